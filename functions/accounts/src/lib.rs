@@ -1,0 +1,34 @@
+//! The neighbours of an invoice: everything else that a merchant keeps, and the API's description.
+
+mod blacklist;
+mod contacts;
+mod deliveries;
+mod description;
+mod failed_jobs;
+mod locations;
+mod mail_log;
+mod postbacks;
+mod settings;
+mod tags;
+mod users;
+mod webhooks;
+
+use web::Routes;
+
+pub fn routes() -> Routes {
+    let groups = [
+        contacts::routes,
+        locations::routes,
+        users::routes,
+        tags::routes,
+        settings::routes,
+        blacklist::routes,
+        mail_log::routes,
+        postbacks::routes,
+        webhooks::routes,
+        deliveries::routes,
+        failed_jobs::routes,
+        description::routes,
+    ];
+    groups.into_iter().fold(Routes::default(), |all, group| all.merge(group()))
+}

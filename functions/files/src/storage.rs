@@ -1,0 +1,52 @@
+//! `/v2/productfiles`: Paya's switch for file storage.
+
+use shared::Error;
+use shared::access::Owner;
+use shared::domain::ids::{LocationId, ProductId};
+use shared::files::enable_file_storage;
+use web::input::readers::{Text, id};
+use web::input::{Body, Mode};
+use web::v2::check_location;
+use web::v2::location::{PRODUCT_FILE, product_file};
+use web::{Answer, Call, Op, Routes, input};
+
+pub fn routes() -> Routes {
+    let enable_op = Op::post("/v2/productfiles", "Turn on file storage").for_owners();
+    Routes::default().api(enable_op.takes(Fields::DESCRIBED).creates(&PRODUCT_FILE), enable).api(
+        Op::get("/v2/productfiles/{id}", "Read the file storage service").answers(&PRODUCT_FILE),
+        read,
+    )
+}
+
+input! {
+    struct Fields in "productfile" {
+        title: String = Text(1, 64);
+        location_id: LocationId = id::<LocationId>();
+        /// Any value, or none: files are kept in the installation's own bucket.
+        product_file_credential_id: String = Text(1, 64);
+    }
+}
+
+async fn enable(call: Call<Owner>, body: Body) -> Answer {
+    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
+    check_location(&fields.location_id, call.location(), &mut errors);
+    errors.finish()?;
+    let location = enable_file_storage(
+        &call.app,
+        &call.who,
+        fields.title.value(),
+        fields.product_file_credential_id.value(),
+    )
+    .await?;
+    PRODUCT_FILE.created(product_file(&location, &call.urls))
+}
+
+async fn read(call: Call) -> Answer {
+    let (id, location): (ProductId, _) = (call.id("id")?, &call.who.location);
+    location
+        .file_storage
+        .as_ref()
+        .filter(|storage| storage.id == id)
+        .ok_or(Error::NotFound("File storage"))?;
+    PRODUCT_FILE.ok(product_file(location, &call.urls))
+}

@@ -1,0 +1,66 @@
+//! `/v2/uploads`: an address to PUT a file to.
+
+use serde_json::json;
+use shared::access::Staff;
+use shared::domain::limits;
+use shared::files::{Upload, start_upload};
+use web::input::readers::{Text, Whole};
+use web::input::{Body, Mode, Required};
+use web::output::kinds::*;
+use web::output::{Extra, Shape};
+use web::{Answer, ApiError, Call, Json, Op, Routes, columns, input};
+
+pub fn routes() -> Routes {
+    let op =
+        Op::post("/v2/uploads", "Get an address to PUT a file to, and then attach it by its id");
+    Routes::default().api(op.takes(Fields::DESCRIBED).creates(&UPLOAD), start)
+}
+
+input! {
+    struct Fields in "upload" {
+        file_name: String = Text(1, limits::FILE_NAME_CHARS), Required;
+        /// The address takes exactly this many.
+        file_size_bytes: usize = Whole(1, limits::FILE_BYTES), Required;
+    }
+}
+
+static UPLOAD: Shape<Upload> = Shape {
+    root: "upload",
+    plural: "uploads",
+    address: None,
+    columns: columns! { |it|
+        "id": KEY => &it.id;
+        "file_name": TEXT => it.name.as_str();
+        "file_size_bytes": INTEGER => it.size;
+        "expire_ts": TIME => it.expires;
+    },
+    extras: &[
+        Extra::Always(
+            "url",
+            || json!({"type": "string", "description": "PUT the bytes here within 15 minutes."}),
+        ),
+        Extra::Always(
+            "headers",
+            || json!({"type": "object", "additionalProperties": {"type": "string"}}),
+        ),
+    ],
+};
+
+async fn start(call: Call<Staff>, body: Body) -> Answer {
+    let (fields, errors) = Fields::read(&body, Mode::Create)?;
+    errors.finish()?;
+    let (name, size) = (
+        fields.file_name.required("file_name")?,
+        fields.file_size_bytes.required("file_size_bytes")?,
+    );
+    let (upload, target) = start_upload(&call.app, &call.who, &name, size)
+        .await
+        .map_err(|error| ApiError::from(error).renamed("files", "file_name"))?;
+    let mut json = UPLOAD.json(&upload, &call.urls);
+    json.set("url", target.url);
+    json.set(
+        "headers",
+        Json::object(target.headers.into_iter().map(|(name, value)| (name, Json::Text(value)))),
+    );
+    UPLOAD.created(json)
+}

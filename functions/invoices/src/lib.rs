@@ -1,0 +1,48 @@
+//! `/v2/quickinvoices`.
+
+mod fields;
+mod item_list;
+mod read;
+mod write;
+
+use web::v2::invoice::INVOICE;
+use web::v2::small::VIEW;
+use web::{Op, Routes};
+
+use self::fields::InvoiceFields;
+use self::write::Link;
+
+pub fn routes() -> Routes {
+    let (all, one, fields) =
+        ("/v2/quickinvoices", "/v2/quickinvoices/{id}", InvoiceFields::DESCRIBED);
+    let relink = |path, summary| Op::put(path, summary).takes(Link::DESCRIBED).answers(&INVOICE);
+    Routes::default()
+        .api(Op::post(all, "Create an invoice").takes(fields).creates(&INVOICE), write::create)
+        .api(Op::get(all, "List invoices").lists(&INVOICE), read::list)
+        .api(Op::get(one, "Read an invoice").answers(&INVOICE), read::by_path)
+        .api(
+            Op::put(one, "Update, close or reopen an invoice").takes(fields).answers(&INVOICE),
+            write::update,
+        )
+        .api(Op::delete(one, "Delete an invoice"), write::delete)
+        .api(Op::post("/v2/quickinvoices/{id}/resend", "Mail an invoice again"), write::resend)
+        .api(
+            relink("/v2/quickinvoices/{id}/addTransaction", "Put a transaction towards an invoice"),
+            write::link,
+        )
+        .api(
+            relink("/v2/quickinvoices/{id}/removeTransaction", "Take a transaction off an invoice"),
+            write::unlink,
+        )
+        .api(
+            Op::get("/v2/quickinvoices/{id}/views", "List the latest openings of the pay page")
+                .lists(&VIEW),
+            read::views,
+        )
+        .api(
+            Op::get("/v2/quickinvoice/view", "Read an invoice by its self link")
+                .needs(&["id"])
+                .answers(&INVOICE),
+            read::by_query,
+        )
+}

@@ -1,0 +1,118 @@
+//! The routes that change an invoice.
+
+use shared::access::Staff;
+use shared::domain::ids::TransactionId;
+use shared::domain::invoice::Invoice;
+use shared::files::{Incoming, Source};
+use shared::invoices::{self, CreateInvoice};
+use shared::payments::{link_transaction, unlink_transaction};
+use web::input::readers::id;
+use web::input::{Body, Mode, Required};
+use web::output::no_content;
+use web::v2::Expander;
+use web::v2::invoice::INVOICE;
+use web::{Answer, ApiError, Call, Errors, Json, input};
+
+use crate::fields::InvoiceFields;
+
+pub async fn create(call: Call<Staff>, body: Body) -> Answer {
+    let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Create)?;
+    fields.check_together(&call.who.location, &mut errors);
+    let currency = fields.currency.value().unwrap_or(call.who.location.currency);
+    let write = fields.writer(currency, &mut errors);
+    let uploads = fields.upload_ids.value().into_iter().flatten().map(Source::Upload);
+    let files = file_parts(body, &mut errors).into_iter().chain(uploads);
+    let command = CreateInvoice {
+        files: files.map(|source| Incoming { source, description: None }).collect(),
+        form: fields.form(&write, currency, &mut errors),
+        send: fields.send_email.value().unwrap_or(false),
+        currency,
+    };
+    errors.finish_with(invoices::check_new_invoice(&call.app, &call.who, &command)).await?;
+    let invoice = invoices::create_invoice(&call.app, &call.who, &command).await?;
+    INVOICE.created(Expander::of(&call, &call.who).invoice(invoice).await?)
+}
+
+/// A file that the sender meant to attach is never dropped in silence.
+fn file_parts(body: Body, errors: &mut Errors) -> Vec<Source> {
+    let as_text = match body.json.get("quickinvoice").and_then(|fields| fields.get("files")) {
+        Some(Json::Text(text)) => !text.is_empty(),
+        Some(list) => list
+            .members()
+            .iter()
+            .any(|(_, value)| matches!(value, Json::Text(text) if !text.is_empty())),
+        None => false,
+    };
+    if as_text || body.files.iter().any(|part| !part.field.starts_with("quickinvoice[files]")) {
+        errors.about("files", "must be parts of a multipart form, each with a file name, under quickinvoice and then files");
+    }
+    body.files
+        .into_iter()
+        .map(|part| Source::Bytes { name: part.name, bytes: part.bytes })
+        .collect()
+}
+
+pub async fn update(call: Call<Staff>, body: Body) -> Answer {
+    let id = call.id("id")?;
+    let currency = invoices::find_invoice(&call.app, call.location(), &id).await?.currency;
+    let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Update)?;
+    fields.check_together(&call.who.location, &mut errors);
+    if !body.files.is_empty() {
+        errors.about("files", "are attached to an existing invoice by a POST to its files route");
+    }
+    let write = fields.writer(currency, &mut errors);
+    let form = fields.form(&write, currency, &mut errors);
+    errors.finish_with(invoices::check_edit(&call.app, &call.who, &id, &form)).await?;
+    let invoice =
+        invoices::edit_invoice(&call.app, &call.who, &id, &form, fields.status_id.value()).await?;
+    INVOICE.ok(Expander::of(&call, &call.who).invoice(invoice).await?)
+}
+
+pub async fn delete(call: Call<Staff>) -> Answer {
+    invoices::delete_invoice(&call.app, &call.who, &call.id("id")?).await?;
+    no_content()
+}
+
+pub async fn resend(call: Call<Staff>) -> Answer {
+    invoices::resend_invoice(&call.app, &call.who, &call.id("id")?).await?;
+    no_content()
+}
+
+input! {
+    pub struct Link in "quickinvoice" {
+        transaction_id: TransactionId = id::<TransactionId>(), Always;
+    }
+}
+
+pub async fn link(call: Call<Staff>, body: Body) -> Answer {
+    let transaction = transaction_id(&call, &body).await?;
+    with_transactions(
+        &call,
+        link_transaction(&call.app, &call.who, &call.id("id")?, &transaction).await?,
+    )
+    .await
+}
+
+pub async fn unlink(call: Call<Staff>, body: Body) -> Answer {
+    let transaction = transaction_id(&call, &body).await?;
+    with_transactions(
+        &call,
+        unlink_transaction(&call.app, &call.who, &call.id("id")?, &transaction).await?,
+    )
+    .await
+}
+
+async fn transaction_id(call: &Call<Staff>, body: &Body) -> Result<TransactionId, ApiError> {
+    let (fields, errors) = Link::read(body, Mode::Update)?;
+    let found = async {
+        invoices::find_invoice(&call.app, call.location(), &call.id("id")?).await.map(drop)
+    };
+    errors.finish_with(found).await?;
+    fields.transaction_id.required("transaction_id")
+}
+
+async fn with_transactions(call: &Call<Staff>, invoice: Invoice) -> Answer {
+    let mut expander = Expander::of(call, &call.who);
+    expander.names.push("transactions");
+    INVOICE.ok(expander.invoice(invoice).await?)
+}

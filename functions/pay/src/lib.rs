@@ -1,0 +1,26 @@
+//! What a payer sees: the pay page, an invoice's files, and the sandbox gateway's card page.
+
+mod assets;
+mod checkout;
+mod form;
+mod frame;
+mod invoice;
+mod landing;
+mod trouble;
+mod view;
+
+use axum::http::Method;
+use web::Routes;
+
+pub fn routes() -> Routes {
+    Routes::default()
+        .page(Method::GET, "/", landing::show)
+        .page(Method::GET, "/health", async || "ok\n")
+        .page(Method::GET, "/quickinvoice", invoice::show)
+        .page(Method::POST, "/quickinvoice/{id}/pay", invoice::pay)
+        .page(Method::GET, "/quickinvoice/{id}/pay", invoice::back_to_page)
+        .page(Method::GET, "/quickinvoice/{id}/files/{file_id}", assets::file)
+        .page(Method::GET, "/logos/{id}", assets::logo)
+        .page(Method::GET, "/testgateway/{id}", checkout::show)
+        .page(Method::POST, "/testgateway/{id}", checkout::submit)
+}

@@ -1,0 +1,77 @@
+//! The fields of a transaction, and their translation into the core's form.
+
+use shared::domain::email::Email;
+use shared::domain::ids::{ContactId, InvoiceId, LocationId};
+use shared::domain::money::Currency;
+use shared::domain::transaction::TransactionNotes;
+use shared::payments::TransactionForm;
+use web::input::Mode;
+use web::input::readers::{Address, Amount, CURRENCY, Figure, Refused, TAGS, Text, Word, id};
+use web::v2::contact_ref;
+use web::{Errors, input};
+
+const NO_CARDS: Refused =
+    Refused("is not taken: cards and bank accounts are charged only through an invoice's pay page");
+
+input! {
+    pub struct TransactionFields in "transaction" {
+        /// sale to create, edit to update.
+        action: String = Word(&["sale", "edit"], "");
+        payment_method: String = Word(&["cash"], ", for money taken elsewhere by any means; cards and bank accounts are charged only through an invoice's pay page"), Required, CreateOnly;
+        transaction_amount: Figure = Amount, Required, CreateOnly;
+        /// By default the invoice's, or else the location's.
+        currency: Currency = CURRENCY, CreateOnly;
+        location_id: LocationId = id::<LocationId>(), CreateOnly;
+        /// The invoice that it pays, whatever that invoice's terms.
+        quick_invoice_id: InvoiceId = id::<InvoiceId>();
+        /// Your own key, unique in the location.
+        transaction_api_id: String = Text(1, 64), CreateOnly;
+        contact_id: ContactId = id::<ContactId>();
+        contact_api_id: String = Text(1, 64);
+        description: String = Text(0, 64);
+        order_num: String = Text(0, 32);
+        /// Gets a receipt.
+        notification_email_address: Email = Address(128);
+        tags: Vec<String> = TAGS;
+        transaction_c1: String = Text(0, 128);
+        transaction_c2: String = Text(0, 128);
+        transaction_c3: String = Text(0, 128);
+        /// Refused: duebook takes no card or account numbers.
+        account_number: () = NO_CARDS;
+        /// Refused: duebook keeps no vault.
+        account_vault_id: () = NO_CARDS;
+    }
+}
+
+impl TransactionFields {
+    pub fn check_action(&self, mode: Mode, errors: &mut Errors) {
+        match (mode, self.action.get().map(String::as_str)) {
+            _ if errors.has("action") => {}
+            (Mode::Create, Some("sale")) | (Mode::Update, Some("edit") | None) => {}
+            (Mode::Create, _) => errors.about("action", "must be sale"),
+            (Mode::Update, _) => errors.about("action", "must be edit"),
+        }
+    }
+
+    pub fn writer(&self) -> impl Fn(&mut TransactionNotes) + Sync {
+        |notes| {
+            self.description.set(&mut notes.description);
+            self.order_num.set(&mut notes.order_number);
+            self.notification_email_address.set(&mut notes.receipt_email);
+            let custom = [&self.transaction_c1, &self.transaction_c2, &self.transaction_c3];
+            custom.into_iter().zip(&mut notes.custom).for_each(|(given, field)| given.set(field));
+        }
+    }
+
+    pub fn form<'a>(
+        &self,
+        write: &'a (dyn Fn(&mut TransactionNotes) + Sync),
+    ) -> TransactionForm<'a> {
+        TransactionForm {
+            write,
+            contact: contact_ref(&self.contact_id, &self.contact_api_id),
+            tags: self.tags.or_empty(),
+            invoice: self.quick_invoice_id.value(),
+        }
+    }
+}

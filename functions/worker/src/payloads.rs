@@ -1,0 +1,53 @@
+//! The records in webhooks and postbacks, as `/v2` answers them.
+
+use async_trait::async_trait;
+use shared::accounts::contacts::contacts_by_id;
+use shared::domain::location::Location;
+use shared::hooks::Happening;
+use shared::invoices::invoices_by_id;
+use shared::payments::find_transaction;
+use shared::ports::Payloads;
+use shared::{App, Error, Result, Urls};
+use web::Json;
+use web::v2::Expander;
+
+pub struct V2Payloads {
+    pub app: App,
+    pub urls: Urls,
+}
+
+#[async_trait]
+impl Payloads for V2Payloads {
+    async fn record(
+        &self,
+        location: &Location,
+        happening: &Happening,
+        expands: &str,
+    ) -> Result<String> {
+        let (app, own) = (&self.app, &location.id);
+        let expander = Expander {
+            app,
+            urls: &self.urls,
+            location,
+            names: expands.split(',').map(str::trim).collect(),
+        };
+        // A record that was deleted in the meantime is still described.
+        let mut json = match happening {
+            Happening::Invoice(_, id) => {
+                let found = invoices_by_id(app, own, std::slice::from_ref(id)).await?.pop();
+                expander.invoice(found.ok_or(Error::NotFound("Invoice"))?).await?
+            }
+            Happening::Contact(_, id) => {
+                let found = contacts_by_id(app, own, std::slice::from_ref(id)).await?.pop();
+                expander.contact(found.ok_or(Error::NotFound("Contact"))?).await?
+            }
+            Happening::Transaction(_, id, _) => {
+                expander.transaction(find_transaction(app, own, id).await?.value).await?
+            }
+        };
+        if let Json::Object(members) = &mut json {
+            members.retain(|(name, _)| name != "_links");
+        }
+        Ok(json.to_string())
+    }
+}

@@ -1,0 +1,138 @@
+//! Translates Lambda's events into the worker's use cases.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use shared::jobs::{Worker, health};
+use shared::mail::record_feedback;
+use shared::ports::Key;
+use shared::store::keys;
+use shared::{Error, Result};
+use tokio::time::Instant;
+
+use crate::{metrics, ses_event};
+
+/// No job starts with less time than this left: a mail with all its files, or a slow webhook, must
+/// be able to finish.
+const RESERVE: Duration = Duration::from_secs(60);
+
+pub struct Handler {
+    pub worker: Worker,
+    /// Names the metrics.
+    pub stack: String,
+    /// Reads the table's key out of a stream record's `Keys`.
+    pub key_of: fn(&Value) -> Option<Key>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Event {
+    Stream {
+        #[serde(rename = "Records")]
+        records: Vec<StreamRecord>,
+    },
+    Queue {
+        #[serde(rename = "Records")]
+        records: Vec<QueueMessage>,
+    },
+    /// `due` from a one-time schedule, and `sweep` every 15 minutes.
+    Wake { wake: String },
+}
+
+#[derive(Deserialize)]
+struct StreamRecord {
+    dynamodb: StreamChange,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct StreamChange {
+    keys: Value,
+    sequence_number: String,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct QueueMessage {
+    message_id: String,
+    body: String,
+}
+
+/// Lambda's answer for a batch, of which a part may have failed.
+#[derive(Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Report {
+    batch_item_failures: Vec<Failure>,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Failure {
+    item_identifier: String,
+}
+
+impl Handler {
+    /// `left` is the time until Lambda stops the function.
+    pub async fn handle(&self, event: Value, left: Duration) -> Result<Report> {
+        let stop = Instant::now() + left.saturating_sub(RESERVE.min(left / 2));
+        let event = serde_json::from_value(event)
+            .map_err(|_| Error::Fault("the worker does not know this event".into()))?;
+        let failed = match event {
+            Event::Stream { records } => Vec::from_iter(self.stream(records, stop).await),
+            Event::Queue { records } => self.mail_reports(records).await,
+            Event::Wake { wake } => self.wake(&wake, stop).await.map(|()| Vec::new())?,
+        };
+        Ok(Report {
+            batch_item_failures: failed
+                .into_iter()
+                .map(|item_identifier| Failure { item_identifier })
+                .collect(),
+        })
+    }
+
+    async fn wake(&self, wake: &str, stop: Instant) -> Result<()> {
+        let (app, ran) = (&self.worker.app, self.worker.drain(stop).await?);
+        tracing::info!(wake, ran, "drained");
+        if wake == "sweep" {
+            println!(
+                "{}",
+                metrics::line(&self.stack, &health(app).await?, app.now().as_millisecond())
+            );
+        }
+        Ok(())
+    }
+
+    /// Returns the record that failed. The stream resumes there, so the batch ends with it.
+    async fn stream(&self, records: Vec<StreamRecord>, stop: Instant) -> Option<String> {
+        let (mut shift, mut failed) = (self.worker.shift(), None);
+        for StreamRecord { dynamodb: change } in records {
+            let Some(key) = (self.key_of)(&change.keys).filter(keys::is_job) else { continue };
+            let step = match Instant::now() < stop {
+                true => shift.run(&key).await.map(drop),
+                // The job is in the table, where the drain that this books will find it.
+                false => self.worker.alarm.book(self.worker.app.now()).await,
+            };
+            if let Err(error) = step {
+                tracing::error!(%error, "a job could not be run");
+                failed = Some(change.sequence_number);
+                break;
+            }
+        }
+        shift.end().await;
+        failed
+    }
+
+    async fn mail_reports(&self, messages: Vec<QueueMessage>) -> Vec<String> {
+        let mut failed = Vec::new();
+        for QueueMessage { message_id, body } in messages {
+            if let Some(feedback) = ses_event::feedback(&body)
+                && let Err(error) = record_feedback(&self.worker.app, &feedback).await
+            {
+                tracing::warn!(%error, "a report on a mail will be tried again");
+                failed.push(message_id);
+            }
+        }
+        failed
+    }
+}

@@ -1,0 +1,81 @@
+//! The command line.
+
+mod backend;
+mod doctor;
+mod merchant;
+mod serve;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Args, Parser, Subcommand};
+
+/// Invoices that get paid by link. With no command, runs `serve`.
+#[derive(Parser)]
+#[command(name = "duebook", version, args_conflicts_with_subcommands = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    serve: serve::Serve,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the whole product in this process: a sandbox, unless --live is given
+    Serve(serve::Serve),
+    /// Create a merchant, or resume one's mail
+    #[command(subcommand)]
+    Merchant(merchant::Command),
+    /// Say what is wrong with a deployed stack
+    Doctor(doctor::Doctor),
+    /// Offer the embedded services on loopback, for `cargo lambda watch`
+    Backend(backend::Backend),
+}
+
+/// Where one server keeps its data.
+#[derive(Args)]
+struct Data {
+    /// The folder that holds the data and its secret
+    #[arg(long, value_name = "DIR", env = "DUEBOOK_DATA", default_value = "duebook-data")]
+    data: PathBuf,
+    /// A DynamoDB table to use in place of the embedded one. It is created if missing
+    #[arg(long, value_name = "NAME", requires = "bucket")]
+    table: Option<String>,
+    /// The S3 bucket that goes with --table
+    #[arg(long, value_name = "NAME", requires = "table")]
+    bucket: Option<String>,
+}
+
+impl Data {
+    fn on_aws(&self) -> Option<(String, String)> {
+        self.table.clone().zip(self.bucket.clone())
+    }
+}
+
+impl Cli {
+    pub async fn run(self) -> Result<ExitCode> {
+        match self.command.unwrap_or(Command::Serve(self.serve)) {
+            Command::Serve(serve) => serve.run().await?,
+            Command::Merchant(merchant) => merchant.run().await?,
+            Command::Backend(backend) => backend.run().await?,
+            Command::Doctor(doctor) => return doctor.run().await,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// Listens from now on, and completes at Ctrl-C or SIGTERM.
+fn stop_signal() -> Result<impl Future<Output = ()>> {
+    #[cfg(unix)]
+    let mut terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
+    #[cfg(windows)]
+    let mut terminate = tokio::signal::windows::ctrl_close()?;
+    Ok(async move {
+        tokio::select! {
+            _ = tokio::signal::ctrl_c() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}

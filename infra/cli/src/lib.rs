@@ -1,0 +1,42 @@
+//! The `duebook` binary: every router and the worker in one process, the sandbox, and the
+//! operator's commands.
+
+mod commands;
+pub mod embedded;
+mod folder;
+mod linger;
+mod runner;
+mod sandbox;
+mod server;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use web::Routes;
+
+pub use self::server::{Live, Mode, Options, Server};
+
+/// Each HTTP function's name and routes.
+pub fn functions() -> [(&'static str, Routes); 5] {
+    [
+        ("invoices", duebook_invoices::routes()),
+        ("files", duebook_files::routes()),
+        ("payments", duebook_payments::routes()),
+        ("accounts", duebook_accounts::routes()),
+        ("pay", duebook_pay::routes()),
+    ]
+}
+
+pub fn all_routes() -> Routes {
+    functions().into_iter().fold(Routes::default(), |all, (_, routes)| all.merge(routes))
+}
+
+pub fn main() -> ExitCode {
+    let command = commands::Cli::parse();
+    adapters::logs::start_plain();
+    let runtime = tokio::runtime::Runtime::new().map_err(anyhow::Error::from);
+    runtime.and_then(|runtime| runtime.block_on(command.run())).unwrap_or_else(|error| {
+        eprintln!("duebook: {error:#}");
+        ExitCode::FAILURE
+    })
+}

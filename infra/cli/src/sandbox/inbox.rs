@@ -1,0 +1,103 @@
+//! The kept mail, as JSON, as the messages themselves, and as pages.
+
+use axum::extract::{Path, RawQuery, State};
+use axum::http::{StatusCode, header};
+use axum::response::{Html, IntoResponse};
+use maud::{Markup, html};
+use shared::Error;
+use web::output::json_response;
+use web::page::Page;
+use web::{Answer, Params};
+
+use super::{Kept, Shelf};
+
+const SHOWN: usize = 200;
+const NOT_FOUND: Error = Error::NotFound("Mail");
+/// A mail's own styles work, and nothing in it runs or loads from another host.
+const MAIL_POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; img-src 'self'; frame-ancestors 'self'";
+
+fn unreadable(error: impl std::fmt::Display) -> Error {
+    Error::fault("reading the sandbox's mail", error)
+}
+
+/// An address holds no space, so one here was a plus sign that the caller did not encode.
+fn recipient(query: Option<String>) -> Option<String> {
+    Params::parse(query.unwrap_or_default().as_bytes()).get("to").map(|to| to.replace(' ', "+"))
+}
+
+pub(super) async fn list(State(shelf): State<Shelf>, RawQuery(query): RawQuery) -> Answer {
+    let mail = shelf.mailbox.list(recipient(query).as_deref(), usize::MAX).map_err(unreadable)?;
+    Ok(json_response(StatusCode::OK, serde_json::to_string(&mail).map_err(unreadable)?))
+}
+
+pub(super) async fn file(State(shelf): State<Shelf>, Path(file): Path<String>) -> Answer {
+    if let Some(id) = file.strip_suffix(".html") {
+        let html = shelf.mailbox.find(id).map_err(unreadable)?.ok_or(NOT_FOUND)?.html;
+        // As in a mail program, a link leaves the message.
+        let html = html.replacen("<head>", "<head><base target=\"_top\">", 1);
+        return Ok(([(header::CONTENT_SECURITY_POLICY, MAIL_POLICY)], Html(html)).into_response());
+    }
+    let id = file.strip_suffix(".eml").ok_or(NOT_FOUND)?;
+    let message = shelf.mailbox.message(id).map_err(unreadable)?.ok_or(NOT_FOUND)?;
+    Ok((
+        [(header::CONTENT_TYPE, "message/rfc822"), (header::CONTENT_DISPOSITION, "attachment")],
+        message,
+    )
+        .into_response())
+}
+
+pub(super) async fn index(
+    State(Shelf { mailbox, urls }): State<Shelf>,
+    RawQuery(query): RawQuery,
+) -> Answer {
+    let mail = mailbox.list(recipient(query).as_deref(), SHOWN).map_err(unreadable)?;
+    page(
+        "Sandbox inbox",
+        html! {
+            h1 { "Sandbox inbox" }
+            p.muted { "Mail that duebook would have sent, newest first. None of it left this machine." }
+            @if mail.is_empty() {
+                p.empty { "No mail yet. Create an invoice with an " code { "email" } " and " code { "send_email" } " 1, then reload." }
+            }
+            ul { @for kept in mail.iter().rev() {
+                li {
+                    a href=(urls.at(format_args!("/sandbox/inbox/{}", kept.id))) { (kept.subject) }
+                    (addressee(kept))
+                    @if let Some(invoice) = &kept.invoice_id {
+                        a.small href=(urls.at(format_args!("/quickinvoice/?id={invoice}"))) { "Open the invoice" }
+                    }
+                }
+            } }
+        },
+    )
+}
+
+pub(super) async fn show(
+    State(Shelf { mailbox, urls }): State<Shelf>,
+    Path(id): Path<String>,
+) -> Answer {
+    let kept = mailbox.find(&id).map_err(unreadable)?.ok_or(NOT_FOUND)?;
+    let file = |extension: &str| urls.at(format_args!("/sandbox/mail/{}.{extension}", kept.id));
+    page(
+        &kept.subject,
+        html! {
+            p.small { a href=(urls.at("/sandbox/inbox")) { "Inbox" } " · " a href=(file("eml")) { "Download .eml" } }
+            h1 { (kept.subject) }
+            (addressee(&kept))
+            @for attached in &kept.attachments { p.small.muted { "Attached: " (attached.name) ", " (attached.size) " bytes" } }
+            iframe title="The mail as HTML" src=(file("html")) {}
+            h2 { "As plain text" }
+            pre { (kept.text) }
+        },
+    )
+}
+
+fn addressee(kept: &Kept) -> Markup {
+    html! { p.small.muted { span.badge { (kept.kind) } " to " (kept.to) } }
+}
+
+fn page(title: &str, content: Markup) -> Answer {
+    let page = Page::new(title, html! { main.column { div.card { (content) } } });
+    Ok(Page { style: include_str!("inbox.css"), ..page }.respond(StatusCode::OK))
+}

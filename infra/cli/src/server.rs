@@ -1,0 +1,214 @@
+//! Puts the whole product together in one process.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use adapters::{HttpCourier, environment};
+use anyhow::{Context, Result};
+use axum::Router;
+use duebook_worker::V2Payloads;
+use shared::domain::email::Email;
+use shared::hooks::Reach;
+use shared::jobs::Worker;
+use shared::ports::{Clock, Files, Mailer, SystemClock};
+use shared::secrets::Vault;
+use shared::store::Store;
+use shared::{App, Parts, Urls};
+use tokio::net::TcpListener;
+use tokio::sync::{mpsc, oneshot};
+use tokio::task::{JoinHandle, JoinSet};
+use web::{Host, Site};
+
+use crate::embedded::{EmbeddedDynamo, EmbeddedS3, Interceptor};
+use crate::folder::Folder;
+use crate::runner::{Runner, Streaming, Timer};
+use crate::sandbox::{self, Mailbox, SandboxClock};
+
+/// How long a stop waits for requests under way, and then for jobs.
+const STOP_GRACE: Duration = Duration::from_secs(20);
+
+pub struct Options {
+    pub data: PathBuf,
+    pub listen: SocketAddr,
+    /// By default the address that it listens on.
+    pub base_url: Option<Urls>,
+    pub mode: Mode,
+    pub interceptor: Option<Interceptor>,
+}
+
+pub enum Mode {
+    /// The sandbox routes, a clock that can jump, and mail kept in the data folder.
+    Sandbox,
+    Live(Live),
+}
+
+pub struct Live {
+    pub mailer: Arc<dyn Mailer>,
+    pub sender: Email,
+    pub mail_gap: Duration,
+    pub test_locations: bool,
+    /// A DynamoDB table and an S3 bucket on AWS, in place of the embedded ones.
+    pub on_aws: Option<(String, String)>,
+}
+
+pub struct Server {
+    pub address: SocketAddr,
+    runner: Runner,
+    tasks: JoinSet<()>,
+    http: JoinHandle<std::io::Result<()>>,
+    stop_http: oneshot::Sender<()>,
+    pub(crate) folder: Folder,
+}
+
+/// The table and the bucket, wherever they are.
+pub(crate) struct Storage {
+    pub table: adapters::DynamoTable,
+    pub files: Arc<dyn Files>,
+    pub embedded: Option<(EmbeddedDynamo, EmbeddedS3)>,
+}
+
+impl Storage {
+    pub async fn open(
+        folder: &Folder,
+        origin: &str,
+        on_aws: Option<(String, String)>,
+        interceptor: Option<Interceptor>,
+    ) -> Result<Self> {
+        if let Some((table, bucket)) = on_aws {
+            let aws = environment::aws().await;
+            let table = environment::table(&aws, table);
+            table.create().await?;
+            return Ok(Self {
+                table,
+                files: Arc::new(environment::bucket(&aws, bucket)),
+                embedded: None,
+            });
+        }
+        let dynamo = EmbeddedDynamo::open(&folder.join("table.sqlite"), interceptor)?;
+        let s3 = EmbeddedS3::open(folder.join("objects"), folder.secret_for("s3"))?;
+        Ok(Self {
+            table: dynamo.table().await?,
+            files: Arc::new(s3.files(origin)),
+            embedded: Some((dynamo, s3)),
+        })
+    }
+}
+
+pub(crate) async fn listen(address: SocketAddr) -> Result<TcpListener> {
+    TcpListener::bind(address).await.with_context(|| {
+        format!("cannot listen on {address}; choose another address with --listen")
+    })
+}
+
+impl Server {
+    /// Returns once it is ready for requests.
+    pub async fn start(options: Options) -> Result<Self> {
+        let Options { data, listen: wanted, base_url, mode, interceptor } = options;
+        let folder = Folder::open(&data)?;
+        let listener = listen(wanted).await?;
+        let address = listener.local_addr()?;
+        let urls = base_url.map_or_else(|| own_urls(address), Ok)?;
+
+        let (live, sandbox) = match mode {
+            Mode::Live(live) => (live, None),
+            Mode::Sandbox => {
+                let (clock, mailbox) =
+                    (Arc::new(SandboxClock::open(&folder)?), Arc::new(Mailbox::open(&folder)?));
+                (sandbox::stand_ins(mailbox.clone())?, Some((clock, mailbox)))
+            }
+        };
+        let (clock, reach): (Arc<dyn Clock>, _) = match &sandbox {
+            Some((clock, _)) => (clock.clone(), Reach::PublicAndLoopback),
+            None => (Arc::new(SystemClock), Reach::Public),
+        };
+        let Storage { table, files, embedded } =
+            Storage::open(&folder, urls.origin_and_prefix().0, live.on_aws, interceptor).await?;
+        let (timer, (due_now, new_jobs)) = (Arc::new(Timer::default()), mpsc::unbounded_channel());
+        let table = Streaming { table, clock: clock.clone(), timer: timer.clone(), due_now };
+        let vault = Vault::new(Arc::new(folder.vault_key()));
+        let app = App::new(Parts {
+            store: Store::new(Arc::new(table)),
+            files,
+            clock,
+            vault,
+            reach,
+            test_locations: live.test_locations,
+        });
+        let worker = Worker {
+            app: app.clone(),
+            urls: urls.clone(),
+            sender: live.sender,
+            mail_gap: live.mail_gap,
+            mailer: live.mailer,
+            renderer: Arc::new(render::MailRenderer),
+            alarm: timer.clone(),
+            courier: Arc::new(HttpCourier::new(reach)),
+            payloads: Arc::new(V2Payloads { app: app.clone(), urls: urls.clone() }),
+        };
+        let runner = Runner::new(worker, timer);
+
+        let mut routes = crate::all_routes().into_router(app);
+        if let Some((clock, mailbox)) = sandbox {
+            routes = routes.merge(sandbox::router(runner.clone(), clock, mailbox));
+        }
+        let mut router = Router::new()
+            .fallback_service(Site { urls: Some(urls), host: Host::Server }.serve(routes));
+        let mut tasks = JoinSet::new();
+        if let Some((dynamo, s3)) = embedded {
+            // The folder's lock proves that whoever held a lease is dead.
+            runner.worker.break_leases().await?;
+            router = router.merge(s3.router());
+            tasks.spawn(expire_items(dynamo));
+        }
+        runner.spawn(new_jobs, &mut tasks);
+
+        let (stop_http, stopped) = oneshot::channel();
+        let service = router
+            .layer(axum::middleware::map_request(crate::linger::linger))
+            .into_make_service_with_connect_info::<SocketAddr>();
+        let http = axum::serve(listener, service)
+            .with_graceful_shutdown(async { stopped.await.unwrap_or_default() });
+        Ok(Self {
+            address,
+            runner,
+            tasks,
+            http: tokio::spawn(http.into_future()),
+            stop_http,
+            folder,
+        })
+    }
+
+    pub fn worker(&self) -> &Worker {
+        &self.runner.worker
+    }
+
+    /// Finishes the requests and jobs that are under way. The others stay in the table.
+    pub async fn stop(mut self) {
+        let _ = self.stop_http.send(());
+        let requests = tokio::time::timeout(STOP_GRACE, self.http).await;
+        let jobs = tokio::time::timeout(STOP_GRACE, self.runner.pause()).await;
+        if requests.is_err() || jobs.is_err() {
+            tracing::warn!("stopping with work still under way");
+        }
+        self.tasks.shutdown().await;
+    }
+}
+
+fn own_urls(mut address: SocketAddr) -> Result<Urls> {
+    if address.ip().is_unspecified() {
+        address.set_ip([127, 0, 0, 1].into());
+    }
+    Urls::parse(&format!("http://{address}")).map_err(anyhow::Error::msg)
+}
+
+async fn expire_items(dynamo: EmbeddedDynamo) {
+    loop {
+        tokio::time::sleep(Duration::from_hours(6)).await;
+        let dynamo = dynamo.clone();
+        if let Ok(Err(error)) = tokio::task::spawn_blocking(move || dynamo.expire_items()).await {
+            tracing::warn!(%error, "expired items were not dropped");
+        }
+    }
+}

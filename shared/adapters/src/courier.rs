@@ -1,0 +1,91 @@
+//! Posts webhooks and postbacks, only ever to addresses that [`Reach`] allows.
+
+use std::net::SocketAddr;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use async_trait::async_trait;
+use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use reqwest::{Client, redirect};
+use shared::hooks::Reach;
+use shared::ports::Courier;
+
+use crate::causes;
+
+const TIMEOUT: Duration = Duration::from_secs(10);
+
+pub struct HttpCourier {
+    reach: Reach,
+    /// Built on first use, since loading the root certificates takes time.
+    client: OnceLock<Result<Client, String>>,
+}
+
+impl HttpCourier {
+    pub fn new(reach: Reach) -> Self {
+        Self { reach, client: OnceLock::new() }
+    }
+
+    fn client(&self) -> Result<&Client, String> {
+        let client = self.client.get_or_init(|| {
+            // A proxy or a redirect would connect to an address that was never checked.
+            let builder = Client::builder().no_proxy().redirect(redirect::Policy::none());
+            let builder = builder.dns_resolver(Arc::new(CheckedNames(self.reach)));
+            builder.timeout(TIMEOUT).user_agent("duebook").build().map_err(|error| causes(&error))
+        });
+        client.as_ref().map_err(String::clone)
+    }
+}
+
+#[async_trait]
+impl Courier for HttpCourier {
+    async fn post(
+        &self,
+        url: &str,
+        headers: Vec<(&'static str, String)>,
+        body: String,
+    ) -> Result<u16, String> {
+        // An address written as numbers never passes the resolver, so it is checked here.
+        let mut request = self.client()?.post(self.reach.check(url)?).body(body);
+        for (name, value) in headers {
+            request = request.header(name, value);
+        }
+        match request.send().await {
+            Ok(answer) => Ok(answer.status().as_u16()),
+            Err(error) if error.is_timeout() => {
+                Err(format!("no answer within {} seconds", TIMEOUT.as_secs()))
+            }
+            Err(error) => Err(causes(&error.without_url())),
+        }
+    }
+}
+
+/// Drops refused addresses inside the resolver, so the address checked is the one dialled.
+struct CheckedNames(Reach);
+
+impl Resolve for CheckedNames {
+    fn resolve(&self, name: Name) -> Resolving {
+        let reach = self.0;
+        Box::pin(async move {
+            let found = tokio::net::lookup_host((name.as_str(), 0)).await?;
+            let allowed: Vec<SocketAddr> =
+                found.filter(|address| reach.allows(address.ip())).collect();
+            if allowed.is_empty() {
+                return Err(Reach::NOT_PUBLIC.into());
+            }
+            Ok(Box::new(allowed.into_iter()) as Addrs)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_name_that_resolves_to_a_refused_address_yields_none() {
+        let resolve = |reach| CheckedNames(reach).resolve("localhost".parse().unwrap());
+        assert_eq!(resolve(Reach::Public).await.err().unwrap().to_string(), Reach::NOT_PUBLIC);
+        let mut allowed = resolve(Reach::PublicAndLoopback).await.unwrap();
+        assert!(allowed.next().unwrap().ip().is_loopback());
+    }
+}

@@ -1,0 +1,158 @@
+//! The one store adapter. The local binary and the tests run it too, on an embedded DynamoDB.
+
+mod item;
+mod schema;
+
+use std::time::Duration;
+
+use async_trait::async_trait;
+use aws_sdk_dynamodb::Client;
+use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError as WriteError;
+use aws_sdk_dynamodb::types::{AttributeValue, KeysAndAttributes};
+use futures_util::future::try_join_all;
+use shared::ports::{Due, Item, Key, Table, Write};
+use shared::secrets::{new_key, random};
+use shared::{Error, Result};
+
+pub use self::item::stream_key;
+use self::item::{DUE_AT, DUE_SHARD, PARTITION, SORT, number};
+use self::schema::DUE_INDEX;
+use crate::fault;
+
+/// Keys in one `BatchGetItem`.
+const BATCH: usize = 100;
+/// Tries after DynamoDB has answered "not yet".
+const TRIES: u32 = 8;
+
+pub struct DynamoTable {
+    client: Client,
+    name: String,
+}
+
+impl DynamoTable {
+    pub fn new(client: Client, name: impl Into<String>) -> Self {
+        Self { client, name: name.into() }
+    }
+
+    async fn get_batch(&self, keys: &[Key]) -> Result<Vec<Item>> {
+        let mut wanted = KeysAndAttributes::builder()
+            .set_keys(Some(keys.iter().map(item::key_attributes).collect()))
+            .consistent_read(true)
+            .build()
+            .map_err(|error| Error::fault("BatchGetItem", error))?;
+        let mut items = Vec::new();
+        for tries in 0..TRIES {
+            let call = self.client.batch_get_item().request_items(&self.name, wanted).send();
+            let answer = call.await.map_err(|error| fault("BatchGetItem", &error))?;
+            for found in
+                answer.responses.into_iter().flat_map(|tables| tables.into_values()).flatten()
+            {
+                items.push(item::read(found)?);
+            }
+            match answer.unprocessed_keys.and_then(|mut left| left.remove(&self.name)) {
+                Some(left) if !left.keys.is_empty() => wanted = left,
+                _ => return Ok(items),
+            }
+            pause(tries).await;
+        }
+        Err(Error::Contended)
+    }
+}
+
+async fn pause(tries: u32) {
+    let [jitter] = random::<1>();
+    tokio::time::sleep(Duration::from_millis((10 << tries) + u64::from(jitter % 16))).await;
+}
+
+#[async_trait]
+impl Table for DynamoTable {
+    async fn get(&self, key: &Key) -> Result<Option<Item>> {
+        let call = self.client.get_item().table_name(&self.name).consistent_read(true);
+        let answer = call.set_key(Some(item::key_attributes(key))).send().await;
+        answer.map_err(|error| fault("GetItem", &error))?.item.map(item::read).transpose()
+    }
+
+    async fn get_many(&self, keys: &[Key]) -> Result<Vec<Item>> {
+        Ok(try_join_all(keys.chunks(BATCH).map(|batch| self.get_batch(batch))).await?.concat())
+    }
+
+    async fn query(&self, prefix: &Key) -> Result<Vec<Item>> {
+        let mut call = (self.client.query().table_name(&self.name).consistent_read(true))
+            .key_condition_expression("#p = :p")
+            .expression_attribute_names("#p", PARTITION)
+            .expression_attribute_values(":p", AttributeValue::S(prefix.partition.clone()));
+        if !prefix.sort.is_empty() {
+            call = call
+                .key_condition_expression("#p = :p AND begins_with(#s, :s)")
+                .expression_attribute_names("#s", SORT)
+                .expression_attribute_values(":s", AttributeValue::S(prefix.sort.clone()));
+        }
+        let (mut found, mut items) = (call.into_paginator().items().send(), Vec::new());
+        while let Some(next) = found.next().await {
+            items.push(item::read(next.map_err(|error| fault("Query", &error))?)?);
+        }
+        Ok(items)
+    }
+
+    async fn due(&self, until: &Due, limit: usize) -> Result<Vec<(Key, i64)>> {
+        let call = (self.client.query().table_name(&self.name).index_name(DUE_INDEX))
+            .key_condition_expression("#s = :s AND #t <= :t")
+            .expression_attribute_names("#s", DUE_SHARD)
+            .expression_attribute_names("#t", DUE_AT)
+            .expression_attribute_values(":s", AttributeValue::S(until.shard.clone()))
+            .expression_attribute_values(":t", number(until.at))
+            .set_limit(limit.try_into().ok());
+        let (mut found, mut keys) = (call.into_paginator().items().send(), Vec::new());
+        while keys.len() < limit
+            && let Some(next) = found.next().await
+        {
+            keys.push(item::read_due(next.map_err(|error| fault("Query", &error))?)?);
+        }
+        Ok(keys)
+    }
+
+    async fn commit(&self, writes: Vec<Write>) -> Result<()> {
+        let actions: Result<Vec<_>, _> =
+            writes.into_iter().map(|write| item::action(&self.name, write)).collect();
+        let actions = actions.map_err(|error| Error::fault("TransactWriteItems", error))?;
+        // One token for this decision: when an answer is lost, sending it again cannot apply it twice.
+        let token = &new_key()[..36];
+        let call = self
+            .client
+            .transact_write_items()
+            .set_transact_items(Some(actions))
+            .client_request_token(token);
+        let mut tries = 0;
+        loop {
+            let Err(error) = call.clone().send().await else { return Ok(()) };
+            match error.as_service_error() {
+                // An earlier send of this same request is still running. Its outcome is ours.
+                Some(WriteError::TransactionInProgressException(_)) if tries < TRIES => {
+                    pause(tries).await
+                }
+                Some(WriteError::TransactionCanceledException(cancelled)) => {
+                    let codes =
+                        cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code());
+                    return Err(cancellation(codes.collect())
+                        .unwrap_or_else(|| fault("TransactWriteItems", &error)));
+                }
+                // Even a throttling error may follow a send that took effect, so none of these may
+                // lead to a second decision.
+                _ => return Err(fault("TransactWriteItems", &error)),
+            }
+            tries += 1;
+        }
+    }
+}
+
+/// The SDK does not retry a cancelled transaction. `None` for one that would never succeed.
+fn cancellation(codes: Vec<&str>) -> Option<Error> {
+    let busy = |code: &&str| {
+        ["TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"].contains(code)
+    };
+    if codes.contains(&"ConditionalCheckFailed") {
+        Some(Error::Stale)
+    } else {
+        codes.iter().any(busy).then_some(Error::Contended)
+    }
+}

@@ -1,0 +1,140 @@
+//! Reads an amount from text, digit for digit.
+
+use rust_decimal::Decimal;
+
+use crate::money::Currency;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum AmountTextError {
+    #[error("could not be read: write it like 1234.50")]
+    Unreadable,
+    #[error(
+        "could mean thousands or decimals: write it without a thousands separator, like 1234.50"
+    )]
+    Ambiguous,
+}
+
+/// A number as a program writes it: `10`, `-0.5`, `1.5e3`.
+pub fn plain(text: &str) -> Option<Decimal> {
+    let (mantissa, exponent) = match text.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => (mantissa, exponent.parse::<i8>().ok()?),
+        None => (text, 0),
+    };
+    let digits = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
+    if digits.len() > 60 || !digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+        return None;
+    }
+    let value = Decimal::from_str_exact(mantissa).ok()?;
+    let scale = i64::from(value.scale()) - i64::from(exponent);
+    let shift = 10_i128.checked_pow(u32::try_from(-scale).unwrap_or(0))?;
+    let scale = u32::try_from(scale).unwrap_or(0);
+    Decimal::try_from_i128_with_scale(value.mantissa().checked_mul(shift)?, scale).ok()
+}
+
+/// An amount as a person types it: `$1,234.50`, `1.234,50`, `40,5`, `1 234`, `USD 40`.
+pub fn typed(text: &str, currency: Currency) -> Result<Decimal, AmountTextError> {
+    let text = text.trim().to_uppercase();
+    let (minus, unsigned) = match text.strip_prefix(['-', '−']) {
+        Some(rest) => ("-", rest),
+        None => ("", text.as_str()),
+    };
+    let number = without_currency(unsigned, currency);
+    let (whole, fraction) = split_at_decimal_mark(number, currency)?;
+    let whole = without_grouping(whole).ok_or(AmountTextError::Unreadable)?;
+    let digits = || whole.bytes().chain(fraction.bytes());
+    if digits().next().is_none() || !digits().all(|byte| byte.is_ascii_digit()) {
+        return Err(AmountTextError::Unreadable);
+    }
+    let point = if fraction.is_empty() { "" } else { "." };
+    plain(&format!("{minus}0{whole}{point}{fraction}")).ok_or(AmountTextError::Unreadable)
+}
+
+fn without_currency(text: &str, currency: Currency) -> &str {
+    let dollar = currency.sign().filter(|sign| sign.ends_with('$')).map(|_| "$");
+    [Some(currency.code()), currency.sign(), dollar]
+        .into_iter()
+        .flatten()
+        .fold(text, |text, mark| {
+            text.strip_prefix(mark).or(text.strip_suffix(mark)).unwrap_or(text).trim()
+        })
+}
+
+fn split_at_decimal_mark(text: &str, currency: Currency) -> Result<(&str, &str), AmountTextError> {
+    let Some(at) = text.rfind(['.', ',']) else { return Ok((text, "")) };
+    let (whole, mark, fraction) = (&text[..at], &text[at..=at], &text[at + 1..]);
+    if whole.contains(mark) {
+        return Ok((text, ""));
+    }
+    let could_group =
+        fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
+    // Our pages print a decimal point and group with commas. Where the currency's decimals agree
+    // with that reading, the payer has copied what they saw.
+    match (could_group, mark, currency.decimals()) {
+        (false, ..) | (true, ".", 3..) => Ok((whole, fraction)),
+        (true, ",", 0) => Ok((text, "")),
+        (true, ..) => Err(AmountTextError::Ambiguous),
+    }
+}
+
+/// Groups are of three digits; the inner ones may be of two, as in India.
+fn without_grouping(whole: &str) -> Option<String> {
+    let groups: Vec<&str> = whole.split([',', '.', ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
+    let well_grouped = match groups.as_slice() {
+        [first, inner @ .., last] => {
+            (1..=3).contains(&first.len())
+                && inner.iter().all(|group| (2..=3).contains(&group.len()))
+                && last.len() == 3
+        }
+        _ => true,
+    };
+    well_grouped.then(|| groups.concat())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{currency, dec};
+
+    #[test]
+    fn plain_numbers_keep_their_digits() {
+        for (text, read) in
+            [("19.99", "19.99"), ("10.50", "10.50"), ("1.5e3", "1500"), ("435E-2", "4.35")]
+        {
+            assert_eq!(plain(text).unwrap().to_string(), read);
+        }
+        for text in ["", "-", ".", "1_000", "NaN", "1e99", "1e-99", "1.2.3", "0x10", "１"] {
+            assert_eq!(plain(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn typed_amounts_read_as_clean_ones() {
+        for (text, read) in [
+            (" 40 ", "40"),
+            ("$40.00", "40"),
+            ("40,5", "40.5"),
+            ("40.", "40"),
+            (".5", "0.5"),
+            ("usd 1,234.50", "1234.5"),
+            ("1.234,50 $", "1234.5"),
+            ("1\u{202f}234,50", "1234.5"),
+            ("1,234,567", "1234567"),
+            ("1,23,456.70", "123456.7"),
+            ("-$5", "-5"),
+        ] {
+            assert_eq!(typed(text, Currency::USD), Ok(dec(read)), "{text}");
+        }
+        assert_eq!(typed("¥1,370", currency("JPY")), Ok(dec("1370")));
+        assert_eq!(typed("14.963", currency("KWD")), Ok(dec("14.963")));
+    }
+
+    #[test]
+    fn doubtful_amounts_are_never_guessed() {
+        for text in ["1,234", "1.000"] {
+            assert_eq!(typed(text, Currency::USD), Err(AmountTextError::Ambiguous), "{text}");
+        }
+        for text in ["", "$", "€40", "4 0", "1,2,3", "12,34.50", "1e3", "ten", "--5", "5.0.0"] {
+            assert_eq!(typed(text, Currency::USD), Err(AmountTextError::Unreadable), "{text}");
+        }
+    }
+}

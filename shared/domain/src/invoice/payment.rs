@@ -1,0 +1,169 @@
+//! Starting a payment, and money coming to and leaving an invoice.
+
+use jiff::SignedDuration;
+use jiff::civil::Date;
+
+use super::change::Draft;
+use super::mail::admit;
+use super::{Change, Event, FollowUp, Invoice, Standing};
+use crate::attempt::Attempt;
+use crate::ids::AttemptId;
+use crate::ledger::EntryKind;
+use crate::limits;
+use crate::location::Location;
+use crate::money::Money;
+use crate::occasion::Occasion;
+use crate::refusal::{PayRefusal, Refusal};
+use crate::template::MailKind;
+use crate::transaction::{Method, Transaction};
+
+impl Invoice {
+    /// Whether the pay page may take this payment today.
+    pub fn check_payment(
+        &self,
+        amount: Money,
+        method: Method,
+        today: Date,
+    ) -> Result<(), PayRefusal> {
+        let standing = self.standing(today);
+        if !standing.is_payable() {
+            return Err(PayRefusal::NotPayable(standing));
+        }
+        if !self.details.terms.accepts(method) {
+            return Err(PayRefusal::Method);
+        }
+        if self.is_full() {
+            return Err(PayRefusal::TooManyPayments);
+        }
+        self.details.terms.check(amount, self.payable())
+    }
+
+    /// Makes this the current attempt. The one before it must have been ended at the gateway.
+    pub fn start_attempt(
+        &self,
+        attempt: &Attempt,
+        location: &Location,
+        occasion: &Occasion,
+    ) -> Result<Change, PayRefusal> {
+        let mut draft = Draft::of(self, location, occasion);
+        self.check_payment(attempt.amount, attempt.method, draft.today)?;
+        let invoice = draft.invoice();
+        let hour = SignedDuration::from_hours(1);
+        if !admit(&mut invoice.recent_attempts, occasion.at, hour, limits::ATTEMPTS_PER_HOUR) {
+            return Err(PayRefusal::TooManyAttempts);
+        }
+        invoice.attempt = Some(attempt.id.clone());
+        draft.note(Event::AttemptStarted { amount: attempt.amount });
+        Ok(draft.finish())
+    }
+
+    /// `None` if that attempt is not the current one.
+    pub fn release_attempt(
+        &self,
+        id: &AttemptId,
+        location: &Location,
+        occasion: &Occasion,
+    ) -> Option<Change> {
+        self.attempt.as_ref().filter(|current| *current == id)?;
+        let mut draft = Draft::of(self, location, occasion);
+        draft.invoice().attempt = None;
+        Some(draft.finish())
+    }
+
+    /// Money that a gateway took is never refused, whatever has become of the invoice.
+    pub fn receive(
+        &self,
+        payment: &Transaction,
+        attempt: &AttemptId,
+        location: &Location,
+        occasion: &Occasion,
+    ) -> Change {
+        let mut draft = Draft::of(self, location, occasion);
+        draft.invoice().attempt.take_if(|current| current == attempt);
+        self.credit(draft, EntryKind::Payment, payment)
+    }
+
+    /// A payment taken elsewhere counts whatever the terms say.
+    pub fn record(
+        &self,
+        payment: &Transaction,
+        location: &Location,
+        occasion: &Occasion,
+    ) -> Result<Change, Refusal> {
+        let draft = Draft::of(self, location, occasion);
+        self.check_belongs(payment, draft.today)?;
+        Ok(self.credit(draft, EntryKind::Payment, payment))
+    }
+
+    /// `None` if the transaction is linked here already.
+    pub fn link(
+        &self,
+        payment: &Transaction,
+        location: &Location,
+        occasion: &Occasion,
+    ) -> Result<Option<Change>, Refusal> {
+        match &payment.invoice {
+            Some(id) if *id == self.id => return Ok(None),
+            Some(_) => return Err(Refusal::LinkedElsewhere),
+            None => {}
+        }
+        let draft = Draft::of(self, location, occasion);
+        self.check_belongs(payment, draft.today)?;
+        Ok(Some(self.credit(draft, EntryKind::Link, payment)))
+    }
+
+    /// `None` if the transaction is linked nowhere, as after the same request.
+    pub fn unlink(
+        &self,
+        payment: &Transaction,
+        location: &Location,
+        occasion: &Occasion,
+    ) -> Result<Option<Change>, Refusal> {
+        match &payment.invoice {
+            None => return Ok(None),
+            Some(id) if *id != self.id => return Err(Refusal::NotLinked),
+            Some(_) => {}
+        }
+        let mut draft = Draft::of(self, location, occasion);
+        draft.post(EntryKind::Unlink, payment.amount, Some(&payment.id));
+        draft.modified(Event::Unlinked { transaction: payment.id.clone(), amount: payment.amount });
+        Ok(Some(draft.finish()))
+    }
+
+    fn is_full(&self) -> bool {
+        self.account.transactions.len() >= limits::TRANSACTIONS_PER_INVOICE
+    }
+
+    fn check_belongs(&self, payment: &Transaction, today: Date) -> Result<(), Refusal> {
+        match self.standing(today) {
+            standing @ (Standing::Deleted | Standing::Draft | Standing::Void) => {
+                Err(Refusal::Standing(standing))
+            }
+            _ if payment.currency != self.currency => {
+                Err(Refusal::OtherCurrency(payment.currency, self.currency))
+            }
+            _ if self.is_full() => Err(Refusal::TooManyTransactions),
+            _ => Ok(()),
+        }
+    }
+
+    fn credit(&self, mut draft: Draft<'_>, kind: EntryKind, payment: &Transaction) -> Change {
+        let (transaction, amount) = (payment.id.clone(), payment.amount);
+        draft.post(kind, -amount, Some(&transaction));
+        draft.modified(match kind {
+            EntryKind::Link => Event::Linked { transaction, amount },
+            _ => Event::PaymentReceived { transaction, amount },
+        });
+
+        let owed = self.account.remaining();
+        let invited_excess = owed.is_positive() && self.details.terms.allow_overpayment;
+        let withdrawn = payment.gateway.is_some() && kind == EntryKind::Payment && !self.is_live();
+        if owed.is_positive() && amount >= owed && !withdrawn {
+            draft.then(FollowUp::Notify(MailKind::PaidNotice, payment.id.clone()));
+        }
+        if withdrawn || (amount > owed && !invited_excess) {
+            draft.then(FollowUp::Notify(MailKind::OverpaidNotice, payment.id.clone()));
+        }
+        draft.finish()
+    }
+}

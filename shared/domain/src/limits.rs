@@ -1,0 +1,42 @@
+//! Every limit that is duebook's own. `docs/limits.md` has the same table.
+
+/// Bytes in a JSON or form body.
+pub const BODY_BYTES: usize = 1_048_576;
+/// Levels of nesting in a JSON or form body.
+pub const BODY_DEPTH: usize = 32;
+/// Fields and files in a form.
+pub const FORM_FIELDS: usize = 2_000;
+/// Bytes in any request body on Lambda, whose events hold 6 MB after base64.
+pub const LAMBDA_BODY_BYTES: usize = 4_500_000;
+/// Bytes in a JSON answer. Lambda returns 6 MB, and quoting the body adds to its length.
+pub const ANSWER_BYTES: usize = 4_500_000;
+
+pub const LINES: usize = 500;
+/// Bytes that an invoice's lines take when stored. A DynamoDB item holds 400 KB.
+pub const LINES_BYTES: usize = 300_000;
+/// Digits before the decimal point of any amount.
+pub const AMOUNT_DIGITS: u32 = 8;
+/// Decimals in a quantity, a unit price or a rate.
+pub const FACTOR_DECIMALS: u32 = 6;
+pub const TAXES_PER_LINE: usize = 2;
+pub const TAGS_PER_RECORD: usize = 20;
+pub const NOTICE_ADDRESSES: usize = 10;
+pub const TRANSACTIONS_PER_INVOICE: usize = 1_000;
+pub const VIEWS_KEPT: usize = 100;
+
+pub const PAGE_SIZE: usize = 1_000;
+pub const RESENDS_PER_DAY: usize = 10;
+pub const ATTEMPTS_PER_HOUR: usize = 30;
+
+pub const FILES_PER_INVOICE: usize = 4;
+pub const FILE_BYTES: usize = 5_242_880;
+pub const FILE_NAME_CHARS: usize = 255;
+pub const LOGO_BYTES: usize = 524_288;
+
+pub const TEMPLATE_SUBJECT_CHARS: usize = 200;
+pub const TEMPLATE_BODY_CHARS: usize = 5_000;
+
+/// Webhooks in a location, and postback configurations likewise.
+pub const ENDPOINTS: usize = 10;
+/// Days for which a webhook or postback stays in the delivery log.
+pub const DELIVERY_DAYS: i64 = 30;

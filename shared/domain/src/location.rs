@@ -1,0 +1,85 @@
+//! A location is a merchant, and the unit of tenancy.
+
+use jiff::civil::Time;
+use serde::{Deserialize, Serialize};
+use serde_with::skip_serializing_none;
+
+use crate::brand::Brand;
+use crate::calendar::Zone;
+use crate::email::Email;
+use crate::ids::{LocationId, ProductId};
+use crate::is_default;
+use crate::money::Currency;
+use crate::occasion::Stamps;
+use crate::reminders::ReminderPlan;
+use crate::transaction::Method;
+
+pub const DEFAULT_REMINDER_TIME: Time = Time::constant(9, 0, 0, 0);
+
+#[skip_serializing_none]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Location {
+    pub id: LocationId,
+    pub name: String,
+    /// Where the merchant's own notices go.
+    pub email: Email,
+    pub reply_to: Option<Email>,
+    pub zone: Zone,
+    pub currency: Currency,
+    /// Only a test location can use the sandbox gateway. It never changes.
+    pub test: bool,
+    pub card_product: ProductId,
+    pub bank_product: ProductId,
+    /// When set, callers must name this developer.
+    pub pinned_developer: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub address: Address,
+    pub phone: Option<String>,
+    pub own_key: Option<String>,
+    pub account_number: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub brand: Brand,
+    pub reminder_time: Time,
+    /// What a new invoice gets unless it says otherwise.
+    pub default_reminders: ReminderPlan,
+    pub default_allow_partial: bool,
+    /// How to pay without a gateway, shown on the pay page.
+    pub payment_instructions: Option<String>,
+    pub file_storage: Option<FileStorage>,
+    pub stamps: Stamps,
+}
+
+impl Location {
+    /// The address that payers are told to write to.
+    pub fn contact_email(&self) -> &Email {
+        self.reply_to.as_ref().unwrap_or(&self.email)
+    }
+
+    /// Money taken elsewhere is filed under the card product, so that its postbacks have a home.
+    pub fn product(&self, method: Method) -> &ProductId {
+        match method {
+            Method::Card | Method::Cash => &self.card_product,
+            Method::Bank => &self.bank_product,
+        }
+    }
+}
+
+#[skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Address {
+    pub line1: Option<String>,
+    pub line2: Option<String>,
+    pub city: Option<String>,
+    pub region: Option<String>,
+    pub postal_code: Option<String>,
+}
+
+/// Its presence lets invoices take files.
+#[skip_serializing_none]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FileStorage {
+    pub id: ProductId,
+    pub title: Option<String>,
+    pub credential: Option<String>,
+    pub stamps: Stamps,
+}

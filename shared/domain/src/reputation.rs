@@ -1,0 +1,92 @@
+//! When a location's mail is paused. All locations share one SES account, which is reviewed at 5%
+//! bounces or 0.1% complaints, so one merchant's bad list must not get that far.
+
+use std::collections::BTreeMap;
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+use crate::calendar::add_days;
+
+pub const WINDOW_DAYS: i16 = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Strike {
+    HardBounce,
+    Complaint,
+}
+
+impl Strike {
+    /// The fewest that can pause a location, and the share of its mail that they must reach, as one
+    /// in so many: 4% of bounces and 0.08% of complaints.
+    fn bounds(self) -> (usize, usize) {
+        match self {
+            Self::HardBounce => (10, 25),
+            Self::Complaint => (3, 1_250),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Reputation {
+    /// Each day's hard bounces and complaints.
+    days: BTreeMap<Date, [usize; 2]>,
+    /// How much mail the window held when it was last counted, and the day of that count.
+    counted: Option<(Date, usize)>,
+    pub paused: Option<Timestamp>,
+}
+
+impl Reputation {
+    pub fn first_day(today: Date) -> Date {
+        add_days(today, 1 - WINDOW_DAYS)
+    }
+
+    /// Returns whether the location's mail must be counted now. Counting reads its whole log, so it
+    /// is asked for only when today's last count could not excuse the strikes.
+    pub fn strike(&mut self, strike: Strike, today: Date) -> bool {
+        self.days.retain(|day, _| *day >= Self::first_day(today));
+        self.days.entry(today).or_default()[strike as usize] += 1;
+        let known = self.counted.filter(|(day, _)| *day == today).map_or(0, |(_, sent)| sent);
+        self.paused.is_none() && self.too_many(known)
+    }
+
+    /// `sent` is the mail since [`Reputation::first_day`].
+    pub fn judge(&mut self, sent: usize, today: Date, now: Timestamp) {
+        self.counted = Some((today, sent));
+        if self.too_many(sent) {
+            self.paused.get_or_insert(now);
+        }
+    }
+
+    fn too_many(&self, sent: usize) -> bool {
+        [Strike::HardBounce, Strike::Complaint].into_iter().any(|strike| {
+            let (fewest, one_in) = strike.bounds();
+            let strikes: usize = self.days.values().map(|day| day[strike as usize]).sum();
+            strikes >= fewest && strikes * one_in >= sent
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use jiff::civil::date;
+
+    use super::*;
+
+    #[test]
+    fn bounces_pause_only_when_they_are_many_and_a_large_share() {
+        let (mut reputation, today) = (Reputation::default(), date(2031, 5, 20));
+        let asked: Vec<bool> =
+            (0..10).map(|_| reputation.strike(Strike::HardBounce, today)).collect();
+        assert_eq!(asked.iter().position(|&asked| asked), Some(9));
+        reputation.judge(300, today, Timestamp::UNIX_EPOCH);
+        assert_eq!(reputation.paused, None);
+        assert!(!reputation.strike(Strike::HardBounce, today));
+        assert!(!reputation.clone().strike(Strike::HardBounce, add_days(today, 7)));
+        assert!(reputation.strike(Strike::HardBounce, today));
+        reputation.judge(300, today, Timestamp::UNIX_EPOCH);
+        assert!(reputation.paused.is_some());
+    }
+}

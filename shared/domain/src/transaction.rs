@@ -1,0 +1,107 @@
+//! Money that moved, with or without an invoice.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+use serde_with::skip_serializing_none;
+
+use crate::email::Email;
+use crate::ids::{ContactId, InvoiceId, LocationId, ProductId, TagId, TransactionId};
+use crate::is_default;
+use crate::money::{Amount, Currency, Money};
+use crate::occasion::Stamps;
+use crate::refusal::Refusal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Method {
+    Card,
+    Bank,
+    /// Taken elsewhere, by whatever means.
+    Cash,
+}
+
+/// A payment that has been received.
+#[skip_serializing_none]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Transaction {
+    pub id: TransactionId,
+    pub location: LocationId,
+    pub method: Method,
+    pub product: ProductId,
+    pub currency: Currency,
+    pub amount: Money,
+    pub invoice: Option<InvoiceId>,
+    /// Set when the money came through the pay page.
+    pub gateway: Option<GatewayPayment>,
+    /// The merchant's own key, unique in the location.
+    pub own_key: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: TransactionNotes,
+    /// Who has been thanked, so that linking it again thanks nobody twice.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub thanked: Vec<Email>,
+    pub stamps: Stamps,
+}
+
+#[skip_serializing_none]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct GatewayPayment {
+    pub gateway: String,
+    /// The gateway's own id for the payment.
+    pub id: String,
+    /// A card's network in lower case, such as `visa`.
+    pub brand: Option<String>,
+    pub last_four: Option<String>,
+}
+
+#[skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TransactionNotes {
+    pub contact: Option<ContactId>,
+    pub description: Option<String>,
+    pub order_number: Option<String>,
+    pub receipt_email: Option<Email>,
+    pub tags: Vec<TagId>,
+    pub custom: [Option<String>; 3],
+}
+
+impl Transaction {
+    pub fn checked_amount(amount: Decimal, currency: Currency) -> Result<Money, Refusal> {
+        let amount = currency.money(amount).map_err(Refusal::PaymentAmount)?;
+        if amount.is_positive() { Ok(amount) } else { Err(Refusal::PaymentNotPositive) }
+    }
+
+    pub fn sum(&self) -> Amount {
+        self.currency.of(self.amount)
+    }
+
+    /// How it was paid, for people: `Visa ending in 1111`.
+    pub fn means(&self) -> String {
+        let card = self.gateway.as_ref();
+        let name = match (self.method, card.and_then(|card| card.brand.as_deref())) {
+            (Method::Cash, _) => "Direct payment",
+            (Method::Bank, _) => "Bank account",
+            (Method::Card, Some("visa")) => "Visa",
+            (Method::Card, Some("mastercard")) => "Mastercard",
+            (Method::Card, Some("amex")) => "American Express",
+            (Method::Card, Some("discover")) => "Discover",
+            (Method::Card, _) => "Card",
+        };
+        match card.and_then(|card| card.last_four.as_deref()) {
+            Some(digits) => format!("{name} ending in {digits}"),
+            None => name.to_owned(),
+        }
+    }
+
+    /// Notes that these addresses get a receipt, and returns the ones that had none yet.
+    pub fn thank(&mut self, addresses: impl IntoIterator<Item = Email>) -> Vec<Email> {
+        let before = self.thanked.len();
+        for address in addresses {
+            if !self.thanked.iter().any(|done| done.folded() == address.folded()) {
+                self.thanked.push(address);
+            }
+        }
+        self.thanked[before..].to_vec()
+    }
+}

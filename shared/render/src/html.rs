@@ -1,0 +1,101 @@
+//! The HTML form of a mail. Mail programs need tables and inline styles, and may show no images.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use shared::ports::Letter;
+
+use crate::card::{Card, TEST_NOTICE};
+use crate::message::Message;
+use crate::statement::Statement;
+
+const BODY: &str = "margin:0;padding:0;background:#f4f5f7;color:#1a1f2b;font:15px/1.5 -apple-system,\
+    BlinkMacSystemFont,'Segoe UI',Inter,Roboto,Helvetica,Arial,sans-serif";
+const MUTED: &str = "color:#596172";
+const WRAP: &str = "overflow-wrap:anywhere;word-break:break-word";
+const RULE: &str = "border-top:1px solid #e3e6eb";
+
+pub fn body(letter: &Letter, message: &Message, card: &Card) -> Markup {
+    let location = &letter.location;
+    html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (message.subject) }
+            }
+            body style=(BODY) {
+                table role="presentation" width="100%" cellpadding="0" cellspacing="0" { tr { td align="center" style="padding:28px 12px" {
+                    div role="main" style={ "max-width:520px;text-align:left;" (WRAP) } {
+                        p style="margin:0 4px 16px;font-size:17px;font-weight:600" {
+                            @if let Some(logo) = letter.urls.logo(location) {
+                                img src=(logo) alt="" height="36" style="height:36px;max-width:180px;object-fit:contain;vertical-align:middle;margin-right:10px;border:0";
+                            }
+                            (location.name)
+                        }
+                        div style={ "background:#ffffff;border:1px solid #e3e6eb;border-radius:12px;padding:28px;border-top:4px solid " (location.brand.colour()) } {
+                            (content(letter, message, card))
+                        }
+                        @for small in card.help.as_deref().into_iter().chain(location.test.then_some(TEST_NOTICE)) {
+                            p style={ "margin:14px 4px 0;font-size:13px;" (MUTED) } { (small) }
+                        }
+                    }
+                } } }
+            }
+        }
+    }
+}
+
+fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
+    let colour = letter.location.brand.colour();
+    html! {
+        h1 dir="auto" style={ "margin:0;font-size:15px;font-weight:500;" (MUTED) } { (card.title) }
+        p style="margin:2px 0;font-size:34px;line-height:1.2;font-weight:700" { (card.amount) }
+        p style={ "margin:0 0 18px;" (MUTED) } { (card.when) }
+        div { (PreEscaped(&message.html)) }
+        @if !card.facts.is_empty() {
+            table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="margin-top:12px;font-size:14px" {
+                @for (label, value) in &card.facts {
+                    tr {
+                        td style={ "padding:3px 16px 3px 0;white-space:nowrap;" (MUTED) } { (label) }
+                        td align="right" style="padding:3px 0" { (value) }
+                    }
+                }
+            }
+        }
+        @if let Some((label, url)) = &card.button {
+            a href=(url) style={
+                "display:block;margin-top:20px;padding:13px 16px;border-radius:8px;text-align:center;"
+                "font-weight:600;text-decoration:none;background:" (colour) ";color:" (colour.ink())
+            } { (label) }
+        }
+        (paragraph(card.note.as_deref()))
+        @if let Some((header, statement, footer)) = &card.statement {
+            (paragraph(header.as_deref()))
+            (table(statement))
+            (paragraph(footer.as_deref()))
+        }
+    }
+}
+
+fn paragraph(text: Option<&str>) -> Markup {
+    html! {
+        @if let Some(text) = text {
+            p dir="auto" style={ "margin:20px 0 0;font-size:14px;white-space:pre-line;" (MUTED) } { (text) }
+        }
+    }
+}
+
+fn table(statement: &Statement) -> Markup {
+    let rows = statement.lines.len() + statement.sums.len();
+    html! {
+        table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="margin-top:16px;font-size:14px" {
+            @for (index, (label, amount)) in statement.lines.iter().chain(&statement.sums).enumerate() {
+                @let cell = format!("padding:9px 0;vertical-align:top;{RULE};font-weight:{}", if index + 1 == rows { 700 } else { 400 });
+                tr {
+                    td style=(cell) { (label) }
+                    td align="right" style={ (cell) ";padding-left:16px;white-space:nowrap" } { (amount) }
+                }
+            }
+        }
+    }
+}

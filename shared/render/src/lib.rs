@@ -1,0 +1,36 @@
+//! Mail in HTML and plain text, and the statement that mail and the pay page both show.
+
+mod card;
+mod html;
+mod message;
+mod mime;
+pub mod statement;
+mod text;
+
+use shared::ports::{Attachment, Letter, Mail, Renderer, Wording};
+use shared::{Error, Result};
+
+pub struct MailRenderer;
+
+impl Renderer for MailRenderer {
+    fn word(&self, letter: &Letter) -> Result<Wording> {
+        let message =
+            message::fill(letter).map_err(|error| Error::fault("a mail template", error))?;
+        let card = card::Card::of(letter)?;
+        Ok(Wording {
+            text: text::body(letter, &message, &card)?,
+            html: html::body(letter, &message, &card).into_string(),
+            subject: message.subject,
+        })
+    }
+
+    fn assemble(
+        &self,
+        mail: &Mail,
+        letter: &Letter,
+        attachments: Vec<Attachment>,
+    ) -> Result<Vec<u8>> {
+        mime::assemble(mail, letter, &attachments)
+            .map_err(|error| Error::fault("writing a mail", error))
+    }
+}

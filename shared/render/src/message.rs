@@ -1,0 +1,112 @@
+//! Fills the merchant's templates.
+
+use std::collections::HashSet;
+
+use ammonia::{Builder, UrlRelative};
+use maud::Render;
+use shared::domain::calendar::long_date;
+use shared::domain::template::{self, PLACEHOLDERS, Placeholder, TemplateError};
+use shared::ports::Letter;
+
+const STYLES: [&str; 22] = [
+    "background-color",
+    "border",
+    "border-bottom",
+    "border-collapse",
+    "border-radius",
+    "border-top",
+    "color",
+    "display",
+    "font-family",
+    "font-size",
+    "font-style",
+    "font-weight",
+    "line-height",
+    "margin",
+    "margin-bottom",
+    "margin-top",
+    "max-width",
+    "padding",
+    "text-align",
+    "text-decoration",
+    "vertical-align",
+    "width",
+];
+
+pub struct Message {
+    /// One line.
+    pub subject: String,
+    /// Sanitised.
+    pub html: String,
+}
+
+pub fn fill(letter: &Letter) -> Result<Message, TemplateError> {
+    let subject = template::fill(&letter.subject_template, |name| value(letter, name))?;
+    // The first pass quotes every attribute, so that no value can add one. The second checks the
+    // addresses that values have completed.
+    let marked = template::fill(&letter.body_template, |name| mark(name).into())?;
+    let mut filled = String::new();
+    for character in sanitise(&marked, UrlRelative::PassThrough).chars() {
+        match PLACEHOLDERS.iter().find(|(_, name)| mark(*name) == character) {
+            Some(&(_, name)) => value(letter, name).render_to(&mut filled),
+            None => filled.push(character),
+        }
+    }
+    Ok(Message { subject: one_line(&subject), html: sanitise(&filled, UrlRelative::Deny) })
+}
+
+/// A private-use character that holds a placeholder's place while the template is sanitised.
+fn mark(name: Placeholder) -> char {
+    char::from_u32(0x10_ff00 + name as u32).unwrap_or_default()
+}
+
+pub fn one_line(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control());
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+fn sanitise(html: &str, relative: UrlRelative<'_>) -> String {
+    Builder::default()
+        .url_relative(relative)
+        .url_schemes(HashSet::from(["http", "https", "mailto", "tel"]))
+        .add_clean_content_tags(["title"])
+        .add_generic_attributes(["style", "align"])
+        .filter_style_properties(STYLES.into())
+        .clean(html)
+        .to_string()
+}
+
+/// Empty where the invoice has no such thing.
+fn value(letter: &Letter, name: Placeholder) -> String {
+    let (invoice, payment) = (letter.invoice.as_ref(), letter.payment.as_ref());
+    let details = invoice.map(|invoice| &invoice.details);
+    let value = match name {
+        Placeholder::Id => invoice.map(|it| it.id.to_string()),
+        Placeholder::Title => Some(title(letter)),
+        Placeholder::Number => details.and_then(|it| it.number.clone()),
+        Placeholder::Total => invoice.map(|it| it.total().to_string()),
+        Placeholder::Remaining => invoice.map(|it| it.remaining().to_string()),
+        Placeholder::DueDate => details.and_then(|it| it.due).map(long_date),
+        Placeholder::ExpireDate => details.and_then(|it| it.terms.expires).map(long_date),
+        Placeholder::Email => details.and_then(|it| it.email.as_ref()).map(ToString::to_string),
+        Placeholder::Note => details.and_then(|it| it.note.clone()),
+        Placeholder::Header => details.and_then(|it| it.header.clone()),
+        Placeholder::Footer => details.and_then(|it| it.footer.clone()),
+        Placeholder::PayUrl => invoice.map(|it| letter.urls.pay_page(&it.id)),
+        Placeholder::LocationName => Some(letter.location.name.clone()),
+        Placeholder::ContactName => letter.contact_name.clone(),
+        Placeholder::PaymentAmount => payment.map(|it| it.sum().to_string()),
+    };
+    value.unwrap_or_default()
+}
+
+/// The invoice's name, or for a payment without one, its description.
+pub fn title(letter: &Letter) -> String {
+    let described = || letter.payment.as_ref().and_then(|it| it.notes.description.clone());
+    letter
+        .invoice
+        .as_ref()
+        .map(|it| it.name())
+        .or_else(described)
+        .unwrap_or_else(|| "Payment".into())
+}

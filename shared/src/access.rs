@@ -1,0 +1,84 @@
+//! Who is calling, and what their role allows. A use case states the role that it needs by taking
+//! a [`Caller`], [`Staff`] or [`Owner`], and only this module can make one.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use domain::ids::{Id, UserId};
+use domain::location::Location;
+use domain::occasion::{Actor, Occasion};
+use domain::user::{Role, User};
+use subtle::ConstantTimeEq;
+
+use crate::secrets::hash;
+use crate::store::keys;
+use crate::{App, Error, Result};
+
+/// Any user of a location.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Caller {
+    pub user: Arc<User>,
+    pub location: Arc<Location>,
+}
+
+pub struct Staff(Caller);
+pub struct Owner(Caller);
+
+pub async fn authenticate(app: &App, user: &str, key: &str, developer: &str) -> Result<Caller> {
+    let id = UserId::parse(user).ok_or(Error::Unauthenticated)?;
+    let user = app.store.cached::<User>(keys::user(&id)).await?.ok_or(Error::Unauthenticated)?;
+    let key_matches: bool = key_hash(&id, key).as_bytes().ct_eq(user.key_hash.as_bytes()).into();
+    if !key_matches || !user.can_sign_in() {
+        return Err(Error::Unauthenticated);
+    }
+    let location = app.location(&user.location).await?;
+    if location.pinned_developer.as_deref().is_some_and(|pinned| pinned != developer) {
+        return Err(Error::Unauthenticated);
+    }
+    Ok(Caller { user, location })
+}
+
+pub(crate) fn key_hash(user: &UserId, key: &str) -> String {
+    hash(&[user.as_str(), key])
+}
+
+impl Caller {
+    pub fn occasion(&self, app: &App) -> Occasion {
+        app.occasion(Actor::User(self.user.id.clone()))
+    }
+}
+
+/// A caller who is known to have a role.
+pub trait Permit: Sized {
+    fn of(caller: Caller) -> Result<Self>;
+}
+
+impl Permit for Caller {
+    fn of(caller: Caller) -> Result<Self> {
+        Ok(caller)
+    }
+}
+
+macro_rules! permit {
+    ($role:ident, $refusal:literal) => {
+        impl Permit for $role {
+            fn of(caller: Caller) -> Result<Self> {
+                if caller.user.role < Role::$role {
+                    return Err(Error::Forbidden($refusal));
+                }
+                Ok(Self(caller))
+            }
+        }
+
+        impl Deref for $role {
+            type Target = Caller;
+            fn deref(&self) -> &Caller {
+                &self.0
+            }
+        }
+    };
+}
+
+permit!(Staff, "This user is read-only.");
+permit!(Owner, "Only an owner may do this.");

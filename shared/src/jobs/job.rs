@@ -1,0 +1,107 @@
+//! The stored job.
+
+use domain::ids::{AttemptId, FileId, Id, InvoiceId, JobId, LocationId};
+use domain::is_default;
+use domain::reminders::ReminderCursor;
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use crate::hooks::DeliveryOrder;
+use crate::mail::MailOrder;
+use crate::ports::Due;
+use crate::secrets::new_id;
+use crate::store::{Commit, keys, record};
+
+/// It outlasts the worker function's time-out, so a lease that has run out has no holder.
+pub(super) const LEASE: SignedDuration = SignedDuration::from_mins(6);
+
+/// Spreads the index of due jobs over partitions. It may grow, and must never shrink.
+pub(super) const SHARDS: u32 = 8;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Job {
+    pub id: JobId,
+    pub location: LocationId,
+    pub task: Task,
+    /// While it is leased, the end of the lease.
+    pub due: Timestamp,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub leased: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tries: usize,
+}
+
+record!(
+    Job,
+    "job",
+    |it| keys::job(&it.location, &it.id),
+    fn due(&self) -> Option<Due> {
+        let shard = self.id.as_str().bytes().map(u32::from).sum::<u32>() % SHARDS;
+        Some(Due { shard: shard.to_string(), at: self.due.as_millisecond() })
+    }
+);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Task {
+    Mail(MailOrder),
+    Remind {
+        invoice: InvoiceId,
+        cursor: ReminderCursor,
+    },
+    /// The reminder that was due at that instant, cut loose from its set because it failed for good.
+    MissedReminder {
+        invoice: InvoiceId,
+        cursor: ReminderCursor,
+        at: Timestamp,
+    },
+    WatchDueDate(InvoiceId),
+    /// Asks the gateway until the attempt is paid or has expired.
+    CheckAttempt(AttemptId),
+    ExpireAttempt(AttemptId),
+    Deliver(DeliveryOrder),
+    /// Deletes the object unless the invoice has that file.
+    DropFile {
+        invoice: InvoiceId,
+        file: FileId,
+    },
+    /// Deletes the object unless it is the location's logo.
+    DropLogo(FileId),
+    DropStaged(FileId),
+}
+
+impl Task {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Mail(_) => "mail",
+            Self::Remind { .. } | Self::MissedReminder { .. } => "reminder",
+            Self::WatchDueDate(_) => "due_date",
+            Self::CheckAttempt(_) | Self::ExpireAttempt(_) => "payment",
+            Self::Deliver(_) => "delivery",
+            Self::DropFile { .. } | Self::DropLogo(_) | Self::DropStaged(_) => "cleanup",
+        }
+    }
+
+    pub fn invoice(&self) -> Option<&InvoiceId> {
+        match self {
+            Self::Mail(order) => order.invoice.as_ref(),
+            Self::Remind { invoice, .. }
+            | Self::MissedReminder { invoice, .. }
+            | Self::WatchDueDate(invoice)
+            | Self::DropFile { invoice, .. } => Some(invoice),
+            _ => None,
+        }
+    }
+}
+
+impl Job {
+    pub(super) fn new(id: JobId, location: &LocationId, due: Timestamp, task: Task) -> Self {
+        Self { id, location: location.clone(), task, due, leased: false, tries: 0 }
+    }
+}
+
+impl Commit {
+    pub(crate) fn job(&mut self, location: &LocationId, due: Timestamp, task: Task) {
+        self.insert(&Job::new(new_id(), location, due, task));
+    }
+}

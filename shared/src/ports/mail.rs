@@ -1,0 +1,90 @@
+//! Writing mail, and handing it over.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use bytes::Bytes;
+use domain::email::Email;
+use domain::ids::{InvoiceId, JobId, LocationId};
+use domain::invoice::Invoice;
+use domain::location::Location;
+use domain::template::MailKind;
+use domain::transaction::Transaction;
+use jiff::Timestamp;
+
+use crate::{Result, Urls};
+
+/// Everything that one mail can say.
+pub struct Letter {
+    pub kind: MailKind,
+    pub location: Arc<Location>,
+    /// Only a receipt can be without one.
+    pub invoice: Option<Invoice>,
+    pub payment: Option<Transaction>,
+    pub contact_name: Option<String>,
+    pub subject_template: String,
+    pub body_template: String,
+    pub at: Timestamp,
+    pub urls: Urls,
+}
+
+#[derive(Clone, Debug)]
+pub struct Wording {
+    pub subject: String,
+    pub text: String,
+    pub html: String,
+}
+
+pub struct Attachment {
+    pub name: String,
+    pub bytes: Bytes,
+}
+
+pub trait Renderer: Send + Sync {
+    fn word(&self, letter: &Letter) -> Result<Wording>;
+    /// The whole message, with headers, as SES and SMTP take it.
+    fn assemble(
+        &self,
+        mail: &Mail,
+        letter: &Letter,
+        attachments: Vec<Attachment>,
+    ) -> Result<Vec<u8>>;
+}
+
+pub struct Mail {
+    /// The id of the job that sends it, so it is the same on a retry.
+    pub id: JobId,
+    pub location: LocationId,
+    pub invoice: Option<InvoiceId>,
+    pub kind: MailKind,
+    pub from: Email,
+    pub to: Email,
+    pub wording: Wording,
+    /// Names and sizes.
+    pub attachments: Vec<(String, usize)>,
+}
+
+impl Mail {
+    /// The names under which a mail service repeats its location, id and kind in reports.
+    pub const LOCATION_TAG: &str = "location";
+    pub const ID_TAG: &str = "mail";
+    pub const KIND_TAG: &str = "kind";
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum MailError {
+    /// The account is sending too fast or has used its quota.
+    #[error("{0}")]
+    Throttled(String),
+    /// The same message would be refused again.
+    #[error("{0}")]
+    Rejected(String),
+    #[error("{0}")]
+    Failed(String),
+}
+
+#[async_trait]
+pub trait Mailer: Send + Sync {
+    /// Tries once, and returns the mail service's id for the message.
+    async fn send(&self, mail: &Mail, message: Vec<u8>) -> Result<String, MailError>;
+}

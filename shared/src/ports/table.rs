@@ -1,0 +1,73 @@
+//! The table, as far as duebook uses DynamoDB.
+
+use async_trait::async_trait;
+
+use crate::Result;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Key {
+    pub partition: String,
+    pub sort: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Item {
+    pub key: Key,
+    pub kind: String,
+    /// The format of `data`.
+    pub format: u32,
+    /// Rises with every write. Conditions compare it.
+    pub version: u64,
+    /// The record as JSON.
+    pub data: String,
+    /// Unix seconds after which the table may drop the item. Until it does, the item still reads.
+    pub expires: Option<i64>,
+    pub due: Option<Due>,
+}
+
+/// A place in the index of due jobs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Due {
+    pub shard: String,
+    /// Unix milliseconds.
+    pub at: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expect {
+    Anything,
+    Absent,
+    Version(u64),
+}
+
+#[derive(Clone, Debug)]
+pub enum Write {
+    Put(Item, Expect),
+    Delete(Key, Expect),
+    /// Writes nothing, but the commit fails unless the item has this version.
+    Check(Key, u64),
+}
+
+impl Write {
+    pub fn key(&self) -> &Key {
+        match self {
+            Self::Put(Item { key, .. }, _) | Self::Delete(key, _) | Self::Check(key, _) => key,
+        }
+    }
+}
+
+/// Every read but [`Table::due`] is strongly consistent.
+#[async_trait]
+pub trait Table: Send + Sync {
+    async fn get(&self, key: &Key) -> Result<Option<Item>>;
+    /// The items that exist, in any order. The keys are distinct.
+    async fn get_many(&self, keys: &[Key]) -> Result<Vec<Item>>;
+    /// A partition's items whose sort key starts with `prefix.sort`, in order.
+    async fn query(&self, prefix: &Key) -> Result<Vec<Item>>;
+    /// At most `limit` keys of a shard that are due by `until.at`, earliest first, each with its
+    /// time. The index lags, so a key is only a hint.
+    async fn due(&self, until: &Due, limit: usize) -> Result<Vec<(Key, i64)>>;
+    /// All or nothing. Fails with `Stale` when an expectation is not met, and with `Contended` when
+    /// the same writes may succeed on another try.
+    async fn commit(&self, writes: Vec<Write>) -> Result<()>;
+}

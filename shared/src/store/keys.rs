@@ -1,0 +1,106 @@
+//! The layout of the table: every key is built here.
+//!
+//! An invoice, a user and an attempt are found by their id alone. Every other key holds the
+//! location, so another merchant's id finds nothing.
+
+use std::fmt::Display;
+
+use domain::ids::{
+    AttemptId, ContactId, FileId, Id, InvoiceId, JobId, LocationId, TransactionId, UserId,
+};
+
+use super::Listed;
+use crate::ports::Key;
+use crate::secrets::hash;
+
+fn key(partition: impl Display, sort: impl Display) -> Key {
+    Key { partition: partition.to_string(), sort: sort.to_string() }
+}
+
+pub fn location(id: &LocationId) -> Key {
+    key(format_args!("location#{id}"), "-")
+}
+
+/// A record of which a location has one, such as its mail templates.
+pub fn setting(location: &LocationId, name: &str) -> Key {
+    key(format_args!("location#{location}"), name)
+}
+
+pub fn user(id: &UserId) -> Key {
+    key(format_args!("user#{id}"), "-")
+}
+
+pub fn invoice(id: &InvoiceId) -> Key {
+    of_invoice(id, "-")
+}
+
+fn of_invoice(id: &InvoiceId, sort: impl Display) -> Key {
+    key(format_args!("invoice#{id}"), sort)
+}
+
+/// The ledger entries and history that one version of an invoice added. Without a version, the
+/// prefix of them all.
+pub fn journal(invoice: &InvoiceId, version: Option<u64>) -> Key {
+    let version = version.map(|version| format!("{version:010}")).unwrap_or_default();
+    of_invoice(invoice, format_args!("journal#{version}"))
+}
+
+/// Without an id, the prefix of all the invoice's mail.
+pub fn invoice_mail(invoice: &InvoiceId, mail: Option<&JobId>) -> Key {
+    of_invoice(invoice, format_args!("mail#{}", mail.map_or("", Id::as_str)))
+}
+
+pub fn views(invoice: &InvoiceId) -> Key {
+    of_invoice(invoice, "views")
+}
+
+pub fn transaction(location: &LocationId, id: &TransactionId) -> Key {
+    key(format_args!("transaction#{location}#{id}"), "-")
+}
+
+pub fn contact(location: &LocationId, id: &ContactId) -> Key {
+    key(format_args!("contact#{location}#{id}"), "-")
+}
+
+pub fn attempt(id: &AttemptId) -> Key {
+    key(format_args!("attempt#{id}"), "-")
+}
+
+pub fn sandbox_session(id: &AttemptId) -> Key {
+    key(format_args!("attempt#{id}"), "sandbox")
+}
+
+pub fn upload(location: &LocationId, id: &FileId) -> Key {
+    key(format_args!("upload#{location}#{id}"), "-")
+}
+
+pub fn payload(location: &LocationId, delivery: &JobId) -> Key {
+    key(format_args!("payload#{location}#{delivery}"), "-")
+}
+
+/// With an empty id, the prefix of the whole list.
+pub fn row<T: Listed>(location: &LocationId, id: &str) -> Key {
+    key(format_args!("list#{location}#{}", T::LIST), id)
+}
+
+/// The value is hashed, since it is the caller's text.
+pub fn claim(location: &LocationId, space: &str, value: &str, sort: &str) -> Key {
+    key(format_args!("claim#{location}#{space}#{}", &hash(&[value])[..32]), sort)
+}
+
+pub fn job(location: &LocationId, id: &JobId) -> Key {
+    key(format_args!("job#{location}#{id}"), "-")
+}
+
+pub fn is_job(key: &Key) -> bool {
+    key.partition.starts_with("job#")
+}
+
+/// The location in the key of a job, a row or a setting.
+pub fn location_in(key: &Key) -> &str {
+    key.partition.split('#').nth(1).unwrap_or_default()
+}
+
+pub fn drain_lease() -> Key {
+    key("worker", "drain")
+}

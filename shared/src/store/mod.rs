@@ -1,0 +1,103 @@
+//! Typed records on top of the table.
+
+mod cache;
+mod claim;
+mod commit;
+pub mod keys;
+mod record;
+mod retry;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use domain::ids::LocationId;
+
+use self::cache::Cache;
+pub use self::claim::Claim;
+pub use self::commit::Commit;
+pub use self::record::{FORMAT, Listed, Record, Row, Stored};
+pub(crate) use self::record::{listed, record};
+pub use self::retry::with_retries;
+use crate::ports::{Due, Key, Table};
+use crate::{Error, Result};
+
+pub struct Store {
+    table: Arc<dyn Table>,
+    cache: Cache,
+}
+
+impl Store {
+    pub fn new(table: Arc<dyn Table>) -> Self {
+        Self { table, cache: Cache::default() }
+    }
+
+    pub fn table(&self) -> &dyn Table {
+        &*self.table
+    }
+
+    pub async fn get<T: Record>(&self, key: Key) -> Result<Option<Stored<T>>> {
+        self.table.get(&key).await?.as_ref().map(Stored::decode).transpose()
+    }
+
+    /// A record that another one refers to, and that is never deleted.
+    pub(crate) async fn must_get<T: Record>(&self, key: Key) -> Result<Stored<T>> {
+        self.get(key).await?.ok_or_else(|| Error::Fault(format!("a stored {} is missing", T::KIND)))
+    }
+
+    /// In batches. The result has the order of the keys, without repeats and missing records.
+    pub async fn get_many<T: Record>(&self, mut keys: Vec<Key>) -> Result<Vec<Stored<T>>> {
+        let mut seen = HashSet::new();
+        keys.retain(|key| seen.insert(key.clone()));
+        let items = self.table.get_many(&keys).await?;
+        let by_key: HashMap<&Key, _> = items.iter().map(|item| (&item.key, item)).collect();
+        keys.iter().filter_map(|key| by_key.get(key).copied()).map(Stored::decode).collect()
+    }
+
+    pub async fn query<T: Record>(&self, prefix: Key) -> Result<Vec<T>> {
+        let items = self.table.query(&prefix).await?;
+        items.into_iter().map(|item| Ok(Stored::decode(&item)?.value)).collect()
+    }
+
+    /// All of a location's rows of one list, tombstones included.
+    pub async fn rows<T: Listed>(&self, location: &LocationId) -> Result<Vec<T>> {
+        let rows = self.query::<Row<T>>(keys::row::<T>(location, "")).await?;
+        Ok(rows.into_iter().map(|row| row.0).collect())
+    }
+
+    /// The location of each item that a shard of the due-job index holds.
+    pub(crate) async fn locations_in_shard(&self, shard: &str) -> Result<Vec<String>> {
+        let found = self.table.due(&Due { shard: shard.into(), at: i64::MAX }, usize::MAX).await?;
+        Ok(found.iter().map(|(key, _)| keys::location_in(key).to_owned()).collect())
+    }
+
+    /// For credentials and settings. A change through this process shows at once, and one through
+    /// another within half a minute.
+    pub async fn cached<T: Record>(&self, key: Key) -> Result<Option<Arc<T>>> {
+        let ticket = match self.cache.look_up(&key) {
+            Ok(found) => return Ok(Some(found)),
+            Err(ticket) => ticket,
+        };
+        let found = self.get::<T>(key.clone()).await?.map(|stored| Arc::new(stored.value));
+        if let Some(value) = &found {
+            self.cache.keep(ticket, key, value.clone());
+        }
+        Ok(found)
+    }
+
+    /// The one write path.
+    pub async fn commit(&self, commit: Commit) -> Result<()> {
+        let Commit { writes, cached } = commit;
+        if writes.is_empty() {
+            return Ok(());
+        }
+        // On drop, so that the cache also forgets when the request is abandoned half-way.
+        let _forget = self.cache.forget_on_drop(cached);
+        self.table.commit(writes).await
+    }
+
+    /// For a commit whose decision cannot be taken again, such as the record of a mail just sent.
+    pub(crate) async fn insist(&self, commit: Commit) -> Result<()> {
+        retry::repeat(|error| matches!(error, Error::Contended), || self.commit(commit.clone()))
+            .await
+    }
+}

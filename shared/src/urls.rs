@@ -1,0 +1,63 @@
+//! Every link, form action and redirect is built from one base URL, because API Gateway's default
+//! address has the stage in its path.
+
+use std::sync::Arc;
+
+use domain::ids::{AttemptId, FileId, InvoiceId};
+use domain::location::Location;
+use url::Url;
+
+#[derive(Clone, Debug)]
+pub struct Urls(Arc<str>);
+
+impl Urls {
+    pub fn parse(base: &str) -> Result<Self, String> {
+        match Url::parse(base.trim()) {
+            Ok(url)
+                if matches!(url.scheme(), "http" | "https")
+                    && url.query().is_none()
+                    && url.fragment().is_none() =>
+            {
+                Ok(Self(url.as_str().trim_end_matches('/').into()))
+            }
+            _ => Err(format!("{base} is not a base URL like https://pay.example.com")),
+        }
+    }
+
+    /// `path` starts with a slash, or is empty for the base itself.
+    pub fn at(&self, path: impl std::fmt::Display) -> String {
+        format!("{}{path}", self.0)
+    }
+
+    /// The scheme, host and port, and the path that follows them.
+    pub fn origin_and_prefix(&self) -> (&str, &str) {
+        let third_slash = self.0.match_indices('/').nth(2);
+        self.0.split_at(third_slash.map_or(self.0.len(), |(at, _)| at))
+    }
+
+    pub fn pay_page(&self, invoice: &InvoiceId) -> String {
+        self.at(format_args!("/quickinvoice/?id={invoice}"))
+    }
+
+    pub fn pay_form(&self, invoice: &InvoiceId) -> String {
+        self.at(format_args!("/quickinvoice/{invoice}/pay"))
+    }
+
+    /// Where a gateway sends the payer afterwards.
+    pub fn pay_return(&self, invoice: &InvoiceId, attempt: &AttemptId) -> String {
+        format!("{}&attempt={attempt}", self.pay_page(invoice))
+    }
+
+    pub fn file(&self, invoice: &InvoiceId, file: &FileId) -> String {
+        self.at(format_args!("/quickinvoice/{invoice}/files/{file}"))
+    }
+
+    pub fn logo(&self, location: &Location) -> Option<String> {
+        let logo = location.brand.logo.as_ref()?;
+        Some(self.at(format_args!("/logos/{}?v={}", location.id, logo.id)))
+    }
+
+    pub fn sandbox_checkout(&self, session: &AttemptId) -> String {
+        self.at(format_args!("/testgateway/{session}"))
+    }
+}

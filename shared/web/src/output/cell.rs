@@ -1,0 +1,59 @@
+//! How the values of records become cells.
+
+use std::borrow::Cow;
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+use shared::domain::email::Email;
+use shared::domain::ids::{self, Id};
+use shared::domain::money::Amount;
+use shared::listing::Cell;
+
+pub trait ToCell<'a> {
+    fn cell(self) -> Cell<'a>;
+}
+
+/// For text that is made for the cell and not borrowed from the record.
+pub fn owned(value: impl ToString) -> Cell<'static> {
+    Cell::Text(Cow::Owned(value.to_string()))
+}
+
+macro_rules! cells {
+    ($lifetime:lifetime; $($($type:ty),+ => |$value:pat_param| $cell:expr;)*) => {$($(
+        impl<$lifetime> ToCell<$lifetime> for $type {
+            fn cell(self) -> Cell<$lifetime> {
+                let $value = self;
+                $cell
+            }
+        }
+    )+)*};
+}
+
+cells! { 'a;
+    Cell<'a> => |cell| cell;
+    () => |()| Cell::Null;
+    &'a str, &'a String => |text| Cell::Text(Cow::Borrowed(text));
+    &'a Email, &'a ids::BlockId, &'a ids::ContactId, &'a ids::EndpointId, &'a ids::FileId,
+    &'a ids::InvoiceId, &'a ids::JobId, &'a ids::LocationId, &'a ids::ProductId, &'a ids::TagId,
+    &'a ids::TransactionId, &'a ids::UserId, &'a ids::ViewId => |id| id.as_str().cell();
+    u8, u16, u32, i32, usize => |number| Cell::Number(number.into());
+    bool => |flag| u8::from(flag).cell();
+    Amount => |amount| Cell::Number(amount.decimal());
+    Date => |day| Cell::Day(day);
+    Timestamp => |at| Cell::Time(at);
+}
+
+impl<'a, T: ToCell<'a>> ToCell<'a> for Option<T> {
+    fn cell(self) -> Cell<'a> {
+        self.map_or(Cell::Null, ToCell::cell)
+    }
+}
+
+impl<'a, T> ToCell<'a> for &'a Option<T>
+where
+    &'a T: ToCell<'a>,
+{
+    fn cell(self) -> Cell<'a> {
+        self.as_ref().cell()
+    }
+}

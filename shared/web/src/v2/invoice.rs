@@ -1,0 +1,115 @@
+//! A quick invoice.
+
+use serde_json::json;
+use shared::Urls;
+use shared::domain::invoice::{Invoice, Lifecycle, Summary};
+use shared::domain::items::Spelling;
+use shared::domain::ledger::Progress;
+use shared::domain::money::{Currency, Money};
+use shared::listing::Cell;
+
+use super::{contact, location, settings, small, transaction, user};
+use crate::output::kinds::*;
+use crate::output::{Extra, Shape, owned};
+use crate::{Json, columns};
+
+pub static INVOICE: Shape<Summary> = Shape {
+    root: "quickinvoice",
+    plural: "quickinvoices",
+    address: Some("/v2/quickinvoice/view?id="),
+    columns: columns! { |it|
+        "id": KEY => &it.id;
+        "location_id": KEY => &it.location;
+        "contact_id": OPTIONAL_KEY => &it.details.contact;
+        "invoice_number": OPTIONAL_TEXT => &it.details.number;
+        "title": OPTIONAL_TEXT => &it.details.title;
+        "item_header": OPTIONAL_TEXT => &it.details.header;
+        "item_list": TEXT => &it.descriptions;
+        "item_footer": OPTIONAL_TEXT => &it.details.footer;
+        "status_id": INTEGER => matches!(it.lifecycle, Lifecycle::Open | Lifecycle::Draft);
+        "payment_status_id": INTEGER => payment_status(it.account.progress());
+        "amount_due": MONEY => it.currency.of(it.account.total);
+        "remaining_balance": MONEY => it.currency.of(it.account.remaining());
+        "overpaid_amount": MONEY => it.currency.of(it.account.overpaid());
+        "currency": KEY => it.currency.code();
+        "due_date": DATE.or_null() => it.details.due;
+        "expire_date": DATE.or_null() => it.details.terms.expires;
+        "email": OPTIONAL_TEXT => &it.details.email;
+        "allow_partial_pay": FLAG => it.details.terms.allow_partial;
+        "single_payment_min_amount": MONEY => it.currency.of(it.details.terms.minimum);
+        "single_payment_max_amount": MONEY => it.currency.of(it.details.terms.maximum.unwrap_or(no_maximum(it.currency)));
+        "allow_overpayment": FLAG => it.details.terms.allow_overpayment;
+        "notification_days_before_due_date": INTEGER.or_null() => it.details.reminders.days_before;
+        "notification_on_due_date": FLAG => it.details.reminders.on_due_date;
+        "notification_days_after_due_date": INTEGER.or_null() => it.details.reminders.days_after;
+        "cc_product_transaction_id": OPTIONAL_KEY => &it.details.terms.card;
+        "ach_product_transaction_id": OPTIONAL_KEY => &it.details.terms.bank;
+        "is_active": FLAG => !it.deleted;
+        "active": FLAG => !it.deleted;
+        "created_ts": TIME => it.stamps.created.at;
+        "created_user_id": OPTIONAL_KEY => it.stamps.created.by.user();
+        "modified_ts": TIME => it.stamps.modified.at;
+        "modified_user_id": OPTIONAL_KEY => it.stamps.modified.by.user();
+        "note": OPTIONAL_TEXT => &it.details.note;
+        "notification_email": OPTIONAL_TEXT => notice_addresses(it);
+        "attach_files_to_email": FLAG => it.details.mail_files;
+        "customer_id": OPTIONAL_KEY => &it.details.customer_reference;
+    },
+    extras: &[
+        Extra::Always(
+            "item_list",
+            || json!({"type": "object", "additionalProperties": {"type": ["number", "string"]}}),
+        ),
+        Extra::Always("pay_url", || json!({"type": "string"})),
+        Extra::Sometimes(
+            "payment_url",
+            || json!({"type": "string", "description": "On expand: the same as pay_url."}),
+        ),
+        Extra::One("contact", &contact::CONTACT),
+        Extra::One("location", &location::LOCATION),
+        Extra::One("created_user", &user::USER),
+        Extra::Many("tags", &small::TAG),
+        Extra::Many("files", &small::FILE),
+        Extra::One("quick_invoice_settings", &settings::SETTINGS),
+        Extra::Many("quick_invoice_views", &small::VIEW),
+        Extra::One("email_blacklist", &small::BLOCK),
+        Extra::Many("transactions", &transaction::TRANSACTION),
+    ],
+};
+
+/// Paya's default for the largest payment, 9999999.99. It stands for no maximum.
+pub fn no_maximum(currency: Currency) -> Money {
+    currency.nines(7)
+}
+
+fn payment_status(progress: Progress) -> u8 {
+    match progress {
+        Progress::Unpaid => 1,
+        Progress::Paid => 2,
+        Progress::Partial => 3,
+    }
+}
+
+fn notice_addresses(invoice: &Summary) -> Option<Cell<'static>> {
+    let addresses: Vec<&str> = invoice.details.notify.iter().map(|it| it.as_str()).collect();
+    (!addresses.is_empty()).then(|| owned(addresses.join(",")))
+}
+
+pub fn json(invoice: &Invoice, urls: &Urls) -> Json {
+    let mut json = INVOICE.json(&invoice.summary(), urls);
+    json.set("item_list", item_list(invoice));
+    json.set("pay_url", urls.pay_page(&invoice.id));
+    json
+}
+
+/// Each value keeps the JSON type and the digits that it came with.
+fn item_list(invoice: &Invoice) -> Json {
+    Json::object(invoice.items.lines.iter().map(|line| {
+        let price = match &line.price_spelling {
+            Some(Spelling::Number(digits)) => Json::number(digits),
+            Some(Spelling::Text(text)) => Json::text(text),
+            None => Json::text(line.unit_price),
+        };
+        (line.description.as_str(), price)
+    }))
+}

@@ -1,0 +1,51 @@
+//! A user. A key is answered only by the request that makes it.
+
+use shared::domain::user::{Role, User};
+
+use crate::columns;
+use crate::output::Shape;
+use crate::output::kinds::*;
+
+pub const ROLES: [Role; 3] = [Role::ReadOnly, Role::Staff, Role::Owner];
+
+pub fn role_name(role: Role) -> &'static str {
+    match role {
+        Role::ReadOnly => "read_only",
+        Role::Staff => "staff",
+        Role::Owner => "owner",
+    }
+}
+
+/// Paya's `user_type_id`, as text. It has no read-only type, so 100 is ours.
+pub fn user_type(role: Role) -> &'static str {
+    match role {
+        Role::ReadOnly => "100",
+        Role::Staff => "200",
+        Role::Owner => "250",
+    }
+}
+
+pub static USER: Shape<User> = Shape {
+    root: "user",
+    plural: "users",
+    address: Some("/v2/users/"),
+    columns: columns! { |it|
+        "id": KEY => &it.id;
+        "username": TEXT => &it.username;
+        "email": OPTIONAL_TEXT => &it.email;
+        "first_name": OPTIONAL_TEXT => &it.first_name;
+        "last_name": OPTIONAL_TEXT => &it.last_name;
+        "primary_location_id": KEY => &it.location;
+        "user_type_id": INTEGER => user_type(it.role).parse::<u16>().ok();
+        "role": KEY => role_name(it.role);
+        "status": FLAG => it.active;
+        "tz": OPTIONAL_KEY => it.zone.as_ref().map(|zone| zone.name());
+        "user_api_key": OPTIONAL_KEY => ();
+        "user_hash_key": OPTIONAL_KEY => ();
+        "created_ts": TIME => it.stamps.created.at;
+        "created_user_id": OPTIONAL_KEY => it.stamps.created.by.user();
+        "modified_ts": TIME => it.stamps.modified.at;
+        "modified_user_id": OPTIONAL_KEY => it.stamps.modified.by.user();
+    },
+    extras: &[],
+};
