@@ -62,6 +62,7 @@ pub struct Sealed {
 const NONCE_BYTES: usize = 12;
 
 /// Fetches the installation's key when it is first needed.
+#[derive(Clone)]
 pub struct Vault {
     source: Arc<dyn KeySource>,
     cipher: OnceCell<(String, Aes256Gcm)>,

@@ -1,1 +1,23 @@
+//! Drives duebook over HTTP. Each test has its own server and data folder on loopback, and moves
+//! the clock instead of sleeping. A test that starts with a case's id guards a fault that other
+//! invoicing software has shipped.
 
+mod access;
+mod bad_input;
+mod expands;
+mod faults;
+mod files;
+mod hooks;
+mod invoices;
+mod lambda;
+mod lists;
+mod live;
+mod neighbours;
+mod paying;
+mod process;
+mod reminders;
+mod story;
+mod support;
+mod template;
+mod templates;
+mod transactions;

@@ -1,16 +1,24 @@
 //! Mail through SES.
 
+use std::io;
+
 use async_trait::async_trait;
 use aws_config::SdkConfig;
 use aws_config::retry::RetryConfig;
+use aws_sdk_sesv2::config::http::HttpRequest;
 use aws_sdk_sesv2::error::BuildError;
 use aws_sdk_sesv2::operation::send_email::SendEmailError;
 use aws_sdk_sesv2::operation::send_email::builders::SendEmailFluentBuilder;
 use aws_sdk_sesv2::types::{Destination, EmailContent, MessageTag, RawMessage};
 use aws_sdk_sesv2::{Client, config};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use shared::ports::{Mail, MailError, Mailer};
 
 use crate::describe;
+
+/// Holds the message's place while the SDK writes the request. No other field can contain it.
+const STAND_IN: &[u8] = b"\xff\xfe the message \xff\xfe\xff";
 
 pub struct Ses {
     client: Client,
@@ -24,7 +32,7 @@ impl Ses {
         Self { client: Client::from_conf(config), configuration_set }
     }
 
-    fn request(&self, mail: &Mail, message: Vec<u8>) -> Result<SendEmailFluentBuilder, BuildError> {
+    fn request(&self, mail: &Mail) -> Result<SendEmailFluentBuilder, BuildError> {
         let tag = |name: &str, value: String| MessageTag::builder().name(name).value(value).build();
         Ok((self.client.send_email())
             .destination(Destination::builder().to_addresses(mail.to.as_str()).build())
@@ -34,19 +42,40 @@ impl Ses {
             .email_tags(tag(Mail::KIND_TAG, mail.kind.name().into())?)
             .content(
                 EmailContent::builder()
-                    .raw(RawMessage::builder().data(message.into()).build()?)
+                    .raw(RawMessage::builder().data(STAND_IN.into()).build()?)
                     .build(),
             ))
     }
+}
+
+/// Encodes the message straight into the request's body, before it is signed. The SDK would encode
+/// it and then copy that into the JSON, which for a mail with 20 MB of files is 38 MB more memory.
+fn with_message(mut request: HttpRequest, message: &[u8]) -> Result<HttpRequest, io::Error> {
+    let written =
+        std::str::from_utf8(request.body().bytes().unwrap_or_default()).unwrap_or_default();
+    let (before, after) = written
+        .split_once(&STANDARD.encode(STAND_IN))
+        .ok_or_else(|| io::Error::other("the request has no place for the message"))?;
+    let mut body = String::with_capacity(written.len() + message.len().div_ceil(3) * 4);
+    body.push_str(before);
+    STANDARD.encode_string(message, &mut body);
+    body.push_str(after);
+    request.headers_mut().insert("content-length", body.len().to_string());
+    *request.body_mut() = body.into();
+    Ok(request)
 }
 
 #[async_trait]
 impl Mailer for Ses {
     async fn send(&self, mail: &Mail, message: Vec<u8>) -> Result<String, MailError> {
         use SendEmailError::*;
-        let request =
-            self.request(mail, message).map_err(|error| MailError::Rejected(error.to_string()))?;
-        match request.send().await {
+        let request = self.request(mail).map_err(|error| MailError::Rejected(error.to_string()))?;
+        match request
+            .customize()
+            .map_request(move |request| with_message(request, &message))
+            .send()
+            .await
+        {
             Ok(sent) => Ok(sent.message_id.unwrap_or_default()),
             Err(error) => Err(match error.as_service_error() {
                 Some(TooManyRequestsException(_) | LimitExceededException(_)) => {

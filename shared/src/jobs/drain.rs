@@ -77,12 +77,12 @@ impl Worker {
             let (due, ran_before) = (in_turn(due_by(&self.app, self.app.now(), ROUND).await?), ran);
             let (mut shift, round_ends) = (self.shift(), stop.min(Instant::now() + ROUND_TIME));
             for key in due {
-                if next_mail > Instant::now() {
-                    sleep_until(next_mail).await;
-                }
-                let started = Instant::now();
+                let started = next_mail.max(Instant::now());
                 if started >= stop || (started >= round_ends && ran > ran_before) {
                     break;
+                }
+                if started > Instant::now() {
+                    sleep_until(started).await;
                 }
                 match shift.run(&key).await {
                     Ok(Ran::No) => {}

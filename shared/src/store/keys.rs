@@ -92,6 +92,7 @@ pub fn job(location: &LocationId, id: &JobId) -> Key {
     key(format_args!("job#{location}#{id}"), "-")
 }
 
+/// The stream's filter in `template.yaml` makes the same test.
 pub fn is_job(key: &Key) -> bool {
     key.partition.starts_with("job#")
 }

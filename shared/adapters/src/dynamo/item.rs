@@ -10,7 +10,6 @@ use shared::{Error, Result};
 
 pub const PARTITION: &str = "pk";
 pub const SORT: &str = "sk";
-/// The stream's filter in `template.yaml` tests it.
 const KIND: &str = "kind";
 const FORMAT: &str = "format";
 const VERSION: &str = "version";

@@ -1,0 +1,173 @@
+// The payer's pages in real Chromium. With SHOTS set to a folder, it saves a picture of each.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, before, test } from "node:test";
+
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+import { startSandbox } from "./sandbox.js";
+
+const WIDTHS = { phone: { width: 360, height: 740 }, desktop: { width: 1280, height: 800 } };
+let sandbox, browser;
+
+before(async () => {
+  sandbox = await startSandbox("Fernhill Garden Studio");
+  await sandbox.call("POST", "/sandbox/clock", { now: "2031-05-06T14:00:00Z" });
+  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+  browser = await chromium.launch({ executablePath, args: ["--disable-background-networking", "--disable-quic"] });
+});
+
+after(async () => {
+  await browser?.close();
+  await sandbox?.stop();
+});
+
+async function createInvoice(fields) {
+  const quickinvoice = {
+    location_id: sandbox.location,
+    title: "Spring planting",
+    invoice_number: "2031-0142",
+    due_date: "2031-05-20",
+    item_list: { "Planting plan": "480.00", "Perennials and shrubs": "612.50", "Labour, two days": "760.00", "Returning customer": "-50.00" },
+    note: "Thank you for having us back this year.",
+    email: "customer@example.com",
+    allow_partial_pay: 1,
+    ...fields,
+  };
+  return (await sandbox.call("POST", "/v2/quickinvoices", { quickinvoice })).quickinvoice;
+}
+
+// A page that fails its test if it asks another host for anything, or breaks its own policy.
+async function openPage(t, options) {
+  const context = await browser.newContext(options);
+  const trouble = [];
+  await context.route((url) => url.origin !== sandbox.base, (route) => {
+    trouble.push(route.request().url());
+    return route.abort();
+  });
+  const page = await context.newPage();
+  page.on("console", (message) => message.text().includes("Content Security Policy") && trouble.push(message.text()));
+  t.after(async () => {
+    await context.close();
+    assert.deepEqual(trouble, []);
+  });
+  return page;
+}
+
+async function inspect(page, name) {
+  await page.waitForLoadState();
+  if (process.env.SHOTS) await page.screenshot({ path: join(process.env.SHOTS, `${name}.png`), fullPage: true, caret: "initial" });
+  await page.evaluate(axe.source);
+  const { violations, passes } = await page.evaluate("axe.run({ iframes: false, preload: false })");
+  assert.ok(passes.length > 5, `axe-core did not run on ${name}`);
+  assert.deepEqual(violations.map((it) => `${name}: ${it.id} at ${it.nodes[0].html}`), []);
+  assert.ok(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), `${name} scrolls sideways`);
+}
+
+for (const [width, viewport] of Object.entries(WIDTHS)) {
+  test(`from the inbox to paid, at ${width} width`, async (t) => {
+    const invoice = await createInvoice({ send_email: 1, email: `${width}@example.com` });
+    await sandbox.call("POST", "/sandbox/clock", {});
+    const page = await openPage(t, { viewport });
+    await page.goto(`${sandbox.base}/sandbox/inbox?to=${width}@example.com`);
+    await inspect(page, `${width}-inbox`);
+    await page.getByRole("link", { name: "Invoice from Fernhill" }).click();
+    await page.waitForURL(/inbox\/\w+/);
+    await inspect(page, `${width}-message`);
+    await page.frameLocator("iframe").getByRole("link", { name: "View and pay invoice" }).click();
+    await page.waitForURL(invoice.pay_url);
+    await inspect(page, `${width}-open`);
+
+    await page.getByLabel("Amount to pay").fill("5000");
+    await page.getByRole("button", { name: "Pay by card" }).click();
+    await page.getByRole("alert").getByText("more than the $1,802.50 due").waitFor();
+    await inspect(page, `${width}-refused`);
+    await page.getByLabel("Amount to pay").fill("$802.50");
+    await page.keyboard.press("Enter");
+    await page.getByLabel("Card number").fill("4000 0000 0000 0002");
+    await inspect(page, `${width}-card`);
+    await page.keyboard.press("Enter");
+    await page.getByRole("alert").getByText("declined").waitFor();
+    await inspect(page, `${width}-declined`);
+    await page.getByLabel("Card number").fill("4111 1111 1111 1111");
+    await page.getByRole("button", { name: "Pay $802.50" }).click();
+    await page.getByText("Partially paid").waitFor();
+    await inspect(page, `${width}-partial`);
+
+    await page.getByRole("button", { name: "Pay by card" }).click();
+    await page.getByLabel("Card number").fill("4111111111111111");
+    await page.getByRole("button", { name: "Pay $1,000.00" }).click();
+    await page.getByText("Paid in full on").waitFor();
+    await inspect(page, `${width}-paid`);
+    assert.equal((await sandbox.call("GET", `/v2/quickinvoices/${invoice.id}`)).quickinvoice.payment_status_id, 2);
+  });
+}
+
+test("by keyboard alone and without JavaScript, from the older link form", async (t) => {
+  const invoice = await createInvoice({ allow_partial_pay: 0 });
+  const page = await openPage(t, { javaScriptEnabled: false });
+  const oldLink = `${sandbox.base}/#/quickinvoice/view/${invoice.id}`;
+  await page.goto(oldLink);
+  await page.keyboard.press("Tab");
+  await page.keyboard.type(`${oldLink}\n`);
+  await page.getByRole("button", { name: "Pay $1,802.50 by card" }).waitFor();
+  await page.keyboard.press("Tab");
+  await page.keyboard.press("Enter");
+  await page.locator("#card:focus").waitFor();
+  await page.keyboard.type("4111111111111111\n");
+  await page.getByText("Your payment of $1,802.50 was received").waitFor();
+});
+
+test("the older link form forwards by itself, and print has the link in place of the form", async (t) => {
+  const invoice = await createInvoice({});
+  const page = await openPage(t, { viewport: { width: 794, height: 900 } });
+  await page.goto(sandbox.base);
+  await inspect(page, "landing");
+  await page.goto(`${sandbox.base}/#/quickinvoice/view/${invoice.id}`);
+  await page.waitForURL(invoice.pay_url);
+  await page.emulateMedia({ media: "print" });
+  assert.ok(await page.getByText(`Pay online: ${invoice.pay_url}`).isVisible());
+  assert.ok(await page.getByRole("button").isHidden());
+  await inspect(page, "print");
+});
+
+test("every other page and every mail, with a pale brand, a logo, a file and long text", async (t) => {
+  const page = await openPage(t, { viewport: WIDTHS.phone });
+  const settings = `/v2/quickinvoicesettings/${sandbox.location}`;
+  await page.setContent('<p style="display:inline-block;padding:8px 14px;background:#1c5d3a;color:#fff;font:bold 40px serif">Fg</p>');
+  const logo = new FormData();
+  logo.append("logo", new Blob([await page.locator("p").screenshot()]), "logo.png");
+  await sandbox.call("POST", `${settings}/logo`, logo);
+  await sandbox.call("PUT", settings, { quickinvoicesetting: { brand_color: "#f5d547", payment_instructions: "Bank transfer:\nAccount 0000 1234" } });
+
+  const long = await createInvoice({ title: "W".repeat(64), due_date: "2031-05-01", item_header: "April", item_footer: "Net 14", item_list: { ["x".repeat(90)]: "9999999.99", "תיקון 修理": 1 } });
+  const file = new FormData();
+  file.append("file[file]", new Blob(["plan"]), "план сада.pdf");
+  await sandbox.call("POST", `/v2/quickinvoices/${long.id}/files`, file);
+  const closed = await createInvoice({});
+  await sandbox.call("PUT", `/v2/quickinvoices/${closed.id}`, { quickinvoice: { status_id: 0 } });
+  const expired = await createInvoice({ due_date: "2031-04-01", expire_date: "2031-05-01" });
+  const pages = { closed: closed.pay_url, expired: expired.pay_url, unknown: `${sandbox.base}/quickinvoice/?id=x`, docs: `${sandbox.base}/docs`, long: long.pay_url };
+  for (const [name, url] of Object.entries(pages)) {
+    await page.goto(url);
+    await page.evaluate("document.querySelector('details')?.setAttribute('open', '')");
+    await inspect(page, name);
+  }
+  const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("link", { name: "план сада.pdf" }).click()]);
+  assert.equal(readFileSync(await download.path(), "utf8"), "plan");
+
+  const mailed = await createInvoice({ send_email: 1, email: "every@example.com", notification_email: "every@example.com" });
+  for (const day of [17, 20, 27]) await sandbox.call("POST", "/sandbox/clock", { now: `2031-05-${day}T13:00:00Z` });
+  const transaction = { action: "sale", payment_method: "cash", transaction_amount: 1900, quick_invoice_id: mailed.id };
+  await sandbox.call("POST", "/v2/transactions", { transaction });
+  await sandbox.call("POST", "/sandbox/clock", {});
+  const mails = await sandbox.call("GET", "/sandbox/mail?to=every@example.com");
+  assert.equal(new Set(mails.map((mail) => mail.kind)).size, 7);
+  for (const mail of mails) {
+    await page.goto(`${sandbox.base}/sandbox/mail/${mail.id}.html`);
+    await inspect(page, `mail-${mail.kind}`);
+  }
+});

@@ -1,0 +1,53 @@
+//! A server, a merchant on it, and that merchant's invoices.
+
+mod http;
+mod process;
+mod receiver;
+mod shop;
+mod world;
+
+pub use reqwest::Method;
+pub use serde_json::{Value, json};
+
+pub use self::http::{Api, Reply, multipart};
+pub use self::process::{Process, command};
+pub use self::receiver::Receiver;
+pub use self::shop::{Bill, Shop};
+pub use self::world::World;
+
+pub const GOOD_CARD: &str = "4111111111111111";
+pub const UNKNOWN_ID: &str = "0123456789abcdef01234567";
+
+pub fn text(value: &Value) -> String {
+    value.as_str().unwrap_or_else(|| panic!("{value} is not text")).to_owned()
+}
+
+/// One field of each row, as text.
+pub fn column(rows: &Value, name: &str) -> Vec<String> {
+    let show = |row: &Value| row[name].as_str().map_or(row[name].to_string(), String::from);
+    rows.as_array().unwrap_or_else(|| panic!("{rows} is not a list")).iter().map(show).collect()
+}
+
+pub fn merged(mut base: Value, more: Value) -> Value {
+    base.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    base
+}
+
+/// The record has these fields with exactly these values, and may have more.
+#[track_caller]
+pub fn assert_has(record: &Value, expected: Value) {
+    for (name, value) in expected.as_object().unwrap() {
+        assert_eq!(record.get(name), Some(value), "{name} in {record}");
+    }
+}
+
+/// Waits for something that another process or task does in its own time.
+pub async fn eventually<T>(what: &str, mut look: impl AsyncFnMut() -> Option<T>) -> T {
+    for _ in 0..1_200 {
+        if let Some(found) = look().await {
+            return found;
+        }
+        tokio::time::sleep(std::time::Duration::from_millis(100)).await;
+    }
+    panic!("never saw {what}");
+}
