@@ -95,7 +95,10 @@ impl View<'_> {
         html! {
             div.top { h1 dir="auto" { (invoice.name()) } span class={ "badge " (tone) } { (badge) } }
             p.amount { (if self.standing == Standing::Paid { invoice.total() } else { invoice.remaining() }) }
-            p.muted { (when) }
+            p.muted {
+                @if invoice.account.progress() == Progress::Partial { "Left of " (invoice.total()) " · " }
+                (when)
+            }
         }
     }
 

@@ -32,7 +32,7 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Markup {
                             }
                             (location.name)
                         }
-                        div style={ "background:#ffffff;border:1px solid #e3e6eb;border-radius:12px;padding:28px;border-top:4px solid " (location.brand.colour()) } {
+                        div style={ "background:#ffffff;border:1px solid #e3e6eb;border-radius:12px;padding:24px;border-top:4px solid " (location.brand.colour()) } {
                             (content(letter, message, card))
                         }
                         @for small in card.help.as_deref().into_iter().chain(location.test.then_some(TEST_NOTICE)) {
@@ -51,16 +51,13 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
         h1 dir="auto" style={ "margin:0;font-size:15px;font-weight:500;" (MUTED) } { (card.title) }
         p style="margin:2px 0;font-size:34px;line-height:1.2;font-weight:700" { (card.amount) }
         p style={ "margin:0 0 18px;" (MUTED) } { (card.when) }
-        div { (PreEscaped(&message.html)) }
-        @if !card.facts.is_empty() {
-            table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="margin-top:12px;font-size:14px" {
-                @for (label, value) in &card.facts {
-                    tr {
-                        td style={ "padding:3px 16px 3px 0;white-space:nowrap;" (MUTED) } { (label) }
-                        td align="right" style="padding:3px 0" { (value) }
-                    }
-                }
-            }
+        div style="margin-bottom:12px" { (PreEscaped(&message.html)) }
+        // A table for each, so that a long label does not squeeze another row's value.
+        @for (label, value) in &card.facts {
+            table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="font-size:14px" { tr {
+                td style={ "padding:3px 12px 3px 0;white-space:nowrap;vertical-align:top;" (MUTED) } { (label) }
+                td align="right" style="padding:3px 0" { (value) }
+            } }
         }
         @if let Some((label, url)) = &card.button {
             a href=(url) style={
