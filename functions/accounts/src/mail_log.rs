@@ -35,6 +35,7 @@ fn status(outcome: MailOutcome) -> &'static str {
         MailOutcome::Sent => "sent",
         MailOutcome::Blocked => "blocked",
         MailOutcome::Failed => "failed",
+        MailOutcome::Cancelled => "cancelled",
         MailOutcome::Held => "held",
         MailOutcome::Delivered => "delivered",
         MailOutcome::SoftBounced => "soft_bounced",

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 use shared::domain::amount_text;
-use shared::domain::items::{Items, Line, Spelling};
+use shared::domain::items::{Items, Line};
 use shared::domain::limits;
 use shared::domain::money::Currency;
 use web::input::Reader;
-use web::input::readers::{Amount, has_control};
+use web::input::readers::{Amount, exact, has_control};
 use web::{Errors, Json};
 
 /// Characters in the list, written as JSON without spaces.
@@ -68,11 +68,8 @@ pub fn items(list: &Json, currency: Currency, errors: &mut Errors) -> Option<Ite
 
 fn line(name: &str, value: &Json, currency: Currency) -> Result<Line, String> {
     let figure = Amount.read(value)?;
-    let price = currency.of(figure.money(currency)?).decimal();
+    let price = currency.of(exact(&figure, currency)?).decimal();
     // An amount as a person typed it, such as "$1,200.00", is answered in its plain form.
-    let price_spelling = amount_text::plain(&figure.0).map(|_| match value {
-        Json::Number(_) => Spelling::Number(figure.0),
-        _ => Spelling::Text(figure.0),
-    });
+    let price_spelling = amount_text::plain(figure.as_str()).map(|_| figure);
     Ok(Line { price_spelling, ..Line::flat(name.to_owned(), price) })
 }

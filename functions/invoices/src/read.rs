@@ -25,6 +25,7 @@ async fn one(call: &Call, id: &InvoiceId) -> Answer {
 
 pub async fn list(call: Call) -> Answer {
     let mut listing = Listing::parse(&call, &INVOICE)?;
+    listing.filter_contact_key(|it| &it.details.contact).await?;
     listing.filter_tags(|it| &it.details.tags).await?;
     let page = list_invoices(&call.app, call.location(), &listing.query).await?;
     let rows = async {

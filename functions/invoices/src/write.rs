@@ -37,6 +37,7 @@ pub async fn create(call: Call<Staff>, body: Body) -> Answer {
 fn file_parts(body: Body, errors: &mut Errors) -> Vec<Source> {
     let as_text = match body.json.get("quickinvoice").and_then(|fields| fields.get("files")) {
         Some(Json::Text(text)) => !text.is_empty(),
+        Some(Json::List(items)) => items.iter().any(|item| matches!(item, Json::Text(_))),
         Some(list) => list
             .members()
             .iter()

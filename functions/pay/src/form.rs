@@ -2,8 +2,9 @@
 
 use axum::extract::{FromRequest, Request};
 use axum::response::IntoResponse;
+use shared::domain::limits;
 use web::Json;
-use web::input::Body;
+use web::input::{Body, read_limited};
 
 use crate::trouble::Trouble;
 
@@ -23,7 +24,17 @@ impl<S: Sync> FromRequest<S> for Form {
     type Rejection = Trouble;
 
     async fn from_request(request: Request, state: &S) -> Result<Self, Trouble> {
-        let body = Body::from_request(request, state).await.map_err(|error| {
+        let read = async {
+            let (parts, body) = request.into_parts();
+            let bytes = read_limited(
+                Request::from_parts(parts.clone(), body),
+                limits::PAYER_FORM_BYTES,
+                "",
+            )
+            .await?;
+            Body::from_request(Request::from_parts(parts, bytes.into()), state).await
+        };
+        let body = read.await.map_err(|error| {
             Trouble::new(
                 error.into_response().status(),
                 "The form could not be read",

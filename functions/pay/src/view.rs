@@ -121,7 +121,7 @@ impl View<'_> {
                 @if let Some(number) = &details.number { dt { "Invoice" } dd { (number) } }
                 dt { "Issued" } dd { (long_date(self.location.zone.day(self.invoice.stamps.created.at))) }
                 @if let Some(last) = details.terms.expires.filter(|_| self.standing.is_payable()) {
-                    dt { "Pay by" } dd { (long_date(last)) " at the latest" }
+                    dt { "Link" } dd { "Works until " (long_date(last)) }
                 }
                 @if let Some(note) = &details.note { dt { "Note" } dd.written dir="auto" { (note) } }
             }

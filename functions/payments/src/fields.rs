@@ -22,7 +22,7 @@ input! {
         /// By default the invoice's, or else the location's.
         currency: Currency = CURRENCY, CreateOnly;
         location_id: LocationId = id::<LocationId>(), CreateOnly;
-        /// The invoice that it pays, whatever that invoice's terms.
+        /// The invoice that it pays, whatever that invoice's terms. Null in an update takes it off its invoice.
         quick_invoice_id: InvoiceId = id::<InvoiceId>();
         /// Your own key, unique in the location.
         transaction_api_id: String = Text(1, 64), CreateOnly;
@@ -30,6 +30,10 @@ input! {
         contact_api_id: String = Text(1, 64);
         description: String = Text(0, 64);
         order_num: String = Text(0, 32);
+        po_number: String = Text(0, 36);
+        check_number: String = Text(0, 32);
+        account_holder_name: String = Text(0, 64);
+        customer_id: String = Text(0, 64);
         /// Gets a receipt.
         notification_email_address: Email = Address(128);
         tags: Vec<String> = TAGS;
@@ -57,6 +61,10 @@ impl TransactionFields {
         |notes| {
             self.description.set(&mut notes.description);
             self.order_num.set(&mut notes.order_number);
+            self.po_number.set(&mut notes.purchase_order);
+            self.check_number.set(&mut notes.cheque_number);
+            self.account_holder_name.set(&mut notes.payer_name);
+            self.customer_id.set(&mut notes.customer_reference);
             self.notification_email_address.set(&mut notes.receipt_email);
             let custom = [&self.transaction_c1, &self.transaction_c2, &self.transaction_c3];
             custom.into_iter().zip(&mut notes.custom).for_each(|(given, field)| given.set(field));
@@ -71,7 +79,7 @@ impl TransactionFields {
             write,
             contact: contact_ref(&self.contact_id, &self.contact_api_id),
             tags: self.tags.or_empty(),
-            invoice: self.quick_invoice_id.value(),
+            invoice: self.quick_invoice_id.clone(),
         }
     }
 }

@@ -2,9 +2,9 @@
 
 mod fields;
 
-use rust_decimal::Decimal;
 use shared::access::Staff;
 use shared::payments::{self, RecordPayment};
+use web::input::readers::Figure;
 use web::input::{Body, Mode};
 use web::output::Listing;
 use web::v2::transaction::TRANSACTION;
@@ -35,19 +35,11 @@ async fn create(call: Call<Staff>, body: Body) -> Answer {
     let (fields, mut errors) = TransactionFields::read(&body, Mode::Create)?;
     check_location(&fields.location_id, call.location(), &mut errors);
     fields.check_action(Mode::Create, &mut errors);
-    let currency = fields.currency.value();
-    let figure = fields
-        .transaction_amount
-        .get()
-        .map(|it| it.decimal(currency.unwrap_or(call.who.location.currency)));
-    let amount = figure
-        .and_then(|read| read.map_err(|problem| errors.about("transaction_amount", problem)).ok());
     let write = fields.writer();
     let command = RecordPayment {
         form: fields.form(&write),
-        // A stand-in lets the dry run find what else is wrong.
-        amount: amount.unwrap_or(Decimal::ONE),
-        currency,
+        amount: fields.transaction_amount.value().unwrap_or(Figure::Text(String::new())),
+        currency: fields.currency.value(),
         own_key: fields.transaction_api_id.value(),
     };
     errors
@@ -90,6 +82,7 @@ async fn read(call: Call) -> Answer {
 
 async fn list(call: Call) -> Answer {
     let mut listing = Listing::parse(&call, &TRANSACTION)?;
+    listing.filter_contact_key(|it| &it.notes.contact).await?;
     listing.filter_tags(|it| &it.notes.tags).await?;
     let page = payments::list_transactions(&call.app, call.location(), &listing.query).await?;
     listing

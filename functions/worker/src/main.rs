@@ -28,6 +28,7 @@ async fn main() -> Result<(), Error> {
     };
     let handler = &Handler {
         worker,
+        slow: Default::default(),
         stack: environment::required("DUEBOOK_STACK")?,
         key_of: adapters::dynamo::stream_key,
     };

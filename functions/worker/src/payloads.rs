@@ -45,9 +45,22 @@ impl Payloads for V2Payloads {
                 expander.transaction(find_transaction(app, own, id).await?.value).await?
             }
         };
-        if let Json::Object(members) = &mut json {
-            members.retain(|(name, _)| name != "_links");
-        }
+        drop_links(&mut json);
         Ok(json.to_string())
+    }
+}
+
+/// Also from expanded records. An item may be named anything, so the items are left alone.
+fn drop_links(json: &mut Json) {
+    match json {
+        Json::Object(members) => {
+            members.retain(|(name, _)| name != "_links");
+            members
+                .iter_mut()
+                .filter(|(name, _)| name != "item_list")
+                .for_each(|(_, value)| drop_links(value));
+        }
+        Json::List(items) => items.iter_mut().for_each(drop_links),
+        _ => {}
     }
 }

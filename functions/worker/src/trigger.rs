@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use shared::jobs::{Worker, health};
+use shared::jobs::{SlowServers, Worker, health};
 use shared::mail::record_feedback;
 use shared::ports::Key;
 use shared::store::keys;
@@ -19,6 +19,7 @@ const RESERVE: Duration = Duration::from_secs(60);
 
 pub struct Handler {
     pub worker: Worker,
+    pub slow: SlowServers,
     /// Names the metrics.
     pub stack: String,
     /// Reads the table's key out of a stream record's `Keys`.
@@ -103,9 +104,10 @@ impl Handler {
         Ok(())
     }
 
-    /// Returns the record that failed. The stream resumes there, so the batch ends with it.
+    /// Returns the first record that failed, where the stream resumes. The later ones are run all
+    /// the same: a job that is done is gone when its record comes again.
     async fn stream(&self, records: Vec<StreamRecord>, stop: Instant) -> Option<String> {
-        let (mut shift, mut failed) = (self.worker.shift(), None);
+        let (mut shift, mut failed) = (self.worker.shift().avoiding(&self.slow), None);
         for StreamRecord { dynamodb: change } in records {
             let Some(key) = (self.key_of)(&change.keys).filter(keys::is_job) else { continue };
             let step = match Instant::now() < stop {
@@ -115,8 +117,7 @@ impl Handler {
             };
             if let Err(error) = step {
                 tracing::error!(%error, "a job could not be run");
-                failed = Some(change.sequence_number);
-                break;
+                failed.get_or_insert(change.sequence_number);
             }
         }
         shift.end().await;

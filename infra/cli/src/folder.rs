@@ -9,6 +9,8 @@ use async_trait::async_trait;
 use shared::ports::KeySource;
 use shared::secrets::{hash, new_key};
 
+const LIVE: &str = "live";
+
 pub struct Folder {
     path: PathBuf,
     secret: String,
@@ -43,6 +45,22 @@ impl Folder {
 
     pub fn join(&self, name: &str) -> PathBuf {
         self.path.join(name)
+    }
+
+    /// From now on the folder is refused as a sandbox.
+    pub fn mark_live(&self) -> io::Result<()> {
+        write_durably(&self.join(LIVE), b"")
+    }
+
+    /// A sandbox would open real data to anyone on the machine, and swallow its customers' mail.
+    pub fn require_sandbox(&self) -> Result<()> {
+        if self.join(LIVE).exists() {
+            bail!(
+                "{} is a live server's folder: add --live. To try its data in a sandbox, copy the folder and delete the copy's file named {LIVE}",
+                self.path.display()
+            );
+        }
+        Ok(())
     }
 
     /// A secret of its own for each purpose, so that none gives away the folder's.

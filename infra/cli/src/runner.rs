@@ -89,6 +89,10 @@ impl<T: Table> Table for Streaming<T> {
         self.table.query(prefix).await
     }
 
+    async fn count_from(&self, first: &Key) -> Result<usize> {
+        self.table.count_from(first).await
+    }
+
     async fn due(&self, until: &Due, limit: usize) -> Result<Vec<(Key, i64)>> {
         self.table.due(until, limit).await
     }

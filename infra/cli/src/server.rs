@@ -112,8 +112,9 @@ impl Server {
         let urls = base_url.map_or_else(|| own_urls(address), Ok)?;
 
         let (live, sandbox) = match mode {
-            Mode::Live(live) => (live, None),
+            Mode::Live(live) => folder.mark_live().map(|()| (live, None))?,
             Mode::Sandbox => {
+                folder.require_sandbox()?;
                 let (clock, mailbox) =
                     (Arc::new(SandboxClock::open(&folder)?), Arc::new(Mailbox::open(&folder)?));
                 (sandbox::stand_ins(mailbox.clone())?, Some((clock, mailbox)))

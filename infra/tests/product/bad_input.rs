@@ -7,7 +7,7 @@ async fn all_wrong_fields_are_named_in_one_answer() {
     let (_world, shop) = World::open().await;
     let long = |count| "x".repeat(count);
     let wrong = json!({
-        "location_id": UNKNOWN_ID, "title": long(65), "due_date": "2031-02-30", "item_list": {"A [1]": "1.005"},
+        "location_id": UNKNOWN_ID, "title": long(65), "due_date": "2031-02-30", "item_list": {"A [1]": 1.005},
         "invoice_number": long(65), "item_header": long(251), "item_footer": long(251), "note": long(201),
         "email": "nobody", "notification_email": "a@example.com,nobody", "expire_date": "05/20/2031",
         "allow_partial_pay": 2, "allow_overpayment": "maybe", "send_email": [], "attach_files_to_email": {},
@@ -62,6 +62,7 @@ async fn a_wrong_item_list_says_why() {
         (r#"{" ":1}"#, "no name"),
         (r#"{"A":null}"#, "could not be read"),
         (r#"{"A":"1,234"}"#, "thousands or decimals"),
+        (r#"{"A":"1.200"}"#, "thousands or decimals"),
         (r#"{"A":1e400}"#, "could not be read"),
         (r#"{"A":0.10000000000000001}"#, "too many decimals"),
         (r#"{"A":99999999.99,"B":0.01}"#, "largest amount is $99,999,999.99"),

@@ -106,3 +106,30 @@ async fn thirty_payments_at_once_all_land() {
     join_all((0..30).map(|_| bill.cash("1.01"))).await;
     assert_eq!((bill.balance().await, bill.payments().await.len()), ("69.70 3".into(), 30));
 }
+
+#[tokio::test]
+async fn a_mail_goes_once_although_the_store_fails_just_after_it() {
+    let (world, shop) = World::open().await;
+    let mut failures = 0..2;
+    world.sabotage(move |_, body| {
+        (body.contains("invoice_mail") && failures.next().is_some())
+            .then(|| error("InternalFailure"))
+    });
+    let bill = shop.send_bill(json!({})).await;
+    world.skip_minutes(60).await;
+    assert_eq!(bill.mail_kinds().await, ["invoice"]);
+}
+
+#[tokio::test]
+async fn a_reminder_first_asks_the_gateway_about_an_open_attempt() {
+    let (world, shop) = World::open().await;
+    let bill = shop.send_bill(json!({})).await;
+    world.jump("2031-05-17T12:59:30Z").await;
+    let gateway = bill.start_paying("100").await.redirect();
+    world.sabotage(|_, body| body.contains("claim#").then(|| error("AccessDeniedException")));
+    bill.enter_card(&gateway, GOOD_CARD).await.redirect();
+    world.settle().await;
+    world.sabotage(|_, _| None);
+    world.jump("2031-05-17T13:00:00Z").await;
+    assert_eq!(bill.mail_kinds().await, ["invoice", "receipt"]);
+}

@@ -195,6 +195,13 @@ async fn the_first_mail_needs_send_email_and_resends_are_limited() {
     bill.resend().await.is(204);
     bill.edit(json!({"status_id": 0})).await.is(200);
     bill.resend().await.refuses(&["status_id"]);
+
+    let expired = shop.send_bill(json!({"expire_date": "2020-01-01"})).await;
+    assert!(expired.mail_kinds().await.is_empty());
+    shop.get(&format!("/v2/maillogs?quick_invoice_id={}", expired.id))
+        .await
+        .says("cancelled")
+        .says("the invoice is expired");
 }
 
 #[tokio::test]

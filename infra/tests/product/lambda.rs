@@ -80,7 +80,15 @@ impl AlarmClock for Bookings {
 fn handler(world: &World) -> (Handler, Arc<Bookings>) {
     let bookings = Arc::new(Bookings::default());
     let worker = Worker { alarm: bookings.clone(), ..world.server.worker().clone() };
-    (Handler { worker, stack: "tests".into(), key_of: adapters::dynamo::stream_key }, bookings)
+    (
+        Handler {
+            worker,
+            slow: Default::default(),
+            stack: "tests".into(),
+            key_of: adapters::dynamo::stream_key,
+        },
+        bookings,
+    )
 }
 
 /// Returns the records that failed.
@@ -179,7 +187,7 @@ async fn a_stream_batch_books_later_jobs_and_reports_the_first_record_that_fails
     assert_eq!(booked(), ["05-17 13:00", "05-21 04:00"]);
     world.sabotage(|_, body| body.contains("job#broken").then(|| Fault::Answer(400, "{}".into())));
     assert_eq!(work(&handler, batch(&[&keys[0], "job#broken#x", &keys[1]]), 300).await, ["1"]);
-    assert_eq!(booked(), ["05-17 13:00"]);
+    assert_eq!(booked(), ["05-17 13:00", "05-21 04:00"]);
     assert!(work(&handler, batch(&[&keys[0]]), 0).await.is_empty());
     assert!(booked()[0].starts_with("05-01 12:"), "out of time, it books a drain");
 }

@@ -70,6 +70,8 @@ async fn any_column_filters_and_sorts_and_a_write_shows_at_once() {
         ("tags=none", ""),
         ("amount_due=10.5", "Banana"),
         ("amount_due=10", ""),
+        ("amount_due_from=10&status_id%5B%5D=0", "Banana"),
+        ("contact_api_id=none", ""),
         ("amount_due=9|10.50", "Banana apple"),
         ("amount_due=10.51%7C", "Éclair"),
         ("payment_status_id=2,3", "apple"),

@@ -70,12 +70,13 @@ async fn ses_gets_each_mail_once_and_its_refusals_are_told_apart() {
         let mut calls =
             eventually("the call", async || Some(ses.take().len()).filter(|calls| *calls > 0))
                 .await;
-        if status != 429 {
-            assert_has(
-                &logged(&shop, &bill).await,
-                json!({"status": "failed", "detail": format!("{error}: no")}),
-            );
-        }
+        let entry = logged(&shop, &bill).await;
+        assert_eq!(entry["status"], if status == 429 { "held" } else { "failed" });
+        assert_eq!(
+            text(&entry["detail"]).contains(error),
+            parked == 1,
+            "only a rejection is the merchant's to read"
+        );
         calls += ses.take().len();
         assert_eq!(
             (calls, column(&shop.list("failedjobs").await, "id").len()),
@@ -188,4 +189,9 @@ async fn sigterm_lets_a_mail_on_its_way_to_smtp_finish() {
         &logged(&shop, &shop.bill(&record)).await,
         json!({"status": "sent", "message_id": "queued as 42"}),
     );
+    drop(server);
+    let as_sandbox = command(data.path(), Process::NO_AWS, &["serve", "--listen", "127.0.0.1:0"])
+        .output()
+        .unwrap();
+    assert!(String::from_utf8(as_sandbox.stderr).unwrap().contains("add --live"));
 }

@@ -4,6 +4,7 @@
 
 mod access;
 mod bad_input;
+mod cost;
 mod expands;
 mod faults;
 mod files;

@@ -33,6 +33,11 @@ async fn contacts_have_unique_keys_and_fill_an_invoices_address() {
         &filled.read("").await,
         json!({"contact_id": ada["id"], "email": "ada@example.com"}),
     );
+    shop.create(json!({})).await;
+    assert_eq!(
+        column(&shop.list("quickinvoices?contact_api_id=c-1").await, "id"),
+        [filled.id.as_str()]
+    );
     filled.page().await.says("Ada Lovelace");
     let own = shop.create(json!({"contact_id": ada["id"], "email": "own@example.com"})).await;
     for (bill, email) in [(&filled, "grace@example.com"), (&own, "own@example.com")] {

@@ -148,7 +148,12 @@ async fn only_one_gateway_page_can_take_money() {
     join_all(pages.iter().map(|page| bill.enter_card(page, GOOD_CARD))).await;
     assert_eq!(bill.payments().await, ["100.00"]);
 
-    for change in [json!({"status_id": 0}), json!({"item_list": {"A": 99}}), json!(null)] {
+    for change in [
+        json!({"status_id": 0}),
+        json!({"item_list": {"A": 99}}),
+        json!({"item_list": {"A": 200}}),
+        json!(null),
+    ] {
         let bill = shop.send_bill(json!({})).await;
         let gateway = bill.start_paying("100").await.redirect();
         match change {

@@ -31,6 +31,10 @@ async fn a_template_is_filled_escaped_and_sanitised_and_null_restores_the_defaul
     bill.pay("5").await;
     assert_eq!(bill.last_mail().await["subject"], "Got $5.00");
 
+    shop.configure(json!({"quick_invoice_template": "Hello,\r\n\r\nTwo lines"})).await.is(200);
+    bill.resend().await.is(204);
+    assert!(text(&bill.last_mail().await["text"]).starts_with("Hello,\n\nTwo lines"));
+
     let reset = json!({"quick_invoice_subject": null, "quick_invoice_template": null, "receipt_subject": ""});
     assert_eq!(shop.configure(reset).await.root(200), default);
 }

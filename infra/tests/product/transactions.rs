@@ -104,6 +104,14 @@ async fn payas_add_and_remove_transaction() {
         column(&shop.mail_to("payer@example.com").await.into(), "kind"),
         ["invoice", "receipt"]
     );
+    shop.change(
+        "transaction",
+        &payment["id"],
+        json!({"quick_invoice_id": null, "check_number": 1042}),
+    )
+    .await
+    .says(r#""check_number":"1042""#);
+    assert_eq!(bill.balance().await, "2.00 1");
 }
 
 #[tokio::test]
@@ -158,4 +166,20 @@ async fn a_payment_is_checked_keyed_once_and_never_takes_a_card() {
         shop.change("transaction", &found[0]["id"], found[0].clone()).await.root(200),
         found[0]
     );
+}
+
+#[tokio::test]
+async fn a_deleted_invoices_payment_moves_to_its_replacement_and_is_read_in_its_currency() {
+    let (_world, shop) = World::open().await;
+    let (old, new) = (
+        shop.create(json!({"currency": "EUR"})).await,
+        shop.create(json!({"currency": "EUR"})).await,
+    );
+    shop.try_cash("$50", json!({"quick_invoice_id": old.id}))
+        .await
+        .refuses(&["transaction_amount"]);
+    let payment = old.cash("€50").await;
+    shop.delete(&old.path).await.is(204);
+    new.relink("add", &payment["id"]).await.is(200);
+    assert_eq!((new.balance().await, old.payments().await.len()), ("50.00 3".into(), 0));
 }

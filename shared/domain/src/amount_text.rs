@@ -1,15 +1,16 @@
 //! Reads an amount from text, digit for digit.
 
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 
 use crate::money::Currency;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum AmountTextError {
-    #[error("could not be read: write it like 1234.50")]
+    #[error("could not be read: write it like 1234.50, without another currency's sign")]
     Unreadable,
     #[error(
-        "could mean thousands or decimals: write it without a thousands separator, like 1234.50"
+        "could mean thousands or decimals: use no thousands separator and only the currency's decimals, like 1234.50"
     )]
     Ambiguous,
 }
@@ -39,7 +40,8 @@ pub fn typed(text: &str, currency: Currency) -> Result<Decimal, AmountTextError>
         None => ("", text.as_str()),
     };
     let number = without_currency(unsigned, currency);
-    let (whole, fraction) = split_at_decimal_mark(number, currency)?;
+    let (whole, fraction) =
+        split_at_decimal_mark(number, currency, unsigned.starts_with(['$', '£']))?;
     let whole = without_grouping(whole).ok_or(AmountTextError::Unreadable)?;
     let digits = || whole.bytes().chain(fraction.bytes());
     if digits().next().is_none() || !digits().all(|byte| byte.is_ascii_digit()) {
@@ -47,6 +49,33 @@ pub fn typed(text: &str, currency: Currency) -> Result<Decimal, AmountTextError>
     }
     let point = if fraction.is_empty() { "" } else { "." };
     plain(&format!("{minus}0{whole}{point}{fraction}")).ok_or(AmountTextError::Unreadable)
+}
+
+/// An amount as a request wrote it, before its currency is known.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Figure {
+    /// The digits of a JSON number.
+    Number(String),
+    /// A string, which a program or a person may have written.
+    Text(String),
+}
+
+impl Figure {
+    pub fn as_str(&self) -> &str {
+        let (Self::Number(text) | Self::Text(text)) = self;
+        text
+    }
+
+    pub fn read(&self, currency: Currency) -> Result<Decimal, AmountTextError> {
+        match self {
+            Self::Number(digits) => plain(digits).ok_or(AmountTextError::Unreadable),
+            Self::Text(text) => match typed(text, currency) {
+                Err(AmountTextError::Unreadable) => plain(text).ok_or(AmountTextError::Unreadable),
+                read => read,
+            },
+        }
+    }
 }
 
 fn without_currency(text: &str, currency: Currency) -> &str {
@@ -59,19 +88,27 @@ fn without_currency(text: &str, currency: Currency) -> &str {
         })
 }
 
-fn split_at_decimal_mark(text: &str, currency: Currency) -> Result<(&str, &str), AmountTextError> {
+/// `english` is for an amount that starts with a sign as only English writes it.
+fn split_at_decimal_mark(
+    text: &str,
+    currency: Currency,
+    english: bool,
+) -> Result<(&str, &str), AmountTextError> {
     let Some(at) = text.rfind(['.', ',']) else { return Ok((text, "")) };
     let (whole, mark, fraction) = (&text[..at], &text[at..=at], &text[at + 1..]);
     if whole.contains(mark) {
         return Ok((text, ""));
     }
-    let could_group =
-        fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
+    let could_group = fraction.len() == 3
+        && (1..=3).contains(&whole.len())
+        && !whole.starts_with('0')
+        && (whole.to_owned() + fraction).bytes().all(|byte| byte.is_ascii_digit());
     // Our pages print a decimal point and group with commas. Where the currency's decimals agree
     // with that reading, the payer has copied what they saw.
     match (could_group, mark, currency.decimals()) {
         (false, ..) | (true, ".", 3..) => Ok((whole, fraction)),
         (true, ",", 0) => Ok((text, "")),
+        (true, ",", 2) if english => Ok((text, "")),
         (true, ..) => Err(AmountTextError::Ambiguous),
     }
 }
@@ -121,6 +158,7 @@ mod tests {
             ("1,234,567", "1234567"),
             ("1,23,456.70", "123456.7"),
             ("-$5", "-5"),
+            ("$1,200", "1200"),
         ] {
             assert_eq!(typed(text, Currency::USD), Ok(dec(read)), "{text}");
         }
@@ -133,7 +171,14 @@ mod tests {
         for text in ["1,234", "1.000"] {
             assert_eq!(typed(text, Currency::USD), Err(AmountTextError::Ambiguous), "{text}");
         }
-        for text in ["", "$", "€40", "4 0", "1,2,3", "12,34.50", "1e3", "ten", "--5", "5.0.0"] {
+        assert_eq!(
+            Figure::Text("1.200".into()).read(currency("EUR")),
+            Err(AmountTextError::Ambiguous)
+        );
+        assert_eq!(Figure::Number("1.200".into()).read(currency("EUR")), Ok(dec("1.2")));
+        for text in
+            ["", "(5.00)", "$", "€40", "4 0", "1,2,3", "12,34.50", "1e3", "ten", "--5", "5.0.0"]
+        {
             assert_eq!(typed(text, Currency::USD), Err(AmountTextError::Unreadable), "{text}");
         }
     }

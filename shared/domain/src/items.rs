@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::amount_text::Figure;
 use crate::is_default;
 use crate::money::Money;
 
@@ -36,7 +37,8 @@ pub struct Line {
     pub charge: Money,
     #[serde(default, skip_serializing_if = "is_default")]
     pub taxes: Vec<Tax>,
-    pub price_spelling: Option<Spelling>,
+    /// The price as its sender wrote it, for a door that must answer with the same characters.
+    pub price_spelling: Option<Figure>,
 }
 
 impl Line {
@@ -54,14 +56,6 @@ impl Line {
             price_spelling: None,
         }
     }
-}
-
-/// A price as its sender wrote it, for a door that must answer with the same characters.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Spelling {
-    Number(String),
-    Text(String),
 }
 
 #[skip_serializing_none]

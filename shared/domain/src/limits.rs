@@ -4,6 +4,8 @@
 pub const BODY_BYTES: usize = 1_048_576;
 /// Levels of nesting in a JSON or form body.
 pub const BODY_DEPTH: usize = 32;
+/// Bytes in a form that a payer posts, which needs no credentials.
+pub const PAYER_FORM_BYTES: usize = 16_384;
 /// Fields and files in a form.
 pub const FORM_FIELDS: usize = 2_000;
 /// Bytes in any request body on Lambda, whose events hold 6 MB after base64.

@@ -81,6 +81,8 @@ pub enum Refusal {
     PaymentAmount(MoneyError),
     #[error("The amount must be above zero.")]
     PaymentNotPositive,
+    #[error("The amount {0}.")]
+    PaymentUnreadable(AmountTextError),
 
     #[error("That name is taken by user {0}.")]
     UsernameTaken(String),

@@ -11,7 +11,7 @@ use crate::calendar::add_days;
 
 pub const WINDOW_DAYS: i16 = 7;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Strike {
     HardBounce,
@@ -32,7 +32,7 @@ impl Strike {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reputation {
     /// Each day's hard bounces and complaints.
-    days: BTreeMap<Date, [usize; 2]>,
+    days: BTreeMap<Date, BTreeMap<Strike, usize>>,
     /// How much mail the window held when it was last counted, and the day of that count.
     counted: Option<(Date, usize)>,
     pub paused: Option<Timestamp>,
@@ -43,11 +43,11 @@ impl Reputation {
         add_days(today, 1 - WINDOW_DAYS)
     }
 
-    /// Returns whether the location's mail must be counted now. Counting reads its whole log, so it
-    /// is asked for only when today's last count could not excuse the strikes.
+    /// Returns whether the location's mail must be counted now. Counting reads a week of its log, so
+    /// it is asked for only when today's last count could not excuse the strikes.
     pub fn strike(&mut self, strike: Strike, today: Date) -> bool {
         self.days.retain(|day, _| *day >= Self::first_day(today));
-        self.days.entry(today).or_default()[strike as usize] += 1;
+        *self.days.entry(today).or_default().entry(strike).or_default() += 1;
         let known = self.counted.filter(|(day, _)| *day == today).map_or(0, |(_, sent)| sent);
         self.paused.is_none() && self.too_many(known)
     }
@@ -63,7 +63,7 @@ impl Reputation {
     fn too_many(&self, sent: usize) -> bool {
         [Strike::HardBounce, Strike::Complaint].into_iter().any(|strike| {
             let (fewest, one_in) = strike.bounds();
-            let strikes: usize = self.days.values().map(|day| day[strike as usize]).sum();
+            let strikes: usize = self.days.values().filter_map(|day| day.get(&strike)).sum();
             strikes >= fewest && strikes * one_in >= sent
         })
     }

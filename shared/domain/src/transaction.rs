@@ -1,9 +1,9 @@
 //! Money that moved, with or without an invoice.
 
-use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::amount_text::Figure;
 use crate::email::Email;
 use crate::ids::{ContactId, InvoiceId, LocationId, ProductId, TagId, TransactionId};
 use crate::is_default;
@@ -61,13 +61,18 @@ pub struct TransactionNotes {
     pub contact: Option<ContactId>,
     pub description: Option<String>,
     pub order_number: Option<String>,
+    pub purchase_order: Option<String>,
+    pub cheque_number: Option<String>,
+    pub payer_name: Option<String>,
+    pub customer_reference: Option<String>,
     pub receipt_email: Option<Email>,
     pub tags: Vec<TagId>,
     pub custom: [Option<String>; 3],
 }
 
 impl Transaction {
-    pub fn checked_amount(amount: Decimal, currency: Currency) -> Result<Money, Refusal> {
+    pub fn checked_amount(figure: &Figure, currency: Currency) -> Result<Money, Refusal> {
+        let amount = figure.read(currency).map_err(Refusal::PaymentUnreadable)?;
         let amount = currency.money(amount).map_err(Refusal::PaymentAmount)?;
         if amount.is_positive() { Ok(amount) } else { Err(Refusal::PaymentNotPositive) }
     }

@@ -44,7 +44,11 @@ pub fn fill(letter: &Letter) -> Result<Message, TemplateError> {
     let subject = template::fill(&letter.subject_template, |name| value(letter, name))?;
     // The first pass quotes every attribute, so that no value can add one. The second checks the
     // addresses that values have completed.
-    let marked = template::fill(&letter.body_template, |name| mark(name).into())?;
+    let mut marked = template::fill(&letter.body_template, |name| mark(name).into())?;
+    // A template without a single tag was written as plain text, and means its line breaks.
+    if !marked.contains('<') {
+        marked = format!("<p>{}</p>", marked.lines().collect::<Vec<_>>().join("<br>"));
+    }
     let mut filled = String::new();
     for character in sanitise(&marked, UrlRelative::PassThrough).chars() {
         match PLACEHOLDERS.iter().find(|(_, name)| mark(*name) == character) {

@@ -57,6 +57,22 @@ pub async fn contact_with_key(
     Ok(app.store.holder(location, Claim::CONTACT_KEY, key).await?.as_deref().and_then(Id::parse))
 }
 
+pub async fn contacts_with_keys(
+    app: &App,
+    location: &LocationId,
+    own_keys: &[&str],
+) -> Result<Vec<ContactId>> {
+    let keys =
+        own_keys.iter().map(|key| keys::claim(location, Claim::CONTACT_KEY, key, "-")).collect();
+    Ok(app
+        .store
+        .get_many::<Claim>(keys)
+        .await?
+        .iter()
+        .filter_map(|claim| Id::parse(&claim.holder))
+        .collect())
+}
+
 /// The contact that another record's field names.
 pub(crate) async fn resolve_contact(
     app: &App,

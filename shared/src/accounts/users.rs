@@ -1,15 +1,26 @@
 //! A location's users and their keys.
 
+use domain::email::Email;
 use domain::ids::{LocationId, UserId};
 use domain::occasion::Stamps;
 use domain::refusal::Refusal;
 use domain::user::{Role, User};
+use serde::{Deserialize, Serialize};
 
 use crate::access::{Caller, Owner, Permit, key_hash};
 use crate::listing::{Page, Query};
 use crate::secrets::{new_id, new_key};
-use crate::store::{Claim, Commit, Stored, keys, with_retries};
+use crate::store::{Claim, Commit, Record, Stored, keys, record, with_retries};
 use crate::{App, Error, Result};
+
+/// Kept so that a user can be found by address without a scan.
+#[derive(Serialize, Deserialize)]
+struct UserAddress {
+    email: Email,
+    user: UserId,
+}
+
+record!(UserAddress, "user_address", |it| keys::user_by_email(&it.email, &it.user));
 
 /// Writes the fields that a request gave, and leaves the others as they are.
 pub type UserEdit<'a> = &'a (dyn Fn(&mut User) + Sync);
@@ -126,6 +137,17 @@ pub(super) async fn stage_user(
     app.store
         .reclaim(commit, before.and_then(|it| claim(it)), claim(user), Refusal::UsernameTaken)
         .await?;
+    let address = |user: &User| {
+        Some(UserAddress {
+            email: user.email.clone().filter(|_| !user.deleted)?,
+            user: user.id.clone(),
+        })
+    };
+    let (old, new) = (before.and_then(|it| address(it)), address(user));
+    if old.as_ref().map(Record::key) != new.as_ref().map(Record::key) {
+        old.iter().for_each(|old| commit.delete(old.key()));
+        new.iter().for_each(|new| commit.insert(new));
+    }
     commit.save_listed(before, user);
     Ok(())
 }

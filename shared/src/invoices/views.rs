@@ -22,7 +22,14 @@ const TRIES: usize = 5;
 struct Views {
     location: LocationId,
     invoice: InvoiceId,
-    latest: Vec<(ViewId, Timestamp, Option<IpAddr>)>,
+    latest: Vec<Opening>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Opening {
+    id: ViewId,
+    at: Timestamp,
+    from: Option<IpAddr>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -41,7 +48,7 @@ pub async fn record_view(app: &App, invoice: &Invoice, from: Option<IpAddr>) -> 
     for _ in 0..TRIES {
         let before = app.store.get::<Views>(keys::views(&invoice.id)).await?;
         let mut latest = before.as_ref().map(|views| views.latest.clone()).unwrap_or_default();
-        latest.push((new_id(), app.now(), from));
+        latest.push(Opening { id: new_id(), at: app.now(), from });
         latest.drain(..latest.len().saturating_sub(limits::VIEWS_KEPT));
 
         let mut commit = Commit::default();
@@ -64,7 +71,7 @@ pub async fn record_view(app: &App, invoice: &Invoice, from: Option<IpAddr>) -> 
 pub async fn views_of(app: &App, invoices: &[Invoice]) -> Result<Vec<(InvoiceId, Vec<View>)>> {
     let keys = invoices.iter().map(|invoice| keys::views(&invoice.id)).collect();
     let unpack = |Views { location, invoice, latest }| {
-        let view = |(id, at, from)| View {
+        let view = |Opening { id, at, from }| View {
             id,
             location: location.clone(),
             invoice: invoice.clone(),

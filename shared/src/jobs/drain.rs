@@ -22,6 +22,8 @@ const ROUND_TIME: Duration = Duration::from_secs(30);
 /// the next sweep.
 const HORIZON: SignedDuration = SignedDuration::from_mins(16);
 
+const STUCK_PAUSE: SignedDuration = SignedDuration::from_secs(10);
+
 /// It is never deleted, so that its version never repeats.
 #[derive(Serialize, Deserialize)]
 struct DrainLease {
@@ -41,6 +43,7 @@ impl Worker {
                 .await
                 .map(|()| 0);
         };
+        let started = self.app.now();
         let ran = self.work_off(stop).await;
         self.release(&lease).await?;
         let earliest = due_by(&self.app, self.app.now() + HORIZON, 1)
@@ -48,8 +51,10 @@ impl Worker {
             .into_iter()
             .map(|(_, at)| at)
             .min();
-        if let Some(at) = earliest.and_then(|at| Timestamp::from_millisecond(at + 1).ok()) {
-            self.alarm.book(at).await?;
+        if let Some(at) = earliest.and_then(|at| Timestamp::from_millisecond(at).ok()) {
+            // A job that is due and could not be run must not wake the worker without a pause.
+            let stuck = at <= started && !matches!(ran, Ok(1..));
+            self.alarm.book(if stuck { self.app.now() + STUCK_PAUSE } else { at }).await?;
         }
         ran
     }
@@ -135,10 +140,12 @@ fn in_turn(mut due: Vec<(Key, i64)>) -> Vec<Key> {
     for (key, _) in due {
         queues.entry(keys::location_in(&key).to_owned()).or_default().push_back(key);
     }
-    let mut order = Vec::new();
+    // Shuffled, since a round may end before every location has had its turn.
+    let (mut queues, mut order) = (Vec::from_iter(queues.into_values()), Vec::new());
+    fastrand::shuffle(&mut queues);
     while !queues.is_empty() {
-        order.extend(queues.values_mut().filter_map(VecDeque::pop_front));
-        queues.retain(|_, queue| !queue.is_empty());
+        order.extend(queues.iter_mut().filter_map(VecDeque::pop_front));
+        queues.retain(|queue| !queue.is_empty());
     }
     order
 }
@@ -156,6 +163,13 @@ mod tests {
         };
         let due =
             [(1, 3), (1, 1), (2, 9), (1, 2)].map(|(location, at)| (job(location, at), at.into()));
-        assert_eq!(in_turn(due.into()), [job(1, 1), job(2, 9), job(1, 2), job(1, 3)]);
+        fastrand::seed(1);
+        let rounds: Vec<Vec<Key>> = (0..20).map(|_| in_turn(due.to_vec())).collect();
+        assert!(rounds.iter().all(|round| round[2..] == [job(1, 2), job(1, 3)]));
+        assert!(
+            [job(1, 1), job(2, 9)]
+                .iter()
+                .all(|first| rounds.iter().any(|round| round[0] == *first))
+        );
     }
 }

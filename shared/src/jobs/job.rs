@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::hooks::DeliveryOrder;
 use crate::mail::MailOrder;
 use crate::ports::Due;
-use crate::secrets::new_id;
+use crate::secrets::random;
 use crate::store::{Commit, keys, record};
 
 /// It outlasts the worker function's time-out, so a lease that has run out has no holder.
@@ -100,8 +100,14 @@ impl Job {
     }
 }
 
+/// It starts with the second at which the job is first due, so the mail log is in that order.
+pub(crate) fn job_id(due: Timestamp, rest: [u8; 8]) -> JobId {
+    let second = u32::try_from(due.as_second().max(0)).unwrap_or(u32::MAX).to_be_bytes();
+    JobId::from_bytes(std::array::from_fn(|at| if at < 4 { second[at] } else { rest[at - 4] }))
+}
+
 impl Commit {
     pub(crate) fn job(&mut self, location: &LocationId, due: Timestamp, task: Task) {
-        self.insert(&Job::new(new_id(), location, due, task));
+        self.insert(&Job::new(job_id(due, random()), location, due, task));
     }
 }

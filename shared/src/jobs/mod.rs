@@ -15,10 +15,11 @@ use std::time::Duration;
 use domain::email::Email;
 
 pub use self::health::{Health, health};
+pub(crate) use self::job::job_id;
 pub use self::job::{Job, Task};
 pub use self::parked::{ParkedJob, dismiss_parked, list_parked, retry_parked};
-pub(crate) use self::perform::Step;
-pub use self::shift::{Ran, Shift};
+pub(crate) use self::perform::{Step, for_merchant};
+pub use self::shift::{Ran, Shift, SlowServers};
 use crate::ports::{AlarmClock, Courier, Mailer, Payloads, Renderer};
 use crate::{App, Urls};
 

@@ -33,6 +33,12 @@ impl Step {
     }
 }
 
+/// A cause may name the operator's account and resources, so it goes only to the log.
+pub(crate) fn for_merchant(cause: &dyn std::fmt::Display) -> String {
+    tracing::warn!(%cause, "a job met a fault");
+    "A service that duebook depends on failed. The operator's log has the cause.".into()
+}
+
 /// An attempt that got no session in this time belongs to a request that died.
 const ABANDONED: SignedDuration = SignedDuration::from_mins(10);
 

@@ -4,6 +4,7 @@ use domain::reminders::ReminderCursor;
 use jiff::{SignedDuration, Timestamp};
 
 use super::job::LEASE;
+use super::perform::for_merchant;
 use super::{Job, ParkedJob, Ran, Step, Task, Worker};
 use crate::Result;
 use crate::ports::Key;
@@ -23,9 +24,10 @@ impl Worker {
             Step::GiveUp(Commit::default(), "The worker stopped during every try.".into())
         } else {
             let step = with_retries(|| self.perform(job)).await;
-            step.unwrap_or_else(|error| Step::Retry(Commit::default(), error.to_string()))
+            step.unwrap_or_else(|error| Step::Retry(Commit::default(), for_merchant(&error)))
         };
-        let ran = if matches!(step, Step::Mailed(_)) { Ran::Mail } else { Ran::Other };
+        let ran =
+            if matches!(step, Step::Done(_) | Step::Later(..)) { Ran::Other } else { Ran::Mail };
         self.finish(job, step).await.map(|()| ran)
     }
 
@@ -43,12 +45,12 @@ impl Worker {
         Ok(Some(Stored { value, version }))
     }
 
-    async fn finish(&self, job: &Stored<Job>, step: Step) -> Result<()> {
+    pub(super) async fn finish(&self, job: &Stored<Job>, step: Step) -> Result<()> {
         let (task, now) = (job.task.name(), self.app.now());
         match (step, PAUSES.get(job.tries - 1)) {
             (Step::Done(mut commit) | Step::Mailed(mut commit), _) => {
                 commit.remove(job);
-                self.app.store.insist(commit).await
+                self.app.store.persist(commit).await
             }
             (Step::Later(commit, at), _) => self.postpone(commit, job, at, 0).await,
             (Step::Retry(commit, error), Some(minutes)) => {
@@ -71,7 +73,7 @@ impl Worker {
                 }
                 commit.remove(job);
                 commit.insert(&Row(ParkedJob { id, location, task, tries, error, at: now }));
-                self.app.store.insist(commit).await
+                self.app.store.persist(commit).await
             }
         }
     }
@@ -84,7 +86,7 @@ impl Worker {
         tries: usize,
     ) -> Result<()> {
         commit.save(Some(job), &Job { due, leased: false, tries, ..job.value.clone() });
-        self.app.store.insist(commit).await?;
+        self.app.store.persist(commit).await?;
         self.alarm.book(due).await
     }
 }

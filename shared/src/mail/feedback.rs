@@ -1,16 +1,16 @@
 //! What the mail service later reports of a mail. Reports come in any order, and more than once.
 
-use domain::ids::{Id, JobId, LocationId};
+use domain::ids::{JobId, LocationId};
 use domain::invoice::Milestone;
 use domain::occasion::Actor;
 use domain::reputation::Strike;
 
-use super::log::stage_entry;
+use super::log::{find_entry, stage_entry};
 use super::pause::stage_strike;
 use super::{MailEntry, MailOutcome};
 use crate::accounts::blacklist::stage_block;
 use crate::hooks::{Happening, announce};
-use crate::store::{Commit, Row, keys, with_retries};
+use crate::store::{Commit, with_retries};
 use crate::{App, Error, Result};
 
 pub struct Feedback {
@@ -24,11 +24,7 @@ pub struct Feedback {
 pub async fn record_feedback(app: &App, feedback: &Feedback) -> Result<()> {
     let Feedback { location, mail, outcome, detail } = feedback;
     with_retries(|| async {
-        let found = app
-            .store
-            .get::<Row<MailEntry>>(keys::row::<MailEntry>(location, mail.as_str()))
-            .await?;
-        let before = found.ok_or(Error::NotFound("Mail"))?;
+        let before = find_entry(app, location, mail).await?.ok_or(Error::NotFound("Mail"))?;
         if *outcome <= before.outcome {
             return Ok(());
         }

@@ -1,12 +1,13 @@
 //! What was sent, to whom, and how it went.
 
 use domain::email::Email;
-use domain::ids::{InvoiceId, JobId, LocationId};
+use domain::ids::{Id, InvoiceId, JobId, LocationId};
 use domain::template::MailKind;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::jobs::job_id;
 use crate::listing::{Page, Query};
 use crate::store::{Commit, Row, Stored, keys, listed, record};
 use crate::{App, Result};
@@ -36,7 +37,9 @@ listed!(MailEntry, "mail");
 pub enum MailOutcome {
     /// The address is on the blacklist.
     Blocked,
-    /// It waits, because the location's mail is paused.
+    /// It no longer applied when its turn came.
+    Cancelled,
+    /// It waits: the location's mail is paused, or the mail service's quota is used up.
     Held,
     /// It is being retried, or is among the failed jobs.
     Failed,
@@ -57,6 +60,26 @@ struct InvoiceMail {
 }
 
 record!(InvoiceMail, "invoice_mail", |it| keys::invoice_mail(&it.invoice, Some(&it.entry.id)));
+
+pub(super) async fn find_entry(
+    app: &App,
+    location: &LocationId,
+    id: &JobId,
+) -> Result<Option<Stored<Row<MailEntry>>>> {
+    app.store.get(keys::row::<MailEntry>(location, id.as_str())).await
+}
+
+/// Counts without loading. An entry has its job's id, and those sort by the time that they were due.
+pub(super) async fn count_since(
+    app: &App,
+    location: &LocationId,
+    since: Timestamp,
+) -> Result<usize> {
+    app.store
+        .table()
+        .count_from(&keys::row::<MailEntry>(location, job_id(since, [0; 8]).as_str()))
+        .await
+}
 
 /// Without `before` it is the job's own entry, which its lease guards and its next try replaces.
 pub(super) fn stage_entry(

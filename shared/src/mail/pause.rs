@@ -4,7 +4,7 @@ use domain::ids::LocationId;
 use domain::reputation::{Reputation, Strike};
 use serde::{Deserialize, Serialize};
 
-use super::{MailEntry, MailOutcome};
+use super::log::count_since;
 use crate::ports::Due;
 use crate::store::{Commit, Stored, keys, record, with_retries};
 use crate::{App, Result};
@@ -46,9 +46,7 @@ pub(super) async fn stage_strike(
     let today = zone.day(app.now());
     if reputation.strike(strike, today) {
         let since = zone.start_of(Reputation::first_day(today));
-        let log = app.store.rows::<MailEntry>(location).await?;
-        let sent =
-            log.iter().filter(|mail| mail.at >= since && mail.outcome >= MailOutcome::Sent).count();
+        let sent = count_since(app, location, since).await?;
         reputation.judge(sent, today, app.now());
     }
     commit.save(before.as_ref(), &LocationReputation { location: location.clone(), reputation });

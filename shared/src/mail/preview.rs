@@ -29,6 +29,7 @@ pub async fn preview(
 ) -> Result<Wording> {
     let (location, occasion) = (caller.location.clone(), caller.occasion(app));
     let templates = find_templates(app, &location.id).await?.with(edits)?;
+    let is_sample = invoice.is_none();
     let mut invoice = match invoice {
         None => sample(app, caller, kind)?,
         Some(id) => match find_invoice(app, &location.id, id).await {
@@ -59,7 +60,9 @@ pub async fn preview(
     }
     let subject = Subject { kind, location, invoice: Some(invoice), payment };
     let mut letter = letter(app, urls, &templates, subject).await?;
-    letter.contact_name.get_or_insert_with(|| "Sample Customer".into());
+    if is_sample {
+        letter.contact_name = Some("Sample Customer".into());
+    }
     renderer.word(&letter)
 }
 

@@ -3,19 +3,20 @@
 use domain::email::Email;
 use domain::ids::InvoiceId;
 use domain::invoice::{Invoice, Milestone};
+use domain::refusal::Refusal;
 use domain::reminders::{ReminderCursor, ReminderTurn};
 use domain::template::MailKind;
 use jiff::{SignedDuration, Timestamp};
 
 use super::letter::{Subject, letter};
-use super::log::stage_entry;
+use super::log::{find_entry, stage_entry};
 use super::pause::is_paused;
 use super::{MailEntry, MailOrder, MailOutcome, find_templates};
 use crate::accounts::blacklist::is_blocked;
 use crate::files::object;
 use crate::hooks::{Happening, announce};
-use crate::jobs::{Job, Step, Task, Worker};
-use crate::payments::find_transaction;
+use crate::jobs::{Job, Step, Task, Worker, for_merchant};
+use crate::payments::{Ask, find_transaction, settle_attempt};
 use crate::ports::{Attachment, Letter, Mail, MailError};
 use crate::store::{Commit, Stored, keys};
 use crate::{App, Error, Result};
@@ -37,11 +38,16 @@ pub(crate) async fn send_ordered(
     };
     let today = location.zone.day(app.now());
     let to = match (kind, &invoice) {
-        (MailKind::Invoice, Some(invoice)) => invoice.recipient(today).ok().cloned(),
+        (MailKind::Invoice, Some(invoice)) => {
+            match (invoice.recipient(today), &invoice.details.email) {
+                (Err(why), Some(to)) => return Ok(not_sent(app, job, invoice, to, &why)),
+                (to, _) => to.ok().cloned(),
+            }
+        }
         (MailKind::PaidNotice, Some(invoice)) if invoice.account.balance().is_positive() => None,
         _ => order.to.clone(),
     };
-    let Some(to) = to else { return Ok(Step::nothing()) };
+    let Some(to) = to else { return cancel(app, job, Commit::default()).await };
     if kind == MailKind::Receipt {
         // The payer is still thanked, but not shown an invoice that is deleted or no longer theirs.
         let paid = payment.as_ref().and_then(|payment| payment.invoice.as_ref());
@@ -50,7 +56,7 @@ pub(crate) async fn send_ordered(
     send(worker, job, to, Subject { kind, location, invoice, payment }, Commit::default()).await
 }
 
-/// With `missed`, only the reminder that was due at that instant, and none after it.
+/// With `missed`, only the reminder that was due at that instant, if no later one has replaced it.
 pub(crate) async fn remind(
     worker: &Worker,
     job: &Stored<Job>,
@@ -59,10 +65,17 @@ pub(crate) async fn remind(
     missed: Option<Timestamp>,
 ) -> Result<Step> {
     let app = &worker.app;
-    let (location, invoice) = (app.location(&job.location).await?, load(app, id).await?);
+    let (location, mut invoice) = (app.location(&job.location).await?, load(app, id).await?);
+    // The payer may have paid at the gateway, and its notice be late.
+    if let Some(attempt) = &invoice.attempt {
+        settle_attempt(app, attempt, Ask::LookUp).await?;
+        invoice = load(app, id).await?;
+    }
     let mut turn = invoice.reminder_turn(cursor, &location, app.now());
     if let Some(at) = missed {
-        let send = turn.send.and(invoice.reminder_turn(cursor, &location, at).send);
+        let send = turn
+            .send
+            .filter(|&step| invoice.reminder_turn(cursor, &location, at).send == Some(step));
         turn = ReminderTurn { send, next: None };
     }
     let mut next = Commit::default();
@@ -70,7 +83,7 @@ pub(crate) async fn remind(
         next.job(&location.id, at, Task::Remind { invoice: id.clone(), cursor });
     }
     let (Some(step), Some(to)) = (turn.send, invoice.details.email.clone()) else {
-        return Ok(Step::Done(next));
+        return cancel(app, job, next).await;
     };
     let subject =
         Subject { kind: MailKind::reminder(step), location, invoice: Some(invoice), payment: None };
@@ -136,21 +149,52 @@ async fn send(
         return Err(Error::Stale);
     }
 
-    let failed = |commit, mail, why: &String| {
-        logged(commit, mail, MailOutcome::Failed, Some(why.clone()), None)
+    let error = match worker.mailer.send(&mail, message).await {
+        Ok(id) => return Ok(Step::Mailed(logged(sent, mail, MailOutcome::Sent, None, Some(id)))),
+        Err(error) => error,
     };
-    Ok(match worker.mailer.send(&mail, message).await {
-        Ok(id) => Step::Mailed(logged(sent, mail, MailOutcome::Sent, None, Some(id))),
-        Err(MailError::Throttled(why)) => {
-            tracing::warn!(why, "the mail service asks to wait");
-            Step::Later(
-                Commit::default(),
-                app.now() + SignedDuration::from_secs(fastrand::i64(30..=120)),
-            )
+    let (outcome, why) = match &error {
+        MailError::Throttled(_) => {
+            (MailOutcome::Held, "The mail service's rate or daily quota is used up.".into())
         }
-        Err(MailError::Failed(why)) => Step::Retry(failed(Commit::default(), mail, &why), why),
-        Err(MailError::Rejected(why)) => Step::GiveUp(failed(Commit::default(), mail, &why), why),
+        MailError::Failed(cause) => (MailOutcome::Failed, for_merchant(cause)),
+        MailError::Rejected(why) => (MailOutcome::Failed, why.clone()),
+    };
+    let commit = logged(Commit::default(), mail, outcome, Some(why.clone()), None);
+    Ok(if matches!(error, MailError::Rejected(_)) {
+        Step::GiveUp(commit, why)
+    } else {
+        Step::Retry(commit, why)
     })
+}
+
+/// The merchant asked for this mail, so the log says why it did not go.
+fn not_sent(app: &App, job: &Job, invoice: &Invoice, to: &Email, why: &Refusal) -> Step {
+    let entry = MailEntry {
+        id: job.id.clone(),
+        location: job.location.clone(),
+        invoice: Some(invoice.id.clone()),
+        kind: MailKind::Invoice,
+        to: to.clone(),
+        subject: invoice.name(),
+        at: app.now(),
+        outcome: MailOutcome::Cancelled,
+        detail: Some(why.to_string()),
+        message_id: None,
+    };
+    Step::Done(Commit::of(|commit| stage_entry(commit, None, entry)))
+}
+
+/// Ends a job whose mail no longer applies. If an earlier try is in the log, that says so too.
+async fn cancel(app: &App, job: &Job, mut next: Commit) -> Result<Step> {
+    if let Some(before) = find_entry(app, &job.location, &job.id).await? {
+        stage_entry(
+            &mut next,
+            None,
+            MailEntry { outcome: MailOutcome::Cancelled, detail: None, ..before.value.0 },
+        );
+    }
+    Ok(Step::Done(next))
 }
 
 fn asks_for_money(kind: MailKind) -> bool {

@@ -3,12 +3,13 @@
 use domain::ids::{InvoiceId, TransactionId};
 use domain::invoice::Invoice;
 use domain::refusal::Refusal;
+use domain::transaction::Transaction;
 
 use super::find_transaction;
 use super::transactions::stage_transaction;
 use crate::access::Staff;
 use crate::invoices::{find_invoice, stage};
-use crate::store::{Commit, with_retries};
+use crate::store::{Commit, Stored, keys, with_retries};
 use crate::{App, Error, Result};
 
 /// A repeat is harmless.
@@ -46,18 +47,49 @@ async fn relink(
         Err(Error::NotFound(_)) => return Err(Refusal::UnknownTransaction.into()),
         found => found?,
     };
-    let decide = if link { Invoice::link } else { Invoice::unlink };
-    let Some(change) = decide(&invoice, &before, location, &occasion)? else {
-        return Ok(invoice.value);
+    let (mut commit, mut payment) = (Commit::default(), before.value.clone());
+    let changed = match link {
+        true => stage_link(app, staff, &mut commit, &invoice, &mut payment).await?,
+        false => stage_unlink(app, staff, &mut commit, &invoice, &mut payment).await?,
     };
-
-    let mut payment = before.value.clone();
-    payment.invoice = link.then(|| invoice.id.clone());
+    let Some(changed) = changed else { return Ok(invoice.value) };
     payment.stamps.touch(&occasion);
-    let mut commit = Commit::default();
-    stage_transaction(app, &mut commit, Some(&before), payment, link.then_some(&invoice.value))
-        .await?;
-    let invoice = stage(app, &mut commit, Some(&invoice), change).await?;
-    app.store.commit(commit).await?;
-    Ok(invoice)
+    stage_transaction(app, &mut commit, Some(&before), payment, link.then_some(&changed)).await?;
+    app.store.commit(commit).await.map(|()| changed)
+}
+
+/// `None` if it is linked there already. Nobody can reach a deleted invoice to take a payment off
+/// it, so linking does that too.
+pub(super) async fn stage_link(
+    app: &App,
+    staff: &Staff,
+    commit: &mut Commit,
+    invoice: &Stored<Invoice>,
+    payment: &mut Transaction,
+) -> Result<Option<Invoice>> {
+    if let Some(other) = payment.invoice.as_ref().filter(|other| **other != invoice.id) {
+        let other = app.store.must_get::<Invoice>(keys::invoice(other)).await?;
+        if other.deleted {
+            stage_unlink(app, staff, commit, &other, payment).await?;
+        }
+    }
+    let Some(change) = invoice.link(payment, &staff.location, &staff.occasion(app))? else {
+        return Ok(None);
+    };
+    payment.invoice = Some(invoice.id.clone());
+    stage(app, commit, Some(invoice), change).await.map(Some)
+}
+
+pub(super) async fn stage_unlink(
+    app: &App,
+    staff: &Staff,
+    commit: &mut Commit,
+    invoice: &Stored<Invoice>,
+    payment: &mut Transaction,
+) -> Result<Option<Invoice>> {
+    let Some(change) = invoice.unlink(payment, &staff.location, &staff.occasion(app))? else {
+        return Ok(None);
+    };
+    payment.invoice = None;
+    stage(app, commit, Some(invoice), change).await.map(Some)
 }

@@ -1,14 +1,15 @@
 //! Payments that were taken elsewhere, and the notes on any transaction.
 
+use domain::amount_text::Figure;
 use domain::ids::{InvoiceId, TransactionId};
 use domain::invoice::Invoice;
 use domain::money::Currency;
 use domain::occasion::Stamps;
 use domain::refusal::Refusal;
 use domain::transaction::{Method, Transaction, TransactionNotes};
-use rust_decimal::Decimal;
 
 use super::find_transaction;
+use super::link::{stage_link, stage_unlink};
 use super::transactions::stage_transaction;
 use crate::access::Staff;
 use crate::accounts::contacts::{ContactRef, resolve_contact};
@@ -16,7 +17,7 @@ use crate::accounts::tags::resolve_tags;
 use crate::error::Refusals;
 use crate::invoices::{find_invoice, stage};
 use crate::secrets::new_id;
-use crate::store::{Claim, Commit, Stored, with_retries};
+use crate::store::{Claim, Commit, Stored, keys, with_retries};
 use crate::{App, Error, Given, Result};
 
 pub struct TransactionForm<'a> {
@@ -24,13 +25,14 @@ pub struct TransactionForm<'a> {
     pub write: &'a (dyn Fn(&mut TransactionNotes) + Sync),
     pub contact: Given<ContactRef>,
     pub tags: Option<Vec<String>>,
-    /// The invoice that it pays, whatever that invoice's terms.
-    pub invoice: Option<InvoiceId>,
+    /// The invoice that it pays, whatever that invoice's terms. Null takes it off its invoice.
+    pub invoice: Given<InvoiceId>,
 }
 
 pub struct RecordPayment<'a> {
     pub form: TransactionForm<'a>,
-    pub amount: Decimal,
+    /// As it was written, since how to read it depends on the currency.
+    pub amount: Figure,
     /// By default the invoice's, or else the location's.
     pub currency: Option<Currency>,
     pub own_key: Option<String>,
@@ -75,7 +77,7 @@ async fn plan(
     let currency =
         command.currency.or(invoice.as_ref().map(|it| it.currency)).unwrap_or(location.currency);
     let amount = refusals
-        .finish(Transaction::checked_amount(command.amount, currency).map_err(Error::from))?;
+        .finish(Transaction::checked_amount(&command.amount, currency).map_err(Error::from))?;
     let payment = Transaction {
         id,
         location: location.id.clone(),
@@ -111,16 +113,18 @@ pub async fn edit_transaction(
         let (mut commit, mut refusals) = (Commit::default(), Refusals::default());
         let mut payment = before.value.clone();
         payment.notes = form.apply(app, staff, payment.notes, &mut commit, &mut refusals).await?;
-        let relinked = form.invoice != before.invoice;
+        let relinked = form.invoice.get() != before.invoice.as_ref();
         let invoice = refusals.finish(if relinked {
             form.find_invoice(app, staff).await
         } else {
             Ok(None)
         })?;
-        if let Some(invoice) = &invoice
-            && let Some(change) = invoice.link(&before, &staff.location, &occasion)?
-        {
-            payment.invoice = Some(stage(app, &mut commit, Some(invoice), change).await?.id);
+        if let Some(invoice) = &invoice {
+            stage_link(app, staff, &mut commit, invoice, &mut payment).await?;
+        }
+        if let (Given::Null, Some(linked)) = (&form.invoice, &before.invoice) {
+            let linked = app.store.must_get(keys::invoice(linked)).await?;
+            stage_unlink(app, staff, &mut commit, &linked, &mut payment).await?;
         }
         if payment != before.value {
             payment.stamps.touch(&occasion);
@@ -136,7 +140,7 @@ pub async fn edit_transaction(
 
 impl TransactionForm<'_> {
     async fn find_invoice(&self, app: &App, staff: &Staff) -> Result<Option<Stored<Invoice>>> {
-        let Some(id) = &self.invoice else { return Ok(None) };
+        let Some(id) = self.invoice.get() else { return Ok(None) };
         match find_invoice(app, &staff.location.id, id).await {
             Err(Error::NotFound(_)) => Err(Refusal::UnknownInvoice.into()),
             found => found.map(Some),

@@ -64,6 +64,8 @@ pub trait Table: Send + Sync {
     async fn get_many(&self, keys: &[Key]) -> Result<Vec<Item>>;
     /// A partition's items whose sort key starts with `prefix.sort`, in order.
     async fn query(&self, prefix: &Key) -> Result<Vec<Item>>;
+    /// How many of a partition's items have this sort key or a later one.
+    async fn count_from(&self, first: &Key) -> Result<usize>;
     /// At most `limit` keys of a shard that are due by `until.at`, earliest first, each with its
     /// time. The index lags, so a key is only a hint.
     async fn due(&self, until: &Due, limit: usize) -> Result<Vec<(Key, i64)>>;

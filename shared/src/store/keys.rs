@@ -5,6 +5,7 @@
 
 use std::fmt::Display;
 
+use domain::email::Email;
 use domain::ids::{
     AttemptId, ContactId, FileId, Id, InvoiceId, JobId, LocationId, TransactionId, UserId,
 };
@@ -28,6 +29,11 @@ pub fn setting(location: &LocationId, name: &str) -> Key {
 
 pub fn user(id: &UserId) -> Key {
     key(format_args!("user#{id}"), "-")
+}
+
+/// Finds the users who have an address, in whichever location.
+pub fn user_by_email(email: &Email, user: &UserId) -> Key {
+    key(format_args!("email#{}", &hash(&[&email.folded()])[..32]), user)
 }
 
 pub fn invoice(id: &InvoiceId) -> Key {

@@ -15,7 +15,7 @@ use domain::ids::LocationId;
 use self::cache::Cache;
 pub use self::claim::Claim;
 pub use self::commit::Commit;
-pub use self::record::{FORMAT, Listed, Record, Row, Stored};
+pub use self::record::{Listed, Record, Row, Stored};
 pub(crate) use self::record::{listed, record};
 pub use self::retry::with_retries;
 use crate::ports::{Due, Key, Table};
@@ -95,7 +95,17 @@ impl Store {
         self.table.commit(writes).await
     }
 
-    /// For a commit whose decision cannot be taken again, such as the record of a mail just sent.
+    /// For the record of something that has happened outside and must not happen again, such as a
+    /// mail just sent. The commit must be conditional, so that a repeat of it cannot apply twice.
+    pub(crate) async fn persist(&self, commit: Commit) -> Result<()> {
+        retry::repeat(
+            |error| matches!(error, Error::Contended | Error::Fault(_)),
+            || self.commit(commit.clone()),
+        )
+        .await
+    }
+
+    /// For a commit that rests on no read, so that there is nothing to decide again.
     pub(crate) async fn insist(&self, commit: Commit) -> Result<()> {
         retry::repeat(|error| matches!(error, Error::Contended), || self.commit(commit.clone()))
             .await

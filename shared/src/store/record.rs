@@ -16,11 +16,10 @@ use super::keys;
 use crate::ports::{Due, Item, Key};
 use crate::{Error, Result};
 
-/// The format of the records that this release writes. It reads every format up to this one.
-pub const FORMAT: u32 = 1;
-
 pub trait Record: Serialize + DeserializeOwned + Send + Sync + 'static {
     const KIND: &'static str;
+    /// The format in which this release writes it. It reads every format up to this one.
+    const FORMAT: u32 = 1;
     /// Whether it is read through [`super::Store::cached`].
     const CACHED: bool = false;
 
@@ -51,10 +50,12 @@ impl<T> Deref for Stored<T> {
 
 impl<T: Record> Stored<T> {
     pub fn decode(item: &Item) -> Result<Self> {
-        if item.format > FORMAT {
+        if item.format > T::FORMAT {
             return Err(Error::Fault(format!(
-                "a {} is stored in format {}, and this release reads up to {FORMAT}: upgrade duebook",
-                item.kind, item.format
+                "a {} is stored in format {}, and this release reads up to {}: upgrade duebook",
+                item.kind,
+                item.format,
+                T::FORMAT
             )));
         }
         let value = serde_json::from_str(&item.data)
@@ -67,7 +68,7 @@ pub(super) fn encode<T: Record>(record: &T, version: u64) -> Item {
     Item {
         key: record.key(),
         kind: T::KIND.to_owned(),
-        format: FORMAT,
+        format: T::FORMAT,
         version,
         data: serde_json::to_string(record)
             .expect("records have only text keys, so they serialise"),

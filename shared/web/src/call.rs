@@ -37,10 +37,13 @@ impl Params {
             .find(|value| !value.is_empty())
     }
 
-    /// Every value, whether they came with commas between them or as repeats.
+    /// Every value, whether they came with commas between them, as repeats, or as `name[]`.
     pub fn all(&self, name: &str) -> Vec<&str> {
-        let values =
-            self.0.iter().filter(|(key, _)| key == name).flat_map(|(_, value)| value.split(','));
+        let values = self
+            .0
+            .iter()
+            .filter(|(key, _)| key.split('[').next() == Some(name))
+            .flat_map(|(_, value)| value.split(','));
         values.map(str::trim).filter(|value| !value.is_empty()).collect()
     }
 }

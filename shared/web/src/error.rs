@@ -127,7 +127,7 @@ fn field(refusal: &Refusal) -> String {
         UnknownTransaction | LinkedElsewhere | NotLinked | OtherCurrency(..)
         | TooManyTransactions => "transaction_id",
         TransactionKeyTaken(_) => "transaction_api_id",
-        PaymentAmount(_) | PaymentNotPositive => "transaction_amount",
+        PaymentAmount(_) | PaymentNotPositive | PaymentUnreadable(_) => "transaction_amount",
         UsernameTaken(_) => "username",
         OwnAccess | LocationIdTaken | UserIdTaken | NoTestLocations | TooManyEndpoints
         | EndpointGone => "id",

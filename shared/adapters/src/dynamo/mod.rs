@@ -8,7 +8,7 @@ use std::time::Duration;
 use async_trait::async_trait;
 use aws_sdk_dynamodb::Client;
 use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError as WriteError;
-use aws_sdk_dynamodb::types::{AttributeValue, KeysAndAttributes};
+use aws_sdk_dynamodb::types::{AttributeValue, KeysAndAttributes, Select};
 use futures_util::future::try_join_all;
 use shared::ports::{Due, Item, Key, Table, Write};
 use shared::secrets::{new_key, random};
@@ -92,6 +92,27 @@ impl Table for DynamoTable {
             items.push(item::read(next.map_err(|error| fault("Query", &error))?)?);
         }
         Ok(items)
+    }
+
+    async fn count_from(&self, first: &Key) -> Result<usize> {
+        let call = (self
+            .client
+            .query()
+            .table_name(&self.name)
+            .consistent_read(true)
+            .select(Select::Count))
+        .key_condition_expression("#p = :p AND #s >= :s")
+        .expression_attribute_names("#p", PARTITION)
+        .expression_attribute_names("#s", SORT)
+        .expression_attribute_values(":p", AttributeValue::S(first.partition.clone()))
+        .expression_attribute_values(":s", AttributeValue::S(first.sort.clone()));
+        let pages = call
+            .into_paginator()
+            .send()
+            .try_collect()
+            .await
+            .map_err(|error| fault("Query", &error))?;
+        Ok(pages.iter().map(|page| page.count.unsigned_abs() as usize).sum())
     }
 
     async fn due(&self, until: &Due, limit: usize) -> Result<Vec<(Key, i64)>> {

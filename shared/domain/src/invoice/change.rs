@@ -182,7 +182,7 @@ impl<'a> Draft<'a> {
     /// An open attempt was checked against the old balance and terms.
     fn expire_outdated_attempt(&mut self, before: &Invoice) {
         let after = &self.change.invoice;
-        let outdated = after.payable().money < before.payable().money
+        let outdated = after.payable() != before.payable()
             || after.details.terms != before.details.terms
             || !after.standing(self.today).is_payable();
         if outdated && let Some(attempt) = after.attempt.clone() {

@@ -80,7 +80,7 @@ impl<S: Sync> FromRequest<S> for Body {
 }
 
 /// A body that announces too many bytes is refused before one is read.
-async fn read_limited(request: Request, limit: usize, advice: &str) -> Result<Bytes, ApiError> {
+pub async fn read_limited(request: Request, limit: usize, advice: &str) -> Result<Bytes, ApiError> {
     let too_large = || {
         ApiError::Status(
             StatusCode::PAYLOAD_TOO_LARGE,

@@ -8,7 +8,7 @@ pub mod readers;
 use serde_json::Value;
 use shared::Given;
 
-pub use self::body::Body;
+pub use self::body::{Body, read_limited};
 pub use self::form::FilePart;
 use crate::{ApiError, Errors, Json};
 

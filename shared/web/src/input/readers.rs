@@ -3,10 +3,10 @@
 use std::marker::PhantomData;
 
 use jiff::civil::{Date, Time};
-use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use shared::Given;
 use shared::domain::amount_text;
+pub use shared::domain::amount_text::Figure;
 use shared::domain::brand::Colour;
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
@@ -58,14 +58,15 @@ pub fn has_control(text: &str) -> bool {
     text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\r' | '\t'))
 }
 
-/// Exactly this many digits. Spaces, dashes, dots and parentheses, as in a phone number, are dropped.
+/// Exactly this many digits. A phone number's +1, spaces, dashes, dots and parentheses are dropped.
 pub struct Digits(pub usize);
 
 impl Reader for Digits {
     type Value = String;
 
     fn read(&self, json: &Json) -> Result<String, String> {
-        let digits = scalar(json).map(|text| text.replace([' ', '-', '.', '(', ')'], ""));
+        let digits = scalar(json)
+            .map(|text| text.trim_start_matches("+1").replace([' ', '-', '.', '(', ')'], ""));
         digits
             .filter(|digits| {
                 digits.len() == self.0 && digits.bytes().all(|byte| byte.is_ascii_digit())
@@ -85,8 +86,8 @@ impl Reader for Flag {
 
     fn read(&self, json: &Json) -> Result<bool, String> {
         match (json, scalar(json).map(str::to_ascii_lowercase).as_deref()) {
-            (Json::Bool(true), _) | (_, Some("1" | "true")) => Ok(true),
-            (Json::Bool(false), _) | (_, Some("0" | "false")) => Ok(false),
+            (Json::Bool(true), _) | (_, Some("1" | "1.0" | "true")) => Ok(true),
+            (Json::Bool(false), _) | (_, Some("0" | "0.0" | "false")) => Ok(false),
             _ => Err("must be either 1 or 0".into()),
         }
     }
@@ -120,20 +121,9 @@ impl<T: TryFrom<i128> + PartialOrd + Copy + std::fmt::Display + serde::Serialize
     }
 }
 
-/// An amount before its currency is known.
-#[derive(Clone, Debug)]
-pub struct Figure(pub String);
-
-impl Figure {
-    pub fn decimal(&self, currency: Currency) -> Result<Decimal, String> {
-        amount_text::plain(&self.0)
-            .map_or_else(|| amount_text::typed(&self.0, currency), Ok)
-            .map_err(|error| error.to_string())
-    }
-
-    pub fn money(&self, currency: Currency) -> Result<Money, String> {
-        currency.money(self.decimal(currency)?).map_err(|error| format!("is refused: {error}"))
-    }
+pub fn exact(figure: &Figure, currency: Currency) -> Result<Money, String> {
+    let value = figure.read(currency).map_err(|error| error.to_string())?;
+    currency.money(value).map_err(|error| format!("is refused: {error}"))
 }
 
 /// The money in a field, or an error under the field's name.
@@ -145,7 +135,7 @@ pub fn money(
     errors: &mut Errors,
 ) -> Given<Money> {
     given.and_then(|figure| {
-        match figure.money(currency) {
+        match exact(figure, currency) {
             Ok(money) if signed || money >= Money::ZERO => return Given::Is(money),
             Ok(_) => errors.about(field, "cannot be negative"),
             Err(problem) => errors.about(field, problem),
@@ -161,7 +151,8 @@ impl Reader for Amount {
 
     fn read(&self, json: &Json) -> Result<Figure, String> {
         let text = scalar(json).filter(|text| text.len() <= 64);
-        text.map(|text| Figure(text.into()))
+        let figure = if matches!(json, Json::Number(_)) { Figure::Number } else { Figure::Text };
+        text.map(|text| figure(text.into()))
             .ok_or_else(|| amount_text::AmountTextError::Unreadable.to_string())
     }
 
@@ -311,7 +302,8 @@ impl Reader for Addresses {
         for part in
             Text(5, self.0).read(json)?.split([',', ';']).filter(|part| !part.trim().is_empty())
         {
-            let address = Email::parse(part).map_err(|error| error.to_string())?;
+            let address = Email::parse(part)
+                .map_err(|_| "must be valid email addresses, with commas between them")?;
             if !addresses.iter().any(|earlier| earlier.folded() == address.folded()) {
                 addresses.push(address);
             }

@@ -37,7 +37,7 @@ impl Filters<'_> {
             .into_iter()
             .filter(|value| !(dated && value.eq_ignore_ascii_case("custom")));
         keep(name, values.map(|value| self.test(kind, value)).collect());
-        if !dated {
+        if !dated && !matches!(kind, Kind::Integer | Kind::Money) {
             return;
         }
         // One of Paya's pages leaves out the d.
@@ -113,6 +113,7 @@ fn expected(kind: Kind) -> String {
             "Unix seconds, a local YYYY-MM-DD HH:MM:SS, a range a|b, or one of {periods}, custom"
         ),
         Kind::Flag | Kind::Bool => "either 1 or 0".into(),
+        Kind::Integer => "a whole number, or a range a|b".into(),
         _ => "a number like 1234.50, or a range a|b".into(),
     }
 }

@@ -3,8 +3,9 @@
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Redirect};
 use shared::access::Caller;
+use shared::accounts::contacts::contacts_with_keys;
 use shared::accounts::tags::tags_with_titles;
-use shared::domain::ids::TagId;
+use shared::domain::ids::{ContactId, TagId};
 use shared::domain::limits;
 use shared::files::publish_export;
 use shared::listing::{Page, Query};
@@ -49,8 +50,10 @@ impl<'a, T: Listed> Listing<'a, T> {
                     sorts.push((column.name, descending));
                 }
                 None if errors.has("sort") => {}
-                None => errors
-                    .about("sort", "must name a field of the record, with a minus sign to descend"),
+                None => errors.about(
+                    "sort",
+                    format_args!("names {name:.40}, which is not a field of the record"),
+                ),
             }
         }
 
@@ -90,6 +93,20 @@ impl<'a, T: Listed> Listing<'a, T> {
         if !titles.is_empty() {
             let wanted = tags_with_titles(&self.call.app, self.call.location(), &titles).await?;
             self.query.filter(move |row| wanted.iter().any(|(_, id)| tags_of(row).contains(id)));
+        }
+        Ok(())
+    }
+
+    /// Honours `contact_api_id=a,b`, which no record holds itself.
+    pub async fn filter_contact_key(
+        &mut self,
+        contact_of: fn(&T) -> &Option<ContactId>,
+    ) -> Result<(), ApiError> {
+        let keys = self.call.query.all("contact_api_id");
+        if !keys.is_empty() {
+            let wanted = contacts_with_keys(&self.call.app, self.call.location(), &keys).await?;
+            self.query
+                .filter(move |row| contact_of(row).as_ref().is_some_and(|id| wanted.contains(id)));
         }
         Ok(())
     }

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 use shared::Urls;
+use shared::domain::amount_text::Figure;
 use shared::domain::invoice::{Invoice, Lifecycle, Summary};
-use shared::domain::items::Spelling;
 use shared::domain::ledger::Progress;
 use shared::domain::money::{Currency, Money};
 use shared::listing::Cell;
@@ -106,8 +106,8 @@ pub fn json(invoice: &Invoice, urls: &Urls) -> Json {
 fn item_list(invoice: &Invoice) -> Json {
     Json::object(invoice.items.lines.iter().map(|line| {
         let price = match &line.price_spelling {
-            Some(Spelling::Number(digits)) => Json::number(digits),
-            Some(Spelling::Text(text)) => Json::text(text),
+            Some(Figure::Number(digits)) => Json::number(digits),
+            Some(Figure::Text(text)) => Json::text(text),
             None => Json::text(line.unit_price),
         };
         (line.description.as_str(), price)

@@ -23,10 +23,10 @@ pub fn check_location(given: &Given<LocationId>, own: &LocationId, errors: &mut 
     }
 }
 
-/// `contact_id` wins over `contact_api_id`, unless it is null.
+/// `contact_api_id` wins: no answer holds it, so it is never just a record sent back.
 pub fn contact_ref(id: &Given<ContactId>, key: &Given<String>) -> Given<ContactRef> {
     match (id, key) {
-        (Given::Absent | Given::Null, Given::Is(key)) => Given::Is(ContactRef::Key(key.clone())),
+        (_, Given::Is(key)) => Given::Is(ContactRef::Key(key.clone())),
         _ => id.map(|id| ContactRef::Id(id.clone())),
     }
 }

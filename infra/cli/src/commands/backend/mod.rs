@@ -43,6 +43,7 @@ impl Backend {
             "--listen and --functions must be on loopback"
         );
         let (folder, stop) = (Folder::open(&self.data)?, stop_signal()?);
+        folder.require_sandbox()?;
         let listener = listen(self.listen).await?;
         let urls = |address: SocketAddr| {
             Urls::parse(&format!("http://{address}")).map_err(anyhow::Error::msg)

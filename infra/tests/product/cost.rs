@@ -1,0 +1,97 @@
+//! Counts what one invoice's whole life asks of DynamoDB, for the cost table in `docs/operate.md`.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use crate::support::*;
+
+#[derive(Default)]
+struct Meter {
+    /// Each stored item's bytes, and whether it is in the index of due jobs.
+    items: HashMap<String, (usize, bool)>,
+    write_units: usize,
+    read_units: usize,
+    jobs: usize,
+}
+
+fn key(item: &Value) -> String {
+    format!("{} {}", item["pk"]["S"], item["sk"]["S"])
+}
+
+impl Meter {
+    fn see(&mut self, operation: &str, call: &Value) {
+        // A drain's lease and index reads are shared by all the invoices of a minute.
+        if call.to_string().contains("\"drain\"") || call["IndexName"].is_string() {
+            return;
+        }
+        match operation {
+            "GetItem" => self.read(&call["Key"]),
+            "BatchGetItem" => call["RequestItems"]["duebook"]["Keys"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .for_each(|key| self.read(key)),
+            "TransactWriteItems" => call["TransactItems"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .for_each(|action| self.write(action)),
+            other => panic!("{other} is not part of an invoice's life"),
+        }
+    }
+
+    fn read(&mut self, item: &Value) {
+        self.read_units += self.items.get(&key(item)).map_or(1, |(bytes, _)| bytes.div_ceil(4_096));
+    }
+
+    fn write(&mut self, action: &Value) {
+        let (kind, action) = action.as_object().unwrap().iter().next().unwrap();
+        let key = key(if kind == "Put" { &action["Item"] } else { &action["Key"] });
+        let old = self.items.get(&key).copied().unwrap_or((1, false));
+        let attributes = action["Item"].as_object().into_iter().flatten();
+        let bytes = attributes
+            .map(|(name, value)| {
+                name.len() + text(value.as_object().unwrap().values().next().unwrap()).len()
+            })
+            .sum();
+        let new = (bytes, action["Item"]["due_at"].is_object());
+        // A transaction doubles the table's units. The index takes one to add a key and one to drop it.
+        self.write_units +=
+            2 * old.0.max(new.0).div_ceil(1_024) + usize::from(old.1) + usize::from(new.1);
+        self.jobs += usize::from(new.1 && !old.1);
+        match kind.as_str() {
+            "Put" => drop(self.items.insert(key, new)),
+            "Delete" => drop(self.items.remove(&key)),
+            _ => {}
+        }
+    }
+}
+
+#[tokio::test]
+async fn an_invoices_whole_life_stays_within_the_documented_quantities() {
+    let (world, shop) = World::open().await;
+    let meter = Arc::new(Mutex::new(Meter::default()));
+    let seen = meter.clone();
+    world.sabotage(move |operation, body| {
+        seen.lock().unwrap().see(operation, &serde_json::from_str(body).unwrap());
+        None
+    });
+    let bill = shop.send_bill(json!({"invoice_number": "2031-0142", "item_list": {"Design": 480, "Hosting": 45, "Support": 75}})).await;
+    for day in ["17", "20", "27"] {
+        world.jump(&format!("2031-05-{day}T13:00:00Z")).await;
+    }
+    bill.page().await.is(200);
+    shop.payer.get(&bill.pay("600").await).await.is(200);
+    world.skip_minutes(60).await;
+    let mails = world.api.get("/sandbox/mail").await.json().as_array().unwrap().len();
+
+    let meter = meter.lock().unwrap();
+    // DynamoDB bills 100 bytes on top of each item.
+    let stored: usize = meter.items.values().map(|(bytes, _)| bytes + 100).sum();
+    let Meter { write_units, read_units, jobs, .. } = *meter;
+    println!(
+        "{mails} mails, {write_units} write units, {read_units} read units, {jobs} jobs, {stored} bytes stored"
+    );
+    assert_eq!(mails, 6);
+    assert!(write_units <= 250 && read_units <= 120 && jobs <= 12 && stored <= 18_000);
+}

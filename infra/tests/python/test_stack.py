@@ -1,0 +1,218 @@
+"""The real template and function binaries on MiniStack. The tests share one stack, in this order."""
+
+import fnmatch
+import json
+import re
+
+import pytest
+
+import emulator
+import story
+import template
+from support import FUNCTIONS, ROOT, eventually, follow, http, request, run, sam_environment
+
+PNG = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
+
+
+@pytest.fixture(scope="module")
+def stack(tmp_path_factory):
+    with emulator.start(tmp_path_factory.mktemp("stack")) as stack:
+        stack.deploy(stack.adapted())
+        # The emulator's API has no host name of its own, so links need the parameter. This second
+        # deploy is also an upgrade.
+        stack.parameters["BaseUrl"] = f"{stack.url}/_aws/execute-api/{stack.physical('Api')}/Prod"
+        stack.deploy(stack.adapted())
+        yield stack
+
+
+@pytest.fixture(scope="module")
+def merchant(stack):
+    merchant = stack.merchant()
+    merchant.add("productfile")
+    return merchant
+
+
+def test_the_main_job_through_api_gateway_with_a_reminder_fired_by_scheduler(stack):
+    story.main_job(
+        stack.merchant(), lambda address: [it["BodyText"] for it in stack.mail() if address in it["To"]]
+    )
+
+
+def test_binary_bodies_exports_and_unknown_routes_pass_the_gateway(merchant):
+    logo = f"quickinvoicesettings/{merchant.location}/logo"
+    url = merchant.call("POST", logo, files={"logo": ("logo.png", PNG)})["logo_url"]
+    assert request("GET", url, 200).content == PNG
+    merchant.add("transaction", action="sale", payment_method="cash", transaction_amount=5, tags=["a"])
+    for name in ("quickinvoices", "transactions", "contacts"):
+        export = follow("GET", f"{merchant.base}/v2/{name}?_format=csv", headers=merchant.headers)
+        assert request("GET", export, 200).content.startswith(b"\xef\xbb\xbfid,")
+    assert merchant.call("GET", "nothing/here", 404) == "Not Found"
+    for path in ("/", "/health", "/docs", "/openapi.json"):
+        request("GET", merchant.base + path, 200)
+    request("GET", f"{merchant.base}/sandbox/inbox", 404)
+
+
+def test_files_are_attached_mailed_refused_and_removed(stack, merchant):
+    fields = {"location_id": merchant.location, "title": "T", "due_date": "2099-01-01", "item_list][A": "1"}
+    fields |= {"email": "files@example.com", "attach_files_to_email": "1", "send_email": "1"}
+    form = {f"quickinvoice[{name}]": value for name, value in fields.items()}
+    invoice = merchant.call(
+        "POST", "quickinvoices", 201, data=form, files={"quickinvoice[files][0]": ("a.png", PNG)}
+    )
+    merchant.wait_for_mail(invoice, "invoice")
+
+    files = f"quickinvoices/{invoice['id']}/files"
+    empty = merchant.add("upload", file_name="never-sent", file_size_bytes=1)["id"]
+    merchant.call("POST", files, 422, json={"file": {"upload_id": empty}})
+    merchant.invoice(422, upload_ids=[empty])
+    file = merchant.call("POST", files, 201, json={"file": {"upload_id": merchant.upload("b.txt", b"b")}})
+    signed = follow("GET", file["url"])
+    merchant.call("DELETE", f"{files}/{file['id']}", 204)
+    eventually("the object go", lambda: http.get(signed).status_code == 404)
+
+
+def test_the_neighbours_and_a_secret_that_two_functions_share(stack, merchant):
+    # A name under .invalid is never delegated, and the webhook is off, so nothing is sent.
+    webhook = merchant.add("webhook", url="https://hooks.invalid/", is_active=0)
+    assert webhook["secret"].startswith("whsec_")
+    user = merchant.add("user", username="clerk")
+    merchant.call("DELETE", f"users/{user['id']}", 204)
+    contact = merchant.add("contact", last_name="Doe", email="doe@example.com")
+    merchant.call("GET", "contacts?expand=created_user")
+    invoice = merchant.invoice(contact_id=contact["id"], tags=["b"], send_email=1)
+    merchant.call("PUT", f"quickinvoices/{invoice['id']}", json={"quickinvoice": {"invoice_number": "2"}})
+    assert "Doe" in request("GET", invoice["pay_url"], 200).text
+    assert len(merchant.call("GET", "quickinvoices?expand=tags,contact,quick_invoice_views&tags=b")) == 1
+    merchant.wait_for_mail(invoice, "invoice")
+
+
+def test_a_bounce_published_to_the_topic_reaches_the_log_and_the_blacklist(stack, merchant):
+    invoice = merchant.invoice(email="gone@example.com", send_email=1)
+    mail = merchant.wait_for_mail(invoice, "invoice")
+    # The emulator's SES publishes no events, so this stands in for it.
+    event = json.loads(json.loads((ROOT / "events/worker-bounce.json").read_text())["Records"][0]["body"])
+    event["mail"]["tags"] |= {"location": [merchant.location], "mail": [mail["id"]]}
+    stack.client("sns").publish(TopicArn=stack.physical("MailTopic"), Message=json.dumps(event))
+    eventually("the bounce", lambda: merchant.mail_log(invoice)[0]["status"] == "bounced")
+    assert [it["email"] for it in merchant.call("GET", "emailblacklists")] == ["gone@example.com"]
+
+
+def test_the_sweep_logs_the_metrics_that_the_alarms_watch(stack):
+    sweep = stack.client("scheduler").get_schedule(
+        Name=stack.physical("Sweep").split("/")[-1], GroupName=stack.physical("Schedules")
+    )
+    assert stack.invoke("worker", json.loads(sweep["Target"]["Input"])) == {"batchItemFailures": []}
+    lines = eventually("the metrics", lambda: [it for it in stack.logs() if "CloudWatchMetrics" in it])
+    metrics = json.loads(lines[-1])
+    (definition,) = metrics["_aws"]["CloudWatchMetrics"]
+    alarms = [
+        it["Properties"] for it in template.load()["Resources"].values() if it["Type"].endswith("::Alarm")
+    ]
+    watched = {it["MetricName"] for it in alarms if it["Namespace"] == definition["Namespace"]}
+    assert watched == {it["Name"] for it in definition["Metrics"]} and watched <= metrics.keys()
+    assert (metrics["Stack"], metrics["ParkedJobs"]) == (emulator.NAME, 0)
+    logged = [json.loads(it) for it in stack.logs() if it.startswith('{"timestamp"')]
+    assert logged and all(it["span"]["request_id"] for it in logged if "path" in it)
+    assert [it for it in logged if it["level"] != "INFO"] == []
+
+
+def test_doctor_finds_nothing_and_then_what_is_wrong(stack, merchant):
+    assert "Nothing is wrong" in stack.duebook("doctor").stdout
+    ses = stack.client("sesv2")
+    details = {"MailType": "TRANSACTIONAL", "WebsiteURL": "https://example.com"}
+    ses.put_account_details(**details, ProductionAccessEnabled=False)
+    ses.delete_email_identity(EmailIdentity="example.com")
+    merchant.invoice(email="late@example.com", send_email=1)
+    (job,) = eventually("a parked job", lambda: merchant.call("GET", "failedjobs"))
+    stack.client("sqs").send_message(QueueUrl=stack.physical("DeadLetters"), MessageBody="{}")
+
+    report = stack.duebook("doctor", check=False)
+    wrong = [line for line in report.stdout.splitlines() if line.startswith("WRONG")]
+    causes = ["in its sandbox", "not verified", merchant.location, "dead-letter queue: 1"]
+    assert report.returncode == 1 and all(cause in line for cause, line in zip(causes, wrong, strict=True))
+
+    ses.put_account_details(**details, ProductionAccessEnabled=True)
+    ses.create_email_identity(EmailIdentity="example.com")
+    merchant.call("POST", f"failedjobs/{job['id']}/retry", 204)
+    merchant.wait_for_mail({"id": job["quick_invoice_id"]}, "invoice")
+
+
+def grants(stack, function):
+    """The (action, resource pattern) pairs of the unadapted template."""
+    account = {"AWS::Partition": "aws", "AWS::Region": "us-east-1", "AWS::AccountId": "000000000000"}
+    arns = {
+        "Table": "arn:aws:dynamodb:us-east-1:000000000000:table/",
+        "Bucket": "arn:aws:s3:::",
+        "SchedulerRole": "arn:aws:iam::000000000000:role/",
+    }
+
+    def value(name):
+        logical, _, attribute = name.partition(".")
+        return account.get(name) or (arns.get(logical, "") if attribute else "") + stack.physical(logical)
+
+    def resolve(resource):
+        ((kind, text),) = resource.items()
+        text = text if kind == "Fn::Sub" else "${" + ".".join(template.listed(text)) + "}"
+        return re.sub(r"\$\{(.+?)\}", lambda name: value(name[1]), text)
+
+    statements = template.statements(template.load(), function)
+    return {
+        (action, resolve(it))
+        for each in statements
+        for action in template.listed(each["Action"])
+        for it in template.listed(each["Resource"])
+    }
+
+
+# Grants that no recorded call shows, each with what uses it.
+UNSEEN = {
+    "worker": {
+        "logs:": "Lambda itself",
+        "sqs:": "Lambda's poller, and its dead letters",
+        "dynamodb:DescribeStream": "Lambda's poller",
+        "dynamodb:GetRecords": "Lambda's poller",
+        "dynamodb:GetShardIterator": "Lambda's poller",
+        "dynamodb:ListStreams": "Lambda's poller",
+        "s3:DeleteObject .*/(staging|logos)/": "cleaning jobs, an hour later",
+        "secretsmanager:": "signing a webhook, which a stack never sends to loopback",
+    },
+    "pay": {"s3:ListBucket": "a logo that was replaced a moment ago"},
+}
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_each_function_is_granted_what_it_called_and_no_more(stack, function):
+    granted, needed = grants(stack, function), stack.recorders[function].needed
+
+    def covers(grant, need):
+        return grant[0] == need[0] and fnmatch.fnmatchcase(need[1], grant[1])
+
+    assert needed and [need for need in needed if not any(covers(grant, need) for grant in granted)] == []
+    unused = [" ".join(grant) for grant in granted if not any(covers(grant, need) for need in needed)]
+    assert [it for it in unused if not any(re.match(known, it) for known in UNSEEN.get(function, {}))] == []
+
+
+def test_a_create_fails_once_its_grant_is_taken_away(stack, merchant):
+    merchant.invoice()
+    weakened = stack.adapted()
+    template.statements(weakened, "invoices")[0]["Action"].remove("dynamodb:PutItem")
+    stack.deploy(weakened)
+    merchant.invoice(500)
+    assert eventually(
+        "the refusal",
+        lambda: [it for it in stack.logs() if "not authorized to perform: dynamodb:PutItem" in it],
+    )
+    assert merchant.call("GET", "quickinvoices")
+
+
+def test_the_data_survives_deleting_the_stack(stack):
+    table, bucket, secret = (stack.physical(name) for name in ("Table", "Bucket", "Secret"))
+    run(
+        ["sam", "delete", "--stack-name", emulator.NAME, "--no-prompts"],
+        sam_environment(stack.folder, stack.url),
+        cwd=stack.folder,
+    )
+    assert stack.client("lambda").list_functions()["Functions"] == []
+    assert stack.client("dynamodb").scan(TableName=table, Limit=1)["Items"]
+    assert stack.client("s3").list_objects_v2(Bucket=bucket, Prefix="files/")["KeyCount"]
+    assert stack.client("secretsmanager").get_secret_value(SecretId=secret)["SecretString"]
