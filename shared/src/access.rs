@@ -4,13 +4,13 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use domain::ids::LocationId;
 use domain::ids::{Id, UserId};
 use domain::location::Location;
 use domain::occasion::{Actor, Occasion};
 use domain::user::{Role, User};
-use subtle::ConstantTimeEq;
 
-use crate::secrets::hash;
+use crate::secrets::{hash, same_secret};
 use crate::store::keys;
 use crate::{App, Error, Result};
 
@@ -22,14 +22,16 @@ pub struct Caller {
     pub location: Arc<Location>,
 }
 
+#[derive(Clone)]
 pub struct Staff(Caller);
+
+#[derive(Clone)]
 pub struct Owner(Caller);
 
 pub async fn authenticate(app: &App, user: &str, key: &str, developer: &str) -> Result<Caller> {
     let id = UserId::parse(user).ok_or(Error::Unauthenticated)?;
     let user = app.store.cached::<User>(keys::user(&id)).await?.ok_or(Error::Unauthenticated)?;
-    let key_matches: bool = key_hash(&id, key).as_bytes().ct_eq(user.key_hash.as_bytes()).into();
-    if !key_matches || !user.can_sign_in() {
+    if !same_secret(&key_hash(&id, key), &user.key_hash) || !user.can_sign_in() {
         return Err(Error::Unauthenticated);
     }
     let location = app.location(&user.location).await?;
@@ -39,11 +41,28 @@ pub async fn authenticate(app: &App, user: &str, key: &str, developer: &str) -> 
     Ok(Caller { user, location })
 }
 
+/// For a credential that another module has checked, or a job that a user started.
+pub(crate) async fn acting_as(app: &App, location: &LocationId, user: &UserId) -> Result<Caller> {
+    let user = app.store.cached::<User>(keys::user(user)).await?;
+    let user = user
+        .filter(|user| user.can_sign_in() && user.location == *location)
+        .ok_or(Error::Unauthenticated)?;
+    Ok(Caller { user, location: app.location(location).await? })
+}
+
 pub(crate) fn key_hash(user: &UserId, key: &str) -> String {
     hash(&[user.as_str(), key])
 }
 
 impl Caller {
+    pub fn today(&self, app: &App) -> jiff::civil::Date {
+        self.location.zone.day(app.now())
+    }
+
+    /// The same caller, if it has that role.
+    pub fn permit<P: Permit>(&self) -> Result<P> {
+        P::of(self.clone())
+    }
     pub fn occasion(&self, app: &App) -> Occasion {
         app.occasion(Actor::User(self.user.id.clone()))
     }

@@ -9,7 +9,7 @@ use domain::occasion::{Actor, Occasion};
 use jiff::Timestamp;
 
 use crate::hooks::Reach;
-use crate::ports::{Clock, Files};
+use crate::ports::{Clock, Files, Stripe};
 use crate::secrets::Vault;
 use crate::store::{Store, keys};
 use crate::{Error, Result};
@@ -23,6 +23,7 @@ pub struct Parts {
     pub files: Arc<dyn Files>,
     pub clock: Arc<dyn Clock>,
     pub vault: Vault,
+    pub stripe: Arc<dyn Stripe>,
     /// Which addresses webhooks and postbacks may go to.
     pub reach: Reach,
     /// Whether test locations may be created, and be paid with test numbers.

@@ -19,6 +19,8 @@ pub enum Error {
     Refused(Vec<Refusal>),
     #[error(transparent)]
     PayRefused(#[from] PayRefusal),
+    #[error("This idempotency key was used for a different request.")]
+    KeyReused,
     /// A record changed after it was read. Nothing was written.
     #[error("The record is being changed by others. Try again.")]
     Stale,

@@ -40,6 +40,15 @@ fn digest(parts: &[&str]) -> [u8; 32] {
     hasher.finalize().into()
 }
 
+/// In constant time.
+pub fn same_secret(one: &str, other: &str) -> bool {
+    subtle::ConstantTimeEq::ct_eq(one.as_bytes(), other.as_bytes()).into()
+}
+
+pub fn hash_bytes(bytes: &[u8]) -> String {
+    hex::encode(Sha256::digest(bytes))
+}
+
 pub fn hash(parts: &[&str]) -> String {
     hex::encode(digest(parts))
 }
@@ -55,6 +64,8 @@ pub fn derived_id<T: Id>(parts: &[&str]) -> T {
 pub struct Sealed {
     /// Names the key, so that the wrong one is noticed and keys can be rotated.
     key: String,
+    /// The id of the record that it belongs to, so that a backup can seal it anew.
+    sealed_for: String,
     /// Base64 of the nonce and the ciphertext.
     data: String,
 }
@@ -90,7 +101,16 @@ impl Vault {
         let sealed = cipher
             .encrypt(&nonce.into(), Payload { msg: secret.as_bytes(), aad: owner.as_bytes() })
             .map_err(|error| Error::fault("encrypting a secret", error))?;
-        Ok(Sealed { key: id.clone(), data: STANDARD.encode([&nonce[..], &sealed].concat()) })
+        Ok(Sealed {
+            key: id.clone(),
+            sealed_for: owner.into(),
+            data: STANDARD.encode([&nonce[..], &sealed].concat()),
+        })
+    }
+
+    /// The same secret under another vault's key.
+    pub async fn reseal(&self, sealed: &Sealed, other: &Self) -> Result<Sealed> {
+        other.seal(&self.open(sealed, &sealed.sealed_for).await?, &sealed.sealed_for).await
     }
 
     pub async fn open(&self, sealed: &Sealed, owner: &str) -> Result<String> {

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use domain::ids::{AttemptId, FileId, InvoiceId};
+use domain::ids::{CreditNoteId, LocationId, TransactionId};
 use domain::location::Location;
 use url::Url;
 
@@ -50,6 +51,32 @@ impl Urls {
 
     pub fn file(&self, invoice: &InvoiceId, file: &FileId) -> String {
         self.at(format_args!("/quickinvoice/{invoice}/files/{file}"))
+    }
+
+    /// `extension` is `pdf` or `xml`.
+    pub fn invoice_document(&self, invoice: &InvoiceId, extension: &str) -> String {
+        self.at(format_args!("/quickinvoice/{invoice}/invoice.{extension}"))
+    }
+
+    pub fn credit_note_document(
+        &self,
+        invoice: &InvoiceId,
+        note: &CreditNoteId,
+        extension: &str,
+    ) -> String {
+        self.at(format_args!("/quickinvoice/{invoice}/documents/{note}/creditnote.{extension}"))
+    }
+
+    pub fn receipt(&self, invoice: &InvoiceId, payment: &TransactionId) -> String {
+        self.at(format_args!("/quickinvoice/{invoice}/documents/{payment}/receipt.pdf"))
+    }
+
+    pub fn stripe_webhook(&self, location: &LocationId) -> String {
+        self.at(format_args!("/stripe/{location}"))
+    }
+
+    pub fn sign_in(&self, token: &str) -> String {
+        self.at(format_args!("/dashboard/enter?token={token}"))
     }
 
     pub fn logo(&self, location: &Location) -> Option<String> {

@@ -4,7 +4,9 @@ mod blacklist;
 mod contacts;
 mod deliveries;
 mod description;
+mod door_keys;
 mod failed_jobs;
+mod gateway;
 mod locations;
 mod mail_log;
 mod postbacks;
@@ -20,6 +22,8 @@ pub fn routes() -> Routes {
         contacts::routes,
         locations::routes,
         users::routes,
+        door_keys::routes,
+        gateway::routes,
         tags::routes,
         settings::routes,
         blacklist::routes,

@@ -13,6 +13,7 @@ use web::input::{Body, Mode};
 use web::output::kinds::*;
 use web::output::{Described, Extra, Listing, Shape};
 use web::v2::Expander;
+use web::v2::fields::location::LocationFields;
 use web::v2::location::{LOCATION, PRODUCT, PRODUCT_FILE, product_file, products};
 use web::v2::small::TAG;
 use web::{Answer, Call, Json, Op, Routes, columns, input};
@@ -29,7 +30,7 @@ pub fn routes() -> Routes {
         .api(
             Op::put(one, "Update the location")
                 .for_owners()
-                .takes(Fields::DESCRIBED)
+                .takes(LocationFields::DESCRIBED)
                 .answers(&LOCATION),
             update,
         )
@@ -38,26 +39,6 @@ pub fn routes() -> Routes {
                 .lists(&INFO),
             infos,
         )
-}
-
-input! {
-    struct Fields in "location" {
-        /// Shown on the pay page, and as the sender of mail.
-        name: String = Text(1, 64), Required;
-        tz: Zone = ZONE, Required;
-        /// Where the merchant's own notices go.
-        email: Email = Address(128), Required;
-        /// Where payers' replies go. By default the location's email.
-        email_reply_to: Email = Address(60);
-        location_api_id: String = Text(1, 64);
-        account_number: String = Text(1, 32);
-        address1: String = Text(1, 32);
-        address2: String = Text(1, 32);
-        city: String = Text(1, 100);
-        state: String = Text(1, 100);
-        zip_code: String = Text(5, 10);
-        office_phone: String = Digits(10);
-    }
 }
 
 static INFO: Shape<Location> = Shape {
@@ -103,23 +84,9 @@ async fn list(call: Call) -> Answer {
 
 async fn update(call: Call<Owner>, body: Body) -> Answer {
     call.require_own_location()?;
-    let (fields, errors) = Fields::read(&body, Mode::Update)?;
+    let (fields, errors) = LocationFields::read(&body, Mode::Update)?;
     errors.finish()?;
-    let write = |location: &mut Location| {
-        fields.name.overwrite(&mut location.name);
-        fields.tz.overwrite(&mut location.zone);
-        fields.email.overwrite(&mut location.email);
-        fields.email_reply_to.set(&mut location.reply_to);
-        fields.location_api_id.set(&mut location.own_key);
-        fields.account_number.set(&mut location.account_number);
-        fields.address1.set(&mut location.address.line1);
-        fields.address2.set(&mut location.address.line2);
-        fields.city.set(&mut location.address.city);
-        fields.state.set(&mut location.address.region);
-        fields.zip_code.set(&mut location.address.postal_code);
-        fields.office_phone.set(&mut location.phone);
-    };
-    let location = edit_location(&call.app, &call.who, &write).await?;
+    let location = edit_location(&call.app, &call.who, &|location| fields.write(location)).await?;
     LOCATION.ok(Expander::of(&call, &call.who).location(&location))
 }
 
@@ -127,11 +94,11 @@ async fn infos(call: Call) -> Answer {
     let listing = Listing::parse(&call, &INFO)?;
     let page = listing.query.run(vec![Location::clone(&call.who.location)]);
     let tags = list_tags(&call.app, call.location(), &Query::default()).await?;
-    let info = |location| {
+    let info = |location: &std::sync::Arc<Location>| {
         let mut json = INFO.json(location, &call.urls);
         json.set("product_file", product_file(location, &call.urls));
         json.set("product_transactions", products(location, &call.urls));
-        json.set("tags", Json::List(TAG.all(&tags.rows, &call.urls)));
+        json.set("tags", Json::List(TAG.all(&tags.records(), &call.urls)));
         json
     };
     let rows = page.rows.iter().map(info).collect();

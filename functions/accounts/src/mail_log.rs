@@ -22,27 +22,13 @@ static MAIL: Shape<MailEntry> = Shape {
         "kind": KEY => it.kind.name();
         "email": TEXT => &it.to;
         "subject": TEXT => &it.subject;
-        "status": KEY => status(it.outcome);
+        "status": KEY => it.outcome.name();
         "detail": OPTIONAL_TEXT => &it.detail;
         "message_id": OPTIONAL_KEY => &it.message_id;
         "created_ts": TIME => it.at;
     },
     extras: &[],
 };
-
-fn status(outcome: MailOutcome) -> &'static str {
-    match outcome {
-        MailOutcome::Sent => "sent",
-        MailOutcome::Blocked => "blocked",
-        MailOutcome::Failed => "failed",
-        MailOutcome::Cancelled => "cancelled",
-        MailOutcome::Held => "held",
-        MailOutcome::Delivered => "delivered",
-        MailOutcome::SoftBounced => "soft_bounced",
-        MailOutcome::Bounced => "bounced",
-        MailOutcome::Complained => "complained",
-    }
-}
 
 async fn list(call: Call) -> Answer {
     let listing = Listing::parse(&call, &MAIL)?;

@@ -11,10 +11,11 @@ use web::input::{Body, Mode};
 use web::output::kinds::*;
 use web::output::{Extra, Listing, Shape, no_content};
 use web::v2::check_location;
+use web::v2::fields::webhook::WebhookFields;
 use web::{Answer, Call, Json, Op, Routes, Visit, columns, input};
 
 pub fn routes() -> Routes {
-    let (all, one, fields) = ("/v2/webhooks", "/v2/webhooks/{id}", Fields::DESCRIBED);
+    let (all, one, fields) = ("/v2/webhooks", "/v2/webhooks/{id}", WebhookFields::DESCRIBED);
     let create_op =
         Op::post(all, "Post signed invoice events to your server, and show the secret once");
     let rotate_op = Op::post("/v2/webhooks/{id}/rotatesecret", "Replace a webhook's secret");
@@ -25,17 +26,6 @@ pub fn routes() -> Routes {
         .api(Op::put(one, "Update a webhook").for_owners().takes(fields).answers(&WEBHOOK), update)
         .api(Op::delete(one, "Delete a webhook").for_owners(), delete)
         .api(rotate_op.for_owners().creates(&WEBHOOK), rotate)
-}
-
-input! {
-    struct Fields in "webhook" {
-        url: String = Text(1, 512), Required;
-        /// By default all, also those that later releases add.
-        events: Vec<Milestone> = List(OneOf(&EVENTS, event_name), 50);
-        description: String = Text(0, 200);
-        is_active: bool = Flag;
-        location_id: LocationId = id::<LocationId>(), CreateOnly;
-    }
 }
 
 static WEBHOOK: Shape<Webhook> = Shape {
@@ -63,15 +53,6 @@ static WEBHOOK: Shape<Webhook> = Shape {
     ],
 };
 
-impl Fields {
-    fn write(&self, webhook: &mut Webhook) {
-        self.url.overwrite(&mut webhook.url);
-        self.events.set_or_reset(&mut webhook.events);
-        self.description.set(&mut webhook.description);
-        self.is_active.overwrite(&mut webhook.active);
-    }
-}
-
 fn to_json(visit: &Visit, webhook: &Webhook) -> Json {
     let mut json = WEBHOOK.json(webhook, &visit.urls);
     json.set(
@@ -84,11 +65,11 @@ fn to_json(visit: &Visit, webhook: &Webhook) -> Json {
 fn with_secret(visit: &Visit, (webhook, secret): (Webhook, String)) -> Answer {
     let mut json = to_json(visit, &webhook);
     json.set("secret", secret);
-    WEBHOOK.created(json)
+    web::keyed::secret(WEBHOOK.created(json))
 }
 
 async fn create(call: Call<Owner>, body: Body) -> Answer {
-    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
+    let (fields, mut errors) = WebhookFields::read(&body, Mode::Create)?;
     check_location(&fields.location_id, call.location(), &mut errors);
     errors.finish()?;
     with_secret(
@@ -103,7 +84,7 @@ async fn rotate(call: Call<Owner>) -> Answer {
 
 async fn update(call: Call<Owner>, body: Body) -> Answer {
     let id = find_endpoint::<Webhook>(&call.app, call.location(), &call.id("id")?).await?.id;
-    let (fields, errors) = Fields::read(&body, Mode::Update)?;
+    let (fields, errors) = WebhookFields::read(&body, Mode::Update)?;
     errors.finish()?;
     WEBHOOK.ok(to_json(
         &call,

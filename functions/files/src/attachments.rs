@@ -45,6 +45,8 @@ async fn attach(call: Call<Staff>, mut body: Body) -> Answer {
         }
         return Err(ApiError::Invalid(errors));
     };
+    find_invoice(&call.app, call.location(), &id).await?;
+    web::v2::require_storage(&call.who.location)?;
     let incoming = Incoming { source, description: fields.file_description.value() };
     let file = attach_file(&call.app, &call.who, &id, incoming).await.map_err(|error| {
         ApiError::from(error).renamed("files", "file").renamed("upload_ids", "upload_id")

@@ -3,8 +3,8 @@
 use serde_json::json;
 use shared::access::Staff;
 use shared::domain::limits;
-use shared::files::{Upload, start_upload};
-use web::input::readers::{Text, Whole};
+use shared::files::{Purpose, Upload, start_upload};
+use web::input::readers::{Text, Whole, Word};
 use web::input::{Body, Mode, Required};
 use web::output::kinds::*;
 use web::output::{Extra, Shape};
@@ -20,7 +20,9 @@ input! {
     struct Fields in "upload" {
         file_name: String = Text(1, limits::FILE_NAME_CHARS), Required;
         /// The address takes exactly this many.
-        file_size_bytes: usize = Whole(1, limits::FILE_BYTES), Required;
+        file_size_bytes: usize = Whole(1, limits::IMPORT_BYTES), Required;
+        /// An import may be larger than an attachment, and needs no file storage.
+        purpose: String = Word(&["attachment", "import"], "");
     }
 }
 
@@ -47,13 +49,27 @@ static UPLOAD: Shape<Upload> = Shape {
 };
 
 async fn start(call: Call<Staff>, body: Body) -> Answer {
-    let (fields, errors) = Fields::read(&body, Mode::Create)?;
+    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
+    let purpose = if fields.purpose.get().is_some_and(|it| it == "import") {
+        Purpose::Import
+    } else {
+        Purpose::Attachment
+    };
+    if purpose == Purpose::Attachment && fields.file_size_bytes.value() > Some(limits::FILE_BYTES) {
+        errors.about(
+            "file_size_bytes",
+            format_args!("may be at most {}, unless the purpose is import", limits::FILE_BYTES),
+        );
+    }
     errors.finish()?;
+    if purpose == Purpose::Attachment {
+        web::v2::require_storage(&call.who.location)?;
+    }
     let (name, size) = (
         fields.file_name.required("file_name")?,
         fields.file_size_bytes.required("file_size_bytes")?,
     );
-    let (upload, target) = start_upload(&call.app, &call.who, &name, size)
+    let (upload, target) = start_upload(&call.app, &call.who, &name, size, purpose)
         .await
         .map_err(|error| ApiError::from(error).renamed("files", "file_name"))?;
     let mut json = UPLOAD.json(&upload, &call.urls);

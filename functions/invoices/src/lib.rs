@@ -1,15 +1,17 @@
-//! `/v2/quickinvoices`.
+//! `/v2/quickinvoices`, with their credit notes, and `/v2/recurringinvoices`.
 
-mod fields;
-mod item_list;
+mod actions;
+mod credit_notes;
+mod history;
 mod read;
+mod recurring;
 mod write;
 
+use web::v2::fields::invoice::InvoiceFields;
 use web::v2::invoice::INVOICE;
 use web::v2::small::VIEW;
 use web::{Op, Routes};
 
-use self::fields::InvoiceFields;
 use self::write::Link;
 
 pub fn routes() -> Routes {
@@ -25,7 +27,10 @@ pub fn routes() -> Routes {
             write::update,
         )
         .api(Op::delete(one, "Delete an invoice"), write::delete)
-        .api(Op::post("/v2/quickinvoices/{id}/resend", "Mail an invoice again"), write::resend)
+        .merge(actions::routes())
+        .merge(history::routes())
+        .merge(credit_notes::routes())
+        .merge(recurring::routes())
         .api(
             relink("/v2/quickinvoices/{id}/addTransaction", "Put a transaction towards an invoice"),
             write::link,

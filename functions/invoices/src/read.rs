@@ -3,7 +3,7 @@
 use shared::Error;
 use shared::domain::ids::{Id, InvoiceId};
 use shared::invoices::views::views_of;
-use shared::invoices::{find_invoice, invoices_by_id, list_invoices};
+use shared::invoices::{find_invoice, invoices_on};
 use web::output::Listing;
 use web::v2::Expander;
 use web::v2::invoice::INVOICE;
@@ -27,10 +27,9 @@ pub async fn list(call: Call) -> Answer {
     let mut listing = Listing::parse(&call, &INVOICE)?;
     listing.filter_contact_key(|it| &it.details.contact).await?;
     listing.filter_tags(|it| &it.details.tags).await?;
-    let page = list_invoices(&call.app, call.location(), &listing.query).await?;
+    let page = call.app.list(call.location(), &listing.query).await?;
     let rows = async {
-        let ids: Vec<InvoiceId> = page.rows.iter().map(|row| row.id.clone()).collect();
-        let invoices = invoices_by_id(&call.app, call.location(), &ids).await?;
+        let invoices = invoices_on(&call.app, call.location(), &page).await?;
         Expander::of(&call, &call.who).page_of_invoices(&invoices).await
     };
     listing.answer_with(&page, rows).await

@@ -13,23 +13,25 @@ use web::v2::Expander;
 use web::v2::invoice::INVOICE;
 use web::{Answer, ApiError, Call, Errors, Json, input};
 
-use crate::fields::InvoiceFields;
+use web::v2::fields::invoice::InvoiceFields;
 
 pub async fn create(call: Call<Staff>, body: Body) -> Answer {
     let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Create)?;
-    fields.check_together(&call.who.location, &mut errors);
+    fields.check_together(Mode::Create, &call.who.location, &mut errors);
     let currency = fields.currency.value().unwrap_or(call.who.location.currency);
-    let write = fields.writer(currency, &mut errors);
-    let uploads = fields.upload_ids.value().into_iter().flatten().map(Source::Upload);
-    let files = file_parts(body, &mut errors).into_iter().chain(uploads);
-    let command = CreateInvoice {
-        files: files.map(|source| Incoming { source, description: None }).collect(),
-        form: fields.form(&write, currency, &mut errors),
-        send: fields.send_email.value().unwrap_or(false),
-        currency,
-    };
-    errors.finish_with(invoices::check_new_invoice(&call.app, &call.who, &command)).await?;
-    let invoice = invoices::create_invoice(&call.app, &call.who, &command).await?;
+    let (write, files) = (fields.writer(currency, &mut errors), file_parts(body, &mut errors));
+    let command = fields.create(&write, currency, files, &mut errors);
+    if !command.files.is_empty() {
+        web::v2::require_storage(&call.who.location)?;
+    }
+    let named = |error: ApiError| error.renamed("item_list", fields.items_field());
+    errors
+        .finish_with(invoices::check_new_invoice(&call.app, &call.who, &command))
+        .await
+        .map_err(named)?;
+    let invoice = invoices::create_invoice(&call.app, &call.who, &command)
+        .await
+        .map_err(|it| named(it.into()))?;
     INVOICE.created(Expander::of(&call, &call.who).invoice(invoice).await?)
 }
 
@@ -53,29 +55,30 @@ fn file_parts(body: Body, errors: &mut Errors) -> Vec<Source> {
         .collect()
 }
 
-pub async fn update(call: Call<Staff>, body: Body) -> Answer {
+pub async fn update(call: Call<Staff>, mut body: Body) -> Answer {
     let id = call.id("id")?;
-    let currency = invoices::find_invoice(&call.app, call.location(), &id).await?.currency;
+    let current = invoices::find_invoice(&call.app, call.location(), &id).await?;
+    body.drop_echo(INVOICE.root, &web::v2::invoice::json(&current, &call.urls));
     let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Update)?;
-    fields.check_together(&call.who.location, &mut errors);
+    fields.check_together(Mode::Update, &call.who.location, &mut errors);
     if !body.files.is_empty() {
         errors.about("files", "are attached to an existing invoice by a POST to its files route");
     }
-    let write = fields.writer(currency, &mut errors);
-    let form = fields.form(&write, currency, &mut errors);
-    errors.finish_with(invoices::check_edit(&call.app, &call.who, &id, &form)).await?;
+    let write = fields.writer(current.currency, &mut errors);
+    let form = fields.edit(&write, &current, &mut errors);
+    let named = |error: ApiError| error.renamed("item_list", fields.items_field());
+    errors
+        .finish_with(invoices::check_edit(&call.app, &call.who, &id, &form))
+        .await
+        .map_err(named)?;
     let invoice =
-        invoices::edit_invoice(&call.app, &call.who, &id, &form, fields.status_id.value()).await?;
+        invoices::edit_invoice(&call.app, &call.who, &id, &form, fields.status_id.value()).await;
+    let invoice = invoice.map_err(|it| named(it.into()))?;
     INVOICE.ok(Expander::of(&call, &call.who).invoice(invoice).await?)
 }
 
 pub async fn delete(call: Call<Staff>) -> Answer {
     invoices::delete_invoice(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
-}
-
-pub async fn resend(call: Call<Staff>) -> Answer {
-    invoices::resend_invoice(&call.app, &call.who, &call.id("id")?).await?;
     no_content()
 }
 

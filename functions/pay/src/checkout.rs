@@ -4,6 +4,9 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect};
 use maud::html;
 use shared::domain::ids::{AttemptId, Id};
+use shared::domain::language::Language;
+use shared::domain::transaction::Method;
+use shared::payments::sandbox_gateway::RETURNED_ENDING;
 use shared::payments::sandbox_gateway::{
     self, DECLINED_CARD, PAYING_CARD, SandboxSession, Verdict, find_session,
 };
@@ -19,22 +22,36 @@ pub async fn show(visit: Visit) -> Shown {
     let verdict = match session.outcome(visit.app.now()) {
         Outcome::Open => None,
         Outcome::Expired => Some(Verdict::Expired),
-        Outcome::Paid { .. } => Some(Verdict::Paid),
+        _ => Some(Verdict::Taken),
     };
     page(&visit, &session, verdict).await
 }
 
 pub async fn submit(visit: Visit, form: Form) -> Shown {
     let session = find_session(&visit.app, visit.id::<AttemptId>("id")?.as_str()).await?;
-    let verdict =
-        sandbox_gateway::submit(&visit.app, session.id.as_str(), form.get("card_number")).await?;
+    let verdict = sandbox_gateway::submit(
+        &visit.app,
+        session.id.as_str(),
+        form.get(field(&session)),
+        form.get("outcome") == "fail",
+    )
+    .await?;
     page(&visit, &session, Some(verdict)).await
 }
 
+fn field(session: &SandboxSession) -> &'static str {
+    if session.method == Method::Bank { "account_number" } else { "card_number" }
+}
+
 async fn page(visit: &Visit, session: &SandboxSession, verdict: Option<Verdict>) -> Shown {
+    let by_bank = session.method == Method::Bank;
     let (status, problem) = match verdict {
         None => (StatusCode::OK, None),
-        Some(Verdict::Paid) => {
+        Some(Verdict::NotATestNumber) if by_bank => (
+            StatusCode::UNPROCESSABLE_ENTITY,
+            Some("An account number has 4 to 17 digits. Make one up."),
+        ),
+        Some(Verdict::Taken) => {
             return Ok(
                 Redirect::to(&visit.urls.pay_return(&session.invoice, &session.id)).into_response()
             );
@@ -65,22 +82,35 @@ async fn page(visit: &Visit, session: &SandboxSession, verdict: Option<Verdict>)
             @if let Some(problem) = problem { (alert(problem)) }
             @if verdict != Some(Verdict::Expired) {
                 form.pay method="post" action=(visit.urls.sandbox_checkout(&session.id)) {
-                    label for="card" { "Card number" }
+                    label for="card" { @if by_bank { "Account number" } @else { "Card number" } }
                     div.field {
-                        input #card name="card_number" inputmode="numeric" autocomplete="off" required autofocus
+                        input #card name=(field(session)) inputmode="numeric" autocomplete="off" required autofocus
                             aria-invalid=[problem.map(|_| "true")]
                             aria-describedby=(if problem.is_some() { "problem hint" } else { "hint" });
                     }
                     p.small.muted #hint {
-                        code { (in_fours(PAYING_CARD)) } " pays." br; code { (in_fours(DECLINED_CARD)) } " is refused by the bank."
+                        @if by_bank {
+                            "Any account is pending for three days and then settles. One that ends in "
+                            code { (RETURNED_ENDING) } " is returned two days after that."
+                        } @else {
+                            code { (in_fours(PAYING_CARD)) } " pays." br;
+                            code { (in_fours(DECLINED_CARD)) } " is refused by the bank."
+                        }
                     }
                     button { "Pay " (amount) }
+                    @if by_bank { button.second name="outcome" value="fail" { "Start a debit that will fail" } }
                 }
             }
             p.back.small { a href=(visit.urls.pay_page(&session.invoice)) { "Back to the invoice" } }
         }
     };
     let location = visit.app.location(&session.location).await?;
-    Ok(branded(&location, &visit.urls, format!("Test payment · {}", location.name), content)
-        .respond(status))
+    Ok(branded(
+        &location,
+        &visit.urls,
+        Language::English,
+        format!("Test payment · {}", location.name),
+        content,
+    )
+    .respond(status))
 }

@@ -2,12 +2,19 @@
 
 use maud::{Markup, html};
 use shared::Urls;
+use shared::domain::language::Language;
 use shared::domain::location::Location;
 use web::page::Page;
 
 pub const STYLE: &str = include_str!("pay.css");
 
-pub fn branded(location: &Location, urls: &Urls, title: String, content: Markup) -> Page {
+pub fn branded(
+    location: &Location,
+    urls: &Urls,
+    language: Language,
+    title: String,
+    content: Markup,
+) -> Page {
     let email = location.contact_email();
     // Only the characters that would start a mailto link's query or escape are encoded.
     let mailto = email.as_str().replace('%', "%25").replace('?', "%3F").replace('#', "%23");
@@ -15,16 +22,16 @@ pub fn branded(location: &Location, urls: &Urls, title: String, content: Markup)
         header.band { div.column {
             @if let Some(logo) = urls.logo(location) { img src=(logo) alt=""; }
             span.merchant dir="auto" { (location.name) }
-            @if location.test { span.badge.warn { "Test mode" } }
+            @if location.test { span.badge.warn { (language.text("test.badge")) } }
         } }
         main.column { (content) }
         footer.column.small.muted {
-            p { "Questions? Contact " (location.name) " at " a href={ "mailto:" (mailto) } { (email) }
-                @if let Some(phone) = &location.phone { " or " (phone) } "." }
-            @if location.test { p { "This is a test account: no real money moves." } }
+            p { (language.say("pay.questions", &[&location.name])) " " a href={ "mailto:" (mailto) } { (email) }
+                @if let Some(phone) = &location.phone { " · " (phone) } }
+            @if location.test { p { (language.text("test.page")) } }
         }
     };
-    Page { colour: location.brand.colour(), style: STYLE, ..Page::new(title, body) }
+    Page { colour: location.brand.colour(), style: STYLE, language, ..Page::new(title, body) }
 }
 
 pub fn alert(message: &str) -> Markup {

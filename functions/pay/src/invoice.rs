@@ -3,14 +3,16 @@
 use axum::http::{Method as Verb, StatusCode};
 use axum::response::{IntoResponse, Redirect};
 use shared::accounts::contacts::contacts_by_id;
+use shared::documents::{Content, Document};
 use shared::domain::amount_text;
 use shared::domain::attempt::AttemptState;
 use shared::domain::ids::{Id, InvoiceId, TransactionId};
 use shared::domain::refusal::PayRefusal;
 use shared::domain::transaction::Method;
+use shared::invoices::credit_notes::credit_notes_of;
 use shared::invoices::views::record_view;
 use shared::invoices::{PublicInvoice, public_invoice};
-use shared::payments::{self, Ask, settle_attempt, start_payment, transactions_by_id};
+use shared::payments::{self, Ask, settle_attempt, start_payment, transactions_of};
 use shared::{Error, Result};
 use web::Visit;
 use web::v2::transaction::method_name;
@@ -44,7 +46,11 @@ fn id_in(text: &str) -> Option<InvoiceId> {
 async fn returning_payer(visit: &Visit, invoice: &InvoiceId) -> Option<TransactionId> {
     match settle_attempt(&visit.app, &Id::parse(visit.query.get("attempt")?)?, Ask::LookUp).await {
         Ok(attempt) => match attempt.state {
-            AttemptState::Paid(transaction) if attempt.invoice == *invoice => Some(transaction),
+            AttemptState::Paid(transaction) | AttemptState::Pending(transaction)
+                if attempt.invoice == *invoice =>
+            {
+                Some(transaction)
+            }
             _ => None,
         },
         Err(Error::NotFound(_)) => None,
@@ -97,15 +103,16 @@ async fn start(visit: &Visit, id: &InvoiceId, form: &Form) -> Result<String> {
 
 async fn page(visit: &Visit, found: PublicInvoice, news: News, status: StatusCode) -> Shown {
     let (app, PublicInvoice { invoice, location, standing }) = (&visit.app, &found);
+    let content = Content::Invoice(Box::new(invoice.value.clone()));
+    let document = Document::gather(app, &visit.urls, location.clone(), content).await?;
     let view = View {
-        payments: transactions_by_id(app, &location.id, &invoice.account.transactions).await?,
-        customer: contacts_by_id(app, &location.id, invoice.details.contact.as_slice())
-            .await?
-            .pop()
-            .map(|it| it.name()),
-        methods: payments::methods(app, location, invoice),
+        transactions: transactions_of(app, &location.id, std::slice::from_ref(invoice)).await?,
+        credit_notes: credit_notes_of(app, invoice).await?,
+        offer: payments::offer(app, location, invoice),
         urls: &visit.urls,
         standing: *standing,
+        language: document.language,
+        document: &document,
         invoice,
         location,
         news,

@@ -1,4 +1,4 @@
-//! What a payer sees: the pay page, an invoice's files, and the sandbox gateway's card page.
+//! What a payer sees: the pay page, an invoice's files, and the sandbox gateway's page.
 
 mod assets;
 mod checkout;
@@ -6,6 +6,8 @@ mod form;
 mod frame;
 mod invoice;
 mod landing;
+mod lists;
+mod pay_form;
 mod trouble;
 mod view;
 

@@ -1,18 +1,22 @@
 //! The pay page. Who is asking, how much and by when come first; then one button; then the details.
 
 use maud::{Markup, html};
-use render::statement::Statement;
-use shared::domain::calendar::long_date;
+use render::figures::Figures;
+use render::status;
+use shared::documents::Document;
+use shared::domain::credit_note::CreditNote;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::{Invoice, Standing};
+use shared::domain::language::Language;
 use shared::domain::ledger::Progress;
-use shared::domain::location::{Address, Location};
-use shared::domain::money::Money;
+use shared::domain::location::Location;
+use shared::domain::party::Party;
 use shared::domain::refusal::PayRefusal;
-use shared::domain::transaction::{Method, Transaction};
+use shared::domain::transaction::{Status, Transaction};
+use shared::payments::Offer;
 use shared::{Result, Urls};
 use web::page::Page;
-use web::v2::transaction::method_name;
+use web::summary::{badge, summary};
 
 use crate::frame::{alert, branded};
 
@@ -30,239 +34,146 @@ pub enum News {
 pub struct View<'a> {
     pub invoice: &'a Invoice,
     pub location: &'a Location,
+    pub document: &'a Document,
     pub urls: &'a Urls,
+    pub language: Language,
     pub standing: Standing,
-    pub payments: Vec<Transaction>,
-    pub customer: Option<String>,
-    pub methods: Vec<Method>,
+    pub transactions: Vec<Transaction>,
+    pub credit_notes: Vec<CreditNote>,
+    pub offer: Option<Offer>,
     pub news: News,
 }
 
 impl View<'_> {
     pub fn page(&self) -> Result<Page> {
-        let statement = Statement::of(self.invoice)?;
+        let (details, language) = (&self.invoice.details, self.language);
         let content = html! {
             section.card { (self.thanks()) (self.headline()) (self.facts()) (self.action()) }
-            section.card aria-labelledby="summary" { h2 #summary { "Summary" } (self.summary(&statement)) }
+            section.card aria-labelledby="summary" {
+                h2 #summary { (language.text("pay.summary")) }
+                (summary(details, &Figures::of_invoice(self.invoice, language)?, language))
+            }
             (self.payments())
-            (self.files())
+            (self.documents())
         };
-        let title = format!("{} · {}", self.invoice.name(), self.location.name);
-        Ok(branded(self.location, self.urls, title, content))
-    }
-
-    fn day(&self, payment: &Transaction) -> String {
-        long_date(self.location.zone.day(payment.stamps.created.at))
+        let title = format!("{} · {}", details.name(language), self.location.name);
+        Ok(branded(self.location, self.urls, language, title, content))
     }
 
     fn thanks(&self) -> Markup {
-        let News::Paid(id) = &self.news else { return html! {} };
+        let (News::Paid(id), language) = (&self.news, self.language) else { return html! {} };
         html! {
-            @for payment in self.payments.iter().filter(|it| it.id == *id) {
+            @for payment in self.transactions.iter().filter(|it| it.id == *id && status::of_transaction(it, language).is_none_or(|it| it.1 != "bad")) {
+                @let key = if payment.status == Status::Pending { "pay.debit_started" } else { "pay.received" };
                 p.thanks role="status" {
-                    strong { "Thank you. " } "Your payment of " (payment.sum()) " was received."
-                    @if !payment.thanked.is_empty() { " A receipt is on its way by mail." }
+                    strong { (language.text("pay.thanks")) " " }
+                    (language.say(key, &[&language.amount(payment.sum())]))
+                    @if !payment.thanked.is_empty() { " " (language.text("pay.receipt_follows")) }
                 }
             }
         }
     }
 
     fn headline(&self) -> Markup {
-        let (invoice, due) = (self.invoice, self.invoice.details.due.map(long_date));
-        let owed_by = |verb: &str| {
-            due.as_ref().map_or("Due on receipt".into(), |due| format!("{verb} {due}"))
+        let (invoice, language) = (self.invoice, self.language);
+        let word = status::of_invoice(self.standing, &invoice.account, language);
+        let when = match (self.standing, invoice.paid_at) {
+            (Standing::Paid, Some(at)) if word.1 == "good" => {
+                language.say("when.paid_in_full_on", &[&language.date(self.location.zone.day(at))])
+            }
+            (Standing::Paid, _) => language.text("when.nothing").into(),
+            (standing, _) => status::when(standing, &invoice.details, language),
         };
-        let (badge, tone, when) = match self.standing {
-            Standing::Paid => {
-                let last = self
-                    .payments
-                    .last()
-                    .map(|payment| format!("Paid in full on {}", self.day(payment)));
-                ("Paid", "good", last.unwrap_or("Nothing is owed".into()))
-            }
-            Standing::Late => ("Past due", "bad", owed_by("Was due")),
-            Standing::Expired => ("Expired", "", owed_by("Due")),
-            Standing::Closed => ("Closed", "", owed_by("Due")),
-            Standing::Pending => ("Payment pending", "warn", owed_by("Due")),
-            Standing::Void | Standing::Draft | Standing::Deleted => {
-                ("Void", "", "Nothing is owed".into())
-            }
-            Standing::Due if invoice.account.progress() == Progress::Partial => {
-                ("Partially paid", "warn", owed_by("Due"))
-            }
-            Standing::Due => ("Open", "", owed_by("Due")),
-        };
+        let is_over = matches!(self.standing, Standing::Paid | Standing::Void);
         html! {
-            div.top { h1 dir="auto" { (invoice.name()) } span class={ "badge " (tone) } { (badge) } }
-            p.amount { (if self.standing == Standing::Paid { invoice.total() } else { invoice.remaining() }) }
+            div.top { h1 dir="auto" { (invoice.details.name(language)) } (badge(word)) }
+            p.amount { (language.amount(if is_over { invoice.total() } else { invoice.remaining() })) }
             p.muted {
-                @if invoice.account.progress() == Progress::Partial { "Left of " (invoice.total()) " · " }
+                @if invoice.account.progress() == Progress::Partial { (language.say("pay.left_of", &[&language.amount(invoice.total())])) " · " }
                 (when)
             }
         }
     }
 
     fn facts(&self) -> Markup {
-        let details = &self.invoice.details;
-        let Address { line1, line2, city, region, postal_code } = &self.location.address;
-        let town: Vec<&str> =
-            [city, region, postal_code].into_iter().flatten().map(String::as_str).collect();
+        let (details, language) = (&self.invoice.details, self.language);
+        let party = |party: &Party, otherwise: Option<String>| {
+            let lines = party.address.lines().into_iter().chain(party.tax_number.clone());
+            party.name.clone().or(otherwise).map(
+                |name| html! { bdi { (name) } @for line in lines { br; span.muted { (line) } } },
+            )
+        };
+        let text =
+            |text: Option<&String>| text.map(|text| html! { span.written dir="auto" { (text) } });
+        let until = details.terms.expires.filter(|_| self.standing.is_payable());
+        let facts = [
+            ("to", party(&self.document.buyer, details.email.as_ref().map(ToString::to_string))),
+            ("from", party(&self.document.seller, None)),
+            ("invoice", text(details.shown_number())),
+            ("purchase_order", text(details.purchase_order.as_ref())),
+            ("issued", text(details.issued.map(|day| language.date(day)).as_ref())),
+            ("bank_account", text(details.particulars.account_number.as_ref())),
+            ("reference", text(details.particulars.payment_reference.as_ref())),
+            (
+                "pay.link",
+                text(
+                    until
+                        .map(|last| language.say("pay.link_until", &[&language.date(last)]))
+                        .as_ref(),
+                ),
+            ),
+            ("note", text(details.note.as_ref())),
+        ];
         html! {
-            dl.facts.small {
-                @if let Some(to) = self.customer.as_deref().or(details.email.as_ref().map(|it| it.as_str())) {
-                    dt { "To" } dd { (to) }
-                }
-                dt { "From" }
-                dd {
-                    (self.location.name)
-                    @for line in [line1, line2].into_iter().flatten() { br; span.muted { (line) } }
-                    @if !town.is_empty() { br; span.muted { (town.join(" ")) } }
-                }
-                @if let Some(number) = &details.number { dt { "Invoice" } dd { (number) } }
-                dt { "Issued" } dd { (long_date(self.location.zone.day(self.invoice.stamps.created.at))) }
-                @if let Some(last) = details.terms.expires.filter(|_| self.standing.is_payable()) {
-                    dt { "Link" } dd { "Works until " (long_date(last)) }
-                }
-                @if let Some(note) = &details.note { dt { "Note" } dd.written dir="auto" { (note) } }
+            dl.facts.small { @for (key, value) in facts { @if let Some(value) = value { dt { (language.text(key)) } dd { (value) } } } }
+        }
+    }
+
+    /// What the payer should know before, or in place of, paying.
+    fn notices(&self) -> Vec<String> {
+        let (invoice, language, name) = (self.invoice, self.language, &self.location.name);
+        let (terms, just_paid) = (&invoice.details.terms, matches!(self.news, News::Paid(_)));
+        let sum = |money| language.amount(invoice.currency.of(money));
+        let one = |text: String| vec![text];
+        match self.standing {
+            Standing::Due | Standing::Late => {
+                let no_way = self.offer.is_none()
+                    && invoice.details.payment_instructions(self.location).is_none();
+                let notices = [
+                    invoice.payment_failed.then(|| language.text("pay.debit_failed").into()),
+                    (!invoice.pending.is_empty() && !just_paid)
+                        .then(|| language.say("pay.debit_started", &[&sum(invoice.pending_sum())])),
+                    terms
+                        .late_fee
+                        .filter(|_| !invoice.late_fee_charged && !invoice.quiet)
+                        .map(|fee| language.say("late_fee.warning", &[&sum(fee)])),
+                    no_way.then(|| language.say("pay.not_set_up", &[name])),
+                ];
+                notices.into_iter().flatten().collect()
             }
+            Standing::Paid if just_paid || !invoice.account.paid.is_positive() => Vec::new(),
+            Standing::Paid => one(language.text("pay.is_paid").into()),
+            Standing::Expired => one(language.say(
+                "pay.is_expired",
+                &[&terms.expires.map(|day| language.date(day)).unwrap_or_default(), name],
+            )),
+            Standing::Pending => one(language.text("pay.is_pending").into()),
+            other => one(language.say("pay.is_other", &[&other.words(language), name])),
         }
     }
 
     fn action(&self) -> Markup {
-        let (name, instructions) =
-            (&self.location.name, self.location.payment_instructions.as_ref());
-        let why_not = match self.standing {
-            Standing::Due | Standing::Late if self.methods.is_empty() && instructions.is_none() => {
-                Some(format!(
-                    "Online payment is not set up for this invoice. Please contact {name} to pay."
-                ))
-            }
-            Standing::Due | Standing::Late => None,
-            Standing::Paid if matches!(self.news, News::Paid(_)) => None,
-            Standing::Paid => Some("This invoice is paid. Thank you!".into()),
-            Standing::Expired => {
-                let last = self.invoice.details.terms.expires.map(long_date).unwrap_or_default();
-                Some(format!(
-                    "This invoice expired after {last}, and can no longer be paid here. Please contact {name}."
-                ))
-            }
-            Standing::Pending => {
-                Some("A bank payment is under way. There is nothing more to do.".into())
-            }
-            other => Some(format!(
-                "This invoice is {other}, and can no longer be paid. If that is a surprise, please contact {name}."
-            )),
-        };
-        let payable = self.standing.is_payable();
+        let (payable, language) = (self.standing.is_payable(), self.language);
         html! {
-            @if let News::Refused { refusal, .. } = &self.news { (alert(&refusal.to_string())) }
-            @if let Some(text) = why_not { p.state { (text) } }
-            @if payable && !self.methods.is_empty() { (self.form()) }
-            @if let Some(text) = instructions.filter(|_| payable) {
+            @for text in self.notices() { p.state { (text) } }
+            @if let News::Refused { refusal, .. } = &self.news { (alert(&refusal.words(language))) }
+            @if let Some(offer) = self.offer.as_ref().filter(|_| payable) { (self.form(offer)) }
+            @if let Some(text) = self.invoice.details.payment_instructions(self.location).filter(|_| payable) {
                 div.state {
-                    h2 { @if self.methods.is_empty() { "How to pay" } @else { "Other ways to pay" } }
+                    h2 { (language.text(if self.offer.is_some() { "pay.other_ways" } else { "pay.how" })) }
                     p.written dir="auto" { (text) }
                 }
             }
         }
-    }
-
-    fn form(&self) -> Markup {
-        let (payable, currency, terms) =
-            (self.invoice.payable(), self.invoice.currency, &self.invoice.details.terms);
-        let (least, most) = terms.range(payable);
-        let suggested = currency.of(payable.money.min(most));
-        let typed = match &self.news {
-            News::Refused { typed, .. } => typed.clone(),
-            _ => None,
-        };
-        let hint = match (least > Money(1), most < currency.largest()) {
-            (true, true) => {
-                format!("Pay any amount from {} to {}.", currency.of(least), currency.of(most))
-            }
-            (true, false) => format!("Pay {} or more.", currency.of(least)),
-            (false, true) => format!("Pay all or part, up to {}.", currency.of(most)),
-            (false, false) => "Pay any amount.".into(),
-        };
-        html! {
-            form.pay method="post" action=(self.urls.pay_form(&self.invoice.id)) {
-                @if least == most {
-                    input type="hidden" name="amount" value=(suggested.decimal());
-                } @else {
-                    label for="amount" { "Amount to pay" span.unseen { " in " (currency) } }
-                    div.field {
-                        span.muted aria-hidden="true" { (currency.sign().unwrap_or(currency.code())) }
-                        input #amount name="amount" inputmode="decimal" autocomplete="off" required
-                            aria-describedby=(if typed.is_some() { "problem hint" } else { "hint" })
-                            aria-invalid=[typed.is_some().then_some("true")] autofocus[typed.is_some()]
-                            value=(typed.unwrap_or(suggested.decimal().to_string()));
-                    }
-                    p.small.muted #hint { (hint) }
-                }
-                @for (index, method) in self.methods.iter().enumerate() {
-                    button.second[index > 0] name="method" value=(method_name(*method)) {
-                        "Pay " @if least == most { (suggested) " " }
-                        @if *method == Method::Bank { "from a bank account" } @else { "by card" }
-                    }
-                }
-            }
-            p.printed.small { "Pay online: " (self.urls.pay_page(&self.invoice.id)) }
-        }
-    }
-
-    fn summary(&self, statement: &Statement) -> Markup {
-        let details = &self.invoice.details;
-        let text = |text: &Option<String>| html! { @if let Some(text) = text { p.written.aside.small.muted dir="auto" { (text) } } };
-        html! {
-            (text(&details.header))
-            table.sums {
-                thead.unseen { tr { th scope="col" { "Item" } th scope="col" { "Amount" } } }
-                tbody { @for (label, amount) in &statement.lines { tr { td { bdi { (label) } } td { (amount) } } } }
-                tbody.totals { @for (label, amount) in &statement.sums { tr { th scope="row" { (label) } td { (amount) } } } }
-            }
-            (text(&details.footer))
-        }
-    }
-
-    fn payments(&self) -> Markup {
-        html! {
-            @if !self.payments.is_empty() {
-                section.card aria-labelledby="payments" {
-                    h2 #payments { "Payments" }
-                    table.sums { @for payment in &self.payments {
-                        tr {
-                            th scope="row" { (payment.means()) br; span.small.muted { (self.day(payment)) } }
-                            td { (payment.sum()) }
-                        }
-                    } }
-                }
-            }
-        }
-    }
-
-    fn files(&self) -> Markup {
-        html! {
-            @if !self.invoice.files.is_empty() {
-                section.card aria-labelledby="files" {
-                    h2 #files { "Attachments" }
-                    table.sums { @for file in &self.invoice.files {
-                        tr {
-                            th scope="row" {
-                                a href=(self.urls.file(&self.invoice.id, &file.id)) { bdi { (file.name.as_str()) } }
-                                @if let Some(description) = &file.description { br; span.small.muted { (description) } }
-                            }
-                            td.small.muted { (size(file.size)) }
-                        }
-                    } }
-                }
-            }
-        }
-    }
-}
-
-fn size(bytes: usize) -> String {
-    match (bytes.div_ceil(1_024), (bytes * 10).div_ceil(1_048_576)) {
-        (kilobytes @ ..1_000, _) => format!("{kilobytes} KB"),
-        (_, tenths) => format!("{}.{} MB", tenths / 10, tenths % 10),
     }
 }

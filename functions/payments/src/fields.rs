@@ -1,24 +1,38 @@
 //! The fields of a transaction, and their translation into the core's form.
 
+use jiff::civil::Date;
 use shared::domain::email::Email;
+use shared::domain::ids::TransactionId;
 use shared::domain::ids::{ContactId, InvoiceId, LocationId};
 use shared::domain::money::Currency;
 use shared::domain::transaction::TransactionNotes;
 use shared::payments::TransactionForm;
 use web::input::Mode;
 use web::input::readers::{Address, Amount, CURRENCY, Figure, Refused, TAGS, Text, Word, id};
+use web::input::readers::{DAY, Flag};
 use web::v2::contact_ref;
 use web::{Errors, input};
 
 const NO_CARDS: Refused =
     Refused("is not taken: cards and bank accounts are charged only through an invoice's pay page");
 
+const ONLY_CASH: &str = "must be cash, for money taken elsewhere by any means; cards and bank accounts are charged only through an invoice's pay page";
+
 input! {
     pub struct TransactionFields in "transaction" {
-        /// sale to create, edit to update.
-        action: String = Word(&["sale", "edit"], "");
-        payment_method: String = Word(&["cash"], ", for money taken elsewhere by any means; cards and bank accounts are charged only through an invoice's pay page"), Required, CreateOnly;
+        /// sale or refund to create; edit or void to update.
+        action: String = Word(&["sale", "refund", "edit", "void"], "");
+        /// A sale is cash, which stands for money taken elsewhere by any means. A refund goes back the way it came.
+        payment_method: String = Word(&["cash", "cc", "ach"], ""), CreateOnly;
         transaction_amount: Figure = Amount, Required, CreateOnly;
+        /// The payment to refund.
+        previous_transaction_id: TransactionId = id::<TransactionId>(), CreateOnly;
+        /// The payment to refund, by your own key.
+        previous_transaction_api_id: String = Text(1, 64), CreateOnly;
+        /// 1 adds a credit note to a refund, so that the invoice is not owed again.
+        credit_note: bool = Flag, CreateOnly;
+        /// The day on which a sale's money came, if that was before today.
+        effective_date: Date = DAY, CreateOnly;
         /// By default the invoice's, or else the location's.
         currency: Currency = CURRENCY, CreateOnly;
         location_id: LocationId = id::<LocationId>(), CreateOnly;
@@ -49,12 +63,32 @@ input! {
 
 impl TransactionFields {
     pub fn check_action(&self, mode: Mode, errors: &mut Errors) {
-        match (mode, self.action.get().map(String::as_str)) {
-            _ if errors.has("action") => {}
-            (Mode::Create, Some("sale")) | (Mode::Update, Some("edit") | None) => {}
-            (Mode::Create, _) => errors.about("action", "must be sale"),
-            (Mode::Update, _) => errors.about("action", "must be edit"),
+        let method = self.payment_method.get().map(String::as_str);
+        let names_payment = !self.previous_transaction_id.is_absent()
+            || !self.previous_transaction_api_id.is_absent();
+        let (field, problem) = match (mode, self.action.get().map(String::as_str)) {
+            (Mode::Update, Some("edit" | "void") | None) => return,
+            (Mode::Update, _) => ("action", "must be edit or void"),
+            (Mode::Create, Some("refund")) if names_payment => return,
+            (Mode::Create, Some("refund")) => ("previous_transaction_id", "cannot be blank"),
+            (Mode::Create, action) => {
+                if action != Some("sale") && !errors.has("action") {
+                    errors.about("action", "must be sale or refund");
+                }
+                match method {
+                    Some("cash") => return,
+                    Some(_) => ("payment_method", ONLY_CASH),
+                    None => ("payment_method", "cannot be blank"),
+                }
+            }
+        };
+        if !errors.has(field) {
+            errors.about(field, problem);
         }
+    }
+
+    pub fn is(&self, action: &str) -> bool {
+        self.action.get().is_some_and(|it| it == action)
     }
 
     pub fn writer(&self) -> impl Fn(&mut TransactionNotes) + Sync {

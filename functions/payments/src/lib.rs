@@ -1,9 +1,12 @@
-//! `/v2/transactions`.
+//! `/v2/transactions`, and the address that Stripe sends its webhooks to.
 
 mod fields;
+mod stripe;
 
 use shared::access::Staff;
+use shared::payments::RefundPayment;
 use shared::payments::{self, RecordPayment};
+use web::Errors;
 use web::input::readers::Figure;
 use web::input::{Body, Mode};
 use web::output::Listing;
@@ -17,14 +20,17 @@ pub fn routes() -> Routes {
     let (all, one, fields) =
         ("/v2/transactions", "/v2/transactions/{id}", TransactionFields::DESCRIBED);
     Routes::default()
+        .page(axum::http::Method::POST, "/stripe/{id}", stripe::receive)
         .api(
-            Op::post(all, "Record a payment taken elsewhere").takes(fields).creates(&TRANSACTION),
+            Op::post(all, "Record a payment taken elsewhere, or refund any payment")
+                .takes(fields)
+                .creates(&TRANSACTION),
             create,
         )
         .api(Op::get(all, "List transactions").lists(&TRANSACTION), list)
         .api(Op::get(one, "Read a transaction").answers(&TRANSACTION), read)
         .api(
-            Op::put(one, "Edit a transaction's notes, or link it to an invoice")
+            Op::put(one, "Edit a transaction's notes, link it to an invoice, or void it")
                 .takes(fields)
                 .answers(&TRANSACTION),
             update,
@@ -35,8 +41,20 @@ async fn create(call: Call<Staff>, body: Body) -> Answer {
     let (fields, mut errors) = TransactionFields::read(&body, Mode::Create)?;
     check_location(&fields.location_id, call.location(), &mut errors);
     fields.check_action(Mode::Create, &mut errors);
+    if fields.is("refund") {
+        return refund(&call, &fields, errors).await;
+    }
+    let (today, zone) = (call.who.today(&call.app), &call.who.location.zone);
+    if fields.effective_date.value() > Some(today) {
+        errors.about("effective_date", "cannot be after today");
+    }
     let write = fields.writer();
     let command = RecordPayment {
+        received: fields
+            .effective_date
+            .value()
+            .filter(|day| *day < today)
+            .map(|day| zone.start_of(day)),
         form: fields.form(&write),
         amount: fields.transaction_amount.value().unwrap_or(Figure::Text(String::new())),
         currency: fields.currency.value(),
@@ -51,6 +69,30 @@ async fn create(call: Call<Staff>, body: Body) -> Answer {
     TRANSACTION.created(Expander::of(&call, &call.who).transaction(payment).await?)
 }
 
+async fn refund(call: &Call<Staff>, fields: &TransactionFields, errors: Errors) -> Answer {
+    errors.finish()?;
+    let (app, write) = (&call.app, fields.writer());
+    let (field, payment) =
+        match (fields.previous_transaction_id.value(), fields.previous_transaction_api_id.get()) {
+            (None, Some(key)) => (
+                "previous_transaction_api_id",
+                payments::transaction_with_key(app, call.location(), key).await?,
+            ),
+            (id, _) => ("previous_transaction_id", id),
+        };
+    let command = RefundPayment {
+        payment: payment
+            .ok_or_else(|| ApiError::invalid(field, "names no transaction of this location"))?,
+        amount: fields.transaction_amount.value(),
+        with_credit: fields.credit_note.value() == Some(true),
+        own_key: fields.transaction_api_id.value(),
+        form: fields.form(&write),
+    };
+    let refund = payments::refund_payment(app, &call.who, &command).await;
+    let refund = refund.map_err(|error| ApiError::from(error).renamed("transaction_id", field))?;
+    TRANSACTION.created(Expander::of(call, &call.who).transaction(refund).await?)
+}
+
 async fn update(call: Call<Staff>, body: Body) -> Answer {
     let id = call.id("id")?;
     let (fields, mut errors) = TransactionFields::read(&body, Mode::Update)?;
@@ -61,9 +103,14 @@ async fn update(call: Call<Staff>, body: Body) -> Answer {
         })
         .await?;
     let write = fields.writer();
-    let payment = payments::edit_transaction(&call.app, &call.who, &id, &fields.form(&write))
-        .await
-        .map_err(about_invoice)?;
+    let payment = if fields.is("void") {
+        let voided = payments::void_transaction(&call.app, &call.who, &id).await;
+        voided.map_err(|error| ApiError::from(error).renamed("transaction_id", "action"))?
+    } else {
+        payments::edit_transaction(&call.app, &call.who, &id, &fields.form(&write))
+            .await
+            .map_err(about_invoice)?
+    };
     TRANSACTION.ok(Expander::of(&call, &call.who).transaction(payment).await?)
 }
 
@@ -84,10 +131,10 @@ async fn list(call: Call) -> Answer {
     let mut listing = Listing::parse(&call, &TRANSACTION)?;
     listing.filter_contact_key(|it| &it.notes.contact).await?;
     listing.filter_tags(|it| &it.notes.tags).await?;
-    let page = payments::list_transactions(&call.app, call.location(), &listing.query).await?;
+    let page = call.app.list(call.location(), &listing.query).await?;
     listing
         .answer_with(&page, async {
-            Ok(Expander::of(&call, &call.who).transactions(&page.rows).await?)
+            Ok(Expander::of(&call, &call.who).transactions(&page.records()).await?)
         })
         .await
 }

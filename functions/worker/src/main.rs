@@ -20,6 +20,7 @@ async fn main() -> Result<(), Error> {
         mail_gap: environment::mail_gap()?,
         mailer: Arc::new(environment::mailer(&aws)),
         renderer: Arc::new(render::MailRenderer),
+        typesetter: Arc::new(pdf::Typst),
         alarm: Arc::new(environment::alarm_clock(&aws)?),
         courier: Arc::new(HttpCourier::new(app.reach)),
         payloads: Arc::new(V2Payloads { app: app.clone(), urls: urls.clone() }),
@@ -33,8 +34,12 @@ async fn main() -> Result<(), Error> {
         key_of: adapters::dynamo::stream_key,
     };
     lambda_runtime::run(service_fn(|event: LambdaEvent<serde_json::Value>| async move {
-        let left =
-            event.context.deadline().duration_since(SystemTime::now()).unwrap_or(Duration::ZERO);
+        // `cargo lambda watch` gives a deadline in 1970, which Lambda never does.
+        let left = event
+            .context
+            .deadline()
+            .duration_since(SystemTime::now())
+            .unwrap_or(Duration::from_mins(5));
         let span = tracing::info_span!("request", request_id = event.context.request_id);
         handler.handle(event.payload, left).instrument(span).await.map_err(Error::from)
     }))

@@ -13,7 +13,7 @@ use shared::secrets::Vault;
 use shared::store::Store;
 use shared::{App, Error, Parts, Result};
 
-use crate::{DynamoTable, S3Files, Scheduler, Ses, StackSecret};
+use crate::{DynamoTable, S3Files, Scheduler, Ses, StackSecret, StripeApi};
 
 pub fn optional(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.is_empty())
@@ -43,6 +43,13 @@ pub fn bucket(aws: &SdkConfig, name: String) -> S3Files {
     S3Files::new(move || aws_sdk_s3::Client::from_conf(config().build()), name)
 }
 
+/// `DUEBOOK_STRIPE_URL` names a stand-in, for tests.
+pub fn stripe() -> Arc<StripeApi> {
+    Arc::new(StripeApi::new(
+        optional("DUEBOOK_STRIPE_URL").unwrap_or("https://api.stripe.com".into()),
+    ))
+}
+
 pub fn app_on(
     aws: &SdkConfig,
     table_name: String,
@@ -55,6 +62,7 @@ pub fn app_on(
         files: Arc::new(bucket(aws, bucket_name)),
         clock: Arc::new(SystemClock),
         vault: Vault::new(Arc::new(StackSecret { aws: aws.clone(), id: secret })),
+        stripe: stripe(),
         reach: Reach::Public,
         test_locations,
     })

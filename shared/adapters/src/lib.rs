@@ -12,6 +12,7 @@ mod ses;
 pub mod smtp;
 #[cfg(feature = "operator")]
 pub mod stack;
+mod stripe;
 
 use std::error::Error;
 
@@ -23,6 +24,7 @@ pub use self::s3::S3Files;
 pub use self::scheduler::Scheduler;
 pub use self::secret::StackSecret;
 pub use self::ses::Ses;
+pub use self::stripe::StripeApi;
 
 /// The service's code and message, or else why no answer came. Never the request or the answer,
 /// which may hold a merchant's data.

@@ -74,7 +74,7 @@ impl Stack {
             &self.aws,
             table,
             bucket,
-            None,
+            Some(self.output("SecretId")?.into()),
             self.output("TestLocations")? == "true",
         ))
     }

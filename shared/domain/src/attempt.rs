@@ -7,6 +7,7 @@ use serde_with::skip_serializing_none;
 use crate::ids::{AttemptId, InvoiceId, LocationId, TransactionId};
 use crate::money::{Currency, Money};
 use crate::transaction::Method;
+use crate::transaction::Provider;
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,6 +18,7 @@ pub struct Attempt {
     pub currency: Currency,
     pub amount: Money,
     pub method: Method,
+    pub provider: Provider,
     pub started: Timestamp,
     /// The gateway's id for its page. No payer is sent there before this is stored, so an attempt
     /// without it cannot take money.
@@ -28,6 +30,9 @@ pub struct Attempt {
 #[serde(rename_all = "snake_case")]
 pub enum AttemptState {
     Open,
+    /// A bank debit is under way. The gateway's page takes nothing more.
+    Pending(TransactionId),
     Paid(TransactionId),
+    Failed(TransactionId),
     Released,
 }

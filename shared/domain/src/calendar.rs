@@ -61,7 +61,37 @@ pub fn add_days(day: Date, days: i16) -> Date {
     day.saturating_add(jiff::Span::new().days(days))
 }
 
-/// A day as pages and mail write it: `June 30, 2031`.
-pub fn long_date(day: Date) -> String {
-    day.strftime("%B %-d, %Y").to_string()
+/// Negative if `to` is the earlier day.
+pub fn days_between(from: Date, to: Date) -> i32 {
+    (to - from).get_days()
+}
+
+/// A value that changes over time: at most one entry for each day, in order. A list of invoices
+/// holds three of these for each, so it is a vector and not a tree.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Dated<T>(Vec<(Date, T)>);
+
+impl<T: Copy + Default> Dated<T> {
+    pub fn entry(&mut self, day: Date) -> &mut T {
+        let at = self.0.binary_search_by_key(&day, |(on, _)| *on).unwrap_or_else(|at| {
+            self.0.insert(at, (day, T::default()));
+            at
+        });
+        &mut self.0[at].1
+    }
+
+    /// The entries up to and including that day.
+    pub fn until(&self, day: Date) -> impl DoubleEndedIterator<Item = (Date, T)> {
+        self.0[..self.0.partition_point(|(on, _)| *on <= day)].iter().copied()
+    }
+
+    /// The value in force at the end of that day.
+    pub fn on(&self, day: Date) -> T {
+        self.until(day).next_back().map(|(_, value)| value).unwrap_or_default()
+    }
+
+    pub fn changes_within(&self, from: Date, to: Date) -> bool {
+        self.until(to).next_back().is_some_and(|(on, _)| on >= from)
+    }
 }

@@ -1,11 +1,10 @@
 //! An invoice's append-only ledger, and the account that sums it up.
 
-use std::collections::BTreeMap;
-
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::calendar::Dated;
 use crate::ids::TransactionId;
 use crate::is_default;
 use crate::money::Money;
@@ -46,9 +45,12 @@ pub enum EntryKind {
     Opened,
     /// Closed, voided or deleted: it no longer counts from this day.
     Withdrawn,
+    /// Cancels the balance for good.
+    Voided,
 }
 
 /// The sum of a ledger. It is stored with the invoice as a cache, and [`Account::of`] rebuilds it.
+#[skip_serializing_none]
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Account {
@@ -56,9 +58,12 @@ pub struct Account {
     pub total: Money,
     #[serde(skip_serializing_if = "is_default")]
     pub fees: Money,
-    /// Credit notes and write-offs.
     #[serde(skip_serializing_if = "is_default")]
-    pub forgiven: Money,
+    pub credited: Money,
+    #[serde(skip_serializing_if = "is_default")]
+    pub written_off: Money,
+    /// What a void cancelled.
+    pub voided: Option<Money>,
     /// Net of refunds, returns and disputes.
     #[serde(skip_serializing_if = "is_default")]
     pub paid: Money,
@@ -66,9 +71,9 @@ pub struct Account {
     #[serde(skip_serializing_if = "is_default")]
     pub transactions: Vec<TransactionId>,
     /// Each day's net change of the balance. With the next two, it gives any day's ageing.
-    pub changes: BTreeMap<Date, Money>,
-    pub due_dates: BTreeMap<Date, Option<Date>>,
-    pub counts: BTreeMap<Date, bool>,
+    pub changes: Dated<Money>,
+    pub due_dates: Dated<Option<Date>>,
+    pub counts: Dated<bool>,
 }
 
 impl Account {
@@ -84,12 +89,14 @@ impl Account {
         match entry.kind {
             Total => self.total += entry.amount,
             LateFee => self.fees += entry.amount,
-            CreditNote | WriteOff => self.forgiven += -entry.amount,
+            CreditNote => self.credited += -entry.amount,
+            WriteOff => self.written_off += -entry.amount,
+            Voided => self.voided = Some(-entry.amount),
             Payment | Refund | BankReturn | Dispute | Reversal | Link | Unlink => {
                 self.paid += -entry.amount;
             }
-            Due(day) => drop(self.due_dates.insert(entry.on, day)),
-            Opened | Withdrawn => drop(self.counts.insert(entry.on, entry.kind == Opened)),
+            Due(day) => *self.due_dates.entry(entry.on) = day,
+            Opened | Withdrawn => *self.counts.entry(entry.on) = entry.kind == Opened,
         }
         match &entry.transaction {
             Some(id) if entry.kind == Unlink => self.transactions.retain(|each| each != id),
@@ -97,18 +104,24 @@ impl Account {
             _ => {}
         }
         if entry.amount != Money::ZERO {
-            *self.changes.entry(entry.on).or_default() += entry.amount;
+            *self.changes.entry(entry.on) += entry.amount;
         }
     }
 
     /// Negative when overpaid.
     pub fn balance(&self) -> Money {
-        self.total + self.fees - self.forgiven - self.paid
+        let forgiven = self.credited + self.written_off + self.voided.unwrap_or_default();
+        self.total + self.fees - forgiven - self.paid
     }
 
     /// At the end of that day.
     pub fn balance_on(&self, day: Date) -> Money {
-        self.changes.range(..=day).map(|(_, change)| *change).sum()
+        self.changes.until(day).map(|(_, change)| change).sum()
+    }
+
+    /// What the payer owed at the end of that day.
+    pub fn owed_on(&self, day: Date) -> Money {
+        if self.counts.on(day) { self.balance_on(day).or_zero_if_negative() } else { Money::ZERO }
     }
 
     pub fn remaining(&self) -> Money {
@@ -121,6 +134,7 @@ impl Account {
 
     pub fn progress(&self) -> Progress {
         match (self.balance().is_positive(), self.paid.is_positive()) {
+            _ if self.voided.is_some() => Progress::Unpaid,
             (false, _) => Progress::Paid,
             (true, true) => Progress::Partial,
             (true, false) => Progress::Unpaid,

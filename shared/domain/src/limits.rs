@@ -42,3 +42,32 @@ pub const TEMPLATE_BODY_CHARS: usize = 5_000;
 pub const ENDPOINTS: usize = 10;
 /// Days for which a webhook or postback stays in the delivery log.
 pub const DELIVERY_DAYS: i64 = 30;
+
+/// Bytes in a body that carries an attachment in base64.
+pub const ATTACHMENT_BODY_BYTES: usize = 7_500_000;
+pub const ADJUSTMENTS: usize = 50;
+pub const CREDIT_NOTES_PER_INVOICE: usize = 50;
+/// Each is rewritten when its payment moves to another invoice, in one transaction.
+pub const REFUNDS_PER_PAYMENT: usize = 30;
+/// Reminders beyond the usual three.
+pub const MORE_REMINDERS: usize = 12;
+/// Invoices that one request may remind.
+pub const BULK_REMINDERS: usize = 100;
+pub const NUMBER_FORMAT_CHARS: usize = 40;
+
+pub const IDEMPOTENCY_DAYS: i64 = 30;
+pub const IDEMPOTENCY_KEY_CHARS: usize = 255;
+/// Bytes of a compressed answer that is kept for an idempotency key.
+pub const KEPT_ANSWER_BYTES: usize = 280_000;
+
+pub const IMPORT_ROWS: usize = 50_000;
+pub const IMPORT_BYTES: usize = 33_554_432;
+/// Bytes that a workbook may unpack to.
+pub const WORKBOOK_BYTES: u64 = 134_217_728;
+/// Bytes of a workbook's parts other than its sheets, which are held in memory whole.
+pub const WORKBOOK_TEXT_BYTES: u64 = 33_554_432;
+
+pub const SIGN_INS_PER_ADDRESS_HOUR: usize = 5;
+pub const SIGN_INS_PER_CLIENT_HOUR: usize = 30;
+pub const SIGN_IN_MINUTES: i64 = 15;
+pub const SESSION_DAYS: i64 = 14;

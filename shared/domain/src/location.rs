@@ -9,8 +9,11 @@ use crate::calendar::Zone;
 use crate::email::Email;
 use crate::ids::{LocationId, ProductId};
 use crate::is_default;
+use crate::language::Language;
 use crate::money::Currency;
+use crate::numbering::Numbering;
 use crate::occasion::Stamps;
+use crate::party::{Address, Party};
 use crate::reminders::ReminderPlan;
 use crate::transaction::Method;
 
@@ -46,10 +49,66 @@ pub struct Location {
     /// How to pay without a gateway, shown on the pay page.
     pub payment_instructions: Option<String>,
     pub file_storage: Option<FileStorage>,
+    pub stripe: Option<StripeAccount>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub numbering: Numbering,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub documents: DocumentSettings,
     pub stamps: Stamps,
 }
 
+/// What everyone may know of a location's Stripe account. Its keys are a record of their own.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StripeAccount {
+    pub id: String,
+    /// While it is off no payment starts, and those under way are still followed.
+    pub active: bool,
+    pub takes_bank: bool,
+}
+
+#[skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct DocumentSettings {
+    pub tax_number: Option<String>,
+    /// Of an invoice that names none, and whose contact names none.
+    pub language: Language,
+    pub paper: Option<PaperSize>,
+    pub attach_pdf: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PaperSize {
+    A4,
+    Letter,
+}
+
+impl PaperSize {
+    pub const ALL: [Self; 2] = [Self::A4, Self::Letter];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::A4 => "a4",
+            Self::Letter => "letter",
+        }
+    }
+}
+
 impl Location {
+    pub fn party(&self) -> Party {
+        Party {
+            name: Some(self.name.clone()),
+            address: self.address.clone(),
+            tax_number: self.documents.tax_number.clone(),
+        }
+    }
+
+    /// Unless it has chosen, by where its currency is at home.
+    pub fn paper(&self) -> PaperSize {
+        let american = ["USD", "CAD", "MXN"].contains(&self.currency.code());
+        self.documents.paper.unwrap_or(if american { PaperSize::Letter } else { PaperSize::A4 })
+    }
     /// The address that payers are told to write to.
     pub fn contact_email(&self) -> &Email {
         self.reply_to.as_ref().unwrap_or(&self.email)
@@ -62,16 +121,6 @@ impl Location {
             Method::Bank => &self.bank_product,
         }
     }
-}
-
-#[skip_serializing_none]
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Address {
-    pub line1: Option<String>,
-    pub line2: Option<String>,
-    pub city: Option<String>,
-    pub region: Option<String>,
-    pub postal_code: Option<String>,
 }
 
 /// Its presence lets invoices take files.

@@ -7,6 +7,7 @@ use std::ops::{Add, AddAssign, Neg, Sub};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use crate::language::Language;
 use crate::limits;
 
 /// A number of minor units. The record that holds it names the currency.
@@ -61,7 +62,7 @@ impl Sum for Money {
 
 /// An ISO 4217 currency. It is stored with its decimals, as `USD/2`, so that a later edition of the
 /// standard cannot change what stored minor units mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Currency {
     code: [u8; 3],
@@ -184,20 +185,7 @@ impl Amount {
 
 impl fmt::Display for Amount {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.money.0 < 0 {
-            f.write_str("-")?;
-        }
-        match self.currency.sign() {
-            Some(sign) => f.write_str(sign)?,
-            None => write!(f, "{} ", self.currency)?,
-        }
-        let plain = self.decimal().abs().to_string();
-        let (whole, fraction) = plain.split_at(plain.find('.').unwrap_or(plain.len()));
-        for (index, digit) in whole.chars().enumerate() {
-            let comma = index > 0 && (whole.len() - index) % 3 == 0;
-            write!(f, "{}{digit}", if comma { "," } else { "" })?;
-        }
-        f.write_str(fraction)
+        f.write_str(&Language::English.amount(*self))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::amount_text::AmountTextError;
 use crate::invoice::Standing;
+use crate::language::Language;
 use crate::limits;
 use crate::money::{Amount, Currency, MoneyError};
 use crate::template::{MailKind, Part, TemplateError};
@@ -102,35 +103,113 @@ pub enum Refusal {
     UnknownProduct,
     #[error("Its destination has been deleted or switched off.")]
     EndpointGone,
+
+    #[error("Only a payment whose money has arrived can be refunded, voided or moved.")]
+    NotReceived,
+    #[error("Only {0} of this payment is left to refund.")]
+    RefundTooLarge(Amount),
+    #[error("A bank debit is refunded only whole: {0}.")]
+    BankRefundInPart(Amount),
+    #[error("A payment takes at most {max} refunds.", max = limits::REFUNDS_PER_PAYMENT)]
+    TooManyRefunds,
+    #[error("Some of this payment has gone back already, so it cannot be voided. Refund the rest.")]
+    VoidAfterRefund,
+    #[error("Money that went through a gateway cannot be taken back that way.")]
+    GatewayMoney,
+    #[error("The gateway refused it: {0}")]
+    Gateway(String),
+    #[error("The key is refused: {0}.")]
+    GatewayKey(String),
+    #[error("It must be the signing secret of the webhook endpoint, which starts with whsec_.")]
+    GatewaySecret,
+
+    #[error("That key is taken by invoice {0}.")]
+    InvoiceKeyTaken(String),
+    #[error("That number is taken by invoice {0}.")]
+    NumberTaken(String),
+    #[error("While numbering is on, an issued invoice keeps its number.")]
+    NumberFixed,
+    #[error("Issued invoices are locked. Add a credit note, or void this one and copy it.")]
+    Locked,
+    #[error("The invoice has been issued already.")]
+    NotADraft,
+    #[error("Only a draft's currency can change, and only to one with the same decimals.")]
+    CurrencyFixed,
+    #[error("An invoice with payments cannot be voided. Refund them first, or add a credit note.")]
+    VoidWithPayments,
+    #[error("The total cannot be less than the {0} already credited.")]
+    TotalBelowCredited(Amount),
+    #[error("Credit notes cannot exceed the invoice's total: {0} is left to credit.")]
+    CreditTooLarge(Amount),
+    #[error("A credit note must be for more than zero.")]
+    CreditNotPositive,
+    #[error("An invoice takes at most {max} credit notes.", max = limits::CREDIT_NOTES_PER_INVOICE)]
+    TooManyCreditNotes,
+
+    #[error("The first invoice cannot be in the past.")]
+    StartInPast,
+    #[error("The end cannot be before the start.")]
+    EndBeforeStart,
+    #[error("Each invoice of a series needs a number and key of its own, so give it none.")]
+    OneOffField,
+    #[error("The period cannot end before it starts.")]
+    Period,
+    #[error("The answer is too large to keep for an idempotency key. Leave out expand.")]
+    AnswerTooLarge,
 }
 
 /// Why a payer is not sent on to the gateway. The messages are written for the payer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.words(Language::English))]
 pub enum PayRefusal {
-    #[error("This invoice is {0}, so no payment was started.")]
     NotPayable(Standing),
-    #[error("That way to pay is not available for this invoice.")]
     Method,
-    #[error("The amount {0}.")]
     Unreadable(AmountTextError),
-    #[error("The amount is refused: {0}.")]
     Inexact(MoneyError),
-    #[error("Enter an amount above zero.")]
     NotPositive,
-    #[error("This invoice must be paid in full: {0}.")]
     MustPayInFull(Amount),
-    #[error("The smallest payment is {0}.")]
     BelowMinimum(Amount),
-    #[error("The largest single payment is {0}.")]
     OverMaximum(Amount),
-    #[error("That is more than the {0} due.")]
     OverBalance(Amount),
-    #[error("This invoice allows {max} payment attempts an hour. Try again later.", max = limits::ATTEMPTS_PER_HOUR)]
+    /// The rest would be less than the gateway can charge, which is this.
+    LeavesTooLittle(Amount),
+    /// The gateway cannot charge this amount.
+    GatewayAmount,
     TooManyAttempts,
-    #[error("This invoice cannot take any more separate payments.")]
     TooManyPayments,
-    #[error("An earlier payment has just arrived. Check the balance before you pay again.")]
     EarlierPaymentArrived,
-    #[error("The invoice changed or another payment was started at the same moment. Try again.")]
     Overtaken,
+}
+
+impl PayRefusal {
+    pub fn words(&self, language: Language) -> String {
+        let with = |key, amount: &Amount| language.say(key, &[&language.amount(*amount)]);
+        let plain = |key| language.text(key).to_owned();
+        match self {
+            Self::NotPayable(standing) => {
+                language.say("refused.standing", &[&standing.words(language)])
+            }
+            Self::Method => plain("refused.method"),
+            Self::Unreadable(AmountTextError::Unreadable) => plain("refused.unreadable"),
+            Self::Unreadable(AmountTextError::Ambiguous) => plain("refused.ambiguous"),
+            Self::Inexact(MoneyError::TooPrecise { value, currency }) => language.say(
+                "refused.decimals",
+                &[&language.number(*value), currency, &currency.decimals()],
+            ),
+            Self::Inexact(MoneyError::TooLarge(most)) => with("refused.too_large", most),
+            Self::NotPositive => plain("refused.not_positive"),
+            Self::MustPayInFull(amount) => with("refused.in_full", amount),
+            Self::BelowMinimum(amount) => with("refused.minimum", amount),
+            Self::OverMaximum(amount) => with("refused.maximum", amount),
+            Self::OverBalance(amount) => with("refused.over_balance", amount),
+            Self::LeavesTooLittle(amount) => with("refused.rest", amount),
+            Self::GatewayAmount => plain("refused.gateway_amount"),
+            Self::TooManyAttempts => {
+                language.say("refused.attempts", &[&limits::ATTEMPTS_PER_HOUR])
+            }
+            Self::TooManyPayments => plain("refused.payments"),
+            Self::EarlierPaymentArrived => plain("refused.earlier"),
+            Self::Overtaken => plain("refused.overtaken"),
+        }
+    }
 }

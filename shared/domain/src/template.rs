@@ -1,6 +1,7 @@
 //! A merchant's mail templates: text with `{{placeholders}}` and no expressions, so that filling
 //! one takes time and memory in proportion to its length.
 
+use crate::language::Language;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -15,17 +16,35 @@ pub enum MailKind {
     PaidNotice,
     /// To the merchant: money arrived that was not, or no longer, owed.
     OverpaidNotice,
+    /// A bank debit has started.
+    PaymentPending,
+    /// A bank debit failed, or the bank took it back.
+    PaymentFailed,
+    Refund,
+    CreditNote,
+    Statement,
+    /// To the merchant: a payment failed, was returned or is disputed, or a refund failed.
+    TroubleNotice,
+    /// To a user: the link that opens the dashboard.
+    SignIn,
 }
 
 impl MailKind {
-    pub const ALL: [Self; 7] = [
+    /// Those that a merchant can word.
+    pub const ALL: [Self; 13] = [
         Self::Invoice,
         Self::ReminderBefore,
         Self::ReminderDue,
         Self::ReminderAfter,
         Self::Receipt,
+        Self::PaymentPending,
+        Self::PaymentFailed,
+        Self::Refund,
+        Self::CreditNote,
+        Self::Statement,
         Self::PaidNotice,
         Self::OverpaidNotice,
+        Self::TroubleNotice,
     ];
 
     pub fn name(self) -> &'static str {
@@ -37,6 +56,13 @@ impl MailKind {
             Self::Receipt => "receipt",
             Self::PaidNotice => "paid_notice",
             Self::OverpaidNotice => "overpaid_notice",
+            Self::PaymentPending => "payment_pending",
+            Self::PaymentFailed => "payment_failed",
+            Self::Refund => "refund",
+            Self::CreditNote => "credit_note",
+            Self::Statement => "statement",
+            Self::TroubleNotice => "trouble_notice",
+            Self::SignIn => "sign_in",
         }
     }
 
@@ -45,7 +71,15 @@ impl MailKind {
     }
 
     pub fn is_for_merchant(self) -> bool {
-        matches!(self, Self::PaidNotice | Self::OverpaidNotice)
+        matches!(self, Self::PaidNotice | Self::OverpaidNotice | Self::TroubleNotice | Self::SignIn)
+    }
+
+    pub fn is_reminder(self) -> bool {
+        matches!(self, Self::ReminderBefore | Self::ReminderDue | Self::ReminderAfter)
+    }
+
+    pub fn asks_for_money(self) -> bool {
+        self == Self::Invoice || self.is_reminder()
     }
 
     /// The reminder for a step that many days from the due date.
@@ -58,41 +92,10 @@ impl MailKind {
     }
 
     /// What a merchant starts from.
-    pub fn default_template(self, part: Part) -> &'static str {
-        let (subject, body) = match self {
-            Self::Invoice => (
-                "Invoice from {{location_name}}: {{title}}",
-                "<p>{{location_name}} has sent you an invoice. Thank you for your business.</p>",
-            ),
-            Self::ReminderBefore => (
-                "Reminder: {{title}} is due on {{due_date}}",
-                "<p>A friendly reminder from {{location_name}}: {{remaining_balance}} is due on {{due_date}}.</p>",
-            ),
-            Self::ReminderDue => (
-                "Payment due: {{title}} ({{due_date}})",
-                "<p>Your invoice from {{location_name}} has reached its due date, {{due_date}}. {{remaining_balance}} is left to pay.</p>",
-            ),
-            Self::ReminderAfter => (
-                "Past due: {{title}} was due on {{due_date}}",
-                "<p>Your invoice from {{location_name}} was due on {{due_date}}, and {{remaining_balance}} is still unpaid. If something is wrong, just reply to this mail.</p>",
-            ),
-            Self::Receipt => (
-                "Thank you for your payment to {{location_name}}: {{title}}",
-                "<p>Thank you! {{location_name}} has received your payment of {{payment_amount}}.</p>",
-            ),
-            Self::PaidNotice => (
-                "Paid: {{title}}",
-                "<p>A payment of {{payment_amount}} has arrived, and this invoice is now paid in full.</p>",
-            ),
-            Self::OverpaidNotice => (
-                "A payment needs your attention: {{title}}",
-                "<p>A payment of {{payment_amount}} has arrived, although the invoice no longer asked for that much. It is recorded in full, and you may owe your customer a refund.</p>",
-            ),
-        };
-        match part {
-            Part::Subject => subject,
-            Part::Body => body,
-        }
+    pub fn default_template(self, part: Part, language: Language) -> &'static str {
+        let reader = if self.is_for_merchant() { "merchant" } else { "mail" };
+        let part = if part == Part::Subject { "subject" } else { "body" };
+        language.text(&format!("{reader}.{}.{part}", self.name()))
     }
 }
 

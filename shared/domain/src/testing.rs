@@ -57,6 +57,9 @@ pub fn location() -> Location {
         default_allow_partial: true,
         payment_instructions: None,
         file_storage: None,
+        stripe: None,
+        numbering: Default::default(),
+        documents: Default::default(),
         stamps: Stamps::new(&on("2031-01-01T00:00Z")),
     }
 }

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 
 use crate::items::{Items, Line, Tax};
 use crate::limits;
@@ -19,12 +20,38 @@ pub struct Totals {
     /// What the invoice's own discount rate took off.
     pub discount: Money,
     pub net: Money,
+    pub groups: Vec<Group>,
     pub taxes: Vec<TaxTotal>,
     pub tax: Money,
     pub total: Money,
 }
 
+/// What falls under one combination of taxes, or under none.
 #[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Group {
+    /// In order.
+    pub taxes: Vec<Tax>,
+    /// Its share of [`Totals::discount`].
+    pub discount: Money,
+    pub net: Money,
+}
+
+impl Group {
+    /// About what it costs with tax, to weigh it against the others.
+    pub fn gross(&self, currency: Currency) -> Result<Money, TotalsError> {
+        let rates = self.taxes.iter().map(|tax| rate(tax.rate)).sum::<Result<i128, _>>()?;
+        Ok(share(self.net, HUNDRED + rates, HUNDRED, currency)?)
+    }
+}
+
+impl Totals {
+    /// The part of the net that carries no tax at all.
+    pub fn untaxed(&self) -> Money {
+        self.groups.iter().filter(|group| group.taxes.is_empty()).map(|group| group.net).sum()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TaxTotal {
     pub tax: Tax,
     pub base: Money,
@@ -43,6 +70,8 @@ pub enum TotalsError {
     BaseQuantity,
     #[error("a line takes at most {max} taxes", max = limits::TAXES_PER_LINE)]
     TooManyTaxes,
+    #[error("a line has the same tax twice: give each a name of its own")]
+    SameTaxTwice,
 }
 
 const ONE: i128 = 10_i128.pow(limits::FACTOR_DECIMALS);
@@ -59,17 +88,47 @@ pub fn totals(items: &Items, currency: Currency) -> Result<Totals, TotalsError> 
         *groups.entry(tax_set(&line.taxes)?).or_default() += amount;
         lines.push(amount);
     }
+    let undiscounted = groups.clone();
     let discount = take_discount(&mut groups, items.discount_rate, currency)?;
+    let discounted = groups.clone();
     for adjustment in &items.adjustments {
         *groups.entry(tax_set(&adjustment.taxes)?).or_default() += adjustment.signed();
     }
 
-    let taxes = tax_totals(&groups, items.tax_included, currency)?;
+    let (nets, taxes) = tax_totals(&groups, items.tax_included, currency)?;
     let tax: Money = taxes.iter().map(|each| each.amount).sum();
     let priced: Money = groups.values().copied().sum();
     let net = if items.tax_included { priced - tax } else { priced };
     let total = currency.within_limit(Some((net + tax).0.into()))?;
-    Ok(Totals { lines_total: lines.iter().copied().sum(), lines, discount, net, taxes, tax, total })
+    let groups = groups.into_keys().zip(nets).map(|(taxes, net)| {
+        let of = |sums: &Groups| sums.get(&taxes).copied().unwrap_or_default();
+        Group { discount: of(&undiscounted) - of(&discounted), net, taxes }
+    });
+    let (groups, lines_total) = (groups.collect(), lines.iter().copied().sum());
+    Ok(Totals { lines_total, lines, discount, net, groups, taxes, tax, total })
+}
+
+/// Splits an amount in proportion to the weights, so that the shares add up to it exactly.
+pub fn apportion(amount: Money, weights: &[Money]) -> Vec<Money> {
+    let whole = i128::from(weights.iter().copied().sum::<Money>().0);
+    let (mut seen, mut given) = (0_i128, Money::ZERO);
+    let shares = (1..).zip(weights).map(|(place, weight)| {
+        seen += i128::from(weight.0);
+        let due = match whole {
+            _ if place == weights.len() => amount,
+            0 => Money(seen as i64),
+            _ => Money(divide(i128::from(amount.0) * seen * whole.signum(), whole.abs()) as i64),
+        };
+        due - std::mem::replace(&mut given, due)
+    });
+    shares.collect()
+}
+
+impl Line {
+    /// Its amount before its own discounts.
+    pub fn undiscounted(&self, currency: Currency) -> Result<Money, TotalsError> {
+        line_amount(&Self { discount_rate: None, discount: Money::ZERO, ..self.clone() }, currency)
+    }
 }
 
 fn line_amount(line: &Line, currency: Currency) -> Result<Money, TotalsError> {
@@ -105,12 +164,13 @@ fn take_discount(
     Ok(taken)
 }
 
+/// Each group's net, and each tax's base and amount.
 fn tax_totals(
     groups: &Groups,
     included: bool,
     currency: Currency,
-) -> Result<Vec<TaxTotal>, TotalsError> {
-    let mut by_tax = BTreeMap::<&Tax, (Money, Money)>::new();
+) -> Result<(Vec<Money>, Vec<TaxTotal>), TotalsError> {
+    let (mut nets, mut by_tax) = (Vec::new(), BTreeMap::<&Tax, (Money, Money)>::new());
     for (taxes, &priced) in groups {
         let rates = taxes.iter().map(|tax| rate(tax.rate)).collect::<Result<Vec<_>, _>>()?;
         let gross = HUNDRED + rates.iter().sum::<i128>();
@@ -119,20 +179,19 @@ fn tax_totals(
             .map(|&rate| share(priced, if included { rate } else { 0 }, gross, currency))
             .collect::<Result<Vec<_>, _>>()?;
         let net = priced - inside.iter().copied().sum();
+        nets.push(net);
         for (tax, inside) in taxes.iter().zip(inside) {
             let (base, amount) = by_tax.entry(tax).or_default();
             *base += net;
             *amount += inside;
         }
     }
-    by_tax
-        .into_iter()
-        .map(|(tax, (base, inside))| {
-            let amount =
-                if included { inside } else { share(base, rate(tax.rate)?, HUNDRED, currency)? };
-            Ok(TaxTotal { tax: tax.clone(), base, amount })
-        })
-        .collect()
+    let taxes = by_tax.into_iter().map(|(tax, (base, inside))| {
+        let amount =
+            if included { inside } else { share(base, rate(tax.rate)?, HUNDRED, currency)? };
+        Ok(TaxTotal { tax: tax.clone(), base, amount })
+    });
+    Ok((nets, taxes.collect::<Result<_, TotalsError>>()?))
 }
 
 fn tax_set(taxes: &[Tax]) -> Result<Vec<Tax>, TotalsError> {
@@ -141,6 +200,9 @@ fn tax_set(taxes: &[Tax]) -> Result<Vec<Tax>, TotalsError> {
     }
     let mut set = taxes.to_vec();
     set.sort();
+    if set.windows(2).any(|pair| pair[0] == pair[1]) {
+        return Err(TotalsError::SameTaxTwice);
+    }
     Ok(set)
 }
 

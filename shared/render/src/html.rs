@@ -3,9 +3,9 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use shared::ports::Letter;
 
-use crate::card::{Card, TEST_NOTICE};
+use crate::card::Card;
+use crate::figures::Figures;
 use crate::message::Message;
-use crate::statement::Statement;
 
 const BODY: &str = "margin:0;padding:0;background:#f4f5f7;color:#1a1f2b;font:15px/1.5 -apple-system,\
     BlinkMacSystemFont,'Segoe UI',Inter,Roboto,Helvetica,Arial,sans-serif";
@@ -17,7 +17,7 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Markup {
     let location = &letter.location;
     html! {
         (DOCTYPE)
-        html lang="en" {
+        html lang=(letter.language.code()) {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
@@ -35,7 +35,7 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Markup {
                         div style={ "background:#ffffff;border:1px solid #e3e6eb;border-radius:12px;padding:24px;border-top:4px solid " (location.brand.colour()) } {
                             (content(letter, message, card))
                         }
-                        @for small in card.help.as_deref().into_iter().chain(location.test.then_some(TEST_NOTICE)) {
+                        @for small in &card.small_print {
                             p style={ "margin:14px 4px 0;font-size:13px;" (MUTED) } { (small) }
                         }
                     }
@@ -66,9 +66,10 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
             } { (label) }
         }
         (paragraph(card.note.as_deref()))
-        @if let Some((header, statement, footer)) = &card.statement {
+        @if let Some((header, figures, footer)) = &card.figures {
             (paragraph(header.as_deref()))
-            (table(statement))
+            (table(figures))
+            @for note in &figures.notes { (paragraph(Some(note))) }
             (paragraph(footer.as_deref()))
         }
     }
@@ -82,14 +83,19 @@ fn paragraph(text: Option<&str>) -> Markup {
     }
 }
 
-fn table(statement: &Statement) -> Markup {
-    let rows = statement.lines.len() + statement.sums.len();
+fn table(figures: &Figures) -> Markup {
+    let lines = figures.lines.iter().map(|it| (&it.description, it.detail.as_ref(), &it.amount));
+    let rows: Vec<_> =
+        lines.chain(figures.sums.iter().map(|it| (&it.label, None, &it.amount))).collect();
     html! {
         table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="margin-top:16px;font-size:14px" {
-            @for (index, (label, amount)) in statement.lines.iter().chain(&statement.sums).enumerate() {
-                @let cell = format!("padding:9px 0;vertical-align:top;{RULE};font-weight:{}", if index + 1 == rows { 700 } else { 400 });
+            @for (index, (label, detail, amount)) in rows.iter().enumerate() {
+                @let cell = format!("padding:9px 0;vertical-align:top;{RULE};font-weight:{}", if index + 1 == rows.len() { 700 } else { 400 });
                 tr {
-                    td style=(cell) { (label) }
+                    td style=(cell) {
+                        (label)
+                        @if let Some(detail) = detail { br; span style={ "font-size:13px;" (MUTED) } { (detail) } }
+                    }
                     td align="right" style={ (cell) ";padding-left:16px;white-space:nowrap" } { (amount) }
                 }
             }

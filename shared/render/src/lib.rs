@@ -1,11 +1,15 @@
-//! Mail in HTML and plain text, and the statement that mail and the pay page both show.
+//! Mail in HTML and plain text, the words of a PDF, the e-invoice, and the figures that they and
+//! the pages all show.
 
 mod card;
+pub mod figures;
 mod html;
 mod message;
 mod mime;
-pub mod statement;
+pub mod paper;
+pub mod status;
 mod text;
+pub mod ubl;
 
 use shared::ports::{Attachment, Letter, Mail, Renderer, Wording};
 use shared::{Error, Result};

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use ammonia::{Builder, UrlRelative};
 use maud::Render;
-use shared::domain::calendar::long_date;
-use shared::domain::template::{self, PLACEHOLDERS, Placeholder, TemplateError};
+
+use shared::domain::template::{self, MailKind, PLACEHOLDERS, Placeholder, TemplateError};
 use shared::ports::Letter;
 
 const STYLES: [&str; 22] = [
@@ -83,15 +83,17 @@ fn sanitise(html: &str, relative: UrlRelative<'_>) -> String {
 /// Empty where the invoice has no such thing.
 fn value(letter: &Letter, name: Placeholder) -> String {
     let (invoice, payment) = (letter.invoice.as_ref(), letter.payment.as_ref());
-    let details = invoice.map(|invoice| &invoice.details);
+    let (details, language) = (invoice.map(|invoice| &invoice.details), letter.language);
     let value = match name {
         Placeholder::Id => invoice.map(|it| it.id.to_string()),
         Placeholder::Title => Some(title(letter)),
-        Placeholder::Number => details.and_then(|it| it.number.clone()),
-        Placeholder::Total => invoice.map(|it| it.total().to_string()),
-        Placeholder::Remaining => invoice.map(|it| it.remaining().to_string()),
-        Placeholder::DueDate => details.and_then(|it| it.due).map(long_date),
-        Placeholder::ExpireDate => details.and_then(|it| it.terms.expires).map(long_date),
+        Placeholder::Number => details.and_then(|it| it.shown_number().cloned()),
+        Placeholder::Total => invoice.map(|it| language.amount(it.total())),
+        Placeholder::Remaining => invoice.map(|it| language.amount(it.payable())),
+        Placeholder::DueDate => details.and_then(|it| it.due).map(|day| language.date(day)),
+        Placeholder::ExpireDate => {
+            details.and_then(|it| it.terms.expires).map(|day| language.date(day))
+        }
         Placeholder::Email => details.and_then(|it| it.email.as_ref()).map(ToString::to_string),
         Placeholder::Note => details.and_then(|it| it.note.clone()),
         Placeholder::Header => details.and_then(|it| it.header.clone()),
@@ -99,7 +101,7 @@ fn value(letter: &Letter, name: Placeholder) -> String {
         Placeholder::PayUrl => invoice.map(|it| letter.urls.pay_page(&it.id)),
         Placeholder::LocationName => Some(letter.location.name.clone()),
         Placeholder::ContactName => letter.contact_name.clone(),
-        Placeholder::PaymentAmount => payment.map(|it| it.sum().to_string()),
+        Placeholder::PaymentAmount => payment.map(|it| language.amount(it.sum())),
     };
     value.unwrap_or_default()
 }
@@ -107,10 +109,11 @@ fn value(letter: &Letter, name: Placeholder) -> String {
 /// The invoice's name, or for a payment without one, its description.
 pub fn title(letter: &Letter) -> String {
     let described = || letter.payment.as_ref().and_then(|it| it.notes.description.clone());
-    letter
-        .invoice
-        .as_ref()
-        .map(|it| it.name())
-        .or_else(described)
-        .unwrap_or_else(|| "Payment".into())
+    let otherwise = match letter.kind {
+        MailKind::SignIn => "Your dashboard",
+        MailKind::Statement => letter.language.text("statement"),
+        _ => letter.language.text("payment"),
+    };
+    let named = letter.invoice.as_ref().map(|it| it.details.name(letter.language));
+    named.or_else(described).unwrap_or_else(|| otherwise.into())
 }

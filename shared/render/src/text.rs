@@ -3,9 +3,8 @@
 use shared::ports::Letter;
 use shared::{Error, Result};
 
-use crate::card::{Card, TEST_NOTICE};
+use crate::card::Card;
 use crate::message::{Message, one_line};
-use crate::statement::Row;
 
 /// Mail programs wrap text themselves, and a wrapped link is a broken one.
 const UNWRAPPED: usize = 10_000;
@@ -18,23 +17,29 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Result<String> {
     let message = reader
         .string_from_read(message.html.as_bytes(), UNWRAPPED)
         .map_err(|error| Error::fault("a mail template", error))?;
-    let rows = |rows: &[Row]| {
-        let lines = rows.iter().map(|(label, amount)| format!("{}: {amount}", one_line(label)));
-        lines.collect::<Vec<_>>().join("\n")
+    let row = |label: &str, value: &str| {
+        letter.language.say("labelled", &[&one_line(label), &one_line(value)])
     };
 
     let mut facts = vec![one_line(&card.title), card.amount.clone(), card.when.clone()];
-    facts.extend(card.facts.iter().map(|(label, value)| format!("{label}: {}", one_line(value))));
+    facts.extend(card.facts.iter().map(|(label, value)| row(label, value)));
+    facts.retain(|fact| !fact.is_empty());
     let mut paragraphs = vec![message.trim().to_owned(), facts.join("\n")];
     paragraphs.extend(card.button.as_ref().map(|(label, url)| format!("{label}:\n{url}")));
     paragraphs.extend(card.note.clone());
-    if let Some((header, statement, footer)) = &card.statement {
+    if let Some((header, figures, footer)) = &card.figures {
         paragraphs.extend(header.clone());
-        paragraphs.extend([rows(&statement.lines), rows(&statement.sums)]);
+        let lines = figures.lines.iter().map(|line| match &line.detail {
+            Some(detail) => row(&format!("{} ({detail})", line.description), &line.amount),
+            None => row(&line.description, &line.amount),
+        });
+        let sums = figures.sums.iter().map(|sum| row(&sum.label, &sum.amount));
+        paragraphs.extend(
+            [Vec::from_iter(lines), sums.collect(), figures.notes.clone()].map(|it| it.join("\n")),
+        );
         paragraphs.extend(footer.clone());
     }
-    paragraphs.extend(card.help.clone());
-    paragraphs.extend(letter.location.test.then(|| TEST_NOTICE.to_owned()));
+    paragraphs.extend(card.small_print.clone());
     paragraphs.retain(|paragraph| !paragraph.is_empty());
     Ok(paragraphs.join("\n\n") + "\n")
 }

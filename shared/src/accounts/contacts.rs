@@ -8,6 +8,7 @@ use domain::refusal::Refusal;
 use crate::access::{Caller, Staff};
 use crate::hooks::{Action, Happening, announce};
 use crate::listing::{Page, Query};
+use crate::lists::Folded;
 use crate::secrets::new_id;
 use crate::store::{Claim, Commit, Stored, keys, with_retries};
 use crate::{App, Error, Result};
@@ -41,12 +42,22 @@ pub async fn contacts_by_id(
     Ok(app.store.get_many(keys).await?.into_iter().map(|stored| stored.value).collect())
 }
 
+/// The contact that a record names, also if it was deleted since.
+pub async fn contact_of(
+    app: &App,
+    location: &LocationId,
+    id: Option<&ContactId>,
+) -> Result<Option<Contact>> {
+    let Some(id) = id else { return Ok(None) };
+    Ok(app.store.get(keys::contact(location, id)).await?.map(|stored| stored.value))
+}
+
 pub async fn list_contacts(
     app: &App,
     location: &LocationId,
     query: &Query<Contact>,
 ) -> Result<Page<Contact>> {
-    Ok(query.run(app.store.rows(location).await?))
+    app.list(location, query).await
 }
 
 pub async fn contact_with_key(
@@ -171,6 +182,7 @@ async fn save(app: &App, before: Option<&Stored<Contact>>, contact: Contact) -> 
         )
         .await?;
     commit.save_listed(before, &contact);
+    app.wrote_row(&mut commit, Folded::Contacts, &contact.location);
     let action = match before {
         None => Action::Create,
         Some(_) if contact.deleted => Action::Delete,
@@ -179,4 +191,44 @@ async fn save(app: &App, before: Option<&Stored<Contact>>, contact: Contact) -> 
     announce(app, &mut commit, &contact.location, Happening::Contact(action, contact.id.clone()))
         .await?;
     app.store.commit(commit).await.map(|()| contact)
+}
+
+/// The oldest contact that fits, or else a new one.
+pub async fn find_or_create_contact(
+    app: &App,
+    staff: &Staff,
+    fits: impl Fn(&Contact) -> bool,
+    write: ContactEdit<'_>,
+) -> Result<ContactId> {
+    let all = app.rows::<Contact>(&staff.location.id).await?;
+    let found = all
+        .iter()
+        .filter(|it| !it.deleted && fits(it))
+        .min_by_key(|it| it.stamps.created.at)
+        .map(|it| it.id.clone());
+    match found {
+        Some(id) => Ok(id),
+        None => Ok(create_contact(app, staff, write, false).await?.id),
+    }
+}
+
+/// The contacts whose name holds this text, which is in lower case.
+pub async fn contacts_named(
+    app: &App,
+    location: &LocationId,
+    part: &str,
+) -> Result<std::collections::HashSet<ContactId>> {
+    let is_named = |it: &Contact| {
+        [Some(it.name()), it.details.company.clone()]
+            .iter()
+            .flatten()
+            .any(|name| crate::listing::contains(name, part))
+    };
+    Ok(app
+        .rows::<Contact>(location)
+        .await?
+        .iter()
+        .filter(|it| is_named(it))
+        .map(|it| it.id.clone())
+        .collect())
 }

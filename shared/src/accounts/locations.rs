@@ -72,6 +72,9 @@ pub async fn create_merchant(app: &App, new: NewMerchant) -> Result<Merchant> {
         default_allow_partial: false,
         payment_instructions: None,
         file_storage: None,
+        stripe: None,
+        numbering: Default::default(),
+        documents: Default::default(),
         stamps: stamps.clone(),
     };
     let (id, key) = (existing.user.unwrap_or_else(new_id), existing.key.unwrap_or_else(new_key));

@@ -20,7 +20,15 @@ struct UserAddress {
     user: UserId,
 }
 
-record!(UserAddress, "user_address", |it| keys::user_by_email(&it.email, &it.user));
+record!(UserAddress, "user_address", |it| keys::user_by_email(&it.email, Some(&it.user)));
+
+/// In whichever location.
+pub(super) async fn users_with_address(app: &App, email: &Email) -> Result<Vec<User>> {
+    let found = app.store.query::<UserAddress>(keys::user_by_email(email, None)).await?;
+    let users =
+        app.store.get_many::<User>(found.iter().map(|it| keys::user(&it.user)).collect()).await?;
+    Ok(users.into_iter().map(|it| it.value).filter(User::can_sign_in).collect())
+}
 
 /// Writes the fields that a request gave, and leaves the others as they are.
 pub type UserEdit<'a> = &'a (dyn Fn(&mut User) + Sync);

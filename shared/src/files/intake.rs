@@ -13,7 +13,7 @@ use super::{GRACE, object};
 use crate::access::Caller;
 use crate::jobs::Task;
 use crate::secrets::new_id;
-use crate::store::Commit;
+use crate::store::{Commit, together};
 use crate::{App, Error, Result};
 
 #[derive(Clone, Debug)]
@@ -35,13 +35,6 @@ pub(crate) struct Intake<'a> {
     files: Vec<(File, &'a Source)>,
 }
 
-pub(super) fn require_storage(location: &Location) -> Result<()> {
-    match location.file_storage {
-        Some(_) => Ok(()),
-        None => Err(Error::Forbidden("File storage is not enabled for this location.")),
-    }
-}
-
 impl<'a> Intake<'a> {
     /// Checks the files and stores nothing.
     pub async fn inspect(
@@ -51,12 +44,10 @@ impl<'a> Intake<'a> {
         incoming: &'a [Incoming],
     ) -> Result<Self> {
         if incoming.len() > limits::FILES_PER_INVOICE {
-            require_storage(&caller.location)?;
             return Err(Refusal::TooManyFiles.into());
         }
         let mut intake = Self { app, location: &caller.location, invoice, files: Vec::new() };
         for Incoming { source, description } in incoming {
-            require_storage(&caller.location)?;
             let (name, size) = match source {
                 Source::Bytes { name, bytes } => (FileName::parse(name)?, bytes.len()),
                 Source::Upload(id) if intake.uploads().any(|earlier| earlier == id) => continue,
@@ -95,6 +86,8 @@ impl<'a> Intake<'a> {
             Err(error) => Err(error),
         };
         let spare: Vec<String> = match &result {
+            // The commit is still to come, and may have to be decided again.
+            Ok(_) if together::is_holding() => Vec::new(),
             Ok(_) => self.uploads().map(object::staged).collect(),
             // The commit may have taken effect, and only its answer be lost.
             Err(Error::Fault(_)) => Vec::new(),
@@ -116,7 +109,7 @@ impl<'a> Intake<'a> {
             let task = Task::DropFile { invoice: self.invoice.clone(), file: file.id.clone() };
             guards.job(&self.location.id, self.app.now() + GRACE, task);
         }
-        self.app.store.insist(guards).await?;
+        self.app.store.commit_apart(guards).await?;
         for (file, source) in &self.files {
             let key = object::file(self.invoice, &file.id);
             match source {

@@ -28,7 +28,7 @@ pub async fn set_logo(app: &App, owner: &Owner, image: Option<Bytes>) -> Result<
             .ok_or(Refusal::Logo)?;
         let new = logo.insert(Logo { id: new_id(), media_type: media_type.into() });
         app.store
-            .insist(Commit::of(|commit| drop_later(app, commit, &owner.location.id, new)))
+            .commit_apart(Commit::of(|commit| drop_later(app, commit, &owner.location.id, new)))
             .await?;
         app.files.put(&object::logo(&new.id), image).await?;
     }

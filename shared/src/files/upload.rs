@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
+use bytes::Bytes;
 use domain::file::{FileName, check_size};
 use domain::ids::{FileId, LocationId};
+use domain::limits;
 use domain::refusal::Refusal;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::intake::require_storage;
 use super::{GRACE, object};
 use crate::access::Staff;
 use crate::error::Refusals;
@@ -40,15 +41,24 @@ record!(
     }
 );
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Attachment,
+    /// A spreadsheet, which may be larger.
+    Import,
+}
+
 pub async fn start_upload(
     app: &App,
     staff: &Staff,
     name: &str,
     size: usize,
+    purpose: Purpose,
 ) -> Result<(Upload, UploadTarget)> {
-    require_storage(&staff.location)?;
     let mut refusals = Refusals::default();
-    refusals.keep(check_size(size).map_err(Error::from))?;
+    if purpose == Purpose::Attachment || !(1..=limits::IMPORT_BYTES).contains(&size) {
+        refusals.keep(check_size(size).map_err(Error::from))?;
+    }
     let name = refusals.finish(FileName::parse(name).map_err(Error::from))?;
     let upload = Upload {
         id: new_id(),
@@ -73,4 +83,17 @@ pub(super) async fn find_upload(
 ) -> Result<Stored<Upload>> {
     let found = app.store.get::<Upload>(keys::upload(location, id)).await?;
     Ok(found.filter(|upload| app.now() < upload.expires).ok_or(Refusal::UnknownUpload)?)
+}
+
+/// It stays, so that a preview and then the import can both read it.
+pub async fn read_upload(app: &App, staff: &Staff, id: &FileId) -> Result<Bytes> {
+    let upload = find_upload(app, &staff.location.id, id).await?;
+    let bytes = app.files.get(&object::staged(id)).await?.filter(|it| it.len() == upload.size);
+    Ok(bytes.ok_or(Refusal::UploadIncomplete(upload.size))?)
+}
+
+/// For a file that came in a form, and must outlast the request.
+pub async fn keep_upload(app: &App, staff: &Staff, name: &str, bytes: Bytes) -> Result<FileId> {
+    let (upload, _) = start_upload(app, staff, name, bytes.len(), Purpose::Import).await?;
+    app.files.put(&object::staged(&upload.id), bytes).await.map(|()| upload.id)
 }

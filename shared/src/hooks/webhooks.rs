@@ -17,13 +17,19 @@ use crate::secrets::{Sealed, new_id, random};
 use crate::store::listed;
 use crate::{App, Error, Result};
 
-pub const EVENTS: [Milestone; 6] = [
+pub const EVENTS: [Milestone; 12] = [
     Milestone::Created,
+    Milestone::Issued,
     Milestone::Sent,
     Milestone::Viewed,
     Milestone::Paid,
     Milestone::Overdue,
     Milestone::Bounced,
+    Milestone::Voided,
+    Milestone::Credited,
+    Milestone::Refunded,
+    Milestone::PaymentFailed,
+    Milestone::Disputed,
 ];
 
 pub fn event_name(milestone: Milestone) -> &'static str {
@@ -34,6 +40,12 @@ pub fn event_name(milestone: Milestone) -> &'static str {
         Milestone::Paid => "invoice.paid",
         Milestone::Overdue => "invoice.overdue",
         Milestone::Bounced => "invoice.bounced",
+        Milestone::Issued => "invoice.issued",
+        Milestone::Voided => "invoice.voided",
+        Milestone::Credited => "invoice.credited",
+        Milestone::Refunded => "invoice.refunded",
+        Milestone::PaymentFailed => "invoice.payment_failed",
+        Milestone::Disputed => "invoice.disputed",
     }
 }
 

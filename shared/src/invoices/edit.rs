@@ -1,12 +1,10 @@
-//! Editing, resending and deleting an invoice.
+//! Editing an invoice.
 
 use domain::ids::InvoiceId;
-use domain::invoice::Invoice;
-use domain::refusal::Refusal;
+use domain::invoice::{Invoice, Revision};
 
-use super::{InvoiceForm, commit_change, find_invoice, stage};
+use super::{InvoiceForm, find_invoice, numbers, stage};
 use crate::access::Staff;
-use crate::accounts::blacklist::is_blocked;
 use crate::error::Refusals;
 use crate::store::{Commit, with_retries};
 use crate::{App, Error, Result};
@@ -49,33 +47,20 @@ async fn plan(
     let details =
         form.apply(app, staff, before.details.clone(), &mut commit, &mut refusals).await?;
     let items = form.items.as_ref().unwrap_or(&before.items).clone();
-    let change = before.edit(details, items, open, &staff.location, &staff.occasion(app));
+    if let Some(number) =
+        details.number.as_ref().filter(|_| details.number != before.details.number)
+    {
+        refusals.keep(numbers::reserve(app, &mut commit, &staff.location, id, number).await)?;
+    }
+    let currency = form.currency.unwrap_or(before.currency);
+    let change = before.edit(
+        Revision { details, items, currency, open },
+        &staff.location,
+        &staff.occasion(app),
+    );
     let invoice = match refusals.finish(change.map_err(Error::from))? {
         Some(change) => stage(app, &mut commit, Some(&before), change).await?,
         None => before.value,
     };
     Ok((commit, invoice))
-}
-
-pub async fn resend_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<()> {
-    with_retries(|| async {
-        let before = find_invoice(app, &staff.location.id, id).await?;
-        let change = before.resend(&staff.location, &staff.occasion(app))?;
-        if let Some(to) = &before.details.email
-            && is_blocked(app, &before.location, to).await?
-        {
-            return Err(Refusal::AddressBlocked.into());
-        }
-        commit_change(app, &before, change).await.map(drop)
-    })
-    .await
-}
-
-pub async fn delete_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<()> {
-    with_retries(|| async {
-        let before = find_invoice(app, &staff.location.id, id).await?;
-        let change = before.delete(&staff.location, &staff.occasion(app));
-        commit_change(app, &before, change).await.map(drop)
-    })
-    .await
 }

@@ -3,6 +3,7 @@
 use domain::email::Email;
 use domain::invoice::Details;
 use domain::items::Items;
+use domain::money::Currency;
 
 use crate::access::Caller;
 use crate::accounts::contacts::{ContactRef, resolve_contact};
@@ -20,10 +21,23 @@ pub struct InvoiceForm<'a> {
     pub contact: Given<ContactRef>,
     /// Titles. Unknown ones are created.
     pub tags: Option<Vec<String>>,
+    /// By default the location's. Only a draft's can change.
+    pub currency: Option<Currency>,
 }
 
-impl InvoiceForm<'_> {
-    pub(super) async fn apply(
+impl<'a> InvoiceForm<'a> {
+    pub fn new(write: &'a (dyn Fn(&mut Details) + Sync)) -> Self {
+        Self {
+            write,
+            items: None,
+            email: Given::Absent,
+            contact: Given::Absent,
+            tags: None,
+            currency: None,
+        }
+    }
+
+    pub(crate) async fn apply(
         &self,
         app: &App,
         caller: &Caller,
@@ -39,12 +53,15 @@ impl InvoiceForm<'_> {
         }
         match &self.contact {
             Given::Absent => {}
-            Given::Null => details.contact = None,
+            Given::Null => details.address_to(None),
             // A record that is sent back as it came may name a contact that was since deleted.
             Given::Is(ContactRef::Id(id)) if details.contact.as_ref() == Some(id) => {}
             Given::Is(named) => {
                 if let Some(contact) = refusals.keep(resolve_contact(app, caller, named).await)? {
-                    let changed = details.contact.replace(contact.id.clone()) != Some(contact.id);
+                    let changed = details.contact.as_ref() != Some(&contact.id);
+                    if changed {
+                        details.address_to(Some(&contact));
+                    }
                     if changed
                         && !new_address
                         && (details.email.is_none() || details.email_from_contact)

@@ -5,11 +5,12 @@ use domain::invoice::{Change, Event, FollowUp, Invoice};
 use domain::is_default;
 use domain::ledger::Entry;
 use domain::occasion::Occasion;
-use domain::template::MailKind;
+
 use serde::{Deserialize, Serialize};
 
 use crate::hooks::{Happening, announce};
 use crate::jobs::Task;
+use crate::lists::Folded;
 use crate::mail::MailOrder;
 use crate::store::{Claim, Commit, Record, Row, Stored, keys, record};
 use crate::{App, Result};
@@ -28,6 +29,11 @@ pub struct Journal {
 
 record!(Journal, "journal", |it| keys::journal(&it.invoice, Some(it.version)));
 
+/// Oldest first.
+pub async fn journals(app: &App, invoice: &InvoiceId) -> Result<Vec<Journal>> {
+    app.store.query(keys::journal(invoice, None)).await
+}
+
 /// Adds the invoice, its journal row, summary, number claim and jobs to the commit.
 pub async fn stage(
     app: &App,
@@ -41,6 +47,7 @@ pub async fn stage(
     let summary = invoice.summary();
     if before.is_none_or(|before| before.summary() != summary) {
         commit.put(&Row(summary), version);
+        app.wrote_row(commit, Folded::Invoices, &invoice.location);
     }
     stage_number(commit, before.map(|before| &before.value), &invoice);
     for follow_up in follow_ups {
@@ -69,6 +76,7 @@ fn stage_number(commit: &mut Commit, before: Option<&Invoice>, after: &Invoice) 
     let claim = |number| Claim::new(&after.location, Claim::INVOICE_NUMBER, number, &after.id);
     if let Some(old) = old {
         commit.delete(claim(old).key());
+        commit.delete(keys::claim(&after.location, Claim::UNIQUE_NUMBER, old, "-"));
     }
     if let Some(new) = new {
         commit.insert(&claim(new));
@@ -84,23 +92,23 @@ async fn stage_follow_up(
 ) -> Result<()> {
     let (location, invoice, now) = (&of.location, of.id.clone(), occasion.at);
     match follow_up {
-        FollowUp::MailInvoice => {
-            let order = MailOrder {
-                kind: MailKind::Invoice,
-                invoice: Some(invoice),
-                payment: None,
-                to: None,
-            };
-            commit.job(location, now, Task::Mail(order));
+        FollowUp::Mail(kind) => {
+            commit.job(location, now, Task::Mail(MailOrder::new(kind, Some(invoice))))
+        }
+        FollowUp::Tell(kind, payment) => {
+            if let Some(to) = of.details.email.clone() {
+                let order = MailOrder {
+                    payment: Some(payment),
+                    to: Some(to),
+                    ..MailOrder::new(kind, Some(invoice))
+                };
+                commit.job(location, now, Task::Mail(order));
+            }
         }
         FollowUp::Notify(kind, payment) => {
+            let order = MailOrder { payment: Some(payment), ..MailOrder::new(kind, Some(invoice)) };
             for to in of.notice_recipients(&*app.location(location).await?) {
-                let (invoice, payment) = (Some(invoice.clone()), Some(payment.clone()));
-                commit.job(
-                    location,
-                    now,
-                    Task::Mail(MailOrder { kind, invoice, payment, to: Some(to) }),
-                );
+                commit.job(location, now, Task::Mail(MailOrder { to: Some(to), ..order.clone() }));
             }
         }
         FollowUp::Remind(at, cursor) => commit.job(location, at, Task::Remind { invoice, cursor }),

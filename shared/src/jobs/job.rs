@@ -1,12 +1,15 @@
 //! The stored job.
 
 use domain::ids::{AttemptId, FileId, Id, InvoiceId, JobId, LocationId};
+use domain::ids::{ImportId, RecurringId, TransactionId, UserId};
 use domain::is_default;
 use domain::reminders::ReminderCursor;
+use domain::transaction::Provider;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use crate::hooks::DeliveryOrder;
+use crate::lists::Folded;
 use crate::mail::MailOrder;
 use crate::ports::Due;
 use crate::secrets::random;
@@ -59,6 +62,31 @@ pub enum Task {
     /// Asks the gateway until the attempt is paid or has expired.
     CheckAttempt(AttemptId),
     ExpireAttempt(AttemptId),
+    /// The gateway has sent word of it.
+    SettleAttempt(AttemptId),
+    /// The gateway has sent word of a refund or dispute of its payment with this id.
+    Reconcile(Provider, String),
+    /// Asks the gateway until the refund or void has succeeded or failed.
+    FollowRefund {
+        payment: TransactionId,
+        refund: TransactionId,
+    },
+    CatchUp {
+        since: Timestamp,
+    },
+    /// It applies only while the series is at that period.
+    Recur {
+        id: RecurringId,
+        period: u32,
+    },
+    Import(ImportId),
+    MailSignIn {
+        user: UserId,
+        asked: Timestamp,
+    },
+    Fold(Folded),
+    /// Deletes the object unless it is the list's snapshot.
+    DropSnapshot(Folded, FileId),
     Deliver(DeliveryOrder),
     /// Deletes the object unless the invoice has that file.
     DropFile {
@@ -73,7 +101,12 @@ pub enum Task {
 impl Task {
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Mail(_) => "mail",
+            Self::Mail(_) | Self::MailSignIn { .. } => "mail",
+            Self::SettleAttempt(_) | Self::Reconcile(..) | Self::CatchUp { .. } => "gateway",
+            Self::FollowRefund { .. } => "refund",
+            Self::Recur { .. } => "recurring",
+            Self::Import(_) => "import",
+            Self::Fold(_) | Self::DropSnapshot(..) => "snapshot",
             Self::Remind { .. } | Self::MissedReminder { .. } => "reminder",
             Self::WatchDueDate(_) => "due_date",
             Self::CheckAttempt(_) | Self::ExpireAttempt(_) => "payment",

@@ -20,7 +20,7 @@ pub use self::job::{Job, Task};
 pub use self::parked::{ParkedJob, dismiss_parked, list_parked, retry_parked};
 pub(crate) use self::perform::{Step, for_merchant};
 pub use self::shift::{Ran, Shift, SlowServers};
-use crate::ports::{AlarmClock, Courier, Mailer, Payloads, Renderer};
+use crate::ports::{AlarmClock, Courier, Mailer, Payloads, Renderer, Typesetter};
 use crate::{App, Urls};
 
 /// The use cases that no request waits for, and the ports that only they need.
@@ -34,6 +34,7 @@ pub struct Worker {
     pub mail_gap: Duration,
     pub mailer: Arc<dyn Mailer>,
     pub renderer: Arc<dyn Renderer>,
+    pub typesetter: Arc<dyn Typesetter>,
     pub alarm: Arc<dyn AlarmClock>,
     pub courier: Arc<dyn Courier>,
     pub payloads: Arc<dyn Payloads>,

@@ -10,9 +10,9 @@ use jiff::{SignedDuration, Timestamp};
 use super::{Job, Task, Worker};
 use crate::files::object;
 use crate::invoices::commit_change;
-use crate::payments::{Ask, settle_attempt};
+use crate::payments::{Ask, follow_refund, reconcile, settle_attempt, stripe};
 use crate::store::{Commit, Stored, keys};
-use crate::{App, Result, hooks, mail};
+use crate::{App, Result, hooks, imports, lists, mail, recurring};
 
 /// How a job ends. Each commit is stored together with that ending.
 pub(crate) enum Step {
@@ -57,6 +57,38 @@ impl Worker {
             Task::WatchDueDate(invoice) => return watch_due_date(app, invoice).await,
             Task::CheckAttempt(attempt) => return follow_attempt(app, attempt, Ask::LookUp).await,
             Task::ExpireAttempt(attempt) => return follow_attempt(app, attempt, Ask::Expire).await,
+            Task::SettleAttempt(attempt) => {
+                return settle_attempt(app, attempt, Ask::LookUp).await.map(|_| Step::nothing());
+            }
+            Task::Reconcile(provider, payment) => {
+                return reconcile(app, &job.location, *provider, payment)
+                    .await
+                    .map(|()| Step::nothing());
+            }
+            Task::FollowRefund { payment, refund } => {
+                let age = follow_refund(app, &*app.location(&job.location).await?, payment, refund)
+                    .await?;
+                return Ok(age.map_or_else(Step::nothing, |age| ask_again(app, age)));
+            }
+            Task::CatchUp { since } => return stripe::catch_up(app, &job.location, *since).await,
+            Task::Recur { id, period } => {
+                return recurring::recur(app, &job.location, id, *period).await;
+            }
+            Task::Import(id) => return imports::carry_on(app, &job.location, id).await,
+            Task::MailSignIn { user, asked } => {
+                return mail::send_sign_in(self, job, user, *asked).await;
+            }
+            Task::Fold(list) => {
+                let mut next = Commit::default();
+                return lists::fold(app, *list, &job.location, &mut next)
+                    .await
+                    .map(|()| Step::Done(next));
+            }
+            Task::DropSnapshot(list, name) => {
+                return lists::drop_snapshot(app, *list, &job.location, name)
+                    .await
+                    .map(|()| Step::nothing());
+            }
             Task::DropStaged(id) => Some(object::staged(id)),
             Task::DropFile { invoice, file } => {
                 let found = app.store.get::<Invoice>(keys::invoice(invoice)).await?;
@@ -81,15 +113,16 @@ impl Worker {
 }
 
 async fn watch_due_date(app: &App, id: &InvoiceId) -> Result<Step> {
-    let invoice = app.store.must_get::<Invoice>(keys::invoice(id)).await?;
+    let invoice = crate::payments::with_news(app, id).await?;
     let location = app.location(&invoice.location).await?;
-    if let Some(change) = invoice.announce_overdue(&location, &app.occasion(Actor::System)) {
+    if let Some(change) = invoice.pass_due_date(&location, &app.occasion(Actor::System)) {
+        // The change books its own next look.
         commit_change(app, &invoice, change).await?;
         return Ok(Step::nothing());
     }
     // Its due date or its location's zone has moved, unless it is no longer owed.
     Ok(invoice
-        .overdue_from(&location)
+        .watched_from(&location)
         .map_or_else(Step::nothing, |at| Step::Later(Commit::default(), at)))
 }
 
@@ -101,10 +134,14 @@ async fn follow_attempt(app: &App, id: &AttemptId, ask: Ask) -> Result<Step> {
         attempt = settle_attempt(app, id, Ask::Expire).await?;
     }
     Ok(match attempt.state {
-        AttemptState::Open => Step::Later(
-            Commit::default(),
-            app.now() + age.clamp(ABANDONED, SignedDuration::from_hours(6)),
-        ),
-        AttemptState::Paid(_) | AttemptState::Released => Step::nothing(),
+        AttemptState::Open => ask_again(app, age),
+        // The attempt's own job follows a debit.
+        AttemptState::Pending(_) if ask == Ask::LookUp => ask_again(app, age),
+        _ => Step::nothing(),
     })
+}
+
+/// The older something is, the more rarely the gateway is asked about it.
+fn ask_again(app: &App, age: SignedDuration) -> Step {
+    Step::Later(Commit::default(), app.now() + age.clamp(ABANDONED, SignedDuration::from_hours(6)))
 }

@@ -71,6 +71,10 @@ impl Worker {
                     );
                     task = Task::MissedReminder { invoice, cursor, at: now };
                 }
+                if let Task::CatchUp { .. } = task {
+                    // Tomorrow's must still come, and from the same point.
+                    commit.job(&location, now + SignedDuration::from_hours(24), task.clone());
+                }
                 commit.remove(job);
                 commit.insert(&Row(ParkedJob { id, location, task, tries, error, at: now }));
                 self.app.store.persist(commit).await

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use domain::invoice::Invoice;
+use domain::language::Language;
 use domain::location::Location;
 use domain::template::{MailKind, Part};
 use domain::transaction::Transaction;
 
 use super::Templates;
-use crate::accounts::contacts::contacts_by_id;
-use crate::ports::Letter;
+use crate::accounts::contacts::contact_of;
+use crate::ports::{About, Letter};
 use crate::{App, Result, Urls};
 
 pub(super) struct Subject {
@@ -17,6 +18,13 @@ pub(super) struct Subject {
     pub location: Arc<Location>,
     pub invoice: Option<Invoice>,
     pub payment: Option<Transaction>,
+    pub about: Option<About>,
+}
+
+impl Subject {
+    pub fn new(kind: MailKind, location: Arc<Location>, invoice: Option<Invoice>) -> Self {
+        Self { kind, location, invoice, payment: None, about: None }
+    }
 }
 
 pub(super) async fn letter(
@@ -25,21 +33,29 @@ pub(super) async fn letter(
     templates: &Templates,
     subject: Subject,
 ) -> Result<Letter> {
-    let Subject { kind, location, invoice, payment } = subject;
-    let contact = match (&invoice, &payment) {
-        (Some(invoice), _) => invoice.details.contact.as_slice(),
-        (None, Some(payment)) => payment.notes.contact.as_slice(),
-        (None, None) => &[],
+    let Subject { kind, location, invoice, payment, about } = subject;
+    let mut details = invoice.as_ref().map(|it| it.details.clone()).unwrap_or_default();
+    details.contact = details.contact.or(payment.as_ref().and_then(|it| it.notes.contact.clone()));
+    let contact = contact_of(app, &location.id, details.contact.as_ref()).await?;
+    let (language, name) = match &about {
+        Some(About::Statement(statement)) => (statement.language, statement.buyer.name.clone()),
+        _ => (
+            details.payer_language(contact.as_ref(), &location),
+            contact.map(|it| it.name()).or(details.customer_name),
+        ),
     };
+    let language = if kind.is_for_merchant() { Language::English } else { language };
     Ok(Letter {
-        contact_name: contacts_by_id(app, &location.id, contact).await?.pop().map(|it| it.name()),
-        subject_template: templates.get(kind, Part::Subject).to_owned(),
-        body_template: templates.get(kind, Part::Body).to_owned(),
+        contact_name: name,
+        subject_template: templates.for_reader(kind, Part::Subject, language).to_owned(),
+        body_template: templates.for_reader(kind, Part::Body, language).to_owned(),
         at: app.now(),
         urls: urls.clone(),
         kind,
         location,
+        language,
         invoice,
         payment,
+        about,
     })
 }

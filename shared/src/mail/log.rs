@@ -52,6 +52,26 @@ pub enum MailOutcome {
     Complained,
 }
 
+impl MailOutcome {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sent => "sent",
+            Self::Blocked => "blocked",
+            Self::Failed => "failed",
+            Self::Cancelled => "cancelled",
+            Self::Held => "held",
+            Self::Delivered => "delivered",
+            Self::SoftBounced => "soft_bounced",
+            Self::Bounced => "bounced",
+            Self::Complained => "complained",
+        }
+    }
+
+    pub fn is_trouble(self) -> bool {
+        !matches!(self, Self::Sent | Self::Delivered | Self::Cancelled)
+    }
+}
+
 /// The copy that is kept with its invoice, so that one invoice's mail is found with one read.
 #[derive(Serialize, Deserialize)]
 struct InvoiceMail {
@@ -111,4 +131,15 @@ pub async fn list_mail(
     Ok(query.run(
         copies.into_iter().map(|copy| copy.entry).filter(|it| it.location == *location).collect(),
     ))
+}
+
+/// The mail that was first due at that instant or later, without reading the older log.
+pub async fn mail_since(
+    app: &App,
+    location: &LocationId,
+    since: Timestamp,
+) -> Result<Vec<MailEntry>> {
+    let first = keys::row::<MailEntry>(location, job_id(since, [0; 8]).as_str());
+    let items = app.store.table().query_from(&first).await?;
+    items.iter().map(|item| Ok(Stored::<Row<MailEntry>>::decode(item)?.value.0)).collect()
 }

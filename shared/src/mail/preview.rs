@@ -4,7 +4,7 @@ use domain::calendar::add_days;
 use domain::ids::InvoiceId;
 use domain::invoice::{Details, Invoice, NewInvoice};
 use domain::items::{Items, Line};
-use domain::occasion::Stamps;
+
 use domain::refusal::Refusal;
 use domain::template::MailKind;
 use domain::transaction::{Method, Transaction};
@@ -38,27 +38,18 @@ pub async fn preview(
         },
     };
     let mut payment = None;
-    if matches!(kind, MailKind::Receipt | MailKind::PaidNotice | MailKind::OverpaidNotice) {
+    if !kind.asks_for_money() && !matches!(kind, MailKind::CreditNote | MailKind::Statement) {
         let owed = invoice.account.remaining();
-        let pretend = payment.insert(Transaction {
-            id: new_id(),
-            location: location.id.clone(),
-            method: Method::Card,
-            product: location.card_product.clone(),
-            currency: invoice.currency,
-            amount: if owed.is_positive() { owed } else { invoice.account.total },
-            invoice: Some(invoice.id.clone()),
-            gateway: None,
-            own_key: None,
-            notes: Default::default(),
-            thanked: Vec::new(),
-            stamps: Stamps::new(&occasion),
-        });
-        if owed.is_positive() {
+        let amount = if owed.is_positive() { invoice.remaining() } else { invoice.total() };
+        let pretend =
+            payment.insert(Transaction::new(new_id(), &location, Method::Card, amount, &occasion));
+        if owed.is_positive()
+            && matches!(kind, MailKind::Receipt | MailKind::PaidNotice | MailKind::OverpaidNotice)
+        {
             invoice = invoice.record(pretend, &location, &occasion)?.invoice;
         }
     }
-    let subject = Subject { kind, location, invoice: Some(invoice), payment };
+    let subject = Subject { payment, ..Subject::new(kind, location, Some(invoice)) };
     let mut letter = letter(app, urls, &templates, subject).await?;
     if is_sample {
         letter.contact_name = Some("Sample Customer".into());
@@ -83,8 +74,6 @@ fn sample(app: &App, caller: &Caller, kind: MailKind) -> Result<Invoice> {
     let lines = [("Design", 480), ("Hosting", 45)]
         .map(|(name, price)| Line::flat(name.into(), price.into()));
     let items = Items { lines: lines.into(), ..Items::default() };
-    let (id, currency) = (new_id(), location.currency);
-    let new =
-        NewInvoice { id, currency, details, items, files: Vec::new(), draft: false, send: false };
+    let new = NewInvoice::new(new_id(), location.currency, details, items);
     Ok(Invoice::create(new, location, &occasion)?.invoice)
 }

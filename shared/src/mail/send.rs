@@ -1,102 +1,31 @@
-//! The jobs that send mail. Each reads the invoice again, and decides then whether to send.
+//! Hands one mail over, and logs how that went.
 
 use domain::email::Email;
 use domain::ids::InvoiceId;
 use domain::invoice::{Invoice, Milestone};
 use domain::refusal::Refusal;
-use domain::reminders::{ReminderCursor, ReminderTurn};
 use domain::template::MailKind;
-use jiff::{SignedDuration, Timestamp};
+use jiff::SignedDuration;
 
+use super::attachments::attachments;
 use super::letter::{Subject, letter};
 use super::log::{find_entry, stage_entry};
 use super::pause::is_paused;
-use super::{MailEntry, MailOrder, MailOutcome, find_templates};
+use super::{MailEntry, MailOutcome, find_templates};
 use crate::accounts::blacklist::is_blocked;
-use crate::files::object;
 use crate::hooks::{Happening, announce};
-use crate::jobs::{Job, Step, Task, Worker, for_merchant};
-use crate::payments::{Ask, find_transaction, settle_attempt};
-use crate::ports::{Attachment, Letter, Mail, MailError};
+use crate::jobs::{Job, Step, Worker, for_merchant};
+use crate::ports::{Mail, MailError};
 use crate::store::{Commit, Stored, keys};
 use crate::{App, Error, Result};
 
-pub(crate) async fn send_ordered(
-    worker: &Worker,
-    job: &Stored<Job>,
-    order: &MailOrder,
-) -> Result<Step> {
-    let (app, kind) = (&worker.app, order.kind);
-    let location = app.location(&job.location).await?;
-    let mut invoice = match &order.invoice {
-        Some(id) => Some(load(app, id).await?),
-        None => None,
-    };
-    let payment = match &order.payment {
-        Some(id) => Some(find_transaction(app, &location.id, id).await?.value),
-        None => None,
-    };
-    let today = location.zone.day(app.now());
-    let to = match (kind, &invoice) {
-        (MailKind::Invoice, Some(invoice)) => {
-            match (invoice.recipient(today), &invoice.details.email) {
-                (Err(why), Some(to)) => return Ok(not_sent(app, job, invoice, to, &why)),
-                (to, _) => to.ok().cloned(),
-            }
-        }
-        (MailKind::PaidNotice, Some(invoice)) if invoice.account.balance().is_positive() => None,
-        _ => order.to.clone(),
-    };
-    let Some(to) = to else { return cancel(app, job, Commit::default()).await };
-    if kind == MailKind::Receipt {
-        // The payer is still thanked, but not shown an invoice that is deleted or no longer theirs.
-        let paid = payment.as_ref().and_then(|payment| payment.invoice.as_ref());
-        invoice.take_if(|invoice| invoice.deleted || paid != Some(&invoice.id));
-    }
-    send(worker, job, to, Subject { kind, location, invoice, payment }, Commit::default()).await
-}
-
-/// With `missed`, only the reminder that was due at that instant, if no later one has replaced it.
-pub(crate) async fn remind(
-    worker: &Worker,
-    job: &Stored<Job>,
-    id: &InvoiceId,
-    cursor: &ReminderCursor,
-    missed: Option<Timestamp>,
-) -> Result<Step> {
-    let app = &worker.app;
-    let (location, mut invoice) = (app.location(&job.location).await?, load(app, id).await?);
-    // The payer may have paid at the gateway, and its notice be late.
-    if let Some(attempt) = &invoice.attempt {
-        settle_attempt(app, attempt, Ask::LookUp).await?;
-        invoice = load(app, id).await?;
-    }
-    let mut turn = invoice.reminder_turn(cursor, &location, app.now());
-    if let Some(at) = missed {
-        let send = turn
-            .send
-            .filter(|&step| invoice.reminder_turn(cursor, &location, at).send == Some(step));
-        turn = ReminderTurn { send, next: None };
-    }
-    let mut next = Commit::default();
-    if let Some((at, cursor)) = turn.next {
-        next.job(&location.id, at, Task::Remind { invoice: id.clone(), cursor });
-    }
-    let (Some(step), Some(to)) = (turn.send, invoice.details.email.clone()) else {
-        return cancel(app, job, next).await;
-    };
-    let subject =
-        Subject { kind: MailKind::reminder(step), location, invoice: Some(invoice), payment: None };
-    send(worker, job, to, subject, next).await
-}
-
-async fn load(app: &App, id: &InvoiceId) -> Result<Invoice> {
+pub(super) async fn load(app: &App, id: &InvoiceId) -> Result<Invoice> {
     Ok(app.store.must_get::<Invoice>(keys::invoice(id)).await?.value)
 }
 
 /// `next` holds what follows once this mail is dealt with. Nothing after the hand-over can fail, so
 /// only a crash or a lost store can make a mail go twice.
-async fn send(
+pub(super) async fn send(
     worker: &Worker,
     job: &Stored<Job>,
     to: Email,
@@ -124,7 +53,8 @@ async fn send(
         stage_entry(&mut commit, None, entry);
         commit
     };
-    if is_blocked(app, &job.location, &mail.to).await? {
+    // Staff keep the blacklist, and must not be able to lock an owner out with it.
+    if mail.kind != MailKind::SignIn && is_blocked(app, &job.location, &mail.to).await? {
         return Ok(Step::Done(logged(next, mail, MailOutcome::Blocked, None, None)));
     }
 
@@ -138,12 +68,12 @@ async fn send(
     if let (MailKind::Invoice, Some(id)) = (mail.kind, mail.invoice.clone()) {
         announce(app, &mut sent, &job.location, Happening::Invoice(Milestone::Sent, id)).await?;
     }
-    let attachments = attachments(app, &letter).await?;
+    let attachments = attachments(worker, &letter).await?;
     mail.attachments =
         attachments.iter().map(|file| (file.name.clone(), file.bytes.len())).collect();
     let message = worker.renderer.assemble(&mail, &letter, attachments)?;
     // Getting here took several reads. A payment in that time must still stop a reminder.
-    if let Some(invoice) = letter.invoice.as_ref().filter(|_| asks_for_money(letter.kind))
+    if let Some(invoice) = letter.invoice.as_ref().filter(|_| letter.kind.asks_for_money())
         && load(app, &invoice.id).await? != *invoice
     {
         return Err(Error::Stale);
@@ -169,7 +99,7 @@ async fn send(
 }
 
 /// The merchant asked for this mail, so the log says why it did not go.
-fn not_sent(app: &App, job: &Job, invoice: &Invoice, to: &Email, why: &Refusal) -> Step {
+pub(super) fn not_sent(app: &App, job: &Job, invoice: &Invoice, to: &Email, why: &Refusal) -> Step {
     let entry = MailEntry {
         id: job.id.clone(),
         location: job.location.clone(),
@@ -186,7 +116,7 @@ fn not_sent(app: &App, job: &Job, invoice: &Invoice, to: &Email, why: &Refusal) 
 }
 
 /// Ends a job whose mail no longer applies. If an earlier try is in the log, that says so too.
-async fn cancel(app: &App, job: &Job, mut next: Commit) -> Result<Step> {
+pub(super) async fn cancel(app: &App, job: &Job, mut next: Commit) -> Result<Step> {
     if let Some(before) = find_entry(app, &job.location, &job.id).await? {
         stage_entry(
             &mut next,
@@ -195,24 +125,4 @@ async fn cancel(app: &App, job: &Job, mut next: Commit) -> Result<Step> {
         );
     }
     Ok(Step::Done(next))
-}
-
-fn asks_for_money(kind: MailKind) -> bool {
-    use MailKind::*;
-    matches!(kind, Invoice | ReminderBefore | ReminderDue | ReminderAfter)
-}
-
-/// A file that mail services refuse is left out, and stays on the pay page.
-async fn attachments(app: &App, letter: &Letter) -> Result<Vec<Attachment>> {
-    let wanted =
-        letter.invoice.as_ref().filter(|it| it.details.mail_files && asks_for_money(letter.kind));
-    let Some(invoice) = wanted else { return Ok(Vec::new()) };
-    let mut attachments = Vec::new();
-    for file in invoice.files.iter().filter(|file| file.name.can_be_mailed()) {
-        let bytes = app.files.get(&object::file(&invoice.id, &file.id)).await?;
-        let bytes = bytes
-            .ok_or_else(|| Error::Fault("an attached file is missing from the bucket".into()))?;
-        attachments.push(Attachment { name: file.name.as_str().to_owned(), bytes });
-    }
-    Ok(attachments)
 }

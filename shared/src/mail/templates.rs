@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use domain::ids::LocationId;
+use domain::language::Language;
 use domain::location::Location;
 use domain::refusal::Refusal;
 use domain::template::{self, MailKind, Part};
@@ -26,9 +27,15 @@ record!(Templates, "templates", |it| keys::setting(&it.location, "templates"));
 pub type TemplateEdit = (MailKind, Part, Given<String>);
 
 impl Templates {
+    /// As the merchant edits it.
     pub fn get(&self, kind: MailKind, part: Part) -> &str {
+        self.for_reader(kind, part, Language::English)
+    }
+
+    /// The merchant's own wording goes to everyone as it is. A default is in the reader's language.
+    pub fn for_reader(&self, kind: MailKind, part: Part, language: Language) -> &str {
         let own = self.own.get(&kind).and_then(|parts| parts.get(&part));
-        own.map_or(kind.default_template(part), String::as_str)
+        own.map_or(kind.default_template(part, language), String::as_str)
     }
 
     /// Refuses every template that is broken.
@@ -37,7 +44,9 @@ impl Templates {
         for &(kind, part, ref text) in edits.iter().filter(|(.., text)| !text.is_absent()) {
             let parts = self.own.entry(kind).or_default();
             parts.remove(&part);
-            if let Some(text) = text.get().filter(|text| *text != kind.default_template(part)) {
+            if let Some(text) =
+                text.get().filter(|text| *text != kind.default_template(part, Language::English))
+            {
                 refusals.extend(
                     template::check(text).err().map(|error| Refusal::Template(kind, part, error)),
                 );

@@ -4,7 +4,8 @@ use domain::amount_text::Figure;
 use domain::ids::{InvoiceId, TransactionId};
 use domain::invoice::Invoice;
 use domain::money::Currency;
-use domain::occasion::Stamps;
+use jiff::Timestamp;
+
 use domain::refusal::Refusal;
 use domain::transaction::{Method, Transaction, TransactionNotes};
 
@@ -36,6 +37,50 @@ pub struct RecordPayment<'a> {
     /// By default the invoice's, or else the location's.
     pub currency: Option<Currency>,
     pub own_key: Option<String>,
+    /// When the money came, if not now. The ledger counts it from that day.
+    pub received: Option<Timestamp>,
+}
+
+impl<'a> TransactionForm<'a> {
+    pub fn new(write: &'a (dyn Fn(&mut TransactionNotes) + Sync)) -> Self {
+        Self { write, contact: Given::Absent, tags: None, invoice: Given::Absent }
+    }
+}
+
+impl<'a> RecordPayment<'a> {
+    pub fn new(
+        invoice: &InvoiceId,
+        amount: Figure,
+        write: &'a (dyn Fn(&mut TransactionNotes) + Sync),
+    ) -> Self {
+        let form =
+            TransactionForm { invoice: Given::Is(invoice.clone()), ..TransactionForm::new(write) };
+        Self { form, amount, currency: None, own_key: None, received: None }
+    }
+}
+
+/// Records whatever is left to pay as paid elsewhere, by that means. It does nothing if nothing is.
+pub async fn record_balance(
+    app: &App,
+    staff: &Staff,
+    id: &InvoiceId,
+    means: Option<&str>,
+    received: Option<Timestamp>,
+) -> Result<()> {
+    let write = |notes: &mut TransactionNotes| notes.means = means.map(String::from);
+    app.store
+        .atomically(|| async {
+            let invoice = find_invoice(app, &staff.location.id, id).await?;
+            let left = invoice.payable();
+            if !left.money.is_positive() {
+                return Ok(());
+            }
+            app.store.commit(Commit::of(|commit| commit.check(&invoice))).await?;
+            let command =
+                RecordPayment::new(id, Figure::Number(left.decimal().to_string()), &write);
+            record_payment(app, staff, &RecordPayment { received, ..command }).await.map(drop)
+        })
+        .await
 }
 
 pub async fn record_payment(
@@ -79,18 +124,11 @@ async fn plan(
     let amount = refusals
         .finish(Transaction::checked_amount(&command.amount, currency).map_err(Error::from))?;
     let payment = Transaction {
-        id,
-        location: location.id.clone(),
-        method: Method::Cash,
-        product: location.product(Method::Cash).clone(),
-        currency,
-        amount,
         invoice: invoice.as_ref().map(|invoice| invoice.id.clone()),
-        gateway: None,
         own_key: command.own_key.clone(),
+        received: command.received,
         notes,
-        thanked: Vec::new(),
-        stamps: Stamps::new(&occasion),
+        ..Transaction::new(id, location, Method::Cash, currency.of(amount), &occasion)
     };
     if let Some(invoice) = &invoice {
         stage(app, &mut commit, Some(invoice), invoice.record(&payment, location, &occasion)?)
@@ -147,7 +185,7 @@ impl TransactionForm<'_> {
         }
     }
 
-    async fn apply(
+    pub(super) async fn apply(
         &self,
         app: &App,
         staff: &Staff,

@@ -2,14 +2,19 @@
 //! the rest of duebook treats it exactly as it would a real one.
 
 use async_trait::async_trait;
+use domain::attempt::Attempt;
+use domain::ids::TransactionId;
 use domain::ids::{AttemptId, Id, InvoiceId, LocationId};
+use domain::money::Amount;
 use domain::money::{Currency, Money};
-use domain::transaction::{GatewayPayment, Method};
+use domain::takeback::{self, Kind};
+use domain::transaction::{GatewayPayment, Method, Provider};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::{Ask, settle_attempt};
 use crate::jobs::Task;
+use crate::ports::Report;
 use crate::ports::{Checkout, Gateway, Outcome, Session};
 use crate::store::{Commit, Stored, keys, record, with_retries};
 use crate::{App, Error, Result};
@@ -25,6 +30,10 @@ const TEST_CARDS: [(&str, &str); 6] = [
     ("371449635398431", "amex"),
 ];
 const SESSION_LIFETIME: SignedDuration = SignedDuration::from_hours(24);
+const DEBIT_TIME: SignedDuration = SignedDuration::from_hours(3 * 24);
+const RETURN_TIME: SignedDuration = SignedDuration::from_hours(5 * 24);
+/// The debit of an account that ends so is returned.
+pub const RETURNED_ENDING: &str = "0000";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SandboxSession {
@@ -37,6 +46,7 @@ pub struct SandboxSession {
     pub method: Method,
     opened: Timestamp,
     state: State,
+    refunds: Vec<(TransactionId, Money)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -45,6 +55,7 @@ enum State {
     Open,
     Expired,
     Paid(GatewayPayment),
+    Debited { payment: GatewayPayment, at: Timestamp, fails: bool },
 }
 
 record!(SandboxSession, "sandbox_session", |it| keys::sandbox_session(&it.id));
@@ -54,7 +65,40 @@ impl SandboxSession {
         match &self.state {
             State::Open if now < self.opened + SESSION_LIFETIME => Outcome::Open,
             State::Open | State::Expired => Outcome::Expired,
-            State::Paid(payment) => Outcome::Paid { amount: self.amount, payment: payment.clone() },
+            State::Debited { payment, at, .. } if now < *at + DEBIT_TIME => {
+                Outcome::Pending(payment.clone())
+            }
+            State::Debited { payment, fails: true, .. } => Outcome::Failed {
+                reason: Some("The account has insufficient funds.".into()),
+                payment: payment.clone(),
+            },
+            State::Paid(payment) | State::Debited { payment, .. } => {
+                Outcome::Paid { amount: self.amount, payment: payment.clone() }
+            }
+        }
+    }
+
+    fn is_returned(&self, now: Timestamp) -> bool {
+        matches!(&self.state, State::Debited { payment, at, fails: false } if now >= *at + RETURN_TIME && payment.last_four.as_deref() == Some(RETURNED_ENDING))
+    }
+
+    /// What becomes of the session with this number.
+    fn take(&self, number: &str, fails: bool, now: Timestamp) -> Result<State, Verdict> {
+        let payment = |brand: Option<&str>| GatewayPayment {
+            provider: Provider::Sandbox,
+            id: self.id.to_string(),
+            brand: brand.map(String::from),
+            last_four: Some(number[number.len() - 4..].into()),
+        };
+        let is_account =
+            (4..=17).contains(&number.len()) && number.bytes().all(|it| it.is_ascii_digit());
+        match (self.method, TEST_CARDS.iter().find(|card| card.0 == number)) {
+            (Method::Bank, _) if is_account => {
+                Ok(State::Debited { payment: payment(None), at: now, fails })
+            }
+            (Method::Card, Some((_, brand))) => Ok(State::Paid(payment(Some(brand)))),
+            (Method::Card, None) if number == DECLINED_CARD => Err(Verdict::Declined),
+            _ => Err(Verdict::NotATestNumber),
         }
     }
 }
@@ -66,43 +110,45 @@ pub async fn find_session(app: &App, id: &str) -> Result<Stored<SandboxSession>>
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// Now, or by an earlier post of the same page.
-    Paid,
+    /// Paid or under way: now, or by an earlier post of the same page.
+    Taken,
     Declined,
     NotATestNumber,
     Expired,
 }
 
-/// The payer submits the gateway's page. The number is neither stored nor logged.
-pub async fn submit(app: &App, id: &str, number: &str) -> Result<Verdict> {
+/// The payer submits the gateway's page, and with `fails` asks for a debit that will fail. Only the
+/// number's last four digits are stored.
+pub async fn submit(app: &App, id: &str, number: &str, fails: bool) -> Result<Verdict> {
     let number = number.replace(|c: char| c.is_whitespace() || c == '-', "");
-    let (verdict, attempt) = with_retries(|| async {
-        let before = find_session(app, id).await?;
-        let verdict =
-            match (before.outcome(app.now()), TEST_CARDS.iter().find(|card| card.0 == number)) {
-                (Outcome::Paid { .. }, _) => Verdict::Paid,
-                (Outcome::Expired, _) => Verdict::Expired,
-                (Outcome::Open, None) if number == DECLINED_CARD => Verdict::Declined,
-                (Outcome::Open, None) => Verdict::NotATestNumber,
-                (Outcome::Open, Some((number, brand))) => {
-                    let state = State::Paid(GatewayPayment {
-                        gateway: "sandbox".into(),
-                        id: id.to_owned(),
-                        brand: Some((*brand).into()),
-                        last_four: Some(number[number.len() - 4..].into()),
-                    });
-                    let mut commit = Commit::default();
-                    commit.save(Some(&before), &SandboxSession { state, ..before.value.clone() });
-                    // Like a real gateway's webhook, this arrives even if the request dies here.
-                    commit.job(&before.location, app.now(), Task::CheckAttempt(before.id.clone()));
-                    app.store.commit(commit).await?;
-                    Verdict::Paid
-                }
-            };
-        Ok((verdict, before.value.id))
+    let attempt = find_session(app, id).await?.value.id;
+    let verdict = with_retries(|| async {
+        let (before, now) = (find_session(app, id).await?, app.now());
+        let state = match (before.outcome(now), before.take(&number, fails, now)) {
+            (Outcome::Expired, _) => return Ok(Verdict::Expired),
+            (Outcome::Open, Ok(state)) => state,
+            (Outcome::Open, Err(verdict)) => return Ok(verdict),
+            _ => return Ok(Verdict::Taken),
+        };
+        let (session, mut commit) =
+            (SandboxSession { state, ..before.value.clone() }, Commit::default());
+        commit.save(Some(&before), &session);
+        // Like a real gateway's webhooks, these arrive even if the request dies here.
+        commit.job(&session.location, now, Task::SettleAttempt(attempt.clone()));
+        if session.method == Method::Bank {
+            commit.job(&session.location, now + DEBIT_TIME, Task::SettleAttempt(attempt.clone()));
+        }
+        if session.is_returned(now + RETURN_TIME) {
+            commit.job(
+                &session.location,
+                now + RETURN_TIME,
+                Task::Reconcile(Provider::Sandbox, id.into()),
+            );
+        }
+        app.store.commit(commit).await.map(|()| Verdict::Taken)
     })
     .await?;
-    if verdict == Verdict::Paid
+    if verdict == Verdict::Taken
         && let Err(error) = settle_attempt(app, &attempt, Ask::LookUp).await
     {
         tracing::warn!(%error, "a sandbox payment is left to its job");
@@ -110,15 +156,14 @@ pub async fn submit(app: &App, id: &str, number: &str) -> Result<Verdict> {
     Ok(verdict)
 }
 
-pub(super) struct SandboxGateway(pub App);
+pub struct SandboxGateway(pub App);
 
 #[async_trait]
 impl Gateway for SandboxGateway {
-    fn methods(&self) -> &[Method] {
-        &[Method::Card]
-    }
-
-    async fn open(&self, Checkout { attempt, description, urls }: Checkout<'_>) -> Result<Session> {
+    async fn open(
+        &self,
+        Checkout { attempt, description, urls, .. }: Checkout<'_>,
+    ) -> Result<Session> {
         let session = SandboxSession {
             id: attempt.id.clone(),
             location: attempt.location.clone(),
@@ -129,6 +174,7 @@ impl Gateway for SandboxGateway {
             method: attempt.method,
             opened: self.0.now(),
             state: State::Open,
+            refunds: Vec::new(),
         };
         match self.0.store.insist(Commit::of(|commit| commit.insert(&session))).await {
             Ok(()) | Err(Error::Stale) => {
@@ -138,16 +184,71 @@ impl Gateway for SandboxGateway {
         }
     }
 
-    async fn look_up(&self, session: &str) -> Result<Outcome> {
+    async fn attempt_of(&self, payment: &str) -> Result<Option<AttemptId>> {
+        Ok(Id::parse(payment))
+    }
+
+    async fn refund(
+        &self,
+        payment: &str,
+        id: &TransactionId,
+        amount: Amount,
+    ) -> Result<Result<(), String>> {
+        with_retries(|| async {
+            let before = find_session(&self.0, payment).await?;
+            let mut session = before.value.clone();
+            if session.refunds.iter().any(|(known, _)| known == id) {
+                return Ok(Ok(()));
+            }
+            session.refunds.push((id.clone(), amount.money));
+            let refunded: Money = session.refunds.iter().map(|refund| refund.1).sum();
+            if refunded > session.amount || session.is_returned(self.0.now()) {
+                return Ok(Err("that is more than is left of the payment.".into()));
+            }
+            self.0
+                .store
+                .commit(Commit::of(|commit| _ = commit.save(Some(&before), &session)))
+                .await
+                .map(Ok)
+        })
+        .await
+    }
+
+    async fn takebacks(&self, payment: &str, _: Currency) -> Result<Vec<Report>> {
+        let session = find_session(&self.0, payment).await?;
+        let report = |id: String, own, kind, amount| Report {
+            id,
+            own,
+            kind,
+            amount,
+            state: takeback::State::Done,
+            failure: None,
+        };
+        let refunds = session
+            .refunds
+            .iter()
+            .map(|(id, amount)| report(id.to_string(), Some(id.clone()), Kind::Refund, *amount));
+        let returned = session
+            .is_returned(self.0.now())
+            .then(|| report(format!("return-{payment}"), None, Kind::BankReturn, session.amount));
+        Ok(refunds.chain(returned).collect())
+    }
+
+    /// Its notices are jobs, so none is ever lost.
+    async fn disturbed_since(&self, _: Timestamp) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    async fn look_up(&self, attempt: &Attempt, session: &str) -> Result<Outcome> {
         let found = find_session(&self.0, session).await?;
         match found.outcome(self.0.now()) {
             // Made final first, or a card posted in its last instant could still get through.
-            Outcome::Expired => self.expire(session).await,
+            Outcome::Expired => self.expire(attempt, session).await,
             outcome => Ok(outcome),
         }
     }
 
-    async fn expire(&self, session: &str) -> Result<Outcome> {
+    async fn expire(&self, _: &Attempt, session: &str) -> Result<Outcome> {
         with_retries(|| async {
             let before = find_session(&self.0, session).await?;
             if !matches!(before.state, State::Open) {

@@ -9,7 +9,9 @@ use domain::refusal::PayRefusal;
 use domain::transaction::Method;
 use jiff::SignedDuration;
 
-use super::{Ask, gateway, settle_attempt};
+use super::gateways::gateway;
+use super::{Ask, offer, settle_attempt};
+use crate::accounts::contacts::contact_of;
 use crate::invoices::{PublicInvoice, public_invoice, stage};
 use crate::jobs::Task;
 use crate::ports::Checkout;
@@ -30,9 +32,17 @@ pub async fn start_payment(
 ) -> Result<String> {
     let (attempt, PublicInvoice { invoice, location, .. }) =
         with_retries(|| begin(app, id, amount, method)).await?;
-    let gateway = gateway(app, &location).ok_or(PayRefusal::Method)?;
-    let session =
-        gateway.open(Checkout { attempt: &attempt, description: invoice.name(), urls }).await?;
+    let details = &invoice.details;
+    let contact = contact_of(app, &location.id, details.contact.as_ref()).await?;
+    let language = details.payer_language(contact.as_ref(), &location);
+    let checkout = Checkout {
+        attempt: &attempt,
+        description: details.name(language),
+        email: details.email.clone(),
+        language,
+        urls,
+    };
+    let session = gateway(app, &location, attempt.provider).await?.open(checkout).await?;
     // If this fails, nobody learns the session's address, so it can take no money.
     with_retries(|| keep_session(app, &attempt.id, &session.id)).await?;
     Ok(session.url)
@@ -47,7 +57,9 @@ async fn begin(
     let found = public_invoice(app, id).await?;
     let PublicInvoice { invoice, location, .. } = &found;
     let occasion = app.occasion(Actor::Payer);
+    let offer = offer(app, location, invoice).ok_or(PayRefusal::Method)?;
     let attempt = Attempt {
+        provider: offer.provider,
         id: new_id(),
         location: location.id.clone(),
         invoice: id.clone(),
@@ -59,15 +71,15 @@ async fn begin(
         state: AttemptState::Open,
     };
     let change = invoice.start_attempt(&attempt, location, &occasion)?;
-    if !super::methods(app, location, invoice).contains(&method) {
-        return Err(PayRefusal::Method.into());
-    }
+    offer.check(invoice, amount, method)?;
     // An invoice has at most one attempt that can take money. Ending the earlier one changes the
     // invoice, so the decision is then taken again.
     if let Some(earlier) = &invoice.attempt {
         return Err(match settle_attempt(app, earlier, Ask::Expire).await?.state {
-            AttemptState::Paid(_) => PayRefusal::EarlierPaymentArrived.into(),
-            AttemptState::Released => Error::Stale,
+            AttemptState::Paid(_) | AttemptState::Pending(_) => {
+                PayRefusal::EarlierPaymentArrived.into()
+            }
+            AttemptState::Released | AttemptState::Failed(_) => Error::Stale,
             AttemptState::Open => PayRefusal::Overtaken.into(),
         });
     }

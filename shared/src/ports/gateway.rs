@@ -2,25 +2,51 @@
 
 use async_trait::async_trait;
 use domain::attempt::Attempt;
-use domain::money::Money;
-use domain::transaction::{GatewayPayment, Method};
+use domain::email::Email;
+use domain::ids::{AttemptId, TransactionId};
+use domain::language::Language;
+use domain::money::{Amount, Currency, Money};
+use domain::takeback::{Kind, State};
+use domain::transaction::GatewayPayment;
+use jiff::Timestamp;
 
 use crate::{Result, Urls};
 
-/// An error from any call means that the outcome is unknown, never that the payment failed.
+/// A fault from any call means that the outcome is unknown, never that the payment failed.
+/// `payment` is always the gateway's own id.
 #[async_trait]
 pub trait Gateway: Send + Sync {
-    fn methods(&self) -> &[Method];
     /// Opening the same attempt again gives the same session.
     async fn open(&self, checkout: Checkout<'_>) -> Result<Session>;
-    async fn look_up(&self, session: &str) -> Result<Outcome>;
-    /// Stops the session from taking money. It answers `Paid` if that came too late.
-    async fn expire(&self, session: &str) -> Result<Outcome>;
+
+    async fn look_up(&self, attempt: &Attempt, session: &str) -> Result<Outcome>;
+
+    /// Stops the session from taking money. If that came too late, it answers what happened.
+    async fn expire(&self, attempt: &Attempt, session: &str) -> Result<Outcome>;
+
+    /// `None` for a payment that duebook did not start.
+    async fn attempt_of(&self, payment: &str) -> Result<Option<AttemptId>>;
+
+    /// The same id refunds once. The inner error is a refusal, after which no money has moved.
+    async fn refund(
+        &self,
+        payment: &str,
+        id: &TransactionId,
+        amount: Amount,
+    ) -> Result<Result<(), String>>;
+
+    /// Every refund, dispute and return of the payment, as each stands now.
+    async fn takebacks(&self, payment: &str, currency: Currency) -> Result<Vec<Report>>;
+
+    /// The payments whose takebacks have changed since then, in case a notice was lost.
+    async fn disturbed_since(&self, since: Timestamp) -> Result<Vec<String>>;
 }
 
 pub struct Checkout<'a> {
     pub attempt: &'a Attempt,
     pub description: String,
+    pub email: Option<Email>,
+    pub language: Language,
     pub urls: &'a Urls,
 }
 
@@ -33,5 +59,48 @@ pub struct Session {
 pub enum Outcome {
     Open,
     Expired,
-    Paid { amount: Money, payment: GatewayPayment },
+    /// A bank debit is under way.
+    Pending(GatewayPayment),
+    Paid {
+        amount: Money,
+        payment: GatewayPayment,
+    },
+    Failed {
+        reason: Option<String>,
+        payment: GatewayPayment,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    /// The gateway's own.
+    pub id: String,
+    /// Set for a refund that duebook asked for.
+    pub own: Option<TransactionId>,
+    pub kind: Kind,
+    pub amount: Money,
+    pub state: State,
+    pub failure: Option<String>,
+}
+
+/// What can be asked of Stripe apart from a payment.
+#[async_trait]
+pub trait Stripe: Send + Sync {
+    fn gateway(&self, secret_key: String) -> Box<dyn Gateway>;
+
+    /// The least and the most that it can charge. `None` for a currency that we do not offer there.
+    fn range(&self, currency: Currency) -> Option<(Money, Money)>;
+
+    /// The id of the key's account, or why the key is refused.
+    async fn account(&self, secret_key: &str) -> Result<Result<String, String>>;
+
+    /// Checks a webhook's signature and reads its ids. `None` for an event that needs nothing.
+    fn notice(&self, secret: &str, signature: &str, body: &[u8]) -> Result<Option<Notice>>;
+}
+
+/// A hint to ask the gateway. Nothing in a notice is believed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Notice {
+    Attempt(AttemptId),
+    Payment(String),
 }

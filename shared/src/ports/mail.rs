@@ -4,28 +4,41 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use bytes::Bytes;
+use domain::credit_note::CreditNote;
 use domain::email::Email;
 use domain::ids::{InvoiceId, JobId, LocationId};
 use domain::invoice::Invoice;
+use domain::language::Language;
 use domain::location::Location;
 use domain::template::MailKind;
 use domain::transaction::Transaction;
 use jiff::Timestamp;
 
+use crate::reports::Statement;
 use crate::{Result, Urls};
 
 /// Everything that one mail can say.
 pub struct Letter {
     pub kind: MailKind,
     pub location: Arc<Location>,
-    /// Only a receipt can be without one.
+    pub language: Language,
     pub invoice: Option<Invoice>,
+    /// Or a refund.
     pub payment: Option<Transaction>,
+    pub about: Option<About>,
     pub contact_name: Option<String>,
     pub subject_template: String,
     pub body_template: String,
     pub at: Timestamp,
     pub urls: Urls,
+}
+
+/// What a mail is about, beyond an invoice and a payment.
+pub enum About {
+    CreditNote(Box<CreditNote>),
+    Statement(Box<Statement>),
+    /// The link that signs its reader in.
+    SignIn(String),
 }
 
 #[derive(Clone, Debug)]

@@ -10,8 +10,8 @@ use async_trait::async_trait;
 use bytes::Bytes;
 use jiff::Timestamp;
 
-pub use self::gateway::{Checkout, Gateway, Outcome, Session};
-pub use self::mail::{Attachment, Letter, Mail, MailError, Mailer, Renderer, Wording};
+pub use self::gateway::{Checkout, Gateway, Notice, Outcome, Report, Session, Stripe};
+pub use self::mail::{About, Attachment, Letter, Mail, MailError, Mailer, Renderer, Wording};
 pub use self::table::{Due, Expect, Item, Key, Table, Write};
 use crate::Result;
 use crate::hooks::Happening;
@@ -81,4 +81,9 @@ pub trait Payloads: Send + Sync {
         happening: &Happening,
         expands: &str,
     ) -> Result<String>;
+}
+
+pub trait Typesetter: Send + Sync {
+    /// It blocks, for up to seconds.
+    fn pdf(&self, document: &crate::documents::Document) -> Result<Vec<u8>>;
 }

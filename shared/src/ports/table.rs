@@ -1,16 +1,18 @@
 //! The table, as far as duebook uses DynamoDB.
 
 use async_trait::async_trait;
+use serde::{Deserialize, Serialize};
 
 use crate::Result;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Key {
     pub partition: String,
     pub sort: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[serde_with::skip_serializing_none]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Item {
     pub key: Key,
     pub kind: String,
@@ -26,7 +28,7 @@ pub struct Item {
 }
 
 /// A place in the index of due jobs.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Due {
     pub shard: String,
     /// Unix milliseconds.
@@ -64,6 +66,12 @@ pub trait Table: Send + Sync {
     async fn get_many(&self, keys: &[Key]) -> Result<Vec<Item>>;
     /// A partition's items whose sort key starts with `prefix.sort`, in order.
     async fn query(&self, prefix: &Key) -> Result<Vec<Item>>;
+    /// A partition's items with this sort key or a later one, in order.
+    async fn query_from(&self, first: &Key) -> Result<Vec<Item>>;
+
+    /// A page of the whole table, and where the next begins. Only the operator's commands scan.
+    async fn scan(&self, after: Option<Key>) -> Result<(Vec<Item>, Option<Key>)>;
+
     /// How many of a partition's items have this sort key or a later one.
     async fn count_from(&self, first: &Key) -> Result<usize>;
     /// At most `limit` keys of a shard that are due by `until.at`, earliest first, each with its

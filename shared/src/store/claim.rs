@@ -24,6 +24,12 @@ record!(Claim, "claim", |it| {
 
 impl Claim {
     pub const INVOICE_NUMBER: &str = "number";
+    /// Held beside the number's own claim while numbering is on, so that two cannot take it at once.
+    pub const UNIQUE_NUMBER: &str = "unique";
+    pub const CREDIT_NOTE_NUMBER: &str = "credit";
+    pub const INVOICE_KEY: &str = "invoice";
+    pub const IMPORTED_ROW: &str = "import";
+    pub const ALIAS: &str = "alias";
     pub const GATEWAY_PAYMENT: &str = "payment";
     pub const TRANSACTION_KEY: &str = "transaction";
     pub const CONTACT_KEY: &str = "contact";

@@ -2,6 +2,7 @@
 
 use super::record::encode;
 use super::{Listed, Record, Row, Stored};
+use crate::ports::Item;
 use crate::ports::{Expect, Key, Write};
 
 /// Holds at most 100 writes, and one for each record.
@@ -54,6 +55,44 @@ impl Commit {
     /// Makes the commit conditional on a record that the decision read but does not change.
     pub fn check<T: Record>(&mut self, stored: &Stored<T>) {
         self.writes.push(Write::Check(stored.key(), stored.version));
+    }
+
+    pub(crate) fn with(mut self, later: Self) -> Self {
+        self.absorb(later);
+        self
+    }
+
+    /// Adds writes that were decided on top of these. A record keeps the condition that it was first
+    /// read under, and takes its last value.
+    pub(super) fn absorb(&mut self, later: Self) {
+        self.cached.extend(later.cached);
+        for write in later.writes {
+            let Some(earlier) = self.writes.iter_mut().find(|it| it.key() == write.key()) else {
+                self.writes.push(write);
+                continue;
+            };
+            let expect = match earlier {
+                Write::Put(_, expect) | Write::Delete(_, expect) => *expect,
+                Write::Check(_, version) => Expect::Version(*version),
+            };
+            match write {
+                Write::Put(item, _) => *earlier = Write::Put(item, expect),
+                Write::Delete(key, _) => *earlier = Write::Delete(key, expect),
+                Write::Check(..) => {}
+            }
+        }
+    }
+
+    /// Changes what was read into what it will be after this commit. `wanted` is what was asked for.
+    pub(super) fn overlay(&self, items: &mut Vec<Item>, wanted: impl Fn(&Key) -> bool) {
+        for write in
+            self.writes.iter().filter(|it| wanted(it.key()) && !matches!(it, Write::Check(..)))
+        {
+            items.retain(|item| item.key != *write.key());
+            if let Write::Put(item, _) = write {
+                items.push(item.clone());
+            }
+        }
     }
 
     fn push<T: Record>(&mut self, write: Write) {

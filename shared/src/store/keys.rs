@@ -6,6 +6,7 @@
 use std::fmt::Display;
 
 use domain::email::Email;
+use domain::ids::DoorKeyId;
 use domain::ids::{
     AttemptId, ContactId, FileId, Id, InvoiceId, JobId, LocationId, TransactionId, UserId,
 };
@@ -31,9 +32,9 @@ pub fn user(id: &UserId) -> Key {
     key(format_args!("user#{id}"), "-")
 }
 
-/// Finds the users who have an address, in whichever location.
-pub fn user_by_email(email: &Email, user: &UserId) -> Key {
-    key(format_args!("email#{}", &hash(&[&email.folded()])[..32]), user)
+/// Finds the users who have an address, in whichever location. Without a user, the prefix of all.
+pub fn user_by_email(email: &Email, user: Option<&UserId>) -> Key {
+    key(format_args!("email#{}", &hash(&[&email.folded()])[..32]), user.map_or("", Id::as_str))
 }
 
 pub fn invoice(id: &InvoiceId) -> Key {
@@ -86,7 +87,40 @@ pub fn payload(location: &LocationId, delivery: &JobId) -> Key {
 
 /// With an empty id, the prefix of the whole list.
 pub fn row<T: Listed>(location: &LocationId, id: &str) -> Key {
-    key(format_args!("list#{location}#{}", T::LIST), id)
+    row_of(T::LIST, location, id)
+}
+
+pub fn row_of(list: &str, location: &LocationId, id: &str) -> Key {
+    key(format_args!("list#{location}#{list}"), id)
+}
+
+/// Names the list's current snapshot.
+pub fn pointer(list: &str, location: &LocationId) -> Key {
+    key(format_args!("snapshot#{location}#{list}"), "-")
+}
+
+pub fn counter(location: &LocationId, space: &str, series: &str) -> Key {
+    key(format_args!("counter#{location}#{space}#{}", &hash(&[series])[..32]), "-")
+}
+
+/// `hash` is of the route and the caller's key.
+pub fn answer(location: &LocationId, hash: &str) -> Key {
+    key(format_args!("answer#{location}#{hash}"), "-")
+}
+
+/// A sign-in link or a session, by the hash of its token.
+pub fn pass(hash: &str) -> Key {
+    key(format_args!("pass#{hash}"), "-")
+}
+
+/// Counts the sign-in requests for an address or from a client.
+pub fn sign_ins(subject: &str) -> Key {
+    key(format_args!("signins#{}", &hash(&[subject])[..32]), "-")
+}
+
+/// The id follows from the key itself.
+pub fn door_key(id: &DoorKeyId) -> Key {
+    key(format_args!("doorkey#{id}"), "-")
 }
 
 /// The value is hashed, since it is the caller's text.

@@ -6,6 +6,7 @@ mod commit;
 pub mod keys;
 mod record;
 mod retry;
+pub(crate) mod together;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -16,19 +17,22 @@ use self::cache::Cache;
 pub use self::claim::Claim;
 pub use self::commit::Commit;
 pub use self::record::{Listed, Record, Row, Stored};
-pub(crate) use self::record::{listed, record};
+pub(crate) use self::record::{encode, listed, record};
 pub use self::retry::with_retries;
+use crate::lists::Snapshots;
 use crate::ports::{Due, Key, Table};
+use crate::ports::{Item, Write};
 use crate::{Error, Result};
 
 pub struct Store {
     table: Arc<dyn Table>,
     cache: Cache,
+    pub(crate) snapshots: Snapshots,
 }
 
 impl Store {
     pub fn new(table: Arc<dyn Table>) -> Self {
-        Self { table, cache: Cache::default() }
+        Self { table, cache: Cache::default(), snapshots: Snapshots::default() }
     }
 
     pub fn table(&self) -> &dyn Table {
@@ -36,7 +40,9 @@ impl Store {
     }
 
     pub async fn get<T: Record>(&self, key: Key) -> Result<Option<Stored<T>>> {
-        self.table.get(&key).await?.as_ref().map(Stored::decode).transpose()
+        let mut items = Vec::from_iter(self.table.get(&key).await?);
+        together::overlay(&mut items, |held| *held == key);
+        items.first().map(Stored::decode).transpose()
     }
 
     /// A record that another one refers to, and that is never deleted.
@@ -48,18 +54,26 @@ impl Store {
     pub async fn get_many<T: Record>(&self, mut keys: Vec<Key>) -> Result<Vec<Stored<T>>> {
         let mut seen = HashSet::new();
         keys.retain(|key| seen.insert(key.clone()));
-        let items = self.table.get_many(&keys).await?;
+        let mut items = self.table.get_many(&keys).await?;
+        together::overlay(&mut items, |held| seen.contains(held));
         let by_key: HashMap<&Key, _> = items.iter().map(|item| (&item.key, item)).collect();
         keys.iter().filter_map(|key| by_key.get(key).copied()).map(Stored::decode).collect()
     }
 
     pub async fn query<T: Record>(&self, prefix: Key) -> Result<Vec<T>> {
-        let items = self.table.query(&prefix).await?;
-        items.into_iter().map(|item| Ok(Stored::decode(&item)?.value)).collect()
+        self.items(&prefix).await?.iter().map(|item| Ok(Stored::decode(item)?.value)).collect()
     }
 
-    /// All of a location's rows of one list, tombstones included.
-    pub async fn rows<T: Listed>(&self, location: &LocationId) -> Result<Vec<T>> {
+    pub(crate) async fn items(&self, prefix: &Key) -> Result<Vec<Item>> {
+        let mut items = self.table.query(prefix).await?;
+        together::overlay(&mut items, |held| {
+            held.partition == prefix.partition && held.sort.starts_with(&prefix.sort)
+        });
+        Ok(items)
+    }
+
+    /// All of a list that is never folded. [`crate::App::rows`] reads any list.
+    pub(crate) async fn rows<T: Listed>(&self, location: &LocationId) -> Result<Vec<T>> {
         let rows = self.query::<Row<T>>(keys::row::<T>(location, "")).await?;
         Ok(rows.into_iter().map(|row| row.0).collect())
     }
@@ -77,7 +91,8 @@ impl Store {
             Ok(found) => return Ok(Some(found)),
             Err(ticket) => ticket,
         };
-        let found = self.get::<T>(key.clone()).await?.map(|stored| Arc::new(stored.value));
+        let found = self.table.get(&key).await?.as_ref().map(Stored::<T>::decode).transpose()?;
+        let found = found.map(|stored| Arc::new(stored.value));
         if let Some(value) = &found {
             self.cache.keep(ticket, key, value.clone());
         }
@@ -86,6 +101,25 @@ impl Store {
 
     /// The one write path.
     pub async fn commit(&self, commit: Commit) -> Result<()> {
+        match together::hold_back(commit) {
+            Some(commit) => self.write(commit).await,
+            None => Ok(()),
+        }
+    }
+
+    /// Stored at once, also inside [`Store::atomically`]: the job that cleans up after an object which
+    /// is about to be written, or other work that stands whatever becomes of the request.
+    pub(crate) async fn commit_apart(&self, commit: Commit) -> Result<()> {
+        retry::repeat(|error| matches!(error, Error::Contended), || self.write(commit.clone()))
+            .await
+    }
+
+    /// For the operator's commands and for folding, which handle items of any kind.
+    pub(crate) async fn commit_writes(&self, writes: Vec<Write>) -> Result<()> {
+        self.commit_apart(Commit { writes, cached: Vec::new() }).await
+    }
+
+    async fn write(&self, commit: Commit) -> Result<()> {
         let Commit { writes, cached } = commit;
         if writes.is_empty() {
             return Ok(());

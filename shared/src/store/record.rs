@@ -3,9 +3,11 @@
 use std::ops::Deref;
 
 use domain::contact::Contact;
+use domain::credit_note::CreditNote;
 use domain::ids::{Id, LocationId};
 use domain::invoice::{Invoice, Summary};
 use domain::location::Location;
+use domain::recurring::Recurring;
 use domain::transaction::Transaction;
 use domain::user::User;
 use jiff::Timestamp;
@@ -50,21 +52,22 @@ impl<T> Deref for Stored<T> {
 
 impl<T: Record> Stored<T> {
     pub fn decode(item: &Item) -> Result<Self> {
-        if item.format > T::FORMAT {
+        Ok(Self { value: Self::parse(item.format, &item.data)?, version: item.version })
+    }
+
+    pub(crate) fn parse(format: u32, data: &str) -> Result<T> {
+        let (kind, known) = (T::KIND, T::FORMAT);
+        if format > known {
             return Err(Error::Fault(format!(
-                "a {} is stored in format {}, and this release reads up to {}: upgrade duebook",
-                item.kind,
-                item.format,
-                T::FORMAT
+                "a {kind} is stored in format {format}, and this release reads up to {known}: upgrade duebook"
             )));
         }
-        let value = serde_json::from_str(&item.data)
-            .map_err(|error| Error::fault(&format!("reading a stored {}", item.kind), error))?;
-        Ok(Self { value, version: item.version })
+        serde_json::from_str(data)
+            .map_err(|error| Error::fault(&format!("reading a stored {kind}"), error))
     }
 }
 
-pub(super) fn encode<T: Record>(record: &T, version: u64) -> Item {
+pub(crate) fn encode<T: Record>(record: &T, version: u64) -> Item {
     Item {
         key: record.key(),
         kind: T::KIND.to_owned(),
@@ -193,6 +196,14 @@ listed!(
     }
 );
 listed!(Transaction, "transactions");
+listed!(CreditNote, "credit_notes");
+listed!(
+    Recurring,
+    "recurring",
+    fn is_deleted(&self) -> bool {
+        self.deleted
+    }
+);
 
 /// Never stored as a row: a caller's list of locations is their own one.
 impl Listed for Location {

@@ -49,6 +49,7 @@ impl Params {
 }
 
 /// A request that needs no credentials.
+#[derive(Clone)]
 pub struct Visit {
     pub app: App,
     pub urls: Urls,
@@ -61,6 +62,22 @@ pub struct Visit {
 }
 
 impl Visit {
+    /// A query parameter. One that is wrong is absent, and named in the errors.
+    pub fn parameter<R: crate::input::Reader>(
+        &self,
+        name: &str,
+        reader: &R,
+        errors: &mut crate::Errors,
+    ) -> Option<R::Value> {
+        reader
+            .read(&crate::Json::text(self.query.get(name)?))
+            .map_err(|problem| errors.about(name, problem))
+            .ok()
+    }
+
+    pub fn variable(&self, name: &str) -> &str {
+        self.variables.get(name).unwrap_or_default()
+    }
     /// The id in that part of the path. One that is ill-formed is as unknown as any other.
     pub fn id<T: Id>(&self, variable: &str) -> Result<T, Error> {
         self.variables.get(variable).and_then(T::parse).ok_or(Error::NotFound("Record"))
@@ -91,6 +108,13 @@ pub struct Call<P = Caller> {
     pub who: P,
     visit: Visit,
     location: LocationId,
+}
+
+impl<P: Permit> Call<P> {
+    /// For a caller who has shown other credentials than a key.
+    pub fn of(visit: Visit, caller: Caller) -> Result<Self, Error> {
+        Ok(Self { location: caller.location.id.clone(), who: P::of(caller)?, visit })
+    }
 }
 
 impl<P> Call<P> {
@@ -135,14 +159,19 @@ impl<P: Permit> FromRequestParts<App> for Call<P> {
         })?;
         let developer =
             named("developer-id").ok_or_else(|| unauthorized("Send a developer-id."))?;
-        let caller = authenticate(app, &user, &key, &developer).await?;
-        Ok(Self { location: caller.location.id.clone(), who: P::of(caller)?, visit })
+        Ok(Self::of(visit, authenticate(app, &user, &key, &developer).await?)?)
     }
 }
 
-fn basic(headers: &HeaderMap) -> Option<(String, String)> {
-    let (scheme, encoded) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
-    let pair = String::from_utf8(STANDARD.decode(encoded.trim()).ok()?).ok()?;
-    let (user, key) = pair.split_once(':').filter(|_| scheme.eq_ignore_ascii_case("basic"))?;
+/// What follows that scheme in the `Authorization` header.
+pub fn authorization<'a>(headers: &'a HeaderMap, scheme: &str) -> Option<&'a str> {
+    let (given, rest) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    given.eq_ignore_ascii_case(scheme).then(|| rest.trim())
+}
+
+/// The name and the password, which may be empty.
+pub fn basic(headers: &HeaderMap) -> Option<(String, String)> {
+    let pair = String::from_utf8(STANDARD.decode(authorization(headers, "basic")?).ok()?).ok()?;
+    let (user, key) = pair.split_once(':').unwrap_or((&pair, ""));
     Some((user.to_owned(), key.to_owned()))
 }

@@ -19,7 +19,7 @@ pub enum ApiError {
 }
 
 /// What is wrong with each field of a request.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Errors(Vec<(String, String)>);
 
 impl Errors {
@@ -42,8 +42,45 @@ impl Errors {
                 .chain(word.chars().skip(1))
                 .collect(),
         };
-        let label: Vec<String> = field.split('_').filter(|it| !it.is_empty()).map(word).collect();
+        let own_name = field.rsplit('.').next().unwrap_or(field);
+        let label: Vec<String> =
+            own_name.split('_').filter(|it| !it.is_empty()).map(word).collect();
         self.add(field, format!("{} {predicate}.", label.join(" ")));
+    }
+
+    /// Each field with each of its messages.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(field, message)| (field.as_str(), message.as_str()))
+    }
+
+    /// Adds the errors of an inner object, under the names that `name` gives them.
+    pub fn adopt(&mut self, inner: Self, name: impl Fn(&str) -> String) {
+        self.0.extend(inner.0.into_iter().map(|(field, message)| (name(&field), message)));
+    }
+
+    /// Under another door's names: each pair is that of `/v2` and the door's own.
+    pub fn renamed(self, names: &[(&str, &str)]) -> Self {
+        let mut renamed = Self::default();
+        renamed.adopt(self, |field| {
+            names.iter().find(|it| it.0 == field).map_or(field, |it| it.1).to_owned()
+        });
+        renamed
+    }
+
+    /// `{field: [message]}`.
+    pub fn json(&self) -> Json {
+        let mut fields = Json::Object(Vec::new());
+        for (field, _) in self.iter() {
+            fields.set(
+                field,
+                self.iter().filter(|it| it.0 == field).map(|it| Json::text(it.1)).collect::<Json>(),
+            );
+        }
+        fields
+    }
+
+    pub fn sentences(&self) -> String {
+        self.iter().map(|it| it.1).collect::<Vec<_>>().join(" ")
     }
 
     pub fn has(&self, field: &str) -> bool {
@@ -90,15 +127,17 @@ impl ApiError {
     }
 
     /// For a route that knows a refusal's field by another name.
-    pub fn renamed(mut self, from: &str, to: &str) -> Self {
-        if let Self::Invalid(errors) = &mut self {
-            errors
-                .0
-                .iter_mut()
-                .filter(|(field, _)| field == from)
-                .for_each(|(field, _)| *field = to.into());
+    pub fn renamed(self, from: &str, to: &str) -> Self {
+        match self {
+            Self::Invalid(errors) => Self::Invalid(errors.renamed(&[(from, to)])),
+            other => other,
         }
-        self
+    }
+}
+
+impl From<Refusal> for ApiError {
+    fn from(refusal: Refusal) -> Self {
+        Error::from(refusal).into()
     }
 }
 
@@ -133,6 +172,24 @@ fn field(refusal: &Refusal) -> String {
         | EndpointGone => "id",
         Destination(_) => "url",
         UnknownProduct => "product_transaction_id",
+        TotalBelowCredited(_) | Locked => "item_list",
+        NotReceived | VoidAfterRefund | GatewayMoney | Gateway(_) | TooManyRefunds => {
+            "transaction_id"
+        }
+        RefundTooLarge(_) | BankRefundInPart(_) => "transaction_amount",
+        GatewayKey(_) => "secret_key",
+        GatewaySecret => "webhook_secret",
+        InvoiceKeyTaken(_) => "quick_invoice_api_id",
+        NumberTaken(_) | NumberFixed => "invoice_number",
+        NotADraft => "draft",
+        CurrencyFixed => "currency",
+        VoidWithPayments => "status_id",
+        CreditTooLarge(_) | CreditNotPositive | TooManyCreditNotes => "amount",
+        StartInPast => "start_date",
+        EndBeforeStart => "end_date",
+        OneOffField => "quickinvoice",
+        Period => "to",
+        AnswerTooLarge => "expand",
     };
     name.to_owned()
 }
@@ -153,7 +210,7 @@ impl From<Error> for ApiError {
             Error::Unauthenticated => StatusCode::UNAUTHORIZED,
             Error::Forbidden(_) => StatusCode::FORBIDDEN,
             Error::NotFound(_) => StatusCode::NOT_FOUND,
-            Error::PayRefused(_) => StatusCode::CONFLICT,
+            Error::PayRefused(_) | Error::KeyReused => StatusCode::CONFLICT,
             Error::Stale | Error::Contended => StatusCode::TOO_MANY_REQUESTS,
             Error::Fault(fault) => {
                 tracing::error!(fault, "a request failed");
@@ -184,20 +241,10 @@ impl IntoResponse for ApiError {
                 }
                 response
             }
-            Self::Invalid(Errors(errors)) => {
-                let mut fields = Json::Object(Vec::new());
-                for (field, _) in &errors {
-                    let about = errors.iter().filter(|(other, _)| other == field);
-                    fields.set(
-                        field,
-                        about.map(|(_, message)| Json::text(message)).collect::<Json>(),
-                    );
-                }
-                json_response(
-                    StatusCode::UNPROCESSABLE_ENTITY,
-                    Json::object([("errors", fields)]).to_string(),
-                )
-            }
+            Self::Invalid(errors) => json_response(
+                StatusCode::UNPROCESSABLE_ENTITY,
+                Json::object([("errors", errors.json())]).to_string(),
+            ),
         }
     }
 }

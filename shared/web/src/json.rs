@@ -84,6 +84,69 @@ impl Json {
         self.members().iter().find(|(key, _)| key == name).map(|(_, value)| value)
     }
 
+    /// The characters of a string or a number.
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) | Self::Number(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// An array's items, or those of PHP's `{"0": …, "1": …}`.
+    pub fn items(&self) -> Option<Vec<&Json>> {
+        match self {
+            Self::List(items) => Some(items.iter().collect()),
+            Self::Object(members)
+                if members.iter().all(|(key, _)| key.parse::<usize>().is_ok()) =>
+            {
+                Some(members.iter().map(|(_, item)| item).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// The members that differ from what the record answers now. So a record that is sent back as it
+    /// came changes nothing, whatever its door cannot express or would refuse as input.
+    pub fn without_echo(&self, current: &Self) -> Self {
+        let Self::Object(members) = self else { return self.clone() };
+        let is_echo =
+            |(name, value): &(String, Json)| current.get(name).is_some_and(|now| value.means(now));
+        let is_kept =
+            |member: &&(String, Json)| !members.iter().filter(|it| it.0 == member.0).all(is_echo);
+        Self::Object(members.iter().filter(is_kept).cloned().collect())
+    }
+
+    /// Equal but for what clients and forms change in passing: a number's spelling, blank for null, a map
+    /// for an array, and the order of members.
+    pub fn means(&self, other: &Self) -> bool {
+        let number = |json: &Self| json.as_str().and_then(shared::domain::amount_text::plain);
+        match (self, other) {
+            (Self::Text(text), Self::Null) => text.trim().is_empty(),
+            (Self::Text(own), Self::Text(text)) => {
+                own.replace("\r\n", "\n") == text.replace("\r\n", "\n")
+            }
+            (Self::Number(_), _) | (_, Self::Number(_)) => {
+                number(self).is_some() && number(self) == number(other)
+            }
+            (_, Self::List(all)) => self.items().is_some_and(|own| {
+                own.len() == all.len() && own.iter().zip(all).all(|(a, b)| a.means(b))
+            }),
+            (Self::Object(own), Self::Object(all)) => {
+                own.len() == all.len()
+                    && all
+                        .iter()
+                        .all(|(name, value)| self.get(name).is_some_and(|it| it.means(value)))
+            }
+            _ => self == other,
+        }
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        if let Self::Object(members) = self {
+            members.retain(|(key, _)| key != name);
+        }
+    }
+
     /// Replaces an object's member in its place, or adds it at the end.
     pub fn set(&mut self, name: &str, value: impl Into<Json>) {
         let Self::Object(members) = self else { return };
@@ -157,6 +220,30 @@ impl fmt::Display for Json {
     }
 }
 
+impl From<&String> for Json {
+    fn from(text: &String) -> Self {
+        Self::Text(text.clone())
+    }
+}
+
+impl From<&str> for Json {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<bool> for Json {
+    fn from(flag: bool) -> Self {
+        Self::Bool(flag)
+    }
+}
+
+impl From<&Option<String>> for Json {
+    fn from(text: &Option<String>) -> Self {
+        text.clone().into()
+    }
+}
+
 impl From<String> for Json {
     fn from(text: String) -> Self {
         Self::Text(text)
@@ -173,6 +260,14 @@ impl FromIterator<Json> for Json {
     fn from_iter<I: IntoIterator<Item = Json>>(items: I) -> Self {
         Self::List(items.into_iter().collect())
     }
+}
+
+/// An object whose values are anything that converts into [`Json`].
+#[macro_export]
+macro_rules! object {
+    ($($name:literal: $value:expr),* $(,)?) => {
+        $crate::Json::Object(vec![$(($name.into(), $crate::Json::from($value))),*])
+    };
 }
 
 #[cfg(test)]

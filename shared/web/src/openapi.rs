@@ -22,7 +22,7 @@ pub fn document(operations: &[Op]) -> Value {
     for op in operations {
         let methods = paths.entry(op.path).or_insert_with(|| json!({}));
         methods[op.method.as_str().to_lowercase()] = operation(op);
-        if let Reply::One(_, shape) | Reply::List(shape) = op.reply {
+        if let Reply::One(_, shape) | Reply::List(shape) | Reply::Report(shape) = op.reply {
             collect(shape, &mut schemas);
         }
     }
@@ -76,13 +76,19 @@ fn operation(op: &Op) -> Value {
         let file = rooted(field, json!({"type": "string", "format": "binary"}));
         bodies.insert("multipart/form-data".into(), json!({"schema": file}));
     }
+    if op.takes_bytes {
+        bodies.insert(
+            "application/octet-stream".into(),
+            json!({"schema": {"type": "string", "format": "binary"}}),
+        );
+    }
     if !bodies.is_empty() {
-        operation["requestBody"] = json!({"required": true, "content": bodies});
+        operation["requestBody"] = json!({"required": !op.takes_bytes, "content": bodies});
     }
     operation
 }
 
-fn fields(input: &Input, mode: Mode) -> Value {
+pub(crate) fn fields(input: &Input, mode: Mode) -> Value {
     let read = || input.fields.iter().filter(|field| mode.reads(field.rules));
     let properties = read().map(|field| {
         let mut schema = (field.schema)();
@@ -110,6 +116,20 @@ fn parameters(op: &Op) -> Vec<Value> {
     let mut all: Vec<Value> = variables.map(|name| required(name, "path")).collect();
     all.extend(op.query.iter().map(|name| required(name, "query")));
 
+    all.extend(op.options.iter().map(|(name, doc)| optional(name, text(), doc)));
+    if op.method == Method::POST {
+        let schema =
+            json!({"type": "string", "minLength": 1, "maxLength": limits::IDEMPOTENCY_KEY_CHARS});
+        let doc = "For 30 days the same request gets the same answer, and another a 409.";
+        all.push(json!({"name": "Idempotency-Key", "in": "header", "schema": schema, "description": doc}));
+    }
+    if let Reply::Report(_) = op.reply {
+        all.push(optional(
+            "_format",
+            json!({"type": "string", "enum": ["json", "csv", "tsv"]}),
+            "",
+        ));
+    }
     let (Reply::One(_, shape) | Reply::List(shape)) = op.reply else { return all };
     let related = shape.extras().iter().filter_map(|extra| match extra {
         Extra::One(name, _) | Extra::Many(name, _) => Some(*name),
@@ -191,9 +211,17 @@ fn responses(op: &Op) -> Map<String, Value> {
             status.to_string(),
             content("The record.", rooted(shape.root(), shape.reference())),
         )),
-        Reply::List(shape) => {
-            let rows = json!({"type": "array", "items": shape.reference()});
-            let page = json!({"type": "object", "required": [shape.plural(), "meta"], "properties": {shape.plural(): rows, "meta": reference("meta")}});
+        Reply::File(media_type) => drop(all.insert(
+            "200".into(),
+            json!({"description": "The file.", "content": {media_type: {}}}),
+        )),
+        Reply::List(shape) | Reply::Report(shape) => {
+            let mut page =
+                rooted(shape.plural(), json!({"type": "array", "items": shape.reference()}));
+            if let Reply::List(_) = op.reply {
+                (page["required"], page["properties"]["meta"]) =
+                    (json!([shape.plural(), "meta"]), reference("meta"));
+            }
             let mut answer = content("A page, or an export.", page);
             for export in ["text/csv", "text/tab-separated-values"] {
                 answer["content"][export] = json!({});
@@ -202,14 +230,26 @@ fn responses(op: &Op) -> Map<String, Value> {
             all.insert("303".into(), json!({"description": "On Lambda, an export is fetched from this short-lived address."}));
         }
     }
-    for status in ["400", "401", "403", "404", "413", "422", "429"] {
+    if op.takes_bytes {
+        all.insert(
+            "200".into(),
+            content("A dry run: the first rows, and no errors.", reference("sheet")),
+        );
+    }
+    for status in ["400", "401", "403", "404", "409", "413", "422", "429"] {
         let name = if status == "422" { "invalid" } else { "error" };
         all.insert(status.into(), json!({"$ref": format!("#/components/responses/{name}")}));
+    }
+    if op.takes_bytes {
+        all["422"] = content(
+            "What is wrong with the file or the request.",
+            json!({"anyOf": [reference("sheet"), reference("invalid")]}),
+        );
     }
     all
 }
 
-fn common_schemas() -> [(&'static str, Value); 4] {
+fn common_schemas() -> [(&'static str, Value); 5] {
     let (text, integer) = (json!({"type": "string"}), json!({"type": "integer"}));
     let object = |properties: Value| {
         let required: Vec<&String> =
@@ -221,7 +261,14 @@ fn common_schemas() -> [(&'static str, Value); 4] {
         json!({"links": reference("links"), "totalCount": integer, "pageCount": integer, "currentPage": integer, "perPage": integer}),
     );
     let sort = rooted("attributes", map(json!({"type": "string", "enum": ["asc", "desc"]})));
+    let rows = json!({"type": "array", "items": {"type": "object"}});
     [
+        (
+            "sheet",
+            object(
+                json!({"rows": rows, "errors": rows, "row_count": integer, "skipped_count": integer}),
+            ),
+        ),
         ("links", map(rooted("href", text.clone()))),
         ("meta", object(json!({"pagination": pagination, "sort": sort}))),
         (

@@ -8,6 +8,7 @@ use base64::engine::general_purpose::STANDARD;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use sha2::{Digest, Sha256};
 use shared::domain::brand::{Brand, Colour};
+use shared::domain::language::Language;
 
 const STYLE: &str = include_str!("page.css");
 
@@ -17,6 +18,9 @@ pub struct Page {
     /// Rules beyond the shared ones.
     pub style: &'static str,
     pub script: Option<&'static str>,
+    pub language: Language,
+    /// More for its content security policy.
+    pub allow: String,
     pub body: Markup,
 }
 
@@ -27,6 +31,8 @@ impl Page {
             colour: Brand::default().colour(),
             style: "",
             script: None,
+            language: Language::English,
+            allow: String::new(),
             body,
         }
     }
@@ -37,13 +43,14 @@ impl Page {
         let hash = |text: &str| format!("'sha256-{}'", STANDARD.encode(Sha256::digest(text)));
         let policy = format!(
             "default-src 'none'; style-src {}; script-src {}; img-src 'self' data:; frame-src 'self'; \
-             base-uri 'none'; frame-ancestors 'none'",
+             base-uri 'none'; frame-ancestors 'none'{}",
             hash(&style),
             self.script.map_or("'none'".into(), hash),
+            self.allow,
         );
         let document = html! {
             (DOCTYPE)
-            html lang="en" {
+            html lang=(self.language.code()) {
                 head {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
@@ -70,4 +77,11 @@ pub fn notice(status: StatusCode, heading: &str, text: &str) -> Response {
 
 pub fn notice_body(heading: &str, content: Markup) -> Markup {
     html! { main.column { section.card.notice { h1 { (heading) } (content) } } }
+}
+
+/// A mail's HTML, for a frame. Its own styles work, and nothing in it runs or loads from another host.
+pub fn mail(html: String) -> Response {
+    let policy =
+        "default-src 'none'; style-src 'unsafe-inline'; img-src 'self'; frame-ancestors 'self'";
+    ([(header::CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response()
 }

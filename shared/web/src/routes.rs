@@ -2,13 +2,16 @@
 //! document, and builds nothing of the document until it is asked for.
 
 use axum::Router;
+use axum::extract::{Request, State};
 use axum::handler::Handler;
 use axum::http::Method;
 use axum::routing::{MethodFilter, on};
 use shared::App;
 use shared::domain::user::Role;
+use std::sync::Arc;
 
 use crate::input::Described as Input;
+use crate::keyed;
 use crate::output::Described as Output;
 
 #[derive(Default)]
@@ -23,8 +26,38 @@ pub struct Routes {
 impl Routes {
     pub fn api<H: Handler<T, App>, T: 'static>(mut self, op: Op, handler: H) -> Self {
         let (method, path) = (op.method.clone(), op.path);
+        let rules = (op.role, op.takes_bytes);
         self.operations.push(op);
-        self.page(method, path, handler)
+        if method != Method::POST {
+            return self.page(method, path, handler);
+        }
+        let handler: keyed::Handle =
+            Arc::new(move |request, app| Box::pin(handler.clone().call(request, app)));
+        self.post_with_keys(path, rules, handler)
+    }
+
+    fn post_with_keys(
+        self,
+        path: &'static str,
+        rules: (Role, bool),
+        handler: keyed::Handle,
+    ) -> Self {
+        self.page(Method::POST, path, move |State(app): State<App>, request: Request| {
+            keyed::handle(app, request, rules, handler.clone())
+        })
+    }
+
+    /// Every method of these paths goes to one handler.
+    pub fn door<H: Handler<T, App>, T: 'static>(
+        mut self,
+        paths: &[&'static str],
+        handler: H,
+    ) -> Self {
+        for path in paths {
+            self.router = self.router.route(path, axum::routing::any(handler.clone()));
+            self.paths.push((Method::GET, path));
+        }
+        self
     }
 
     /// A route that is not part of the API's description.
@@ -64,7 +97,11 @@ pub struct Op {
     pub(crate) input: Option<&'static Input>,
     /// The name of the multipart field that holds a file.
     pub(crate) file_field: Option<&'static str>,
+    /// Its body is a file.
+    pub(crate) takes_bytes: bool,
     pub(crate) query: &'static [&'static str],
+    /// Optional query parameters, each with its description.
+    pub(crate) options: &'static [(&'static str, &'static str)],
     pub(crate) reply: Reply,
 }
 
@@ -73,6 +110,10 @@ pub(crate) enum Reply {
     Nothing,
     One(u16, &'static dyn Output),
     List(&'static dyn Output),
+    /// Rows without paging.
+    Report(&'static dyn Output),
+    /// A file of this media type.
+    File(&'static str),
     /// It always refuses.
     Never,
 }
@@ -87,6 +128,8 @@ impl Op {
             input: None,
             file_field: None,
             query: &[],
+            takes_bytes: false,
+            options: &[],
             reply: Reply::Nothing,
         }
     }
@@ -134,6 +177,26 @@ impl Op {
 
     pub fn lists(self, shape: &'static dyn Output) -> Self {
         Self { reply: Reply::List(shape), ..self }
+    }
+
+    pub fn takes_bytes(self) -> Self {
+        Self { takes_bytes: true, ..self }
+    }
+
+    pub fn options(self, options: &'static [(&'static str, &'static str)]) -> Self {
+        Self { options, ..self }
+    }
+
+    pub fn accepts(self, shape: &'static dyn Output) -> Self {
+        Self { reply: Reply::One(202, shape), ..self }
+    }
+
+    pub fn reports(self, shape: &'static dyn Output) -> Self {
+        Self { reply: Reply::Report(shape), ..self }
+    }
+
+    pub fn downloads(self, media_type: &'static str) -> Self {
+        Self { reply: Reply::File(media_type), ..self }
     }
 
     pub fn refuses(self) -> Self {

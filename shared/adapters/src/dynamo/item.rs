@@ -87,6 +87,10 @@ pub fn read(mut found: Attributes) -> Result<Item> {
     read().ok_or_else(foreign)
 }
 
+pub fn read_key(mut found: Attributes) -> Result<Key> {
+    key_of(|name| take_text(&mut found, name)).ok_or_else(foreign)
+}
+
 pub fn read_due(mut found: Attributes) -> Result<(Key, i64)> {
     key_of(|name| take_text(&mut found, name)).zip(get_number(&found, DUE_AT)).ok_or_else(foreign)
 }

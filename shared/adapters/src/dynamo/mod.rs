@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use aws_sdk_dynamodb::Client;
+use aws_sdk_dynamodb::operation::query::builders::QueryFluentBuilder;
 use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError as WriteError;
 use aws_sdk_dynamodb::types::{AttributeValue, KeysAndAttributes, Select};
 use futures_util::future::try_join_all;
@@ -21,6 +22,7 @@ use crate::fault;
 
 /// Keys in one `BatchGetItem`.
 const BATCH: usize = 100;
+const SCAN_PAGE: i32 = 1_000;
 /// Tries after DynamoDB has answered "not yet".
 const TRIES: u32 = 8;
 
@@ -32,6 +34,18 @@ pub struct DynamoTable {
 impl DynamoTable {
     pub fn new(client: Client, name: impl Into<String>) -> Self {
         Self { client, name: name.into() }
+    }
+
+    /// A consistent query of the key's partition. `range` is a condition on `#s` and the sort key `:s`.
+    fn partition(&self, key: &Key, range: Option<&str>) -> QueryFluentBuilder {
+        let call = (self.client.query().table_name(&self.name).consistent_read(true))
+            .key_condition_expression("#p = :p")
+            .expression_attribute_names("#p", PARTITION)
+            .expression_attribute_values(":p", AttributeValue::S(key.partition.clone()));
+        let Some(range) = range else { return call };
+        call.key_condition_expression(format!("#p = :p AND {range}"))
+            .expression_attribute_names("#s", SORT)
+            .expression_attribute_values(":s", AttributeValue::S(key.sort.clone()))
     }
 
     async fn get_batch(&self, keys: &[Key]) -> Result<Vec<Item>> {
@@ -59,6 +73,14 @@ impl DynamoTable {
     }
 }
 
+async fn all_items(call: QueryFluentBuilder) -> Result<Vec<Item>> {
+    let (mut found, mut items) = (call.into_paginator().items().send(), Vec::new());
+    while let Some(next) = found.next().await {
+        items.push(item::read(next.map_err(|error| fault("Query", &error))?)?);
+    }
+    Ok(items)
+}
+
 async fn pause(tries: u32) {
     let [jitter] = random::<1>();
     tokio::time::sleep(Duration::from_millis((10 << tries) + u64::from(jitter % 16))).await;
@@ -77,35 +99,27 @@ impl Table for DynamoTable {
     }
 
     async fn query(&self, prefix: &Key) -> Result<Vec<Item>> {
-        let mut call = (self.client.query().table_name(&self.name).consistent_read(true))
-            .key_condition_expression("#p = :p")
-            .expression_attribute_names("#p", PARTITION)
-            .expression_attribute_values(":p", AttributeValue::S(prefix.partition.clone()));
-        if !prefix.sort.is_empty() {
-            call = call
-                .key_condition_expression("#p = :p AND begins_with(#s, :s)")
-                .expression_attribute_names("#s", SORT)
-                .expression_attribute_values(":s", AttributeValue::S(prefix.sort.clone()));
-        }
-        let (mut found, mut items) = (call.into_paginator().items().send(), Vec::new());
-        while let Some(next) = found.next().await {
-            items.push(item::read(next.map_err(|error| fault("Query", &error))?)?);
-        }
-        Ok(items)
+        all_items(
+            self.partition(prefix, (!prefix.sort.is_empty()).then_some("begins_with(#s, :s)")),
+        )
+        .await
+    }
+
+    async fn query_from(&self, first: &Key) -> Result<Vec<Item>> {
+        all_items(self.partition(first, Some("#s >= :s"))).await
+    }
+
+    async fn scan(&self, after: Option<Key>) -> Result<(Vec<Item>, Option<Key>)> {
+        let call = self.client.scan().table_name(&self.name).consistent_read(true).limit(SCAN_PAGE);
+        let page =
+            call.set_exclusive_start_key(after.as_ref().map(item::key_attributes)).send().await;
+        let page = page.map_err(|error| fault("Scan", &error))?;
+        let items = page.items.into_iter().flatten().map(item::read).collect::<Result<_>>()?;
+        Ok((items, page.last_evaluated_key.map(item::read_key).transpose()?))
     }
 
     async fn count_from(&self, first: &Key) -> Result<usize> {
-        let call = (self
-            .client
-            .query()
-            .table_name(&self.name)
-            .consistent_read(true)
-            .select(Select::Count))
-        .key_condition_expression("#p = :p AND #s >= :s")
-        .expression_attribute_names("#p", PARTITION)
-        .expression_attribute_names("#s", SORT)
-        .expression_attribute_values(":p", AttributeValue::S(first.partition.clone()))
-        .expression_attribute_values(":s", AttributeValue::S(first.sort.clone()));
+        let call = self.partition(first, Some("#s >= :s")).select(Select::Count);
         let pages = call
             .into_paginator()
             .send()

@@ -12,6 +12,7 @@ use crate::location::Location;
 use crate::money::Money;
 use crate::occasion::Occasion;
 use crate::reminders::ReminderCursor;
+use crate::takeback;
 use crate::template::MailKind;
 
 #[derive(Clone, Debug)]
@@ -33,12 +34,55 @@ pub enum Event {
     Reopened,
     Deleted,
     ResendRequested,
-    AttemptStarted { amount: Money },
-    PaymentReceived { transaction: TransactionId, amount: Money },
-    Linked { transaction: TransactionId, amount: Money },
-    Unlinked { transaction: TransactionId, amount: Money },
-    FileAttached { name: String },
-    FileRemoved { name: String },
+    AttemptStarted {
+        amount: Money,
+    },
+    PaymentReceived {
+        transaction: TransactionId,
+        amount: Money,
+    },
+    Linked {
+        transaction: TransactionId,
+        amount: Money,
+    },
+    Unlinked {
+        transaction: TransactionId,
+        amount: Money,
+    },
+    FileAttached {
+        name: String,
+    },
+    FileRemoved {
+        name: String,
+    },
+    Issued,
+    Voided,
+    ReminderRequested,
+    WrittenOff {
+        amount: Money,
+    },
+    Credited {
+        number: String,
+        amount: Money,
+    },
+    /// Negative when it is waived.
+    LateFee {
+        amount: Money,
+    },
+    DebitStarted {
+        transaction: TransactionId,
+        amount: Money,
+    },
+    DebitFailed {
+        transaction: TransactionId,
+        amount: Money,
+    },
+    Takeback {
+        transaction: TransactionId,
+        kind: takeback::Kind,
+        state: takeback::State,
+        amount: Money,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,7 +94,10 @@ pub struct FieldChange {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FollowUp {
-    MailInvoice,
+    /// The invoice or a reminder, to the address that it has then.
+    Mail(MailKind),
+    /// Tell the payer about this payment or refund.
+    Tell(MailKind, TransactionId),
     /// Tell the merchant about this payment.
     Notify(MailKind, TransactionId),
     Remind(Timestamp, ReminderCursor),
@@ -71,6 +118,14 @@ pub enum Milestone {
     Overdue,
     /// A mail to its payer bounced for good.
     Bounced,
+    /// A draft was issued.
+    Issued,
+    Voided,
+    Credited,
+    Refunded,
+    /// A bank debit failed or was returned.
+    PaymentFailed,
+    Disputed,
 }
 
 /// A change in the making. [`Draft::finish`] derives what follows from any change, so that no
@@ -98,17 +153,42 @@ impl<'a> Draft<'a> {
         Self { before: None, location, today: location.zone.day(occasion.at), change }
     }
 
+    pub fn day(&self, at: Timestamp) -> Date {
+        self.location.zone.day(at)
+    }
+
     pub fn invoice(&mut self) -> &mut Invoice {
         &mut self.change.invoice
     }
 
     pub fn post(&mut self, kind: EntryKind, amount: Money, transaction: Option<&TransactionId>) {
+        self.post_on(self.today, kind, amount, transaction);
+    }
+
+    pub fn post_on(
+        &mut self,
+        on: Date,
+        kind: EntryKind,
+        amount: Money,
+        transaction: Option<&TransactionId>,
+    ) {
         let account = &mut self.change.invoice.account;
-        let number = account.entries + 1;
-        let entry =
-            Entry { number, on: self.today, kind, amount, transaction: transaction.cloned() };
+        let entry = Entry {
+            number: account.entries + 1,
+            on,
+            kind,
+            amount,
+            transaction: transaction.cloned(),
+        };
         account.post(&entry);
         self.change.entries.push(entry);
+    }
+
+    /// Mails the invoice, which also ends its quiet.
+    pub fn send(&mut self) {
+        let invoice = &mut self.change.invoice;
+        (invoice.sent_at, invoice.quiet) = (Some(self.change.occasion.at), false);
+        self.then(FollowUp::Mail(MailKind::Invoice));
     }
 
     /// Notes something that did not modify the invoice as its merchant sees it.
@@ -126,17 +206,45 @@ impl<'a> Draft<'a> {
     }
 
     pub fn finish(mut self) -> Change {
+        self.keep_late_fee();
+        self.take_back_write_off();
         self.post_dated_facts();
         self.restart_reminders();
         self.watch_due_date();
+        let (now, invoice) = (self.change.occasion.at, &mut self.change.invoice);
+        let settled = invoice.account.progress() == Progress::Paid
+            && invoice.lifecycle != super::Lifecycle::Draft;
+        invoice.paid_at = settled.then(|| invoice.paid_at.unwrap_or(now));
         if let Some(before) = self.before {
             self.expire_outdated_attempt(before);
-            let paid = |invoice: &Invoice| invoice.account.progress() == Progress::Paid;
+            let paid =
+                |invoice: &Invoice| invoice.paid_at.is_some() && invoice.account.paid.is_positive();
             if !paid(before) && paid(&self.change.invoice) {
                 self.then(FollowUp::Announce(Milestone::Paid));
             }
         }
         self.change
+    }
+
+    /// Charged once. Changing or clearing the fee afterwards changes that one charge.
+    fn keep_late_fee(&mut self) {
+        let (now, invoice) = (self.change.occasion.at, &mut self.change.invoice);
+        invoice.late_fee_charged |=
+            invoice.late_fee_from(self.location).is_some_and(|from| from <= now);
+        let fee = invoice.details.terms.late_fee.filter(|_| invoice.late_fee_charged);
+        let amount = fee.unwrap_or_default() - invoice.account.fees;
+        if amount != Money::ZERO {
+            self.post(EntryKind::LateFee, amount, None);
+            self.modified(Event::LateFee { amount });
+        }
+    }
+
+    fn take_back_write_off(&mut self) {
+        let account = &self.change.invoice.account;
+        let amount = account.overpaid().min(account.written_off);
+        if amount.is_positive() {
+            self.post(EntryKind::WriteOff, amount, None);
+        }
     }
 
     fn post_dated_facts(&mut self) {
@@ -171,11 +279,11 @@ impl<'a> Draft<'a> {
     }
 
     fn watch_due_date(&mut self) {
-        let watched = |invoice: &Invoice| invoice.details.due.filter(|_| invoice.is_owed());
-        if let Some(due) = watched(&self.change.invoice)
-            && Some(due) != self.before.and_then(watched)
+        let watched = |invoice: &Invoice| invoice.watched_from(self.location);
+        if let Some(at) = watched(&self.change.invoice)
+            && Some(at) != self.before.and_then(watched)
         {
-            self.then(FollowUp::WatchDueDate(self.location.zone.end_of(due)));
+            self.then(FollowUp::WatchDueDate(at));
         }
     }
 

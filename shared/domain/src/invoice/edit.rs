@@ -1,11 +1,8 @@
 //! Creating, editing, closing and deleting an invoice, and its files.
 
-use serde_json::{Value, json};
-
 use super::change::Draft;
-use super::{
-    Change, Details, Event, FieldChange, FollowUp, Invoice, Lifecycle, Milestone, Standing,
-};
+use super::differences;
+use super::{Change, Details, Event, FollowUp, Invoice, Lifecycle, Milestone, Standing};
 use crate::file::File;
 use crate::ids::{FileId, InvoiceId};
 use crate::items::Items;
@@ -28,15 +25,57 @@ pub struct NewInvoice {
     pub draft: bool,
     /// Mail it at once, if it has an address.
     pub send: bool,
+    /// Send no reminder until the merchant sends it.
+    pub quiet: bool,
+}
+
+impl NewInvoice {
+    /// Issued at once, and not mailed.
+    pub fn new(id: InvoiceId, currency: Currency, details: Details, items: Items) -> Self {
+        Self {
+            id,
+            currency,
+            details,
+            items,
+            files: Vec::new(),
+            draft: false,
+            send: false,
+            quiet: false,
+        }
+    }
+}
+
+/// An invoice as an edit wants it.
+#[derive(Clone, Debug)]
+pub struct Revision {
+    pub details: Details,
+    pub items: Items,
+    pub currency: Currency,
+    /// Closes or reopens it.
+    pub open: Option<bool>,
+}
+
+impl Details {
+    /// Keeps what follows from other fields in step with them.
+    fn settle(&mut self, location: &Location) {
+        let due = self.due;
+        self.due_at.take_if(|at| Some(location.zone.day(*at)) != due);
+        self.terms.late_fee.take_if(|fee| !fee.is_positive());
+        self.customer_name = self.buyer(None).name;
+    }
 }
 
 impl Invoice {
     /// Refuses with every reason at once.
     pub fn create(
-        new: NewInvoice,
+        mut new: NewInvoice,
         location: &Location,
         occasion: &Occasion,
     ) -> Result<Change, Vec<Refusal>> {
+        new.details.settle(location);
+        if !new.draft {
+            new.details.issued.get_or_insert(location.zone.day(occasion.at));
+        }
         let mut refusals = Vec::new();
         let total = check(&new.details, &new.items, new.currency, &mut refusals);
         refusals.extend(room_for(new.files.len()).err());
@@ -59,6 +98,12 @@ impl Invoice {
             recent_resends: Vec::new(),
             reminder_set: 0,
             overdue_for: None,
+            quiet: new.quiet,
+            late_fee_charged: false,
+            payment_failed: false,
+            credit_notes: Vec::new(),
+            sent_at: None,
+            paid_at: None,
             stamps: Stamps::new(occasion),
         };
         let mut draft = Draft::first(invoice, location, occasion);
@@ -66,40 +111,61 @@ impl Invoice {
         draft.note(Event::Created);
         draft.then(FollowUp::Announce(Milestone::Created));
         if send {
-            draft.then(FollowUp::MailInvoice);
+            draft.send();
         }
         Ok(draft.finish())
     }
 
-    /// Replaces the details and items, and closes or reopens. `None` if that changes nothing.
+    /// The invoice as it is, for an edit to start from.
+    pub fn revision(&self) -> Revision {
+        Revision {
+            details: self.details.clone(),
+            items: self.items.clone(),
+            currency: self.currency,
+            open: None,
+        }
+    }
+
+    /// `None` if it changes nothing.
     pub fn edit(
         &self,
-        details: Details,
-        items: Items,
-        open: Option<bool>,
+        mut new: Revision,
         location: &Location,
         occasion: &Occasion,
     ) -> Result<Option<Change>, Vec<Refusal>> {
-        let lifecycle = match (self.lifecycle, open) {
+        if new.details != self.details {
+            new.details.settle(location);
+        }
+        if self.lifecycle != Lifecycle::Draft {
+            new.details.issued = new.details.issued.or(self.details.issued);
+        }
+        let lifecycle = match (self.lifecycle, new.open) {
             (Lifecycle::Open, Some(false)) => Lifecycle::Closed,
             (Lifecycle::Closed, Some(true)) => Lifecycle::Open,
             (unchanged, _) => unchanged,
         };
-        let changes = self.differences(&details, &items);
-        if changes.is_empty() && lifecycle == self.lifecycle {
+        let changes = differences::between(self, &new);
+        let cannot_open = matches!(
+            (self.lifecycle, new.open),
+            (Lifecycle::Void, Some(true)) | (Lifecycle::Draft, Some(false))
+        );
+        if changes.is_empty() && lifecycle == self.lifecycle && !cannot_open {
             return Ok(None);
         }
+
         let mut refusals = Vec::new();
-        let total = check(&details, &items, self.currency, &mut refusals);
-        self.check_against_payments(&details, total, &mut refusals);
-        if self.lifecycle == Lifecycle::Void {
-            refusals.push(Refusal::Standing(Standing::Void));
+        let total = check(&new.details, &new.items, new.currency, &mut refusals);
+        self.check_against_payments(&new.details, total, &mut refusals);
+        refusals.extend(self.check_frozen(&new, location));
+        if self.lifecycle == Lifecycle::Void || cannot_open {
+            refusals.push(Refusal::Standing(self.standing(location.zone.day(occasion.at))));
         }
         let (Some(total), true) = (total, refusals.is_empty()) else { return Err(refusals) };
 
         let mut draft = Draft::of(self, location, occasion);
         let invoice = draft.invoice();
-        (invoice.details, invoice.items, invoice.lifecycle) = (details, items, lifecycle);
+        (invoice.details, invoice.items, invoice.currency, invoice.lifecycle) =
+            (new.details, new.items, new.currency, lifecycle);
         if total != self.account.total {
             draft.post(EntryKind::Total, total - self.account.total, None);
         }
@@ -117,11 +183,35 @@ impl Invoice {
     }
 
     /// Hides it and stops its link and its mail. Its transactions and history stay.
-    pub fn delete(&self, location: &Location, occasion: &Occasion) -> Change {
+    pub fn delete(&self, location: &Location, occasion: &Occasion) -> Result<Change, Refusal> {
+        if self.is_locked(location) {
+            return Err(Refusal::Locked);
+        }
         let mut draft = Draft::of(self, location, occasion);
         draft.invoice().deleted = true;
         draft.modified(Event::Deleted);
-        draft.finish()
+        Ok(draft.finish())
+    }
+
+    fn is_locked(&self, location: &Location) -> bool {
+        location.numbering.lock_issued && self.lifecycle != Lifecycle::Draft
+    }
+
+    /// What may no longer change once it is issued.
+    fn check_frozen(&self, new: &Revision, location: &Location) -> Vec<Refusal> {
+        let (old, issued) = (&self.details, self.lifecycle != Lifecycle::Draft);
+        let amounts = new.items != self.items || new.details.terms.late_fee > old.terms.late_fee;
+        let renumbered = old.number.is_some() && new.details.number != old.number;
+        let rescaled = new.currency.decimals() != self.currency.decimals();
+        let faults = [
+            (
+                self.is_locked(location) && (amounts || new.details.issued != old.issued),
+                Refusal::Locked,
+            ),
+            (issued && renumbered && location.numbering.invoices.is_some(), Refusal::NumberFixed),
+            (new.currency != self.currency && (issued || rescaled), Refusal::CurrencyFixed),
+        ];
+        faults.into_iter().filter_map(|(wrong, refusal)| wrong.then_some(refusal)).collect()
     }
 
     pub fn has_room_for_file(&self) -> Result<(), Refusal> {
@@ -161,6 +251,9 @@ impl Invoice {
         refusals: &mut Vec<Refusal>,
     ) {
         let covered = self.account.paid + self.pending_sum();
+        if total.is_some_and(|total| total < self.account.credited) {
+            refusals.push(Refusal::TotalBelowCredited(self.currency.of(self.account.credited)));
+        }
         if total.is_some_and(|total| total < self.account.total && total < covered) {
             refusals.push(Refusal::TotalBelowPaid(self.currency.of(covered)));
         }
@@ -174,37 +267,6 @@ impl Invoice {
                     .map(Refusal::MethodAfterPayment),
             );
         }
-    }
-
-    /// For the history. Items too large to keep twice in one row are noted without their values.
-    fn differences(&self, details: &Details, items: &Items) -> Vec<FieldChange> {
-        let (old, new) = (json!(self.details), json!(details));
-        let keys = |value: &Value| {
-            value.as_object().into_iter().flat_map(|map| map.keys().cloned()).collect::<Vec<_>>()
-        };
-        let mut fields = [keys(&old), keys(&new)].concat();
-        fields.sort();
-        fields.dedup();
-        let mut changes: Vec<FieldChange> = fields
-            .into_iter()
-            .filter(|field| old[field] != new[field])
-            .map(|field| FieldChange { from: old[&field].clone(), to: new[&field].clone(), field })
-            .collect();
-        if self.items != *items {
-            let kept = |items| {
-                if stored_size(items) <= limits::LINES_BYTES / 10 {
-                    json!(items)
-                } else {
-                    Value::Null
-                }
-            };
-            changes.push(FieldChange {
-                field: "items".into(),
-                from: kept(&self.items),
-                to: kept(items),
-            });
-        }
-        changes
     }
 }
 
@@ -222,10 +284,14 @@ fn check(
     if terms.card.is_none() && terms.bank.is_none() {
         refusals.push(Refusal::NoMethod);
     }
+    if stored_size(&(items, &details.particulars.paper.remarks)) > limits::LINES_BYTES {
+        refusals.push(Refusal::LinesTooLarge);
+        return None;
+    }
     checked_total(items, currency).map_err(|refusal| refusals.push(refusal)).ok()
 }
 
-fn checked_total(items: &Items, currency: Currency) -> Result<Money, Refusal> {
+pub(super) fn checked_total(items: &Items, currency: Currency) -> Result<Money, Refusal> {
     if items.lines.len() > limits::LINES {
         return Err(Refusal::TooManyLines);
     }
@@ -238,7 +304,7 @@ fn checked_total(items: &Items, currency: Currency) -> Result<Money, Refusal> {
     }
 }
 
-fn stored_size(items: &Items) -> usize {
+fn stored_size(items: &impl serde::Serialize) -> usize {
     serde_json::to_vec(items).map_or(usize::MAX, |stored| stored.len())
 }
 

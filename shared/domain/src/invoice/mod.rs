@@ -1,7 +1,9 @@
 //! The invoice, and what may be done to it. Each decision returns a [`Change`] for one commit.
 
 mod change;
+mod differences;
 mod edit;
+mod lifecycle;
 mod mail;
 mod payment;
 mod summary;
@@ -16,17 +18,23 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 pub use self::change::{Change, Event, FieldChange, FollowUp, Milestone};
-pub use self::edit::NewInvoice;
+pub use self::edit::{NewInvoice, Revision};
+pub use self::mail::admit;
 pub use self::summary::Summary;
+use crate::contact::Contact;
 use crate::email::Email;
 use crate::file::File;
 use crate::ids::{AttemptId, ContactId, InvoiceId, LocationId, TagId, TransactionId};
+use crate::ids::{CreditNoteId, RecurringId};
 use crate::is_default;
 use crate::items::Items;
+use crate::language::Language;
 use crate::ledger::Account;
 use crate::location::Location;
 use crate::money::{Amount, Currency, Money};
 use crate::occasion::Stamps;
+use crate::particulars::Particulars;
+use crate::party::Party;
 use crate::reminders::ReminderPlan;
 use crate::terms::Terms;
 use crate::totals::{Totals, TotalsError, totals};
@@ -58,6 +66,20 @@ pub struct Invoice {
     pub reminder_set: u32,
     /// The due date that the invoice has been announced as overdue for.
     pub overdue_for: Option<Date>,
+    /// After a refund or an import: no reminder and no late fee until the merchant sends it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub quiet: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub late_fee_charged: bool,
+    /// The latest payment failed or was returned.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub payment_failed: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub credit_notes: Vec<CreditNoteId>,
+    /// When the merchant last asked for it to be mailed.
+    pub sent_at: Option<Timestamp>,
+    /// Since when nothing is owed.
+    pub paid_at: Option<Timestamp>,
     pub stamps: Stamps,
 }
 
@@ -101,9 +123,90 @@ pub struct Details {
     pub mail_files: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub tags: Vec<TagId>,
+    /// The merchant's own key, unique in the location.
+    pub own_key: Option<String>,
+    /// Whom it is addressed to, for lists and reports.
+    pub customer_name: Option<String>,
+    pub purchase_order: Option<String>,
+    /// The date that it bears. Every invoice but a draft has one.
+    pub issued: Option<Date>,
+    pub language: Option<Language>,
+    pub recurring: Option<RecurringId>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub particulars: Particulars,
 }
 
 impl Details {
+    /// The number that people know it by.
+    pub fn shown_number(&self) -> Option<&String> {
+        self.number.as_ref().or(self.draft_number.as_ref())
+    }
+
+    /// What people call the invoice: its title, or else its number.
+    pub fn name(&self, language: Language) -> String {
+        match (&self.title, self.shown_number()) {
+            (Some(title), _) => title.clone(),
+            (None, Some(number)) => language.say("invoice.numbered", &[number]),
+            (None, None) => language.text("invoice").to_owned(),
+        }
+    }
+
+    /// Notes the contact as it is now.
+    pub fn address_to(&mut self, contact: Option<&Contact>) {
+        self.contact = contact.map(|contact| contact.id.clone());
+        self.particulars.paper.contact = contact.map(Contact::party).unwrap_or_default();
+    }
+
+    /// What the invoice itself says comes first, then its contact at issue, then that contact today.
+    pub fn buyer(&self, contact: Option<&Contact>) -> Party {
+        let paper = &self.particulars.paper;
+        paper
+            .bill_to
+            .clone()
+            .or(&paper.contact)
+            .or(&contact.map(Contact::party).unwrap_or_default())
+    }
+
+    pub fn seller(&self, location: &Location) -> Party {
+        self.particulars.paper.seller.clone().or(&location.party())
+    }
+
+    pub fn payer_language(&self, contact: Option<&Contact>, location: &Location) -> Language {
+        self.language
+            .or(contact.and_then(|it| it.details.language))
+            .unwrap_or(location.documents.language)
+    }
+
+    pub fn payment_instructions<'a>(&'a self, location: &'a Location) -> Option<&'a String> {
+        self.particulars.paper.payment_details.as_ref().or(location.payment_instructions.as_ref())
+    }
+
+    /// The first instant at which it is late.
+    pub fn late_from(&self, location: &Location) -> Option<Timestamp> {
+        self.due_at.or(self.due.map(|due| location.zone.end_of(due)))
+    }
+
+    /// Sets the due instant, and the day that it falls on.
+    pub fn set_due_at(&mut self, at: Option<Timestamp>, location: &Location) {
+        (self.due_at, self.due) = (at, at.map(|at| location.zone.day(at)));
+    }
+
+    /// What a copy starts with: no number, date or key of the original.
+    pub fn for_copy(&self) -> Self {
+        let mut copy = Self {
+            number: None,
+            draft_number: None,
+            own_key: None,
+            issued: None,
+            due: None,
+            due_at: None,
+            recurring: None,
+            ..self.clone()
+        };
+        (copy.terms.expires, copy.particulars.issued_at) = (None, None);
+        copy.particulars.paper.supplied_at = None;
+        copy
+    }
     /// What a new invoice of this location starts with.
     pub fn defaults(location: &Location) -> Self {
         let (card, bank) =
@@ -133,6 +236,42 @@ pub enum Standing {
 }
 
 impl Standing {
+    fn of(
+        (lifecycle, deleted): (Lifecycle, bool),
+        details: &Details,
+        balance: Money,
+        pending: Money,
+        today: Date,
+    ) -> Self {
+        let passed = |day: Option<Date>| day.is_some_and(|day| day < today);
+        match lifecycle {
+            _ if deleted => Self::Deleted,
+            Lifecycle::Draft => Self::Draft,
+            Lifecycle::Void => Self::Void,
+            _ if !balance.is_positive() => Self::Paid,
+            Lifecycle::Closed => Self::Closed,
+            Lifecycle::Open if pending >= balance => Self::Pending,
+            Lifecycle::Open if passed(details.terms.expires) => Self::Expired,
+            Lifecycle::Open if passed(details.due) => Self::Late,
+            Lifecycle::Open => Self::Due,
+        }
+    }
+
+    /// Completes "This invoice is …".
+    pub fn words(self, language: Language) -> &'static str {
+        language.text(match self {
+            Self::Deleted => "is.deleted",
+            Self::Draft => "is.draft",
+            Self::Void => "is.void",
+            Self::Paid => "is.paid",
+            Self::Closed => "is.closed",
+            Self::Pending => "is.pending",
+            Self::Expired => "is.expired",
+            Self::Late => "is.late",
+            Self::Due => "is.open",
+        })
+    }
+
     pub fn is_payable(self) -> bool {
         matches!(self, Self::Late | Self::Due)
     }
@@ -145,34 +284,19 @@ impl Standing {
 
 impl fmt::Display for Standing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Deleted => "deleted",
-            Self::Draft => "a draft",
-            Self::Void => "void",
-            Self::Paid => "paid",
-            Self::Closed => "closed",
-            Self::Pending => "covered by a payment that is under way",
-            Self::Expired => "expired",
-            Self::Late => "past due",
-            Self::Due => "open",
-        })
+        f.write_str(self.words(Language::English))
     }
 }
 
 impl Invoice {
     pub fn standing(&self, today: Date) -> Standing {
-        let passed = |day: Option<Date>| day.is_some_and(|day| day < today);
-        match self.lifecycle {
-            _ if self.deleted => Standing::Deleted,
-            Lifecycle::Draft => Standing::Draft,
-            Lifecycle::Void => Standing::Void,
-            _ if !self.account.balance().is_positive() => Standing::Paid,
-            Lifecycle::Closed => Standing::Closed,
-            Lifecycle::Open if !self.payable().money.is_positive() => Standing::Pending,
-            Lifecycle::Open if passed(self.details.terms.expires) => Standing::Expired,
-            Lifecycle::Open if passed(self.details.due) => Standing::Late,
-            Lifecycle::Open => Standing::Due,
-        }
+        Standing::of(
+            (self.lifecycle, self.deleted),
+            &self.details,
+            self.account.balance(),
+            self.pending_sum(),
+            today,
+        )
     }
 
     pub fn total(&self) -> Amount {
@@ -192,16 +316,12 @@ impl Invoice {
         totals(&self.items, self.currency)
     }
 
-    /// What people call it: its title, or else its number.
+    /// For the merchant.
     pub fn name(&self) -> String {
-        match (&self.details.title, &self.details.number) {
-            (Some(title), _) => title.clone(),
-            (None, Some(number)) => format!("Invoice {number}"),
-            (None, None) => "Invoice".to_owned(),
-        }
+        self.details.name(Language::English)
     }
 
-    fn pending_sum(&self) -> Money {
+    pub fn pending_sum(&self) -> Money {
         self.pending.iter().map(|(_, amount)| *amount).sum()
     }
 
@@ -210,7 +330,7 @@ impl Invoice {
         self.lifecycle == Lifecycle::Open && !self.deleted
     }
 
-    fn is_owed(&self) -> bool {
+    pub fn is_owed(&self) -> bool {
         self.is_live() && self.account.balance().is_positive()
     }
 }

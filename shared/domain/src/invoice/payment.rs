@@ -3,6 +3,7 @@
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
+use super::Milestone;
 use super::change::Draft;
 use super::mail::admit;
 use super::{Change, Event, FollowUp, Invoice, Standing};
@@ -14,7 +15,9 @@ use crate::location::Location;
 use crate::money::Money;
 use crate::occasion::Occasion;
 use crate::refusal::{PayRefusal, Refusal};
+use crate::takeback::{Kind, State, Takeback};
 use crate::template::MailKind;
+use crate::transaction::Status;
 use crate::transaction::{Method, Transaction};
 
 impl Invoice {
@@ -70,7 +73,8 @@ impl Invoice {
         Some(draft.finish())
     }
 
-    /// Money that a gateway took is never refused, whatever has become of the invoice.
+    /// Books a gateway's payment as it stands now. Money that a gateway took is never refused,
+    /// whatever has become of the invoice.
     pub fn receive(
         &self,
         payment: &Transaction,
@@ -79,8 +83,64 @@ impl Invoice {
         occasion: &Occasion,
     ) -> Change {
         let mut draft = Draft::of(self, location, occasion);
-        draft.invoice().attempt.take_if(|current| current == attempt);
-        self.credit(draft, EntryKind::Payment, payment)
+        let (transaction, amount, invoice) = (payment.id.clone(), payment.amount, draft.invoice());
+        invoice.attempt.take_if(|current| current == attempt);
+        invoice.pending.retain(|(id, _)| *id != transaction);
+        match payment.status {
+            Status::Settled => return self.pay(draft, EntryKind::Payment, payment),
+            Status::Pending => {
+                invoice.pending.push((transaction.clone(), amount));
+                invoice.payment_failed = false;
+                draft.then(FollowUp::Tell(MailKind::PaymentPending, transaction.clone()));
+                draft.modified(Event::DebitStarted { transaction, amount });
+            }
+            Status::Failed | Status::Voided => {
+                fail(&mut draft, payment);
+                draft.modified(Event::DebitFailed { transaction, amount });
+            }
+        }
+        draft.finish()
+    }
+
+    /// Books a step of one of its payments' takebacks. `moved` is what that took out of the payment.
+    pub fn take_back(
+        &self,
+        (payment, takeback): (&Transaction, &Takeback),
+        moved: Money,
+        location: &Location,
+        occasion: &Occasion,
+    ) -> Change {
+        let mut draft = Draft::of(self, location, occasion);
+        let Takeback { kind, state, amount, .. } = *takeback;
+        let entry = match (state, kind) {
+            (State::Undone, _) | (_, Kind::Void) => EntryKind::Reversal,
+            (_, Kind::Refund) => EntryKind::Refund,
+            (_, Kind::Dispute) => EntryKind::Dispute,
+            (_, Kind::BankReturn) => EntryKind::BankReturn,
+        };
+        if moved != Money::ZERO {
+            draft.post(entry, moved, Some(&payment.id));
+        }
+        draft.modified(Event::Takeback { transaction: payment.id.clone(), kind, state, amount });
+        let trouble = FollowUp::Notify(MailKind::TroubleNotice, payment.id.clone());
+        match (state, kind) {
+            (State::Done, Kind::Refund) => {
+                let invoice = draft.invoice();
+                invoice.quiet |= invoice.account.balance().is_positive();
+                draft.then(FollowUp::Tell(MailKind::Refund, takeback.id.clone()));
+                draft.then(FollowUp::Announce(Milestone::Refunded));
+            }
+            (State::Done, Kind::BankReturn) => fail(&mut draft, payment),
+            (State::Done, Kind::Dispute) => {
+                draft.then(trouble);
+                draft.then(FollowUp::Announce(Milestone::Disputed));
+            }
+            (State::Undone, Kind::Refund | Kind::Void) if payment.gateway.is_some() => {
+                draft.then(trouble)
+            }
+            _ => {}
+        }
+        draft.finish()
     }
 
     /// A payment taken elsewhere counts whatever the terms say.
@@ -92,7 +152,7 @@ impl Invoice {
     ) -> Result<Change, Refusal> {
         let draft = Draft::of(self, location, occasion);
         self.check_belongs(payment, draft.today)?;
-        Ok(self.credit(draft, EntryKind::Payment, payment))
+        Ok(self.pay(draft, EntryKind::Payment, payment))
     }
 
     /// `None` if the transaction is linked here already.
@@ -109,7 +169,7 @@ impl Invoice {
         }
         let draft = Draft::of(self, location, occasion);
         self.check_belongs(payment, draft.today)?;
-        Ok(Some(self.credit(draft, EntryKind::Link, payment)))
+        Ok(Some(self.pay(draft, EntryKind::Link, payment)))
     }
 
     /// `None` if the transaction is linked nowhere, as after the same request.
@@ -122,11 +182,12 @@ impl Invoice {
         match &payment.invoice {
             None => return Ok(None),
             Some(id) if *id != self.id => return Err(Refusal::NotLinked),
+            Some(_) if !payment.is_received() => return Err(Refusal::NotReceived),
             Some(_) => {}
         }
         let mut draft = Draft::of(self, location, occasion);
-        draft.post(EntryKind::Unlink, payment.amount, Some(&payment.id));
-        draft.modified(Event::Unlinked { transaction: payment.id.clone(), amount: payment.amount });
+        draft.post(EntryKind::Unlink, payment.net(), Some(&payment.id));
+        draft.modified(Event::Unlinked { transaction: payment.id.clone(), amount: payment.net() });
         Ok(Some(draft.finish()))
     }
 
@@ -139,6 +200,9 @@ impl Invoice {
             standing @ (Standing::Deleted | Standing::Draft | Standing::Void) => {
                 Err(Refusal::Standing(standing))
             }
+            _ if !payment.is_received() || payment.taken_by(Kind::Void).is_some() => {
+                Err(Refusal::NotReceived)
+            }
             _ if payment.currency != self.currency => {
                 Err(Refusal::OtherCurrency(payment.currency, self.currency))
             }
@@ -147,9 +211,14 @@ impl Invoice {
         }
     }
 
-    fn credit(&self, mut draft: Draft<'_>, kind: EntryKind, payment: &Transaction) -> Change {
-        let (transaction, amount) = (payment.id.clone(), payment.amount);
-        draft.post(kind, -amount, Some(&transaction));
+    fn pay(&self, mut draft: Draft<'_>, kind: EntryKind, payment: &Transaction) -> Change {
+        let (transaction, amount) = (payment.id.clone(), payment.net());
+        // A payment counts from the day that it was received, and a link from today.
+        let received = payment.received.filter(|_| kind == EntryKind::Payment);
+        let day = received.map_or(draft.today, |at| draft.day(at).min(draft.today));
+        draft.post_on(day, kind, -amount, Some(&transaction));
+        let invoice = draft.invoice();
+        (invoice.payment_failed, invoice.paid_at) = (false, invoice.paid_at.or(received));
         draft.modified(match kind {
             EntryKind::Link => Event::Linked { transaction, amount },
             _ => Event::PaymentReceived { transaction, amount },
@@ -161,9 +230,17 @@ impl Invoice {
         if owed.is_positive() && amount >= owed && !withdrawn {
             draft.then(FollowUp::Notify(MailKind::PaidNotice, payment.id.clone()));
         }
-        if withdrawn || (amount > owed && !invited_excess) {
+        if withdrawn || (amount > owed + self.account.written_off && !invited_excess) {
             draft.then(FollowUp::Notify(MailKind::OverpaidNotice, payment.id.clone()));
         }
         draft.finish()
     }
+}
+
+/// Both sides hear that a bank debit failed or was returned.
+fn fail(draft: &mut Draft<'_>, payment: &Transaction) {
+    draft.invoice().payment_failed = true;
+    draft.then(FollowUp::Tell(MailKind::PaymentFailed, payment.id.clone()));
+    draft.then(FollowUp::Notify(MailKind::TroubleNotice, payment.id.clone()));
+    draft.then(FollowUp::Announce(Milestone::PaymentFailed));
 }

@@ -24,33 +24,19 @@ fn create(cents: i64) -> Change {
         due: Some(date(2031, 5, 20)),
         ..Details::defaults(&location())
     };
-    let new = NewInvoice {
-        id: id(9),
-        currency: Currency::USD,
-        details,
-        items: items(cents),
-        files: vec![],
-        draft: false,
-        send: true,
-    };
+    let new =
+        NewInvoice { send: true, ..NewInvoice::new(id(9), Currency::USD, details, items(cents)) };
     Invoice::create(new, &location(), &on(START)).unwrap()
 }
 
 fn cash(number: u8, cents: i64) -> Transaction {
-    Transaction {
-        id: id(number),
-        location: location().id,
-        method: Method::Cash,
-        product: location().card_product,
-        currency: Currency::USD,
-        amount: Money(cents),
-        invoice: None,
-        gateway: None,
-        own_key: None,
-        notes: Default::default(),
-        thanked: vec![],
-        stamps: Stamps::new(&on(START)),
-    }
+    Transaction::new(
+        id(number),
+        &location(),
+        Method::Cash,
+        Currency::USD.of(Money(cents)),
+        &on(START),
+    )
 }
 
 #[test]
@@ -76,7 +62,7 @@ fn a_debit_under_way_is_not_payable_again_and_pauses_reminders() {
 fn an_edit_that_changes_nothing_is_no_change() {
     let invoice = create(10_000).invoice;
     let echo =
-        invoice.edit(invoice.details.clone(), items(10_000), Some(true), &location(), &on(START));
+        invoice.edit(Revision { open: Some(true), ..invoice.revision() }, &location(), &on(START));
     assert!(echo.unwrap().is_none());
 }
 
@@ -113,10 +99,10 @@ proptest! {
         };
 
         for (number, step) in (0..).zip(steps) {
-            let (details, now_items) = (invoice.details.clone(), invoice.items.clone());
+            let same = invoice.revision();
             let change = match step {
                 Step::Total(cents) => {
-                    let edit = invoice.edit(details, items(cents), None, &shop, &now);
+                    let edit = invoice.edit(Revision { items: items(cents), ..same }, &shop, &now);
                     prop_assert_eq!(edit.is_err(), cents < total && cents < linked(&payments));
                     total = if edit.is_ok() { cents } else { total };
                     edit.ok().flatten()
@@ -137,7 +123,7 @@ proptest! {
                     payment.invoice = payment.invoice.take().xor(Some(invoice.id.clone()));
                     change.unwrap()
                 }),
-                Step::Open(open) => invoice.edit(details, now_items, Some(open), &shop, &now).unwrap(),
+                Step::Open(open) => invoice.edit(Revision { open: Some(open), ..same }, &shop, &now).unwrap(),
                 Step::Wait(hours) => {
                     now = Occasion { at: now.at + SignedDuration::from_hours(hours), ..now };
                     None

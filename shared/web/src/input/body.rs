@@ -22,6 +22,16 @@ pub struct Body {
 }
 
 impl Body {
+    pub fn of(root: &str, fields: Json) -> Self {
+        Self { json: Json::object([(root, fields)]), files: Vec::new() }
+    }
+
+    /// Drops the fields under the root that say what the record says now.
+    pub fn drop_echo(&mut self, root: &str, current: &Json) {
+        if let Some(fields) = self.json.get(root).map(|fields| fields.without_echo(current)) {
+            self.json.set(root, fields);
+        }
+    }
     /// The object under the root's name.
     pub fn root(&self, name: &str, errors: &mut Errors) -> Result<&Json, ApiError> {
         let mut roots = self.json.members().iter().filter(|(key, _)| key == name);
@@ -45,24 +55,13 @@ impl<S: Sync> FromRequest<S> for Body {
     type Rejection = ApiError;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, ApiError> {
-        let types = request
-            .headers()
-            .get_all(header::CONTENT_TYPE)
-            .iter()
-            .filter_map(|value| value.to_str().ok());
-        let content_type = types.collect::<Vec<_>>().join(",").to_ascii_lowercase();
-        if content_type.contains("multipart/form-data") {
-            let bytes = match Arrival::of(request.extensions())?.host {
-                Host::Server => read_limited(request, MULTIPART_BYTES, "").await?,
-                Host::Lambda => {
-                    let advice = " Send larger files by presigned upload: POST /v2/uploads.";
-                    read_limited(request, limits::LAMBDA_BODY_BYTES, advice).await?
-                }
-            };
+        let content_type = content_type(&request);
+        let bytes = read_whole(request, false).await?;
+        if content_type.contains(MULTIPART) {
             let declared = multer::parse_boundary(&content_type).ok();
             return form::multipart(bytes, declared).await;
         }
-        let bytes = read_limited(request, limits::BODY_BYTES, "").await?;
+
         let text = decode(&bytes)?;
         let text = text.trim();
         // `curl -d` calls everything a form.
@@ -76,6 +75,34 @@ impl<S: Sync> FromRequest<S> for Body {
                 .map_err(|error| ApiError::bad_request(format!("The body {error}.")))?,
         };
         Ok(Self { json, files: Vec::new() })
+    }
+}
+
+const MULTIPART: &str = "multipart/form-data";
+
+fn content_type(request: &Request) -> String {
+    let types = request
+        .headers()
+        .get_all(header::CONTENT_TYPE)
+        .iter()
+        .filter_map(|value| value.to_str().ok());
+    types.collect::<Vec<_>>().join(",").to_ascii_lowercase()
+}
+
+/// Within the limit for its kind: a spreadsheet, a form with files, or neither.
+pub async fn read_whole(request: Request, is_sheet: bool) -> Result<Bytes, ApiError> {
+    match Arrival::of(request.extensions())?.host {
+        _ if !is_sheet && !content_type(&request).contains(MULTIPART) => {
+            read_limited(request, limits::BODY_BYTES, "").await
+        }
+        Host::Server => {
+            read_limited(request, if is_sheet { limits::IMPORT_BYTES } else { MULTIPART_BYTES }, "")
+                .await
+        }
+        Host::Lambda => {
+            let advice = " Send larger files by presigned upload: POST /v2/uploads.";
+            read_limited(request, limits::LAMBDA_BODY_BYTES, advice).await
+        }
     }
 }
 
@@ -104,7 +131,7 @@ pub async fn read_limited(request: Request, limit: usize, advice: &str) -> Resul
 }
 
 /// UTF-8, or UTF-16 with its byte-order mark, as Windows programs save text.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ApiError> {
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ApiError> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = bytes.as_chunks();
         let units: Vec<u16> = pairs.iter().copied().map(unit).collect();

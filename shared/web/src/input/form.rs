@@ -113,10 +113,18 @@ fn insert(tree: &mut Json, name: &str, value: String) -> Result<(), ApiError> {
     Ok(())
 }
 
-/// `[]` takes the next index. A repeated name is kept twice, as in JSON.
+/// `[]` takes the next index, but stays in the last object until a name repeats, as Rails reads it.
+/// A repeated name is kept twice, as in JSON.
 fn place(node: &mut Json, path: &[&str], value: String) {
     let (Json::Object(members), Some((&name, rest))) = (node, path.split_first()) else { return };
-    let name = if name.is_empty() { members.len().to_string() } else { name.to_owned() };
+    let has_room = |last: &Json| {
+        matches!(last, Json::Object(_)) && rest.first().is_some_and(|next| last.get(next).is_none())
+    };
+    let name = match members.last() {
+        _ if !name.is_empty() => name.to_owned(),
+        Some((index, last)) if has_room(last) => index.clone(),
+        _ => members.len().to_string(),
+    };
     if rest.is_empty() {
         return members.push((name, Json::Text(value)));
     }

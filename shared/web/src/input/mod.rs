@@ -8,8 +8,8 @@ pub mod readers;
 use serde_json::Value;
 use shared::Given;
 
-pub use self::body::{Body, read_limited};
-pub use self::form::FilePart;
+pub use self::body::{Body, decode, read_limited, read_whole};
+pub use self::form::{FilePart, urlencoded};
 use crate::{ApiError, Errors, Json};
 
 /// Reads one kind of value.
@@ -68,6 +68,7 @@ pub fn read_field<R: Reader>(
     mode: Mode,
     errors: &mut Errors,
 ) -> Given<R::Value> {
+    let name = name.trim_start_matches("r#");
     let mut values = fields.members().iter().filter(|(key, _)| key == name).map(|(_, value)| value);
     let value = values.next();
     let blank = |json: &Json| {
@@ -111,10 +112,12 @@ macro_rules! input {
         $($(#[doc = $doc:literal])* $field:ident: $type:ty = $reader:expr $(, $rule:ident)*;)*
     }) => {
         #[allow(dead_code, reason = "some fields are checked and then dropped")]
+        #[allow(non_snake_case, reason = "the names are the vendor's")]
         $vis struct $name {
             $(pub $field: shared::Given<$type>,)*
         }
 
+        #[allow(dead_code, reason = "a door without a description or a root uses only `within`")]
         impl $name {
             pub const DESCRIBED: &$crate::input::Described = &$crate::input::Described {
                 root: $root,
@@ -130,10 +133,14 @@ macro_rules! input {
             pub fn read(body: &$crate::input::Body, mode: $crate::input::Mode) -> Result<(Self, $crate::Errors), $crate::ApiError> {
                 let mut errors = $crate::Errors::default();
                 let fields = body.root($root, &mut errors)?;
-                let read = Self {$(
-                    $field: $crate::input::read_field(fields, stringify!($field), &$reader, &[$($crate::input::Rule::$rule),*], mode, &mut errors),
-                )*};
-                Ok((read, errors))
+                Ok((Self::within(fields, mode, &mut errors), errors))
+            }
+
+            /// Reads an object that has no root around it.
+            pub fn within(fields: &$crate::Json, mode: $crate::input::Mode, errors: &mut $crate::Errors) -> Self {
+                Self {$(
+                    $field: $crate::input::read_field(fields, stringify!($field), &$reader, &[$($crate::input::Rule::$rule),*], mode, errors),
+                )*}
             }
         }
     };

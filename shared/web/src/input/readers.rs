@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use jiff::civil::{Date, Time};
+use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use shared::Given;
 use shared::domain::amount_text;
@@ -11,19 +12,20 @@ use shared::domain::brand::Colour;
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::ids::Id;
+use shared::domain::language::Language;
 use shared::domain::limits;
 use shared::domain::money::{Currency, Money};
+use shared::domain::numbering::NumberFormat;
+use shared::domain::party::country_code;
 use shared::domain::user::{KEY_RULE, is_acceptable_key};
 
 use super::Reader;
+use super::{Described, Mode};
 use crate::{Errors, Json};
 
 /// Text or a number's digits, trimmed.
 fn scalar(json: &Json) -> Option<&str> {
-    match json {
-        Json::Text(text) | Json::Number(text) => Some(text.trim()),
-        _ => None,
-    }
+    json.as_str().map(str::trim)
 }
 
 /// With the least and the most characters.
@@ -353,15 +355,10 @@ impl<R: Reader> Reader for List<R> {
     type Value = Vec<R::Value>;
 
     fn read(&self, json: &Json) -> Result<Self::Value, String> {
-        let items: Vec<&Json> = match json {
-            Json::List(items) => items.iter().collect(),
-            Json::Object(members)
-                if members.iter().all(|(key, _)| key.parse::<usize>().is_ok()) =>
-            {
-                members.iter().map(|(_, item)| item).collect()
-            }
-            Json::Object(_) => return Err("must be an array".into()),
-            alone => vec![alone],
+        let items = match (json.items(), json) {
+            (Some(items), _) => items,
+            (None, Json::Object(_)) => return Err("must be an array".into()),
+            (None, alone) => vec![alone],
         };
         if items.len() > self.1 {
             return Err(format!("may hold at most {} items", self.1));
@@ -379,6 +376,136 @@ impl<R: Reader> Reader for List<R> {
     }
 }
 
+/// An object with these fields, which its own table reads afterwards.
+pub struct Object(pub &'static Described);
+
+impl Reader for Object {
+    type Value = Json;
+
+    fn read(&self, json: &Json) -> Result<Json, String> {
+        matches!(json, Json::Object(_))
+            .then(|| json.clone())
+            .ok_or_else(|| "must be an object".into())
+    }
+
+    fn schema(&self) -> Value {
+        crate::openapi::fields(self.0, Mode::Create)
+    }
+}
+
+/// The items of an array, or those of text with commas between them.
+pub struct Separated<R>(pub R, pub usize);
+
+impl<R: Reader> Reader for Separated<R> {
+    type Value = Vec<R::Value>;
+
+    fn read(&self, json: &Json) -> Result<Self::Value, String> {
+        let list = List(&self.0, self.1);
+        match json {
+            Json::Text(text) => list.read(
+                &text.split(',').filter(|it| !it.trim().is_empty()).map(Json::text).collect(),
+            ),
+            other => list.read(other),
+        }
+    }
+
+    fn schema(&self) -> Value {
+        List(&self.0, self.1).schema()
+    }
+}
+
+impl<R: Reader> Reader for &R {
+    type Value = R::Value;
+
+    fn read(&self, json: &Json) -> Result<R::Value, String> {
+        R::read(self, json)
+    }
+
+    fn schema(&self) -> Value {
+        R::schema(self)
+    }
+}
+
+/// A quantity or a rate, with its least and its greatest value.
+pub struct Factor(pub i64, pub i64);
+
+pub const QUANTITY: Factor = Factor(-999_999_999, 999_999_999);
+pub const PERCENTAGE: Factor = Factor(0, 100);
+
+impl Reader for Factor {
+    type Value = Decimal;
+
+    fn read(&self, json: &Json) -> Result<Decimal, String> {
+        let text = scalar(json).unwrap_or_default().trim_end_matches('%').trim_end();
+        let with_point = text
+            .split_once(',')
+            .filter(|(_, fraction)| fraction.len() != 3)
+            .map(|_| text.replacen(',', ".", 1));
+        match amount_text::plain(with_point.as_deref().unwrap_or(text)).map(|it| it.normalize()) {
+            Some(value) if value.scale() > limits::FACTOR_DECIMALS => {
+                Err(format!("may have at most {} decimals", limits::FACTOR_DECIMALS))
+            }
+            Some(value) if (self.0.into()..=self.1.into()).contains(&value) => Ok(value),
+            _ => Err(format!("must be a number from {} to {}, written like 12.5", self.0, self.1)),
+        }
+    }
+
+    fn schema(&self) -> Value {
+        json!({"type": "string", "pattern": "^[0-9]{1,2}(\\.[0-9]{1,6})?$"})
+    }
+}
+
+/// A unit price, which may have more decimals than its currency.
+pub fn price(figure: &Figure, currency: Currency) -> Result<Decimal, String> {
+    let plain = amount_text::plain(figure.as_str());
+    let value =
+        plain.map_or_else(|| figure.read(currency), Ok).map_err(|error| error.to_string())?;
+    Factor(-99_999_999_999, 99_999_999_999).read(&Json::number(value))
+}
+
+/// Ten digits, as Paya takes it, or any number written with its country's code.
+pub struct Phone;
+
+impl Reader for Phone {
+    type Value = String;
+
+    fn read(&self, json: &Json) -> Result<String, String> {
+        let is_abroad = |text: &&str| {
+            text.starts_with('+')
+                && (7..=24).contains(&text.len())
+                && text[1..].chars().all(|c| c.is_ascii_digit() || " -.()".contains(c))
+        };
+        Digits(10).read(json).or_else(|problem| {
+            scalar(json)
+                .filter(is_abroad)
+                .map(String::from)
+                .ok_or(problem + ", or start with + and the country's code")
+        })
+    }
+
+    fn schema(&self) -> Value {
+        Digits(10).schema()
+    }
+}
+
+pub const COUNTRY: Parsed<String> = Parsed {
+    parse: country_code,
+    expected: "a country's two letters, like US or DE",
+    schema: || json!({"type": "string", "examples": ["US"]}),
+};
+
+pub const LANGUAGE: Parsed<Language> = Parsed {
+    parse: Language::named,
+    expected: "one of en, es, fr, de",
+    schema: || json!({"type": "string", "enum": Language::ALL.map(Language::code)}),
+};
+
+pub const NUMBER_FORMAT: Parsed<NumberFormat> = Parsed {
+    parse: NumberFormat::parse,
+    expected: NumberFormat::RULE,
+    schema: || json!({"type": "string", "examples": ["INV-{year}-{seq:05}"]}),
+};
+
 /// A tag's title, or the tag itself as an expanded record has it.
 pub struct TagTitle;
 
@@ -395,3 +522,18 @@ impl Reader for TagTitle {
 }
 
 pub const TAGS: List<TagTitle> = List(TagTitle, limits::TAGS_PER_RECORD);
+
+/// A door's own kind of value, which is in no description.
+pub struct Custom<T>(pub fn(&Json) -> Option<T>, pub &'static str);
+
+impl<T> Reader for Custom<T> {
+    type Value = T;
+
+    fn read(&self, json: &Json) -> Result<T, String> {
+        self.0(json).ok_or_else(|| format!("must be {}", self.1))
+    }
+
+    fn schema(&self) -> Value {
+        json!({})
+    }
+}

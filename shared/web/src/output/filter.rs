@@ -4,8 +4,8 @@ use jiff::civil::{Date, DateTime};
 use jiff::{SignedDuration, Timestamp};
 use shared::domain::amount_text;
 use shared::domain::calendar::Zone;
+use shared::listing::Entry;
 use shared::listing::{Cell, Query, Test};
-use shared::store::Listed;
 
 use super::period::{PERIODS, period};
 use super::{Column, Kind, ToCell, owned};
@@ -23,7 +23,7 @@ pub struct Filters<'a> {
 }
 
 impl Filters<'_> {
-    pub fn add<T: Listed>(&self, column: &Column<T>, query: &mut Query<T>, errors: &mut Errors) {
+    pub fn add<T: Entry>(&self, column: &Column<T>, query: &mut Query<T>, errors: &mut Errors) {
         let (name, kind) = (column.name, column.of.kind);
         let mut keep = |param: &str, tests: Option<Vec<Test>>| match tests {
             Some(tests) if tests.is_empty() => {}

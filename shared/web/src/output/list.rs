@@ -8,10 +8,10 @@ use shared::accounts::tags::tags_with_titles;
 use shared::domain::ids::{ContactId, TagId};
 use shared::domain::limits;
 use shared::files::publish_export;
+use shared::listing::Entry;
 use shared::listing::{Page, Query};
-use shared::store::Listed;
 
-use super::export::{self, FORMATS, Format};
+use super::export::Format;
 use super::filter::Filters;
 use super::{Shape, json_response};
 use crate::call::CREDENTIALS;
@@ -30,7 +30,7 @@ pub struct Listing<'a, T: 'static> {
     format: Option<Format>,
 }
 
-impl<'a, T: Listed> Listing<'a, T> {
+impl<'a, T: Entry> Listing<'a, T> {
     /// A parameter that is unknown is ignored. One that is known and wrong is a 422.
     pub fn parse(call: &'a Call<Caller>, shape: &'static Shape<T>) -> Result<Self, ApiError> {
         let (params, zone) = (&call.query, &call.who.location.zone);
@@ -66,13 +66,7 @@ impl<'a, T: Listed> Listing<'a, T> {
         };
         let (page, size) =
             (count("page"), count("page_size").unwrap_or(DEFAULT_PAGE_SIZE).min(limits::PAGE_SIZE));
-        let wanted = params.get("_format").filter(|name| !name.eq_ignore_ascii_case("json"));
-        let format = FORMATS
-            .into_iter()
-            .find(|it| wanted.is_some_and(|name| name.eq_ignore_ascii_case(it.extension)));
-        if wanted.is_some() && format.is_none() {
-            errors.about("_format", "must be one of json, csv, tsv");
-        }
+        let format = Format::wanted(call, &mut errors);
         if format.is_none() || page.is_some() {
             (query.skip, query.take) = ((page.unwrap_or(1) - 1).saturating_mul(size), size);
         }
@@ -113,8 +107,10 @@ impl<'a, T: Listed> Listing<'a, T> {
 
     /// For records whose JSON is just their columns.
     pub async fn answer(&self, page: Page<T>) -> Answer {
-        let rows =
-            self.shape.all(page.rows.iter().filter(|_| self.format.is_none()), &self.call.urls);
+        let rows = self.shape.all(
+            page.rows.iter().map(|row| &**row).filter(|_| self.format.is_none()),
+            &self.call.urls,
+        );
         self.answer_with(&page, async { Ok(rows) }).await
     }
 
@@ -125,7 +121,8 @@ impl<'a, T: Listed> Listing<'a, T> {
         rows: impl Future<Output = Result<Vec<Json>, ApiError>>,
     ) -> Answer {
         if let Some(format) = self.format {
-            return self.export(format, &page.rows).await;
+            let rows: Vec<&T> = page.rows.iter().map(|row| &**row).collect();
+            return format.answer(self.call, &self.call.who.location, self.shape, rows).await;
         }
         // One client takes the first key whatever its name, so the rows come before `meta`.
         let body = Json::object([
@@ -137,28 +134,6 @@ impl<'a, T: Listed> Listing<'a, T> {
             return Err(page_too_large());
         }
         Ok(json_response(StatusCode::OK, body))
-    }
-
-    async fn export(&self, format: Format, rows: &[T]) -> Answer {
-        let call = self.call;
-        let file = export::write(format, self.shape, rows, &call.who.location.zone)?;
-        let name = format!("{}.{}", self.shape.plural, format.extension);
-        // Lambda limits an answer's size, and takes the byte-order mark off text.
-        if call.host == Host::Lambda {
-            return Ok(Redirect::to(
-                &publish_export(&call.app, call.location(), &name, file.into()).await?,
-            )
-            .into_response());
-        }
-        let disposition = format!("attachment; filename=\"{name}\"");
-        Ok((
-            [
-                (header::CONTENT_TYPE, format.media_type),
-                (header::CONTENT_DISPOSITION, &disposition),
-            ],
-            file,
-        )
-            .into_response())
     }
 
     fn meta(&self, total: usize) -> Json {

@@ -12,6 +12,7 @@ use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
 pub use self::cell::{ToCell, owned};
+pub use self::export::{Format, download, report};
 pub use self::list::Listing;
 pub(crate) use self::list::page_too_large;
 pub(crate) use self::period::PERIODS;

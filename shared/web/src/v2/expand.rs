@@ -18,7 +18,7 @@ use shared::domain::transaction::Transaction;
 use shared::invoices::invoices_by_id;
 use shared::invoices::views::views_of;
 use shared::mail::find_templates;
-use shared::payments::transactions_by_id;
+use shared::payments::transactions_of;
 use shared::{App, Result, Urls};
 
 use super::{contact, invoice, location, settings, small, transaction, user};
@@ -105,7 +105,11 @@ impl<'a> Expander<'a> {
         if self.wants("transactions") && transactions > limits::ANSWER_BYTES / 1_000 {
             return Err(page_too_large());
         }
-        Ok(self.invoices(invoices).await?)
+        let mut rows = self.invoices(invoices).await?;
+        if !self.wants("lines") {
+            rows.iter_mut().for_each(|row| row.remove("lines"));
+        }
+        Ok(rows)
     }
 
     async fn invoices(&self, invoices: &[Invoice]) -> Result<Vec<Json>> {
@@ -148,11 +152,13 @@ impl<'a> Expander<'a> {
             rows.add("email_blacklist", |it| blocks.one(id(it).as_ref()));
         }
         if self.wants("transactions") {
-            let found =
-                transactions_by_id(app, own, &rows.ids(|it| it.account.transactions.clone()))
-                    .await?;
-            let found = Found::new(found, |it| (it.id.clone(), transaction::json(&it, urls)));
-            rows.add("transactions", |it| found.many(&it.account.transactions));
+            let mut found = HashMap::<_, Vec<Json>>::new();
+            for it in transactions_of(app, own, invoices).await? {
+                found.entry(it.invoice.clone()).or_default().push(transaction::json(&it, urls));
+            }
+            rows.add("transactions", |it| {
+                Json::List(found.get(&Some(it.id.clone())).cloned().unwrap_or_default())
+            });
         }
         Ok(rows.json)
     }

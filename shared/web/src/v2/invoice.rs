@@ -6,9 +6,12 @@ use shared::domain::amount_text::Figure;
 use shared::domain::invoice::{Invoice, Lifecycle, Summary};
 use shared::domain::ledger::Progress;
 use shared::domain::money::{Currency, Money};
+use shared::domain::party::Party;
 use shared::listing::Cell;
 
+use super::items::{self, Priced};
 use super::{contact, location, settings, small, transaction, user};
+use crate::object;
 use crate::output::kinds::*;
 use crate::output::{Extra, Shape, owned};
 use crate::{Json, columns};
@@ -54,6 +57,20 @@ pub static INVOICE: Shape<Summary> = Shape {
         "notification_email": OPTIONAL_TEXT => notice_addresses(it);
         "attach_files_to_email": FLAG => it.details.mail_files;
         "customer_id": OPTIONAL_KEY => &it.details.customer_reference;
+        "quick_invoice_api_id": OPTIONAL_KEY => &it.details.own_key;
+        "customer_name": OPTIONAL_TEXT => &it.details.customer_name;
+        "state": KEY => state(it.lifecycle);
+        "draft": FLAG => it.lifecycle == Lifecycle::Draft;
+        "issue_date": DATE.or_null() => it.details.issued;
+        "po_number": OPTIONAL_TEXT => &it.details.purchase_order;
+        "language": OPTIONAL_KEY => it.details.language.map(|it| it.code());
+        "late_fee": MONEY.or_null() => it.details.terms.late_fee.map(|fee| it.currency.of(fee));
+        "late_fee_charged": MONEY => it.currency.of(it.account.fees);
+        "paid_amount": MONEY => it.currency.of(it.account.paid);
+        "pending_amount": MONEY => it.currency.of(it.pending);
+        "credited_amount": MONEY => it.currency.of(it.account.credited);
+        "written_off_amount": MONEY => it.currency.of(it.account.written_off);
+        "recurring_invoice_id": OPTIONAL_KEY => &it.details.recurring;
     },
     extras: &[
         Extra::Always(
@@ -65,6 +82,17 @@ pub static INVOICE: Shape<Summary> = Shape {
             "payment_url",
             || json!({"type": "string", "description": "On expand: the same as pay_url."}),
         ),
+        items::LINES,
+        items::ADJUSTMENTS,
+        items::TOTALS,
+        Extra::Always("discount_rate", optional_text),
+        Extra::Always("tax_included", || json!({"type": "integer"})),
+        Extra::Always("tax_exemption_reason", optional_text),
+        Extra::Always("private_note", optional_text),
+        Extra::Always("bill_to", || json!({"type": ["object", "null"]})),
+        Extra::Always("ship_to", || json!({"type": ["object", "null"]})),
+        Extra::Always("reminder_days", || json!({"type": "array", "items": {"type": "integer"}})),
+        Extra::Always("pdf_url", || json!({"type": "string"})),
         Extra::One("contact", &contact::CONTACT),
         Extra::One("location", &location::LOCATION),
         Extra::One("created_user", &user::USER),
@@ -82,6 +110,19 @@ pub fn no_maximum(currency: Currency) -> Money {
     currency.nines(7)
 }
 
+fn optional_text() -> serde_json::Value {
+    json!({"type": ["string", "null"]})
+}
+
+fn state(lifecycle: Lifecycle) -> &'static str {
+    match lifecycle {
+        Lifecycle::Draft => "draft",
+        Lifecycle::Open => "open",
+        Lifecycle::Closed => "closed",
+        Lifecycle::Void => "void",
+    }
+}
+
 fn payment_status(progress: Progress) -> u8 {
     match progress {
         Progress::Unpaid => 1,
@@ -97,19 +138,35 @@ fn notice_addresses(invoice: &Summary) -> Option<Cell<'static>> {
 
 pub fn json(invoice: &Invoice, urls: &Urls) -> Json {
     let mut json = INVOICE.json(&invoice.summary(), urls);
-    json.set("item_list", item_list(invoice));
+    let (priced, paper) =
+        (Priced::new(&invoice.items, invoice.currency), &invoice.details.particulars.paper);
+    json.set("item_list", priced.item_list());
     json.set("pay_url", urls.pay_page(&invoice.id));
+    json.set("pdf_url", urls.invoice_document(&invoice.id, "pdf"));
+    priced.add_to(&mut json);
+    json.set("tax_exemption_reason", &paper.tax_exemption);
+    json.set("private_note", &paper.private_note);
+    json.set("bill_to", party(&paper.bill_to));
+    json.set("ship_to", party(&paper.ship_to));
+    json.set(
+        "reminder_days",
+        invoice.details.reminders.more.iter().map(Json::number).collect::<Json>(),
+    );
     json
 }
 
-/// Each value keeps the JSON type and the digits that it came with.
-fn item_list(invoice: &Invoice) -> Json {
-    Json::object(invoice.items.lines.iter().map(|line| {
-        let price = match &line.price_spelling {
-            Some(Figure::Number(digits)) => Json::number(digits),
-            Some(Figure::Text(text)) => Json::text(text),
-            None => Json::text(line.unit_price),
-        };
-        (line.description.as_str(), price)
-    }))
+fn party(party: &Party) -> Option<Json> {
+    let address = &party.address;
+    (*party != Party::default()).then(|| {
+        object! {
+            "name": &party.name,
+            "address1": &address.line1,
+            "address2": &address.line2,
+            "city": &address.city,
+            "state": &address.region,
+            "zip": &address.postal_code,
+            "country": &address.country,
+            "tax_number": &party.tax_number,
+        }
+    })
 }

@@ -8,7 +8,7 @@ use shared::domain::transaction::Method;
 
 use super::transaction::method_name;
 use crate::output::kinds::*;
-use crate::output::{Extra, Shape};
+use crate::output::{Extra, Shape, owned};
 use crate::{Json, columns};
 
 pub static LOCATION: Shape<Location> = Shape {
@@ -35,6 +35,14 @@ pub static LOCATION: Shape<Location> = Shape {
         "zip_code": OPTIONAL_TEXT => &it.address.postal_code;
         "office_phone": OPTIONAL_TEXT => &it.phone;
         "receipt_logo": OPTIONAL_TEXT => ();
+        "country": OPTIONAL_KEY => &it.address.country;
+        "tax_number": OPTIONAL_TEXT => &it.documents.tax_number;
+        "language": KEY => it.documents.language.code();
+        "paper_size": KEY => it.paper().name();
+        "attach_pdf": FLAG => it.documents.attach_pdf;
+        "invoice_number_format": OPTIONAL_KEY => it.numbering.invoices.as_ref().map(owned);
+        "credit_note_number_format": KEY => owned(it.numbering.for_credit_notes());
+        "lock_issued": FLAG => it.numbering.lock_issued;
         "created_ts": TIME => it.stamps.created.at;
         "modified_ts": TIME => it.stamps.modified.at;
     },
@@ -99,3 +107,21 @@ pub fn product_file(location: &Location, urls: &Urls) -> Json {
         .map(|storage| PRODUCT_FILE.json(&(location.id.clone(), storage), urls))
         .into()
 }
+
+pub static GATEWAY: Shape<(Location, Urls)> = Shape {
+    root: "gateway",
+    plural: "gateways",
+    address: Some("/v2/gateways/"),
+    columns: columns! { |it|
+        "id": KEY => &it.0.id;
+        "provider": OPTIONAL_KEY => match &it.0.stripe {
+            Some(stripe) if stripe.active => Some("stripe"),
+            _ => it.0.test.then_some("sandbox"),
+        };
+        "stripe_account_id": OPTIONAL_KEY => it.0.stripe.as_ref().map(|stripe| &stripe.id);
+        "is_active": FLAG => it.0.stripe.as_ref().is_some_and(|stripe| stripe.active);
+        "accepts_ach": FLAG => it.0.stripe.as_ref().is_some_and(|stripe| stripe.takes_bank);
+        "webhook_url": KEY => owned(it.1.stripe_webhook(&it.0.id));
+    },
+    extras: &[],
+};

@@ -1,9 +1,14 @@
 //! The records of `/v2` as Paya spells them. The API and the postbacks share them.
 
 pub mod contact;
+pub mod credit_note;
 mod expand;
+pub mod fields;
 pub mod invoice;
+pub mod items;
 pub mod location;
+pub mod recurring;
+pub mod reports;
 pub mod settings;
 pub mod small;
 pub mod transaction;
@@ -12,6 +17,7 @@ pub mod user;
 use shared::Given;
 use shared::accounts::contacts::ContactRef;
 use shared::domain::ids::{ContactId, LocationId};
+use shared::domain::location::Location;
 
 pub use self::expand::Expander;
 use crate::Errors;
@@ -29,4 +35,10 @@ pub fn contact_ref(id: &Given<ContactId>, key: &Given<String>) -> Given<ContactR
         (_, Given::Is(key)) => Given::Is(ContactRef::Key(key.clone())),
         _ => id.map(|id| ContactRef::Id(id.clone())),
     }
+}
+
+/// Paya's switch for files. The other doors and the dashboard have none.
+pub fn require_storage(location: &Location) -> shared::Result<()> {
+    let off = shared::Error::Forbidden("File storage is not enabled for this location.");
+    location.file_storage.as_ref().map(drop).ok_or(off)
 }

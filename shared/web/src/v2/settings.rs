@@ -42,11 +42,26 @@ pub static SETTINGS: Shape<(Location, Templates)> = Shape {
         "paid_notice_template": TEXT => it.1.get(PaidNotice, Body);
         "overpaid_notice_subject": TEXT => it.1.get(OverpaidNotice, Subject);
         "overpaid_notice_template": TEXT => it.1.get(OverpaidNotice, Body);
+        "payment_pending_subject": TEXT => it.1.get(PaymentPending, Subject);
+        "payment_pending_template": TEXT => it.1.get(PaymentPending, Body);
+        "payment_failed_subject": TEXT => it.1.get(PaymentFailed, Subject);
+        "payment_failed_template": TEXT => it.1.get(PaymentFailed, Body);
+        "refund_subject": TEXT => it.1.get(Refund, Subject);
+        "refund_template": TEXT => it.1.get(Refund, Body);
+        "credit_note_subject": TEXT => it.1.get(CreditNote, Subject);
+        "credit_note_template": TEXT => it.1.get(CreditNote, Body);
+        "statement_subject": TEXT => it.1.get(Statement, Subject);
+        "statement_template": TEXT => it.1.get(Statement, Body);
+        "trouble_notice_subject": TEXT => it.1.get(TroubleNotice, Subject);
+        "trouble_notice_template": TEXT => it.1.get(TroubleNotice, Body);
     },
-    extras: &[Extra::Always(
-        "placeholders",
-        || json!({"type": "array", "items": {"type": "string"}}),
-    )],
+    extras: &[
+        Extra::Always(
+            "default_reminder_days",
+            || json!({"type": "array", "items": {"type": "integer"}}),
+        ),
+        Extra::Always("placeholders", || json!({"type": "array", "items": {"type": "string"}})),
+    ],
 };
 
 pub fn template_field(kind: MailKind, part: Part) -> String {
@@ -57,6 +72,10 @@ pub fn template_field(kind: MailKind, part: Part) -> String {
 pub fn json(settings: &(Location, Templates), urls: &Urls) -> Json {
     let mut json = SETTINGS.json(settings, urls);
     json.set("logo_url", urls.logo(&settings.0));
+    json.set(
+        "default_reminder_days",
+        settings.0.default_reminders.more.iter().map(Json::number).collect::<Json>(),
+    );
     json.set(
         "placeholders",
         PLACEHOLDERS.iter().map(|(name, _)| Json::text(name)).collect::<Json>(),

@@ -3,6 +3,8 @@
 use serde_json::json;
 use shared::Urls;
 use shared::domain::money::Money;
+use shared::domain::takeback::Kind;
+use shared::domain::transaction::Status;
 use shared::domain::transaction::{Method, Transaction};
 
 use super::{contact, invoice, location, small, user};
@@ -10,9 +12,6 @@ use crate::output::kinds::*;
 use crate::output::{Extra, Shape};
 use crate::{Json, columns};
 
-const APPROVED: u16 = 101;
-const SALE: u16 = 20;
-const REASON_APPROVED: u16 = 1000;
 const SOURCE_PAY_PAGE: u16 = 8;
 const SOURCE_API: u16 = 12;
 
@@ -23,12 +22,16 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
     columns: columns! { |it|
         "id": KEY => &it.id;
         "payment_method": KEY => method_name(it.method);
-        "transaction_amount": MONEY => it.sum();
+        "transaction_amount": MONEY => it.currency.of(if status_id(it) == VOIDED { Money::ZERO } else { it.amount });
         "auth_amount": MONEY => it.sum();
         "currency": KEY => it.currency.code();
-        "status_id": INTEGER => APPROVED;
-        "type_id": INTEGER => SALE;
-        "reason_code_id": INTEGER => REASON_APPROVED;
+        "status_id": INTEGER => status_id(it);
+        "type_id": INTEGER => type_id(it);
+        "reason_code_id": INTEGER => reason_code(it);
+        "previous_transaction_id": OPTIONAL_KEY => &it.refund_of;
+        "refunded_amount": MONEY => it.currency.of(it.refunded());
+        "gateway_payment_id": OPTIONAL_KEY => it.gateway.as_ref().map(|it| &it.id);
+        "received_ts": TIME.or_null() => (it.status == Status::Settled).then(|| it.received_at());
         "quick_invoice_id": OPTIONAL_KEY => &it.invoice;
         "location_id": KEY => &it.location;
         "contact_id": OPTIONAL_KEY => &it.notes.contact;
@@ -67,7 +70,7 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
         "billing_state": OPTIONAL_TEXT => ();
         "billing_street": OPTIONAL_TEXT => ();
         "billing_zip": OPTIONAL_TEXT => ();
-        "charge_back_date": DATE.or_null() => ();
+        "charge_back_date": DATE.or_null() => it.taken_by(Kind::Dispute).and_then(|it| it.done);
         "check_number": OPTIONAL_KEY => &it.notes.cheque_number;
         "clerk_number": OPTIONAL_KEY => ();
         "custom_data": OPTIONAL_TEXT => ();
@@ -84,8 +87,8 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
         "po_number": OPTIONAL_TEXT => &it.notes.purchase_order;
         "recurring_id": OPTIONAL_KEY => ();
         "recurring_number": INTEGER.or_null() => ();
-        "response_message": OPTIONAL_TEXT => ();
-        "return_date": DATE.or_null() => ();
+        "response_message": OPTIONAL_TEXT => &it.failure;
+        "return_date": DATE.or_null() => it.taken_by(Kind::BankReturn).and_then(|it| it.done);
         "routing": OPTIONAL_KEY => ();
         "settle_date": DATE.or_null() => ();
         "terminal_id": OPTIONAL_KEY => ();
@@ -95,7 +98,7 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
         "transaction_code": OPTIONAL_KEY => ();
         "transaction_settlement_status": OPTIONAL_KEY => ();
         "verbiage": OPTIONAL_TEXT => ();
-        "void_date": DATE.or_null() => ();
+        "void_date": DATE.or_null() => it.taken_by(Kind::Void).and_then(|it| it.done);
     },
     extras: &[
         Extra::Always("additional_amounts", || json!({"type": "array", "maxItems": 0})),
@@ -106,6 +109,41 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
         Extra::Many("tags", &small::TAG),
     ],
 };
+
+const VOIDED: u16 = 201;
+
+/// 101 approved, 111 refunded, 131 pending, 134 settled, 201 voided, 301 declined, 331 charged back.
+fn status_id(it: &Transaction) -> u16 {
+    let taken = |kind| it.taken_by(kind).is_some();
+    match it.status {
+        Status::Pending => 131,
+        Status::Failed => 301,
+        Status::Voided => VOIDED,
+        Status::Settled if taken(Kind::Void) => VOIDED,
+        Status::Settled if taken(Kind::Dispute) || taken(Kind::BankReturn) => 331,
+        Status::Settled if it.method == Method::Bank => 134,
+        Status::Settled if it.refund_of.is_some() => 111,
+        Status::Settled => 101,
+    }
+}
+
+/// 20 a sale, 30 a refund, 50 a bank debit.
+fn type_id(it: &Transaction) -> u16 {
+    match (&it.refund_of, it.method) {
+        (Some(_), _) => 30,
+        (None, Method::Bank) => 50,
+        (None, _) => 20,
+    }
+}
+
+/// 1000 approved, 1500 a general decline, 2101 a bank's return.
+fn reason_code(it: &Transaction) -> u16 {
+    match it.status {
+        Status::Failed => 1500,
+        _ if it.taken_by(Kind::BankReturn).is_some() => 2101,
+        _ => 1000,
+    }
+}
 
 pub fn method_name(method: Method) -> &'static str {
     match method {

@@ -1,0 +1,73 @@
+//! `/v2/doorkeys`: the keys for software written for Quaderno, Simplify Commerce and KVASS.
+
+use serde_json::json;
+use shared::access::Owner;
+use shared::accounts::door_keys::{Door, DoorKey, issue_door_key, revoke_door_key};
+use shared::domain::ids::UserId;
+use web::input::readers::{OneOf, id};
+use web::input::{Body, Mode, Required};
+use web::output::kinds::*;
+use web::output::{Extra, Listing, Shape, no_content};
+use web::{Answer, Call, Op, Routes, columns, input, keyed};
+
+pub fn routes() -> Routes {
+    let issue_op = Op::post("/v2/doorkeys", "Issue or replace a door's key, and show it once");
+    Routes::default()
+        .api(issue_op.for_owners().takes(Fields::DESCRIBED).creates(&KEYS), issue)
+        .api(Op::get("/v2/doorkeys", "List the doors' keys").lists(&KEYS), list)
+        .api(Op::delete("/v2/doorkeys/{id}", "Revoke a door's key").for_owners(), revoke)
+}
+
+input! {
+    struct Fields in "doorkey" {
+        door: Door = OneOf(&Door::ALL, Door::name), Required;
+        /// The user that it acts as, with that user's role. By default the caller.
+        user_id: UserId = id::<UserId>();
+    }
+}
+
+fn shown_once() -> serde_json::Value {
+    json!({"type": "string", "description": "Only in the answer that makes it."})
+}
+
+static KEYS: Shape<DoorKey> = Shape {
+    root: "doorkey",
+    plural: "doorkeys",
+    address: None,
+    columns: columns! { |it|
+        "id": KEY => &it.id;
+        "location_id": KEY => &it.location;
+        "door": KEY => it.door.name();
+        "user_id": KEY => &it.user;
+        "last_four": KEY => &it.last_four;
+        "created_ts": TIME => it.issued.at;
+    },
+    extras: &[
+        Extra::Sometimes("quaderno_token", shown_once),
+        Extra::Sometimes("simplify_public_key", shown_once),
+        Extra::Sometimes("simplify_private_key", shown_once),
+        Extra::Sometimes("kvass_api_key", shown_once),
+        Extra::Sometimes("kvass_bearer", shown_once),
+    ],
+};
+
+async fn issue(call: Call<Owner>, body: Body) -> Answer {
+    let (fields, errors) = Fields::read(&body, Mode::Create)?;
+    errors.finish()?;
+    let (key, parts) =
+        issue_door_key(&call.app, &call.who, fields.door.required("door")?, fields.user_id.get())
+            .await?;
+    let mut json = KEYS.json(&key, &call.urls);
+    parts.into_iter().for_each(|(name, value)| json.set(name, value));
+    keyed::secret(KEYS.created(json))
+}
+
+async fn list(call: Call) -> Answer {
+    let listing = Listing::parse(&call, &KEYS)?;
+    listing.answer(call.app.list(call.location(), &listing.query).await?).await
+}
+
+async fn revoke(call: Call<Owner>) -> Answer {
+    revoke_door_key(&call.app, &call.who, &call.id("id")?).await?;
+    no_content()
+}

@@ -1,0 +1,80 @@
+//! The form of automatic numbers.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use serde_with::skip_serializing_none;
+
+use crate::limits;
+
+#[skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Numbering {
+    /// With none, an invoice has only the number that it is given.
+    pub invoices: Option<NumberFormat>,
+    pub credit_notes: Option<NumberFormat>,
+    /// An issued invoice's amounts change only by a credit note or a void.
+    pub lock_issued: bool,
+}
+
+impl Numbering {
+    pub fn for_credit_notes(&self) -> NumberFormat {
+        self.credit_notes.clone().unwrap_or(NumberFormat("CN-{seq:05}".into()))
+    }
+}
+
+/// Text with one `{seq}` or `{seq:05}`, and perhaps `{year}`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct NumberFormat(String);
+
+impl NumberFormat {
+    pub const RULE: &str = "at most 40 characters with one {seq} or {seq:05}, and perhaps {year}, like INV-{year}-{seq:05}";
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let format = Self(text.to_owned());
+        let plain = |number: String| !number.contains(|c: char| "{}".contains(c) || c.is_control());
+        let fits = text.chars().count() <= limits::NUMBER_FORMAT_CHARS;
+        (fits && format.in_year(2000).parts().is_some() && plain(format.in_year(2000).number(1)))
+            .then_some(format)
+    }
+
+    /// The numbers of one series: with `{year}`, each year has its own.
+    pub fn in_year(&self, year: i16) -> Self {
+        Self(self.0.replace("{year}", &year.to_string()))
+    }
+
+    pub fn number(&self, position: u64) -> String {
+        let (before, width, after) = self.parts().unwrap_or((&self.0, 0, ""));
+        format!("{before}{position:0width$}{after}")
+    }
+
+    fn parts(&self) -> Option<(&str, usize, &str)> {
+        let (before, rest) = self.0.split_once("{seq")?;
+        let (width, after) = rest.split_once('}')?;
+        let width = if width.is_empty() { 0 } else { width.strip_prefix(':')?.parse().ok()? };
+        (width <= 12).then_some((before, width, after))
+    }
+}
+
+impl fmt::Display for NumberFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::NumberFormat;
+
+    #[test]
+    fn a_format_has_one_sequence_and_no_other_braces() {
+        let number = |text| NumberFormat::parse(text).map(|it| it.in_year(2031).number(42));
+        assert_eq!(number("INV-{year}-{seq:05}").unwrap(), "INV-2031-00042");
+        assert_eq!(number("{seq}/{year}").unwrap(), "42/2031");
+        for wrong in ["INV", "{seq}{seq}", "{month}-{seq}", "{seq:x}", "{seq:99}", "{seq"] {
+            assert_eq!(number(wrong), None, "{wrong}");
+        }
+    }
+}

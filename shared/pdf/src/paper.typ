@@ -1,0 +1,106 @@
+// Places the text of render::paper::Paper. It adds no words and computes nothing.
+#let paper = json("data.json")
+#let muted = rgb("#596172")
+#let hairline = 0.5pt + rgb("#d5d9e0")
+
+#set document(title: paper.heading, author: paper.merchant)
+#set text(
+  font: ("Noto Sans", "DejaVu Sans", "Droid Sans Fallback"),
+  size: 9.5pt,
+  fill: rgb("#1a1f2b"),
+  lang: paper.language,
+  ligatures: false,
+)
+#set page(
+  paper: if paper.size == "letter" { "us-letter" } else { "a4" },
+  margin: (x: 19mm, top: 20mm, bottom: 24mm),
+  background: place(top, rect(width: 100%, height: 2.2mm, fill: rgb(paper.colour))),
+  footer: text(size: 8pt, fill: muted, grid(
+    columns: (1fr, auto),
+    column-gutter: 8mm,
+    paper.footer, context [#paper.page #counter(page).display("1 / 1", both: true)],
+  )),
+)
+
+#grid(
+  columns: (1fr, 42%),
+  column-gutter: 8mm,
+  align: (left + horizon, right + horizon),
+  {
+    text(size: 21pt, weight: "bold", paper.heading)
+    if paper.stamp != none {
+      h(4mm)
+      box(stroke: 0.9pt + muted, radius: 2pt, inset: 4pt, text(weight: "bold", fill: muted, paper.stamp))
+    }
+  },
+  if paper.has_logo {
+    box(height: 16mm, image(read("logo", encoding: none), height: 100%, fit: "contain", alt: paper.merchant))
+  } else {
+    text(size: 13pt, weight: "bold", paper.merchant)
+  },
+)
+#v(4mm)
+
+#grid(
+  columns: 2,
+  column-gutter: 7mm,
+  row-gutter: 2.3mm,
+  ..paper.facts.map(((label, value)) => (text(fill: muted, label), value)).flatten(),
+)
+#v(5mm)
+
+#grid(
+  columns: (1fr,) * calc.max(2, paper.parties.len()),
+  column-gutter: 7mm,
+  ..paper.parties.map(((label, name, ..rest)) => {
+    (text(fill: muted, label), strong(name), ..rest.map(line => [#line])).join(linebreak())
+  }),
+)
+#v(5mm)
+
+#if paper.title != none { block(sticky: true, text(size: 13pt, weight: "bold", paper.title)) }
+#if paper.introduction != none { block(text(fill: muted, paper.introduction)) }
+
+#let rows(data) = {
+  let count = data.header.len()
+  table(
+    columns: range(count).map(column => if column == data.wide { 1fr } else { auto }),
+    align: range(count).map(column => if column > data.wide { right } else { left }),
+    inset: range(count).map(column => (left: if column == 0 { 0pt } else { 5mm }, right: 0pt, y: 2.4mm)),
+    stroke: (bottom: hairline),
+    table.header(..data.header.map(label => text(size: 8.5pt, fill: muted, label))),
+    ..data.rows.flatten(),
+  )
+}
+
+#let sums(data) = table(
+  columns: (1fr, auto),
+  align: (left, right),
+  inset: (x: 0pt, y: 2mm),
+  stroke: (_, row) => if row > 0 and data.sums.at(row).at(2) { (top: hairline) },
+  ..data.sums.map(((label, amount, is-sum)) => if is-sum { (strong(label), strong(amount)) } else { (label, amount) }).flatten(),
+)
+
+#for data in paper.tables {
+  if data.aside {
+    block(width: 52%, text(size: 8.5pt, rows(data)))
+  } else {
+    rows(data)
+    pad(left: 52%, block(breakable: data.sums.len() > 12, sums(data)))
+  }
+}
+#v(3mm)
+
+#for note in paper.notes { block(note) }
+
+#if paper.link != none {
+  let (label, address) = paper.link
+  v(4mm)
+  block(breakable: false, grid(
+    columns: (22mm, 1fr),
+    column-gutter: 6mm,
+    align: horizon,
+    image("code.svg", width: 22mm, alt: address),
+    [#strong(label) \ #link(address, text(size: 8pt, address))],
+  ))
+}

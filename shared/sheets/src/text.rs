@@ -1,0 +1,103 @@
+//! Text files: their encoding and their delimiter.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::Fault;
+use crate::columns::{Cell, HEADER_WITHIN, Table, recognised};
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+/// Cells of a row that are looked at.
+pub const WIDEST: usize = 512;
+
+pub fn read(file: &[u8]) -> Result<Table, Fault> {
+    let mut text = decode(file)?;
+    if !text.contains('\n') {
+        text = text.replace('\r', "\n").into();
+    }
+    // Excel takes a first line `sep=;` as an instruction, and does not count it as a row.
+    let (told, text) = match text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')) {
+        Some((delimiter, rest)) => (delimiter.bytes().next(), rest),
+        None => (None, &*text),
+    };
+    let start = &text[..text.floor_char_boundary(1 << 16)];
+    let named = |delimiter: &u8| {
+        records(start, *delimiter)
+            .take(HEADER_WITHIN + 1)
+            .map(|(_, cells)| recognised(&cells))
+            .max()
+    };
+    let delimiter = told.or(DELIMITERS.into_iter().rev().max_by_key(named)).unwrap_or(b',');
+    let (mut table, mut last) = (Table::default(), 0);
+    for (number, cells) in records(text, delimiter) {
+        last = number;
+        if !table.add(number, cells)? {
+            return Ok(table);
+        }
+    }
+    if ends_in_quotes(text, delimiter) {
+        return Err(Fault {
+            row: Some(last),
+            column: None,
+            message: "A quotation mark is opened in this row and never closed.".into(),
+        });
+    }
+    Ok(table)
+}
+
+fn decode(file: &[u8]) -> Result<Cow<'_, str>, Fault> {
+    let zeros =
+        |from: usize| file.iter().skip(from).step_by(2).take(40).filter(|byte| **byte == 0).count();
+    let (encoding, bytes) = match Encoding::for_bom(file) {
+        Some((encoding, length)) => (encoding, &file[length..]),
+        None if zeros(1) > 10 && zeros(0) == 0 => (UTF_16LE, file),
+        None if zeros(0) > 10 && zeros(1) == 0 => (UTF_16BE, file),
+        None if str::from_utf8(file).is_ok() => (encoding_rs::UTF_8, file),
+        None => (WINDOWS_1252, file),
+    };
+    match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+        Some(text) if text.trim().is_empty() => Err(Fault::of_file("The file is empty.")),
+        Some(text) if !text.contains('\0') && !text.starts_with("%PDF") => Ok(text),
+        Some(_) => Err(Fault::of_file("This is neither a CSV file nor an XLSX workbook.")),
+        None => Err(Fault::of_file(format!(
+            "The file starts as {} and then is not. It may be cut short.",
+            encoding.name()
+        ))),
+    }
+}
+
+/// Each with its number as a spreadsheet shows it: a blank line counts, and a line break in a cell does not.
+fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<Cell>)> {
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    let (mut record, mut number) = (csv::StringRecord::new(), 0);
+    std::iter::from_fn(move || {
+        let start = usize::try_from(reader.position().byte()).ok()?;
+        reader.read_record(&mut record).ok().filter(|more| *more)?;
+        let (before, after) = text.as_bytes().split_at_checked(start)?;
+        let breaks = after
+            .iter()
+            .take_while(|byte| b"\r\n".contains(byte))
+            .filter(|byte| **byte == b'\n')
+            .count();
+        // The reader stops between the two bytes of a CRLF.
+        number += 1 + breaks - usize::from(before.ends_with(b"\r") && after.starts_with(b"\n"));
+        Some((number, record.iter().take(WIDEST).map(Cell::text).collect()))
+    })
+}
+
+/// The library reads such a cell to the end of the file, which would swallow every later row.
+fn ends_in_quotes(text: &str, delimiter: u8) -> bool {
+    let (mut inside, mut may_open) = (false, true);
+    for byte in text.bytes() {
+        (inside, may_open) = match byte {
+            b'"' if inside || may_open => (!inside, true),
+            _ => (inside, !inside && (byte == delimiter || byte == b'\n')),
+        };
+    }
+    inside
+}

@@ -1,0 +1,100 @@
+//! What a backup holds, and how it comes back. The file's own layout is the command's business.
+
+use std::collections::BTreeSet;
+
+use domain::invoice::Invoice;
+use domain::location::Location;
+use serde_json::Value;
+
+use crate::files::object;
+use crate::imports::Import;
+use crate::lists::Pointer;
+use crate::ports::{Expect, Item, Key, Write};
+use crate::secrets::{Sealed, Vault};
+use crate::store::{Listed, Record, Row, Stored, keys};
+use crate::{App, Error, Result};
+
+/// The kinds of record that hold a [`Sealed`] secret, and no map whose keys a user chooses.
+const WITH_SECRETS: [&str; 4] = ["endpoints", "stripe_keys", "door_lock", "answer"];
+/// Well inside a transaction's 4 MB and 100 writes.
+const BATCH_BYTES: usize = 2_000_000;
+const BATCH_ITEMS: usize = 50;
+
+/// A page of the table with its secrets under `vault`'s key, and where the next page begins.
+pub async fn export_page(
+    app: &App,
+    after: Option<Key>,
+    vault: &Vault,
+) -> Result<(Vec<Item>, Option<Key>)> {
+    let (mut items, next) = app.store.table().scan(after).await?;
+    items.retain(|item| item.key != keys::drain_lease());
+    for item in &mut items {
+        reseal(item, &app.vault, vault).await?;
+    }
+    Ok((items, next))
+}
+
+/// The keys of the objects that the item refers to.
+pub fn objects_of(item: &Item) -> Result<BTreeSet<String>> {
+    Ok(match item.kind.as_str() {
+        Invoice::KIND => {
+            let invoice = Stored::<Invoice>::decode(item)?;
+            invoice.files.iter().map(|file| object::file(&invoice.id, &file.id)).collect()
+        }
+        Location::KIND => Stored::<Location>::decode(item)?
+            .brand
+            .logo
+            .iter()
+            .map(|logo| object::logo(&logo.id))
+            .collect(),
+        Pointer::KIND => [object::snapshot(&Stored::<Pointer>::decode(item)?.name)].into(),
+        Import::LIST => Stored::<Row<Import>>::decode(item)?.objects().collect(),
+        _ => BTreeSet::new(),
+    })
+}
+
+/// Whether no merchant has been created here.
+pub async fn is_empty(app: &App) -> Result<bool> {
+    Ok(app.store.table().scan(None).await?.0.iter().all(|item| item.key == keys::drain_lease()))
+}
+
+/// A job runs as soon as it is stored, so these must come after everything else.
+pub fn is_job(item: &Item) -> bool {
+    keys::is_job(&item.key)
+}
+
+/// Stores items whose secrets are under `vault`'s key.
+pub async fn import_items(app: &App, items: Vec<Item>, vault: &Vault) -> Result<()> {
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    for mut item in items {
+        reseal(&mut item, vault, &app.vault).await?;
+        bytes += item.data.len();
+        batch.push(Write::Put(item, Expect::Anything));
+        if bytes > BATCH_BYTES || batch.len() == BATCH_ITEMS {
+            app.store.commit_writes(std::mem::take(&mut batch)).await?;
+            bytes = 0;
+        }
+    }
+    app.store.commit_writes(batch).await
+}
+
+async fn reseal(item: &mut Item, from: &Vault, to: &Vault) -> Result<()> {
+    if !WITH_SECRETS.contains(&item.kind.as_str()) {
+        return Ok(());
+    }
+    let unreadable = |error| Error::fault("a record with secrets", error);
+    let mut record: Value = serde_json::from_str(&item.data).map_err(unreadable)?;
+    let mut values = vec![&mut record];
+    while let Some(value) = values.pop() {
+        if value.get("sealed_for").is_some() {
+            let sealed: Sealed = serde_json::from_value(value.take()).map_err(unreadable)?;
+            *value = serde_json::json!(from.reseal(&sealed, to).await?);
+        } else if let Value::Object(members) = value {
+            values.extend(members.values_mut());
+        } else if let Value::Array(items) = value {
+            values.extend(items);
+        }
+    }
+    item.data = record.to_string();
+    Ok(())
+}
