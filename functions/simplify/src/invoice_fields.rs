@@ -39,7 +39,7 @@ input! {
         suppliedDate: Timestamp = INSTANT;
         invoiceId: String = Text(1, 255);
         items: Vec<Json> = List(Object(ItemFields::DESCRIBED), limits::LINES);
-        lateFee: i64 = Whole(0, 9_999_999_999);
+        lateFee: i64 = Whole(0, 9_999_999_999_i64);
         memo: String = Text(1, 4_000);
         note: String = Text(1, 4_000);
         reference: String = Text(1, 255);

@@ -1,6 +1,7 @@
 //! The `duebook` binary: every router and the worker in one process, the sandbox, and the
 //! operator's commands.
 
+mod archive;
 mod commands;
 pub mod embedded;
 mod folder;
@@ -17,13 +18,19 @@ use web::Routes;
 pub use self::server::{Live, Mode, Options, Server};
 
 /// Each HTTP function's name and routes.
-pub fn functions() -> [(&'static str, Routes); 5] {
+pub fn functions() -> [(&'static str, Routes); 11] {
     [
         ("invoices", duebook_invoices::routes()),
         ("files", duebook_files::routes()),
         ("payments", duebook_payments::routes()),
         ("accounts", duebook_accounts::routes()),
+        ("reports", duebook_reports::routes()),
+        ("documents", duebook_documents::routes()),
         ("pay", duebook_pay::routes()),
+        ("dashboard", duebook_dashboard::routes()),
+        ("quaderno", duebook_quaderno::routes()),
+        ("simplify", duebook_simplify::routes()),
+        ("kvass", duebook_kvass::routes()),
     ]
 }
 

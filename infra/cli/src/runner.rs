@@ -41,6 +41,12 @@ impl Timer {
         self.changed.notify_one();
     }
 
+    /// The next booked instant, if it is no later than `until`. It is then no longer booked.
+    pub fn take_next(&self, until: Timestamp) -> Option<Timestamp> {
+        let mut booked = self.booked();
+        booked.first().is_some_and(|next| *next <= until).then(|| booked.pop_first())?
+    }
+
     /// Returns at the next booked instant, or when the sweep is due.
     async fn ring(&self, clock: &dyn Clock) {
         let sweep = Instant::now() + SWEEP;
@@ -87,6 +93,14 @@ impl<T: Table> Table for Streaming<T> {
 
     async fn query(&self, prefix: &Key) -> Result<Vec<Item>> {
         self.table.query(prefix).await
+    }
+
+    async fn query_from(&self, first: &Key) -> Result<Vec<Item>> {
+        self.table.query_from(first).await
+    }
+
+    async fn scan(&self, after: Option<Key>) -> Result<(Vec<Item>, Option<Key>)> {
+        self.table.scan(after).await
     }
 
     async fn count_from(&self, first: &Key) -> Result<usize> {

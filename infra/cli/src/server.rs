@@ -36,11 +36,14 @@ pub struct Options {
     pub base_url: Option<Urls>,
     pub mode: Mode,
     pub interceptor: Option<Interceptor>,
+    pub stripe: Arc<dyn shared::ports::Stripe>,
 }
 
 pub enum Mode {
     /// The sandbox routes, a clock that can jump, and mail kept in the data folder.
     Sandbox,
+    /// A sandbox that starts with a year of a made-up business.
+    Demo,
     Live(Live),
 }
 
@@ -60,6 +63,8 @@ pub struct Server {
     http: JoinHandle<std::io::Result<()>>,
     stop_http: oneshot::Sender<()>,
     pub(crate) folder: Folder,
+    /// The demo's merchant, if this start made it.
+    pub(crate) demo: Option<shared::accounts::locations::Merchant>,
 }
 
 /// The table and the bucket, wherever they are.
@@ -105,15 +110,16 @@ pub(crate) async fn listen(address: SocketAddr) -> Result<TcpListener> {
 impl Server {
     /// Returns once it is ready for requests.
     pub async fn start(options: Options) -> Result<Self> {
-        let Options { data, listen: wanted, base_url, mode, interceptor } = options;
+        let Options { data, listen: wanted, base_url, mode, interceptor, stripe } = options;
         let folder = Folder::open(&data)?;
         let listener = listen(wanted).await?;
         let address = listener.local_addr()?;
         let urls = base_url.map_or_else(|| own_urls(address), Ok)?;
 
+        let wants_demo = matches!(mode, Mode::Demo) && !folder.join(sandbox::DEMO_MARK).exists();
         let (live, sandbox) = match mode {
             Mode::Live(live) => folder.mark_live().map(|()| (live, None))?,
-            Mode::Sandbox => {
+            Mode::Sandbox | Mode::Demo => {
                 folder.require_sandbox()?;
                 let (clock, mailbox) =
                     (Arc::new(SandboxClock::open(&folder)?), Arc::new(Mailbox::open(&folder)?));
@@ -126,7 +132,7 @@ impl Server {
         };
         let Storage { table, files, embedded } =
             Storage::open(&folder, urls.origin_and_prefix().0, live.on_aws, interceptor).await?;
-        let (timer, (due_now, new_jobs)) = (Arc::new(Timer::default()), mpsc::unbounded_channel());
+        let (timer, (due_now, mut new_jobs)) = (Arc::new(Timer::default()), mpsc::unbounded_channel());
         let table = Streaming { table, clock: clock.clone(), timer: timer.clone(), due_now };
         let vault = Vault::new(Arc::new(folder.vault_key()));
         let app = App::new(Parts {
@@ -134,6 +140,7 @@ impl Server {
             files,
             clock,
             vault,
+            stripe,
             reach,
             test_locations: live.test_locations,
         });
@@ -144,9 +151,19 @@ impl Server {
             mail_gap: live.mail_gap,
             mailer: live.mailer,
             renderer: Arc::new(render::MailRenderer),
+            typesetter: Arc::new(pdf::Typst),
             alarm: timer.clone(),
             courier: Arc::new(HttpCourier::new(reach)),
             payloads: Arc::new(V2Payloads { app: app.clone(), urls: urls.clone() }),
+        };
+        let demo = match sandbox.as_ref().filter(|_| wants_demo) {
+            Some((clock, _)) => {
+                println!("Living through a year of a made-up business. This takes a moment.");
+                let merchant = sandbox::fill(&worker, clock, &timer, &mut new_jobs).await?;
+                crate::folder::write_durably(&folder.join(sandbox::DEMO_MARK), b"")?;
+                Some(merchant)
+            }
+            None => None,
         };
         let runner = Runner::new(worker, timer);
 
@@ -178,6 +195,7 @@ impl Server {
             http: tokio::spawn(http.into_future()),
             stop_http,
             folder,
+            demo,
         })
     }
 

@@ -1,28 +1,30 @@
 //! `duebook merchant`.
 
-use std::sync::Arc;
+use std::sync::{Arc};
 
-use adapters::stack::Stack;
+use adapters::stack::{Stack};
 use anyhow::{Result, ensure};
 use clap::{Args, Subcommand};
-use serde_json::json;
+use serde_json::{json};
+use shared::{App, Parts, Urls};
 use shared::accounts::locations::{Existing, Merchant, NewMerchant, create_merchant};
 use shared::domain::calendar::{Zone, add_days};
-use shared::domain::email::Email;
+use shared::domain::email::{Email};
 use shared::domain::ids::{LocationId, ProductId, UserId};
-use shared::domain::money::Currency;
-use shared::hooks::Reach;
-use shared::secrets::Vault;
-use shared::store::Store;
-use shared::{App, Parts, Urls};
-use web::Json;
-use web::input::Reader;
+use shared::domain::money::{Currency};
+use shared::hooks::{Reach};
+use shared::secrets::{Vault};
+use shared::store::{Store};
+use web::{Json};
+use web::input::{Reader};
 use web::input::readers::{API_KEY, Address, CURRENCY, Text, ZONE, id};
 
-use super::Data;
-use crate::folder::Folder;
+use crate::commands::target::{Target};
+use crate::folder::{Folder};
 use crate::sandbox::{DEVELOPER_ID, SandboxClock};
-use crate::server::Storage;
+use crate::sandbox::{dashboard_link};
+use crate::server::{Storage};
+use super::{Data};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -37,14 +39,7 @@ pub enum Command {
     },
 }
 
-#[derive(Args)]
-pub struct Target {
-    /// A deployed stack, in place of --data. Uses the AWS credentials and region of the environment
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["data", "table"])]
-    stack: Option<String>,
-    #[command(flatten)]
-    data: Data,
-}
+
 
 const MOVING: &str = "Moving from Paya";
 
@@ -148,48 +143,14 @@ impl Add {
             println!("{:#}", serde_json::Value::from_iter(credentials(&merchant)));
             return Ok(());
         }
-        introduce(&app, &merchant, &urls, merchant.location.email.as_str());
+        introduce(&app, &merchant, &[], &urls, merchant.location.email.as_str());
+        let link = dashboard_link(&app, &urls, &merchant, false).await?;
+        println!("\nSign in to its dashboard, once and within a day:\n\n  {link}");
         if !self.test {
-            println!(
-                "\nThis is a live merchant: its pay page takes no cards. Set payment_instructions in its settings,"
-            );
-            println!(
-                "and record payments with POST /v2/transactions. With --test, a merchant is paid with test cards."
-            );
+            println!("\nIt takes cards once Stripe is connected, under Settings and then Payments.");
         }
         Ok(())
     }
-}
-
-impl Target {
-    /// The app, the address that it is served at, and the folder whose lock must be kept.
-    async fn open(&self) -> Result<(App, Urls, Option<Folder>)> {
-        let urls = |base: &str| Urls::parse(base).map_err(anyhow::Error::msg);
-        if let Some(name) = &self.stack {
-            let stack = Stack::find(name).await?;
-            return Ok((stack.app()?, urls(stack.output("BaseUrl")?)?, None));
-        }
-        let folder = Folder::open(&self.data.data)?;
-        let urls = urls(
-            &adapters::environment::optional("DUEBOOK_BASE_URL")
-                .unwrap_or("http://127.0.0.1:8080".into()),
-        )?;
-        let storage =
-            Storage::open(&folder, urls.origin_and_prefix().0, self.data.on_aws(), None).await?;
-        Ok((app_on(&folder, storage)?, urls, Some(folder)))
-    }
-}
-
-/// For a command that changes a folder's records and runs no jobs.
-pub fn app_on(folder: &Folder, storage: Storage) -> Result<App> {
-    Ok(App::new(Parts {
-        store: Store::new(Arc::new(storage.table)),
-        files: storage.files,
-        clock: Arc::new(SandboxClock::open(folder)?),
-        vault: Vault::new(Arc::new(folder.vault_key())),
-        reach: Reach::Public,
-        test_locations: true,
-    }))
 }
 
 fn credentials(Merchant { location, owner, key }: &Merchant) -> [(&'static str, String); 6] {
@@ -204,10 +165,10 @@ fn credentials(Merchant { location, owner, key }: &Merchant) -> [(&'static str, 
 }
 
 /// Prints a new merchant's keys, and a request that sends its first invoice to `payer`.
-pub fn introduce(app: &App, merchant: &Merchant, urls: &Urls, payer: &str) {
+pub fn introduce(app: &App, merchant: &Merchant, more_keys: &[(&'static str, String)], urls: &Urls, payer: &str) {
     let (location, credentials) = (&merchant.location, credentials(merchant));
-    println!("\nCreated the merchant {}. Keep its key: it is shown only now.\n", location.name);
-    credentials.iter().for_each(|(name, value)| println!("  {name:<27}{value}"));
+    println!("\nCreated the merchant {}. Keep its keys: they are shown only now.\n", location.name);
+    credentials.iter().chain(more_keys).for_each(|(name, value)| println!("  {name:<27}{value}"));
 
     let body = json!({"quickinvoice": {
         "location_id": location.id, "title": "First invoice", "due_date": add_days(location.zone.day(app.now()), 14),

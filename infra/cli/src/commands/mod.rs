@@ -1,9 +1,12 @@
 //! The command line.
 
 mod backend;
+mod books;
 mod doctor;
+mod import;
 mod merchant;
 mod serve;
+mod target;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -28,6 +31,18 @@ enum Command {
     /// Create a merchant, or resume one's mail
     #[command(subcommand)]
     Merchant(merchant::Command),
+    /// Import open invoices from a CSV or XLSX file, through the API
+    Import(import::Import),
+    /// Work out every balance, list and number again from the ledger. Fails if any differs
+    Verify(target::Target),
+    /// Make the lists' snapshots anew from the records
+    Rebuild(target::Target),
+    /// Write everything to one file. DUEBOOK_PASSPHRASE protects the keys in it
+    Backup(books::Backup),
+    /// Fill a new folder or stack from a backup. It needs the same DUEBOOK_PASSPHRASE
+    Restore(books::Restore),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
     /// Say what is wrong with a deployed stack
     Doctor(doctor::Doctor),
     /// Offer the embedded services on loopback, for `cargo lambda watch`
@@ -60,6 +75,14 @@ impl Cli {
             Command::Serve(serve) => serve.run().await?,
             Command::Merchant(merchant) => merchant.run().await?,
             Command::Backend(backend) => backend.run().await?,
+            Command::Import(import) => return import.run().await,
+            Command::Verify(target) => return books::verify(target).await,
+            Command::Rebuild(target) => books::rebuild(target).await?,
+            Command::Backup(backup) => backup.run().await?,
+            Command::Restore(restore) => return restore.run().await,
+            Command::Completions { shell } => {
+                clap_complete::generate(shell, &mut <Self as clap::CommandFactory>::command(), "duebook", &mut std::io::stdout());
+            }
             Command::Doctor(doctor) => return doctor.run().await,
         }
         Ok(ExitCode::SUCCESS)

@@ -1,22 +1,24 @@
 //! `duebook serve`.
 
-use std::net::SocketAddr;
-use std::num::NonZero;
-use std::sync::Arc;
+use std::net::{SocketAddr};
+use std::num::{NonZero};
+use std::sync::{Arc};
 
-use adapters::smtp::Smtp;
 use adapters::{Ses, environment};
+use adapters::smtp::{Smtp};
 use anyhow::{Context, Result, bail, ensure};
-use clap::Args;
-use shared::domain::email::Email;
-use shared::ports::Mailer;
+use clap::{Args};
 use shared::{App, Urls};
+use shared::accounts::locations::{create_merchant};
+use shared::domain::email::{Email};
+use shared::ports::{Mailer};
 
-use super::merchant::introduce;
-use super::{Data, stop_signal};
+use crate::{Live, Mode, Options, Server};
 use crate::folder::{Folder, write_durably};
 use crate::sandbox::{SandboxClock, sample_merchant};
-use crate::{Live, Mode, Options, Server};
+use crate::sandbox::{dashboard_link, door_keys};
+use super::{Data, stop_signal};
+use super::merchant::{introduce};
 
 #[derive(Args)]
 pub struct Serve {
@@ -28,6 +30,9 @@ pub struct Serve {
     /// The public address that links start with [default: http:// and the listen address]
     #[arg(long, value_name = "URL", env = "DUEBOOK_BASE_URL", value_parser = Urls::parse)]
     base_url: Option<Urls>,
+    /// Fill the sandbox with a year of a made-up business
+    #[arg(long, conflicts_with = "live")]
+    demo: bool,
     /// Let a sandbox listen beyond loopback, where anyone can read its mail and create merchants
     #[arg(long, conflicts_with = "live")]
     expose_sandbox: bool,
@@ -79,9 +84,9 @@ impl Serve {
             base_url: self.base_url,
             mode,
             interceptor: None,
+            stripe: environment::stripe(),
         };
         let server = Server::start(options).await?;
-        let (app, urls) = (&server.worker().app, &server.worker().urls);
 
         let kind = if self.live { "live" } else { "sandbox" };
         println!(
@@ -90,7 +95,7 @@ impl Serve {
             self.data.data.display()
         );
         if !self.live {
-            welcome(app, urls, &server.folder).await?;
+            welcome(&server).await?;
         } else if SandboxClock::open(&server.folder)?.is_ahead() {
             tracing::warn!(
                 "this folder was a sandbox whose clock was moved: its records may be dated in the future"
@@ -114,7 +119,7 @@ impl Serve {
             self.listen.ip().is_loopback() || self.expose_sandbox,
             "a sandbox has routes that need no credentials, so it listens only on loopback. Use --live, or insist with --expose-sandbox"
         );
-        Ok(Mode::Sandbox)
+        Ok(if self.demo { Mode::Demo } else { Mode::Sandbox })
     }
 
     async fn live(&self) -> Result<Live> {
@@ -143,20 +148,21 @@ impl Serve {
 }
 
 /// The first start in a folder creates a merchant, and shows its key that once.
-async fn welcome(app: &App, urls: &Urls, folder: &Folder) -> Result<()> {
-    let marker = folder.join("welcomed");
-    if marker.exists() {
+async fn welcome(server: &Server) -> Result<()> {
+    let (app, urls, marker) = (&server.worker().app, &server.worker().urls, server.folder.join("welcomed"));
+    let first = match server.demo.is_none() && !marker.exists() {
+        true => Some(create_merchant(app, sample_merchant("Example Studio".into())?).await?),
+        false => None,
+    };
+    let dashboard = if let Some(merchant) = first.as_ref().or(server.demo.as_ref()) {
+        introduce(app, merchant, &door_keys(app, merchant).await?, urls, "customer@example.com");
+        write_durably(&marker, b"")?;
+        dashboard_link(app, urls, merchant, true).await?
+    } else {
         println!("\nThe first start printed a merchant's keys. For another merchant:\n");
         println!("  curl {} -d '{{\"name\": \"My shop\"}}'", urls.at("/sandbox/merchants"));
-    } else {
-        let merchant = shared::accounts::locations::create_merchant(
-            app,
-            sample_merchant("Example Studio".into())?,
-        )
-        .await?;
-        introduce(app, &merchant, urls, "customer@example.com");
-        write_durably(&marker, b"")?;
-    }
-    println!("\n  Inbox  {}\n  API    {}\n", urls.at("/sandbox/inbox"), urls.at("/docs"));
+        format!("{} (as merchant@example.com; the link comes to the inbox)", urls.at("/dashboard"))
+    };
+    println!("\n  Dashboard  {dashboard}\n  Inbox      {}\n  API        {}\n", urls.at("/sandbox/inbox"), urls.at("/docs"));
     Ok(())
 }

@@ -76,7 +76,8 @@ impl EmbeddedDynamo {
         dispatch! {
             "CreateTable" => create_table, "DescribeTable" => describe_table,
             "UpdateTimeToLive" => update_time_to_live, "GetItem" => get_item,
-            "BatchGetItem" => batch_get_item, "Query" => query, "TransactWriteItems" => transact_write_items
+            "BatchGetItem" => batch_get_item, "Query" => query,
+            "Scan" => scan, "TransactWriteItems" => transact_write_items
         }
     }
 }

@@ -4,6 +4,8 @@
 mod dynamo;
 mod s3;
 
+use std::time::Duration;
+use aws_config::retry::RetryConfig;
 use aws_config::{BehaviorVersion, Region, SdkConfig};
 use aws_sdk_dynamodb::config::{Credentials, SharedCredentialsProvider};
 use aws_smithy_runtime_api::client::http::{HttpConnector, SharedHttpConnector, http_client_fn};
@@ -27,7 +29,7 @@ fn config(
         .behavior_version(BehaviorVersion::latest())
         .region(Region::from_static(REGION))
         .credentials_provider(SharedCredentialsProvider::new(credentials))
-        .retry_config(aws_config::retry::RetryConfig::standard())
+        .retry_config(RetryConfig::standard().with_initial_backoff(Duration::from_millis(5)))
         .sleep_impl(aws_smithy_async::rt::sleep::TokioSleep::new())
         .endpoint_url(endpoint)
         .http_client(http_client_fn(move |_, _| SharedHttpConnector::new(connector.clone())))

@@ -41,6 +41,19 @@ impl SandboxClock {
         self.offset.load(Ordering::Relaxed) > 0
     }
 
+    /// Sets it to any instant, also a past one, until the process ends or sets it again.
+    pub fn set(&self, to: Timestamp) {
+        let offset = i64::try_from(to.duration_since(Timestamp::now()).as_nanos());
+        self.offset.store(offset.unwrap_or_default(), Ordering::Relaxed);
+    }
+
+    /// Runs work that sets the clock, and then puts the clock back.
+    pub async fn after<T>(&self, work: impl Future<Output = T>) -> T {
+        let (offset, result) = (self.offset.load(Ordering::Relaxed), work.await);
+        self.offset.store(offset, Ordering::Relaxed);
+        result
+    }
+
     fn jump_to(&self, target: Timestamp) -> Result<(), Error> {
         let ahead =
             i64::try_from(target.duration_since(Timestamp::now()).as_nanos()).unwrap_or(i64::MAX);

@@ -13,9 +13,7 @@ use super::{Kept, Shelf};
 
 const SHOWN: usize = 200;
 const NOT_FOUND: Error = Error::NotFound("Mail");
-/// A mail's own styles work, and nothing in it runs or loads from another host.
-const MAIL_POLICY: &str =
-    "default-src 'none'; style-src 'unsafe-inline'; img-src 'self'; frame-ancestors 'self'";
+
 
 fn unreadable(error: impl std::fmt::Display) -> Error {
     Error::fault("reading the sandbox's mail", error)
@@ -36,7 +34,7 @@ pub(super) async fn file(State(shelf): State<Shelf>, Path(file): Path<String>) -
         let html = shelf.mailbox.find(id).map_err(unreadable)?.ok_or(NOT_FOUND)?.html;
         // As in a mail program, a link leaves the message.
         let html = html.replacen("<head>", "<head><base target=\"_top\">", 1);
-        return Ok(([(header::CONTENT_SECURITY_POLICY, MAIL_POLICY)], Html(html)).into_response());
+        return Ok(web::page::mail(html));
     }
     let id = file.strip_suffix(".eml").ok_or(NOT_FOUND)?;
     let message = shelf.mailbox.message(id).map_err(unreadable)?.ok_or(NOT_FOUND)?;

@@ -1,17 +1,24 @@
 //! Test merchants.
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use shared::accounts::locations::{Existing, NewMerchant, create_merchant};
-use shared::domain::calendar::Zone;
-use shared::domain::email::Email;
-use shared::domain::money::Currency;
-use web::input::readers::{Address, CURRENCY, Text, ZONE};
+use axum::extract::{State};
+use axum::http::{StatusCode};
+use jiff::{SignedDuration};
+use shared::accounts::door_keys::Parts;
+use shared::domain::ids::Id;
+use shared::{App, Urls};
+use shared::access::{authenticate};
+use shared::accounts::door_keys::{Door, issue_door_key};
+use shared::accounts::locations::{Merchant, Existing, NewMerchant, create_merchant};
+use shared::accounts::sign_in::{issue_link};
+use shared::domain::calendar::{Zone};
+use shared::domain::email::{Email};
+use shared::domain::money::{Currency};
+use web::{object, Answer, Json, input};
 use web::input::{Body, Mode, Required};
-use web::output::json_response;
-use web::{Answer, Json, input};
+use web::input::readers::{Address, CURRENCY, Text, ZONE};
+use web::output::{json_response};
 
-use super::Sandbox;
+use super::{Sandbox};
 
 /// Any developer id is accepted unless a merchant pins one. This is the one that examples use.
 pub const DEVELOPER_ID: &str = "duebook";
@@ -45,12 +52,32 @@ pub(super) async fn create(State(sandbox): State<Sandbox>, body: Body) -> Answer
     fields.email.overwrite(&mut new.email);
     fields.timezone.overwrite(&mut new.zone);
     fields.currency.overwrite(&mut new.currency);
-    let merchant = create_merchant(&sandbox.runner.worker.app, new).await?;
-    let answer = Json::object([
-        ("location_id", Json::text(merchant.location.id)),
-        ("developer_id", Json::text(DEVELOPER_ID)),
-        ("user_id", Json::text(merchant.owner.id)),
-        ("user_api_key", Json::Text(merchant.key)),
-    ]);
+    let (app, urls) = (&sandbox.runner.worker.app, &sandbox.runner.worker.urls);
+    let merchant = create_merchant(app, new).await?;
+    let mut answer = object! {
+        "location_id": merchant.location.id.to_string(),
+        "developer_id": DEVELOPER_ID,
+        "user_id": merchant.owner.id.to_string(),
+        "user_api_key": &merchant.key,
+    };
+    door_keys(app, &merchant).await?.into_iter().for_each(|(name, key)| answer.set(name, key));
+    answer.set("dashboard_url", dashboard_link(app, urls, &merchant, true).await?);
     Ok(json_response(StatusCode::CREATED, answer.to_string()))
+}
+
+
+/// Issues the owner's keys for the other vendors' doors.
+pub async fn door_keys(app: &App, merchant: &Merchant) -> shared::Result<Parts> {
+    let caller = authenticate(app, merchant.owner.id.as_str(), &merchant.key, DEVELOPER_ID).await?;
+    let (owner, mut keys) = (caller.permit()?, Vec::new());
+    for door in Door::ALL {
+        keys.extend(issue_door_key(app, &owner, door, None).await?.1);
+    }
+    Ok(keys)
+}
+
+/// A link that signs the owner in once. A sandbox's outlasts any jump of its clock.
+pub async fn dashboard_link(app: &App, urls: &Urls, merchant: &Merchant, is_sandbox: bool) -> shared::Result<String> {
+    let lifetime = SignedDuration::from_hours(if is_sandbox { 24 * 365 * 200 } else { 24 });
+    Ok(urls.sign_in(&issue_link(app, &merchant.owner, lifetime).await?))
 }

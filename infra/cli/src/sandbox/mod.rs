@@ -1,6 +1,7 @@
 //! The `/sandbox` routes. Only the local binary has them.
 
 mod clock;
+mod demo;
 mod inbox;
 mod mailbox;
 mod merchants;
@@ -21,7 +22,8 @@ use web::ApiError;
 
 pub use self::clock::SandboxClock;
 pub use self::mailbox::{Kept, KeptFile, Mailbox};
-pub use self::merchants::{DEVELOPER_ID, sample_merchant};
+pub use self::demo::{DEMO_MARK, fill};
+pub use self::merchants::{DEVELOPER_ID, dashboard_link, door_keys, sample_merchant};
 use crate::runner::Runner;
 use crate::server::Live;
 

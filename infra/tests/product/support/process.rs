@@ -15,6 +15,7 @@ pub fn command(data: &Path, aws: &str, arguments: &[&str]) -> Command {
         ("AWS_REGION", "us-east-1"),
         ("AWS_EC2_METADATA_DISABLED", "true"),
         ("AWS_ENDPOINT_URL", aws),
+        ("DUEBOOK_STRIPE_URL", Process::NO_AWS),
     ]);
     command
 }

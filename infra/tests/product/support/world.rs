@@ -1,5 +1,6 @@
 use std::sync::{Arc, Mutex};
 
+use duebook_tests::fake_stripe::FakeStripe;
 use duebook::embedded::Fault;
 use duebook::{Mode, Options, Server};
 use serde_json::{Value, json};
@@ -20,6 +21,7 @@ pub struct World {
     pub server: Server,
     pub api: Api,
     pub folder: TempDir,
+    pub stripe: FakeStripe,
     calls: Arc<Mutex<Calls>>,
 }
 
@@ -45,15 +47,17 @@ impl World {
             calls.saboteur.as_mut()?(operation, &String::from_utf8_lossy(body))
         });
         let base_url = base_url.map(|base| shared::Urls::parse(base).unwrap());
+        let stripe = FakeStripe::start().await;
         let options = Options {
             data: folder.path().into(),
             listen: listen.parse().unwrap(),
             base_url,
             mode,
             interceptor: Some(interceptor),
+            stripe: Arc::new(adapters::StripeApi::new(stripe.url.clone())),
         };
         let server = Server::start(options).await.unwrap();
-        Self { api: Api::new(server.worker().urls.at("")), server, folder, calls }
+        Self { api: Api::new(server.worker().urls.at("")), server, folder, stripe, calls }
     }
 
     /// On the same address and folder, with that path as the base URL's prefix.

@@ -1,0 +1,101 @@
+//! `duebook verify`, `rebuild`, `backup` and `restore`.
+
+use std::path::{PathBuf};
+use std::process::{ExitCode};
+
+use anyhow::{ensure, Context, Result};
+use clap::{Args};
+use shared::{App};
+use shared::operator::{self, transfer};
+
+use crate::archive::{self, Archive};
+use crate::commands::target::{Target};
+
+const PASSPHRASE_CHARS: usize = 12;
+
+/// It is never a flag, which other users of the machine could read.
+fn passphrase() -> String {
+    adapters::environment::optional("DUEBOOK_PASSPHRASE").unwrap_or_default()
+}
+
+pub async fn verify(target: Target) -> Result<ExitCode> {
+    let (app, _lock) = target.existing().await?;
+    judge(&app).await
+}
+
+async fn judge(app: &App) -> Result<ExitCode> {
+    let operator::Verdict { invoices, transactions, problems } = operator::verify(app).await?;
+    problems.iter().for_each(|problem| println!("WRONG  {problem}"));
+    println!("Checked {invoices} invoices and {transactions} transactions against their ledgers.");
+    if problems.is_empty() {
+        println!("Everything agrees.");
+        return Ok(ExitCode::SUCCESS);
+    }
+    println!("Problems found: {}. duebook rebuild mends those of a list.", problems.len());
+    Ok(ExitCode::FAILURE)
+}
+
+pub async fn rebuild(target: Target) -> Result<()> {
+    let (app, _lock) = target.existing().await?;
+    let (lists, records) = operator::rebuild(&app).await?;
+    println!("Rebuilt {lists} lists from {records} records.");
+    Ok(())
+}
+
+#[derive(Args)]
+pub struct Backup {
+    /// The file to write. An existing one is replaced only by a whole backup
+    #[arg(long, value_name = "FILE")]
+    to: PathBuf,
+    #[command(flatten)]
+    target: Target,
+}
+
+impl Backup {
+    pub async fn run(self) -> Result<()> {
+        let ((app, folder), passphrase) = (self.target.existing().await?, passphrase());
+        let sandbox = folder.as_ref().filter(|folder| folder.require_sandbox().is_ok());
+        ensure!(
+            sandbox.is_some() || passphrase.chars().count() >= PASSPHRASE_CHARS,
+            "set DUEBOOK_PASSPHRASE to at least {PASSPHRASE_CHARS} characters: it protects the gateways' keys in the backup, and a restore needs it"
+        );
+        let unwritable = || format!("cannot write {}", self.to.display());
+        let beside = std::path::absolute(&self.to)?.parent().map(PathBuf::from).unwrap_or_default();
+        let draft = tempfile::NamedTempFile::new_in(&beside).with_context(unwritable)?;
+        let manifest = archive::write(&app, sandbox, &passphrase, draft.as_file()).await?;
+        draft.as_file().sync_all()?;
+        draft.persist(&self.to).with_context(unwritable)?;
+        crate::folder::sync(&beside)?;
+        println!("Wrote {} records and {} files to {}.", manifest.items, manifest.objects, self.to.display());
+        if passphrase.is_empty() {
+            println!("DUEBOOK_PASSPHRASE is not set, so whoever has the file can read this sandbox's signing keys.");
+        }
+        Ok(())
+    }
+}
+
+#[derive(Args)]
+pub struct Restore {
+    /// The backup to read
+    #[arg(long, value_name = "FILE")]
+    from: PathBuf,
+    /// Go on with a restore of the same file that was cut off
+    #[arg(long)]
+    resume: bool,
+    #[command(flatten)]
+    target: Target,
+}
+
+impl Restore {
+    pub async fn run(self) -> Result<ExitCode> {
+        let mut archive = Archive::open(&self.from, &passphrase()).await?;
+        let (app, _, folder) = self.target.open().await?;
+        ensure!(self.resume || transfer::is_empty(&app).await?, "there is data here already. Restore into a new folder or a new stack");
+        archive.restore(&app, folder.as_ref()).await.context("the restore stopped: mend the cause and add --resume")?;
+        // A stack may have folded a list while its backup was being read.
+        operator::rebuild(&app).await?;
+        let manifest = &archive.manifest;
+        println!("Restored {} records and {} files as they were at {:.0}.", manifest.items, manifest.objects, manifest.created);
+        judge(&app).await
+    }
+}

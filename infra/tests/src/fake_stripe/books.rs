@@ -1,0 +1,176 @@
+//! The fake's records, and what payers, banks and Stripe's own dashboard do to them.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde_json::{Value, json};
+
+pub enum Trouble {
+    /// The call does nothing, and gets a 500.
+    Down,
+    /// The call takes effect, and its answer is lost.
+    LostAnswer,
+}
+
+type Saboteur = Box<dyn FnMut(&str) -> Option<Trouble> + Send>;
+
+#[derive(Default)]
+pub struct Books {
+    url: String,
+    /// By id. Ids of one kind rise.
+    pub(super) objects: BTreeMap<String, Value>,
+    /// Each idempotency key's first request and answer.
+    pub(super) answered: HashMap<String, (String, (u16, Value))>,
+    pub(super) requests: Vec<Value>,
+    /// The events that no webhook has carried yet.
+    pub outbox: Vec<Value>,
+    /// It sees each call's method and path.
+    pub saboteur: Option<Saboteur>,
+    /// Also a card's refund stays pending until it is ended.
+    pub slow_refunds: bool,
+}
+
+fn units(object: &Value) -> i64 {
+    object["amount"].as_i64().unwrap_or_default()
+}
+
+impl Books {
+    pub(super) fn at(url: &str) -> Self {
+        Self { url: url.into(), ..Self::default() }
+    }
+
+    pub fn all(&self, prefix: &'static str) -> impl Iterator<Item = &Value> {
+        self.objects.range(prefix.to_owned()..).take_while(move |it| it.0.starts_with(prefix)).map(|it| it.1)
+    }
+
+    /// The ids of the objects of one kind that have that status.
+    pub fn ids(&self, prefix: &'static str, status: &str) -> Vec<String> {
+        self.all(prefix).filter(|it| it["status"] == status).filter_map(|it| it["id"].as_str().map(String::from)).collect()
+    }
+
+    pub fn get(&self, id: &str) -> &Value {
+        self.objects.get(id).unwrap_or(&Value::Null)
+    }
+
+    /// As Stripe does after a day.
+    pub fn forget_idempotency_keys(&mut self) {
+        self.answered.clear();
+    }
+
+    pub(super) fn add(&mut self, prefix: &str, mut object: Value) -> String {
+        let id = format!("{prefix}{:08}", self.objects.len());
+        (object["id"], object["livemode"]) = (id.clone().into(), false.into());
+        if prefix == "cs_" {
+            object["url"] = format!("{}/pay/{id}", self.url).into();
+        }
+        self.objects.insert(id.clone(), object);
+        id
+    }
+
+    fn set(&mut self, id: &str, changes: Value) {
+        let (object, changes) = (self.objects.get_mut(id).and_then(Value::as_object_mut), changes.as_object().cloned());
+        object.expect("a known id").extend(changes.into_iter().flatten());
+    }
+
+    fn announce(&mut self, kind: &str, id: &str) {
+        let created = jiff::Timestamp::now().as_second();
+        let event = self.add("evt_", json!({"object": "event", "type": kind, "created": created, "data": {"object": self.get(id)}}));
+        self.outbox.push(self.get(&event).clone());
+    }
+
+    pub fn expire(&mut self, session: &str) -> bool {
+        let is_open = self.get(session)["status"] == "open";
+        if is_open {
+            self.set(session, json!({"status": "expired"}));
+            self.announce("checkout.session.expired", session);
+        }
+        is_open
+    }
+
+    /// The payer completes the page at that address. Returns the payment's id, unless the page is over.
+    pub fn pay(&mut self, page: &str) -> Option<String> {
+        let id = page.rsplit('/').next()?;
+        let session = Some(self.get(id).clone()).filter(|it| it["status"] == "open")?;
+        let (method, amount) = (session["method"].as_str()?, &session["amount_total"]);
+        let is_card = method == "card";
+        let intent = json!({
+            "status": if is_card { "succeeded" } else { "processing" },
+            "amount": amount,
+            "amount_received": if is_card { amount.clone() } else { 0.into() },
+            "session": id,
+            "method": method,
+            "metadata": session["intent_metadata"],
+            "latest_charge": {"payment_method_details": {method: {"brand": is_card.then_some("visa"), "last4": "4242"}}},
+        });
+        let intent = self.add("pi_", intent);
+        let paid = if is_card { "paid" } else { "unpaid" };
+        self.set(id, json!({"status": "complete", "payment_status": paid, "payment_intent": intent}));
+        self.announce("checkout.session.completed", id);
+        Some(intent)
+    }
+
+    pub fn end_debit(&mut self, payment: &str, succeeds: bool) {
+        let Some(intent) = Some(self.get(payment).clone()).filter(|it| it["status"] == "processing") else { return };
+        let session = intent["session"].as_str().unwrap_or_default();
+        if succeeds {
+            self.set(payment, json!({"status": "succeeded", "amount_received": intent["amount"]}));
+            self.set(session, json!({"payment_status": "paid"}));
+            self.announce("checkout.session.async_payment_succeeded", session);
+        } else {
+            self.set(payment, json!({"status": "requires_payment_method", "last_payment_error": {"message": "The account is closed."}}));
+            self.announce("checkout.session.async_payment_failed", session);
+        }
+    }
+
+    fn sum(&self, prefix: &'static str, payment: &str, statuses: &[&str]) -> i64 {
+        let counts = |it: &&Value| it["payment_intent"] == payment && statuses.iter().any(|status| it["status"] == *status);
+        self.all(prefix).filter(counts).map(units).sum()
+    }
+
+    /// What the merchant holds of a payment.
+    pub fn net(&self, payment: &str) -> i64 {
+        let received = self.get(payment)["amount_received"].as_i64().unwrap_or_default();
+        received - self.sum("re_", payment, &["succeeded"]) - self.sum("dp_", payment, &["needs_response", "lost"])
+    }
+
+    /// Returns the refund's id, or the code of the refusal. Without `own`, it is made in Stripe's dashboard.
+    pub fn refund(&mut self, payment: &str, amount: i64, own: Option<&str>) -> Result<String, &'static str> {
+        let (intent, refunded) = (self.get(payment), self.sum("re_", payment, &["pending", "succeeded"]));
+        let is_card = intent["method"] == "card";
+        if intent["status"] != "succeeded" {
+            return Err("resource_missing");
+        } else if self.sum("dp_", payment, &["needs_response", "lost"]) > 0 {
+            return Err("charge_disputed");
+        } else if amount < 1 || refunded + amount > units(intent) || (!is_card && amount != units(intent)) {
+            return Err("charge_already_refunded");
+        }
+        let status = if is_card && !self.slow_refunds { "succeeded" } else { "pending" };
+        let id = self.add("re_", json!({"payment_intent": payment, "amount": amount, "status": status, "metadata": {"refund": own}}));
+        self.announce("refund.created", &id);
+        Ok(id)
+    }
+
+    /// One that has succeeded can still fail.
+    pub fn end_refund(&mut self, refund: &str, succeeds: bool) {
+        if self.get(refund)["status"] != "failed" {
+            let reason = (!succeeds).then_some("expired_or_canceled_card");
+            self.set(refund, json!({"status": if succeeds { "succeeded" } else { "failed" }, "failure_reason": reason}));
+            self.announce(if succeeds { "refund.updated" } else { "refund.failed" }, refund);
+        }
+    }
+
+    /// Of the whole payment, once.
+    pub fn dispute(&mut self, payment: &str, reason: &str) -> Option<String> {
+        let is_first = self.all("dp_").all(|it| it["payment_intent"] != payment);
+        let amount = Some(self.get(payment)).filter(|it| is_first && it["status"] == "succeeded").map(units)?;
+        let id = self.add("dp_", json!({"payment_intent": payment, "amount": amount, "status": "needs_response", "reason": reason}));
+        self.announce("charge.dispute.created", &id);
+        Some(id)
+    }
+
+    pub fn end_dispute(&mut self, dispute: &str, won: bool) {
+        if self.get(dispute)["status"] == "needs_response" {
+            self.set(dispute, json!({"status": if won { "won" } else { "lost" }}));
+            self.announce("charge.dispute.closed", dispute);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! A Stripe on loopback that keeps sessions, payments, refunds, disputes and events. It proves our
+//! reading of Stripe's documents, and nothing about Stripe.
+
+mod api;
+mod books;
+
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use axum::body::Bytes;
+use axum::http::{HeaderMap, Method, StatusCode, Uri};
+use hmac::{Hmac, KeyInit, Mac};
+use serde_json::Value;
+
+pub use self::books::{Books, Trouble};
+
+pub const KEY: &str = "sk_test_fake";
+pub const WEBHOOK_SECRET: &str = "whsec_of_the_fake";
+
+#[derive(Clone)]
+pub struct FakeStripe {
+    pub url: String,
+    books: Arc<Mutex<Books>>,
+}
+
+impl FakeStripe {
+    pub async fn start() -> Self {
+        let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.expect("a free port");
+        let url = format!("http://{}", listener.local_addr().expect("an address"));
+        let this = Self { books: Arc::new(Mutex::new(Books::at(&url))), url };
+        let served = this.clone();
+        let handler = async move |method: Method, uri: Uri, headers: HeaderMap, body: Bytes| {
+            let (status, json) = api::answer(&mut served.books(), &method, &uri, &headers, &body);
+            (StatusCode::from_u16(status).expect("a status"), axum::Json(json))
+        };
+        tokio::spawn(axum::serve(listener, axum::Router::new().fallback(handler)).into_future());
+        this
+    }
+
+    pub fn books(&self) -> MutexGuard<'_, Books> {
+        self.books.lock().expect("no panic while the books were open")
+    }
+}
+
+/// An event's `Stripe-Signature` and body.
+pub fn signed(event: &Value) -> (String, String) {
+    let (now, body) = (jiff::Timestamp::now().as_second(), event.to_string());
+    let mac = Hmac::<sha2::Sha256>::new_from_slice(WEBHOOK_SECRET.as_bytes()).expect("any key fits");
+    let signature = hex::encode(mac.chain_update(format!("{now}.{body}")).finalize().into_bytes());
+    (format!("t={now},v1={signature}"), body)
+}

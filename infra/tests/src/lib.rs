@@ -1,0 +1,3 @@
+//! What the tests, the simulation and the checks in other languages share.
+
+pub mod fake_stripe;
