@@ -1,18 +1,13 @@
 //! `/v2/contacts`.
 
 use shared::access::Staff;
-use shared::accounts::contacts::{self, contact_with_key};
-use shared::domain::contact::ContactDetails;
-use shared::domain::email::Email;
-use shared::domain::ids::{ContactId, LocationId};
-use shared::domain::refusal::Refusal;
-use web::input::readers::{Address, Amount, Digits, Figure, Flag, Text, id, money};
+use shared::accounts::contacts::{self};
 use web::input::{Body, Mode};
 use web::output::{Listing, no_content};
 use web::v2::contact::CONTACT;
 use web::v2::fields::contact::ContactFields;
 use web::v2::{Expander, check_location};
-use web::{Answer, Call, Errors, Op, Routes, input};
+use web::{Answer, Call, Op, Routes};
 
 pub fn routes() -> Routes {
     let (all, one) = ("/v2/contacts", "/v2/contacts/{id}");

@@ -4,11 +4,8 @@ use shared::Error;
 use shared::access::Owner;
 use shared::accounts::locations::edit_location;
 use shared::accounts::tags::list_tags;
-use shared::domain::calendar::Zone;
-use shared::domain::email::Email;
 use shared::domain::location::Location;
 use shared::listing::Query;
-use web::input::readers::{Address, Digits, Text, ZONE};
 use web::input::{Body, Mode};
 use web::output::kinds::*;
 use web::output::{Described, Extra, Listing, Shape};
@@ -16,7 +13,7 @@ use web::v2::Expander;
 use web::v2::fields::location::LocationFields;
 use web::v2::location::{LOCATION, PRODUCT, PRODUCT_FILE, product_file, products};
 use web::v2::small::TAG;
-use web::{Answer, Call, Json, Op, Routes, columns, input};
+use web::{Answer, Call, Json, Op, Routes, columns};
 
 pub fn routes() -> Routes {
     let (all, one) = ("/v2/locations", "/v2/locations/{id}");

@@ -1,7 +1,7 @@
 //! `/v2/maillogs`.
 
 use shared::domain::ids::Id;
-use shared::mail::{MailEntry, MailOutcome, list_mail};
+use shared::mail::{MailEntry, list_mail};
 use web::output::kinds::*;
 use web::output::{Listing, Shape};
 use web::{Answer, Call, Op, Routes, columns};

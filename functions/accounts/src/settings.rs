@@ -1,17 +1,13 @@
 //! `/v2/quickinvoicesettings/{id}`: default terms, the brand, mail templates and their preview.
 
-use jiff::civil::Time;
 use render::MailRenderer;
-use shared::Given;
 use shared::access::{Owner, Staff};
-use shared::domain::brand::{Brand, Colour};
 use shared::domain::ids::InvoiceId;
-use shared::domain::limits::{TEMPLATE_BODY_CHARS, TEMPLATE_SUBJECT_CHARS};
-use shared::domain::location::{DEFAULT_REMINDER_TIME, Location};
+use shared::domain::location::Location;
 use shared::domain::template::{MailKind, Part};
-use shared::mail::{self, TemplateEdit};
+use shared::mail::{self};
 use shared::ports::Wording;
-use web::input::readers::{COLOUR, Flag, OneOf, TIME_OF_DAY, Text, Whole, id};
+use web::input::readers::{OneOf, id};
 use web::input::{Body, Mode};
 use web::output::Shape;
 use web::output::kinds::*;

@@ -2,16 +2,12 @@
 
 use shared::access::Owner;
 use shared::accounts::users;
-use shared::domain::calendar::Zone;
-use shared::domain::email::Email;
-use shared::domain::ids::LocationId;
-use shared::domain::user::{Role, User};
-use web::input::readers::{API_KEY, Address, Flag, OneOf, Text, ZONE, id};
+use shared::domain::user::User;
 use web::input::{Body, Mode};
 use web::output::{Listing, no_content};
 use web::v2::fields::user::UserFields;
-use web::v2::user::{ROLES, USER, role_name, user_type};
-use web::{Answer, Call, Op, Routes, input};
+use web::v2::user::USER;
+use web::{Answer, Call, Op, Routes};
 
 pub fn routes() -> Routes {
     let (all, one) = ("/v2/users", "/v2/users/{id}");

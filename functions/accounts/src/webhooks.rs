@@ -2,17 +2,14 @@
 
 use serde_json::json;
 use shared::access::Owner;
-use shared::domain::ids::LocationId;
-use shared::domain::invoice::Milestone;
-use shared::hooks::webhooks::{self, EVENTS, Webhook, event_name};
+use shared::hooks::webhooks::{self, Webhook, event_name};
 use shared::hooks::{delete_endpoint, find_endpoint, list_endpoints};
-use web::input::readers::{Flag, List, OneOf, Text, id};
 use web::input::{Body, Mode};
 use web::output::kinds::*;
 use web::output::{Extra, Listing, Shape, no_content};
 use web::v2::check_location;
 use web::v2::fields::webhook::WebhookFields;
-use web::{Answer, Call, Json, Op, Routes, Visit, columns, input};
+use web::{Answer, Call, Json, Op, Routes, Visit, columns};
 
 pub fn routes() -> Routes {
     let (all, one, fields) = ("/v2/webhooks", "/v2/webhooks/{id}", WebhookFields::DESCRIBED);

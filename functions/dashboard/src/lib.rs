@@ -1,1 +1,34 @@
-pub fn routes() -> web::Routes { web::Routes::default() }
+//! The merchant's web application. Its forms use the field names of `/v2`, and so the same checks.
+
+mod charts;
+mod customers;
+mod desk;
+mod editor;
+mod form;
+mod frame;
+mod home;
+mod import;
+mod invoices;
+mod recurring;
+mod reports;
+mod screens;
+mod settings;
+mod sign_in;
+mod table;
+mod uploads;
+
+use crate::screens::Screens;
+
+pub fn routes() -> web::Routes {
+    let groups = [
+        home::screens,
+        invoices::screens,
+        customers::screens,
+        recurring::screens,
+        reports::screens,
+        import::screens,
+        settings::screens,
+        uploads::screens,
+    ];
+    groups.into_iter().fold(sign_in::screens(Screens::default()), |all, group| group(all)).0
+}

@@ -30,7 +30,7 @@ pub fn routes() -> Routes {
 async fn create(call: Call<Staff>, body: Body) -> Answer {
     let (fields, errors) = RecurringFields::read(&body, Mode::Create)?;
     RECURRING.created(json(
-        &fields.save(&call, None, errors).await?,
+        &fields.save(&call, None, false, errors).await?,
         &call.who.location,
         &call.urls,
     ))
@@ -43,7 +43,7 @@ async fn update(call: Call<Staff>, body: Body) -> Answer {
         json(&old, &call.who.location, &call.urls).get("quickinvoice").cloned().unwrap_or_default();
     fields.quickinvoice = fields.quickinvoice.map(|given| given.without_echo(&current));
     RECURRING.ok(json(
-        &fields.save(&call, Some(&old), errors).await?,
+        &fields.save(&call, Some(&old), false, errors).await?,
         &call.who.location,
         &call.urls,
     ))

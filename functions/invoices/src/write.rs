@@ -3,8 +3,8 @@
 use shared::access::Staff;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::Invoice;
-use shared::files::{Incoming, Source};
-use shared::invoices::{self, CreateInvoice};
+use shared::files::Source;
+use shared::invoices::{self};
 use shared::payments::{link_transaction, unlink_transaction};
 use web::input::readers::id;
 use web::input::{Body, Mode, Required};

@@ -2,7 +2,6 @@
 
 use axum::http::{Method as Verb, StatusCode};
 use axum::response::{IntoResponse, Redirect};
-use shared::accounts::contacts::contacts_by_id;
 use shared::documents::{Content, Document};
 use shared::domain::amount_text;
 use shared::domain::attempt::AttemptState;

@@ -44,17 +44,13 @@ async fn create(call: Call<Staff>, body: Body) -> Answer {
     if fields.is("refund") {
         return refund(&call, &fields, errors).await;
     }
-    let (today, zone) = (call.who.today(&call.app), &call.who.location.zone);
-    if fields.effective_date.value() > Some(today) {
-        errors.about("effective_date", "cannot be after today");
-    }
+    let received = fields.effective_date.value().and_then(|day| {
+        let received = payments::received_on(&call.app, &call.who.location, day);
+        received.map_err(|refusal| errors.add("effective_date", refusal.to_string())).ok()?
+    });
     let write = fields.writer();
     let command = RecordPayment {
-        received: fields
-            .effective_date
-            .value()
-            .filter(|day| *day < today)
-            .map(|day| zone.start_of(day)),
+        received,
         form: fields.form(&write),
         amount: fields.transaction_amount.value().unwrap_or(Figure::Text(String::new())),
         currency: fields.currency.value(),

@@ -136,7 +136,11 @@ pub async fn update(asked: &Asked, text: &str) -> Found {
     let updated = app.store.atomically(|| async {
         let (old, mut errors) = (find(asked, text).await?, Errors::default());
         let changed = asked.body.without_echo(&invoice_json::one(asked, &old).await?);
-        if InvoiceFields::DESCRIBED.fields.iter().any(|field| changed.get(field.name.trim_start_matches("r#")).is_some()) {
+        if InvoiceFields::DESCRIBED
+            .fields
+            .iter()
+            .any(|field| changed.get(field.name.trim_start_matches("r#")).is_some())
+        {
             check_not_cancelled(&old)?;
         }
         let fields = InvoiceFields::within(&changed, Mode::Update, &mut errors);

@@ -1,27 +1,27 @@
 //! The backup file: a zip of `manifest.json`, `items.jsonl`, `objects/` and `sandbox/`.
 //! `docs/operate.md` describes it.
 
-use std::{fs, io};
-use std::collections::{BTreeSet};
-use std::fs::{File};
+use std::collections::BTreeSet;
+use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Read, Write};
-use std::path::{Path};
-use std::sync::{Arc};
+use std::path::Path;
+use std::sync::Arc;
+use std::{fs, io};
 
-use anyhow::{anyhow, ensure, Context, Result};
-use jiff::{Timestamp};
+use anyhow::{Context, Result, anyhow, ensure};
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value};
-use serde_json::value::{RawValue};
-use shared::{App};
-use shared::operator::{transfer};
+use serde_json::Value;
+use serde_json::value::RawValue;
+use shared::App;
+use shared::operator::transfer;
 use shared::ports::{Due, Item, Key};
 use shared::secrets::{Sealed, Vault, new_key};
+use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
-use zip::write::{SimpleFileOptions};
 
 use crate::folder::{Folder, VaultKey, write_durably};
-use crate::sandbox::{DEMO_MARK};
+use crate::sandbox::DEMO_MARK;
 
 const FORMAT: u32 = 1;
 const MANIFEST: &str = "manifest.json";
@@ -62,19 +62,37 @@ struct Line {
 impl Line {
     fn of(Item { key, kind, format, version, data, expires, due }: Item) -> Result<Self> {
         let (due, data) = (due.map(|due| (due.shard, due.at)), RawValue::from_string(data)?);
-        Ok(Self { partition: key.partition, sort: key.sort, kind, format, version, expires, due, data })
+        Ok(Self {
+            partition: key.partition,
+            sort: key.sort,
+            kind,
+            format,
+            version,
+            expires,
+            due,
+            data,
+        })
     }
 
     fn item(self) -> Item {
         let Self { partition, sort, kind, format, version, expires, due, data } = self;
         let due = due.map(|(shard, at)| Due { shard, at });
-        Item { key: Key { partition, sort }, kind, format, version, data: data.get().into(), expires, due }
+        Item {
+            key: Key { partition, sort },
+            kind,
+            format,
+            version,
+            data: data.get().into(),
+            expires,
+            due,
+        }
     }
 }
 
 /// Argon2id with the parameters of format 1, which no change of the library's defaults may move.
 fn vault(passphrase: &str, salt: &str) -> Result<Vault> {
-    let (failed, mut key) = (|error: argon2::Error| anyhow!("the passphrase is refused: {error}"), [0; 32]);
+    let (failed, mut key) =
+        (|error: argon2::Error| anyhow!("the passphrase is refused: {error}"), [0; 32]);
     let cost = argon2::Params::new(19_456, 2, 1, None).map_err(failed)?;
     argon2::Argon2::new(argon2::Algorithm::Argon2id, argon2::Version::V0x13, cost)
         .hash_password_into(passphrase.as_bytes(), salt.as_bytes(), &mut key)
@@ -83,7 +101,12 @@ fn vault(passphrase: &str, salt: &str) -> Result<Vault> {
 }
 
 /// `sandbox` is the folder of a sandbox, whose clock and mail go along.
-pub async fn write(app: &App, sandbox: Option<&Folder>, passphrase: &str, file: &File) -> Result<Manifest> {
+pub async fn write(
+    app: &App,
+    sandbox: Option<&Folder>,
+    passphrase: &str,
+    file: &File,
+) -> Result<Manifest> {
     let (salt, options) = (new_key(), SimpleFileOptions::default().large_file(true));
     let (vault, mut zip) = (vault(passphrase, &salt)?, ZipWriter::new(BufWriter::new(file)));
     let (mut after, mut items, mut objects) = (None, 0, BTreeSet::new());
@@ -102,20 +125,32 @@ pub async fn write(app: &App, sandbox: Option<&Folder>, passphrase: &str, file: 
     }
     for key in &objects {
         let bytes = app.files.get(key).await?;
-        let bytes = bytes.with_context(|| format!("the bucket lacks {key}. If it was removed just now, back up again"))?;
+        let bytes = bytes.with_context(|| {
+            format!("the bucket lacks {key}. If it was removed just now, back up again")
+        })?;
         zip.start_file(format!("{OBJECTS}{key}"), options)?;
         zip.write_all(&bytes)?;
     }
     if let Some(folder) = sandbox {
         let mail = fs::read_dir(folder.join("mail")).into_iter().flatten().flatten();
         let mail = mail.map(|entry| format!("mail/{}", entry.file_name().to_string_lossy()));
-        for name in mail.chain(SANDBOX_FILES.map(String::from)).filter(|name| folder.join(name).exists()) {
+        for name in
+            mail.chain(SANDBOX_FILES.map(String::from)).filter(|name| folder.join(name).exists())
+        {
             zip.start_file(format!("{SANDBOX}{name}"), options)?;
             zip.write_all(&fs::read(folder.join(&name))?)?;
         }
     }
     let (check, created) = (vault.seal("duebook", MANIFEST).await?, Timestamp::now());
-    let manifest = Manifest { duebook_backup: FORMAT, created, live: sandbox.is_none(), items, objects: objects.len(), salt, check };
+    let manifest = Manifest {
+        duebook_backup: FORMAT,
+        created,
+        live: sandbox.is_none(),
+        items,
+        objects: objects.len(),
+        salt,
+        check,
+    };
     zip.start_file(MANIFEST, options)?;
     zip.write_all(&serde_json::to_vec_pretty(&manifest)?)?;
     zip.finish()?.flush()?;
@@ -134,11 +169,18 @@ impl Archive {
         let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
         let damaged = || format!("{} is not a whole duebook backup", path.display());
         let mut zip = ZipArchive::new(BufReader::new(file)).with_context(damaged)?;
-        let manifest: Value = serde_json::from_reader(zip.by_name(MANIFEST).with_context(damaged)?).with_context(damaged)?;
-        ensure!(manifest["duebook_backup"].as_u64() <= Some(FORMAT.into()), "a later duebook wrote this backup: upgrade first");
+        let manifest: Value = serde_json::from_reader(zip.by_name(MANIFEST).with_context(damaged)?)
+            .with_context(damaged)?;
+        ensure!(
+            manifest["duebook_backup"].as_u64() <= Some(FORMAT.into()),
+            "a later duebook wrote this backup: upgrade first"
+        );
         let manifest: Manifest = serde_json::from_value(manifest).with_context(damaged)?;
         let vault = vault(passphrase, &manifest.salt)?;
-        ensure!(vault.open(&manifest.check, MANIFEST).await.is_ok(), "DUEBOOK_PASSPHRASE is not this backup's passphrase");
+        ensure!(
+            vault.open(&manifest.check, MANIFEST).await.is_ok(),
+            "DUEBOOK_PASSPHRASE is not this backup's passphrase"
+        );
         let mut this = Self { manifest, zip, vault };
         this.check().with_context(damaged)?;
         Ok(this)
@@ -150,8 +192,13 @@ impl Archive {
             objects.extend(transfer::objects_of(&item?)?);
             items += 1;
         }
-        ensure!(items == self.manifest.items, "it holds {items} of its {} items", self.manifest.items);
-        for name in objects.iter().map(|key| format!("{OBJECTS}{key}")).chain(self.under(SANDBOX)?) {
+        ensure!(
+            items == self.manifest.items,
+            "it holds {items} of its {} items",
+            self.manifest.items
+        );
+        for name in objects.iter().map(|key| format!("{OBJECTS}{key}")).chain(self.under(SANDBOX)?)
+        {
             io::copy(&mut self.zip.by_name(&name).context(name.clone())?, &mut io::sink())?;
         }
         Ok(())
@@ -164,7 +211,10 @@ impl Archive {
             let entry = self.zip.by_index_raw(place)?;
             let name = entry.name()?.to_string();
             if name.starts_with(prefix) && entry.is_file() {
-                ensure!(!name.contains("..") && !name.contains("//") && !name.contains(['\\', ':']), "it holds the name {name}");
+                ensure!(
+                    !name.contains("..") && !name.contains("//") && !name.contains(['\\', ':']),
+                    "it holds the name {name}"
+                );
                 names.push(name);
             }
         }
@@ -196,7 +246,9 @@ impl Archive {
             app.files.put(&name[OBJECTS.len()..], self.read(&name)?.into()).await?;
         }
         for jobs in [false, true] {
-            let wanted = |item: &Result<Item>| item.as_ref().map_or(true, |item| transfer::is_job(item) == jobs);
+            let wanted = |item: &Result<Item>| {
+                item.as_ref().map_or(true, |item| transfer::is_job(item) == jobs)
+            };
             let mut items = items_in(&mut self.zip)?.filter(wanted).peekable();
             while items.peek().is_some() {
                 let batch = items.by_ref().take(BATCH).collect::<Result<_>>()?;
@@ -208,5 +260,7 @@ impl Archive {
 }
 
 fn items_in(zip: &mut ZipArchive<BufReader<File>>) -> Result<impl Iterator<Item = Result<Item>>> {
-    Ok(BufReader::new(zip.by_name(ITEMS)?).lines().map(|line| Ok(serde_json::from_str::<Line>(&line?)?.item())))
+    Ok(BufReader::new(zip.by_name(ITEMS)?)
+        .lines()
+        .map(|line| Ok(serde_json::from_str::<Line>(&line?)?.item())))
 }

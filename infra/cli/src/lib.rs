@@ -41,7 +41,12 @@ pub fn all_routes() -> Routes {
 pub fn main() -> ExitCode {
     let command = commands::Cli::parse();
     adapters::logs::start_plain();
-    let runtime = tokio::runtime::Runtime::new().map_err(anyhow::Error::from);
+    // An unoptimised build's frames are large.
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .thread_stack_size(8 << 20)
+        .build()
+        .map_err(anyhow::Error::from);
     runtime.and_then(|runtime| runtime.block_on(command.run())).unwrap_or_else(|error| {
         eprintln!("duebook: {error:#}");
         ExitCode::FAILURE

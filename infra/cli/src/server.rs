@@ -132,7 +132,8 @@ impl Server {
         };
         let Storage { table, files, embedded } =
             Storage::open(&folder, urls.origin_and_prefix().0, live.on_aws, interceptor).await?;
-        let (timer, (due_now, mut new_jobs)) = (Arc::new(Timer::default()), mpsc::unbounded_channel());
+        let (timer, (due_now, mut new_jobs)) =
+            (Arc::new(Timer::default()), mpsc::unbounded_channel());
         let table = Streaming { table, clock: clock.clone(), timer: timer.clone(), due_now };
         let vault = Vault::new(Arc::new(folder.vault_key()));
         let app = App::new(Parts {

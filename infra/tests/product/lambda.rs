@@ -210,7 +210,7 @@ async fn a_backlog_is_paced_and_a_drain_near_its_time_out_books_its_continuation
     let dynamo = EmbeddedDynamo::open(&world.folder.path().join("table.sqlite"), None).unwrap();
     let app = &world.server.worker().app;
     handler.worker.app = shared::App::new(shared::Parts {
- stripe: world.server.worker().app.stripe.clone(),
+        stripe: world.server.worker().app.stripe.clone(),
         store: shared::store::Store::new(Arc::new(dynamo.table().await.unwrap())),
         clock: Arc::new(Ahead),
         files: app.files.clone(),

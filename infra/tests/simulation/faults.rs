@@ -1,15 +1,15 @@
 //! Chance, and the faults that it injects.
 
-use std::collections::{BTreeMap};
-use std::sync::{Arc, Mutex};
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Poll};
+use std::sync::{Arc, Mutex};
+use std::task::Poll;
 
-use duebook::embedded::{Fault, Interceptor};
-use duebook_tests::fake_stripe::{Trouble};
-use serde_json::{json};
 use async_trait::async_trait;
-use shared::{Result};
+use duebook::embedded::{Fault, Interceptor};
+use duebook_tests::fake_stripe::Trouble;
+use serde_json::json;
+use shared::Result;
 use shared::ports::{Due, Expect, Item, Key, Table, Write};
 
 /// Shared by everything that draws.
@@ -21,7 +21,11 @@ pub struct Dice {
 
 impl Dice {
     pub fn new(seed: u64) -> Self {
-        Self { rng: Mutex::new(fastrand::Rng::with_seed(seed)), tally: Mutex::default(), faults_on: false.into() }
+        Self {
+            rng: Mutex::new(fastrand::Rng::with_seed(seed)),
+            tally: Mutex::default(),
+            faults_on: false.into(),
+        }
     }
 
     pub fn below(&self, end: usize) -> usize {
@@ -57,13 +61,25 @@ impl Dice {
     pub fn for_store(self: Arc<Self>) -> Interceptor {
         let cancelled = |code: &str| {
             let reasons = json!([{"Code": code}]);
-            Some(Fault::Answer(400, json!({"__type": "TransactionCanceledException", "CancellationReasons": reasons}).to_string()))
+            Some(Fault::Answer(
+                400,
+                json!({"__type": "TransactionCanceledException", "CancellationReasons": reasons})
+                    .to_string(),
+            ))
         };
         Arc::new(move |operation, _| match operation {
-            "TransactWriteItems" if self.fault("fault: transaction conflict", 4) => cancelled("TransactionConflict"),
-            "TransactWriteItems" if self.fault("fault: throttled write", 2) => cancelled("ThrottlingError"),
-            "TransactWriteItems" if self.fault("fault: store's answer lost", 3) => Some(Fault::LoseAnswer),
-            _ if self.fault("fault: throttled call", 1) => Some(Fault::Answer(400, json!({"__type": "ThrottlingException"}).to_string())),
+            "TransactWriteItems" if self.fault("fault: transaction conflict", 4) => {
+                cancelled("TransactionConflict")
+            }
+            "TransactWriteItems" if self.fault("fault: throttled write", 2) => {
+                cancelled("ThrottlingError")
+            }
+            "TransactWriteItems" if self.fault("fault: store's answer lost", 3) => {
+                Some(Fault::LoseAnswer)
+            }
+            _ if self.fault("fault: throttled call", 1) => {
+                Some(Fault::Answer(400, json!({"__type": "ThrottlingException"}).to_string()))
+            }
             _ => None,
         })
     }
@@ -74,8 +90,14 @@ impl Dice {
     }
 
     /// Now and then the work is dropped at one of its first `steps` waits, as if its process died.
-    pub async fn may_crash<T>(&self, percent: usize, steps: usize, work: impl Future<Output = T>) -> Option<T> {
-        let mut left = (self.faults_on.load(Ordering::Relaxed) && self.chance(percent)).then(|| self.below(steps));
+    pub async fn may_crash<T>(
+        &self,
+        percent: usize,
+        steps: usize,
+        work: impl Future<Output = T>,
+    ) -> Option<T> {
+        let mut left = (self.faults_on.load(Ordering::Relaxed) && self.chance(percent))
+            .then(|| self.below(steps));
         let mut work = Box::pin(work);
         std::future::poll_fn(|context| match (work.as_mut().poll(context), &mut left) {
             (Poll::Ready(done), _) => Poll::Ready(Some(done)),
@@ -142,8 +164,13 @@ impl Table for Tapped {
         for write in &mut writes {
             let Write::Put(item, expect) = write else { continue };
             match (self.without, item.kind.as_str(), &item.due) {
-                (Some(Guard::Version), "invoice" | "journal", _) | (Some(Guard::Deduplication), "attempt" | "claim", _) => *expect = Expect::Anything,
-                (_, "job", Some(due)) if matches!(expect, Expect::Absent) => jobs.push((item.key.clone(), due.at)),
+                (Some(Guard::Version), "invoice" | "journal", _)
+                | (Some(Guard::Deduplication), "attempt" | "claim", _) => {
+                    *expect = Expect::Anything
+                }
+                (_, "job", Some(due)) if matches!(expect, Expect::Absent) => {
+                    jobs.push((item.key.clone(), due.at))
+                }
                 _ => {}
             }
         }

@@ -43,14 +43,19 @@ fn main() -> anyhow::Result<ExitCode> {
     let mut tally = BTreeMap::<&str, usize>::new();
     for seed in (options.seed..).take(options.operations.div_ceil(options.episode)) {
         // One thread for the store's calls: those of a crashed caller then end before later ones.
-        let runtime = tokio::runtime::Builder::new_current_thread().max_blocking_threads(1).enable_all().build()?;
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .max_blocking_threads(1)
+            .enable_all()
+            .build()?;
         let episode = async {
             let rig = Rig::build(seed, options.without).await?;
             operations::run(&rig, options.episode).await?;
             checks::settle_and_compare(&rig).await.map(|()| rig.dice.tally())
         };
         match runtime.block_on(episode) {
-            Ok(counts) => counts.into_iter().for_each(|(name, count)| *tally.entry(name).or_default() += count),
+            Ok(counts) => counts
+                .into_iter()
+                .for_each(|(name, count)| *tally.entry(name).or_default() += count),
             Err(error) => {
                 println!("FAILED with --seed {seed} --episode {}: {error:#}", options.episode);
                 return Ok(ExitCode::FAILURE);

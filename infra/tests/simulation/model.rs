@@ -45,6 +45,9 @@ impl Believed {
 
     /// Whether money has gone back at Stripe. Its return may be news that has not arrived.
     pub fn is_disturbed(&self, stripe: &Books) -> bool {
-        stripe.all("re_").chain(stripe.all("dp_")).any(|it| self.payments.iter().any(|id| it["payment_intent"] == *id))
+        stripe
+            .all("re_")
+            .chain(stripe.all("dp_"))
+            .any(|it| self.payments.iter().any(|id| it["payment_intent"] == *id))
     }
 }

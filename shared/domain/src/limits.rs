@@ -7,7 +7,7 @@ pub const BODY_DEPTH: usize = 32;
 /// Bytes in a form that a payer posts, which needs no credentials.
 pub const PAYER_FORM_BYTES: usize = 16_384;
 /// Fields and files in a form.
-pub const FORM_FIELDS: usize = 2_000;
+pub const FORM_FIELDS: usize = 4_000;
 /// Bytes in any request body on Lambda, whose events hold 6 MB after base64.
 pub const LAMBDA_BODY_BYTES: usize = 4_500_000;
 /// Bytes in a JSON answer. Lambda returns 6 MB, and quoting the body adds to its length.

@@ -82,6 +82,8 @@ pub enum Refusal {
     PaymentAmount(MoneyError),
     #[error("The amount must be above zero.")]
     PaymentNotPositive,
+    #[error("A payment cannot be dated after today.")]
+    ReceivedInFuture,
     #[error("The amount {0}.")]
     PaymentUnreadable(AmountTextError),
 

@@ -198,7 +198,9 @@ mod tests {
     fn the_default_templates_are_sound() {
         for kind in MailKind::ALL {
             assert_eq!(
-                [Part::Subject, Part::Body].map(|part| Language::ALL.into_iter().try_for_each(|it| check(kind.default_template(part, it)))),
+                [Part::Subject, Part::Body].map(|part| Language::ALL
+                    .into_iter()
+                    .try_for_each(|it| check(kind.default_template(part, it)))),
                 [Ok(()), Ok(())]
             );
         }

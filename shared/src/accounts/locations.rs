@@ -1,5 +1,6 @@
 //! Creating a merchant, which only the operator does, and changing its settings.
 
+use crate::Error;
 use domain::calendar::Zone;
 use domain::email::Email;
 use domain::ids::{LocationId, ProductId, UserId};
@@ -140,4 +141,14 @@ pub(crate) async fn stage_location(
         drop_logo_later(app, commit, &location.id, old);
     }
     Ok(location)
+}
+
+/// As it is now, whatever the cache holds.
+pub async fn find_location(app: &App, id: &LocationId) -> Result<Location> {
+    Ok(app
+        .store
+        .get::<Location>(keys::location(id))
+        .await?
+        .ok_or(Error::NotFound("Location"))?
+        .value)
 }

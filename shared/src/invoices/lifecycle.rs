@@ -7,7 +7,6 @@ use domain::occasion::Occasion;
 use domain::refusal::Refusal;
 
 use super::{InvoiceForm, commit_change, edit_invoice, find_invoice, numbers, stage};
-use crate::Given;
 use crate::access::Staff;
 use crate::accounts::blacklist::is_blocked;
 use crate::accounts::contacts::contact_of;

@@ -16,7 +16,8 @@ pub use self::gateways::{Offer, offer};
 pub use self::link::{link_transaction, unlink_transaction};
 pub(crate) use self::reconcile::{reconcile, reconcile_transaction};
 pub use self::record::{
-    RecordPayment, TransactionForm, check_payment, edit_transaction, record_balance, record_payment,
+    RecordPayment, TransactionForm, check_payment, edit_transaction, received_on, record_balance,
+    record_payment,
 };
 pub(crate) use self::refund::follow_refund;
 pub use self::refund::{RefundPayment, refund_payment, void_transaction};

@@ -1,10 +1,14 @@
 //! Payments that were taken elsewhere, and the notes on any transaction.
 
+use std::cmp::Ordering;
+
 use domain::amount_text::Figure;
 use domain::ids::{InvoiceId, TransactionId};
 use domain::invoice::Invoice;
+use domain::location::Location;
 use domain::money::Currency;
 use jiff::Timestamp;
+use jiff::civil::Date;
 
 use domain::refusal::Refusal;
 use domain::transaction::{Method, Transaction, TransactionNotes};
@@ -208,5 +212,14 @@ impl TransactionForm<'_> {
                 refusals.keep(resolve_tags(app, staff, titles, commit).await)?.unwrap_or_default();
         }
         Ok(notes)
+    }
+}
+
+/// [`RecordPayment::received`] for money that came on that day.
+pub fn received_on(app: &App, location: &Location, day: Date) -> Result<Option<Timestamp>> {
+    match day.cmp(&location.zone.day(app.now())) {
+        Ordering::Less => Ok(Some(location.zone.start_of(day))),
+        Ordering::Equal => Ok(None),
+        Ordering::Greater => Err(Refusal::ReceivedInFuture.into()),
     }
 }

@@ -167,6 +167,7 @@ fn field(refusal: &Refusal) -> String {
         | TooManyTransactions => "transaction_id",
         TransactionKeyTaken(_) => "transaction_api_id",
         PaymentAmount(_) | PaymentNotPositive | PaymentUnreadable(_) => "transaction_amount",
+        ReceivedInFuture => "effective_date",
         UsernameTaken(_) => "username",
         OwnAccess | LocationIdTaken | UserIdTaken | NoTestLocations | TooManyEndpoints
         | EndpointGone => "id",

@@ -1,15 +1,15 @@
 //! `duebook verify`, `rebuild`, `backup` and `restore`.
 
-use std::path::{PathBuf};
-use std::process::{ExitCode};
+use std::path::PathBuf;
+use std::process::ExitCode;
 
-use anyhow::{ensure, Context, Result};
-use clap::{Args};
-use shared::{App};
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use shared::App;
 use shared::operator::{self, transfer};
 
 use crate::archive::{self, Archive};
-use crate::commands::target::{Target};
+use crate::commands::target::Target;
 
 const PASSPHRASE_CHARS: usize = 12;
 
@@ -66,9 +66,16 @@ impl Backup {
         draft.as_file().sync_all()?;
         draft.persist(&self.to).with_context(unwritable)?;
         crate::folder::sync(&beside)?;
-        println!("Wrote {} records and {} files to {}.", manifest.items, manifest.objects, self.to.display());
+        println!(
+            "Wrote {} records and {} files to {}.",
+            manifest.items,
+            manifest.objects,
+            self.to.display()
+        );
         if passphrase.is_empty() {
-            println!("DUEBOOK_PASSPHRASE is not set, so whoever has the file can read this sandbox's signing keys.");
+            println!(
+                "DUEBOOK_PASSPHRASE is not set, so whoever has the file can read this sandbox's signing keys."
+            );
         }
         Ok(())
     }
@@ -90,12 +97,21 @@ impl Restore {
     pub async fn run(self) -> Result<ExitCode> {
         let mut archive = Archive::open(&self.from, &passphrase()).await?;
         let (app, _, folder) = self.target.open().await?;
-        ensure!(self.resume || transfer::is_empty(&app).await?, "there is data here already. Restore into a new folder or a new stack");
-        archive.restore(&app, folder.as_ref()).await.context("the restore stopped: mend the cause and add --resume")?;
+        ensure!(
+            self.resume || transfer::is_empty(&app).await?,
+            "there is data here already. Restore into a new folder or a new stack"
+        );
+        archive
+            .restore(&app, folder.as_ref())
+            .await
+            .context("the restore stopped: mend the cause and add --resume")?;
         // A stack may have folded a list while its backup was being read.
         operator::rebuild(&app).await?;
         let manifest = &archive.manifest;
-        println!("Restored {} records and {} files as they were at {:.0}.", manifest.items, manifest.objects, manifest.created);
+        println!(
+            "Restored {} records and {} files as they were at {:.0}.",
+            manifest.items, manifest.objects, manifest.created
+        );
         judge(&app).await
     }
 }

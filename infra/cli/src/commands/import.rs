@@ -1,20 +1,20 @@
 //! `duebook import`: a client of `/v2/imports`.
 
-use std::{fs};
-use std::path::{PathBuf};
-use std::process::{ExitCode};
-use std::time::{Duration};
+use std::fs;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
 
-use adapters::stack::{Stack};
-use anyhow::{ensure, Context, Result};
-use clap::{Args};
+use adapters::stack::Stack;
+use anyhow::{Context, Result, ensure};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use reqwest::{Client, Method, RequestBuilder};
 use serde_json::{Value, json};
-use shared::{Urls};
-use shared::domain::{limits};
+use shared::Urls;
+use shared::domain::limits;
 
-use crate::sandbox::{DEVELOPER_ID};
+use crate::sandbox::DEVELOPER_ID;
 
 const ROWS_SHOWN: usize = 5;
 
@@ -51,7 +51,10 @@ pub struct Import {
 
 /// The answer's JSON. A file's own errors count as an answer.
 async fn send(request: RequestBuilder) -> Result<Value> {
-    let answer = request.send().await.context("duebook did not answer: is it running, and is --url right?")?;
+    let answer = request
+        .send()
+        .await
+        .context("duebook did not answer: is it running, and is --url right?")?;
     let status = answer.status();
     let json: Value = serde_json::from_slice(&answer.bytes().await?).unwrap_or_default();
     let reason = json["message"].as_str().map_or_else(|| json["errors"].to_string(), String::from);
@@ -61,24 +64,36 @@ async fn send(request: RequestBuilder) -> Result<Value> {
 
 /// A file's text, without what could steer a terminal.
 fn shown(value: &Value) -> String {
-    let text = value.as_str().map_or_else(|| value.as_u64().map(|it| it.to_string()).unwrap_or_default(), String::from);
+    let text = value
+        .as_str()
+        .map_or_else(|| value.as_u64().map(|it| it.to_string()).unwrap_or_default(), String::from);
     text.replace(char::is_control, " ")
 }
 
 impl Import {
     pub async fn run(mut self) -> Result<ExitCode> {
         if let Some(name) = &self.stack {
-            self.url = Urls::parse(Stack::find(name).await?.output("BaseUrl")?).map_err(anyhow::Error::msg)?;
+            self.url = Urls::parse(Stack::find(name).await?.output("BaseUrl")?)
+                .map_err(anyhow::Error::msg)?;
         }
         let unreadable = || format!("cannot read {}", self.file.display());
         let size = fs::metadata(&self.file).with_context(unreadable)?.len();
         ensure!(size > 0, "{} is empty", self.file.display());
-        ensure!(size <= limits::IMPORT_BYTES as u64, "a file may have at most {} bytes: split it", limits::IMPORT_BYTES);
+        ensure!(
+            size <= limits::IMPORT_BYTES as u64,
+            "a file may have at most {} bytes: split it",
+            limits::IMPORT_BYTES
+        );
         let client = Client::builder().timeout(Duration::from_mins(5)).build()?;
         let upload = self.upload(&client, fs::read(&self.file).with_context(unreadable)?).await?;
         let order = self.date_order.as_deref().unwrap_or_default();
-        let path = format!("/v2/imports?upload_id={upload}&date_order={order}&send_email={}&send_reminders={}", self.send_email, self.send_reminders);
-        let post = |dry_run: bool| send(self.request(&client, Method::POST, &format!("{path}&dry_run={dry_run}")));
+        let path = format!(
+            "/v2/imports?upload_id={upload}&date_order={order}&send_email={}&send_reminders={}",
+            self.send_email, self.send_reminders
+        );
+        let post = |dry_run: bool| {
+            send(self.request(&client, Method::POST, &format!("{path}&dry_run={dry_run}")))
+        };
         if !self.preview(&post(true).await?) {
             return Ok(ExitCode::FAILURE);
         }
@@ -90,14 +105,20 @@ impl Import {
 
     fn request(&self, client: &Client, method: Method, path: &str) -> RequestBuilder {
         let request = client.request(method, self.url.at(path));
-        request.basic_auth(&self.user_id, Some(&self.user_api_key)).header("developer-id", &self.developer_id)
+        request
+            .basic_auth(&self.user_id, Some(&self.user_api_key))
+            .header("developer-id", &self.developer_id)
     }
 
     async fn upload(&self, client: &Client, bytes: Vec<u8>) -> Result<String> {
         let body = json!({"upload": {"file_name": "import", "file_size_bytes": bytes.len(), "purpose": "import"}});
-        let upload = &send(self.request(client, Method::POST, "/v2/uploads").body(body.to_string())).await?["upload"];
+        let upload =
+            &send(self.request(client, Method::POST, "/v2/uploads").body(body.to_string())).await?
+                ["upload"];
         let headers = upload["headers"].as_object().into_iter().flatten();
-        let put = headers.fold(client.put(shown(&upload["url"])), |put, (name, value)| put.header(name, shown(value)));
+        let put = headers.fold(client.put(shown(&upload["url"])), |put, (name, value)| {
+            put.header(name, shown(value))
+        });
         send(put.body(bytes)).await.map(|_| shown(&upload["id"]))
     }
 
@@ -106,8 +127,15 @@ impl Import {
         let list = |name: &str| preview[name].as_array().cloned().unwrap_or_default();
         for error in list("errors") {
             let places = [("Row ", &error["row"]), ("column ", &error["column"])];
-            let places = places.iter().filter(|it| !it.1.is_null()).map(|(word, it)| format!("{word}{}: ", shown(it)));
-            eprintln!("{}{}", places.collect::<String>(), shown(&error["message"]).replace("date_order", "--date-order"));
+            let places = places
+                .iter()
+                .filter(|it| !it.1.is_null())
+                .map(|(word, it)| format!("{word}{}: ", shown(it)));
+            eprintln!(
+                "{}{}",
+                places.collect::<String>(),
+                shown(&error["message"]).replace("date_order", "--date-order")
+            );
         }
         if !list("errors").is_empty() {
             eprintln!("Nothing was imported.");
@@ -115,22 +143,32 @@ impl Import {
         }
         for row in list("rows").iter().take(if self.dry_run { usize::MAX } else { ROWS_SHOWN }) {
             let [number, due, amount, currency, customer, title] =
-                ["invoice_number", "due_date", "amount_due", "currency", "customer", "title"].map(|name| shown(&row[name]));
+                ["invoice_number", "due_date", "amount_due", "currency", "customer", "title"]
+                    .map(|name| shown(&row[name]));
             println!("{number:<16} due {due} {amount:>13} {currency}  {customer}  {title}");
         }
-        println!("Open invoices in the file: {}. Rows left out as not open: {}.", preview["row_count"], preview["skipped_count"]);
+        println!(
+            "Open invoices in the file: {}. Rows left out as not open: {}.",
+            preview["row_count"], preview["skipped_count"]
+        );
         true
     }
 
     async fn follow(&self, client: &Client, id: &str) -> Result<()> {
-        let bar = ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")?);
+        let bar = ProgressBar::no_length()
+            .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")?);
         loop {
             let read = send(self.request(client, Method::GET, &format!("/v2/imports/{id}"))).await;
             let import = &read.with_context(|| format!("import {id} goes on by itself"))?["import"];
-            let [rows, created, skipped] = ["row_count", "created_count", "skipped_count"].map(|name| import[name].as_u64().unwrap_or_default());
+            let [rows, created, skipped] = ["row_count", "created_count", "skipped_count"]
+                .map(|name| import[name].as_u64().unwrap_or_default());
             bar.set_length(rows);
             bar.set_position(created + skipped);
-            ensure!(import["error"].is_null(), "the import stopped after {created} invoices: {}", shown(&import["error"]));
+            ensure!(
+                import["error"].is_null(),
+                "the import stopped after {created} invoices: {}",
+                shown(&import["error"])
+            );
             if created + skipped >= rows {
                 bar.finish_and_clear();
                 println!("Imported: {created}. Here already: {skipped}.");

@@ -1,30 +1,23 @@
 //! `duebook merchant`.
 
-use std::sync::{Arc};
+use std::sync::Arc;
 
-use adapters::stack::{Stack};
 use anyhow::{Result, ensure};
 use clap::{Args, Subcommand};
-use serde_json::{json};
-use shared::{App, Parts, Urls};
+use serde_json::json;
 use shared::accounts::locations::{Existing, Merchant, NewMerchant, create_merchant};
 use shared::domain::calendar::{Zone, add_days};
-use shared::domain::email::{Email};
+use shared::domain::email::Email;
 use shared::domain::ids::{LocationId, ProductId, UserId};
-use shared::domain::money::{Currency};
-use shared::hooks::{Reach};
-use shared::secrets::{Vault};
-use shared::store::{Store};
-use web::{Json};
-use web::input::{Reader};
+use shared::domain::money::Currency;
+use shared::{App, Urls};
+use web::Json;
+use web::input::Reader;
 use web::input::readers::{API_KEY, Address, CURRENCY, Text, ZONE, id};
 
-use crate::commands::target::{Target};
-use crate::folder::{Folder};
-use crate::sandbox::{DEVELOPER_ID, SandboxClock};
-use crate::sandbox::{dashboard_link};
-use crate::server::{Storage};
-use super::{Data};
+use crate::commands::target::Target;
+use crate::sandbox::DEVELOPER_ID;
+use crate::sandbox::dashboard_link;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -38,8 +31,6 @@ pub enum Command {
         target: Target,
     },
 }
-
-
 
 const MOVING: &str = "Moving from Paya";
 
@@ -147,7 +138,9 @@ impl Add {
         let link = dashboard_link(&app, &urls, &merchant, false).await?;
         println!("\nSign in to its dashboard, once and within a day:\n\n  {link}");
         if !self.test {
-            println!("\nIt takes cards once Stripe is connected, under Settings and then Payments.");
+            println!(
+                "\nIt takes cards once Stripe is connected, under Settings and then Payments."
+            );
         }
         Ok(())
     }
@@ -165,7 +158,13 @@ fn credentials(Merchant { location, owner, key }: &Merchant) -> [(&'static str, 
 }
 
 /// Prints a new merchant's keys, and a request that sends its first invoice to `payer`.
-pub fn introduce(app: &App, merchant: &Merchant, more_keys: &[(&'static str, String)], urls: &Urls, payer: &str) {
+pub fn introduce(
+    app: &App,
+    merchant: &Merchant,
+    more_keys: &[(&'static str, String)],
+    urls: &Urls,
+    payer: &str,
+) {
     let (location, credentials) = (&merchant.location, credentials(merchant));
     println!("\nCreated the merchant {}. Keep its keys: they are shown only now.\n", location.name);
     credentials.iter().chain(more_keys).for_each(|(name, value)| println!("  {name:<27}{value}"));

@@ -81,7 +81,12 @@ impl Cli {
             Command::Backup(backup) => backup.run().await?,
             Command::Restore(restore) => return restore.run().await,
             Command::Completions { shell } => {
-                clap_complete::generate(shell, &mut <Self as clap::CommandFactory>::command(), "duebook", &mut std::io::stdout());
+                clap_complete::generate(
+                    shell,
+                    &mut <Self as clap::CommandFactory>::command(),
+                    "duebook",
+                    &mut std::io::stdout(),
+                );
             }
             Command::Doctor(doctor) => return doctor.run().await,
         }

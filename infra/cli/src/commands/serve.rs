@@ -1,24 +1,24 @@
 //! `duebook serve`.
 
-use std::net::{SocketAddr};
-use std::num::{NonZero};
-use std::sync::{Arc};
+use std::net::SocketAddr;
+use std::num::NonZero;
+use std::sync::Arc;
 
+use adapters::smtp::Smtp;
 use adapters::{Ses, environment};
-use adapters::smtp::{Smtp};
 use anyhow::{Context, Result, bail, ensure};
-use clap::{Args};
-use shared::{App, Urls};
-use shared::accounts::locations::{create_merchant};
-use shared::domain::email::{Email};
-use shared::ports::{Mailer};
+use clap::Args;
+use shared::Urls;
+use shared::accounts::locations::create_merchant;
+use shared::domain::email::Email;
+use shared::ports::Mailer;
 
-use crate::{Live, Mode, Options, Server};
-use crate::folder::{Folder, write_durably};
+use super::merchant::introduce;
+use super::{Data, stop_signal};
+use crate::folder::write_durably;
 use crate::sandbox::{SandboxClock, sample_merchant};
 use crate::sandbox::{dashboard_link, door_keys};
-use super::{Data, stop_signal};
-use super::merchant::{introduce};
+use crate::{Live, Mode, Options, Server};
 
 #[derive(Args)]
 pub struct Serve {
@@ -149,7 +149,8 @@ impl Serve {
 
 /// The first start in a folder creates a merchant, and shows its key that once.
 async fn welcome(server: &Server) -> Result<()> {
-    let (app, urls, marker) = (&server.worker().app, &server.worker().urls, server.folder.join("welcomed"));
+    let (app, urls, marker) =
+        (&server.worker().app, &server.worker().urls, server.folder.join("welcomed"));
     let first = match server.demo.is_none() && !marker.exists() {
         true => Some(create_merchant(app, sample_merchant("Example Studio".into())?).await?),
         false => None,
@@ -163,6 +164,10 @@ async fn welcome(server: &Server) -> Result<()> {
         println!("  curl {} -d '{{\"name\": \"My shop\"}}'", urls.at("/sandbox/merchants"));
         format!("{} (as merchant@example.com; the link comes to the inbox)", urls.at("/dashboard"))
     };
-    println!("\n  Dashboard  {dashboard}\n  Inbox      {}\n  API        {}\n", urls.at("/sandbox/inbox"), urls.at("/docs"));
+    println!(
+        "\n  Dashboard  {dashboard}\n  Inbox      {}\n  API        {}\n",
+        urls.at("/sandbox/inbox"),
+        urls.at("/docs")
+    );
     Ok(())
 }

@@ -1,19 +1,19 @@
 //! The data folder or the stack that an operator's command works on.
 
-use std::sync::{Arc};
+use std::sync::Arc;
 
-use adapters::stack::{Stack};
-use anyhow::{ensure, Result};
-use clap::{Args};
-use shared::{App, Urls, Parts};
-use shared::hooks::{Reach};
-use shared::secrets::{Vault};
-use shared::store::{Store};
+use adapters::stack::Stack;
+use anyhow::{Result, ensure};
+use clap::Args;
+use shared::hooks::Reach;
+use shared::secrets::Vault;
+use shared::store::Store;
+use shared::{App, Parts, Urls};
 
-use crate::folder::{Folder};
-use crate::sandbox::{SandboxClock};
-use crate::server::{Storage};
-use super::{Data};
+use super::Data;
+use crate::folder::Folder;
+use crate::sandbox::SandboxClock;
+use crate::server::Storage;
 
 #[derive(Args)]
 pub struct Target {
@@ -33,15 +33,24 @@ impl Target {
             return Ok((stack.app()?, urls(stack.output("BaseUrl")?)?, None));
         }
         let folder = Folder::open(&self.data.data)?;
-        let urls = urls(&adapters::environment::optional("DUEBOOK_BASE_URL").unwrap_or("http://127.0.0.1:8080".into()))?;
-        let storage = Storage::open(&folder, urls.origin_and_prefix().0, self.data.on_aws(), None).await?;
+        let urls = urls(
+            &adapters::environment::optional("DUEBOOK_BASE_URL")
+                .unwrap_or("http://127.0.0.1:8080".into()),
+        )?;
+        let storage =
+            Storage::open(&folder, urls.origin_and_prefix().0, self.data.on_aws(), None).await?;
         Ok((app_on(&folder, storage)?, urls, Some(folder)))
     }
 
     /// A mistyped folder must not pass for one with nothing wrong in it.
     pub async fn existing(&self) -> Result<(App, Option<Folder>)> {
-        let (folder, proof) = (&self.data.data, if self.data.table.is_some() { "secret" } else { "table.sqlite" });
-        ensure!(self.stack.is_some() || folder.join(proof).exists(), "{} holds no duebook data. Name its folder with --data, and its table with --table if that is on AWS", folder.display());
+        let (folder, proof) =
+            (&self.data.data, if self.data.table.is_some() { "secret" } else { "table.sqlite" });
+        ensure!(
+            self.stack.is_some() || folder.join(proof).exists(),
+            "{} holds no duebook data. Name its folder with --data, and its table with --table if that is on AWS",
+            folder.display()
+        );
         self.open().await.map(|(app, _, folder)| (app, folder))
     }
 }

@@ -1,39 +1,42 @@
 //! A year of a made-up design studio, lived day by day through the real use cases.
 
-use std::time::{Duration};
+use std::time::Duration;
 
-use jiff::civil::{Date};
-use rust_decimal::{Decimal};
-use shared::{Error, Given};
+use jiff::civil::Date;
+use rust_decimal::Decimal;
 use shared::access::{Staff, authenticate};
 use shared::accounts::contacts::{ContactRef, create_contact};
 use shared::accounts::locations::{Merchant, create_merchant, edit_location};
-use shared::domain::brand::{Colour};
-use shared::domain::calendar::{add_days};
-use shared::domain::contact::{ContactDetails};
-use shared::domain::email::{Email};
+use shared::domain::brand::Colour;
+use shared::domain::calendar::add_days;
+use shared::domain::contact::ContactDetails;
+use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, Id, InvoiceId};
-use shared::domain::invoice::{Details};
+use shared::domain::invoice::Details;
 use shared::domain::items::{Items, Line, Tax};
-use shared::domain::location::{Location};
-use shared::domain::money::{Money};
-use shared::domain::numbering::{NumberFormat};
-use shared::domain::party::{Address};
+use shared::domain::location::Location;
+use shared::domain::money::Money;
+use shared::domain::numbering::NumberFormat;
+use shared::domain::party::Address;
 use shared::domain::recurring::{Interval, Recurring, Schedule};
-use shared::domain::transaction::{TransactionNotes, Method};
-use shared::invoices::{CreateInvoice, InvoiceForm, create_invoice, find_invoice};
+use shared::domain::transaction::{Method, TransactionNotes};
 use shared::invoices::credit_notes::{Credit, Credited, credit_invoice};
-use shared::jobs::{Worker};
-use shared::payments::{Ask, RecordPayment, RefundPayment, TransactionForm, record_payment, refund_payment, settle_attempt, start_payment};
+use shared::invoices::{CreateInvoice, InvoiceForm, create_invoice, find_invoice};
+use shared::jobs::Worker;
 use shared::payments::sandbox_gateway::{PAYING_CARD, submit};
+use shared::payments::{
+    Ask, RecordPayment, RefundPayment, TransactionForm, record_payment, refund_payment,
+    settle_attempt, start_payment,
+};
 use shared::ports::{Clock, Key};
-use shared::recurring::{create_recurring};
-use tokio::sync::{mpsc};
-use tokio::time::{Instant};
-use web::input::readers::{Figure};
+use shared::recurring::create_recurring;
+use shared::{Error, Given};
+use tokio::sync::mpsc;
+use tokio::time::Instant;
+use web::input::readers::Figure;
 
-use crate::runner::{Timer};
-use crate::sandbox::clock::{SandboxClock};
+use crate::runner::Timer;
+use crate::sandbox::clock::SandboxClock;
 use crate::sandbox::merchants::{DEVELOPER_ID, sample_merchant};
 
 /// The file that says that a data folder has had its demo.
@@ -80,7 +83,12 @@ struct Studio<'a> {
     plans: Vec<(Date, InvoiceId, Plan)>,
 }
 
-pub async fn fill(worker: &Worker, clock: &SandboxClock, timer: &Timer, new_jobs: &mut mpsc::UnboundedReceiver<Key>) -> shared::Result<Merchant> {
+pub async fn fill(
+    worker: &Worker,
+    clock: &SandboxClock,
+    timer: &Timer,
+    new_jobs: &mut mpsc::UnboundedReceiver<Key>,
+) -> shared::Result<Merchant> {
     let (app, end, new) = (&worker.app, clock.now(), sample_merchant("Fieldnote Studio".into())?);
     let (zone, today) = (new.zone.clone(), new.zone.day(end));
     let first = add_days(today, -365);
@@ -146,7 +154,14 @@ impl<'a> Studio<'a> {
             ..InvoiceForm::new(&write)
         };
         let start = add_days(first.last_of_month(), 1);
-        let monthly = Schedule { interval: Interval::Month, count: 1, start, end: None, days_until_due: TERMS, paused: false };
+        let monthly = Schedule {
+            interval: Interval::Month,
+            count: 1,
+            start,
+            end: None,
+            days_until_due: TERMS,
+            paused: false,
+        };
         create_recurring(app, &owner, monthly, form, true).await?;
         Ok(Self { worker, owner, customers, dice: fastrand::Rng::with_seed(7), plans: Vec::new() })
     }
@@ -189,7 +204,8 @@ impl<'a> Studio<'a> {
             8..11 => vec![(wait, Plan::Pay(Method::Bank))],
             _ => vec![(wait, Plan::Pay(Method::Card))],
         };
-        self.plans.extend(plans.into_iter().map(|(days, plan)| (add_days(day, days), id.clone(), plan)));
+        self.plans
+            .extend(plans.into_iter().map(|(days, plan)| (add_days(day, days), id.clone(), plan)));
         Ok(())
     }
 
@@ -204,20 +220,44 @@ impl<'a> Studio<'a> {
                 let session = page.rsplit('/').next().unwrap_or_default();
                 let number = if method == Method::Card { PAYING_CARD } else { "000123456789" };
                 submit(app, session, number, false).await?;
-                settle_attempt(app, &Id::parse(session).ok_or(Error::NotFound("Attempt"))?, Ask::LookUp).await.map(drop)
+                settle_attempt(
+                    app,
+                    &Id::parse(session).ok_or(Error::NotFound("Attempt"))?,
+                    Ask::LookUp,
+                )
+                .await
+                .map(drop)
             }
             Plan::Cheque(share) => {
-                let write = |notes: &mut TransactionNotes| notes.description = Some("Cheque".into());
-                record_payment(app, staff, &RecordPayment::new(id, figure(Money(left.0 * share / 100)), &write)).await.map(drop)
+                let write =
+                    |notes: &mut TransactionNotes| notes.description = Some("Cheque".into());
+                record_payment(
+                    app,
+                    staff,
+                    &RecordPayment::new(id, figure(Money(left.0 * share / 100)), &write),
+                )
+                .await
+                .map(drop)
             }
             Plan::Credit => {
                 let (what, reason) = (Credited::Amount(Money(5_000)), Some("Late delivery".into()));
                 credit_invoice(app, staff, id, &Credit { what, reason, send: true }).await.map(drop)
             }
             Plan::RefundPart => {
-                let payment = invoice.account.transactions.first().cloned().ok_or(Error::NotFound("Payment"))?;
+                let payment = invoice
+                    .account
+                    .transactions
+                    .first()
+                    .cloned()
+                    .ok_or(Error::NotFound("Payment"))?;
                 let (amount, form) = (Some(figure(Money(7_500))), TransactionForm::new(&|_| {}));
-                refund_payment(app, staff, &RefundPayment { payment, amount, with_credit: true, own_key: None, form }).await.map(drop)
+                refund_payment(
+                    app,
+                    staff,
+                    &RefundPayment { payment, amount, with_credit: true, own_key: None, form },
+                )
+                .await
+                .map(drop)
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use axum::extract::{Path, RawQuery, State};
 use axum::http::{StatusCode, header};
-use axum::response::{Html, IntoResponse};
+use axum::response::IntoResponse;
 use maud::{Markup, html};
 use shared::Error;
 use web::output::json_response;
@@ -13,7 +13,6 @@ use super::{Kept, Shelf};
 
 const SHOWN: usize = 200;
 const NOT_FOUND: Error = Error::NotFound("Mail");
-
 
 fn unreadable(error: impl std::fmt::Display) -> Error {
     Error::fault("reading the sandbox's mail", error)

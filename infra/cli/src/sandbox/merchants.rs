@@ -1,24 +1,24 @@
 //! Test merchants.
 
-use axum::extract::{State};
-use axum::http::{StatusCode};
-use jiff::{SignedDuration};
+use axum::extract::State;
+use axum::http::StatusCode;
+use jiff::SignedDuration;
+use shared::access::authenticate;
 use shared::accounts::door_keys::Parts;
-use shared::domain::ids::Id;
-use shared::{App, Urls};
-use shared::access::{authenticate};
 use shared::accounts::door_keys::{Door, issue_door_key};
-use shared::accounts::locations::{Merchant, Existing, NewMerchant, create_merchant};
-use shared::accounts::sign_in::{issue_link};
-use shared::domain::calendar::{Zone};
-use shared::domain::email::{Email};
-use shared::domain::money::{Currency};
-use web::{object, Answer, Json, input};
-use web::input::{Body, Mode, Required};
+use shared::accounts::locations::{Existing, Merchant, NewMerchant, create_merchant};
+use shared::accounts::sign_in::issue_link;
+use shared::domain::calendar::Zone;
+use shared::domain::email::Email;
+use shared::domain::ids::Id;
+use shared::domain::money::Currency;
+use shared::{App, Urls};
 use web::input::readers::{Address, CURRENCY, Text, ZONE};
-use web::output::{json_response};
+use web::input::{Body, Mode, Required};
+use web::output::json_response;
+use web::{Answer, Json, input, object};
 
-use super::{Sandbox};
+use super::Sandbox;
 
 /// Any developer id is accepted unless a merchant pins one. This is the one that examples use.
 pub const DEVELOPER_ID: &str = "duebook";
@@ -65,7 +65,6 @@ pub(super) async fn create(State(sandbox): State<Sandbox>, body: Body) -> Answer
     Ok(json_response(StatusCode::CREATED, answer.to_string()))
 }
 
-
 /// Issues the owner's keys for the other vendors' doors.
 pub async fn door_keys(app: &App, merchant: &Merchant) -> shared::Result<Parts> {
     let caller = authenticate(app, merchant.owner.id.as_str(), &merchant.key, DEVELOPER_ID).await?;
@@ -77,7 +76,12 @@ pub async fn door_keys(app: &App, merchant: &Merchant) -> shared::Result<Parts> 
 }
 
 /// A link that signs the owner in once. A sandbox's outlasts any jump of its clock.
-pub async fn dashboard_link(app: &App, urls: &Urls, merchant: &Merchant, is_sandbox: bool) -> shared::Result<String> {
+pub async fn dashboard_link(
+    app: &App,
+    urls: &Urls,
+    merchant: &Merchant,
+    is_sandbox: bool,
+) -> shared::Result<String> {
     let lifetime = SignedDuration::from_hours(if is_sandbox { 24 * 365 * 200 } else { 24 });
     Ok(urls.sign_in(&issue_link(app, &merchant.owner, lifetime).await?))
 }

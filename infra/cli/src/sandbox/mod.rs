@@ -21,8 +21,8 @@ use shared::domain::email::Email;
 use web::ApiError;
 
 pub use self::clock::SandboxClock;
-pub use self::mailbox::{Kept, KeptFile, Mailbox};
 pub use self::demo::{DEMO_MARK, fill};
+pub use self::mailbox::{Kept, KeptFile, Mailbox};
 pub use self::merchants::{DEVELOPER_ID, dashboard_link, door_keys, sample_merchant};
 use crate::runner::Runner;
 use crate::server::Live;

@@ -1,8 +1,8 @@
 use std::sync::{Arc, Mutex};
 
-use duebook_tests::fake_stripe::FakeStripe;
 use duebook::embedded::Fault;
 use duebook::{Mode, Options, Server};
+use duebook_tests::fake_stripe::FakeStripe;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -56,7 +56,7 @@ impl World {
             interceptor: Some(interceptor),
             stripe: Arc::new(adapters::StripeApi::new(stripe.url.clone())),
         };
-        let server = Server::start(options).await.unwrap();
+        let server = Box::pin(Server::start(options)).await.unwrap();
         Self { api: Api::new(server.worker().urls.at("")), server, folder, stripe, calls }
     }
 

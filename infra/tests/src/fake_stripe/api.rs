@@ -20,12 +20,26 @@ fn invalid(status: u16, code: &str) -> (u16, Value) {
     refusal(status, "invalid_request_error", code)
 }
 
-pub fn answer(books: &mut Books, method: &Method, uri: &Uri, headers: &HeaderMap, body: &[u8]) -> (u16, Value) {
+pub fn answer(
+    books: &mut Books,
+    method: &Method,
+    uri: &Uri,
+    headers: &HeaderMap,
+    body: &[u8],
+) -> (u16, Value) {
     let header = |name: &str| headers.get(name).and_then(|it| it.to_str().ok());
     let Some(path) = uri.path().strip_prefix("/v1/") else {
-        return (200, if uri.path() == "/requests" { json!(books.requests) } else { json!(books.pay(uri.path())) });
+        return (
+            200,
+            if uri.path() == "/requests" {
+                json!(books.requests)
+            } else {
+                json!(books.pay(uri.path()))
+            },
+        );
     };
-    let encoded = if method == Method::GET { uri.query().unwrap_or_default().as_bytes() } else { body };
+    let encoded =
+        if method == Method::GET { uri.query().unwrap_or_default().as_bytes() } else { body };
     let form: Form = form_urlencoded::parse(encoded).into_owned().collect();
     let call = format!("{method} {path}");
     books.requests.push(json!({"call": call, "form": form, "version": header("stripe-version")}));
@@ -58,40 +72,63 @@ fn perform(books: &mut Books, method: &str, path: &str, form: &Form) -> (u16, Va
         ("GET", ["refunds"]) => return list(books, "re_", form, of_payment),
         ("GET", ["disputes"]) => return list(books, "dp_", form, of_payment),
         ("GET", ["events"]) => {
-            let is_named = |it: &Value| form.iter().any(|(name, kind)| name.starts_with("types[") && it["type"] == *kind);
-            return list(books, "evt_", form, |it| is_named(it) && it["created"].as_i64() >= Some(number("created[gte]")));
+            let is_named = |it: &Value| {
+                form.iter().any(|(name, kind)| name.starts_with("types[") && it["type"] == *kind)
+            };
+            return list(books, "evt_", form, |it| {
+                is_named(it) && it["created"].as_i64() >= Some(number("created[gte]"))
+            });
         }
         ("GET", ["checkout", "sessions", id] | ["payment_intents", id]) => id.to_string(),
-        ("POST", ["checkout", "sessions"]) => match number("line_items[0][price_data][unit_amount]") {
+        ("POST", ["checkout", "sessions"]) => match number("line_items[0][price_data][unit_amount]")
+        {
             ..50 => return invalid(400, "amount_too_small"),
-            amount => books.add("cs_", json!({
-                "status": "open",
-                "payment_status": "unpaid",
-                "amount_total": amount * number("line_items[0][quantity]"),
-                "currency": field("line_items[0][price_data][currency]"),
-                "method": field("allowed_payment_method_types[0]"),
-                "client_reference_id": field("client_reference_id"),
-                "success_url": field("success_url"),
-                "intent_metadata": {"attempt": field("payment_intent_data[metadata][attempt]")},
-            })),
+            amount => books.add(
+                "cs_",
+                json!({
+                    "status": "open",
+                    "payment_status": "unpaid",
+                    "amount_total": amount * number("line_items[0][quantity]"),
+                    "currency": field("line_items[0][price_data][currency]"),
+                    "method": field("allowed_payment_method_types[0]"),
+                    "client_reference_id": field("client_reference_id"),
+                    "success_url": field("success_url"),
+                    "intent_metadata": {"attempt": field("payment_intent_data[metadata][attempt]")},
+                }),
+            ),
         },
         ("POST", ["checkout", "sessions", id, "expire"]) if books.expire(id) => id.to_string(),
-        ("POST", ["refunds"]) => match books.refund(field("payment_intent").unwrap_or_default(), number("amount"), field("metadata[refund]")) {
+        ("POST", ["refunds"]) => match books.refund(
+            field("payment_intent").unwrap_or_default(),
+            number("amount"),
+            field("metadata[refund]"),
+        ) {
             Ok(id) => id,
             Err(code) => return invalid(400, code),
         },
         _ => return invalid(400, "not_possible"),
     };
     let mut object = books.get(&id).clone();
-    if field("expand[0]") == Some("payment_intent.latest_charge") && let Some(intent) = object["payment_intent"].as_str() {
+    if field("expand[0]") == Some("payment_intent.latest_charge")
+        && let Some(intent) = object["payment_intent"].as_str()
+    {
         object["payment_intent"] = books.get(intent).clone();
     }
     if object.is_null() { invalid(404, "resource_missing") } else { (200, object) }
 }
 
 /// Newest first.
-fn list(books: &Books, prefix: &'static str, form: &Form, keep: impl Fn(&Value) -> bool) -> (u16, Value) {
-    let is_older = |it: &Value| form.get("starting_after").is_none_or(|last| it["id"].as_str() < Some(last));
+fn list(
+    books: &Books,
+    prefix: &'static str,
+    form: &Form,
+    keep: impl Fn(&Value) -> bool,
+) -> (u16, Value) {
+    let is_older =
+        |it: &Value| form.get("starting_after").is_none_or(|last| it["id"].as_str() < Some(last));
     let found: Vec<&Value> = books.all(prefix).filter(|it| keep(it) && is_older(it)).collect();
-    (200, json!({"data": Vec::from_iter(found.iter().rev().take(PAGE)), "has_more": found.len() > PAGE}))
+    (
+        200,
+        json!({"data": Vec::from_iter(found.iter().rev().take(PAGE)), "has_more": found.len() > PAGE}),
+    )
 }

@@ -39,12 +39,18 @@ impl Books {
     }
 
     pub fn all(&self, prefix: &'static str) -> impl Iterator<Item = &Value> {
-        self.objects.range(prefix.to_owned()..).take_while(move |it| it.0.starts_with(prefix)).map(|it| it.1)
+        self.objects
+            .range(prefix.to_owned()..)
+            .take_while(move |it| it.0.starts_with(prefix))
+            .map(|it| it.1)
     }
 
     /// The ids of the objects of one kind that have that status.
     pub fn ids(&self, prefix: &'static str, status: &str) -> Vec<String> {
-        self.all(prefix).filter(|it| it["status"] == status).filter_map(|it| it["id"].as_str().map(String::from)).collect()
+        self.all(prefix)
+            .filter(|it| it["status"] == status)
+            .filter_map(|it| it["id"].as_str().map(String::from))
+            .collect()
     }
 
     pub fn get(&self, id: &str) -> &Value {
@@ -67,7 +73,8 @@ impl Books {
     }
 
     fn set(&mut self, id: &str, changes: Value) {
-        let (object, changes) = (self.objects.get_mut(id).and_then(Value::as_object_mut), changes.as_object().cloned());
+        let (object, changes) =
+            (self.objects.get_mut(id).and_then(Value::as_object_mut), changes.as_object().cloned());
         object.expect("a known id").extend(changes.into_iter().flatten());
     }
 
@@ -103,13 +110,20 @@ impl Books {
         });
         let intent = self.add("pi_", intent);
         let paid = if is_card { "paid" } else { "unpaid" };
-        self.set(id, json!({"status": "complete", "payment_status": paid, "payment_intent": intent}));
+        self.set(
+            id,
+            json!({"status": "complete", "payment_status": paid, "payment_intent": intent}),
+        );
         self.announce("checkout.session.completed", id);
         Some(intent)
     }
 
     pub fn end_debit(&mut self, payment: &str, succeeds: bool) {
-        let Some(intent) = Some(self.get(payment).clone()).filter(|it| it["status"] == "processing") else { return };
+        let Some(intent) =
+            Some(self.get(payment).clone()).filter(|it| it["status"] == "processing")
+        else {
+            return;
+        };
         let session = intent["session"].as_str().unwrap_or_default();
         if succeeds {
             self.set(payment, json!({"status": "succeeded", "amount_received": intent["amount"]}));
@@ -122,25 +136,38 @@ impl Books {
     }
 
     fn sum(&self, prefix: &'static str, payment: &str, statuses: &[&str]) -> i64 {
-        let counts = |it: &&Value| it["payment_intent"] == payment && statuses.iter().any(|status| it["status"] == *status);
+        let counts = |it: &&Value| {
+            it["payment_intent"] == payment && statuses.iter().any(|status| it["status"] == *status)
+        };
         self.all(prefix).filter(counts).map(units).sum()
     }
 
     /// What the merchant holds of a payment.
     pub fn net(&self, payment: &str) -> i64 {
         let received = self.get(payment)["amount_received"].as_i64().unwrap_or_default();
-        received - self.sum("re_", payment, &["succeeded"]) - self.sum("dp_", payment, &["needs_response", "lost"])
+        received
+            - self.sum("re_", payment, &["succeeded"])
+            - self.sum("dp_", payment, &["needs_response", "lost"])
     }
 
     /// Returns the refund's id, or the code of the refusal. Without `own`, it is made in Stripe's dashboard.
-    pub fn refund(&mut self, payment: &str, amount: i64, own: Option<&str>) -> Result<String, &'static str> {
-        let (intent, refunded) = (self.get(payment), self.sum("re_", payment, &["pending", "succeeded"]));
+    pub fn refund(
+        &mut self,
+        payment: &str,
+        amount: i64,
+        own: Option<&str>,
+    ) -> Result<String, &'static str> {
+        let (intent, refunded) =
+            (self.get(payment), self.sum("re_", payment, &["pending", "succeeded"]));
         let is_card = intent["method"] == "card";
         if intent["status"] != "succeeded" {
             return Err("resource_missing");
         } else if self.sum("dp_", payment, &["needs_response", "lost"]) > 0 {
             return Err("charge_disputed");
-        } else if amount < 1 || refunded + amount > units(intent) || (!is_card && amount != units(intent)) {
+        } else if amount < 1
+            || refunded + amount > units(intent)
+            || (!is_card && amount != units(intent))
+        {
             return Err("charge_already_refunded");
         }
         let status = if is_card && !self.slow_refunds { "succeeded" } else { "pending" };
@@ -161,7 +188,9 @@ impl Books {
     /// Of the whole payment, once.
     pub fn dispute(&mut self, payment: &str, reason: &str) -> Option<String> {
         let is_first = self.all("dp_").all(|it| it["payment_intent"] != payment);
-        let amount = Some(self.get(payment)).filter(|it| is_first && it["status"] == "succeeded").map(units)?;
+        let amount = Some(self.get(payment))
+            .filter(|it| is_first && it["status"] == "succeeded")
+            .map(units)?;
         let id = self.add("dp_", json!({"payment_intent": payment, "amount": amount, "status": "needs_response", "reason": reason}));
         self.announce("charge.dispute.created", &id);
         Some(id)

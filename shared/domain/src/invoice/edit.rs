@@ -2,7 +2,7 @@
 
 use super::change::Draft;
 use super::differences;
-use super::{Change, Details, Event, FollowUp, Invoice, Lifecycle, Milestone, Standing};
+use super::{Change, Details, Event, FollowUp, Invoice, Lifecycle, Milestone};
 use crate::file::File;
 use crate::ids::{FileId, InvoiceId};
 use crate::items::Items;

@@ -10,10 +10,9 @@ use rust_decimal::Decimal;
 use shared::documents::{Content, Document};
 use shared::domain::credit_note::CreditNote;
 use shared::domain::invoice::Invoice;
-use shared::domain::items::{Items, Line, Tax};
+use shared::domain::items::{Line, Tax};
 use shared::domain::money::Money;
 use shared::domain::party::{Address, Party};
-use shared::domain::totals::totals;
 
 use self::amounts::Amounts;
 use self::needs::{needs, vat_id};

@@ -1,13 +1,11 @@
 //! A list request and its answer: paging, sorting, the envelope, and exports.
 
-use axum::http::{StatusCode, header};
-use axum::response::{IntoResponse, Redirect};
+use axum::http::StatusCode;
 use shared::access::Caller;
 use shared::accounts::contacts::contacts_with_keys;
 use shared::accounts::tags::tags_with_titles;
 use shared::domain::ids::{ContactId, TagId};
 use shared::domain::limits;
-use shared::files::publish_export;
 use shared::listing::Entry;
 use shared::listing::{Page, Query};
 
@@ -15,7 +13,7 @@ use super::export::Format;
 use super::filter::Filters;
 use super::{Shape, json_response};
 use crate::call::CREDENTIALS;
-use crate::{Answer, ApiError, Call, Errors, Host, Json};
+use crate::{Answer, ApiError, Call, Errors, Json};
 
 const DEFAULT_PAGE_SIZE: usize = 20;
 

@@ -2,7 +2,6 @@
 
 use serde_json::json;
 use shared::Urls;
-use shared::domain::amount_text::Figure;
 use shared::domain::invoice::{Invoice, Lifecycle, Summary};
 use shared::domain::ledger::Progress;
 use shared::domain::money::{Currency, Money};

@@ -16,9 +16,9 @@ use shared::accounts::locations::create_merchant;
 
 use self::services::Services;
 use super::merchant::introduce;
-use super::target::app_on;
 use super::serve::address;
 use super::stop_signal;
+use super::target::app_on;
 use crate::embedded::{ACCESS_KEY, BUCKET, REGION, TABLE};
 use crate::folder::{Folder, write_durably};
 use crate::sandbox::{Mailbox, SENDER, mail_router, sample_merchant};
@@ -80,7 +80,9 @@ impl Backend {
         let app = app_on(&folder, storage)?;
         introduce(
             &app,
-            &create_merchant(&app, sample_merchant("Example Studio".into())?).await?, &[], &functions,
+            &create_merchant(&app, sample_merchant("Example Studio".into())?).await?,
+            &[],
+            &functions,
             "customer@example.com",
         );
         println!("\n  Inbox  {}\n", own.at("/sandbox/inbox"));
@@ -101,7 +103,10 @@ fn environment(own: &Urls, secret_path: &str, functions: &Urls, folder: &Folder)
         ("AWS_ENDPOINT_URL_S3", own.at("")),
         ("AWS_LAMBDA_HTTP_IGNORE_STAGE_IN_PATH", "true".into()),
         ("DUEBOOK_BASE_URL", functions.at("")),
-        ("DUEBOOK_STRIPE_URL", adapters::environment::optional("DUEBOOK_STRIPE_URL").unwrap_or_default()),
+        (
+            "DUEBOOK_STRIPE_URL",
+            adapters::environment::optional("DUEBOOK_STRIPE_URL").unwrap_or_default(),
+        ),
         ("DUEBOOK_STACK", "watch".into()),
         ("DUEBOOK_TABLE", TABLE.into()),
         ("DUEBOOK_BUCKET", BUCKET.into()),

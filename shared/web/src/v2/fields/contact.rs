@@ -1,14 +1,10 @@
 //! The fields of a contact.
 
-use crate::input::readers::{Address, Amount, Digits, Figure, Flag, Text, id, money};
+use crate::input::readers::{Address, Amount, Figure, Flag, Text, id, money};
 use crate::input::readers::{COUNTRY, LANGUAGE, Phone};
-use crate::input::{Body, Mode};
-use crate::output::{Listing, no_content};
-use crate::v2::contact::CONTACT;
-use crate::v2::{Expander, check_location};
-use crate::{Answer, Call, Errors, Op, Routes, input};
+use crate::{Call, Errors, input};
 use shared::access::Staff;
-use shared::accounts::contacts::{self, contact_with_key};
+use shared::accounts::contacts::contact_with_key;
 use shared::domain::contact::ContactDetails;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, LocationId};

@@ -186,6 +186,18 @@ impl InvoiceFields {
         }
     }
 
+    /// For a form, where a way to pay that is left blank is turned off, also on a new invoice.
+    pub fn refuse_blank_methods(&mut self, request: &Json) {
+        for (name, given) in [
+            ("cc_product_transaction_id", &mut self.cc_product_transaction_id),
+            ("ach_product_transaction_id", &mut self.ach_product_transaction_id),
+        ] {
+            if request.get(name).is_some_and(|it| it.means(&Json::Null)) {
+                *given = Given::Null;
+            }
+        }
+    }
+
     /// Writes the plain fields into an invoice's details.
     pub fn writer(
         &self,

@@ -1,25 +1,15 @@
 //! The fields of a location.
 
-use crate::input::readers::{Address, Digits, Text, ZONE};
+use crate::input;
+use crate::input::readers::{Address, Text, ZONE};
 use crate::input::readers::{COUNTRY, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone};
-use crate::input::{Body, Mode};
-use crate::output::kinds::*;
-use crate::output::{Described, Extra, Listing, Shape};
-use crate::v2::Expander;
-use crate::v2::location::{LOCATION, PRODUCT, PRODUCT_FILE, product_file, products};
-use crate::v2::small::TAG;
-use crate::{Answer, Call, Json, Op, Routes, columns, input};
-use shared::Error;
-use shared::access::Owner;
-use shared::accounts::locations::edit_location;
-use shared::accounts::tags::list_tags;
+use crate::output::Described;
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::language::Language;
 use shared::domain::location::Location;
 use shared::domain::location::PaperSize;
 use shared::domain::numbering::NumberFormat;
-use shared::listing::Query;
 
 input! {
     pub struct LocationFields in "location" {

@@ -34,11 +34,12 @@ impl RecurringFields {
         self.is_paused.set_or_reset(&mut schedule.paused);
     }
 
-    /// Creates the series, or changes `old`.
+    /// Creates the series, or changes `old`. `is_form` is for fields that the dashboard posted.
     pub async fn save(
         &self,
         call: &Call<Staff>,
         old: Option<&Recurring>,
+        is_form: bool,
         mut errors: Errors,
     ) -> Result<Recurring, ApiError> {
         let (location, mode) =
@@ -56,6 +57,9 @@ impl RecurringFields {
         }
         let mut fields = InvoiceFields::within(&json, mode, &mut errors);
         fields.check_together(mode, location, &mut errors);
+        if is_form {
+            fields.refuse_blank_methods(&json);
+        }
         let send = json
             .get("send_email")
             .filter(|it| !it.means(&Json::Null))

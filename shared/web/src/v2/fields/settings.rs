@@ -1,22 +1,15 @@
 //! The fields of a location's settings and templates.
 
 use super::invoice::REMINDER_DAYS;
-use crate::input::readers::{COLOUR, Flag, OneOf, TIME_OF_DAY, Text, Whole, id};
-use crate::input::{Body, Mode};
-use crate::output::Shape;
-use crate::output::kinds::*;
-use crate::v2::settings::{self, SETTINGS, template_field};
-use crate::{Answer, ApiError, Call, Op, Routes, columns, input};
+use crate::input;
+use crate::input::readers::{COLOUR, Flag, TIME_OF_DAY, Text, Whole};
 use jiff::civil::Time;
 use shared::Given;
-use shared::access::{Owner, Staff};
 use shared::domain::brand::{Brand, Colour};
-use shared::domain::ids::InvoiceId;
 use shared::domain::limits::{TEMPLATE_BODY_CHARS, TEMPLATE_SUBJECT_CHARS};
 use shared::domain::location::{DEFAULT_REMINDER_TIME, Location};
 use shared::domain::template::{MailKind, Part};
-use shared::mail::{self, TemplateEdit};
-use shared::ports::Wording;
+use shared::mail::TemplateEdit;
 
 pub const SUBJECT: Text = Text(1, TEMPLATE_SUBJECT_CHARS);
 pub const BODY: Text = Text(1, TEMPLATE_BODY_CHARS);

@@ -1,12 +1,8 @@
 //! The fields of a user.
 
+use crate::input;
 use crate::input::readers::{API_KEY, Address, Flag, OneOf, Text, ZONE, id};
-use crate::input::{Body, Mode};
-use crate::output::{Listing, no_content};
-use crate::v2::user::{ROLES, USER, role_name, user_type};
-use crate::{Answer, Call, Op, Routes, input};
-use shared::access::Owner;
-use shared::accounts::users;
+use crate::v2::user::{ROLES, role_name, user_type};
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::ids::LocationId;

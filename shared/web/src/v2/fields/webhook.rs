@@ -1,17 +1,10 @@
 //! The fields of a webhook.
 
+use crate::input;
 use crate::input::readers::{Flag, List, OneOf, Text, id};
-use crate::input::{Body, Mode};
-use crate::output::kinds::*;
-use crate::output::{Extra, Listing, Shape, no_content};
-use crate::v2::check_location;
-use crate::{Answer, Call, Json, Op, Routes, Visit, columns, input};
-use serde_json::json;
-use shared::access::Owner;
 use shared::domain::ids::LocationId;
 use shared::domain::invoice::Milestone;
-use shared::hooks::webhooks::{self, EVENTS, Webhook, event_name};
-use shared::hooks::{delete_endpoint, find_endpoint, list_endpoints};
+use shared::hooks::webhooks::{EVENTS, Webhook, event_name};
 
 input! {
     pub struct WebhookFields in "webhook" {

@@ -1,0 +1,212 @@
+//! Forms that show the saved values, or else what was typed together with what is wrong with it.
+
+use shared::domain::language::Language;
+use shared::domain::user::Role;
+use shared::secrets::{hash, new_key};
+use web::Json;
+
+use crate::desk::Desk;
+use maud::{Markup, Render, html};
+use std::fmt::Display;
+
+pub struct Form<'a> {
+    desk: &'a Desk,
+    /// What follows `/dashboard`.
+    action: String,
+    saved: Json,
+    role: Role,
+}
+
+impl Desk {
+    pub fn form(&self, action: impl Display, saved: Json) -> Form<'_> {
+        Form { desk: self, action: action.to_string(), saved, role: Role::Staff }
+    }
+
+    /// A form that is one button, for those who have the role.
+    pub fn button(&self, role: Role, action: impl Display, label: &str) -> Markup {
+        html! {
+            @if self.who.user.role >= role {
+                (self.form(action, Json::Null).open_to(role).around(html! { button { (label) } }))
+            }
+        }
+    }
+
+    /// The same, behind a question.
+    pub fn careful_button(
+        &self,
+        role: Role,
+        action: impl Display,
+        label: &str,
+        warning: &str,
+    ) -> Markup {
+        let form = self.form(action, Json::Null).open_to(role);
+        form.folded(
+            label,
+            html! { p { (warning) } button.danger { "Yes, " (label.to_lowercase()) } },
+        )
+    }
+}
+
+impl Form<'_> {
+    pub fn open_to(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
+    pub fn was_posted(&self) -> bool {
+        self.desk.field("form") == self.action
+    }
+
+    pub fn values(&self) -> &Json {
+        if self.was_posted() { &self.desk.posted } else { &self.saved }
+    }
+
+    /// `name` may nest, as in `lines[0][quantity]`.
+    pub fn value(&self, name: &str) -> String {
+        let mut steps = name.split(['[', ']']).filter(|step| !step.is_empty());
+        match steps.try_fold(self.values(), |json, step| json.get(step)) {
+            Some(Json::Bool(flag)) => u8::from(*flag).to_string(),
+            Some(Json::List(all)) => Vec::from_iter(all.iter().filter_map(Json::as_str)).join(", "),
+            found => found.and_then(Json::as_str).unwrap_or_default().into(),
+        }
+    }
+
+    pub fn around(&self, fields: Markup) -> Markup {
+        let (desk, may) = (self.desk, self.desk.who.user.role >= self.role);
+        html! {
+            form method="post" action=(desk.url(&self.action)) enctype="multipart/form-data" {
+                input type="hidden" name="csrf" value=(desk.csrf());
+                input type="hidden" name="form" value=(self.action);
+                input type="hidden" name="shown" value=(new_key());
+                @if !may { p.small.muted { "Your role can see this, and cannot change it." } }
+                fieldset.plain disabled[!may] { (fields) }
+            }
+        }
+    }
+
+    /// It opens on a click, and is left out for those who lack the role.
+    pub fn folded(&self, label: &str, fields: Markup) -> Markup {
+        html! {
+            @if self.desk.who.user.role >= self.role {
+                details.fold open[self.was_posted()] { summary { (label) } (self.around(fields)) }
+            }
+        }
+    }
+
+    pub fn text(&self, name: impl Display, label: &str) -> Control {
+        let name = name.to_string();
+        let errors = self.desk.errors.iter().filter(|it| self.was_posted() && it.0 == name);
+        Control {
+            id: format!("about-{}", &hash(&[&self.action, &name])[..12]),
+            error: Vec::from_iter(errors.map(|it| it.1)).join(" "),
+            value: self.value(&name),
+            name,
+            label: label.into(),
+            hint: String::new(),
+            required: false,
+            kind: Kind::Input("text"),
+        }
+    }
+
+    /// `kind` is the type of an HTML input.
+    pub fn input(&self, kind: &'static str, name: &str, label: &str) -> Control {
+        Control { kind: Kind::Input(kind), ..self.text(name, label) }
+    }
+
+    pub fn area(&self, name: impl Display, label: &str, rows: u8) -> Control {
+        Control { kind: Kind::Area(rows), ..self.text(name, label) }
+    }
+
+    pub fn check(&self, name: &str, label: &str) -> Control {
+        Control { kind: Kind::Check, ..self.text(name, label) }
+    }
+
+    pub fn select<V: Display, L: Display>(
+        &self,
+        name: &str,
+        label: &str,
+        options: impl IntoIterator<Item = (V, L)>,
+    ) -> Control {
+        let options =
+            options.into_iter().map(|(value, label)| (value.to_string(), label.to_string()));
+        Control { kind: Kind::Select(options.collect()), ..self.text(name, label) }
+    }
+
+    /// With `default`, the language may be left open.
+    pub fn language(&self, default: Option<&str>) -> Control {
+        let all = Language::ALL.map(|it| (it.code(), format!("{it:?}")));
+        self.select(
+            "language",
+            "Language",
+            default.map(|label| ("", label.to_owned())).into_iter().chain(all),
+        )
+    }
+}
+
+enum Kind {
+    Input(&'static str),
+    Area(u8),
+    Check,
+    Select(Vec<(String, String)>),
+}
+
+pub struct Control {
+    id: String,
+    name: String,
+    label: String,
+    value: String,
+    hint: String,
+    error: String,
+    required: bool,
+    kind: Kind,
+}
+
+impl Control {
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: hint.into(), ..self }
+    }
+
+    pub fn required(self, required: bool) -> Self {
+        Self { required, ..self }
+    }
+}
+
+impl Render for Control {
+    fn render(&self) -> Markup {
+        let Self { name, value, label, required, .. } = self;
+        let about = (!self.hint.is_empty() || !self.error.is_empty()).then_some(&self.id);
+        let invalid = (!self.error.is_empty()).then_some("true");
+        html! {
+            div.control {
+                @match &self.kind {
+                    Kind::Check => {
+                        input type="hidden" name=(name) value="0";
+                        label.check { input type="checkbox" name=(name) value="1" checked[value == "1"] aria-describedby=[about]; (label) }
+                    }
+                    Kind::Input(kind) => label {
+                        span { (label) }
+                        // A key that was refused is not sent back.
+                        input type=(kind) name=(name) value=[(*kind != "password").then_some(value)] required[*required]
+                            autocomplete="off" aria-describedby=[about] aria-invalid=[invalid];
+                    },
+                    Kind::Area(rows) => label {
+                        span { (label) }
+                        textarea name=(name) rows=(rows) required[*required] aria-describedby=[about] aria-invalid=[invalid] { (value) }
+                    },
+                    Kind::Select(options) => label {
+                        span { (label) }
+                        select name=(name) aria-describedby=[about] aria-invalid=[invalid] {
+                            @for (choice, text) in options { option value=(choice) selected[choice == value] { (text) } }
+                        }
+                    },
+                }
+                @if let Some(id) = about {
+                    p.small id=(id) { @if invalid.is_some() { span.wrong { (self.error) } } @else { span.muted { (self.hint) } } }
+                }
+            }
+        }
+    }
+}
+
+pub fn save() -> Markup {
+    html! { p.buttons { button.primary { "Save" } } }
+}

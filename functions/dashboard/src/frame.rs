@@ -1,0 +1,128 @@
+//! The navigation around a screen, and the line that says what was just done.
+
+use jiff::civil::Date;
+use maud::{Markup, html};
+use shared::files::bucket_origin;
+use web::Answer;
+
+use crate::desk::Desk;
+use axum::http::StatusCode;
+use web::page::Page;
+
+pub const STYLE: &str = include_str!("dashboard.css");
+
+const SECTIONS: [(&str, &str); 7] = [
+    ("", "Home"),
+    ("/invoices", "Invoices"),
+    ("/customers", "Customers"),
+    ("/recurring", "Recurring"),
+    ("/reports", "Reports"),
+    ("/import", "Import"),
+    ("/settings", "Settings"),
+];
+
+macro_rules! done {
+    ($($name:ident $text:literal)*) => {
+        /// A link can only choose among these, so it can put no words of its own on a screen.
+        #[derive(Clone, Copy)]
+        pub enum Done { $($name),* }
+
+        impl Done {
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$name => stringify!($name)),* }
+            }
+
+            fn text(name: &str) -> Option<&'static str> {
+                match name { $(stringify!($name) => Some($text),)* _ => None }
+            }
+        }
+    };
+}
+
+done! {
+    Saved "Saved."
+    Deleted "Deleted."
+    Sent "The mail is on its way."
+    Issued "The invoice is issued. Nothing was mailed."
+    Reminded "The reminder is on its way."
+    Recorded "The payment is recorded."
+    Refunded "The refund is made."
+    RefundPending "The refund is under way. It shows here once the gateway confirms it."
+    RefundFailed "The gateway refused the refund. No money has moved."
+    Credited "The credit note is issued."
+    Voided "Voided."
+    WrittenOff "The balance is written off."
+    Copied "This is a new draft, copied from the invoice."
+    Queued "It will be tried again now."
+}
+
+impl Desk {
+    /// `tools` stand beside the heading.
+    pub async fn page(&self, heading: &str, tools: Markup, content: Markup) -> Answer {
+        let (location, user) = (&self.who.location, &self.who.user);
+        let section = self.path.split('/').nth(2).unwrap_or_default();
+        let body = html! {
+            a.skip href="#main" { "Skip to the content" }
+            header.side {
+                p.business { bdi { (location.name) } @if location.test { " " span.badge.warn { "Test" } } }
+                nav aria-label="Main" {
+                    @for (path, name) in SECTIONS {
+                        a href=(self.url(path)) aria-current=[(path.trim_start_matches('/') == section).then_some("page")] { (name) }
+                    }
+                }
+                form.who method="post" action=(self.url("/sign-out")) {
+                    input type="hidden" name="csrf" value=(self.csrf());
+                    bdi.small.muted { (user.username) }
+                    button.link { "Sign out" }
+                }
+            }
+            main #main {
+                div.heading { h1 dir="auto" { (heading) } div.tools { (tools) } }
+                @if !self.errors.is_empty() {
+                    div.alert role="alert" {
+                        p { strong { "Nothing was saved." } }
+                        ul { @for (_, message) in self.errors.iter() { li { (message) } } }
+                        @if !self.files.is_empty() { p { "Choose the file again too." } }
+                    }
+                } @else if let Some(text) = self.query.get("done").and_then(Done::text) {
+                    p.done role="status" { (text) }
+                }
+                (content)
+            }
+        };
+        // Uploads go straight to the bucket, and on Lambda a form for an export leads there.
+        let bucket = bucket_origin(&self.app).await?;
+        Ok(Page {
+            colour: location.brand.colour(),
+            style: STYLE,
+            script: Some(include_str!("dashboard.js")),
+            allow: format!("; form-action 'self'; connect-src 'self' {bucket}"),
+            ..Page::new(format!("{heading} · {}", location.name), body)
+        }
+        .respond(StatusCode::OK))
+    }
+}
+
+/// Links to a screen's siblings: each has its address, its name, and whether it is this one.
+pub fn tabs<'a>(label: &str, all: impl IntoIterator<Item = (String, &'a str, bool)>) -> Markup {
+    html! {
+        nav.tabs aria-label=(label) {
+            @for (url, name, is_here) in all { a href=(url) aria-current=[is_here.then_some("page")] { (name) } }
+        }
+    }
+}
+
+/// What to do next, where there is nothing yet.
+pub fn empty(heading: &str, advice: Markup) -> Markup {
+    html! { div.empty { h2 { (heading) } p.muted { (advice) } } }
+}
+
+pub fn day(day: Date) -> String {
+    day.strftime("%b %-d, %Y").to_string()
+}
+
+/// A name such as `reminder_before`, as people read it.
+pub fn words(name: &str) -> String {
+    let mut letters = name.chars().map(|c| if c == '_' { ' ' } else { c });
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}

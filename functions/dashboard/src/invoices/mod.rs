@@ -1,0 +1,21 @@
+//! Invoices: the list, one invoice's page, and what can be done there.
+
+mod actions;
+pub mod list;
+mod money;
+mod page;
+mod write;
+
+use self::page::show;
+use crate::screens::Screens;
+
+pub fn screens(screens: Screens) -> Screens {
+    screens
+        .show("/dashboard/invoices", list::show)
+        .act_in_steps("/dashboard/invoices", list::remind, list::show)
+        .edit("/dashboard/invoices/new", write::create, write::show_new)
+        .edit("/dashboard/invoices/{id}/edit", write::update, write::show_old)
+        .show("/dashboard/invoices/{id}", show)
+        .act("/dashboard/invoices/{id}/{action}", actions::perform, show)
+        .act("/dashboard/invoices/{id}/{action}/{part}", actions::perform, show)
+}

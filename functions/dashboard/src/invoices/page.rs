@@ -1,0 +1,165 @@
+//! One invoice: where it stands, what it says, and all that has happened to it.
+
+use crate::frame::day;
+use maud::{Markup, html};
+use render::figures::Figures;
+use shared::accounts::users::users_by_id;
+use shared::domain::email::Email;
+use shared::domain::invoice::Invoice;
+use shared::domain::invoice::Standing;
+use shared::domain::language::Language;
+use shared::domain::money::Money;
+use shared::domain::user::Role;
+use shared::domain::user::User;
+use shared::invoices::credit_notes::credit_notes_of;
+use shared::invoices::find_invoice;
+use shared::payments::transactions_of;
+use web::summary::{badge, summary};
+use web::{Answer, Json};
+
+use super::money;
+use crate::desk::Desk;
+use render::status;
+use shared::files::Purpose;
+use shared::invoices::history::{Happened, history};
+
+/// The latest events that the timeline shows.
+const EVENTS: usize = 200;
+
+pub async fn show(desk: Desk) -> Answer {
+    let (app, location, english) = (&desk.app, desk.location(), Language::English);
+    let invoice = find_invoice(app, location, &desk.id("id")?).await?.value;
+    let (details, standing) = (&invoice.details, invoice.standing(desk.today()));
+    let transactions = transactions_of(app, location, std::slice::from_ref(&invoice)).await?;
+    let notes = credit_notes_of(app, &invoice).await?;
+    let happened = history(app, &invoice).await?;
+    let users = users_by_id(
+        app,
+        location,
+        &Vec::from_iter(happened.iter().filter_map(|it| it.occasion.by.user().cloned())),
+    )
+    .await?;
+    let figures = Figures::of_invoice(&invoice, english)?;
+    let content = html! {
+        div.split {
+            div {
+                section.card {
+                    p.amount { (if invoice.is_owed() { invoice.remaining() } else { invoice.total() }) " " (badge(status::of_invoice(standing, &invoice.account, english))) }
+                    p.muted { (status::when(standing, details, english)) }
+                    @if invoice.account.overpaid().is_positive() {
+                        p.alert { (invoice.currency.of(invoice.account.overpaid())) " more was paid than is owed. Refund it under Payments." }
+                    }
+                    @if invoice.quiet && standing.is_payable() { p.small.muted { "No reminder goes out until you send it." } }
+                    (facts(&desk, &invoice, standing))
+                    (summary(details, &figures, english))
+                }
+                (money::payments(&desk, &invoice, &transactions))
+                (money::credit_notes(&desk, &invoice, &notes))
+                (files(&desk, &invoice, standing))
+            }
+            div {
+                (more_actions(&desk, &invoice, standing))
+                section.card { h2 { "Timeline" } (timeline(&desk, &happened, &users)) }
+            }
+        }
+    };
+    desk.page(&invoice.name(), tools(&desk, &invoice, standing), content).await
+}
+
+pub fn path(invoice: &Invoice, action: &str) -> String {
+    format!("/invoices/{}/{action}", invoice.id)
+}
+
+fn tools(desk: &Desk, invoice: &Invoice, standing: Standing) -> Markup {
+    let button = |action, label| desk.button(Role::Staff, path(invoice, action), label);
+    html! {
+        a.button href=(desk.url(format_args!("/documents/{}/invoice.pdf", invoice.id))) { "PDF" }
+        @if desk.is_staff() && standing != Standing::Void { a.button href=(desk.url(path(invoice, "edit"))) { "Edit" } }
+        (button("copy", "Copy"))
+        @if standing == Standing::Draft { (button("issue", "Issue without sending")) }
+        @if standing.is_payable() { (button("remind", "Remind")) }
+        @if !matches!(standing, Standing::Void | Standing::Closed) { (button("send", if invoice.sent_at.is_some() { "Send again" } else { "Send" })) }
+    }
+}
+
+fn facts(desk: &Desk, invoice: &Invoice, standing: Standing) -> Markup {
+    let details = &invoice.details;
+    let fact = |name: &str, value: Option<String>| html! { @if let Some(value) = value { dt { (name) } dd.written dir="auto" { (value) } } };
+    html! {
+        dl.facts {
+            @if let Some(contact) = &details.contact {
+                dt { "Customer" }
+                dd { a href=(desk.url(format_args!("/customers/{contact}"))) { bdi { (details.customer_name.as_deref().unwrap_or("Open")) } } }
+            } @else { (fact("Customer", details.customer_name.clone())) }
+            (fact("Email", details.email.as_ref().map(Email::to_string)))
+            (fact("Number", details.shown_number().cloned()))
+            (fact("Issued", details.issued.map(day)))
+            (fact("Purchase order", details.purchase_order.clone()))
+            (fact("Note", details.note.clone()))
+            (fact("Private note", details.particulars.paper.private_note.clone()))
+            @if standing.is_public() {
+                @let url = desk.urls.pay_page(&invoice.id);
+                dt { "Pay page" }
+                dd { a href=(url) { "Open the pay page" } " " button.link type="button" data-copy=(url) hidden { "Copy link" } }
+            }
+        }
+    }
+}
+
+fn files(desk: &Desk, invoice: &Invoice, standing: Standing) -> Markup {
+    html! {
+        section.card {
+            h2 { "Files" }
+            @if invoice.files.is_empty() { p.muted { "None. Your customer can download what you attach." } }
+            @for file in &invoice.files {
+                div.entry {
+                    @if standing.is_public() { a href=(desk.urls.file(&invoice.id, &file.id)) { bdi { (file.name.as_str()) } } } @else { bdi { (file.name.as_str()) } }
+                    (desk.button(Role::Staff, path(invoice, &format!("detach/{}", file.id)), "Remove"))
+                }
+            }
+            @if invoice.has_room_for_file().is_ok() {
+                (desk.form(path(invoice, "attach"), Json::Null).folded("Attach a file", html! {
+                    (desk.file_control("Files to attach", Purpose::Attachment))
+                    button.primary { "Attach" }
+                }))
+            }
+        }
+    }
+}
+
+fn more_actions(desk: &Desk, invoice: &Invoice, standing: Standing) -> Markup {
+    let careful = |action, label, warning| {
+        desk.careful_button(Role::Staff, path(invoice, action), label, warning)
+    };
+    html! {
+        @if desk.is_staff() {
+            section.card {
+                h2 { "Actions" }
+                @if invoice.is_owed() { (money::record_form(desk, invoice)) }
+                @if invoice.check_credit(Money(1)).is_ok() { (money::credit_form(desk, invoice)) }
+                @if invoice.is_owed() { (careful("write-off", "Write off", "What is left is given up, and reminders stop.")) }
+                @if !matches!(standing, Standing::Void | Standing::Draft) && !invoice.account.paid.is_positive() {
+                    (careful("void", "Void", "It keeps its number and is owed no more. This cannot be undone."))
+                }
+                (careful("delete", "Delete", "It is hidden, and its link and its mail stop. Its payments stay in the reports."))
+            }
+        }
+    }
+}
+
+fn timeline(desk: &Desk, happened: &[Happened], users: &[User]) -> Markup {
+    html! {
+        ol.timeline {
+            @for it in happened.iter().rev().take(EVENTS) {
+                li {
+                    bdi { (it.text) } @if let Some(amount) = it.amount { " " strong.whole { (amount) } }
+                    div.small.muted {
+                        (desk.when(it.occasion.at))
+                        @if let Some(user) = users.iter().find(|user| it.occasion.by.user() == Some(&user.id)) { " · " bdi { (user.username) } }
+                    }
+                }
+            }
+        }
+        @if happened.len() > EVENTS { p.small.muted { "These are the latest " (EVENTS) ". The API has them all." } }
+    }
+}

@@ -1,0 +1,164 @@
+//! Recurring invoices.
+
+use maud::html;
+use shared::domain::email::Email;
+use shared::domain::language::Language;
+use shared::domain::recurring::{Interval, Recurring, Schedule};
+use shared::domain::user::Role;
+use shared::invoices::InvoiceForm;
+use web::v2::fields::recurring::RecurringFields;
+use web::{Answer, Errors, Json, object};
+
+use crate::desk::Desk;
+use crate::editor::{Editor, Subject};
+use crate::frame::{Done, day, empty, words};
+use crate::screens::Screens;
+use crate::table::table;
+use shared::listing::Query;
+use shared::recurring::{RecurringEdit, delete_recurring, edit_recurring, find_recurring};
+use web::input::Mode;
+use web::output::ToCell;
+use web::v2::recurring::{json, status};
+
+pub fn screens(screens: Screens) -> Screens {
+    screens
+        .show("/dashboard/recurring", list)
+        .edit("/dashboard/recurring/new", save, show)
+        .edit("/dashboard/recurring/{id}", save, show)
+        .act("/dashboard/recurring/{id}/{action}", change, list)
+}
+
+fn rhythm(schedule: &Schedule) -> String {
+    match schedule.count {
+        1 => format!("Every {}", schedule.interval.name()),
+        count => format!("Every {count} {}s", schedule.interval.name()),
+    }
+}
+
+async fn list(desk: Desk) -> Answer {
+    let mut query: Query<Recurring> = desk.paged();
+    query.sort(|it| it.stamps.created.at.cell(), true);
+    let page = desk.app.list(desk.location(), &query).await?;
+    let rows = html! {
+        @for it in &page.rows {
+            @let path = format!("/recurring/{}", it.id);
+            tr {
+                th scope="row" {
+                    a href=(desk.url(&path)) { bdi { (it.details.name(Language::English)) } }
+                    div.small.muted { bdi { (it.details.customer_name.as_deref().or(it.details.email.as_ref().map(Email::as_str)).unwrap_or_default()) } }
+                }
+                td.wide { (rhythm(&it.schedule)) div.small.muted { (it.issued) " issued" } }
+                td.whole { @match it.next_date().filter(|_| status(it) == "active") { Some(next) => (day(next)), None => span.badge { (words(status(it))) } } }
+                td.figure { (it.currency.of(it.total)) }
+                td.figure {
+                    @match status(it) {
+                        "active" => (desk.button(Role::Staff, format!("{path}/pause"), "Pause")),
+                        "paused" => (desk.button(Role::Staff, format!("{path}/resume"), "Resume")),
+                        _ => {}
+                    }
+                }
+            }
+        }
+    };
+    let new = desk.url("/recurring/new");
+    let content = html! {
+        section.card {
+            @if page.total == 0 {
+                (empty("Nothing recurs yet", html! { "For a retainer or a subscription, " a href=(new) { "write the invoice once" } ". It is then issued on each date." }))
+            } @else { (table("Table of recurring invoices", &["Invoice", "~Rhythm", "Next", ">Total", ">Action"], rows)) }
+            (desk.pager(page.total))
+        }
+    };
+    desk.page(
+        "Recurring invoices",
+        html! { @if desk.is_staff() { a.button.primary href=(new) { "New recurring invoice" } } },
+        content,
+    )
+    .await
+}
+
+async fn open(desk: &Desk) -> shared::Result<(Editor<'_>, Option<Recurring>)> {
+    if desk.variable("id").is_empty() {
+        let own = object! {"interval": "month", "interval_count": "1", "start_date": Json::text(desk.today()), "days_until_due": "14", "send_email": true};
+        return Ok((Editor::blank(desk, "/recurring/new", own), None));
+    }
+    let series = find_recurring(&desk.app, desk.location(), &desk.id("id")?).await?.value.0;
+    let whole = json(&series, &desk.who.location, &desk.urls);
+    let mut current = whole.get("quickinvoice").cloned().unwrap_or_default();
+    for name in ["end_date", "days_until_due"] {
+        current.set(name, whole.get(name).cloned());
+    }
+    let subject = Subject {
+        details: series.details.clone(),
+        items: series.items.clone(),
+        currency: series.currency,
+    };
+    Ok((Editor::of(desk, format!("/recurring/{}", series.id), subject, current), Some(series)))
+}
+
+async fn show(desk: Desk) -> Answer {
+    let (editor, series) = open(&desk).await?;
+    let form = &editor.form;
+    let schedule = html! {
+        @if let Some(series) = &series {
+            p.muted { (rhythm(&series.schedule)) " from " (day(series.schedule.start)) ". Changes apply to the invoices to come." }
+        } @else {
+            div.row {
+                (form.text("interval_count", "Every"))
+                (form.select("interval", "Period", Interval::ALL.map(|it| (it.name(), format!("{}s", words(it.name()))))))
+                (form.input("date", "start_date", "First invoice").required(true))
+            }
+        }
+        div.row { (form.text("days_until_due", "Days to pay").required(true)) (form.input("date", "end_date", "End date")) }
+        (form.check("send_email", "Mail each invoice"))
+    };
+    let ending = html! {
+        p.buttons {
+            button.primary { "Save" }
+            @if let Some(series) = &series {
+                button.danger formaction=(desk.url(format_args!("/recurring/{}/delete", series.id))) formnovalidate { "Stop and remove" }
+            }
+        }
+    };
+    editor
+        .show(
+            if series.is_some() { "Recurring invoice" } else { "New recurring invoice" },
+            [schedule, html! {}],
+            ending,
+        )
+        .await
+}
+
+async fn save(desk: Desk) -> Answer {
+    let (call, mut errors) = (desk.acting()?, Errors::default());
+    let (editor, series) = open(&desk).await?;
+    let mut request = editor.to_save(&mut errors).await?;
+    request.set("quickinvoice", request.clone());
+    let fields = RecurringFields::within(
+        &request,
+        if series.is_some() { Mode::Update } else { Mode::Create },
+        &mut errors,
+    );
+    fields.save(&call, series.as_ref(), true, errors).await?;
+    desk.done("/recurring", Done::Saved)
+}
+
+async fn change(desk: Desk) -> Answer {
+    let (staff, id) = (desk.staff()?, desk.id("id")?);
+    let paused = match desk.variable("action") {
+        "pause" => true,
+        "resume" => false,
+        "delete" => {
+            delete_recurring(&desk.app, &staff, &id).await?;
+            return desk.done("/recurring", Done::Deleted);
+        }
+        _ => return Err(shared::Error::NotFound("Action").into()),
+    };
+    let edit = RecurringEdit {
+        invoice: InvoiceForm::new(&|_| {}),
+        send: None,
+        schedule: &|it| it.paused = paused,
+    };
+    edit_recurring(&desk.app, &staff, &id, &edit).await?;
+    desk.done("/recurring", Done::Saved)
+}
