@@ -31,6 +31,12 @@ Parameters:
     Description: It must match the build
     AllowedValues: [x86_64, arm64]
     Default: x86_64
+  MemoryMegabytes:
+    Type: Number
+    Description: Of each function. Lambda gives processor time in proportion. See docs/performance.md
+    MinValue: 256
+    MaxValue: 10240
+    Default: 256
   DomainName:
     Type: String
     Description: Optional. A host name of your own, such as pay.example.com
@@ -83,7 +89,7 @@ Globals:
     Runtime: provided.al2023
     Handler: bootstrap
     Architectures: [!Ref Architecture]
-    MemorySize: 256
+    MemorySize: !Ref MemoryMegabytes
     # API Gateway waits 29 seconds.
     Timeout: 28
     LoggingConfig:
@@ -160,7 +166,7 @@ Resources:
     DeletionPolicy: Retain
     UpdateReplacePolicy: Retain
     Properties:
-      Description: Encrypts the webhook secrets and postback passwords in duebook's table. Never change it.
+      Description: Encrypts the gateway keys, signing keys and passwords in duebook's table. Never change it.
       GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
 
   BucketPolicy:
@@ -195,7 +201,7 @@ Resources:
       GatewayResponses:
         THROTTLED:
           ResponseTemplates:
-            application/json: '{"name":"Too Many Requests","message":"Too many requests a second. Try again.","code":0,"status":429}'
+            application/json: '{"name":"Too Many Requests","message":"Too many requests a second. Try again.","code":0,"status":429,"error":{"code":"system","message":"Too many requests a second. Try again.","fieldErrors":[]}}'
 
   Domain:
     Type: AWS::ApiGateway::DomainName
@@ -234,13 +240,20 @@ Resources:
                 - dynamodb:DeleteItem
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
-              Action: [s3:PutObject, s3:DeleteObject]
+              Action: s3:GetObject
+              Resource:
+                - !Sub ${Bucket.Arn}/staging/*
+                - !Sub ${Bucket.Arn}/snapshots/*
+            - Effect: Allow
+              Action: s3:PutObject
               Resource:
                 - !Sub ${Bucket.Arn}/files/*
                 - !Sub ${Bucket.Arn}/staging/*
             - Effect: Allow
-              Action: s3:GetObject
-              Resource: !Sub ${Bucket.Arn}/staging/*
+              Action: s3:DeleteObject
+              Resource:
+                - !Sub ${Bucket.Arn}/files/*
+                - !Sub ${Bucket.Arn}/staging/*
             - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt Bucket.Arn
@@ -257,6 +270,18 @@ Resources:
         SelfLink:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quickinvoice/view"}
+        CreditNotes:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/creditnotes"}
+        CreditNote:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/creditnotes/{id}"}
+        AllRecurring:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/recurringinvoices"}
+        Recurring:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/recurringinvoices/{id}"}
 
   FilesFunction:
     Type: AWS::Serverless::Function
@@ -268,6 +293,9 @@ Resources:
               Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:DeleteItem]
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
+              Action: s3:GetObject
+              Resource: !Sub ${Bucket.Arn}/staging/*
+            - Effect: Allow
               Action: s3:PutObject
               Resource:
                 - !Sub ${Bucket.Arn}/files/*
@@ -278,9 +306,6 @@ Resources:
               Resource:
                 - !Sub ${Bucket.Arn}/files/*
                 - !Sub ${Bucket.Arn}/staging/*
-            - Effect: Allow
-              Action: s3:GetObject
-              Resource: !Sub ${Bucket.Arn}/staging/*
             - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt Bucket.Arn
@@ -308,14 +333,25 @@ Resources:
     Type: AWS::Serverless::Function
     Properties:
       CodeUri: target/lambda/payments/
+      Environment:
+        Variables:
+          DUEBOOK_SECRET: !Ref Secret
       Policies:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
-              Action: [s3:PutObject, s3:GetObject]
+              Action: s3:GetObject
+              Resource:
+                - !Sub ${Bucket.Arn}/staging/*
+                - !Sub ${Bucket.Arn}/snapshots/*
+            - Effect: Allow
+              Action: s3:PutObject
               Resource: !Sub ${Bucket.Arn}/staging/*
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource: !Ref Secret
       Events:
         All:
           Type: Api
@@ -323,6 +359,12 @@ Resources:
         One:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/transactions/{id}"}
+        StripeParent:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/stripe"}
+        Stripe:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/stripe/{id}"}
 
   AccountsFunction:
     Type: AWS::Serverless::Function
@@ -343,7 +385,12 @@ Resources:
                 - dynamodb:ConditionCheckItem
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
-              Action: [s3:PutObject, s3:GetObject]
+              Action: s3:GetObject
+              Resource:
+                - !Sub ${Bucket.Arn}/staging/*
+                - !Sub ${Bucket.Arn}/snapshots/*
+            - Effect: Allow
+              Action: s3:PutObject
               Resource: !Sub ${Bucket.Arn}/staging/*
             - Effect: Allow
               Action: secretsmanager:GetSecretValue
@@ -374,10 +421,95 @@ Resources:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/docs"}
 
+  ReportsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/reports/
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
+              Resource: !Sub ${Table.Arn}*
+            - Effect: Allow
+              Action: s3:GetObject
+              Resource:
+                - !Sub ${Bucket.Arn}/staging/*
+                - !Sub ${Bucket.Arn}/snapshots/*
+            - Effect: Allow
+              Action: s3:PutObject
+              Resource:
+                - !Sub ${Bucket.Arn}/staging/*
+                - !Sub ${Bucket.Arn}/imports/*
+            - Effect: Allow
+              Action: s3:ListBucket
+              Resource: !GetAtt Bucket.Arn
+      Events:
+        Root:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/reports"}
+        Reports:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/reports/{proxy+}"}
+        Imports:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/imports"}
+        Import:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/imports/{id}"}
+
+  DocumentsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/documents/
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
+              Resource: !Sub ${Table.Arn}*
+            - Effect: Allow
+              Action: s3:GetObject
+              Resource:
+                - !Sub ${Bucket.Arn}/logos/*
+                - !Sub ${Bucket.Arn}/snapshots/*
+            - Effect: Allow
+              Action: s3:ListBucket
+              Resource: !GetAtt Bucket.Arn
+      Events:
+        Pdf:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quickinvoice/{id}/invoice.pdf"}
+        Xml:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quickinvoice/{id}/invoice.xml"}
+        OthersParent:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quickinvoice/{id}/documents"}
+        Others:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quickinvoice/{id}/documents/{proxy+}"}
+        ApiPdf:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quickinvoices/{id}/pdf"}
+        ApiXml:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quickinvoices/{id}/xml"}
+        Statement:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/reports/statement.pdf"}
+        DashboardParent:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/dashboard/documents"}
+        Dashboard:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/dashboard/documents/{proxy+}"}
+
   PayFunction:
     Type: AWS::Serverless::Function
     Properties:
       CodeUri: target/lambda/pay/
+      Environment:
+        Variables:
+          DUEBOOK_SECRET: !Ref Secret
       Policies:
         - Statement:
             - Effect: Allow
@@ -391,6 +523,9 @@ Resources:
             - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt Bucket.Arn
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource: !Ref Secret
       Events:
         Root:
           Type: Api
@@ -398,6 +533,172 @@ Resources:
         Rest:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/{proxy+}"}
+        Page:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quickinvoice"}
+        Parent:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quickinvoice/{id}"}
+        Action:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quickinvoice/{id}/{proxy+}"}
+
+  DashboardFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/dashboard/
+      Environment:
+        Variables:
+          DUEBOOK_SECRET: !Ref Secret
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action:
+                - dynamodb:GetItem
+                - dynamodb:BatchGetItem
+                - dynamodb:Query
+                - dynamodb:PutItem
+                - dynamodb:DeleteItem
+                - dynamodb:ConditionCheckItem
+              Resource: !Sub ${Table.Arn}*
+            - Effect: Allow
+              Action: s3:GetObject
+              Resource:
+                - !Sub ${Bucket.Arn}/staging/*
+                - !Sub ${Bucket.Arn}/snapshots/*
+            - Effect: Allow
+              Action: s3:PutObject
+              Resource:
+                - !Sub ${Bucket.Arn}/files/*
+                - !Sub ${Bucket.Arn}/staging/*
+                - !Sub ${Bucket.Arn}/logos/*
+                - !Sub ${Bucket.Arn}/imports/*
+            - Effect: Allow
+              Action: s3:DeleteObject
+              Resource:
+                - !Sub ${Bucket.Arn}/files/*
+                - !Sub ${Bucket.Arn}/staging/*
+            - Effect: Allow
+              Action: s3:ListBucket
+              Resource: !GetAtt Bucket.Arn
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource: !Ref Secret
+      Events:
+        Root:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/dashboard"}
+        Rest:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/dashboard/{proxy+}"}
+
+  QuadernoFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/quaderno/
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action:
+                - dynamodb:GetItem
+                - dynamodb:BatchGetItem
+                - dynamodb:Query
+                - dynamodb:PutItem
+                - dynamodb:DeleteItem
+                - dynamodb:ConditionCheckItem
+              Resource: !Sub ${Table.Arn}*
+            - Effect: Allow
+              Action: s3:GetObject
+              Resource: !Sub ${Bucket.Arn}/snapshots/*
+            - Effect: Allow
+              Action: s3:PutObject
+              Resource: !Sub ${Bucket.Arn}/files/*
+            - Effect: Allow
+              Action: s3:DeleteObject
+              Resource: !Sub ${Bucket.Arn}/files/*
+      Events:
+        Root:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/api"}
+        Rest:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/api/{proxy+}"}
+
+  SimplifyFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/simplify/
+      Environment:
+        Variables:
+          DUEBOOK_SECRET: !Ref Secret
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action:
+                - dynamodb:GetItem
+                - dynamodb:BatchGetItem
+                - dynamodb:Query
+                - dynamodb:PutItem
+                - dynamodb:DeleteItem
+                - dynamodb:ConditionCheckItem
+              Resource: !Sub ${Table.Arn}*
+            - Effect: Allow
+              Action: s3:GetObject
+              Resource: !Sub ${Bucket.Arn}/snapshots/*
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource: !Ref Secret
+      Events:
+        Root:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v1"}
+        Rest:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v1/{proxy+}"}
+
+  KvassFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      CodeUri: target/lambda/kvass/
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action:
+                - dynamodb:GetItem
+                - dynamodb:BatchGetItem
+                - dynamodb:Query
+                - dynamodb:PutItem
+                - dynamodb:DeleteItem
+                - dynamodb:ConditionCheckItem
+              Resource: !Sub ${Table.Arn}*
+            - Effect: Allow
+              Action: s3:GetObject
+              Resource: !Sub ${Bucket.Arn}/snapshots/*
+      Events:
+        Invoices:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/invoices"}
+        InvoicesRest:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/invoices/{proxy+}"}
+        Users:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/users"}
+        UsersRest:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/users/{proxy+}"}
+        Issuers:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/issuers"}
+        IssuersRest:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/issuers/{proxy+}"}
+        Payments:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/payments"}
+        PaymentsRest:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/payments/{proxy+}"}
 
   # The worker, and what wakes it.
 
@@ -489,13 +790,22 @@ Resources:
                 Resource: !Sub ${Table.Arn}*
               - Effect: Allow
                 Action: s3:GetObject
-                Resource: !Sub ${Bucket.Arn}/files/*
+                Resource:
+                  - !Sub ${Bucket.Arn}/files/*
+                  - !Sub ${Bucket.Arn}/logos/*
+                  - !Sub ${Bucket.Arn}/imports/*
+                  - !Sub ${Bucket.Arn}/snapshots/*
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource: !Sub ${Bucket.Arn}/snapshots/*
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource:
                   - !Sub ${Bucket.Arn}/files/*
                   - !Sub ${Bucket.Arn}/staging/*
                   - !Sub ${Bucket.Arn}/logos/*
+                  - !Sub ${Bucket.Arn}/imports/*
+                  - !Sub ${Bucket.Arn}/snapshots/*
               - Effect: Allow
                 Action: s3:ListBucket
                 Resource: !GetAtt Bucket.Arn
@@ -823,6 +1133,9 @@ Outputs:
     Value: !If [IsRestored, !Select [1, !Split [/, !Sub "${RestoredStreamArn}/"]], !Ref Table]
   BucketName:
     Value: !Ref Bucket
+  SecretId:
+    Description: The secret's name, not its value
+    Value: !Ref Secret
   LogGroup:
     Value: !Ref Logs
   DeadLetterQueueUrl:

@@ -44,10 +44,10 @@ async fn create(call: Call<Staff>, body: Body) -> Answer {
     if fields.is("refund") {
         return refund(&call, &fields, errors).await;
     }
-    let received = fields.effective_date.value().and_then(|day| {
-        let received = payments::received_on(&call.app, &call.who.location, day);
-        received.map_err(|refusal| errors.add("effective_date", refusal.to_string())).ok()?
-    });
+    let received = fields
+        .effective_date
+        .value()
+        .and_then(|day| payments::received_on(&call.app, &call.who.location, day));
     let write = fields.writer();
     let command = RecordPayment {
         received,

@@ -13,6 +13,7 @@ const NAMES: &[(&str, &str)] = &[
     ("status_id", "state"),
     ("draft", "state"),
     ("transaction_amount", "amount"),
+    ("effective_date", "date"),
     ("transaction_id", "base"),
 ];
 

@@ -106,8 +106,7 @@ pub async fn create(asked: &Asked, invoice: &str) -> Answer {
     let received = fields
         .date
         .value()
-        .filter(|day| *day != staff.today(app))
-        .map(|day| staff.location.zone.start_of(day));
+        .and_then(|day| shared::payments::received_on(app, &staff.location, day));
     let paid = app.store.atomically(|| async {
         let invoice = invoices::find(asked, invoice).await?;
         if invoice.lifecycle == Lifecycle::Draft {

@@ -16,6 +16,7 @@ const NAMES: &[(&str, &str)] = &[
     ("status_id", "status"),
     ("contact_id", "customer"),
     ("transaction_amount", "amount"),
+    ("effective_date", "datePaid"),
     ("transaction_id", "payment"),
 ];
 

@@ -1,23 +1,19 @@
-// The payer's pages in real Chromium. With SHOTS set to a folder, it saves a picture of each.
+// The payer's pages in real Chromium.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 
-import axe from "axe-core";
-import { chromium } from "playwright-core";
-
+import { WIDTHS, guardedPage, inspect, launch } from "./chromium.js";
 import { startSandbox } from "./sandbox.js";
 
-const WIDTHS = { phone: { width: 360, height: 740 }, desktop: { width: 1280, height: 800 } };
 let sandbox, browser;
 
 before(async () => {
   sandbox = await startSandbox("Fernhill Garden Studio");
   await sandbox.call("POST", "/sandbox/clock", { now: "2031-05-06T14:00:00Z" });
-  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-  browser = await chromium.launch({ executablePath, args: ["--disable-background-networking", "--disable-quic"] });
+  browser = await launch();
 });
 
 after(async () => {
@@ -40,32 +36,7 @@ async function createInvoice(fields) {
   return (await sandbox.call("POST", "/v2/quickinvoices", { quickinvoice })).quickinvoice;
 }
 
-// A page that fails its test if it asks another host for anything, or breaks its own policy.
-async function openPage(t, options) {
-  const context = await browser.newContext(options);
-  const trouble = [];
-  await context.route((url) => url.origin !== sandbox.base, (route) => {
-    trouble.push(route.request().url());
-    return route.abort();
-  });
-  const page = await context.newPage();
-  page.on("console", (message) => message.text().includes("Content Security Policy") && trouble.push(message.text()));
-  t.after(async () => {
-    await context.close();
-    assert.deepEqual(trouble, []);
-  });
-  return page;
-}
-
-async function inspect(page, name) {
-  await page.waitForLoadState();
-  if (process.env.SHOTS) await page.screenshot({ path: join(process.env.SHOTS, `${name}.png`), fullPage: true, caret: "initial" });
-  await page.evaluate(axe.source);
-  const { violations, passes } = await page.evaluate("axe.run({ iframes: false, preload: false })");
-  assert.ok(passes.length > 5, `axe-core did not run on ${name}`);
-  assert.deepEqual(violations.map((it) => `${name}: ${it.id} at ${it.nodes[0].html}`), []);
-  assert.ok(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), `${name} scrolls sideways`);
-}
+const openPage = (t, options) => guardedPage(t, browser, sandbox.base, options);
 
 for (const [width, viewport] of Object.entries(WIDTHS)) {
   test(`from the inbox to paid, at ${width} width`, async (t) => {

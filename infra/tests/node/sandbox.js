@@ -6,11 +6,11 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-export async function startSandbox(name) {
+export async function startSandbox(name, ...flags) {
   assert.ok(process.env.DUEBOOK, "set DUEBOOK to the path of the duebook binary");
   const folder = mkdtempSync(join(tmpdir(), "duebook-"));
-  const server = spawn(process.env.DUEBOOK, ["serve", "--data", join(folder, "data"), "--listen", "127.0.0.1:0"], {
-    env: { AWS_EC2_METADATA_DISABLED: "true" },
+  const server = spawn(process.env.DUEBOOK, ["serve", "--data", join(folder, "data"), "--listen", "127.0.0.1:0", ...flags], {
+    env: { AWS_EC2_METADATA_DISABLED: "true", DUEBOOK_STRIPE_URL: "http://127.0.0.1:9" },
     stdio: ["ignore", "pipe", "ignore"],
   });
   const greeting = await new Promise((resolve, reject) => {
@@ -38,5 +38,5 @@ export async function startSandbox(name) {
     await once(server, "exit");
     rmSync(folder, { recursive: true });
   }
-  return { base, folder, greeting, headers, location: keys.location_id, call, stop };
+  return { base, folder, greeting, headers, keys, location: keys.location_id, call, stop };
 }

@@ -43,6 +43,22 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
     }
     std::fs::create_dir(mail).unwrap();
     let (file, payment) = (bill.attach(SECRET, b"a").await.root(201), bill.cash("1").await);
+    let note = bill.credit(json!({"amount": 1, "reason": SECRET})).await.root(201);
+    let template = json!({"title": SECRET, "item_list": {"A": 1}});
+    let series = shop.add("recurringinvoice", json!({"interval": "year", "start_date": "2040-01-01", "days_until_due": 1, "quickinvoice": template})).await;
+    let import = shop
+        .raw(
+            Method::POST,
+            "/v2/imports",
+            "text/csv",
+            format!("Title,Due,Total\n{SECRET},2040-01-01,1"),
+        )
+        .await
+        .root(202);
+    shop.set_up(json!({"country": "US", "tax_number": "1"})).await;
+    bill.edit(json!({"invoice_number": "1", "bill_to": {"name": SECRET, "country": "US"}}))
+        .await
+        .is(200);
     bill.page().await;
     world.settle().await;
     let first = async |list: &str| shop.list(list).await[0]["id"].clone();
@@ -51,6 +67,7 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         "productfiles": storage["id"], "contacts": contact["id"], "tags": first("tags").await, "users": shop.owner,
         "locations": shop.id, "quickinvoicesettings": shop.id, "emailblacklists": block["id"], "webhooks": webhook["id"],
         "postbackconfigs": postback["id"], "deliveries": first("deliveries").await, "failedjobs": first("failedjobs").await,
+        "creditnotes": note["id"], "recurringinvoices": series["id"], "imports": import["id"], "gateways": shop.id, "doorkeys": first("doorkeys").await,
     })
 }
 
@@ -85,6 +102,9 @@ async fn no_key_another_merchants_key_and_a_lesser_role_get_nothing_on_any_route
                 template.replace("{id}", &id()).replace("{file_id}", &text(&ids["file_id"])),
                 id()
             ),
+            false if template.contains("/statement") => {
+                format!("{template}?contact_id={}", text(&ids["contacts"]))
+            }
             false => format!("{template}?quick_invoice_id={}", text(&ids["quickinvoices"])),
         };
         for (method, operation) in methods.as_object().unwrap() {

@@ -97,7 +97,7 @@ async fn malformed_oversized_and_deep_bodies_never_reach_the_store() {
         (json, "[]".into(), 422, "must be an object"),
         (json, r#"{"title":"unwrapped"}"#.into(), 422, "must be an object"),
         (form, format!("q{}=1", "[a]".repeat(40)).into(), 400, "32 levels"),
-        (form, "a=1&".repeat(3_000).into(), 413, "2000 fields"),
+        (form, "a=1&".repeat(4_001).into(), 413, "4000 fields"),
         (parts, "no parts here".into(), 400, "no boundary"),
         (
             parts,

@@ -63,7 +63,7 @@ async fn each_expand_has_its_shape_on_one_record_and_on_a_list() {
         json!({"isBlacklisted": true, "email": "c1@example.com"}),
     );
     assert_eq!(
-        shop.list(&format!("quickinvoices?expand={ALL}")).await,
+        shop.list(&format!("quickinvoices?expand={ALL},lines")).await,
         json!([record, bare.read(ALL).await])
     );
 

@@ -43,6 +43,8 @@ async fn payas_least_create_update_read_list_and_delete() {
     );
     assert_eq!(bill.read("").await, updated);
     assert_eq!(shop.get(&link).await.root(200), updated);
+    let mut updated = updated;
+    updated.as_object_mut().unwrap().remove("lines").unwrap();
     assert_eq!(
         shop.get("/v2/quickinvoices/").await.json(),
         json!({"quickinvoices": [updated], "meta": {

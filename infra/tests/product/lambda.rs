@@ -110,8 +110,15 @@ async fn each_function_has_a_sample_that_it_answers_with_links_under_the_stage()
         .collect();
     for (function, _) in duebook::functions() {
         let name = names.iter().find(|name| name.starts_with(&format!("{function}-"))).unwrap();
-        let reply = invoke(&world, function, event(name)).await.says(&format!("{STAGE_URL}/"));
-        assert!(reply.status < 300 && reply.header("content-type").contains("charset"), "{name}");
+        let reply = invoke(&world, function, event(name)).await;
+        // A door's keys are always generated, so its sample cannot hold one that works.
+        assert_eq!(reply.status / 100, if name.ends_with("unknown-key") { 4 } else { 2 }, "{name}");
+        let is_text = reply.header("content-type").contains("charset");
+        assert!(is_text || reply.bytes.starts_with(b"%PDF"), "{name}");
+        assert!(
+            !is_text || reply.status == 401 || reply.text().contains(&format!("{STAGE_URL}/")),
+            "{name}"
+        );
         assert_eq!(reply.header("x-request-id"), text(&event(name)["requestContext"]["requestId"]));
     }
     for name in ["worker-stream", "worker-schedule", "worker-sweep"] {

@@ -110,8 +110,19 @@ async fn a_mail_with_20_mb_of_files_takes_under_150_mb_of_memory() {
     assert!((38_000_000..40_000_000).contains(&ses.take()[0].body.len()));
 
     let status = std::fs::read_to_string(format!("/proc/{}/status", server.child.id())).unwrap();
-    let peak_kb: u64 =
-        status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap();
+    let kb = |name: &str| {
+        status
+            .split(name)
+            .nth(1)
+            .unwrap()
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .parse::<u64>()
+            .unwrap()
+    };
+    // Without the pages of the program itself, which is several times larger unoptimised.
+    let peak_kb = kb("VmHWM:") - kb("RssFile:");
     println!("peak resident memory: {peak_kb} kB");
     assert!(peak_kb * 1_024 < 150_000_000, "{peak_kb} kB");
 }

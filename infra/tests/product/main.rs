@@ -3,12 +3,19 @@
 //! invoicing software has shipped.
 
 mod access;
+mod accounting;
+mod backup;
 mod bad_input;
 mod cost;
+mod dashboard;
+mod documents;
+mod doors;
 mod expands;
 mod faults;
 mod files;
 mod hooks;
+mod idempotency;
+mod imports;
 mod invoices;
 mod lambda;
 mod lists;
@@ -16,8 +23,11 @@ mod live;
 mod neighbours;
 mod paying;
 mod process;
+mod refunds;
 mod reminders;
+mod reports;
 mod story;
+mod stripe;
 mod support;
 mod template;
 mod templates;

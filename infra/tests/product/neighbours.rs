@@ -19,7 +19,7 @@ async fn contacts_have_unique_keys_and_fill_an_invoices_address() {
         merged(fields.clone(), json!({"cell_phone": "5550100199", "email_trx_receipt": true})),
     );
     assert_eq!(shop.change("contact", &ada["id"], ada.clone()).await.root(200), ada);
-    shop.try_add("contact", merged(fields, json!({"state": "New York", "home_phone": "12"})))
+    shop.try_add("contact", merged(fields, json!({"state": "N", "home_phone": "12"})))
         .await
         .refuses(&["contact_api_id", "state", "home_phone"]);
     shop.try_add("contact", json!({"update_if_exists": 1}))

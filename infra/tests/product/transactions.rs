@@ -146,7 +146,7 @@ async fn a_payment_is_checked_keyed_once_and_never_takes_a_card() {
         "transaction_amount",
     ]);
     assert!(!refusal.text().contains(GOOD_CARD));
-    shop.try_cash("5", json!({"action": "refund"})).await.refuses(&["action"]);
+    shop.try_cash("5", json!({"action": "authonly"})).await.refuses(&["action"]);
 
     let keyed = join_all((0..5).map(|_| {
         shop.try_cash(

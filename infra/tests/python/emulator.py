@@ -16,6 +16,7 @@ from support import (
     Merchant,
     environment,
     eventually,
+    fake_stripe,
     free_port,
     http,
     run,
@@ -24,6 +25,7 @@ from support import (
 )
 
 NAME = "duebook"
+PASSPHRASE = "a passphrase for tests"
 SERVICES = ["DYNAMODB", "S3", "SESV2", "SCHEDULER", "SECRETS_MANAGER"]
 
 
@@ -41,13 +43,14 @@ def start(folder):
         "IOT_MTLS_ENABLED": "0",
         "TMPDIR": str(folder),
     }
-    with running([Path(sys.executable).with_name("ministack")], folder / "ministack.log", env, cwd=folder):
+    with running([Path(sys.executable).with_name("ministack")], folder / "ministack.log", env, cwd=folder), fake_stripe(folder) as stripe_url:
         eventually("MiniStack start", lambda: http.get(f"{url}/_ministack/health").ok)
-        yield Stack(folder, port)
+        yield Stack(folder, port, stripe_url)
 
 
 class Stack:
-    def __init__(self, folder, port):
+    def __init__(self, folder, port, stripe_url):
+        self.stripe_url = stripe_url
         self.folder, self.url = folder, f"http://127.0.0.1:{port}"
         self.recorders = {function: Recorder(port) for function in FUNCTIONS}
         self.parameters = {
@@ -86,11 +89,15 @@ class Stack:
             if template.listed(statement["Action"])[0] in ("scheduler:CreateSchedule", "ses:SendEmail"):
                 statement["Resource"] = "*"
         for function in FUNCTIONS:
+            # It gives a secret's name where AWS gives its ARN.
+            for statement in template.statements(adapted, function):
+                if statement["Action"] == "secretsmanager:GetSecretValue":
+                    statement["Resource"] = "*"
             properties = resources[template.resource_name(function)]["Properties"]
             properties["CodeUri"] = str(self.code / function)
             variables = properties.setdefault("Environment", {}).setdefault("Variables", {})
             variables |= {f"AWS_ENDPOINT_URL_{service}": self.recorders[function].url for service in SERVICES}
-            variables["AWS_EC2_METADATA_DISABLED"] = "true"
+            variables |= {"AWS_EC2_METADATA_DISABLED": "true", "DUEBOOK_STRIPE_URL": self.stripe_url}
             # The emulator drops a route for any method.
             for name, event in list(properties["Events"].items()):
                 if event["Type"] == "Api":
@@ -126,7 +133,7 @@ class Stack:
         return found["StackResourceDetail"]["PhysicalResourceId"]
 
     def duebook(self, *arguments, check=True):
-        return run([BINARIES / "duebook", *arguments, "--stack", NAME], environment(self.url), check)
+        return run([BINARIES / "duebook", *arguments, "--stack", NAME], environment(self.url, DUEBOOK_PASSPHRASE=PASSPHRASE), check)
 
     def merchant(self):
         added = self.duebook(

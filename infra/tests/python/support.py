@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -15,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[3]
 # The folder with `duebook` and the function binaries, and the one with `sam` and `cargo-lambda`.
 BINARIES = Path(os.environ["DUEBOOK_BINARIES"])
 TOOLS = Path(os.environ["DUEBOOK_TOOLS"])
-FUNCTIONS = ["invoices", "files", "payments", "accounts", "pay", "worker"]
+FUNCTIONS = sorted(folder.name for folder in (ROOT / "functions").iterdir())
 
 http = requests.Session()
 http.trust_env = False
@@ -40,6 +41,7 @@ def environment(aws="http://127.0.0.1:9", **more):
         "AWS_CONFIG_FILE": os.devnull,
         "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
         "AWS_ENDPOINT_URL": aws,
+        "DUEBOOK_STRIPE_URL": "http://127.0.0.1:9",
         "SAM_CLI_TELEMETRY": "0",
         "NO_PROXY": "*",
         **more,
@@ -88,10 +90,17 @@ def eventually(what, look, seconds=90):
     raise AssertionError(f"never saw {what}")
 
 
+@contextlib.contextmanager
+def fake_stripe(folder):
+    log = folder / "stripe.log"
+    with running([BINARIES / "fake-stripe"], log):
+        yield eventually("the fake start", lambda: re.search(r"(http://127\S+)\n", log.read_text()))[1]
+
+
 def request(method, url, status, **more):
     assert url.startswith("http://127.0.0.1:"), f"{url} is not on loopback"
     reply = http.request(method, url, allow_redirects=False, timeout=120, **more)
-    assert reply.status_code == status, f"{method} {url}: {reply.status_code} {reply.text[-600:]}"
+    assert status in (None, reply.status_code), f"{method} {url}: {reply.status_code} {reply.text[-600:]}"
     return reply
 
 
@@ -101,7 +110,7 @@ def follow(method, url, **more):
 
 class Merchant:
     def __init__(self, base, keys):
-        self.base, self.location = base, keys["location_id"]
+        self.base, self.location, self.keys = base, keys["location_id"], keys
         self.headers = {
             name.replace("_", "-"): keys[name] for name in ("developer_id", "user_id", "user_api_key")
         }

@@ -28,20 +28,12 @@ def before_call(context, case, kwargs):
             for name, own in OWN.items():
                 if isinstance(fields.get(name), str) and len(fields[name]) >= 24:
                     fields[name] = own
-    if case.path.startswith(("/v2/locations/", "/v2/quickinvoicesettings/")):
+    if case.path.startswith(("/v2/locations/", "/v2/quickinvoicesettings/", "/v2/gateways/")):
         case.path_parameters["id"] = OWN["location_id"]
 """
 
 
-@pytest.fixture
-def merchant(tmp_path):
-    log = tmp_path / "server.log"
-    with running(
-        [BINARIES / "duebook", "serve", "--data", tmp_path / "data", "--listen", "127.0.0.1:0"], log
-    ):
-        base = eventually("the server start", lambda: re.search(r"API +(\S+)/docs", log.read_text()))[1]
-        yield Merchant(base, request("POST", f"{base}/sandbox/merchants", 201, json={"name": "Shop"}).json())
-    assert "ERROR" not in log.read_text() and "panicked" not in log.read_text()
+
 
 
 def test_schemathesis_finds_no_server_error_and_no_answer_off_its_schema(merchant, tmp_path):
@@ -91,7 +83,7 @@ def test_schemathesis_finds_no_server_error_and_no_answer_off_its_schema(merchan
     ).stdout
     print(report)
     assert int(re.search(r"(\d+) generated", report)[1]) > 500
-    assert len(merchant.call("GET", "quickinvoices")) > 1, "some generated invoices were accepted"
+    assert (tmp_path / "server.log").read_text().count("status=201") > 30, "many generated records were accepted"
 
 
 def test_the_standard_webhooks_library_accepts_our_signature(merchant):

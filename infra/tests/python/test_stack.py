@@ -8,10 +8,12 @@ import pytest
 
 import emulator
 import story
+from tour import PNG
 import template
-from support import FUNCTIONS, ROOT, eventually, follow, http, request, run, sam_environment
+import tour
+from support import BINARIES, FUNCTIONS, ROOT, Merchant, environment, eventually, follow, http, request, run, sam_environment
 
-PNG = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
+FIXTURE = ROOT / "infra/tests/fixtures/format-1"
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +32,17 @@ def merchant(stack):
     merchant = stack.merchant()
     merchant.add("productfile")
     return merchant
+
+
+def test_a_laptops_backup_restores_into_the_new_stack_and_the_stacks_back_again(stack, tmp_path):
+    stored = json.loads(FIXTURE.with_suffix(".json").read_text())
+    stack.duebook("restore", "--from", FIXTURE.with_suffix(".zip"))
+    moved = Merchant(stack.parameters["BaseUrl"], stored["keys"])
+    assert moved.call("GET", "reports/aging?as_of=2131-05-02") == stored["answers"]["reports/aging?as_of=2131-05-02"]
+    assert request("GET", follow("GET", stored["file_url"].replace("BASE", moved.base)), 200).text == "The plan"
+    stack.duebook("backup", "--to", tmp_path / "stack.zip")
+    restore = [BINARIES / "duebook", "restore", "--from", tmp_path / "stack.zip", "--data", tmp_path / "data"]
+    run(restore, environment(DUEBOOK_PASSPHRASE=emulator.PASSPHRASE))
 
 
 def test_the_main_job_through_api_gateway_with_a_reminder_fired_by_scheduler(stack):
@@ -86,6 +99,25 @@ def test_the_neighbours_and_a_secret_that_two_functions_share(stack, merchant):
     merchant.wait_for_mail(invoice, "invoice")
 
 
+def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    merchant = stack.merchant()
+    merchant.add("productfile")
+    merchant.invoice(contact_id=merchant.add("contact", last_name="Doe")["id"])
+    tour.stripe(merchant)
+    stack.duebook("rebuild")
+    assert len(merchant.call("GET", "transactions")) == 2 and merchant.call("GET", "contacts")
+    # Each list then has enough rows to ask for a fold.
+    rows = "Title,Due,Total\n" + "A,2099-01-01,1\n" * 201
+    started = merchant.call("POST", "imports", 202, data=rows)
+    eventually("the import", lambda: merchant.call("GET", f"imports/{started['id']}")["status"] == "done", 240)
+    assert merchant.call("GET", "quickinvoices")
+    for part in (tour.reports, tour.documents, tour.doors, tour.dashboard):
+        part(merchant)
+    eventually("a fold", lambda: [it for it in stack.recorders["worker"].needed.copy() if it[0] == "s3:PutObject"])
+    stack.duebook("verify")
+
+
 def test_a_bounce_published_to_the_topic_reaches_the_log_and_the_blacklist(stack, merchant):
     invoice = merchant.invoice(email="gone@example.com", send_email=1)
     mail = merchant.wait_for_mail(invoice, "invoice")
@@ -122,6 +154,7 @@ def test_doctor_finds_nothing_and_then_what_is_wrong(stack, merchant):
     details = {"MailType": "TRANSACTIONAL", "WebsiteURL": "https://example.com"}
     ses.put_account_details(**details, ProductionAccessEnabled=False)
     ses.delete_email_identity(EmailIdentity="example.com")
+    stack.client("ses").delete_identity(Identity="example.com")
     merchant.invoice(email="late@example.com", send_email=1)
     (job,) = eventually("a parked job", lambda: merchant.call("GET", "failedjobs"))
     stack.client("sqs").send_message(QueueUrl=stack.physical("DeadLetters"), MessageBody="{}")
@@ -173,10 +206,11 @@ UNSEEN = {
         "dynamodb:GetRecords": "Lambda's poller",
         "dynamodb:GetShardIterator": "Lambda's poller",
         "dynamodb:ListStreams": "Lambda's poller",
-        "s3:DeleteObject .*/(staging|logos)/": "cleaning jobs, an hour later",
-        "secretsmanager:": "signing a webhook, which a stack never sends to loopback",
+        "s3:DeleteObject .*/(staging|logos|snapshots)/": "cleaning jobs, an hour later",
+        "s3:ListBucket": "an object that went a moment ago",
     },
     "pay": {"s3:ListBucket": "a logo that was replaced a moment ago"},
+    "documents": {"s3:ListBucket": "the same", "dynamodb:PutItem": "asking for a fold"},
 }
 
 

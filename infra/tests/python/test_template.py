@@ -2,15 +2,17 @@
 
 import json
 
-import boto3
+
 from samtranslator.translator.transform import transform
 
 import template
 from support import FUNCTIONS, ROOT, run, sam_environment
 
 
-def test_the_template_and_its_translated_form_pass_cfn_lint(tmp_path):
+def test_the_template_and_its_translated_form_pass_cfn_lint(tmp_path, monkeypatch):
     env = sam_environment(tmp_path)
+    for name, value in env.items():
+        monkeypatch.setenv(name, value)
     assert "is a valid SAM Template" in run(["sam", "validate", "--lint"], env, cwd=ROOT).stdout
 
     # A cycle through the API shows only after translation.
@@ -19,9 +21,6 @@ def test_the_template_and_its_translated_form_pass_cfn_lint(tmp_path):
         packaged["Resources"][template.resource_name(function)]["Properties"]["CodeUri"] = (
             f"s3://bucket/{function}"
         )
-    boto3.setup_default_session(
-        region_name="us-east-1", aws_access_key_id="test", aws_secret_access_key="test"
-    )
     translated = transform(packaged, {}, managed_policy_loader=None)
     (tmp_path / "translated.json").write_text(json.dumps(translated))
     run(["cfn-lint", tmp_path / "translated.json"], env)
@@ -50,7 +49,7 @@ def test_what_emulators_forgive():
             assert "*" not in "".join(template.listed(statement["Action"])) and statement["Resource"] != "*"
 
 
-def test_no_function_links_the_embedded_services_or_the_sandbox():
+def test_no_function_links_the_embedded_services_and_only_two_the_typesetter():
     def links(*packages):
         tree = run(
             [
@@ -70,3 +69,4 @@ def test_no_function_links_the_embedded_services_or_the_sandbox():
     local_only = {"duebook", "dynoxide-rs", "libsqlite3-sys", "s3s", "s3s-fs", "lettre"}
     assert local_only <= links("duebook")
     assert local_only & links(*(f"duebook-{function}" for function in FUNCTIONS)) == set()
+    assert [it for it in FUNCTIONS if "typst" in links(f"duebook-{it}")] == ["documents", "worker"]

@@ -53,9 +53,8 @@ def test_the_main_job_and_every_sample_event(tmp_path):
                         ["cargo", "lambda", "invoke", function, *address, "--data-file", sample], cwd=ROOT
                     ).stdout
                 )
-                assert (
-                    "batchItemFailures" in answer if function == "worker" else answer["statusCode"] < 300
-                ), sample
+                statuses = [401] if sample.stem.endswith("unknown-key") else [200, 201]
+                assert "batchItemFailures" in answer or answer["statusCode"] in statuses, sample
 
             def texts(to):
                 return [

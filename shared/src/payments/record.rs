@@ -1,7 +1,5 @@
 //! Payments that were taken elsewhere, and the notes on any transaction.
 
-use std::cmp::Ordering;
-
 use domain::amount_text::Figure;
 use domain::ids::{InvoiceId, TransactionId};
 use domain::invoice::Invoice;
@@ -123,6 +121,9 @@ async fn plan(
     refusals
         .keep(app.store.reclaim(&mut commit, None, claim, Refusal::TransactionKeyTaken).await)?;
 
+    if command.received.is_some_and(|at| location.zone.day(at) > location.zone.day(occasion.at)) {
+        refusals.keep::<()>(Err(Refusal::ReceivedInFuture.into()))?;
+    }
     let currency =
         command.currency.or(invoice.as_ref().map(|it| it.currency)).unwrap_or(location.currency);
     let amount = refusals
@@ -216,10 +217,6 @@ impl TransactionForm<'_> {
 }
 
 /// [`RecordPayment::received`] for money that came on that day.
-pub fn received_on(app: &App, location: &Location, day: Date) -> Result<Option<Timestamp>> {
-    match day.cmp(&location.zone.day(app.now())) {
-        Ordering::Less => Ok(Some(location.zone.start_of(day))),
-        Ordering::Equal => Ok(None),
-        Ordering::Greater => Err(Refusal::ReceivedInFuture.into()),
-    }
+pub fn received_on(app: &App, location: &Location, day: Date) -> Option<Timestamp> {
+    (day != location.zone.day(app.now())).then(|| location.zone.start_of(day))
 }

@@ -86,9 +86,7 @@ async fn record(desk: &Desk, invoice: &InvoiceId) -> Result<Done, ApiError> {
     let received = fields
         .date
         .value()
-        .map(|day| payments::received_on(&desk.app, &desk.who.location, day))
-        .transpose()?
-        .flatten();
+        .and_then(|day| payments::received_on(&desk.app, &desk.who.location, day));
     let command = RecordPayment {
         received,
         ..RecordPayment::new(invoice, fields.amount.required("amount")?, &write)

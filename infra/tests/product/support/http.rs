@@ -37,6 +37,12 @@ impl Api {
         Self { headers, ..self.clone() }
     }
 
+    pub fn with(&self, name: &'static str, value: impl ToString) -> Self {
+        let mut this = self.clone();
+        this.headers.push((name, value.to_string()));
+        this
+    }
+
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
         let url =
             if path.starts_with('/') { format!("{}{path}", self.base) } else { path.to_owned() };

@@ -1,5 +1,7 @@
 //! A server, a merchant on it, and that merchant's invoices.
 
+mod browser;
+mod doors;
 mod http;
 mod process;
 mod receiver;
@@ -9,6 +11,7 @@ mod world;
 pub use reqwest::Method;
 pub use serde_json::{Value, json};
 
+pub use self::browser::Browser;
 pub use self::http::{Api, Reply, multipart};
 pub use self::process::{Process, command};
 pub use self::receiver::Receiver;
@@ -50,4 +53,23 @@ pub async fn eventually<T>(what: &str, mut look: impl AsyncFnMut() -> Option<T>)
         tokio::time::sleep(std::time::Duration::from_millis(100)).await;
     }
     panic!("never saw {what}");
+}
+
+/// For property tests that are quick, and the same on every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(2031);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
+pub fn decimal(value: &Value) -> rust_decimal::Decimal {
+    value
+        .as_str()
+        .map_or(value.to_string(), String::from)
+        .parse()
+        .unwrap_or_else(|_| panic!("{value} is no number"))
 }

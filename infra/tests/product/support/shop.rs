@@ -10,6 +10,8 @@ pub struct Shop {
     pub id: String,
     pub owner: String,
     pub payer: Api,
+    /// As the sandbox answered them.
+    pub keys: Value,
     api: Api,
 }
 
@@ -37,6 +39,7 @@ impl Shop {
             id,
             owner,
             payer: api.clone(),
+            keys: keys.clone(),
             api: api.as_user(&keys["user_id"], &keys["user_api_key"]),
         }
     }
@@ -106,6 +109,25 @@ impl Shop {
         .await
     }
 
+    pub async fn set_up(&self, fields: Value) {
+        self.change("location", &json!(self.id), fields).await.is(200);
+    }
+
+    /// With lines in place of the item list.
+    pub async fn try_priced(&self, fields: Value) -> Reply {
+        self.try_create(merged(json!({"item_list": null, "email": "payer@example.com"}), fields))
+            .await
+    }
+
+    pub async fn priced(&self, fields: Value) -> Bill {
+        self.bill(&self.try_priced(fields).await.root(201))
+    }
+
+    pub async fn refund(&self, payment: &Value, amount: &str, more: Value) -> Reply {
+        let fields = json!({"action": "refund", "previous_transaction_id": payment["id"], "transaction_amount": amount});
+        self.try_add("transaction", merged(fields, more)).await
+    }
+
     pub async fn list(&self, path: &str) -> Value {
         self.get(&format!("/v2/{path}")).await.root(200)
     }
@@ -155,6 +177,36 @@ impl Bill {
         self.shop.post(&format!("{}/resend", self.path), json!({})).await
     }
 
+    pub async fn act(&self, action: &str) -> Reply {
+        self.shop.post(&format!("{}/{action}", self.path), json!({})).await
+    }
+
+    pub async fn credit(&self, fields: Value) -> Reply {
+        self.shop.post(&format!("{}/creditnotes", self.path), json!({"creditnote": fields})).await
+    }
+
+    /// Oldest first.
+    pub async fn transactions(&self) -> Value {
+        self.shop
+            .list(&format!(
+                "transactions?quick_invoice_id={}&sort=created_ts&page_size=99",
+                self.id
+            ))
+            .await
+    }
+
+    /// The address of the gateway's page for a bank debit.
+    pub async fn start_debit(&self, amount: &str) -> String {
+        self.shop
+            .payer
+            .form(
+                &format!("/quickinvoice/{}/pay", self.id),
+                &[("amount", amount), ("method", "ach")],
+            )
+            .await
+            .redirect()
+    }
+
     pub async fn page(&self) -> Reply {
         self.shop.payer.get(&self.pay_url).await
     }
@@ -192,16 +244,7 @@ impl Bill {
     }
 
     pub async fn payments(&self) -> Vec<String> {
-        column(
-            &self
-                .shop
-                .list(&format!(
-                    "transactions?quick_invoice_id={}&sort=created_ts&page_size=99",
-                    self.id
-                ))
-                .await,
-            "transaction_amount",
-        )
+        column(&self.transactions().await, "transaction_amount")
     }
 
     pub async fn attach(&self, name: &str, bytes: &[u8]) -> Reply {

@@ -89,6 +89,11 @@ impl World {
         .await;
     }
 
+    pub async fn verify(&self) {
+        let problems = shared::operator::verify(&self.server.worker().app).await.unwrap().problems;
+        assert!(problems.is_empty(), "{problems:?}");
+    }
+
     pub async fn settle(&self) {
         self.api.post("/sandbox/clock", json!({})).await.is(200);
     }

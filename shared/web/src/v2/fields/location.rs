@@ -3,7 +3,6 @@
 use crate::input;
 use crate::input::readers::{Address, Text, ZONE};
 use crate::input::readers::{COUNTRY, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone};
-use crate::output::Described;
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::language::Language;

@@ -1,0 +1,37 @@
+//! The benchmarks that need no other language. `infra/bench/run` builds and runs them.
+
+mod client;
+mod documents;
+mod lists;
+mod load;
+mod reminders;
+mod servers;
+mod times;
+mod warm;
+
+use clap::Parser;
+
+#[derive(Parser)]
+enum Bench {
+    Warm,
+    Lists,
+    Reminders,
+    Pdf,
+    Import,
+    Load {
+        #[arg(default_value = "600")]
+        seconds: u64,
+    },
+}
+
+#[tokio::main]
+async fn main() -> anyhow::Result<()> {
+    match Bench::parse() {
+        Bench::Warm => warm::run().await,
+        Bench::Lists => lists::run().await,
+        Bench::Reminders => reminders::run().await,
+        Bench::Pdf => documents::pdf().await,
+        Bench::Import => documents::import().await,
+        Bench::Load { seconds } => load::run(seconds).await,
+    }
+}

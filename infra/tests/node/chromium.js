@@ -1,0 +1,42 @@
+// Real Chromium. With SHOTS set to a folder, it saves a picture of each page that it inspects.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+export const WIDTHS = { phone: { width: 360, height: 740 }, desktop: { width: 1280, height: 800 } };
+
+export function launch() {
+  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+  return chromium.launch({ executablePath, args: ["--disable-background-networking", "--disable-quic"] });
+}
+
+// A page that fails its test if it asks another host for anything, breaks its own policy, or throws.
+export async function guardedPage(t, browser, base, options) {
+  const context = await browser.newContext(options);
+  const trouble = [];
+  await context.route((url) => url.origin !== base, (route) => {
+    trouble.push(route.request().url());
+    return route.abort();
+  });
+  const page = await context.newPage();
+  page.on("console", (message) => message.text().includes("Content Security Policy") && trouble.push(message.text()));
+  page.on("pageerror", (error) => trouble.push(error.message));
+  t.after(async () => {
+    await context.close();
+    assert.deepEqual(trouble, []);
+  });
+  return page;
+}
+
+export async function inspect(page, name) {
+  await page.waitForLoadState();
+  if (process.env.SHOTS) await page.screenshot({ path: join(process.env.SHOTS, `${name}.png`), fullPage: true, caret: "initial" });
+  await page.evaluate(axe.source);
+  const { violations, passes } = await page.evaluate("axe.run({ iframes: false, preload: false })");
+  assert.ok(passes.length > 5, `axe-core did not run on ${name}`);
+  assert.deepEqual(violations.map((it) => `${name}: ${it.id} at ${it.nodes[0].html}`), []);
+  assert.ok(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), `${name} scrolls sideways`);
+}

@@ -1,0 +1,165 @@
+// The dashboard in real Chromium, as a new user meets it, and over the demo's year.
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { after, before, test } from "node:test";
+
+import { WIDTHS, guardedPage, inspect, launch } from "./chromium.js";
+import { startSandbox } from "./sandbox.js";
+
+let sandbox, browser;
+
+before(async () => {
+  [sandbox, browser] = await Promise.all([startSandbox("Unused", "--demo"), launch()]);
+});
+
+after(async () => {
+  await browser?.close();
+  await sandbox?.stop();
+});
+
+const file = (name, buffer) => ({ name, mimeType: "application/octet-stream", buffer: Buffer.from(buffer) });
+
+function hands(page) {
+  return {
+    press: (name) => page.getByRole("button", { name, exact: true }).first().click(),
+    follow: (name) => page.getByRole("link", { name, exact: true }).first().click(),
+    unfold: (name) => page.locator("summary").getByText(name, { exact: true }).first().click(),
+    field: (label) => page.getByLabel(label, { exact: true }),
+    sees: (text) => page.getByText(text).first().waitFor(),
+  };
+}
+
+async function mailTo(address) {
+  await sandbox.call("POST", "/sandbox/clock", {});
+  return sandbox.call("GET", `/sandbox/mail?to=${address}`);
+}
+
+for (const [width, viewport] of Object.entries(WIDTHS)) {
+  test(`from signing in to the ageing, at ${width} width`, async (t) => {
+    const [owner, customer] = [`owner-${width}@example.com`, `customer-${width}@example.com`];
+    await sandbox.call("POST", "/sandbox/merchants", { name: "Fernhill Garden Studio", email: owner });
+    const page = await guardedPage(t, browser, sandbox.base, { viewport });
+    const { press, follow, unfold, field, sees } = hands(page);
+    const look = (name) => inspect(page, `new-${name}-${width}`);
+
+    await page.goto(`${sandbox.base}/dashboard`);
+    await look("sign-in");
+    await field("Email").fill(owner);
+    await press("Mail me a link");
+    await sees("Check your mail");
+    await page.goto(/http\S+enter\S+/.exec((await mailTo(owner))[0].text)[0]);
+    await press("Sign in");
+    await sees("Get your first invoice paid");
+    await look("home");
+
+    await follow("Choose a logo and a colour");
+    await field("Colour").fill("#1f6b4a");
+    await field("Logo").setInputFiles(file("logo.png", readFileSync(new URL("../../../docs/pay-page.png", import.meta.url))));
+    await press("Save");
+    await sees("Saved.");
+    await follow("Templates");
+    await field("Subject").fill("Your garden: {{title}}");
+    await press("Preview");
+    await page.frameLocator("iframe").getByText("Your garden: ").waitFor();
+    await press("Save");
+    await sees("Saved.");
+
+    await follow("Invoices");
+    await look("no-invoices");
+    await follow("New invoice");
+    await field("New customer's name").fill("Ada Doe");
+    await field("Title").fill("Spring planting");
+    await press("Add a line");
+    for (const [place, line] of [["Planting plan", "1", "480", "10"], ["Perennials", "12,5", "16.00", ""]].entries()) {
+      for (const [column, label] of ["Description", "Quantity", "Price", "Tax %"].entries()) await field(label).nth(place).fill(line[column]);
+    }
+    await page.locator("#preview .amount").getByText("$728.00").waitFor();
+    await unfold("Tax, terms and reminders");
+    await field("It may be paid in parts").check();
+    await field("Files to attach").setInputFiles(file("plan.pdf", Buffer.alloc(5_242_880)));
+    await press("Send invoice");
+    await sees("is needed to send the invoice");
+    await look("editor");
+    await field("Email").fill(customer);
+    await press("Send invoice");
+    await sees("The mail is on its way.");
+    const [invoicePage, [mail]] = [page.url().split("?")[0], await mailTo(customer)];
+    assert.equal(mail.subject, "Your garden: Spring planting");
+    assert.match(mail.html, /#1f6b4a/);
+
+    await follow("Open the pay page");
+    await sees("plan.pdf");
+    await page.locator("input[name=amount]").fill("200");
+    await page.locator("form.pay button").first().click();
+    await page.locator("input[name=card_number]").fill("4111111111111111");
+    await page.keyboard.press("Enter");
+    await sees("was received");
+
+    await page.goto(invoicePage);
+    await unfold("Record a payment");
+    assert.equal(await field("Amount received, in USD").inputValue(), "528.00");
+    await press("Record");
+    await sees("The payment is recorded.");
+    await unfold("Refund");
+    await field("Amount to refund").first().fill("200.01");
+    await press("Make the refund");
+    await sees("Only $200.00 of this payment is left");
+    await field("Amount to refund").first().fill("50");
+    await press("Make the refund");
+    await sees("The refund is made.");
+    await look("invoice");
+
+    await follow("Reports");
+    await page.getByRole("row", { name: "Ada Doe $50.00 $50.00" }).waitFor();
+
+    await follow("Import");
+    await field("Spreadsheet").setInputFiles(file("open.csv", "No;Title;Due;Total\n7;Hedge;03/04/2031;1.234,50"));
+    await press("Preview");
+    await sees("cannot be imported yet");
+    await look("import-errors");
+    await press("Read it so");
+    await sees("Apr 3, 2031");
+    await look("import-preview");
+    await press("Import");
+    await sees("1 created");
+    await look("import-done");
+  });
+}
+
+test("every screen of the demo, and a series and an edit without the script", async (t) => {
+  const page = await guardedPage(t, browser, sandbox.base);
+  await page.goto(/http\S+enter\S+/.exec(sandbox.greeting)[0]);
+  await hands(page).press("Sign in");
+  const open = (path) => page.goto(`${sandbox.base}/dashboard/${path}`);
+  const first = async (list) => {
+    await open(list);
+    return (await page.locator("tbody th a").first().getAttribute("href")).split("/dashboard/")[1];
+  };
+  const settings = ["", "brand", "mail", "reminders", "numbering", "payments", "keys", "users", "webhooks", "failures"];
+  const lists = ["invoices?status=late", "customers", "recurring", "reports"];
+  const paths = ["", "invoices", "customers/new", "reports/payments", "reports/tax", "import", ...lists, ...settings.map((it) => `settings/${it}`)];
+  for (const list of lists) paths.push(await first(list));
+  for (const [place, path] of paths.entries()) {
+    await open(path);
+    for (const [width, viewport] of Object.entries(WIDTHS)) {
+      await page.setViewportSize(viewport);
+      await inspect(page, `demo-${String(place).padStart(2, "0")}-${width}`);
+    }
+  }
+
+  const plain = await guardedPage(t, browser, sandbox.base, { javaScriptEnabled: false, storageState: await page.context().storageState() });
+  const { press, follow, field, sees } = hands(plain);
+  await plain.goto(`${sandbox.base}/dashboard/recurring/new`);
+  await field("Title").fill("Plain retainer");
+  for (const place of [0, 1]) {
+    await field("Description").nth(place).fill("Hours");
+    await field("Price").nth(place).fill("100");
+    await press("Add a line");
+    await sees(`$${place + 1}00.00`);
+  }
+  await press("Save");
+  await follow("Plain retainer");
+  await field("Price").first().fill("150");
+  await press("Save");
+  await plain.getByRole("row", { name: /Plain retainer.*\$250\.00/ }).waitFor();
+});

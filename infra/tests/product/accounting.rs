@@ -1,0 +1,181 @@
+//! Tax, numbers, drafts, credit notes, late fees and recurring invoices.
+
+use futures_util::future::join_all;
+
+use crate::support::*;
+
+fn line(quantity: &str, price: &str, rate: Option<&str>) -> Value {
+    json!({"description": "Work", "quantity": quantity, "unit_price": price, "tax_rate": rate})
+}
+
+#[tokio::test]
+async fn r1_r2_c2_each_rounding_is_made_once_and_shown_everywhere() {
+    let (_world, shop) = World::open().await;
+    for (currency, lines, [net, tax, total]) in [
+        ("USD", vec![line("1", "10.03", Some("19")); 3], ["30.09", "5.72", "35.81"]),
+        ("USD", vec![line("1", "12.50", Some("21"))], ["12.50", "2.63", "15.13"]),
+        ("USD", vec![line("1250", "0.0347", None)], ["43.38", "0.00", "43.38"]),
+        ("KWD", vec![line("2", "7.125", Some("5"))], ["14.250", "0.713", "14.963"]),
+    ] {
+        let bill =
+            shop.priced(json!({"currency": currency, "lines": lines, "send_email": 1})).await;
+        let record = bill.read("").await;
+        assert_has(&record["totals"], json!({"net": net, "tax": tax, "total": total}));
+        assert_eq!(
+            record["item_list"]
+                .as_object()
+                .unwrap()
+                .values()
+                .map(decimal)
+                .sum::<rust_decimal::Decimal>(),
+            decimal(&record["amount_due"])
+        );
+        bill.page().await.says(total).says(&text(&lines[0]["unit_price"]));
+        assert!(text(&bill.last_mail().await["text"]).contains(total));
+    }
+    let included = shop.priced(json!({"tax_included": 1, "lines": [line("1", "0.99", Some("19")), line("3", "9.99", Some("7"))]})).await;
+    assert_has(&included.read("").await["totals"], json!({"tax": "2.12", "total": "30.96"}));
+    shop.try_priced(json!({"lines": [line("-1", "5", None)]})).await.refuses(&["lines"]);
+    shop.try_priced(json!({"lines": [line("1", "x", Some("101"))]}))
+        .await
+        .refuses(&["lines"])
+        .says("Line 1, tax_rate");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn n1_numbers_have_no_gap_and_no_twin() {
+    let (world, shop) = World::open().await;
+    shop.set_up(json!({"invoice_number_format": "INV-{seq:05}"})).await;
+    join_all(
+        (0..25)
+            .map(|place| shop.try_create(json!({"title": if place % 5 == 4 { "" } else { "T" }}))),
+    )
+    .await;
+    let numbers = column(
+        &shop.list("quickinvoices?sort=invoice_number&page_size=99").await,
+        "invoice_number",
+    );
+    assert_eq!(numbers, Vec::from_iter((1..=20).map(|it| format!("INV-{it:05}"))));
+    shop.create(json!({"invoice_number": "INV-00021"})).await;
+    assert_eq!(shop.create(json!({})).await.read("").await["invoice_number"], "INV-00022");
+    shop.try_create(json!({"invoice_number": "INV-00003"})).await.refuses(&["invoice_number"]);
+
+    shop.set_up(json!({"invoice_number_format": "{year}/{seq}"})).await;
+    for (now, number) in [("2032-01-01T04:59:00Z", "2031/1"), ("2032-01-01T05:01:00Z", "2032/1")] {
+        world.jump(now).await;
+        assert_eq!(shop.create(json!({})).await.read("").await["invoice_number"], number);
+    }
+    world.verify().await;
+}
+
+#[tokio::test]
+async fn a_draft_is_hidden_until_issued_and_then_locked_voided_and_copied() {
+    let (world, shop) = World::open().await;
+    shop.set_up(json!({"invoice_number_format": "{seq}", "lock_issued": 1})).await;
+    let bill = shop.send_bill(json!({"draft": 1})).await;
+    bill.edit(json!({"item_list": {"Work": 80}})).await.is(200);
+    for path in [bill.pay_url.clone(), format!("/quickinvoice/{}/invoice.pdf", bill.id)] {
+        shop.payer.get(&path).await.is(404);
+    }
+    assert!(bill.mail_kinds().await.is_empty() && bill.read("").await["invoice_number"].is_null());
+    assert_has(
+        &bill.act("issue").await.root(200),
+        json!({"invoice_number": "1", "issue_date": "2031-05-01"}),
+    );
+    assert_eq!(bill.mail_kinds().await, ["invoice"]);
+    bill.edit(json!({"item_list": {"Work": 70}})).await.refuses(&["item_list"]);
+    bill.edit(json!({"note": "Thanks"})).await.is(200);
+    assert_has(
+        &bill.act("void").await.root(200),
+        json!({"state": "void", "remaining_balance": "0.00", "invoice_number": "1"}),
+    );
+    bill.start_paying("1").await.is(409);
+    assert_has(
+        &bill.act("copy").await.root(201),
+        json!({"draft": 1, "invoice_number": null, "amount_due": "80.00"}),
+    );
+    world.jump("2031-06-01T00:00:00Z").await;
+    assert_eq!(bill.mail_kinds().await, ["invoice"]);
+    world.verify().await;
+}
+
+#[tokio::test]
+async fn credit_notes_give_back_each_rate_and_never_exceed_the_total() {
+    let (world, shop) = World::open().await;
+    let bill = shop
+        .priced(json!({"lines": [line("1", "100", Some("19")), line("1", "100", Some("7"))]}))
+        .await;
+    let note =
+        bill.credit(json!({"amount": "113", "reason": "Late", "send_email": 1})).await.root(201);
+    assert_eq!(
+        column(&note["totals"]["taxes"], "amount")
+            .iter()
+            .map(|it| decimal(&json!(it)))
+            .sum::<rust_decimal::Decimal>(),
+        13.into()
+    );
+    bill.credit(json!({"amount": "113.01"})).await.refuses(&["amount"]);
+    let second = bill.credit(json!({"lines": [line("1", "10", Some("19"))]})).await.root(201);
+    assert_ne!(note["number"], second["number"]);
+    assert_eq!(bill.read("").await["remaining_balance"], "101.10");
+    assert_has(
+        &bill.act("writeoff").await.root(200),
+        json!({"remaining_balance": "0.00", "written_off_amount": "101.10"}),
+    );
+    world.jump("2031-06-01T00:00:00Z").await;
+    assert_eq!(bill.mail_kinds().await, ["credit_note"]);
+    world.verify().await;
+}
+
+#[tokio::test]
+async fn a_late_fee_is_charged_once_and_more_reminders_follow() {
+    let (world, shop) = World::open().await;
+    let bill = shop.send_bill(json!({"late_fee": "15", "reminder_days": [-14, 30]})).await;
+    for day in ["05-06", "05-17", "05-20"] {
+        world.jump(&format!("2031-{day}T13:00:00Z")).await;
+    }
+    assert_eq!(bill.balance().await, "100.00 1");
+    for day in ["05-27", "06-19"] {
+        world.jump(&format!("2031-{day}T13:00:00Z")).await;
+    }
+    assert_eq!(
+        bill.mail_kinds().await[1..],
+        ["reminder_before", "reminder_before", "reminder_due", "reminder_after", "reminder_after"]
+    );
+    bill.edit(json!({"due_date": "2031-06-25"})).await.is(200);
+    world.jump("2031-07-30T00:00:00Z").await;
+    assert_eq!(bill.balance().await, "115.00 1");
+    world.verify().await;
+}
+
+#[tokio::test]
+async fn m6_each_period_is_issued_once_also_after_an_outage_and_none_while_paused() {
+    let (world, shop) = World::open().await;
+    let fields = json!({"interval": "month", "start_date": "2031-12-31", "days_until_due": 10, "end_date": "2032-07-31"});
+    let series = shop
+        .add(
+            "recurringinvoice",
+            merged(fields, json!({"quickinvoice": {"title": "Rent", "item_list": {"Rent": 50}}})),
+        )
+        .await;
+    let issued = async || column(&shop.list("quickinvoices?sort=issue_date").await, "issue_date");
+    world.jump("2031-12-31T13:59:00Z").await;
+    assert!(issued().await.is_empty());
+    world.jump("2032-05-01T00:00:00Z").await;
+    let world = world.restart("").await;
+    world.settle().await;
+    assert_eq!(
+        issued().await,
+        ["2031-12-31", "2032-01-31", "2032-02-29", "2032-03-31", "2032-04-30"]
+    );
+    for (paused, until) in [(1, "2032-06-15T00:00:00Z"), (0, "2033-01-01T00:00:00Z")] {
+        shop.change("recurringinvoice", &series["id"], json!({"is_paused": paused})).await.is(200);
+        world.jump(until).await;
+    }
+    assert_eq!(issued().await[5..], ["2032-06-30", "2032-07-31"]);
+    assert_has(
+        &shop.list("recurringinvoices").await[0],
+        json!({"status": "ended", "issued_count": 7}),
+    );
+    world.verify().await;
+}

@@ -1,0 +1,88 @@
+//! Requests that are sent more than once.
+
+use duebook::embedded::Fault;
+use futures_util::future::join_all;
+
+use crate::support::*;
+
+#[tokio::test(flavor = "multi_thread")]
+async fn d1_a_repeated_payment_counts_once() {
+    let (world, shop) = World::open().await;
+    let bill = shop.send_bill(json!({"item_list": {"Work": 90}})).await;
+    let keyed = shop.with("idempotency-key", "one");
+    let cash = json!({"transaction": {"action": "sale", "payment_method": "cash", "transaction_amount": 30, "quick_invoice_id": bill.id}});
+    let answers = join_all(
+        (0..10).map(async |_| keyed.post("/v2/transactions", cash.clone()).await.is(201).text()),
+    )
+    .await;
+    assert!(answers.iter().all(|it| *it == answers[0]));
+    assert_eq!(bill.balance().await, "60.00 3");
+    let pages =
+        [bill.start_paying("60").await.redirect(), bill.start_paying("60").await.redirect()];
+    for page in pages {
+        bill.enter_card(&page, GOOD_CARD).await;
+    }
+    assert_eq!(bill.payments().await, ["30.00", "60.00"]);
+    assert_has(
+        &bill.read("").await,
+        json!({"remaining_balance": "0.00", "overpaid_amount": "0.00"}),
+    );
+    world.verify().await;
+}
+
+#[tokio::test]
+async fn a_key_holds_for_one_body_one_merchant_and_thirty_days() {
+    let (world, shop) = World::open().await;
+    let other = world.shop(json!({})).await;
+    let create = async |shop: &Shop, title: &str| {
+        shop.with("idempotency-key", "k")
+            .post("/v2/quickinvoices", shop.least(json!({"title": title})))
+            .await
+    };
+    create(&shop, "").await.is(422);
+    let mut lose = true;
+    world.sabotage(move |operation, _| {
+        (operation == "TransactWriteItems" && std::mem::take(&mut lose))
+            .then_some(Fault::LoseAnswer)
+    });
+    let first = create(&shop, "A").await.root(201);
+    assert_eq!(create(&shop, "A").await.root(201), first);
+    create(&shop, "B").await.is(409);
+    assert_ne!(create(&other, "A").await.root(201)["id"], first["id"]);
+    assert_eq!(column(&shop.list("quickinvoices").await, "title"), ["A"]);
+    world.skip_minutes(31 * 24 * 60).await;
+    create(&shop, "B").await.is(201);
+}
+
+#[tokio::test]
+async fn a_kept_answer_holds_no_key_in_the_clear_and_a_refund_is_made_once() {
+    let (world, shop) = World::open().await;
+    let keyed = shop.with("idempotency-key", "k");
+    let add =
+        async || keyed.post("/v2/users", json!({"user": {"username": "clerk"}})).await.root(201);
+    assert_eq!(add().await, add().await);
+    let (items, _) = world.server.worker().app.store.table().scan(None).await.unwrap();
+    let kept: Vec<Value> = items
+        .iter()
+        .filter(|it| it.kind == "answer")
+        .map(|it| serde_json::from_str(&it.data).unwrap())
+        .collect();
+    assert!(kept.len() == 1 && kept[0]["sealed"].is_object() && kept[0]["packed"].is_null());
+
+    let bill = shop.send_bill(json!({})).await;
+    bill.pay("100").await;
+    let refund = json!({"transaction": {"action": "refund", "transaction_amount": 10, "previous_transaction_id": bill.transactions().await[0]["id"]}});
+    join_all((0..3).map(async |_| keyed.post("/v2/transactions", refund.clone()).await.is(201)))
+        .await;
+    assert_eq!(bill.balance().await, "10.00 3");
+}
+
+#[tokio::test]
+async fn a_merchants_own_key_names_the_first_invoice() {
+    let (_world, shop) = World::open().await;
+    let first = shop.create(json!({"quick_invoice_api_id": "order-7"})).await;
+    shop.try_create(json!({"quick_invoice_api_id": "order-7"}))
+        .await
+        .refuses(&["quick_invoice_api_id"])
+        .says(&first.id);
+}

@@ -1,0 +1,75 @@
+use std::ops::Deref;
+
+use super::{Api, Reply, Shop, text};
+
+/// A user of the dashboard. It dereferences to a client with their cookie.
+pub struct Browser {
+    api: Api,
+    csrf: String,
+}
+
+impl Deref for Browser {
+    type Target = Api;
+
+    fn deref(&self) -> &Api {
+        &self.api
+    }
+}
+
+impl Browser {
+    pub async fn owner(shop: &Shop) -> Self {
+        Self::enter(&shop.payer, &text(&shop.keys["dashboard_url"])).await
+    }
+
+    /// The link in the latest sign-in mail to that address.
+    pub async fn mailed_link(shop: &Shop, address: &str) -> String {
+        shop.payer.form("/dashboard/sign-in", &[("email", address)]).await.is(200);
+        let mail = text(&shop.mail_to(address).await.pop().unwrap()["text"]);
+        mail.split_whitespace().find(|word| word.contains("/dashboard/enter")).unwrap().into()
+    }
+
+    pub async fn enter(api: &Api, link: &str) -> Self {
+        let cookie = api
+            .form("/dashboard/enter", &[("token", link.rsplit('=').next().unwrap())])
+            .await
+            .is(303)
+            .header("set-cookie");
+        let api = api.with("cookie", cookie.split(';').next().unwrap());
+        Self { csrf: api.get("/dashboard").await.is(200).hidden("csrf"), api }
+    }
+
+    /// `path` is what follows `/dashboard`.
+    pub async fn open(&self, path: &str) -> Reply {
+        self.get(&format!("/dashboard{path}")).await
+    }
+
+    pub async fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Reply {
+        self.submit_files(path, fields, &[]).await
+    }
+
+    /// As a form that was shown just now, unless the fields name one under `shown`.
+    pub async fn submit_files(
+        &self,
+        path: &str,
+        fields: &[(&str, &str)],
+        files: &[(&str, &str, &[u8])],
+    ) -> Reply {
+        let shown = shared::secrets::new_key();
+        let own = [("csrf", self.csrf.as_str()), ("form", path), ("shown", &shown)];
+        self.upload(&format!("/dashboard{path}"), &[&own, fields].concat(), files).await
+    }
+}
+
+impl Reply {
+    /// The value of a page's first hidden field of that name.
+    pub fn hidden(&self, name: &str) -> String {
+        self.text()
+            .split(&format!("name=\"{name}\" value=\""))
+            .nth(1)
+            .unwrap()
+            .split('"')
+            .next()
+            .unwrap()
+            .into()
+    }
+}

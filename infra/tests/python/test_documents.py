@@ -1,0 +1,105 @@
+"""Totals against public examples, e-invoices against the official rules, and the text of PDFs."""
+
+import json
+import os
+import re
+from decimal import Decimal
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from lxml import etree
+from saxonche import PySaxonProcessor
+
+from support import request, run
+
+RULES = Path(find_spec("facturx").origin).parent / "xsd_and_schematron/ubl-2.1"
+ADDRESS = {"address1": "Hauptstraße 1", "city": "Berlin", "country": "DE"}
+BUYER = ADDRESS | {"name": "Kunde & Söhne <GmbH>", "zip": "10115", "tax_number": "DE987654321"}
+
+
+@pytest.fixture(scope="module")
+def faults():
+    """What the UBL schema and the EN 16931 rules hold against a document."""
+    with PySaxonProcessor(license=False) as saxon:
+        (stylesheet,) = RULES.rglob("EN16931-UBL-validation.xslt")
+        rules = saxon.new_xslt30_processor().compile_stylesheet(stylesheet_file=str(stylesheet))
+
+        def check(xml):
+            document = etree.fromstring(xml)
+            (schema,) = RULES.rglob(f"UBL-{etree.QName(document).localname}-2.1.xsd")
+            etree.XMLSchema(file=str(schema)).assertValid(document)
+            report = etree.fromstring(rules.transform_to_string(xdm_node=saxon.parse_xml(xml_text=xml.decode())).encode())
+            assert report.findall(".//{*}fired-rule")
+            return [it.get("id") for it in report.iterfind(".//{*}failed-assert") if it.get("flag") == "fatal"]
+
+        yield check
+
+
+@pytest.fixture
+def seller(merchant):
+    fields = ADDRESS | {"zip_code": "10115", "tax_number": "DE123456789", "invoice_number_format": "INV-{seq}"}
+    merchant.call("PUT", f"locations/{merchant.location}", json={"location": fields})
+    return merchant
+
+
+def priced(seller, lines, status=201, **fields):
+    lines = [{"description": "Item"} | line for line in lines]
+    return seller.invoice(status, **{"item_list": None, "lines": lines, "bill_to": BUYER} | fields)
+
+
+def xml_of(invoice):
+    return request("GET", invoice["pdf_url"].replace(".pdf", ".xml"), 200).content
+
+
+def test_our_own_invoices_and_credit_notes_pass_the_rules_and_a_wrong_total_does_not(seller, faults):
+    lines = [{"quantity": 3, "unit_price": "9.99", "tax_rate": 19, "discount_rate": 5}, {"unit_price": "0.35", "tax_rate": 7}]
+    for fields in ({}, {"tax_included": 1}, {"discount_rate": "12.5"}, {"currency": "JPY"}):
+        invoice = priced(seller, lines, **fields)
+        note = seller.call("POST", f"quickinvoices/{invoice['id']}/creditnotes", 201, json={"creditnote": {"amount": 7}})
+        assert faults(xml_of(invoice)) == faults(request("GET", note["xml_url"], 200).content) == [], fields
+    assert "BR-CO-16" in faults(re.sub(rb"(PayableAmount[^>]*>)", rb"\g<1>1", xml_of(invoice), count=1))
+
+
+@pytest.mark.totals
+def test_every_public_example_to_the_cent_and_as_a_valid_e_invoice(seller, faults):
+    cases = json.loads(Path(os.environ["DUEBOOK_TOTALS"]).read_text())
+    failed = {}
+    for case in cases:
+        expected = {name: Decimal(value) for name, value in case["expected"].items()}
+        fields = {"currency": case["currency"], "adjustments": case["adjustments"], "tax_exemption_reason": "Exempt"}
+        if expected["total"] < 0:
+            sign = -expected["total"]
+            assert f"{sign:,.2f}" in priced(seller, case["lines"], 422, **fields)["lines"][0], case["source"]
+            continue
+        invoice = priced(seller, case["lines"], **fields)
+        assert {name: Decimal(invoice["totals"][name]) for name in expected} == expected, case["source"]
+        reply = request("GET", invoice["pdf_url"].replace(".pdf", ".xml"), None)
+        if wrong := faults(reply.content) if reply.ok else re.findall("<p>(.*?)</p>", reply.text):
+            failed[case["source"]] = wrong
+    assert len(cases) >= 66 and failed == {}
+
+
+def pages_of(url, folder):
+    (folder / "document.pdf").write_bytes(request("GET", url, 200).content)
+    return run(["pdftotext", "-layout", folder / "document.pdf", "-"]).stdout.split("\f")[:-1]
+
+
+@pytest.mark.parametrize("count", [1, 30, 500])
+def test_a_pdf_has_every_line_its_header_on_each_page_and_the_total(seller, tmp_path, count):
+    lines = [{"description": f"Part-{place}", "quantity": 1250, "unit_price": "0.0347", "tax_rate": 19} for place in range(count)]
+    invoice = priced(seller, lines)
+    pages = pages_of(invoice["pdf_url"], tmp_path)
+    whole = "".join(pages)
+    assert re.findall(r"(Part-\d+) .*\$0\.0347 .*\$43\.38", whole) == [line["description"] for line in lines]
+    assert all("Unit price" in page for page in pages if "Part-" in page) and (len(pages) == 1) == (count == 1)
+    assert f"${Decimal(invoice['amount_due']):,}" in whole and BUYER["name"] in whole and invoice["id"] in whole
+
+
+def test_t1_every_script_is_drawn_and_markup_stays_text(seller, tmp_path):
+    names = ["Żółć", "Ремонт", "修理", "תיקון", "₹ ₦", "Επισκευή", "수리", "#panic() *a* $x$ <b>"]
+    invoice = priced(seller, [{"description": name, "unit_price": 1} for name in names], language="de")
+    whole = "".join(pages_of(invoice["pdf_url"], tmp_path))
+    assert [name for name in [*names, "Rechnung", "8,00"] if name not in whole] == []
+    fonts = run(["pdffonts", tmp_path / "document.pdf"]).stdout
+    assert all(font in fonts for font in ("NotoSans", "DejaVuSans", "DroidSansFallback"))

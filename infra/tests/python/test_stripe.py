@@ -1,0 +1,79 @@
+"""Our calls to the fake Stripe, held against the types of Stripe's own library, which signs too."""
+
+import json
+import re
+import sys
+import time
+import typing
+
+import stripe
+from stripe import params
+
+from support import eventually, follow, request
+
+SECRET = "whsec_of_the_fake"
+CALLS = {
+    "GET account": params.AccountRetrieveCurrentParams,
+    "POST checkout/sessions": params.checkout.SessionCreateParams,
+    "GET checkout/sessions/ID": params.checkout.SessionRetrieveParams,
+    "POST checkout/sessions/ID/expire": params.checkout.SessionExpireParams,
+    "POST refunds": params.RefundCreateParams,
+    "GET refunds": params.RefundListParams,
+    "GET disputes": params.DisputeListParams,
+    "GET events": params.EventListParams,
+}
+
+
+def accepts(kind, path, value, names):
+    """Whether the type has a place at that path of a form's name, which takes that value."""
+    if isinstance(kind, typing.ForwardRef):
+        kind = kind.__forward_arg__
+    if isinstance(kind, str):
+        kind = eval(f"Union[{', '.join(split(kind))}]", names)
+    origin, inner = typing.get_origin(kind), typing.get_args(kind)
+    if origin is typing.Literal:
+        return not path and value in inner
+    if origin in (list, dict):
+        return bool(path) and (origin is dict or path[0].isdigit()) and accepts(inner[-1], path[1:], value, names)
+    if origin:
+        return any(accepts(it, path, value, names) for it in inner)
+    if issubclass(kind, dict):
+        field = kind.__annotations__.get(path[0]) if path else None
+        return field is not None and accepts(field, path[1:], value, vars(typing) | vars(sys.modules[kind.__module__]))
+    return not path and {int: value.isdigit(), bool: value in ("true", "false"), str: True}.get(kind, False)
+
+
+def split(union):
+    return re.split(r"\|(?![^\[]*\])", union)
+
+
+def test_our_forms_fit_the_librarys_types_and_its_signature_is_accepted(merchant, stripe_url):
+    keys = {"secret_key": "sk_test_fake", "webhook_secret": SECRET, "accepts_ach": 1}
+    gateway = merchant.call("PUT", f"gateways/{merchant.location}", json={"gateway": keys})
+    invoice = merchant.invoice(email="payer@example.com", language="de")
+    for method in ("ach", "cc"):
+        page = follow("POST", f"{merchant.base}/quickinvoice/{invoice['id']}/pay", data={"amount": "100", "method": method})
+    request("GET", page, 200)
+
+    opened = [it for it in request("GET", f"{stripe_url}/requests", 200).json() if it["call"] == "POST checkout/sessions"]
+    session = {"object": "checkout.session", "client_reference_id": opened[-1]["form"]["client_reference_id"]}
+    body = json.dumps({"type": "checkout.session.completed", "data": {"object": session}})
+    for age, status in ((400, 400), (0, 200)):
+        at = int(time.time()) - age
+        signature = f"t={at},v1={stripe.WebhookSignature._compute_signature(f'{at}.{body}', SECRET)}"
+        assert stripe.WebhookSignature.verify_header(body, signature, SECRET, tolerance=None)
+        request("POST", gateway["webhook_url"], status, data=body, headers={"stripe-signature": signature})
+    (payment,) = eventually("the payment", lambda: merchant.call("GET", "transactions"))
+    merchant.add("transaction", action="refund", previous_transaction_id=payment["id"], transaction_amount=5)
+    request("POST", f"{merchant.base}/sandbox/clock", 200, json={"now": "2099-01-01T00:00:00Z"})
+
+    seen = set()
+    for asked in request("GET", f"{stripe_url}/requests", 200).json():
+        call = re.sub(r"cs_\w+", "ID", asked["call"])
+        seen.add(call)
+        assert asked["version"] == stripe.api_version
+        for name, value in asked["form"].items():
+            assert accepts(CALLS[call], re.findall(r"\w+", name), value, {}), f"{call}: {name}={value}"
+    assert seen == set(CALLS)
+    for path, value in ((["line_items", "0", "price_data", "amount"], "1"), (["line_items", "0", "quantity"], "one")):
+        assert not accepts(CALLS["POST checkout/sessions"], path, value, {})
