@@ -152,7 +152,7 @@ test("every screen of the demo, and a series and an edit without the script", as
   await plain.goto(`${sandbox.base}/dashboard/recurring/new`);
   await field("Title").fill("Plain retainer");
   for (const place of [0, 1]) {
-    await field("Description").nth(place).fill("Hours");
+    await plain.locator("#lines textarea").nth(place).fill("Hours");
     await field("Price").nth(place).fill("100");
     await press("Add a line");
     await sees(`$${place + 1}00.00`);

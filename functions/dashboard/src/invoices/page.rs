@@ -152,7 +152,7 @@ fn timeline(desk: &Desk, happened: &[Happened], users: &[User]) -> Markup {
         ol.timeline {
             @for it in happened.iter().rev().take(EVENTS) {
                 li {
-                    bdi { (it.text) } @if let Some(amount) = it.amount { " " strong.whole { (amount) } }
+                    bdi { (it.text) }
                     div.small.muted {
                         (desk.when(it.occasion.at))
                         @if let Some(user) = users.iter().find(|user| it.occasion.by.user() == Some(&user.id)) { " · " bdi { (user.username) } }
