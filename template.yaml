@@ -428,7 +428,7 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
+              Action: [dynamodb:GetItem, dynamodb:Query, dynamodb:PutItem]
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
               Action: s3:GetObject
@@ -464,7 +464,7 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
+              Action: [dynamodb:GetItem, dynamodb:Query, dynamodb:PutItem]
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
               Action: s3:GetObject
@@ -605,7 +605,6 @@ Resources:
                 - dynamodb:Query
                 - dynamodb:PutItem
                 - dynamodb:DeleteItem
-                - dynamodb:ConditionCheckItem
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
               Action: s3:GetObject

@@ -113,7 +113,7 @@ async fn show(desk: Desk) -> Answer {
         section.card {
             h2 { "Details" }
             p { @for line in lines { bdi { (line) } br; } }
-            (desk.careful_button(Role::Staff, format!("{path}/delete"), "Delete", "The customer's invoices stay as they are."))
+            (desk.careful_button(Role::Staff, format!("{path}/delete"), "Delete", "Their invoices stay as they are, and any recurring one goes on until you stop it."))
         }
         section.card {
             @if page.total == 0 { (empty("No invoices yet", html! { "Write the first with New invoice." })) } @else { h2 { "Invoices" } (rows(&desk, &page.rows, false)) }

@@ -45,7 +45,7 @@ async fn choose(desk: Desk) -> Answer {
             }))
         }
         @if earlier.total > 0 {
-            section.card { h2 { "Earlier imports" } (table("Table of imports", &["Started", "State", ">Created", ">Already here"], rows)) (desk.pager(earlier.total)) }
+            section.card { h2 { "Earlier imports" } (table("Table of imports", &["Started", "State", ">Created", ">Skipped"], rows)) (desk.pager(earlier.total)) }
         }
     };
     desk.page("Import", html! {}, content).await
@@ -145,8 +145,8 @@ async fn follow(desk: Desk) -> Answer {
         section.card.sheet {
             h2 { (words(import.state())) }
             progress max=(import.rows.max(1)) value=(import.done()) aria-label="Rows done" {}
-            p role="status" { (import.done()) " of " (import.rows) " rows: " (import.created) " created, " (import.skipped) " here already." }
-            @if let Some(reason) = &import.stopped { p.alert { (reason) } }
+            p role="status" { (import.done()) " of " (import.rows) " rows: " (import.created) " created, " (import.skipped) " skipped." }
+            @for text in import.warning().iter().chain(&import.stopped) { p.alert { (text) } }
             @if is_running { p.small.muted { "It goes on if you leave this page." } }
             p.buttons { a.button href=(desk.url("/invoices")) { "See the invoices" } }
         }

@@ -133,6 +133,9 @@ async fn save(desk: Desk) -> Answer {
     let (call, mut errors) = (desk.acting()?, Errors::default());
     let (editor, series) = open(&desk).await?;
     let mut request = editor.to_save(&mut errors).await?;
+    if desk.field("send_email") == "1" {
+        editor.require_address(&mut errors).await?;
+    }
     request.set("quickinvoice", request.clone());
     let fields = RecurringFields::within(
         &request,

@@ -28,7 +28,7 @@ impl View<'_> {
                                     br;
                                     span.small.muted {
                                         (language.date(self.location.zone.day(it.received_at())))
-                                        @if it.is_received() { " · " a href=(self.urls.receipt(&self.invoice.id, &it.id)) { (language.text("receipt")) " (PDF)" } }
+                                        @if it.is_received() && status::of_transaction(it, language).is_none() { " · " a href=(self.urls.receipt(&self.invoice.id, &it.id)) { (language.text("receipt")) " (PDF)" } }
                                     }
                                 }
                                 td { (language.amount(it.currency.of(if it.refund_of.is_some() { -it.amount } else { it.amount }))) }

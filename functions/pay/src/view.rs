@@ -82,7 +82,7 @@ impl View<'_> {
                 language.say("when.paid_in_full_on", &[&language.date(self.location.zone.day(at))])
             }
             (Standing::Paid, _) => language.text("when.nothing").into(),
-            (standing, _) => status::when(standing, &invoice.details, language),
+            (standing, _) => status::when(standing, &invoice.details, &invoice.account, language),
         };
         let is_over = matches!(self.standing, Standing::Paid | Standing::Void);
         html! {

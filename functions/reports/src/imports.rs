@@ -44,6 +44,7 @@ static IMPORT: Shape<Import> = Shape {
         "created_count": INTEGER => it.created;
         "skipped_count": INTEGER => it.skipped;
         "error": OPTIONAL_TEXT => &it.stopped;
+        "warning": OPTIONAL_TEXT => it.warning().map(web::output::owned);
         "created_ts": TIME => it.started.at;
         "created_user_id": OPTIONAL_KEY => it.started.by.user();
     },

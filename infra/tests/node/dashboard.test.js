@@ -151,6 +151,7 @@ test("every screen of the demo, and a series and an edit without the script", as
   const { press, follow, field, sees } = hands(plain);
   await plain.goto(`${sandbox.base}/dashboard/recurring/new`);
   await field("Title").fill("Plain retainer");
+  await field("Email").fill("retainer@example.com");
   for (const place of [0, 1]) {
     await plain.locator("#lines textarea").nth(place).fill("Hours");
     await field("Price").nth(place).fill("100");

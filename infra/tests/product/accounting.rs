@@ -60,6 +60,9 @@ async fn n1_numbers_have_no_gap_and_no_twin() {
     assert_eq!(shop.create(json!({})).await.read("").await["invoice_number"], "INV-00022");
     shop.try_create(json!({"invoice_number": "INV-00003"})).await.refuses(&["invoice_number"]);
 
+    shop.change("location", &json!(shop.id), json!({"credit_note_number_format": "INV-{seq:05}"}))
+        .await
+        .refuses(&["invoice_number_format"]);
     shop.set_up(json!({"invoice_number_format": "{year}/{seq}"})).await;
     for (now, number) in [("2032-01-01T04:59:00Z", "2031/1"), ("2032-01-01T05:01:00Z", "2032/1")] {
         world.jump(now).await;
@@ -124,6 +127,8 @@ async fn credit_notes_give_back_each_rate_and_never_exceed_the_total() {
     );
     world.jump("2031-06-01T00:00:00Z").await;
     assert_eq!(bill.mail_kinds().await, ["credit_note"]);
+    bill.resend().await.is(204);
+    assert!(text(&bill.last_mail().await["text"]).contains("Nothing is owed"));
     world.verify().await;
 }
 
@@ -177,5 +182,49 @@ async fn m6_each_period_is_issued_once_also_after_an_outage_and_none_while_pause
         &shop.list("recurringinvoices").await[0],
         json!({"status": "ended", "issued_count": 7}),
     );
+    world.verify().await;
+}
+
+#[tokio::test]
+async fn a_late_fee_goes_when_the_invoice_proves_paid_on_time() {
+    let (world, shop) = World::open().await;
+    let bill = async || shop.send_bill(json!({"late_fee": 10})).await;
+    let (recorded_late, moved, paid_late) = (bill().await, bill().await, bill().await);
+    let payment = moved.cash("100").await;
+    world.jump("2031-05-23T13:00:00Z").await;
+    for (bill, day) in [(&recorded_late, "2031-05-20"), (&paid_late, "2031-05-21")] {
+        shop.try_cash("100", json!({"quick_invoice_id": bill.id, "effective_date": day}))
+            .await
+            .is(201);
+    }
+    for verb in ["remove", "add"] {
+        moved.relink(verb, &payment["id"]).await.is(200);
+    }
+    assert_eq!(
+        [recorded_late.balance().await, moved.balance().await, paid_late.balance().await],
+        ["0.00 2", "0.00 2", "10.00 3"]
+    );
+    world.verify().await;
+}
+
+#[tokio::test]
+async fn a_refund_with_a_credit_note_leaves_nothing_owed_after_a_write_off_or_a_late_fee() {
+    let (world, shop) = World::open().await;
+    let (given_up, late) =
+        (shop.create(json!({})).await, shop.create(json!({"late_fee": 10})).await);
+    let part = given_up.cash("60").await;
+    given_up.act("writeoff").await.is(200);
+    world.jump("2031-05-23T13:00:00Z").await;
+    for (bill, payment, written_off) in
+        [(&given_up, part, "40.00"), (&late, late.cash("110").await, "10.00")]
+    {
+        shop.refund(&payment, &text(&payment["transaction_amount"]), json!({"credit_note": 1}))
+            .await
+            .is(201);
+        assert_has(
+            &bill.read("").await,
+            json!({"remaining_balance": "0.00", "overpaid_amount": "0.00", "written_off_amount": written_off}),
+        );
+    }
     world.verify().await;
 }

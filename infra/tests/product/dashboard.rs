@@ -254,9 +254,10 @@ async fn the_editor_keeps_what_it_does_not_show_and_notices_another_edit() {
         .priced(json!({"lines": [line], "adjustments": [{"kind": "charge", "amount": 1}]}))
         .await;
     let (browser, path) = (Browser::owner(&shop).await, format!("/invoices/{}/edit", bill.id));
+    let from = browser.open(&path).await.hidden("lines[0][from]");
     let save = async |seen: &str| {
         let row = [
-            ("from", "0"),
+            ("from", from.as_str()),
             ("description", "A"),
             ("quantity", "4"),
             ("unit_price", "10.00"),
@@ -273,7 +274,15 @@ async fn the_editor_keeps_what_it_does_not_show_and_notices_another_edit() {
             .await
     };
     let seen = browser.open(&path).await.hidden("seen");
-    bill.edit(json!({"note": "Meanwhile"})).await.is(200);
+    bill.edit(
+        json!({"lines": [{"description": "Meanwhile", "unit_price": 1, "discount_amount": 1}]}),
+    )
+    .await
+    .is(200);
+    assert_eq!(
+        browser.submit(&path, &[("seen", &seen), ("do", "refresh")]).await.hidden("seen"),
+        seen
+    );
     save(&save(&seen).await.is(422).says("Someone changed this").hidden("seen")).await.is(303);
     let saved = bill.read("").await;
     assert_has(
@@ -281,4 +290,61 @@ async fn the_editor_keeps_what_it_does_not_show_and_notices_another_edit() {
         json!({"amount": "20.00", "tax_2_name": "PST", "reference": "r"}),
     );
     assert_eq!(saved["amount_due"], "23.40");
+}
+
+#[tokio::test]
+async fn the_address_follows_a_change_of_customer() {
+    let (_world, shop) = World::open().await;
+    let add = async |email: &str| {
+        text(&shop.add("contact", json!({"last_name": "Doe", "email": email})).await["id"])
+    };
+    let (ann, bob, browser) =
+        (add("ann@example.com").await, add("bob@example.com").await, Browser::owner(&shop).await);
+    for (typed, kept) in [
+        ("ann@example.com", "bob@example.com"),
+        ("", "bob@example.com"),
+        ("books@example.com", "books@example.com"),
+    ] {
+        let bill = shop.create(json!({"contact_id": ann, "email": "ann@example.com"})).await;
+        let path = format!("/invoices/{}/edit", bill.id);
+        let seen = browser.open(&path).await.hidden("seen");
+        let fields = [
+            ("seen", seen.as_str()),
+            ("contact_id", &bob),
+            ("email", typed),
+            ("lines[0][description]", "A"),
+            ("lines[0][unit_price]", "1"),
+        ];
+        browser.submit(&path, &fields).await.is(303);
+        assert_eq!(bill.read("").await["email"], kept);
+    }
+}
+
+#[tokio::test]
+async fn the_editor_asks_about_a_doubtful_price_and_a_discount_at_another_rate() {
+    let (_world, shop) = World::open().await;
+    let browser = Browser::owner(&shop).await;
+    let save = async |price: &str, rate: &str| {
+        let line = [
+            ("lines[0][description]", "A"),
+            ("lines[0][unit_price]", price),
+            ("lines[0][tax_rate]", "7"),
+        ];
+        let discount = [
+            ("adjustments[0][kind]", "discount"),
+            ("adjustments[0][amount]", "200"),
+            ("adjustments[0][tax_rate]", rate),
+        ];
+        browser
+            .submit(
+                "/invoices/new",
+                &[[("title", "T"), ("due_date", "2031-05-20"), ("do", "issue")], line, discount]
+                    .concat(),
+            )
+            .await
+    };
+    save("1.200", "7").await.is(422).says("Write 1200 or 1.2000");
+    save("1200", "19").await.is(422).says("no line has");
+    save("1200", "7").await.is(303);
+    assert_eq!(column(&shop.list("quickinvoices").await, "amount_due"), ["1070.00"]);
 }

@@ -180,8 +180,9 @@ async fn an_import_that_is_cut_off_goes_on_without_duplicates() {
     let (world, shop) = World::open().await;
     let mut commits = 0;
     world.sabotage(move |operation, body| {
-        commits += usize::from(operation == "TransactWriteItems" && body.contains("invoice#"));
-        (commits == 3 && body.contains("invoice#")).then(|| Fault::Answer(400, "{}".into()))
+        let creates = operation == "TransactWriteItems" && body.contains("invoice#");
+        commits += usize::from(creates);
+        (creates && commits == 3).then(|| Fault::Answer(400, "{}".into()))
     });
     let started = import(
         &world,
@@ -194,4 +195,52 @@ async fn an_import_that_is_cut_off_goes_on_without_duplicates() {
     assert_eq!(shop.list(&format!("imports/{}", text(&started["id"]))).await["status"], "done");
     assert_eq!(shop.list("reports/aging").await[0]["total"], "230.00");
     assert_eq!(world.objects("imports"), 0);
+}
+
+#[tokio::test]
+async fn a_number_that_a_different_invoice_has_is_named_and_a_deleted_row_can_come_again() {
+    let (world, shop) = World::open().await;
+    shop.create(json!({"invoice_number": "77"})).await;
+    let file = "Number,Due,Total\n77,2031-09-01,999\n78,2031-09-01,5\n";
+    assert!(text(&import(&world, &shop, "", file).await["warning"]).contains("row 2."));
+    shop.delete(&shop.bill(&shop.list("quickinvoices?invoice_number=78").await[0]).path)
+        .await
+        .is(204);
+    for created in [1, 0] {
+        assert_eq!(import(&world, &shop, "", file).await["created_count"], created);
+    }
+}
+
+#[tokio::test]
+async fn only_what_is_still_owed_is_imported() {
+    let (_world, shop) = World::open().await;
+    let read = async |header: &str, rows: &[&str]| {
+        send(
+            &shop,
+            "dry_run=1",
+            format!("Due;Total;{header}\n")
+                + &String::from_iter(rows.iter().map(|row| format!("2031-05-20;100;{row}\n"))),
+        )
+        .await
+    };
+    for (header, rows) in [
+        ("Restbetrag", &["40", "0"][..]),
+        ("Reste à payer;Paid", &["40;60"]),
+        ("InvoiceAmountDue", &["40"]),
+        ("Amount Paid;Status", &["60;Partially paid", "100;"]),
+        ("Saldo;Estado", &["40;Vencida", "5;Pagada", "5;storniert", "5;Written off"]),
+        ("Balance;Paid;State", &["40;no;NY", "5;Yes;NY"]),
+    ] {
+        assert_eq!(
+            column(&read(header, rows).await.root(200), "amount_due"),
+            ["40.00"],
+            "{header}"
+        );
+    }
+    for state in ["Partially paid", "Disputed"] {
+        assert_has(
+            &read("Status", &[state]).await.is(422).json()["errors"][0],
+            json!({"row": 2, "column": "Status"}),
+        );
+    }
 }

@@ -259,3 +259,18 @@ async fn c1_yen_have_no_decimals_at_the_gateway() {
     webhooks(&world, &shop).await;
     assert_eq!(bill.balance().await, "0 2");
 }
+
+#[tokio::test]
+async fn a_dispute_that_is_won_after_a_second_payment_tells_the_merchant() {
+    let (world, shop, bill) = open().await;
+    let intent = pay(&world, &bill, "100").await;
+    let dispute = world.stripe.books().dispute(&intent, "fraudulent").unwrap();
+    webhooks(&world, &shop).await;
+    bill.cash("100").await;
+    world.stripe.books().end_dispute(&dispute, true);
+    webhooks(&world, &shop).await;
+    assert_eq!(
+        (bill.read("").await["overpaid_amount"].clone(), bill.notices().await.pop().unwrap()),
+        (json!("100.00"), "overpaid_notice".into())
+    );
+}

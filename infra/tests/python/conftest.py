@@ -1,7 +1,6 @@
 import re
 
 import pytest
-
 from support import BINARIES, Merchant, environment, eventually, fake_stripe, request, running
 
 

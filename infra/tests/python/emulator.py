@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import boto3
-
 import template
 from recorder import Recorder
 from support import (
@@ -43,7 +42,10 @@ def start(folder):
         "IOT_MTLS_ENABLED": "0",
         "TMPDIR": str(folder),
     }
-    with running([Path(sys.executable).with_name("ministack")], folder / "ministack.log", env, cwd=folder), fake_stripe(folder) as stripe_url:
+    with (
+        running([Path(sys.executable).with_name("ministack")], folder / "ministack.log", env, cwd=folder),
+        fake_stripe(folder) as stripe_url,
+    ):
         eventually("MiniStack start", lambda: http.get(f"{url}/_ministack/health").ok)
         yield Stack(folder, port, stripe_url)
 
@@ -133,7 +135,11 @@ class Stack:
         return found["StackResourceDetail"]["PhysicalResourceId"]
 
     def duebook(self, *arguments, check=True):
-        return run([BINARIES / "duebook", *arguments, "--stack", NAME], environment(self.url, DUEBOOK_PASSPHRASE=PASSPHRASE), check)
+        return run(
+            [BINARIES / "duebook", *arguments, "--stack", NAME],
+            environment(self.url, DUEBOOK_PASSPHRASE=PASSPHRASE),
+            check,
+        )
 
     def merchant(self):
         added = self.duebook(

@@ -1,7 +1,6 @@
 """Reads `template.yaml`."""
 
 from samtranslator.yaml_helper import yaml_parse
-
 from support import ROOT
 
 

@@ -10,8 +10,7 @@ from pathlib import Path
 
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
-
-from support import BINARIES, Merchant, eventually, request, run, running
+from support import eventually, request, run
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 # Every generated destination is replaced, so that the server posts only to a closed loopback port.
@@ -31,9 +30,6 @@ def before_call(context, case, kwargs):
     if case.path.startswith(("/v2/locations/", "/v2/quickinvoicesettings/", "/v2/gateways/")):
         case.path_parameters["id"] = OWN["location_id"]
 """
-
-
-
 
 
 def test_schemathesis_finds_no_server_error_and_no_answer_off_its_schema(merchant, tmp_path):
@@ -83,7 +79,9 @@ def test_schemathesis_finds_no_server_error_and_no_answer_off_its_schema(merchan
     ).stdout
     print(report)
     assert int(re.search(r"(\d+) generated", report)[1]) > 500
-    assert (tmp_path / "server.log").read_text().count("status=201") > 30, "many generated records were accepted"
+    assert (tmp_path / "server.log").read_text().count("status=201") > 30, (
+        "many generated records were accepted"
+    )
 
 
 def test_the_standard_webhooks_library_accepts_our_signature(merchant):

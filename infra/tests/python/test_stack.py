@@ -4,14 +4,25 @@ import fnmatch
 import json
 import re
 
-import pytest
-
 import emulator
+import pytest
 import story
-from tour import PNG
 import template
 import tour
-from support import BINARIES, FUNCTIONS, ROOT, Merchant, environment, eventually, follow, http, request, run, sam_environment
+from support import (
+    BINARIES,
+    FUNCTIONS,
+    ROOT,
+    Merchant,
+    environment,
+    eventually,
+    follow,
+    http,
+    request,
+    run,
+    sam_environment,
+)
+from tour import PNG
 
 FIXTURE = ROOT / "infra/tests/fixtures/format-1"
 
@@ -38,8 +49,13 @@ def test_a_laptops_backup_restores_into_the_new_stack_and_the_stacks_back_again(
     stored = json.loads(FIXTURE.with_suffix(".json").read_text())
     stack.duebook("restore", "--from", FIXTURE.with_suffix(".zip"))
     moved = Merchant(stack.parameters["BaseUrl"], stored["keys"])
-    assert moved.call("GET", "reports/aging?as_of=2131-05-02") == stored["answers"]["reports/aging?as_of=2131-05-02"]
-    assert request("GET", follow("GET", stored["file_url"].replace("BASE", moved.base)), 200).text == "The plan"
+    assert (
+        moved.call("GET", "reports/aging?as_of=2131-05-02")
+        == stored["answers"]["reports/aging?as_of=2131-05-02"]
+    )
+    assert (
+        request("GET", follow("GET", stored["file_url"].replace("BASE", moved.base)), 200).text == "The plan"
+    )
     stack.duebook("backup", "--to", tmp_path / "stack.zip")
     restore = [BINARIES / "duebook", "restore", "--from", tmp_path / "stack.zip", "--data", tmp_path / "data"]
     run(restore, environment(DUEBOOK_PASSPHRASE=emulator.PASSPHRASE))
@@ -103,6 +119,7 @@ def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, m
     monkeypatch.setenv("no_proxy", "*")
     merchant = stack.merchant()
     merchant.add("productfile")
+    merchant.call("POST", f"quickinvoicesettings/{merchant.location}/logo", files={"logo": ("a.png", PNG)})
     merchant.invoice(contact_id=merchant.add("contact", last_name="Doe")["id"])
     tour.stripe(merchant)
     stack.duebook("rebuild")
@@ -110,11 +127,15 @@ def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, m
     # Each list then has enough rows to ask for a fold.
     rows = "Title,Due,Total\n" + "A,2099-01-01,1\n" * 201
     started = merchant.call("POST", "imports", 202, data=rows)
-    eventually("the import", lambda: merchant.call("GET", f"imports/{started['id']}")["status"] == "done", 240)
+    eventually(
+        "the import", lambda: merchant.call("GET", f"imports/{started['id']}")["status"] == "done", 240
+    )
     assert merchant.call("GET", "quickinvoices")
     for part in (tour.reports, tour.documents, tour.doors, tour.dashboard):
         part(merchant)
-    eventually("a fold", lambda: [it for it in stack.recorders["worker"].needed.copy() if it[0] == "s3:PutObject"])
+    eventually(
+        "a fold", lambda: [it for it in stack.recorders["worker"].needed.copy() if it[0] == "s3:PutObject"]
+    )
     stack.duebook("verify")
 
 
@@ -211,6 +232,9 @@ UNSEEN = {
     },
     "pay": {"s3:ListBucket": "a logo that was replaced a moment ago"},
     "documents": {"s3:ListBucket": "the same", "dynamodb:PutItem": "asking for a fold"},
+    "quaderno": {"s3:DeleteObject": "an attachment whose invoice then fails to be stored"},
+    "simplify": {"dynamodb:ConditionCheckItem": "marking an invoice paid that has just been paid"},
+    "kvass": {"dynamodb:ConditionCheckItem": "the same"},
 }
 
 
@@ -223,7 +247,8 @@ def test_each_function_is_granted_what_it_called_and_no_more(stack, function):
 
     assert needed and [need for need in needed if not any(covers(grant, need) for grant in granted)] == []
     unused = [" ".join(grant) for grant in granted if not any(covers(grant, need) for need in needed)]
-    assert [it for it in unused if not any(re.match(known, it) for known in UNSEEN.get(function, {}))] == []
+    unexplained = [it for it in unused if not any(re.match(known, it) for known in UNSEEN.get(function, {}))]
+    assert not unexplained, ", ".join(unexplained)
 
 
 def test_a_create_fails_once_its_grant_is_taken_away(stack, merchant):

@@ -8,7 +8,6 @@ import typing
 
 import stripe
 from stripe import params
-
 from support import eventually, follow, request
 
 SECRET = "whsec_of_the_fake"
@@ -34,12 +33,18 @@ def accepts(kind, path, value, names):
     if origin is typing.Literal:
         return not path and value in inner
     if origin in (list, dict):
-        return bool(path) and (origin is dict or path[0].isdigit()) and accepts(inner[-1], path[1:], value, names)
+        return (
+            bool(path)
+            and (origin is dict or path[0].isdigit())
+            and accepts(inner[-1], path[1:], value, names)
+        )
     if origin:
         return any(accepts(it, path, value, names) for it in inner)
     if issubclass(kind, dict):
         field = kind.__annotations__.get(path[0]) if path else None
-        return field is not None and accepts(field, path[1:], value, vars(typing) | vars(sys.modules[kind.__module__]))
+        return field is not None and accepts(
+            field, path[1:], value, vars(typing) | vars(sys.modules[kind.__module__])
+        )
     return not path and {int: value.isdigit(), bool: value in ("true", "false"), str: True}.get(kind, False)
 
 
@@ -52,10 +57,18 @@ def test_our_forms_fit_the_librarys_types_and_its_signature_is_accepted(merchant
     gateway = merchant.call("PUT", f"gateways/{merchant.location}", json={"gateway": keys})
     invoice = merchant.invoice(email="payer@example.com", language="de")
     for method in ("ach", "cc"):
-        page = follow("POST", f"{merchant.base}/quickinvoice/{invoice['id']}/pay", data={"amount": "100", "method": method})
+        page = follow(
+            "POST",
+            f"{merchant.base}/quickinvoice/{invoice['id']}/pay",
+            data={"amount": "100", "method": method},
+        )
     request("GET", page, 200)
 
-    opened = [it for it in request("GET", f"{stripe_url}/requests", 200).json() if it["call"] == "POST checkout/sessions"]
+    opened = [
+        it
+        for it in request("GET", f"{stripe_url}/requests", 200).json()
+        if it["call"] == "POST checkout/sessions"
+    ]
     session = {"object": "checkout.session", "client_reference_id": opened[-1]["form"]["client_reference_id"]}
     body = json.dumps({"type": "checkout.session.completed", "data": {"object": session}})
     for age, status in ((400, 400), (0, 200)):
@@ -75,5 +88,8 @@ def test_our_forms_fit_the_librarys_types_and_its_signature_is_accepted(merchant
         for name, value in asked["form"].items():
             assert accepts(CALLS[call], re.findall(r"\w+", name), value, {}), f"{call}: {name}={value}"
     assert seen == set(CALLS)
-    for path, value in ((["line_items", "0", "price_data", "amount"], "1"), (["line_items", "0", "quantity"], "one")):
+    for path, value in (
+        (["line_items", "0", "price_data", "amount"], "1"),
+        (["line_items", "0", "quantity"], "one"),
+    ):
         assert not accepts(CALLS["POST checkout/sessions"], path, value, {})

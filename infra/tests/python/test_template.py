@@ -2,10 +2,8 @@
 
 import json
 
-
-from samtranslator.translator.transform import transform
-
 import template
+from samtranslator.translator.transform import transform
 from support import FUNCTIONS, ROOT, run, sam_environment
 
 

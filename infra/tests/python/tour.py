@@ -4,14 +4,16 @@ import base64
 import re
 
 import simplify
-
 from support import eventually, follow, request
 
-PNG = base64.b64decode("iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==")
+PNG = base64.b64decode(
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg=="
+)
 
 
 def reports(merchant):
-    file = b"Title,Due,Total,Email\nImported,2099-01-01,5,imported@example.com"
+    merchant.invoice(invoice_number="7")
+    file = b"Number,Due,Total\n7,2099-01-01,100\n8,2099-01-01,5"
     missing = merchant.add("upload", file_name="a.csv", file_size_bytes=1, purpose="import")["id"]
     merchant.call("POST", f"imports?upload_id={missing}", 422)
     started = merchant.call("POST", f"imports?upload_id={merchant.upload('a.csv', file)}", 202)
@@ -21,18 +23,21 @@ def reports(merchant):
 
 
 def documents(merchant):
-    merchant.call("POST", f"quickinvoicesettings/{merchant.location}/logo", files={"logo": ("a.png", PNG)})
     contact = merchant.add("contact", last_name="Roe", email="roe@example.com")["id"]
     invoice = merchant.invoice(contact_id=contact)
     for url in (invoice["pdf_url"], f"{merchant.base}/v2/reports/statement.pdf?contact_id={contact}"):
         assert request("GET", url, 200, headers=merchant.headers).content.startswith(b"%PDF")
     merchant.call("GET", f"reports/statement?contact_id={contact}")
+    credit = merchant.call(
+        "POST", f"quickinvoices/{invoice['id']}/creditnotes", 201, json={"creditnote": {"amount": 1}}
+    )
+    request("GET", credit["pdf_url"], 200)
     merchant.call("POST", f"reports/statement/send?contact_id={contact}", 204)
     eventually("the statement", lambda: merchant.call("GET", "maillogs?kind=statement&status=sent"))
 
 
 def stripe(merchant):
-    keys = {"secret_key": "sk_test_fake", "webhook_secret": "whsec_a"}
+    keys = {"secret_key": "sk_test_fake", "webhook_secret": "whsec_of_the_fake"}
     merchant.call("PUT", f"gateways/{merchant.location}", json={"gateway": keys})
     invoice = merchant.invoice()
     pay = f"{merchant.base}/quickinvoice/{invoice['id']}/pay"
@@ -40,7 +45,9 @@ def stripe(merchant):
     # Closing it makes the worker ask Stripe, which says that it was paid.
     merchant.call("PUT", f"quickinvoices/{invoice['id']}", json={"quickinvoice": {"status_id": 0}})
     (payment,) = eventually("the payment", lambda: merchant.call("GET", "transactions"))
-    refund = merchant.add("transaction", action="refund", previous_transaction_id=payment["id"], transaction_amount=5)
+    refund = merchant.add(
+        "transaction", action="refund", previous_transaction_id=payment["id"], transaction_amount=5
+    )
     assert refund["status_id"] == 111
 
 
@@ -49,12 +56,18 @@ def doors(merchant):
     for door in ("quaderno", "simplify", "kvass"):
         keys |= merchant.add("doorkey", door=door)
 
-    def call(method, path, status, headers, **body):
+    def call(method, path, status, headers, /, **body):
         return request(method, merchant.base + path, status, headers=headers, json=body or None).json()
 
     token = {"authorization": f"Bearer {keys['quaderno_token']}"}
-    fields = {"contact": {"first_name": "Q"}, "items_attributes": [{"description": "A", "unit_price": 1}], "number": "Q1"}
-    made = call("POST", "/api/invoices.json", 201, token, **fields, attachment={"data": "YQ==", "filename": "a.txt"})
+    fields = {
+        "contact": {"first_name": "Q"},
+        "items_attributes": [{"description": "A", "unit_price": 1}],
+        "number": "Q1",
+    }
+    made = call(
+        "POST", "/api/invoices.json", 201, token, **fields, attachment={"data": "YQ==", "filename": "a.txt"}
+    )
     call("PUT", f"/api/invoices/{made['id']}", 200, token, number="Q2")
     assert call("GET", "/api/invoices?q=Q2", 200, token)[0]["id"] == made["id"]
 
@@ -77,7 +90,9 @@ def doors(merchant):
 
 def dashboard(merchant):
     root = f"{merchant.base}/dashboard"
-    entered = request("POST", f"{root}/enter", 303, data={"token": merchant.keys["dashboard_url"].split("=")[-1]})
+    entered = request(
+        "POST", f"{root}/enter", 303, data={"token": merchant.keys["dashboard_url"].split("=")[-1]}
+    )
     cookie = {"cookie": entered.headers["set-cookie"].split(";")[0]}
     assert "/Prod/dashboard;" in entered.headers["set-cookie"]
     csrf = re.search('name="csrf" value="(\\w+)"', request("GET", root, 200, headers=cookie).text)[1]
@@ -86,7 +101,12 @@ def dashboard(merchant):
         return request("POST", url, status, headers=cookie, data={"csrf": csrf} | fields, files=files)
 
     target = post(f"{root}/uploads", 201, name="plan.bin", size=5_242_880).json()
-    fields = {"title": "T", "due_date": "2099-01-01", "lines[0][description]": "A", "lines[0][unit_price]": "1"}
+    fields = {
+        "title": "T",
+        "due_date": "2099-01-01",
+        "lines[0][description]": "A",
+        "lines[0][unit_price]": "1",
+    }
     fields[f"uploads[{target['id']}]"] = "plan.bin"
     post(f"{root}/invoices/new", 422, **fields)
     request("PUT", target["url"], 200, data=bytes(5_242_880), headers=target["headers"])
@@ -97,5 +117,9 @@ def dashboard(merchant):
     post(f"{root}/settings/keys/doors/simplify", 200)
     user = merchant.add("user", username="temp")["id"]
     post(f"{root}/settings/users/{user}/delete")
-    post(post(f"{root}/import", files={"files": ("a.csv", "Title,Due,Total\nB,2099-01-01,1")}).headers["location"])
+    post(
+        post(f"{root}/import", files={"files": ("a.csv", "Title,Due,Total\nB,2099-01-01,1")}).headers[
+            "location"
+        ]
+    )
     post(f"{root}/sign-out")

@@ -19,6 +19,11 @@ pub struct Numbering {
 }
 
 impl Numbering {
+    pub fn check(&self) -> Result<(), crate::refusal::Refusal> {
+        let clashes = self.invoices.as_ref() == Some(&self.for_credit_notes());
+        if clashes { Err(crate::refusal::Refusal::SameNumberFormat) } else { Ok(()) }
+    }
+
     pub fn for_credit_notes(&self) -> NumberFormat {
         self.credit_notes.clone().unwrap_or(NumberFormat("CN-{seq:05}".into()))
     }

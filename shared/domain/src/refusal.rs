@@ -122,7 +122,7 @@ pub enum Refusal {
     Gateway(String),
     #[error("The key is refused: {0}.")]
     GatewayKey(String),
-    #[error("It must be the signing secret of the webhook endpoint, which starts with whsec_.")]
+    #[error("The signing secret must be the webhook endpoint's, which starts with whsec_.")]
     GatewaySecret,
 
     #[error("That key is taken by invoice {0}.")]
@@ -131,6 +131,10 @@ pub enum Refusal {
     NumberTaken(String),
     #[error("While numbering is on, an issued invoice keeps its number.")]
     NumberFixed,
+    #[error(
+        "Invoices and credit notes need different number formats, or they would share numbers."
+    )]
+    SameNumberFormat,
     #[error("Issued invoices are locked. Add a credit note, or void this one and copy it.")]
     Locked,
     #[error("The invoice has been issued already.")]

@@ -67,7 +67,7 @@
     columns: range(count).map(column => if column == data.wide { 1fr } else { auto }),
     align: range(count).map(column => if column > data.wide { right } else { left }),
     inset: range(count).map(column => (left: if column == 0 { 0pt } else { 5mm }, right: 0pt, y: 2.4mm)),
-    stroke: (bottom: hairline),
+    stroke: (x: none, top: none, bottom: hairline),
     table.header(..data.header.map(label => text(size: 8.5pt, fill: muted, label))),
     ..data.rows.flatten(),
   )

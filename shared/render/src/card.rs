@@ -65,7 +65,7 @@ impl Card {
         } else {
             invoice.payable()
         });
-        self.when = status::when(standing, details, language);
+        self.when = status::when(standing, details, &invoice.account, language);
         self.facts.extend(
             details.shown_number().map(|number| (language.text("invoice_number"), number.clone())),
         );
@@ -104,7 +104,11 @@ impl Card {
                 &[&language.date(letter.location.zone.day(payment.received_at()))],
             ),
         };
-        self.facts.push((language.text("paid_with"), payment.means(language)));
+        let has_arrived = payment.is_received() && payment.net().is_positive();
+        self.facts.push((
+            language.text(if has_arrived { "paid_with" } else { "means" }),
+            payment.means(language),
+        ));
         self.facts.extend(payment.failure.clone().map(|why| (language.text("reason"), why)));
         self.facts.push((language.text("reference"), payment.id.to_string()));
     }

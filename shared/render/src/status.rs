@@ -9,11 +9,14 @@ use shared::domain::transaction::{Status, Transaction};
 /// The word, and its tone: `good`, `warn`, `bad` or none.
 pub type Badge = (&'static str, &'static str);
 
+/// Not merely credited or written off.
+fn was_paid(account: &Account) -> bool {
+    account.paid.is_positive() && !account.written_off.is_positive()
+}
+
 pub fn of_invoice(standing: Standing, account: &Account, language: Language) -> Badge {
     let (key, tone) = match standing {
-        Standing::Paid if account.paid.is_positive() && !account.written_off.is_positive() => {
-            ("badge.paid", "good")
-        }
+        Standing::Paid if was_paid(account) => ("badge.paid", "good"),
         Standing::Paid => ("badge.settled", ""),
         Standing::Late => ("badge.late", "bad"),
         Standing::Expired => ("badge.expired", ""),
@@ -44,10 +47,17 @@ pub fn of_transaction(transaction: &Transaction, language: Language) -> Option<B
 }
 
 /// By when it is to be paid.
-pub fn when(standing: Standing, details: &Details, language: Language) -> String {
+pub fn when(
+    standing: Standing,
+    details: &Details,
+    account: &Account,
+    language: Language,
+) -> String {
     match (standing, details.due.map(|due| language.date(due))) {
-        (Standing::Paid, _) => language.text("when.paid_in_full").into(),
-        (Standing::Void | Standing::Deleted, _) => language.text("when.nothing").into(),
+        (Standing::Paid, _) if was_paid(account) => language.text("when.paid_in_full").into(),
+        (Standing::Paid | Standing::Void | Standing::Deleted, _) => {
+            language.text("when.nothing").into()
+        }
         (Standing::Late, Some(due)) => language.say("when.was_due", &[&due]),
         (_, Some(due)) => language.say("when.due", &[&due]),
         (_, None) => language.text("when.on_receipt").into(),

@@ -17,14 +17,17 @@ pub enum Column {
     Due,
     Amount,
     Currency,
-    /// These two are of our own export.
+    /// Of our own export.
     Id,
     State,
+    Paid,
 }
 
-/// Each column's names without case, accents and signs. An earlier name wins, so what is left to pay
-/// wins over the total.
-const NAMES: [(Column, &str); 10] = [
+/// Names for what is left to pay. As the amount, they win over a total.
+const BALANCES: &str = "remainingbalance openbalance balancedue amountremaining amountoutstanding outstandingamount outstanding openamount amountdue invoiceamountdue dueamount totaldue balance remaining unpaid unpaidamount amountowed owed offenerbetrag restbetrag offen saldo pendiente importependiente saldopendiente resteapayer restantdu restedu solde soldedu montantdu";
+
+/// Each column's names without case, accents and signs. An earlier name wins.
+const NAMES: [(Column, &str); 11] = [
     (
         Column::Number,
         "invoicenumber invoiceno invoicenr invoicenum invoiceid invno invnumber inv invoice documentnumber docnumber number no nr num rechnungsnummer rechnungsnr rechnung numerodefactura numerodefacture nodefacture ndefacture factura facture numero reference ref",
@@ -51,11 +54,15 @@ const NAMES: [(Column, &str); 10] = [
     ),
     (
         Column::Amount,
-        "remainingbalance openbalance balancedue amountremaining amountoutstanding outstandingamount outstanding openamount amountdue dueamount totaldue balance amount invoiceamount totalamount invoicetotal total grandtotal sum value price offenerbetrag betrag summe importe saldo montant",
+        "amount invoiceamount totalamount invoicetotal total grandtotal sum value price betrag summe gesamtbetrag importe montant",
     ),
     (Column::Currency, "currency currencycode ccy cur wahrung moneda divisa devise"),
     (Column::Id, "id"),
-    (Column::State, "state status"),
+    (Column::State, "status invoicestatus paymentstatus statut estado zahlungsstatus state"),
+    (
+        Column::Paid,
+        "amountpaid paidamount invoiceamountpaid totalpaid paid payments received bezahlt gezahlt pagado cobrado paye regle",
+    ),
 ];
 
 /// In lower case, without accents, signs, and what stands in brackets.
@@ -136,7 +143,7 @@ pub fn recognised(cells: &[Cell]) -> usize {
 
 fn places(cells: &[Cell]) -> Places {
     let names: Vec<String> = cells.iter().map(|cell| folded(&cell.shown())).collect();
-    NAMES.map(|(_, known)| {
+    NAMES.map(|(column, known)| {
         // "Amount EUR" is an amount.
         let fits = |name: &str, known: &str| {
             name.strip_prefix(known).is_some_and(|rest| {
@@ -145,8 +152,11 @@ fn places(cells: &[Cell]) -> Places {
                         && shared::domain::money::Currency::from_code(rest).is_some())
             })
         };
-        let place =
-            known.split(' ').find_map(|known| names.iter().position(|name| fits(name, known)))?;
+        let place = BALANCES
+            .split(' ')
+            .filter(|_| column == Column::Amount)
+            .chain(known.split(' '))
+            .find_map(|known| names.iter().position(|name| fits(name, known)))?;
         Some((place, cells[place].shown()))
     })
 }
@@ -154,6 +164,12 @@ fn places(cells: &[Cell]) -> Places {
 impl Table {
     pub fn header(&self, column: Column) -> Option<&String> {
         self.places.as_ref()?[column as usize].as_ref().map(|(_, text)| text)
+    }
+
+    /// Whether its amounts are what is left to pay, and not totals.
+    pub fn has_balances(&self) -> bool {
+        self.header(Column::Amount)
+            .is_some_and(|text| BALANCES.split(' ').any(|name| folded(text).starts_with(name)))
     }
 
     /// False once it is clear that there is no header.

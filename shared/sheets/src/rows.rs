@@ -1,5 +1,6 @@
 //! Turns a table's rows into invoices to import.
 
+use shared::domain::money::Money;
 use std::collections::HashMap;
 
 use jiff::civil::Date;
@@ -13,8 +14,14 @@ use crate::dates::{DateOrder, Reading};
 use crate::{Fault, SHOWN, Sheet, amounts};
 
 const TEXT_CHARS: usize = 64;
-const NOT_OPEN: [&str; 8] =
-    ["paid", "closed", "void", "voided", "draft", "cancelled", "canceled", "archived"];
+// States, folded as headers are.
+const NOT_OPEN: &str = "paid paidinfull settled closed void voided draft cancelled canceled archived deleted refunded writtenoff uncollectible bezahlt beglichen storniert entwurf abgeschrieben pagada pagado cobrada anulada cancelada borrador payee paye reglee annulee brouillon";
+const PART_PAID: &str = "partial partiallypaid partlypaid partpaid teilbezahlt teilweisebezahlt parcial pagoparcial partielle partiellementpayee";
+const OPEN: &str = "open unpaid sent issued viewed due overdue pastdue late outstanding pending approved authorised awaitingpayment offen unbezahlt fallig uberfallig versendet gemahnt pendiente abierta enviada vencida impagada ouverte envoyee impayee enretard enattente";
+
+fn is_among(words: &str, word: &str) -> bool {
+    words.split(' ').any(|it| it == word)
+}
 
 /// What the whole file says about how to read one cell.
 struct Habits<'a> {
@@ -53,12 +60,12 @@ pub fn read(table: &Table, currency: Currency, order: Option<DateOrder>) -> Shee
             continue;
         }
         let Some(mut invoice) = reader.read() else { continue };
-        if !invoice.amount.is_positive()
-            || NOT_OPEN.contains(&folded(&row.get(Column::State).shown()).as_str())
-        {
+        let Some(owed) = reader.owed(&invoice) else { continue };
+        if !owed.is_positive() {
             sheet.not_open += 1;
             continue;
         }
+        invoice.amount = owed;
         match (&invoice.number, &invoice.source_id) {
             (_, Some(_)) => {}
             (Some(number), None) => {
@@ -102,6 +109,39 @@ impl RowReader<'_> {
             });
         }
         None
+    }
+
+    /// What is left of the row's amount, by its state and by what is paid.
+    fn owed(&mut self, invoice: &ImportRow) -> Option<Money> {
+        let (table, state, paid) =
+            (self.habits.table, self.row.get(Column::State).shown(), self.row.get(Column::Paid));
+        let (word, yes_or_no) = (folded(&state), folded(&paid.shown()));
+        if is_among(NOT_OPEN, &word) || is_among("yes y true x ja si oui", &yes_or_no) {
+            return Some(Money::ZERO);
+        }
+        // Under the header "State" may stand a part of the address.
+        let may_be_a_place = table.header(Column::State).is_some_and(|it| folded(it) == "state");
+        if !word.is_empty()
+            && !is_among(OPEN, &word)
+            && !is_among(PART_PAID, &word)
+            && !may_be_a_place
+        {
+            return self.fault(
+                Column::State,
+                format!("{state:.40} leaves open whether it is still owed: write open or paid."),
+            );
+        }
+        let is_unpaid = yes_or_no.is_empty() || is_among("no n false nein non", &yes_or_no);
+        match amounts::read(paid, invoice.currency, self.habits.mark) {
+            _ if table.has_balances() => Some(invoice.amount),
+            _ if is_unpaid && is_among(PART_PAID, &word) => self.fault(
+                Column::State,
+                "It is paid in part. Add a column for the balance, or for the amount paid.".into(),
+            ),
+            _ if is_unpaid => Some(invoice.amount),
+            Ok(paid) => Some(invoice.amount - paid),
+            Err(problem) => self.fault(Column::Paid, format!("The amount paid {problem}.")),
+        }
     }
 
     /// A line of sums, which has that word and no due date.

@@ -131,6 +131,7 @@ pub(crate) async fn stage_location(
     let before = app.store.must_get::<Location>(keys::location(&owner.location.id)).await?;
     let mut location = before.value.clone();
     edit(&mut location);
+    location.numbering.check()?;
     if location != before.value {
         location.stamps.touch(&owner.occasion(app));
         commit.save(Some(&before), &location);

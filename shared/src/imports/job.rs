@@ -1,6 +1,8 @@
 //! One step of an import. Each row is claimed in the transaction that creates its invoice, so a
 //! step can be done again, and so can the whole file.
 
+use crate::store::Record;
+use domain::invoice::Invoice;
 use std::collections::HashMap;
 
 use domain::contact::{Contact, ContactDetails};
@@ -17,6 +19,8 @@ use crate::invoices::{CreateInvoice, InvoiceForm, create_invoice, invoices_by_id
 use crate::jobs::{Step, Task};
 use crate::store::{Claim, Commit, Row};
 use crate::{App, Error, Given, Result};
+
+const CLASHES_NAMED: usize = 100;
 
 pub(crate) async fn carry_on(app: &App, location: &LocationId, id: &ImportId) -> Result<Step> {
     let before = find_import(app, location, id).await?;
@@ -56,6 +60,7 @@ async fn import_part(app: &App, import: &mut Import, part: usize) -> Result<()> 
             .await
         {
             Err(Error::Refused(refusals)) if matches!(refusals[..], [Refusal::NumberTaken(_)]) => {
+                import.clashes.extend((import.clashes.len() < CLASHES_NAMED).then_some(row.row));
                 (false, None)
             }
             imported => imported?,
@@ -106,9 +111,15 @@ async fn import_row(
     mut contact: Option<ContactId>,
 ) -> Result<(bool, Option<ContactId>)> {
     let location = &import.location;
-    let identity = row.identity();
-    if let Some(importer) = app.store.holder(location, Claim::IMPORTED_ROW, &identity).await? {
-        return Ok((importer == import.id.as_str(), None));
+    // Its holder is the import and the invoice, with a space between them.
+    let claim = |holder: String| Claim::new(location, Claim::IMPORTED_ROW, &row.identity(), holder);
+    let claimed = app.store.get::<Claim>(claim(String::new()).key()).await?;
+    if let Some(claimed) = &claimed {
+        let (importer, invoice) = claimed.holder.split_once(' ').unwrap_or((&claimed.holder, ""));
+        let made = invoices_by_id(app, location, &Vec::from_iter(Id::parse(invoice))).await?;
+        if importer == import.id.as_str() || made.iter().all(|it| !it.deleted) {
+            return Ok((importer == import.id.as_str(), None));
+        }
     }
     let twins = match (&row.source_id, &row.number) {
         (Some(id), _) => vec![id.clone()],
@@ -119,11 +130,20 @@ async fn import_row(
             .collect(),
         (None, None) => Vec::new(),
     };
-    if invoices_by_id(app, location, &twins).await?.iter().any(|twin| !twin.deleted) {
-        return Ok((false, None));
+    let mut twins = invoices_by_id(app, location, &twins).await?;
+    twins.retain(|twin| !twin.deleted);
+    // Since the last export it may have been paid in part, or given more time.
+    let is_the_same = |twin: &Invoice| {
+        twin.currency == row.currency
+            && (twin.details.due == Some(row.due) || twin.account.total == row.amount)
+    };
+    match twins.first() {
+        Some(_) if row.source_id.is_some() || twins.iter().any(is_the_same) => {
+            return Ok((false, None));
+        }
+        Some(other) => return Err(Refusal::NumberTaken(other.id.to_string()).into()),
+        None => {}
     }
-    let claim = Claim::new(location, Claim::IMPORTED_ROW, &identity, &import.id);
-    app.store.commit(Commit::of(|commit| commit.insert(&claim))).await?;
 
     if let (None, Some(name)) = (&contact, &row.customer) {
         let write = |contact: &mut ContactDetails| {
@@ -152,6 +172,10 @@ async fn import_row(
     };
     let (send, quiet) =
         (import.mailing == Mailing::InvoicesAndReminders, import.mailing == Mailing::Nothing);
-    create_invoice(app, staff, &CreateInvoice { send, quiet, ..CreateInvoice::new(form) }).await?;
+    let invoice =
+        create_invoice(app, staff, &CreateInvoice { send, quiet, ..CreateInvoice::new(form) })
+            .await?;
+    let claim = claim(format!("{} {}", import.id, invoice.id));
+    app.store.commit(Commit::of(|commit| _ = commit.save(claimed.as_ref(), &claim))).await?;
     Ok((true, contact))
 }

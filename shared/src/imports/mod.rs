@@ -73,6 +73,9 @@ pub struct Import {
     pub created: usize,
     /// They were here already.
     pub skipped: usize,
+    /// The first rows that were skipped because a different invoice has their number.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub clashes: Vec<usize>,
     /// Why it cannot go on.
     pub stopped: Option<String>,
     pub started: Occasion,
@@ -80,6 +83,11 @@ pub struct Import {
 listed!(Import, "imports");
 
 impl Import {
+    pub fn warning(&self) -> Option<String> {
+        let rows = Vec::from_iter(self.clashes.iter().map(usize::to_string)).join(", ");
+        (!rows.is_empty()).then(|| format!("Not imported, because a different invoice has the number: row {rows}. Give each another number, and import the file again."))
+    }
+
     pub fn done(&self) -> usize {
         self.created + self.skipped
     }
@@ -118,6 +126,7 @@ pub async fn start_import(
 ) -> Result<Import> {
     let (id, location, started) = (new_id(), staff.location.id.clone(), staff.occasion(app));
     let import = Import {
+        clashes: Vec::new(),
         id,
         location,
         mailing,

@@ -67,8 +67,9 @@ pub async fn connect_stripe(
         (seal(&settings.secret_key).await?, seal(&settings.webhook_secret).await?);
     with_retries(|| async {
         let before = app.store.get::<Keys>(keys::setting(location, "stripe")).await?;
-        let (old, missing) =
-            (before.as_deref(), || Refusal::GatewayKey("there is none yet".into()));
+        let (old, missing) = (before.as_deref(), || {
+            Refusal::GatewayKey("a secret key is needed the first time".into())
+        });
         let keys = Keys {
             location: location.clone(),
             secret_key: secret_key

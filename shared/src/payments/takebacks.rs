@@ -2,6 +2,7 @@
 
 use domain::invoice::Invoice;
 use domain::location::Location;
+use domain::money::Money;
 use domain::occasion::Occasion;
 use domain::takeback::{Kind, State, Takeback};
 use domain::transaction::{Status, Transaction, TransactionNotes};
@@ -27,14 +28,23 @@ impl Step<'_> {
     pub async fn book(&self, app: &App, first: Commit) -> Result<()> {
         let work = async {
             // The credit comes first, so that the invoice is never owed again in between.
-            self.credit(app).await?;
-            app.store.commit(self.stage(app, first).await?).await
+            let owed = self.credit(app).await?;
+            app.store.commit(self.stage_within(app, first, owed).await?).await
         };
         app.store.as_one(work).await?
     }
 
     /// The commit is conditional on the payment as it was read.
-    pub async fn stage(&self, app: &App, mut commit: Commit) -> Result<Commit> {
+    pub async fn stage(&self, app: &App, commit: Commit) -> Result<Commit> {
+        self.stage_within(app, commit, None).await
+    }
+
+    async fn stage_within(
+        &self,
+        app: &App,
+        mut commit: Commit,
+        ceiling: Option<Money>,
+    ) -> Result<Commit> {
         let (location, occasion, mut payment) =
             (self.location, &self.occasion, self.payment.value.clone());
         let Some(takeback) =
@@ -45,7 +55,8 @@ impl Step<'_> {
         payment.stamps.touch(occasion);
         if let Some(invoice) = self.invoice(app).await? {
             let moved = self.payment.net() - payment.net();
-            let change = invoice.take_back((&payment, &takeback), moved, location, occasion);
+            let change =
+                invoice.take_back((&payment, &takeback), (moved, ceiling), location, occasion);
             stage(app, &mut commit, Some(&invoice), change).await?;
         }
         if takeback.kind == Kind::Refund {
@@ -92,16 +103,17 @@ impl Step<'_> {
     }
 
     /// Only for what the refund would make owed again: an overpayment needs no credit.
-    async fn credit(&self, app: &App) -> Result<()> {
+    /// Returns what was owed before, which the refund must not raise.
+    async fn credit(&self, app: &App) -> Result<Option<Money>> {
         if !self.takeback.with_credit || self.state != State::Done {
-            return Ok(());
+            return Ok(None);
         }
-        let Some(invoice) = self.invoice(app).await? else { return Ok(()) };
+        let Some(invoice) = self.invoice(app).await? else { return Ok(None) };
         let amount = (self.takeback.amount - invoice.account.overpaid()).min(invoice.creditable());
         if amount.is_positive() {
             let credit = Credit { what: Credited::Amount(amount), reason: None, send: false };
             commit_credit(app, self.location, &invoice, &credit, &self.occasion).await?;
         }
-        Ok(())
+        Ok(Some(invoice.account.remaining()))
     }
 }

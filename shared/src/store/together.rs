@@ -54,13 +54,14 @@ pub(crate) async fn hold<T>(start: Held, work: impl Future<Output = T>) -> (T, O
 }
 
 impl Store {
-    /// Fails with `Stale` as any commit may. The work must not carry on past an error of its own.
+    /// Fails with `Stale` as any commit may.
     pub(crate) async fn as_one<T, E>(
         &self,
         work: impl Future<Output = Result<T, E>>,
     ) -> Result<Result<T, E>> {
-        if is_holding() {
-            return Ok(work.await);
+        if let Some(before) = with_held(|held| held.clone()) {
+            // Work that fails holds nothing, even if its caller carries on.
+            return Ok(work.await.inspect_err(|_| _ = with_held(|held| *held = before)));
         }
         match hold(Held { commit: Some(Commit::default()), request: None }, work).await {
             (Ok(value), commit) => {

@@ -182,6 +182,7 @@ fn field(refusal: &Refusal) -> String {
         GatewaySecret => "webhook_secret",
         InvoiceKeyTaken(_) => "quick_invoice_api_id",
         NumberTaken(_) | NumberFixed => "invoice_number",
+        SameNumberFormat => "invoice_number_format",
         NotADraft => "draft",
         CurrencyFixed => "currency",
         VoidWithPayments => "status_id",

@@ -1,23 +1,67 @@
-//! The editor's rows. A row shows five of a line's fields, and keeps the others of the line that it
-//! came from.
+//! The editor's rows. A row shows five of a line's fields, and carries the line that it came
+//! from, so that the others are kept.
 
 use maud::{Markup, html};
+use shared::domain::amount_text;
+use shared::domain::money::Currency;
+use web::Errors;
 use web::Json;
 
 use crate::form::Form;
 
 const SHOWN: [&str; 5] = ["description", "quantity", "unit_price", "discount_rate", "tax_rate"];
 
-fn lines_of(invoice: Option<&Json>) -> Vec<&Json> {
-    invoice.and_then(|it| it.get("lines")?.items()).unwrap_or_default()
+pub fn to_rows(lines: Option<&Json>) -> Json {
+    Json::object(lines.and_then(Json::items).into_iter().flatten().enumerate().map(
+        |(place, line)| {
+            let mut row = line.clone();
+            row.remove("description");
+            row.set("from", row.to_string());
+            row.set("description", line.get("description").cloned());
+            (place.to_string(), row)
+        },
+    ))
 }
 
-pub fn to_rows(invoice: &Json) -> Json {
-    Json::object(lines_of(Some(invoice)).into_iter().enumerate().map(|(place, line)| {
-        let mut row = line.clone();
-        row.set("from", Json::number(place));
-        (place.to_string(), row)
-    }))
+/// What the row came from, with the fields that it shows as they are now.
+pub fn edited(row: &Json, shown: &[&str]) -> Json {
+    let mut line = came_from(row).unwrap_or(Json::Object(Vec::new()));
+    if !is_unchanged(row, "tax_rate") {
+        line.set("tax_category", Json::Null);
+    }
+    shown.iter().for_each(|name| line.set(name, row.get(name).cloned()));
+    line
+}
+
+fn came_from(row: &Json) -> Option<Json> {
+    Json::parse(row.get("from")?.as_str()?).ok()
+}
+
+fn is_unchanged(row: &Json, name: &str) -> bool {
+    came_from(row).is_some_and(|old| {
+        row.get(name).zip(old.get(name)).is_some_and(|(new, old)| new.means(old))
+    })
+}
+
+/// A price may have three decimals, so the API reads `1.200` as it stands. A person may mean 1200.
+pub fn check_prices(form: &Form<'_>, currency: Currency, errors: &mut Errors) {
+    for (place, (_, row)) in
+        (1..).zip(filled(form)).filter(|(_, (_, row))| !is_unchanged(row, "unit_price"))
+    {
+        let typed = row.get("unit_price").and_then(Json::as_str).unwrap_or_default().trim();
+        let is_doubtful = typed.split_once('.').is_some_and(|(whole, rest)| {
+            (1..=3).contains(&whole.len()) && whole != "0" && rest.len() == 3
+        });
+        if is_doubtful && currency.decimals() != 3 && amount_text::plain(typed).is_some() {
+            errors.add(
+                "lines",
+                format!(
+                    "Line {place}: the price {typed} could mean two things. Write {} or {typed}0.",
+                    typed.replace('.', "")
+                ),
+            );
+        }
+    }
 }
 
 /// Each row that is not empty, with its key in the form.
@@ -35,19 +79,10 @@ fn filled<'a>(form: &'a Form<'_>) -> impl Iterator<Item = &'a (String, Json)> {
         .filter(move |(_, row)| is_filled(row))
 }
 
-pub fn from_rows(form: &Form<'_>, current: Option<&Json>) -> Json {
-    let old = lines_of(current);
+pub fn from_rows(form: &Form<'_>) -> Json {
     let is_blank = |line: &Json, name| line.get(name).is_none_or(|it| it.means(&Json::Null));
     let line = |(_, row): &(String, Json)| {
-        let before =
-            row.get("from").and_then(|from| old.get(from.as_str()?.parse::<usize>().ok()?));
-        let mut line = before.map_or(Json::Object(Vec::new()), |it| Json::clone(it));
-        if !row.get("tax_rate").zip(line.get("tax_rate")).is_some_and(|(new, old)| new.means(old)) {
-            line.set("tax_category", Json::Null);
-        }
-        for name in SHOWN {
-            line.set(name, row.get(name).cloned());
-        }
+        let mut line = edited(row, &SHOWN);
         let (name, value) = match is_blank(&line, "tax_rate") {
             true => ("tax_category", form.value("untaxed_category")),
             false => ("tax_name", form.value("tax_name")),

@@ -1,11 +1,15 @@
 //! The editor that an invoice and a recurring invoice share: its form, read as a `/v2` request.
 
+mod adjustments;
 mod lines;
 mod view;
 
+use shared::accounts::contacts::contact_of;
 use shared::accounts::contacts::find_or_create_contact;
 use shared::domain::contact::Contact;
 use shared::domain::contact::ContactDetails;
+use shared::domain::ids::ContactId;
+use shared::domain::ids::Id;
 use shared::domain::invoice::Details;
 use shared::domain::items::Items;
 use shared::domain::money::Currency;
@@ -57,7 +61,9 @@ impl<'a> Editor<'a> {
 
     pub fn of(desk: &'a Desk, action: String, subject: Subject, current: Json) -> Self {
         let mut shown = current.clone();
-        shown.set("lines", lines::to_rows(&current));
+        for name in ["lines", "adjustments"] {
+            shown.set(name, lines::to_rows(current.get(name)));
+        }
         Self { form: desk.form(action, shown), desk, subject, current: Some(current) }
     }
 
@@ -76,11 +82,37 @@ impl<'a> Editor<'a> {
         hash(&[&format!("{:?}{:?}", self.subject.details, self.subject.items)])
     }
 
+    /// What the user has seen: the subject when the form was opened, until a save has said that it changed.
+    fn seen(&self) -> String {
+        match self.desk.field("seen") {
+            seen if seen.is_empty() || self.desk.errors.has("seen") => self.fingerprint(),
+            seen => seen.into(),
+        }
+    }
+
+    /// An address that is left empty, or is still the earlier customer's, becomes the chosen one's.
+    async fn follow_customer(&self, request: &mut Json) -> shared::Result<()> {
+        let (desk, old) = (self.desk, &self.subject.details);
+        let (chosen, typed) = (Id::parse(desk.field("contact_id")), desk.field("email"));
+        let address = async |id: Option<&ContactId>| {
+            Ok::<_, shared::Error>(
+                contact_of(&desk.app, desk.location(), id).await?.and_then(|it| it.details.email),
+            )
+        };
+        let is_left_over = chosen != old.contact
+            && address(old.contact.as_ref()).await?.is_some_and(|it| it.as_str() == typed);
+        if chosen.is_some() && (is_left_over || (typed.is_empty() && old.email.is_some())) {
+            request.set("email", address(chosen.as_ref()).await?.map(Json::text));
+        }
+        Ok(())
+    }
+
     /// The form's values as the fields of a request. What an edit left as it was is left out.
     fn request(&self) -> Json {
         let mut json = self.form.values().clone();
         json.set("location_id", self.desk.location().to_string());
-        json.set("lines", lines::from_rows(&self.form, self.current.as_ref()));
+        json.set("lines", lines::from_rows(&self.form));
+        json.set("adjustments", adjustments::from_rows(&self.form, self.current.as_ref()));
         json.remove("item_list");
         match &self.current {
             Some(current) => json.without_echo(current),
@@ -92,8 +124,10 @@ impl<'a> Editor<'a> {
     pub async fn to_save(&self, errors: &mut Errors) -> Result<Json, ApiError> {
         let (desk, mut json) = (self.desk, self.request());
         if !self.is_new() && desk.field("seen") != self.fingerprint() {
-            errors.add("", "Someone changed this while you were editing. Saving again replaces their changes with yours.");
+            errors.add("seen", "Someone changed this while you were editing. Saving again replaces their changes with yours.");
         }
+        self.check_doubts(&json, errors);
+        self.follow_customer(&mut json).await?;
         let name =
             read_field(&desk.posted, "new_customer", &Text(1, 64), &[], Mode::Create, errors)
                 .value();
@@ -113,6 +147,29 @@ impl<'a> Editor<'a> {
             );
         }
         Ok(json)
+    }
+
+    pub async fn require_address(&self, errors: &mut Errors) -> shared::Result<()> {
+        let desk = self.desk;
+        let contact =
+            contact_of(&desk.app, desk.location(), Id::parse(desk.field("contact_id")).as_ref())
+                .await?;
+        if desk.field("email").is_empty() && contact.is_none_or(|it| it.details.email.is_none()) {
+            errors.about("email", "is needed to send the invoice");
+        }
+        Ok(())
+    }
+
+    /// What the API would take, and a person hardly means.
+    fn check_doubts(&self, request: &Json, errors: &mut Errors) {
+        lines::check_prices(&self.form, self.currency(), errors);
+        if request.get("lines").or(request.get("adjustments")).is_some() {
+            adjustments::check_rates(
+                &adjustments::from_rows(&self.form, self.current.as_ref()),
+                &lines::from_rows(&self.form),
+                errors,
+            );
+        }
     }
 
     pub fn fields(&self, request: Json, errors: &mut Errors) -> InvoiceFields {

@@ -43,7 +43,7 @@ impl Editor<'_> {
         let fields = html! {
             // The Enter key presses a form's first button, and must not send an invoice.
             button.unseen name="do" value="refresh" formnovalidate tabindex="-1" data-refresh { "Update the preview" }
-            input type="hidden" name="seen" value=(self.fingerprint());
+            input type="hidden" name="seen" value=(self.seen());
             section.card {
                 h2 { "Customer" }
                 div.row {
@@ -57,6 +57,7 @@ impl Editor<'_> {
                 (form.text("title", "Title").required(self.is_new()))
                 (own[0])
                 (lines::rows(form))
+                (super::adjustments::rows(form))
                 (form.area("note", "Note to the customer", 2))
                 details.fold open[!desk.errors.is_empty()] { summary { "Tax, terms and reminders" } (self.options(&own[1])) }
             }
@@ -124,6 +125,7 @@ impl Editor<'_> {
     fn preview(&self, contact: Option<&Contact>) -> Markup {
         let (currency, location, mut errors) =
             (self.currency(), &self.desk.who.location, Errors::default());
+        self.check_doubts(&self.request(), &mut errors);
         let fields = self.fields(self.request(), &mut errors);
         let write = fields.writer(currency, &mut errors);
         let mut details = self.subject.details.clone();
@@ -147,7 +149,7 @@ impl Editor<'_> {
             .or(details.buyer(contact).name);
         let wrong: Vec<&str> = errors
             .iter()
-            .filter(|it| it.0 == "lines" && it.1.starts_with("Line "))
+            .filter(|it| it.0 == "adjustments" || it.1.starts_with("Line "))
             .map(|it| it.1)
             .collect();
         html! {
@@ -158,7 +160,7 @@ impl Editor<'_> {
                 _ if items.lines.is_empty() => p.small.muted { "Add a line to see the totals." },
                 Ok((total, figures)) => div lang=(language.code()) {
                     p.amount { (language.amount(currency.of(total))) }
-                    @if details.due.is_some() { p.muted { (render::status::when(Standing::Due, &details, language)) } }
+                    @if details.due.is_some() { p.muted { (render::status::when(Standing::Due, &details, &Default::default(), language)) } }
                     (summary(&details, &figures, language))
                     @if let Some(note) = &details.note { p.written.aside.small.muted dir="auto" { (note) } }
                 },

@@ -71,7 +71,7 @@ fn refund_form(desk: &Desk, invoice: &Invoice, payment: &Transaction) -> Markup 
 }
 
 pub fn record_form(desk: &Desk, invoice: &Invoice) -> Markup {
-    let saved = object! {"amount": Json::text(invoice.remaining().decimal()), "date": Json::text(desk.today())};
+    let saved = object! {"amount": Json::text(invoice.currency.of(invoice.account.remaining() + invoice.account.written_off).decimal()), "date": Json::text(desk.today())};
     let form = desk.form(path(invoice, "record"), saved);
     form.folded("Record a payment", html! {
         (form.text("amount", &format!("Amount received, in {}", invoice.currency)).required(true))

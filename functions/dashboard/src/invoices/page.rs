@@ -45,7 +45,7 @@ pub async fn show(desk: Desk) -> Answer {
             div {
                 section.card {
                     p.amount { (if invoice.is_owed() { invoice.remaining() } else { invoice.total() }) " " (badge(status::of_invoice(standing, &invoice.account, english))) }
-                    p.muted { (status::when(standing, details, english)) }
+                    p.muted { (status::when(standing, details, &invoice.account, english)) }
                     @if invoice.account.overpaid().is_positive() {
                         p.alert { (invoice.currency.of(invoice.account.overpaid())) " more was paid than is owed. Refund it under Payments." }
                     }
@@ -135,13 +135,17 @@ fn more_actions(desk: &Desk, invoice: &Invoice, standing: Standing) -> Markup {
         @if desk.is_staff() {
             section.card {
                 h2 { "Actions" }
-                @if invoice.is_owed() { (money::record_form(desk, invoice)) }
+                @if invoice.is_owed() || invoice.account.written_off.is_positive() { (money::record_form(desk, invoice)) }
                 @if invoice.check_credit(Money(1)).is_ok() { (money::credit_form(desk, invoice)) }
-                @if invoice.is_owed() { (careful("write-off", "Write off", "What is left is given up, and reminders stop.")) }
-                @if !matches!(standing, Standing::Void | Standing::Draft) && !invoice.account.paid.is_positive() {
+                @if invoice.is_owed() && invoice.payable().money.is_positive() { (careful("write-off", "Write off", "What is left is given up, and reminders stop.")) }
+                @if !invoice.pending.is_empty() {
+                    p.small.muted { "A bank debit is under way. Until it ends, the invoice cannot be voided or deleted here." }
+                } @else if !matches!(standing, Standing::Void | Standing::Draft) && !invoice.account.paid.is_positive() {
                     (careful("void", "Void", "It keeps its number and is owed no more. This cannot be undone."))
                 }
-                (careful("delete", "Delete", "It is hidden, and its link and its mail stop. Its payments stay in the reports."))
+                @if invoice.pending.is_empty() {
+                    (careful("delete", "Delete", "It is hidden, and its link and its mail stop. Its payments stay in the reports, and can no longer be refunded here."))
+                }
             }
         }
     }

@@ -1,7 +1,6 @@
 //! Writing a new invoice, and editing one.
 
 use maud::{Markup, html};
-use shared::accounts::contacts::contact_of;
 use shared::domain::calendar::add_days;
 use shared::domain::ids::InvoiceId;
 use shared::domain::invoice::Invoice;
@@ -90,13 +89,8 @@ pub async fn create(desk: Desk) -> Answer {
     let mut command = fields.create(&write, currency, desk.sources(), &mut errors);
     (command.send, command.draft) =
         (desk.field("do") == "send", !["send", "issue"].contains(&desk.field("do")));
-    let contact = contact_of(&desk.app, desk.location(), fields.contact_id.get()).await?;
-    if command.send
-        && fields.email.get().is_none()
-        && contact.is_none_or(|it| it.details.email.is_none())
-        && !errors.has("email")
-    {
-        errors.about("email", "is needed to send the invoice");
+    if command.send {
+        editor.require_address(&mut errors).await?;
     }
     errors.finish_with(invoices::check_new_invoice(&desk.app, &staff, &command)).await?;
     let invoice = invoices::create_invoice(&desk.app, &staff, &command).await?;

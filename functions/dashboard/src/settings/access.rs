@@ -96,7 +96,7 @@ fn user_fields(form: &Form<'_>) -> Markup {
     html! {
         div.row {
             (form.text("username", "Name").required(true))
-            (form.input("email", "email", "Email").hint("They sign in with a link to it."))
+            (form.input("email", "email", "Email").hint("They ask for a link at the sign-in page. No invitation is mailed."))
             (form.select("role", "Role", ROLES.map(|it| (role_name(it), words(role_name(it))))))
         }
     }

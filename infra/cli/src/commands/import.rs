@@ -171,7 +171,8 @@ impl Import {
             );
             if created + skipped >= rows {
                 bar.finish_and_clear();
-                println!("Imported: {created}. Here already: {skipped}.");
+                println!("Imported: {created}. Skipped: {skipped}.");
+                ensure!(import["warning"].is_null(), "{}", shown(&import["warning"]));
                 return Ok(());
             }
             tokio::time::sleep(Duration::from_millis(500)).await;

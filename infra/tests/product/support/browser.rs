@@ -70,6 +70,6 @@ impl Reply {
             .split('"')
             .next()
             .unwrap()
-            .into()
+            .replace("&quot;", "\"")
     }
 }

@@ -228,15 +228,30 @@ impl<'a> Draft<'a> {
 
     /// Charged once. Changing or clearing the fee afterwards changes that one charge.
     fn keep_late_fee(&mut self) {
+        let was_on_time = self.proves_paid_on_time();
         let (now, invoice) = (self.change.occasion.at, &mut self.change.invoice);
         invoice.late_fee_charged |=
             invoice.late_fee_from(self.location).is_some_and(|from| from <= now);
+        invoice.late_fee_charged &= !was_on_time;
         let fee = invoice.details.terms.late_fee.filter(|_| invoice.late_fee_charged);
         let amount = fee.unwrap_or_default() - invoice.account.fees;
         if amount != Money::ZERO {
             self.post(EntryKind::LateFee, amount, None);
             self.modified(Event::LateFee { amount });
         }
+    }
+
+    /// Money has come in that leaves the invoice, but for its fee, as settled as it was on its due
+    /// date: a payment recorded late, linked again, or won back in a dispute.
+    fn proves_paid_on_time(&self) -> bool {
+        let Invoice { account, details, .. } = &self.change.invoice;
+        let on_time = |due| {
+            account.counts.on(due)
+                && !account.balance_on(due).is_positive()
+                && account.balance_on(due) == account.balance() - account.fees
+        };
+        self.before.is_some_and(|before| before.account.paid < account.paid)
+            && details.due.is_some_and(on_time)
     }
 
     fn take_back_write_off(&mut self) {

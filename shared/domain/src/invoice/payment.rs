@@ -103,10 +103,12 @@ impl Invoice {
     }
 
     /// Books a step of one of its payments' takebacks. `moved` is what that took out of the payment.
+    /// What it leaves owed above `ceiling` is written off: a credit note cannot cover a late fee or
+    /// an earlier write-off.
     pub fn take_back(
         &self,
         (payment, takeback): (&Transaction, &Takeback),
-        moved: Money,
+        (moved, ceiling): (Money, Option<Money>),
         location: &Location,
         occasion: &Occasion,
     ) -> Change {
@@ -122,6 +124,17 @@ impl Invoice {
             draft.post(entry, moved, Some(&payment.id));
         }
         draft.modified(Event::Takeback { transaction: payment.id.clone(), kind, state, amount });
+        let account = &draft.invoice().account;
+        let is_newly_overpaid = account.overpaid() > self.account.overpaid() + account.written_off;
+        if let Some(amount) =
+            ceiling.map(|most| account.balance() - most).filter(|it| it.is_positive())
+        {
+            draft.post(EntryKind::WriteOff, -amount, None);
+            draft.note(Event::WrittenOff { amount });
+        }
+        if is_newly_overpaid {
+            draft.then(FollowUp::Notify(MailKind::OverpaidNotice, payment.id.clone()));
+        }
         let trouble = FollowUp::Notify(MailKind::TroubleNotice, payment.id.clone());
         match (state, kind) {
             (State::Done, Kind::Refund) => {
