@@ -2,7 +2,6 @@
 import assert from "node:assert/strict";
 
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { after, before, test } from "node:test";
 
 import { WIDTHS, guardedPage, inspect, launch } from "./chromium.js";

@@ -74,6 +74,8 @@ for (const [width, viewport] of Object.entries(WIDTHS)) {
       for (const [column, label] of ["Description", "Quantity", "Price", "Tax %"].entries()) await field(label).nth(place).fill(line[column]);
     }
     await page.locator("#preview .amount").getByText("$728.00").waitFor();
+    await page.evaluate("scrollTo(0, 0)");
+    await look("filled");
     await unfold("Tax, terms and reminders");
     await field("It may be paid in parts").check();
     await field("Files to attach").setInputFiles(file("plan.pdf", Buffer.alloc(5_242_880)));

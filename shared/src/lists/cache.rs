@@ -17,6 +17,10 @@ const KEPT_ROWS: usize = 130_000;
 const COUNTED_LISTS: usize = 10_000;
 const BETWEEN_ASKS: Duration = Duration::from_secs(5);
 
+/// After this many writes, they ask no more often than readers do. Each fold rewrites the whole
+/// snapshot, so an import that kept asking would take quadratic time.
+const LONG_RUN: usize = 1_000;
+
 type List = (Folded, LocationId);
 
 /// In the order of the ids.
@@ -66,10 +70,12 @@ impl Snapshots {
     }
 
     pub(super) fn count_write(&self, list: Folded, location: &LocationId) -> bool {
-        self.counts((list, location.clone()), |(writes, _)| {
+        let writes = self.counts((list, location.clone()), |(writes, _)| {
             *writes += 1;
-            *writes % (FOLD_ABOVE / 2 + 1) == 0
-        })
+            *writes
+        });
+        writes % (FOLD_ABOVE / 2 + 1) == 0
+            && (writes < LONG_RUN || self.is_time_to_ask(list, location))
     }
 
     pub(super) fn is_time_to_ask(&self, list: Folded, location: &LocationId) -> bool {
