@@ -74,7 +74,7 @@ impl Snapshots {
             *writes += 1;
             *writes
         });
-        writes % (FOLD_ABOVE / 2 + 1) == 0
+        writes.is_multiple_of(FOLD_ABOVE / 2 + 1)
             && (writes < LONG_RUN || self.is_time_to_ask(list, location))
     }
 
