@@ -575,9 +575,7 @@ Resources:
                 - !Sub ${Bucket.Arn}/imports/*
             - Effect: Allow
               Action: s3:DeleteObject
-              Resource:
-                - !Sub ${Bucket.Arn}/files/*
-                - !Sub ${Bucket.Arn}/staging/*
+              Resource: !Sub ${Bucket.Arn}/files/*
             - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt Bucket.Arn

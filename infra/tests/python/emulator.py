@@ -141,10 +141,8 @@ class Stack:
             check,
         )
 
-    def merchant(self):
-        added = self.duebook(
-            "merchant", "add", "--name", "Shop", "--email", "shop@example.com", "--test", "--json"
-        )
+    def merchant(self, email="shop@example.com"):
+        added = self.duebook("merchant", "add", "--name", "Shop", "--email", email, "--test", "--json")
         return Merchant(self.parameters["BaseUrl"], json.loads(added.stdout))
 
     def invoke(self, function, event):
@@ -158,6 +156,9 @@ class Stack:
     def mail(self):
         by_account = http.get(f"{self.url}/_ministack/ses/messages").json()["messages"]
         return [mail for mails in by_account.values() for mail in mails]
+
+    def inbox(self, address):
+        return [it["BodyText"] for it in self.mail() if address in it["To"]]
 
     def logs(self):
         events = (

@@ -62,9 +62,7 @@ def test_a_laptops_backup_restores_into_the_new_stack_and_the_stacks_back_again(
 
 
 def test_the_main_job_through_api_gateway_with_a_reminder_fired_by_scheduler(stack):
-    story.main_job(
-        stack.merchant(), lambda address: [it["BodyText"] for it in stack.mail() if address in it["To"]]
-    )
+    story.main_job(stack.merchant(), stack.inbox)
 
 
 def test_binary_bodies_exports_and_unknown_routes_pass_the_gateway(merchant):
@@ -117,7 +115,7 @@ def test_the_neighbours_and_a_secret_that_two_functions_share(stack, merchant):
 
 def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
-    merchant = stack.merchant()
+    merchant = stack.merchant("owner@example.com")
     merchant.add("productfile")
     merchant.call("POST", f"quickinvoicesettings/{merchant.location}/logo", files={"logo": ("a.png", PNG)})
     merchant.invoice(contact_id=merchant.add("contact", last_name="Doe")["id"])
@@ -131,8 +129,9 @@ def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, m
         "the import", lambda: merchant.call("GET", f"imports/{started['id']}")["status"] == "done", 240
     )
     assert merchant.call("GET", "quickinvoices")
-    for part in (tour.reports, tour.documents, tour.doors, tour.dashboard):
+    for part in (tour.reports, tour.documents, tour.doors):
         part(merchant)
+    tour.dashboard(merchant, "owner@example.com", stack.inbox)
     eventually(
         "a fold", lambda: [it for it in stack.recorders["worker"].needed.copy() if it[0] == "s3:PutObject"]
     )

@@ -2,6 +2,7 @@
 
 import base64
 import re
+import secrets
 
 import simplify
 from support import eventually, follow, request
@@ -9,6 +10,7 @@ from support import eventually, follow, request
 PNG = base64.b64decode(
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg=="
 )
+STRIPE_KEYS = {"secret_key": "sk_test_fake", "webhook_secret": "whsec_of_the_fake"}
 
 
 def reports(merchant):
@@ -37,8 +39,7 @@ def documents(merchant):
 
 
 def stripe(merchant):
-    keys = {"secret_key": "sk_test_fake", "webhook_secret": "whsec_of_the_fake"}
-    merchant.call("PUT", f"gateways/{merchant.location}", json={"gateway": keys})
+    merchant.call("PUT", f"gateways/{merchant.location}", json={"gateway": STRIPE_KEYS})
     invoice = merchant.invoice()
     pay = f"{merchant.base}/quickinvoice/{invoice['id']}/pay"
     request("GET", follow("POST", pay, data={"amount": "100", "method": "cc"}), 200)
@@ -88,17 +89,18 @@ def doors(merchant):
     assert simplify.Invoice.list({"filter": {"id": invoice.id}}).total == 1
 
 
-def dashboard(merchant):
+def dashboard(merchant, owner, inbox):
     root = f"{merchant.base}/dashboard"
-    entered = request(
-        "POST", f"{root}/enter", 303, data={"token": merchant.keys["dashboard_url"].split("=")[-1]}
-    )
+    request("POST", f"{root}/sign-in", 200, data={"email": owner})
+    link = eventually("the link", lambda: re.search(r"/enter\?token=([\w-]+)", "\n".join(inbox(owner))))
+    entered = request("POST", f"{root}/enter", 303, data={"token": link[1]})
     cookie = {"cookie": entered.headers["set-cookie"].split(";")[0]}
     assert "/Prod/dashboard;" in entered.headers["set-cookie"]
     csrf = re.search('name="csrf" value="(\\w+)"', request("GET", root, 200, headers=cookie).text)[1]
 
     def post(url, status=303, files=None, **fields):
-        return request("POST", url, status, headers=cookie, data={"csrf": csrf} | fields, files=files)
+        hidden = {"csrf": csrf, "form": url.removeprefix(root), "shown": secrets.token_hex(24)}
+        return request("POST", url, status, headers=cookie, data=hidden | fields, files=files)
 
     target = post(f"{root}/uploads", 201, name="plan.bin", size=5_242_880).json()
     fields = {
@@ -114,12 +116,10 @@ def dashboard(merchant):
     assert "plan.bin" in request("GET", page, 200, headers=cookie).text
     request("GET", page.replace("/invoices/", "/documents/") + "/invoice.pdf", 200, headers=cookie)
     post(f"{root}/settings/brand", files={"logo": ("a.png", PNG)})
+    post(f"{root}/settings/payments/stripe", **STRIPE_KEYS)
     post(f"{root}/settings/keys/doors/simplify", 200)
     user = merchant.add("user", username="temp")["id"]
     post(f"{root}/settings/users/{user}/delete")
-    post(
-        post(f"{root}/import", files={"files": ("a.csv", "Title,Due,Total\nB,2099-01-01,1")}).headers[
-            "location"
-        ]
-    )
+    preview = post(f"{root}/import", files={"files": ("a.csv", "Title,Due,Total\nB,2099-01-01,1")})
+    post(preview.headers["location"])
     post(f"{root}/sign-out")
