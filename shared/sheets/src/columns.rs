@@ -24,44 +24,57 @@ pub enum Column {
 }
 
 /// Names for what is left to pay. As the amount, they win over a total.
-const BALANCES: &str = "remainingbalance openbalance balancedue amountremaining amountoutstanding outstandingamount outstanding openamount amountdue invoiceamountdue dueamount totaldue balance remaining unpaid unpaidamount amountowed owed offenerbetrag restbetrag offen saldo pendiente importependiente saldopendiente resteapayer restantdu restedu solde soldedu montantdu";
+const BALANCES: &str = "remainingbalance openbalance balancedue amountremaining amountoutstanding \
+    outstandingamount outstanding openamount amountdue invoiceamountdue dueamount totaldue balance \
+    remaining unpaid unpaidamount amountowed owed offenerbetrag restbetrag offen saldo pendiente \
+    importependiente saldopendiente resteapayer restantdu restedu solde soldedu montantdu";
 
 /// Each column's names without case, accents and signs. An earlier name wins.
 const NAMES: [(Column, &str); 11] = [
     (
         Column::Number,
-        "invoicenumber invoiceno invoicenr invoicenum invoiceid invno invnumber inv invoice documentnumber docnumber number no nr num rechnungsnummer rechnungsnr rechnung numerodefactura numerodefacture nodefacture ndefacture factura facture numero reference ref",
+        "invoicenumber invoiceno invoicenr invoicenum invoiceid invno invnumber inv invoice \
+         documentnumber docnumber number no nr num rechnungsnummer rechnungsnr rechnung \
+         numerodefactura numerodefacture nodefacture ndefacture factura facture numero reference \
+         ref",
     ),
     (
         Column::Title,
-        "title invoicetitle description subject memo details item project titel betreff beschreibung titulo concepto descripcion titre objet libelle",
+        "title invoicetitle description subject memo details item project titel betreff \
+         beschreibung titulo concepto descripcion titre objet libelle",
     ),
     (
         Column::Customer,
-        "customername customer clientname client companyname company billto contactname contact debtor payer name kunde kundenname cliente",
+        "customername customer clientname client companyname company billto contactname contact \
+         debtor payer name kunde kundenname cliente",
     ),
     (
         Column::Email,
-        "email emailaddress customeremail clientemail billingemail contactemail mail emailadresse correo correoelectronico courriel",
+        "email emailaddress customeremail clientemail billingemail contactemail mail emailadresse \
+         correo correoelectronico courriel",
     ),
     (
         Column::Issued,
-        "issuedate invoicedate dateissued issued date rechnungsdatum datum fecha fechadeemision datedefacture",
+        "issuedate invoicedate dateissued issued date rechnungsdatum datum fecha fechadeemision \
+         datedefacture",
     ),
     (
         Column::Due,
-        "duedate due datedue dueon dueby paymentdue paymentduedate payby deadline falligam fallig falligkeit falligkeitsdatum vencimiento fechadevencimiento echeance datedecheance",
+        "duedate due datedue dueon dueby paymentdue paymentduedate payby deadline falligam fallig \
+         falligkeit falligkeitsdatum vencimiento fechadevencimiento echeance datedecheance",
     ),
     (
         Column::Amount,
-        "amount invoiceamount totalamount invoicetotal total grandtotal sum value price betrag summe gesamtbetrag importe montant",
+        "amount invoiceamount totalamount invoicetotal total grandtotal sum value price betrag \
+         summe gesamtbetrag importe montant",
     ),
     (Column::Currency, "currency currencycode ccy cur wahrung moneda divisa devise"),
     (Column::Id, "id"),
     (Column::State, "status invoicestatus paymentstatus statut estado zahlungsstatus state"),
     (
         Column::Paid,
-        "amountpaid paidamount invoiceamountpaid totalpaid paid payments received bezahlt gezahlt pagado cobrado paye regle",
+        "amountpaid paidamount invoiceamountpaid totalpaid paid payments received bezahlt gezahlt \
+         pagado cobrado paye regle",
     ),
 ];
 

@@ -14,10 +14,20 @@ use crate::dates::{DateOrder, Reading};
 use crate::{Fault, SHOWN, Sheet, amounts};
 
 const TEXT_CHARS: usize = 64;
+const OVERFLOW: &str = "The row has more cells than the header. A value that holds the delimiter \
+    needs quotation marks around it.";
+const ORDER_UNKNOWN: &str =
+    "leaves open whether this file has the day or the month first: set date_order to dmy or mdy";
 // States, folded as headers are.
-const NOT_OPEN: &str = "paid paidinfull settled closed void voided draft cancelled canceled archived deleted refunded writtenoff uncollectible bezahlt beglichen storniert entwurf abgeschrieben pagada pagado cobrada anulada cancelada borrador payee paye reglee annulee brouillon";
-const PART_PAID: &str = "partial partiallypaid partlypaid partpaid teilbezahlt teilweisebezahlt parcial pagoparcial partielle partiellementpayee";
-const OPEN: &str = "open unpaid sent issued viewed due overdue pastdue late outstanding pending approved authorised awaitingpayment offen unbezahlt fallig uberfallig versendet gemahnt pendiente abierta enviada vencida impagada ouverte envoyee impayee enretard enattente";
+const NOT_OPEN: &str = "paid paidinfull settled closed void voided draft cancelled canceled \
+    archived deleted refunded writtenoff uncollectible bezahlt beglichen storniert entwurf \
+    abgeschrieben pagada pagado cobrada anulada cancelada borrador payee paye reglee annulee \
+    brouillon";
+const PART_PAID: &str = "partial partiallypaid partlypaid partpaid teilbezahlt teilweisebezahlt \
+    parcial pagoparcial partielle partiellementpayee";
+const OPEN: &str = "open unpaid sent issued viewed due overdue pastdue late outstanding pending \
+    approved authorised awaitingpayment offen unbezahlt fallig uberfallig versendet gemahnt \
+    pendiente abierta enviada vencida impagada ouverte envoyee impayee enretard enattente";
 
 fn is_among(words: &str, word: &str) -> bool {
     words.split(' ').any(|it| it == word)
@@ -161,7 +171,7 @@ impl RowReader<'_> {
     /// `None`, with every error of the row, if anything is wrong. So is each `None` on the way.
     fn read(&mut self) -> Option<ImportRow> {
         if self.row.overflows {
-            return self.fault(Column::Amount, "The row has more cells than the header. A value that holds the delimiter needs quotation marks around it.".into());
+            return self.fault(Column::Amount, OVERFLOW.into());
         }
         let [number, title, customer] =
             [Column::Number, Column::Title, Column::Customer].map(|column| self.text(column));
@@ -227,9 +237,15 @@ impl RowReader<'_> {
         let cell = self.row.get(column);
         let problem = match (Reading::of(cell), self.habits.order) {
             _ if *cell == Cell::Empty => return Some(None),
-            (Reading::Sure(day), _) | (Reading::Either(Some(day), _), Some(DateOrder::DayFirst)) | (Reading::Either(_, Some(day)), Some(DateOrder::MonthFirst)) => return Some(Some(day)),
-            (Reading::Either(..), Some(order)) => format!("is no date in the order {}", order.name()),
-            (Reading::Either(..), None) => "leaves open whether this file has the day or the month first: set date_order to dmy or mdy".into(),
+            (Reading::Sure(day), _)
+            | (Reading::Either(Some(day), _), Some(DateOrder::DayFirst))
+            | (Reading::Either(_, Some(day)), Some(DateOrder::MonthFirst)) => {
+                return Some(Some(day));
+            }
+            (Reading::Either(..), Some(order)) => {
+                format!("is no date in the order {}", order.name())
+            }
+            (Reading::Either(..), None) => ORDER_UNKNOWN.into(),
             (Reading::Unreadable, _) => "is not a date: write it like 2031-05-20".into(),
         };
         self.fault(column, format!("{:.40} {problem}.", cell.shown()))
