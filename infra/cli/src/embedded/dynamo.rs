@@ -10,9 +10,15 @@ use aws_smithy_runtime_api::client::http::{HttpConnector, HttpConnectorFuture};
 use aws_smithy_runtime_api::client::orchestrator::{HttpRequest, HttpResponse};
 use aws_smithy_runtime_api::client::result::ConnectorError;
 use dynoxide::Database;
+use dynoxide::actions::transact_write_items::TransactWriteItemsRequest;
 use serde_json::json;
+use tokio::sync::Semaphore;
 
 use super::TABLE;
+
+/// The database takes one call at a time, while another's JSON is read. The rest wait without a
+/// thread, because each thread keeps a heap of its own.
+const CALLS_AT_ONCE: usize = 2;
 
 /// Sees each call's operation and body. Tests count calls with it, and inject the faults that the
 /// embedded database never produces by itself.
@@ -25,10 +31,18 @@ pub enum Fault {
     LoseAnswer,
 }
 
+/// Whether an answer can be lost on its way, so that the call is sent again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Link {
+    Reliable,
+    Lossy,
+}
+
 #[derive(Clone)]
 pub struct EmbeddedDynamo {
     database: Database,
     interceptor: Option<Interceptor>,
+    turns: Arc<Semaphore>,
 }
 
 impl fmt::Debug for EmbeddedDynamo {
@@ -41,7 +55,9 @@ impl EmbeddedDynamo {
     pub fn open(file: &Path, interceptor: Option<Interceptor>) -> Result<Self> {
         let name = file.to_str().context("the data folder's path is not UTF-8")?;
         let database = Database::new(name).with_context(|| format!("cannot open {name}"))?;
-        Ok(Self { database, interceptor })
+        // An interceptor may hold up some calls until others have run.
+        let turns = if interceptor.is_some() { Semaphore::MAX_PERMITS } else { CALLS_AT_ONCE };
+        Ok(Self { database, interceptor, turns: Arc::new(Semaphore::new(turns)) })
     }
 
     pub async fn table(&self) -> Result<DynamoTable> {
@@ -58,13 +74,24 @@ impl EmbeddedDynamo {
 
     /// Answers one call of DynamoDB's JSON protocol with a status and a body. It blocks.
     pub fn answer(&self, target: &str, body: &[u8]) -> (u16, String) {
+        self.answer_over(Link::Lossy, target, body)
+    }
+
+    fn answer_over(&self, link: Link, target: &str, body: &[u8]) -> (u16, String) {
+        let database = &self.database;
+        let transact = |mut request: TransactWriteItemsRequest| {
+            // Dynoxide keeps each token for ten minutes and walks them all at every transaction, so
+            // a long run of writes would take quadratic time. Only a resend needs one.
+            request.client_request_token.take_if(|_| link == Link::Reliable);
+            database.transact_write_items(request)
+        };
         let invalid = |message: String| {
             (400, json!({"__type": "ValidationException", "message": message}).to_string())
         };
         macro_rules! dispatch {
-            ($($operation:literal => $method:ident),*) => {
+            ($($operation:literal => $run:expr),*) => {
                 match operation(target) {
-                    $($operation => match serde_json::from_slice(body).map(|request| self.database.$method(request)) {
+                    $($operation => match serde_json::from_slice(body).map($run) {
                         Ok(Ok(answer)) => serde_json::to_string(&answer).map_or_else(|it| invalid(it.to_string()), |json| (200, json)),
                         Ok(Err(error)) => (error.status_code(), error.to_json()),
                         Err(error) => invalid(error.to_string()),
@@ -74,10 +101,14 @@ impl EmbeddedDynamo {
             };
         }
         dispatch! {
-            "CreateTable" => create_table, "DescribeTable" => describe_table,
-            "UpdateTimeToLive" => update_time_to_live, "GetItem" => get_item,
-            "BatchGetItem" => batch_get_item, "Query" => query,
-            "Scan" => scan, "TransactWriteItems" => transact_write_items
+            "CreateTable" => |it| database.create_table(it),
+            "DescribeTable" => |it| database.describe_table(it),
+            "UpdateTimeToLive" => |it| database.update_time_to_live(it),
+            "GetItem" => |it| database.get_item(it),
+            "BatchGetItem" => |it| database.batch_get_item(it),
+            "Query" => |it| database.query(it),
+            "Scan" => |it| database.scan(it),
+            "TransactWriteItems" => transact
         }
     }
 }
@@ -88,17 +119,21 @@ fn operation(target: &str) -> &str {
 
 impl HttpConnector for EmbeddedDynamo {
     fn call(&self, request: HttpRequest) -> HttpConnectorFuture {
-        let this = self.clone();
+        let (this, turns) = (self.clone(), self.turns.clone());
         let answer = move || {
             let target = request.headers().get("x-amz-target").unwrap_or_default();
             let body = request.body().bytes().unwrap_or_default();
-            match this.interceptor.as_ref().and_then(|see| see(operation(target), body)) {
+            let Some(see) = &this.interceptor else {
+                return Some(this.answer_over(Link::Reliable, target, body));
+            };
+            match see(operation(target), body) {
                 None => Some(this.answer(target, body)),
                 Some(Fault::Answer(status, body)) => Some((status, body)),
                 Some(Fault::LoseAnswer) => Some(this.answer(target, body)).filter(|_| false),
             }
         };
         HttpConnectorFuture::new(async move {
+            let _turn = turns.acquire().await;
             let answer = tokio::task::spawn_blocking(answer)
                 .await
                 .map_err(|error| ConnectorError::other(error.into(), None))?;
