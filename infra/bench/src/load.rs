@@ -11,13 +11,27 @@ use crate::client::Client;
 use crate::servers::{Apart, duebook};
 use crate::times::Times;
 
-async fn work(client: &Client, mut invoices: Vec<String>, until: Instant) -> Result<Times> {
+/// Whether invoices and payments are added. Without them the lists keep their length, so any memory
+/// that is still gained is a leak.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Books {
+    Growing,
+    Steady,
+}
+
+async fn work(
+    client: &Client,
+    books: Books,
+    mut invoices: Vec<String>,
+    until: Instant,
+) -> Result<Times> {
+    let first = if books == Books::Growing { 0 } else { 6 };
     let mut times = Times::default();
     while Instant::now() < until {
         let id = invoices[fastrand::usize(..invoices.len())].clone();
         let path = format!("/v2/quickinvoices/{id}");
         let request = async {
-            match fastrand::u8(..100) {
+            match fastrand::u8(first..100) {
                 0..3 => invoices.push(
                     client.create(json!({"email": "payer@example.com", "send_email": 1})).await?,
                 ),
@@ -45,7 +59,7 @@ async fn work(client: &Client, mut invoices: Vec<String>, until: Instant) -> Res
     Ok(times)
 }
 
-pub async fn run(seconds: u64) -> Result<()> {
+pub async fn run(seconds: u64, books: Books) -> Result<()> {
     let data = tempfile::tempdir()?;
     let server = Apart::start(data.path())?;
     let mut merchants = Vec::new();
@@ -59,7 +73,7 @@ pub async fn run(seconds: u64) -> Result<()> {
         .iter()
         .cycle()
         .take(32)
-        .map(|(invoices, client)| work(client, invoices.clone(), until));
+        .map(|(invoices, client)| work(client, books, invoices.clone(), until));
     let watch = async {
         let mut megabytes = Vec::new();
         for _ in 0..10 {

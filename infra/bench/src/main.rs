@@ -22,6 +22,10 @@ enum Bench {
         #[arg(default_value = "600")]
         seconds: u64,
     },
+    Steady {
+        #[arg(default_value = "600")]
+        seconds: u64,
+    },
 }
 
 #[tokio::main]
@@ -32,6 +36,7 @@ async fn main() -> anyhow::Result<()> {
         Bench::Reminders => reminders::run().await,
         Bench::Pdf => documents::pdf().await,
         Bench::Import => documents::import().await,
-        Bench::Load { seconds } => load::run(seconds).await,
+        Bench::Load { seconds } => load::run(seconds, load::Books::Growing).await,
+        Bench::Steady { seconds } => load::run(seconds, load::Books::Steady).await,
     }
 }
