@@ -4,8 +4,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use domain::ids::LocationId;
-use domain::ids::{Id, UserId};
+use domain::ids::{Id, LocationId, UserId};
 use domain::location::Location;
 use domain::occasion::{Actor, Occasion};
 use domain::user::{Role, User};

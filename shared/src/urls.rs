@@ -3,8 +3,7 @@
 
 use std::sync::Arc;
 
-use domain::ids::{AttemptId, FileId, InvoiceId};
-use domain::ids::{CreditNoteId, LocationId, TransactionId};
+use domain::ids::{AttemptId, CreditNoteId, FileId, InvoiceId, LocationId, TransactionId};
 use domain::location::Location;
 use url::Url;
 

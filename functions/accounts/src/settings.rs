@@ -11,8 +11,7 @@ use web::input::readers::{OneOf, id};
 use web::input::{Body, Mode};
 use web::output::Shape;
 use web::output::kinds::*;
-use web::v2::fields::settings::SettingsFields;
-use web::v2::fields::settings::{BODY, SUBJECT, edits};
+use web::v2::fields::settings::{BODY, SUBJECT, SettingsFields, edits};
 use web::v2::settings::{self, SETTINGS, template_field};
 use web::{Answer, ApiError, Call, Op, Routes, columns, input};
 

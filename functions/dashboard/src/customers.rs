@@ -1,10 +1,14 @@
 //! Customers: the list, one customer's invoices, and their details.
 
 use maud::html;
+use shared::accounts::contacts;
 use shared::domain::contact::Contact;
 use shared::domain::email::Email;
 use shared::domain::invoice::Summary;
 use shared::domain::user::Role;
+use shared::listing::{Query, contains};
+use web::input::Mode;
+use web::output::{Format, ToCell};
 use web::v2::contact::CONTACT;
 use web::v2::fields::contact::ContactFields;
 use web::{Answer, Errors, Json};
@@ -14,10 +18,6 @@ use crate::frame::{Done, empty};
 use crate::invoices::list::{new_button, rows};
 use crate::screens::Screens;
 use crate::table::table;
-use shared::accounts::contacts;
-use shared::listing::{Query, contains};
-use web::input::Mode;
-use web::output::{Format, ToCell};
 
 pub fn screens(screens: Screens) -> Screens {
     screens

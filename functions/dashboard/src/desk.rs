@@ -1,24 +1,23 @@
 //! A signed-in user's request, with the form that it posted.
 
+use std::fmt::Display;
+use std::ops::Deref;
 use std::sync::Arc;
 
+use axum::extract::{FromRequest, Request};
+use axum::http::Method;
+use axum::response::{IntoResponse, Redirect};
 use jiff::Timestamp;
 use jiff::civil::Date;
+use shared::Error;
 use shared::access::{Owner, Permit, Staff};
 use shared::accounts::sign_in::authenticate_session;
 use shared::domain::limits;
 use shared::secrets::{hash, same_secret};
-use web::input::Mode;
+use web::input::{Body, FilePart, Mode};
 use web::{Answer, ApiError, Call, Errors, Json, Visit};
 
 use crate::frame::Done;
-use axum::extract::{FromRequest, Request};
-use axum::http::Method;
-use axum::response::{IntoResponse, Redirect};
-use shared::Error;
-use std::fmt::Display;
-use std::ops::Deref;
-use web::input::{Body, FilePart};
 
 /// Cheap to clone.
 #[derive(Clone)]

@@ -1,13 +1,14 @@
 //! Forms that show the saved values, or else what was typed together with what is wrong with it.
 
+use std::fmt::Display;
+
+use maud::{Markup, Render, html};
 use shared::domain::language::Language;
 use shared::domain::user::Role;
 use shared::secrets::{hash, new_key};
 use web::Json;
 
 use crate::desk::Desk;
-use maud::{Markup, Render, html};
-use std::fmt::Display;
 
 pub struct Form<'a> {
     desk: &'a Desk,

@@ -1,13 +1,13 @@
 //! The navigation around a screen, and the line that says what was just done.
 
+use axum::http::StatusCode;
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::files::bucket_origin;
 use web::Answer;
+use web::page::Page;
 
 use crate::desk::Desk;
-use axum::http::StatusCode;
-use web::page::Page;
 
 pub const STYLE: &str = include_str!("dashboard.css");
 

@@ -1,18 +1,18 @@
 //! What is outstanding, overdue and collected, for each currency apart.
 
+use jiff::ToSpan;
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::invoice::{Standing, Summary};
 use shared::domain::money::Money;
+use shared::listing::Query;
+use shared::reports;
 use web::Answer;
+use web::output::ToCell;
 
 use crate::desk::Desk;
 use crate::screens::Screens;
 use crate::{charts, invoices};
-use jiff::ToSpan;
-use shared::listing::Query;
-use shared::reports;
-use web::output::ToCell;
 
 const OLDEST: usize = 5;
 

@@ -1,20 +1,20 @@
 //! Importing a spreadsheet: choose it, look at how it was read, and follow the import.
 
+use axum::response::{IntoResponse, Redirect};
 use maud::html;
 use shared::domain::ids::FileId;
-use web::{Answer, ApiError, Errors, Json};
-
-use crate::desk::{Desk, with_query};
-use crate::frame::{day, words};
-use crate::screens::Screens;
-use crate::table::table;
-use axum::response::{IntoResponse, Redirect};
 use shared::files::{Purpose, keep_upload, read_upload};
 use shared::imports::{Import, Mailing, find_import, start_import};
 use shared::listing::Query;
 use sheets::{DateOrder, Sheet};
 use web::input::readers::OneOf;
 use web::output::ToCell;
+use web::{Answer, ApiError, Errors, Json};
+
+use crate::desk::{Desk, with_query};
+use crate::frame::{day, words};
+use crate::screens::Screens;
+use crate::table::table;
 
 pub fn screens(screens: Screens) -> Screens {
     screens

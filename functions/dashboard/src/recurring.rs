@@ -6,7 +6,12 @@ use shared::domain::language::Language;
 use shared::domain::recurring::{Interval, Recurring, Schedule};
 use shared::domain::user::Role;
 use shared::invoices::InvoiceForm;
+use shared::listing::Query;
+use shared::recurring::{RecurringEdit, delete_recurring, edit_recurring, find_recurring};
+use web::input::Mode;
+use web::output::ToCell;
 use web::v2::fields::recurring::RecurringFields;
+use web::v2::recurring::{json, status};
 use web::{Answer, Errors, Json, object};
 
 use crate::desk::Desk;
@@ -14,11 +19,6 @@ use crate::editor::{Editor, Subject};
 use crate::frame::{Done, day, empty, words};
 use crate::screens::Screens;
 use crate::table::table;
-use shared::listing::Query;
-use shared::recurring::{RecurringEdit, delete_recurring, edit_recurring, find_recurring};
-use web::input::Mode;
-use web::output::ToCell;
-use web::v2::recurring::{json, status};
 
 pub fn screens(screens: Screens) -> Screens {
     screens

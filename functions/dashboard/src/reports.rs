@@ -1,13 +1,19 @@
 //! The reports on screen, each also as CSV.
 
+use axum::response::{IntoResponse, Redirect};
 use jiff::civil::Date;
 use maud::{Markup, html};
 use render::figures::tax_name;
 use shared::domain::email::Email;
 use shared::domain::language::Language;
 use shared::domain::money::{Currency, Money};
+use shared::domain::transaction::Method;
 use shared::domain::user::Role;
-use shared::reports::AgeingRow;
+use shared::reports::{self, AgeingRow, Customer};
+use web::output::report;
+use web::v2::reports::{
+    CUSTOMER_AGEING, PAYMENTS, STATEMENT, TAX, as_of, period, statement_request, statement_rows,
+};
 use web::{Answer, Json};
 
 use crate::charts::AGES;
@@ -15,13 +21,6 @@ use crate::desk::{Desk, with_query};
 use crate::frame::{Done, day, empty, tabs, words};
 use crate::screens::Screens;
 use crate::table::table;
-use axum::response::{IntoResponse, Redirect};
-use shared::domain::transaction::Method;
-use shared::reports::{self, Customer};
-use web::output::report;
-use web::v2::reports::{
-    CUSTOMER_AGEING, PAYMENTS, STATEMENT, TAX, as_of, period, statement_request, statement_rows,
-};
 
 pub fn screens(screens: Screens) -> Screens {
     screens

@@ -1,18 +1,18 @@
 //! What surrounds every screen and action: the session, repeats of a form, and refusals.
 
-use maud::html;
-use shared::domain::user::Role;
-use shared::secrets::{hash, hash_bytes};
-use web::page::{Page, notice_body};
-use web::{Answer, ApiError, Routes, Visit};
+use std::sync::Mutex;
 
-use crate::desk::Desk;
 use axum::extract::Request;
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Redirect, Response};
+use maud::html;
+use shared::domain::user::Role;
 use shared::once::{Keyed, once};
-use std::sync::Mutex;
-use web::keyed;
+use shared::secrets::{hash, hash_bytes};
+use web::page::{Page, notice_body};
+use web::{Answer, ApiError, Routes, Visit, keyed};
+
+use crate::desk::Desk;
 
 pub trait Screen: Fn(Desk) -> Self::Reply + Copy + Send + Sync + 'static {
     type Reply: Future<Output = Answer> + Send;

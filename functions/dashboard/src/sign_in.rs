@@ -1,18 +1,18 @@
 //! Signing in by a mailed link, and out again.
 
+use axum::extract::Request;
+use axum::http::{Method, StatusCode, header};
+use axum::response::{IntoResponse, Redirect, Response};
 use maud::{Markup, html};
+use shared::accounts::sign_in;
 use shared::domain::email::Email;
 use shared::domain::limits;
+use web::page::Page;
 use web::{Answer, ApiError, Json, Visit};
 
 use crate::desk::{Desk, posted};
 use crate::frame::STYLE;
 use crate::screens::{Screens, trouble};
-use axum::extract::Request;
-use axum::http::{Method, StatusCode, header};
-use axum::response::{IntoResponse, Redirect, Response};
-use shared::accounts::sign_in;
-use web::page::Page;
 
 pub fn screens(screens: Screens) -> Screens {
     let routes = screens.route(Method::POST, "/dashboard/sign-out", leave).0;

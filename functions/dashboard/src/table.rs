@@ -1,11 +1,11 @@
 //! Tables and their pages.
 
 use maud::{Markup, html};
+use shared::listing::Query;
 use web::Json;
 
 use crate::desk::Desk;
 use crate::form::Form;
-use shared::listing::Query;
 
 const ROWS: usize = 50;
 

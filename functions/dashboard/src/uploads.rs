@@ -1,19 +1,17 @@
 //! Files in forms. The script sends each straight to the bucket, since a Lambda request cannot hold
 //! a full one. Without the script they come in the form itself.
 
+use axum::http::{Method, StatusCode};
+use axum::response::IntoResponse;
 use maud::{Markup, html};
-use shared::domain::ids::{FileId, InvoiceId};
+use shared::domain::ids::{FileId, Id, InvoiceId};
 use shared::domain::limits;
-use shared::files::attach_file;
+use shared::files::{Incoming, Purpose, Source, attach_file, start_upload};
 use web::output::json_response;
 use web::{Answer, ApiError, Json, object};
 
 use crate::desk::Desk;
 use crate::screens::Screens;
-use axum::http::{Method, StatusCode};
-use axum::response::IntoResponse;
-use shared::domain::ids::Id;
-use shared::files::{Incoming, Purpose, Source, start_upload};
 
 pub fn screens(screens: Screens) -> Screens {
     screens.route(Method::POST, "/dashboard/uploads", async |desk| {

@@ -10,10 +10,9 @@ use web::input::readers::id;
 use web::input::{Body, Mode, Required};
 use web::output::no_content;
 use web::v2::Expander;
+use web::v2::fields::invoice::InvoiceFields;
 use web::v2::invoice::INVOICE;
 use web::{Answer, ApiError, Call, Errors, Json, input};
-
-use web::v2::fields::invoice::InvoiceFields;
 
 pub async fn create(call: Call<Staff>, body: Body) -> Answer {
     let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Create)?;

@@ -6,9 +6,8 @@ use maud::html;
 use shared::domain::ids::{AttemptId, Id};
 use shared::domain::language::Language;
 use shared::domain::transaction::Method;
-use shared::payments::sandbox_gateway::RETURNED_ENDING;
 use shared::payments::sandbox_gateway::{
-    self, DECLINED_CARD, PAYING_CARD, SandboxSession, Verdict, find_session,
+    self, DECLINED_CARD, PAYING_CARD, RETURNED_ENDING, SandboxSession, Verdict, find_session,
 };
 use shared::ports::Outcome;
 use web::Visit;

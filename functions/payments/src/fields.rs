@@ -2,14 +2,14 @@
 
 use jiff::civil::Date;
 use shared::domain::email::Email;
-use shared::domain::ids::TransactionId;
-use shared::domain::ids::{ContactId, InvoiceId, LocationId};
+use shared::domain::ids::{ContactId, InvoiceId, LocationId, TransactionId};
 use shared::domain::money::Currency;
 use shared::domain::transaction::TransactionNotes;
 use shared::payments::TransactionForm;
 use web::input::Mode;
-use web::input::readers::{Address, Amount, CURRENCY, Figure, Refused, TAGS, Text, Word, id};
-use web::input::readers::{DAY, Flag};
+use web::input::readers::{
+    Address, Amount, CURRENCY, DAY, Figure, Flag, Refused, TAGS, Text, Word, id,
+};
 use web::v2::contact_ref;
 use web::{Errors, input};
 

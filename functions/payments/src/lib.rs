@@ -4,15 +4,13 @@ mod fields;
 mod stripe;
 
 use shared::access::Staff;
-use shared::payments::RefundPayment;
-use shared::payments::{self, RecordPayment};
-use web::Errors;
+use shared::payments::{self, RecordPayment, RefundPayment};
 use web::input::readers::Figure;
 use web::input::{Body, Mode};
 use web::output::Listing;
 use web::v2::transaction::TRANSACTION;
 use web::v2::{Expander, check_location};
-use web::{Answer, ApiError, Call, Op, Routes};
+use web::{Answer, ApiError, Call, Errors, Op, Routes};
 
 use self::fields::TransactionFields;
 

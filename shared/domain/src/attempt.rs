@@ -6,8 +6,7 @@ use serde_with::skip_serializing_none;
 
 use crate::ids::{AttemptId, InvoiceId, LocationId, TransactionId};
 use crate::money::{Currency, Money};
-use crate::transaction::Method;
-use crate::transaction::Provider;
+use crate::transaction::{Method, Provider};
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -6,11 +6,10 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::ids::TransactionId;
-use crate::is_default;
-use crate::limits;
 use crate::money::Money;
 use crate::refusal::Refusal;
 use crate::transaction::{Method, Transaction};
+use crate::{is_default, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

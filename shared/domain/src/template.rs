@@ -1,8 +1,9 @@
 //! A merchant's mail templates: text with `{{placeholders}}` and no expressions, so that filling
 //! one takes time and memory in proportion to its length.
 
-use crate::language::Language;
 use serde::{Deserialize, Serialize};
+
+use crate::language::Language;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 
 use ammonia::{Builder, UrlRelative};
 use maud::Render;
-
 use shared::domain::template::{self, MailKind, PLACEHOLDERS, Placeholder, TemplateError};
 use shared::ports::Letter;
 

@@ -1,12 +1,11 @@
 //! Turns a table's rows into invoices to import.
 
-use shared::domain::money::Money;
 use std::collections::HashMap;
 
 use jiff::civil::Date;
 use shared::domain::email::Email;
 use shared::domain::ids::Id;
-use shared::domain::money::Currency;
+use shared::domain::money::{Currency, Money};
 use shared::imports::ImportRow;
 
 use crate::columns::{Cell, Column, Row, Table, folded};

@@ -1,6 +1,5 @@
 //! Creating a merchant, which only the operator does, and changing its settings.
 
-use crate::Error;
 use domain::calendar::Zone;
 use domain::email::Email;
 use domain::ids::{LocationId, ProductId, UserId};
@@ -16,7 +15,7 @@ use crate::files::drop_logo_later;
 use crate::hooks::Endpoints;
 use crate::secrets::{new_id, new_key};
 use crate::store::{Commit, keys, with_retries};
-use crate::{App, Result};
+use crate::{App, Error, Result};
 
 pub struct NewMerchant {
     pub name: String,

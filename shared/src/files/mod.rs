@@ -6,8 +6,7 @@ mod logo;
 mod upload;
 
 use bytes::Bytes;
-use domain::ids::ImportId;
-use domain::ids::{FileId, InvoiceId, LocationId};
+use domain::ids::{FileId, ImportId, InvoiceId, LocationId};
 use jiff::SignedDuration;
 
 pub use self::attach::{attach_file, detach_file, download_url, enable_file_storage};

@@ -1,13 +1,11 @@
 //! One step of an import. Each row is claimed in the transaction that creates its invoice, so a
 //! step can be done again, and so can the whole file.
 
-use crate::store::Record;
-use domain::invoice::Invoice;
 use std::collections::HashMap;
 
 use domain::contact::{Contact, ContactDetails};
 use domain::ids::{ContactId, Id, ImportId, LocationId};
-use domain::invoice::Details;
+use domain::invoice::{Details, Invoice};
 use domain::items::{Items, Line};
 use domain::refusal::Refusal;
 
@@ -17,7 +15,7 @@ use crate::accounts::contacts::{ContactRef, create_contact};
 use crate::files::object;
 use crate::invoices::{CreateInvoice, InvoiceForm, create_invoice, invoices_by_id, numbers};
 use crate::jobs::{Step, Task};
-use crate::store::{Claim, Commit, Row};
+use crate::store::{Claim, Commit, Record, Row};
 use crate::{App, Error, Given, Result};
 
 const CLASHES_NAMED: usize = 100;

@@ -5,7 +5,6 @@ use domain::invoice::{Change, Event, FollowUp, Invoice};
 use domain::is_default;
 use domain::ledger::Entry;
 use domain::occasion::Occasion;
-
 use serde::{Deserialize, Serialize};
 
 use crate::hooks::{Happening, announce};

@@ -1,7 +1,9 @@
 //! The stored job.
 
-use domain::ids::{AttemptId, FileId, Id, InvoiceId, JobId, LocationId};
-use domain::ids::{ImportId, RecurringId, TransactionId, UserId};
+use domain::ids::{
+    AttemptId, FileId, Id, ImportId, InvoiceId, JobId, LocationId, RecurringId, TransactionId,
+    UserId,
+};
 use domain::is_default;
 use domain::reminders::ReminderCursor;
 use domain::transaction::Provider;

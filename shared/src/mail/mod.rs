@@ -11,8 +11,7 @@ mod send;
 mod templates;
 
 use domain::email::Email;
-use domain::ids::CreditNoteId;
-use domain::ids::{InvoiceId, TransactionId};
+use domain::ids::{CreditNoteId, InvoiceId, TransactionId};
 use domain::template::MailKind;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;

@@ -4,7 +4,6 @@ use domain::calendar::add_days;
 use domain::ids::InvoiceId;
 use domain::invoice::{Details, Invoice, NewInvoice};
 use domain::items::{Items, Line};
-
 use domain::refusal::Refusal;
 use domain::template::MailKind;
 use domain::transaction::{Method, Transaction};

@@ -5,11 +5,10 @@ use domain::ids::{InvoiceId, TransactionId};
 use domain::invoice::Invoice;
 use domain::location::Location;
 use domain::money::Currency;
-use jiff::Timestamp;
-use jiff::civil::Date;
-
 use domain::refusal::Refusal;
 use domain::transaction::{Method, Transaction, TransactionNotes};
+use jiff::Timestamp;
+use jiff::civil::Date;
 
 use super::find_transaction;
 use super::link::{stage_link, stage_unlink};

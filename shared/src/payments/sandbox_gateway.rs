@@ -3,10 +3,8 @@
 
 use async_trait::async_trait;
 use domain::attempt::Attempt;
-use domain::ids::TransactionId;
-use domain::ids::{AttemptId, Id, InvoiceId, LocationId};
-use domain::money::Amount;
-use domain::money::{Currency, Money};
+use domain::ids::{AttemptId, Id, InvoiceId, LocationId, TransactionId};
+use domain::money::{Amount, Currency, Money};
 use domain::takeback::{self, Kind};
 use domain::transaction::{GatewayPayment, Method, Provider};
 use jiff::{SignedDuration, Timestamp};
@@ -14,8 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Ask, settle_attempt};
 use crate::jobs::Task;
-use crate::ports::Report;
-use crate::ports::{Checkout, Gateway, Outcome, Session};
+use crate::ports::{Checkout, Gateway, Outcome, Report, Session};
 use crate::store::{Commit, Stored, keys, record, with_retries};
 use crate::{App, Error, Result};
 

@@ -9,7 +9,6 @@ use crate::accounts::contacts::contacts_by_id;
 use crate::hooks::{Action, Happening, announce};
 use crate::jobs::Task;
 use crate::lists::Folded;
-
 use crate::mail::MailOrder;
 use crate::store::{Commit, Stored, keys};
 use crate::{App, Error, Result};

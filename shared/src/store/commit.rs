@@ -2,8 +2,7 @@
 
 use super::record::encode;
 use super::{Listed, Record, Row, Stored};
-use crate::ports::Item;
-use crate::ports::{Expect, Key, Write};
+use crate::ports::{Expect, Item, Key, Write};
 
 /// Holds at most 100 writes, and one for each record.
 #[derive(Clone, Debug, Default)]

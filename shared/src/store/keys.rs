@@ -6,9 +6,9 @@
 use std::fmt::Display;
 
 use domain::email::Email;
-use domain::ids::DoorKeyId;
 use domain::ids::{
-    AttemptId, ContactId, FileId, Id, InvoiceId, JobId, LocationId, TransactionId, UserId,
+    AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, TransactionId,
+    UserId,
 };
 
 use super::Listed;

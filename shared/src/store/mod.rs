@@ -20,8 +20,7 @@ pub use self::record::{Listed, Record, Row, Stored};
 pub(crate) use self::record::{encode, listed, record};
 pub use self::retry::with_retries;
 use crate::lists::Snapshots;
-use crate::ports::{Due, Key, Table};
-use crate::ports::{Item, Write};
+use crate::ports::{Due, Item, Key, Table, Write};
 use crate::{Error, Result};
 
 pub struct Store {

@@ -2,17 +2,15 @@
 //! the path itself, so that even an unknown route is answered in that vendor's words.
 
 use axum::extract::{FromRequestParts, Request};
-use axum::http::StatusCode;
-use axum::http::{HeaderMap, Method};
+use axum::http::{HeaderMap, Method, StatusCode};
 use axum::response::Response;
 use bytes::Bytes;
 use shared::App;
 use shared::domain::limits;
 
-use crate::Json;
 use crate::input::read_limited;
 use crate::output::json_response;
-use crate::{ApiError, Host, Visit};
+use crate::{ApiError, Host, Json, Visit};
 
 pub struct Knock {
     pub visit: Visit,

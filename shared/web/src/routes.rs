@@ -1,6 +1,8 @@
 //! A function's routes. One registration yields both the route and its entry in the OpenAPI
 //! document, and builds nothing of the document until it is asked for.
 
+use std::sync::Arc;
+
 use axum::Router;
 use axum::extract::{Request, State};
 use axum::handler::Handler;
@@ -8,7 +10,6 @@ use axum::http::Method;
 use axum::routing::{MethodFilter, on};
 use shared::App;
 use shared::domain::user::Role;
-use std::sync::Arc;
 
 use crate::input::Described as Input;
 use crate::keyed;

@@ -4,8 +4,7 @@
 use maud::{Markup, html};
 use shared::domain::amount_text;
 use shared::domain::money::Currency;
-use web::Errors;
-use web::Json;
+use web::{Errors, Json};
 
 use crate::form::Form;
 

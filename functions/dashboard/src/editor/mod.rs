@@ -4,23 +4,20 @@ mod adjustments;
 mod lines;
 mod view;
 
-use shared::accounts::contacts::contact_of;
-use shared::accounts::contacts::find_or_create_contact;
-use shared::domain::contact::Contact;
-use shared::domain::contact::ContactDetails;
-use shared::domain::ids::ContactId;
-use shared::domain::ids::Id;
+use shared::accounts::contacts::{contact_of, find_or_create_contact};
+use shared::domain::contact::{Contact, ContactDetails};
+use shared::domain::ids::{ContactId, Id};
 use shared::domain::invoice::Details;
 use shared::domain::items::Items;
 use shared::domain::money::Currency;
 use shared::secrets::hash;
+use web::input::readers::{Address, Text};
+use web::input::{Mode, Reader, read_field};
 use web::v2::fields::invoice::InvoiceFields;
 use web::{ApiError, Errors, Json};
 
 use crate::desk::Desk;
 use crate::form::Form;
-use web::input::readers::{Address, Text};
-use web::input::{Mode, Reader, read_field};
 
 /// What is being edited, as it is stored.
 pub struct Subject {

@@ -1,13 +1,11 @@
 //! The editor's form, and the preview beside it.
 
-use super::{Editor, lines};
 use axum::response::{Html, IntoResponse};
 use maud::{Markup, html};
 use render::figures::Figures;
 use shared::accounts::contacts::contact_of;
 use shared::domain::contact::Contact;
-use shared::domain::ids::Id;
-use shared::domain::ids::ProductId;
+use shared::domain::ids::{Id, ProductId};
 use shared::domain::invoice::Standing;
 use shared::domain::refusal::Refusal;
 use shared::domain::totals::totals;
@@ -15,6 +13,8 @@ use shared::listing::Query;
 use web::output::ToCell;
 use web::summary::summary;
 use web::{Answer, Errors};
+
+use super::{Editor, lines};
 
 /// Customers in the list to choose from. Any other is reached from its own page.
 const CUSTOMERS: usize = 1_000;

@@ -3,21 +3,18 @@
 use jiff::civil::Date;
 use shared::domain::ids::{InvoiceId, TransactionId};
 use shared::domain::invoice::Invoice;
-use shared::domain::transaction::TransactionNotes;
+use shared::domain::transaction::{Status, TransactionNotes};
 use shared::files::detach_file;
 use shared::invoices::credit_notes::{Credit, Credited, credit_invoice};
-use web::input::Mode;
+use shared::payments::{RecordPayment, RefundPayment, TransactionForm};
+use shared::{Error, invoices, payments};
+use web::input::readers::{Amount, DAY, Figure, Flag, Text, Word, money};
+use web::input::{Mode, Required};
 use web::{Answer, ApiError, Errors, input};
 
 use super::money::MEANS;
 use crate::desk::Desk;
 use crate::frame::Done;
-use shared::Error;
-use shared::domain::transaction::Status;
-use shared::payments::{RecordPayment, RefundPayment, TransactionForm};
-use shared::{invoices, payments};
-use web::input::Required;
-use web::input::readers::{Amount, DAY, Figure, Flag, Text, Word, money};
 
 input! {
     struct MoneyFields in "money" {

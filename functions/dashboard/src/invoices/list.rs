@@ -1,29 +1,27 @@
 //! The list of invoices, its filters, and reminding many at once.
 
-use crate::frame::day;
-use shared::invoices::remind_invoice;
 use std::sync::Arc;
 
+use axum::response::{IntoResponse, Redirect};
 use maud::{Markup, html};
+use render::status;
 use shared::domain::email::Email;
-use shared::domain::ids::InvoiceId;
+use shared::domain::ids::{Id, InvoiceId};
 use shared::domain::invoice::{Standing, Summary};
 use shared::domain::language::Language;
 use shared::domain::limits;
+use shared::invoices::remind_invoice;
+use shared::listing::{Query, contains};
+use web::input::readers::DAY;
+use web::output::{Format, ToCell};
 use web::summary::badge;
 use web::v2::invoice::INVOICE;
 use web::{Answer, ApiError, Errors, Json};
 
 use crate::desk::Desk;
-use crate::frame::{empty, tabs};
+use crate::frame::{day, empty, tabs};
 use crate::screens::at_most_once;
 use crate::table::table;
-use axum::response::{IntoResponse, Redirect};
-use render::status;
-use shared::domain::ids::Id;
-use shared::listing::{Query, contains};
-use web::input::readers::DAY;
-use web::output::{Format, ToCell};
 
 type Test = fn(Standing) -> bool;
 

@@ -1,6 +1,7 @@
 //! An invoice's payments and credit notes, with the forms that add to them.
 
 use maud::{Markup, html};
+use render::status;
 use shared::domain::credit_note::CreditNote;
 use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
@@ -12,7 +13,6 @@ use web::{Json, object};
 use super::page::path;
 use crate::desk::Desk;
 use crate::frame::{day, words};
-use render::status;
 
 /// The core's names for how money was taken elsewhere.
 pub const MEANS: [&str; 5] = ["wire_transfer", "check", "cash", "credit_card", "other"];

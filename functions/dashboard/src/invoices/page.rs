@@ -1,27 +1,25 @@
 //! One invoice: where it stands, what it says, and all that has happened to it.
 
-use crate::frame::day;
 use maud::{Markup, html};
 use render::figures::Figures;
+use render::status;
 use shared::accounts::users::users_by_id;
 use shared::domain::email::Email;
-use shared::domain::invoice::Invoice;
-use shared::domain::invoice::Standing;
+use shared::domain::invoice::{Invoice, Standing};
 use shared::domain::language::Language;
 use shared::domain::money::Money;
-use shared::domain::user::Role;
-use shared::domain::user::User;
+use shared::domain::user::{Role, User};
+use shared::files::Purpose;
 use shared::invoices::credit_notes::credit_notes_of;
 use shared::invoices::find_invoice;
+use shared::invoices::history::{Happened, history};
 use shared::payments::transactions_of;
 use web::summary::{badge, summary};
 use web::{Answer, Json};
 
 use super::money;
 use crate::desk::Desk;
-use render::status;
-use shared::files::Purpose;
-use shared::invoices::history::{Happened, history};
+use crate::frame::day;
 
 /// The latest events that the timeline shows.
 const EVENTS: usize = 200;

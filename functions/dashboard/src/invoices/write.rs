@@ -3,15 +3,14 @@
 use maud::{Markup, html};
 use shared::domain::calendar::add_days;
 use shared::domain::ids::InvoiceId;
-use shared::domain::invoice::Invoice;
-use shared::domain::invoice::Lifecycle;
+use shared::domain::invoice::{Invoice, Lifecycle};
+use shared::files::Purpose;
+use shared::invoices;
 use web::{Answer, Errors, Json, object};
 
 use crate::desk::Desk;
 use crate::editor::{Editor, Subject};
 use crate::frame::Done;
-use shared::files::Purpose;
-use shared::invoices;
 
 fn blank(desk: &Desk) -> Editor<'_> {
     Editor::blank(

@@ -1,10 +1,14 @@
 //! Who may act for the business: users, and the keys of programs.
 
 use maud::{Markup, html};
+use shared::Error;
+use shared::accounts::door_keys::{Door, DoorKey, issue_door_key, revoke_door_key};
+use shared::accounts::users;
 use shared::domain::email::Email;
-use shared::domain::user::Role;
-use shared::domain::user::User;
+use shared::domain::user::{Role, User};
+use shared::listing::Query;
 use web::input::Mode;
+use web::output::ToCell;
 use web::v2::fields::user::UserFields;
 use web::v2::user::{ROLES, USER, role_name};
 use web::{Answer, object};
@@ -14,11 +18,6 @@ use crate::desk::Desk;
 use crate::form::Form;
 use crate::frame::{Done, words};
 use crate::screens::Screens;
-use shared::Error;
-use shared::accounts::door_keys::{Door, DoorKey, issue_door_key, revoke_door_key};
-use shared::accounts::users;
-use shared::listing::Query;
-use web::output::ToCell;
 
 const KEYS: &str = "/settings/keys";
 const USERS: &str = "/settings/users";

@@ -2,17 +2,17 @@
 
 use maud::{Markup, html};
 use render::MailRenderer;
+use shared::Error;
+use shared::domain::template::{MailKind, PLACEHOLDERS, Part};
+use web::input::Mode;
 use web::v2::fields::settings::SettingsFields;
+use web::v2::settings::template_field;
 use web::{Answer, ApiError};
 
 use super::{change_settings, owners_form, page, saved_settings};
 use crate::desk::Desk;
 use crate::frame::{tabs, words};
 use crate::screens::Screens;
-use shared::Error;
-use shared::domain::template::{MailKind, PLACEHOLDERS, Part};
-use web::input::Mode;
-use web::v2::settings::template_field;
 
 pub fn screens(screens: Screens) -> Screens {
     screens.show("/dashboard/settings/mail", edit).edit(

@@ -8,10 +8,10 @@ mod trouble;
 mod webhooks;
 
 use maud::{Markup, html};
+use shared::accounts::locations::find_location;
 use shared::domain::location::Location;
 use shared::domain::user::Role;
-use shared::mail::find_templates;
-use shared::mail::save_settings;
+use shared::mail::{find_templates, save_settings};
 use web::input::Mode;
 use web::v2::fields::settings::SettingsFields;
 use web::{Answer, ApiError, Errors, Json};
@@ -20,7 +20,6 @@ use crate::desk::Desk;
 use crate::form::Form;
 use crate::frame::{Done, tabs};
 use crate::screens::Screens;
-use shared::accounts::locations::find_location;
 
 const TABS: [(&str, &str); 10] = [
     ("", "Business"),

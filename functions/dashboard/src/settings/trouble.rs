@@ -1,21 +1,21 @@
 //! Mail that did not arrive, work that failed for good, and blocked addresses.
 
 use maud::html;
+use shared::Error;
+use shared::accounts::blacklist::{Block, list_blocks, unblock};
 use shared::domain::calendar::add_days;
 use shared::domain::ids::InvoiceId;
 use shared::domain::user::Role;
+use shared::jobs::{ParkedJob, dismiss_parked, list_parked, retry_parked};
+use shared::listing::Query;
 use shared::mail::mail_since;
 use web::Answer;
+use web::output::ToCell;
 
 use super::page;
 use crate::desk::Desk;
 use crate::frame::{Done, words};
 use crate::screens::Screens;
-use shared::Error;
-use shared::accounts::blacklist::{Block, list_blocks, unblock};
-use shared::jobs::{ParkedJob, dismiss_parked, list_parked, retry_parked};
-use shared::listing::Query;
-use web::output::ToCell;
 
 const PATH: &str = "/settings/failures";
 const MAIL_DAYS: i16 = 30;

@@ -1,8 +1,15 @@
 //! Webhooks and their deliveries.
 
 use maud::{Markup, html};
+use shared::Error;
 use shared::domain::user::Role;
+use shared::hooks::webhooks::{
+    EVENTS, Webhook, create_webhook, edit_webhook, event_name, rotate_secret,
+};
+use shared::hooks::{self, Delivery, DeliveryState};
+use shared::listing::Query;
 use web::input::Mode;
+use web::output::ToCell;
 use web::summary::badge;
 use web::v2::fields::webhook::WebhookFields;
 use web::{Answer, Json};
@@ -12,13 +19,6 @@ use crate::desk::Desk;
 use crate::frame::Done;
 use crate::screens::Screens;
 use crate::table::table;
-use shared::Error;
-use shared::hooks::webhooks::{
-    EVENTS, Webhook, create_webhook, edit_webhook, event_name, rotate_secret,
-};
-use shared::hooks::{self, Delivery, DeliveryState};
-use shared::listing::Query;
-use web::output::ToCell;
 
 const PATH: &str = "/settings/webhooks";
 

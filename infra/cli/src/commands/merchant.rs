@@ -16,8 +16,7 @@ use web::input::Reader;
 use web::input::readers::{API_KEY, Address, CURRENCY, Text, ZONE, id};
 
 use crate::commands::target::Target;
-use crate::sandbox::DEVELOPER_ID;
-use crate::sandbox::dashboard_link;
+use crate::sandbox::{DEVELOPER_ID, dashboard_link};
 
 #[derive(Subcommand)]
 pub enum Command {

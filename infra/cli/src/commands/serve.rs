@@ -16,8 +16,7 @@ use shared::ports::Mailer;
 use super::merchant::introduce;
 use super::{Data, stop_signal};
 use crate::folder::write_durably;
-use crate::sandbox::{SandboxClock, sample_merchant};
-use crate::sandbox::{dashboard_link, door_keys};
+use crate::sandbox::{SandboxClock, dashboard_link, door_keys, sample_merchant};
 use crate::{Live, Mode, Options, Server};
 
 #[derive(Args)]

@@ -4,11 +4,12 @@
 mod dynamo;
 mod s3;
 
+use std::time::Duration;
+
 use aws_config::retry::RetryConfig;
 use aws_config::{BehaviorVersion, Region, SdkConfig};
 use aws_sdk_dynamodb::config::{Credentials, SharedCredentialsProvider};
 use aws_smithy_runtime_api::client::http::{HttpConnector, SharedHttpConnector, http_client_fn};
-use std::time::Duration;
 
 pub use self::dynamo::{EmbeddedDynamo, Fault, Interceptor};
 pub use self::s3::EmbeddedS3;

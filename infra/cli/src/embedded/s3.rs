@@ -1,8 +1,7 @@
 //! The embedded S3. This is the only module that names s3s.
 
-use std::io;
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
+use std::{fmt, fs, io};
 
 use adapters::S3Files;
 use anyhow::{Result, anyhow};

@@ -1,8 +1,7 @@
 //! Creating, editing, closing and deleting an invoice, and its files.
 
 use super::change::Draft;
-use super::differences;
-use super::{Change, Details, Event, FollowUp, Invoice, Lifecycle, Milestone};
+use super::{Change, Details, Event, FollowUp, Invoice, Lifecycle, Milestone, differences};
 use crate::file::File;
 use crate::ids::{FileId, InvoiceId};
 use crate::items::Items;

@@ -24,8 +24,9 @@ pub use self::summary::Summary;
 use crate::contact::Contact;
 use crate::email::Email;
 use crate::file::File;
-use crate::ids::{AttemptId, ContactId, InvoiceId, LocationId, TagId, TransactionId};
-use crate::ids::{CreditNoteId, RecurringId};
+use crate::ids::{
+    AttemptId, ContactId, CreditNoteId, InvoiceId, LocationId, RecurringId, TagId, TransactionId,
+};
 use crate::is_default;
 use crate::items::Items;
 use crate::language::Language;

@@ -3,10 +3,9 @@
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
-use super::Milestone;
 use super::change::Draft;
 use super::mail::admit;
-use super::{Change, Event, FollowUp, Invoice, Standing};
+use super::{Change, Event, FollowUp, Invoice, Milestone, Standing};
 use crate::attempt::Attempt;
 use crate::ids::AttemptId;
 use crate::ledger::EntryKind;
@@ -17,8 +16,7 @@ use crate::occasion::Occasion;
 use crate::refusal::{PayRefusal, Refusal};
 use crate::takeback::{Kind, State, Takeback};
 use crate::template::MailKind;
-use crate::transaction::Status;
-use crate::transaction::{Method, Transaction};
+use crate::transaction::{Method, Status, Transaction};
 
 impl Invoice {
     /// Whether the pay page may take this payment today.

@@ -5,13 +5,11 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use super::Standing;
-use super::{Details, Invoice, Lifecycle};
+use super::{Details, Invoice, Lifecycle, Standing};
 use crate::ids::{InvoiceId, LocationId};
 use crate::is_default;
 use crate::ledger::Account;
-use crate::money::Currency;
-use crate::money::Money;
+use crate::money::{Currency, Money};
 use crate::occasion::Stamps;
 use crate::totals::TaxTotal;
 

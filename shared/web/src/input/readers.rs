@@ -6,21 +6,19 @@ use jiff::civil::{Date, Time};
 use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use shared::Given;
-use shared::domain::amount_text;
 pub use shared::domain::amount_text::Figure;
 use shared::domain::brand::Colour;
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::ids::Id;
 use shared::domain::language::Language;
-use shared::domain::limits;
 use shared::domain::money::{Currency, Money};
 use shared::domain::numbering::NumberFormat;
 use shared::domain::party::country_code;
 use shared::domain::user::{KEY_RULE, is_acceptable_key};
+use shared::domain::{amount_text, limits};
 
-use super::Reader;
-use super::{Described, Mode};
+use super::{Described, Mode, Reader};
 use crate::{Errors, Json};
 
 /// Text or a number's digits, trimmed.

@@ -4,8 +4,7 @@ use jiff::civil::{Date, DateTime};
 use jiff::{SignedDuration, Timestamp};
 use shared::domain::amount_text;
 use shared::domain::calendar::Zone;
-use shared::listing::Entry;
-use shared::listing::{Cell, Query, Test};
+use shared::listing::{Cell, Entry, Query, Test};
 
 use super::period::{PERIODS, period};
 use super::{Column, Kind, ToCell, owned};

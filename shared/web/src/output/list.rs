@@ -6,8 +6,7 @@ use shared::accounts::contacts::contacts_with_keys;
 use shared::accounts::tags::tags_with_titles;
 use shared::domain::ids::{ContactId, TagId};
 use shared::domain::limits;
-use shared::listing::Entry;
-use shared::listing::{Page, Query};
+use shared::listing::{Entry, Page, Query};
 
 use super::export::Format;
 use super::filter::Filters;

@@ -10,10 +10,9 @@ use shared::listing::Cell;
 
 use super::items::{self, Priced};
 use super::{contact, location, settings, small, transaction, user};
-use crate::object;
 use crate::output::kinds::*;
 use crate::output::{Extra, Shape, owned};
-use crate::{Json, columns};
+use crate::{Json, columns, object};
 
 pub static INVOICE: Shape<Summary> = Shape {
     root: "quickinvoice",

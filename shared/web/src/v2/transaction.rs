@@ -4,8 +4,7 @@ use serde_json::json;
 use shared::Urls;
 use shared::domain::money::Money;
 use shared::domain::takeback::Kind;
-use shared::domain::transaction::Status;
-use shared::domain::transaction::{Method, Transaction};
+use shared::domain::transaction::{Method, Status, Transaction};
 
 use super::{contact, invoice, location, small, user};
 use crate::output::kinds::*;

@@ -1,8 +1,5 @@
 //! The fields of a contact.
 
-use crate::input::readers::{Address, Amount, Figure, Flag, Text, id, money};
-use crate::input::readers::{COUNTRY, LANGUAGE, Phone};
-use crate::{Call, Errors, input};
 use shared::access::Staff;
 use shared::accounts::contacts::contact_with_key;
 use shared::domain::contact::ContactDetails;
@@ -10,6 +7,11 @@ use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, LocationId};
 use shared::domain::language::Language;
 use shared::domain::refusal::Refusal;
+
+use crate::input::readers::{
+    Address, Amount, COUNTRY, Figure, Flag, LANGUAGE, Phone, Text, id, money,
+};
+use crate::{Call, Errors, input};
 
 input! {
     pub struct ContactFields in "contact" {

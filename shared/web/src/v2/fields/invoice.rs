@@ -1,23 +1,11 @@
 //! The fields of a quick invoice, and their translation into the core's form.
 
-use super::item_list::{self, ItemList};
-use super::lines::{self, AdjustmentFields, LineFields};
-use crate::input::Mode;
-use crate::input::readers::{
-    Address, Addresses, Amount, CURRENCY, DAY, Digits, Figure, Flag, List, TAGS, Text, Whole, id,
-    money,
-};
-use crate::input::readers::{COUNTRY, LANGUAGE, Object, PERCENTAGE, Separated};
-use crate::v2::invoice::no_maximum;
-use crate::v2::{check_location, contact_ref};
-use crate::{Errors, Json, input};
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 use shared::Given;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, FileId, LocationId, ProductId};
-use shared::domain::invoice::Details;
-use shared::domain::invoice::Invoice;
+use shared::domain::invoice::{Details, Invoice};
 use shared::domain::items::Items;
 use shared::domain::language::Language;
 use shared::domain::limits;
@@ -25,8 +13,18 @@ use shared::domain::location::Location;
 use shared::domain::money::Currency;
 use shared::domain::party::Party;
 use shared::files::{Incoming, Source};
-use shared::invoices::CreateInvoice;
-use shared::invoices::InvoiceForm;
+use shared::invoices::{CreateInvoice, InvoiceForm};
+
+use super::item_list::{self, ItemList};
+use super::lines::{self, AdjustmentFields, LineFields};
+use crate::input::Mode;
+use crate::input::readers::{
+    Address, Addresses, Amount, COUNTRY, CURRENCY, DAY, Digits, Figure, Flag, LANGUAGE, List,
+    Object, PERCENTAGE, Separated, TAGS, Text, Whole, id, money,
+};
+use crate::v2::invoice::no_maximum;
+use crate::v2::{check_location, contact_ref};
+use crate::{Errors, Json, input};
 
 input! {
     pub struct InvoiceFields in "quickinvoice" {

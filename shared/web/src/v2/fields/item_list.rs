@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
+use serde_json::{Value, json};
+use shared::domain::items::{Items, Line};
+use shared::domain::money::Currency;
+use shared::domain::{amount_text, limits};
+
 use crate::input::Reader;
 use crate::input::readers::{Amount, exact, has_control};
 use crate::{Errors, Json};
-use serde_json::{Value, json};
-use shared::domain::amount_text;
-use shared::domain::items::{Items, Line};
-use shared::domain::limits;
-use shared::domain::money::Currency;
 
 /// Characters in the list, written as JSON without spaces.
 const MOST_CHARS: usize = 4_000;

@@ -1,14 +1,15 @@
 //! The fields of a location.
 
-use crate::input;
-use crate::input::readers::{Address, Text, ZONE};
-use crate::input::readers::{COUNTRY, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone};
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::language::Language;
-use shared::domain::location::Location;
-use shared::domain::location::PaperSize;
+use shared::domain::location::{Location, PaperSize};
 use shared::domain::numbering::NumberFormat;
+
+use crate::input;
+use crate::input::readers::{
+    Address, COUNTRY, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone, Text, ZONE,
+};
 
 input! {
     pub struct LocationFields in "location" {

@@ -1,8 +1,5 @@
 //! The fields of a location's settings and templates.
 
-use super::invoice::REMINDER_DAYS;
-use crate::input;
-use crate::input::readers::{COLOUR, Flag, TIME_OF_DAY, Text, Whole};
 use jiff::civil::Time;
 use shared::Given;
 use shared::domain::brand::{Brand, Colour};
@@ -10,6 +7,10 @@ use shared::domain::limits::{TEMPLATE_BODY_CHARS, TEMPLATE_SUBJECT_CHARS};
 use shared::domain::location::{DEFAULT_REMINDER_TIME, Location};
 use shared::domain::template::{MailKind, Part};
 use shared::mail::TemplateEdit;
+
+use super::invoice::REMINDER_DAYS;
+use crate::input;
+use crate::input::readers::{COLOUR, Flag, TIME_OF_DAY, Text, Whole};
 
 pub const SUBJECT: Text = Text(1, TEMPLATE_SUBJECT_CHARS);
 pub const BODY: Text = Text(1, TEMPLATE_BODY_CHARS);

@@ -1,12 +1,13 @@
 //! The fields of a user.
 
-use crate::input;
-use crate::input::readers::{API_KEY, Address, Flag, OneOf, Text, ZONE, id};
-use crate::v2::user::{ROLES, role_name, user_type};
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::ids::LocationId;
 use shared::domain::user::{Role, User};
+
+use crate::input;
+use crate::input::readers::{API_KEY, Address, Flag, OneOf, Text, ZONE, id};
+use crate::v2::user::{ROLES, role_name, user_type};
 
 input! {
     pub struct UserFields in "user" {

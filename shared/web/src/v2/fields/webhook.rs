@@ -1,10 +1,11 @@
 //! The fields of a webhook.
 
-use crate::input;
-use crate::input::readers::{Flag, List, OneOf, Text, id};
 use shared::domain::ids::LocationId;
 use shared::domain::invoice::Milestone;
 use shared::hooks::webhooks::{EVENTS, Webhook, event_name};
+
+use crate::input;
+use crate::input::readers::{Flag, List, OneOf, Text, id};
 
 input! {
     pub struct WebhookFields in "webhook" {
