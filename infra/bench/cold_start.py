@@ -22,7 +22,8 @@ RUNS = 21
 STORED = json.loads(FIXTURE.with_suffix(".json").read_text())
 LINES = zipfile.ZipFile(FIXTURE.with_suffix(".zip")).read("items.jsonl").splitlines()
 ITEMS = {(item["partition"], item["sort"]): item for item in map(json.loads, LINES)}
-events: queue.Queue[bytes] = queue.Queue()
+# Each start has a port of its own, so that a late poll of the last process cannot take its event.
+events: dict[str, bytes] = {}
 answers: queue.Queue[tuple[float, bytes]] = queue.Queue()
 
 
@@ -44,9 +45,9 @@ class Stub(BaseHTTPRequestHandler):
         self.wfile.write(head.encode() + body)
 
     def do_GET(self) -> None:
-        try:
-            self.answer(events.get_nowait())
-        except queue.Empty:
+        if event := events.pop(self.headers["host"], None):
+            self.answer(event)
+        else:
             self.rfile.read(1)
 
     def do_POST(self) -> None:
@@ -70,7 +71,7 @@ def serve(tls: ssl.SSLContext | None) -> str:
     server = Server(("127.0.0.1", 0), Stub)
     if tls:
         server.socket = tls.wrap_socket(server.socket, server_side=True)
-    threading.Thread(target=server.serve_forever, daemon=True).start()
+    threading.Thread(target=server.serve_forever, args=[3600], daemon=True).start()
     return f"127.0.0.1:{server.server_port}"
 
 
@@ -101,7 +102,9 @@ def request(path: str, invoice: str) -> dict[str, Any]:
 
 def start(command: list[str], event: dict[str, Any], env: dict[str, str]) -> tuple[float, int]:
     """Milliseconds to the answer, and the peak of resident memory in kB."""
-    events.put(json.dumps(event).encode())
+    runtime = serve(None)
+    events[runtime] = json.dumps(event).encode()
+    env = env | {"AWS_LAMBDA_RUNTIME_API": runtime}
     began = time.perf_counter()
     with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as process:
         try:
@@ -113,7 +116,7 @@ def start(command: list[str], event: dict[str, Any], env: dict[str, str]) -> tup
     return (ended - began) * 1000, int(status.split("VmHWM:")[1].split()[0])
 
 
-def main(binaries: str, cache: str, folder: Path) -> None:
+def main(lambdas: str, cache: str, folder: Path) -> None:
     env = {
         "PATH": os.environ["PATH"],
         "AWS_ACCESS_KEY_ID": "dummy",
@@ -122,7 +125,6 @@ def main(binaries: str, cache: str, folder: Path) -> None:
         "AWS_DEFAULT_REGION": "us-east-1",
         "AWS_EC2_METADATA_DISABLED": "true",
         "AWS_ENDPOINT_URL": f"https://{serve(certificates(folder))}",
-        "AWS_LAMBDA_RUNTIME_API": serve(None),
         "AWS_LAMBDA_FUNCTION_NAME": "bench",
         "AWS_LAMBDA_FUNCTION_MEMORY_SIZE": "256",
         "AWS_LAMBDA_FUNCTION_VERSION": "1",
@@ -139,8 +141,8 @@ def main(binaries: str, cache: str, folder: Path) -> None:
     }
     invoice, peers = STORED["plain_invoice"], ROOT / "infra/bench/peers"
     functions = {
-        "invoices": ([f"{binaries}/invoices"], request(f"/v2/quickinvoices/{invoice}", invoice)),
-        "pay": ([f"{binaries}/pay"], request("/quickinvoice", invoice)),
+        "invoices": ([f"{lambdas}/invoices/bootstrap"], request(f"/v2/quickinvoices/{invoice}", invoice)),
+        "pay": ([f"{lambdas}/pay/bootstrap"], request("/quickinvoice", invoice)),
         "Node": (["node", f"{peers}/handler.cjs"], {"key": f"invoice#{invoice}"}),
         "Python": ([sys.executable, f"{peers}/handler.py"], {"key": f"invoice#{invoice}"}),
     }
