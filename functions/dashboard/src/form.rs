@@ -211,3 +211,13 @@ impl Render for Control {
 pub fn save() -> Markup {
     html! { p.buttons { button.primary { "Save" } } }
 }
+
+/// Leaves out the API's name for a row's field: `Line 2, unit_price: …` becomes `Line 2: …`.
+pub fn without_field_name(message: &str) -> String {
+    let shorter = || {
+        let (head, problem) = message.split_once(": ")?;
+        let (row, _) = head.split_once(", ")?;
+        matches!(row.split_once(' ')?.0, "Line" | "Adjustment").then(|| format!("{row}: {problem}"))
+    };
+    shorter().unwrap_or_else(|| message.into())
+}

@@ -8,6 +8,7 @@ use web::Answer;
 use web::page::Page;
 
 use crate::desk::Desk;
+use crate::form::without_field_name;
 
 pub const STYLE: &str = include_str!("dashboard.css");
 
@@ -81,7 +82,7 @@ impl Desk {
                 @if !self.errors.is_empty() {
                     div.alert role="alert" {
                         p { strong { "Nothing was saved." } }
-                        ul { @for (_, message) in self.errors.iter() { li { (message) } } }
+                        ul { @for (_, message) in self.errors.iter() { li { (without_field_name(message)) } } }
                         @if !self.files.is_empty() { p { "Choose the file again too." } }
                     }
                 } @else if let Some(text) = self.query.get("done").and_then(Done::text) {

@@ -344,6 +344,7 @@ async fn the_editor_asks_about_a_doubtful_price_and_a_discount_at_another_rate()
             .await
     };
     save("1.200", "7").await.is(422).says("Write 1200 or 1.2000");
+    save("much", "7").await.is(422).says("<li>Line 1: Unit Price ");
     save("1200", "19").await.is(422).says("no line has");
     save("1200", "7").await.is(303);
     assert_eq!(column(&shop.list("quickinvoices").await, "amount_due"), ["1070.00"]);

@@ -2,6 +2,9 @@
 
 use duebook::embedded::Fault;
 use futures_util::future::join_all;
+use shared::Error;
+use shared::access::authenticate;
+use shared::accounts::contacts::create_contact;
 
 use crate::support::*;
 
@@ -132,4 +135,26 @@ async fn a_reminder_first_asks_the_gateway_about_an_open_attempt() {
     world.sabotage(|_, _| None);
     world.jump("2031-05-17T13:00:00Z").await;
     assert_eq!(bill.mail_kinds().await, ["invoice", "receipt"]);
+}
+
+#[tokio::test]
+async fn a_failed_part_of_a_transaction_stores_nothing_when_the_rest_carries_on() {
+    let (world, shop) = World::open().await;
+    let app = &world.server.worker().app;
+    let [user, key, developer] =
+        ["user_id", "user_api_key", "developer_id"].map(|name| text(&shop.keys[name]));
+    let staff = authenticate(app, &user, &key, &developer).await.unwrap().permit().unwrap();
+    let add = async |name: &str| create_contact(app, &staff, &|it| it.set_name(name), false).await;
+    let refused = || async {
+        add("Refused Doe").await?;
+        Err::<(), _>(Error::NotFound("Thing"))
+    };
+    let whole = || async {
+        add("Before Doe").await?;
+        assert!(app.store.atomically(refused).await.is_err());
+        add("After Doe").await
+    };
+    app.store.atomically(whole).await.unwrap();
+    let contacts = shop.list("contacts?sort=first_name").await;
+    assert_eq!(column(&contacts, "first_name"), ["After", "Before"]);
 }

@@ -15,6 +15,7 @@ use web::summary::summary;
 use web::{Answer, Errors};
 
 use super::{Editor, lines};
+use crate::form::without_field_name;
 
 /// Customers in the list to choose from. Any other is reached from its own page.
 const CUSTOMERS: usize = 1_000;
@@ -147,10 +148,10 @@ impl Editor<'_> {
         let customer = Some(self.form.value("new_customer"))
             .filter(|name| !name.is_empty())
             .or(details.buyer(contact).name);
-        let wrong: Vec<&str> = errors
+        let wrong: Vec<String> = errors
             .iter()
             .filter(|it| it.0 == "adjustments" || it.1.starts_with("Line "))
-            .map(|it| it.1)
+            .map(|it| without_field_name(it.1))
             .collect();
         html! {
             p.muted { bdi { (location.name) } @if let Some(name) = customer { " → " bdi { (name) } } }
