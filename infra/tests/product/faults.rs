@@ -146,15 +146,15 @@ async fn a_failed_part_of_a_transaction_stores_nothing_when_the_rest_carries_on(
     let staff = authenticate(app, &user, &key, &developer).await.unwrap().permit().unwrap();
     let add = async |name: &str| create_contact(app, &staff, &|it| it.set_name(name), false).await;
     let refused = || async {
-        add("Refused Doe").await?;
+        add("Refused").await?;
         Err::<(), _>(Error::NotFound("Thing"))
     };
     let whole = || async {
-        add("Before Doe").await?;
+        add("Before").await?;
         assert!(app.store.atomically(refused).await.is_err());
-        add("After Doe").await
+        add("After").await
     };
     app.store.atomically(whole).await.unwrap();
-    let contacts = shop.list("contacts?sort=first_name").await;
-    assert_eq!(column(&contacts, "first_name"), ["After", "Before"]);
+    let contacts = shop.list("contacts?sort=last_name").await;
+    assert_eq!(column(&contacts, "last_name"), ["After", "Before"]);
 }
