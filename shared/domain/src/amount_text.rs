@@ -22,7 +22,10 @@ pub fn plain(text: &str) -> Option<Decimal> {
         None => (text, 0),
     };
     let digits = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
-    if digits.len() > 60 || !digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+    if digits.len() > 60 {
+        return None;
+    }
+    if !digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
         return None;
     }
     let value = Decimal::from_str_exact(mantissa).ok()?;
@@ -40,11 +43,11 @@ pub fn typed(text: &str, currency: Currency) -> Result<Decimal, AmountTextError>
         None => ("", text.as_str()),
     };
     let number = without_currency(unsigned, currency);
-    let (whole, fraction) =
-        split_at_decimal_mark(number, currency, unsigned.starts_with(['$', '£']))?;
+    let written_in_english = unsigned.starts_with(['$', '£']);
+    let (whole, fraction) = split_at_decimal_mark(number, currency, written_in_english)?;
     let whole = without_grouping(whole).ok_or(AmountTextError::Unreadable)?;
-    let digits = || whole.bytes().chain(fraction.bytes());
-    if digits().next().is_none() || !digits().all(|byte| byte.is_ascii_digit()) {
+    let digits = format!("{whole}{fraction}");
+    if digits.is_empty() || !is_all_digits(&digits) {
         return Err(AmountTextError::Unreadable);
     }
     let point = if fraction.is_empty() { "" } else { "." };
@@ -78,38 +81,49 @@ impl Figure {
     }
 }
 
-fn without_currency(text: &str, currency: Currency) -> &str {
-    let dollar = currency.sign().filter(|sign| sign.ends_with('$')).map(|_| "$");
-    [Some(currency.code()), currency.sign(), dollar]
-        .into_iter()
-        .flatten()
-        .fold(text, |text, mark| {
-            text.strip_prefix(mark).or(text.strip_suffix(mark)).unwrap_or(text).trim()
-        })
+fn is_all_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// `english` is for an amount that starts with a sign as only English writes it.
+fn without_currency(mut text: &str, currency: Currency) -> &str {
+    let dollar = currency.sign().filter(|sign| sign.ends_with('$')).map(|_| "$");
+    for mark in [Some(currency.code()), currency.sign(), dollar].into_iter().flatten() {
+        text = text.strip_prefix(mark).or(text.strip_suffix(mark)).unwrap_or(text).trim();
+    }
+    text
+}
+
+/// Whether a mark between these two parts could be a thousands separator, as in `1,234`.
+fn could_be_thousands(before: &str, after: &str) -> bool {
+    let is_first_group = (1..=3).contains(&before.len()) && !before.starts_with('0');
+    let is_last_group = after.len() == 3;
+    is_first_group && is_last_group && is_all_digits(before) && is_all_digits(after)
+}
+
+/// Returns the whole part and the fraction. `written_in_english` says that the amount starts with
+/// `$` or `£`, which other languages put after the number.
 fn split_at_decimal_mark(
     text: &str,
     currency: Currency,
-    english: bool,
+    written_in_english: bool,
 ) -> Result<(&str, &str), AmountTextError> {
     let Some(at) = text.rfind(['.', ',']) else { return Ok((text, "")) };
-    let (whole, mark, fraction) = (&text[..at], &text[at..=at], &text[at + 1..]);
+    let whole = &text[..at];
+    let mark = &text[at..=at];
+    let fraction = &text[at + 1..];
     if whole.contains(mark) {
         return Ok((text, ""));
     }
-    let could_group = fraction.len() == 3
-        && (1..=3).contains(&whole.len())
-        && !whole.starts_with('0')
-        && (whole.to_owned() + fraction).bytes().all(|byte| byte.is_ascii_digit());
+    if !could_be_thousands(whole, fraction) {
+        return Ok((whole, fraction));
+    }
     // Our pages print a decimal point and group with commas. Where the currency's decimals agree
     // with that reading, the payer has copied what they saw.
-    match (could_group, mark, currency.decimals()) {
-        (false, ..) | (true, ".", 3..) => Ok((whole, fraction)),
-        (true, ",", 0) => Ok((text, "")),
-        (true, ",", 2) if english => Ok((text, "")),
-        (true, ..) => Err(AmountTextError::Ambiguous),
+    match (mark, currency.decimals()) {
+        (".", 3..) => Ok((whole, fraction)),
+        (",", 0) => Ok((text, "")),
+        (",", 2) if written_in_english => Ok((text, "")),
+        _ => Err(AmountTextError::Ambiguous),
     }
 }
 

@@ -16,7 +16,7 @@ pub struct Brand {
 
 impl Brand {
     pub fn colour(&self) -> Colour {
-        self.colour.unwrap_or(Colour([0x1f, 0x3a, 0x5f]))
+        self.colour.unwrap_or(Colour::DEFAULT_NAVY)
     }
 }
 
@@ -31,6 +31,10 @@ pub struct Logo {
 pub struct Colour([u8; 3]);
 
 impl Colour {
+    const BLACK: Self = Self([0; 3]);
+    const WHITE: Self = Self([255; 3]);
+    const DEFAULT_NAVY: Self = Self([0x1f, 0x3a, 0x5f]);
+
     /// Three or six hex digits, with or without `#`.
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.trim();
@@ -45,13 +49,14 @@ impl Colour {
 
     /// Black or white, whichever reads better on this colour. By WCAG's measure of luminance, the
     /// better of the two always has a contrast of at least 4.5.
-    #[expect(clippy::float_arithmetic, reason = "light, not money")]
+    #[expect(clippy::float_arithmetic, reason = "luminance is not an amount of money")]
     pub fn ink(self) -> Self {
         let [r, g, b] = self.0.map(|channel| match f32::from(channel) / 255.0 {
             dark @ ..=0.04045 => dark / 12.92,
             light => ((light + 0.055) / 1.055).powf(2.4),
         });
-        Self([if 0.2126 * r + 0.7152 * g + 0.0722 * b > 0.179 { 0 } else { 255 }; 3])
+        let luminance = 0.2126 * r + 0.7152 * g + 0.0722 * b;
+        if luminance > 0.179 { Self::BLACK } else { Self::WHITE }
     }
 }
 

@@ -27,8 +27,8 @@ impl Zone {
         self.local(at).date()
     }
 
-    /// When clocks here show that time. One that the clocks skip falls just after the gap, and one
-    /// that they repeat is the first of the two.
+    /// The instant at which clocks in this zone show that time. A time that the clocks skip falls
+    /// just after the gap. A time that they repeat is the first of the two.
     pub fn moment(&self, local: DateTime) -> Timestamp {
         let end = if local.year() < 0 { Timestamp::MIN } else { Timestamp::MAX };
         self.0.to_timestamp(local).unwrap_or(end)
@@ -66,8 +66,8 @@ pub fn days_between(from: Date, to: Date) -> i32 {
     (to - from).get_days()
 }
 
-/// A value that changes over time: at most one entry for each day, in order. A list of invoices
-/// holds three of these for each, so it is a vector and not a tree.
+/// A value that changes over time: at most one entry for each day, in order. It is a vector and
+/// not a tree to save memory, because a list of invoices holds three of these for each invoice.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Dated<T>(Vec<(Date, T)>);
@@ -83,7 +83,8 @@ impl<T: Copy + Default> Dated<T> {
 
     /// The entries up to and including that day.
     pub fn until(&self, day: Date) -> impl DoubleEndedIterator<Item = (Date, T)> {
-        self.0[..self.0.partition_point(|(on, _)| *on <= day)].iter().copied()
+        let end = self.0.partition_point(|(on, _)| *on <= day);
+        self.0[..end].iter().copied()
     }
 
     /// The value in force at the end of that day.

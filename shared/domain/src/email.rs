@@ -33,13 +33,7 @@ impl Email {
             return Err(EmailError::NotAscii);
         }
         let domain = idna::domain_to_ascii_strict(domain).map_err(|_| EmailError::Malformed)?;
-        let atom = |atom: &str| {
-            !atom.is_empty()
-                && atom
-                    .chars()
-                    .all(|c| c.is_ascii_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(c))
-        };
-        if local.len() > 64 || !local.split('.').all(atom) || !domain.contains('.') {
+        if !is_valid_local_part(local) || !domain.contains('.') {
             return Err(EmailError::Malformed);
         }
         Ok(Self(format!("{local}@{domain}")))
@@ -53,6 +47,13 @@ impl Email {
     pub fn folded(&self) -> String {
         self.0.to_ascii_lowercase()
     }
+}
+
+/// A dot-atom of RFC 5322, within the length that SMTP allows.
+fn is_valid_local_part(local: &str) -> bool {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(c);
+    let is_atom = |atom: &str| !atom.is_empty() && atom.chars().all(is_allowed);
+    local.len() <= 64 && local.split('.').all(is_atom)
 }
 
 impl fmt::Display for Email {

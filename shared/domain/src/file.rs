@@ -23,7 +23,7 @@ pub struct File {
 #[serde(transparent)]
 pub struct FileName(String);
 
-/// Endings of programs and scripts, for which SES refuses the whole message.
+/// Extensions of programs and scripts, for which SES refuses the whole message.
 const UNMAILABLE: &str = "ade adp app asp bas bat cer chm cmd com cpl crt csh der exe fxp gadget \
     hlp hta inf ins isp its js jse ksh lib lnk mad maf mag mam maq mar mas mat mau mav maw mda mdb \
     mde mdt mdw mdz msc msh msh1 msh2 mshxml msh1xml msh2xml msi msp mst ops pcd pif plg prf prg \
@@ -32,12 +32,13 @@ const UNMAILABLE: &str = "ade adp app asp bas bat cer chm cmd com cpl crt csh de
 
 impl FileName {
     pub fn parse(given: &str) -> Result<Self, Refusal> {
-        let hidden = |c: char| {
-            c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-        };
-        let name = given.rsplit(['/', '\\']).next().unwrap_or_default().replace(hidden, "");
-        let name = name.trim();
-        if name.trim_matches('.').is_empty() || name.chars().count() > limits::FILE_NAME_CHARS {
+        let without_folders = given.rsplit(['/', '\\']).next().unwrap_or_default();
+        let visible = without_folders.replace(is_hidden_character, "");
+        let name = visible.trim();
+        if name.trim_matches('.').is_empty() {
+            return Err(Refusal::FileName);
+        }
+        if name.chars().count() > limits::FILE_NAME_CHARS {
             return Err(Refusal::FileName);
         }
         Ok(Self(name.to_owned()))
@@ -53,8 +54,14 @@ impl FileName {
     }
 
     pub fn can_be_mailed(&self) -> bool {
-        self.extension().is_none_or(|ending| !UNMAILABLE.split(' ').any(|each| each == ending))
+        let Some(extension) = self.extension() else { return true };
+        !UNMAILABLE.split(' ').any(|refused| refused == extension)
     }
+}
+
+/// A control character, or a mark that changes the direction of the text.
+fn is_hidden_character(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 pub fn check_size(bytes: usize) -> Result<(), Refusal> {

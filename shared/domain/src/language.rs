@@ -31,13 +31,18 @@ impl Language {
     pub const ALL: [Self; 4] = [Self::English, Self::Spanish, Self::French, Self::German];
 
     pub fn code(self) -> &'static str {
-        ["en", "es", "fr", "de"][self as usize]
+        match self {
+            Self::English => "en",
+            Self::Spanish => "es",
+            Self::French => "fr",
+            Self::German => "de",
+        }
     }
 
     /// Also with a region, as in `de-AT` or `fr_CA`.
     pub fn named(tag: &str) -> Option<Self> {
         let code = tag.split(['-', '_']).next()?;
-        Self::ALL.into_iter().find(|it| it.code().eq_ignore_ascii_case(code))
+        Self::ALL.into_iter().find(|language| language.code().eq_ignore_ascii_case(code))
     }
 
     fn messages(self) -> &'static Messages {
@@ -53,23 +58,23 @@ impl Language {
         })
     }
 
-    /// What only merchants read is in English alone. An unknown key gives empty text.
+    /// Messages for merchants exist only in English. An unknown key gives empty text.
     pub fn text(self, key: &str) -> &'static str {
         let found = self.messages().get(key).or_else(|| Self::English.messages().get(key));
         debug_assert!(found.is_some(), "no message has the key {key}");
         found.copied().unwrap_or_default()
     }
 
-    /// Values are never searched for more places to fill.
+    /// The message with its `{0}`, `{1}` filled in. Braces inside a value stay as they are.
     pub fn say(self, key: &str, values: &[&dyn Display]) -> String {
         let mut parts = self.text(key).split('{');
-        let mut said = parts.next().unwrap_or_default().to_owned();
+        let mut message = parts.next().unwrap_or_default().to_owned();
         for (place, rest) in parts.filter_map(|part| part.split_once('}')) {
             let value = place.parse().ok().and_then(|place: usize| values.get(place));
-            said.extend(value.map(ToString::to_string));
-            said.push_str(rest);
+            message.extend(value.map(ToString::to_string));
+            message.push_str(rest);
         }
-        said
+        message
     }
 
     pub fn date(self, day: Date) -> String {
@@ -92,7 +97,8 @@ impl Language {
             written.push(digit);
         }
         if !fraction.is_empty() {
-            written = written + self.text("decimal_mark") + fraction;
+            written.push_str(self.text("decimal_mark"));
+            written.push_str(fraction);
         }
         written
     }
@@ -107,12 +113,13 @@ impl Language {
 
     /// With the currency's decimals, or with more if the price has them.
     pub fn price(self, value: Decimal, currency: Currency) -> String {
-        let mut size = value.abs().normalize();
-        size.rescale(size.scale().max(currency.decimals()));
-        let (minus, size) = (if value < Decimal::ZERO { "-" } else { "" }, self.number(size));
+        let mut magnitude = value.abs().normalize();
+        magnitude.rescale(magnitude.scale().max(currency.decimals()));
+        let minus = if value < Decimal::ZERO { "-" } else { "" };
+        let digits = self.number(magnitude);
         match currency.sign() {
-            Some(sign) => self.say("amount_with_sign", &[&minus, &size, &sign]),
-            None => self.say("amount_with_code", &[&minus, &size, &currency]),
+            Some(sign) => self.say("amount_with_sign", &[&minus, &digits, &sign]),
+            None => self.say("amount_with_code", &[&minus, &digits, &currency]),
         }
     }
 }
@@ -132,13 +139,13 @@ mod tests {
         let places = |language: Language| -> BTreeMap<_, _> {
             let for_payers =
                 language.messages().iter().filter(|(key, _)| !key.starts_with("merchant."));
-            let of = |text: &'static str| {
-                let mut found: Vec<_> =
-                    text.split('{').filter_map(|it| it.split_once('}')).map(|it| it.0).collect();
+            let places_in = |text: &'static str| {
+                let parts = text.split('{').filter_map(|part| part.split_once('}'));
+                let mut found: Vec<_> = parts.map(|(place, _)| place).collect();
                 found.sort_unstable();
                 found
             };
-            for_payers.map(|(key, text)| (*key, of(text))).collect()
+            for_payers.map(|(key, text)| (*key, places_in(text))).collect()
         };
         for language in Language::ALL {
             assert_eq!(places(language), places(English), "{language:?}");
@@ -148,8 +155,9 @@ mod tests {
     #[test]
     fn dates_and_amounts_take_each_languages_form() {
         let sum = currency("EUR").of(Money(-123_456_750));
-        let written =
-            Language::ALL.map(|it| format!("{}|{}", it.date(date(2031, 3, 1)), it.amount(sum)));
+        let written = Language::ALL.map(|language| {
+            format!("{}|{}", language.date(date(2031, 3, 1)), language.amount(sum))
+        });
         let expected = [
             "March 1, 2031|-€1,234,567.50",
             "1 de marzo de 2031|-1.234.567,50\u{a0}€",

@@ -30,13 +30,11 @@ impl Default for ReminderPlan {
 impl ReminderPlan {
     /// Days from the due date, earliest first.
     pub fn steps(&self) -> Vec<i16> {
-        let days = |days: Option<u8>| days.filter(|&days| days > 0).map(i16::from);
-        let three = [
-            days(self.days_before).map(|days| -days),
-            self.on_due_date.then_some(0),
-            days(self.days_after),
-        ];
-        let mut steps: Vec<i16> = three.into_iter().flatten().chain(self.more.clone()).collect();
+        let enabled = |days: Option<u8>| days.filter(|&days| days > 0).map(i16::from);
+        let mut steps = self.more.clone();
+        steps.extend(enabled(self.days_before).map(|days| -days));
+        steps.extend(self.on_due_date.then_some(0));
+        steps.extend(enabled(self.days_after));
         steps.sort_unstable();
         steps.dedup();
         steps
@@ -47,7 +45,7 @@ impl ReminderPlan {
 #[skip_serializing_none]
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ReminderCursor {
-    /// An invoice heeds only its latest set, so an edit never has to cancel a job.
+    /// Only an invoice's latest set is sent, so an edit never has to cancel a job.
     pub set: u32,
     /// Steps that fall before this instant are never sent.
     pub since: Timestamp,
@@ -77,11 +75,13 @@ impl ReminderCursor {
         let (passed, ahead): (Vec<i16>, Vec<i16>) = plan
             .steps()
             .into_iter()
-            .filter(|&step| Some(step) > self.done && moment(step) > self.since)
+            .filter(|&step| Some(step) > self.done)
+            .filter(|&step| moment(step) > self.since)
             .partition(|&step| moment(step) <= now);
         let send = passed.last().copied();
         let cursor = Self { done: send.or(self.done), ..self.clone() };
-        ReminderTurn { send, next: ahead.first().map(|&step| (moment(step), cursor)) }
+        let next = ahead.first().map(|&step| (moment(step), cursor));
+        ReminderTurn { send, next }
     }
 }
 
@@ -98,7 +98,8 @@ mod tests {
 
     #[test]
     fn an_outage_sends_only_the_latest_and_a_passed_moment_is_skipped() {
-        let (plan, due) = (ReminderPlan::default(), date(2031, 5, 20));
+        let plan = ReminderPlan::default();
+        let due = date(2031, 5, 20);
         let turn =
             cursor("2031-05-01T00:00Z").turn(&plan, due, &location(), at("2031-05-21T00:00Z"));
         assert_eq!(turn.send, Some(0));

@@ -18,13 +18,19 @@ pub enum Strike {
     Complaint,
 }
 
+/// A location is paused when its strikes reach both of these.
+struct Threshold {
+    min_strikes: usize,
+    /// The share of the location's mail, as one in so many.
+    one_in: usize,
+}
+
 impl Strike {
-    /// The fewest that can pause a location, and the share of its mail that they must reach, as one
-    /// in so many: 4% of bounces and 0.08% of complaints.
-    fn bounds(self) -> (usize, usize) {
+    /// The shares are 4% for bounces and 0.08% for complaints.
+    fn threshold(self) -> Threshold {
         match self {
-            Self::HardBounce => (10, 25),
-            Self::Complaint => (3, 1_250),
+            Self::HardBounce => Threshold { min_strikes: 10, one_in: 25 },
+            Self::Complaint => Threshold { min_strikes: 3, one_in: 1_250 },
         }
     }
 }
@@ -44,12 +50,13 @@ impl Reputation {
     }
 
     /// Returns whether the location's mail must be counted now. Counting reads a week of its log, so
-    /// it is asked for only when today's last count could not excuse the strikes.
+    /// it is asked for only when today's last count is too low for this many strikes.
     pub fn strike(&mut self, strike: Strike, today: Date) -> bool {
         self.days.retain(|day, _| *day >= Self::first_day(today));
         *self.days.entry(today).or_default().entry(strike).or_default() += 1;
-        let known = self.counted.filter(|(day, _)| *day == today).map_or(0, |(_, sent)| sent);
-        self.paused.is_none() && self.too_many(known)
+        let counted_today = self.counted.filter(|(day, _)| *day == today);
+        let sent = counted_today.map_or(0, |(_, sent)| sent);
+        self.paused.is_none() && self.too_many(sent)
     }
 
     /// `sent` is the mail since [`Reputation::first_day`].
@@ -62,9 +69,9 @@ impl Reputation {
 
     fn too_many(&self, sent: usize) -> bool {
         [Strike::HardBounce, Strike::Complaint].into_iter().any(|strike| {
-            let (fewest, one_in) = strike.bounds();
+            let threshold = strike.threshold();
             let strikes: usize = self.days.values().filter_map(|day| day.get(&strike)).sum();
-            strikes >= fewest && strikes * one_in >= sent
+            strikes >= threshold.min_strikes && strikes * threshold.one_in >= sent
         })
     }
 }
@@ -77,7 +84,8 @@ mod tests {
 
     #[test]
     fn bounces_pause_only_when_they_are_many_and_a_large_share() {
-        let (mut reputation, today) = (Reputation::default(), date(2031, 5, 20));
+        let mut reputation = Reputation::default();
+        let today = date(2031, 5, 20);
         let asked: Vec<bool> =
             (0..10).map(|_| reputation.strike(Strike::HardBounce, today)).collect();
         assert_eq!(asked.iter().position(|&asked| asked), Some(9));

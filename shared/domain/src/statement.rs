@@ -15,8 +15,8 @@ pub struct Ageing(pub [Money; 5]);
 
 impl Ageing {
     pub fn add(&mut self, account: &Account, day: Date) {
-        let late = account.due_dates.on(day).map_or(0, |due| days_between(due, day));
-        let bucket = [0, 30, 60, 90].into_iter().filter(|edge| late > *edge).count();
+        let days_late = account.due_dates.on(day).map_or(0, |due| days_between(due, day));
+        let bucket = [0, 30, 60, 90].into_iter().filter(|edge| days_late > *edge).count();
         self.0[bucket] += account.owed_on(day);
     }
 
@@ -82,17 +82,23 @@ pub fn movements(ledger: &[Entry], from: Date, to: Date) -> Vec<(Date, Movement,
     }
     let mut all = Vec::new();
     for (day, entries) in days {
-        let eve = add_days(day, -1);
-        let (counted, counts) = (account.counts.on(eve), account.counts.on(day));
-        if !counted && !counts {
+        let day_before = add_days(day, -1);
+        let counted_before = account.counts.on(day_before);
+        let counts_now = account.counts.on(day);
+        if !counted_before && !counts_now {
             continue;
         }
-        let carried = (!counted).then(|| (Movement::Invoice, account.balance_on(eve)));
-        let mut moved = Vec::from_iter(carried);
+        let mut moved = Vec::new();
+        if !counted_before {
+            moved.push((Movement::Invoice, account.balance_on(day_before)));
+        }
         moved.extend(entries.into_iter().map(|entry| (Movement::of(entry), entry.amount)));
+
+        // What the entries do not explain was either paid beyond the invoice or withdrawn with it.
         let listed: Money = moved.iter().map(|(_, amount)| *amount).sum();
-        let rest = account.owed_on(day) - account.owed_on(eve) - listed;
-        moved.push((if counts { Movement::Overpayment } else { Movement::Withdrawn }, rest));
+        let unexplained = account.owed_on(day) - account.owed_on(day_before) - listed;
+        let cause = if counts_now { Movement::Overpayment } else { Movement::Withdrawn };
+        moved.push((cause, unexplained));
         moved.retain(|(_, amount)| *amount != Money::ZERO);
         all.extend(moved.into_iter().map(|(movement, amount)| (day, movement, amount)));
     }

@@ -31,7 +31,7 @@ pub enum MailKind {
 }
 
 impl MailKind {
-    /// Those that a merchant can word.
+    /// The kinds whose templates a merchant can edit.
     pub const ALL: [Self; 13] = [
         Self::Invoice,
         Self::ReminderBefore,
@@ -92,7 +92,7 @@ impl MailKind {
         }
     }
 
-    /// What a merchant starts from.
+    /// The template that is used until the merchant edits it.
     pub fn default_template(self, part: Part, language: Language) -> &'static str {
         let reader = if self.is_for_merchant() { "merchant" } else { "mail" };
         let part = if part == Part::Subject { "subject" } else { "body" };
@@ -119,10 +119,21 @@ macro_rules! placeholders {
 }
 
 placeholders! {
-    Id "id", Title "title", Number "invoice_number", Total "amount_due",
-    Remaining "remaining_balance", DueDate "due_date", ExpireDate "expire_date", Email "email",
-    Note "note", Header "item_header", Footer "item_footer", PayUrl "pay_url",
-    LocationName "location_name", ContactName "contact_name", PaymentAmount "payment_amount",
+    Id "id",
+    Title "title",
+    Number "invoice_number",
+    Total "amount_due",
+    Remaining "remaining_balance",
+    DueDate "due_date",
+    ExpireDate "expire_date",
+    Email "email",
+    Note "note",
+    Header "item_header",
+    Footer "item_footer",
+    PayUrl "pay_url",
+    LocationName "location_name",
+    ContactName "contact_name",
+    PaymentAmount "payment_amount",
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -151,19 +162,20 @@ pub fn fill(
     if let Some(at) = template.find("{%") {
         return Err(TemplateError::Logic(line(at)));
     }
-    let (mut filled, mut rest) = (String::new(), template);
+    let mut filled = String::new();
+    let mut rest = template;
     while let Some((before, inside)) = rest.split_once("{{") {
-        let here = || line(template.len() - inside.len());
+        let current_line = || line(template.len() - inside.len());
         let (name, after) = inside
             .split_once("}}")
             .filter(|(name, _)| !name.contains("{{"))
-            .ok_or_else(|| TemplateError::Unclosed(here()))?;
+            .ok_or_else(|| TemplateError::Unclosed(current_line()))?;
         let (_, placeholder) = PLACEHOLDERS
             .iter()
             .find(|(known, _)| *known == name.trim())
             .ok_or_else(|| TemplateError::Unknown {
                 name: name.trim().chars().take(40).collect(),
-                line: here(),
+                line: current_line(),
             })?;
         filled.push_str(before);
         filled.push_str(&value(*placeholder));
@@ -198,12 +210,10 @@ mod tests {
     #[test]
     fn the_default_templates_are_sound() {
         for kind in MailKind::ALL {
-            assert_eq!(
-                [Part::Subject, Part::Body].map(|part| Language::ALL
-                    .into_iter()
-                    .try_for_each(|it| check(kind.default_template(part, it)))),
-                [Ok(()), Ok(())]
-            );
+            for language in Language::ALL {
+                assert_eq!(check(kind.default_template(Part::Subject, language)), Ok(()));
+                assert_eq!(check(kind.default_template(Part::Body, language)), Ok(()));
+            }
         }
     }
 }
