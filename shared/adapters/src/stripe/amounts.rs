@@ -6,7 +6,7 @@ const WHOLE_UNITS: [&str; 15] = [
     "BIF", "CLP", "DJF", "GNF", "JPY", "KMF", "KRW", "MGA", "PYG", "RWF", "VND", "VUV", "XAF",
     "XOF", "XPF",
 ];
-/// Eight digits.
+/// Stripe takes amounts of at most eight digits.
 const LARGEST: i64 = 99_999_999;
 
 /// `None` where Stripe documents a currency two ways, and for three decimals.
@@ -20,17 +20,16 @@ fn decimals(currency: Currency) -> Option<u32> {
 
 /// `None` if Stripe cannot express it exactly.
 pub fn to_stripe(amount: Amount) -> Option<i64> {
-    let (scaled, ours) = (
-        amount.money.0 * 10_i64.pow(decimals(amount.currency)?),
-        10_i64.pow(amount.currency.decimals()),
-    );
-    (scaled % ours == 0).then_some(scaled / ours)
+    let stripe_scale = 10_i64.pow(decimals(amount.currency)?);
+    let iso_scale = 10_i64.pow(amount.currency.decimals());
+    let scaled = amount.money.0 * stripe_scale;
+    (scaled % iso_scale == 0).then_some(scaled / iso_scale)
 }
 
 pub fn from_stripe(units: i64, currency: Currency) -> Option<Money> {
-    Some(Money(
-        units.checked_mul(10_i64.pow(currency.decimals()))? / 10_i64.pow(decimals(currency)?),
-    ))
+    let stripe_scale = 10_i64.pow(decimals(currency)?);
+    let iso_scale = 10_i64.pow(currency.decimals());
+    Some(Money(units.checked_mul(iso_scale)? / stripe_scale))
 }
 
 /// Stripe applies its minimum in the account's own currency, so it may still refuse a small amount.
@@ -43,7 +42,9 @@ pub fn range(currency: Currency) -> Option<(Money, Money)> {
         "MXN" => 1_000,
         _ => 1,
     };
-    Some((from_stripe(least, currency)?.max(Money(1)), from_stripe(LARGEST, currency)?))
+    let minimum = from_stripe(least, currency)?.max(Money(1));
+    let maximum = from_stripe(LARGEST, currency)?;
+    Some((minimum, maximum))
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use reqwest::{Client, RequestBuilder, header, redirect};
 use serde_json::Value;
 use shared::{Error, Result};
 
+use super::objects::{ErrorAnswer, Identified, ListPage, Object};
 use crate::causes;
 
 const VERSION: &str = "2026-12-16.endive";
@@ -51,87 +52,86 @@ impl Account {
     fn http(&self) -> Result<&Client> {
         let built = self.connection.http.get_or_init(|| {
             let builder = Client::builder().timeout(TIMEOUT).redirect(redirect::Policy::none());
-            let is_stand_in = self.connection.base.starts_with("http://");
-            let builder = if is_stand_in { builder.no_proxy().tls_certs_only([]) } else { builder };
+            let is_local_fake = self.connection.base.starts_with("http://");
+            let builder =
+                if is_local_fake { builder.no_proxy().tls_certs_only([]) } else { builder };
             builder.user_agent("duebook").build().map_err(|error| causes(&error))
         });
         built.as_ref().map_err(|error| Error::fault("calling Stripe", error))
     }
 
-    pub async fn get(&self, path: &str, query: &Form) -> Result<Result<Value, Refused>> {
-        self.send(self.http()?.get(format!(
-            "{}/v1/{path}?{}",
-            self.connection.base,
-            encoded(query)
-        )))
-        .await
+    pub async fn get<T: Object>(&self, path: &str, query: &Form) -> Result<Result<T, Refused>> {
+        let url = format!("{}/v1/{path}?{}", self.connection.base, encoded(query));
+        let answer = self.send(self.http()?.get(url)).await?;
+        Ok(answer.map(|json| T::read(&json)))
     }
 
-    /// Under the same key the same body must be sent.
-    pub async fn post(
+    /// A repeat with the same idempotency key must have the same body.
+    pub async fn post<T: Object>(
         &self,
         path: &str,
-        key: Option<String>,
+        idempotency_key: Option<String>,
         body: &Form,
-    ) -> Result<Result<Value, Refused>> {
-        let request = self.http()?.post(format!("{}/v1/{path}", self.connection.base));
-        let request =
-            key.into_iter().fold(request, |request, key| request.header("idempotency-key", key));
-        self.send(
-            request
-                .header(header::CONTENT_TYPE, "application/x-www-form-urlencoded")
-                .body(encoded(body)),
-        )
-        .await
+    ) -> Result<Result<T, Refused>> {
+        let url = format!("{}/v1/{path}", self.connection.base);
+        let mut request = self.http()?.post(url);
+        if let Some(key) = idempotency_key {
+            request = request.header("idempotency-key", key);
+        }
+        let request = request
+            .header(header::CONTENT_TYPE, "application/x-www-form-urlencoded")
+            .body(encoded(body));
+        let answer = self.send(request).await?;
+        Ok(answer.map(|json| T::read(&json)))
     }
 
     /// Every page of a list.
-    pub async fn list(&self, path: &str, filter: &Form) -> Result<Vec<Value>> {
+    pub async fn list<T: Object>(&self, path: &str, filter: &Form) -> Result<Vec<T>> {
         let mut all: Vec<Value> = Vec::new();
         loop {
             let mut query = [filter.clone(), form([("limit", &100)])].concat();
-            query.extend(
-                all.last()
-                    .and_then(|last| last["id"].as_str())
-                    .map(|id| ("starting_after".into(), id.into())),
-            );
-            let mut page = self.get(path, &query).await??;
-            let Value::Array(items) = page["data"].take() else {
-                return Err(Error::fault("Stripe", "a list has no data"));
-            };
-            let more = page["has_more"] == true && !items.is_empty();
+            if let Some(last_id) = all.last().and_then(|last| Identified::read(last).id) {
+                query.push(("starting_after".into(), last_id));
+            }
+            let page: ListPage = self.get(path, &query).await??;
+            let items = page.data.ok_or_else(|| Error::fault("Stripe", "a list has no data"))?;
+            let is_last_page = !page.has_more || items.is_empty();
             all.extend(items);
-            if !more {
-                return Ok(all);
+            if is_last_page {
+                return Ok(all.iter().map(T::read).collect());
             }
         }
     }
 
     async fn send(&self, request: RequestBuilder) -> Result<Result<Value, Refused>> {
-        let unknown =
+        let unknown_outcome =
             |error: reqwest::Error| Error::fault("calling Stripe", causes(&error.without_url()));
         let answer = request
             .bearer_auth(&self.secret_key)
             .header("stripe-version", VERSION)
             .send()
             .await
-            .map_err(unknown)?;
+            .map_err(unknown_outcome)?;
         let status = answer.status().as_u16();
-        let json: Value =
-            serde_json::from_slice(&answer.bytes().await.map_err(unknown)?).unwrap_or_default();
-        let said = |name: &str| json["error"][name].as_str().unwrap_or_default().to_owned();
-        // Stripe's own words for these two repeat a part of the key.
+        let body = answer.bytes().await.map_err(unknown_outcome)?;
+        let json: Value = serde_json::from_slice(&body).unwrap_or_default();
+        if status == 200 && json.is_object() {
+            return Ok(Ok(json));
+        }
+
+        let error = ErrorAnswer::read(&json).error;
+        // After an idempotency error, an earlier request with the same key may have taken effect.
+        let did_nothing = error.as_ref().is_some_and(|error| error.kind != "idempotency_error");
+        let error = error.unwrap_or_default();
+        // Stripe's own messages for these two repeat a part of the key.
         let message = match status {
             401 => "Stripe does not know this secret key".into(),
             403 => "this key lacks a permission that duebook needs".into(),
-            _ => said("message"),
+            _ => error.message.unwrap_or_default(),
         };
-        let refused = Refused { status, code: said("code"), message };
+        let refused = Refused { status, code: error.code, message };
         match status {
-            200 if json.is_object() => Ok(Ok(json)),
-            400..=404 if json["error"].is_object() && said("type") != "idempotency_error" => {
-                Ok(Err(refused))
-            }
+            400..=404 if did_nothing => Ok(Err(refused)),
             _ => Err(refused.into()),
         }
     }

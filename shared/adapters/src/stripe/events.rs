@@ -1,16 +1,17 @@
 //! Stripe's signed webhooks.
 
 use hmac::{Hmac, KeyInit, Mac};
-use serde_json::Value;
 use sha2::Sha256;
 use shared::domain::ids::Id;
 use shared::ports::Notice;
+
+use super::objects::Event;
 
 /// Seconds that a signature's time may be off, either way.
 const TOLERANCE: u64 = 300;
 
 /// The events that tell of a refund or a dispute.
-pub const TAKEBACKS: [&str; 8] = [
+pub const REVERSAL_EVENTS: [&str; 8] = [
     "refund.created",
     "refund.updated",
     "refund.failed",
@@ -25,27 +26,30 @@ pub fn is_signed(secret: &str, header: &str, body: &[u8], now: i64) -> bool {
     let items = |name: &'static str| {
         header.split(',').filter_map(move |item| item.trim().strip_prefix(name))
     };
-    let time = items("t=")
-        .next()
-        .filter(|time| time.parse::<i64>().is_ok_and(|time| time.abs_diff(now) <= TOLERANCE));
-    let (Some(time), Ok(mac), false) =
-        (time, Hmac::<Sha256>::new_from_slice(secret.as_bytes()), secret.is_empty())
-    else {
+    if secret.is_empty() {
         return false;
-    };
+    }
+    let Some(time) = items("t=").next() else { return false };
+    let is_recent = time.parse::<i64>().is_ok_and(|time| time.abs_diff(now) <= TOLERANCE);
+    if !is_recent {
+        return false;
+    }
+    let Ok(mac) = Hmac::<Sha256>::new_from_slice(secret.as_bytes()) else { return false };
     let mac = mac.chain_update(time).chain_update(".").chain_update(body);
     items("v1=")
         .filter_map(|signature| hex::decode(signature).ok())
         .any(|signature| mac.clone().verify_slice(&signature).is_ok())
 }
 
-pub fn notice(event: &Value) -> Option<Notice> {
-    let (kind, object) = (event["type"].as_str()?, &event["data"]["object"]);
-    if kind.starts_with("checkout.session.") {
-        return Id::parse(object["client_reference_id"].as_str()?).map(Notice::Attempt);
+pub fn notice(event: Event) -> Option<Notice> {
+    let object = event.data.object;
+    if event.kind.starts_with("checkout.session.") {
+        return Id::parse(&object.client_reference_id?).map(Notice::Attempt);
     }
-    let payment = object["payment_intent"].as_str().filter(|id| super::is_id(id));
-    payment.filter(|_| TAKEBACKS.contains(&kind)).map(|id| Notice::Payment(id.into()))
+    if !REVERSAL_EVENTS.contains(&event.kind.as_str()) {
+        return None;
+    }
+    object.payment_intent.filter(|id| super::is_id(id)).map(Notice::Payment)
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ mod amounts;
 mod client;
 mod events;
 mod gateway;
+mod objects;
 
 use std::sync::{Arc, OnceLock};
 
@@ -14,6 +15,7 @@ use shared::ports::{Gateway, Notice, Stripe};
 use shared::{Error, Result};
 
 use self::client::{Account, Connection, Form};
+use self::objects::{Event, Identified, Object};
 
 pub struct StripeApi(Arc<Connection>);
 
@@ -27,7 +29,7 @@ impl StripeApi {
     }
 }
 
-/// Whether it is safe in a path.
+/// Whether the text has the form of a Stripe id, and so is safe in a URL's path.
 fn is_id(text: &str) -> bool {
     (1..=255).contains(&text.len())
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
@@ -47,10 +49,9 @@ impl Stripe for StripeApi {
         if !is_id(secret_key) {
             return Ok(Err("it may hold only letters, digits and underscores".into()));
         }
-        Ok(match self.with_key(secret_key.into()).get("account", &Form::new()).await {
-            Ok(Ok(account)) => {
-                account["id"].as_str().map(String::from).ok_or("Stripe named no account".into())
-            }
+        let account = self.with_key(secret_key.into());
+        Ok(match account.get::<Identified>("account", &Form::new()).await {
+            Ok(Ok(found)) => found.id.ok_or("Stripe named no account".into()),
             Ok(Err(refused)) => Err(refused.message),
             Err(error) => {
                 tracing::warn!(%error, "a key was not checked");
@@ -63,6 +64,7 @@ impl Stripe for StripeApi {
         if !events::is_signed(secret, signature, body, Timestamp::now().as_second()) {
             return Err(Error::Unauthenticated);
         }
-        Ok(serde_json::from_slice(body).ok().as_ref().and_then(events::notice))
+        let Ok(json) = serde_json::from_slice(body) else { return Ok(None) };
+        Ok(events::notice(Event::read(&json)))
     }
 }

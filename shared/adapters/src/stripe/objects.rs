@@ -1,0 +1,189 @@
+//! The parts of Stripe's objects that duebook reads.
+//!
+//! A field that is missing, null or of another type reads as its default, and the code that needs
+//! the field reports that. So a change to one field at Stripe cannot make a whole answer unreadable.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer};
+use serde_json::Value;
+
+pub trait Object: DeserializeOwned + Default {
+    fn read(json: &Value) -> Self {
+        Self::deserialize(json).unwrap_or_default()
+    }
+}
+
+impl<T: DeserializeOwned + Default> Object for T {}
+
+fn or_default<'de, D: Deserializer<'de>, T: Object>(deserializer: D) -> Result<T, D::Error> {
+    Value::deserialize(deserializer).map(|json| T::read(&json))
+}
+
+/// Declares structs whose every field falls back to its default.
+macro_rules! objects {
+    ($($(#[$doc:meta])* struct $name:ident { $($(#[$attribute:meta])* $field:ident: $kind:ty,)* })*) => {$(
+        $(#[$doc])*
+        #[derive(Default, Deserialize)]
+        pub struct $name {$(
+            $(#[$attribute])*
+            #[serde(default, deserialize_with = "or_default")]
+            pub $field: $kind,
+        )*}
+    )*};
+}
+
+objects! {
+    /// Any object, when only its id matters.
+    struct Identified {
+        id: Option<String>,
+    }
+
+    struct ListPage {
+        data: Option<Vec<Value>>,
+        has_more: bool,
+    }
+
+    struct ErrorAnswer {
+        error: Option<ErrorDetails>,
+    }
+
+    struct ErrorDetails {
+        #[serde(rename = "type")]
+        kind: String,
+        code: String,
+        message: Option<String>,
+    }
+
+    struct CheckoutSession {
+        id: Option<String>,
+        url: Option<String>,
+        status: SessionStatus,
+        currency: Option<String>,
+        amount_total: Option<i64>,
+        livemode: Option<bool>,
+        /// Empty unless the request expanded it.
+        payment_intent: PaymentIntent,
+    }
+
+    struct PaymentIntent {
+        id: Option<String>,
+        status: IntentStatus,
+        amount_received: Option<i64>,
+        /// Empty unless the request expanded it.
+        latest_charge: Charge,
+        last_payment_error: ErrorDetails,
+        metadata: Metadata,
+    }
+
+    struct Charge {
+        payment_method_details: PaymentMethodDetails,
+    }
+
+    struct PaymentMethodDetails {
+        card: Card,
+        us_bank_account: BankAccount,
+    }
+
+    struct Card {
+        brand: Option<String>,
+        last4: Option<String>,
+    }
+
+    struct BankAccount {
+        last4: Option<String>,
+    }
+
+    /// The ids that duebook attaches to what it creates.
+    struct Metadata {
+        attempt: Option<String>,
+        refund: Option<String>,
+    }
+
+    /// A refund or a dispute.
+    struct Reversal {
+        id: Option<String>,
+        status: ReversalStatus,
+        amount: Option<i64>,
+        reason: String,
+        failure_reason: Option<String>,
+        metadata: Metadata,
+    }
+
+    struct Event {
+        #[serde(rename = "type")]
+        kind: String,
+        data: EventData,
+    }
+
+    struct EventData {
+        object: EventObject,
+    }
+
+    struct EventObject {
+        client_reference_id: Option<String>,
+        payment_intent: Option<String>,
+    }
+}
+
+#[derive(Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SessionStatus {
+    Complete,
+    Expired,
+    #[default]
+    Open,
+}
+
+#[derive(Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum IntentStatus {
+    Succeeded,
+    RequiresPaymentMethod,
+    Canceled,
+    #[default]
+    Other,
+}
+
+#[derive(Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ReversalStatus {
+    // Of a refund.
+    Succeeded,
+    Failed,
+    Canceled,
+    // Of a dispute.
+    NeedsResponse,
+    UnderReview,
+    Lost,
+    Won,
+    #[default]
+    Other,
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn an_unreadable_field_leaves_the_others_readable() {
+        for intent in [json!(null), json!("pi_1"), json!({"latest_charge": null, "status": "new"})]
+        {
+            let answer = json!({
+                "id": "cs_1",
+                "url": null,
+                "status": "complete",
+                "amount_total": 4.5,
+                "payment_intent": intent,
+            });
+            let session = CheckoutSession::read(&answer);
+            assert_eq!(session.id.as_deref(), Some("cs_1"));
+            assert_eq!(session.status, SessionStatus::Complete);
+            assert_eq!(session.url, None);
+            assert_eq!(session.amount_total, None);
+            assert_eq!(session.livemode, None);
+            assert_eq!(session.payment_intent.status, IntentStatus::Other);
+        }
+    }
+}
