@@ -24,7 +24,7 @@ impl Payloads for V2Payloads {
         happening: &Happening,
         expands: &str,
     ) -> Result<String> {
-        let (app, own) = (&self.app, &location.id);
+        let app = &self.app;
         let expander = Expander {
             app,
             urls: &self.urls,
@@ -34,15 +34,17 @@ impl Payloads for V2Payloads {
         // A record that was deleted in the meantime is still described.
         let mut json = match happening {
             Happening::Invoice(_, id) => {
-                let found = invoices_by_id(app, own, std::slice::from_ref(id)).await?.pop();
+                let found =
+                    invoices_by_id(app, &location.id, std::slice::from_ref(id)).await?.pop();
                 expander.invoice(found.ok_or(Error::NotFound("Invoice"))?).await?
             }
             Happening::Contact(_, id) => {
-                let found = contacts_by_id(app, own, std::slice::from_ref(id)).await?.pop();
+                let found =
+                    contacts_by_id(app, &location.id, std::slice::from_ref(id)).await?.pop();
                 expander.contact(found.ok_or(Error::NotFound("Contact"))?).await?
             }
             Happening::Transaction(_, id, _) => {
-                expander.transaction(find_transaction(app, own, id).await?.value).await?
+                expander.transaction(find_transaction(app, &location.id, id).await?.value).await?
             }
         };
         drop_links(&mut json);
@@ -50,15 +52,16 @@ impl Payloads for V2Payloads {
     }
 }
 
-/// Also from expanded records. An item may be named anything, so the items are left alone.
+/// Removes `_links`, also from expanded records. An item may be named anything, so the items are left alone.
 fn drop_links(json: &mut Json) {
     match json {
         Json::Object(members) => {
             members.retain(|(name, _)| name != "_links");
-            members
-                .iter_mut()
-                .filter(|(name, _)| name != "item_list")
-                .for_each(|(_, value)| drop_links(value));
+            for (name, value) in members.iter_mut() {
+                if name != "item_list" {
+                    drop_links(value);
+                }
+            }
         }
         Json::List(items) => items.iter_mut().for_each(drop_links),
         _ => {}

@@ -24,12 +24,8 @@ pub fn feedback(body: &str) -> Option<Feedback> {
             } else {
                 MailOutcome::SoftBounced
             };
-            (
-                outcome,
-                bounce["bouncedRecipients"][0]["diagnosticCode"]
-                    .as_str()
-                    .or(bounce["bounceSubType"].as_str()),
-            )
+            let diagnostic = bounce["bouncedRecipients"][0]["diagnosticCode"].as_str();
+            (outcome, diagnostic.or(bounce["bounceSubType"].as_str()))
         }
         _ => return None,
     };

@@ -17,6 +17,9 @@ use crate::{metrics, ses_event};
 /// be able to finish.
 const RESERVE: Duration = Duration::from_secs(60);
 
+/// The wake-up that also reports the metrics. Any other only runs the due jobs.
+const SWEEP: &str = "sweep";
+
 pub struct Handler {
     pub worker: Worker,
     pub slow: SlowServers,
@@ -84,22 +87,17 @@ impl Handler {
             Event::Queue { records } => self.mail_reports(records).await,
             Event::Wake { wake } => self.wake(&wake, stop).await.map(|()| Vec::new())?,
         };
-        Ok(Report {
-            batch_item_failures: failed
-                .into_iter()
-                .map(|item_identifier| Failure { item_identifier })
-                .collect(),
-        })
+        let failures = failed.into_iter().map(|item_identifier| Failure { item_identifier });
+        Ok(Report { batch_item_failures: failures.collect() })
     }
 
     async fn wake(&self, wake: &str, stop: Instant) -> Result<()> {
-        let (app, ran) = (&self.worker.app, self.worker.drain(stop).await?);
+        let ran = self.worker.drain(stop).await?;
         tracing::info!(wake, ran, "drained");
-        if wake == "sweep" {
-            println!(
-                "{}",
-                metrics::line(&self.stack, &health(app).await?, app.now().as_millisecond())
-            );
+        if wake == SWEEP {
+            let app = &self.worker.app;
+            let health = health(app).await?;
+            println!("{}", metrics::line(&self.stack, &health, app.now().as_millisecond()));
         }
         Ok(())
     }
@@ -107,15 +105,17 @@ impl Handler {
     /// Returns the first record that failed, where the stream resumes. The later ones are run all
     /// the same: a job that is done is gone when its record comes again.
     async fn stream(&self, records: Vec<StreamRecord>, stop: Instant) -> Option<String> {
-        let (mut shift, mut failed) = (self.worker.shift().avoiding(&self.slow), None);
+        let mut shift = self.worker.shift().avoiding(&self.slow);
+        let mut failed = None;
         for StreamRecord { dynamodb: change } in records {
             let Some(key) = (self.key_of)(&change.keys).filter(keys::is_job) else { continue };
-            let step = match Instant::now() < stop {
-                true => shift.run(&key).await.map(drop),
+            let result = if Instant::now() < stop {
+                shift.run(&key).await.map(drop)
+            } else {
                 // The job is in the table, where the drain that this books will find it.
-                false => self.worker.alarm.book(self.worker.app.now()).await,
+                self.worker.alarm.book(self.worker.app.now()).await
             };
-            if let Err(error) = step {
+            if let Err(error) = result {
                 tracing::error!(%error, "a job could not be run");
                 failed.get_or_insert(change.sequence_number);
             }

@@ -29,7 +29,7 @@ impl HttpCourier {
         let client = self.client.get_or_init(|| {
             // A proxy or a redirect would connect to an address that was never checked.
             let builder = Client::builder().no_proxy().redirect(redirect::Policy::none());
-            let builder = builder.dns_resolver(Arc::new(CheckedNames(self.reach)));
+            let builder = builder.dns_resolver(Arc::new(FilteringResolver(self.reach)));
             builder.timeout(TIMEOUT).user_agent("duebook").build().map_err(|error| causes(&error))
         });
         client.as_ref().map_err(String::clone)
@@ -60,9 +60,9 @@ impl Courier for HttpCourier {
 }
 
 /// Drops refused addresses inside the resolver, so the address checked is the one dialled.
-struct CheckedNames(Reach);
+struct FilteringResolver(Reach);
 
-impl Resolve for CheckedNames {
+impl Resolve for FilteringResolver {
     fn resolve(&self, name: Name) -> Resolving {
         let reach = self.0;
         Box::pin(async move {
@@ -83,7 +83,7 @@ mod tests {
 
     #[tokio::test]
     async fn a_name_that_resolves_to_a_refused_address_yields_none() {
-        let resolve = |reach| CheckedNames(reach).resolve("localhost".parse().unwrap());
+        let resolve = |reach| FilteringResolver(reach).resolve("localhost".parse().unwrap());
         assert_eq!(resolve(Reach::Public).await.err().unwrap().to_string(), Reach::NOT_PUBLIC);
         let mut allowed = resolve(Reach::PublicAndLoopback).await.unwrap();
         assert!(allowed.next().unwrap().ip().is_loopback());

@@ -1,4 +1,4 @@
-//! Where logs go. Libraries are heard only from warnings up: their finer levels print requests.
+//! Where logs go. Libraries log only warnings and errors, because their finer levels print requests.
 
 use tracing::Level;
 use tracing_subscriber::filter::{LevelFilter, Targets};

@@ -15,7 +15,7 @@ use shared::{Error, Result};
 
 use crate::fault;
 
-/// A signed address dies with the role's session anyway, so it is never put in mail.
+/// A presigned URL also expires with the role's session, so it is never put in mail.
 const DOWNLOAD_LIFETIME: Duration = Duration::from_mins(5);
 /// Whatever a file holds, a browser saves it and never runs it.
 const OPAQUE: &str = "application/octet-stream";
@@ -66,9 +66,8 @@ impl Files for S3Files {
             found => found.map_err(|error| fault("GetObject", &error))?,
         };
         // Into one buffer of the right size, so that a file is in memory once.
-        let mut bytes = Vec::with_capacity(
-            object.content_length.and_then(|it| it.try_into().ok()).unwrap_or(0),
-        );
+        let size = object.content_length.and_then(|length| length.try_into().ok());
+        let mut bytes = Vec::with_capacity(size.unwrap_or(0));
         while let Some(chunk) =
             object.body.try_next().await.map_err(|error| Error::fault("GetObject", error))?
         {

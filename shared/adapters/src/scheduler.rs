@@ -22,7 +22,7 @@ use crate::fault;
 const MARGIN: SignedDuration = SignedDuration::from_secs(5);
 /// Work further ahead is booked by the sweep that precedes it.
 const FURTHEST: SignedDuration = SignedDuration::from_hours(24 * 366);
-const REMEMBERED: usize = 10_000;
+const MAX_REMEMBERED_MINUTES: usize = 10_000;
 
 pub struct Scheduler {
     client: Client,
@@ -86,22 +86,18 @@ impl AlarmClock for Scheduler {
         if self.booked.lock().is_ok_and(|booked| booked.contains(&minute)) {
             return Ok(());
         }
-        match self
-            .request(minute)
-            .map_err(|error| Error::fault("CreateSchedule", error))?
-            .send()
-            .await
-        {
-            Err(error)
-                if !error.as_service_error().is_some_and(|it| it.is_conflict_exception()) =>
-            {
+        let request =
+            self.request(minute).map_err(|error| Error::fault("CreateSchedule", error))?;
+        if let Err(error) = request.send().await {
+            let already_booked =
+                error.as_service_error().is_some_and(|error| error.is_conflict_exception());
+            if !already_booked {
                 return Err(fault("CreateSchedule", &error));
             }
-            _ => {}
         }
         if let Ok(mut booked) = self.booked.lock() {
             booked.insert(minute);
-            if booked.len() > REMEMBERED {
+            if booked.len() > MAX_REMEMBERED_MINUTES {
                 booked.pop_first();
             }
         }

@@ -18,7 +18,7 @@ use shared::ports::{Mail, MailError, Mailer};
 use crate::describe;
 
 /// Holds the message's place while the SDK writes the request. No other field can contain it.
-const STAND_IN: &[u8] = b"\xff\xfe the message \xff\xfe\xff";
+const PLACEHOLDER: &[u8] = b"\xff\xfe the message \xff\xfe\xff";
 
 pub struct Ses {
     client: Client,
@@ -34,17 +34,14 @@ impl Ses {
 
     fn request(&self, mail: &Mail) -> Result<SendEmailFluentBuilder, BuildError> {
         let tag = |name: &str, value: String| MessageTag::builder().name(name).value(value).build();
+        let placeholder = RawMessage::builder().data(PLACEHOLDER.into()).build()?;
         Ok((self.client.send_email())
             .destination(Destination::builder().to_addresses(mail.to.as_str()).build())
             .set_configuration_set_name(self.configuration_set.clone())
             .email_tags(tag(Mail::LOCATION_TAG, mail.location.to_string())?)
             .email_tags(tag(Mail::ID_TAG, mail.id.to_string())?)
             .email_tags(tag(Mail::KIND_TAG, mail.kind.name().into())?)
-            .content(
-                EmailContent::builder()
-                    .raw(RawMessage::builder().data(STAND_IN.into()).build()?)
-                    .build(),
-            ))
+            .content(EmailContent::builder().raw(placeholder).build()))
     }
 }
 
@@ -54,7 +51,7 @@ fn with_message(mut request: HttpRequest, message: &[u8]) -> Result<HttpRequest,
     let written =
         std::str::from_utf8(request.body().bytes().unwrap_or_default()).unwrap_or_default();
     let (before, after) = written
-        .split_once(&STANDARD.encode(STAND_IN))
+        .split_once(&STANDARD.encode(PLACEHOLDER))
         .ok_or_else(|| io::Error::other("the request has no place for the message"))?;
     let mut body = String::with_capacity(written.len() + message.len().div_ceil(3) * 4);
     body.push_str(before);
@@ -70,12 +67,9 @@ impl Mailer for Ses {
     async fn send(&self, mail: &Mail, message: Vec<u8>) -> Result<String, MailError> {
         use SendEmailError::*;
         let request = self.request(mail).map_err(|error| MailError::Rejected(error.to_string()))?;
-        match request
-            .customize()
-            .map_request(move |request| with_message(request, &message))
-            .send()
-            .await
-        {
+        let request =
+            request.customize().map_request(move |request| with_message(request, &message));
+        match request.send().await {
             Ok(sent) => Ok(sent.message_id.unwrap_or_default()),
             Err(error) => Err(match error.as_service_error() {
                 Some(TooManyRequestsException(_) | LimitExceededException(_)) => {

@@ -27,13 +27,15 @@ impl Smtp {
 impl Mailer for Smtp {
     async fn send(&self, mail: &Mail, message: Vec<u8>) -> Result<String, MailError> {
         let rejected = |error: &dyn std::error::Error| MailError::Rejected(error.to_string());
-        let [from, to] = [&mail.from, &mail.to]
-            .map(|address| address.as_str().parse::<lettre::Address>().map_err(|it| rejected(&it)));
-        let envelope = Envelope::new(Some(from?), vec![to?]).map_err(|it| rejected(&it))?;
+        let address =
+            |text: &str| text.parse::<lettre::Address>().map_err(|error| rejected(&error));
+        let from = address(mail.from.as_str())?;
+        let to = address(mail.to.as_str())?;
+        let envelope = Envelope::new(Some(from), vec![to]).map_err(|error| rejected(&error))?;
         match tokio::time::timeout(TIMEOUT, self.0.send_raw(&envelope, &message)).await {
             Ok(Ok(answer)) => Ok(answer.first_line().unwrap_or_default().to_owned()),
             // Codes from 550 are about this message. Lower ones, such as a wrong password, are
-            // about the set-up, which the operator can mend while the job is retried.
+            // about the set-up, which the operator can fix while the job is retried.
             Ok(Err(error)) if error.status().is_some_and(|code| u16::from(code) >= 550) => {
                 Err(rejected(&error))
             }

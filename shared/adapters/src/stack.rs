@@ -36,24 +36,21 @@ impl Stack {
             .stack_name(name)
             .send()
             .await;
-        let stack = answer
-            .map_err(|error| fault(&format!("looking up the stack {name}"), &error))?
-            .stacks
-            .unwrap_or_default()
-            .pop();
-        let stack = stack.ok_or_else(|| {
+        let answer =
+            answer.map_err(|error| fault(&format!("looking up the stack {name}"), &error))?;
+        let stack = answer.stacks.unwrap_or_default().pop().ok_or_else(|| {
             Error::Fault(format!("there is no stack named {name} in this region"))
         })?;
         let outputs = stack
             .outputs
             .into_iter()
             .flatten()
-            .filter_map(|it| it.output_key.zip(it.output_value))
+            .filter_map(|output| output.output_key.zip(output.output_value))
             .collect();
         Ok(Self {
             aws,
             name: name.into(),
-            status: stack.stack_status.map(|it| it.to_string()).unwrap_or_default(),
+            status: stack.stack_status.map(|status| status.to_string()).unwrap_or_default(),
             outputs,
         })
     }
@@ -69,14 +66,11 @@ impl Stack {
     }
 
     pub fn app(&self) -> Result<App> {
-        let (table, bucket) = (self.output("TableName")?.into(), self.output("BucketName")?.into());
-        Ok(environment::app_on(
-            &self.aws,
-            table,
-            bucket,
-            Some(self.output("SecretId")?.into()),
-            self.output("TestLocations")? == "true",
-        ))
+        let table = self.output("TableName")?.into();
+        let bucket = self.output("BucketName")?.into();
+        let secret = self.output("SecretId")?.into();
+        let test_locations = self.output("TestLocations")? == "true";
+        Ok(environment::app_on(&self.aws, table, bucket, Some(secret), test_locations))
     }
 
     pub async fn ses_account(&self) -> Result<SesAccount> {
@@ -91,15 +85,11 @@ impl Stack {
 
     /// `None` if SES has no such address or domain.
     pub async fn is_verified(&self, identity: &str) -> Result<Option<bool>> {
-        match aws_sdk_sesv2::Client::new(&self.aws)
-            .get_email_identity()
-            .email_identity(identity)
-            .send()
-            .await
-        {
+        let client = aws_sdk_sesv2::Client::new(&self.aws);
+        match client.get_email_identity().email_identity(identity).send().await {
             Ok(found) => Ok(Some(found.verified_for_sending_status)),
             Err(error)
-                if error.as_service_error().is_some_and(|it| it.is_not_found_exception()) =>
+                if error.as_service_error().is_some_and(|error| error.is_not_found_exception()) =>
             {
                 Ok(None)
             }

@@ -66,33 +66,36 @@ fn get_number<T: FromStr>(attributes: &Attributes, name: &str) -> Option<T> {
     attributes.get(name)?.as_n().ok()?.parse().ok()
 }
 
-fn foreign() -> Error {
+fn foreign_item() -> Error {
     Error::Fault("the table holds an item that duebook did not write".into())
 }
 
-pub fn read(mut found: Attributes) -> Result<Item> {
-    let mut read = || {
-        Some(Item {
-            key: key_of(|name| take_text(&mut found, name))?,
-            kind: take_text(&mut found, KIND)?,
-            format: get_number(&found, FORMAT)?,
-            version: get_number(&found, VERSION)?,
-            data: take_text(&mut found, DATA)?,
-            expires: get_number(&found, EXPIRES),
-            due: take_text(&mut found, DUE_SHARD)
-                .zip(get_number(&found, DUE_AT))
-                .map(|(shard, at)| Due { shard, at }),
-        })
-    };
-    read().ok_or_else(foreign)
+pub fn read(found: Attributes) -> Result<Item> {
+    item_of(found).ok_or_else(foreign_item)
+}
+
+fn item_of(mut found: Attributes) -> Option<Item> {
+    let due_shard = take_text(&mut found, DUE_SHARD);
+    let due_at = get_number(&found, DUE_AT);
+    Some(Item {
+        key: key_of(|name| take_text(&mut found, name))?,
+        kind: take_text(&mut found, KIND)?,
+        format: get_number(&found, FORMAT)?,
+        version: get_number(&found, VERSION)?,
+        data: take_text(&mut found, DATA)?,
+        expires: get_number(&found, EXPIRES),
+        due: due_shard.zip(due_at).map(|(shard, at)| Due { shard, at }),
+    })
 }
 
 pub fn read_key(mut found: Attributes) -> Result<Key> {
-    key_of(|name| take_text(&mut found, name)).ok_or_else(foreign)
+    key_of(|name| take_text(&mut found, name)).ok_or_else(foreign_item)
 }
 
 pub fn read_due(mut found: Attributes) -> Result<(Key, i64)> {
-    key_of(|name| take_text(&mut found, name)).zip(get_number(&found, DUE_AT)).ok_or_else(foreign)
+    key_of(|name| take_text(&mut found, name))
+        .zip(get_number(&found, DUE_AT))
+        .ok_or_else(foreign_item)
 }
 
 /// The three kinds of action have the same setters, but share no trait.
@@ -117,13 +120,13 @@ pub fn action(table: &str, write: Write) -> Result<TransactWriteItem, BuildError
     let action = TransactWriteItem::builder();
     let action = match write {
         Write::Put(item, expect) => {
-            action.put(conditional!(Put::builder().set_item(Some(attributes(item))), table, expect))
+            let put = Put::builder().set_item(Some(attributes(item)));
+            action.put(conditional!(put, table, expect))
         }
-        Write::Delete(key, expect) => action.delete(conditional!(
-            Delete::builder().set_key(Some(key_attributes(&key))),
-            table,
-            expect
-        )),
+        Write::Delete(key, expect) => {
+            let delete = Delete::builder().set_key(Some(key_attributes(&key)));
+            action.delete(conditional!(delete, table, expect))
+        }
         Write::Check(key, version) => {
             let check = ConditionCheck::builder().set_key(Some(key_attributes(&key)));
             action.condition_check(conditional!(check, table, Expect::Version(version)))

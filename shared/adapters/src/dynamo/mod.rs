@@ -58,30 +58,30 @@ impl DynamoTable {
         for tries in 0..TRIES {
             let call = self.client.batch_get_item().request_items(&self.name, wanted).send();
             let answer = call.await.map_err(|error| fault("BatchGetItem", &error))?;
-            for found in
-                answer.responses.into_iter().flat_map(|tables| tables.into_values()).flatten()
-            {
+            let tables = answer.responses.unwrap_or_default();
+            for found in tables.into_values().flatten() {
                 items.push(item::read(found)?);
             }
             match answer.unprocessed_keys.and_then(|mut left| left.remove(&self.name)) {
                 Some(left) if !left.keys.is_empty() => wanted = left,
                 _ => return Ok(items),
             }
-            pause(tries).await;
+            back_off(tries).await;
         }
         Err(Error::Contended)
     }
 }
 
 async fn all_items(call: QueryFluentBuilder) -> Result<Vec<Item>> {
-    let (mut found, mut items) = (call.into_paginator().items().send(), Vec::new());
+    let mut found = call.into_paginator().items().send();
+    let mut items = Vec::new();
     while let Some(next) = found.next().await {
         items.push(item::read(next.map_err(|error| fault("Query", &error))?)?);
     }
     Ok(items)
 }
 
-async fn pause(tries: u32) {
+async fn back_off(tries: u32) {
     let [jitter] = random::<1>();
     tokio::time::sleep(Duration::from_millis((10 << tries) + u64::from(jitter % 16))).await;
 }
@@ -99,10 +99,8 @@ impl Table for DynamoTable {
     }
 
     async fn query(&self, prefix: &Key) -> Result<Vec<Item>> {
-        all_items(
-            self.partition(prefix, (!prefix.sort.is_empty()).then_some("begins_with(#s, :s)")),
-        )
-        .await
+        let range = (!prefix.sort.is_empty()).then_some("begins_with(#s, :s)");
+        all_items(self.partition(prefix, range)).await
     }
 
     async fn query_from(&self, first: &Key) -> Result<Vec<Item>> {
@@ -137,7 +135,8 @@ impl Table for DynamoTable {
             .expression_attribute_values(":s", AttributeValue::S(until.shard.clone()))
             .expression_attribute_values(":t", number(until.at))
             .set_limit(limit.try_into().ok());
-        let (mut found, mut keys) = (call.into_paginator().items().send(), Vec::new());
+        let mut found = call.into_paginator().items().send();
+        let mut keys = Vec::new();
         while keys.len() < limit
             && let Some(next) = found.next().await
         {
@@ -161,15 +160,15 @@ impl Table for DynamoTable {
         loop {
             let Err(error) = call.clone().send().await else { return Ok(()) };
             match error.as_service_error() {
-                // An earlier send of this same request is still running. Its outcome is ours.
+                // An earlier send of this same request is still running, so wait for its outcome.
                 Some(WriteError::TransactionInProgressException(_)) if tries < TRIES => {
-                    pause(tries).await
+                    back_off(tries).await
                 }
                 Some(WriteError::TransactionCanceledException(cancelled)) => {
                     let codes =
                         cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code());
-                    return Err(cancellation(codes.collect())
-                        .unwrap_or_else(|| fault("TransactWriteItems", &error)));
+                    let retryable = cancellation(codes.collect());
+                    return Err(retryable.unwrap_or_else(|| fault("TransactWriteItems", &error)));
                 }
                 // Even a throttling error may follow a send that took effect, so none of these may
                 // lead to a second decision.
@@ -182,12 +181,12 @@ impl Table for DynamoTable {
 
 /// The SDK does not retry a cancelled transaction. `None` for one that would never succeed.
 fn cancellation(codes: Vec<&str>) -> Option<Error> {
-    let busy = |code: &&str| {
+    let is_contention = |code: &&str| {
         ["TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"].contains(code)
     };
     if codes.contains(&"ConditionalCheckFailed") {
         Some(Error::Stale)
     } else {
-        codes.iter().any(busy).then_some(Error::Contended)
+        codes.iter().any(is_contention).then_some(Error::Contended)
     }
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use aws_sdk_dynamodb::client::Waiters;
 use aws_sdk_dynamodb::error::BuildError;
+use aws_sdk_dynamodb::operation::create_table::CreateTableError;
 use aws_sdk_dynamodb::operation::create_table::builders::CreateTableFluentBuilder;
 use aws_sdk_dynamodb::types::{
     AttributeDefinition, BillingMode, GlobalSecondaryIndex, KeySchemaElement, KeyType, Projection,
@@ -18,12 +19,14 @@ use crate::fault;
 pub const DUE_INDEX: &str = "due";
 
 impl DynamoTable {
-    /// Harmless if it exists.
+    /// Does nothing if the table exists.
     pub async fn create(&self) -> Result<()> {
         let invalid = |error: BuildError| Error::fault("CreateTable", error);
         match self.definition().map_err(invalid)?.send().await {
             Err(error)
-                if error.as_service_error().is_some_and(|it| it.is_resource_in_use_exception()) =>
+                if error
+                    .as_service_error()
+                    .is_some_and(CreateTableError::is_resource_in_use_exception) =>
             {
                 return Ok(());
             }
@@ -47,10 +50,10 @@ impl DynamoTable {
 
     fn definition(&self) -> Result<CreateTableFluentBuilder, BuildError> {
         let keys = |hash, range| -> Result<Vec<_>, BuildError> {
-            let key = |(name, kind)| {
+            let key = |name, kind| {
                 KeySchemaElement::builder().attribute_name(name).key_type(kind).build()
             };
-            [(hash, KeyType::Hash), (range, KeyType::Range)].into_iter().map(key).collect()
+            Ok(vec![key(hash, KeyType::Hash)?, key(range, KeyType::Range)?])
         };
         let index = GlobalSecondaryIndex::builder()
             .index_name(DUE_INDEX)
