@@ -45,7 +45,7 @@
   columns: 2,
   column-gutter: 7mm,
   row-gutter: 2.3mm,
-  ..paper.facts.map(((label, value)) => (text(fill: muted, label), value)).flatten(),
+  ..paper.facts.map(fact => (text(fill: muted, fact.label), fact.value)).flatten(),
 )
 #v(5mm)
 
@@ -77,8 +77,11 @@
   columns: (1fr, auto),
   align: (left, right),
   inset: (x: 0pt, y: 2mm),
-  stroke: (_, row) => if row > 0 and data.sums.at(row).at(2) { (top: hairline) },
-  ..data.sums.map(((label, amount, is-sum)) => if is-sum { (strong(label), strong(amount)) } else { (label, amount) }).flatten(),
+  stroke: (_, row) => if row > 0 and data.sums.at(row).is_sum { (top: hairline) },
+  ..data.sums.map(row => {
+    let cells = (row.label, row.amount)
+    if row.is_sum { cells.map(strong) } else { cells }
+  }).flatten(),
 )
 
 #for data in paper.tables {
@@ -94,7 +97,8 @@
 #for note in paper.notes { block(note) }
 
 #if paper.link != none {
-  let (label, address) = paper.link
+  let label = paper.link.label
+  let address = paper.link.url
   v(4mm)
   block(breakable: false, grid(
     columns: (22mm, 1fr),

@@ -9,7 +9,7 @@ use typst::text::{Font, FontBook};
 use typst::utils::LazyHash;
 use typst::{Library, LibraryExt, World};
 
-struct Fixtures {
+struct Resources {
     library: LazyHash<Library>,
     book: LazyHash<FontBook>,
     fonts: Vec<Font>,
@@ -18,14 +18,17 @@ struct Fixtures {
 
 /// Noto Sans has Latin, Greek and Cyrillic, DejaVu Sans has Hebrew, Arabic and many signs, and Droid
 /// Sans Fallback has Chinese, Japanese and Korean. Typst chooses among them for each character.
-static FIXTURES: LazyLock<Fixtures> = LazyLock::new(|| {
-    let asian =
+static RESOURCES: LazyLock<Resources> = LazyLock::new(|| {
+    let cjk_font =
         mupdf_fonts_droid::find_by_name("DroidSansFallback", false, false).map(|font| font.data);
     let files =
         [notosans::REGULAR_TTF, notosans::BOLD_TTF, dejavu::sans::regular(), dejavu::sans::bold()];
-    let fonts: Vec<Font> =
-        files.into_iter().chain(asian).filter_map(|file| Font::new(Bytes::new(file), 0)).collect();
-    Fixtures {
+    let fonts: Vec<Font> = files
+        .into_iter()
+        .chain(cjk_font)
+        .filter_map(|file| Font::new(Bytes::new(file), 0))
+        .collect();
+    Resources {
         library: LazyHash::new(Library::default()),
         book: LazyHash::new(FontBook::from_fonts(&fonts)),
         fonts,
@@ -33,25 +36,25 @@ static FIXTURES: LazyLock<Fixtures> = LazyLock::new(|| {
     }
 });
 
-pub struct Desk {
+pub struct DocumentWorld {
     pub files: Vec<(&'static str, Bytes)>,
 }
 
-impl World for Desk {
+impl World for DocumentWorld {
     fn library(&self) -> &LazyHash<Library> {
-        &FIXTURES.library
+        &RESOURCES.library
     }
 
     fn book(&self) -> &LazyHash<FontBook> {
-        &FIXTURES.book
+        &RESOURCES.book
     }
 
     fn main(&self) -> FileId {
-        FIXTURES.template.id()
+        RESOURCES.template.id()
     }
 
     fn source(&self, id: FileId) -> FileResult<Source> {
-        (id == self.main()).then(|| FIXTURES.template.clone()).ok_or(FileError::AccessDenied)
+        (id == self.main()).then(|| RESOURCES.template.clone()).ok_or(FileError::AccessDenied)
     }
 
     fn file(&self, id: FileId) -> FileResult<Bytes> {
@@ -60,7 +63,7 @@ impl World for Desk {
     }
 
     fn font(&self, index: usize) -> Option<Font> {
-        FIXTURES.fonts.get(index).cloned()
+        RESOURCES.fonts.get(index).cloned()
     }
 
     fn today(&self, _: Option<Duration>) -> Option<Datetime> {

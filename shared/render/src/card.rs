@@ -7,6 +7,7 @@ use shared::domain::transaction::Transaction;
 use shared::ports::{About, Letter};
 
 use crate::figures::Figures;
+use crate::labelled::{Fact, Link};
 use crate::message::title;
 use crate::status;
 
@@ -16,25 +17,33 @@ pub struct Card {
     pub amount: String,
     /// When it is due, or when it was paid.
     pub when: String,
-    pub facts: Vec<(&'static str, String)>,
-    /// A label and an address.
-    pub button: Option<(&'static str, String)>,
+    pub facts: Vec<Fact>,
+    pub button: Option<Link>,
     pub note: Option<String>,
-    /// With the text above and below them.
-    pub figures: Option<(Option<String>, Figures, Option<String>)>,
+    pub itemization: Option<Itemization>,
     /// Whom to ask, and that this is a test.
     pub small_print: Vec<String>,
 }
 
+/// The invoice's lines and sums, with the text above and below them.
+pub struct Itemization {
+    pub header: Option<String>,
+    pub figures: Figures,
+    pub footer: Option<String>,
+}
+
 impl Card {
     pub fn of(letter: &Letter) -> Result<Self> {
-        let (location, language) = (&letter.location, letter.language);
+        let location = &letter.location;
+        let language = letter.language;
         let mut card = Self { title: title(letter), ..Self::default() };
         if !letter.kind.is_for_merchant() {
-            card.small_print
-                .push(language.say("mail.help", &[&location.name, location.contact_email()]));
+            let help = language.say("mail.help", &[&location.name, location.contact_email()]);
+            card.small_print.push(help);
         }
-        card.small_print.extend(location.test.then(|| language.text("test.mail").to_owned()));
+        if location.test {
+            card.small_print.push(language.text("test.mail").to_owned());
+        }
         if let Some(invoice) = &letter.invoice {
             card.describe_invoice(letter, invoice)?;
         }
@@ -44,54 +53,67 @@ impl Card {
         if let Some(about) = &letter.about {
             card.describe_other(letter, about);
         }
-        if let Some(invoice) = letter.invoice.as_ref().filter(|_| !letter.kind.asks_for_money()) {
-            card.facts.push((language.text("remaining"), language.amount(invoice.remaining())));
-            let excess = Some(invoice.account.overpaid()).filter(|it| it.is_positive());
-            card.facts.extend(
-                excess.map(|it| {
-                    (language.text("overpaid"), language.amount(invoice.currency.of(it)))
-                }),
-            );
+        if let Some(invoice) = &letter.invoice
+            && !letter.kind.asks_for_money()
+        {
+            card.describe_balance(letter, invoice);
         }
         Ok(card)
     }
 
+    fn add_fact(&mut self, label: &'static str, value: impl ToString) {
+        self.facts.push(Fact { label, value: value.to_string() });
+    }
+
     fn describe_invoice(&mut self, letter: &Letter, invoice: &Invoice) -> Result<()> {
-        let (details, language) = (&invoice.details, letter.language);
+        let details = &invoice.details;
+        let language = letter.language;
         let standing = invoice.standing(letter.location.zone.day(letter.at));
-        let paid = standing == Standing::Paid;
-        self.amount = language.amount(if paid || standing == Standing::Pending {
-            invoice.total()
-        } else {
-            invoice.payable()
+        self.amount = language.amount(match standing {
+            Standing::Paid | Standing::Pending => invoice.total(),
+            _ => invoice.payable(),
         });
         self.when = status::when(standing, details, &invoice.account, language);
-        self.facts.extend(
-            details.shown_number().map(|number| (language.text("invoice_number"), number.clone())),
-        );
-        self.facts.extend(
-            details.purchase_order.clone().map(|order| (language.text("purchase_order"), order)),
-        );
+        if let Some(number) = details.shown_number() {
+            self.add_fact(language.text("invoice_number"), number);
+        }
+        if let Some(order) = &details.purchase_order {
+            self.add_fact(language.text("purchase_order"), order);
+        }
         if letter.kind.is_for_merchant() {
             let address = details.email.as_ref().map(ToString::to_string);
-            self.facts
-                .extend(letter.contact_name.clone().or(address).map(|name| ("Customer", name)));
-            self.facts.extend((!paid).then(|| ("The invoice is", standing.to_string())));
+            if let Some(customer) = letter.contact_name.clone().or(address) {
+                self.add_fact("Customer", customer);
+            }
+            if standing != Standing::Paid {
+                self.add_fact("The invoice is", standing);
+            }
         }
-        let asks = standing.is_payable()
-            && !letter.kind.is_for_merchant()
-            && letter.kind != MailKind::Refund;
-        let label = language.text(if asks { "mail.view_and_pay" } else { "mail.view" });
-        self.button = standing.is_public().then(|| (label, letter.urls.pay_page(&invoice.id)));
+        if standing.is_public() {
+            let may_ask_to_pay = !letter.kind.is_for_merchant() && letter.kind != MailKind::Refund;
+            let asks_to_pay = may_ask_to_pay && standing.is_payable();
+            let label = language.text(if asks_to_pay { "mail.view_and_pay" } else { "mail.view" });
+            self.button = Some(Link { label, url: letter.urls.pay_page(&invoice.id) });
+        }
         if letter.kind == MailKind::Invoice {
             self.note.clone_from(&details.note);
-            self.figures = Some((
-                details.header.clone(),
-                Figures::of_invoice(invoice, language)?,
-                details.footer.clone(),
-            ));
+            self.itemization = Some(Itemization {
+                header: details.header.clone(),
+                figures: Figures::of_invoice(invoice, language)?,
+                footer: details.footer.clone(),
+            });
         }
         Ok(())
+    }
+
+    fn describe_balance(&mut self, letter: &Letter, invoice: &Invoice) {
+        let language = letter.language;
+        self.add_fact(language.text("remaining"), language.amount(invoice.remaining()));
+        let overpaid = invoice.account.overpaid();
+        if overpaid.is_positive() {
+            let amount = language.amount(invoice.currency.of(overpaid));
+            self.add_fact(language.text("overpaid"), amount);
+        }
     }
 
     fn describe_payment(&mut self, letter: &Letter, payment: &Transaction) {
@@ -99,32 +121,36 @@ impl Card {
         self.amount = language.amount(payment.sum());
         self.when = match status::of_transaction(payment, language) {
             Some((word, _)) => word.into(),
-            None => language.say(
-                "when.paid",
-                &[&language.date(letter.location.zone.day(payment.received_at()))],
-            ),
+            None => {
+                let day = letter.location.zone.day(payment.received_at());
+                language.say("when.paid", &[&language.date(day)])
+            }
         };
         let has_arrived = payment.is_received() && payment.net().is_positive();
-        self.facts.push((
-            language.text(if has_arrived { "paid_with" } else { "means" }),
-            payment.means(language),
-        ));
-        self.facts.extend(payment.failure.clone().map(|why| (language.text("reason"), why)));
-        self.facts.push((language.text("reference"), payment.id.to_string()));
+        let label = language.text(if has_arrived { "paid_with" } else { "means" });
+        self.add_fact(label, payment.means(language));
+        if let Some(reason) = &payment.failure {
+            self.add_fact(language.text("reason"), reason);
+        }
+        self.add_fact(language.text("reference"), &payment.id);
     }
 
     fn describe_other(&mut self, letter: &Letter, about: &About) {
         let language = letter.language;
         match about {
-            About::SignIn(link) => self.button = Some(("Sign in", link.clone())),
+            About::SignIn(link) => self.button = Some(Link { label: "Sign in", url: link.clone() }),
             About::CreditNote(note) => {
                 self.amount = language.amount(note.currency.of(note.total));
                 self.when = format!("{} {}", language.text("credit_note"), note.number);
-                self.facts.extend(note.reason.clone().map(|why| (language.text("reason"), why)));
+                if let Some(reason) = &note.reason {
+                    self.add_fact(language.text("reason"), reason);
+                }
             }
             About::Statement(statement) => {
-                let owed =
-                    statement.sections.iter().map(|it| language.amount(it.currency.of(it.closing)));
+                let owed = statement
+                    .sections
+                    .iter()
+                    .map(|section| language.amount(section.currency.of(section.closing)));
                 self.amount = owed.collect::<Vec<_>>().join(" · ");
                 self.when = language.say(
                     "labelled",

@@ -1,5 +1,6 @@
 //! Lines and sums as a payer reads them. What is printed always adds up.
 
+use serde::Serialize;
 use shared::domain::invoice::Invoice;
 use shared::domain::items::{AdjustmentKind, Items, Line, Tax};
 use shared::domain::language::Language;
@@ -10,8 +11,7 @@ use shared::{Error, Result};
 pub struct Figures {
     pub lines: Vec<LineRow>,
     pub sums: Vec<SumRow>,
-    /// Each tax's name, base and amount.
-    pub taxes: Vec<[String; 3]>,
+    pub taxes: Vec<TaxRow>,
     /// The tax that prices include, and why none is charged.
     pub notes: Vec<String>,
 }
@@ -28,6 +28,13 @@ pub struct LineRow {
     pub detail: Option<String>,
 }
 
+pub struct TaxRow {
+    pub name: String,
+    pub base: String,
+    pub amount: String,
+}
+
+#[derive(Serialize)]
 pub struct SumRow {
     pub label: String,
     pub amount: String,
@@ -36,14 +43,12 @@ pub struct SumRow {
 }
 
 impl Figures {
-    /// With what has happened since its total.
+    /// The invoice's figures, followed by the fees, credits and payments since its total.
     pub fn of_invoice(invoice: &Invoice, language: Language) -> Result<Self> {
-        let (mut figures, account) =
-            (Self::of(&invoice.items, invoice.currency, language)?, &invoice.account);
-        let row = |key, money, is_sum| {
-            SumRow::new(language.text(key), invoice.currency.of(money), is_sum, language)
-        };
-        let since = [
+        let mut figures = Self::of(&invoice.items, invoice.currency, language)?;
+        let account = &invoice.account;
+        let amount = |money| invoice.currency.of(money);
+        let mut movements = vec![
             ("late_fee", account.fees),
             ("credited", -account.credited),
             ("written_off", -account.written_off),
@@ -51,11 +56,14 @@ impl Figures {
             ("paid", -account.paid),
             ("overpaid", account.overpaid()),
         ];
-        let since: Vec<_> = since.into_iter().filter(|(_, money)| *money != Money::ZERO).collect();
-        figures.sums.extend(since.iter().map(|&(key, money)| row(key, money, false)));
-        figures
-            .sums
-            .extend((!since.is_empty()).then(|| row("amount_due", account.remaining(), true)));
+        movements.retain(|(_, money)| *money != Money::ZERO);
+        for &(key, money) in &movements {
+            figures.sums.push(SumRow::part(language.text(key), amount(money), language));
+        }
+        if !movements.is_empty() {
+            let remaining = amount(account.remaining());
+            figures.sums.push(SumRow::sum(language.text("amount_due"), remaining, language));
+        }
         figures.notes.extend(invoice.details.particulars.paper.tax_exemption.clone());
         Ok(figures)
     }
@@ -63,69 +71,79 @@ impl Figures {
     pub fn of(items: &Items, currency: Currency, language: Language) -> Result<Self> {
         let totals =
             totals(items, currency).map_err(|error| Error::fault("a stored invoice", error))?;
-        let sum = |money| language.amount(currency.of(money));
-        let part = |label: &str, money| SumRow::new(label, currency.of(money), false, language);
-        let whole =
-            |key, money| SumRow::new(language.text(key), currency.of(money), true, language);
+        let formatted = |money| language.amount(currency.of(money));
+        let part = |label: &str, money| SumRow::part(label, currency.of(money), language);
+        let sum = |key, money| SumRow::sum(language.text(key), currency.of(money), language);
 
-        let discount = items.discount_rate.filter(|_| totals.discount != Money::ZERO);
-        let discount = discount
-            .map(|rate| format!("{} {}", language.text("discount"), language.percent(rate)));
-        let mut sums = Vec::from_iter(discount.map(|label| part(&label, -totals.discount)));
-        sums.extend(items.adjustments.iter().map(|it| {
-            let kind = if it.kind == AdjustmentKind::Discount { "discount" } else { "charge" };
-            part(it.description.as_deref().unwrap_or(language.text(kind)), it.signed())
-        }));
+        let mut sums = Vec::new();
+        if let Some(rate) = items.discount_rate
+            && totals.discount != Money::ZERO
+        {
+            let label = format!("{} {}", language.text("discount"), language.percent(rate));
+            sums.push(part(&label, -totals.discount));
+        }
+        for adjustment in &items.adjustments {
+            let default_label = language.text(match adjustment.kind {
+                AdjustmentKind::Discount => "discount",
+                AdjustmentKind::Charge => "charge",
+            });
+            let label = adjustment.description.as_deref().unwrap_or(default_label);
+            sums.push(part(label, adjustment.signed()));
+        }
         let mut notes = Vec::new();
-        for each in &totals.taxes {
-            match (exemption(&each.tax, language), items.tax_included) {
-                (Some(why), _) => notes.push(why.to_owned()),
-                (None, true) => notes.push(
-                    language
-                        .say("tax.included", &[&tax_name(&each.tax, language), &sum(each.amount)]),
-                ),
-                (None, false) => sums.push(part(&tax_name(&each.tax, language), each.amount)),
+        let mut taxes = Vec::new();
+        for total in &totals.taxes {
+            let name = tax_name(&total.tax, language);
+            let amount = formatted(total.amount);
+            if let Some(reason) = exemption(&total.tax, language) {
+                notes.push(reason.to_owned());
+            } else if items.tax_included {
+                notes.push(language.say("tax.included", &[&name, &amount]));
+            } else {
+                sums.push(part(&name, total.amount));
             }
+            taxes.push(TaxRow { name, base: formatted(total.base), amount });
         }
         if !sums.is_empty() {
-            sums.insert(0, whole("subtotal", totals.lines_total));
+            sums.insert(0, sum("subtotal", totals.lines_total));
         }
-        sums.push(whole("total", totals.total));
+        sums.push(sum("total", totals.total));
 
         let lines = items
             .lines
             .iter()
             .zip(&totals.lines)
             .map(|(line, money)| LineRow::new(line, currency.of(*money), language));
-        let taxes = totals
-            .taxes
-            .iter()
-            .map(|it| [tax_name(&it.tax, language), sum(it.base), sum(it.amount)]);
-        Ok(Self { lines: lines.collect(), sums, taxes: taxes.collect(), notes })
+        Ok(Self { lines: lines.collect(), sums, taxes, notes })
     }
 }
 
 impl SumRow {
-    fn new(label: &str, amount: Amount, is_sum: bool, language: Language) -> Self {
-        Self { label: label.into(), amount: language.amount(amount), is_sum }
+    pub(crate) fn part(label: &str, amount: Amount, language: Language) -> Self {
+        Self { label: label.into(), amount: language.amount(amount), is_sum: false }
+    }
+
+    pub(crate) fn sum(label: &str, amount: Amount, language: Language) -> Self {
+        Self { is_sum: true, ..Self::part(label, amount, language) }
     }
 }
 
 impl LineRow {
     fn new(line: &Line, amount: Amount, language: Language) -> Self {
-        let (currency, quantity) = (amount.currency, language.number(line.quantity.normalize()));
+        let currency = amount.currency;
+        let quantity = language.number(line.quantity.normalize());
         let mut price = language.price(line.unit_price, currency);
         if let Some(base) = line.base_quantity.filter(|base| *base != 1.into()) {
             price = language.say("line.per", &[&price, &language.number(base.normalize())]);
         }
-        let sum =
+        let unless_zero =
             |money: Money| (money != Money::ZERO).then(|| language.amount(currency.of(money)));
         let rate =
             line.discount_rate.filter(|rate| !rate.is_zero()).map(|rate| language.percent(rate));
         let terms = [
             ("line.less", rate),
-            ("line.less", sum(line.discount)),
-            ("line.plus", sum(line.charge)),
+            ("line.less", unless_zero(line.discount)),
+            ("line.plus", unless_zero(line.charge)),
         ];
         let terms = joined(
             terms.into_iter().filter_map(|(key, value)| Some(language.say(key, &[&value?]))),

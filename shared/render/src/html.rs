@@ -5,6 +5,7 @@ use shared::ports::Letter;
 
 use crate::card::Card;
 use crate::figures::Figures;
+use crate::labelled::{Fact, Link};
 use crate::message::Message;
 
 const BODY: &str = "margin:0;padding:0;background:#f4f5f7;color:#1a1f2b;font:15px/1.5 -apple-system,\
@@ -12,9 +13,11 @@ const BODY: &str = "margin:0;padding:0;background:#f4f5f7;color:#1a1f2b;font:15p
 const MUTED: &str = "color:#596172";
 const WRAP: &str = "overflow-wrap:anywhere;word-break:break-word";
 const RULE: &str = "border-top:1px solid #e3e6eb";
+const LOGO: &str = "height:36px;max-width:180px;object-fit:contain;vertical-align:middle;\
+    margin-right:10px;border:0";
+const CARD: &str = "background:#ffffff;border:1px solid #e3e6eb;border-radius:12px;padding:24px";
 
 pub fn body(letter: &Letter, message: &Message, card: &Card) -> Markup {
-    let location = &letter.location;
     html! {
         (DOCTYPE)
         html lang=(letter.language.code()) {
@@ -24,22 +27,29 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Markup {
                 title { (message.subject) }
             }
             body style=(BODY) {
-                table role="presentation" width="100%" cellpadding="0" cellspacing="0" { tr { td align="center" style="padding:28px 12px" {
-                    div role="main" style={ "max-width:520px;text-align:left;" (WRAP) } {
-                        p style="margin:0 4px 16px;font-size:17px;font-weight:600" {
-                            @if let Some(logo) = letter.urls.logo(location) {
-                                img src=(logo) alt="" height="36" style="height:36px;max-width:180px;object-fit:contain;vertical-align:middle;margin-right:10px;border:0";
-                            }
-                            (location.name)
-                        }
-                        div style={ "background:#ffffff;border:1px solid #e3e6eb;border-radius:12px;padding:24px;border-top:4px solid " (location.brand.colour()) } {
-                            (content(letter, message, card))
-                        }
-                        @for small in &card.small_print {
-                            p style={ "margin:14px 4px 0;font-size:13px;" (MUTED) } { (small) }
-                        }
-                    }
-                } } }
+                table role="presentation" width="100%" cellpadding="0" cellspacing="0" {
+                    tr { td align="center" style="padding:28px 12px" { (column(letter, message, card)) } }
+                }
+            }
+        }
+    }
+}
+
+fn column(letter: &Letter, message: &Message, card: &Card) -> Markup {
+    let location = &letter.location;
+    html! {
+        div role="main" style={ "max-width:520px;text-align:left;" (WRAP) } {
+            p style="margin:0 4px 16px;font-size:17px;font-weight:600" {
+                @if let Some(logo) = letter.urls.logo(location) {
+                    img src=(logo) alt="" height="36" style=(LOGO);
+                }
+                (location.name)
+            }
+            div style={ (CARD) ";border-top:4px solid " (location.brand.colour()) } {
+                (content(letter, message, card))
+            }
+            @for line in &card.small_print {
+                p style={ "margin:14px 4px 0;font-size:13px;" (MUTED) } { (line) }
             }
         }
     }
@@ -53,24 +63,24 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
         p style={ "margin:0 0 18px;" (MUTED) } { (card.when) }
         div style="margin-bottom:12px" { (PreEscaped(&message.html)) }
         // A table for each, so that a long label does not squeeze another row's value.
-        @for (label, value) in &card.facts {
+        @for Fact { label, value } in &card.facts {
             table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="font-size:14px" { tr {
                 td style={ "padding:3px 12px 3px 0;white-space:nowrap;vertical-align:top;" (MUTED) } { (label) }
                 td align="right" style="padding:3px 0" { (value) }
             } }
         }
-        @if let Some((label, url)) = &card.button {
+        @if let Some(Link { label, url }) = &card.button {
             a href=(url) style={
                 "display:block;margin-top:20px;padding:13px 16px;border-radius:8px;text-align:center;"
                 "font-weight:600;text-decoration:none;background:" (colour) ";color:" (colour.ink())
             } { (label) }
         }
         (paragraph(card.note.as_deref()))
-        @if let Some((header, figures, footer)) = &card.figures {
-            (paragraph(header.as_deref()))
-            (table(figures))
-            @for note in &figures.notes { (paragraph(Some(note))) }
-            (paragraph(footer.as_deref()))
+        @if let Some(itemization) = &card.itemization {
+            (paragraph(itemization.header.as_deref()))
+            (table(&itemization.figures))
+            @for note in &itemization.figures.notes { (paragraph(Some(note))) }
+            (paragraph(itemization.footer.as_deref()))
         }
     }
 }
@@ -83,20 +93,32 @@ fn paragraph(text: Option<&str>) -> Markup {
     }
 }
 
+struct Row<'a> {
+    label: &'a str,
+    detail: Option<&'a str>,
+    amount: &'a str,
+}
+
 fn table(figures: &Figures) -> Markup {
-    let lines = figures.lines.iter().map(|it| (&it.description, it.detail.as_ref(), &it.amount));
-    let rows: Vec<_> =
-        lines.chain(figures.sums.iter().map(|it| (&it.label, None, &it.amount))).collect();
+    let lines = figures.lines.iter().map(|line| Row {
+        label: &line.description,
+        detail: line.detail.as_deref(),
+        amount: &line.amount,
+    });
+    let sums =
+        figures.sums.iter().map(|sum| Row { label: &sum.label, detail: None, amount: &sum.amount });
+    let rows: Vec<Row<'_>> = lines.chain(sums).collect();
     html! {
         table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="margin-top:16px;font-size:14px" {
-            @for (index, (label, detail, amount)) in rows.iter().enumerate() {
-                @let cell = format!("padding:9px 0;vertical-align:top;{RULE};font-weight:{}", if index + 1 == rows.len() { 700 } else { 400 });
+            @for (index, row) in rows.iter().enumerate() {
+                @let weight = if index + 1 == rows.len() { 700 } else { 400 };
+                @let cell = format!("padding:9px 0;vertical-align:top;{RULE};font-weight:{weight}");
                 tr {
                     td style=(cell) {
-                        (label)
-                        @if let Some(detail) = detail { br; span style={ "font-size:13px;" (MUTED) } { (detail) } }
+                        (row.label)
+                        @if let Some(detail) = row.detail { br; span style={ "font-size:13px;" (MUTED) } { (detail) } }
                     }
-                    td align="right" style={ (cell) ";padding-left:16px;white-space:nowrap" } { (amount) }
+                    td align="right" style={ (cell) ";padding-left:16px;white-space:nowrap" } { (row.amount) }
                 }
             }
         }

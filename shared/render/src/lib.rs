@@ -4,6 +4,7 @@
 mod card;
 pub mod figures;
 mod html;
+pub mod labelled;
 mod message;
 mod mime;
 pub mod paper;

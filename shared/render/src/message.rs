@@ -81,38 +81,43 @@ fn sanitise(html: &str, relative: UrlRelative<'_>) -> String {
 
 /// Empty where the invoice has no such thing.
 fn value(letter: &Letter, name: Placeholder) -> String {
-    let (invoice, payment) = (letter.invoice.as_ref(), letter.payment.as_ref());
-    let (details, language) = (invoice.map(|invoice| &invoice.details), letter.language);
+    let invoice = letter.invoice.as_ref();
+    let payment = letter.payment.as_ref();
+    let details = invoice.map(|invoice| &invoice.details);
+    let language = letter.language;
+    let date = |day| language.date(day);
     let value = match name {
-        Placeholder::Id => invoice.map(|it| it.id.to_string()),
+        Placeholder::Id => invoice.map(|invoice| invoice.id.to_string()),
         Placeholder::Title => Some(title(letter)),
-        Placeholder::Number => details.and_then(|it| it.shown_number().cloned()),
-        Placeholder::Total => invoice.map(|it| language.amount(it.total())),
-        Placeholder::Remaining => invoice.map(|it| language.amount(it.payable())),
-        Placeholder::DueDate => details.and_then(|it| it.due).map(|day| language.date(day)),
-        Placeholder::ExpireDate => {
-            details.and_then(|it| it.terms.expires).map(|day| language.date(day))
+        Placeholder::Number => details.and_then(|details| details.shown_number().cloned()),
+        Placeholder::Total => invoice.map(|invoice| language.amount(invoice.total())),
+        Placeholder::Remaining => invoice.map(|invoice| language.amount(invoice.payable())),
+        Placeholder::DueDate => details.and_then(|details| details.due).map(date),
+        Placeholder::ExpireDate => details.and_then(|details| details.terms.expires).map(date),
+        Placeholder::Email => {
+            details.and_then(|details| details.email.as_ref()).map(ToString::to_string)
         }
-        Placeholder::Email => details.and_then(|it| it.email.as_ref()).map(ToString::to_string),
-        Placeholder::Note => details.and_then(|it| it.note.clone()),
-        Placeholder::Header => details.and_then(|it| it.header.clone()),
-        Placeholder::Footer => details.and_then(|it| it.footer.clone()),
-        Placeholder::PayUrl => invoice.map(|it| letter.urls.pay_page(&it.id)),
+        Placeholder::Note => details.and_then(|details| details.note.clone()),
+        Placeholder::Header => details.and_then(|details| details.header.clone()),
+        Placeholder::Footer => details.and_then(|details| details.footer.clone()),
+        Placeholder::PayUrl => invoice.map(|invoice| letter.urls.pay_page(&invoice.id)),
         Placeholder::LocationName => Some(letter.location.name.clone()),
         Placeholder::ContactName => letter.contact_name.clone(),
-        Placeholder::PaymentAmount => payment.map(|it| language.amount(it.sum())),
+        Placeholder::PaymentAmount => payment.map(|payment| language.amount(payment.sum())),
     };
     value.unwrap_or_default()
 }
 
 /// The invoice's name, or for a payment without one, its description.
 pub fn title(letter: &Letter) -> String {
-    let described = || letter.payment.as_ref().and_then(|it| it.notes.description.clone());
-    let otherwise = match letter.kind {
+    if let Some(invoice) = &letter.invoice {
+        return invoice.details.name(letter.language);
+    }
+    let description = letter.payment.as_ref().and_then(|payment| payment.notes.description.clone());
+    let fallback = match letter.kind {
         MailKind::SignIn => "Your dashboard",
         MailKind::Statement => letter.language.text("statement"),
         _ => letter.language.text("payment"),
     };
-    let named = letter.invoice.as_ref().map(|it| it.details.name(letter.language));
-    named.or_else(described).unwrap_or_else(|| otherwise.into())
+    description.unwrap_or_else(|| fallback.into())
 }

@@ -9,7 +9,8 @@ use shared::ports::{Attachment, Letter, Mail};
 use crate::message::one_line;
 
 pub fn assemble(mail: &Mail, letter: &Letter, attachments: &[Attachment]) -> io::Result<Vec<u8>> {
-    let (location, wording) = (&letter.location, &mail.wording);
+    let location = &letter.location;
+    let wording = &mail.wording;
     let domain = mail.from.as_str().rsplit('@').next().unwrap_or_default();
     let mut message = MessageBuilder::new()
         .from((one_line(&location.name), mail.from.to_string()))
@@ -24,14 +25,16 @@ pub fn assemble(mail: &Mail, letter: &Letter, attachments: &[Attachment]) -> io:
     for Attachment { name, bytes } in attachments {
         let guess = mime_guess::from_path(name).first_raw();
         // A message inside a message may not be base64, and nothing else is safe for unknown bytes.
-        let media_type =
-            guess.filter(|it| !it.starts_with("message/")).unwrap_or("application/octet-stream");
+        let media_type = guess
+            .filter(|guess| !guess.starts_with("message/"))
+            .unwrap_or("application/octet-stream");
         message = message.attachment(media_type, name.as_str(), &bytes[..]);
     }
-    // Sized at once: growing by doubling would hold 20 MB of files three times over.
-    let content: usize = attachments.iter().map(|file| file.bytes.len()).sum();
-    let mut bytes =
-        Vec::with_capacity(content / 5 * 7 + 3 * (wording.text.len() + wording.html.len()) + 8_192);
+    // The buffer gets its full size at once, because growing by doubling would hold 20 MB of files
+    // three times over. The factors allow for base64 and for quoted-printable.
+    let file_bytes: usize = attachments.iter().map(|file| file.bytes.len()).sum();
+    let text_bytes = wording.text.len() + wording.html.len();
+    let mut bytes = Vec::with_capacity(file_bytes / 5 * 7 + text_bytes * 3 + 8_192);
     message.write_to(&mut bytes)?;
     Ok(bytes)
 }

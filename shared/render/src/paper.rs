@@ -11,7 +11,8 @@ use shared::domain::party::Party;
 use shared::domain::transaction::Transaction;
 use shared::reports::Statement;
 
-use crate::figures::Figures;
+use crate::figures::{Figures, SumRow};
+use crate::labelled::{Fact, Link};
 use crate::status;
 
 #[derive(Default, Serialize)]
@@ -24,15 +25,15 @@ pub struct Paper {
     pub heading: &'static str,
     /// A word that must not be missed, such as "Void".
     pub stamp: Option<&'static str>,
-    pub facts: Vec<[String; 2]>,
+    pub facts: Vec<Fact>,
     /// Each with a label, a name and more lines.
     pub parties: Vec<Vec<String>>,
     pub title: Option<String>,
     pub introduction: Option<String>,
     pub tables: Vec<Table>,
     pub notes: Vec<String>,
-    /// A label and an address, which is also drawn as a QR code.
-    pub link: Option<[String; 2]>,
+    /// It is also drawn as a QR code.
+    pub link: Option<Link>,
     pub footer: String,
     pub page: &'static str,
 }
@@ -44,15 +45,15 @@ pub struct Table {
     /// The column that takes the spare width. Those after it hold figures.
     pub wide: usize,
     pub rows: Vec<Vec<String>>,
-    /// A label, an amount, and whether it is a sum.
-    pub sums: Vec<(String, String, bool)>,
+    pub sums: Vec<SumRow>,
     /// It is set smaller, at the side.
     pub aside: bool,
 }
 
 impl Paper {
     pub fn of(document: &Document) -> Result<Self> {
-        let (location, language) = (&document.location, document.language);
+        let location = &document.location;
+        let language = document.language;
         let test = location.test.then(|| language.text("test.badge").to_owned());
         let footer = [
             Some(location.name.clone()),
@@ -89,83 +90,86 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn fact(&mut self, key: &str, value: Option<impl ToString>) {
-        self.paper
-            .facts
-            .extend(value.map(|value| [self.language.text(key).into(), value.to_string()]));
+        if let Some(value) = value {
+            self.paper
+                .facts
+                .push(Fact { label: self.language.text(key), value: value.to_string() });
+        }
     }
 
     fn party(&mut self, key: &str, party: &Party, email: Option<String>) {
         let language = self.language;
-        let tax_number = party
-            .tax_number
-            .as_ref()
-            .map(|it| language.say("labelled", &[&language.text("tax_number"), it]));
-        let lines: Vec<_> = party
-            .name
-            .clone()
-            .into_iter()
-            .chain(party.address.lines())
-            .chain(email)
-            .chain(tax_number)
-            .collect();
+        let mut lines = Vec::from_iter(party.name.clone());
+        lines.extend(party.address.lines());
+        lines.extend(email);
+        if let Some(number) = &party.tax_number {
+            lines.push(language.say("labelled", &[&language.text("tax_number"), number]));
+        }
         if !lines.is_empty() {
             self.paper.parties.push([vec![language.text(key).into()], lines].concat());
         }
     }
 
     /// What every document about an invoice has.
-    fn about(&mut self, heading: &str, invoice: &Invoice, link: &str) {
-        let (details, document) = (&invoice.details, self.document);
+    fn invoice_heading(&mut self, heading: &str, invoice: &Invoice, link_label: &str) {
+        let details = &invoice.details;
+        let document = self.document;
         self.paper.heading = self.language.text(heading);
         self.paper.title.clone_from(&details.title);
         self.party("to", &document.buyer, details.email.as_ref().map(ToString::to_string));
         self.fact("invoice_number", details.shown_number());
         self.fact("purchase_order", details.purchase_order.as_ref());
         if invoice.standing(document.today).is_public() {
-            self.paper.link =
-                Some([self.language.text(link).into(), document.urls.pay_page(&invoice.id)]);
+            self.paper.link = Some(Link {
+                label: self.language.text(link_label),
+                url: document.urls.pay_page(&invoice.id),
+            });
         }
     }
 
     fn invoice(&mut self, invoice: &Invoice) -> Result<()> {
-        let (details, language, location) =
-            (&invoice.details, self.language, &self.document.location);
-        let (standing, particulars) = (invoice.standing(self.document.today), &details.particulars);
-        self.about(
-            "invoice",
-            invoice,
-            if standing.is_payable() { "pay_online" } else { "view_online" },
-        );
+        let details = &invoice.details;
+        let particulars = &details.particulars;
+        let language = self.language;
+        let location = &self.document.location;
+        let standing = invoice.standing(self.document.today);
+        let link_label = if standing.is_payable() { "pay_online" } else { "view_online" };
+        self.invoice_heading("invoice", invoice, link_label);
         self.party("ship_to", &particulars.paper.ship_to, None);
         let supplied = particulars.paper.supplied_at.map(|at| location.zone.day(at));
-        for (key, day) in
-            [("issued", details.issued), ("supplied", supplied), ("due_date", details.due)]
-        {
-            self.fact(key, day.map(|day| language.date(day)));
-        }
+        let date = |day| language.date(day);
+        self.fact("issued", details.issued.map(date));
+        self.fact("supplied", supplied.map(date));
+        self.fact("due_date", details.due.map(date));
         self.fact("bank_account", particulars.account_number.as_ref());
         self.fact("reference", particulars.payment_reference.as_ref());
-        self.paper.stamp = (!standing.is_payable())
-            .then(|| status::of_invoice(standing, &invoice.account, language).0);
+        if !standing.is_payable() {
+            let (word, _) = status::of_invoice(standing, &invoice.account, language);
+            self.paper.stamp = Some(word);
+        }
         self.paper.introduction.clone_from(&details.header);
         self.figures(Figures::of_invoice(invoice, language)?);
 
-        let asks = standing.is_payable() || standing == Standing::Draft;
-        let fee = details.terms.late_fee.filter(|_| asks && !invoice.late_fee_charged);
-        let fee = fee.map(|fee| {
-            language.say("late_fee.warning", &[&language.amount(invoice.currency.of(fee))])
-        });
-        let instructions = details.payment_instructions(location).filter(|_| asks).cloned();
-        self.paper.notes.extend(
-            [details.footer.clone(), details.note.clone(), fee, instructions].into_iter().flatten(),
-        );
+        let notes = &mut self.paper.notes;
+        notes.extend(details.footer.clone());
+        notes.extend(details.note.clone());
+        let asks_for_payment = standing.is_payable() || standing == Standing::Draft;
+        if asks_for_payment {
+            if let Some(fee) = details.terms.late_fee
+                && !invoice.late_fee_charged
+            {
+                let fee = language.amount(invoice.currency.of(fee));
+                notes.push(language.say("late_fee.warning", &[&fee]));
+            }
+            notes.extend(details.payment_instructions(location).cloned());
+        }
         Ok(())
     }
 
     fn credit_note(&mut self, invoice: &Invoice, note: &CreditNote) -> Result<()> {
         self.fact("number", Some(&note.number));
         self.fact("issued", Some(self.language.date(note.issued)));
-        self.about("credit_note", invoice, "view_online");
+        self.invoice_heading("credit_note", invoice, "view_online");
         self.paper.introduction.clone_from(&note.reason);
         self.figures(Figures::of(&note.items, note.currency, self.language)?);
         Ok(())
@@ -173,35 +177,36 @@ impl Writer<'_> {
 
     fn receipt(&mut self, invoice: &Invoice, payment: &Transaction) {
         let language = self.language;
-        let sum = |money| language.amount(payment.currency.of(money));
+        let amount = |money| payment.currency.of(money);
+        let part = |key, money| SumRow::part(language.text(key), amount(money), language);
         self.fact("reference", Some(&payment.id));
-        self.about("receipt", invoice, "view_online");
-        self.paper.stamp = status::of_transaction(payment, language).map(|badge| badge.0);
+        self.invoice_heading("receipt", invoice, "view_online");
+        self.paper.stamp = status::of_transaction(payment, language).map(|(word, _)| word);
         let day = language.date(self.document.location.zone.day(payment.received_at()));
-        let mut sums = vec![(language.text("paid").into(), sum(payment.amount), true)];
+        let mut sums = vec![SumRow::sum(language.text("paid"), amount(payment.amount), language)];
         if payment.refunded() != Money::ZERO {
-            sums.push((language.text("payment.refunded").into(), sum(-payment.refunded()), false));
+            sums.push(part("payment.refunded", -payment.refunded()));
         }
-        sums.push((language.text("remaining").into(), sum(invoice.account.remaining()), false));
+        sums.push(part("remaining", invoice.account.remaining()));
         self.paper.tables.push(Table {
             header: ["day", "paid_with", "amount"].map(|key| language.text(key)).into(),
             wide: 1,
-            rows: vec![vec![day, payment.means(language), sum(payment.amount)]],
+            rows: vec![vec![day, payment.means(language), language.amount(amount(payment.amount))]],
             sums,
             aside: false,
         });
     }
 
     fn statement(&mut self, statement: &Statement) {
-        let (language, request) = (self.language, &statement.request);
+        let language = self.language;
+        let request = &statement.request;
         self.paper.heading = language.text("statement");
         self.party("to", &self.document.buyer, statement.email.as_ref().map(ToString::to_string));
-        self.fact(
-            "period",
-            Some(format!("{} – {}", language.date(request.from), language.date(request.to))),
-        );
+        let period = format!("{} – {}", language.date(request.from), language.date(request.to));
+        self.fact("period", Some(period));
         for section in &statement.sections {
             let sum = |money| language.amount(section.currency.of(money));
+            let closing = section.currency.of(section.closing);
             let opening = vec![
                 language.date(request.from),
                 language.text("opening_balance").into(),
@@ -226,27 +231,30 @@ impl Writer<'_> {
                 header: ["day", "item", "amount", "balance"].map(|key| language.text(key)).into(),
                 wide: 1,
                 rows: [opening].into_iter().chain(lines).collect(),
-                sums: vec![(language.text("closing_balance").into(), sum(section.closing), true)],
+                sums: vec![SumRow::sum(language.text("closing_balance"), closing, language)],
                 aside: false,
             });
         }
-        self.paper
-            .notes
-            .extend(statement.sections.is_empty().then(|| language.text("when.nothing").into()));
+        if statement.sections.is_empty() {
+            self.paper.notes.push(language.text("when.nothing").into());
+        }
     }
 
     /// A column that would say nothing is left out.
-    fn figures(&mut self, Figures { lines, sums, taxes, notes }: Figures) {
-        let (counted, taxed) =
-            (lines.iter().any(|it| it.detail.is_some()), lines.iter().any(|it| it.tax.is_some()));
-        let shown = [true, counted, counted, taxed, true];
+    fn figures(&mut self, figures: Figures) {
+        let Figures { lines, sums, taxes, notes } = figures;
+        let has_quantities = lines.iter().any(|line| line.detail.is_some());
+        let has_taxes = lines.iter().any(|line| line.tax.is_some());
+        let shown = [true, has_quantities, has_quantities, has_taxes, true];
         let header = ["item", "quantity", "unit_price", "tax", "amount"]
             .into_iter()
             .zip(shown)
-            .filter(|it| it.1);
+            .filter(|(_, shown)| *shown);
         let rows = lines.into_iter().map(|line| {
-            let description =
-                line.terms.into_iter().fold(line.description, |all, terms| all + "\n" + &terms);
+            let description = match line.terms {
+                Some(terms) => format!("{}\n{terms}", line.description),
+                None => line.description,
+            };
             let cells =
                 [description, line.quantity, line.price, line.tax.unwrap_or_default(), line.amount];
             cells.into_iter().zip(shown).filter_map(|(cell, shown)| shown.then_some(cell)).collect()
@@ -254,14 +262,14 @@ impl Writer<'_> {
         self.paper.tables.push(Table {
             header: header.map(|(key, _)| self.language.text(key)).collect(),
             rows: rows.collect(),
-            sums: sums.into_iter().map(|it| (it.label, it.amount, it.is_sum)).collect(),
+            sums,
             ..Table::default()
         });
         if !taxes.is_empty() {
             let header = ["tax", "tax.base", "amount"].map(|key| self.language.text(key)).into();
             self.paper.tables.push(Table {
                 header,
-                rows: taxes.into_iter().map(Vec::from).collect(),
+                rows: taxes.into_iter().map(|tax| vec![tax.name, tax.base, tax.amount]).collect(),
                 aside: true,
                 ..Table::default()
             });

@@ -9,7 +9,7 @@ use shared::domain::transaction::{Status, Transaction};
 /// The word, and its tone: `good`, `warn`, `bad` or none.
 pub type Badge = (&'static str, &'static str);
 
-/// Not merely credited or written off.
+/// Whether money settled the invoice, and not only credit notes or a write-off.
 fn was_paid(account: &Account) -> bool {
     account.paid.is_positive() && !account.written_off.is_positive()
 }
@@ -46,7 +46,7 @@ pub fn of_transaction(transaction: &Transaction, language: Language) -> Option<B
     Some((language.text(key), tone))
 }
 
-/// By when it is to be paid.
+/// The sentence that says when the invoice is due, or that nothing is.
 pub fn when(
     standing: Standing,
     details: &Details,

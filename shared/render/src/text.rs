@@ -3,7 +3,7 @@
 use shared::ports::Letter;
 use shared::{Error, Result};
 
-use crate::card::Card;
+use crate::card::{Card, Itemization};
 use crate::message::{Message, one_line};
 
 /// Mail programs wrap text themselves, and a wrapped link is a broken one.
@@ -22,21 +22,21 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Result<String> {
     };
 
     let mut facts = vec![one_line(&card.title), card.amount.clone(), card.when.clone()];
-    facts.extend(card.facts.iter().map(|(label, value)| row(label, value)));
+    facts.extend(card.facts.iter().map(|fact| row(fact.label, &fact.value)));
     facts.retain(|fact| !fact.is_empty());
     let mut paragraphs = vec![message.trim().to_owned(), facts.join("\n")];
-    paragraphs.extend(card.button.as_ref().map(|(label, url)| format!("{label}:\n{url}")));
+    paragraphs.extend(card.button.as_ref().map(|link| format!("{}:\n{}", link.label, link.url)));
     paragraphs.extend(card.note.clone());
-    if let Some((header, figures, footer)) = &card.figures {
+    if let Some(Itemization { header, figures, footer }) = &card.itemization {
         paragraphs.extend(header.clone());
         let lines = figures.lines.iter().map(|line| match &line.detail {
             Some(detail) => row(&format!("{} ({detail})", line.description), &line.amount),
             None => row(&line.description, &line.amount),
         });
         let sums = figures.sums.iter().map(|sum| row(&sum.label, &sum.amount));
-        paragraphs.extend(
-            [Vec::from_iter(lines), sums.collect(), figures.notes.clone()].map(|it| it.join("\n")),
-        );
+        paragraphs.push(lines.collect::<Vec<_>>().join("\n"));
+        paragraphs.push(sums.collect::<Vec<_>>().join("\n"));
+        paragraphs.push(figures.notes.join("\n"));
         paragraphs.extend(footer.clone());
     }
     paragraphs.extend(card.small_print.clone());

@@ -7,13 +7,26 @@ use shared::domain::items::{AdjustmentKind, Items, Line, Tax};
 use shared::domain::money::{Currency, Money};
 use shared::domain::totals::{Totals, TotalsError, apportion, totals};
 
+use super::category::OUTSIDE_SCOPE;
+
 pub struct Amounts {
-    /// Each with its net amount.
-    pub lines: Vec<(Line, Tax, Money)>,
+    pub lines: Vec<NetLine>,
     pub adjustments: Vec<Adjustment>,
-    /// Each category and rate, with its base and its tax.
-    pub taxes: BTreeMap<Tax, (Money, Money)>,
+    /// By category and rate.
+    pub taxes: BTreeMap<Tax, TaxSubtotal>,
     pub totals: Totals,
+}
+
+pub struct NetLine {
+    pub line: Line,
+    pub tax: Tax,
+    pub net: Money,
+}
+
+#[derive(Default)]
+pub struct TaxSubtotal {
+    pub base: Money,
+    pub tax: Money,
 }
 
 pub struct Adjustment {
@@ -26,56 +39,68 @@ pub struct Adjustment {
 
 /// What carries no tax at all is outside the scope of tax.
 fn category(taxes: &[Tax]) -> Tax {
-    let outside = || Tax::new(Some("O"), Decimal::ZERO, None);
+    let outside = || Tax::new(Some(OUTSIDE_SCOPE), Decimal::ZERO, None);
     taxes.first().map_or_else(outside, |tax| Tax::new(Some(&tax.category), tax.rate, None))
 }
 
 impl Amounts {
+    pub fn has_category(&self, category: &str) -> bool {
+        self.taxes.keys().any(|tax| tax.category == category)
+    }
+
     /// No line may have two taxes.
     pub fn of(items: &Items, currency: Currency) -> Result<Self, TotalsError> {
         let totals = totals(items, currency)?;
-        let (mut lines, mut adjustments, mut taxes) =
-            (BTreeMap::new(), Vec::new(), BTreeMap::<_, (Money, Money)>::new());
+        let mut lines = BTreeMap::new();
+        let mut adjustments = Vec::new();
+        let mut taxes = BTreeMap::<Tax, TaxSubtotal>::new();
         for group in &totals.groups {
             let tax = category(&group.taxes);
-            let own: Vec<_> = items
-                .lines
-                .iter()
-                .enumerate()
-                .filter(|(_, line)| line.taxes == group.taxes)
+            let group_lines: Vec<usize> = (0..items.lines.len())
+                .filter(|&index| items.lines[index].taxes == group.taxes)
                 .collect();
-            let given = items.adjustments.iter().filter(|it| it.taxes == group.taxes);
-            let given = given
-                .map(|it| (it.kind == AdjustmentKind::Charge, it.description.clone(), it.signed()));
-            let rated = (group.discount != Money::ZERO).then_some((false, None, -group.discount));
-            let others: Vec<_> = given.chain(rated).collect();
+            let mut group_adjustments: Vec<Adjustment> = items
+                .adjustments
+                .iter()
+                .filter(|adjustment| adjustment.taxes == group.taxes)
+                .map(|adjustment| Adjustment {
+                    is_charge: adjustment.kind == AdjustmentKind::Charge,
+                    reason: adjustment.description.clone(),
+                    tax: tax.clone(),
+                    signed: adjustment.signed(),
+                })
+                .collect();
+            if group.discount != Money::ZERO {
+                group_adjustments.push(Adjustment {
+                    is_charge: false,
+                    reason: None,
+                    tax: tax.clone(),
+                    signed: -group.discount,
+                });
+            }
 
             // Without tax in the prices, the net is their sum and each keeps its own amount.
-            let priced = own
-                .iter()
-                .map(|(place, _)| totals.lines[*place])
-                .chain(others.iter().map(|it| it.2));
-            let mut nets = apportion(group.net, &priced.collect::<Vec<_>>()).into_iter();
-            for ((place, line), net) in own.into_iter().zip(&mut nets) {
+            let mut priced: Vec<Money> =
+                group_lines.iter().map(|&index| totals.lines[index]).collect();
+            priced.extend(group_adjustments.iter().map(|adjustment| adjustment.signed));
+            let mut nets = apportion(group.net, &priced).into_iter();
+            for (index, net) in group_lines.into_iter().zip(&mut nets) {
+                let line = &items.lines[index];
                 let line = if items.tax_included {
                     priced_at(line, currency.of(net).decimal())
                 } else {
                     line.clone()
                 };
-                lines.insert(place, (line, tax.clone(), net));
+                lines.insert(index, NetLine { line, tax: tax.clone(), net });
             }
-            adjustments.extend(others.into_iter().zip(nets).map(
-                |((is_charge, reason, _), signed)| Adjustment {
-                    is_charge,
-                    reason,
-                    tax: tax.clone(),
-                    signed,
-                },
-            ));
-            taxes.entry(tax).or_default().0 += group.net;
+            for (adjustment, net) in group_adjustments.into_iter().zip(nets) {
+                adjustments.push(Adjustment { signed: net, ..adjustment });
+            }
+            taxes.entry(tax).or_default().base += group.net;
         }
-        for each in &totals.taxes {
-            taxes.entry(category(std::slice::from_ref(&each.tax))).or_default().1 += each.amount;
+        for total in &totals.taxes {
+            let tax = category(std::slice::from_ref(&total.tax));
+            taxes.entry(tax).or_default().tax += total.amount;
         }
         Ok(Self { lines: lines.into_values().collect(), adjustments, taxes, totals })
     }

@@ -3,19 +3,21 @@
 //! It is the document as issued: payments and late fees are not in it.
 
 mod amounts;
-mod needs;
+mod category;
+mod requirements;
 mod xml;
 
 use rust_decimal::Decimal;
 use shared::documents::{Content, Document};
 use shared::domain::credit_note::CreditNote;
 use shared::domain::invoice::Invoice;
-use shared::domain::items::{Line, Tax};
+use shared::domain::items::Tax;
 use shared::domain::money::Money;
 use shared::domain::party::{Address, Party};
 
-use self::amounts::Amounts;
-use self::needs::{needs, vat_id};
+use self::amounts::{Adjustment, Amounts, NetLine};
+use self::category::{INTRA_EU, OUTSIDE_SCOPE};
+use self::requirements::{unmet_requirements, vat_id};
 use self::xml::{Element, branch, leaf};
 use crate::figures::exemption;
 
@@ -35,12 +37,11 @@ pub fn write(document: &Document) -> Result<String, Vec<&'static str>> {
     let items = note.map_or(&invoice.items, |note| &note.items);
     let amounts =
         Amounts::of(items, invoice.currency).map_err(|_| vec!["The total must be computable."])?;
-    match needs(document, invoice, items, &amounts) {
-        needs if needs.is_empty() => {
-            Ok(Writer { document, invoice, note, amounts }.root().document())
-        }
-        needs => Err(needs),
+    let unmet = unmet_requirements(document, invoice, items, &amounts);
+    if !unmet.is_empty() {
+        return Err(unmet);
     }
+    Ok(Writer { document, invoice, note, amounts }.root().document())
 }
 
 struct Writer<'a> {
@@ -50,9 +51,15 @@ struct Writer<'a> {
     amounts: Amounts,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Seller,
+    Buyer,
+}
+
 impl Writer<'_> {
     fn root(&self) -> Element {
-        let (details, language) = (&self.invoice.details, self.document.language);
+        let details = &self.invoice.details;
         let name = if self.note.is_some() { "CreditNote" } else { "Invoice" };
         let root = branch(name)
             .attribute("xmlns", format_args!("{SCHEMAS}:{name}-2"))
@@ -60,65 +67,63 @@ impl Writer<'_> {
             .attribute("xmlns:cbc", format_args!("{SCHEMAS}:CommonBasicComponents-2"))
             .text("cbc:CustomizationID", "urn:cen.eu:en16931:2017");
         let identified = |element: Element| {
-            element.maybe("cbc:ID", details.number.as_ref()).maybe("cbc:IssueDate", details.issued)
+            element
+                .optional_text("cbc:ID", details.number.as_ref())
+                .optional_text("cbc:IssueDate", details.issued)
         };
-        let (root, remark) = match self.note {
-            Some(note) => (
-                root.text("cbc:ID", &note.number)
-                    .text("cbc:IssueDate", note.issued)
-                    .text("cbc:CreditNoteTypeCode", 381),
-                &note.reason,
-            ),
-            None => (
-                identified(root).maybe("cbc:DueDate", details.due).text("cbc:InvoiceTypeCode", 380),
-                &details.note,
-            ),
+        let root = match self.note {
+            Some(note) => root
+                .text("cbc:ID", &note.number)
+                .text("cbc:IssueDate", note.issued)
+                .text("cbc:CreditNoteTypeCode", 381),
+            None => identified(root)
+                .optional_text("cbc:DueDate", details.due)
+                .text("cbc:InvoiceTypeCode", 380),
         };
-        let terms = match (self.note, details.payment_instructions(&self.document.location)) {
-            (Some(_), _) => Some(language.text("credit_note")),
-            (None, Some(instructions)) => Some(instructions.as_str()),
-            (None, None) => details.due.is_none().then(|| language.text("when.on_receipt")),
-        };
-        root.maybe("cbc:Note", remark.as_deref().map(without_subject_code))
+        let remark = self.note.map_or(&details.note, |note| &note.reason);
+        let order = details
+            .purchase_order
+            .as_ref()
+            .map(|order| branch("cac:OrderReference").text("cbc:ID", order));
+        let credited_invoice = self.note.map(|_| {
+            branch("cac:BillingReference").with(identified(branch("cac:InvoiceDocumentReference")))
+        });
+        let seller = self.party(&self.document.seller, Role::Seller);
+        let buyer = self.party(&self.document.buyer, Role::Buyer);
+        root.optional_text("cbc:Note", remark.as_deref().map(without_subject_code))
             .text("cbc:DocumentCurrencyCode", self.invoice.currency)
-            .maybe("cbc:BuyerReference", details.customer_reference.as_ref())
-            .all(
-                details
-                    .purchase_order
-                    .as_ref()
-                    .map(|it| branch("cac:OrderReference").text("cbc:ID", it)),
-            )
-            .all(self.note.map(|_| {
-                branch("cac:BillingReference")
-                    .with(identified(branch("cac:InvoiceDocumentReference")))
-            }))
-            .with(
-                branch("cac:AccountingSupplierParty").with(self.party(&self.document.seller, true)),
-            )
-            .with(
-                branch("cac:AccountingCustomerParty").with(self.party(&self.document.buyer, false)),
-            )
+            .optional_text("cbc:BuyerReference", details.customer_reference.as_ref())
+            .all(order)
+            .all(credited_invoice)
+            .with(branch("cac:AccountingSupplierParty").with(seller))
+            .with(branch("cac:AccountingCustomerParty").with(buyer))
             .all(self.delivery())
-            .all(terms.map(|terms| branch("cac:PaymentTerms").text("cbc:Note", terms)))
-            .all(self.amounts.adjustments.iter().map(|it| {
-                let allowance = self.allowance(
-                    it.is_charge,
-                    it.reason.as_deref(),
-                    if it.is_charge { it.signed } else { -it.signed },
-                );
-                allowance.with(self.category("cac:TaxCategory", &it.tax, false))
-            }))
+            .all(self.payment_terms())
+            .all(self.amounts.adjustments.iter().map(|adjustment| self.adjustment(adjustment)))
             .with(self.tax_total())
             .with(self.monetary_total())
-            .all(
-                (1..)
-                    .zip(&self.amounts.lines)
-                    .map(|(place, (line, tax, net))| self.line(place, line, tax, *net)),
-            )
+            .all((1..).zip(&self.amounts.lines).map(|(number, line)| self.line(number, line)))
     }
 
-    fn has(&self, category: &str) -> bool {
-        self.amounts.taxes.keys().any(|tax| tax.category == category)
+    fn payment_terms(&self) -> Option<Element> {
+        let details = &self.invoice.details;
+        let language = self.document.language;
+        let terms = if self.note.is_some() {
+            language.text("credit_note")
+        } else if let Some(instructions) = details.payment_instructions(&self.document.location) {
+            instructions.as_str()
+        } else if details.due.is_none() {
+            language.text("when.on_receipt")
+        } else {
+            return None;
+        };
+        Some(branch("cac:PaymentTerms").text("cbc:Note", terms))
+    }
+
+    fn adjustment(&self, adjustment: &Adjustment) -> Element {
+        let amount = if adjustment.is_charge { adjustment.signed } else { -adjustment.signed };
+        self.allowance(adjustment.is_charge, adjustment.reason.as_deref(), amount)
+            .with(self.category("cac:TaxCategory", &adjustment.tax, false))
     }
 
     fn money(&self, name: &'static str, money: Money) -> Element {
@@ -127,44 +132,46 @@ impl Writer<'_> {
     }
 
     /// An invoice outside the scope of tax may name no VAT id, and a seller must have some id.
-    fn party(&self, party: &Party, is_seller: bool) -> Element {
-        let vat = vat_id(party).filter(|_| !self.has("O"));
-        let other = party.tax_number.clone().filter(|_| vat_id(party).is_none());
+    fn party(&self, party: &Party, role: Role) -> Element {
+        let is_seller = role == Role::Seller;
+        let vat = vat_id(party).filter(|_| !self.amounts.has_category(OUTSIDE_SCOPE));
+        let other_tax_number = party.tax_number.clone().filter(|_| vat_id(party).is_none());
         let id = (is_seller && vat.is_none()).then(|| {
             party.tax_number.clone().unwrap_or_else(|| self.document.location.id.to_string())
         });
-        let registered =
-            vat.map(|id| (id, "VAT")).or(other.clone().filter(|_| is_seller).map(|id| (id, "FC")));
+        let registration = match (vat, &other_tax_number) {
+            (Some(vat), _) => Some(tax_registration(&vat, "VAT")),
+            (None, Some(number)) if is_seller => Some(tax_registration(number, "FC")),
+            (None, _) => None,
+        };
         branch("cac:Party")
             .all(id.map(|id| branch("cac:PartyIdentification").text("cbc:ID", id)))
             .with(address("cac:PostalAddress", &party.address))
-            .all(registered.map(|(id, scheme)| {
-                branch("cac:PartyTaxScheme")
-                    .text("cbc:CompanyID", id)
-                    .with(branch("cac:TaxScheme").text("cbc:ID", scheme))
-            }))
+            .all(registration)
             .with(
                 branch("cac:PartyLegalEntity")
-                    .maybe("cbc:RegistrationName", party.name.as_ref())
-                    .maybe("cbc:CompanyID", other.filter(|_| !is_seller)),
+                    .optional_text("cbc:RegistrationName", party.name.as_ref())
+                    .optional_text("cbc:CompanyID", other_tax_number.filter(|_| !is_seller)),
             )
     }
 
     /// A supply within the EU must say when and where. Unless the invoice does, it went to the buyer
     /// on the day of issue.
     fn delivery(&self) -> Option<Element> {
-        let (details, must) = (&self.invoice.details, self.has("K"));
+        let details = &self.invoice.details;
         let paper = &details.particulars.paper;
-        let day = paper
-            .supplied_at
-            .map(|at| self.document.location.zone.day(at))
-            .or(details.issued.filter(|_| must));
-        let place = Some(&paper.ship_to.address)
-            .filter(|it| it.country.is_some())
-            .or(must.then_some(&self.document.buyer.address));
-        let place = place.map(|it| branch("cac:DeliveryLocation").with(address("cac:Address", it)));
-        (day.is_some() || place.is_some())
-            .then(|| branch("cac:Delivery").maybe("cbc:ActualDeliveryDate", day).all(place))
+        let mut day = paper.supplied_at.map(|at| self.document.location.zone.day(at));
+        let mut place = Some(&paper.ship_to.address).filter(|address| address.country.is_some());
+        if self.amounts.has_category(INTRA_EU) {
+            day = day.or(details.issued);
+            place = place.or(Some(&self.document.buyer.address));
+        }
+        if day.is_none() && place.is_none() {
+            return None;
+        }
+        let location =
+            place.map(|place| branch("cac:DeliveryLocation").with(address("cac:Address", place)));
+        Some(branch("cac:Delivery").optional_text("cbc:ActualDeliveryDate", day).all(location))
     }
 
     fn allowance(&self, is_charge: bool, reason: Option<&str>, amount: Money) -> Element {
@@ -182,16 +189,17 @@ impl Writer<'_> {
             .map(|usual| own.unwrap_or(usual));
         branch(name)
             .text("cbc:ID", &tax.category)
-            .maybe("cbc:Percent", (tax.category != "O").then_some(tax.rate))
-            .maybe("cbc:TaxExemptionReason", reason)
+            .optional_text("cbc:Percent", (tax.category != OUTSIDE_SCOPE).then_some(tax.rate))
+            .optional_text("cbc:TaxExemptionReason", reason)
             .with(branch("cac:TaxScheme").text("cbc:ID", "VAT"))
     }
 
     fn tax_total(&self) -> Element {
-        let subtotals = self.amounts.taxes.iter().map(|(tax, (base, amount))| {
-            let sums =
-                [self.money("cbc:TaxableAmount", *base), self.money("cbc:TaxAmount", *amount)];
-            branch("cac:TaxSubtotal").all(sums).with(self.category("cac:TaxCategory", tax, true))
+        let subtotals = self.amounts.taxes.iter().map(|(tax, subtotal)| {
+            branch("cac:TaxSubtotal")
+                .with(self.money("cbc:TaxableAmount", subtotal.base))
+                .with(self.money("cbc:TaxAmount", subtotal.tax))
+                .with(self.category("cac:TaxCategory", tax, true))
         });
         branch("cac:TaxTotal")
             .with(self.money("cbc:TaxAmount", self.amounts.totals.tax))
@@ -203,61 +211,70 @@ impl Writer<'_> {
         let sum = |is_charge| {
             adjustments
                 .iter()
-                .filter(|it| it.is_charge == is_charge)
-                .map(|it| it.signed)
+                .filter(|adjustment| adjustment.is_charge == is_charge)
+                .map(|adjustment| adjustment.signed)
                 .reduce(|a, b| a + b)
         };
+        let discounts = sum(false);
+        let charges = sum(true);
         branch("cac:LegalMonetaryTotal")
-            .with(self.money("cbc:LineExtensionAmount", lines.iter().map(|line| line.2).sum()))
+            .with(self.money("cbc:LineExtensionAmount", lines.iter().map(|line| line.net).sum()))
             .with(self.money("cbc:TaxExclusiveAmount", totals.net))
             .with(self.money("cbc:TaxInclusiveAmount", totals.total))
-            .all(sum(false).map(|it| self.money("cbc:AllowanceTotalAmount", -it)))
-            .all(sum(true).map(|it| self.money("cbc:ChargeTotalAmount", it)))
+            .all(discounts.map(|total| self.money("cbc:AllowanceTotalAmount", -total)))
+            .all(charges.map(|total| self.money("cbc:ChargeTotalAmount", total)))
             .with(self.money("cbc:PayableAmount", totals.total))
     }
 
     /// A price may not be negative, so its sign moves to the quantity.
-    fn line(&self, place: usize, line: &Line, tax: &Tax, net: Money) -> Element {
-        let (name, counted) = if self.note.is_some() {
-            ("cac:CreditNoteLine", "cbc:CreditedQuantity")
-        } else {
-            ("cac:InvoiceLine", "cbc:InvoicedQuantity")
-        };
+    fn line(&self, number: usize, net_line: &NetLine) -> Element {
+        let NetLine { ref line, ref tax, net } = *net_line;
+        let is_credit = self.note.is_some();
+        let name = if is_credit { "cac:CreditNoteLine" } else { "cac:InvoiceLine" };
+        let quantity_name = if is_credit { "cbc:CreditedQuantity" } else { "cbc:InvoicedQuantity" };
         let quantity = if line.unit_price < Decimal::ZERO { -line.quantity } else { line.quantity };
         let discount =
             line.undiscounted(self.invoice.currency).map_or(line.discount, |whole| whole - net);
-        let allowances =
-            [(false, discount), (true, line.charge)].into_iter().filter(|it| it.1 != Money::ZERO);
-        let description = Some(line.description.as_str()).filter(|it| !it.is_empty());
+        let allowance = |is_charge, amount: Money| {
+            (amount != Money::ZERO).then(|| self.allowance(is_charge, None, amount))
+        };
+        let description = Some(line.description.as_str()).filter(|text| !text.is_empty());
+        let base_quantity = line
+            .base_quantity
+            .map(|base| leaf("cbc:BaseQuantity", base).attribute("unitCode", UNIT));
         let price = leaf("cbc:PriceAmount", line.unit_price.abs())
             .attribute("currencyID", self.invoice.currency);
         branch(name)
-            .text("cbc:ID", place)
-            .with(leaf(counted, quantity.normalize()).attribute("unitCode", UNIT))
+            .text("cbc:ID", number)
+            .with(leaf(quantity_name, quantity.normalize()).attribute("unitCode", UNIT))
             .with(self.money("cbc:LineExtensionAmount", net))
-            .all(allowances.map(|(is_charge, amount)| self.allowance(is_charge, None, amount)))
+            .all(allowance(false, discount))
+            .all(allowance(true, line.charge))
             .with(
                 branch("cac:Item")
                     .text("cbc:Name", description.unwrap_or(self.document.language.text("item")))
                     .with(self.category("cac:ClassifiedTaxCategory", tax, false)),
             )
-            .with(
-                branch("cac:Price").with(price).all(
-                    line.base_quantity
-                        .map(|it| leaf("cbc:BaseQuantity", it).attribute("unitCode", UNIT)),
-                ),
-            )
+            .with(branch("cac:Price").with(price).all(base_quantity))
     }
+}
+
+fn tax_registration(id: &str, scheme: &str) -> Element {
+    branch("cac:PartyTaxScheme")
+        .text("cbc:CompanyID", id)
+        .with(branch("cac:TaxScheme").text("cbc:ID", scheme))
 }
 
 fn address(name: &'static str, address: &Address) -> Element {
     branch(name)
-        .maybe("cbc:StreetName", address.line1.as_ref())
-        .maybe("cbc:AdditionalStreetName", address.line2.as_ref())
-        .maybe("cbc:CityName", address.city.as_ref())
-        .maybe("cbc:PostalZone", address.postal_code.as_ref())
-        .maybe("cbc:CountrySubentity", address.region.as_ref())
-        .with(branch("cac:Country").maybe("cbc:IdentificationCode", address.country.as_ref()))
+        .optional_text("cbc:StreetName", address.line1.as_ref())
+        .optional_text("cbc:AdditionalStreetName", address.line2.as_ref())
+        .optional_text("cbc:CityName", address.city.as_ref())
+        .optional_text("cbc:PostalZone", address.postal_code.as_ref())
+        .optional_text("cbc:CountrySubentity", address.region.as_ref())
+        .with(
+            branch("cac:Country").optional_text("cbc:IdentificationCode", address.country.as_ref()),
+        )
 }
 
 /// Three characters between a note's first two `#` would be read as a code.

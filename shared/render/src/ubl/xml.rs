@@ -14,8 +14,11 @@ pub struct Element {
 
 pub fn leaf(name: &'static str, text: impl Display) -> Element {
     // XML 1.0 has no way to write these at all.
-    let forbidden =
-        |c: char| (c < ' ' && !"\t\n\r".contains(c)) || c == '\u{fffe}' || c == '\u{ffff}';
+    let forbidden = |c: char| match c {
+        '\t' | '\n' | '\r' => false,
+        '\u{fffe}' | '\u{ffff}' => true,
+        _ => c < ' ',
+    };
     Element {
         name,
         attributes: Vec::new(),
@@ -47,7 +50,7 @@ impl Element {
         self.with(leaf(name, text))
     }
 
-    pub fn maybe(self, name: &'static str, text: Option<impl Display>) -> Self {
+    pub fn optional_text(self, name: &'static str, text: Option<impl Display>) -> Self {
         self.all(text.map(|text| leaf(name, text)))
     }
 
@@ -58,7 +61,8 @@ impl Element {
     }
 
     fn write(&self, xml: &mut String, depth: usize) {
-        let (indent, name) = ("  ".repeat(depth), self.name);
+        let indent = "  ".repeat(depth);
+        let name = self.name;
         let attributes =
             self.attributes.iter().map(|(name, value)| format!(" {name}=\"{}\"", escape(value)));
         *xml +=
