@@ -3,7 +3,7 @@
 use shared::domain::amount_text::{self, AmountTextError};
 use shared::domain::money::{Currency, Money};
 
-use crate::columns::Cell;
+use crate::cell::Cell;
 
 /// The currency that a sign or a code in the text names. A bare `$` names none: many have it.
 pub fn currency_in(text: &str) -> Option<Currency> {
@@ -18,10 +18,10 @@ pub fn currency_in(text: &str) -> Option<Currency> {
         ("US$", "USD"),
     ];
     let by_sign = signs.into_iter().find(|(sign, _)| text.contains(sign)).map(|(_, code)| code);
-    let mut words = text
-        .split(|it: char| !it.is_ascii_alphabetic())
-        .filter(|it| it.len() == 3 && it.bytes().all(|it| it.is_ascii_uppercase()));
-    by_sign.and_then(Currency::from_code).or_else(|| words.find_map(Currency::from_code))
+    let is_code =
+        |word: &&str| word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_uppercase());
+    let mut codes = text.split(|c: char| !c.is_ascii_alphabetic()).filter(is_code);
+    by_sign.and_then(Currency::from_code).or_else(|| codes.find_map(Currency::from_code))
 }
 
 /// The decimal mark that the cell proves: one that is followed by one or two digits.

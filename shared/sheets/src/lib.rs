@@ -2,9 +2,11 @@
 //! that names its row and column, never a guess.
 
 mod amounts;
-mod columns;
+mod cell;
 mod dates;
+mod headers;
 mod rows;
+mod table;
 mod text;
 mod workbook;
 
@@ -13,8 +15,8 @@ use shared::domain::limits;
 use shared::domain::money::Currency;
 use shared::imports::ImportRow;
 
-use self::columns::Table;
 pub use self::dates::DateOrder;
+use self::table::Table;
 
 /// Rows that a preview shows, and errors that a reading names.
 pub const SHOWN: usize = 100;
@@ -61,7 +63,7 @@ pub fn read(file: &[u8], currency: Currency, order: Option<DateOrder>) -> Sheet 
     }
 }
 
-/// Off the threads that serve requests.
+/// Runs [`read`] on a blocking thread, so that it does not hold up other requests.
 pub async fn read_apart(
     file: Bytes,
     currency: Currency,

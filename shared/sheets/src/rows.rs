@@ -8,8 +8,10 @@ use shared::domain::ids::Id;
 use shared::domain::money::{Currency, Money};
 use shared::imports::ImportRow;
 
-use crate::columns::{Cell, Column, Row, Table, folded};
-use crate::dates::{DateOrder, Reading};
+use crate::cell::{Cell, normalized};
+use crate::dates::{DateOrder, ParsedDate};
+use crate::headers::Column;
+use crate::table::{Row, Table};
 use crate::{Fault, SHOWN, Sheet, amounts};
 
 const TEXT_CHARS: usize = 64;
@@ -17,7 +19,7 @@ const OVERFLOW: &str = "The row has more cells than the header. A value that hol
     needs quotation marks around it.";
 const ORDER_UNKNOWN: &str =
     "leaves open whether this file has the day or the month first: set date_order to dmy or mdy";
-// States, folded as headers are.
+// States, normalized as headers are.
 const NOT_OPEN: &str = "paid paidinfull settled closed void voided draft cancelled canceled \
     archived deleted refunded writtenoff uncollectible bezahlt beglichen storniert entwurf \
     abgeschrieben pagada pagado cobrada anulada cancelada borrador payee paye reglee annulee \
@@ -27,17 +29,20 @@ const PART_PAID: &str = "partial partiallypaid partlypaid partpaid teilbezahlt t
 const OPEN: &str = "open unpaid sent issued viewed due overdue pastdue late outstanding pending \
     approved authorised awaitingpayment offen unbezahlt fallig uberfallig versendet gemahnt \
     pendiente abierta enviada vencida impagada ouverte envoyee impayee enretard enattente";
+const YES: &str = "yes y true x ja si oui";
+const NO: &str = "no n false nein non";
+const TOTAL: &str = "total totals grandtotal sum summe gesamt";
 
 fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|it| it == word)
+    words.split(' ').any(|known| known == word)
 }
 
 /// What the whole file says about how to read one cell.
-struct Habits<'a> {
+struct FileFormat<'a> {
     table: &'a Table,
     currency: Currency,
     order: Option<DateOrder>,
-    mark: Option<char>,
+    decimal_mark: Option<char>,
 }
 
 /// The one value that all agree on.
@@ -45,26 +50,31 @@ fn agreed<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
     values.next().filter(|first| values.all(|value| value == *first))
 }
 
+impl<'a> FileFormat<'a> {
+    fn of(table: &'a Table, default_currency: Currency, order: Option<DateOrder>) -> Self {
+        let dates = table.rows.iter().flat_map(|row| {
+            [Column::Due, Column::Issued].map(|column| ParsedDate::of(row.get(column)))
+        });
+        let marks =
+            table.rows.iter().filter_map(|row| amounts::decimal_mark(row.get(Column::Amount)));
+        let header_currency =
+            table.header(Column::Amount).and_then(|text| amounts::currency_in(text));
+        Self {
+            table,
+            currency: header_currency.unwrap_or(default_currency),
+            order: order.or_else(|| agreed(dates.filter_map(|date| date.proves()))),
+            decimal_mark: agreed(marks),
+        }
+    }
+}
+
 pub fn read(table: &Table, currency: Currency, order: Option<DateOrder>) -> Sheet {
-    let dates = table
-        .rows
-        .iter()
-        .flat_map(|row| [Column::Due, Column::Issued].map(|column| Reading::of(row.get(column))));
-    let habits = Habits {
-        table,
-        currency: table
-            .header(Column::Amount)
-            .and_then(|text| amounts::currency_in(text))
-            .unwrap_or(currency),
-        order: order.or_else(|| agreed(dates.filter_map(|reading| reading.proves()))),
-        mark: agreed(
-            table.rows.iter().filter_map(|row| amounts::decimal_mark(row.get(Column::Amount))),
-        ),
-    };
-    let (mut sheet, mut numbers, mut repeats) =
-        (Sheet::default(), HashMap::new(), HashMap::<_, usize>::new());
+    let file_format = FileFormat::of(table, currency, order);
+    let mut sheet = Sheet::default();
+    let mut first_row_by_number = HashMap::new();
+    let mut repeats = HashMap::<_, usize>::new();
     for row in &table.rows {
-        let mut reader = RowReader { habits: &habits, row, errors: &mut sheet.errors };
+        let mut reader = RowReader { file_format: &file_format, row, errors: &mut sheet.errors };
         if reader.is_total() {
             continue;
         }
@@ -78,7 +88,7 @@ pub fn read(table: &Table, currency: Currency, order: Option<DateOrder>) -> Shee
         match (&invoice.number, &invoice.source_id) {
             (_, Some(_)) => {}
             (Some(number), None) => {
-                let first = *numbers.entry(number.clone()).or_insert(row.number);
+                let first = *first_row_by_number.entry(number.clone()).or_insert(row.number);
                 if first != row.number {
                     reader.fault::<()>(
                         Column::Number,
@@ -88,7 +98,8 @@ pub fn read(table: &Table, currency: Currency, order: Option<DateOrder>) -> Shee
             }
             (None, None) => {
                 let seen = repeats.entry(invoice.identity()).or_default();
-                invoice.repeat = std::mem::replace(seen, *seen + 1);
+                invoice.repeat = *seen;
+                *seen += 1;
             }
         }
         sheet.rows.push(invoice);
@@ -103,7 +114,7 @@ pub fn read(table: &Table, currency: Currency, order: Option<DateOrder>) -> Shee
 }
 
 struct RowReader<'a> {
-    habits: &'a Habits<'a>,
+    file_format: &'a FileFormat<'a>,
     row: &'a Row,
     errors: &'a mut Vec<Fault>,
 }
@@ -113,7 +124,7 @@ impl RowReader<'_> {
         if self.errors.len() < SHOWN {
             self.errors.push(Fault {
                 row: Some(self.row.number),
-                column: self.habits.table.header(column).cloned(),
+                column: self.file_format.table.header(column).cloned(),
                 message,
             });
         }
@@ -122,28 +133,29 @@ impl RowReader<'_> {
 
     /// What is left of the row's amount, by its state and by what is paid.
     fn owed(&mut self, invoice: &ImportRow) -> Option<Money> {
-        let (table, state, paid) =
-            (self.habits.table, self.row.get(Column::State).shown(), self.row.get(Column::Paid));
-        let (word, yes_or_no) = (folded(&state), folded(&paid.shown()));
-        if is_among(NOT_OPEN, &word) || is_among("yes y true x ja si oui", &yes_or_no) {
+        let table = self.file_format.table;
+        let state = self.row.get(Column::State).shown();
+        let paid = self.row.get(Column::Paid);
+        let state_word = normalized(&state);
+        let paid_word = normalized(&paid.shown());
+        if is_among(NOT_OPEN, &state_word) || is_among(YES, &paid_word) {
             return Some(Money::ZERO);
         }
-        // Under the header "State" may stand a part of the address.
-        let may_be_a_place = table.header(Column::State).is_some_and(|it| folded(it) == "state");
-        if !word.is_empty()
-            && !is_among(OPEN, &word)
-            && !is_among(PART_PAID, &word)
-            && !may_be_a_place
-        {
+        let is_part_paid = is_among(PART_PAID, &state_word);
+        let is_known_state = state_word.is_empty() || is_among(OPEN, &state_word) || is_part_paid;
+        // A column with the header "State" may be a part of the address.
+        let may_be_a_place =
+            table.header(Column::State).is_some_and(|header| normalized(header) == "state");
+        if !is_known_state && !may_be_a_place {
             return self.fault(
                 Column::State,
                 format!("{state:.40} leaves open whether it is still owed: write open or paid."),
             );
         }
-        let is_unpaid = yes_or_no.is_empty() || is_among("no n false nein non", &yes_or_no);
-        match amounts::read(paid, invoice.currency, self.habits.mark) {
+        let is_unpaid = paid_word.is_empty() || is_among(NO, &paid_word);
+        match amounts::read(paid, invoice.currency, self.file_format.decimal_mark) {
             _ if table.has_balances() => Some(invoice.amount),
-            _ if is_unpaid && is_among(PART_PAID, &word) => self.fault(
+            _ if is_unpaid && is_part_paid => self.fault(
                 Column::State,
                 "It is paid in part. Add a column for the balance, or for the amount paid.".into(),
             ),
@@ -155,33 +167,32 @@ impl RowReader<'_> {
 
     /// A line of sums, which has that word and no due date.
     fn is_total(&self) -> bool {
-        let said = |column| folded(&self.row.get(column).shown());
-        let is_word = |column| {
-            ["total", "totals", "grandtotal", "sum", "summe", "gesamt"]
-                .contains(&said(column).as_str())
-        };
-        is_word(Column::Due)
-            || (said(Column::Due).is_empty()
-                && [Column::Number, Column::Title, Column::Customer, Column::Email]
-                    .into_iter()
-                    .any(is_word))
+        let word = |column| normalized(&self.row.get(column).shown());
+        let says_total = |column| is_among(TOTAL, &word(column));
+        if !word(Column::Due).is_empty() {
+            return says_total(Column::Due);
+        }
+        [Column::Number, Column::Title, Column::Customer, Column::Email].into_iter().any(says_total)
     }
 
-    /// `None`, with every error of the row, if anything is wrong. So is each `None` on the way.
+    /// Records every error of the row, and returns `None` if there is any. The readers of single
+    /// cells do the same, and return `Some(None)` for an empty cell.
     fn read(&mut self) -> Option<ImportRow> {
         if self.row.overflows {
             return self.fault(Column::Amount, OVERFLOW.into());
         }
-        let [number, title, customer] =
-            [Column::Number, Column::Title, Column::Customer].map(|column| self.text(column));
-        let (email, issued, due) =
-            (self.email(), self.date(Column::Issued), self.date(Column::Due));
+        let number = self.text(Column::Number);
+        let title = self.text(Column::Title);
+        let customer = self.text(Column::Customer);
+        let email = self.email();
+        let issued = self.date(Column::Issued);
+        let due = self.date(Column::Due);
         let due = due.and_then(|due| {
             due.or_else(|| self.fault(Column::Due, "The due date is missing.".into()))
         });
-        let currency = self.currency();
-        let amount = match amounts::read(self.row.get(Column::Amount), currency?, self.habits.mark)
-        {
+        let currency = self.currency()?;
+        let amount_cell = self.row.get(Column::Amount);
+        let amount = match amounts::read(amount_cell, currency, self.file_format.decimal_mark) {
             Ok(amount) => amount,
             Err(problem) => self.fault(Column::Amount, format!("The amount {problem}."))?,
         };
@@ -197,7 +208,7 @@ impl RowReader<'_> {
             email: email?,
             issued: issued?,
             due: due?,
-            currency: currency?,
+            currency,
             amount,
             repeat: 0,
         })
@@ -213,7 +224,7 @@ impl RowReader<'_> {
         if text.chars().count() > TEXT_CHARS {
             return self.fault(column, format!("This may have at most {TEXT_CHARS} characters."));
         }
-        if text.contains(|it: char| it.is_control() && !"\r\n\t".contains(it)) {
+        if text.contains(|c: char| c.is_control() && !"\r\n\t".contains(c)) {
             return self.fault(column, "This holds a control character.".into());
         }
         Some(Some(text.to_owned()).filter(|text| !text.is_empty()))
@@ -234,35 +245,37 @@ impl RowReader<'_> {
 
     fn date(&mut self, column: Column) -> Option<Option<Date>> {
         let cell = self.row.get(column);
-        let problem = match (Reading::of(cell), self.habits.order) {
+        let problem = match (ParsedDate::of(cell), self.file_format.order) {
             _ if *cell == Cell::Empty => return Some(None),
-            (Reading::Sure(day), _)
-            | (Reading::Either(Some(day), _), Some(DateOrder::DayFirst))
-            | (Reading::Either(_, Some(day)), Some(DateOrder::MonthFirst)) => {
+            (ParsedDate::Certain(day), _)
+            | (ParsedDate::Ambiguous { day_first: Some(day), .. }, Some(DateOrder::DayFirst))
+            | (ParsedDate::Ambiguous { month_first: Some(day), .. }, Some(DateOrder::MonthFirst)) =>
+            {
                 return Some(Some(day));
             }
-            (Reading::Either(..), Some(order)) => {
+            (ParsedDate::Ambiguous { .. }, Some(order)) => {
                 format!("is no date in the order {}", order.name())
             }
-            (Reading::Either(..), None) => ORDER_UNKNOWN.into(),
-            (Reading::Unreadable, _) => "is not a date: write it like 2031-05-20".into(),
+            (ParsedDate::Ambiguous { .. }, None) => ORDER_UNKNOWN.into(),
+            (ParsedDate::Unreadable, _) => "is not a date: write it like 2031-05-20".into(),
         };
         self.fault(column, format!("{:.40} {problem}.", cell.shown()))
     }
 
     fn currency(&mut self) -> Option<Currency> {
-        let (named, signed) = (
-            self.row.get(Column::Currency).shown(),
-            amounts::currency_in(&self.row.get(Column::Amount).shown()),
-        );
+        let named = self.row.get(Column::Currency).shown();
+        let in_amount = amounts::currency_in(&self.row.get(Column::Amount).shown());
         match Currency::from_code(&named).or_else(|| amounts::currency_in(&named)) {
-            Some(currency) if signed.is_some_and(|signed| signed != currency) => self.fault(
-                Column::Amount,
-                format!("The amount is not in the row's currency, {currency}."),
-            ),
+            Some(currency) if in_amount.is_some_and(|in_amount| in_amount != currency) => self
+                .fault(
+                    Column::Amount,
+                    format!("The amount is not in the row's currency, {currency}."),
+                ),
             Some(currency) => Some(currency),
-            None if named.is_empty() || Some(named.as_str()) == self.habits.currency.sign() => {
-                signed.or(Some(self.habits.currency))
+            None if named.is_empty()
+                || Some(named.as_str()) == self.file_format.currency.sign() =>
+            {
+                in_amount.or(Some(self.file_format.currency))
             }
             None => self.fault(
                 Column::Currency,

@@ -5,11 +5,13 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Fault;
-use crate::columns::{Cell, HEADER_WITHIN, Table, recognised};
+use crate::cell::Cell;
+use crate::headers::count_headings;
+use crate::table::{HEADER_WITHIN, Table};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// Cells of a row that are looked at.
-pub const WIDEST: usize = 512;
+pub const MAX_COLUMNS: usize = 512;
 
 pub fn read(file: &[u8]) -> Result<Table, Fault> {
     let mut text = decode(file)?;
@@ -17,19 +19,13 @@ pub fn read(file: &[u8]) -> Result<Table, Fault> {
         text = text.replace('\r', "\n").into();
     }
     // Excel takes a first line `sep=;` as an instruction, and does not count it as a row.
-    let (told, text) = match text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')) {
+    let (declared, text) = match text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')) {
         Some((delimiter, rest)) => (delimiter.bytes().next(), rest),
         None => (None, &*text),
     };
-    let start = &text[..text.floor_char_boundary(1 << 16)];
-    let named = |delimiter: &u8| {
-        records(start, *delimiter)
-            .take(HEADER_WITHIN + 1)
-            .map(|(_, cells)| recognised(&cells))
-            .max()
-    };
-    let delimiter = told.or(DELIMITERS.into_iter().rev().max_by_key(named)).unwrap_or(b',');
-    let (mut table, mut last) = (Table::default(), 0);
+    let delimiter = declared.unwrap_or_else(|| guess_delimiter(text));
+    let mut table = Table::default();
+    let mut last = 0;
     for (number, cells) in records(text, delimiter) {
         last = number;
         if !table.add(number, cells)? {
@@ -44,6 +40,16 @@ pub fn read(file: &[u8]) -> Result<Table, Fault> {
         });
     }
     Ok(table)
+}
+
+/// The delimiter with which one of the first rows names the most columns. The earlier one wins a tie.
+fn guess_delimiter(text: &str) -> u8 {
+    let start = &text[..text.floor_char_boundary(1 << 16)];
+    let most_headings = |delimiter: &u8| {
+        let rows = records(start, *delimiter).take(HEADER_WITHIN + 1);
+        rows.map(|(_, cells)| count_headings(&cells)).max()
+    };
+    DELIMITERS.into_iter().rev().max_by_key(most_headings).unwrap_or(b',')
 }
 
 fn decode(file: &[u8]) -> Result<Cow<'_, str>, Fault> {
@@ -74,7 +80,8 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<Cell>)
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    let (mut record, mut number) = (csv::StringRecord::new(), 0);
+    let mut record = csv::StringRecord::new();
+    let mut number = 0;
     std::iter::from_fn(move || {
         let start = usize::try_from(reader.position().byte()).ok()?;
         reader.read_record(&mut record).ok().filter(|more| *more)?;
@@ -85,19 +92,25 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<Cell>)
             .filter(|byte| **byte == b'\n')
             .count();
         // The reader stops between the two bytes of a CRLF.
-        number += 1 + breaks - usize::from(before.ends_with(b"\r") && after.starts_with(b"\n"));
-        Some((number, record.iter().take(WIDEST).map(Cell::text).collect()))
+        let splits_crlf = before.ends_with(b"\r") && after.starts_with(b"\n");
+        number += 1 + breaks - usize::from(splits_crlf);
+        Some((number, record.iter().take(MAX_COLUMNS).map(Cell::text).collect()))
     })
 }
 
 /// The library reads such a cell to the end of the file, which would swallow every later row.
 fn ends_in_quotes(text: &str, delimiter: u8) -> bool {
-    let (mut inside, mut may_open) = (false, true);
+    let mut inside = false;
+    let mut may_open = true;
     for byte in text.bytes() {
-        (inside, may_open) = match byte {
-            b'"' if inside || may_open => (!inside, true),
-            _ => (inside, !inside && (byte == delimiter || byte == b'\n')),
-        };
+        if byte == b'"' && (inside || may_open) {
+            inside = !inside;
+            // A doubled quotation mark closes the quotes and opens them again.
+            may_open = true;
+        } else {
+            let ends_cell = byte == delimiter || byte == b'\n';
+            may_open = !inside && ends_cell;
+        }
     }
     inside
 }

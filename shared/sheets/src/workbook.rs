@@ -7,8 +7,9 @@ use jiff::civil::Date;
 use shared::domain::limits;
 
 use crate::Fault;
-use crate::columns::{Cell, Table};
-use crate::text::WIDEST;
+use crate::cell::Cell;
+use crate::table::Table;
+use crate::text::MAX_COLUMNS;
 
 fn damaged(cause: impl std::fmt::Display) -> Fault {
     Fault::of_file(format!(
@@ -23,61 +24,74 @@ pub fn read(file: &[u8]) -> Result<Table, Fault> {
     let visible = workbook.sheets_metadata().iter().filter(|sheet| {
         sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
     });
-    let (mut found, mut incomplete) = (None, Table::default());
+    let mut found = None;
+    let mut incomplete = Table::default();
     for name in visible.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
         let table = read_sheet(&mut workbook, &name)?;
-        match &found {
-            _ if !table.is_complete() => {
-                incomplete = if incomplete.has_header() { incomplete } else { table }
+        if !table.is_complete() {
+            if !incomplete.has_header() {
+                incomplete = table;
             }
-            Some((first, _)) => {
-                return Err(Fault::of_file(format!(
-                    "The sheets {first} and {name} both hold invoices. Keep one in the file."
-                )));
-            }
-            None => found = Some((name, table)),
+            continue;
         }
+        if let Some((first, _)) = &found {
+            return Err(Fault::of_file(format!(
+                "The sheets {first} and {name} both hold invoices. Keep one in the file."
+            )));
+        }
+        found = Some((name, table));
     }
     Ok(found.map_or(incomplete, |(_, table)| table))
 }
 
-/// A part's declared size may lie, so each is also unpacked, to nowhere.
+/// A part's declared size may be false, so each part is also unpacked and its bytes are counted.
 fn check_size(file: &[u8]) -> Result<(), Fault> {
     let mut archive = zip::ZipArchive::new(Cursor::new(file)).map_err(damaged)?;
-    let (mut all, mut text) = (limits::WORKBOOK_BYTES, limits::WORKBOOK_TEXT_BYTES);
-    for place in 0..archive.len() {
-        let part = archive.by_index(place).map_err(damaged)?;
+    let mut bytes_left = limits::WORKBOOK_BYTES;
+    let mut text_bytes_left = limits::WORKBOOK_TEXT_BYTES;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
         let is_sheet = part.enclosed_name().is_some_and(|path| path.starts_with("xl/worksheets"));
-        let room = if is_sheet { all } else { all.min(text) };
+        let room = if is_sheet { bytes_left } else { bytes_left.min(text_bytes_left) };
         let size = if part.size() > room {
             part.size()
         } else {
             io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(damaged)?
         };
         if size > room {
-            let (all, text) = (limits::WORKBOOK_BYTES, limits::WORKBOOK_TEXT_BYTES);
             return Err(Fault::of_file(format!(
-                "A workbook may unpack to at most {all} bytes, {text} of them outside its sheets. Save it as CSV."
+                "A workbook may unpack to at most {} bytes, {} of them outside its sheets. \
+                 Save it as CSV.",
+                limits::WORKBOOK_BYTES,
+                limits::WORKBOOK_TEXT_BYTES
             )));
         }
-        (all, text) = (all - size, if is_sheet { text } else { text - size });
+        bytes_left -= size;
+        if !is_sheet {
+            text_bytes_left -= size;
+        }
     }
     Ok(())
 }
 
 fn read_sheet(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Table, Fault> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    let (mut table, mut number, mut row) = (Table::default(), 0, Vec::new());
+    let mut table = Table::default();
+    let mut number = 0;
+    let mut row = Vec::new();
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
         let (line, column) = cell.get_position();
-        if line as usize + 1 != number
-            && !table
-                .add(std::mem::replace(&mut number, line as usize + 1), std::mem::take(&mut row))?
-        {
-            return Ok(table);
+        let cell_row = line as usize + 1;
+        if cell_row != number {
+            let may_have_header = table.add(number, std::mem::take(&mut row))?;
+            if !may_have_header {
+                return Ok(table);
+            }
+            number = cell_row;
         }
-        let (column, value) = (column as usize, value(cell.get_value()));
-        if column < WIDEST && value != Cell::Empty {
+        let column = column as usize;
+        let value = value(cell.get_value());
+        if column < MAX_COLUMNS && value != Cell::Empty {
             row.resize(row.len().max(column + 1), Cell::Empty);
             row[column] = value;
         }
@@ -95,12 +109,13 @@ fn value(data: &DataRef<'_>) -> Cell {
         // spreadsheet shows; no arithmetic is done on it.
         DataRef::Float(number) => {
             let digits = shared::domain::amount_text::plain(&format!("{number:.14e}"));
-            Cell::Number(
-                digits.map_or_else(|| number.to_string(), |it| it.normalize().to_string()).into(),
-            )
+            let digits = digits.map(|digits| digits.normalize().to_string());
+            Cell::Number(digits.unwrap_or_else(|| number.to_string()).into())
         }
-        DataRef::String(it) | DataRef::DateTimeIso(it) | DataRef::DurationIso(it) => text(it),
-        DataRef::SharedString(it) => text(it),
+        DataRef::String(string) | DataRef::DateTimeIso(string) | DataRef::DurationIso(string) => {
+            text(string)
+        }
+        DataRef::SharedString(string) => text(string),
         DataRef::Bool(flag) => text(&flag.to_string()),
         DataRef::Error(error) => text(&error.to_string()),
         DataRef::DateTime(moment) => {

@@ -1,0 +1,44 @@
+//! One cell of a file, and the form in which its words are compared.
+
+/// In lower case, without accents, signs, and what stands in brackets.
+pub fn normalized(text: &str) -> String {
+    let plain = |letter| match letter {
+        'à' | 'á' | 'â' | 'ä' => 'a',
+        'è' | 'é' | 'ê' | 'ë' => 'e',
+        'í' | 'î' | 'ï' => 'i',
+        'ó' | 'ô' | 'ö' => 'o',
+        'ù' | 'ú' | 'û' | 'ü' => 'u',
+        other => other,
+    };
+    let letters = text.chars().take(80).take_while(|letter| !"([".contains(*letter));
+    letters.flat_map(char::to_lowercase).map(plain).filter(char::is_ascii_alphanumeric).collect()
+}
+
+/// A workbook knows its numbers and dates. In a text file everything is text.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Cell {
+    #[default]
+    Empty,
+    Text(Box<str>),
+    /// Plain digits with a decimal point.
+    Number(Box<str>),
+    Day(jiff::civil::Date),
+}
+
+impl Cell {
+    pub fn text(text: &str) -> Self {
+        let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
+        match text.trim_matches(is_blank) {
+            "" => Self::Empty,
+            text => Self::Text(text.into()),
+        }
+    }
+
+    pub fn shown(&self) -> String {
+        match self {
+            Self::Empty => String::new(),
+            Self::Text(text) | Self::Number(text) => text.to_string(),
+            Self::Day(day) => day.to_string(),
+        }
+    }
+}
