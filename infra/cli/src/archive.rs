@@ -41,12 +41,12 @@ pub struct Manifest {
     pub items: usize,
     pub objects: usize,
     salt: String,
-    /// Opens only under the right passphrase.
+    /// Opens only with the right passphrase.
     check: Sealed,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Line {
+struct ItemLine {
     partition: String,
     sort: String,
     kind: String,
@@ -59,9 +59,11 @@ struct Line {
     data: Box<RawValue>,
 }
 
-impl Line {
-    fn of(Item { key, kind, format, version, data, expires, due }: Item) -> Result<Self> {
-        let (due, data) = (due.map(|due| (due.shard, due.at)), RawValue::from_string(data)?);
+impl ItemLine {
+    fn of(item: Item) -> Result<Self> {
+        let Item { key, kind, format, version, data, expires, due } = item;
+        let due = due.map(|due| (due.shard, due.at));
+        let data = RawValue::from_string(data)?;
         Ok(Self {
             partition: key.partition,
             sort: key.sort,
@@ -91,8 +93,8 @@ impl Line {
 
 /// Argon2id with the parameters of format 1, which no change of the library's defaults may move.
 fn vault(passphrase: &str, salt: &str) -> Result<Vault> {
-    let (failed, mut key) =
-        (|error: argon2::Error| anyhow!("the passphrase is refused: {error}"), [0; 32]);
+    let failed = |error: argon2::Error| anyhow!("the passphrase is refused: {error}");
+    let mut key = [0; 32];
     let cost = argon2::Params::new(19_456, 2, 1, None).map_err(failed)?;
     argon2::Argon2::new(argon2::Algorithm::Argon2id, argon2::Version::V0x13, cost)
         .hash_password_into(passphrase.as_bytes(), salt.as_bytes(), &mut key)
@@ -107,15 +109,20 @@ pub async fn write(
     passphrase: &str,
     file: &File,
 ) -> Result<Manifest> {
-    let (salt, options) = (new_key(), SimpleFileOptions::default().large_file(true));
-    let (vault, mut zip) = (vault(passphrase, &salt)?, ZipWriter::new(BufWriter::new(file)));
-    let (mut after, mut items, mut objects) = (None, 0, BTreeSet::new());
+    let salt = new_key();
+    let vault = vault(passphrase, &salt)?;
+    let options = SimpleFileOptions::default().large_file(true);
+    let mut zip = ZipWriter::new(BufWriter::new(file));
+    let mut after = None;
+    let mut items = 0;
+    let mut objects = BTreeSet::new();
     zip.start_file(ITEMS, options)?;
     loop {
         let (page, next) = transfer::export_page(app, after, &vault).await?;
         for item in page {
             objects.extend(transfer::objects_of(&item)?);
-            zip.write_all(format!("{}\n", serde_json::to_string(&Line::of(item)?)?).as_bytes())?;
+            let line = serde_json::to_string(&ItemLine::of(item)?)? + "\n";
+            zip.write_all(line.as_bytes())?;
             items += 1;
         }
         after = next;
@@ -134,14 +141,14 @@ pub async fn write(
     if let Some(folder) = sandbox {
         let mail = fs::read_dir(folder.join("mail")).into_iter().flatten().flatten();
         let mail = mail.map(|entry| format!("mail/{}", entry.file_name().to_string_lossy()));
-        for name in
-            mail.chain(SANDBOX_FILES.map(String::from)).filter(|name| folder.join(name).exists())
-        {
+        let names = mail.chain(SANDBOX_FILES.map(String::from));
+        for name in names.filter(|name| folder.join(name).exists()) {
             zip.start_file(format!("{SANDBOX}{name}"), options)?;
             zip.write_all(&fs::read(folder.join(&name))?)?;
         }
     }
-    let (check, created) = (vault.seal("duebook", MANIFEST).await?, Timestamp::now());
+    let check = vault.seal("duebook", MANIFEST).await?;
+    let created = Timestamp::now();
     let manifest = Manifest {
         duebook_backup: FORMAT,
         created,
@@ -181,13 +188,14 @@ impl Archive {
             vault.open(&manifest.check, MANIFEST).await.is_ok(),
             "DUEBOOK_PASSPHRASE is not this backup's passphrase"
         );
-        let mut this = Self { manifest, zip, vault };
-        this.check().with_context(damaged)?;
-        Ok(this)
+        let mut archive = Self { manifest, zip, vault };
+        archive.check().with_context(damaged)?;
+        Ok(archive)
     }
 
     fn check(&mut self) -> Result<()> {
-        let (mut items, mut objects) = (0, BTreeSet::new());
+        let mut items = 0;
+        let mut objects = BTreeSet::new();
         for item in items_in(&mut self.zip)? {
             objects.extend(transfer::objects_of(&item?)?);
             items += 1;
@@ -197,24 +205,22 @@ impl Archive {
             "it holds {items} of its {} items",
             self.manifest.items
         );
-        for name in objects.iter().map(|key| format!("{OBJECTS}{key}")).chain(self.under(SANDBOX)?)
-        {
+        let object_names = objects.iter().map(|key| format!("{OBJECTS}{key}"));
+        for name in object_names.chain(self.names_under(SANDBOX)?) {
             io::copy(&mut self.zip.by_name(&name).context(name.clone())?, &mut io::sink())?;
         }
         Ok(())
     }
 
-    /// The files under a prefix. A name that could leave its folder is refused.
-    fn under(&mut self, prefix: &str) -> Result<Vec<String>> {
+    /// The files with that prefix. A name that could leave its folder is refused.
+    fn names_under(&mut self, prefix: &str) -> Result<Vec<String>> {
         let mut names = Vec::new();
-        for place in 0..self.zip.len() {
-            let entry = self.zip.by_index_raw(place)?;
+        for index in 0..self.zip.len() {
+            let entry = self.zip.by_index_raw(index)?;
             let name = entry.name()?.to_string();
             if name.starts_with(prefix) && entry.is_file() {
-                ensure!(
-                    !name.contains("..") && !name.contains("//") && !name.contains(['\\', ':']),
-                    "it holds the name {name}"
-                );
+                let could_escape = ["..", "//", "\\", ":"].iter().any(|part| name.contains(part));
+                ensure!(!could_escape, "it holds the name {name}");
                 names.push(name);
             }
         }
@@ -233,16 +239,16 @@ impl Archive {
             Some(folder) if self.manifest.live => folder.mark_live()?,
             Some(folder) => {
                 fs::create_dir_all(folder.join("mail"))?;
-                for name in self.under(SANDBOX)? {
-                    let own = &name[SANDBOX.len()..];
-                    if own.starts_with("mail/") || SANDBOX_FILES.contains(&own) {
-                        write_durably(&folder.join(own), &self.read(&name)?)?;
+                for name in self.names_under(SANDBOX)? {
+                    let file = &name[SANDBOX.len()..];
+                    if file.starts_with("mail/") || SANDBOX_FILES.contains(&file) {
+                        write_durably(&folder.join(file), &self.read(&name)?)?;
                     }
                 }
             }
             None => {}
         }
-        for name in self.under(OBJECTS)? {
+        for name in self.names_under(OBJECTS)? {
             app.files.put(&name[OBJECTS.len()..], self.read(&name)?.into()).await?;
         }
         for jobs in [false, true] {
@@ -262,5 +268,5 @@ impl Archive {
 fn items_in(zip: &mut ZipArchive<BufReader<File>>) -> Result<impl Iterator<Item = Result<Item>>> {
     Ok(BufReader::new(zip.by_name(ITEMS)?)
         .lines()
-        .map(|line| Ok(serde_json::from_str::<Line>(&line?)?.item())))
+        .map(|line| Ok(serde_json::from_str::<ItemLine>(&line?)?.item())))
 }

@@ -14,32 +14,33 @@ const LIVE: &str = "live";
 pub struct Folder {
     path: PathBuf,
     secret: String,
-    /// The system lets go of it when the process ends, however it ends.
+    /// The system releases the lock when the process ends, however it ends.
     _lock: File,
 }
 
 impl Folder {
     /// Creates it if need be, readable by this user alone.
     pub fn open(path: &Path) -> Result<Self> {
-        let named = || format!("cannot use {} as the data folder", path.display());
+        let unusable = || format!("cannot use {} as the data folder", path.display());
         let mut builder = DirBuilder::new();
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        builder.recursive(true).create(path).with_context(named)?;
-        let lock = File::create(path.join("lock")).with_context(named)?;
+        builder.recursive(true).create(path).with_context(unusable)?;
+        let lock = File::create(path.join("lock")).with_context(unusable)?;
         match lock.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => bail!(
-                "the data folder {} is in use by another duebook process. Stop that one, or choose another folder with --data",
+                "the data folder {} is in use by another duebook process. \
+                 Stop that one, or choose another folder with --data",
                 path.display()
             ),
-            Err(TryLockError::Error(error)) => return Err(error).with_context(named),
+            Err(TryLockError::Error(error)) => return Err(error).with_context(unusable),
         }
         let file = path.join("secret");
         if !file.exists() {
-            write_durably(&file, new_key().as_bytes()).with_context(named)?;
+            write_durably(&file, new_key().as_bytes()).with_context(unusable)?;
         }
-        let secret = fs::read_to_string(&file).with_context(named)?.trim().to_owned();
+        let secret = fs::read_to_string(&file).with_context(unusable)?.trim().to_owned();
         Ok(Self { path: path.to_owned(), secret, _lock: lock })
     }
 
@@ -56,7 +57,8 @@ impl Folder {
     pub fn require_sandbox(&self) -> Result<()> {
         if self.join(LIVE).exists() {
             bail!(
-                "{} is a live server's folder: add --live. To try its data in a sandbox, copy the folder and delete the copy's file named {LIVE}",
+                "{} is a live server's folder: add --live. \
+                 To try its data in a sandbox, copy the folder and delete the copy's file named {LIVE}",
                 self.path.display()
             );
         }
@@ -84,14 +86,14 @@ impl KeySource for VaultKey {
 
 /// The file is whole or absent, and on disk when this returns. Only this user can read it.
 pub fn write_durably(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let draft = path.with_added_extension("new");
+    let temporary = path.with_added_extension("new");
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let mut file = options.write(true).create(true).truncate(true).open(&draft)?;
+    let mut file = options.write(true).create(true).truncate(true).open(&temporary)?;
     file.write_all(bytes)?;
     file.sync_all()?;
-    fs::rename(&draft, path)?;
+    fs::rename(&temporary, path)?;
     path.parent().map_or(Ok(()), sync)
 }
 

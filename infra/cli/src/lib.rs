@@ -9,6 +9,7 @@ mod linger;
 mod runner;
 mod sandbox;
 mod server;
+mod storage;
 
 use std::process::ExitCode;
 

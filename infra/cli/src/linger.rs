@@ -7,8 +7,8 @@ use axum::body::{Body, BodyDataStream, HttpBody};
 use axum::extract::Request;
 use futures_util::StreamExt;
 
-const MOST_BYTES: usize = 64 << 20;
-const MOST_TIME: Duration = Duration::from_secs(10);
+const MAX_BYTES: usize = 64 << 20;
+const MAX_TIME: Duration = Duration::from_secs(10);
 
 pub async fn linger(request: Request) -> Request {
     if request.body().is_end_stream() {
@@ -31,9 +31,9 @@ struct Unread(Option<BodyDataStream>);
 impl Drop for Unread {
     fn drop(&mut self) {
         let Some(mut rest) = self.0.take() else { return };
-        tokio::spawn(tokio::time::timeout(MOST_TIME, async move {
+        tokio::spawn(tokio::time::timeout(MAX_TIME, async move {
             let mut discarded = 0;
-            while discarded < MOST_BYTES
+            while discarded < MAX_BYTES
                 && let Some(Ok(chunk)) = rest.next().await
             {
                 discarded += chunk.len();

@@ -1,5 +1,5 @@
-//! The worker inside the server. A channel plays the table's stream, and a timer plays Scheduler
-//! and the sweep.
+//! The worker inside the server. A channel takes the place of the table's stream, and a timer that
+//! of Scheduler and the sweep.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -16,7 +16,7 @@ use tokio::task::JoinSet;
 use tokio::time::Instant;
 
 const SWEEP: Duration = Duration::from_secs(60);
-/// A drain hands back this often, so that a stop never waits long for one.
+/// A drain returns after this long, so that a stop never waits long for one.
 const DRAIN: Duration = Duration::from_secs(5);
 
 /// Holds the instants at which to drain.
@@ -44,16 +44,18 @@ impl Timer {
     /// The next booked instant, if it is no later than `until`. It is then no longer booked.
     pub fn take_next(&self, until: Timestamp) -> Option<Timestamp> {
         let mut booked = self.booked();
-        booked.first().is_some_and(|next| *next <= until).then(|| booked.pop_first())?
+        if *booked.first()? <= until { booked.pop_first() } else { None }
     }
 
     /// Returns at the next booked instant, or when the sweep is due.
-    async fn ring(&self, clock: &dyn Clock) {
+    async fn wait_until_due(&self, clock: &dyn Clock) {
         let sweep = Instant::now() + SWEEP;
         while Instant::now() < sweep {
-            let (now, next) = (clock.now(), self.booked().first().copied());
+            let now = clock.now();
+            let next = self.booked().first().copied();
             if next.is_some_and(|next| next <= now) {
-                return self.booked().retain(|at| *at > now);
+                self.booked().retain(|at| *at > now);
+                return;
             }
             let wait =
                 next.map_or(SWEEP, |next| next.duration_since(now).unsigned_abs().min(SWEEP));
@@ -74,7 +76,7 @@ impl AlarmClock for Timer {
 }
 
 /// A table that reports each new job, as the stream's filter does on AWS.
-pub struct Streaming<T> {
+pub struct StreamingTable<T> {
     pub table: T,
     pub clock: Arc<dyn Clock>,
     pub timer: Arc<Timer>,
@@ -82,7 +84,7 @@ pub struct Streaming<T> {
 }
 
 #[async_trait]
-impl<T: Table> Table for Streaming<T> {
+impl<T: Table> Table for StreamingTable<T> {
     async fn get(&self, key: &Key) -> Result<Option<Item>> {
         self.table.get(key).await
     }
@@ -143,7 +145,7 @@ pub struct Runner {
 /// While it is held, no job runs but those that it runs itself.
 pub struct Pause<'a> {
     runner: &'a Runner,
-    _alone: RwLockWriteGuard<'a, ()>,
+    _exclusive: RwLockWriteGuard<'a, ()>,
 }
 
 impl Runner {
@@ -155,7 +157,8 @@ impl Runner {
         let Self { worker, busy, .. } = self.clone();
         tasks.spawn(async move {
             while let Some(key) = due_now.recv().await {
-                let (running, mut shift) = (busy.clone().read_owned().await, worker.shift());
+                let running = busy.clone().read_owned().await;
+                let mut shift = worker.shift();
                 if let Err(error) = shift.run(&key).await {
                     tracing::error!(%error, "a job is left to the sweep");
                 }
@@ -173,20 +176,20 @@ impl Runner {
                     tracing::error!(%error, "the due jobs are left to the next sweep");
                 }
                 drop(running);
-                timer.ring(&*worker.app.clock).await;
+                timer.wait_until_due(&*worker.app.clock).await;
             }
         });
     }
 
     /// Waits for the jobs that are running.
     pub async fn pause(&self) -> Pause<'_> {
-        Pause { runner: self, _alone: self.busy.write().await }
+        Pause { runner: self, _exclusive: self.busy.write().await }
     }
 }
 
 impl Pause<'_> {
     /// Returns once every job that is due has been run.
-    pub async fn settle(&self) -> Result<()> {
+    pub async fn run_due_jobs(&self) -> Result<()> {
         while self.runner.worker.drain(Instant::now() + SWEEP).await? > 0 {}
         Ok(())
     }

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use adapters::{HttpCourier, environment};
+use adapters::HttpCourier;
 use anyhow::{Context, Result};
 use axum::Router;
 use duebook_worker::V2Payloads;
 use shared::domain::email::Email;
 use shared::hooks::Reach;
 use shared::jobs::Worker;
-use shared::ports::{Clock, Files, Mailer, SystemClock};
+use shared::ports::{Clock, Mailer, SystemClock};
 use shared::secrets::Vault;
 use shared::store::Store;
 use shared::{App, Parts, Urls};
@@ -21,10 +21,11 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::task::{JoinHandle, JoinSet};
 use web::{Host, Site};
 
-use crate::embedded::{EmbeddedDynamo, EmbeddedS3, Interceptor};
+use crate::embedded::{EmbeddedDynamo, Interceptor};
 use crate::folder::Folder;
-use crate::runner::{Runner, Streaming, Timer};
+use crate::runner::{Runner, StreamingTable, Timer};
 use crate::sandbox::{self, Mailbox, SandboxClock};
+use crate::storage::{Embedded, Storage};
 
 /// How long a stop waits for requests under way, and then for jobs.
 const STOP_GRACE: Duration = Duration::from_secs(20);
@@ -67,38 +68,10 @@ pub struct Server {
     pub(crate) demo: Option<shared::accounts::locations::Merchant>,
 }
 
-/// The table and the bucket, wherever they are.
-pub(crate) struct Storage {
-    pub table: adapters::DynamoTable,
-    pub files: Arc<dyn Files>,
-    pub embedded: Option<(EmbeddedDynamo, EmbeddedS3)>,
-}
-
-impl Storage {
-    pub async fn open(
-        folder: &Folder,
-        origin: &str,
-        on_aws: Option<(String, String)>,
-        interceptor: Option<Interceptor>,
-    ) -> Result<Self> {
-        if let Some((table, bucket)) = on_aws {
-            let aws = environment::aws().await;
-            let table = environment::table(&aws, table);
-            table.create().await?;
-            return Ok(Self {
-                table,
-                files: Arc::new(environment::bucket(&aws, bucket)),
-                embedded: None,
-            });
-        }
-        let dynamo = EmbeddedDynamo::open(&folder.join("table.sqlite"), interceptor)?;
-        let s3 = EmbeddedS3::open(folder.join("objects"), folder.secret_for("s3"))?;
-        Ok(Self {
-            table: dynamo.table().await?,
-            files: Arc::new(s3.files(origin)),
-            embedded: Some((dynamo, s3)),
-        })
-    }
+/// What a sandbox has in place of the real clock and a mail service.
+struct SandboxParts {
+    clock: Arc<SandboxClock>,
+    mailbox: Arc<Mailbox>,
 }
 
 pub(crate) async fn listen(address: SocketAddr) -> Result<TcpListener> {
@@ -118,23 +91,27 @@ impl Server {
 
         let wants_demo = matches!(mode, Mode::Demo) && !folder.join(sandbox::DEMO_MARK).exists();
         let (live, sandbox) = match mode {
-            Mode::Live(live) => folder.mark_live().map(|()| (live, None))?,
+            Mode::Live(live) => {
+                folder.mark_live()?;
+                (live, None)
+            }
             Mode::Sandbox | Mode::Demo => {
                 folder.require_sandbox()?;
-                let (clock, mailbox) =
-                    (Arc::new(SandboxClock::open(&folder)?), Arc::new(Mailbox::open(&folder)?));
-                (sandbox::stand_ins(mailbox.clone())?, Some((clock, mailbox)))
+                let clock = Arc::new(SandboxClock::open(&folder)?);
+                let mailbox = Arc::new(Mailbox::open(&folder)?);
+                (sandbox::settings(mailbox.clone())?, Some(SandboxParts { clock, mailbox }))
             }
         };
-        let (clock, reach): (Arc<dyn Clock>, _) = match &sandbox {
-            Some((clock, _)) => (clock.clone(), Reach::PublicAndLoopback),
-            None => (Arc::new(SystemClock), Reach::Public),
+        let clock: Arc<dyn Clock> = match &sandbox {
+            Some(sandbox) => sandbox.clock.clone(),
+            None => Arc::new(SystemClock),
         };
+        let reach = if sandbox.is_some() { Reach::PublicAndLoopback } else { Reach::Public };
         let Storage { table, files, embedded } =
             Storage::open(&folder, urls.origin_and_prefix().0, live.on_aws, interceptor).await?;
-        let (timer, (due_now, mut new_jobs)) =
-            (Arc::new(Timer::default()), mpsc::unbounded_channel());
-        let table = Streaming { table, clock: clock.clone(), timer: timer.clone(), due_now };
+        let timer = Arc::new(Timer::default());
+        let (due_now, mut new_jobs) = mpsc::unbounded_channel();
+        let table = StreamingTable { table, clock: clock.clone(), timer: timer.clone(), due_now };
         let vault = Vault::new(Arc::new(folder.vault_key()));
         let app = App::new(Parts {
             store: Store::new(Arc::new(table)),
@@ -158,7 +135,7 @@ impl Server {
             payloads: Arc::new(V2Payloads { app: app.clone(), urls: urls.clone() }),
         };
         let demo = match sandbox.as_ref().filter(|_| wants_demo) {
-            Some((clock, _)) => {
+            Some(SandboxParts { clock, .. }) => {
                 println!("Living through a year of a made-up business. This takes a moment.");
                 let merchant = sandbox::fill(&worker, clock, &timer, &mut new_jobs).await?;
                 crate::folder::write_durably(&folder.join(sandbox::DEMO_MARK), b"")?;
@@ -169,14 +146,14 @@ impl Server {
         let runner = Runner::new(worker, timer);
 
         let mut routes = crate::all_routes().into_router(app);
-        if let Some((clock, mailbox)) = sandbox {
+        if let Some(SandboxParts { clock, mailbox }) = sandbox {
             routes = routes.merge(sandbox::router(runner.clone(), clock, mailbox));
         }
         let mut router = Router::new()
             .fallback_service(Site { urls: Some(urls), host: Host::Server }.serve(routes));
         let mut tasks = JoinSet::new();
-        if let Some((dynamo, s3)) = embedded {
-            // The folder's lock proves that whoever held a lease is dead.
+        if let Some(Embedded { dynamo, s3 }) = embedded {
+            // We hold the folder's lock, so any process that held a lease has ended.
             runner.worker.break_leases().await?;
             router = router.merge(s3.router());
             tasks.spawn(expire_items(dynamo));

@@ -9,7 +9,7 @@ use shared::App;
 use shared::operator::{self, transfer};
 
 use crate::archive::{self, Archive};
-use crate::commands::target::Target;
+use crate::commands::target::{OpenTarget, Target};
 
 const PASSPHRASE_CHARS: usize = 12;
 
@@ -19,11 +19,11 @@ fn passphrase() -> String {
 }
 
 pub async fn verify(target: Target) -> Result<ExitCode> {
-    let (app, _lock) = target.existing().await?;
-    judge(&app).await
+    let target = target.open_existing().await?;
+    verify_and_report(&target.app).await
 }
 
-async fn judge(app: &App) -> Result<ExitCode> {
+async fn verify_and_report(app: &App) -> Result<ExitCode> {
     let operator::Verdict { invoices, transactions, problems } = operator::verify(app).await?;
     problems.iter().for_each(|problem| println!("WRONG  {problem}"));
     println!("Checked {invoices} invoices and {transactions} transactions against their ledgers.");
@@ -36,8 +36,8 @@ async fn judge(app: &App) -> Result<ExitCode> {
 }
 
 pub async fn rebuild(target: Target) -> Result<()> {
-    let (app, _lock) = target.existing().await?;
-    let (lists, records) = operator::rebuild(&app).await?;
+    let target = target.open_existing().await?;
+    let (lists, records) = operator::rebuild(&target.app).await?;
     println!("Rebuilt {lists} lists from {records} records.");
     Ok(())
 }
@@ -53,19 +53,22 @@ pub struct Backup {
 
 impl Backup {
     pub async fn run(self) -> Result<()> {
-        let ((app, folder), passphrase) = (self.target.existing().await?, passphrase());
+        let OpenTarget { app, folder, .. } = self.target.open_existing().await?;
+        let passphrase = passphrase();
         let sandbox = folder.as_ref().filter(|folder| folder.require_sandbox().is_ok());
         ensure!(
             sandbox.is_some() || passphrase.chars().count() >= PASSPHRASE_CHARS,
-            "set DUEBOOK_PASSPHRASE to at least {PASSPHRASE_CHARS} characters: it protects the gateways' keys in the backup, and a restore needs it"
+            "set DUEBOOK_PASSPHRASE to at least {PASSPHRASE_CHARS} characters: \
+             it protects the gateways' keys in the backup, and a restore needs it"
         );
         let unwritable = || format!("cannot write {}", self.to.display());
-        let beside = std::path::absolute(&self.to)?.parent().map(PathBuf::from).unwrap_or_default();
-        let draft = tempfile::NamedTempFile::new_in(&beside).with_context(unwritable)?;
-        let manifest = archive::write(&app, sandbox, &passphrase, draft.as_file()).await?;
-        draft.as_file().sync_all()?;
-        draft.persist(&self.to).with_context(unwritable)?;
-        crate::folder::sync(&beside)?;
+        let directory =
+            std::path::absolute(&self.to)?.parent().map(PathBuf::from).unwrap_or_default();
+        let temporary = tempfile::NamedTempFile::new_in(&directory).with_context(unwritable)?;
+        let manifest = archive::write(&app, sandbox, &passphrase, temporary.as_file()).await?;
+        temporary.as_file().sync_all()?;
+        temporary.persist(&self.to).with_context(unwritable)?;
+        crate::folder::sync(&directory)?;
         println!(
             "Wrote {} records and {} files to {}.",
             manifest.items,
@@ -96,7 +99,7 @@ pub struct Restore {
 impl Restore {
     pub async fn run(self) -> Result<ExitCode> {
         let mut archive = Archive::open(&self.from, &passphrase()).await?;
-        let (app, _, folder) = self.target.open().await?;
+        let OpenTarget { app, folder, .. } = self.target.open().await?;
         ensure!(
             self.resume || transfer::is_empty(&app).await?,
             "there is data here already. Restore into a new folder or a new stack"
@@ -112,6 +115,6 @@ impl Restore {
             "Restored {} records and {} files as they were at {:.0}.",
             manifest.items, manifest.objects, manifest.created
         );
-        judge(&app).await
+        verify_and_report(&app).await
     }
 }

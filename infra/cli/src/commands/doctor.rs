@@ -18,11 +18,14 @@ pub struct Doctor {
     stack: String,
 }
 
-/// What is well, or what is wrong and what to do about it.
-type Finding = Result<String, String>;
+enum Finding {
+    Fine(String),
+    /// What is wrong, and what to do about it.
+    Problem(String),
+}
 
-fn finding(well: bool, good: impl Into<String>, bad: impl Into<String>) -> Finding {
-    if well { Ok(good.into()) } else { Err(bad.into()) }
+fn finding(is_fine: bool, if_fine: impl Into<String>, if_not: impl Into<String>) -> Finding {
+    if is_fine { Finding::Fine(if_fine.into()) } else { Finding::Problem(if_not.into()) }
 }
 
 impl Doctor {
@@ -37,17 +40,17 @@ impl Doctor {
         ];
         let mut problems = 0;
         for (subject, findings) in checks {
-            for finding in findings
-                .unwrap_or_else(|error| vec![Err(format!("Could not check {subject}: {error}"))])
-            {
-                problems += usize::from(finding.is_err());
-                println!(
-                    "{}",
-                    finding.map_or_else(
-                        |bad| format!("WRONG  {bad}"),
-                        |good| format!("ok     {good}")
-                    )
-                );
+            let findings = findings.unwrap_or_else(|error| {
+                vec![Finding::Problem(format!("Could not check {subject}: {error}"))]
+            });
+            for finding in findings {
+                match finding {
+                    Finding::Fine(message) => println!("ok     {message}"),
+                    Finding::Problem(message) => {
+                        println!("WRONG  {message}");
+                        problems += 1;
+                    }
+                }
             }
         }
         match problems {
@@ -70,14 +73,15 @@ fn deployment(stack: &Stack) -> Result<Vec<Finding>> {
 }
 
 async fn account(stack: &Stack) -> Result<Vec<Finding>> {
-    let (account, paced): (_, u32) =
-        (stack.ses_account().await?, stack.output("MailRate")?.parse()?);
-    let allowed = account.rate.unwrap_or(paced);
+    let account = stack.ses_account().await?;
+    let configured: u32 = stack.output("MailRate")?.parse()?;
+    let allowed = account.rate.unwrap_or(configured);
     Ok(vec![
         finding(
             !account.in_sandbox,
             "SES has given this account production access.",
-            "SES has this account in its sandbox, so mail reaches only verified addresses, 200 a day. Request production access in the SES console.",
+            "SES has this account in its sandbox, so mail reaches only verified addresses, 200 a day. \
+             Request production access in the SES console.",
         ),
         finding(
             account.can_send,
@@ -85,10 +89,10 @@ async fn account(stack: &Stack) -> Result<Vec<Finding>> {
             "SES has paused this account's mail. Open the reputation page of the SES console.",
         ),
         finding(
-            paced <= allowed,
-            format!("MailRate is {paced} a second, and SES allows {allowed}."),
+            configured <= allowed,
+            format!("MailRate is {configured} a second, and SES allows {allowed}."),
             format!(
-                "MailRate is {paced} a second, but SES allows {allowed}. Deploy again with MailRate={allowed}."
+                "MailRate is {configured} a second, but SES allows {allowed}. Deploy again with MailRate={allowed}."
             ),
         ),
     ])
@@ -99,13 +103,15 @@ async fn sender(stack: &Stack) -> Result<Vec<Finding>> {
     let sender = stack.output("Sender")?;
     let domain = sender.rsplit('@').next().unwrap_or_default();
     let domains = std::iter::successors(Some(domain), |domain| Some(domain.split_once('.')?.1))
-        .filter(|it| it.contains('.'));
+        .filter(|domain| domain.contains('.'));
     let mut advice = format!(
         "SES does not know {sender}. Deploy again with CreateIdentity=domain, or verify it in the SES console."
     );
     for identity in std::iter::once(sender).chain(domains) {
         match stack.is_verified(identity).await? {
-            Some(true) => return Ok(vec![Ok(format!("The sender {sender} is verified."))]),
+            Some(true) => {
+                return Ok(vec![Finding::Fine(format!("The sender {sender} is verified."))]);
+            }
             Some(false) if identity == sender => {
                 advice = format!("Open the link that SES mailed to {sender}.")
             }
@@ -117,7 +123,7 @@ async fn sender(stack: &Stack) -> Result<Vec<Finding>> {
             None => {}
         }
     }
-    Ok(vec![Err(format!("The sender is not verified, so no mail can go. {advice}"))])
+    Ok(vec![Finding::Problem(format!("The sender is not verified, so no mail can go. {advice}"))])
 }
 
 async fn jobs(stack: &Stack, name: &str) -> Result<Vec<Finding>> {
@@ -131,7 +137,8 @@ async fn jobs(stack: &Stack, name: &str) -> Result<Vec<Finding>> {
             health.parked.is_empty(),
             "No job is parked.",
             format!(
-                "Jobs that failed for good and are parked: {}. With the keys of location {}, read GET /v2/failedjobs, and retry or dismiss each.",
+                "Jobs that failed for good and are parked: {}. \
+                 With the keys of location {}, read GET /v2/failedjobs, and retry or dismiss each.",
                 health.parked.len(),
                 list(&health.parked)
             ),
@@ -140,14 +147,16 @@ async fn jobs(stack: &Stack, name: &str) -> Result<Vec<Finding>> {
             minutes < LATE_MINUTES,
             "Jobs run on time.",
             format!(
-                "A job has been due for {minutes} minutes. Read the worker's log; if it is only working off mail, raise MailRate."
+                "A job has been due for {minutes} minutes. \
+                 Read the worker's log; if it is only working off mail, raise MailRate."
             ),
         ),
         finding(
             health.paused.is_empty(),
             "No merchant's mail is paused.",
             format!(
-                "Bounces or complaints have paused the mail of location {}. Once its addresses are cleaned up, run: duebook merchant resume LOCATION --stack {name}",
+                "Bounces or complaints have paused the mail of location {}. \
+                 Once its addresses are cleaned up, run: duebook merchant resume LOCATION --stack {name}",
                 list(&health.paused)
             ),
         ),

@@ -23,7 +23,8 @@ pub struct Import {
     /// A CSV or XLSX file of open invoices
     file: PathBuf,
     /// Where duebook is served
-    #[arg(long, value_name = "URL", env = "DUEBOOK_BASE_URL", default_value = "http://127.0.0.1:8080", value_parser = Urls::parse)]
+    #[arg(long, value_name = "URL", env = "DUEBOOK_BASE_URL", value_parser = Urls::parse)]
+    #[arg(default_value = "http://127.0.0.1:8080")]
     url: Urls,
     /// A deployed stack, in place of --url
     #[arg(long, value_name = "NAME")]
@@ -62,11 +63,12 @@ async fn send(request: RequestBuilder) -> Result<Value> {
     Ok(json)
 }
 
-/// A file's text, without what could steer a terminal.
-fn shown(value: &Value) -> String {
-    let text = value
-        .as_str()
-        .map_or_else(|| value.as_u64().map(|it| it.to_string()).unwrap_or_default(), String::from);
+/// The value as text. It may come from a file, so control characters are kept from the terminal.
+fn printable(value: &Value) -> String {
+    let text = match value {
+        Value::String(text) => text.clone(),
+        other => other.as_u64().map(|number| number.to_string()).unwrap_or_default(),
+    };
     text.replace(char::is_control, " ")
 }
 
@@ -94,11 +96,12 @@ impl Import {
         let post = |dry_run: bool| {
             send(self.request(&client, Method::POST, &format!("{path}&dry_run={dry_run}")))
         };
-        if !self.preview(&post(true).await?) {
+        if !self.print_preview(&post(true).await?) {
             return Ok(ExitCode::FAILURE);
         }
         if !self.dry_run {
-            self.follow(&client, &shown(&post(false).await?["import"]["id"])).await?;
+            let started = post(false).await?;
+            self.show_progress(&client, &printable(&started["import"]["id"])).await?;
         }
         Ok(ExitCode::SUCCESS)
     }
@@ -111,40 +114,46 @@ impl Import {
     }
 
     async fn upload(&self, client: &Client, bytes: Vec<u8>) -> Result<String> {
-        let body = json!({"upload": {"file_name": "import", "file_size_bytes": bytes.len(), "purpose": "import"}});
-        let upload =
-            &send(self.request(client, Method::POST, "/v2/uploads").body(body.to_string())).await?
-                ["upload"];
-        let headers = upload["headers"].as_object().into_iter().flatten();
-        let put = headers.fold(client.put(shown(&upload["url"])), |put, (name, value)| {
-            put.header(name, shown(value))
-        });
-        send(put.body(bytes)).await.map(|_| shown(&upload["id"]))
+        let body = json!({"upload": {
+            "file_name": "import",
+            "file_size_bytes": bytes.len(),
+            "purpose": "import",
+        }});
+        let request = self.request(client, Method::POST, "/v2/uploads").body(body.to_string());
+        let answer = send(request).await?;
+        let upload = &answer["upload"];
+        let mut put = client.put(printable(&upload["url"]));
+        for (name, value) in upload["headers"].as_object().into_iter().flatten() {
+            put = put.header(name, printable(value));
+        }
+        send(put.body(bytes)).await?;
+        Ok(printable(&upload["id"]))
     }
 
-    /// Prints it, and says whether the file can be imported.
-    fn preview(&self, preview: &Value) -> bool {
+    /// Prints the preview, and returns whether the file can be imported.
+    fn print_preview(&self, preview: &Value) -> bool {
         let list = |name: &str| preview[name].as_array().cloned().unwrap_or_default();
         for error in list("errors") {
-            let places = [("Row ", &error["row"]), ("column ", &error["column"])];
-            let places = places
-                .iter()
-                .filter(|it| !it.1.is_null())
-                .map(|(word, it)| format!("{word}{}: ", shown(it)));
-            eprintln!(
-                "{}{}",
-                places.collect::<String>(),
-                shown(&error["message"]).replace("date_order", "--date-order")
-            );
+            let place = |label: &str, value: &Value| match value {
+                Value::Null => String::new(),
+                value => format!("{label} {}: ", printable(value)),
+            };
+            let row = place("Row", &error["row"]);
+            let column = place("column", &error["column"]);
+            let message = printable(&error["message"]).replace("date_order", "--date-order");
+            eprintln!("{row}{column}{message}");
         }
         if !list("errors").is_empty() {
             eprintln!("Nothing was imported.");
             return false;
         }
         for row in list("rows").iter().take(if self.dry_run { usize::MAX } else { ROWS_SHOWN }) {
-            let [number, due, amount, currency, customer, title] =
-                ["invoice_number", "due_date", "amount_due", "currency", "customer", "title"]
-                    .map(|name| shown(&row[name]));
+            let number = printable(&row["invoice_number"]);
+            let due = printable(&row["due_date"]);
+            let amount = printable(&row["amount_due"]);
+            let currency = printable(&row["currency"]);
+            let customer = printable(&row["customer"]);
+            let title = printable(&row["title"]);
             println!("{number:<16} due {due} {amount:>13} {currency}  {customer}  {title}");
         }
         println!(
@@ -154,25 +163,27 @@ impl Import {
         true
     }
 
-    async fn follow(&self, client: &Client, id: &str) -> Result<()> {
+    async fn show_progress(&self, client: &Client, id: &str) -> Result<()> {
         let bar = ProgressBar::no_length()
             .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")?);
         loop {
             let read = send(self.request(client, Method::GET, &format!("/v2/imports/{id}"))).await;
             let import = &read.with_context(|| format!("import {id} goes on by itself"))?["import"];
-            let [rows, created, skipped] = ["row_count", "created_count", "skipped_count"]
-                .map(|name| import[name].as_u64().unwrap_or_default());
+            let count = |name: &str| import[name].as_u64().unwrap_or_default();
+            let rows = count("row_count");
+            let created = count("created_count");
+            let skipped = count("skipped_count");
             bar.set_length(rows);
             bar.set_position(created + skipped);
             ensure!(
                 import["error"].is_null(),
                 "the import stopped after {created} invoices: {}",
-                shown(&import["error"])
+                printable(&import["error"])
             );
             if created + skipped >= rows {
                 bar.finish_and_clear();
                 println!("Imported: {created}. Skipped: {skipped}.");
-                ensure!(import["warning"].is_null(), "{}", shown(&import["warning"]));
+                ensure!(import["warning"].is_null(), "{}", printable(&import["warning"]));
                 return Ok(());
             }
             tokio::time::sleep(Duration::from_millis(500)).await;

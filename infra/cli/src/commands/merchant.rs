@@ -15,7 +15,7 @@ use web::Json;
 use web::input::Reader;
 use web::input::readers::{API_KEY, Address, CURRENCY, Text, ZONE, id};
 
-use crate::commands::target::Target;
+use crate::commands::target::{OpenTarget, Target};
 use crate::sandbox::{DEVELOPER_ID, dashboard_link};
 
 #[derive(Subcommand)]
@@ -84,16 +84,13 @@ impl Command {
         match self {
             Self::Add(add) => add.run().await,
             Self::Resume { location_id, target } => {
-                let (app, _, _lock) = target.open().await?;
-                let was_paused = shared::mail::resume_mail(&app, &location_id).await?;
-                println!(
-                    "{}",
-                    if was_paused {
-                        "Resumed. Held mail goes within the hour."
-                    } else {
-                        "That merchant's mail is not paused."
-                    }
-                );
+                let target = target.open().await?;
+                let was_paused = shared::mail::resume_mail(&target.app, &location_id).await?;
+                if was_paused {
+                    println!("Resumed. Held mail goes within the hour.");
+                } else {
+                    println!("That merchant's mail is not paused.");
+                }
                 Ok(())
             }
         }
@@ -105,7 +102,8 @@ impl Add {
         // Checked here and not by the parser, whose message would repeat the key.
         let key = self.user_api_key.as_deref().map(read(API_KEY)).transpose();
         let key = key.map_err(|problem| anyhow::anyhow!("--user-api-key is refused: {problem}"))?;
-        let (card_product, bank_product) = (self.cc_product_id, self.ach_product_id);
+        let card_product = self.cc_product_id;
+        let bank_product = self.ach_product_id;
         ensure!(
             card_product.is_none() || card_product != bank_product,
             "--cc-product-id and --ach-product-id must differ"
@@ -127,13 +125,13 @@ impl Add {
             existing,
         };
 
-        let (app, urls, _lock) = self.target.open().await?;
+        let OpenTarget { app, urls, folder: _lock } = self.target.open().await?;
         let merchant = create_merchant(&app, new).await?;
         if self.json {
             println!("{:#}", serde_json::Value::from_iter(credentials(&merchant)));
             return Ok(());
         }
-        introduce(&app, &merchant, &[], &urls, merchant.location.email.as_str());
+        print_getting_started(&app, &merchant, &[], &urls, merchant.location.email.as_str());
         let link = dashboard_link(&app, &urls, &merchant, false).await?;
         println!("\nSign in to its dashboard, once and within a day:\n\n  {link}");
         if !self.test {
@@ -145,7 +143,8 @@ impl Add {
     }
 }
 
-fn credentials(Merchant { location, owner, key }: &Merchant) -> [(&'static str, String); 6] {
+fn credentials(merchant: &Merchant) -> [(&'static str, String); 6] {
+    let Merchant { location, owner, key } = merchant;
     [
         ("location_id", location.id.to_string()),
         ("developer_id", location.pinned_developer.as_deref().unwrap_or(DEVELOPER_ID).to_owned()),
@@ -157,20 +156,28 @@ fn credentials(Merchant { location, owner, key }: &Merchant) -> [(&'static str, 
 }
 
 /// Prints a new merchant's keys, and a request that sends its first invoice to `payer`.
-pub fn introduce(
+pub fn print_getting_started(
     app: &App,
     merchant: &Merchant,
     more_keys: &[(&'static str, String)],
     urls: &Urls,
     payer: &str,
 ) {
-    let (location, credentials) = (&merchant.location, credentials(merchant));
+    let location = &merchant.location;
+    let credentials = credentials(merchant);
     println!("\nCreated the merchant {}. Keep its keys: they are shown only now.\n", location.name);
-    credentials.iter().chain(more_keys).for_each(|(name, value)| println!("  {name:<27}{value}"));
+    for (name, value) in credentials.iter().chain(more_keys) {
+        println!("  {name:<27}{value}");
+    }
 
     let body = json!({"quickinvoice": {
-        "location_id": location.id, "title": "First invoice", "due_date": add_days(location.zone.day(app.now()), 14),
-        "item_list": {"Design": 480, "Hosting": 45}, "email": payer, "send_email": 1, "allow_partial_pay": 1,
+        "location_id": location.id,
+        "title": "First invoice",
+        "due_date": add_days(location.zone.day(app.now()), 14),
+        "item_list": {"Design": 480, "Hosting": 45},
+        "email": payer,
+        "send_email": 1,
+        "allow_partial_pay": 1,
     }});
     let quoted = |text: String| format!("'{}'", text.replace('\'', r"'\''"));
     let headers = credentials[1..4].iter().map(|(name, value)| {

@@ -13,7 +13,7 @@ use shared::accounts::locations::create_merchant;
 use shared::domain::email::Email;
 use shared::ports::Mailer;
 
-use super::merchant::introduce;
+use super::merchant::print_getting_started;
 use super::{Data, stop_signal};
 use crate::folder::write_durably;
 use crate::sandbox::{SandboxClock, dashboard_link, door_keys, sample_merchant};
@@ -24,7 +24,8 @@ pub struct Serve {
     #[command(flatten)]
     data: Data,
     /// The address and port to listen on
-    #[arg(long, value_name = "ADDRESS", env = "DUEBOOK_LISTEN", default_value = "127.0.0.1:8080", value_parser = address)]
+    #[arg(long, value_name = "ADDRESS", env = "DUEBOOK_LISTEN", value_parser = address)]
+    #[arg(default_value = "127.0.0.1:8080")]
     listen: SocketAddr,
     /// The public address that links start with [default: http:// and the listen address]
     #[arg(long, value_name = "URL", env = "DUEBOOK_BASE_URL", value_parser = Urls::parse)]
@@ -116,7 +117,8 @@ impl Serve {
         );
         ensure!(
             self.listen.ip().is_loopback() || self.expose_sandbox,
-            "a sandbox has routes that need no credentials, so it listens only on loopback. Use --live, or insist with --expose-sandbox"
+            "a sandbox has routes that need no credentials, so it listens only on loopback. \
+             Use --live, or insist with --expose-sandbox"
         );
         Ok(if self.demo { Mode::Demo } else { Mode::Sandbox })
     }
@@ -148,14 +150,18 @@ impl Serve {
 
 /// The first start in a folder creates a merchant, and shows its key that once.
 async fn welcome(server: &Server) -> Result<()> {
-    let (app, urls, marker) =
-        (&server.worker().app, &server.worker().urls, server.folder.join("welcomed"));
-    let first = match server.demo.is_none() && !marker.exists() {
-        true => Some(create_merchant(app, sample_merchant("Example Studio".into())?).await?),
-        false => None,
+    let app = &server.worker().app;
+    let urls = &server.worker().urls;
+    let marker = server.folder.join("welcomed");
+    let needs_merchant = server.demo.is_none() && !marker.exists();
+    let first = if needs_merchant {
+        Some(create_merchant(app, sample_merchant("Example Studio".into())?).await?)
+    } else {
+        None
     };
     let dashboard = if let Some(merchant) = first.as_ref().or(server.demo.as_ref()) {
-        introduce(app, merchant, &door_keys(app, merchant).await?, urls, "customer@example.com");
+        let more_keys = door_keys(app, merchant).await?;
+        print_getting_started(app, merchant, &more_keys, urls, "customer@example.com");
         write_durably(&marker, b"")?;
         dashboard_link(app, urls, merchant, true).await?
     } else {

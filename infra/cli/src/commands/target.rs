@@ -13,7 +13,7 @@ use shared::{App, Parts, Urls};
 use super::Data;
 use crate::folder::Folder;
 use crate::sandbox::SandboxClock;
-use crate::server::Storage;
+use crate::storage::Storage;
 
 #[derive(Args)]
 pub struct Target {
@@ -24,34 +24,43 @@ pub struct Target {
     data: Data,
 }
 
+pub struct OpenTarget {
+    pub app: App,
+    /// The address that the app is served at.
+    pub urls: Urls,
+    /// `None` for a stack. The folder stays locked for as long as this is kept.
+    pub folder: Option<Folder>,
+}
+
 impl Target {
-    /// The app, the address that it is served at, and the folder whose lock must be kept.
-    pub async fn open(&self) -> Result<(App, Urls, Option<Folder>)> {
-        let urls = |base: &str| Urls::parse(base).map_err(anyhow::Error::msg);
+    pub async fn open(&self) -> Result<OpenTarget> {
+        let parse_urls = |base: &str| Urls::parse(base).map_err(anyhow::Error::msg);
         if let Some(name) = &self.stack {
             let stack = Stack::find(name).await?;
-            return Ok((stack.app()?, urls(stack.output("BaseUrl")?)?, None));
+            let app = stack.app()?;
+            let urls = parse_urls(stack.output("BaseUrl")?)?;
+            return Ok(OpenTarget { app, urls, folder: None });
         }
         let folder = Folder::open(&self.data.data)?;
-        let urls = urls(
-            &adapters::environment::optional("DUEBOOK_BASE_URL")
-                .unwrap_or("http://127.0.0.1:8080".into()),
-        )?;
-        let storage =
-            Storage::open(&folder, urls.origin_and_prefix().0, self.data.on_aws(), None).await?;
-        Ok((app_on(&folder, storage)?, urls, Some(folder)))
+        let base_url = adapters::environment::optional("DUEBOOK_BASE_URL");
+        let urls = parse_urls(base_url.as_deref().unwrap_or("http://127.0.0.1:8080"))?;
+        let (origin, _) = urls.origin_and_prefix();
+        let storage = Storage::open(&folder, origin, self.data.on_aws(), None).await?;
+        let app = app_on(&folder, storage)?;
+        Ok(OpenTarget { app, urls, folder: Some(folder) })
     }
 
-    /// A mistyped folder must not pass for one with nothing wrong in it.
-    pub async fn existing(&self) -> Result<(App, Option<Folder>)> {
-        let (folder, proof) =
-            (&self.data.data, if self.data.table.is_some() { "secret" } else { "table.sqlite" });
+    /// Refuses a folder without data, so that a mistyped name is not reported as having no problems.
+    pub async fn open_existing(&self) -> Result<OpenTarget> {
+        let folder = &self.data.data;
+        let expected_file = if self.data.table.is_some() { "secret" } else { "table.sqlite" };
         ensure!(
-            self.stack.is_some() || folder.join(proof).exists(),
-            "{} holds no duebook data. Name its folder with --data, and its table with --table if that is on AWS",
+            self.stack.is_some() || folder.join(expected_file).exists(),
+            "{} holds no duebook data. \
+             Name its folder with --data, and its table with --table if that is on AWS",
             folder.display()
         );
-        self.open().await.map(|(app, _, folder)| (app, folder))
+        self.open().await
     }
 }
 

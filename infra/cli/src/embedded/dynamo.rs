@@ -42,7 +42,7 @@ enum Link {
 pub struct EmbeddedDynamo {
     database: Database,
     interceptor: Option<Interceptor>,
-    turns: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
 }
 
 impl fmt::Debug for EmbeddedDynamo {
@@ -56,8 +56,8 @@ impl EmbeddedDynamo {
         let name = file.to_str().context("the data folder's path is not UTF-8")?;
         let database = Database::new(name).with_context(|| format!("cannot open {name}"))?;
         // An interceptor may hold up some calls until others have run.
-        let turns = if interceptor.is_some() { Semaphore::MAX_PERMITS } else { CALLS_AT_ONCE };
-        Ok(Self { database, interceptor, turns: Arc::new(Semaphore::new(turns)) })
+        let permits = if interceptor.is_some() { Semaphore::MAX_PERMITS } else { CALLS_AT_ONCE };
+        Ok(Self { database, interceptor, permits: Arc::new(Semaphore::new(permits)) })
     }
 
     pub async fn table(&self) -> Result<DynamoTable> {
@@ -92,7 +92,10 @@ impl EmbeddedDynamo {
             ($($operation:literal => $run:expr),*) => {
                 match operation(target) {
                     $($operation => match serde_json::from_slice(body).map($run) {
-                        Ok(Ok(answer)) => serde_json::to_string(&answer).map_or_else(|it| invalid(it.to_string()), |json| (200, json)),
+                        Ok(Ok(answer)) => match serde_json::to_string(&answer) {
+                            Ok(json) => (200, json),
+                            Err(error) => invalid(error.to_string()),
+                        },
                         Ok(Err(error)) => (error.status_code(), error.to_json()),
                         Err(error) => invalid(error.to_string()),
                     },)*
@@ -101,13 +104,13 @@ impl EmbeddedDynamo {
             };
         }
         dispatch! {
-            "CreateTable" => |it| database.create_table(it),
-            "DescribeTable" => |it| database.describe_table(it),
-            "UpdateTimeToLive" => |it| database.update_time_to_live(it),
-            "GetItem" => |it| database.get_item(it),
-            "BatchGetItem" => |it| database.batch_get_item(it),
-            "Query" => |it| database.query(it),
-            "Scan" => |it| database.scan(it),
+            "CreateTable" => |request| database.create_table(request),
+            "DescribeTable" => |request| database.describe_table(request),
+            "UpdateTimeToLive" => |request| database.update_time_to_live(request),
+            "GetItem" => |request| database.get_item(request),
+            "BatchGetItem" => |request| database.batch_get_item(request),
+            "Query" => |request| database.query(request),
+            "Scan" => |request| database.scan(request),
             "TransactWriteItems" => transact
         }
     }
@@ -119,21 +122,25 @@ fn operation(target: &str) -> &str {
 
 impl HttpConnector for EmbeddedDynamo {
     fn call(&self, request: HttpRequest) -> HttpConnectorFuture {
-        let (this, turns) = (self.clone(), self.turns.clone());
+        let dynamo = self.clone();
+        let permits = self.permits.clone();
         let answer = move || {
             let target = request.headers().get("x-amz-target").unwrap_or_default();
             let body = request.body().bytes().unwrap_or_default();
-            let Some(see) = &this.interceptor else {
-                return Some(this.answer_over(Link::Reliable, target, body));
+            let Some(interceptor) = &dynamo.interceptor else {
+                return Some(dynamo.answer_over(Link::Reliable, target, body));
             };
-            match see(operation(target), body) {
-                None => Some(this.answer(target, body)),
+            match interceptor(operation(target), body) {
+                None => Some(dynamo.answer(target, body)),
                 Some(Fault::Answer(status, body)) => Some((status, body)),
-                Some(Fault::LoseAnswer) => Some(this.answer(target, body)).filter(|_| false),
+                Some(Fault::LoseAnswer) => {
+                    dynamo.answer(target, body);
+                    None
+                }
             }
         };
         HttpConnectorFuture::new(async move {
-            let _turn = turns.acquire().await;
+            let _permit = permits.acquire().await;
             let answer = tokio::task::spawn_blocking(answer)
                 .await
                 .map_err(|error| ConnectorError::other(error.into(), None))?;

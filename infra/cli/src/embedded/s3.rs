@@ -55,8 +55,8 @@ impl EmbeddedS3 {
     }
 
     pub fn router(&self) -> Router {
-        let this = self.clone();
-        let serve = async move |request: Request| match this
+        let s3 = self.clone();
+        let serve = async move |request: Request| match s3
             .handle(request.map(s3s::Body::http_body_unsync))
             .await
         {
@@ -76,18 +76,20 @@ impl EmbeddedS3 {
         &self,
         request: http::Request<s3s::Body>,
     ) -> Result<http::Response<s3s::Body>, Failure> {
-        let (method, path) = (request.method().clone(), request.uri().path().to_owned());
+        let method = request.method().clone();
+        let path = request.uri().path().to_owned();
         let response = self.service.call(request).await.map_err(Failure::from)?;
-        let tidy = match method {
+        let finish_on_disk = match method {
             Method::PUT => sync_object,
             Method::DELETE => remove_leftovers,
             _ => return Ok(response),
         };
-        if let Some(key) =
-            path.strip_prefix(&format!("/{BUCKET}/")).filter(|_| response.status().is_success())
+        if response.status().is_success()
+            && let Some(key) = path.strip_prefix(&format!("/{BUCKET}/"))
         {
-            let (root, key) = (self.root.clone(), key.to_owned());
-            tokio::task::spawn_blocking(move || tidy(&root, &key)).await??;
+            let root = self.root.clone();
+            let key = key.to_owned();
+            tokio::task::spawn_blocking(move || finish_on_disk(&root, &key)).await??;
         }
         Ok(response)
     }
@@ -95,7 +97,8 @@ impl EmbeddedS3 {
 
 /// Where s3s-fs keeps an object's headers and checksums.
 fn side_files(root: &Path, key: &str) -> [PathBuf; 2] {
-    let [bucket, key] = [BUCKET, key].map(|name| URL_SAFE_NO_PAD.encode(name));
+    let bucket = URL_SAFE_NO_PAD.encode(BUCKET);
+    let key = URL_SAFE_NO_PAD.encode(key);
     ["metadata", "internal"]
         .map(|kind| root.join(format!(".bucket-{bucket}.object-{key}.{kind}.json")))
 }
@@ -120,13 +123,13 @@ fn remove_leftovers(root: &Path, key: &str) -> io::Result<()> {
 
 impl HttpConnector for EmbeddedS3 {
     fn call(&self, request: HttpRequest) -> HttpConnectorFuture {
-        let this = self.clone();
+        let s3 = self.clone();
         let call = async move {
             let mut request = request.try_into_http1x()?;
             let host =
                 request.uri().authority().ok_or("a request without a host")?.as_str().parse()?;
             request.headers_mut().insert(header::HOST, host);
-            let response = this.handle(request.map(s3s::Body::http_body)).await?;
+            let response = s3.handle(request.map(s3s::Body::http_body)).await?;
             Ok::<_, Failure>(HttpResponse::try_from(response.map(SdkBody::from_body_1_x))?)
         };
         HttpConnectorFuture::new(async {

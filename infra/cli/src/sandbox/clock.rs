@@ -49,7 +49,8 @@ impl SandboxClock {
 
     /// Runs work that sets the clock, and then puts the clock back.
     pub async fn after<T>(&self, work: impl Future<Output = T>) -> T {
-        let (offset, result) = (self.offset.load(Ordering::Relaxed), work.await);
+        let offset = self.offset.load(Ordering::Relaxed);
+        let result = work.await;
         self.offset.store(offset, Ordering::Relaxed);
         result
     }
@@ -96,10 +97,10 @@ pub(super) async fn jump(State(Sandbox { runner, clock }): State<Sandbox>, body:
         let pause = runner.pause().await;
         if let Some(target) = target {
             // What was due before the jump happens before it.
-            pause.settle().await?;
+            pause.run_due_jobs().await?;
             clock.jump_to(target)?;
         }
-        pause.settle().await.map(|()| clock.now())
+        pause.run_due_jobs().await.map(|()| clock.now())
     });
     let now = settled.await.map_err(|error| Error::fault("running the due jobs", error))??;
     Ok(json_response(

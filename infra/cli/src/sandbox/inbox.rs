@@ -1,4 +1,4 @@
-//! The kept mail, as JSON, as the messages themselves, and as pages.
+//! The sandbox's mail, as JSON, as the messages themselves, and as pages.
 
 use axum::extract::{Path, RawQuery, State};
 use axum::http::{StatusCode, header};
@@ -9,7 +9,7 @@ use web::output::json_response;
 use web::page::Page;
 use web::{Answer, Params};
 
-use super::{Kept, Shelf};
+use super::{Inbox, StoredMail};
 
 const SHOWN: usize = 200;
 const NOT_FOUND: Error = Error::NotFound("Mail");
@@ -23,20 +23,20 @@ fn recipient(query: Option<String>) -> Option<String> {
     Params::parse(query.unwrap_or_default().as_bytes()).get("to").map(|to| to.replace(' ', "+"))
 }
 
-pub(super) async fn list(State(shelf): State<Shelf>, RawQuery(query): RawQuery) -> Answer {
-    let mail = shelf.mailbox.list(recipient(query).as_deref(), usize::MAX).map_err(unreadable)?;
+pub(super) async fn list(State(inbox): State<Inbox>, RawQuery(query): RawQuery) -> Answer {
+    let mail = inbox.mailbox.list(recipient(query).as_deref(), usize::MAX).map_err(unreadable)?;
     Ok(json_response(StatusCode::OK, serde_json::to_string(&mail).map_err(unreadable)?))
 }
 
-pub(super) async fn file(State(shelf): State<Shelf>, Path(file): Path<String>) -> Answer {
+pub(super) async fn file(State(inbox): State<Inbox>, Path(file): Path<String>) -> Answer {
     if let Some(id) = file.strip_suffix(".html") {
-        let html = shelf.mailbox.find(id).map_err(unreadable)?.ok_or(NOT_FOUND)?.html;
+        let html = inbox.mailbox.find(id).map_err(unreadable)?.ok_or(NOT_FOUND)?.html;
         // As in a mail program, a link leaves the message.
         let html = html.replacen("<head>", "<head><base target=\"_top\">", 1);
         return Ok(web::page::mail(html));
     }
     let id = file.strip_suffix(".eml").ok_or(NOT_FOUND)?;
-    let message = shelf.mailbox.message(id).map_err(unreadable)?.ok_or(NOT_FOUND)?;
+    let message = inbox.mailbox.message(id).map_err(unreadable)?.ok_or(NOT_FOUND)?;
     Ok((
         [(header::CONTENT_TYPE, "message/rfc822"), (header::CONTENT_DISPOSITION, "attachment")],
         message,
@@ -45,7 +45,7 @@ pub(super) async fn file(State(shelf): State<Shelf>, Path(file): Path<String>) -
 }
 
 pub(super) async fn index(
-    State(Shelf { mailbox, urls }): State<Shelf>,
+    State(Inbox { mailbox, urls }): State<Inbox>,
     RawQuery(query): RawQuery,
 ) -> Answer {
     let mail = mailbox.list(recipient(query).as_deref(), SHOWN).map_err(unreadable)?;
@@ -55,13 +55,16 @@ pub(super) async fn index(
             h1 { "Sandbox inbox" }
             p.muted { "Mail that duebook would have sent, newest first. None of it left this machine." }
             @if mail.is_empty() {
-                p.empty { "No mail yet. Create an invoice with an " code { "email" } " and " code { "send_email" } " 1, then reload." }
+                p.empty {
+                    "No mail yet. Create an invoice with an " code { "email" }
+                    " and " code { "send_email" } " 1, then reload."
+                }
             }
-            ul { @for kept in mail.iter().rev() {
+            ul { @for stored in mail.iter().rev() {
                 li {
-                    a href=(urls.at(format_args!("/sandbox/inbox/{}", kept.id))) { (kept.subject) }
-                    (addressee(kept))
-                    @if let Some(invoice) = &kept.invoice_id {
+                    a href=(urls.at(format_args!("/sandbox/inbox/{}", stored.id))) { (stored.subject) }
+                    (addressee(stored))
+                    @if let Some(invoice) = &stored.invoice_id {
                         a.small href=(urls.at(format_args!("/quickinvoice/?id={invoice}"))) { "Open the invoice" }
                     }
                 }
@@ -71,27 +74,29 @@ pub(super) async fn index(
 }
 
 pub(super) async fn show(
-    State(Shelf { mailbox, urls }): State<Shelf>,
+    State(Inbox { mailbox, urls }): State<Inbox>,
     Path(id): Path<String>,
 ) -> Answer {
-    let kept = mailbox.find(&id).map_err(unreadable)?.ok_or(NOT_FOUND)?;
-    let file = |extension: &str| urls.at(format_args!("/sandbox/mail/{}.{extension}", kept.id));
+    let stored = mailbox.find(&id).map_err(unreadable)?.ok_or(NOT_FOUND)?;
+    let file = |extension: &str| urls.at(format_args!("/sandbox/mail/{}.{extension}", stored.id));
     page(
-        &kept.subject,
+        &stored.subject,
         html! {
             p.small { a href=(urls.at("/sandbox/inbox")) { "Inbox" } " · " a href=(file("eml")) { "Download .eml" } }
-            h1 { (kept.subject) }
-            (addressee(&kept))
-            @for attached in &kept.attachments { p.small.muted { "Attached: " (attached.name) ", " (attached.size) " bytes" } }
+            h1 { (stored.subject) }
+            (addressee(&stored))
+            @for attachment in &stored.attachments {
+                p.small.muted { "Attached: " (attachment.name) ", " (attachment.size) " bytes" }
+            }
             iframe title="The mail as HTML" src=(file("html")) {}
             h2 { "As plain text" }
-            pre { (kept.text) }
+            pre { (stored.text) }
         },
     )
 }
 
-fn addressee(kept: &Kept) -> Markup {
-    html! { p.small.muted { span.badge { (kept.kind) } " to " (kept.to) } }
+fn addressee(stored: &StoredMail) -> Markup {
+    html! { p.small.muted { span.badge { (stored.kind) } " to " (stored.to) } }
 }
 
 fn page(title: &str, content: Markup) -> Answer {

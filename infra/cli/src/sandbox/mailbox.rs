@@ -13,7 +13,7 @@ use crate::folder::{Folder, write_durably};
 
 /// A message as `GET /sandbox/mail` answers it.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Kept {
+pub struct StoredMail {
     pub id: String,
     pub to: String,
     pub kind: String,
@@ -21,85 +21,92 @@ pub struct Kept {
     pub subject: String,
     pub text: String,
     pub html: String,
-    pub attachments: Vec<KeptFile>,
+    pub attachments: Vec<StoredAttachment>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct KeptFile {
+pub struct StoredAttachment {
     pub name: String,
     pub size: usize,
 }
 
+struct IndexEntry {
+    id: String,
+    to: String,
+}
+
 pub struct Mailbox {
     folder: PathBuf,
-    /// Each message's id and recipient, oldest first. Its files are named by its place here.
-    index: Mutex<Vec<(String, String)>>,
+    /// Oldest first. A message's files are named by its position here.
+    index: Mutex<Vec<IndexEntry>>,
 }
 
 impl Mailbox {
     pub fn open(folder: &Folder) -> anyhow::Result<Self> {
         let mailbox = Self { folder: folder.join("mail"), index: Mutex::default() };
         fs::create_dir_all(&mailbox.folder)?;
-        for place in (0..).take_while(|place| mailbox.file(*place, "json").exists()) {
-            let kept = mailbox.read(place).with_context(|| {
-                format!("cannot read {}", mailbox.file(place, "json").display())
+        for position in (0..).take_while(|position| mailbox.file(*position, "json").exists()) {
+            let stored = mailbox.read(position).with_context(|| {
+                format!("cannot read {}", mailbox.file(position, "json").display())
             })?;
-            mailbox.index().push((kept.id, kept.to));
+            mailbox.index().push(IndexEntry { id: stored.id, to: stored.to });
         }
         Ok(mailbox)
     }
 
-    fn index(&self) -> MutexGuard<'_, Vec<(String, String)>> {
+    fn index(&self) -> MutexGuard<'_, Vec<IndexEntry>> {
         self.index.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn file(&self, place: usize, extension: &str) -> PathBuf {
-        self.folder.join(format!("{place:06}.{extension}"))
+    fn file(&self, position: usize, extension: &str) -> PathBuf {
+        self.folder.join(format!("{position:06}.{extension}"))
     }
 
-    fn read(&self, place: usize) -> io::Result<Kept> {
-        Ok(serde_json::from_slice(&fs::read(self.file(place, "json"))?)?)
+    fn read(&self, position: usize) -> io::Result<StoredMail> {
+        Ok(serde_json::from_slice(&fs::read(self.file(position, "json"))?)?)
     }
 
-    fn place(&self, id: &str) -> Option<usize> {
-        self.index().iter().position(|(known, _)| known == id)
+    fn position(&self, id: &str) -> Option<usize> {
+        self.index().iter().position(|entry| entry.id == id)
     }
 
-    /// Every message is kept, a repeat too, so that the sandbox hides no mail that went twice.
-    pub fn keep(&self, mut kept: Kept, message: &[u8]) -> io::Result<String> {
+    /// Every message is stored, a repeat too, so that the sandbox hides no mail that went twice.
+    pub fn store(&self, mut stored: StoredMail, message: &[u8]) -> io::Result<String> {
         let mut index = self.index();
-        if index.iter().any(|(known, _)| *known == kept.id) {
-            kept.id = format!("{}-{}", kept.id, index.len());
+        if index.iter().any(|entry| entry.id == stored.id) {
+            stored.id = format!("{}-{}", stored.id, index.len());
         }
         write_durably(&self.file(index.len(), "eml"), message)?;
-        write_durably(&self.file(index.len(), "json"), &serde_json::to_vec(&kept)?)?;
-        index.push((kept.id.clone(), kept.to));
-        Ok(kept.id)
+        write_durably(&self.file(index.len(), "json"), &serde_json::to_vec(&stored)?)?;
+        index.push(IndexEntry { id: stored.id.clone(), to: stored.to });
+        Ok(stored.id)
     }
 
-    /// The latest `most` to that address or to anyone, oldest first.
-    pub fn list(&self, to: Option<&str>, most: usize) -> io::Result<Vec<Kept>> {
-        let wanted = |(_, (_, address)): &(usize, &(String, String))| {
-            to.is_none_or(|to| to.eq_ignore_ascii_case(address))
-        };
-        let places: Vec<usize> =
-            self.index().iter().enumerate().filter(wanted).map(|(place, _)| place).collect();
-        places[places.len().saturating_sub(most)..].iter().map(|place| self.read(*place)).collect()
+    /// The latest `limit` to that address or to anyone, oldest first.
+    pub fn list(&self, to: Option<&str>, limit: usize) -> io::Result<Vec<StoredMail>> {
+        let mut positions = Vec::new();
+        for (position, entry) in self.index().iter().enumerate() {
+            if to.is_none_or(|to| to.eq_ignore_ascii_case(&entry.to)) {
+                positions.push(position);
+            }
+        }
+        let latest = &positions[positions.len().saturating_sub(limit)..];
+        latest.iter().map(|position| self.read(*position)).collect()
     }
 
-    pub fn find(&self, id: &str) -> io::Result<Option<Kept>> {
-        self.place(id).map(|place| self.read(place)).transpose()
+    pub fn find(&self, id: &str) -> io::Result<Option<StoredMail>> {
+        self.position(id).map(|position| self.read(position)).transpose()
     }
 
     pub fn message(&self, id: &str) -> io::Result<Option<Vec<u8>>> {
-        self.place(id).map(|place| fs::read(self.file(place, "eml"))).transpose()
+        self.position(id).map(|position| fs::read(self.file(position, "eml"))).transpose()
     }
 }
 
 #[async_trait]
 impl Mailer for Mailbox {
     async fn send(&self, mail: &Mail, message: Vec<u8>) -> Result<String, MailError> {
-        let kept = Kept {
+        let stored = StoredMail {
             id: mail.id.to_string(),
             to: mail.to.to_string(),
             kind: mail.kind.name().into(),
@@ -111,9 +118,9 @@ impl Mailer for Mailbox {
                 .attachments
                 .iter()
                 .cloned()
-                .map(|(name, size)| KeptFile { name, size })
+                .map(|(name, size)| StoredAttachment { name, size })
                 .collect(),
         };
-        self.keep(kept, &message).map_err(|error| MailError::Failed(error.to_string()))
+        self.store(stored, &message).map_err(|error| MailError::Failed(error.to_string()))
     }
 }

@@ -51,7 +51,8 @@ pub(super) async fn create(State(sandbox): State<Sandbox>, body: Body) -> Answer
     fields.email.overwrite(&mut new.email);
     fields.timezone.overwrite(&mut new.zone);
     fields.currency.overwrite(&mut new.currency);
-    let (app, urls) = (&sandbox.runner.worker.app, &sandbox.runner.worker.urls);
+    let app = &sandbox.runner.worker.app;
+    let urls = &sandbox.runner.worker.urls;
     let merchant = create_merchant(app, new).await?;
     let mut answer = object! {
         "location_id": merchant.location.id.to_string(),
@@ -59,7 +60,9 @@ pub(super) async fn create(State(sandbox): State<Sandbox>, body: Body) -> Answer
         "user_id": merchant.owner.id.to_string(),
         "user_api_key": &merchant.key,
     };
-    door_keys(app, &merchant).await?.into_iter().for_each(|(name, key)| answer.set(name, key));
+    for (name, key) in door_keys(app, &merchant).await? {
+        answer.set(name, key);
+    }
     answer.set("dashboard_url", dashboard_link(app, urls, &merchant, true).await?);
     Ok(json_response(StatusCode::CREATED, answer.to_string()))
 }
@@ -67,9 +70,11 @@ pub(super) async fn create(State(sandbox): State<Sandbox>, body: Body) -> Answer
 /// Issues the owner's keys for the other vendors' doors.
 pub async fn door_keys(app: &App, merchant: &Merchant) -> shared::Result<Parts> {
     let caller = authenticate(app, merchant.owner.id.as_str(), &merchant.key, DEVELOPER_ID).await?;
-    let (owner, mut keys) = (caller.permit()?, Vec::new());
+    let owner = caller.permit()?;
+    let mut keys = Vec::new();
     for door in Door::ALL {
-        keys.extend(issue_door_key(app, &owner, door, None).await?.1);
+        let (_, parts) = issue_door_key(app, &owner, door, None).await?;
+        keys.extend(parts);
     }
     Ok(keys)
 }

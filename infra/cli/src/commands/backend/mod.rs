@@ -15,14 +15,15 @@ use shared::Urls;
 use shared::accounts::locations::create_merchant;
 
 use self::services::Services;
-use super::merchant::introduce;
+use super::merchant::print_getting_started;
 use super::serve::address;
 use super::stop_signal;
 use super::target::app_on;
 use crate::embedded::{ACCESS_KEY, BUCKET, REGION, TABLE};
 use crate::folder::{Folder, write_durably};
 use crate::sandbox::{Mailbox, SENDER, mail_router, sample_merchant};
-use crate::server::{Storage, listen};
+use crate::server::listen;
+use crate::storage::{Embedded, Storage};
 
 #[derive(Args)]
 pub struct Backend {
@@ -43,15 +44,17 @@ impl Backend {
             self.listen.ip().is_loopback() && self.functions.ip().is_loopback(),
             "--listen and --functions must be on loopback"
         );
-        let (folder, stop) = (Folder::open(&self.data)?, stop_signal()?);
+        let folder = Folder::open(&self.data)?;
+        let stop = stop_signal()?;
         folder.require_sandbox()?;
         let listener = listen(self.listen).await?;
         let urls = |address: SocketAddr| {
             Urls::parse(&format!("http://{address}")).map_err(anyhow::Error::msg)
         };
-        let (own, functions) = (urls(listener.local_addr()?)?, urls(self.functions)?);
+        let own = urls(listener.local_addr()?)?;
+        let functions = urls(self.functions)?;
         let storage = Storage::open(&folder, &own.at(""), None, None).await?;
-        let (dynamo, s3) =
+        let Embedded { dynamo, s3 } =
             storage.embedded.clone().context("the embedded services did not open")?;
         let mailbox = Arc::new(Mailbox::open(&folder)?);
 
@@ -78,13 +81,8 @@ impl Backend {
             variables.display()
         );
         let app = app_on(&folder, storage)?;
-        introduce(
-            &app,
-            &create_merchant(&app, sample_merchant("Example Studio".into())?).await?,
-            &[],
-            &functions,
-            "customer@example.com",
-        );
+        let merchant = create_merchant(&app, sample_merchant("Example Studio".into())?).await?;
+        print_getting_started(&app, &merchant, &[], &functions, "customer@example.com");
         println!("\n  Inbox  {}\n", own.at("/sandbox/inbox"));
         Ok(axum::serve(listener, router).with_graceful_shutdown(stop).await?)
     }

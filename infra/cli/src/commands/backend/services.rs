@@ -16,10 +16,10 @@ use shared::ports::Mail;
 
 use super::triggers::Triggers;
 use crate::embedded::EmbeddedDynamo;
-use crate::sandbox::{Kept, KeptFile, Mailbox};
+use crate::sandbox::{Mailbox, StoredAttachment, StoredMail};
 
 /// SES's own limit, after base64.
-const MOST_BYTES: usize = 40 << 20;
+const MAX_BYTES: usize = 40 << 20;
 
 #[derive(Clone)]
 pub struct Services {
@@ -35,13 +35,14 @@ impl Services {
             .route("/", post(by_target))
             .route("/v2/email/outbound-emails", post(send_email))
             .route("/schedules/{name}", post(create_schedule))
-            .layer(DefaultBodyLimit::max(MOST_BYTES))
+            .layer(DefaultBodyLimit::max(MAX_BYTES))
             .with_state(self)
     }
 }
 
 async fn by_target(State(services): State<Services>, headers: HeaderMap, body: Bytes) -> Response {
-    let target = headers.get("x-amz-target").and_then(|it| it.to_str().ok()).unwrap_or_default();
+    let target =
+        headers.get("x-amz-target").and_then(|value| value.to_str().ok()).unwrap_or_default();
     if target == "secretsmanager.GetSecretValue" {
         return axum::Json(json!({"SecretString": services.vault_key})).into_response();
     }
@@ -69,18 +70,17 @@ async fn send_email(
 ) -> Response {
     let message =
         request["Content"]["Raw"]["Data"].as_str().and_then(|data| STANDARD.decode(data).ok());
-    let Some((kept, message)) =
-        message.and_then(|message| Some((read(&request, &message)?, message)))
-    else {
+    let Some(message) = message else { return StatusCode::BAD_REQUEST.into_response() };
+    let Some(mail) = read(&request, &message) else {
         return StatusCode::BAD_REQUEST.into_response();
     };
-    match services.mailbox.keep(kept, &message) {
+    match services.mailbox.store(mail, &message) {
         Ok(id) => axum::Json(json!({"MessageId": id})).into_response(),
         Err(error) => (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()).into_response(),
     }
 }
 
-fn read(request: &Value, message: &[u8]) -> Option<Kept> {
+fn read(request: &Value, message: &[u8]) -> Option<StoredMail> {
     let tags = request["EmailTags"].as_array()?;
     let tag = |name: &str| {
         tags.iter()
@@ -95,13 +95,13 @@ fn read(request: &Value, message: &[u8]) -> Option<Kept> {
         bodies.iter().find(|part| part.ctype.mimetype == media_type)?.get_body().ok()
     };
     let file = |part: &mailparse::ParsedMail<'_>| {
-        Some(KeptFile {
+        Some(StoredAttachment {
             name: part.get_content_disposition().params.remove("filename")?,
             size: part.get_body_raw().ok()?.len(),
         })
     };
     let text = body("text/plain")?;
-    Some(Kept {
+    Some(StoredMail {
         id: tag(Mail::ID_TAG)?,
         to: request["Destination"]["ToAddresses"][0].as_str()?.into(),
         kind: tag(Mail::KIND_TAG)?,

@@ -42,13 +42,15 @@ impl Triggers {
         let inserts = puts.filter(|put| {
             put["ConditionExpression"]
                 .as_str()
-                .is_some_and(|it| it.starts_with("attribute_not_exists"))
+                .is_some_and(|condition| condition.starts_with("attribute_not_exists"))
         });
         let jobs = inserts.map(|put| &put["Item"]).filter(|item| {
             adapters::dynamo::stream_key(item).is_some_and(|key| keys::is_job(&key))
         });
-        let record = |(number, item): (usize, _)| json!({"dynamodb": {"Keys": item, "SequenceNumber": number.to_string()}});
-        let records: Vec<Value> = jobs.enumerate().map(record).collect();
+        let mut records = Vec::new();
+        for (number, item) in jobs.enumerate() {
+            records.push(json!({"dynamodb": {"Keys": item, "SequenceNumber": number.to_string()}}));
+        }
         if !records.is_empty() {
             let _ = self.0.send(json!({"Records": records}));
         }
@@ -58,8 +60,8 @@ impl Triggers {
     pub fn scheduled(&self, request: &Value) -> Option<()> {
         let at = request["ScheduleExpression"].as_str()?.strip_prefix("at(")?.strip_suffix(')')?;
         let wait = format!("{at}Z").parse::<Timestamp>().ok()?.duration_since(Timestamp::now());
-        let (event, events) =
-            (serde_json::from_str(request["Target"]["Input"].as_str()?).ok()?, self.0.clone());
+        let event = serde_json::from_str(request["Target"]["Input"].as_str()?).ok()?;
+        let events = self.0.clone();
         tokio::spawn(async move {
             tokio::time::sleep(wait.try_into().unwrap_or_default()).await;
             events.send(event)
