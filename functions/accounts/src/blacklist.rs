@@ -1,21 +1,23 @@
 //! `/v2/emailblacklists`.
 
+use paya::output::ListRequest;
+use paya::records::check_location;
+use paya::records::small::BLOCK;
+use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Staff;
 use shared::accounts::blacklist;
 use shared::domain::email::Email;
 use shared::domain::ids::LocationId;
-use web::input::readers::{Address, Text, id};
+use web::input::readers::{EmailAddress, Text, id};
 use web::input::{Body, Mode, Required};
-use web::output::{Listing, no_content};
-use web::v2::check_location;
-use web::v2::small::BLOCK;
-use web::{Answer, Call, Op, Routes, input};
+use web::output::no_content;
+use web::{Routes, input};
 
 pub fn routes() -> Routes {
     let (all, one) = ("/v2/emailblacklists", "/v2/emailblacklists/{id}");
     Routes::default()
         .api(
-            Op::post(all, "Stop all mail to an address").takes(Fields::DESCRIBED).creates(&BLOCK),
+            Op::post(all, "Stop all mail to an address").takes(Fields::TABLE).creates(&BLOCK),
             create,
         )
         .api(Op::get(all, "List blocked addresses").lists(&BLOCK), list)
@@ -25,37 +27,39 @@ pub fn routes() -> Routes {
 
 input! {
     struct Fields in "emailblacklist" {
-        email: Email = Address(128), Required;
+        email: Email = EmailAddress(128), Required;
         reason: String = Text(0, 200);
         location_id: LocationId = id::<LocationId>();
     }
 }
 
-async fn create(call: Call<Staff>, body: Body) -> Answer {
+async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
     let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
-    check_location(&fields.location_id, call.location(), &mut errors);
+    check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
     let block = blacklist::block(
-        &call.app,
-        &call.who,
+        &request.app,
+        &request.who,
         &fields.email.required("email")?,
         fields.reason.value(),
     )
     .await?;
-    BLOCK.created(BLOCK.json(&block, &call.urls))
+    BLOCK.created(BLOCK.json(&block, &request.urls))
 }
 
-async fn read(call: Call) -> Answer {
-    let block = blacklist::find_block(&call.app, call.location(), &call.id("id")?).await?;
-    BLOCK.ok(BLOCK.json(&block, &call.urls))
+async fn read(request: ApiRequest) -> Answer {
+    let block = blacklist::find_block(&request.app, request.location(), &request.id("id")?).await?;
+    BLOCK.ok(BLOCK.json(&block, &request.urls))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &BLOCK)?;
-    listing.answer(blacklist::list_blocks(&call.app, call.location(), &listing.query).await?).await
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &BLOCK)?;
+    listing
+        .answer(blacklist::list_blocks(&request.app, request.location(), &listing.query).await?)
+        .await
 }
 
-async fn delete(call: Call<Staff>) -> Answer {
-    blacklist::unblock(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn delete(request: ApiRequest<Staff>) -> Answer {
+    blacklist::unblock(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

@@ -1,10 +1,12 @@
 //! `/v2/deliveries`: the log of webhooks and postbacks.
 
+use paya::output::kinds::*;
+use paya::output::{AnyShape, Extra, ListRequest, Shape};
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::access::Owner;
 use shared::hooks::{self, Delivery, DeliveryState, Try};
-use web::output::kinds::*;
-use web::output::{Described, Extra, Listing, Shape, no_content, owned};
-use web::{Answer, Call, Json, Op, Routes, columns};
+use web::output::{no_content, owned};
+use web::{Json, Routes};
 
 pub fn routes() -> Routes {
     Routes::default()
@@ -55,28 +57,30 @@ static TRY: Shape<Try> = Shape {
     extras: &[],
 };
 
-fn to_json(call: &Call, delivery: &Delivery) -> Json {
-    let mut json = DELIVERY.json(delivery, &call.urls);
-    json.set("attempts", Json::List(TRY.all(&delivery.tries, &call.urls)));
+fn to_json(request: &ApiRequest, delivery: &Delivery) -> Json {
+    let mut json = DELIVERY.json(delivery, &request.urls);
+    json.set("attempts", Json::List(TRY.all(&delivery.tries, &request.urls)));
     json
 }
 
-async fn read(call: Call) -> Answer {
+async fn read(request: ApiRequest) -> Answer {
     DELIVERY.ok(to_json(
-        &call,
-        &hooks::find_delivery(&call.app, call.location(), &call.id("id")?).await?,
+        &request,
+        &hooks::find_delivery(&request.app, request.location(), &request.id("id")?).await?,
     ))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &DELIVERY)?;
-    let page = hooks::list_deliveries(&call.app, call.location(), &listing.query).await?;
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &DELIVERY)?;
+    let page = hooks::list_deliveries(&request.app, request.location(), &listing.query).await?;
     listing
-        .answer_with(&page, async { Ok(page.rows.iter().map(|it| to_json(&call, it)).collect()) })
+        .answer_with(&page, async {
+            Ok(page.rows.iter().map(|it| to_json(&request, it)).collect())
+        })
         .await
 }
 
-async fn redeliver(call: Call<Owner>) -> Answer {
-    hooks::redeliver(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn redeliver(request: ApiRequest<Owner>) -> Answer {
+    hooks::redeliver(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

@@ -1,19 +1,21 @@
 //! `/v2/doorkeys`: the keys for software written for Quaderno, Simplify Commerce and KVASS.
 
+use paya::output::kinds::*;
+use paya::output::{Extra, ListRequest, Shape};
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use serde_json::json;
 use shared::access::Owner;
 use shared::accounts::door_keys::{Door, DoorKey, issue_door_key, revoke_door_key};
 use shared::domain::ids::UserId;
 use web::input::readers::{OneOf, id};
 use web::input::{Body, Mode, Required};
-use web::output::kinds::*;
-use web::output::{Extra, Listing, Shape, no_content};
-use web::{Answer, Call, Op, Routes, columns, input, keyed};
+use web::output::no_content;
+use web::{Routes, input, replay};
 
 pub fn routes() -> Routes {
     let issue_op = Op::post("/v2/doorkeys", "Issue or replace a door's key, and show it once");
     Routes::default()
-        .api(issue_op.for_owners().takes(Fields::DESCRIBED).creates(&KEYS), issue)
+        .api(issue_op.for_owners().takes(Fields::TABLE).creates(&KEYS), issue)
         .api(Op::get("/v2/doorkeys", "List the doors' keys").lists(&KEYS), list)
         .api(Op::delete("/v2/doorkeys/{id}", "Revoke a door's key").for_owners(), revoke)
 }
@@ -51,23 +53,27 @@ static KEYS: Shape<DoorKey> = Shape {
     ],
 };
 
-async fn issue(call: Call<Owner>, body: Body) -> Answer {
+async fn issue(request: ApiRequest<Owner>, body: Body) -> Answer {
     let (fields, errors) = Fields::read(&body, Mode::Create)?;
     errors.finish()?;
-    let (key, parts) =
-        issue_door_key(&call.app, &call.who, fields.door.required("door")?, fields.user_id.get())
-            .await?;
-    let mut json = KEYS.json(&key, &call.urls);
+    let (key, parts) = issue_door_key(
+        &request.app,
+        &request.who,
+        fields.door.required("door")?,
+        fields.user_id.get(),
+    )
+    .await?;
+    let mut json = KEYS.json(&key, &request.urls);
     parts.into_iter().for_each(|(name, value)| json.set(name, value));
-    keyed::secret(KEYS.created(json))
+    replay::secret(KEYS.created(json))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &KEYS)?;
-    listing.answer(call.app.list(call.location(), &listing.query).await?).await
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &KEYS)?;
+    listing.answer(request.app.list(request.location(), &listing.query).await?).await
 }
 
-async fn revoke(call: Call<Owner>) -> Answer {
-    revoke_door_key(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn revoke(request: ApiRequest<Owner>) -> Answer {
+    revoke_door_key(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

@@ -1,10 +1,12 @@
 //! `/v2/failedjobs`.
 
+use paya::output::kinds::*;
+use paya::output::{ListRequest, Shape};
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::access::Staff;
 use shared::jobs::{ParkedJob, dismiss_parked, list_parked, retry_parked};
-use web::output::kinds::*;
-use web::output::{Listing, Shape, no_content};
-use web::{Answer, Call, Op, Routes, columns};
+use web::Routes;
+use web::output::no_content;
 
 pub fn routes() -> Routes {
     Routes::default()
@@ -32,17 +34,17 @@ static JOB: Shape<ParkedJob> = Shape {
     extras: &[],
 };
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &JOB)?;
-    listing.answer(list_parked(&call.app, call.location(), &listing.query).await?).await
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &JOB)?;
+    listing.answer(list_parked(&request.app, request.location(), &listing.query).await?).await
 }
 
-async fn retry(call: Call<Staff>) -> Answer {
-    retry_parked(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn retry(request: ApiRequest<Staff>) -> Answer {
+    retry_parked(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }
 
-async fn dismiss(call: Call<Staff>) -> Answer {
-    dismiss_parked(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn dismiss(request: ApiRequest<Staff>) -> Answer {
+    dismiss_parked(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

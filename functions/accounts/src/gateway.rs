@@ -1,12 +1,13 @@
 //! `/v2/gateways/{id}`: a location's Stripe account. Its keys are never answered.
 
+use paya::fields::gateway::GatewayFields;
+use paya::records::location::GATEWAY;
+use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Owner;
 use shared::domain::location::Location;
 use shared::payments::stripe::connect_stripe;
 use web::input::{Body, Mode};
-use web::v2::fields::gateway::GatewayFields;
-use web::v2::location::GATEWAY;
-use web::{Answer, Call, Op, Routes, Visit};
+use web::{PublicRequest, Routes};
 
 pub fn routes() -> Routes {
     let path = "/v2/gateways/{id}";
@@ -14,21 +15,21 @@ pub fn routes() -> Routes {
         Op::put(path, "Connect Stripe, replace its keys, or switch it off").for_owners();
     Routes::default()
         .api(Op::get(path, "Read how the location takes payments").answers(&GATEWAY), read)
-        .api(connect_op.takes(GatewayFields::DESCRIBED).answers(&GATEWAY), connect)
+        .api(connect_op.takes(GatewayFields::TABLE).answers(&GATEWAY), connect)
 }
 
-fn answer(visit: &Visit, location: &Location) -> Answer {
-    GATEWAY.ok(GATEWAY.json(&(location.clone(), visit.urls.clone()), &visit.urls))
+fn answer(request: &PublicRequest, location: &Location) -> Answer {
+    GATEWAY.ok(GATEWAY.json(&(location.clone(), request.urls.clone()), &request.urls))
 }
 
-async fn read(call: Call) -> Answer {
-    call.require_own_location()?;
-    answer(&call, &call.who.location)
+async fn read(request: ApiRequest) -> Answer {
+    request.require_own_location()?;
+    answer(&request, &request.who.location)
 }
 
-async fn connect(call: Call<Owner>, body: Body) -> Answer {
-    call.require_own_location()?;
+async fn connect(request: ApiRequest<Owner>, body: Body) -> Answer {
+    request.require_own_location()?;
     let (fields, errors) = GatewayFields::read(&body, Mode::Update)?;
     errors.finish()?;
-    answer(&call, &connect_stripe(&call.app, &call.who, &fields.settings()).await?)
+    answer(&request, &connect_stripe(&request.app, &request.who, &fields.settings()).await?)
 }

@@ -1,5 +1,12 @@
 //! `/v2/locations` and `/v2/locationinfos`. A caller sees one location: their own.
 
+use paya::fields::location::LocationFields;
+use paya::output::kinds::*;
+use paya::output::{AnyShape, Extra, ListRequest, Shape};
+use paya::records::Expander;
+use paya::records::location::{LOCATION, PRODUCT, PRODUCT_FILE, product_file, products};
+use paya::records::small::TAG;
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::Error;
 use shared::access::Owner;
 use shared::accounts::locations::edit_location;
@@ -7,13 +14,7 @@ use shared::accounts::tags::list_tags;
 use shared::domain::location::Location;
 use shared::listing::Query;
 use web::input::{Body, Mode};
-use web::output::kinds::*;
-use web::output::{Described, Extra, Listing, Shape};
-use web::v2::Expander;
-use web::v2::fields::location::LocationFields;
-use web::v2::location::{LOCATION, PRODUCT, PRODUCT_FILE, product_file, products};
-use web::v2::small::TAG;
-use web::{Answer, Call, Json, Op, Routes, columns};
+use web::{Json, Routes};
 
 pub fn routes() -> Routes {
     let (all, one) = ("/v2/locations", "/v2/locations/{id}");
@@ -27,7 +28,7 @@ pub fn routes() -> Routes {
         .api(
             Op::put(one, "Update the location")
                 .for_owners()
-                .takes(LocationFields::DESCRIBED)
+                .takes(LocationFields::TABLE)
                 .answers(&LOCATION),
             update,
         )
@@ -63,39 +64,41 @@ static INFO: Shape<Location> = Shape {
     ],
 };
 
-async fn create(_: Call<Owner>) -> Answer {
+async fn create(_: ApiRequest<Owner>) -> Answer {
     Err(Error::Forbidden("Only the operator creates locations, with duebook merchant add.").into())
 }
 
-async fn read(call: Call) -> Answer {
-    call.require_own_location()?;
-    LOCATION.ok(Expander::of(&call, &call.who).location(&call.who.location))
+async fn read(request: ApiRequest) -> Answer {
+    request.require_own_location()?;
+    LOCATION.ok(Expander::of(&request, &request.who).location(&request.who.location))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &LOCATION)?;
-    let page = listing.query.run(vec![Location::clone(&call.who.location)]);
-    let rows = page.rows.iter().map(|it| Expander::of(&call, &call.who).location(it)).collect();
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &LOCATION)?;
+    let page = listing.query.run(vec![Location::clone(&request.who.location)]);
+    let rows =
+        page.rows.iter().map(|it| Expander::of(&request, &request.who).location(it)).collect();
     listing.answer_with(&page, async { Ok(rows) }).await
 }
 
-async fn update(call: Call<Owner>, body: Body) -> Answer {
-    call.require_own_location()?;
+async fn update(request: ApiRequest<Owner>, body: Body) -> Answer {
+    request.require_own_location()?;
     let (fields, errors) = LocationFields::read(&body, Mode::Update)?;
     errors.finish()?;
-    let location = edit_location(&call.app, &call.who, &|location| fields.write(location)).await?;
-    LOCATION.ok(Expander::of(&call, &call.who).location(&location))
+    let location =
+        edit_location(&request.app, &request.who, &|location| fields.write(location)).await?;
+    LOCATION.ok(Expander::of(&request, &request.who).location(&location))
 }
 
-async fn infos(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &INFO)?;
-    let page = listing.query.run(vec![Location::clone(&call.who.location)]);
-    let tags = list_tags(&call.app, call.location(), &Query::default()).await?;
+async fn infos(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &INFO)?;
+    let page = listing.query.run(vec![Location::clone(&request.who.location)]);
+    let tags = list_tags(&request.app, request.location(), &Query::default()).await?;
     let info = |location: &std::sync::Arc<Location>| {
-        let mut json = INFO.json(location, &call.urls);
-        json.set("product_file", product_file(location, &call.urls));
-        json.set("product_transactions", products(location, &call.urls));
-        json.set("tags", Json::List(TAG.all(&tags.records(), &call.urls)));
+        let mut json = INFO.json(location, &request.urls);
+        json.set("product_file", product_file(location, &request.urls));
+        json.set("product_transactions", products(location, &request.urls));
+        json.set("tags", Json::List(TAG.all(&tags.records(), &request.urls)));
         json
     };
     let rows = page.rows.iter().map(info).collect();

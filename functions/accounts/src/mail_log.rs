@@ -1,10 +1,11 @@
 //! `/v2/maillogs`.
 
+use paya::output::kinds::*;
+use paya::output::{ListRequest, Shape};
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::domain::ids::Id;
 use shared::mail::{MailEntry, list_mail};
-use web::output::kinds::*;
-use web::output::{Listing, Shape};
-use web::{Answer, Call, Op, Routes, columns};
+use web::Routes;
 
 pub fn routes() -> Routes {
     Routes::default()
@@ -30,13 +31,15 @@ static MAIL: Shape<MailEntry> = Shape {
     extras: &[],
 };
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &MAIL)?;
-    let invoice = match *call.query.all("quick_invoice_id") {
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &MAIL)?;
+    let invoice = match *request.query.all("quick_invoice_id") {
         [only] => Id::parse(only),
         _ => None,
     };
     listing
-        .answer(list_mail(&call.app, call.location(), invoice.as_ref(), &listing.query).await?)
+        .answer(
+            list_mail(&request.app, request.location(), invoice.as_ref(), &listing.query).await?,
+        )
         .await
 }

@@ -1,18 +1,20 @@
 //! `/v2/postbackconfigs`.
 
+use paya::output::kinds::*;
+use paya::output::{ListRequest, Shape};
+use paya::records::check_location;
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::access::Owner;
 use shared::domain::ids::{LocationId, ProductId};
 use shared::hooks::postbacks::{self, Postback, PostbackForm, Resource};
 use shared::hooks::{delete_endpoint, find_endpoint, list_endpoints};
 use web::input::readers::{Flag, OneOf, Text, Whole, Word, id};
 use web::input::{Body, Mode};
-use web::output::kinds::*;
-use web::output::{Listing, Shape, no_content};
-use web::v2::check_location;
-use web::{Answer, Call, Op, Routes, columns, input};
+use web::output::no_content;
+use web::{Routes, input};
 
 pub fn routes() -> Routes {
-    let (all, one, fields) = ("/v2/postbackconfigs", "/v2/postbackconfigs/{id}", Fields::DESCRIBED);
+    let (all, one, fields) = ("/v2/postbackconfigs", "/v2/postbackconfigs/{id}", Fields::TABLE);
     Routes::default()
         .api(
             Op::post(all, "Post contacts or transactions to your server")
@@ -95,42 +97,50 @@ impl Fields {
     }
 }
 
-async fn create(call: Call<Owner>, body: Body) -> Answer {
+async fn create(request: ApiRequest<Owner>, body: Body) -> Answer {
     let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
-    check_location(&fields.location_id, call.location(), &mut errors);
+    check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
     let form = PostbackForm {
         write: &|it| fields.write(it),
         password: fields.basic_auth_password.clone(),
     };
     POSTBACK.created(
-        POSTBACK.json(&postbacks::create_postback(&call.app, &call.who, &form).await?, &call.urls),
+        POSTBACK.json(
+            &postbacks::create_postback(&request.app, &request.who, &form).await?,
+            &request.urls,
+        ),
     )
 }
 
-async fn update(call: Call<Owner>, body: Body) -> Answer {
-    let id = find_endpoint::<Postback>(&call.app, call.location(), &call.id("id")?).await?.id;
+async fn update(request: ApiRequest<Owner>, body: Body) -> Answer {
+    let id =
+        find_endpoint::<Postback>(&request.app, request.location(), &request.id("id")?).await?.id;
     let (fields, errors) = Fields::read(&body, Mode::Update)?;
     errors.finish()?;
     let form = PostbackForm {
         write: &|it| fields.write(it),
         password: fields.basic_auth_password.clone(),
     };
-    POSTBACK.ok(POSTBACK
-        .json(&postbacks::edit_postback(&call.app, &call.who, &id, &form).await?, &call.urls))
+    POSTBACK.ok(POSTBACK.json(
+        &postbacks::edit_postback(&request.app, &request.who, &id, &form).await?,
+        &request.urls,
+    ))
 }
 
-async fn read(call: Call) -> Answer {
-    POSTBACK.ok(POSTBACK
-        .json(&find_endpoint(&call.app, call.location(), &call.id("id")?).await?, &call.urls))
+async fn read(request: ApiRequest) -> Answer {
+    POSTBACK.ok(POSTBACK.json(
+        &find_endpoint(&request.app, request.location(), &request.id("id")?).await?,
+        &request.urls,
+    ))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &POSTBACK)?;
-    listing.answer(list_endpoints(&call.app, call.location(), &listing.query).await?).await
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &POSTBACK)?;
+    listing.answer(list_endpoints(&request.app, request.location(), &listing.query).await?).await
 }
 
-async fn delete(call: Call<Owner>) -> Answer {
-    delete_endpoint::<Postback>(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn delete(request: ApiRequest<Owner>) -> Answer {
+    delete_endpoint::<Postback>(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

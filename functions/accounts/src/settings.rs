@@ -1,5 +1,10 @@
 //! `/v2/quickinvoicesettings/{id}`: default terms, the brand, mail templates and their preview.
 
+use paya::fields::settings::{BODY, SUBJECT, SettingsFields, edits};
+use paya::output::Shape;
+use paya::output::kinds::*;
+use paya::records::settings::{self, SETTINGS, template_field};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FinishWith, Op, columns};
 use render::MailRenderer;
 use shared::access::{Owner, Staff};
 use shared::domain::ids::InvoiceId;
@@ -9,11 +14,7 @@ use shared::mail::{self};
 use shared::ports::Wording;
 use web::input::readers::{OneOf, id};
 use web::input::{Body, Mode};
-use web::output::Shape;
-use web::output::kinds::*;
-use web::v2::fields::settings::{BODY, SUBJECT, SettingsFields, edits};
-use web::v2::settings::{self, SETTINGS, template_field};
-use web::{Answer, ApiError, Call, Op, Routes, columns, input};
+use web::{Routes, input};
 
 pub fn routes() -> Routes {
     let path = "/v2/quickinvoicesettings/{id}";
@@ -25,29 +26,29 @@ pub fn routes() -> Routes {
     );
     Routes::default()
         .api(Op::get(path, "Read a location's settings and templates").answers(&SETTINGS), read)
-        .api(update_op.takes(SettingsFields::DESCRIBED).answers(&SETTINGS), update)
-        .api(preview_op.takes(PreviewFields::DESCRIBED).answers(&PREVIEW), preview)
+        .api(update_op.takes(SettingsFields::TABLE).answers(&SETTINGS), update)
+        .api(preview_op.takes(PreviewFields::TABLE).answers(&PREVIEW), preview)
 }
 
-async fn read(call: Call) -> Answer {
-    call.require_own_location()?;
-    let templates = mail::find_templates(&call.app, call.location()).await?;
-    SETTINGS.ok(settings::json(&(Location::clone(&call.who.location), templates), &call.urls))
+async fn read(request: ApiRequest) -> Answer {
+    request.require_own_location()?;
+    let templates = mail::find_templates(&request.app, request.location()).await?;
+    SETTINGS.ok(settings::json(&(Location::clone(&request.who.location), templates), &request.urls))
 }
 
-async fn update(call: Call<Owner>, body: Body) -> Answer {
-    call.require_own_location()?;
+async fn update(request: ApiRequest<Owner>, body: Body) -> Answer {
+    request.require_own_location()?;
     let (fields, errors) = SettingsFields::read(&body, Mode::Update)?;
     let edits = fields.templates();
     errors
         .finish_with(async {
-            mail::find_templates(&call.app, call.location()).await?.with(&edits).map(drop)
+            mail::find_templates(&request.app, request.location()).await?.with(&edits).map(drop)
         })
         .await?;
     let saved =
-        mail::save_settings(&call.app, &call.who, &|location| fields.write(location), &edits)
+        mail::save_settings(&request.app, &request.who, &|location| fields.write(location), &edits)
             .await?;
-    SETTINGS.ok(settings::json(&saved, &call.urls))
+    SETTINGS.ok(settings::json(&saved, &request.urls))
 }
 
 input! {
@@ -75,16 +76,16 @@ static PREVIEW: Shape<Wording> = Shape {
     extras: &[],
 };
 
-async fn preview(call: Call<Staff>, body: Body) -> Answer {
-    call.require_own_location()?;
+async fn preview(request: ApiRequest<Staff>, body: Body) -> Answer {
+    request.require_own_location()?;
     let (fields, errors) = PreviewFields::read(&body, Mode::Create)?;
     errors.finish()?;
     let kind = fields.kind.value().unwrap_or(MailKind::Invoice);
     let edits = edits(kind, (&fields.subject, &fields.template));
     let shown = mail::preview(
-        &call.app,
-        &call.who,
-        (&MailRenderer, &call.urls),
+        &request.app,
+        &request.who,
+        (&MailRenderer, &request.urls),
         kind,
         fields.quick_invoice_id.get(),
         &edits,
@@ -94,5 +95,5 @@ async fn preview(call: Call<Staff>, body: Body) -> Answer {
             .renamed(&template_field(kind, Part::Subject), "subject")
             .renamed(&template_field(kind, Part::Body), "template")
     })?;
-    PREVIEW.ok(PREVIEW.json(&wording, &call.urls))
+    PREVIEW.ok(PREVIEW.json(&wording, &request.urls))
 }

@@ -1,22 +1,24 @@
 //! `/v2/tags`.
 
+use paya::output::ListRequest;
+use paya::records::check_location;
+use paya::records::small::TAG;
+use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Staff;
 use shared::accounts::tags;
 use shared::domain::ids::LocationId;
 use web::input::readers::{Text, id};
 use web::input::{Body, Mode, Required};
-use web::output::{Listing, no_content};
-use web::v2::check_location;
-use web::v2::small::TAG;
-use web::{Answer, Call, Op, Routes, input};
+use web::output::no_content;
+use web::{Routes, input};
 
 pub fn routes() -> Routes {
     let (all, one) = ("/v2/tags", "/v2/tags/{id}");
     Routes::default()
-        .api(Op::post(all, "Create a tag").takes(Fields::DESCRIBED).creates(&TAG), create)
+        .api(Op::post(all, "Create a tag").takes(Fields::TABLE).creates(&TAG), create)
         .api(Op::get(all, "List tags").lists(&TAG), list)
         .api(Op::get(one, "Read a tag").answers(&TAG), read)
-        .api(Op::put(one, "Rename a tag everywhere").takes(Fields::DESCRIBED).answers(&TAG), update)
+        .api(Op::put(one, "Rename a tag everywhere").takes(Fields::TABLE).answers(&TAG), update)
         .api(Op::delete(one, "Delete a tag everywhere"), delete)
 }
 
@@ -28,35 +30,37 @@ input! {
     }
 }
 
-async fn create(call: Call<Staff>, body: Body) -> Answer {
+async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
     let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
-    check_location(&fields.location_id, call.location(), &mut errors);
+    check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
-    let tag = tags::create_tag(&call.app, &call.who, &fields.title.required("title")?).await?;
-    TAG.created(TAG.json(&tag, &call.urls))
+    let tag =
+        tags::create_tag(&request.app, &request.who, &fields.title.required("title")?).await?;
+    TAG.created(TAG.json(&tag, &request.urls))
 }
 
-async fn update(call: Call<Staff>, body: Body) -> Answer {
-    let mut tag = tags::find_tag(&call.app, call.location(), &call.id("id")?).await?.value.0;
+async fn update(request: ApiRequest<Staff>, body: Body) -> Answer {
+    let mut tag =
+        tags::find_tag(&request.app, request.location(), &request.id("id")?).await?.value.0;
     let (fields, errors) = Fields::read(&body, Mode::Update)?;
     errors.finish()?;
     if let Some(title) = fields.title.get().filter(|title| **title != tag.title) {
-        tag = tags::rename_tag(&call.app, &call.who, &tag.id, title).await?;
+        tag = tags::rename_tag(&request.app, &request.who, &tag.id, title).await?;
     }
-    TAG.ok(TAG.json(&tag, &call.urls))
+    TAG.ok(TAG.json(&tag, &request.urls))
 }
 
-async fn read(call: Call) -> Answer {
-    let tag = tags::find_tag(&call.app, call.location(), &call.id("id")?).await?;
-    TAG.ok(TAG.json(&tag, &call.urls))
+async fn read(request: ApiRequest) -> Answer {
+    let tag = tags::find_tag(&request.app, request.location(), &request.id("id")?).await?;
+    TAG.ok(TAG.json(&tag, &request.urls))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &TAG)?;
-    listing.answer(tags::list_tags(&call.app, call.location(), &listing.query).await?).await
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &TAG)?;
+    listing.answer(tags::list_tags(&request.app, request.location(), &listing.query).await?).await
 }
 
-async fn delete(call: Call<Staff>) -> Answer {
-    tags::delete_tag(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn delete(request: ApiRequest<Staff>) -> Answer {
+    tags::delete_tag(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

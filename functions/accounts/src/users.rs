@@ -1,13 +1,15 @@
 //! `/v2/users`.
 
+use paya::fields::user::UserFields;
+use paya::output::ListRequest;
+use paya::records::user::USER;
+use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Owner;
 use shared::accounts::users;
 use shared::domain::user::User;
+use web::Routes;
 use web::input::{Body, Mode};
-use web::output::{Listing, no_content};
-use web::v2::fields::user::UserFields;
-use web::v2::user::USER;
-use web::{Answer, Call, Op, Routes};
+use web::output::no_content;
 
 pub fn routes() -> Routes {
     let (all, one) = ("/v2/users", "/v2/users/{id}");
@@ -19,7 +21,7 @@ pub fn routes() -> Routes {
         .api(
             Op::post(all, "Create a user, and show their key once")
                 .for_owners()
-                .takes(UserFields::DESCRIBED)
+                .takes(UserFields::TABLE)
                 .creates(&USER),
             create,
         )
@@ -27,16 +29,16 @@ pub fn routes() -> Routes {
         .api(Op::get("/v2/users/me", "Read the calling user").answers(&USER), me)
         .api(Op::get(one, "Read a user").answers(&USER), read)
         .api(
-            Op::put(one, "Update a user").for_owners().takes(UserFields::DESCRIBED).answers(&USER),
+            Op::put(one, "Update a user").for_owners().takes(UserFields::TABLE).answers(&USER),
             update,
         )
         .api(Op::delete(one, "Delete a user").for_owners(), delete)
         .api(rotate_op.for_owners().creates(&USER), rotate)
 }
 
-async fn create(call: Call<Owner>, body: Body) -> Answer {
+async fn create(request: ApiRequest<Owner>, body: Body) -> Answer {
     let (fields, mut errors) = UserFields::read(&body, Mode::Create)?;
-    if fields.primary_location_id.get().is_some_and(|id| id != call.location()) {
+    if fields.primary_location_id.get().is_some_and(|id| id != request.location()) {
         errors.about("primary_location_id", "is invalid: it is not this user's location");
     }
     if fields.role.get().zip(fields.user_type_id.get()).is_some_and(|(role, kind)| role != kind) {
@@ -44,49 +46,50 @@ async fn create(call: Call<Owner>, body: Body) -> Answer {
     }
     errors.finish()?;
     let (user, key) = users::create_user(
-        &call.app,
-        &call.who,
+        &request.app,
+        &request.who,
         &|user| fields.write(user),
         fields.user_api_key.value(),
     )
     .await?;
-    with_key(&call, &user, key)
+    with_key(&request, &user, key)
 }
 
-async fn rotate(call: Call) -> Answer {
-    let (user, key) = users::rotate_key(&call.app, &call.who, &call.id("id")?).await?;
-    with_key(&call, &user, key)
+async fn rotate(request: ApiRequest) -> Answer {
+    let (user, key) = users::rotate_key(&request.app, &request.who, &request.id("id")?).await?;
+    with_key(&request, &user, key)
 }
 
-fn with_key<P>(call: &Call<P>, user: &User, key: String) -> Answer {
-    let mut json = USER.json(user, &call.urls);
+fn with_key<P>(request: &ApiRequest<P>, user: &User, key: String) -> Answer {
+    let mut json = USER.json(user, &request.urls);
     json.set("user_api_key", key);
-    web::keyed::secret(USER.created(json))
+    web::replay::secret(USER.created(json))
 }
 
-async fn update(call: Call<Owner>, body: Body) -> Answer {
-    let id = users::find_user(&call.app, call.location(), &call.id("id")?).await?.value.id;
+async fn update(request: ApiRequest<Owner>, body: Body) -> Answer {
+    let id = users::find_user(&request.app, request.location(), &request.id("id")?).await?.value.id;
     let (fields, errors) = UserFields::read(&body, Mode::Update)?;
     errors.finish()?;
-    let user = users::edit_user(&call.app, &call.who, &id, &|user| fields.write(user)).await?;
-    USER.ok(USER.json(&user, &call.urls))
+    let user =
+        users::edit_user(&request.app, &request.who, &id, &|user| fields.write(user)).await?;
+    USER.ok(USER.json(&user, &request.urls))
 }
 
-async fn me(call: Call) -> Answer {
-    USER.ok(USER.json(&call.who.user, &call.urls))
+async fn me(request: ApiRequest) -> Answer {
+    USER.ok(USER.json(&request.who.user, &request.urls))
 }
 
-async fn read(call: Call) -> Answer {
-    let user = users::find_user(&call.app, call.location(), &call.id("id")?).await?;
-    USER.ok(USER.json(&user, &call.urls))
+async fn read(request: ApiRequest) -> Answer {
+    let user = users::find_user(&request.app, request.location(), &request.id("id")?).await?;
+    USER.ok(USER.json(&user, &request.urls))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &USER)?;
-    listing.answer(users::list_users(&call.app, call.location(), &listing.query).await?).await
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &USER)?;
+    listing.answer(users::list_users(&request.app, request.location(), &listing.query).await?).await
 }
 
-async fn delete(call: Call<Owner>) -> Answer {
-    users::delete_user(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn delete(request: ApiRequest<Owner>) -> Answer {
+    users::delete_user(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

@@ -1,18 +1,20 @@
 //! `/v2/webhooks`.
 
+use paya::fields::webhook::WebhookFields;
+use paya::output::kinds::*;
+use paya::output::{Extra, ListRequest, Shape};
+use paya::records::check_location;
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use serde_json::json;
 use shared::access::Owner;
 use shared::hooks::webhooks::{self, Webhook, event_name};
 use shared::hooks::{delete_endpoint, find_endpoint, list_endpoints};
 use web::input::{Body, Mode};
-use web::output::kinds::*;
-use web::output::{Extra, Listing, Shape, no_content};
-use web::v2::check_location;
-use web::v2::fields::webhook::WebhookFields;
-use web::{Answer, Call, Json, Op, Routes, Visit, columns};
+use web::output::no_content;
+use web::{Json, PublicRequest, Routes};
 
 pub fn routes() -> Routes {
-    let (all, one, fields) = ("/v2/webhooks", "/v2/webhooks/{id}", WebhookFields::DESCRIBED);
+    let (all, one, fields) = ("/v2/webhooks", "/v2/webhooks/{id}", WebhookFields::TABLE);
     let create_op =
         Op::post(all, "Post signed invoice events to your server, and show the secret once");
     let rotate_op = Op::post("/v2/webhooks/{id}/rotatesecret", "Replace a webhook's secret");
@@ -50,8 +52,8 @@ static WEBHOOK: Shape<Webhook> = Shape {
     ],
 };
 
-fn to_json(visit: &Visit, webhook: &Webhook) -> Json {
-    let mut json = WEBHOOK.json(webhook, &visit.urls);
+fn to_json(request: &PublicRequest, webhook: &Webhook) -> Json {
+    let mut json = WEBHOOK.json(webhook, &request.urls);
     json.set(
         "events",
         webhook.events.iter().map(|event| Json::text(event_name(*event))).collect::<Json>(),
@@ -59,49 +61,58 @@ fn to_json(visit: &Visit, webhook: &Webhook) -> Json {
     json
 }
 
-fn with_secret(visit: &Visit, (webhook, secret): (Webhook, String)) -> Answer {
-    let mut json = to_json(visit, &webhook);
+fn with_secret(request: &PublicRequest, (webhook, secret): (Webhook, String)) -> Answer {
+    let mut json = to_json(request, &webhook);
     json.set("secret", secret);
-    web::keyed::secret(WEBHOOK.created(json))
+    web::replay::secret(WEBHOOK.created(json))
 }
 
-async fn create(call: Call<Owner>, body: Body) -> Answer {
+async fn create(request: ApiRequest<Owner>, body: Body) -> Answer {
     let (fields, mut errors) = WebhookFields::read(&body, Mode::Create)?;
-    check_location(&fields.location_id, call.location(), &mut errors);
+    check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
     with_secret(
-        &call,
-        webhooks::create_webhook(&call.app, &call.who, &|it| fields.write(it)).await?,
+        &request,
+        webhooks::create_webhook(&request.app, &request.who, &|it| fields.write(it)).await?,
     )
 }
 
-async fn rotate(call: Call<Owner>) -> Answer {
-    with_secret(&call, webhooks::rotate_secret(&call.app, &call.who, &call.id("id")?).await?)
+async fn rotate(request: ApiRequest<Owner>) -> Answer {
+    with_secret(
+        &request,
+        webhooks::rotate_secret(&request.app, &request.who, &request.id("id")?).await?,
+    )
 }
 
-async fn update(call: Call<Owner>, body: Body) -> Answer {
-    let id = find_endpoint::<Webhook>(&call.app, call.location(), &call.id("id")?).await?.id;
+async fn update(request: ApiRequest<Owner>, body: Body) -> Answer {
+    let id =
+        find_endpoint::<Webhook>(&request.app, request.location(), &request.id("id")?).await?.id;
     let (fields, errors) = WebhookFields::read(&body, Mode::Update)?;
     errors.finish()?;
     WEBHOOK.ok(to_json(
-        &call,
-        &webhooks::edit_webhook(&call.app, &call.who, &id, &|it| fields.write(it)).await?,
+        &request,
+        &webhooks::edit_webhook(&request.app, &request.who, &id, &|it| fields.write(it)).await?,
     ))
 }
 
-async fn read(call: Call) -> Answer {
-    WEBHOOK.ok(to_json(&call, &find_endpoint(&call.app, call.location(), &call.id("id")?).await?))
+async fn read(request: ApiRequest) -> Answer {
+    WEBHOOK.ok(to_json(
+        &request,
+        &find_endpoint(&request.app, request.location(), &request.id("id")?).await?,
+    ))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &WEBHOOK)?;
-    let page = list_endpoints(&call.app, call.location(), &listing.query).await?;
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &WEBHOOK)?;
+    let page = list_endpoints(&request.app, request.location(), &listing.query).await?;
     listing
-        .answer_with(&page, async { Ok(page.rows.iter().map(|it| to_json(&call, it)).collect()) })
+        .answer_with(&page, async {
+            Ok(page.rows.iter().map(|it| to_json(&request, it)).collect())
+        })
         .await
 }
 
-async fn delete(call: Call<Owner>) -> Answer {
-    delete_endpoint::<Webhook>(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn delete(request: ApiRequest<Owner>) -> Answer {
+    delete_endpoint::<Webhook>(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

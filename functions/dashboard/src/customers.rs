@@ -1,6 +1,10 @@
 //! Customers: the list, one customer's invoices, and their details.
 
 use maud::html;
+use paya::Answer;
+use paya::fields::contact::ContactFields;
+use paya::output::Format;
+use paya::records::contact::CONTACT;
 use shared::accounts::contacts;
 use shared::domain::contact::Contact;
 use shared::domain::email::Email;
@@ -8,14 +12,12 @@ use shared::domain::invoice::Summary;
 use shared::domain::user::Role;
 use shared::listing::{Query, contains};
 use web::input::Mode;
-use web::output::{Format, ToCell};
-use web::v2::contact::CONTACT;
-use web::v2::fields::contact::ContactFields;
-use web::{Answer, Errors, Json};
+use web::output::ToCell;
+use web::{Errors, Json};
 
-use crate::desk::Desk;
-use crate::frame::{Done, empty};
+use crate::frame::{Confirmation, empty};
 use crate::invoices::list::{new_button, rows};
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 use crate::table::table;
 
@@ -32,9 +34,10 @@ fn name(contact: &Contact) -> String {
     contact.party().name.unwrap_or_else(|| contact.name())
 }
 
-async fn list(desk: Desk) -> Answer {
-    let format = Format::wanted(&desk, &mut Errors::default());
-    let mut query: Query<Contact> = if format.is_some() { Query::default() } else { desk.paged() };
+async fn list(request: DashboardRequest) -> Answer {
+    let format = Format::wanted(&request, &mut Errors::default());
+    let mut query: Query<Contact> =
+        if format.is_some() { Query::default() } else { request.paged() };
     query.sort(
         |it| {
             it.details
@@ -46,7 +49,7 @@ async fn list(desk: Desk) -> Answer {
         },
         false,
     );
-    if let Some(part) = desk.query.get("q").map(str::to_lowercase) {
+    if let Some(part) = request.query.get("q").map(str::to_lowercase) {
         query.filter(move |it| {
             [
                 it.name().as_str(),
@@ -57,12 +60,12 @@ async fn list(desk: Desk) -> Answer {
             .any(|text| contains(text, &part))
         });
     }
-    let page = desk.app.list(desk.location(), &query).await?;
+    let page = request.app.list(request.location(), &query).await?;
     if let Some(format) = format {
         return format
             .answer(
-                &desk,
-                &desk.who.location,
+                &request,
+                &request.who.location,
                 &CONTACT,
                 Vec::from_iter(page.rows.iter().map(|it| &**it)),
             )
@@ -71,36 +74,37 @@ async fn list(desk: Desk) -> Answer {
     let rows = html! {
         @for it in &page.rows {
             tr {
-                th scope="row" { a href=(desk.url(format_args!("/customers/{}", it.id))) { bdi { (name(it)) } } }
+                th scope="row" { a href=(request.url(format_args!("/customers/{}", it.id))) { bdi { (name(it)) } } }
                 td { (it.details.email.as_ref().map_or("—", Email::as_str)) }
                 td.wide { bdi { (it.details.address.city.as_deref().unwrap_or("—")) } }
             }
         }
     };
-    let new = desk.url("/customers/new");
+    let new = request.url("/customers/new");
     let content = html! {
-        form.filters role="search" action=(desk.url("/customers")) { (desk.filters().input("search", "q", "Search")) button { "Filter" } }
+        form.filters role="search" action=(request.url("/customers")) { (request.filters().input("search", "q", "Search")) button { "Filter" } }
         section.card {
             @if page.total == 0 {
                 (empty("No customers here", html! { a href=(new) { "Add one" } ", or give a new name when you write an invoice." }))
             } @else { (table("Table of customers", &["Name", "Email", "~City"], rows)) }
-            (desk.pager(page.total))
+            (request.pager(page.total))
         }
     };
     let tools = html! {
-        a.button href=(desk.here(&[("_format", "csv")])) { "Export CSV" }
-        @if desk.is_staff() { a.button.primary href=(new) { "New customer" } }
+        a.button href=(request.here(&[("_format", "csv")])) { "Export CSV" }
+        @if request.is_staff() { a.button.primary href=(new) { "New customer" } }
     };
-    desk.page("Customers", tools, content).await
+    request.page("Customers", tools, content).await
 }
 
-async fn show(desk: Desk) -> Answer {
-    let contact = contacts::find_contact(&desk.app, desk.location(), &desk.id("id")?).await?.value;
+async fn show(request: DashboardRequest) -> Answer {
+    let contact =
+        contacts::find_contact(&request.app, request.location(), &request.id("id")?).await?.value;
     let (id, details) = (contact.id.clone(), &contact.details);
-    let mut query: Query<Summary> = desk.paged();
+    let mut query: Query<Summary> = request.paged();
     query.filter(move |it| it.details.contact.as_ref() == Some(&id));
     query.sort(|it| it.stamps.created.at.cell(), true);
-    let page = desk.app.list(desk.location(), &query).await?;
+    let page = request.app.list(request.location(), &query).await?;
     let (path, preset) =
         (format!("/customers/{}", contact.id), format!("?contact_id={}", contact.id));
     let lines = details
@@ -113,37 +117,40 @@ async fn show(desk: Desk) -> Answer {
         section.card {
             h2 { "Details" }
             p { @for line in lines { bdi { (line) } br; } }
-            (desk.careful_button(Role::Staff, format!("{path}/delete"), "Delete", "Their invoices stay as they are, and any recurring one goes on until you stop it."))
+            (request.careful_button(Role::Staff, format!("{path}/delete"), "Delete", "Their invoices stay as they are, and any recurring one goes on until you stop it."))
         }
         section.card {
-            @if page.total == 0 { (empty("No invoices yet", html! { "Write the first with New invoice." })) } @else { h2 { "Invoices" } (rows(&desk, &page.rows, false)) }
-            (desk.pager(page.total))
+            @if page.total == 0 { (empty("No invoices yet", html! { "Write the first with New invoice." })) } @else { h2 { "Invoices" } (rows(&request, &page.rows, false)) }
+            (request.pager(page.total))
         }
     };
     let tools = html! {
-        a.button href=(desk.url(format_args!("/reports/statement{preset}"))) { "Statement" }
-        @if desk.is_staff() { a.button href=(desk.url(format_args!("{path}/edit"))) { "Edit" } }
-        (new_button(&desk, &preset))
+        a.button href=(request.url(format_args!("/reports/statement{preset}"))) { "Statement" }
+        @if request.is_staff() { a.button href=(request.url(format_args!("{path}/edit"))) { "Edit" } }
+        (new_button(&request, &preset))
     };
-    desk.page(&name(&contact), tools, content).await
+    request.page(&name(&contact), tools, content).await
 }
 
-async fn found(desk: &Desk) -> shared::Result<Option<Contact>> {
-    match desk.variable("id") {
+async fn found(request: &DashboardRequest) -> shared::Result<Option<Contact>> {
+    match request.variable("id") {
         "" => Ok(None),
         _ => Ok(Some(
-            contacts::find_contact(&desk.app, desk.location(), &desk.id("id")?).await?.value,
+            contacts::find_contact(&request.app, request.location(), &request.id("id")?)
+                .await?
+                .value,
         )),
     }
 }
 
-async fn edit(desk: Desk) -> Answer {
-    let (form, heading) = match found(&desk).await? {
+async fn edit(request: DashboardRequest) -> Answer {
+    let (form, heading) = match found(&request).await? {
         Some(it) => (
-            desk.form(format_args!("/customers/{}/edit", it.id), CONTACT.json(&it, &desk.urls)),
+            request
+                .form(format_args!("/customers/{}/edit", it.id), CONTACT.json(&it, &request.urls)),
             "Edit customer",
         ),
-        None => (desk.form("/customers/new", Json::Null), "New customer"),
+        None => (request.form("/customers/new", Json::Null), "New customer"),
     };
     let fields = html! {
         (form.text("company_name", "Company").hint("Give a company, a last name, or both."))
@@ -154,17 +161,17 @@ async fn edit(desk: Desk) -> Answer {
         div.row { (form.text("country", "Country").hint("Two letters, like US.")) (form.text("tax_number", "Tax number")) (form.language(Some("Yours"))) }
         (crate::form::save())
     };
-    desk.page(heading, html! {}, html! { section.card.sheet { (form.around(fields)) } }).await
+    request.page(heading, html! {}, html! { section.card.sheet { (form.around(fields)) } }).await
 }
 
-async fn save(desk: Desk) -> Answer {
-    let (call, old, mut errors) = (desk.acting()?, found(&desk).await?, Errors::default());
-    let mut posted = old.as_ref().map_or(Json::clone(&desk.posted), |it| {
-        desk.posted.without_echo(&CONTACT.json(it, &desk.urls))
+async fn save(request: DashboardRequest) -> Answer {
+    let (authed, old, mut errors) = (request.acting()?, found(&request).await?, Errors::default());
+    let mut posted = old.as_ref().map_or(Json::clone(&request.posted), |it| {
+        request.posted.without_echo(&CONTACT.json(it, &request.urls))
     });
     // Paya requires a last name. Here a company will do.
-    let is_company = desk.field("last_name").is_empty();
-    if is_company && desk.field("company_name").is_empty() {
+    let is_company = request.field("last_name").is_empty();
+    if is_company && request.field("company_name").is_empty() {
         errors.about("company_name", "or a last name is needed");
     }
     if is_company {
@@ -174,16 +181,16 @@ async fn save(desk: Desk) -> Answer {
     if is_company {
         fields.last_name = shared::Given::Null;
     }
-    let write = fields.writer(&call, &mut errors);
+    let write = fields.writer(&authed, &mut errors);
     errors.finish()?;
     let contact = match old {
-        Some(old) => contacts::edit_contact(&desk.app, &call.who, &old.id, &write).await?,
-        None => contacts::create_contact(&desk.app, &call.who, &write, false).await?,
+        Some(old) => contacts::edit_contact(&request.app, &authed.who, &old.id, &write).await?,
+        None => contacts::create_contact(&request.app, &authed.who, &write, false).await?,
     };
-    desk.done(format_args!("/customers/{}", contact.id), Done::Saved)
+    request.done(format_args!("/customers/{}", contact.id), Confirmation::Saved)
 }
 
-async fn delete(desk: Desk) -> Answer {
-    contacts::delete_contact(&desk.app, &desk.staff()?, &desk.id("id")?).await?;
-    desk.done("/customers", Done::Deleted)
+async fn delete(request: DashboardRequest) -> Answer {
+    contacts::delete_contact(&request.app, &request.staff()?, &request.id("id")?).await?;
+    request.done("/customers", Confirmation::Deleted)
 }

@@ -8,19 +8,19 @@ use shared::domain::user::Role;
 use shared::secrets::{hash, new_key};
 use web::Json;
 
-use crate::desk::Desk;
+use crate::request::DashboardRequest;
 
 pub struct Form<'a> {
-    desk: &'a Desk,
+    request: &'a DashboardRequest,
     /// What follows `/dashboard`.
     action: String,
     saved: Json,
     role: Role,
 }
 
-impl Desk {
+impl DashboardRequest {
     pub fn form(&self, action: impl Display, saved: Json) -> Form<'_> {
-        Form { desk: self, action: action.to_string(), saved, role: Role::Staff }
+        Form { request: self, action: action.to_string(), saved, role: Role::Staff }
     }
 
     /// A form that is one button, for those who have the role.
@@ -54,11 +54,11 @@ impl Form<'_> {
     }
 
     pub fn was_posted(&self) -> bool {
-        self.desk.field("form") == self.action
+        self.request.field("form") == self.action
     }
 
     pub fn values(&self) -> &Json {
-        if self.was_posted() { &self.desk.posted } else { &self.saved }
+        if self.was_posted() { &self.request.posted } else { &self.saved }
     }
 
     /// `name` may nest, as in `lines[0][quantity]`.
@@ -72,10 +72,10 @@ impl Form<'_> {
     }
 
     pub fn around(&self, fields: Markup) -> Markup {
-        let (desk, may) = (self.desk, self.desk.who.user.role >= self.role);
+        let (request, may) = (self.request, self.request.who.user.role >= self.role);
         html! {
-            form method="post" action=(desk.url(&self.action)) enctype="multipart/form-data" {
-                input type="hidden" name="csrf" value=(desk.csrf());
+            form method="post" action=(request.url(&self.action)) enctype="multipart/form-data" {
+                input type="hidden" name="csrf" value=(request.csrf());
                 input type="hidden" name="form" value=(self.action);
                 input type="hidden" name="shown" value=(new_key());
                 @if !may { p.small.muted { "Your role can see this, and cannot change it." } }
@@ -87,7 +87,7 @@ impl Form<'_> {
     /// It opens on a click, and is left out for those who lack the role.
     pub fn folded(&self, label: &str, fields: Markup) -> Markup {
         html! {
-            @if self.desk.who.user.role >= self.role {
+            @if self.request.who.user.role >= self.role {
                 details.fold open[self.was_posted()] { summary { (label) } (self.around(fields)) }
             }
         }
@@ -95,7 +95,7 @@ impl Form<'_> {
 
     pub fn text(&self, name: impl Display, label: &str) -> Control {
         let name = name.to_string();
-        let errors = self.desk.errors.iter().filter(|it| self.was_posted() && it.0 == name);
+        let errors = self.request.errors.iter().filter(|it| self.was_posted() && it.0 == name);
         Control {
             id: format!("about-{}", &hash(&[&self.action, &name])[..12]),
             error: Vec::from_iter(errors.map(|it| it.1)).join(" "),
@@ -104,21 +104,21 @@ impl Form<'_> {
             label: label.into(),
             hint: String::new(),
             required: false,
-            kind: Kind::Input("text"),
+            kind: ControlKind::Input("text"),
         }
     }
 
     /// `kind` is the type of an HTML input.
     pub fn input(&self, kind: &'static str, name: &str, label: &str) -> Control {
-        Control { kind: Kind::Input(kind), ..self.text(name, label) }
+        Control { kind: ControlKind::Input(kind), ..self.text(name, label) }
     }
 
     pub fn area(&self, name: impl Display, label: &str, rows: u8) -> Control {
-        Control { kind: Kind::Area(rows), ..self.text(name, label) }
+        Control { kind: ControlKind::Area(rows), ..self.text(name, label) }
     }
 
     pub fn check(&self, name: &str, label: &str) -> Control {
-        Control { kind: Kind::Check, ..self.text(name, label) }
+        Control { kind: ControlKind::Check, ..self.text(name, label) }
     }
 
     pub fn select<V: Display, L: Display>(
@@ -129,7 +129,7 @@ impl Form<'_> {
     ) -> Control {
         let options =
             options.into_iter().map(|(value, label)| (value.to_string(), label.to_string()));
-        Control { kind: Kind::Select(options.collect()), ..self.text(name, label) }
+        Control { kind: ControlKind::Select(options.collect()), ..self.text(name, label) }
     }
 
     /// With `default`, the language may be left open.
@@ -143,7 +143,7 @@ impl Form<'_> {
     }
 }
 
-enum Kind {
+enum ControlKind {
     Input(&'static str),
     Area(u8),
     Check,
@@ -158,7 +158,7 @@ pub struct Control {
     hint: String,
     error: String,
     required: bool,
-    kind: Kind,
+    kind: ControlKind,
 }
 
 impl Control {
@@ -179,21 +179,21 @@ impl Render for Control {
         html! {
             div.control {
                 @match &self.kind {
-                    Kind::Check => {
+                    ControlKind::Check => {
                         input type="hidden" name=(name) value="0";
                         label.check { input type="checkbox" name=(name) value="1" checked[value == "1"] aria-describedby=[about]; (label) }
                     }
-                    Kind::Input(kind) => label {
+                    ControlKind::Input(kind) => label {
                         span { (label) }
                         // A key that was refused is not sent back.
                         input type=(kind) name=(name) value=[(*kind != "password").then_some(value)] required[*required]
                             autocomplete="off" aria-describedby=[about] aria-invalid=[invalid];
                     },
-                    Kind::Area(rows) => label {
+                    ControlKind::Area(rows) => label {
                         span { (label) }
                         textarea name=(name) rows=(rows) required[*required] aria-describedby=[about] aria-invalid=[invalid] { (value) }
                     },
-                    Kind::Select(options) => label {
+                    ControlKind::Select(options) => label {
                         span { (label) }
                         select name=(name) aria-describedby=[about] aria-invalid=[invalid] {
                             @for (choice, text) in options { option value=(choice) selected[choice == value] { (text) } }

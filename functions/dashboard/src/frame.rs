@@ -3,12 +3,12 @@
 use axum::http::StatusCode;
 use jiff::civil::Date;
 use maud::{Markup, html};
+use paya::Answer;
 use shared::files::bucket_origin;
-use web::Answer;
-use web::page::Page;
+use ui::page::HtmlPage;
 
-use crate::desk::Desk;
 use crate::form::without_field_name;
+use crate::request::DashboardRequest;
 
 pub const STYLE: &str = include_str!("dashboard.css");
 
@@ -26,9 +26,9 @@ macro_rules! done {
     ($($name:ident $text:literal)*) => {
         /// A link can only choose among these, so it can put no words of its own on a screen.
         #[derive(Clone, Copy)]
-        pub enum Done { $($name),* }
+        pub enum Confirmation { $($name),* }
 
-        impl Done {
+        impl Confirmation {
             pub fn name(self) -> &'static str {
                 match self { $(Self::$name => stringify!($name)),* }
             }
@@ -57,7 +57,7 @@ done! {
     Queued "It will be tried again now."
 }
 
-impl Desk {
+impl DashboardRequest {
     /// `tools` stand beside the heading.
     pub async fn page(&self, heading: &str, tools: Markup, content: Markup) -> Answer {
         let (location, user) = (&self.who.location, &self.who.user);
@@ -85,7 +85,7 @@ impl Desk {
                         ul { @for (_, message) in self.errors.iter() { li { (without_field_name(message)) } } }
                         @if !self.files.is_empty() { p { "Choose the file again too." } }
                     }
-                } @else if let Some(text) = self.query.get("done").and_then(Done::text) {
+                } @else if let Some(text) = self.query.get("done").and_then(Confirmation::text) {
                     p.done role="status" { (text) }
                 }
                 (content)
@@ -93,12 +93,12 @@ impl Desk {
         };
         // Uploads go straight to the bucket, and on Lambda a form for an export leads there.
         let bucket = bucket_origin(&self.app).await?;
-        Ok(Page {
+        Ok(HtmlPage {
             colour: location.brand.colour(),
             style: STYLE,
             script: Some(include_str!("dashboard.js")),
             allow: format!("; form-action 'self'; connect-src 'self' {bucket}"),
-            ..Page::new(format!("{heading} · {}", location.name), body)
+            ..HtmlPage::new(format!("{heading} · {}", location.name), body)
         }
         .respond(StatusCode::OK))
     }

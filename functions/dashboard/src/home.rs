@@ -3,14 +3,14 @@
 use jiff::ToSpan;
 use jiff::civil::Date;
 use maud::{Markup, html};
+use paya::Answer;
 use shared::domain::invoice::{Standing, Summary};
 use shared::domain::money::Money;
 use shared::listing::Query;
 use shared::reports;
-use web::Answer;
 use web::output::ToCell;
 
-use crate::desk::Desk;
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 use crate::{charts, invoices};
 
@@ -20,19 +20,19 @@ pub fn screens(screens: Screens) -> Screens {
     screens.show("/dashboard", home)
 }
 
-async fn home(desk: Desk) -> Answer {
-    let (location, today) = (&desk.who.location, desk.today());
+async fn home(request: DashboardRequest) -> Answer {
+    let (location, today) = (&request.who.location, request.today());
     let months: Vec<Date> =
         (0..12).rev().map(|back| today.first_of_month().saturating_sub(back.months())).collect();
-    let owed = reports::ageing(&desk.app, &location.id, today).await?;
-    let paid = reports::payments(&desk.app, location, months[0], today).await?;
+    let owed = reports::ageing(&request.app, &location.id, today).await?;
+    let paid = reports::payments(&request.app, location, months[0], today).await?;
     let mut query = Query::<Summary>::default();
     query.take = 0;
-    let is_new = desk.app.list(&location.id, &query).await?.total == 0;
+    let is_new = request.app.list(&location.id, &query).await?.total == 0;
     query.filter(move |it| it.standing(today) == Standing::Late);
     query.sort(|it| it.details.due.cell(), false);
     query.take = OLDEST;
-    let late = desk.app.list(&location.id, &query).await?;
+    let late = request.app.list(&location.id, &query).await?;
 
     let mut currencies = vec![location.currency];
     for currency in owed.iter().map(|it| it.currency).chain(paid.iter().map(|it| it.currency)) {
@@ -41,7 +41,7 @@ async fn home(desk: Desk) -> Answer {
         }
     }
     let content = html! {
-        @if is_new { (first_steps(&desk)) } @else {
+        @if is_new { (first_steps(&request)) } @else {
             @for (place, &currency) in currencies.iter().enumerate() {
                 @let ageing = owed.iter().find(|it| it.currency == currency).map(|it| it.ageing).unwrap_or_default();
                 @let in_month = |month: &Date| paid.iter().filter(|it| it.currency == currency && it.day.first_of_month() == *month).map(|it| it.net()).sum();
@@ -58,18 +58,18 @@ async fn home(desk: Desk) -> Answer {
                 }
                 @if place == 0 && late.total > 0 {
                     section.card {
-                        div.heading { h2 { "Longest overdue" } a href=(desk.url("/invoices?status=late")) { "See all " (late.total) } }
-                        (invoices::list::rows(&desk, &late.rows, false))
+                        div.heading { h2 { "Longest overdue" } a href=(request.url("/invoices?status=late")) { "See all " (late.total) } }
+                        (invoices::list::rows(&request, &late.rows, false))
                     }
                 }
             }
         }
     };
-    desk.page("Home", invoices::list::new_button(&desk, ""), content).await
+    request.page("Home", invoices::list::new_button(&request, ""), content).await
 }
 
-fn first_steps(desk: &Desk) -> Markup {
-    let step = |path, name, why| html! { li { a href=(desk.url(path)) { (name) } br; span.muted { (why) } } };
+fn first_steps(request: &DashboardRequest) -> Markup {
+    let step = |path, name, why| html! { li { a href=(request.url(path)) { (name) } br; span.muted { (why) } } };
     html! {
         section.card {
             h2 { "Get your first invoice paid" }

@@ -2,7 +2,6 @@
 
 mod charts;
 mod customers;
-mod desk;
 mod editor;
 mod form;
 mod frame;
@@ -11,6 +10,7 @@ mod import;
 mod invoices;
 mod recurring;
 mod reports;
+mod request;
 mod screens;
 mod settings;
 mod sign_in;
@@ -30,5 +30,7 @@ pub fn routes() -> web::Routes {
         settings::screens,
         uploads::screens,
     ];
-    groups.into_iter().fold(sign_in::screens(Screens::default()), |all, group| group(all)).0
+    let screens =
+        groups.into_iter().fold(sign_in::screens(Screens::default()), |all, group| group(all));
+    screens.0.not_found_page(ui::page::not_found)
 }

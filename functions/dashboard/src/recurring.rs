@@ -1,6 +1,9 @@
 //! Recurring invoices.
 
 use maud::html;
+use paya::Answer;
+use paya::fields::recurring::RecurringFields;
+use paya::records::recurring::{json, status};
 use shared::domain::email::Email;
 use shared::domain::language::Language;
 use shared::domain::recurring::{Interval, Recurring, Schedule};
@@ -10,13 +13,11 @@ use shared::listing::Query;
 use shared::recurring::{RecurringEdit, delete_recurring, edit_recurring, find_recurring};
 use web::input::Mode;
 use web::output::ToCell;
-use web::v2::fields::recurring::RecurringFields;
-use web::v2::recurring::{json, status};
-use web::{Answer, Errors, Json, object};
+use web::{Errors, Json, object};
 
-use crate::desk::Desk;
-use crate::editor::{Editor, Subject};
-use crate::frame::{Done, day, empty, words};
+use crate::editor::{EditTarget, Editor};
+use crate::frame::{Confirmation, day, empty, words};
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 use crate::table::table;
 
@@ -35,16 +36,16 @@ fn rhythm(schedule: &Schedule) -> String {
     }
 }
 
-async fn list(desk: Desk) -> Answer {
-    let mut query: Query<Recurring> = desk.paged();
+async fn list(request: DashboardRequest) -> Answer {
+    let mut query: Query<Recurring> = request.paged();
     query.sort(|it| it.stamps.created.at.cell(), true);
-    let page = desk.app.list(desk.location(), &query).await?;
+    let page = request.app.list(request.location(), &query).await?;
     let rows = html! {
         @for it in &page.rows {
             @let path = format!("/recurring/{}", it.id);
             tr {
                 th scope="row" {
-                    a href=(desk.url(&path)) { bdi { (it.details.name(Language::English)) } }
+                    a href=(request.url(&path)) { bdi { (it.details.name(Language::English)) } }
                     div.small.muted { bdi { (it.details.customer_name.as_deref().or(it.details.email.as_ref().map(Email::as_str)).unwrap_or_default()) } }
                 }
                 td.wide { (rhythm(&it.schedule)) div.small.muted { (it.issued) " issued" } }
@@ -52,52 +53,53 @@ async fn list(desk: Desk) -> Answer {
                 td.figure { (it.currency.of(it.total)) }
                 td.figure {
                     @match status(it) {
-                        "active" => (desk.button(Role::Staff, format!("{path}/pause"), "Pause")),
-                        "paused" => (desk.button(Role::Staff, format!("{path}/resume"), "Resume")),
+                        "active" => (request.button(Role::Staff, format!("{path}/pause"), "Pause")),
+                        "paused" => (request.button(Role::Staff, format!("{path}/resume"), "Resume")),
                         _ => {}
                     }
                 }
             }
         }
     };
-    let new = desk.url("/recurring/new");
+    let new = request.url("/recurring/new");
     let content = html! {
         section.card {
             @if page.total == 0 {
                 (empty("Nothing recurs yet", html! { "For a retainer or a subscription, " a href=(new) { "write the invoice once" } ". It is then issued on each date." }))
             } @else { (table("Table of recurring invoices", &["Invoice", "~Rhythm", "Next", ">Total", ">Action"], rows)) }
-            (desk.pager(page.total))
+            (request.pager(page.total))
         }
     };
-    desk.page(
+    request.page(
         "Recurring invoices",
-        html! { @if desk.is_staff() { a.button.primary href=(new) { "New recurring invoice" } } },
+        html! { @if request.is_staff() { a.button.primary href=(new) { "New recurring invoice" } } },
         content,
     )
     .await
 }
 
-async fn open(desk: &Desk) -> shared::Result<(Editor<'_>, Option<Recurring>)> {
-    if desk.variable("id").is_empty() {
-        let own = object! {"interval": "month", "interval_count": "1", "start_date": Json::text(desk.today()), "days_until_due": "14", "send_email": true};
-        return Ok((Editor::blank(desk, "/recurring/new", own), None));
+async fn open(request: &DashboardRequest) -> shared::Result<(Editor<'_>, Option<Recurring>)> {
+    if request.variable("id").is_empty() {
+        let own = object! {"interval": "month", "interval_count": "1", "start_date": Json::text(request.today()), "days_until_due": "14", "send_email": true};
+        return Ok((Editor::blank(request, "/recurring/new", own), None));
     }
-    let series = find_recurring(&desk.app, desk.location(), &desk.id("id")?).await?.value.0;
-    let whole = json(&series, &desk.who.location, &desk.urls);
+    let series =
+        find_recurring(&request.app, request.location(), &request.id("id")?).await?.value.0;
+    let whole = json(&series, &request.who.location, &request.urls);
     let mut current = whole.get("quickinvoice").cloned().unwrap_or_default();
     for name in ["end_date", "days_until_due"] {
         current.set(name, whole.get(name).cloned());
     }
-    let subject = Subject {
+    let subject = EditTarget {
         details: series.details.clone(),
         items: series.items.clone(),
         currency: series.currency,
     };
-    Ok((Editor::of(desk, format!("/recurring/{}", series.id), subject, current), Some(series)))
+    Ok((Editor::of(request, format!("/recurring/{}", series.id), subject, current), Some(series)))
 }
 
-async fn show(desk: Desk) -> Answer {
-    let (editor, series) = open(&desk).await?;
+async fn show(request: DashboardRequest) -> Answer {
+    let (editor, series) = open(&request).await?;
     let form = &editor.form;
     let schedule = html! {
         @if let Some(series) = &series {
@@ -116,7 +118,7 @@ async fn show(desk: Desk) -> Answer {
         p.buttons {
             button.primary { "Save" }
             @if let Some(series) = &series {
-                button.danger formaction=(desk.url(format_args!("/recurring/{}/delete", series.id))) formnovalidate { "Stop and remove" }
+                button.danger formaction=(request.url(format_args!("/recurring/{}/delete", series.id))) formnovalidate { "Stop and remove" }
             }
         }
     };
@@ -129,31 +131,31 @@ async fn show(desk: Desk) -> Answer {
         .await
 }
 
-async fn save(desk: Desk) -> Answer {
-    let (call, mut errors) = (desk.acting()?, Errors::default());
-    let (editor, series) = open(&desk).await?;
-    let mut request = editor.to_save(&mut errors).await?;
-    if desk.field("send_email") == "1" {
+async fn save(request: DashboardRequest) -> Answer {
+    let (authed, mut errors) = (request.acting()?, Errors::default());
+    let (editor, series) = open(&request).await?;
+    let mut submitted = editor.to_save(&mut errors).await?;
+    if request.field("send_email") == "1" {
         editor.require_address(&mut errors).await?;
     }
-    request.set("quickinvoice", request.clone());
+    submitted.set("quickinvoice", submitted.clone());
     let fields = RecurringFields::within(
-        &request,
+        &submitted,
         if series.is_some() { Mode::Update } else { Mode::Create },
         &mut errors,
     );
-    fields.save(&call, series.as_ref(), true, errors).await?;
-    desk.done("/recurring", Done::Saved)
+    fields.save(&authed, series.as_ref(), true, errors).await?;
+    request.done("/recurring", Confirmation::Saved)
 }
 
-async fn change(desk: Desk) -> Answer {
-    let (staff, id) = (desk.staff()?, desk.id("id")?);
-    let paused = match desk.variable("action") {
+async fn change(request: DashboardRequest) -> Answer {
+    let (staff, id) = (request.staff()?, request.id("id")?);
+    let paused = match request.variable("action") {
         "pause" => true,
         "resume" => false,
         "delete" => {
-            delete_recurring(&desk.app, &staff, &id).await?;
-            return desk.done("/recurring", Done::Deleted);
+            delete_recurring(&request.app, &staff, &id).await?;
+            return request.done("/recurring", Confirmation::Deleted);
         }
         _ => return Err(shared::Error::NotFound("Action").into()),
     };
@@ -162,6 +164,6 @@ async fn change(desk: Desk) -> Answer {
         send: None,
         schedule: &|it| it.paused = paused,
     };
-    edit_recurring(&desk.app, &staff, &id, &edit).await?;
-    desk.done("/recurring", Done::Saved)
+    edit_recurring(&request.app, &staff, &id, &edit).await?;
+    request.done("/recurring", Confirmation::Saved)
 }

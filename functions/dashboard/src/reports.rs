@@ -3,6 +3,11 @@
 use axum::response::{IntoResponse, Redirect};
 use jiff::civil::Date;
 use maud::{Markup, html};
+use paya::Answer;
+use paya::output::report;
+use paya::records::reports::{
+    CUSTOMER_AGEING, PAYMENTS, STATEMENT, TAX, as_of, period, statement_request, statement_rows,
+};
 use render::figures::tax_name;
 use shared::domain::email::Email;
 use shared::domain::language::Language;
@@ -10,15 +15,11 @@ use shared::domain::money::{Currency, Money};
 use shared::domain::transaction::Method;
 use shared::domain::user::Role;
 use shared::reports::{self, AgeingRow, Customer};
-use web::output::report;
-use web::v2::reports::{
-    CUSTOMER_AGEING, PAYMENTS, STATEMENT, TAX, as_of, period, statement_request, statement_rows,
-};
-use web::{Answer, Json};
+use web::Json;
 
 use crate::charts::AGES;
-use crate::desk::{Desk, with_query};
-use crate::frame::{Done, day, empty, tabs, words};
+use crate::frame::{Confirmation, day, empty, tabs, words};
+use crate::request::{DashboardRequest, with_query};
 use crate::screens::Screens;
 use crate::table::table;
 
@@ -30,13 +31,13 @@ pub fn screens(screens: Screens) -> Screens {
         .edit("/dashboard/reports/statement", send_statement, statement)
 }
 
-fn wants_file(desk: &Desk) -> bool {
-    desk.query.get("_format").is_some()
+fn wants_file(request: &DashboardRequest) -> bool {
+    request.query.get("_format").is_some()
 }
 
 /// `days` are the report's parameters, each with its label and its value.
 async fn page(
-    desk: &Desk,
+    request: &DashboardRequest,
     heading: &str,
     days: &[(&str, &str, Date)],
     tools: Markup,
@@ -49,13 +50,13 @@ async fn page(
         ("/reports/statement", "Statements"),
     ];
     let form =
-        desk.form("?", Json::object(days.iter().map(|(name, _, day)| (*name, Json::text(day)))));
+        request.form("?", Json::object(days.iter().map(|(name, _, day)| (*name, Json::text(day)))));
     let content = html! {
-        (tabs("Reports", all.map(|(path, name)| (desk.url(path), name, desk.path.ends_with(path)))))
+        (tabs("Reports", all.map(|(path, name)| (request.url(path), name, request.path.ends_with(path)))))
         @if !days.is_empty() {
-            form.filters action=(desk.urls.at(&desk.path)) {
+            form.filters action=(request.urls.at(&request.path)) {
                 @for name in ["contact_id", "email", "customer"] {
-                    @if let Some(value) = desk.query.get(name) { input type="hidden" name=(name) value=(value); }
+                    @if let Some(value) = request.query.get(name) { input type="hidden" name=(name) value=(value); }
                 }
                 @for (name, label, _) in days { (form.input("date", name, label)) }
                 button { "Show" }
@@ -63,31 +64,31 @@ async fn page(
         }
         (content)
     };
-    let tools = html! { @if !days.is_empty() { a.button href=(desk.here(&[("_format", "csv")])) { "Export CSV" } } (tools) };
-    desk.page(heading, tools, content).await
+    let tools = html! { @if !days.is_empty() { a.button href=(request.here(&[("_format", "csv")])) { "Export CSV" } } (tools) };
+    request.page(heading, tools, content).await
 }
 
 fn span((from, to): (Date, Date)) -> [(&'static str, &'static str, Date); 2] {
     [("from", "From", from), ("to", "To", to)]
 }
 
-fn statement_link(desk: &Desk, customer: &Customer) -> Option<String> {
+fn statement_link(request: &DashboardRequest, customer: &Customer) -> Option<String> {
     let (name, value) = match customer {
         Customer::Contact(id) => ("contact_id", id.to_string()),
         Customer::Email(email) => ("email", email.clone()),
         Customer::Name(name) => ("customer", name.clone()),
     };
     (!value.is_empty())
-        .then(|| desk.url(with_query("/reports/statement", [(name, value.as_str())])))
+        .then(|| request.url(with_query("/reports/statement", [(name, value.as_str())])))
 }
 
-async fn ageing(desk: Desk) -> Answer {
-    let on = as_of(&desk, &desk.who)?;
-    let customers = reports::ageing_by_customer(&desk.app, desk.location(), on).await?;
-    if wants_file(&desk) {
-        return report(&desk, &desk.who.location, &CUSTOMER_AGEING, &customers).await;
+async fn ageing(request: DashboardRequest) -> Answer {
+    let on = as_of(&request, &request.who)?;
+    let customers = reports::ageing_by_customer(&request.app, request.location(), on).await?;
+    if wants_file(&request) {
+        return report(&request, &request.who.location, &CUSTOMER_AGEING, &customers).await;
     }
-    let totals = reports::ageing(&desk.app, desk.location(), on).await?;
+    let totals = reports::ageing(&request.app, request.location(), on).await?;
     let headings = |first: &str| {
         Vec::from_iter(
             [first.into(), ">Total".into()].into_iter().chain(AGES.map(|age| format!(">{age}"))),
@@ -100,11 +101,11 @@ async fn ageing(desk: Desk) -> Answer {
         }
     };
     let by_customer = html! {
-        @for row in desk.page_of(&customers) {
+        @for row in request.page_of(&customers) {
             @let name = row.name.as_deref().unwrap_or("No customer");
             tr {
                 th scope="row" {
-                    @match row.customer.as_ref().and_then(|it| statement_link(&desk, it)) { Some(url) => a href=(url) { bdi { (name) } }, None => (name) }
+                    @match row.customer.as_ref().and_then(|it| statement_link(&request, it)) { Some(url) => a href=(url) { bdi { (name) } }, None => (name) }
                 }
                 (cells(row))
             }
@@ -118,23 +119,23 @@ async fn ageing(desk: Desk) -> Answer {
                 h2 { "Owed at the end of " (day(on)) ", by days past due" }
                 (table("Ageing in total", &headings("Currency"), html! { @for row in &totals { tr { th scope="row" { (row.currency) } (cells(row)) } } }))
             }
-            section.card { h2 { "By customer" } (table("Ageing by customer", &headings("Customer"), by_customer)) (desk.pager(customers.len())) }
+            section.card { h2 { "By customer" } (table("Ageing by customer", &headings("Customer"), by_customer)) (request.pager(customers.len())) }
         }
     };
-    page(&desk, "Ageing", &[("as_of", "As at", on)], html! {}, content).await
+    page(&request, "Ageing", &[("as_of", "As at", on)], html! {}, content).await
 }
 
-async fn payments(desk: Desk) -> Answer {
-    let (location, (from, to)) = (&desk.who.location, period(&desk, &desk.who)?);
-    let mut days = reports::payments(&desk.app, location, from, to).await?;
-    if wants_file(&desk) {
-        return report(&desk, location, &PAYMENTS, &days).await;
+async fn payments(request: DashboardRequest) -> Answer {
+    let (location, (from, to)) = (&request.who.location, period(&request, &request.who)?);
+    let mut days = reports::payments(&request.app, location, from, to).await?;
+    if wants_file(&request) {
+        return report(&request, location, &PAYMENTS, &days).await;
     }
     days.reverse();
     let mut totals = std::collections::BTreeMap::<Currency, Money>::new();
     days.iter().for_each(|it| *totals.entry(it.currency).or_default() += it.net());
     let rows = html! {
-        @for it in desk.page_of(&days) {
+        @for it in request.page_of(&days) {
             tr {
                 th.whole scope="row" { (day(it.day)) }
                 td.whole { @match it.method { Method::Card => "Card", Method::Bank => "Bank debit", Method::Cash => "Taken elsewhere" } }
@@ -147,20 +148,20 @@ async fn payments(desk: Desk) -> Answer {
         section.card {
             @if days.is_empty() { (empty("No payments in these days", html! { "Choose a longer period, or record a payment on an invoice's page." })) }
             @else { (table("Payments by day", &["Day", "Method", ">Payments", ">Refunds", ">Reversals", ">Net"], rows)) }
-            (desk.pager(days.len()))
+            (request.pager(days.len()))
         }
     };
-    page(&desk, "Payments", &span((from, to)), html! {}, content).await
+    page(&request, "Payments", &span((from, to)), html! {}, content).await
 }
 
-async fn tax(desk: Desk) -> Answer {
-    let (from, to) = period(&desk, &desk.who)?;
-    let rates = reports::tax(&desk.app, desk.location(), from, to).await?;
-    if wants_file(&desk) {
-        return report(&desk, &desk.who.location, &TAX, &rates).await;
+async fn tax(request: DashboardRequest) -> Answer {
+    let (from, to) = period(&request, &request.who)?;
+    let rates = reports::tax(&request.app, request.location(), from, to).await?;
+    if wants_file(&request) {
+        return report(&request, &request.who.location, &TAX, &rates).await;
     }
     let rows = html! {
-        @for it in desk.page_of(&rates) {
+        @for it in request.page_of(&rates) {
             tr {
                 th scope="row" { @match &it.tax { Some(tax) => { bdi { (tax_name(tax, Language::English)) } " " span.small.muted { (tax.category) } }, None => "No tax" } }
                 td.figure { (it.currency.of(it.base)) }
@@ -174,26 +175,26 @@ async fn tax(desk: Desk) -> Answer {
                 p.small.muted { "Invoices by their date, less credit notes. Drafts and void invoices are left out." }
                 (table("Tax by rate", &["Rate", ">Net", ">Tax"], rows))
             }
-            (desk.pager(rates.len()))
+            (request.pager(rates.len()))
         }
     };
-    page(&desk, "Tax", &span((from, to)), html! {}, content).await
+    page(&request, "Tax", &span((from, to)), html! {}, content).await
 }
 
 /// What follows the path, for the PDF and for the form that mails it.
-fn same_query(desk: &Desk, path: &str) -> String {
+fn same_query(request: &DashboardRequest, path: &str) -> String {
     with_query(
         path,
         ["contact_id", "email", "customer", "from", "to"]
-            .map(|name| (name, desk.query.get(name).unwrap_or_default())),
+            .map(|name| (name, request.query.get(name).unwrap_or_default())),
     )
 }
 
-async fn statement(desk: Desk) -> Answer {
-    if ["contact_id", "email", "customer"].iter().all(|name| desk.query.get(name).is_none()) {
-        let advice = html! { "Open one under " a href=(desk.url("/customers")) { "Customers" } ", or follow a name in the " a href=(desk.url("/reports")) { "ageing" } "." };
+async fn statement(request: DashboardRequest) -> Answer {
+    if ["contact_id", "email", "customer"].iter().all(|name| request.query.get(name).is_none()) {
+        let advice = html! { "Open one under " a href=(request.url("/customers")) { "Customers" } ", or follow a name in the " a href=(request.url("/reports")) { "ageing" } "." };
         return page(
-            &desk,
+            &request,
             "Statements",
             &[],
             html! {},
@@ -201,20 +202,20 @@ async fn statement(desk: Desk) -> Answer {
         )
         .await;
     }
-    let request = statement_request(&desk, &desk.who)?;
-    let statement = reports::statement(&desk.app, &desk.who.location, &request).await?;
+    let wanted = statement_request(&request, &request.who)?;
+    let statement = reports::statement(&request.app, &request.who.location, &wanted).await?;
     let lines = statement_rows(&statement);
-    if wants_file(&desk) {
-        return report(&desk, &desk.who.location, &STATEMENT, &lines).await;
+    if wants_file(&request) {
+        return report(&request, &request.who.location, &STATEMENT, &lines).await;
     }
     let rows = html! {
-        @for it in desk.page_of(&lines) {
+        @for it in request.page_of(&lines) {
             tr {
                 td.whole { (day(it.day)) }
                 @if let Some(line) = &it.line {
                     th scope="row" {
                         (Language::English.text(&format!("movement.{}", it.kind))) " "
-                        a href=(desk.url(format_args!("/invoices/{}", line.invoice))) { bdi { (line.number.as_deref().or(line.title.as_deref()).unwrap_or("Open")) } }
+                        a href=(request.url(format_args!("/invoices/{}", line.invoice))) { bdi { (line.number.as_deref().or(line.title.as_deref()).unwrap_or("Open")) } }
                     }
                     td.figure { (it.currency.of(line.amount)) }
                 } @else { th scope="row" { strong { (words(it.kind)) } } td {} }
@@ -226,12 +227,12 @@ async fn statement(desk: Desk) -> Answer {
         section.card {
             @if lines.is_empty() { (empty("Nothing to show", html! { "This customer has no issued invoice." })) }
             @else { (table("Movements", &["Day", "What", ">Amount", ">Balance"], rows)) }
-            (desk.pager(lines.len()))
+            (request.pager(lines.len()))
         }
     };
     let tools = html! {
-        a.button href=(desk.url(same_query(&desk, "/documents/statement.pdf"))) { "PDF" }
-        @if statement.email.is_some() { (desk.button(Role::Staff, same_query(&desk, "/reports/statement"), "Mail it")) }
+        a.button href=(request.url(same_query(&request, "/documents/statement.pdf"))) { "PDF" }
+        @if statement.email.is_some() { (request.button(Role::Staff, same_query(&request, "/reports/statement"), "Mail it")) }
     };
     let whose = statement
         .buyer
@@ -240,17 +241,21 @@ async fn statement(desk: Desk) -> Answer {
         .or(statement.email.as_ref().map(Email::to_string))
         .unwrap_or_default();
     page(
-        &desk,
+        &request,
         &format!("Statement for {whose}"),
-        &span((request.from, request.to)),
+        &span((wanted.from, wanted.to)),
         tools,
         content,
     )
     .await
 }
 
-async fn send_statement(desk: Desk) -> Answer {
-    reports::send_statement(&desk.app, &desk.staff()?, &statement_request(&desk, &desk.who)?)
-        .await?;
-    Ok(Redirect::to(&desk.here(&[("done", Done::Sent.name())])).into_response())
+async fn send_statement(request: DashboardRequest) -> Answer {
+    reports::send_statement(
+        &request.app,
+        &request.staff()?,
+        &statement_request(&request, &request.who)?,
+    )
+    .await?;
+    Ok(Redirect::to(&request.here(&[("done", Confirmation::Sent.name())])).into_response())
 }

@@ -4,46 +4,59 @@ use axum::extract::Request;
 use axum::http::{Method, StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
 use maud::{Markup, html};
+use paya::{Answer, ApiError};
 use shared::accounts::sign_in;
 use shared::domain::email::Email;
 use shared::domain::limits;
-use web::page::Page;
-use web::{Answer, ApiError, Json, Visit};
+use ui::page::HtmlPage;
+use web::{Json, PublicRequest};
 
-use crate::desk::{Desk, posted};
 use crate::frame::STYLE;
-use crate::screens::{Screens, trouble};
+use crate::request::{DashboardRequest, posted};
+use crate::screens::{Screens, error_page};
 
 pub fn screens(screens: Screens) -> Screens {
     let routes = screens.route(Method::POST, "/dashboard/sign-out", leave).0;
     Screens(
         routes
-            .page(Method::GET, "/dashboard/sign-in", async |visit: Visit| {
-                ask(&visit, StatusCode::OK, "", "")
+            .page(Method::GET, "/dashboard/sign-in", async |request: PublicRequest| {
+                ask(&request, StatusCode::OK, "", "")
             })
-            .page(Method::POST, "/dashboard/sign-in", async |visit: Visit, request: Request| {
-                mail_link(&visit, request).await.unwrap_or_else(|error| trouble(&visit, error))
+            .page(
+                Method::POST,
+                "/dashboard/sign-in",
+                async |request: PublicRequest, http_request: Request| {
+                    mail_link(&request, http_request)
+                        .await
+                        .unwrap_or_else(|error| error_page(&request, error))
+                },
+            )
+            .page(Method::GET, "/dashboard/enter", async |request: PublicRequest| {
+                inspect(&request).await.unwrap_or_else(|error| refused(&request, error))
             })
-            .page(Method::GET, "/dashboard/enter", async |visit: Visit| {
-                inspect(&visit).await.unwrap_or_else(|error| refused(&visit, error))
-            })
-            .page(Method::POST, "/dashboard/enter", async |visit: Visit, request: Request| {
-                enter(&visit, request).await.unwrap_or_else(|error| refused(&visit, error))
-            }),
+            .page(
+                Method::POST,
+                "/dashboard/enter",
+                async |request: PublicRequest, http_request: Request| {
+                    enter(&request, http_request)
+                        .await
+                        .unwrap_or_else(|error| refused(&request, error))
+                },
+            ),
     )
 }
 
 fn card(status: StatusCode, heading: &str, content: Markup) -> Response {
     let body = html! { main.column.entrance { section.card { h1 { (heading) } (content) } } };
-    Page { style: STYLE, allow: "; form-action 'self'".into(), ..Page::new(heading, body) }
+    HtmlPage { style: STYLE, allow: "; form-action 'self'".into(), ..HtmlPage::new(heading, body) }
         .respond(status)
 }
 
-fn ask(visit: &Visit, status: StatusCode, typed: &str, problem: &str) -> Response {
+fn ask(request: &PublicRequest, status: StatusCode, typed: &str, problem: &str) -> Response {
     let form = html! {
         @if !problem.is_empty() { p.alert role="alert" { (problem) } }
         p.muted { "We will mail you a link. There is no password." }
-        form method="post" action=(visit.urls.at("/dashboard/sign-in")) {
+        form method="post" action=(request.urls.at("/dashboard/sign-in")) {
             div.control { label { span { "Email" } input type="email" name="email" value=(typed) autocomplete="email" required; } }
             p.buttons { button.primary { "Mail me a link" } }
         }
@@ -51,8 +64,8 @@ fn ask(visit: &Visit, status: StatusCode, typed: &str, problem: &str) -> Respons
     card(status, "Sign in", form)
 }
 
-async fn field(request: Request, name: &str) -> Result<String, ApiError> {
-    Ok(posted(request)
+async fn field(http_request: Request, name: &str) -> Result<String, ApiError> {
+    Ok(posted(http_request)
         .await?
         .json
         .get(name)
@@ -63,22 +76,22 @@ async fn field(request: Request, name: &str) -> Result<String, ApiError> {
         .collect())
 }
 
-async fn mail_link(visit: &Visit, request: Request) -> Answer {
-    let typed = field(request, "email").await?;
+async fn mail_link(request: &PublicRequest, http_request: Request) -> Answer {
+    let typed = field(http_request, "email").await?;
     let email = match Email::parse(typed.trim()) {
         Ok(email) => email,
         Err(problem) => {
             return Ok(ask(
-                visit,
+                request,
                 StatusCode::UNPROCESSABLE_ENTITY,
                 &typed,
                 &format!("That {problem}."),
             ));
         }
     };
-    if !sign_in::request_link(&visit.app, &email, visit.from).await? {
+    if !sign_in::request_link(&request.app, &email, request.from).await? {
         let problem = "Too many links were asked for. Use the latest one, or try again in an hour.";
-        return Ok(ask(visit, StatusCode::TOO_MANY_REQUESTS, &typed, problem));
+        return Ok(ask(request, StatusCode::TOO_MANY_REQUESTS, &typed, problem));
     }
     let text = html! {
         p { "If " strong { (email) } " belongs to a user, a link is on its way. It works once, within " (limits::SIGN_IN_MINUTES) " minutes." }
@@ -86,12 +99,12 @@ async fn mail_link(visit: &Visit, request: Request) -> Answer {
     Ok(card(StatusCode::OK, "Check your mail", text))
 }
 
-async fn inspect(visit: &Visit) -> Answer {
-    let token = visit.query.get("token").unwrap_or_default();
-    let (user, business) = sign_in::inspect_link(&visit.app, token).await?;
+async fn inspect(request: &PublicRequest) -> Answer {
+    let token = request.query.get("token").unwrap_or_default();
+    let (user, business) = sign_in::inspect_link(&request.app, token).await?;
     let form = html! {
         p { "As " strong { bdi { (user) } } " at " strong { bdi { (business) } } "." }
-        form method="post" action=(visit.urls.at("/dashboard/enter")) {
+        form method="post" action=(request.urls.at("/dashboard/enter")) {
             input type="hidden" name="token" value=(token);
             p.buttons { button.primary { "Sign in" } }
         }
@@ -99,32 +112,32 @@ async fn inspect(visit: &Visit) -> Answer {
     Ok(card(StatusCode::OK, "Open the dashboard", form))
 }
 
-async fn enter(visit: &Visit, request: Request) -> Answer {
-    let session = sign_in::enter(&visit.app, &field(request, "token").await?).await?;
-    Ok(onward(visit, "/dashboard", Some(&session)))
+async fn enter(request: &PublicRequest, http_request: Request) -> Answer {
+    let session = sign_in::enter(&request.app, &field(http_request, "token").await?).await?;
+    Ok(onward(request, "/dashboard", Some(&session)))
 }
 
-async fn leave(desk: Desk) -> Answer {
-    sign_in::sign_out(&desk.app, &desk.session).await?;
-    Ok(onward(&desk, "/dashboard/sign-in", None))
+async fn leave(request: DashboardRequest) -> Answer {
+    sign_in::sign_out(&request.app, &request.session).await?;
+    Ok(onward(&request, "/dashboard/sign-in", None))
 }
 
-fn onward(visit: &Visit, path: &str, session: Option<&str>) -> Response {
-    let mut response = Redirect::to(&visit.urls.at(path)).into_response();
+fn onward(request: &PublicRequest, path: &str, session: Option<&str>) -> Response {
+    let mut response = Redirect::to(&request.urls.at(path)).into_response();
     response
         .headers_mut()
-        .extend(web::session::cookie(&visit.urls, session).map(|it| (header::SET_COOKIE, it)));
+        .extend(ui::session::cookie(&request.urls, session).map(|it| (header::SET_COOKIE, it)));
     response
 }
 
-fn refused(visit: &Visit, error: ApiError) -> Response {
+fn refused(request: &PublicRequest, error: ApiError) -> Response {
     match error {
         ApiError::Status(StatusCode::UNAUTHORIZED, _) => ask(
-            visit,
+            request,
             StatusCode::FORBIDDEN,
             "",
             "That link has been used or has expired. Ask for a new one.",
         ),
-        other => trouble(visit, other),
+        other => error_page(request, other),
     }
 }

@@ -4,8 +4,8 @@ use maud::{Markup, html};
 use shared::listing::Query;
 use web::Json;
 
-use crate::desk::Desk;
 use crate::form::Form;
+use crate::request::DashboardRequest;
 
 const ROWS: usize = 50;
 
@@ -25,7 +25,7 @@ pub fn table(label: &str, headings: &[impl AsRef<str>], rows: Markup) -> Markup 
     }
 }
 
-impl Desk {
+impl DashboardRequest {
     fn page_number(&self) -> usize {
         self.query
             .get("page")

@@ -4,37 +4,38 @@
 use axum::http::{Method, StatusCode};
 use axum::response::IntoResponse;
 use maud::{Markup, html};
+use paya::{Answer, ApiError};
 use shared::domain::ids::{FileId, Id, InvoiceId};
 use shared::domain::limits;
 use shared::files::{Incoming, Purpose, Source, attach_file, start_upload};
 use web::output::json_response;
-use web::{Answer, ApiError, Json, object};
+use web::{Json, object};
 
-use crate::desk::Desk;
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 pub fn screens(screens: Screens) -> Screens {
-    screens.route(Method::POST, "/dashboard/uploads", async |desk| {
-        Ok(start(desk).await.into_response())
+    screens.route(Method::POST, "/dashboard/uploads", async |request| {
+        Ok(start(request).await.into_response())
     })
 }
 
-async fn start(desk: Desk) -> Answer {
+async fn start(request: DashboardRequest) -> Answer {
     let purpose =
-        if desk.field("purpose") == "import" { Purpose::Import } else { Purpose::Attachment };
-    let size = desk
+        if request.field("purpose") == "import" { Purpose::Import } else { Purpose::Attachment };
+    let size = request
         .field("size")
         .parse()
         .map_err(|_| ApiError::invalid("size", "must be a number of bytes"))?;
     let (upload, target) =
-        start_upload(&desk.app, &desk.staff()?, desk.field("name"), size, purpose).await?;
+        start_upload(&request.app, &request.staff()?, request.field("name"), size, purpose).await?;
     let headers =
         Json::object(target.headers.into_iter().map(|(name, value)| (name, Json::Text(value))));
     let answer = object! {"id": upload.id.to_string(), "url": target.url, "headers": headers};
     Ok(json_response(StatusCode::CREATED, answer.to_string()))
 }
 
-impl Desk {
+impl DashboardRequest {
     /// Each finished upload's id and file name.
     pub fn uploads(&self) -> impl Iterator<Item = (FileId, &str)> {
         let all = self.posted.get("uploads").map(Json::members).unwrap_or_default();

@@ -6,60 +6,58 @@ mod payer;
 use std::sync::Arc;
 
 use axum::http::Method;
+use axum::response::Response;
+use paya::records::reports::STATEMENT_OF;
+use paya::{ApiRoutes, Op};
+use shared::App;
 use shared::documents::{Document, typeset};
-use web::output::download;
-use web::v2::reports::STATEMENT_OF;
-use web::{Answer, Op, Routes, Visit};
+use web::Routes;
+use web::output::{Disposition, download};
 
 const PDF: &str = "application/pdf";
 const XML: &str = "application/xml; charset=utf-8";
 
 pub fn routes() -> Routes {
+    payer_routes().merge(api_routes()).merge(dashboard_routes()).not_found_page(ui::page::not_found)
+}
+
+fn payer_routes() -> Routes {
+    let credit_note_pdf = "/quickinvoice/{id}/documents/{document}/creditnote.pdf";
+    let credit_note_xml = "/quickinvoice/{id}/documents/{document}/creditnote.xml";
     Routes::default()
         .page(Method::GET, "/quickinvoice/{id}/invoice.pdf", payer::invoice)
         .page(Method::GET, "/quickinvoice/{id}/invoice.xml", payer::invoice)
-        .page(
-            Method::GET,
-            "/quickinvoice/{id}/documents/{document}/creditnote.pdf",
-            payer::credit_note,
-        )
-        .page(
-            Method::GET,
-            "/quickinvoice/{id}/documents/{document}/creditnote.xml",
-            payer::credit_note,
-        )
+        .page(Method::GET, credit_note_pdf, payer::credit_note)
+        .page(Method::GET, credit_note_xml, payer::credit_note)
         .page(Method::GET, "/quickinvoice/{id}/documents/{document}/receipt.pdf", payer::receipt)
-        .api(
-            Op::get("/v2/quickinvoices/{id}/pdf", "An invoice's PDF, also a draft's")
-                .downloads(PDF),
-            merchant::invoice,
-        )
-        .api(
-            Op::get("/v2/quickinvoices/{id}/xml", "An invoice's e-invoice, or what it needs")
-                .downloads("application/xml"),
-            merchant::e_invoice,
-        )
-        .api(
-            Op::get("/v2/reports/statement.pdf", "A customer's statement")
-                .options(STATEMENT_OF)
-                .downloads(PDF),
-            merchant::statement,
-        )
+}
+
+fn api_routes() -> Routes {
+    let invoice = Op::get("/v2/quickinvoices/{id}/pdf", "An invoice's PDF, also a draft's");
+    let e_invoice =
+        Op::get("/v2/quickinvoices/{id}/xml", "An invoice's e-invoice, or what it needs");
+    let statement = Op::get("/v2/reports/statement.pdf", "A customer's statement");
+    Routes::default()
+        .api(invoice.downloads(PDF), merchant::invoice)
+        .api(e_invoice.downloads("application/xml"), merchant::e_invoice)
+        .api(statement.options(STATEMENT_OF).downloads(PDF), merchant::statement)
+}
+
+fn dashboard_routes() -> Routes {
+    Routes::default()
         .page(Method::GET, "/dashboard/documents/statement.pdf", merchant::from_dashboard)
         .page(Method::GET, "/dashboard/documents/{id}/invoice.pdf", merchant::from_dashboard)
 }
 
-async fn pdf(visit: &Visit, document: Document) -> Answer {
+async fn pdf_response(app: &App, document: Document) -> shared::Result<Response> {
     let name = document.file_name("pdf");
-    download("inline", &name, PDF, typeset(&visit.app, Arc::new(pdf::Typst), document).await?)
+    let file = typeset(app, Arc::new(pdf::Typst), document).await?;
+    Ok(download(Disposition::Inline, &name, PDF, file))
 }
 
-/// Or what it needs.
-fn xml(document: &Document) -> Result<Answer, Vec<&'static str>> {
-    Ok(download(
-        "attachment",
-        &document.file_name("xml"),
-        XML,
-        render::ubl::write(document)?.into(),
-    ))
+/// The error has a sentence for each thing that the document lacks to be an e-invoice.
+fn xml_response(document: &Document) -> Result<Response, Vec<&'static str>> {
+    let name = document.file_name("xml");
+    let file = render::ubl::write(document)?;
+    Ok(download(Disposition::Attachment, &name, XML, file.into()))
 }

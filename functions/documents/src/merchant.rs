@@ -2,52 +2,70 @@
 
 use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Redirect};
-use shared::Error;
+use paya::records::reports::statement_request;
+use paya::{Answer, ApiError, ApiRequest};
 use shared::accounts::sign_in::authenticate_session;
 use shared::documents::{Content, Document};
 use shared::invoices::find_invoice;
-use web::v2::reports::statement_request;
-use web::{Answer, ApiError, Call, Errors, Visit, session};
+use shared::{Error, reports};
+use ui::session;
+use web::{AuthedRequest, Errors, PublicRequest};
 
-async fn gather(call: &Call, content: Content) -> shared::Result<Document> {
-    Document::gather(&call.app, &call.urls, call.who.location.clone(), content).await
+use crate::{pdf_response, xml_response};
+
+pub async fn invoice(request: ApiRequest) -> Answer {
+    invoice_pdf(&request).await
 }
 
-async fn own_invoice(call: &Call) -> shared::Result<Document> {
-    let invoice = find_invoice(&call.app, call.location(), &call.id("id")?).await?;
-    gather(call, Content::Invoice(invoice.value.into())).await
-}
-
-pub async fn invoice(call: Call) -> Answer {
-    crate::pdf(&call, own_invoice(&call).await?).await
-}
-
-pub async fn e_invoice(call: Call) -> Answer {
-    crate::xml(&own_invoice(&call).await?).unwrap_or_else(|needs| {
+pub async fn e_invoice(request: ApiRequest) -> Answer {
+    let document = invoice_document(&request).await?;
+    xml_response(&document).map_err(|needs| {
         let mut errors = Errors::default();
-        needs.into_iter().for_each(|need| errors.add("quickinvoice", need));
-        Err(ApiError::Invalid(errors))
+        for need in needs {
+            errors.add("quickinvoice", need);
+        }
+        ApiError::Invalid(errors)
     })
 }
 
-pub async fn statement(call: Call) -> Answer {
-    let statement = shared::reports::statement(
-        &call.app,
-        &call.who.location,
-        &statement_request(&call, &call.who)?,
-    )
-    .await?;
-    crate::pdf(&call, gather(&call, Content::Statement(statement.into())).await?).await
+pub async fn statement(request: ApiRequest) -> Answer {
+    statement_pdf(&request).await
 }
 
-pub async fn from_dashboard(visit: Visit, headers: HeaderMap) -> Answer {
-    let call = match authenticate_session(&visit.app, session::token(&headers).unwrap_or_default())
-        .await
-    {
+/// An invoice if the path names one, and otherwise a statement.
+pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap) -> Answer {
+    let token = session::token(&headers).unwrap_or_default();
+    let caller = match authenticate_session(&request.app, token).await {
         Err(Error::Unauthenticated) => {
-            return Ok(Redirect::to(&visit.urls.at("/dashboard/sign-in")).into_response());
+            return Ok(Redirect::to(&request.urls.at("/dashboard/sign-in")).into_response());
         }
-        caller => Call::of(visit, caller?)?,
+        other => other?,
     };
-    if call.variable("id").is_empty() { statement(call).await } else { invoice(call).await }
+    let request = AuthedRequest::of(request, caller)?;
+    if request.variable("id").is_empty() {
+        statement_pdf(&request).await
+    } else {
+        invoice_pdf(&request).await
+    }
+}
+
+async fn invoice_pdf(request: &AuthedRequest) -> Answer {
+    let document = invoice_document(request).await?;
+    Ok(pdf_response(&request.app, document).await?)
+}
+
+async fn statement_pdf(request: &AuthedRequest) -> Answer {
+    let wanted = statement_request(request, &request.who)?;
+    let statement = reports::statement(&request.app, &request.who.location, &wanted).await?;
+    let document = gather(request, Content::Statement(statement.into())).await?;
+    Ok(pdf_response(&request.app, document).await?)
+}
+
+async fn invoice_document(request: &AuthedRequest) -> shared::Result<Document> {
+    let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
+    gather(request, Content::Invoice(invoice.value.into())).await
+}
+
+async fn gather(request: &AuthedRequest, content: Content) -> shared::Result<Document> {
+    Document::gather(&request.app, &request.urls, request.who.location.clone(), content).await
 }

@@ -2,72 +2,73 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use paya::ApiError;
 use shared::documents::{Content, Document};
 use shared::domain::invoice::Invoice;
 use shared::invoices::credit_notes::find_credit_note;
 use shared::invoices::public_invoice;
 use shared::payments::find_transaction;
 use shared::{Error, Result};
-use web::page::notice;
-use web::{ApiError, Visit};
+use ui::page::notice;
+use web::PublicRequest;
+
+use crate::{pdf_response, xml_response};
 
 const NOT_FOUND: Error = Error::NotFound("Document");
 
-pub async fn invoice(visit: Visit) -> Response {
-    serve(&visit, async |invoice| Ok(Content::Invoice(invoice))).await
+pub async fn invoice(request: PublicRequest) -> Response {
+    let content_of = async |invoice| Ok(Content::Invoice(invoice));
+    serve(&request, content_of).await.unwrap_or_else(error_page)
 }
 
-pub async fn credit_note(visit: Visit) -> Response {
-    serve(&visit, async |invoice: Box<Invoice>| {
-        let note = find_credit_note(&visit.app, &invoice.location, &visit.id("document")?).await?;
-        if note.invoice == invoice.id {
-            Ok(Content::CreditNote(invoice, note.into()))
-        } else {
-            Err(NOT_FOUND)
+pub async fn credit_note(request: PublicRequest) -> Response {
+    let content_of = async |invoice: Box<Invoice>| {
+        let id = request.id("document")?;
+        let note = find_credit_note(&request.app, &invoice.location, &id).await?;
+        if note.invoice != invoice.id {
+            return Err(NOT_FOUND);
         }
-    })
-    .await
+        Ok(Content::CreditNote(invoice, note.into()))
+    };
+    serve(&request, content_of).await.unwrap_or_else(error_page)
 }
 
-pub async fn receipt(visit: Visit) -> Response {
-    serve(&visit, async |invoice: Box<Invoice>| {
-        let payment =
-            find_transaction(&visit.app, &invoice.location, &visit.id("document")?).await?.value;
-        let is_its_own = payment.is_received() && payment.invoice.as_ref() == Some(&invoice.id);
-        if is_its_own { Ok(Content::Receipt(invoice, payment.into())) } else { Err(NOT_FOUND) }
-    })
-    .await
+pub async fn receipt(request: PublicRequest) -> Response {
+    let content_of = async |invoice: Box<Invoice>| {
+        let id = request.id("document")?;
+        let payment = find_transaction(&request.app, &invoice.location, &id).await?.value;
+        let pays_this_invoice = payment.invoice.as_ref() == Some(&invoice.id);
+        if !pays_this_invoice || !payment.is_received() {
+            return Err(NOT_FOUND);
+        }
+        Ok(Content::Receipt(invoice, payment.into()))
+    };
+    serve(&request, content_of).await.unwrap_or_else(error_page)
 }
 
+/// Answers with a document of the invoice that the path names, in the format that the path ends with.
 async fn serve(
-    visit: &Visit,
-    content: impl AsyncFnOnce(Box<Invoice>) -> Result<Content>,
-) -> Response {
-    let gather = async {
-        let found = public_invoice(&visit.app, &visit.id("id")?).await?;
-        let content = content(found.invoice.value.into()).await?;
-        Document::gather(&visit.app, &visit.urls, found.location, content).await
-    };
-    let answer = match gather.await {
-        Ok(document) if visit.path.ends_with(".xml") => {
-            crate::xml(&document).unwrap_or_else(|needs| {
-                Ok(notice(
-                    StatusCode::UNPROCESSABLE_ENTITY,
-                    "This cannot be an e-invoice yet",
-                    &needs.join(" "),
-                ))
-            })
+    request: &PublicRequest,
+    content_of: impl AsyncFnOnce(Box<Invoice>) -> Result<Content>,
+) -> Result<Response> {
+    let found = public_invoice(&request.app, &request.id("id")?).await?;
+    let content = content_of(found.invoice.value.into()).await?;
+    let document = Document::gather(&request.app, &request.urls, found.location, content).await?;
+    if !request.path.ends_with(".xml") {
+        return pdf_response(&request.app, document).await;
+    }
+    Ok(xml_response(&document).unwrap_or_else(|needs| {
+        let heading = "This cannot be an e-invoice yet";
+        notice(StatusCode::UNPROCESSABLE_ENTITY, heading, &needs.join(" "))
+    }))
+}
+
+fn error_page(error: Error) -> Response {
+    match ApiError::from(error) {
+        ApiError::Status(status @ StatusCode::NOT_FOUND, _) => {
+            notice(status, "Document not found", "Check that the whole link was copied.")
         }
-        Ok(document) => crate::pdf(visit, document).await,
-        Err(error) => Err(error.into()),
-    };
-    match answer {
-        Err(ApiError::Status(StatusCode::NOT_FOUND, _)) => notice(
-            StatusCode::NOT_FOUND,
-            "Document not found",
-            "Check that the whole link was copied.",
-        ),
-        Err(ApiError::Status(status, message)) => notice(status, "Something went wrong", &message),
-        other => other.into_response(),
+        ApiError::Status(status, message) => notice(status, "Something went wrong", &message),
+        invalid @ ApiError::Invalid(_) => invalid.into_response(),
     }
 }

@@ -1,5 +1,7 @@
 //! `/v2/quickinvoices/{id}/files`.
 
+use paya::records::small::{FILE, file_json};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, Op};
 use shared::access::Staff;
 use shared::domain::ids::FileId;
 use shared::files::{Incoming, Source, attach_file, detach_file};
@@ -7,8 +9,7 @@ use shared::invoices::find_invoice;
 use web::input::readers::{Text, id};
 use web::input::{Body, Mode};
 use web::output::no_content;
-use web::v2::small::{FILE, file_json};
-use web::{Answer, ApiError, Call, Op, Routes, input};
+use web::{Routes, input};
 
 use crate::only_file;
 
@@ -18,7 +19,7 @@ pub fn routes() -> Routes {
         "Attach a file, from a multipart form or a finished upload",
     );
     Routes::default()
-        .api(attach_op.takes(Fields::DESCRIBED).takes_file("file[file]").creates(&FILE), attach)
+        .api(attach_op.takes(Fields::TABLE).takes_file("file[file]").creates(&FILE), attach)
         .api(Op::delete("/v2/quickinvoices/{id}/files/{file_id}", "Remove a file"), remove)
 }
 
@@ -29,8 +30,8 @@ input! {
     }
 }
 
-async fn attach(call: Call<Staff>, mut body: Body) -> Answer {
-    let id = call.id("id")?;
+async fn attach(request: ApiRequest<Staff>, mut body: Body) -> Answer {
+    let id = request.id("id")?;
     let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
     let source = match (only_file(&mut body, "file")?, fields.upload_id.value()) {
         (Some(part), None) => Some(Source::Bytes { name: part.name, bytes: part.bytes }),
@@ -38,23 +39,23 @@ async fn attach(call: Call<Staff>, mut body: Body) -> Answer {
         _ => None,
     };
     let Some(source) = source.filter(|_| errors.is_empty()) else {
-        find_invoice(&call.app, call.location(), &id).await?;
+        find_invoice(&request.app, request.location(), &id).await?;
         if errors.is_empty() {
             errors
                 .about("file", "must be either a multipart part with a file name, or an upload_id");
         }
         return Err(ApiError::Invalid(errors));
     };
-    find_invoice(&call.app, call.location(), &id).await?;
-    web::v2::require_storage(&call.who.location)?;
+    find_invoice(&request.app, request.location(), &id).await?;
+    paya::records::require_storage(&request.who.location)?;
     let incoming = Incoming { source, description: fields.file_description.value() };
-    let file = attach_file(&call.app, &call.who, &id, incoming).await.map_err(|error| {
+    let file = attach_file(&request.app, &request.who, &id, incoming).await.map_err(|error| {
         ApiError::from(error).renamed("files", "file").renamed("upload_ids", "upload_id")
     })?;
-    FILE.created(file_json(&id, &file, &call.who.location, &call.urls))
+    FILE.created(file_json(&id, &file, &request.who.location, &request.urls))
 }
 
-async fn remove(call: Call<Staff>) -> Answer {
-    detach_file(&call.app, &call.who, &call.id("id")?, &call.id("file_id")?).await?;
-    no_content()
+async fn remove(request: ApiRequest<Staff>) -> Answer {
+    detach_file(&request.app, &request.who, &request.id("id")?, &request.id("file_id")?).await?;
+    Ok(no_content())
 }

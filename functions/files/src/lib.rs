@@ -5,8 +5,9 @@ mod logo;
 mod storage;
 mod uploads;
 
+use paya::ApiError;
+use web::Routes;
 use web::input::{Body, FilePart};
-use web::{ApiError, Routes};
 
 pub fn routes() -> Routes {
     storage::routes().merge(attachments::routes()).merge(uploads::routes()).merge(logo::routes())

@@ -1,12 +1,13 @@
 //! `/v2/quickinvoicesettings/{id}/logo`.
 
+use paya::records::settings::{self, SETTINGS};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, Op};
 use shared::access::Owner;
 use shared::files::set_logo;
 use shared::mail::find_templates;
+use web::Routes;
 use web::input::Body;
 use web::output::no_content;
-use web::v2::settings::{self, SETTINGS};
-use web::{Answer, ApiError, Call, Op, Routes};
 
 use crate::only_file;
 
@@ -18,17 +19,17 @@ pub fn routes() -> Routes {
         .api(Op::delete(path, "Remove the logo").for_owners(), remove)
 }
 
-async fn set(call: Call<Owner>, mut body: Body) -> Answer {
-    call.require_own_location()?;
+async fn set(request: ApiRequest<Owner>, mut body: Body) -> Answer {
+    request.require_own_location()?;
     let part = only_file(&mut body, "logo")?
         .ok_or_else(|| ApiError::invalid("logo", "must be a file in a multipart form"))?;
-    let location = set_logo(&call.app, &call.who, Some(part.bytes)).await?;
-    let templates = find_templates(&call.app, call.location()).await?;
-    SETTINGS.ok(settings::json(&(location, templates), &call.urls))
+    let location = set_logo(&request.app, &request.who, Some(part.bytes)).await?;
+    let templates = find_templates(&request.app, request.location()).await?;
+    SETTINGS.ok(settings::json(&(location, templates), &request.urls))
 }
 
-async fn remove(call: Call<Owner>) -> Answer {
-    call.require_own_location()?;
-    set_logo(&call.app, &call.who, None).await?;
-    no_content()
+async fn remove(request: ApiRequest<Owner>) -> Answer {
+    request.require_own_location()?;
+    set_logo(&request.app, &request.who, None).await?;
+    Ok(no_content())
 }

@@ -1,18 +1,19 @@
 //! `/v2/productfiles`: Paya's switch for file storage.
 
+use paya::records::check_location;
+use paya::records::location::{PRODUCT_FILE, product_file};
+use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::Error;
 use shared::access::Owner;
 use shared::domain::ids::{LocationId, ProductId};
 use shared::files::enable_file_storage;
 use web::input::readers::{Text, id};
 use web::input::{Body, Mode};
-use web::v2::check_location;
-use web::v2::location::{PRODUCT_FILE, product_file};
-use web::{Answer, Call, Op, Routes, input};
+use web::{Routes, input};
 
 pub fn routes() -> Routes {
     let enable_op = Op::post("/v2/productfiles", "Turn on file storage").for_owners();
-    Routes::default().api(enable_op.takes(Fields::DESCRIBED).creates(&PRODUCT_FILE), enable).api(
+    Routes::default().api(enable_op.takes(Fields::TABLE).creates(&PRODUCT_FILE), enable).api(
         Op::get("/v2/productfiles/{id}", "Read the file storage service").answers(&PRODUCT_FILE),
         read,
     )
@@ -27,26 +28,26 @@ input! {
     }
 }
 
-async fn enable(call: Call<Owner>, body: Body) -> Answer {
+async fn enable(request: ApiRequest<Owner>, body: Body) -> Answer {
     let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
-    check_location(&fields.location_id, call.location(), &mut errors);
+    check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
     let location = enable_file_storage(
-        &call.app,
-        &call.who,
+        &request.app,
+        &request.who,
         fields.title.value(),
         fields.product_file_credential_id.value(),
     )
     .await?;
-    PRODUCT_FILE.created(product_file(&location, &call.urls))
+    PRODUCT_FILE.created(product_file(&location, &request.urls))
 }
 
-async fn read(call: Call) -> Answer {
-    let (id, location): (ProductId, _) = (call.id("id")?, &call.who.location);
+async fn read(request: ApiRequest) -> Answer {
+    let (id, location): (ProductId, _) = (request.id("id")?, &request.who.location);
     location
         .file_storage
         .as_ref()
         .filter(|storage| storage.id == id)
         .ok_or(Error::NotFound("File storage"))?;
-    PRODUCT_FILE.ok(product_file(location, &call.urls))
+    PRODUCT_FILE.ok(product_file(location, &request.urls))
 }

@@ -1,19 +1,20 @@
 //! `/v2/uploads`: an address to PUT a file to.
 
+use paya::output::kinds::*;
+use paya::output::{Extra, Shape};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, Op, columns};
 use serde_json::json;
 use shared::access::Staff;
 use shared::domain::limits;
 use shared::files::{Purpose, Upload, start_upload};
 use web::input::readers::{Text, Whole, Word};
 use web::input::{Body, Mode, Required};
-use web::output::kinds::*;
-use web::output::{Extra, Shape};
-use web::{Answer, ApiError, Call, Json, Op, Routes, columns, input};
+use web::{Json, Routes, input};
 
 pub fn routes() -> Routes {
     let op =
         Op::post("/v2/uploads", "Get an address to PUT a file to, and then attach it by its id");
-    Routes::default().api(op.takes(Fields::DESCRIBED).creates(&UPLOAD), start)
+    Routes::default().api(op.takes(Fields::TABLE).creates(&UPLOAD), start)
 }
 
 input! {
@@ -48,7 +49,7 @@ static UPLOAD: Shape<Upload> = Shape {
     ],
 };
 
-async fn start(call: Call<Staff>, body: Body) -> Answer {
+async fn start(request: ApiRequest<Staff>, body: Body) -> Answer {
     let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
     let purpose = if fields.purpose.get().is_some_and(|it| it == "import") {
         Purpose::Import
@@ -63,16 +64,16 @@ async fn start(call: Call<Staff>, body: Body) -> Answer {
     }
     errors.finish()?;
     if purpose == Purpose::Attachment {
-        web::v2::require_storage(&call.who.location)?;
+        paya::records::require_storage(&request.who.location)?;
     }
     let (name, size) = (
         fields.file_name.required("file_name")?,
         fields.file_size_bytes.required("file_size_bytes")?,
     );
-    let (upload, target) = start_upload(&call.app, &call.who, &name, size, purpose)
+    let (upload, target) = start_upload(&request.app, &request.who, &name, size, purpose)
         .await
         .map_err(|error| ApiError::from(error).renamed("files", "file_name"))?;
-    let mut json = UPLOAD.json(&upload, &call.urls);
+    let mut json = UPLOAD.json(&upload, &request.urls);
     json.set("url", target.url);
     json.set(
         "headers",

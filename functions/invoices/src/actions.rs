@@ -1,13 +1,14 @@
 //! What can be done to an invoice with a POST that has no body.
 
+use paya::records::Expander;
+use paya::records::invoice::INVOICE;
+use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Staff;
 use shared::domain::invoice::Invoice;
 use shared::invoices;
 use web::input::readers::Flag;
 use web::output::no_content;
-use web::v2::Expander;
-use web::v2::invoice::INVOICE;
-use web::{Answer, Call, Errors, Op, Routes};
+use web::{Errors, Routes};
 
 pub fn routes() -> Routes {
     let issue_op =
@@ -34,36 +35,45 @@ pub fn routes() -> Routes {
         )
 }
 
-async fn answer(call: &Call<Staff>, invoice: Invoice) -> Answer {
-    INVOICE.ok(Expander::of(call, &call.who).invoice(invoice).await?)
+async fn answer(request: &ApiRequest<Staff>, invoice: Invoice) -> Answer {
+    INVOICE.ok(Expander::of(request, &request.who).invoice(invoice).await?)
 }
 
-async fn resend(call: Call<Staff>) -> Answer {
-    invoices::resend_invoice(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn resend(request: ApiRequest<Staff>) -> Answer {
+    invoices::resend_invoice(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }
 
-async fn remind(call: Call<Staff>) -> Answer {
-    invoices::remind_invoice(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn remind(request: ApiRequest<Staff>) -> Answer {
+    invoices::remind_invoice(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }
 
-async fn issue(call: Call<Staff>) -> Answer {
+async fn issue(request: ApiRequest<Staff>) -> Answer {
     let mut errors = Errors::default();
-    let send = call.parameter("send_email", &Flag, &mut errors).unwrap_or(true);
+    let send = request.parameter("send_email", &Flag, &mut errors).unwrap_or(true);
     errors.finish()?;
-    answer(&call, invoices::issue_invoice(&call.app, &call.who, &call.id("id")?, send).await?).await
+    answer(
+        &request,
+        invoices::issue_invoice(&request.app, &request.who, &request.id("id")?, send).await?,
+    )
+    .await
 }
 
-async fn void(call: Call<Staff>) -> Answer {
-    answer(&call, invoices::void_invoice(&call.app, &call.who, &call.id("id")?).await?).await
+async fn void(request: ApiRequest<Staff>) -> Answer {
+    answer(&request, invoices::void_invoice(&request.app, &request.who, &request.id("id")?).await?)
+        .await
 }
 
-async fn write_off(call: Call<Staff>) -> Answer {
-    answer(&call, invoices::write_off_invoice(&call.app, &call.who, &call.id("id")?).await?).await
+async fn write_off(request: ApiRequest<Staff>) -> Answer {
+    answer(
+        &request,
+        invoices::write_off_invoice(&request.app, &request.who, &request.id("id")?).await?,
+    )
+    .await
 }
 
-async fn copy(call: Call<Staff>) -> Answer {
-    let copy = invoices::copy_invoice(&call.app, &call.who, &call.id("id")?).await?;
-    INVOICE.created(Expander::of(&call, &call.who).invoice(copy).await?)
+async fn copy(request: ApiRequest<Staff>) -> Answer {
+    let copy = invoices::copy_invoice(&request.app, &request.who, &request.id("id")?).await?;
+    INVOICE.created(Expander::of(&request, &request.who).invoice(copy).await?)
 }

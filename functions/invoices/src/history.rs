@@ -1,22 +1,23 @@
 //! `/v2/quickinvoices/{id}/history`.
 
+use paya::output::kinds::*;
+use paya::output::{Extra, ListRequest, Shape};
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use serde_json::json;
 use shared::domain::occasion::Actor;
 use shared::invoices::find_invoice;
 use shared::invoices::history::{Happened, history};
-use web::output::kinds::*;
-use web::output::{Extra, Listing, Shape};
-use web::{Answer, Call, Json, Op, Routes, columns};
+use web::{Json, Routes};
 
 pub fn routes() -> Routes {
     let op = Op::get(
         "/v2/quickinvoices/{id}/history",
         "List an invoice's changes, mail, views and payments",
     );
-    Routes::default().api(op.lists(&HAPPENED), list)
+    Routes::default().api(op.lists(&HISTORY_ITEM), list)
 }
 
-static HAPPENED: Shape<Happened> = Shape {
+static HISTORY_ITEM: Shape<Happened> = Shape {
     root: "historyentry",
     plural: "history",
     address: None,
@@ -42,16 +43,16 @@ static HAPPENED: Shape<Happened> = Shape {
     )],
 };
 
-async fn list(call: Call) -> Answer {
-    let invoice = find_invoice(&call.app, call.location(), &call.id("id")?).await?;
-    let mut listing = Listing::parse(&call, &HAPPENED)?;
+async fn list(request: ApiRequest) -> Answer {
+    let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
+    let mut listing = ListRequest::parse(&request, &HISTORY_ITEM)?;
     listing.query.sort(
         |it| web::output::ToCell::cell(it.place),
-        call.query.get("sort") != Some("created_ts"),
+        request.query.get("sort") != Some("created_ts"),
     );
-    let page = listing.query.run(history(&call.app, &invoice).await?);
+    let page = listing.query.run(history(&request.app, &invoice).await?);
     let row = |it: &Happened| {
-        let mut json = HAPPENED.json(it, &call.urls);
+        let mut json = HISTORY_ITEM.json(it, &request.urls);
         json.set("changes", Json::parse(&json!(it.changes).to_string()).unwrap_or_default());
         json
     };

@@ -7,17 +7,17 @@ mod read;
 mod recurring;
 mod write;
 
-use web::v2::fields::invoice::InvoiceFields;
-use web::v2::invoice::INVOICE;
-use web::v2::small::VIEW;
-use web::{Op, Routes};
+use paya::fields::invoice::InvoiceFields;
+use paya::records::invoice::INVOICE;
+use paya::records::small::VIEW;
+use paya::{ApiRoutes, Op};
+use web::Routes;
 
-use self::write::Link;
+use self::write::LinkFields;
 
 pub fn routes() -> Routes {
-    let (all, one, fields) =
-        ("/v2/quickinvoices", "/v2/quickinvoices/{id}", InvoiceFields::DESCRIBED);
-    let relink = |path, summary| Op::put(path, summary).takes(Link::DESCRIBED).answers(&INVOICE);
+    let (all, one, fields) = ("/v2/quickinvoices", "/v2/quickinvoices/{id}", InvoiceFields::TABLE);
+    let relink = |path, summary| Op::put(path, summary).takes(LinkFields::TABLE).answers(&INVOICE);
     Routes::default()
         .api(Op::post(all, "Create an invoice").takes(fields).creates(&INVOICE), write::create)
         .api(Op::get(all, "List invoices").lists(&INVOICE), read::list)

@@ -1,43 +1,44 @@
 //! The routes that read invoices.
 
+use paya::output::ListRequest;
+use paya::records::Expander;
+use paya::records::invoice::INVOICE;
+use paya::records::small::VIEW;
+use paya::{Answer, ApiRequest};
 use shared::Error;
 use shared::domain::ids::{Id, InvoiceId};
 use shared::invoices::views::views_of;
 use shared::invoices::{find_invoice, invoices_on};
-use web::output::Listing;
-use web::v2::Expander;
-use web::v2::invoice::INVOICE;
-use web::v2::small::VIEW;
-use web::{Answer, Call};
 
-pub async fn by_path(call: Call) -> Answer {
-    one(&call, &call.id("id")?).await
+pub async fn by_path(request: ApiRequest) -> Answer {
+    one(&request, &request.id("id")?).await
 }
 
-pub async fn by_query(call: Call) -> Answer {
-    one(&call, &call.query.get("id").and_then(Id::parse).ok_or(Error::NotFound("Invoice"))?).await
+pub async fn by_query(request: ApiRequest) -> Answer {
+    one(&request, &request.query.get("id").and_then(Id::parse).ok_or(Error::NotFound("Invoice"))?)
+        .await
 }
 
-async fn one(call: &Call, id: &InvoiceId) -> Answer {
-    let invoice = find_invoice(&call.app, call.location(), id).await?.value;
-    INVOICE.ok(Expander::of(call, &call.who).invoice(invoice).await?)
+async fn one(request: &ApiRequest, id: &InvoiceId) -> Answer {
+    let invoice = find_invoice(&request.app, request.location(), id).await?.value;
+    INVOICE.ok(Expander::of(request, &request.who).invoice(invoice).await?)
 }
 
-pub async fn list(call: Call) -> Answer {
-    let mut listing = Listing::parse(&call, &INVOICE)?;
+pub async fn list(request: ApiRequest) -> Answer {
+    let mut listing = ListRequest::parse(&request, &INVOICE)?;
     listing.filter_contact_key(|it| &it.details.contact).await?;
     listing.filter_tags(|it| &it.details.tags).await?;
-    let page = call.app.list(call.location(), &listing.query).await?;
+    let page = request.app.list(request.location(), &listing.query).await?;
     let rows = async {
-        let invoices = invoices_on(&call.app, call.location(), &page).await?;
-        Expander::of(&call, &call.who).page_of_invoices(&invoices).await
+        let invoices = invoices_on(&request.app, request.location(), &page).await?;
+        Expander::of(&request, &request.who).page_of_invoices(&invoices).await
     };
     listing.answer_with(&page, rows).await
 }
 
-pub async fn views(call: Call) -> Answer {
-    let invoice = find_invoice(&call.app, call.location(), &call.id("id")?).await?.value;
-    let listing = Listing::parse(&call, &VIEW)?;
-    let views = views_of(&call.app, &[invoice]).await?.into_iter().flat_map(|(_, views)| views);
+pub async fn views(request: ApiRequest) -> Answer {
+    let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?.value;
+    let listing = ListRequest::parse(&request, &VIEW)?;
+    let views = views_of(&request.app, &[invoice]).await?.into_iter().flat_map(|(_, views)| views);
     listing.answer(listing.query.run(views.collect())).await
 }

@@ -1,16 +1,18 @@
 //! `/v2/recurringinvoices`.
 
+use paya::fields::recurring::RecurringFields;
+use paya::output::ListRequest;
+use paya::records::recurring::{RECURRING, json};
+use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Staff;
 use shared::recurring::{delete_recurring, find_recurring};
+use web::Routes;
 use web::input::{Body, Mode};
-use web::output::{Listing, no_content};
-use web::v2::fields::recurring::RecurringFields;
-use web::v2::recurring::{RECURRING, json};
-use web::{Answer, Call, Op, Routes};
+use web::output::no_content;
 
 pub fn routes() -> Routes {
     let (all, one, fields) =
-        ("/v2/recurringinvoices", "/v2/recurringinvoices/{id}", RecurringFields::DESCRIBED);
+        ("/v2/recurringinvoices", "/v2/recurringinvoices/{id}", RecurringFields::TABLE);
     Routes::default()
         .api(
             Op::post(all, "Issue an invoice again and again").takes(fields).creates(&RECURRING),
@@ -27,42 +29,45 @@ pub fn routes() -> Routes {
         .api(Op::delete(one, "Stop and remove a recurring invoice. Its invoices stay"), delete)
 }
 
-async fn create(call: Call<Staff>, body: Body) -> Answer {
+async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
     let (fields, errors) = RecurringFields::read(&body, Mode::Create)?;
     RECURRING.created(json(
-        &fields.save(&call, None, false, errors).await?,
-        &call.who.location,
-        &call.urls,
+        &fields.save(&request, None, false, errors).await?,
+        &request.who.location,
+        &request.urls,
     ))
 }
 
-async fn update(call: Call<Staff>, body: Body) -> Answer {
-    let old = find_recurring(&call.app, call.location(), &call.id("id")?).await?;
+async fn update(request: ApiRequest<Staff>, body: Body) -> Answer {
+    let old = find_recurring(&request.app, request.location(), &request.id("id")?).await?;
     let (mut fields, errors) = RecurringFields::read(&body, Mode::Update)?;
-    let current =
-        json(&old, &call.who.location, &call.urls).get("quickinvoice").cloned().unwrap_or_default();
+    let current = json(&old, &request.who.location, &request.urls)
+        .get("quickinvoice")
+        .cloned()
+        .unwrap_or_default();
     fields.quickinvoice = fields.quickinvoice.map(|given| given.without_echo(&current));
     RECURRING.ok(json(
-        &fields.save(&call, Some(&old), false, errors).await?,
-        &call.who.location,
-        &call.urls,
+        &fields.save(&request, Some(&old), false, errors).await?,
+        &request.who.location,
+        &request.urls,
     ))
 }
 
-async fn read(call: Call) -> Answer {
-    let series = find_recurring(&call.app, call.location(), &call.id("id")?).await?;
-    RECURRING.ok(json(&series, &call.who.location, &call.urls))
+async fn read(request: ApiRequest) -> Answer {
+    let series = find_recurring(&request.app, request.location(), &request.id("id")?).await?;
+    RECURRING.ok(json(&series, &request.who.location, &request.urls))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &RECURRING)?;
-    let page = call.app.list(call.location(), &listing.query).await?;
-    let rows =
-        async { Ok(page.rows.iter().map(|it| json(it, &call.who.location, &call.urls)).collect()) };
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &RECURRING)?;
+    let page = request.app.list(request.location(), &listing.query).await?;
+    let rows = async {
+        Ok(page.rows.iter().map(|it| json(it, &request.who.location, &request.urls)).collect())
+    };
     listing.answer_with(&page, rows).await
 }
 
-async fn delete(call: Call<Staff>) -> Answer {
-    delete_recurring(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+async fn delete(request: ApiRequest<Staff>) -> Answer {
+    delete_recurring(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

@@ -1,5 +1,9 @@
 //! The routes that change an invoice.
 
+use paya::fields::invoice::InvoiceFields;
+use paya::records::Expander;
+use paya::records::invoice::INVOICE;
+use paya::{Answer, ApiError, ApiRequest, FinishWith};
 use shared::access::Staff;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::Invoice;
@@ -9,29 +13,26 @@ use shared::payments::{link_transaction, unlink_transaction};
 use web::input::readers::id;
 use web::input::{Body, Mode, Required};
 use web::output::no_content;
-use web::v2::Expander;
-use web::v2::fields::invoice::InvoiceFields;
-use web::v2::invoice::INVOICE;
-use web::{Answer, ApiError, Call, Errors, Json, input};
+use web::{Errors, Json, input};
 
-pub async fn create(call: Call<Staff>, body: Body) -> Answer {
+pub async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
     let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Create)?;
-    fields.check_together(Mode::Create, &call.who.location, &mut errors);
-    let currency = fields.currency.value().unwrap_or(call.who.location.currency);
+    fields.check_together(Mode::Create, &request.who.location, &mut errors);
+    let currency = fields.currency.value().unwrap_or(request.who.location.currency);
     let (write, files) = (fields.writer(currency, &mut errors), file_parts(body, &mut errors));
     let command = fields.create(&write, currency, files, &mut errors);
     if !command.files.is_empty() {
-        web::v2::require_storage(&call.who.location)?;
+        paya::records::require_storage(&request.who.location)?;
     }
     let named = |error: ApiError| error.renamed("item_list", fields.items_field());
     errors
-        .finish_with(invoices::check_new_invoice(&call.app, &call.who, &command))
+        .finish_with(invoices::check_new_invoice(&request.app, &request.who, &command))
         .await
         .map_err(named)?;
-    let invoice = invoices::create_invoice(&call.app, &call.who, &command)
+    let invoice = invoices::create_invoice(&request.app, &request.who, &command)
         .await
         .map_err(|it| named(it.into()))?;
-    INVOICE.created(Expander::of(&call, &call.who).invoice(invoice).await?)
+    INVOICE.created(Expander::of(&request, &request.who).invoice(invoice).await?)
 }
 
 /// A file that the sender meant to attach is never dropped in silence.
@@ -54,12 +55,12 @@ fn file_parts(body: Body, errors: &mut Errors) -> Vec<Source> {
         .collect()
 }
 
-pub async fn update(call: Call<Staff>, mut body: Body) -> Answer {
-    let id = call.id("id")?;
-    let current = invoices::find_invoice(&call.app, call.location(), &id).await?;
-    body.drop_echo(INVOICE.root, &web::v2::invoice::json(&current, &call.urls));
+pub async fn update(request: ApiRequest<Staff>, mut body: Body) -> Answer {
+    let id = request.id("id")?;
+    let current = invoices::find_invoice(&request.app, request.location(), &id).await?;
+    body.drop_echo(INVOICE.root, &paya::records::invoice::json(&current, &request.urls));
     let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Update)?;
-    fields.check_together(Mode::Update, &call.who.location, &mut errors);
+    fields.check_together(Mode::Update, &request.who.location, &mut errors);
     if !body.files.is_empty() {
         errors.about("files", "are attached to an existing invoice by a POST to its files route");
     }
@@ -67,55 +68,59 @@ pub async fn update(call: Call<Staff>, mut body: Body) -> Answer {
     let form = fields.edit(&write, &current, &mut errors);
     let named = |error: ApiError| error.renamed("item_list", fields.items_field());
     errors
-        .finish_with(invoices::check_edit(&call.app, &call.who, &id, &form))
+        .finish_with(invoices::check_edit(&request.app, &request.who, &id, &form))
         .await
         .map_err(named)?;
     let invoice =
-        invoices::edit_invoice(&call.app, &call.who, &id, &form, fields.status_id.value()).await;
+        invoices::edit_invoice(&request.app, &request.who, &id, &form, fields.status_id.value())
+            .await;
     let invoice = invoice.map_err(|it| named(it.into()))?;
-    INVOICE.ok(Expander::of(&call, &call.who).invoice(invoice).await?)
+    INVOICE.ok(Expander::of(&request, &request.who).invoice(invoice).await?)
 }
 
-pub async fn delete(call: Call<Staff>) -> Answer {
-    invoices::delete_invoice(&call.app, &call.who, &call.id("id")?).await?;
-    no_content()
+pub async fn delete(request: ApiRequest<Staff>) -> Answer {
+    invoices::delete_invoice(&request.app, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }
 
 input! {
-    pub struct Link in "quickinvoice" {
+    pub struct LinkFields in "quickinvoice" {
         transaction_id: TransactionId = id::<TransactionId>(), Always;
     }
 }
 
-pub async fn link(call: Call<Staff>, body: Body) -> Answer {
-    let transaction = transaction_id(&call, &body).await?;
+pub async fn link(request: ApiRequest<Staff>, body: Body) -> Answer {
+    let transaction = transaction_id(&request, &body).await?;
     with_transactions(
-        &call,
-        link_transaction(&call.app, &call.who, &call.id("id")?, &transaction).await?,
+        &request,
+        link_transaction(&request.app, &request.who, &request.id("id")?, &transaction).await?,
     )
     .await
 }
 
-pub async fn unlink(call: Call<Staff>, body: Body) -> Answer {
-    let transaction = transaction_id(&call, &body).await?;
+pub async fn unlink(request: ApiRequest<Staff>, body: Body) -> Answer {
+    let transaction = transaction_id(&request, &body).await?;
     with_transactions(
-        &call,
-        unlink_transaction(&call.app, &call.who, &call.id("id")?, &transaction).await?,
+        &request,
+        unlink_transaction(&request.app, &request.who, &request.id("id")?, &transaction).await?,
     )
     .await
 }
 
-async fn transaction_id(call: &Call<Staff>, body: &Body) -> Result<TransactionId, ApiError> {
-    let (fields, errors) = Link::read(body, Mode::Update)?;
+async fn transaction_id(
+    request: &ApiRequest<Staff>,
+    body: &Body,
+) -> Result<TransactionId, ApiError> {
+    let (fields, errors) = LinkFields::read(body, Mode::Update)?;
     let found = async {
-        invoices::find_invoice(&call.app, call.location(), &call.id("id")?).await.map(drop)
+        invoices::find_invoice(&request.app, request.location(), &request.id("id")?).await.map(drop)
     };
     errors.finish_with(found).await?;
-    fields.transaction_id.required("transaction_id")
+    Ok(fields.transaction_id.required("transaction_id")?)
 }
 
-async fn with_transactions(call: &Call<Staff>, invoice: Invoice) -> Answer {
-    let mut expander = Expander::of(call, &call.who);
+async fn with_transactions(request: &ApiRequest<Staff>, invoice: Invoice) -> Answer {
+    let mut expander = Expander::of(request, &request.who);
     expander.names.push("transactions");
     INVOICE.ok(expander.invoice(invoice).await?)
 }

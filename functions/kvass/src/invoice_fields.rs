@@ -11,7 +11,7 @@ use shared::domain::particulars::Remark;
 use shared::domain::totals::totals;
 use web::input::Mode;
 use web::input::readers::{
-    Amount, CURRENCY, Factor, Figure, List, Object, OneOf, QUANTITY, Text, money, price,
+    AmountReader, CURRENCY, Factor, Figure, List, Object, OneOf, QUANTITY, Text, money, price,
 };
 use web::{Errors, Json, input};
 
@@ -21,10 +21,10 @@ use crate::values::{INSTANT, REFERENCE};
 input! {
     pub struct InvoiceFields in "invoice" {
         user: String = REFERENCE, Required;
-        amount: Figure = Amount, Required;
+        amount: Figure = AmountReader, Required;
         currency: Currency = CURRENCY, Required;
         account_number: String = Text(1, 64), Required;
-        fee: Figure = Amount;
+        fee: Figure = AmountReader;
         due_date: Timestamp = INSTANT;
         issued_date: Timestamp = INSTANT;
         message: String = Text(1, 255);
@@ -34,7 +34,7 @@ input! {
         kind: String = Text(1, 255);
         accounting_reference: String = Text(1, 255);
         external_reference: String = Text(1, 255);
-        invoice_lines: Vec<Json> = List(Object(LineFields::DESCRIBED), limits::LINES);
+        invoice_lines: Vec<Json> = List(Object(LineFields::TABLE), limits::LINES);
         status: &'static str = OneOf(STATUSES, |word| word);
     }
 }
@@ -43,7 +43,7 @@ input! {
     struct LineFields in "line" {
         description: String = Text(1, 1_024), Required;
         quantity: Decimal = QUANTITY;
-        amount: Figure = Amount, Required;
+        amount: Figure = AmountReader, Required;
         currency: Currency = CURRENCY, Required;
         vat: Decimal = Factor(0, 1);
         discount: Decimal = Factor(0, 1);

@@ -13,7 +13,7 @@ use shared::invoices::Related;
 use web::{Json, object};
 
 use crate::values::{date, money, oid, present, record, times};
-use crate::{Asked, neighbours, users};
+use crate::{DoorRequest, neighbours, users};
 
 pub const STATUSES: &[&str] = &["CREATED", "SCHEDULED", "DONE", "FAILED", "CANCELLED"];
 
@@ -90,13 +90,13 @@ fn line(it: &Remark) -> Json {
     })
 }
 
-pub async fn one(asked: &Asked, invoice: &Invoice) -> Result<Json> {
-    Ok(all(asked, std::slice::from_ref(invoice)).await?.pop().into())
+pub async fn one(request: &DoorRequest, invoice: &Invoice) -> Result<Json> {
+    Ok(all(request, std::slice::from_ref(invoice)).await?.pop().into())
 }
 
-pub async fn all(asked: &Asked, invoices: &[Invoice]) -> Result<Vec<Json>> {
+pub async fn all(request: &DoorRequest, invoices: &[Invoice]) -> Result<Vec<Json>> {
     let (app, location, expand) =
-        (&asked.call.app, &asked.call.who.location, asked.call.query.all("expand"));
+        (&request.authed.app, &request.authed.who.location, request.authed.query.all("expand"));
     let wants = |name| expand.iter().any(|it| it.split('.').next() == Some(name));
     let related = Related::to(app, &location.id, invoices).await?;
     let wanted: Vec<_> = invoices
@@ -134,7 +134,7 @@ pub async fn all(asked: &Asked, invoices: &[Invoice]) -> Result<Vec<Json>> {
             "external_reference": &it.external_reference,
             "invoice_lines": remarks(invoice).iter().map(line).collect::<Json>(),
             "payments": payments.collect::<Json>(),
-            "pay_url": asked.call.urls.pay_page(&invoice.id),
+            "pay_url": request.authed.urls.pay_page(&invoice.id),
         };
         record(&invoice.id, &location.id, times(&invoice.stamps), invoice.deleted, &fields)
     };

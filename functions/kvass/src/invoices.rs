@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use paya::{Answer, ApiError};
 use shared::access::Staff;
 use shared::accounts::contacts::{ContactRef, contacts_named};
 use shared::accounts::issuers::{Issuer, issuer_of};
@@ -11,57 +12,62 @@ use shared::invoices::{self, CreateInvoice, InvoiceForm, find_invoice, invoices_
 use shared::listing::contains;
 use shared::payments::record_balance;
 use shared::{Given, Result};
+use web::Errors;
 use web::input::Mode;
 use web::input::readers::OneOf;
 use web::output::ToCell;
-use web::{Answer, ApiError, Errors};
 
 use crate::invoice_fields::InvoiceFields;
 use crate::invoice_json::{self, STATUSES, due_date, issued_date, status};
 use crate::listing::{self, column};
 use crate::values::id;
-use crate::{Asked, answer};
+use crate::{DoorRequest, answer};
 
-async fn find(asked: &Asked, text: &str) -> Result<Invoice> {
-    Ok(find_invoice(&asked.call.app, asked.call.location(), &id(text)?).await?.value)
+async fn find(request: &DoorRequest, text: &str) -> Result<Invoice> {
+    Ok(find_invoice(&request.authed.app, request.authed.location(), &id(text)?).await?.value)
 }
 
-pub async fn read(asked: &Asked, text: &str) -> Answer {
-    answer(&invoice_json::one(asked, &find(asked, text).await?).await?)
+pub async fn read(request: &DoorRequest, text: &str) -> Answer {
+    answer(&invoice_json::one(request, &find(request, text).await?).await?)
 }
 
-pub async fn delete(asked: &Asked, text: &str) -> Answer {
+pub async fn delete(request: &DoorRequest, text: &str) -> Answer {
     let deleted =
-        invoices::delete_invoice(&asked.call.app, &asked.call.who.permit()?, &id(text)?).await?;
-    answer(&invoice_json::one(asked, &deleted).await?)
+        invoices::delete_invoice(&request.authed.app, &request.authed.who.permit()?, &id(text)?)
+            .await?;
+    answer(&invoice_json::one(request, &deleted).await?)
 }
 
-pub async fn create(asked: &Asked) -> Answer {
-    let staff = asked.call.who.permit()?;
-    let invoice = asked.call.app.store.atomically(|| save(asked, &staff, None)).await?;
-    answer(&invoice_json::one(asked, &invoice).await?)
+pub async fn create(request: &DoorRequest) -> Answer {
+    let staff = request.authed.who.permit()?;
+    let invoice = request.authed.app.store.atomically(|| save(request, &staff, None)).await?;
+    answer(&invoice_json::one(request, &invoice).await?)
 }
 
-pub async fn update(asked: &Asked, text: &str) -> Answer {
-    let staff = asked.call.who.permit()?;
-    let invoice = asked
-        .call
+pub async fn update(request: &DoorRequest, text: &str) -> Answer {
+    let staff = request.authed.who.permit()?;
+    let invoice = request
+        .authed
         .app
         .store
-        .atomically(|| async { save(asked, &staff, Some(&find(asked, text).await?)).await })
+        .atomically(|| async { save(request, &staff, Some(&find(request, text).await?)).await })
         .await?;
-    answer(&invoice_json::one(asked, &invoice).await?)
+    answer(&invoice_json::one(request, &invoice).await?)
 }
 
-async fn save(asked: &Asked, staff: &Staff, old: Option<&Invoice>) -> Result<Invoice, ApiError> {
-    let (app, location, mut errors) = (&asked.call.app, &staff.location, Errors::default());
+async fn save(
+    request: &DoorRequest,
+    staff: &Staff,
+    old: Option<&Invoice>,
+) -> Result<Invoice, ApiError> {
+    let (app, location, mut errors) = (&request.authed.app, &staff.location, Errors::default());
     let fields = match old {
         Some(old) => InvoiceFields::within(
-            &asked.body.without_echo(&invoice_json::one(asked, old).await?),
+            &request.body.without_echo(&invoice_json::one(request, old).await?),
             Mode::Update,
             &mut errors,
         ),
-        None => InvoiceFields::within(&asked.body, Mode::Create, &mut errors),
+        None => InvoiceFields::within(&request.body, Mode::Create, &mut errors),
     };
     let currency =
         fields.currency.value().or(old.map(|it| it.currency)).unwrap_or(location.currency);
@@ -83,7 +89,7 @@ async fn save(asked: &Asked, staff: &Staff, old: Option<&Invoice>) -> Result<Inv
     {
         Some(account) => {
             let name =
-                asked.body.get("issuer").and_then(web::Json::as_str).unwrap_or(&location.name);
+                request.body.get("issuer").and_then(web::Json::as_str).unwrap_or(&location.name);
             Some(issuer_of(app, staff, account, name).await?)
         }
         None => None,
@@ -129,9 +135,9 @@ async fn save(asked: &Asked, staff: &Staff, old: Option<&Invoice>) -> Result<Inv
     Ok(find_invoice(app, &location.id, &invoice.id).await?.value)
 }
 
-pub async fn list(asked: &Asked, is_search: bool) -> Answer {
+pub async fn list(request: &DoorRequest, is_search: bool) -> Answer {
     let (app, location, mut errors) =
-        (&asked.call.app, &asked.call.who.location, Errors::default());
+        (&request.authed.app, &request.authed.who.location, Errors::default());
     let (first, second) = (location.clone(), location.clone());
     let columns = [
         column::<Summary>("created", |it| it.stamps.created.at.cell()),
@@ -147,14 +153,15 @@ pub async fn list(asked: &Asked, is_search: bool) -> Answer {
         column::<Summary>("_id", |it| (&it.id).cell()),
     ];
     let mut query =
-        listing::query(asked, &columns, if is_search { "-created" } else { "-due_date" })?;
-    if let Some(wanted) = asked.call.parameter("status", &OneOf(STATUSES, |word| word), &mut errors)
+        listing::query(request, &columns, if is_search { "-created" } else { "-due_date" })?;
+    if let Some(wanted) =
+        request.authed.parameter("status", &OneOf(STATUSES, |word| word), &mut errors)
     {
         query.filter(move |it| status(it) == wanted);
     }
     errors.finish()?;
     if is_search {
-        let part = listing::search_text(asked)?;
+        let part = listing::search_text(request)?;
         let users = contacts_named(app, &location.id, &part).await?;
         let issuers: HashSet<_> = app
             .rows::<Issuer>(&location.id)
@@ -173,6 +180,6 @@ pub async fn list(asked: &Asked, is_search: bool) -> Answer {
     let page = app.list(&location.id, &query).await?;
     listing::page(
         &page,
-        invoice_json::all(asked, &invoices_on(app, &location.id, &page).await?).await?,
+        invoice_json::all(request, &invoices_on(app, &location.id, &page).await?).await?,
     )
 }

@@ -11,12 +11,13 @@ mod values;
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::response::Response;
+use paya::{Answer, ApiError};
 use shared::accounts::door_keys::authenticate_kvass;
 use shared::domain::limits;
 use shared::{App, Error};
 use web::output::json_response;
 use web::{
-    Answer, ApiError, Call, Errors, Json, Knock, Routes, authorization, door_answer, json_object,
+    AuthedRequest, Errors, Json, RawDoorRequest, Routes, authorization, door_answer, json_object,
     object,
 };
 
@@ -34,21 +35,21 @@ const NAMES: &[(&str, &str)] =
     &[("item_list", "amount"), ("contact_id", "user"), ("status_id", "status")];
 
 pub fn routes() -> Routes {
-    Routes::default().door(&PATHS, enter)
+    Routes::default().door(&PATHS, handle)
 }
 
 /// A request with its caller and its body.
-struct Asked {
-    call: Call,
+struct DoorRequest {
+    authed: AuthedRequest,
     body: Json,
 }
 
 fn answer(json: &Json) -> Answer {
-    door_answer(StatusCode::OK, json, "size")
+    Ok(door_answer(StatusCode::OK, json.to_string(), "size")?)
 }
 
-async fn enter(State(app): State<App>, request: Request) -> Response {
-    Box::pin(serve(&app, request)).await.unwrap_or_else(|error| {
+async fn handle(State(app): State<App>, http_request: Request) -> Response {
+    Box::pin(serve(&app, http_request)).await.unwrap_or_else(|error| {
         let (status, message, errors) = match error {
             // What the invoice's state forbids is a conflict.
             ApiError::Invalid(errors) if errors.has("status_id") => (StatusCode::CONFLICT, errors.sentences(), errors),
@@ -62,15 +63,14 @@ async fn enter(State(app): State<App>, request: Request) -> Response {
     })
 }
 
-async fn serve(app: &App, request: Request) -> Answer {
-    let mut knock = Knock::of(app, request).await?;
-    let key =
-        knock.header("x-kvass-api-key").or(knock.header("x-share-api-key")).unwrap_or_default();
+async fn serve(app: &App, http_request: Request) -> Answer {
+    let mut raw = RawDoorRequest::of(app, http_request).await?;
+    let key = raw.header("x-kvass-api-key").or(raw.header("x-share-api-key")).unwrap_or_default();
     let caller =
-        authenticate_kvass(app, key, authorization(&knock.headers, "bearer").unwrap_or_default())
+        authenticate_kvass(app, key, authorization(&raw.headers, "bearer").unwrap_or_default())
             .await?;
-    let is_json = knock.header("content-type").is_some_and(|it| it.to_lowercase().contains("json"));
-    let body = match json_object(&knock.body(limits::BODY_BYTES).await?) {
+    let is_json = raw.header("content-type").is_some_and(|it| it.to_lowercase().contains("json"));
+    let body = match json_object(&raw.body(limits::BODY_BYTES).await?) {
         Err(_) if !is_json => {
             return Err(ApiError::Status(
                 StatusCode::UNSUPPORTED_MEDIA_TYPE,
@@ -80,26 +80,26 @@ async fn serve(app: &App, request: Request) -> Answer {
         body => body?,
     };
 
-    let path = knock.visit.path.clone();
+    let path = raw.public.path.clone();
     let segments: Vec<&str> = path.split('/').skip(1).collect();
-    let asked = &Asked { call: Call::of(knock.visit, caller)?, body };
-    match (knock.method.as_str(), &segments[..]) {
-        ("POST", ["invoices"]) => invoices::create(asked).await,
-        ("GET", ["invoices"]) => invoices::list(asked, false).await,
-        ("GET", ["invoices", "search"]) => invoices::list(asked, true).await,
-        ("GET", ["invoices", id]) => invoices::read(asked, id).await,
-        ("PUT", ["invoices", id]) => invoices::update(asked, id).await,
-        ("DELETE", ["invoices", id]) => invoices::delete(asked, id).await,
-        ("POST", ["users"]) => users::create(asked).await,
-        ("GET", ["users"]) => users::list(asked, false).await,
-        ("GET", ["users", "search"]) => users::list(asked, true).await,
-        ("GET", ["users", id]) => users::read(asked, id).await,
-        ("PUT", ["users", id]) => users::update(asked, id).await,
-        ("DELETE", ["users", id]) => users::delete(asked, id).await,
-        ("GET", ["issuers"]) => neighbours::list_issuers(asked).await,
-        ("GET", ["issuers", id]) => neighbours::read_issuer(asked, id).await,
-        ("GET", ["payments"]) => neighbours::list_payments(asked).await,
-        ("GET", ["payments", id]) => neighbours::read_payment(asked, id).await,
+    let request = &DoorRequest { authed: AuthedRequest::of(raw.public, caller)?, body };
+    match (raw.method.as_str(), &segments[..]) {
+        ("POST", ["invoices"]) => invoices::create(request).await,
+        ("GET", ["invoices"]) => invoices::list(request, false).await,
+        ("GET", ["invoices", "search"]) => invoices::list(request, true).await,
+        ("GET", ["invoices", id]) => invoices::read(request, id).await,
+        ("PUT", ["invoices", id]) => invoices::update(request, id).await,
+        ("DELETE", ["invoices", id]) => invoices::delete(request, id).await,
+        ("POST", ["users"]) => users::create(request).await,
+        ("GET", ["users"]) => users::list(request, false).await,
+        ("GET", ["users", "search"]) => users::list(request, true).await,
+        ("GET", ["users", id]) => users::read(request, id).await,
+        ("PUT", ["users", id]) => users::update(request, id).await,
+        ("DELETE", ["users", id]) => users::delete(request, id).await,
+        ("GET", ["issuers"]) => neighbours::list_issuers(request).await,
+        ("GET", ["issuers", id]) => neighbours::read_issuer(request, id).await,
+        ("GET", ["payments"]) => neighbours::list_payments(request).await,
+        ("GET", ["payments", id]) => neighbours::read_payment(request, id).await,
         ("POST", ["payments"]) => Err(ApiError::bad_request(
             "duebook stores no payment methods. Send the payer to the invoice's pay_url.",
         )),

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use paya::{Answer, ApiError};
 use shared::listing::{Cell, Entry, Page, Query};
 use web::input::readers::{Flag, Whole};
-use web::{Answer, ApiError, Errors, Json};
+use web::{Errors, Json};
 
 use crate::values::INSTANT;
-use crate::{Asked, answer};
+use crate::{DoorRequest, answer};
 
 const DEFAULT_SIZE: usize = 10;
 
@@ -22,19 +23,19 @@ pub fn column<T>(
 
 /// `columns` must have `created`. Pages count from 0.
 pub fn query<T: Entry>(
-    asked: &Asked,
+    request: &DoorRequest,
     columns: &[(&str, Column<T>)],
     default_sort: &str,
 ) -> Result<Query<T>, ApiError> {
-    let (call, mut query, mut errors) = (&asked.call, Query::default(), Errors::default());
+    let (authed, mut query, mut errors) = (&request.authed, Query::default(), Errors::default());
     let mut number =
-        |name, least| call.parameter(name, &Whole(least, u32::MAX as usize), &mut errors);
+        |name, least| authed.parameter(name, &Whole(least, u32::MAX as usize), &mut errors);
     query.take = number("size", 1).unwrap_or(DEFAULT_SIZE).min(shared::domain::limits::PAGE_SIZE);
     query.skip = number("page", 0).unwrap_or(0) * query.take;
-    query.with_deleted = call.parameter("include_deleted", &Flag, &mut errors) == Some(true);
+    query.with_deleted = authed.parameter("include_deleted", &Flag, &mut errors) == Some(true);
 
     let named = |name: &str| columns.iter().find(|it| it.0 == name).map(|it| it.1.clone());
-    let sort = call.query.get("sort").unwrap_or(default_sort);
+    let sort = authed.query.get("sort").unwrap_or(default_sort);
     match named(sort.trim_start_matches('-')) {
         Some(column) => query.sort(move |it| column(it), sort.starts_with('-')),
         None => errors.about(
@@ -49,20 +50,21 @@ pub fn query<T: Entry>(
         query.sort(move |it| created(it), true);
     }
     let [from, to] = ["from_date", "to_date"]
-        .map(|name| call.parameter(name, &INSTANT, &mut errors).map(|at| at.as_millisecond()));
+        .map(|name| authed.parameter(name, &INSTANT, &mut errors).map(|at| at.as_millisecond()));
     let is_date = |name: &&str| ["created", "modified"].contains(name) || name.ends_with("_date");
-    match Some(call.query.get("date_filter").unwrap_or("created")).filter(is_date).and_then(named) {
+    match Some(authed.query.get("date_filter").unwrap_or("created")).filter(is_date).and_then(named) {
         Some(_) if from.is_none() && to.is_none() => {}
         Some(column) => query.filter(move |it| matches!(column(it), Cell::Time(at) if (from.unwrap_or(i64::MIN)..=to.unwrap_or(i64::MAX)).contains(&at.as_millisecond()))),
         None => errors.about("date_filter", "must name a date of the record, such as created"),
     }
-    errors.finish().map(|()| query)
+    errors.finish()?;
+    Ok(query)
 }
 
 /// In lower case.
-pub fn search_text(asked: &Asked) -> Result<String, ApiError> {
-    asked
-        .call
+pub fn search_text(request: &DoorRequest) -> Result<String, ApiError> {
+    request
+        .authed
         .query
         .get("query")
         .map(str::to_lowercase)

@@ -1,5 +1,6 @@
 //! Users, which are contacts.
 
+use paya::{Answer, ApiError};
 use shared::accounts::contacts::{create_contact, delete_contact, edit_contact, find_contact};
 use shared::domain::contact::{Contact, ContactDetails};
 use shared::domain::email::Email;
@@ -8,24 +9,24 @@ use shared::domain::limits;
 use shared::domain::party::{self, country_code};
 use shared::listing::contains;
 use web::input::Mode;
-use web::input::readers::{Address, List, Object, Text};
+use web::input::readers::{EmailAddress, List, Object, Text};
 use web::output::ToCell;
-use web::{Answer, ApiError, Errors, Json, input, object};
+use web::{Errors, Json, input, object};
 
 use crate::listing::{self, column};
 use crate::values::{id, present, record, times};
-use crate::{Asked, answer};
+use crate::{DoorRequest, answer};
 
 input! {
     struct Fields in "user" {
         first_name: String = Text(1, 255), Required;
         last_name: String = Text(1, 255), Required;
-        email: Email = Address(128);
+        email: Email = EmailAddress(128);
         mobile_phone_number: String = Text(1, 64);
         note: String = Text(1, 4_000);
         tags: Vec<String> = List(Text(1, 64), limits::TAGS_PER_RECORD);
-        billing_address: Json = Object(AddressFields::DESCRIBED);
-        addresses: Vec<Json> = List(Object(AddressFields::DESCRIBED), 20);
+        billing_address: Json = Object(AddressFields::TABLE);
+        addresses: Vec<Json> = List(Object(AddressFields::TABLE), 20);
     }
 }
 
@@ -112,38 +113,38 @@ pub fn to_json(contact: &Contact) -> Json {
     record(&contact.id, &contact.location, times(&contact.stamps), contact.deleted, &fields)
 }
 
-async fn find(asked: &Asked, text: &str) -> shared::Result<Contact> {
-    Ok(find_contact(&asked.call.app, asked.call.location(), &id(text)?).await?.value)
+async fn find(request: &DoorRequest, text: &str) -> shared::Result<Contact> {
+    Ok(find_contact(&request.authed.app, request.authed.location(), &id(text)?).await?.value)
 }
 
-pub async fn create(asked: &Asked) -> Answer {
+pub async fn create(request: &DoorRequest) -> Answer {
     let (staff, write) = (
-        asked.call.who.permit()?,
-        writer(asked.body.get("user").unwrap_or(&asked.body), Mode::Create)?,
+        request.authed.who.permit()?,
+        writer(request.body.get("user").unwrap_or(&request.body), Mode::Create)?,
     );
-    answer(&to_json(&create_contact(&asked.call.app, &staff, &write, false).await?))
+    answer(&to_json(&create_contact(&request.authed.app, &staff, &write, false).await?))
 }
 
-pub async fn read(asked: &Asked, text: &str) -> Answer {
-    answer(&to_json(&find(asked, text).await?))
+pub async fn read(request: &DoorRequest, text: &str) -> Answer {
+    answer(&to_json(&find(request, text).await?))
 }
 
-pub async fn update(asked: &Asked, text: &str) -> Answer {
-    let (staff, old) = (asked.call.who.permit()?, find(asked, text).await?);
+pub async fn update(request: &DoorRequest, text: &str) -> Answer {
+    let (staff, old) = (request.authed.who.permit()?, find(request, text).await?);
     let write = writer(
-        &asked.body.get("user").unwrap_or(&asked.body).without_echo(&to_json(&old)),
+        &request.body.get("user").unwrap_or(&request.body).without_echo(&to_json(&old)),
         Mode::Update,
     )?;
-    answer(&to_json(&edit_contact(&asked.call.app, &staff, &old.id, &write).await?))
+    answer(&to_json(&edit_contact(&request.authed.app, &staff, &old.id, &write).await?))
 }
 
-pub async fn delete(asked: &Asked, text: &str) -> Answer {
-    let old = find(asked, text).await?;
-    delete_contact(&asked.call.app, &asked.call.who.permit()?, &old.id).await?;
+pub async fn delete(request: &DoorRequest, text: &str) -> Answer {
+    let old = find(request, text).await?;
+    delete_contact(&request.authed.app, &request.authed.who.permit()?, &old.id).await?;
     answer(&to_json(&Contact { deleted: true, ..old }))
 }
 
-pub async fn list(asked: &Asked, is_search: bool) -> Answer {
+pub async fn list(request: &DoorRequest, is_search: bool) -> Answer {
     let columns = [
         column::<Contact>("created", |it| it.stamps.created.at.cell()),
         column::<Contact>("modified", |it| it.stamps.modified.at.cell()),
@@ -151,9 +152,9 @@ pub async fn list(asked: &Asked, is_search: bool) -> Answer {
         column::<Contact>("last_name", |it| (&it.details.last_name).cell()),
         column::<Contact>("email", |it| (&it.details.email).cell()),
     ];
-    let mut query = listing::query(asked, &columns, "-created")?;
+    let mut query = listing::query(request, &columns, "-created")?;
     if is_search {
-        let part = listing::search_text(asked)?;
+        let part = listing::search_text(request)?;
         query.filter(move |it| {
             let (name, details) = (it.name(), &it.details);
             let texts = [
@@ -165,6 +166,6 @@ pub async fn list(asked: &Asked, is_search: bool) -> Answer {
             texts.into_iter().flatten().any(|text| contains(text, &part))
         });
     }
-    let page = asked.call.app.list(asked.call.location(), &query).await?;
+    let page = request.authed.app.list(request.authed.location(), &query).await?;
     listing::page(&page, page.rows.iter().map(|it| to_json(it)).collect())
 }

@@ -3,17 +3,17 @@
 use axum::http::header;
 use axum::response::{IntoResponse, Redirect};
 use shared::files::{download_url, read_logo};
-use web::Visit;
+use web::PublicRequest;
 
-use crate::trouble::Shown;
+use crate::error_page::PageResult;
 
-pub async fn file(visit: Visit) -> Shown {
-    let url = download_url(&visit.app, &visit.id("id")?, &visit.id("file_id")?).await?;
+pub async fn file(request: PublicRequest) -> PageResult {
+    let url = download_url(&request.app, &request.id("id")?, &request.id("file_id")?).await?;
     Ok(Redirect::to(&url).into_response())
 }
 
-pub async fn logo(visit: Visit) -> Shown {
-    let (media_type, bytes) = read_logo(&visit.app, &visit.id("id")?).await?;
+pub async fn logo(request: PublicRequest) -> PageResult {
+    let (media_type, bytes) = read_logo(&request.app, &request.id("id")?).await?;
     let headers = [
         (header::CONTENT_TYPE, media_type.as_str()),
         (header::CACHE_CONTROL, "public, max-age=3600"),

@@ -2,7 +2,8 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Redirect};
-use maud::html;
+use maud::{Markup, html};
+use shared::Urls;
 use shared::domain::ids::{AttemptId, Id};
 use shared::domain::language::Language;
 use shared::domain::transaction::Method;
@@ -10,106 +11,105 @@ use shared::payments::sandbox_gateway::{
     self, DECLINED_CARD, PAYING_CARD, RETURNED_ENDING, SandboxSession, Verdict, find_session,
 };
 use shared::ports::Outcome;
-use web::Visit;
+use web::PublicRequest;
 
-use crate::form::Form;
+use crate::error_page::PageResult;
+use crate::form::PayerForm;
 use crate::frame::{alert, branded};
-use crate::trouble::Shown;
 
-pub async fn show(visit: Visit) -> Shown {
-    let session = find_session(&visit.app, visit.id::<AttemptId>("id")?.as_str()).await?;
-    let verdict = match session.outcome(visit.app.now()) {
+pub async fn show(request: PublicRequest) -> PageResult {
+    let session = session_in_path(&request).await?;
+    let verdict = match session.outcome(request.app.now()) {
         Outcome::Open => None,
         Outcome::Expired => Some(Verdict::Expired),
         _ => Some(Verdict::Taken),
     };
-    page(&visit, &session, verdict).await
+    page(&request, &session, verdict).await
 }
 
-pub async fn submit(visit: Visit, form: Form) -> Shown {
-    let session = find_session(&visit.app, visit.id::<AttemptId>("id")?.as_str()).await?;
-    let verdict = sandbox_gateway::submit(
-        &visit.app,
-        session.id.as_str(),
-        form.get(field(&session)),
-        form.get("outcome") == "fail",
-    )
-    .await?;
-    page(&visit, &session, Some(verdict)).await
+pub async fn submit(request: PublicRequest, form: PayerForm) -> PageResult {
+    let session = session_in_path(&request).await?;
+    let number = form.get(number_field(&session));
+    let should_fail = form.get("outcome") == "fail";
+    let verdict =
+        sandbox_gateway::submit(&request.app, session.id.as_str(), number, should_fail).await?;
+    page(&request, &session, Some(verdict)).await
 }
 
-fn field(session: &SandboxSession) -> &'static str {
+async fn session_in_path(request: &PublicRequest) -> shared::Result<SandboxSession> {
+    let attempt: AttemptId = request.id("id")?;
+    Ok(find_session(&request.app, attempt.as_str()).await?.value)
+}
+
+fn number_field(session: &SandboxSession) -> &'static str {
     if session.method == Method::Bank { "account_number" } else { "card_number" }
 }
 
-async fn page(visit: &Visit, session: &SandboxSession, verdict: Option<Verdict>) -> Shown {
-    let by_bank = session.method == Method::Bank;
+const NOT_AN_ACCOUNT: &str = "An account number has 4 to 17 digits. Make one up.";
+const NOT_A_TEST_CARD: &str =
+    "That is not a test card number. Use one of those below, never a real card.";
+const DECLINED: &str = "The card was declined, and nothing was charged. Try another card.";
+const EXPIRED: &str = "This payment page has expired or was replaced, and nothing was charged. \
+    Start again from the invoice.";
+
+async fn page(
+    request: &PublicRequest,
+    session: &SandboxSession,
+    verdict: Option<Verdict>,
+) -> PageResult {
+    let urls = &request.urls;
     let (status, problem) = match verdict {
         None => (StatusCode::OK, None),
-        Some(Verdict::NotATestNumber) if by_bank => (
-            StatusCode::UNPROCESSABLE_ENTITY,
-            Some("An account number has 4 to 17 digits. Make one up."),
-        ),
         Some(Verdict::Taken) => {
-            return Ok(
-                Redirect::to(&visit.urls.pay_return(&session.invoice, &session.id)).into_response()
-            );
+            let pay_page = urls.pay_return(&session.invoice, &session.id);
+            return Ok(Redirect::to(&pay_page).into_response());
         }
-        Some(Verdict::Declined) => (
-            StatusCode::PAYMENT_REQUIRED,
-            Some("The card was declined, and nothing was charged. Try another card."),
-        ),
-        Some(Verdict::NotATestNumber) => (
-            StatusCode::UNPROCESSABLE_ENTITY,
-            Some("That is not a test card number. Use one of those below, never a real card."),
-        ),
-        Some(Verdict::Expired) => (
-            StatusCode::GONE,
-            Some(
-                "This payment page has expired or was replaced, and nothing was charged. Start again from the invoice.",
-            ),
-        ),
-    };
-    let amount = session.currency.of(session.amount);
-    let in_fours = |number: &str| {
-        number.as_bytes().chunks(4).map(String::from_utf8_lossy).collect::<Vec<_>>().join(" ")
+        Some(Verdict::NotATestNumber) if session.method == Method::Bank => {
+            (StatusCode::UNPROCESSABLE_ENTITY, Some(NOT_AN_ACCOUNT))
+        }
+        Some(Verdict::NotATestNumber) => (StatusCode::UNPROCESSABLE_ENTITY, Some(NOT_A_TEST_CARD)),
+        Some(Verdict::Declined) => (StatusCode::PAYMENT_REQUIRED, Some(DECLINED)),
+        Some(Verdict::Expired) => (StatusCode::GONE, Some(EXPIRED)),
     };
     let content = html! {
         section.card {
             div.top { h1 { "Test payment for " bdi { (session.description) } } }
-            p.amount { (amount) }
+            p.amount { (session.currency.of(session.amount)) }
             @if let Some(problem) = problem { (alert(problem)) }
-            @if verdict != Some(Verdict::Expired) {
-                form.pay method="post" action=(visit.urls.sandbox_checkout(&session.id)) {
-                    label for="card" { @if by_bank { "Account number" } @else { "Card number" } }
-                    div.field {
-                        input #card name=(field(session)) inputmode="numeric" autocomplete="off" required autofocus
-                            aria-invalid=[problem.map(|_| "true")]
-                            aria-describedby=(if problem.is_some() { "problem hint" } else { "hint" });
-                    }
-                    p.small.muted #hint {
-                        @if by_bank {
-                            "Any account is pending for three days and then settles. One that ends in "
-                            code { (RETURNED_ENDING) } " is returned two days after that."
-                        } @else {
-                            code { (in_fours(PAYING_CARD)) } " pays." br;
-                            code { (in_fours(DECLINED_CARD)) } " is refused by the bank."
-                        }
-                    }
-                    button { "Pay " (amount) }
-                    @if by_bank { button.second name="outcome" value="fail" { "Start a debit that will fail" } }
-                }
-            }
-            p.back.small { a href=(visit.urls.pay_page(&session.invoice)) { "Back to the invoice" } }
+            @if verdict != Some(Verdict::Expired) { (number_form(urls, session, problem.is_some())) }
+            p.back.small { a href=(urls.pay_page(&session.invoice)) { "Back to the invoice" } }
         }
     };
-    let location = visit.app.location(&session.location).await?;
-    Ok(branded(
-        &location,
-        &visit.urls,
-        Language::English,
-        format!("Test payment · {}", location.name),
-        content,
-    )
-    .respond(status))
+    let location = request.app.location(&session.location).await?;
+    let title = format!("Test payment · {}", location.name);
+    Ok(branded(&location, urls, Language::English, title, content).respond(status))
+}
+
+fn number_form(urls: &Urls, session: &SandboxSession, has_problem: bool) -> Markup {
+    let by_bank = session.method == Method::Bank;
+    html! {
+        form.pay method="post" action=(urls.sandbox_checkout(&session.id)) {
+            label for="card" { @if by_bank { "Account number" } @else { "Card number" } }
+            div.field {
+                input #card name=(number_field(session)) inputmode="numeric" autocomplete="off" required autofocus
+                    aria-invalid=[has_problem.then_some("true")]
+                    aria-describedby=(if has_problem { "problem hint" } else { "hint" });
+            }
+            p.small.muted #hint {
+                @if by_bank {
+                    "Any account is pending for three days and then settles. One that ends in "
+                    code { (RETURNED_ENDING) } " is returned two days after that."
+                } @else {
+                    code { (in_fours(PAYING_CARD)) } " pays." br;
+                    code { (in_fours(DECLINED_CARD)) } " is refused by the bank."
+                }
+            }
+            button { "Pay " (session.currency.of(session.amount)) }
+            @if by_bank { button.second name="outcome" value="fail" { "Start a debit that will fail" } }
+        }
+    }
+}
+
+fn in_fours(digits: &str) -> String {
+    digits.as_bytes().chunks(4).map(String::from_utf8_lossy).collect::<Vec<_>>().join(" ")
 }

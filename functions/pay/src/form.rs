@@ -1,17 +1,17 @@
 //! The small forms that a payer's pages post.
 
 use axum::extract::{FromRequest, Request};
-use axum::response::IntoResponse;
 use shared::domain::limits;
-use web::Json;
+use shared::domain::transaction::Method;
 use web::input::{Body, read_limited};
+use web::{InputError, Json};
 
-use crate::trouble::Trouble;
+use crate::error_page::ErrorPage;
 
-pub struct Form(Json);
+pub struct PayerForm(Json);
 
-impl Form {
-    /// Trimmed, and empty if it is missing.
+impl PayerForm {
+    /// The field's trimmed value, or empty text if it is missing.
     pub fn get(&self, name: &str) -> &str {
         match self.0.get(name) {
             Some(Json::Text(text) | Json::Number(text)) => text.trim(),
@@ -20,27 +20,31 @@ impl Form {
     }
 }
 
-impl<S: Sync> FromRequest<S> for Form {
-    type Rejection = Trouble;
+impl<S: Sync> FromRequest<S> for PayerForm {
+    type Rejection = ErrorPage;
 
-    async fn from_request(request: Request, state: &S) -> Result<Self, Trouble> {
-        let read = async {
-            let (parts, body) = request.into_parts();
-            let bytes = read_limited(
-                Request::from_parts(parts.clone(), body),
-                limits::PAYER_FORM_BYTES,
-                "",
-            )
-            .await?;
-            Body::from_request(Request::from_parts(parts, bytes.into()), state).await
-        };
-        let body = read.await.map_err(|error| {
-            Trouble::new(
-                error.into_response().status(),
-                "The form could not be read",
-                "Go back to the invoice and try again.",
-            )
+    async fn from_request(request: Request, state: &S) -> Result<Self, ErrorPage> {
+        let body = read_small_body(request, state).await.map_err(|error| {
+            let advice = "Go back to the invoice and try again.";
+            ErrorPage::new(error.status(), "The form could not be read", advice)
         })?;
         Ok(Self(body.json))
+    }
+}
+
+/// Anyone may post these forms, so their limit is lower than that of other bodies.
+async fn read_small_body<S: Sync>(request: Request, state: &S) -> Result<Body, InputError> {
+    let (parts, body) = request.into_parts();
+    let unread = Request::from_parts(parts.clone(), body);
+    let bytes = read_limited(unread, limits::PAYER_FORM_BYTES).await?;
+    Body::from_request(Request::from_parts(parts, bytes.into()), state).await
+}
+
+/// What the form's `method` field holds for each way to pay.
+pub fn method_value(method: Method) -> &'static str {
+    match method {
+        Method::Card => "cc",
+        Method::Bank => "ach",
+        Method::Cash => "cash",
     }
 }

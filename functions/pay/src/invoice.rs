@@ -13,41 +13,42 @@ use shared::invoices::views::record_view;
 use shared::invoices::{PublicInvoice, public_invoice};
 use shared::payments::{self, Ask, settle_attempt, start_payment, transactions_of};
 use shared::{Error, Result};
-use web::Visit;
-use web::v2::transaction::method_name;
+use web::PublicRequest;
 
-use crate::form::Form;
-use crate::trouble::Shown;
-use crate::view::{News, View};
+use crate::error_page::PageResult;
+use crate::form::{PayerForm, method_value};
+use crate::view::{InvoicePage, LastAction};
 
-pub async fn show(visit: Visit, verb: Verb) -> Shown {
-    let id = visit.query.get("id").and_then(id_in).ok_or(Error::NotFound("Invoice"))?;
-    let just_paid = returning_payer(&visit, &id).await;
-    let found = public_invoice(&visit.app, &id).await?;
-    if verb == Verb::GET
-        && visit.query.get("attempt").is_none()
-        && let Err(error) = record_view(&visit.app, &found.invoice, visit.from).await
+pub async fn show(request: PublicRequest, verb: Verb) -> PageResult {
+    let id = request.query.get("id").and_then(id_in).ok_or(Error::NotFound("Invoice"))?;
+    let just_paid = payment_just_made(&request, &id).await;
+    let found = public_invoice(&request.app, &id).await?;
+    let is_back_from_gateway = request.query.get("attempt").is_some();
+    let counts_as_view = verb == Verb::GET && !is_back_from_gateway;
+    if counts_as_view
+        && let Err(error) = record_view(&request.app, &found.invoice, request.from).await
     {
         tracing::warn!(%error, "a view was not recorded");
     }
-    page(&visit, found, just_paid.map_or(News::None, News::Paid), StatusCode::OK).await
+    let last_action = just_paid.map_or(LastAction::None, LastAction::Paid);
+    page(&request, found, last_action, StatusCode::OK).await
 }
 
 /// The id in a link as people pass it on: pasted whole, or with a sentence's full stop.
 fn id_in(text: &str) -> Option<InvoiceId> {
-    let mut words = text.split(|c: char| !c.is_ascii_alphanumeric());
-    words
-        .find(|word| word.len() == 24 && word.bytes().all(|byte| byte.is_ascii_hexdigit()))
-        .and_then(|word| Id::parse(&word.to_ascii_lowercase()))
+    let is_id = |word: &&str| word.len() == 24 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let word = text.split(|c: char| !c.is_ascii_alphanumeric()).find(is_id)?;
+    Id::parse(&word.to_ascii_lowercase())
 }
 
-/// The return from a gateway proves nothing, so the gateway is asked.
-async fn returning_payer(visit: &Visit, invoice: &InvoiceId) -> Option<TransactionId> {
-    match settle_attempt(&visit.app, &Id::parse(visit.query.get("attempt")?)?, Ask::LookUp).await {
+/// The payment that a payer who comes back from the gateway has made. The return itself proves
+/// nothing, so the gateway is asked.
+async fn payment_just_made(request: &PublicRequest, invoice: &InvoiceId) -> Option<TransactionId> {
+    let attempt_id = Id::parse(request.query.get("attempt")?)?;
+    match settle_attempt(&request.app, &attempt_id, Ask::LookUp).await {
+        Ok(attempt) if attempt.invoice != *invoice => None,
         Ok(attempt) => match attempt.state {
-            AttemptState::Paid(transaction) | AttemptState::Pending(transaction)
-                if attempt.invoice == *invoice =>
-            {
+            AttemptState::Paid(transaction) | AttemptState::Pending(transaction) => {
                 Some(transaction)
             }
             _ => None,
@@ -61,13 +62,13 @@ async fn returning_payer(visit: &Visit, invoice: &InvoiceId) -> Option<Transacti
 }
 
 /// For a payer who reloads the address of a refused form.
-pub async fn back_to_page(visit: Visit) -> Shown {
-    Ok(Redirect::to(&visit.urls.pay_page(&visit.id("id")?)).into_response())
+pub async fn back_to_page(request: PublicRequest) -> PageResult {
+    Ok(Redirect::to(&request.urls.pay_page(&request.id("id")?)).into_response())
 }
 
-pub async fn pay(visit: Visit, form: Form) -> Shown {
-    let id = visit.id("id")?;
-    let refusal = match start(&visit, &id, &form).await {
+pub async fn pay(request: PublicRequest, form: PayerForm) -> PageResult {
+    let id = request.id("id")?;
+    let refusal = match start(&request, &id, &form).await {
         Ok(gateway_page) => return Ok(Redirect::to(&gateway_page).into_response()),
         Err(Error::PayRefused(refusal)) => refusal,
         Err(other) => return Err(other.into()),
@@ -79,42 +80,53 @@ pub async fn pay(visit: Visit, form: Form) -> Shown {
         PayRefusal::TooManyAttempts => StatusCode::TOO_MANY_REQUESTS,
         _ => StatusCode::UNPROCESSABLE_ENTITY,
     };
-    let typed = (status == StatusCode::UNPROCESSABLE_ENTITY)
-        .then(|| form.get("amount").chars().take(32).collect());
-    page(&visit, public_invoice(&visit.app, &id).await?, News::Refused { refusal, typed }, status)
-        .await
+    let was_input_wrong = status == StatusCode::UNPROCESSABLE_ENTITY;
+    let typed = was_input_wrong.then(|| form.get("amount").chars().take(32).collect());
+    let found = public_invoice(&request.app, &id).await?;
+    page(&request, found, LastAction::Refused { refusal, typed }, status).await
 }
 
-async fn start(visit: &Visit, id: &InvoiceId, form: &Form) -> Result<String> {
-    let PublicInvoice { invoice, standing, .. } = public_invoice(&visit.app, id).await?;
+/// Returns the address of the gateway's page.
+async fn start(request: &PublicRequest, id: &InvoiceId, form: &PayerForm) -> Result<String> {
+    let PublicInvoice { invoice, standing, .. } = public_invoice(&request.app, id).await?;
     if !standing.is_payable() {
         return Err(PayRefusal::NotPayable(standing).into());
     }
-    let named = |method: &Method| [method_name(*method), ""].contains(&form.get("method"));
-    let method = [Method::Card, Method::Bank].into_iter().find(named).ok_or(PayRefusal::Method)?;
+    let method = match form.get("method") {
+        "" => Method::Card,
+        value if value == method_value(Method::Card) => Method::Card,
+        value if value == method_value(Method::Bank) => Method::Bank,
+        _ => return Err(PayRefusal::Method.into()),
+    };
     let typed = match form.get("amount") {
         "" => return Err(PayRefusal::NotPositive.into()),
         text => amount_text::typed(text, invoice.currency).map_err(PayRefusal::Unreadable)?,
     };
     let amount = invoice.currency.money(typed).map_err(PayRefusal::Inexact)?;
-    start_payment(&visit.app, &visit.urls, id, amount, method).await
+    start_payment(&request.app, &request.urls, id, amount, method).await
 }
 
-async fn page(visit: &Visit, found: PublicInvoice, news: News, status: StatusCode) -> Shown {
-    let (app, PublicInvoice { invoice, location, standing }) = (&visit.app, &found);
+async fn page(
+    request: &PublicRequest,
+    found: PublicInvoice,
+    last_action: LastAction,
+    status: StatusCode,
+) -> PageResult {
+    let app = &request.app;
+    let PublicInvoice { invoice, location, standing } = &found;
     let content = Content::Invoice(Box::new(invoice.value.clone()));
-    let document = Document::gather(app, &visit.urls, location.clone(), content).await?;
-    let view = View {
+    let document = Document::gather(app, &request.urls, location.clone(), content).await?;
+    let view = InvoicePage {
         transactions: transactions_of(app, &location.id, std::slice::from_ref(invoice)).await?,
         credit_notes: credit_notes_of(app, invoice).await?,
         offer: payments::offer(app, location, invoice),
-        urls: &visit.urls,
+        urls: &request.urls,
         standing: *standing,
         language: document.language,
         document: &document,
         invoice,
         location,
-        news,
+        last_action,
     };
     Ok(view.page()?.respond(status))
 }

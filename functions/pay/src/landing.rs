@@ -3,21 +3,22 @@
 use axum::http::StatusCode;
 use axum::response::Response;
 use maud::html;
-use web::Visit;
-use web::page::{Page, notice_body};
+use ui::page::{HtmlPage, notice_body};
+use web::PublicRequest;
 
 use crate::frame::STYLE;
 
-pub async fn show(visit: Visit) -> Response {
+pub async fn show(request: PublicRequest) -> Response {
     let heading = "Open your invoice";
     let form = html! {
         p { "If it does not open by itself, paste the link from your mail here." }
-        form.pay method="get" action=(visit.urls.at("/quickinvoice/")) {
+        form.pay method="get" action=(request.urls.at("/quickinvoice/")) {
             label for="link" { "Link to the invoice" }
             div.field { input #link name="id" required autocomplete="off" spellcheck="false"; }
             button { "Open invoice" }
         }
     };
-    let page = Page::new(heading, notice_body(heading, form));
-    Page { style: STYLE, script: Some(include_str!("landing.js")), ..page }.respond(StatusCode::OK)
+    let page = HtmlPage::new(heading, notice_body(heading, form));
+    HtmlPage { style: STYLE, script: Some(include_str!("landing.js")), ..page }
+        .respond(StatusCode::OK)
 }

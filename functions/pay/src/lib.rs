@@ -2,13 +2,13 @@
 
 mod assets;
 mod checkout;
+mod error_page;
 mod form;
 mod frame;
 mod invoice;
 mod landing;
 mod lists;
 mod pay_form;
-mod trouble;
 mod view;
 
 use axum::http::Method;
@@ -16,6 +16,7 @@ use web::Routes;
 
 pub fn routes() -> Routes {
     Routes::default()
+        .not_found_page(ui::page::not_found)
         .page(Method::GET, "/", landing::show)
         .page(Method::GET, "/health", async || "ok\n")
         .page(Method::GET, "/quickinvoice", invoice::show)

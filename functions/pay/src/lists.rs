@@ -2,52 +2,65 @@
 
 use maud::{Markup, html};
 use render::{status, ubl};
-use shared::domain::transaction::Status;
-use web::summary::badge;
+use shared::domain::transaction::{Status, Transaction};
+use ui::summary::badge;
 
-use crate::view::View;
+use crate::view::InvoicePage;
 
-impl View<'_> {
+impl InvoicePage<'_> {
     pub fn payments(&self) -> Markup {
-        let language = self.language;
-        let shown: Vec<_> = self
-            .transactions
-            .iter()
-            .filter(|it| it.refund_of.is_none() || it.status == Status::Settled)
-            .collect();
+        // A refund is shown only once it has settled.
+        let is_shown = |payment: &&Transaction| {
+            payment.refund_of.is_none() || payment.status == Status::Settled
+        };
+        let shown: Vec<&Transaction> = self.transactions.iter().filter(is_shown).collect();
         html! {
             @if !shown.is_empty() {
                 section.card aria-labelledby="payments" {
-                    h2 #payments { (language.text("pay.payments")) }
-                    table.sums {
-                        @for it in shown {
-                            tr {
-                                th scope="row" {
-                                    (it.means(language))
-                                    @if let Some(word) = status::of_transaction(it, language) { " " (badge(word)) }
-                                    br;
-                                    span.small.muted {
-                                        (language.date(self.location.zone.day(it.received_at())))
-                                        @if it.is_received() && status::of_transaction(it, language).is_none() { " · " a href=(self.urls.receipt(&self.invoice.id, &it.id)) { (language.text("receipt")) " (PDF)" } }
-                                    }
-                                }
-                                td { (language.amount(it.currency.of(if it.refund_of.is_some() { -it.amount } else { it.amount }))) }
-                            }
-                        }
-                    }
+                    h2 #payments { (self.language.text("pay.payments")) }
+                    table.sums { @for payment in shown { (self.payment_row(payment)) } }
                 }
             }
         }
     }
 
+    fn payment_row(&self, payment: &Transaction) -> Markup {
+        let language = self.language;
+        let state = status::of_transaction(payment, language);
+        let has_receipt = payment.is_received() && state.is_none();
+        let amount = if payment.refund_of.is_some() { -payment.amount } else { payment.amount };
+        html! {
+            tr {
+                th scope="row" {
+                    (payment.means(language))
+                    @if let Some(state) = state { " " (badge(state)) }
+                    br;
+                    span.small.muted {
+                        (language.date(self.location.zone.day(payment.received_at())))
+                        @if has_receipt {
+                            " · "
+                            a href=(self.urls.receipt(&self.invoice.id, &payment.id)) {
+                                (language.text("receipt")) " (PDF)"
+                            }
+                        }
+                    }
+                }
+                td { (language.amount(payment.currency.of(amount))) }
+            }
+        }
+    }
+
     pub fn documents(&self) -> Markup {
-        let (id, language) = (&self.invoice.id, self.language);
+        let id = &self.invoice.id;
+        let language = self.language;
         let has_xml = ubl::write(self.document).is_ok();
-        let row = |name: String, url: &dyn Fn(&str) -> String| {
+        let row = |name: &str, url_of: &dyn Fn(&str) -> String| {
             html! {
                 tr {
-                    th scope="row" { a href=(url("pdf")) { bdi { (name) } " (PDF)" } }
-                    td.small { @if has_xml { a href=(url("xml")) { (language.text("pay.e_invoice")) " (XML)" } } }
+                    th scope="row" { a href=(url_of("pdf")) { bdi { (name) } " (PDF)" } }
+                    td.small {
+                        @if has_xml { a href=(url_of("xml")) { (language.text("pay.e_invoice")) " (XML)" } }
+                    }
                 }
             }
         };
@@ -55,28 +68,38 @@ impl View<'_> {
             section.card.downloads aria-labelledby="documents" {
                 h2 #documents { (language.text("pay.documents")) }
                 table.sums {
-                    (row(language.text("invoice").into(), &|extension| self.urls.invoice_document(id, extension)))
+                    (row(language.text("invoice"), &|extension| self.urls.invoice_document(id, extension)))
                     @for note in &self.credit_notes {
-                        (row(format!("{} {}", language.text("credit_note"), note.number), &|extension| self.urls.credit_note_document(id, &note.id, extension)))
+                        @let name = format!("{} {}", language.text("credit_note"), note.number);
+                        (row(&name, &|extension| self.urls.credit_note_document(id, &note.id, extension)))
                     }
-                    @for file in &self.invoice.files {
-                        tr {
-                            th scope="row" {
-                                a href=(self.urls.file(id, &file.id)) { bdi { (file.name.as_str()) } }
-                                @if let Some(description) = &file.description { br; span.small.muted { (description) } }
-                            }
-                            td.small.muted { (size(file.size).replace('.', language.text("decimal_mark"))) }
-                        }
+                    (self.file_rows())
+                }
+            }
+        }
+    }
+
+    fn file_rows(&self) -> Markup {
+        let decimal_mark = self.language.text("decimal_mark");
+        html! {
+            @for file in &self.invoice.files {
+                tr {
+                    th scope="row" {
+                        a href=(self.urls.file(&self.invoice.id, &file.id)) { bdi { (file.name.as_str()) } }
+                        @if let Some(description) = &file.description { br; span.small.muted { (description) } }
                     }
+                    td.small.muted { (file_size(file.size, decimal_mark)) }
                 }
             }
         }
     }
 }
 
-fn size(bytes: usize) -> String {
-    match (bytes.div_ceil(1_024), (bytes * 10).div_ceil(1_048_576)) {
-        (kilobytes @ ..1_000, _) => format!("{kilobytes} KB"),
-        (_, tenths) => format!("{}.{} MB", tenths / 10, tenths % 10),
+fn file_size(bytes: usize, decimal_mark: &str) -> String {
+    let kilobytes = bytes.div_ceil(1_024);
+    if kilobytes < 1_000 {
+        return format!("{kilobytes} KB");
     }
+    let tenths = (bytes * 10).div_ceil(1_048_576);
+    format!("{}{decimal_mark}{} MB", tenths / 10, tenths % 10)
 }

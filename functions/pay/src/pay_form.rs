@@ -4,55 +4,81 @@ use maud::{Markup, html};
 use shared::domain::money::Money;
 use shared::domain::transaction::Method;
 use shared::payments::Offer;
-use web::v2::transaction::method_name;
 
-use crate::view::{News, View};
+use crate::form::method_value;
+use crate::view::{InvoicePage, LastAction};
 
-impl View<'_> {
+impl InvoicePage<'_> {
     pub fn form(&self, offer: &Offer) -> Markup {
-        let (payable, currency, language) =
-            (self.invoice.payable(), self.invoice.currency, self.language);
-        let sum = |money| language.amount(currency.of(money));
+        let language = self.language;
+        let payable = self.invoice.payable();
         let (least, most) = self.invoice.details.terms.range(payable);
-        let suggested = currency.of(payable.money.min(most));
-        let typed = match &self.news {
-            News::Refused { typed, .. } => typed.clone(),
-            _ => None,
-        };
-        // A comma before three decimals could also be one between thousands.
-        let mark = if currency.decimals() == 3 { "." } else { language.text("decimal_mark") };
-        let hint = match (least > Money(1), most < currency.largest()) {
-            (true, true) => language.say("pay.between", &[&sum(least), &sum(most)]),
-            (true, false) => language.say("pay.at_least", &[&sum(least)]),
-            (false, true) => language.say("pay.up_to", &[&sum(most)]),
-            (false, false) => language.text("pay.any").into(),
-        };
-        let button = |method: Method| match (method == Method::Bank, least == most) {
-            (false, false) => language.text("pay.card").into(),
-            (true, false) => language.text("pay.bank").into(),
-            (false, true) => language.say("pay.card_sum", &[&sum(least)]),
-            (true, true) => language.say("pay.bank_sum", &[&sum(least)]),
-        };
+        let suggested = self.invoice.currency.of(payable.money.min(most)).decimal();
+        let fixed_amount = (least == most).then_some(least);
+        let pay_page = self.urls.pay_page(&self.invoice.id);
         html! {
             form.pay method="post" action=(self.urls.pay_form(&self.invoice.id)) {
-                @if least == most {
-                    input type="hidden" name="amount" value=(suggested.decimal());
+                @if fixed_amount.is_some() {
+                    input type="hidden" name="amount" value=(suggested);
                 } @else {
-                    label for="amount" { (language.text("pay.amount")) span.unseen { " (" (currency) ")" } }
-                    div.field {
-                        span.muted aria-hidden="true" { (currency.sign().unwrap_or(currency.code())) }
-                        input #amount name="amount" inputmode="decimal" autocomplete="off" required
-                            aria-describedby=(if typed.is_some() { "problem hint" } else { "hint" })
-                            aria-invalid=[typed.is_some().then_some("true")] autofocus[typed.is_some()]
-                            value=(typed.unwrap_or(suggested.decimal().to_string().replace('.', mark)));
-                    }
-                    p.small.muted #hint { (hint) }
+                    (self.amount_field(&suggested.to_string()))
+                    p.small.muted #hint { (self.range_hint(least, most)) }
                 }
-                @for (index, method) in offer.methods.iter().enumerate() {
-                    button.second[index > 0] name="method" value=(method_name(*method)) { (button(*method)) }
+                @for (index, &method) in offer.methods.iter().enumerate() {
+                    button.second[index > 0] name="method" value=(method_value(method)) {
+                        (self.button_label(method, fixed_amount))
+                    }
                 }
             }
-            p.printed.small { (language.say("labelled", &[&language.text("pay_online"), &self.urls.pay_page(&self.invoice.id)])) }
+            p.printed.small { (language.say("labelled", &[&language.text("pay_online"), &pay_page])) }
+        }
+    }
+
+    /// After a refusal it shows what the payer typed, in place of the suggested amount.
+    fn amount_field(&self, suggested: &str) -> Markup {
+        let currency = self.invoice.currency;
+        let refused_text = match &self.last_action {
+            LastAction::Refused { typed, .. } => typed.clone(),
+            _ => None,
+        };
+        let was_refused = refused_text.is_some();
+        // A comma before three decimals could also be one between thousands.
+        let mark = if currency.decimals() == 3 { "." } else { self.language.text("decimal_mark") };
+        let value = refused_text.unwrap_or_else(|| suggested.replace('.', mark));
+        html! {
+            label for="amount" { (self.language.text("pay.amount")) span.unseen { " (" (currency) ")" } }
+            div.field {
+                span.muted aria-hidden="true" { (currency.sign().unwrap_or(currency.code())) }
+                input #amount name="amount" inputmode="decimal" autocomplete="off" required
+                    aria-describedby=(if was_refused { "problem hint" } else { "hint" })
+                    aria-invalid=[was_refused.then_some("true")]
+                    autofocus[was_refused]
+                    value=(value);
+            }
+        }
+    }
+
+    fn range_hint(&self, least: Money, most: Money) -> String {
+        let language = self.language;
+        let has_minimum = least > Money(1);
+        let has_maximum = most < self.invoice.currency.largest();
+        match (has_minimum, has_maximum) {
+            (true, true) => {
+                language.say("pay.between", &[&self.written(least), &self.written(most)])
+            }
+            (true, false) => language.say("pay.at_least", &[&self.written(least)]),
+            (false, true) => language.say("pay.up_to", &[&self.written(most)]),
+            (false, false) => language.text("pay.any").into(),
+        }
+    }
+
+    fn button_label(&self, method: Method, fixed_amount: Option<Money>) -> String {
+        let language = self.language;
+        match (method, fixed_amount) {
+            (Method::Bank, None) => language.text("pay.bank").into(),
+            (Method::Bank, Some(amount)) => language.say("pay.bank_sum", &[&self.written(amount)]),
+            (_, None) => language.text("pay.card").into(),
+            (_, Some(amount)) => language.say("pay.card_sum", &[&self.written(amount)]),
         }
     }
 }

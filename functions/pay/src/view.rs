@@ -10,28 +10,29 @@ use shared::domain::invoice::{Invoice, Standing};
 use shared::domain::language::Language;
 use shared::domain::ledger::Progress;
 use shared::domain::location::Location;
+use shared::domain::money::Money;
 use shared::domain::party::Party;
 use shared::domain::refusal::PayRefusal;
 use shared::domain::transaction::{Status, Transaction};
 use shared::payments::Offer;
 use shared::{Result, Urls};
-use web::page::Page;
-use web::summary::{badge, summary};
+use ui::page::HtmlPage;
+use ui::summary::{badge, summary};
 
 use crate::frame::{alert, branded};
 
 /// What has just happened to this payer.
-pub enum News {
+pub enum LastAction {
     None,
     Paid(TransactionId),
-    /// With the amount as they typed it, if that was the trouble.
+    /// With the amount as they typed it, if that is what was wrong.
     Refused {
         refusal: PayRefusal,
         typed: Option<String>,
     },
 }
 
-pub struct View<'a> {
+pub struct InvoicePage<'a> {
     pub invoice: &'a Invoice,
     pub location: &'a Location,
     pub document: &'a Document,
@@ -41,12 +42,13 @@ pub struct View<'a> {
     pub transactions: Vec<Transaction>,
     pub credit_notes: Vec<CreditNote>,
     pub offer: Option<Offer>,
-    pub news: News,
+    pub last_action: LastAction,
 }
 
-impl View<'_> {
-    pub fn page(&self) -> Result<Page> {
-        let (details, language) = (&self.invoice.details, self.language);
+impl InvoicePage<'_> {
+    pub fn page(&self) -> Result<HtmlPage> {
+        let details = &self.invoice.details;
+        let language = self.language;
         let content = html! {
             section.card { (self.thanks()) (self.headline()) (self.facts()) (self.action()) }
             section.card aria-labelledby="summary" {
@@ -60,120 +62,169 @@ impl View<'_> {
         Ok(branded(self.location, self.urls, language, title, content))
     }
 
+    /// An amount in the invoice's currency, as the page's language writes it.
+    pub fn written(&self, money: Money) -> String {
+        self.language.amount(self.invoice.currency.of(money))
+    }
+
     fn thanks(&self) -> Markup {
-        let (News::Paid(id), language) = (&self.news, self.language) else { return html! {} };
+        let language = self.language;
+        let Some(payment) = self.payment_to_thank_for() else { return html! {} };
+        let key =
+            if payment.status == Status::Pending { "pay.debit_started" } else { "pay.received" };
         html! {
-            @for payment in self.transactions.iter().filter(|it| it.id == *id && status::of_transaction(it, language).is_none_or(|it| it.1 != "bad")) {
-                @let key = if payment.status == Status::Pending { "pay.debit_started" } else { "pay.received" };
-                p.thanks role="status" {
-                    strong { (language.text("pay.thanks")) " " }
-                    (language.say(key, &[&language.amount(payment.sum())]))
-                    @if !payment.thanked.is_empty() { " " (language.text("pay.receipt_follows")) }
-                }
+            p.thanks role="status" {
+                strong { (language.text("pay.thanks")) " " }
+                (language.say(key, &[&language.amount(payment.sum())]))
+                @if !payment.thanked.is_empty() { " " (language.text("pay.receipt_follows")) }
             }
         }
     }
 
+    /// The payment from which the payer has just come back, unless it has gone wrong since.
+    fn payment_to_thank_for(&self) -> Option<&Transaction> {
+        let LastAction::Paid(id) = &self.last_action else { return None };
+        let payment = self.transactions.iter().find(|payment| payment.id == *id)?;
+        let state = status::of_transaction(payment, self.language);
+        let has_gone_wrong = state.is_some_and(|(_, tone)| tone == "bad");
+        (!has_gone_wrong).then_some(payment)
+    }
+
     fn headline(&self) -> Markup {
-        let (invoice, language) = (self.invoice, self.language);
-        let word = status::of_invoice(self.standing, &invoice.account, language);
+        let invoice = self.invoice;
+        let language = self.language;
+        let state = status::of_invoice(self.standing, &invoice.account, language);
+        let (_, tone) = state;
         let when = match (self.standing, invoice.paid_at) {
-            (Standing::Paid, Some(at)) if word.1 == "good" => {
+            (Standing::Paid, Some(at)) if tone == "good" => {
                 language.say("when.paid_in_full_on", &[&language.date(self.location.zone.day(at))])
             }
             (Standing::Paid, _) => language.text("when.nothing").into(),
             (standing, _) => status::when(standing, &invoice.details, &invoice.account, language),
         };
         let is_over = matches!(self.standing, Standing::Paid | Standing::Void);
+        let amount = if is_over { invoice.total() } else { invoice.remaining() };
         html! {
-            div.top { h1 dir="auto" { (invoice.details.name(language)) } (badge(word)) }
-            p.amount { (language.amount(if is_over { invoice.total() } else { invoice.remaining() })) }
+            div.top { h1 dir="auto" { (invoice.details.name(language)) } (badge(state)) }
+            p.amount { (language.amount(amount)) }
             p.muted {
-                @if invoice.account.progress() == Progress::Partial { (language.say("pay.left_of", &[&language.amount(invoice.total())])) " · " }
+                @if invoice.account.progress() == Progress::Partial {
+                    (language.say("pay.left_of", &[&language.amount(invoice.total())])) " · "
+                }
                 (when)
             }
         }
     }
 
     fn facts(&self) -> Markup {
-        let (details, language) = (&self.invoice.details, self.language);
-        let party = |party: &Party, otherwise: Option<String>| {
-            let lines = party.address.lines().into_iter().chain(party.tax_number.clone());
-            party.name.clone().or(otherwise).map(
-                |name| html! { bdi { (name) } @for line in lines { br; span.muted { (line) } } },
-            )
-        };
-        let text =
-            |text: Option<&String>| text.map(|text| html! { span.written dir="auto" { (text) } });
-        let until = details.terms.expires.filter(|_| self.standing.is_payable());
+        let details = &self.invoice.details;
+        let language = self.language;
+        let payer_address = details.email.as_ref().map(ToString::to_string);
+        let issued = details.issued.map(|day| language.date(day));
+        let last_day = details.terms.expires.filter(|_| self.standing.is_payable());
+        let link_life = last_day.map(|day| language.say("pay.link_until", &[&language.date(day)]));
         let facts = [
-            ("to", party(&self.document.buyer, details.email.as_ref().map(ToString::to_string))),
-            ("from", party(&self.document.seller, None)),
-            ("invoice", text(details.shown_number())),
-            ("purchase_order", text(details.purchase_order.as_ref())),
-            ("issued", text(details.issued.map(|day| language.date(day)).as_ref())),
-            ("bank_account", text(details.particulars.account_number.as_ref())),
-            ("reference", text(details.particulars.payment_reference.as_ref())),
-            (
-                "pay.link",
-                text(
-                    until
-                        .map(|last| language.say("pay.link_until", &[&language.date(last)]))
-                        .as_ref(),
-                ),
-            ),
-            ("note", text(details.note.as_ref())),
+            ("to", party_fact(&self.document.buyer, payer_address)),
+            ("from", party_fact(&self.document.seller, None)),
+            ("invoice", text_fact(details.shown_number())),
+            ("purchase_order", text_fact(details.purchase_order.as_ref())),
+            ("issued", text_fact(issued.as_ref())),
+            ("bank_account", text_fact(details.particulars.account_number.as_ref())),
+            ("reference", text_fact(details.particulars.payment_reference.as_ref())),
+            ("pay.link", text_fact(link_life.as_ref())),
+            ("note", text_fact(details.note.as_ref())),
         ];
         html! {
-            dl.facts.small { @for (key, value) in facts { @if let Some(value) = value { dt { (language.text(key)) } dd { (value) } } } }
-        }
-    }
-
-    /// What the payer should know before, or in place of, paying.
-    fn notices(&self) -> Vec<String> {
-        let (invoice, language, name) = (self.invoice, self.language, &self.location.name);
-        let (terms, just_paid) = (&invoice.details.terms, matches!(self.news, News::Paid(_)));
-        let sum = |money| language.amount(invoice.currency.of(money));
-        let one = |text: String| vec![text];
-        match self.standing {
-            Standing::Due | Standing::Late => {
-                let no_way = self.offer.is_none()
-                    && invoice.details.payment_instructions(self.location).is_none();
-                let notices = [
-                    invoice.payment_failed.then(|| language.text("pay.debit_failed").into()),
-                    (!invoice.pending.is_empty() && !just_paid)
-                        .then(|| language.say("pay.debit_started", &[&sum(invoice.pending_sum())])),
-                    terms
-                        .late_fee
-                        .filter(|_| !invoice.late_fee_charged && !invoice.quiet)
-                        .map(|fee| language.say("late_fee.warning", &[&sum(fee)])),
-                    no_way.then(|| language.say("pay.not_set_up", &[name])),
-                ];
-                notices.into_iter().flatten().collect()
-            }
-            Standing::Paid if just_paid || !invoice.account.paid.is_positive() => Vec::new(),
-            Standing::Paid => one(language.text("pay.is_paid").into()),
-            Standing::Expired => one(language.say(
-                "pay.is_expired",
-                &[&terms.expires.map(|day| language.date(day)).unwrap_or_default(), name],
-            )),
-            Standing::Pending => one(language.text("pay.is_pending").into()),
-            other => one(language.say("pay.is_other", &[&other.words(language), name])),
-        }
-    }
-
-    fn action(&self) -> Markup {
-        let (payable, language) = (self.standing.is_payable(), self.language);
-        html! {
-            @for text in self.notices() { p.state { (text) } }
-            @if let News::Refused { refusal, .. } = &self.news { (alert(&refusal.words(language))) }
-            @if let Some(offer) = self.offer.as_ref().filter(|_| payable) { (self.form(offer)) }
-            @if let Some(text) = self.invoice.details.payment_instructions(self.location).filter(|_| payable) {
-                div.state {
-                    h2 { (language.text(if self.offer.is_some() { "pay.other_ways" } else { "pay.how" })) }
-                    p.written dir="auto" { (text) }
+            dl.facts.small {
+                @for (key, value) in facts {
+                    @if let Some(value) = value {
+                        dt { (language.text(key)) }
+                        dd { (value) }
+                    }
                 }
             }
         }
     }
+
+    fn has_just_paid(&self) -> bool {
+        matches!(self.last_action, LastAction::Paid(_))
+    }
+
+    /// What the payer should know before, or in place of, paying.
+    fn notices(&self) -> Vec<String> {
+        let invoice = self.invoice;
+        let language = self.language;
+        let merchant = &self.location.name;
+        match self.standing {
+            Standing::Due | Standing::Late => self.notices_before_paying(),
+            Standing::Paid if self.has_just_paid() => Vec::new(),
+            Standing::Paid if !invoice.account.paid.is_positive() => Vec::new(),
+            Standing::Paid => vec![language.text("pay.is_paid").into()],
+            Standing::Expired => {
+                let last_day = invoice.details.terms.expires.map(|day| language.date(day));
+                vec![language.say("pay.is_expired", &[&last_day.unwrap_or_default(), merchant])]
+            }
+            Standing::Pending => vec![language.text("pay.is_pending").into()],
+            other => vec![language.say("pay.is_other", &[&other.words(language), merchant])],
+        }
+    }
+
+    fn notices_before_paying(&self) -> Vec<String> {
+        let invoice = self.invoice;
+        let language = self.language;
+        let mut notices = Vec::new();
+        if invoice.payment_failed {
+            notices.push(language.text("pay.debit_failed").into());
+        }
+        if !invoice.pending.is_empty() && !self.has_just_paid() {
+            let pending = self.written(invoice.pending_sum());
+            notices.push(language.say("pay.debit_started", &[&pending]));
+        }
+        let fee_may_follow = !invoice.late_fee_charged && !invoice.quiet;
+        if fee_may_follow && let Some(fee) = invoice.details.terms.late_fee {
+            notices.push(language.say("late_fee.warning", &[&self.written(fee)]));
+        }
+        let has_instructions = invoice.details.payment_instructions(self.location).is_some();
+        if self.offer.is_none() && !has_instructions {
+            notices.push(language.say("pay.not_set_up", &[&self.location.name]));
+        }
+        notices
+    }
+
+    fn action(&self) -> Markup {
+        html! {
+            @for text in self.notices() { p.state { (text) } }
+            @if let LastAction::Refused { refusal, .. } = &self.last_action {
+                (alert(&refusal.words(self.language)))
+            }
+            @if self.standing.is_payable() { (self.ways_to_pay()) }
+        }
+    }
+
+    fn ways_to_pay(&self) -> Markup {
+        let heading = if self.offer.is_some() { "pay.other_ways" } else { "pay.how" };
+        html! {
+            @if let Some(offer) = &self.offer { (self.form(offer)) }
+            @if let Some(instructions) = self.invoice.details.payment_instructions(self.location) {
+                div.state {
+                    h2 { (self.language.text(heading)) }
+                    p.written dir="auto" { (instructions) }
+                }
+            }
+        }
+    }
+}
+
+/// A party without any name is not shown.
+fn party_fact(party: &Party, fallback_name: Option<String>) -> Option<Markup> {
+    let name = party.name.clone().or(fallback_name)?;
+    let lines = party.address.lines().into_iter().chain(party.tax_number.clone());
+    Some(html! {
+        bdi { (name) }
+        @for line in lines { br; span.muted { (line) } }
+    })
+}
+
+fn text_fact(text: Option<&String>) -> Option<Markup> {
+    text.map(|text| html! { span.written dir="auto" { (text) } })
 }

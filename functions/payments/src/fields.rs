@@ -1,6 +1,7 @@
 //! The fields of a transaction, and their translation into the core's form.
 
 use jiff::civil::Date;
+use paya::records::contact_ref;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, InvoiceId, LocationId, TransactionId};
 use shared::domain::money::Currency;
@@ -8,13 +9,13 @@ use shared::domain::transaction::TransactionNotes;
 use shared::payments::TransactionForm;
 use web::input::Mode;
 use web::input::readers::{
-    Address, Amount, CURRENCY, DAY, Figure, Flag, Refused, TAGS, Text, Word, id,
+    AlwaysRefused, AmountReader, CURRENCY, DAY, EmailAddress, Figure, Flag, TAGS, Text, Word, id,
 };
-use web::v2::contact_ref;
 use web::{Errors, input};
 
-const NO_CARDS: Refused =
-    Refused("is not taken: cards and bank accounts are charged only through an invoice's pay page");
+const NO_CARDS: AlwaysRefused = AlwaysRefused(
+    "is not taken: cards and bank accounts are charged only through an invoice's pay page",
+);
 
 const ONLY_CASH: &str = "must be cash, for money taken elsewhere by any means; cards and bank accounts are charged only through an invoice's pay page";
 
@@ -24,7 +25,7 @@ input! {
         action: String = Word(&["sale", "refund", "edit", "void"], "");
         /// A sale is cash, which stands for money taken elsewhere by any means. A refund goes back the way it came.
         payment_method: String = Word(&["cash", "cc", "ach"], ""), CreateOnly;
-        transaction_amount: Figure = Amount, Required, CreateOnly;
+        transaction_amount: Figure = AmountReader, Required, CreateOnly;
         /// The payment to refund.
         previous_transaction_id: TransactionId = id::<TransactionId>(), CreateOnly;
         /// The payment to refund, by your own key.
@@ -49,7 +50,7 @@ input! {
         account_holder_name: String = Text(0, 64);
         customer_id: String = Text(0, 64);
         /// Gets a receipt.
-        notification_email_address: Email = Address(128);
+        notification_email_address: Email = EmailAddress(128);
         tags: Vec<String> = TAGS;
         transaction_c1: String = Text(0, 128);
         transaction_c2: String = Text(0, 128);

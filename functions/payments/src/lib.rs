@@ -3,20 +3,21 @@
 mod fields;
 mod stripe;
 
+use paya::output::ListRequest;
+use paya::records::transaction::TRANSACTION;
+use paya::records::{Expander, check_location};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FinishWith, Op};
 use shared::access::Staff;
 use shared::payments::{self, RecordPayment, RefundPayment};
 use web::input::readers::Figure;
 use web::input::{Body, Mode};
-use web::output::Listing;
-use web::v2::transaction::TRANSACTION;
-use web::v2::{Expander, check_location};
-use web::{Answer, ApiError, Call, Errors, Op, Routes};
+use web::{Errors, Routes};
 
 use self::fields::TransactionFields;
 
 pub fn routes() -> Routes {
     let (all, one, fields) =
-        ("/v2/transactions", "/v2/transactions/{id}", TransactionFields::DESCRIBED);
+        ("/v2/transactions", "/v2/transactions/{id}", TransactionFields::TABLE);
     Routes::default()
         .page(axum::http::Method::POST, "/stripe/{id}", stripe::receive)
         .api(
@@ -35,17 +36,17 @@ pub fn routes() -> Routes {
         )
 }
 
-async fn create(call: Call<Staff>, body: Body) -> Answer {
+async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
     let (fields, mut errors) = TransactionFields::read(&body, Mode::Create)?;
-    check_location(&fields.location_id, call.location(), &mut errors);
+    check_location(&fields.location_id, request.location(), &mut errors);
     fields.check_action(Mode::Create, &mut errors);
     if fields.is("refund") {
-        return refund(&call, &fields, errors).await;
+        return refund(&request, &fields, errors).await;
     }
     let received = fields
         .effective_date
         .value()
-        .and_then(|day| payments::received_on(&call.app, &call.who.location, day));
+        .and_then(|day| payments::received_on(&request.app, &request.who.location, day));
     let write = fields.writer();
     let command = RecordPayment {
         received,
@@ -55,22 +56,23 @@ async fn create(call: Call<Staff>, body: Body) -> Answer {
         own_key: fields.transaction_api_id.value(),
     };
     errors
-        .finish_with(payments::check_payment(&call.app, &call.who, &command))
+        .finish_with(payments::check_payment(&request.app, &request.who, &command))
         .await
         .map_err(about_invoice)?;
-    let payment =
-        payments::record_payment(&call.app, &call.who, &command).await.map_err(about_invoice)?;
-    TRANSACTION.created(Expander::of(&call, &call.who).transaction(payment).await?)
+    let payment = payments::record_payment(&request.app, &request.who, &command)
+        .await
+        .map_err(about_invoice)?;
+    TRANSACTION.created(Expander::of(&request, &request.who).transaction(payment).await?)
 }
 
-async fn refund(call: &Call<Staff>, fields: &TransactionFields, errors: Errors) -> Answer {
+async fn refund(request: &ApiRequest<Staff>, fields: &TransactionFields, errors: Errors) -> Answer {
     errors.finish()?;
-    let (app, write) = (&call.app, fields.writer());
+    let (app, write) = (&request.app, fields.writer());
     let (field, payment) =
         match (fields.previous_transaction_id.value(), fields.previous_transaction_api_id.get()) {
             (None, Some(key)) => (
                 "previous_transaction_api_id",
-                payments::transaction_with_key(app, call.location(), key).await?,
+                payments::transaction_with_key(app, request.location(), key).await?,
             ),
             (id, _) => ("previous_transaction_id", id),
         };
@@ -82,30 +84,30 @@ async fn refund(call: &Call<Staff>, fields: &TransactionFields, errors: Errors) 
         own_key: fields.transaction_api_id.value(),
         form: fields.form(&write),
     };
-    let refund = payments::refund_payment(app, &call.who, &command).await;
+    let refund = payments::refund_payment(app, &request.who, &command).await;
     let refund = refund.map_err(|error| ApiError::from(error).renamed("transaction_id", field))?;
-    TRANSACTION.created(Expander::of(call, &call.who).transaction(refund).await?)
+    TRANSACTION.created(Expander::of(request, &request.who).transaction(refund).await?)
 }
 
-async fn update(call: Call<Staff>, body: Body) -> Answer {
-    let id = call.id("id")?;
+async fn update(request: ApiRequest<Staff>, body: Body) -> Answer {
+    let id = request.id("id")?;
     let (fields, mut errors) = TransactionFields::read(&body, Mode::Update)?;
     fields.check_action(Mode::Update, &mut errors);
     errors
         .finish_with(async {
-            payments::find_transaction(&call.app, call.location(), &id).await.map(drop)
+            payments::find_transaction(&request.app, request.location(), &id).await.map(drop)
         })
         .await?;
     let write = fields.writer();
     let payment = if fields.is("void") {
-        let voided = payments::void_transaction(&call.app, &call.who, &id).await;
+        let voided = payments::void_transaction(&request.app, &request.who, &id).await;
         voided.map_err(|error| ApiError::from(error).renamed("transaction_id", "action"))?
     } else {
-        payments::edit_transaction(&call.app, &call.who, &id, &fields.form(&write))
+        payments::edit_transaction(&request.app, &request.who, &id, &fields.form(&write))
             .await
             .map_err(about_invoice)?
     };
-    TRANSACTION.ok(Expander::of(&call, &call.who).transaction(payment).await?)
+    TRANSACTION.ok(Expander::of(&request, &request.who).transaction(payment).await?)
 }
 
 /// Here it is the invoice that the request names, and so the field to blame.
@@ -116,19 +118,20 @@ fn about_invoice(error: impl Into<ApiError>) -> ApiError {
         .renamed("status_id", "quick_invoice_id")
 }
 
-async fn read(call: Call) -> Answer {
-    let payment = payments::find_transaction(&call.app, call.location(), &call.id("id")?).await?;
-    TRANSACTION.ok(Expander::of(&call, &call.who).transaction(payment.value).await?)
+async fn read(request: ApiRequest) -> Answer {
+    let payment =
+        payments::find_transaction(&request.app, request.location(), &request.id("id")?).await?;
+    TRANSACTION.ok(Expander::of(&request, &request.who).transaction(payment.value).await?)
 }
 
-async fn list(call: Call) -> Answer {
-    let mut listing = Listing::parse(&call, &TRANSACTION)?;
+async fn list(request: ApiRequest) -> Answer {
+    let mut listing = ListRequest::parse(&request, &TRANSACTION)?;
     listing.filter_contact_key(|it| &it.notes.contact).await?;
     listing.filter_tags(|it| &it.notes.tags).await?;
-    let page = call.app.list(call.location(), &listing.query).await?;
+    let page = request.app.list(request.location(), &listing.query).await?;
     listing
         .answer_with(&page, async {
-            Ok(Expander::of(&call, &call.who).transactions(&page.records()).await?)
+            Ok(Expander::of(&request, &request.who).transactions(&page.records()).await?)
         })
         .await
 }

@@ -2,22 +2,23 @@
 
 use axum::extract::Request;
 use axum::http::StatusCode;
+use paya::{Answer, ApiError};
 use shared::Error;
 use shared::domain::limits;
 use shared::payments::stripe::receive_event;
+use web::PublicRequest;
 use web::input::read_limited;
 use web::output::json_response;
-use web::{Answer, ApiError, Visit};
 
-pub async fn receive(visit: Visit, request: Request) -> Answer {
-    let signature = request
+pub async fn receive(request: PublicRequest, http_request: Request) -> Answer {
+    let signature = http_request
         .headers()
         .get("stripe-signature")
         .and_then(|it| it.to_str().ok())
         .unwrap_or_default()
         .to_owned();
-    let body = read_limited(request, limits::BODY_BYTES, "").await?;
-    match receive_event(&visit.app, &visit.id("id")?, &signature, &body).await {
+    let body = read_limited(http_request, limits::BODY_BYTES).await?;
+    match receive_event(&request.app, &request.id("id")?, &signature, &body).await {
         Err(Error::Unauthenticated) => Err(ApiError::bad_request(
             "The Stripe-Signature is missing, wrong, or more than five minutes off.",
         )),

@@ -1,6 +1,7 @@
 //! Contacts.
 
 use axum::http::StatusCode;
+use paya::{Answer, ApiError};
 use shared::Result;
 use shared::access::Staff;
 use shared::accounts::aliases::{aliases, resolve_alias};
@@ -12,12 +13,12 @@ use shared::domain::invoice::Summary;
 use shared::domain::language::Language;
 use shared::listing::{Query, contains};
 use web::input::Mode;
-use web::input::readers::{Addresses, COUNTRY, Text, Word};
+use web::input::readers::{COUNTRY, EmailAddresses, Text, Word};
 use web::output::no_content;
-use web::{Answer, ApiError, Errors, Json, input, object};
+use web::{Errors, Json, input, object};
 
 use crate::paging::Paging;
-use crate::{Asked, answer};
+use crate::{DoorRequest, answer};
 
 const KIND: Word = Word(&["company", "person"], "");
 const MOST_ADDRESSES: usize = 3;
@@ -28,7 +29,7 @@ input! {
         last_name: String = Text(1, 255);
         kind: String = KIND;
         r#type: String = KIND;
-        email: Vec<Email> = Addresses(400);
+        email: Vec<Email> = EmailAddresses(400);
         contact_name: String = Text(1, 255);
         contact_person: String = Text(1, 255);
         street_line_1: String = Text(1, 255);
@@ -52,7 +53,8 @@ impl Fields {
         if fields.email.get().is_some_and(|all| all.len() > MOST_ADDRESSES) {
             errors.about("email", format_args!("may hold at most {MOST_ADDRESSES} addresses"));
         }
-        errors.finish().map(|()| fields)
+        errors.finish()?;
+        Ok(fields)
     }
 
     fn write(&self, contact: &mut ContactDetails) {
@@ -102,13 +104,17 @@ fn joined(parts: [Option<String>; 2]) -> Option<String> {
 }
 
 /// The contact with that name, which is created if there is none.
-pub async fn inline(asked: &Asked, staff: &Staff, json: &Json) -> Result<ContactId, ApiError> {
+pub async fn inline(
+    request: &DoorRequest,
+    staff: &Staff,
+    json: &Json,
+) -> Result<ContactId, ApiError> {
     let fields = Fields::checked(json, Mode::Create)?;
     let name = joined([fields.first_name.value(), fields.last_name.value()])
         .unwrap_or_default()
         .to_lowercase();
     Ok(find_or_create_contact(
-        &asked.call.app,
+        &request.authed.app,
         staff,
         |it| it.name().to_lowercase() == name,
         &|it| fields.write(it),
@@ -116,10 +122,10 @@ pub async fn inline(asked: &Asked, staff: &Staff, json: &Json) -> Result<Contact
     .await?)
 }
 
-async fn to_json(asked: &Asked, contacts: &[Contact]) -> Result<Vec<Json>> {
+async fn to_json(request: &DoorRequest, contacts: &[Contact]) -> Result<Vec<Json>> {
     let records: Vec<_> =
         contacts.iter().map(|it| (it.id.as_str(), it.stamps.created.at)).collect();
-    let numbers = aliases(&asked.call.app, asked.call.location(), &records).await?;
+    let numbers = aliases(&request.authed.app, request.authed.location(), &records).await?;
     let one = |contact: &Contact| {
         let (it, number) = (&contact.details, numbers[contact.id.as_str()]);
         let emails: Vec<&str> =
@@ -145,31 +151,31 @@ async fn to_json(asked: &Asked, contacts: &[Contact]) -> Result<Vec<Json>> {
             "language": it.language.map(|it| it.code().to_uppercase()),
             "notes": &it.note,
             "created_at": Json::number(contact.stamps.created.at.as_second()),
-            "url": asked.url(format_args!("contacts/{number}")),
+            "url": request.url(format_args!("contacts/{number}")),
         }
     };
     Ok(contacts.iter().map(one).collect())
 }
 
-async fn one(asked: &Asked, contact: Contact) -> Result<Json> {
-    Ok(to_json(asked, &[contact]).await?.pop().into())
+async fn one(request: &DoorRequest, contact: Contact) -> Result<Json> {
+    Ok(to_json(request, &[contact]).await?.pop().into())
 }
 
-pub async fn find(asked: &Asked, id: &str) -> Result<Contact> {
-    let (app, location) = (&asked.call.app, asked.call.location());
+pub async fn find(request: &DoorRequest, id: &str) -> Result<Contact> {
+    let (app, location) = (&request.authed.app, request.authed.location());
     Ok(find_contact(app, location, &resolve_alias(app, location, id, "Contact").await?)
         .await?
         .value)
 }
 
-pub async fn read(asked: &Asked, id: &str) -> Answer {
-    answer(StatusCode::OK, &one(asked, find(asked, id).await?).await?)
+pub async fn read(request: &DoorRequest, id: &str) -> Answer {
+    answer(StatusCode::OK, &one(request, find(request, id).await?).await?)
 }
 
-pub async fn list(asked: &Asked) -> Answer {
-    let (call, mut query, mut errors) =
-        (&asked.call, Query::<Contact>::default(), Errors::default());
-    if let Some(part) = call.query.get("q").map(str::to_lowercase) {
+pub async fn list(request: &DoorRequest) -> Answer {
+    let (authed, mut query, mut errors) =
+        (&request.authed, Query::<Contact>::default(), Errors::default());
+    if let Some(part) = authed.query.get("q").map(str::to_lowercase) {
         query.filter(move |it| {
             let texts = [
                 Some(it.name()),
@@ -181,39 +187,42 @@ pub async fn list(asked: &Asked) -> Answer {
         });
     }
     let mut after = None;
-    if let Some(id) = call.query.get("created_before") {
-        let id = resolve_alias(&call.app, call.location(), id, "Contact").await?;
-        let contact = contacts::contact_of(&call.app, call.location(), Some(&id))
+    if let Some(id) = authed.query.get("created_before") {
+        let id = resolve_alias(&authed.app, authed.location(), id, "Contact").await?;
+        let contact = contacts::contact_of(&authed.app, authed.location(), Some(&id))
             .await?
             .ok_or(shared::Error::NotFound("Contact"))?;
         after = Some((contact.stamps.created.at, id.to_string()));
     }
-    let paging = Paging::apply(asked, &mut query, |it| it.stamps.created.at, after, &mut errors);
+    let paging = Paging::apply(request, &mut query, |it| it.stamps.created.at, after, &mut errors);
     errors.finish()?;
-    let page = call.app.list(call.location(), &query).await?;
-    paging.answer(asked, &page, to_json(asked, &page.records()).await?)
+    let page = authed.app.list(authed.location(), &query).await?;
+    paging.answer(request, &page, to_json(request, &page.records()).await?)
 }
 
-pub async fn create(asked: &Asked) -> Answer {
-    let (staff, fields) = (asked.call.who.permit()?, Fields::checked(&asked.body, Mode::Create)?);
+pub async fn create(request: &DoorRequest) -> Answer {
+    let (staff, fields) =
+        (request.authed.who.permit()?, Fields::checked(&request.body, Mode::Create)?);
     let contact =
-        contacts::create_contact(&asked.call.app, &staff, &|it| fields.write(it), false).await?;
-    answer(StatusCode::CREATED, &one(asked, contact).await?)
+        contacts::create_contact(&request.authed.app, &staff, &|it| fields.write(it), false)
+            .await?;
+    answer(StatusCode::CREATED, &one(request, contact).await?)
 }
 
-pub async fn update(asked: &Asked, id: &str) -> Answer {
-    let (staff, contact) = (asked.call.who.permit()?, find(asked, id).await?);
-    let (id, current) = (contact.id.clone(), one(asked, contact).await?);
-    let fields = Fields::checked(&asked.body.without_echo(&current), Mode::Update)?;
+pub async fn update(request: &DoorRequest, id: &str) -> Answer {
+    let (staff, contact) = (request.authed.who.permit()?, find(request, id).await?);
+    let (id, current) = (contact.id.clone(), one(request, contact).await?);
+    let fields = Fields::checked(&request.body.without_echo(&current), Mode::Update)?;
     let contact =
-        contacts::edit_contact(&asked.call.app, &staff, &id, &|it| fields.write(it)).await?;
-    answer(StatusCode::OK, &one(asked, contact).await?)
+        contacts::edit_contact(&request.authed.app, &staff, &id, &|it| fields.write(it)).await?;
+    answer(StatusCode::OK, &one(request, contact).await?)
 }
 
-pub async fn delete(asked: &Asked, id: &str) -> Answer {
-    let (app, staff, id) = (&asked.call.app, asked.call.who.permit()?, find(asked, id).await?.id);
+pub async fn delete(request: &DoorRequest, id: &str) -> Answer {
+    let (app, staff, id) =
+        (&request.authed.app, request.authed.who.permit()?, find(request, id).await?.id);
     if app
-        .rows::<Summary>(asked.call.location())
+        .rows::<Summary>(request.authed.location())
         .await?
         .iter()
         .any(|it| !it.deleted && it.details.contact.as_ref() == Some(&id))
@@ -221,5 +230,5 @@ pub async fn delete(asked: &Asked, id: &str) -> Answer {
         return Err(ApiError::bad_request("A contact that has invoices cannot be deleted."));
     }
     contacts::delete_contact(app, &staff, &id).await?;
-    no_content()
+    Ok(no_content())
 }

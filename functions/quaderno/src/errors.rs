@@ -2,8 +2,9 @@
 
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
+use paya::ApiError;
 use web::output::json_response;
-use web::{ApiError, Errors, Json, object};
+use web::{Errors, Json, object};
 
 const NAMES: &[(&str, &str)] = &[
     ("item_list", "items_attributes"),

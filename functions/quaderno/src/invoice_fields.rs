@@ -42,8 +42,8 @@ input! {
         notes: String = Text(1, 4_000);
         payment_details: String = Text(1, 1_000);
         custom_metadata: Vec<(String, String)> = Custom(metadata, "an object with at most 20 keys of 40 characters, and values of 500");
-        items_attributes: Vec<Json> = List(Object(ItemFields::DESCRIBED), MOST_ITEMS);
-        items: Vec<Json> = List(Object(ItemFields::DESCRIBED), limits::LINES);
+        items_attributes: Vec<Json> = List(Object(ItemFields::TABLE), MOST_ITEMS);
+        items: Vec<Json> = List(Object(ItemFields::TABLE), limits::LINES);
         state: String = Word(&["draft", "sent", "outstanding", "partial", "paid", "late", "archived"], "");
         payment_method: String = METHOD, CreateOnly;
         attachment: Incoming = Custom(attachment, "an object with data in base64, and a filename that ends in pdf, txt, jpg, jpeg, png, xml, xls, doc, rtf or html");

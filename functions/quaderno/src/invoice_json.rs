@@ -14,7 +14,7 @@ use shared::{Error, Result};
 use web::{Json, object};
 
 use crate::items::{self, cents, decimal};
-use crate::{Asked, payments};
+use crate::{DoorRequest, payments};
 
 pub const STATES: [&str; 6] = ["draft", "sent", "partial", "paid", "late", "archived"];
 
@@ -33,12 +33,13 @@ pub fn issue_date(invoice: &Summary, location: &Location) -> Date {
     invoice.details.issued.unwrap_or_else(|| location.zone.day(invoice.stamps.created.at))
 }
 
-pub async fn one(asked: &Asked, invoice: &Invoice) -> Result<Json> {
-    Ok(all(asked, std::slice::from_ref(invoice)).await?.pop().into())
+pub async fn one(request: &DoorRequest, invoice: &Invoice) -> Result<Json> {
+    Ok(all(request, std::slice::from_ref(invoice)).await?.pop().into())
 }
 
-pub async fn all(asked: &Asked, invoices: &[Invoice]) -> Result<Vec<Json>> {
-    let (app, location, urls) = (&asked.call.app, &asked.call.who.location, &asked.call.urls);
+pub async fn all(request: &DoorRequest, invoices: &[Invoice]) -> Result<Vec<Json>> {
+    let (app, location, urls) =
+        (&request.authed.app, &request.authed.who.location, &request.authed.urls);
     let related = Related::to(app, &location.id, invoices).await?;
     let tags = tags_by_id(
         app,
@@ -87,7 +88,7 @@ pub async fn all(asked: &Asked, invoices: &[Invoice]) -> Result<Vec<Json>> {
         let paid = related
             .payments(invoice)
             .filter(|it| it.net().is_positive())
-            .map(|it| payments::to_json(asked, number, numbers[it.id.as_str()], it));
+            .map(|it| payments::to_json(request, number, numbers[it.id.as_str()], it));
         let titles = details
             .tags
             .iter()
@@ -115,13 +116,13 @@ pub async fn all(asked: &Asked, invoices: &[Invoice]) -> Result<Vec<Json>> {
             "payments": paid.collect::<Json>(),
             "payment_details": &paper.payment_details,
             "notes": &details.note,
-            "state": state(&summary, asked.call.who.today(app)),
+            "state": state(&summary, request.authed.who.today(app)),
             "tag_list": titles.collect::<Json>(),
             "custom_metadata": Json::object(paper.metadata.iter().map(|(name, value)| (name, Json::from(value)))),
             "secure_id": invoice.id.as_str(),
             "permalink": urls.pay_page(&invoice.id),
             "pdf": urls.invoice_document(&invoice.id, "pdf"),
-            "url": asked.url(format_args!("invoices/{number}")),
+            "url": request.url(format_args!("invoices/{number}")),
             "created_at": Json::number(invoice.stamps.created.at.as_second()),
         })
     };

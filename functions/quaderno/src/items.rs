@@ -13,8 +13,8 @@ input! {
     pub struct ItemFields in "item" {
         description: String = Text(1, 1_024), Required;
         quantity: Decimal = QUANTITY;
-        unit_price: Figure = readers::Amount;
-        total_amount: Figure = readers::Amount;
+        unit_price: Figure = readers::AmountReader;
+        total_amount: Figure = readers::AmountReader;
         discount_rate: Decimal = PERCENTAGE;
         reference: String = Text(1, 255);
         tax_1_name: String = Text(1, 255);

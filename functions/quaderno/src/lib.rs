@@ -12,35 +12,38 @@ mod payments;
 use axum::extract::{Request, State};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::Response;
+use paya::{Answer, ApiError};
 use shared::accounts::door_keys::authenticate_quaderno;
 use shared::domain::limits;
 use shared::{App, Error};
 use web::input::{decode, urlencoded};
 use web::{
-    Answer, ApiError, Call, Json, Knock, Routes, authorization, basic, door_answer, json_object,
+    AuthedRequest, Json, RawDoorRequest, Routes, authorization, basic, door_answer, json_object,
     object,
 };
 
 pub fn routes() -> Routes {
-    Routes::default().door(&["/api", "/api/{*rest}"], enter)
+    Routes::default().door(&["/api", "/api/{*rest}"], handle)
 }
 
 /// A request with its caller and its body.
-struct Asked {
-    call: Call,
+struct DoorRequest {
+    authed: AuthedRequest,
     body: Json,
     /// The base of the record's addresses: whichever of the two the client uses.
     root: String,
 }
 
-impl Asked {
+impl DoorRequest {
     fn url(&self, path: impl std::fmt::Display) -> String {
         format!("{}/{path}", self.root)
     }
 }
 
 fn answer(status: StatusCode, json: &Json) -> Answer {
-    let mut response = door_answer(status, json, "limit")?;
+    // Quaderno's Ruby client raises on any body with these words, even in a user's own text.
+    let body = json.to_string().replace("Unsupported API version", "Unsupported API\\u0020version");
+    let mut response = door_answer(status, body, "limit")?;
     let url = json.get("url").and_then(Json::as_str).filter(|_| status == StatusCode::CREATED);
     response
         .headers_mut()
@@ -48,10 +51,10 @@ fn answer(status: StatusCode, json: &Json) -> Answer {
     Ok(response)
 }
 
-async fn enter(State(app): State<App>, request: Request) -> Response {
-    let method = request.method().clone();
-    let is_delivery = request.uri().path().contains("/deliver");
-    let mut response = Box::pin(serve(&app, request))
+async fn handle(State(app): State<App>, http_request: Request) -> Response {
+    let method = http_request.method().clone();
+    let is_delivery = http_request.uri().path().contains("/deliver");
+    let mut response = Box::pin(serve(&app, http_request))
         .await
         .unwrap_or_else(|error| errors::respond(error, &method, is_delivery));
     // Clients display these. Calls are limited by the installation's throttle, and not counted here.
@@ -65,41 +68,45 @@ async fn enter(State(app): State<App>, request: Request) -> Response {
     response
 }
 
-async fn serve(app: &App, request: Request) -> Answer {
-    let mut knock = Knock::of(app, request).await?;
-    let token =
-        basic(&knock.headers)
-            .map(|(user, _)| user)
-            .or(authorization(&knock.headers, "bearer").map(String::from));
+async fn serve(app: &App, http_request: Request) -> Answer {
+    let mut raw = RawDoorRequest::of(app, http_request).await?;
+    let token = basic(&raw.headers)
+        .map(|(user, _)| user)
+        .or(authorization(&raw.headers, "bearer").map(String::from));
     let caller = authenticate_quaderno(app, &token.unwrap_or_default()).await?;
-    let body = body(&knock.body(limits::ATTACHMENT_BODY_BYTES).await?)?;
+    let body = body(&raw.body(limits::ATTACHMENT_BODY_BYTES).await?)?;
 
-    let path = knock.visit.path.clone();
+    let path = raw.public.path.clone();
     let (root, rest) =
         path.split_at(if path.starts_with("/api/v1/") { "/api/v1".len() } else { "/api".len() });
     let segments: Vec<&str> = rest.trim_end_matches(".json").split('/').skip(1).collect();
-    let asked =
-        &Asked { root: knock.visit.urls.at(root), call: Call::of(knock.visit, caller)?, body };
-    match (knock.method.as_str(), &segments[..]) {
+    let request = &DoorRequest {
+        root: raw.public.urls.at(root),
+        authed: AuthedRequest::of(raw.public, caller)?,
+        body,
+    };
+    match (raw.method.as_str(), &segments[..]) {
         ("GET", ["ping"]) => answer(StatusCode::OK, &object! {"status": "OK"}),
-        ("GET", ["authorization"]) => identity(asked),
-        ("GET", ["invoices"]) => invoices::list(asked).await,
-        ("POST", ["invoices"]) => invoices::create(asked).await,
-        ("GET", ["invoices", id]) => invoices::read(asked, id).await,
-        ("PUT" | "PATCH", ["invoices", id]) => invoices::update(asked, id).await,
-        ("DELETE", ["invoices", id]) => invoices::delete(asked, id).await,
-        ("GET", ["invoices", id, "deliver"]) => invoices::deliver(asked, id).await,
-        ("GET", ["invoices", id, "payments"]) => payments::list(asked, id).await,
-        ("POST", ["invoices", id, "payments"]) => payments::create(asked, id).await,
-        ("GET", ["invoices", id, "payments", payment]) => payments::read(asked, id, payment).await,
-        ("DELETE", ["invoices", id, "payments", payment]) => {
-            payments::delete(asked, id, payment).await
+        ("GET", ["authorization"]) => identity(request),
+        ("GET", ["invoices"]) => invoices::list(request).await,
+        ("POST", ["invoices"]) => invoices::create(request).await,
+        ("GET", ["invoices", id]) => invoices::read(request, id).await,
+        ("PUT" | "PATCH", ["invoices", id]) => invoices::update(request, id).await,
+        ("DELETE", ["invoices", id]) => invoices::delete(request, id).await,
+        ("GET", ["invoices", id, "deliver"]) => invoices::deliver(request, id).await,
+        ("GET", ["invoices", id, "payments"]) => payments::list(request, id).await,
+        ("POST", ["invoices", id, "payments"]) => payments::create(request, id).await,
+        ("GET", ["invoices", id, "payments", payment]) => {
+            payments::read(request, id, payment).await
         }
-        ("GET", ["contacts"]) => contacts::list(asked).await,
-        ("POST", ["contacts"]) => contacts::create(asked).await,
-        ("GET", ["contacts", id]) => contacts::read(asked, id).await,
-        ("PUT" | "PATCH", ["contacts", id]) => contacts::update(asked, id).await,
-        ("DELETE", ["contacts", id]) => contacts::delete(asked, id).await,
+        ("DELETE", ["invoices", id, "payments", payment]) => {
+            payments::delete(request, id, payment).await
+        }
+        ("GET", ["contacts"]) => contacts::list(request).await,
+        ("POST", ["contacts"]) => contacts::create(request).await,
+        ("GET", ["contacts", id]) => contacts::read(request, id).await,
+        ("PUT" | "PATCH", ["contacts", id]) => contacts::update(request, id).await,
+        ("DELETE", ["contacts", id]) => contacts::delete(request, id).await,
         _ => Err(Error::NotFound("Route").into()),
     }
 }
@@ -123,14 +130,14 @@ pub fn body(bytes: &[u8]) -> Result<Json, ApiError> {
     Ok(json)
 }
 
-fn identity(asked: &Asked) -> Answer {
-    let location = &asked.call.who.location;
+fn identity(request: &DoorRequest) -> Answer {
+    let location = &request.authed.who.location;
     let identity = object! {
-        "id": asked.call.who.user.id.to_string(),
+        "id": request.authed.who.user.id.to_string(),
         "name": &location.name,
         "email": location.email.as_str(),
         "publishable_key": "",
-        "href": asked.url(""),
+        "href": request.url(""),
     };
     answer(StatusCode::OK, &object! {"identity": identity})
 }

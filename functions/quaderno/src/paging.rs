@@ -2,11 +2,12 @@
 
 use axum::http::{HeaderName, StatusCode};
 use jiff::Timestamp;
+use paya::Answer;
 use shared::listing::{Cell, Entry, Page, Query};
 use web::input::readers::Whole;
-use web::{Answer, Errors, Json};
+use web::{Errors, Json};
 
-use crate::{Asked, answer};
+use crate::{DoorRequest, answer};
 
 const DEFAULT_LIMIT: usize = 25;
 const LARGEST_LIMIT: usize = 100;
@@ -19,13 +20,14 @@ pub struct Paging {
 impl Paging {
     /// Newest first. `after` is the creation and the id of the record that `created_before` names.
     pub fn apply<T: Entry>(
-        asked: &Asked,
+        request: &DoorRequest,
         query: &mut Query<T>,
         created: fn(&T) -> Timestamp,
         after: Option<(Timestamp, String)>,
         errors: &mut Errors,
     ) -> Self {
-        let mut number = |name| asked.call.parameter(name, &Whole(1, u32::MAX as usize), errors);
+        let mut number =
+            |name| request.authed.parameter(name, &Whole(1, u32::MAX as usize), errors);
         let limit = number("limit").unwrap_or(DEFAULT_LIMIT).min(LARGEST_LIMIT);
         // One client sends page=1 with every request.
         let page = number("page").filter(|_| after.is_none()).unwrap_or(1);
@@ -38,11 +40,11 @@ impl Paging {
         Self { page, limit }
     }
 
-    pub fn answer<T>(&self, asked: &Asked, page: &Page<T>, rows: Vec<Json>) -> Answer {
-        let (call, more) = (&asked.call, self.page * self.limit < page.total);
+    pub fn answer<T>(&self, request: &DoorRequest, page: &Page<T>, rows: Vec<Json>) -> Answer {
+        let (authed, more) = (&request.authed, self.page * self.limit < page.total);
         let next =
             rows.last().and_then(|last| last.get("id")?.as_str()).filter(|_| more).map(|last| {
-                let kept = call
+                let kept = authed
                     .query
                     .0
                     .iter()
@@ -51,7 +53,7 @@ impl Paging {
                     .extend_pairs(kept)
                     .append_pair("created_before", last)
                     .finish();
-                ("x-pages-nextpage", call.urls.at(format_args!("{}?{query}", call.path)))
+                ("x-pages-nextpage", authed.urls.at(format_args!("{}?{query}", authed.path)))
             });
         let headers = [
             ("x-pages-currentpage", self.page.to_string()),

@@ -2,6 +2,7 @@
 
 use axum::http::StatusCode;
 use jiff::civil::Date;
+use paya::Answer;
 use shared::access::Staff;
 use shared::accounts::aliases::{aliases, resolve_alias};
 use shared::domain::ids::Id;
@@ -11,13 +12,13 @@ use shared::domain::transaction::{Method, Transaction, TransactionNotes};
 use shared::invoices::issue_invoice;
 use shared::payments::{RecordPayment, find_transaction, record_payment, void_transaction};
 use shared::{Error, Result};
-use web::input::readers::{Amount, Figure, Word};
+use web::input::readers::{AmountReader, Figure, Word};
 use web::input::{Mode, Required};
 use web::output::no_content;
-use web::{Answer, Errors, Json, input, object};
+use web::{Errors, Json, input, object};
 
 use crate::invoice_fields::DATE;
-use crate::{Asked, answer, invoice_json, invoices};
+use crate::{DoorRequest, answer, invoice_json, invoices};
 
 pub const METHOD: Word = Word(
     &[
@@ -36,13 +37,13 @@ pub const METHOD: Word = Word(
 
 input! {
     struct Fields in "payment" {
-        amount: Figure = Amount, Required;
+        amount: Figure = AmountReader, Required;
         payment_method: String = METHOD;
         date: Date = DATE;
     }
 }
 
-pub fn to_json(asked: &Asked, invoice: u64, number: u64, payment: &Transaction) -> Json {
+pub fn to_json(request: &DoorRequest, invoice: u64, number: u64, payment: &Transaction) -> Json {
     let method = match payment.method {
         Method::Card => "credit_card",
         Method::Bank => "direct_debit",
@@ -50,16 +51,16 @@ pub fn to_json(asked: &Asked, invoice: u64, number: u64, payment: &Transaction) 
     };
     object! {
         "id": Json::number(number),
-        "date": asked.call.who.location.zone.day(payment.received_at()).to_string(),
+        "date": request.authed.who.location.zone.day(payment.received_at()).to_string(),
         "payment_method": method,
         "amount": payment.currency.of(payment.net()).to_string(),
         "amount_cents": Json::number(payment.net().0),
-        "url": asked.url(format_args!("invoices/{invoice}/payments/{number}.json")),
+        "url": request.url(format_args!("invoices/{invoice}/payments/{number}.json")),
     }
 }
 
 async fn one(
-    asked: &Asked,
+    request: &DoorRequest,
     status: StatusCode,
     invoice: &Invoice,
     payment: &Transaction,
@@ -68,13 +69,13 @@ async fn one(
         (invoice.id.as_str(), invoice.stamps.created.at),
         (payment.id.as_str(), payment.stamps.created.at),
     ];
-    let numbers = aliases(&asked.call.app, asked.call.location(), &records).await?;
-    answer(status, &to_json(asked, numbers[records[0].0], numbers[records[1].0], payment))
+    let numbers = aliases(&request.authed.app, request.authed.location(), &records).await?;
+    answer(status, &to_json(request, numbers[records[0].0], numbers[records[1].0], payment))
 }
 
-async fn find(asked: &Asked, invoice: &str, id: &str) -> Result<(Invoice, Transaction)> {
+async fn find(request: &DoorRequest, invoice: &str, id: &str) -> Result<(Invoice, Transaction)> {
     let (app, location, invoice) =
-        (&asked.call.app, asked.call.location(), invoices::find(asked, invoice).await?);
+        (&request.authed.app, request.authed.location(), invoices::find(request, invoice).await?);
     let payment =
         find_transaction(app, location, &resolve_alias(app, location, id, "Payment").await?)
             .await?
@@ -83,22 +84,22 @@ async fn find(asked: &Asked, invoice: &str, id: &str) -> Result<(Invoice, Transa
     if counts { Ok((invoice, payment)) } else { Err(Error::NotFound("Payment")) }
 }
 
-pub async fn list(asked: &Asked, invoice: &str) -> Answer {
-    let json = invoice_json::one(asked, &invoices::find(asked, invoice).await?).await?;
+pub async fn list(request: &DoorRequest, invoice: &str) -> Answer {
+    let json = invoice_json::one(request, &invoices::find(request, invoice).await?).await?;
     answer(StatusCode::OK, json.get("payments").unwrap_or(&Json::Null))
 }
 
-pub async fn read(asked: &Asked, invoice: &str, id: &str) -> Answer {
-    let (invoice, payment) = find(asked, invoice, id).await?;
-    one(asked, StatusCode::OK, &invoice, &payment).await
+pub async fn read(request: &DoorRequest, invoice: &str, id: &str) -> Answer {
+    let (invoice, payment) = find(request, invoice, id).await?;
+    one(request, StatusCode::OK, &invoice, &payment).await
 }
 
 /// Paying a draft issues it, without mail.
-pub async fn create(asked: &Asked, invoice: &str) -> Answer {
+pub async fn create(request: &DoorRequest, invoice: &str) -> Answer {
     let (app, staff, mut errors) =
-        (&asked.call.app, asked.call.who.permit::<Staff>()?, Errors::default());
-    invoices::find(asked, invoice).await?;
-    let fields = Fields::within(&asked.body, Mode::Create, &mut errors);
+        (&request.authed.app, request.authed.who.permit::<Staff>()?, Errors::default());
+    invoices::find(request, invoice).await?;
+    let fields = Fields::within(&request.body, Mode::Create, &mut errors);
     errors.finish()?;
     let (amount, write) = (fields.amount.required("amount")?, |notes: &mut TransactionNotes| {
         fields.payment_method.set(&mut notes.means)
@@ -108,7 +109,7 @@ pub async fn create(asked: &Asked, invoice: &str) -> Answer {
         .value()
         .and_then(|day| shared::payments::received_on(app, &staff.location, day));
     let paid = app.store.atomically(|| async {
-        let invoice = invoices::find(asked, invoice).await?;
+        let invoice = invoices::find(request, invoice).await?;
         if invoice.lifecycle == Lifecycle::Draft {
             issue_invoice(app, &staff, &invoice.id, false).await?;
         }
@@ -121,14 +122,14 @@ pub async fn create(asked: &Asked, invoice: &str) -> Answer {
         Ok::<_, Error>((invoice, payment))
     });
     let (invoice, payment) = paid.await?;
-    one(asked, StatusCode::CREATED, &invoice, &payment).await
+    one(request, StatusCode::CREATED, &invoice, &payment).await
 }
 
-pub async fn delete(asked: &Asked, invoice: &str, id: &str) -> Answer {
-    let (staff, (_, payment)) = (asked.call.who.permit()?, find(asked, invoice, id).await?);
+pub async fn delete(request: &DoorRequest, invoice: &str, id: &str) -> Answer {
+    let (staff, (_, payment)) = (request.authed.who.permit()?, find(request, invoice, id).await?);
     if payment.gateway.is_some() {
         return Err(Refusal::GatewayMoney.into());
     }
-    void_transaction(&asked.call.app, &staff, &payment.id).await?;
-    no_content()
+    void_transaction(&request.authed.app, &staff, &payment.id).await?;
+    Ok(no_content())
 }

@@ -3,6 +3,10 @@
 use axum::extract::{FromRequest, Request};
 use axum::http::{StatusCode, header};
 use bytes::Bytes;
+use paya::output::kinds::*;
+use paya::output::{ListRequest, Shape};
+use paya::records::check_location;
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, Op, columns};
 use shared::Given;
 use shared::access::Staff;
 use shared::domain::ids::{FileId, LocationId};
@@ -10,11 +14,9 @@ use shared::files::read_upload;
 use shared::imports::{Import, ImportRow, Mailing, find_import, start_import};
 use sheets::{DateOrder, Sheet};
 use web::input::readers::{Flag, OneOf, id};
-use web::input::{Body, read_whole};
-use web::output::kinds::*;
-use web::output::{Listing, Shape, json_response};
-use web::v2::check_location;
-use web::{Answer, ApiError, Call, Errors, Json, Op, Routes, columns, object};
+use web::input::{Body, read_sheet};
+use web::output::json_response;
+use web::{Errors, Json, Routes, object};
 
 const OPTIONS: &[(&str, &str)] = &[
     ("dry_run", "1 answers the first 100 rows and the errors, and imports nothing."),
@@ -69,59 +71,60 @@ static ROW: Shape<ImportRow> = Shape {
     extras: &[],
 };
 
-async fn create(call: Call<Staff>, request: Request) -> Answer {
+async fn create(request: ApiRequest<Staff>, http_request: Request) -> Answer {
     let mut errors = Errors::default();
-    let mut flag = |name| call.parameter(name, &Flag, &mut errors) == Some(true);
+    let mut flag = |name| request.parameter(name, &Flag, &mut errors) == Some(true);
     let mailing = match (flag("send_email"), flag("send_reminders")) {
         (true, _) => Mailing::InvoicesAndReminders,
         (false, true) => Mailing::Reminders,
         (false, false) => Mailing::Nothing,
     };
     let dry_run = flag("dry_run");
-    let order = call.parameter("date_order", &OneOf(&DateOrder::ALL, DateOrder::name), &mut errors);
-    let upload = call.parameter("upload_id", &id::<FileId>(), &mut errors);
-    let location = call.parameter("location_id", &id::<LocationId>(), &mut errors);
-    check_location(&location.map_or(Given::Absent, Given::Is), call.location(), &mut errors);
+    let order =
+        request.parameter("date_order", &OneOf(&DateOrder::ALL, DateOrder::name), &mut errors);
+    let upload = request.parameter("upload_id", &id::<FileId>(), &mut errors);
+    let location = request.parameter("location_id", &id::<LocationId>(), &mut errors);
+    check_location(&location.map_or(Given::Absent, Given::Is), request.location(), &mut errors);
     errors.finish()?;
 
     let file = match upload {
-        Some(id) => read_upload(&call.app, &call.who, &id)
+        Some(id) => read_upload(&request.app, &request.who, &id)
             .await
             .map_err(|it| ApiError::from(it).renamed("upload_ids", "upload_id"))?,
-        None => file_in(request).await?,
+        None => file_in(http_request).await?,
     };
-    let sheet = sheets::read_apart(file, call.who.location.currency, order).await?;
+    let sheet = sheets::read_apart(file, request.who.location.currency, order).await?;
     if dry_run || !sheet.errors.is_empty() {
-        return preview(&call, &sheet);
+        return preview(&request, &sheet);
     }
-    let import = start_import(&call.app, &call.who, &sheet.rows, mailing).await?;
+    let import = start_import(&request.app, &request.who, &sheet.rows, mailing).await?;
     Ok(json_response(
         StatusCode::ACCEPTED,
-        object! {"import": IMPORT.json(&import, &call.urls)}.to_string(),
+        object! {"import": IMPORT.json(&import, &request.urls)}.to_string(),
     ))
 }
 
 /// The body, or the one file of a multipart form.
-async fn file_in(request: Request) -> Result<Bytes, ApiError> {
-    if request
+async fn file_in(http_request: Request) -> Result<Bytes, ApiError> {
+    if http_request
         .headers()
         .get(header::CONTENT_TYPE)
         .is_some_and(|it| it.as_bytes().starts_with(b"multipart/form-data"))
     {
-        return Ok(Body::from_request(request, &())
+        return Ok(Body::from_request(http_request, &())
             .await?
             .files
             .pop()
             .map(|file| file.bytes)
             .unwrap_or_default());
     }
-    read_whole(request, true).await
+    Ok(read_sheet(http_request).await?)
 }
 
-fn preview(call: &Call<Staff>, sheet: &Sheet) -> Answer {
+fn preview(request: &ApiRequest<Staff>, sheet: &Sheet) -> Answer {
     let errors = sheet.errors.iter().map(|it| object! {"row": it.row.map(Json::number), "column": &it.column, "message": &it.message});
     let body = object! {
-        "rows": Json::List(ROW.all(sheet.rows.iter().take(sheets::SHOWN), &call.urls)),
+        "rows": Json::List(ROW.all(sheet.rows.iter().take(sheets::SHOWN), &request.urls)),
         "errors": errors.collect::<Json>(),
         "row_count": Json::number(sheet.rows.len()),
         "skipped_count": Json::number(sheet.not_open),
@@ -132,13 +135,14 @@ fn preview(call: &Call<Staff>, sheet: &Sheet) -> Answer {
     ))
 }
 
-async fn read(call: Call) -> Answer {
-    IMPORT
-        .ok(IMPORT
-            .json(&find_import(&call.app, call.location(), &call.id("id")?).await?.0, &call.urls))
+async fn read(request: ApiRequest) -> Answer {
+    IMPORT.ok(IMPORT.json(
+        &find_import(&request.app, request.location(), &request.id("id")?).await?.0,
+        &request.urls,
+    ))
 }
 
-async fn list(call: Call) -> Answer {
-    let listing = Listing::parse(&call, &IMPORT)?;
-    listing.answer(call.app.list(call.location(), &listing.query).await?).await
+async fn list(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &IMPORT)?;
+    listing.answer(request.app.list(request.location(), &listing.query).await?).await
 }

@@ -1,14 +1,16 @@
 //! `/v2/reports`.
 
 use axum::response::{IntoResponse, Redirect};
-use shared::access::Staff;
-use shared::reports;
-use web::output::{no_content, report};
-use web::v2::reports::{
+use paya::output::report;
+use paya::records::reports::{
     AGEING, AS_OF, CUSTOMER_AGEING, PAYMENTS, PERIOD, STATEMENT, STATEMENT_OF, TAX, as_of, period,
     statement_request, statement_rows,
 };
-use web::{Answer, Call, Op, Routes};
+use paya::{Answer, ApiRequest, ApiRoutes, Op};
+use shared::access::Staff;
+use shared::reports;
+use web::Routes;
+use web::output::no_content;
 
 pub fn routes() -> Routes {
     Routes::default()
@@ -49,41 +51,62 @@ pub fn routes() -> Routes {
         )
 }
 
-async fn ageing(call: Call) -> Answer {
-    let rows = reports::ageing(&call.app, call.location(), as_of(&call, &call.who)?).await?;
-    report(&call, &call.who.location, &AGEING, &rows).await
-}
-
-async fn ageing_by_customer(call: Call) -> Answer {
+async fn ageing(request: ApiRequest) -> Answer {
     let rows =
-        reports::ageing_by_customer(&call.app, call.location(), as_of(&call, &call.who)?).await?;
-    report(&call, &call.who.location, &CUSTOMER_AGEING, &rows).await
+        reports::ageing(&request.app, request.location(), as_of(&request, &request.who)?).await?;
+    report(&request, &request.who.location, &AGEING, &rows).await
 }
 
-async fn payments(call: Call) -> Answer {
-    let (location, (from, to)) = (&call.who.location, period(&call, &call.who)?);
-    report(&call, location, &PAYMENTS, &reports::payments(&call.app, location, from, to).await?)
+async fn ageing_by_customer(request: ApiRequest) -> Answer {
+    let rows = reports::ageing_by_customer(
+        &request.app,
+        request.location(),
+        as_of(&request, &request.who)?,
+    )
+    .await?;
+    report(&request, &request.who.location, &CUSTOMER_AGEING, &rows).await
+}
+
+async fn payments(request: ApiRequest) -> Answer {
+    let (location, (from, to)) = (&request.who.location, period(&request, &request.who)?);
+    report(
+        &request,
+        location,
+        &PAYMENTS,
+        &reports::payments(&request.app, location, from, to).await?,
+    )
+    .await
+}
+
+async fn tax(request: ApiRequest) -> Answer {
+    let (location, (from, to)) = (&request.who.location, period(&request, &request.who)?);
+    report(&request, location, &TAX, &reports::tax(&request.app, &location.id, from, to).await?)
         .await
 }
 
-async fn tax(call: Call) -> Answer {
-    let (location, (from, to)) = (&call.who.location, period(&call, &call.who)?);
-    report(&call, location, &TAX, &reports::tax(&call.app, &location.id, from, to).await?).await
-}
-
-async fn statement(call: Call, uri: axum::http::Uri) -> Answer {
-    if call.query.get("_format") == Some("pdf") {
+async fn statement(request: ApiRequest, uri: axum::http::Uri) -> Answer {
+    if request.query.get("_format") == Some("pdf") {
         let query = uri.query().unwrap_or_default();
-        return Ok(Redirect::to(&call.urls.at(format_args!("/v2/reports/statement.pdf?{query}")))
-            .into_response());
+        return Ok(Redirect::to(
+            &request.urls.at(format_args!("/v2/reports/statement.pdf?{query}")),
+        )
+        .into_response());
     }
-    let statement =
-        reports::statement(&call.app, &call.who.location, &statement_request(&call, &call.who)?)
-            .await?;
-    report(&call, &call.who.location, &STATEMENT, &statement_rows(&statement)).await
+    let statement = reports::statement(
+        &request.app,
+        &request.who.location,
+        &statement_request(&request, &request.who)?,
+    )
+    .await?;
+    report(&request, &request.who.location, &STATEMENT, &statement_rows(&statement)).await
 }
 
-async fn send_statement(call: Call<Staff>) -> Answer {
-    reports::send_statement(&call.app, &call.who, &statement_request(&call, &call.who)?).await?;
-    no_content()
+async fn send_statement(request: ApiRequest<Staff>) -> Answer {
+    reports::send_statement(
+        &request.app,
+        &request.who,
+        &statement_request(&request, &request.who)?,
+    )
+    .await?;
+    Ok(no_content())
 }

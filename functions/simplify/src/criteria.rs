@@ -6,8 +6,8 @@ use web::input::Reader;
 use web::input::readers::Whole;
 use web::{Errors, Json, object};
 
-use crate::Asked;
-use crate::failure::Failure;
+use crate::DoorRequest;
+use crate::failure::SimplifyError;
 use crate::values::INSTANT;
 
 const DEFAULT_MAX: usize = 20;
@@ -18,7 +18,7 @@ pub struct Criteria<T> {
     query: Query<T>,
     filters: Vec<(String, String)>,
     sorts: Vec<(String, String)>,
-    asked: [Json; 2],
+    request: [Json; 2],
     columns: Vec<(&'static str, Column<T>)>,
     errors: Errors,
 }
@@ -26,16 +26,20 @@ pub struct Criteria<T> {
 type Column<T> = Box<dyn for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync>;
 
 impl<T: Entry> Criteria<T> {
-    pub fn of(asked: &Asked) -> Self {
+    pub fn of(request: &DoorRequest) -> Self {
         let (mut query, mut errors) = (Query::default(), Errors::default());
-        query.take =
-            asked.call.parameter("max", &Whole(0, LARGEST_MAX), &mut errors).unwrap_or(DEFAULT_MAX);
-        query.skip =
-            asked.call.parameter("offset", &Whole(0, u32::MAX as usize), &mut errors).unwrap_or(0);
+        query.take = request
+            .authed
+            .parameter("max", &Whole(0, LARGEST_MAX), &mut errors)
+            .unwrap_or(DEFAULT_MAX);
+        query.skip = request
+            .authed
+            .parameter("offset", &Whole(0, u32::MAX as usize), &mut errors)
+            .unwrap_or(0);
         let [filters, sorts] = ["filter[", "sorting["].map(|stem| {
             // PHP sends a list as `filter[statuses][0]`.
             let mut pairs = Vec::<(String, String)>::new();
-            for (name, value) in asked.call.query.0.iter().filter_map(|(key, value)| {
+            for (name, value) in request.authed.query.0.iter().filter_map(|(key, value)| {
                 Some((key.strip_prefix(stem)?.split(']').next()?, value))
             }) {
                 match pairs.iter_mut().find(|it| it.0 == name) {
@@ -45,9 +49,9 @@ impl<T: Entry> Criteria<T> {
             }
             pairs
         });
-        let asked = [&filters, &sorts]
+        let request = [&filters, &sorts]
             .map(|pairs| Json::object(pairs.iter().map(|(name, value)| (name, Json::from(value)))));
-        Self { query, filters, sorts, asked, columns: Vec::new(), errors }
+        Self { query, filters, sorts, request, columns: Vec::new(), errors }
     }
 
     pub fn only(&mut self, keep: impl Fn(&T) -> bool + Send + Sync + 'static) {
@@ -127,7 +131,10 @@ impl<T: Entry> Criteria<T> {
     }
 
     /// Adds `id` and `dateCreated`, which every list has. Newest first, unless it says otherwise.
-    pub fn finish(mut self, created: fn(&T) -> Option<Timestamp>) -> Result<Listing<T>, Failure> {
+    pub fn finish(
+        mut self,
+        created: fn(&T) -> Option<Timestamp>,
+    ) -> Result<ListQuery<T>, SimplifyError> {
         self.filter("id", |it, id| it.id() == id);
         self.column("id", |it| Cell::Text(it.id().into()));
         self.instant("dateCreated", created);
@@ -149,19 +156,21 @@ impl<T: Entry> Criteria<T> {
         self.filters.iter().for_each(|(name, _)| {
             self.errors.add("filter", format!("This list has no filter {name:.40}."))
         });
-        self.errors.finish().map_err(|error| Failure::from(error).with_code("criteria.invalid"))?;
-        Ok(Listing { query: self.query, asked: self.asked })
+        self.errors
+            .finish()
+            .map_err(|error| SimplifyError::from(error).with_code("criteria.invalid"))?;
+        Ok(ListQuery { query: self.query, request: self.request })
     }
 }
 
-pub struct Listing<T> {
+pub struct ListQuery<T> {
     pub query: Query<T>,
-    asked: [Json; 2],
+    request: [Json; 2],
 }
 
-impl<T> Listing<T> {
+impl<T> ListQuery<T> {
     pub fn answer(self, page: &Page<T>, rows: Vec<Json>) -> Json {
-        let [filter, sorting] = self.asked;
+        let [filter, sorting] = self.request;
         object! {
             "list": Json::List(rows),
             "total": Json::number(page.total),

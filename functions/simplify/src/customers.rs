@@ -4,29 +4,29 @@ use shared::accounts::contacts::{create_contact, delete_contact, edit_contact, f
 use shared::domain::contact::{Contact, ContactDetails};
 use shared::domain::email::Email;
 use web::input::Mode;
-use web::input::readers::{Address, Text};
+use web::input::readers::{EmailAddress, Text};
 use web::output::{ToCell, owned};
 use web::{Errors, Json, input, object};
 
 use crate::criteria::Criteria;
-use crate::failure::Failure;
+use crate::failure::SimplifyError;
 use crate::values::{id, millis};
-use crate::{Asked, Found};
+use crate::{DoorRequest, JsonResult};
 
 pub const NAME: Text = Text(2, 50);
 
 input! {
     struct Fields in "customer" {
         name: String = NAME, Required;
-        email: Email = Address(128), Required;
+        email: Email = EmailAddress(128), Required;
         reference: String = Text(1, 255);
     }
 }
 
 impl Fields {
-    fn checked(json: &Json, mode: Mode) -> Result<Self, Failure> {
+    fn checked(json: &Json, mode: Mode) -> Result<Self, SimplifyError> {
         if ["card", "token"].iter().any(|name| json.get(name).is_some_and(|it| *it != Json::Null)) {
-            return Err(Failure::no_cards());
+            return Err(SimplifyError::no_cards());
         }
         let mut errors = Errors::default();
         let fields = Self::within(json, mode, &mut errors);
@@ -52,35 +52,38 @@ pub fn to_json(contact: &Contact) -> Json {
     }
 }
 
-pub async fn create(asked: &Asked) -> Found {
-    let (staff, fields) = (asked.call.who.permit()?, Fields::checked(&asked.body, Mode::Create)?);
-    Ok(to_json(&create_contact(&asked.call.app, &staff, &|it| fields.write(it), false).await?))
+pub async fn create(request: &DoorRequest) -> JsonResult {
+    let (staff, fields) =
+        (request.authed.who.permit()?, Fields::checked(&request.body, Mode::Create)?);
+    Ok(to_json(&create_contact(&request.authed.app, &staff, &|it| fields.write(it), false).await?))
 }
 
-pub async fn read(asked: &Asked, text: &str) -> Found {
-    Ok(to_json(&find_contact(&asked.call.app, asked.call.location(), &id(text)?).await?.value))
-}
-
-pub async fn update(asked: &Asked, text: &str) -> Found {
-    let fields =
-        Fields::checked(&asked.body.without_echo(&read(asked, text).await?), Mode::Update)?;
+pub async fn read(request: &DoorRequest, text: &str) -> JsonResult {
     Ok(to_json(
-        &edit_contact(&asked.call.app, &asked.call.who.permit()?, &id(text)?, &|it| {
+        &find_contact(&request.authed.app, request.authed.location(), &id(text)?).await?.value,
+    ))
+}
+
+pub async fn update(request: &DoorRequest, text: &str) -> JsonResult {
+    let fields =
+        Fields::checked(&request.body.without_echo(&read(request, text).await?), Mode::Update)?;
+    Ok(to_json(
+        &edit_contact(&request.authed.app, &request.authed.who.permit()?, &id(text)?, &|it| {
             fields.write(it)
         })
         .await?,
     ))
 }
 
-pub async fn delete(asked: &Asked, text: &str) -> Found {
-    let was = read(asked, text).await?;
-    Ok(delete_contact(&asked.call.app, &asked.call.who.permit()?, &id(text)?)
+pub async fn delete(request: &DoorRequest, text: &str) -> JsonResult {
+    let was = read(request, text).await?;
+    Ok(delete_contact(&request.authed.app, &request.authed.who.permit()?, &id(text)?)
         .await
         .map(|()| was)?)
 }
 
-pub async fn list(asked: &Asked) -> Found {
-    let mut criteria = Criteria::<Contact>::of(asked);
+pub async fn list(request: &DoorRequest) -> JsonResult {
+    let mut criteria = Criteria::<Contact>::of(request);
     criteria.text("text", |Contact { details: it, .. }| {
         let names = [&it.first_name, &it.last_name, &it.company, &it.reference]
             .into_iter()
@@ -92,6 +95,6 @@ pub async fn list(asked: &Asked) -> Found {
     criteria.column("email", |it| (&it.details.email).cell());
     criteria.column("reference", |it| (&it.details.reference).cell());
     let listing = criteria.finish(|it| Some(it.stamps.created.at))?;
-    let page = asked.call.app.list(asked.call.location(), &listing.query).await?;
+    let page = request.authed.app.list(request.authed.location(), &listing.query).await?;
     Ok(listing.answer(&page, page.rows.iter().map(|it| to_json(it)).collect()))
 }

@@ -2,13 +2,14 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use paya::ApiError;
 use shared::Error;
 use shared::domain::refusal::Refusal;
 use shared::secrets::new_key;
 use web::output::json_response;
-use web::{ApiError, Errors, Json, object};
+use web::{Errors, InputError, Json, object};
 
-use crate::jws::Unsigned;
+use crate::jws::SignatureError;
 
 const NAMES: &[(&str, &str)] = &[
     ("item_list", "items"),
@@ -20,19 +21,19 @@ const NAMES: &[(&str, &str)] = &[
     ("transaction_id", "payment"),
 ];
 
-pub struct Failure {
+pub struct SimplifyError {
     status: StatusCode,
     code: &'static str,
     message: String,
     fields: Errors,
 }
 
-impl Failure {
+impl SimplifyError {
     pub fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
         Self { status, code, message: message.into(), fields: Errors::default() }
     }
 
-    pub fn unsigned((code, message): Unsigned) -> Self {
+    pub fn unsigned((code, message): SignatureError) -> Self {
         Self::new(StatusCode::UNAUTHORIZED, code, message)
     }
 
@@ -51,7 +52,7 @@ impl Failure {
     }
 }
 
-impl From<ApiError> for Failure {
+impl From<ApiError> for SimplifyError {
     fn from(error: ApiError) -> Self {
         match error {
             ApiError::Invalid(errors) => Self {
@@ -70,7 +71,13 @@ impl From<ApiError> for Failure {
     }
 }
 
-impl From<Error> for Failure {
+impl From<InputError> for SimplifyError {
+    fn from(error: InputError) -> Self {
+        ApiError::from(error).into()
+    }
+}
+
+impl From<Error> for SimplifyError {
     fn from(error: Error) -> Self {
         let too_much = matches!(&error, Error::Refused(all) if matches!(all[..], [Refusal::RefundTooLarge(_)]));
         let failure = Self::from(ApiError::from(error));
@@ -78,7 +85,7 @@ impl From<Error> for Failure {
     }
 }
 
-impl IntoResponse for Failure {
+impl IntoResponse for SimplifyError {
     fn into_response(self) -> Response {
         let fields = self.fields.iter().map(
             |(field, message)| object! {"field": field, "code": "invalid", "message": message},

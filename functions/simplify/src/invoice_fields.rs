@@ -11,7 +11,7 @@ use shared::domain::money::{Currency, Money};
 use shared::domain::party::Party;
 use web::input::Mode;
 use web::input::readers::{
-    Address, COUNTRY, CURRENCY, List, Object, OneOf, PERCENTAGE, Text, Whole,
+    COUNTRY, CURRENCY, EmailAddress, List, Object, OneOf, PERCENTAGE, Text, Whole,
 };
 use web::{Errors, Json, input};
 
@@ -20,7 +20,7 @@ use crate::invoice_json::{STATUSES, TYPES};
 use crate::items::ItemFields;
 use crate::values::{INSTANT, REFERENCE};
 
-const ADDRESS: Object = Object(AddressFields::DESCRIBED);
+const ADDRESS: Object = Object(AddressFields::TABLE);
 
 input! {
     pub struct InvoiceFields in "invoice" {
@@ -30,7 +30,7 @@ input! {
         currency: Currency = CURRENCY;
         customer: String = REFERENCE;
         name: String = NAME;
-        email: Email = Address(128);
+        email: Email = EmailAddress(128);
         invoiceToCopy: String = REFERENCE, CreateOnly;
         customerTaxNo: String = Text(1, 255);
         taxNo: String = Text(1, 255);
@@ -38,7 +38,7 @@ input! {
         dueDate: Timestamp = INSTANT;
         suppliedDate: Timestamp = INSTANT;
         invoiceId: String = Text(1, 255);
-        items: Vec<Json> = List(Object(ItemFields::DESCRIBED), limits::LINES);
+        items: Vec<Json> = List(Object(ItemFields::TABLE), limits::LINES);
         lateFee: i64 = Whole(0, 9_999_999_999_i64);
         memo: String = Text(1, 4_000);
         note: String = Text(1, 4_000);

@@ -13,7 +13,7 @@ use shared::{Error, Result};
 use web::{Json, object};
 
 use crate::values::millis;
-use crate::{Asked, customers, items, payments};
+use crate::{DoorRequest, customers, items, payments};
 
 /// `UNPAID` means that a stored card failed, so it is never answered.
 pub const STATUSES: &[&str] = &["DRAFT", "OPEN", "PAID", "UNPAID", "CANCELLED"];
@@ -74,12 +74,12 @@ fn uuid(invoice: &Invoice) -> String {
     format!("{}-{}-8{}-a{}-{}", &hex[..8], &hex[8..12], &hex[13..16], &hex[17..20], &hex[20..32])
 }
 
-pub async fn one(asked: &Asked, invoice: &Invoice) -> Result<Json> {
-    Ok(all(asked, std::slice::from_ref(invoice)).await?.pop().into())
+pub async fn one(request: &DoorRequest, invoice: &Invoice) -> Result<Json> {
+    Ok(all(request, std::slice::from_ref(invoice)).await?.pop().into())
 }
 
-pub async fn all(asked: &Asked, invoices: &[Invoice]) -> Result<Vec<Json>> {
-    let (app, location) = (&asked.call.app, &asked.call.who.location);
+pub async fn all(request: &DoorRequest, invoices: &[Invoice]) -> Result<Vec<Json>> {
+    let (app, location) = (&request.authed.app, &request.authed.who.location);
     let related = Related::to(app, &location.id, invoices).await?;
     let to_json = |invoice: &Invoice| {
         let (details, summary, contact) =
@@ -120,7 +120,7 @@ pub async fn all(asked: &Asked, invoices: &[Invoice]) -> Result<Vec<Json>> {
             "note": &paper.private_note,
             "reference": &details.particulars.reference,
             "payment": payment.map(|it| payments::to_json(it, &related)),
-            "payUrl": asked.call.urls.pay_page(&invoice.id),
+            "payUrl": request.authed.urls.pay_page(&invoice.id),
             "dateCreated": millis(invoice.stamps.created.at),
             "invoiceDate": millis(invoice_date(&summary, location)),
             "dueDate": due_date(&summary, location).map(millis),

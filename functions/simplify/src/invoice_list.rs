@@ -7,11 +7,11 @@ use web::output::ToCell;
 
 use crate::criteria::Criteria;
 use crate::invoice_json::{self, STATUSES, TYPES, due_date, invoice_date, kind, status, total};
-use crate::{Asked, Found};
+use crate::{DoorRequest, JsonResult};
 
-pub async fn list(asked: &Asked) -> Found {
-    let (app, location) = (&asked.call.app, &asked.call.who.location);
-    let mut criteria = Criteria::<Summary>::of(asked);
+pub async fn list(request: &DoorRequest) -> JsonResult {
+    let (app, location) = (&request.authed.app, &request.authed.who.location);
+    let mut criteria = Criteria::<Summary>::of(request);
     criteria.amount("amount", |it, amount| total(it).0 == amount);
     criteria.text("text", |Summary { details: it, .. }| {
         [it.customer_name.as_ref(), it.title.as_ref(), it.shown_number()]
@@ -43,6 +43,6 @@ pub async fn list(asked: &Asked) -> Found {
     let page = app.list(&location.id, &listing.query).await?;
     Ok(listing.answer(
         &page,
-        invoice_json::all(asked, &invoices_on(app, &location.id, &page).await?).await?,
+        invoice_json::all(request, &invoices_on(app, &location.id, &page).await?).await?,
     ))
 }

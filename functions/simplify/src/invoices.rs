@@ -1,5 +1,6 @@
 //! Creating, finding, updating and deleting an invoice.
 
+use paya::ApiError;
 use shared::access::Staff;
 use shared::accounts::contacts::{ContactRef, find_or_create_contact};
 use shared::domain::contact::{Contact, ContactDetails};
@@ -12,44 +13,45 @@ use shared::domain::numbering::NumberFormat;
 use shared::invoices::{self, CreateInvoice, InvoiceForm, find_invoice};
 use shared::payments::{link_transaction, record_balance};
 use shared::{Error, Given};
+use web::Errors;
 use web::input::Mode;
-use web::{ApiError, Errors};
 
-use crate::failure::Failure;
+use crate::failure::SimplifyError;
 use crate::invoice_fields::InvoiceFields;
 use crate::values::{id, millis};
-use crate::{Asked, Found, invoice_json, items};
+use crate::{DoorRequest, JsonResult, invoice_json, items};
 
-pub async fn find(asked: &Asked, text: &str) -> Result<Invoice, Error> {
-    Ok(find_invoice(&asked.call.app, asked.call.location(), &id(text)?).await?.value)
+pub async fn find(request: &DoorRequest, text: &str) -> Result<Invoice, Error> {
+    Ok(find_invoice(&request.authed.app, request.authed.location(), &id(text)?).await?.value)
 }
 
-pub fn check_not_cancelled(invoice: &Invoice) -> Result<(), Failure> {
+pub fn check_not_cancelled(invoice: &Invoice) -> Result<(), SimplifyError> {
     match invoice_json::status(&invoice.summary()) {
-        "CANCELLED" => Err(Failure::not_allowed("A cancelled invoice cannot be updated.")),
+        "CANCELLED" => Err(SimplifyError::not_allowed("A cancelled invoice cannot be updated.")),
         _ => Ok(()),
     }
 }
 
-pub async fn read(asked: &Asked, text: &str) -> Found {
-    let mut json = invoice_json::one(asked, &find(asked, text).await?).await?;
-    json.set("lastViewed", millis(asked.call.app.now()));
+pub async fn read(request: &DoorRequest, text: &str) -> JsonResult {
+    let mut json = invoice_json::one(request, &find(request, text).await?).await?;
+    json.set("lastViewed", millis(request.authed.app.now()));
     Ok(json)
 }
 
-pub async fn delete(asked: &Asked, text: &str) -> Found {
-    let invoice = find(asked, text).await?;
-    let was = invoice_json::one(asked, &invoice).await?;
-    invoices::delete_invoice(&asked.call.app, &asked.call.who.permit()?, &invoice.id).await?;
+pub async fn delete(request: &DoorRequest, text: &str) -> JsonResult {
+    let invoice = find(request, text).await?;
+    let was = invoice_json::one(request, &invoice).await?;
+    invoices::delete_invoice(&request.authed.app, &request.authed.who.permit()?, &invoice.id)
+        .await?;
     Ok(was)
 }
 
 /// The customer by its id, or by a name and an address: the one that has both, or else a new one.
 async fn customer(
-    asked: &Asked,
+    request: &DoorRequest,
     staff: &Staff,
     fields: &InvoiceFields,
-) -> Result<Given<ContactRef>, Failure> {
+) -> Result<Given<ContactRef>, SimplifyError> {
     let id = match (fields.customer.get(), fields.name.get().zip(fields.email.get())) {
         (Some(id), _) => {
             Id::parse(id).ok_or_else(|| ApiError::invalid("customer", "names no customer"))?
@@ -63,7 +65,7 @@ async fn customer(
                 it.set_name(name);
                 it.email = Some(email.clone());
             };
-            find_or_create_contact(&asked.call.app, staff, fits, &write).await?
+            find_or_create_contact(&request.authed.app, staff, fits, &write).await?
         }
         (None, None) => return Ok(Given::Absent),
     };
@@ -72,30 +74,30 @@ async fn customer(
 
 /// `old` is the invoice that is updated or copied.
 async fn priced(
-    asked: &Asked,
+    request: &DoorRequest,
     fields: &InvoiceFields,
     old: Option<&Invoice>,
     errors: &mut Errors,
-) -> Result<(Items, Currency), Failure> {
+) -> Result<(Items, Currency), SimplifyError> {
     let currency = fields
         .currency
         .value()
         .or(old.map(|it| it.currency))
-        .unwrap_or(asked.call.who.location.currency);
+        .unwrap_or(request.authed.who.location.currency);
     let mut items = match fields.items.or_empty() {
-        Some(given) => items::replaced(asked, &given, old, currency, errors).await?,
+        Some(given) => items::replaced(request, &given, old, currency, errors).await?,
         None => old.map(|it| it.items.clone()).unwrap_or_default(),
     };
     fields.discountRate.set(&mut items.discount_rate);
     Ok((items, currency))
 }
 
-pub async fn create(asked: &Asked) -> Found {
+pub async fn create(request: &DoorRequest) -> JsonResult {
     let (app, staff, mut errors) =
-        (&asked.call.app, asked.call.who.permit::<Staff>()?, Errors::default());
-    let fields = InvoiceFields::within(&asked.body, Mode::Create, &mut errors);
+        (&request.authed.app, request.authed.who.permit::<Staff>()?, Errors::default());
+    let fields = InvoiceFields::within(&request.body, Mode::Create, &mut errors);
     let original = match fields.invoiceToCopy.get() {
-        Some(text) => Some(find(asked, text).await?),
+        Some(text) => Some(find(request, text).await?),
         None => None,
     };
     for (field, is_absent) in
@@ -105,7 +107,7 @@ pub async fn create(asked: &Asked) -> Found {
             errors.about(field, "cannot be blank, unless customer or invoiceToCopy is given");
         }
     }
-    let (items, currency) = priced(asked, &fields, original.as_ref(), &mut errors).await?;
+    let (items, currency) = priced(request, &fields, original.as_ref(), &mut errors).await?;
     let given = fields.writer(&staff.location, &mut errors);
     errors.finish()?;
 
@@ -116,7 +118,7 @@ pub async fn create(asked: &Asked) -> Found {
     let invoice = app.store.atomically(|| async {
         let form = InvoiceForm {
             items: Some(items.clone()),
-            contact: customer(asked, &staff, &fields).await?,
+            contact: customer(request, &staff, &fields).await?,
             email: fields.email.clone(),
             currency: Some(currency),
             ..InvoiceForm::new(&write)
@@ -126,17 +128,17 @@ pub async fn create(asked: &Asked) -> Found {
             draft_numbers: NumberFormat::parse("{seq:07}"),
             ..CreateInvoice::new(form)
         };
-        Ok::<_, Failure>(invoices::create_invoice(app, &staff, &command).await?)
+        Ok::<_, SimplifyError>(invoices::create_invoice(app, &staff, &command).await?)
     });
-    Ok(invoice_json::one(asked, &invoice.await?).await?)
+    Ok(invoice_json::one(request, &invoice.await?).await?)
 }
 
-pub async fn update(asked: &Asked, text: &str) -> Found {
-    let (app, staff) = (&asked.call.app, asked.call.who.permit::<Staff>()?);
+pub async fn update(request: &DoorRequest, text: &str) -> JsonResult {
+    let (app, staff) = (&request.authed.app, request.authed.who.permit::<Staff>()?);
     let updated = app.store.atomically(|| async {
-        let (old, mut errors) = (find(asked, text).await?, Errors::default());
-        let changed = asked.body.without_echo(&invoice_json::one(asked, &old).await?);
-        if InvoiceFields::DESCRIBED
+        let (old, mut errors) = (find(request, text).await?, Errors::default());
+        let changed = request.body.without_echo(&invoice_json::one(request, &old).await?);
+        if InvoiceFields::TABLE
             .fields
             .iter()
             .any(|field| changed.get(field.name.trim_start_matches("r#")).is_some())
@@ -144,7 +146,7 @@ pub async fn update(asked: &Asked, text: &str) -> Found {
             check_not_cancelled(&old)?;
         }
         let fields = InvoiceFields::within(&changed, Mode::Update, &mut errors);
-        let (items, currency) = priced(asked, &fields, Some(&old), &mut errors).await?;
+        let (items, currency) = priced(request, &fields, Some(&old), &mut errors).await?;
         let write = fields.writer(&staff.location, &mut errors);
         errors.finish()?;
         if items != old.items {
@@ -152,13 +154,13 @@ pub async fn update(asked: &Asked, text: &str) -> Found {
         }
         let form = InvoiceForm {
             items: Some(items),
-            contact: customer(asked, &staff, &fields).await?,
+            contact: customer(request, &staff, &fields).await?,
             email: fields.email.clone(),
             currency: Some(currency),
             ..InvoiceForm::new(&write)
         };
         move_on(
-            asked,
+            request,
             &staff,
             &invoices::edit_invoice(app, &staff, &old.id, &form, None).await?,
             &fields,
@@ -166,17 +168,17 @@ pub async fn update(asked: &Asked, text: &str) -> Found {
         .await
     });
     updated.await?;
-    Ok(invoice_json::one(asked, &find(asked, text).await?).await?)
+    Ok(invoice_json::one(request, &find(request, text).await?).await?)
 }
 
 /// `OPEN` issues a draft and mails it. `DRAFT` or `OPEN` on a later state is a stale echo.
 async fn move_on(
-    asked: &Asked,
+    request: &DoorRequest,
     staff: &Staff,
     invoice: &Invoice,
     fields: &InvoiceFields,
-) -> Result<(), Failure> {
-    let (app, wanted) = (&asked.call.app, fields.status.value());
+) -> Result<(), SimplifyError> {
+    let (app, wanted) = (&request.authed.app, fields.status.value());
     if invoice.lifecycle == Lifecycle::Draft && matches!(wanted, Some("OPEN" | "PAID")) {
         invoices::issue_invoice(app, staff, &invoice.id, wanted == Some("OPEN")).await?;
     }

@@ -1,6 +1,7 @@
 //! An invoice's items, within the invoice and as `/invoiceItem`. An item's id is its invoice's and its key.
 
 use axum::http::StatusCode;
+use paya::ApiError;
 use rust_decimal::Decimal;
 use shared::accounts::tax_rates::find_tax_rate;
 use shared::domain::invoice::{Invoice, Lifecycle};
@@ -10,12 +11,12 @@ use shared::invoices::{InvoiceForm, edit_invoice};
 use shared::{Error, Given};
 use web::input::readers::{Text, Whole};
 use web::input::{Mode, Required};
-use web::{ApiError, Errors, Json, input, object};
+use web::{Errors, Json, input, object};
 
-use crate::failure::Failure;
+use crate::failure::SimplifyError;
 use crate::invoices::{check_not_cancelled, find};
 use crate::values::{MINOR_UNITS, REFERENCE, id, millis};
-use crate::{Asked, Found};
+use crate::{DoorRequest, JsonResult};
 
 const QUANTITY: Whole<u32> = Whole(1, 999_999);
 
@@ -69,12 +70,12 @@ pub fn to_json(invoice: &Invoice) -> Vec<(u32, &Line, Money, Json)> {
 
 /// The line that an item's fields make: of the line with its id if the invoice has one, or else a new one.
 pub async fn line(
-    asked: &Asked,
+    request: &DoorRequest,
     json: &Json,
     old: Option<&(u32, &Line, Money, Json)>,
     currency: Currency,
     errors: &mut Errors,
-) -> Result<Line, Failure> {
+) -> Result<Line, SimplifyError> {
     let (fields, mut line, (amount, quantity)) = match old {
         Some((_, line, total, shown)) => (
             ItemFields::within(&json.without_echo(shown), Mode::Update, errors),
@@ -88,7 +89,7 @@ pub async fn line(
         ),
     };
     if old.is_none() {
-        line.marks.added = Some(asked.call.app.now());
+        line.marks.added = Some(request.authed.app.now());
     }
     if !fields.amount.is_absent() || !fields.quantity.is_absent() {
         let price = currency.of(Money(fields.amount.value().unwrap_or(amount))).decimal();
@@ -106,8 +107,10 @@ pub async fn line(
         Given::Is(given)
             if line.marks.tax_rate.as_ref().is_none_or(|own| own.to_string() != *given) =>
         {
-            match async { find_tax_rate(&asked.call.app, asked.call.location(), &id(given)?).await }
-                .await
+            match async {
+                find_tax_rate(&request.authed.app, request.authed.location(), &id(given)?).await
+            }
+            .await
             {
                 Ok(tax) => {
                     (line.taxes, line.marks.tax_rate) =
@@ -125,12 +128,12 @@ pub async fn line(
 
 /// The given items replace the set, and one that has an id stays that item.
 pub async fn replaced(
-    asked: &Asked,
+    request: &DoorRequest,
     given: &[Json],
     old: Option<&Invoice>,
     currency: Currency,
     errors: &mut Errors,
-) -> Result<Items, Failure> {
+) -> Result<Items, SimplifyError> {
     let (mut shown, mut lines) = (old.map(to_json).unwrap_or_default(), Vec::new());
     for (place, json) in given.iter().enumerate() {
         let same = shown
@@ -140,19 +143,19 @@ pub async fn replaced(
         let mut own = Errors::default();
         lines.push((
             same.as_ref().map(|it| it.0),
-            line(asked, json, same.as_ref(), currency, &mut own).await?,
+            line(request, json, same.as_ref(), currency, &mut own).await?,
         ));
         errors.adopt(own, |field| format!("items[{place}].{field}"));
     }
     Ok(old.map(|it| it.items.clone()).unwrap_or_default().with_keyed(lines))
 }
 
-pub fn check_unpaid(invoice: &Invoice) -> Result<(), Failure> {
+pub fn check_unpaid(invoice: &Invoice) -> Result<(), SimplifyError> {
     if invoice.lifecycle != Lifecycle::Draft
         && invoice.paid_at.is_some()
         && invoice.account.paid.is_positive()
     {
-        return Err(Failure::new(
+        return Err(SimplifyError::new(
             StatusCode::BAD_REQUEST,
             "invoice.item.paid",
             "The items of a paid invoice cannot change.",
@@ -167,7 +170,7 @@ fn split(text: &str) -> Result<(&str, u32), Error> {
         .ok_or(Error::NotFound("Item"))
 }
 
-fn shown(invoice: &Invoice, key: u32) -> Found {
+fn shown(invoice: &Invoice, key: u32) -> JsonResult {
     let mut json =
         to_json(invoice).into_iter().find(|it| it.0 == key).ok_or(Error::NotFound("Item"))?.3;
     json.set("invoice", object! {"id": invoice.id.to_string()});
@@ -177,14 +180,14 @@ fn shown(invoice: &Invoice, key: u32) -> Found {
 /// Writes the request's fields into the item with that key or into a new one, or removes the item.
 /// Returns the invoice as it was and as it is.
 async fn change(
-    asked: &Asked,
+    request: &DoorRequest,
     invoice: &str,
     key: Option<u32>,
     remove: bool,
-) -> Result<[Invoice; 2], Failure> {
-    let (app, staff) = (&asked.call.app, asked.call.who.permit()?);
+) -> Result<[Invoice; 2], SimplifyError> {
+    let (app, staff) = (&request.authed.app, request.authed.who.permit()?);
     let changed = app.store.atomically(|| async {
-        let (old, mut errors) = (find(asked, invoice).await?, Errors::default());
+        let (old, mut errors) = (find(request, invoice).await?, Errors::default());
         let all = to_json(&old);
         let place = key
             .map(|key| all.iter().position(|it| it.0 == key).ok_or(Error::NotFound("Item")))
@@ -194,11 +197,10 @@ async fn change(
             Some(place) if remove => drop(lines.remove(place)),
             Some(place) => {
                 lines[place].1 =
-                    line(asked, &asked.body, all.get(place), old.currency, &mut errors).await?
+                    line(request, &request.body, all.get(place), old.currency, &mut errors).await?
             }
-            None => {
-                lines.push((None, line(asked, &asked.body, None, old.currency, &mut errors).await?))
-            }
+            None => lines
+                .push((None, line(request, &request.body, None, old.currency, &mut errors).await?)),
         }
         errors.finish()?;
         let items = old.items.with_keyed(lines);
@@ -218,28 +220,28 @@ async fn change(
     changed.await
 }
 
-pub async fn create(asked: &Asked) -> Found {
-    let invoice = ItemFields::within(&asked.body, Mode::Update, &mut Errors::default())
+pub async fn create(request: &DoorRequest) -> JsonResult {
+    let invoice = ItemFields::within(&request.body, Mode::Update, &mut Errors::default())
         .invoice
         .required("invoice")?;
-    let [_, new] = change(asked, &invoice, None, false).await?;
+    let [_, new] = change(request, &invoice, None, false).await?;
     shown(
         &new,
         new.items.keyed().last().ok_or_else(|| ApiError::invalid("invoice", "has no items"))?.0,
     )
 }
 
-pub async fn read(asked: &Asked, text: &str) -> Found {
+pub async fn read(request: &DoorRequest, text: &str) -> JsonResult {
     let (invoice, key) = split(text)?;
-    shown(&find(asked, invoice).await?, key)
+    shown(&find(request, invoice).await?, key)
 }
 
-pub async fn update(asked: &Asked, text: &str) -> Found {
+pub async fn update(request: &DoorRequest, text: &str) -> JsonResult {
     let (invoice, key) = split(text)?;
-    shown(&change(asked, invoice, Some(key), false).await?[1], key)
+    shown(&change(request, invoice, Some(key), false).await?[1], key)
 }
 
-pub async fn delete(asked: &Asked, text: &str) -> Found {
+pub async fn delete(request: &DoorRequest, text: &str) -> JsonResult {
     let (invoice, key) = split(text)?;
-    shown(&change(asked, invoice, Some(key), true).await?[0], key)
+    shown(&change(request, invoice, Some(key), true).await?[0], key)
 }

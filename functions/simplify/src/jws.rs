@@ -11,11 +11,11 @@ use sha2::Sha256;
 use web::{Json, Params};
 
 /// An error's code and its message.
-pub type Unsigned = (&'static str, &'static str);
+pub type SignatureError = (&'static str, &'static str);
 
-pub const KEY: Unsigned = ("auth.bad.kid", "The public key is missing or not known.");
-pub const SIGNATURE: Unsigned = ("auth.bad.sig", "The signature does not match.");
-const MALFORMED: Unsigned = ("auth.bad.jws", "The request does not carry a well-formed JWS.");
+pub const KEY: SignatureError = ("auth.bad.kid", "The public key is missing or not known.");
+pub const SIGNATURE: SignatureError = ("auth.bad.sig", "The signature does not match.");
+const MALFORMED: SignatureError = ("auth.bad.jws", "The request does not carry a well-formed JWS.");
 const TOLERANCE_MS: u64 = 5 * 60 * 1_000;
 
 pub struct Jws<'a> {
@@ -27,7 +27,7 @@ pub struct Jws<'a> {
 }
 
 impl<'a> Jws<'a> {
-    pub fn parse(token: &'a str) -> Result<Self, Unsigned> {
+    pub fn parse(token: &'a str) -> Result<Self, SignatureError> {
         let decode =
             |part: &str| URL_SAFE_NO_PAD.decode(part.trim_end_matches('=')).map_err(|_| MALFORMED);
         let (signed, signature) = token.trim().rsplit_once('.').ok_or(MALFORMED)?;
@@ -54,7 +54,7 @@ impl<'a> Jws<'a> {
     }
 
     /// Whether it was made for this request, about now.
-    pub fn check(&self, path: &str, query: &Params, now: Timestamp) -> Result<(), Unsigned> {
+    pub fn check(&self, path: &str, query: &Params, now: Timestamp) -> Result<(), SignatureError> {
         let time = self.claim("timestamp").and_then(|it| it.split('.').next()?.parse::<i64>().ok());
         Err(match () {
             () if self.claim("token").is_some() => {

@@ -20,84 +20,86 @@ use jiff::Timestamp;
 use shared::accounts::door_keys::authenticate_simplify;
 use shared::domain::limits;
 use shared::{App, Error};
-use web::{Call, Json, Knock, Routes, authorization, door_answer, json_object};
+use web::{AuthedRequest, Json, RawDoorRequest, Routes, authorization, door_answer, json_object};
 
-use self::failure::Failure;
+use self::failure::SimplifyError;
 use self::jws::Jws;
 
 const ROOT: &str = "/v1/api";
 
 pub fn routes() -> Routes {
-    Routes::default().door(&["/v1", "/v1/{*rest}"], enter)
+    Routes::default().door(&["/v1", "/v1/{*rest}"], handle)
 }
 
 /// A request with its caller and its parameters.
-struct Asked {
-    call: Call,
+struct DoorRequest {
+    authed: AuthedRequest,
     body: Json,
 }
 
-type Found = Result<Json, Failure>;
+type JsonResult = Result<Json, SimplifyError>;
 
-async fn enter(State(app): State<App>, request: Request) -> Response {
-    Box::pin(serve(&app, request)).await.into_response()
+async fn handle(State(app): State<App>, http_request: Request) -> Response {
+    Box::pin(serve(&app, http_request)).await.into_response()
 }
 
-fn respond(found: Found) -> Result<Response, Failure> {
-    Ok(door_answer(StatusCode::OK, &found?, "max")?)
+fn respond(found: JsonResult) -> Result<Response, SimplifyError> {
+    Ok(door_answer(StatusCode::OK, found?.to_string(), "max")?)
 }
 
-async fn serve(app: &App, request: Request) -> Result<Response, Failure> {
-    let mut knock = Knock::of(app, request).await?;
-    let body = knock.body(limits::BODY_BYTES).await?;
-    let token = if knock.has_body() {
+async fn serve(app: &App, http_request: Request) -> Result<Response, SimplifyError> {
+    let mut raw = RawDoorRequest::of(app, http_request).await?;
+    let body = raw.body(limits::BODY_BYTES).await?;
+    let token = if raw.has_body() {
         str::from_utf8(&body).ok()
     } else {
-        authorization(&knock.headers, "JWS")
+        authorization(&raw.headers, "JWS")
     };
-    let jws = Jws::parse(token.unwrap_or_default()).map_err(Failure::unsigned)?;
+    let jws = Jws::parse(token.unwrap_or_default()).map_err(SimplifyError::unsigned)?;
     let caller = match authenticate_simplify(app, &jws.key_id, |key| jws.is_signed_by(key)).await {
-        Err(Error::Unauthenticated) => return Err(Failure::unsigned(jws::KEY)),
-        caller => caller?.ok_or_else(|| Failure::unsigned(jws::SIGNATURE))?,
+        Err(Error::Unauthenticated) => return Err(SimplifyError::unsigned(jws::KEY)),
+        caller => caller?.ok_or_else(|| SimplifyError::unsigned(jws::SIGNATURE))?,
     };
-    jws.check(&knock.visit.path, &knock.visit.query, Timestamp::now())
-        .map_err(Failure::unsigned)?;
+    jws.check(&raw.public.path, &raw.public.query, Timestamp::now())
+        .map_err(SimplifyError::unsigned)?;
     // What clients put in the payload of a GET is not always JSON, and means nothing.
-    let body = values::tidied(json_object(if knock.has_body() { &jws.payload } else { &[] })?);
+    let body = values::tidied(json_object(if raw.has_body() { &jws.payload } else { &[] })?);
 
-    let path = knock.visit.path.clone();
+    let path = raw.public.path.clone();
     let segments: Vec<&str> =
         path.strip_prefix(ROOT).unwrap_or_default().split('/').skip(1).collect();
-    let asked = &Asked { call: Call::of(knock.visit, caller)?, body };
-    respond(match (knock.method.as_str(), &segments[..]) {
-        ("POST", ["invoice"]) => invoices::create(asked).await,
-        ("GET", ["invoice"]) => invoice_list::list(asked).await,
-        ("GET", ["invoice", id]) => invoices::read(asked, id).await,
-        ("PUT" | "POST", ["invoice", id]) => invoices::update(asked, id).await,
-        ("DELETE", ["invoice", id]) => invoices::delete(asked, id).await,
-        ("POST", ["invoiceItem"]) => items::create(asked).await,
-        ("GET", ["invoiceItem", id]) => items::read(asked, id).await,
-        ("PUT" | "POST", ["invoiceItem", id]) => items::update(asked, id).await,
-        ("DELETE", ["invoiceItem", id]) => items::delete(asked, id).await,
-        ("POST", ["customer"]) => customers::create(asked).await,
-        ("GET", ["customer"]) => customers::list(asked).await,
-        ("GET", ["customer", id]) => customers::read(asked, id).await,
-        ("PUT" | "POST", ["customer", id]) => customers::update(asked, id).await,
-        ("DELETE", ["customer", id]) => customers::delete(asked, id).await,
-        ("POST", ["tax"]) => taxes::create(asked).await,
-        ("GET", ["tax"]) => taxes::list(asked).await,
-        ("GET", ["tax", id]) => taxes::read(asked, id).await,
-        ("DELETE", ["tax", id]) => taxes::delete(asked, id).await,
-        ("GET", [kind @ ("payment" | "refund")]) => payments::list(asked, *kind == "refund").await,
-        ("GET", [kind @ ("payment" | "refund"), id]) => {
-            payments::read(asked, *kind == "refund", id).await
+    let request = &DoorRequest { authed: AuthedRequest::of(raw.public, caller)?, body };
+    respond(match (raw.method.as_str(), &segments[..]) {
+        ("POST", ["invoice"]) => invoices::create(request).await,
+        ("GET", ["invoice"]) => invoice_list::list(request).await,
+        ("GET", ["invoice", id]) => invoices::read(request, id).await,
+        ("PUT" | "POST", ["invoice", id]) => invoices::update(request, id).await,
+        ("DELETE", ["invoice", id]) => invoices::delete(request, id).await,
+        ("POST", ["invoiceItem"]) => items::create(request).await,
+        ("GET", ["invoiceItem", id]) => items::read(request, id).await,
+        ("PUT" | "POST", ["invoiceItem", id]) => items::update(request, id).await,
+        ("DELETE", ["invoiceItem", id]) => items::delete(request, id).await,
+        ("POST", ["customer"]) => customers::create(request).await,
+        ("GET", ["customer"]) => customers::list(request).await,
+        ("GET", ["customer", id]) => customers::read(request, id).await,
+        ("PUT" | "POST", ["customer", id]) => customers::update(request, id).await,
+        ("DELETE", ["customer", id]) => customers::delete(request, id).await,
+        ("POST", ["tax"]) => taxes::create(request).await,
+        ("GET", ["tax"]) => taxes::list(request).await,
+        ("GET", ["tax", id]) => taxes::read(request, id).await,
+        ("DELETE", ["tax", id]) => taxes::delete(request, id).await,
+        ("GET", [kind @ ("payment" | "refund")]) => {
+            payments::list(request, *kind == "refund").await
         }
-        ("POST", ["refund"]) => return payments::refund(asked).await,
-        ("POST", ["payment" | "cardToken" | "authorization"]) => Err(Failure::no_cards()),
+        ("GET", [kind @ ("payment" | "refund"), id]) => {
+            payments::read(request, *kind == "refund", id).await
+        }
+        ("POST", ["refund"]) => return payments::refund(request).await,
+        ("POST", ["payment" | "cardToken" | "authorization"]) => Err(SimplifyError::no_cards()),
         (_, ["invoice" | "invoiceItem" | "customer" | "tax" | "payment" | "refund", ..])
             if segments.len() < 3 =>
         {
-            Err(Failure::not_allowed("This operation is not offered."))
+            Err(SimplifyError::not_allowed("This operation is not offered."))
         }
         _ => Err(Error::NotFound("Route").into()),
     })

@@ -18,12 +18,12 @@ use shared::{Error, Result};
 use web::input::readers::{Text, Whole};
 use web::input::{Mode, Required};
 use web::output::ToCell;
-use web::{Errors, Json, input, keyed, object};
+use web::{Errors, Json, input, object, replay};
 
 use crate::criteria::Criteria;
-use crate::failure::Failure;
+use crate::failure::SimplifyError;
 use crate::values::{MINOR_UNITS, REFERENCE, id, millis};
-use crate::{Asked, Found, customers, respond};
+use crate::{DoorRequest, JsonResult, customers, respond};
 
 input! {
     struct RefundFields in "refund" {
@@ -89,8 +89,8 @@ pub fn to_json(it: &Transaction, related: &Related) -> Json {
     Json::Object([json.members(), more.members()].concat())
 }
 
-async fn all(asked: &Asked, transactions: &[Transaction]) -> Result<Vec<Json>> {
-    let (app, location) = (&asked.call.app, asked.call.location());
+async fn all(request: &DoorRequest, transactions: &[Transaction]) -> Result<Vec<Json>> {
+    let (app, location) = (&request.authed.app, request.authed.location());
     let contacts: Vec<_> = transactions.iter().filter_map(|it| it.notes.contact.clone()).collect();
     let others: Vec<_> =
         transactions.iter().flat_map(|it| it.refund_ids().chain(&it.refund_of)).cloned().collect();
@@ -101,16 +101,17 @@ async fn all(asked: &Asked, transactions: &[Transaction]) -> Result<Vec<Json>> {
     Ok(transactions.iter().map(|it| to_json(it, &related)).collect())
 }
 
-pub async fn read(asked: &Asked, is_refund: bool, text: &str) -> Found {
-    let found = find_transaction(&asked.call.app, asked.call.location(), &id(text)?).await?.value;
+pub async fn read(request: &DoorRequest, is_refund: bool, text: &str) -> JsonResult {
+    let found =
+        find_transaction(&request.authed.app, request.authed.location(), &id(text)?).await?.value;
     if found.refund_of.is_some() != is_refund || !is_shown(&found) {
         return Err(Error::NotFound("Transaction").into());
     }
-    Ok(all(asked, &[found]).await?.pop().into())
+    Ok(all(request, &[found]).await?.pop().into())
 }
 
-pub async fn list(asked: &Asked, refunds: bool) -> Found {
-    let mut criteria = Criteria::<Transaction>::of(asked);
+pub async fn list(request: &DoorRequest, refunds: bool) -> JsonResult {
+    let mut criteria = Criteria::<Transaction>::of(request);
     criteria.only(move |it| it.refund_of.is_some() == refunds && is_shown(it));
     criteria.text("text", |it| {
         [&it.notes.description, &it.notes.reference]
@@ -130,38 +131,41 @@ pub async fn list(asked: &Asked, refunds: bool) -> Found {
     criteria.column("description", |it| (&it.notes.description).cell());
     criteria.instant("paymentDate", |it| Some(it.received_at()));
     let listing = criteria.finish(|it| Some(it.stamps.created.at))?;
-    let page = asked.call.app.list(asked.call.location(), &listing.query).await?;
-    Ok(listing.answer(&page, all(asked, &page.records()).await?))
+    let page = request.authed.app.list(request.authed.location(), &listing.query).await?;
+    Ok(listing.answer(&page, all(request, &page.records()).await?))
 }
 
 /// `replayId` is an idempotency key.
-pub async fn refund(asked: &Asked) -> Result<Response, Failure> {
-    let (staff, mut errors) = (asked.call.who.permit::<Staff>()?, Errors::default());
-    let fields = RefundFields::within(&asked.body, Mode::Create, &mut errors);
+pub async fn refund(request: &DoorRequest) -> Result<Response, SimplifyError> {
+    let (staff, mut errors) = (request.authed.who.permit::<Staff>()?, Errors::default());
+    let fields = RefundFields::within(&request.body, Mode::Create, &mut errors);
     errors.finish()?;
     let Some(key) = fields.replayId.get() else {
-        return respond(make_refund(asked, &staff, &fields).await);
+        return respond(make_refund(request, &staff, &fields).await);
     };
     let content = format!("{:?}", (&fields.amount, &fields.payment));
-    let request = Keyed {
+    let keyed = Keyed {
         caller: &staff,
         role: Role::Staff,
-        route: &asked.call.path,
+        route: &request.authed.path,
         key,
         content: &content,
     };
     let handle = || async {
-        keyed::reply(respond(make_refund(asked, &staff, &fields).await).into_response()).await
+        replay::reply(respond(make_refund(request, &staff, &fields).await).into_response()).await
     };
-    Ok(keyed::response(once(&asked.call.app, &request, handle).await?))
+    Ok(replay::response(once(&request.authed.app, &keyed, handle).await?))
 }
 
-async fn make_refund(asked: &Asked, staff: &Staff, fields: &RefundFields) -> Found {
-    let app = &asked.call.app;
-    let payment =
-        find_transaction(app, asked.call.location(), &id(&fields.payment.required("payment")?)?)
-            .await?
-            .value;
+async fn make_refund(request: &DoorRequest, staff: &Staff, fields: &RefundFields) -> JsonResult {
+    let app = &request.authed.app;
+    let payment = find_transaction(
+        app,
+        request.authed.location(),
+        &id(&fields.payment.required("payment")?)?,
+    )
+    .await?
+    .value;
     let amount = payment.currency.of(Money(fields.amount.required("amount")?)).decimal();
     let write = |notes: &mut TransactionNotes| {
         (notes.description, notes.reference) = (fields.reason.value(), fields.reference.value())
@@ -175,13 +179,13 @@ async fn make_refund(asked: &Asked, staff: &Staff, fields: &RefundFields) -> Fou
     };
     let refund = refund_payment(app, staff, &command).await?;
     if refund.status == Status::Failed {
-        return Err(Failure::new(
+        return Err(SimplifyError::new(
             StatusCode::BAD_REQUEST,
             "refund.declined",
             format!("The gateway refused it: {}", refund.failure.unwrap_or_default()),
         ));
     }
-    let mut json = Json::from(all(asked, &[refund]).await?.pop());
+    let mut json = Json::from(all(request, &[refund]).await?.pop());
     json.set("replayId", fields.replayId.value());
     Ok(json)
 }

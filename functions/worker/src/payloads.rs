@@ -1,6 +1,7 @@
 //! The records in webhooks and postbacks, as `/v2` answers them.
 
 use async_trait::async_trait;
+use paya::records::Expander;
 use shared::accounts::contacts::contacts_by_id;
 use shared::domain::location::Location;
 use shared::hooks::Happening;
@@ -9,7 +10,6 @@ use shared::payments::find_transaction;
 use shared::ports::Payloads;
 use shared::{App, Error, Result, Urls};
 use web::Json;
-use web::v2::Expander;
 
 pub struct V2Payloads {
     pub app: App,

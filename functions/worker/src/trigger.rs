@@ -31,7 +31,7 @@ pub struct Handler {
 
 #[derive(Deserialize)]
 #[serde(untagged)]
-enum Event {
+enum LambdaEvent {
     Stream {
         #[serde(rename = "Records")]
         records: Vec<StreamRecord>,
@@ -67,12 +67,12 @@ struct QueueMessage {
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Report {
-    batch_item_failures: Vec<Failure>,
+    batch_item_failures: Vec<ItemFailure>,
 }
 
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Failure {
+struct ItemFailure {
     item_identifier: String,
 }
 
@@ -83,11 +83,11 @@ impl Handler {
         let event = serde_json::from_value(event)
             .map_err(|_| Error::Fault("the worker does not know this event".into()))?;
         let failed = match event {
-            Event::Stream { records } => Vec::from_iter(self.stream(records, stop).await),
-            Event::Queue { records } => self.mail_reports(records).await,
-            Event::Wake { wake } => self.wake(&wake, stop).await.map(|()| Vec::new())?,
+            LambdaEvent::Stream { records } => Vec::from_iter(self.stream(records, stop).await),
+            LambdaEvent::Queue { records } => self.mail_reports(records).await,
+            LambdaEvent::Wake { wake } => self.wake(&wake, stop).await.map(|()| Vec::new())?,
         };
-        let failures = failed.into_iter().map(|item_identifier| Failure { item_identifier });
+        let failures = failed.into_iter().map(|item_identifier| ItemFailure { item_identifier });
         Ok(Report { batch_item_failures: failures.collect() })
     }
 

@@ -8,7 +8,7 @@ const SECRET: &str = "Xyzzy";
 
 #[test]
 fn the_served_document_is_the_one_that_the_routes_generate() {
-    let generated = format!("{:#}\n", web::openapi::document(&duebook::all_routes().operations));
+    let generated = format!("{:#}\n", paya::openapi::document(&duebook::all_routes().operations));
     let stored = std::fs::read_to_string(STORED).unwrap();
     if stored != generated && std::env::var_os("UPDATE_OPENAPI").is_some() {
         std::fs::write(STORED, &generated).unwrap();

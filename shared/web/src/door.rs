@@ -1,30 +1,34 @@
 //! A request to another vendor's door. Such a door has one handler, which matches the method and
 //! the path itself, so that even an unknown route is answered in that vendor's words.
 
-use axum::extract::{FromRequestParts, Request};
+use axum::extract::Request;
 use axum::http::{HeaderMap, Method, StatusCode};
 use axum::response::Response;
 use bytes::Bytes;
-use shared::App;
 use shared::domain::limits;
+use shared::{App, Error};
 
-use crate::input::read_limited;
+use crate::input::{decode, parse_json, read_limited};
 use crate::output::json_response;
-use crate::{ApiError, Host, Json, Visit};
+use crate::{Host, InputError, Json, PublicRequest};
 
-pub struct Knock {
-    pub visit: Visit,
+/// A door's request before its caller is known and its body is read.
+pub struct RawDoorRequest {
+    pub public: PublicRequest,
     pub method: Method,
     pub headers: HeaderMap,
-    request: Option<Request>,
+    unread: Option<Request>,
 }
 
-impl Knock {
-    pub async fn of(app: &App, request: Request) -> Result<Self, ApiError> {
+impl RawDoorRequest {
+    pub async fn of(app: &App, request: Request) -> Result<Self, Error> {
         let (mut parts, body) = request.into_parts();
-        let visit = Visit::from_request_parts(&mut parts, app).await?;
-        let (method, headers) = (parts.method.clone(), parts.headers.clone());
-        Ok(Self { visit, method, headers, request: Some(Request::from_parts(parts, body)) })
+        Ok(Self {
+            public: PublicRequest::of(&mut parts, app).await?,
+            method: parts.method.clone(),
+            headers: parts.headers.clone(),
+            unread: Some(Request::from_parts(parts, body)),
+        })
     }
 
     pub fn header(&self, name: &str) -> Option<&str> {
@@ -35,45 +39,36 @@ impl Knock {
         [Method::POST, Method::PUT, Method::PATCH].contains(&self.method)
     }
 
-    /// It can be read once. The body of a GET or a DELETE is ignored.
-    pub async fn body(&mut self, limit: usize) -> Result<Bytes, ApiError> {
-        let limit = if self.visit.host == Host::Lambda {
-            limit.min(limits::LAMBDA_BODY_BYTES)
-        } else {
-            limit
+    /// The body can be read once. That of a GET or a DELETE is ignored.
+    pub async fn body(&mut self, limit: usize) -> Result<Bytes, InputError> {
+        let limit = match self.public.host {
+            Host::Lambda => limit.min(limits::LAMBDA_BODY_BYTES),
+            Host::Server => limit,
         };
-        match self.request.take().filter(|_| self.has_body()) {
-            Some(request) => read_limited(request, limit, "").await,
-            None => Ok(Bytes::new()),
+        match self.unread.take() {
+            Some(request) if self.has_body() => read_limited(request, limit).await,
+            _ => Ok(Bytes::new()),
         }
     }
 }
 
-/// An answer in JSON, if it is small enough for Lambda. `size` names the parameter that makes it smaller.
-pub fn door_answer(status: StatusCode, json: &Json, size: &str) -> Result<Response, ApiError> {
-    // Quaderno's Ruby client raises on any body with these words, even in a user's own text.
-    let body = json.to_string().replace("Unsupported API version", "Unsupported API\\u0020version");
+/// Answers with this JSON text, if it is small enough for Lambda. `size_parameter` names the
+/// parameter that makes it smaller.
+pub fn door_answer(
+    status: StatusCode,
+    body: String,
+    size_parameter: &str,
+) -> Result<Response, InputError> {
     if body.len() > limits::ANSWER_BYTES {
-        return Err(ApiError::invalid(
-            size,
-            format_args!(
-                "is too large for these records: an answer holds at most {} bytes",
-                limits::ANSWER_BYTES
-            ),
-        ));
+        return Err(InputError::answer_too_large(size_parameter));
     }
     Ok(json_response(status, body))
 }
 
-/// The members of a JSON object. An empty body has none.
-pub fn json_object(bytes: &[u8]) -> Result<Json, ApiError> {
-    match crate::input::decode(bytes)?.trim() {
-        "" => Ok(Json::Object(Vec::new())),
-        text => match Json::parse(text)
-            .map_err(|error| ApiError::bad_request(format!("The body {error}.")))?
-        {
-            object @ Json::Object(_) => Ok(object),
-            _ => Err(ApiError::bad_request("The body must be a JSON object.")),
-        },
+/// Reads a body that must be a JSON object. An empty body is an object without members.
+pub fn json_object(bytes: &[u8]) -> Result<Json, InputError> {
+    match parse_json(decode(bytes)?.trim())? {
+        object @ Json::Object(_) => Ok(object),
+        _ => Err(InputError::Malformed("The body must be a JSON object.".into())),
     }
 }

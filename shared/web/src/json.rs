@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use rust_decimal::Decimal;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde::ser::{Error as _, Serializer};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use shared::domain::limits;
+use shared::domain::{amount_text, limits};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Json {
@@ -68,11 +69,6 @@ impl Json {
         Self::Text(value.to_string())
     }
 
-    /// Paya's `{"href": …}`.
-    pub fn link(url: String) -> Self {
-        Self::object([("href", Self::Text(url))])
-    }
-
     pub fn members(&self) -> &[(String, Json)] {
         match self {
             Self::Object(members) => members,
@@ -81,7 +77,12 @@ impl Json {
     }
 
     pub fn get(&self, name: &str) -> Option<&Json> {
-        self.members().iter().find(|(key, _)| key == name).map(|(_, value)| value)
+        self.values_of(name).next()
+    }
+
+    /// Every member with this name. There are several if the name is repeated.
+    pub fn values_of(&self, name: &str) -> impl Iterator<Item = &Json> {
+        self.members().iter().filter(move |(key, _)| key == name).map(|(_, value)| value)
     }
 
     /// The characters of a string or a number.
@@ -109,36 +110,40 @@ impl Json {
     /// came changes nothing, whatever its door cannot express or would refuse as input.
     pub fn without_echo(&self, current: &Self) -> Self {
         let Self::Object(members) = self else { return self.clone() };
-        let is_echo =
-            |(name, value): &(String, Json)| current.get(name).is_some_and(|now| value.means(now));
-        let is_kept =
-            |member: &&(String, Json)| !members.iter().filter(|it| it.0 == member.0).all(is_echo);
-        Self::Object(members.iter().filter(is_kept).cloned().collect())
+        let is_echo = |name: &str| {
+            let Some(stored) = current.get(name) else { return false };
+            self.values_of(name).all(|sent| sent.means(stored))
+        };
+        Self::Object(members.iter().filter(|(name, _)| !is_echo(name)).cloned().collect())
     }
 
-    /// Equal but for what clients and forms change in passing: a number's spelling, blank for null, a map
-    /// for an array, and the order of members.
+    /// Whether the two are equal but for what clients and forms change in passing: a number's
+    /// spelling, line ends, blank for null, a map for an array, and the order of members.
     pub fn means(&self, other: &Self) -> bool {
-        let number = |json: &Self| json.as_str().and_then(shared::domain::amount_text::plain);
         match (self, other) {
             (Self::Text(text), Self::Null) => text.trim().is_empty(),
             (Self::Text(own), Self::Text(text)) => {
                 own.replace("\r\n", "\n") == text.replace("\r\n", "\n")
             }
             (Self::Number(_), _) | (_, Self::Number(_)) => {
-                number(self).is_some() && number(self) == number(other)
+                self.decimal().is_some_and(|number| other.decimal() == Some(number))
             }
-            (_, Self::List(all)) => self.items().is_some_and(|own| {
-                own.len() == all.len() && own.iter().zip(all).all(|(a, b)| a.means(b))
-            }),
-            (Self::Object(own), Self::Object(all)) => {
-                own.len() == all.len()
-                    && all
-                        .iter()
-                        .all(|(name, value)| self.get(name).is_some_and(|it| it.means(value)))
+            (_, Self::List(items)) => {
+                let Some(own_items) = self.items() else { return false };
+                own_items.len() == items.len()
+                    && own_items.iter().zip(items).all(|(own, item)| own.means(item))
+            }
+            (Self::Object(own_members), Self::Object(members)) => {
+                let has_same = |name, value| self.get(name).is_some_and(|own| own.means(value));
+                own_members.len() == members.len()
+                    && members.iter().all(|(name, value)| has_same(name, value))
             }
             _ => self == other,
         }
+    }
+
+    fn decimal(&self) -> Option<Decimal> {
+        self.as_str().and_then(amount_text::plain)
     }
 
     pub fn remove(&mut self, name: &str) {
@@ -159,17 +164,20 @@ impl Json {
 
 /// The deepest nesting, found without recursion.
 fn depth(text: &str) -> usize {
-    let (mut now, mut deepest, mut in_string, mut escaped) = (0_usize, 0, false, false);
+    let mut level = 0_usize;
+    let mut deepest = 0;
+    let mut in_string = false;
+    let mut escaped = false;
     for byte in text.bytes() {
         match byte {
             _ if escaped => escaped = false,
             b'\\' if in_string => escaped = true,
             b'"' => in_string = !in_string,
-            b'{' | b'[' if !in_string => now += 1,
-            b'}' | b']' if !in_string => now = now.saturating_sub(1),
+            b'{' | b'[' if !in_string => level += 1,
+            b'}' | b']' if !in_string => level = level.saturating_sub(1),
             _ => {}
         }
-        deepest = deepest.max(now);
+        deepest = deepest.max(level);
     }
     deepest
 }

@@ -6,10 +6,11 @@
 mod page;
 
 use axum::http::{Method, StatusCode};
+use paya::Answer;
 use serde_json::{Value, json};
 use shared::Error;
 use web::output::json_response;
-use web::{Answer, Routes, Visit};
+use web::{PublicRequest, Routes};
 
 const DOCUMENT: &str = include_str!("openapi.json");
 
@@ -17,17 +18,17 @@ pub fn routes() -> Routes {
     Routes::default().page(Method::GET, "/openapi.json", openapi).page(Method::GET, "/docs", docs)
 }
 
-fn document(visit: &Visit) -> Result<Value, Error> {
+fn document(request: &PublicRequest) -> Result<Value, Error> {
     let mut document: Value =
         serde_json::from_str(DOCUMENT).map_err(|error| Error::fault("openapi.json", error))?;
-    document["servers"] = json!([{"url": visit.urls.at("")}]);
+    document["servers"] = json!([{"url": request.urls.at("")}]);
     Ok(document)
 }
 
-async fn openapi(visit: Visit) -> Answer {
-    Ok(json_response(StatusCode::OK, document(&visit)?.to_string()))
+async fn openapi(request: PublicRequest) -> Answer {
+    Ok(json_response(StatusCode::OK, document(&request)?.to_string()))
 }
 
-async fn docs(visit: Visit) -> Answer {
-    Ok(page::page(&document(&visit)?, &visit.urls).respond(StatusCode::OK))
+async fn docs(request: PublicRequest) -> Answer {
+    Ok(page::page(&document(&request)?, &request.urls).respond(StatusCode::OK))
 }

@@ -3,12 +3,12 @@
 use maud::{Markup, html};
 use serde_json::Value;
 use shared::Urls;
-use web::page::Page;
+use ui::page::HtmlPage;
 
 /// The method, the path and the rest.
 type Operation<'a> = (&'a str, &'a str, &'a Value);
 
-pub fn page(document: &Value, urls: &Urls) -> Page {
+pub fn page(document: &Value, urls: &Urls) -> HtmlPage {
     let mut groups: Vec<(&str, Vec<Operation<'_>>)> = Vec::new();
     for (path, methods) in members(&document["paths"]) {
         for (method, operation) in members(methods) {
@@ -43,7 +43,7 @@ pub fn page(document: &Value, urls: &Urls) -> Page {
             }
         }
     };
-    Page { style: include_str!("page.css"), ..Page::new("duebook API", body) }
+    HtmlPage { style: include_str!("page.css"), ..HtmlPage::new("duebook API", body) }
 }
 
 fn operation((method, path, operation): Operation<'_>) -> Markup {

@@ -2,6 +2,7 @@
 
 use axum::response::{Html, IntoResponse};
 use maud::{Markup, html};
+use paya::Answer;
 use render::figures::Figures;
 use shared::accounts::contacts::contact_of;
 use shared::domain::contact::Contact;
@@ -10,9 +11,9 @@ use shared::domain::invoice::Standing;
 use shared::domain::refusal::Refusal;
 use shared::domain::totals::totals;
 use shared::listing::Query;
+use ui::summary::summary;
+use web::Errors;
 use web::output::ToCell;
-use web::summary::summary;
-use web::{Answer, Errors};
 
 use super::{Editor, lines};
 use crate::form::without_field_name;
@@ -32,12 +33,15 @@ const UNTAXED: [(&str, &str); 6] = [
 impl Editor<'_> {
     /// `own` are the caller's fields: those that are always shown, and those among the options.
     pub async fn show(&self, heading: &str, own: [Markup; 2], ending: Markup) -> Answer {
-        let (desk, form) = (self.desk, &self.form);
-        let chosen =
-            contact_of(&desk.app, desk.location(), Id::parse(&form.value("contact_id")).as_ref())
-                .await?;
+        let (request, form) = (self.request, &self.form);
+        let chosen = contact_of(
+            &request.app,
+            request.location(),
+            Id::parse(&form.value("contact_id")).as_ref(),
+        )
+        .await?;
         let preview = self.preview(chosen.as_ref());
-        if desk.field("do") == "preview" {
+        if request.field("do") == "preview" {
             return Ok(Html(preview.into_string()).into_response());
         }
         let customers = self.customers(chosen).await?;
@@ -60,7 +64,7 @@ impl Editor<'_> {
                 (lines::rows(form))
                 (super::adjustments::rows(form))
                 (form.area("note", "Note to the customer", 2))
-                details.fold open[!desk.errors.is_empty()] { summary { "Tax, terms and reminders" } (self.options(&own[1])) }
+                details.fold open[!request.errors.is_empty()] { summary { "Tax, terms and reminders" } (self.options(&own[1])) }
             }
             (ending)
         };
@@ -70,14 +74,14 @@ impl Editor<'_> {
                 section.card.preview { h2 { "Preview" } div #preview { (preview) } }
             }
         };
-        desk.page(heading, html! {}, content).await
+        request.page(heading, html! {}, content).await
     }
 
     async fn customers(&self, chosen: Option<Contact>) -> shared::Result<Vec<(String, String)>> {
         let mut query = Query::<Contact>::default();
         query.sort(|it| it.stamps.modified.at.cell(), true);
         query.take = CUSTOMERS;
-        let mut all = self.desk.app.list(self.desk.location(), &query).await?.records();
+        let mut all = self.request.app.list(self.request.location(), &query).await?.records();
         all.extend(chosen.filter(|chosen| all.iter().all(|it| it.id != chosen.id)));
         let mut options: Vec<_> = all
             .iter()
@@ -89,7 +93,7 @@ impl Editor<'_> {
     }
 
     fn options(&self, own: &Markup) -> Markup {
-        let (form, location) = (&self.form, &self.desk.who.location);
+        let (form, location) = (&self.form, &self.request.who.location);
         let method = |name, label, product: &ProductId| {
             form.select(name, label, [(product.as_str(), "Accepted"), ("", "Not accepted")])
         };
@@ -125,9 +129,9 @@ impl Editor<'_> {
     /// By the very code that will total it when it is saved.
     fn preview(&self, contact: Option<&Contact>) -> Markup {
         let (currency, location, mut errors) =
-            (self.currency(), &self.desk.who.location, Errors::default());
-        self.check_doubts(&self.request(), &mut errors);
-        let fields = self.fields(self.request(), &mut errors);
+            (self.currency(), &self.request.who.location, Errors::default());
+        self.check_doubts(&self.submitted(), &mut errors);
+        let fields = self.fields(self.submitted(), &mut errors);
         let write = fields.writer(currency, &mut errors);
         let mut details = self.subject.details.clone();
         write(&mut details);

@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use axum::response::{IntoResponse, Redirect};
 use maud::{Markup, html};
+use paya::output::Format;
+use paya::records::invoice::INVOICE;
+use paya::{Answer, ApiError};
 use render::status;
 use shared::domain::email::Email;
 use shared::domain::ids::{Id, InvoiceId};
@@ -12,20 +15,19 @@ use shared::domain::language::Language;
 use shared::domain::limits;
 use shared::invoices::remind_invoice;
 use shared::listing::{Query, contains};
+use ui::summary::badge;
 use web::input::readers::DAY;
-use web::output::{Format, ToCell};
-use web::summary::badge;
-use web::v2::invoice::INVOICE;
-use web::{Answer, ApiError, Errors, Json};
+use web::output::ToCell;
+use web::{Errors, Json};
 
-use crate::desk::Desk;
 use crate::frame::{day, empty, tabs};
+use crate::request::DashboardRequest;
 use crate::screens::at_most_once;
 use crate::table::table;
 
-type Test = fn(Standing) -> bool;
+type StandingFilter = fn(Standing) -> bool;
 
-const STATUSES: [(&str, &str, Test); 6] = [
+const STATUSES: [(&str, &str, StandingFilter); 6] = [
     ("", "All", |_| true),
     ("draft", "Drafts", |it| it == Standing::Draft),
     ("open", "Outstanding", |it| {
@@ -37,16 +39,18 @@ const STATUSES: [(&str, &str, Test); 6] = [
 ];
 
 /// `query` presets the editor.
-pub fn new_button(desk: &Desk, query: &str) -> Markup {
-    html! { @if desk.is_staff() { a.button.primary href=(desk.url(format_args!("/invoices/new{query}"))) { "New invoice" } } }
+pub fn new_button(request: &DashboardRequest, query: &str) -> Markup {
+    html! { @if request.is_staff() { a.button.primary href=(request.url(format_args!("/invoices/new{query}"))) { "New invoice" } } }
 }
 
-fn filter(desk: &Desk, query: &mut Query<Summary>) -> Result<(), ApiError> {
-    let (today, mut errors) = (desk.today(), Errors::default());
-    if let Some(&(_, _, test)) = STATUSES.iter().find(|it| Some(it.0) == desk.query.get("status")) {
+fn filter(request: &DashboardRequest, query: &mut Query<Summary>) -> Result<(), ApiError> {
+    let (today, mut errors) = (request.today(), Errors::default());
+    if let Some(&(_, _, test)) =
+        STATUSES.iter().find(|it| Some(it.0) == request.query.get("status"))
+    {
         query.filter(move |it| test(it.standing(today)));
     }
-    if let Some(part) = desk.query.get("q").map(str::to_lowercase) {
+    if let Some(part) = request.query.get("q").map(str::to_lowercase) {
         query.filter(move |it| {
             let details = &it.details;
             let named =
@@ -61,42 +65,42 @@ fn filter(desk: &Desk, query: &mut Query<Summary>) -> Result<(), ApiError> {
                 .any(|text| contains(text, &part))
         });
     }
-    if let Some(from) = desk.parameter("due_from", &DAY, &mut errors) {
+    if let Some(from) = request.parameter("due_from", &DAY, &mut errors) {
         query.filter(move |it| it.details.due >= Some(from));
     }
-    if let Some(to) = desk.parameter("due_to", &DAY, &mut errors) {
+    if let Some(to) = request.parameter("due_to", &DAY, &mut errors) {
         query.filter(move |it| it.details.due.is_some_and(|due| due <= to));
     }
-    match desk.query.get("sort") {
+    match request.query.get("sort") {
         Some("due") => query.sort(|it| it.details.due.cell(), false),
         Some("owed") => query.sort(|it| it.currency.of(it.account.remaining()).cell(), true),
         _ => {}
     }
     query.sort(|it| it.stamps.created.at.cell(), true);
-    errors.finish()
+    Ok(errors.finish()?)
 }
 
-pub async fn show(desk: Desk) -> Answer {
-    let format = Format::wanted(&desk, &mut Errors::default());
-    let mut query = if format.is_some() { Query::default() } else { desk.paged() };
-    filter(&desk, &mut query)?;
-    let page = desk.app.list(desk.location(), &query).await?;
+pub async fn show(request: DashboardRequest) -> Answer {
+    let format = Format::wanted(&request, &mut Errors::default());
+    let mut query = if format.is_some() { Query::default() } else { request.paged() };
+    filter(&request, &mut query)?;
+    let page = request.app.list(request.location(), &query).await?;
     if let Some(format) = format {
         return format
             .answer(
-                &desk,
-                &desk.who.location,
+                &request,
+                &request.who.location,
                 &INVOICE,
                 Vec::from_iter(page.rows.iter().map(|it| &**it)),
             )
             .await;
     }
-    let (filters, status) = (desk.filters(), desk.query.get("status").unwrap_or_default());
-    let count = |name| desk.query.get(name).and_then(|it| it.parse::<usize>().ok());
+    let (filters, status) = (request.filters(), request.query.get("status").unwrap_or_default());
+    let count = |name| request.query.get(name).and_then(|it| it.parse::<usize>().ok());
     let is_filtered =
-        ["q", "status", "due_from", "due_to"].iter().any(|name| desk.query.get(name).is_some());
+        ["q", "status", "due_from", "due_to"].iter().any(|name| request.query.get(name).is_some());
     let can_remind =
-        desk.is_staff() && page.rows.iter().any(|it| it.standing(desk.today()).is_payable());
+        request.is_staff() && page.rows.iter().any(|it| it.standing(request.today()).is_payable());
     let content = html! {
         @if let (Some(sent), Some(left)) = (count("count"), count("left")) {
             p.done role="status" {
@@ -104,8 +108,8 @@ pub async fn show(desk: Desk) -> Answer {
                 @if left > 0 { " Left out: " (left) ". Those are paid, have no address that takes mail, or have had today's limit of mail." }
             }
         }
-        (tabs("Status", STATUSES.map(|(key, name, _)| (desk.here(&[("status", key)]), name, key == status))))
-        form.filters role="search" action=(desk.url("/invoices")) {
+        (tabs("Status", STATUSES.map(|(key, name, _)| (request.here(&[("status", key)]), name, key == status))))
+        form.filters role="search" action=(request.url("/invoices")) {
             input type="hidden" name="status" value=(status);
             (filters.input("search", "q", "Search"))
             (filters.input("date", "due_from", "Due from"))
@@ -115,28 +119,28 @@ pub async fn show(desk: Desk) -> Answer {
         }
         section.card {
             @if page.total == 0 && is_filtered {
-                (empty("No invoice matches", html! { "Change the search, or " a href=(desk.url("/invoices")) { "see them all" } "." }))
+                (empty("No invoice matches", html! { "Change the search, or " a href=(request.url("/invoices")) { "see them all" } "." }))
             } @else if page.total == 0 {
-                (empty("No invoices yet", html! { a href=(desk.url("/invoices/new")) { "Write the first" } ", or " a href=(desk.url("/import")) { "import a spreadsheet" } "." }))
+                (empty("No invoices yet", html! { a href=(request.url("/invoices/new")) { "Write the first" } ", or " a href=(request.url("/import")) { "import a spreadsheet" } "." }))
             } @else if can_remind {
-                (desk.form("/invoices", Json::Null).around(html! {
-                    (rows(&desk, &page.rows, true))
+                (request.form("/invoices", Json::Null).around(html! {
+                    (rows(&request, &page.rows, true))
                     p.buttons { button type="button" data-select-all hidden { "Select all" } button { "Remind the selected" } }
                 }))
             } @else {
-                (rows(&desk, &page.rows, false))
+                (rows(&request, &page.rows, false))
             }
-            (desk.pager(page.total))
+            (request.pager(page.total))
         }
     };
-    let tools = html! { a.button href=(desk.here(&[("_format", "csv")])) { "Export CSV" } (new_button(&desk, "")) };
-    desk.page("Invoices", tools, content).await
+    let tools = html! { a.button href=(request.here(&[("_format", "csv")])) { "Export CSV" } (new_button(&request, "")) };
+    request.page("Invoices", tools, content).await
 }
 
-pub fn rows(desk: &Desk, invoices: &[Arc<Summary>], can_choose: bool) -> Markup {
+pub fn rows(request: &DashboardRequest, invoices: &[Arc<Summary>], can_choose: bool) -> Markup {
     let rows = html! {
         @for it in invoices {
-            @let (details, standing) = (&it.details, it.standing(desk.today()));
+            @let (details, standing) = (&it.details, it.standing(request.today()));
             @let name = details.name(Language::English);
             @let customer = details.customer_name.as_deref().or(details.email.as_ref().map(Email::as_str));
             tr {
@@ -146,7 +150,7 @@ pub fn rows(desk: &Desk, invoices: &[Arc<Summary>], can_choose: bool) -> Markup 
                             input type="checkbox" name="ids[]" value=(it.id) aria-label={ "Select " (name) };
                         } @else if can_choose { span {} }
                         div {
-                            a href=(desk.url(format_args!("/invoices/{}", it.id))) { bdi { (name) } }
+                            a href=(request.url(format_args!("/invoices/{}", it.id))) { bdi { (name) } }
                             @if let Some(number) = details.shown_number().filter(|_| details.title.is_some()) { " " bdi.small.muted.whole { (number) } }
                             div.narrow.small.muted { bdi { (customer.unwrap_or_default()) } }
                         }
@@ -167,9 +171,9 @@ pub fn rows(desk: &Desk, invoices: &[Arc<Summary>], can_choose: bool) -> Markup 
     )
 }
 
-pub async fn remind(desk: Desk) -> Answer {
-    let (staff, mut sent) = (desk.staff()?, 0);
-    let mut ids: Vec<&str> = desk
+pub async fn remind(request: DashboardRequest) -> Answer {
+    let (staff, mut sent) = (request.staff()?, 0);
+    let mut ids: Vec<&str> = request
         .posted
         .get("ids")
         .and_then(Json::items)
@@ -188,9 +192,9 @@ pub async fn remind(desk: Desk) -> Answer {
     // Each under the form's own key, so that a second click reminds nobody twice.
     for id in ids.iter().filter_map(|id| InvoiceId::parse(id)) {
         let remind = || async {
-            Ok(remind_invoice(&desk.app, &staff, &id).await.map(|_| ().into_response())?)
+            Ok(remind_invoice(&request.app, &staff, &id).await.map(|_| ().into_response())?)
         };
-        match at_most_once(&desk, id.as_str(), remind).await {
+        match at_most_once(&request, id.as_str(), remind).await {
             Ok(_) => sent += 1,
             Err(ApiError::Status(status, message)) if status.is_server_error() => {
                 return Err(ApiError::Status(status, message));
@@ -199,7 +203,7 @@ pub async fn remind(desk: Desk) -> Answer {
         }
     }
     Ok(Redirect::to(
-        &desk.url(format_args!("/invoices?status=open&count={sent}&left={}", ids.len() - sent)),
+        &request.url(format_args!("/invoices?status=open&count={sent}&left={}", ids.len() - sent)),
     )
     .into_response())
 }

@@ -7,17 +7,21 @@ use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
 use shared::domain::transaction::Transaction;
 use shared::domain::user::Role;
-use web::summary::badge;
+use ui::summary::badge;
 use web::{Json, object};
 
 use super::page::path;
-use crate::desk::Desk;
 use crate::frame::{day, words};
+use crate::request::DashboardRequest;
 
 /// The core's names for how money was taken elsewhere.
 pub const MEANS: [&str; 5] = ["wire_transfer", "check", "cash", "credit_card", "other"];
 
-pub fn payments(desk: &Desk, invoice: &Invoice, transactions: &[Transaction]) -> Markup {
+pub fn payments(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    transactions: &[Transaction],
+) -> Markup {
     html! {
         @if !transactions.is_empty() {
             section.card {
@@ -28,17 +32,17 @@ pub fn payments(desk: &Desk, invoice: &Invoice, transactions: &[Transaction]) ->
                             (it.means(Language::English))
                             @if let Some(word) = status::of_transaction(it, Language::English) { " " (badge(word)) }
                             div.small.muted {
-                                (day(desk.who.location.zone.day(it.received_at())))
+                                (day(request.who.location.zone.day(it.received_at())))
                                 @for text in it.notes.description.iter().chain(&it.failure) { " · " bdi { (text) } }
-                                @if it.is_received() { " · " a href=(desk.urls.receipt(&invoice.id, &it.id)) { "Receipt" } }
+                                @if it.is_received() { " · " a href=(request.urls.receipt(&invoice.id, &it.id)) { "Receipt" } }
                             }
                         }
                         span.figure { (it.currency.of(if it.refund_of.is_some() { -it.amount } else { it.amount })) }
                     }
                     @if it.is_received() && it.refundable().is_positive() {
-                        (refund_form(desk, invoice, it))
+                        (refund_form(request, invoice, it))
                         @if it.gateway.is_none() && it.refundable() == it.amount {
-                            (desk.careful_button(Role::Staff, path(invoice, &format!("void-payment/{}", it.id)), "Void this payment", "For one that was recorded by mistake. The invoice is owed again."))
+                            (request.careful_button(Role::Staff, path(invoice, &format!("void-payment/{}", it.id)), "Void this payment", "For one that was recorded by mistake. The invoice is owed again."))
                         }
                     }
                 }
@@ -47,12 +51,12 @@ pub fn payments(desk: &Desk, invoice: &Invoice, transactions: &[Transaction]) ->
     }
 }
 
-fn refund_form(desk: &Desk, invoice: &Invoice, payment: &Transaction) -> Markup {
+fn refund_form(request: &DashboardRequest, invoice: &Invoice, payment: &Transaction) -> Markup {
     let overpaid = Some(invoice.account.overpaid()).filter(|it| it.is_positive());
     let amount = payment
         .currency
         .of(overpaid.map_or(payment.refundable(), |it| it.min(payment.refundable())));
-    let form = desk.form(
+    let form = request.form(
         path(invoice, &format!("refund/{}", payment.id)),
         object! {"amount": Json::text(amount.decimal())},
     );
@@ -70,9 +74,9 @@ fn refund_form(desk: &Desk, invoice: &Invoice, payment: &Transaction) -> Markup 
     )
 }
 
-pub fn record_form(desk: &Desk, invoice: &Invoice) -> Markup {
-    let saved = object! {"amount": Json::text(invoice.currency.of(invoice.account.remaining() + invoice.account.written_off).decimal()), "date": Json::text(desk.today())};
-    let form = desk.form(path(invoice, "record"), saved);
+pub fn record_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+    let saved = object! {"amount": Json::text(invoice.currency.of(invoice.account.remaining() + invoice.account.written_off).decimal()), "date": Json::text(request.today())};
+    let form = request.form(path(invoice, "record"), saved);
     form.folded("Record a payment", html! {
         (form.text("amount", &format!("Amount received, in {}", invoice.currency)).required(true))
         (form.input("date", "date", "Received on").required(true))
@@ -82,9 +86,9 @@ pub fn record_form(desk: &Desk, invoice: &Invoice) -> Markup {
     })
 }
 
-pub fn credit_form(desk: &Desk, invoice: &Invoice) -> Markup {
-    let form =
-        desk.form(path(invoice, "credit"), object! {"send_email": invoice.details.email.is_some()});
+pub fn credit_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+    let form = request
+        .form(path(invoice, "credit"), object! {"send_email": invoice.details.email.is_some()});
     form.folded("Add a credit note", html! {
         (form.text("amount", "Amount to credit").required(true).hint(format!("With tax, and at most {}.", invoice.currency.of(invoice.creditable()))))
         (form.text("reason", "Reason"))
@@ -93,7 +97,7 @@ pub fn credit_form(desk: &Desk, invoice: &Invoice) -> Markup {
     })
 }
 
-pub fn credit_notes(desk: &Desk, invoice: &Invoice, notes: &[CreditNote]) -> Markup {
+pub fn credit_notes(request: &DashboardRequest, invoice: &Invoice, notes: &[CreditNote]) -> Markup {
     html! {
         @if !notes.is_empty() {
             section.card {
@@ -101,7 +105,7 @@ pub fn credit_notes(desk: &Desk, invoice: &Invoice, notes: &[CreditNote]) -> Mar
                 @for note in notes {
                     div.entry {
                         div {
-                            a href=(desk.urls.credit_note_document(&invoice.id, &note.id, "pdf")) { bdi { (note.number) } }
+                            a href=(request.urls.credit_note_document(&invoice.id, &note.id, "pdf")) { bdi { (note.number) } }
                             div.small.muted { (day(note.issued)) @if let Some(reason) = &note.reason { " · " bdi { (reason) } } }
                         }
                         span.figure { (note.currency.of(note.total)) }

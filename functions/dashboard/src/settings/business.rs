@@ -1,19 +1,20 @@
 //! The business itself: its details, its look, its reminders and its numbers.
 
 use maud::html;
+use paya::Answer;
+use paya::fields::location::LocationFields;
 use shared::accounts::locations::edit_location;
 use shared::domain::limits;
 use shared::domain::location::PaperSize;
 use shared::domain::template::MailKind;
 use shared::files::set_logo;
 use web::input::Mode;
-use web::v2::fields::location::LocationFields;
-use web::{Answer, Errors, Json};
+use web::{Errors, Json};
 
 use super::{change_settings, location, owners_form, page, saved, saved_settings, store_settings};
-use crate::desk::Desk;
 use crate::form::save;
 use crate::frame::words;
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 pub fn screens(screens: Screens) -> Screens {
@@ -24,24 +25,24 @@ pub fn screens(screens: Screens) -> Screens {
         .edit("/dashboard/settings/numbering", change_location, numbering)
 }
 
-async fn saved_location(desk: &Desk) -> shared::Result<Json> {
-    Ok(web::v2::location::json(&location(desk).await?, &desk.urls))
+async fn saved_location(request: &DashboardRequest) -> shared::Result<Json> {
+    Ok(paya::records::location::json(&location(request).await?, &request.urls))
 }
 
-async fn change_location(desk: Desk) -> Answer {
-    let (owner, mut errors) = (desk.owner()?, Errors::default());
+async fn change_location(request: DashboardRequest) -> Answer {
+    let (owner, mut errors) = (request.owner()?, Errors::default());
     let fields = LocationFields::within(
-        &desk.posted.without_echo(&saved_location(&desk).await?),
+        &request.posted.without_echo(&saved_location(&request).await?),
         Mode::Update,
         &mut errors,
     );
     errors.finish()?;
-    edit_location(&desk.app, &owner, &|location| fields.write(location)).await?;
-    saved(&desk)
+    edit_location(&request.app, &owner, &|location| fields.write(location)).await?;
+    saved(&request)
 }
 
-async fn details(desk: Desk) -> Answer {
-    let form = owners_form(&desk, "/settings", saved_location(&desk).await?);
+async fn details(request: DashboardRequest) -> Answer {
+    let form = owners_form(&request, "/settings", saved_location(&request).await?);
     let fields = html! {
         (form.text("name", "Business name").required(true))
         div.row {
@@ -59,34 +60,34 @@ async fn details(desk: Desk) -> Answer {
         (form.check("attach_pdf", "Attach the PDF to invoices, reminders and receipts"))
         (save())
     };
-    page(&desk, html! { section.card.sheet { (form.around(fields)) } }).await
+    page(&request, html! { section.card.sheet { (form.around(fields)) } }).await
 }
 
-async fn brand(desk: Desk) -> Answer {
-    let settings = saved_settings(&desk).await?;
+async fn brand(request: DashboardRequest) -> Answer {
+    let settings = saved_settings(&request).await?;
     let logo = settings.get("logo_url").and_then(Json::as_str).map(String::from);
-    let form = owners_form(&desk, "/settings/brand", settings);
+    let form = owners_form(&request, "/settings/brand", settings);
     let fields = html! {
         (form.input("color", "brand_color", "Colour"))
         @if let Some(url) = logo { img.logo src=(url) alt="Your logo"; (form.check("remove_logo", "Remove the logo")) }
         (form.input("file", "logo", "Logo").hint(format!("PNG, JPEG, GIF or WebP, of at most {} KB.", limits::LOGO_BYTES >> 10)))
         (save())
     };
-    let content = html! { div.halves { section.card { (form.around(fields)) } (super::mail::frame(&desk, MailKind::Invoice)) } };
-    page(&desk, content).await
+    let content = html! { div.halves { section.card { (form.around(fields)) } (super::mail::frame(&request, MailKind::Invoice)) } };
+    page(&request, content).await
 }
 
-async fn change_brand(desk: Desk) -> Answer {
-    store_settings(&desk).await?;
-    let image = desk.files.first().map(|file| file.bytes.clone());
-    if image.is_some() || desk.field("remove_logo") == "1" {
-        set_logo(&desk.app, &desk.owner()?, image).await?;
+async fn change_brand(request: DashboardRequest) -> Answer {
+    store_settings(&request).await?;
+    let image = request.files.first().map(|file| file.bytes.clone());
+    if image.is_some() || request.field("remove_logo") == "1" {
+        set_logo(&request.app, &request.owner()?, image).await?;
     }
-    saved(&desk)
+    saved(&request)
 }
 
-async fn reminders(desk: Desk) -> Answer {
-    let form = owners_form(&desk, "/settings/reminders", saved_settings(&desk).await?);
+async fn reminders(request: DashboardRequest) -> Answer {
+    let form = owners_form(&request, "/settings/reminders", saved_settings(&request).await?);
     let fields = html! {
         p.muted { "New invoices start with these. Nobody who has paid is reminded." }
         div.row {
@@ -95,19 +96,19 @@ async fn reminders(desk: Desk) -> Answer {
         }
         (form.check("default_notification_on_due_date", "Remind on the due date"))
         (form.text("default_reminder_days", "More reminders").hint("In days from the due date: -14, 30 is two weeks before it and thirty days after."))
-        (form.input("time", "reminder_time", "Time of day").hint(format!("In {}, for all invoices.", desk.who.location.zone.name())))
+        (form.input("time", "reminder_time", "Time of day").hint(format!("In {}, for all invoices.", request.who.location.zone.name())))
         (save())
     };
-    page(&desk, html! { section.card.sheet { (form.around(fields)) } }).await
+    page(&request, html! { section.card.sheet { (form.around(fields)) } }).await
 }
 
-async fn numbering(desk: Desk) -> Answer {
-    let form = owners_form(&desk, "/settings/numbering", saved_location(&desk).await?);
+async fn numbering(request: DashboardRequest) -> Answer {
+    let form = owners_form(&request, "/settings/numbering", saved_location(&request).await?);
     let fields = html! {
         (form.text("invoice_number_format", "Invoice numbers").hint("Like INV-{year}-{seq:05}, which starts again each year. Left empty, invoices get no number."))
         (form.text("credit_note_number_format", "Credit note numbers"))
         (form.check("lock_issued", "Lock issued invoices").hint("Only a credit note or a void then changes their amounts."))
         (save())
     };
-    page(&desk, html! { section.card.sheet { (form.around(fields)) } }).await
+    page(&request, html! { section.card.sheet { (form.around(fields)) } }).await
 }

@@ -1,17 +1,17 @@
 //! The wording of each kind of mail, with a preview.
 
 use maud::{Markup, html};
+use paya::fields::settings::SettingsFields;
+use paya::records::settings::template_field;
+use paya::{Answer, ApiError};
 use render::MailRenderer;
 use shared::Error;
 use shared::domain::template::{MailKind, PLACEHOLDERS, Part};
 use web::input::Mode;
-use web::v2::fields::settings::SettingsFields;
-use web::v2::settings::template_field;
-use web::{Answer, ApiError};
 
 use super::{change_settings, owners_form, page, saved_settings};
-use crate::desk::Desk;
 use crate::frame::{tabs, words};
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 pub fn screens(screens: Screens) -> Screens {
@@ -31,28 +31,28 @@ fn name(kind: MailKind) -> String {
     }
 }
 
-pub fn frame(desk: &Desk, kind: MailKind) -> Markup {
+pub fn frame(request: &DashboardRequest, kind: MailKind) -> Markup {
     html! {
         section.card {
             h2 { "Preview" }
-            iframe name="preview" title="The mail" src=(desk.url(format_args!("/settings/mail/{}?preview=1", kind.name()))) {}
+            iframe name="preview" title="The mail" src=(request.url(format_args!("/settings/mail/{}?preview=1", kind.name()))) {}
         }
     }
 }
 
-async fn edit(desk: Desk) -> Answer {
-    let kind = match desk.variable("kind") {
+async fn edit(request: DashboardRequest) -> Answer {
+    let kind = match request.variable("kind") {
         "" => MailKind::Invoice,
         name => MailKind::ALL
             .into_iter()
             .find(|it| it.name() == name)
             .ok_or(Error::NotFound("Template"))?,
     };
-    if desk.field("do") == "preview" || desk.query.get("preview").is_some() {
-        return Ok(web::page::mail(preview(&desk, kind).await?));
+    if request.field("do") == "preview" || request.query.get("preview").is_some() {
+        return Ok(ui::page::mail(preview(&request, kind).await?));
     }
     let path = |kind: MailKind| format!("/settings/mail/{}", kind.name());
-    let form = owners_form(&desk, &path(kind), saved_settings(&desk).await?);
+    let form = owners_form(&request, &path(kind), saved_settings(&request).await?);
     let fields = html! {
         h2 { (name(kind)) }
         (form.text(template_field(kind, Part::Subject), "Subject"))
@@ -64,19 +64,19 @@ async fn edit(desk: Desk) -> Answer {
     let kinds = MailKind::ALL
         .into_iter()
         .zip(&names)
-        .map(|(it, name)| (desk.url(path(it)), name.as_str(), it == kind));
-    let content = html! { div.chips { (tabs("Kinds of mail", kinds)) } div.halves { section.card { (form.around(fields)) } (frame(&desk, kind)) } };
-    page(&desk, content).await
+        .map(|(it, name)| (request.url(path(it)), name.as_str(), it == kind));
+    let content = html! { div.chips { (tabs("Kinds of mail", kinds)) } div.halves { section.card { (form.around(fields)) } (frame(&request, kind)) } };
+    page(&request, content).await
 }
 
 /// The mail under its subject, or why it cannot be shown.
-async fn preview(desk: &Desk, kind: MailKind) -> Result<String, ApiError> {
+async fn preview(request: &DashboardRequest, kind: MailKind) -> Result<String, ApiError> {
     let shown = async {
-        let edits = desk.read(SettingsFields::within, Mode::Update)?.templates();
+        let edits = request.read(SettingsFields::within, Mode::Update)?.templates();
         Ok(shared::mail::preview(
-            &desk.app,
-            &desk.who,
-            (&MailRenderer, &desk.urls),
+            &request.app,
+            &request.who,
+            (&MailRenderer, &request.urls),
             kind,
             None,
             &edits,

@@ -8,17 +8,18 @@ mod trouble;
 mod webhooks;
 
 use maud::{Markup, html};
+use paya::fields::settings::SettingsFields;
+use paya::{Answer, ApiError};
 use shared::accounts::locations::find_location;
 use shared::domain::location::Location;
 use shared::domain::user::Role;
 use shared::mail::{find_templates, save_settings};
 use web::input::Mode;
-use web::v2::fields::settings::SettingsFields;
-use web::{Answer, ApiError, Errors, Json};
+use web::{Errors, Json};
 
-use crate::desk::Desk;
 use crate::form::Form;
-use crate::frame::{Done, tabs};
+use crate::frame::{Confirmation, tabs};
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 const TABS: [(&str, &str); 10] = [
@@ -46,53 +47,53 @@ pub fn screens(screens: Screens) -> Screens {
     groups.into_iter().fold(screens, |all, group| group(all))
 }
 
-async fn page(desk: &Desk, content: Markup) -> Answer {
-    let here = desk.path.split('/').nth(3).unwrap_or_default();
-    let url = |key: &str| desk.url(format!("/settings/{key}").trim_end_matches('/'));
-    desk.page("Settings", html! {}, html! { (tabs("Settings", TABS.map(|(key, name)| (url(key), name, key == here)))) (content) }).await
+async fn page(request: &DashboardRequest, content: Markup) -> Answer {
+    let here = request.path.split('/').nth(3).unwrap_or_default();
+    let url = |key: &str| request.url(format!("/settings/{key}").trim_end_matches('/'));
+    request.page("Settings", html! {}, html! { (tabs("Settings", TABS.map(|(key, name)| (url(key), name, key == here)))) (content) }).await
 }
 
-fn owners_form<'a>(desk: &'a Desk, action: &str, saved: Json) -> Form<'a> {
-    desk.form(action, saved).open_to(Role::Owner)
+fn owners_form<'a>(request: &'a DashboardRequest, action: &str, saved: Json) -> Form<'a> {
+    request.form(action, saved).open_to(Role::Owner)
 }
 
 /// Not from the cache, so that a screen shows what was just saved through any process.
-async fn location(desk: &Desk) -> shared::Result<Location> {
-    find_location(&desk.app, desk.location()).await
+async fn location(request: &DashboardRequest) -> shared::Result<Location> {
+    find_location(&request.app, request.location()).await
 }
 
-async fn saved_settings(desk: &Desk) -> shared::Result<Json> {
-    Ok(web::v2::settings::json(
-        &(location(desk).await?, find_templates(&desk.app, desk.location()).await?),
-        &desk.urls,
+async fn saved_settings(request: &DashboardRequest) -> shared::Result<Json> {
+    Ok(paya::records::settings::json(
+        &(location(request).await?, find_templates(&request.app, request.location()).await?),
+        &request.urls,
     ))
 }
 
 /// Back to the screen whose form was posted.
-fn saved(desk: &Desk) -> Answer {
-    desk.done(desk.path.trim_start_matches("/dashboard"), Done::Saved)
+fn saved(request: &DashboardRequest) -> Answer {
+    request.done(request.path.trim_start_matches("/dashboard"), Confirmation::Saved)
 }
 
-async fn store_settings(desk: &Desk) -> Result<(), ApiError> {
-    let (owner, mut errors) = (desk.owner()?, Errors::default());
+async fn store_settings(request: &DashboardRequest) -> Result<(), ApiError> {
+    let (owner, mut errors) = (request.owner()?, Errors::default());
     let fields = SettingsFields::within(
-        &desk.posted.without_echo(&saved_settings(desk).await?),
+        &request.posted.without_echo(&saved_settings(request).await?),
         Mode::Update,
         &mut errors,
     );
     errors.finish()?;
-    save_settings(&desk.app, &owner, &|location| fields.write(location), &fields.templates())
+    save_settings(&request.app, &owner, &|location| fields.write(location), &fields.templates())
         .await?;
     Ok(())
 }
 
-async fn change_settings(desk: Desk) -> Answer {
-    store_settings(&desk).await?;
-    saved(&desk)
+async fn change_settings(request: DashboardRequest) -> Answer {
+    store_settings(&request).await?;
+    saved(&request)
 }
 
 /// Shows keys, this once.
-async fn secrets(desk: &Desk, back: &str, parts: &[(&str, String)]) -> Answer {
+async fn secrets(request: &DashboardRequest, back: &str, parts: &[(&str, String)]) -> Answer {
     let content = html! {
         section.card.sheet {
             h2 { "Copy this now" }
@@ -100,8 +101,8 @@ async fn secrets(desk: &Desk, back: &str, parts: &[(&str, String)]) -> Answer {
             dl.facts {
                 @for (name, value) in parts { dt { (name) } dd { code { (value) } " " button.link type="button" data-copy=(value) hidden { "Copy" } } }
             }
-            p.buttons { a.button href=(desk.url(back)) { "Done" } }
+            p.buttons { a.button href=(request.url(back)) { "Done" } }
         }
     };
-    web::keyed::secret(page(desk, content).await)
+    web::replay::secret(page(request, content).await)
 }

@@ -1,14 +1,15 @@
 //! How the business is paid: Stripe, and its own instructions.
 
 use maud::html;
+use paya::Answer;
+use paya::fields::gateway::GatewayFields;
 use shared::payments::stripe::connect_stripe;
 use web::input::Mode;
-use web::v2::fields::gateway::GatewayFields;
-use web::{Answer, object};
+use web::object;
 
 use super::{change_settings, location, owners_form, page, saved_settings};
-use crate::desk::Desk;
-use crate::frame::Done;
+use crate::frame::Confirmation;
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 pub fn screens(screens: Screens) -> Screens {
@@ -19,20 +20,20 @@ pub fn screens(screens: Screens) -> Screens {
     )
 }
 
-async fn show(desk: Desk) -> Answer {
-    let location = location(&desk).await?;
+async fn show(request: DashboardRequest) -> Answer {
+    let location = location(&request).await?;
     let stripe = location.stripe.as_ref();
     let saved = object! {"is_active": stripe.is_none_or(|it| it.active), "accepts_ach": stripe.is_some_and(|it| it.takes_bank)};
-    let keys = owners_form(&desk, "/settings/payments/stripe", saved);
+    let keys = owners_form(&request, "/settings/payments/stripe", saved);
     let kept = if stripe.is_some() { "Left empty, the stored one stays." } else { "" };
-    let form = owners_form(&desk, "/settings/payments", saved_settings(&desk).await?);
+    let form = owners_form(&request, "/settings/payments", saved_settings(&request).await?);
     let content = html! {
         section.card.sheet {
             h2 { "Stripe " @if stripe.is_some_and(|it| it.active) { span.badge.good { "Connected" } } }
             @if let Some(account) = stripe { p.muted { "Account " code { (account.id) } } }
             @if location.test { p.muted { "This is a test business. It takes test numbers without Stripe, and only Stripe's test keys." } }
             p { "At Stripe, add a webhook endpoint for this address, with the events of Checkout sessions, refunds and disputes:" }
-            p { code { (desk.urls.stripe_webhook(&location.id)) } }
+            p { code { (request.urls.stripe_webhook(&location.id)) } }
             (keys.around(html! {
                 (keys.input("password", "secret_key", "Secret key").required(stripe.is_none()).hint(kept))
                 (keys.input("password", "webhook_secret", "The endpoint's signing secret").required(stripe.is_none()).hint(kept))
@@ -50,12 +51,16 @@ async fn show(desk: Desk) -> Answer {
             }))
         }
     };
-    page(&desk, content).await
+    page(&request, content).await
 }
 
-async fn connect(desk: Desk) -> Answer {
-    let owner = desk.owner()?;
-    connect_stripe(&desk.app, &owner, &desk.read(GatewayFields::within, Mode::Update)?.settings())
-        .await?;
-    desk.done("/settings/payments", Done::Saved)
+async fn connect(request: DashboardRequest) -> Answer {
+    let owner = request.owner()?;
+    connect_stripe(
+        &request.app,
+        &owner,
+        &request.read(GatewayFields::within, Mode::Update)?.settings(),
+    )
+    .await?;
+    request.done("/settings/payments", Confirmation::Saved)
 }

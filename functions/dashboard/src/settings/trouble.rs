@@ -1,6 +1,7 @@
 //! Mail that did not arrive, work that failed for good, and blocked addresses.
 
 use maud::html;
+use paya::Answer;
 use shared::Error;
 use shared::accounts::blacklist::{Block, list_blocks, unblock};
 use shared::domain::calendar::add_days;
@@ -9,12 +10,11 @@ use shared::domain::user::Role;
 use shared::jobs::{ParkedJob, dismiss_parked, list_parked, retry_parked};
 use shared::listing::Query;
 use shared::mail::mail_since;
-use web::Answer;
 use web::output::ToCell;
 
 use super::page;
-use crate::desk::Desk;
-use crate::frame::{Done, words};
+use crate::frame::{Confirmation, words};
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 const PATH: &str = "/settings/failures";
@@ -28,39 +28,42 @@ pub fn screens(screens: Screens) -> Screens {
     )
 }
 
-async fn show(desk: Desk) -> Answer {
-    let (app, location) = (&desk.app, &desk.who.location);
+async fn show(request: DashboardRequest) -> Answer {
+    let (app, location) = (&request.app, &request.who.location);
     let (mut of_jobs, mut of_blocks): (Query<ParkedJob>, Query<Block>) =
-        (desk.paged(), desk.paged());
+        (request.paged(), request.paged());
     of_jobs.sort(|it| it.at.cell(), true);
     of_blocks.sort(|it| it.added.at.cell(), true);
     let jobs = list_parked(app, &location.id, &of_jobs).await?;
     let blocks = list_blocks(app, &location.id, &of_blocks).await?;
-    let mut mail =
-        mail_since(app, &location.id, location.zone.start_of(add_days(desk.today(), -MAIL_DAYS)))
-            .await?;
+    let mut mail = mail_since(
+        app,
+        &location.id,
+        location.zone.start_of(add_days(request.today(), -MAIL_DAYS)),
+    )
+    .await?;
     mail.retain(|it| it.outcome.is_trouble());
     mail.sort_by_key(|it| std::cmp::Reverse(it.at));
-    let invoice = |id: Option<&InvoiceId>| html! { @if let Some(id) = id { " · " a href=(desk.url(format_args!("/invoices/{id}"))) { "Invoice" } } };
+    let invoice = |id: Option<&InvoiceId>| html! { @if let Some(id) = id { " · " a href=(request.url(format_args!("/invoices/{id}"))) { "Invoice" } } };
     let content = html! {
         section.card {
             h2 { "Work that failed" }
             @if jobs.total == 0 { p.muted { "Nothing. Work that still fails after a day of retries would wait here for you." } }
             @for it in &jobs.rows {
                 div.entry {
-                    div { (words(it.task.name())) (invoice(it.task.invoice())) div.small.muted { (desk.when(it.at)) " · " (it.error) } }
-                    div.tools { @for (action, label) in [("retry", "Try again"), ("dismiss", "Dismiss")] { (desk.button(Role::Staff, format!("{PATH}/{}/{action}", it.id), label)) } }
+                    div { (words(it.task.name())) (invoice(it.task.invoice())) div.small.muted { (request.when(it.at)) " · " (it.error) } }
+                    div.tools { @for (action, label) in [("retry", "Try again"), ("dismiss", "Dismiss")] { (request.button(Role::Staff, format!("{PATH}/{}/{action}", it.id), label)) } }
                 }
             }
         }
         section.card {
             h2 { "Mail that did not arrive" }
             @if mail.is_empty() { p.muted { "None in the last " (MAIL_DAYS) " days." } }
-            @for it in desk.page_of(&mail) {
+            @for it in request.page_of(&mail) {
                 div.entry {
                     div {
                         (it.to) (invoice(it.invoice.as_ref()))
-                        div.small.muted { (desk.when(it.at)) @for text in std::iter::once(&it.subject).chain(&it.detail) { " · " bdi { (text) } } }
+                        div.small.muted { (request.when(it.at)) @for text in std::iter::once(&it.subject).chain(&it.detail) { " · " bdi { (text) } } }
                     }
                     span.badge.bad { (words(it.outcome.name())) }
                 }
@@ -72,22 +75,26 @@ async fn show(desk: Desk) -> Answer {
             @for it in &blocks.rows {
                 div.entry {
                     div { (it.email) div.small.muted { bdi { (it.reason.as_deref().unwrap_or_default()) } } }
-                    (desk.button(Role::Staff, format!("{PATH}/{}/unblock", it.id), "Unblock"))
+                    (request.button(Role::Staff, format!("{PATH}/{}/unblock", it.id), "Unblock"))
                 }
             }
         }
-        (desk.pager(jobs.total.max(blocks.total).max(mail.len())))
+        (request.pager(jobs.total.max(blocks.total).max(mail.len())))
     };
-    page(&desk, content).await
+    page(&request, content).await
 }
 
-async fn change(desk: Desk) -> Answer {
-    let (app, staff) = (&desk.app, &desk.staff()?);
-    let done = match desk.variable("action") {
-        "retry" => retry_parked(app, staff, &desk.id("id")?).await.map(|()| Done::Queued)?,
-        "dismiss" => dismiss_parked(app, staff, &desk.id("id")?).await.map(|()| Done::Deleted)?,
-        "unblock" => unblock(app, staff, &desk.id("id")?).await.map(|()| Done::Saved)?,
+async fn change(request: DashboardRequest) -> Answer {
+    let (app, staff) = (&request.app, &request.staff()?);
+    let done = match request.variable("action") {
+        "retry" => {
+            retry_parked(app, staff, &request.id("id")?).await.map(|()| Confirmation::Queued)?
+        }
+        "dismiss" => {
+            dismiss_parked(app, staff, &request.id("id")?).await.map(|()| Confirmation::Deleted)?
+        }
+        "unblock" => unblock(app, staff, &request.id("id")?).await.map(|()| Confirmation::Saved)?,
         _ => return Err(Error::NotFound("Action").into()),
     };
-    desk.done(PATH, done)
+    request.done(PATH, done)
 }

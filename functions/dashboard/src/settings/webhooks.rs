@@ -1,6 +1,8 @@
 //! Webhooks and their deliveries.
 
 use maud::{Markup, html};
+use paya::Answer;
+use paya::fields::webhook::WebhookFields;
 use shared::Error;
 use shared::domain::user::Role;
 use shared::hooks::webhooks::{
@@ -8,15 +10,14 @@ use shared::hooks::webhooks::{
 };
 use shared::hooks::{self, Delivery, DeliveryState};
 use shared::listing::Query;
+use ui::summary::badge;
+use web::Json;
 use web::input::Mode;
 use web::output::ToCell;
-use web::summary::badge;
-use web::v2::fields::webhook::WebhookFields;
-use web::{Answer, Json};
 
 use super::{owners_form, page, secrets};
-use crate::desk::Desk;
-use crate::frame::Done;
+use crate::frame::Confirmation;
+use crate::request::DashboardRequest;
 use crate::screens::Screens;
 use crate::table::table;
 
@@ -30,13 +31,15 @@ pub fn screens(screens: Screens) -> Screens {
     )
 }
 
-async fn show(desk: Desk) -> Answer {
+async fn show(request: DashboardRequest) -> Answer {
     let webhooks =
-        hooks::list_endpoints(&desk.app, desk.location(), &Query::<Webhook>::default()).await?.rows;
-    let mut query: Query<Delivery> = desk.paged();
+        hooks::list_endpoints(&request.app, request.location(), &Query::<Webhook>::default())
+            .await?
+            .rows;
+    let mut query: Query<Delivery> = request.paged();
     query.sort(|it| it.at.cell(), true);
-    let deliveries = hooks::list_deliveries(&desk.app, desk.location(), &query).await?;
-    let form = owners_form(&desk, PATH, Json::Null);
+    let deliveries = hooks::list_deliveries(&request.app, request.location(), &query).await?;
+    let form = owners_form(&request, PATH, Json::Null);
     let is_chosen = |name: &str| {
         form.values()
             .get("events")
@@ -54,10 +57,10 @@ async fn show(desk: Desk) -> Answer {
                         code { (it.url) } @if !it.active { " " span.badge { "Off" } }
                         div.small.muted { @if it.events.is_empty() { "All events" } @for event in &it.events { (event_name(*event)) " " } }
                     }
-                    @if it.active { (desk.button(Role::Owner, path("off"), "Turn off")) } @else { (desk.button(Role::Owner, path("on"), "Turn on")) }
+                    @if it.active { (request.button(Role::Owner, path("off"), "Turn off")) } @else { (request.button(Role::Owner, path("on"), "Turn on")) }
                 }
-                (desk.careful_button(Role::Owner, path("secret"), "Replace the secret", "Your server must then check with the new one."))
-                (desk.careful_button(Role::Owner, path("delete"), "Delete", "Nothing more is sent there."))
+                (request.careful_button(Role::Owner, path("secret"), "Replace the secret", "Your server must then check with the new one."))
+                (request.careful_button(Role::Owner, path("delete"), "Delete", "Nothing more is sent there."))
             }
             (form.folded("Add a webhook", html! {
                 (form.input("url", "url", "Address").required(true))
@@ -71,18 +74,18 @@ async fn show(desk: Desk) -> Answer {
         @if deliveries.total > 0 {
             section.card {
                 h2 { "Deliveries" }
-                (table("Table of deliveries", &["Event", "~To", "Outcome", ">Action"], html! { @for it in &deliveries.rows { (delivery(&desk, it)) } }))
-                (desk.pager(deliveries.total))
+                (table("Table of deliveries", &["Event", "~To", "Outcome", ">Action"], html! { @for it in &deliveries.rows { (delivery(&request, it)) } }))
+                (request.pager(deliveries.total))
             }
         }
     };
-    page(&desk, content).await
+    page(&request, content).await
 }
 
-fn delivery(desk: &Desk, it: &Delivery) -> Markup {
+fn delivery(request: &DashboardRequest, it: &Delivery) -> Markup {
     html! {
         tr {
-            th scope="row" { (it.happening.name()) div.small.muted { (desk.when(it.at)) } }
+            th scope="row" { (it.happening.name()) div.small.muted { (request.when(it.at)) } }
             td.wide { code { (it.url) } }
             td {
                 (badge(match it.state { DeliveryState::Delivered => ("Delivered", "good"), DeliveryState::Retrying(_) => ("Retrying", "warn"), DeliveryState::Failed => ("Failed", "bad") }))
@@ -90,32 +93,32 @@ fn delivery(desk: &Desk, it: &Delivery) -> Markup {
                     div.small.muted { "Try " (it.count) ": " (last.error.clone().or(last.status.map(|status| format!("HTTP {status}"))).unwrap_or_default()) }
                 }
             }
-            td.figure { (desk.button(Role::Owner, format!("{PATH}/{}/redeliver", it.id), "Send again")) }
+            td.figure { (request.button(Role::Owner, format!("{PATH}/{}/redeliver", it.id), "Send again")) }
         }
     }
 }
 
-async fn create(desk: Desk) -> Answer {
-    let (owner, fields) = (desk.owner()?, desk.read(WebhookFields::within, Mode::Create)?);
-    let (_, secret) = create_webhook(&desk.app, &owner, &|it| fields.write(it)).await?;
-    secrets(&desk, PATH, &[("Signing secret", secret)]).await
+async fn create(request: DashboardRequest) -> Answer {
+    let (owner, fields) = (request.owner()?, request.read(WebhookFields::within, Mode::Create)?);
+    let (_, secret) = create_webhook(&request.app, &owner, &|it| fields.write(it)).await?;
+    secrets(&request, PATH, &[("Signing secret", secret)]).await
 }
 
-async fn change(desk: Desk) -> Answer {
-    let (app, owner, id) = (&desk.app, &desk.owner()?, &desk.id("id")?);
-    let done = match desk.variable("action") {
+async fn change(request: DashboardRequest) -> Answer {
+    let (app, owner, id) = (&request.app, &request.owner()?, &request.id("id")?);
+    let done = match request.variable("action") {
         state @ ("on" | "off") => edit_webhook(app, owner, id, &|it| it.active = state == "on")
             .await
-            .map(|_| Done::Saved)?,
-        "delete" => {
-            hooks::delete_endpoint::<Webhook>(app, owner, id).await.map(|()| Done::Deleted)?
-        }
+            .map(|_| Confirmation::Saved)?,
+        "delete" => hooks::delete_endpoint::<Webhook>(app, owner, id)
+            .await
+            .map(|()| Confirmation::Deleted)?,
         "redeliver" => {
-            hooks::redeliver(app, owner, &desk.id("id")?).await.map(|()| Done::Queued)?
+            hooks::redeliver(app, owner, &request.id("id")?).await.map(|()| Confirmation::Queued)?
         }
         "secret" => {
             return secrets(
-                &desk,
+                &request,
                 PATH,
                 &[("Signing secret", rotate_secret(app, owner, id).await?.1)],
             )
@@ -123,5 +126,5 @@ async fn change(desk: Desk) -> Answer {
         }
         _ => return Err(Error::NotFound("Action").into()),
     };
-    desk.done(PATH, done)
+    request.done(PATH, done)
 }

@@ -13,7 +13,7 @@ use shared::domain::money::Currency;
 use shared::{App, Urls};
 use web::Json;
 use web::input::Reader;
-use web::input::readers::{API_KEY, Address, CURRENCY, Text, ZONE, id};
+use web::input::readers::{API_KEY, CURRENCY, EmailAddress, Text, ZONE, id};
 
 use crate::commands::target::{OpenTarget, Target};
 use crate::sandbox::{DEVELOPER_ID, dashboard_link};
@@ -39,7 +39,7 @@ pub struct Add {
     #[arg(long, value_parser = read(Text(1, 64)))]
     name: String,
     /// Where the merchant's notices and payers' replies go
-    #[arg(long, value_name = "ADDRESS", value_parser = read(Address(128)))]
+    #[arg(long, value_name = "ADDRESS", value_parser = read(EmailAddress(128)))]
     email: Email,
     #[arg(long, value_name = "ZONE", default_value = "America/New_York", value_parser = read(ZONE))]
     timezone: Zone,

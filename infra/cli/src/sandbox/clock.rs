@@ -7,11 +7,12 @@ use anyhow::Context;
 use axum::extract::State;
 use axum::http::StatusCode;
 use jiff::{SignedDuration, Timestamp};
+use paya::{Answer, ApiError};
 use shared::Error;
 use shared::ports::Clock;
+use web::Json;
 use web::input::Body;
 use web::output::json_response;
-use web::{Answer, ApiError, Json};
 
 use super::Sandbox;
 use crate::folder::{Folder, write_durably};

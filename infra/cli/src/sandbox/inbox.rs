@@ -4,10 +4,11 @@ use axum::extract::{Path, RawQuery, State};
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use maud::{Markup, html};
+use paya::Answer;
 use shared::Error;
+use ui::page::HtmlPage;
+use web::Params;
 use web::output::json_response;
-use web::page::Page;
-use web::{Answer, Params};
 
 use super::{Inbox, StoredMail};
 
@@ -33,7 +34,7 @@ pub(super) async fn file(State(inbox): State<Inbox>, Path(file): Path<String>) -
         let html = inbox.mailbox.find(id).map_err(unreadable)?.ok_or(NOT_FOUND)?.html;
         // As in a mail program, a link leaves the message.
         let html = html.replacen("<head>", "<head><base target=\"_top\">", 1);
-        return Ok(web::page::mail(html));
+        return Ok(ui::page::mail(html));
     }
     let id = file.strip_suffix(".eml").ok_or(NOT_FOUND)?;
     let message = inbox.mailbox.message(id).map_err(unreadable)?.ok_or(NOT_FOUND)?;
@@ -100,6 +101,6 @@ fn addressee(stored: &StoredMail) -> Markup {
 }
 
 fn page(title: &str, content: Markup) -> Answer {
-    let page = Page::new(title, html! { main.column { div.card { (content) } } });
-    Ok(Page { style: include_str!("inbox.css"), ..page }.respond(StatusCode::OK))
+    let page = HtmlPage::new(title, html! { main.column { div.card { (content) } } });
+    Ok(HtmlPage { style: include_str!("inbox.css"), ..page }.respond(StatusCode::OK))
 }

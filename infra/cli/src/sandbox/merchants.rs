@@ -3,6 +3,7 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use jiff::SignedDuration;
+use paya::Answer;
 use shared::access::authenticate;
 use shared::accounts::door_keys::{Door, Parts, issue_door_key};
 use shared::accounts::locations::{Existing, Merchant, NewMerchant, create_merchant};
@@ -12,10 +13,10 @@ use shared::domain::email::Email;
 use shared::domain::ids::Id;
 use shared::domain::money::Currency;
 use shared::{App, Urls};
-use web::input::readers::{Address, CURRENCY, Text, ZONE};
+use web::input::readers::{CURRENCY, EmailAddress, Text, ZONE};
 use web::input::{Body, Mode, Required};
 use web::output::json_response;
-use web::{Answer, Json, input, object};
+use web::{Json, input, object};
 
 use super::Sandbox;
 
@@ -25,7 +26,7 @@ pub const DEVELOPER_ID: &str = "duebook";
 input! {
     struct Fields in "merchant" {
         name: String = Text(1, 64), Required;
-        email: Email = Address(128);
+        email: Email = EmailAddress(128);
         timezone: Zone = ZONE;
         currency: Currency = CURRENCY;
     }

@@ -16,9 +16,9 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
+use paya::ApiError;
 use shared::Urls;
 use shared::domain::email::Email;
-use web::ApiError;
 
 pub use self::clock::SandboxClock;
 pub use self::demo::{DEMO_MARK, fill};

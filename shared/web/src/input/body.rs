@@ -3,18 +3,24 @@
 use std::borrow::Cow;
 
 use axum::extract::{FromRequest, Request};
-use axum::http::{StatusCode, header};
+use axum::http::header;
 use bytes::Bytes;
 use http_body_util::LengthLimitError;
 use shared::domain::limits;
 
 use super::form::{self, FilePart};
-use crate::site::Arrival;
-use crate::{ApiError, Errors, Host, Json};
+use crate::json::JsonError;
+use crate::site::RequestOrigin;
+use crate::{Errors, Host, InputError, Json};
 
-/// Room for one file more than an invoice takes, so that a fifth is refused as a fifth.
+const MULTIPART: &str = "multipart/form-data";
+
+/// Room for one file more than an invoice takes, so that a fifth file is refused for its number
+/// and not for the body's size.
 const MULTIPART_BYTES: usize =
     (limits::FILES_PER_INVOICE + 1) * limits::FILE_BYTES + limits::BODY_BYTES;
+
+const UPLOAD_ADVICE: &str = "Send larger files by presigned upload: POST /v2/uploads.";
 
 pub struct Body {
     pub json: Json,
@@ -28,96 +34,111 @@ impl Body {
 
     /// Drops the fields under the root that say what the record says now.
     pub fn drop_echo(&mut self, root: &str, current: &Json) {
-        if let Some(fields) = self.json.get(root).map(|fields| fields.without_echo(current)) {
-            self.json.set(root, fields);
+        if let Some(fields) = self.json.get(root) {
+            let changed = fields.without_echo(current);
+            self.json.set(root, changed);
         }
     }
+
     /// The object under the root's name.
-    pub fn root(&self, name: &str, errors: &mut Errors) -> Result<&Json, ApiError> {
-        let mut roots = self.json.members().iter().filter(|(key, _)| key == name);
-        let wrap = format!("must be an object that holds the fields, as in {{\"{name}\": {{…}}}}");
-        match (roots.next(), roots.next()) {
-            (_, Some(_)) => Err(ApiError::invalid(name, "is given twice")),
-            (Some((_, fields @ Json::Object(_))), None) => Ok(fields),
-            // With nothing at all, the required fields are worth naming too.
-            (None, None) if self.json == Json::Object(Vec::new()) => {
+    pub fn root(&self, name: &str, errors: &mut Errors) -> Result<&Json, InputError> {
+        let mut roots = self.json.values_of(name);
+        let root = roots.next();
+        if roots.next().is_some() {
+            return Err(InputError::invalid(name, "is given twice"));
+        }
+        let problem =
+            format!("must be an object that holds the fields, as in {{\"{name}\": {{…}}}}");
+        match root {
+            Some(fields @ Json::Object(_)) => Ok(fields),
+            // An empty body is read on, so that the errors name the required fields too.
+            None if self.json == Json::Object(Vec::new()) => {
                 if self.files.is_empty() {
-                    errors.about(name, wrap);
+                    errors.about(name, problem);
                 }
                 Ok(&self.json)
             }
-            _ => Err(ApiError::invalid(name, wrap)),
+            _ => Err(InputError::invalid(name, problem)),
         }
     }
 }
 
 impl<S: Sync> FromRequest<S> for Body {
-    type Rejection = ApiError;
+    type Rejection = InputError;
 
-    async fn from_request(request: Request, _: &S) -> Result<Self, ApiError> {
+    async fn from_request(request: Request, _: &S) -> Result<Self, InputError> {
         let content_type = content_type(&request);
-        let bytes = read_whole(request, false).await?;
+        let bytes = read_body(request).await?;
         if content_type.contains(MULTIPART) {
-            let declared = multer::parse_boundary(&content_type).ok();
-            return form::multipart(bytes, declared).await;
+            let declared_boundary = multer::parse_boundary(&content_type).ok();
+            return form::multipart(bytes, declared_boundary).await;
         }
 
         let text = decode(&bytes)?;
         let text = text.trim();
-        // `curl -d` calls everything a form.
-        let is_form = content_type.contains("x-www-form-urlencoded")
-            && !text.starts_with(['{', '['])
-            && text.contains('=');
-        let json = match text {
-            "" => Json::Object(Vec::new()),
-            _ if is_form => form::urlencoded(text)?,
-            _ => Json::parse(text)
-                .map_err(|error| ApiError::bad_request(format!("The body {error}.")))?,
+        // `curl -d` labels JSON as a form too, so the text itself must also look like one.
+        let is_labelled_form = content_type.contains("x-www-form-urlencoded");
+        let looks_like_form = !text.starts_with(['{', '[']) && text.contains('=');
+        let json = if is_labelled_form && looks_like_form {
+            form::urlencoded(text)?
+        } else {
+            parse_json(text)?
         };
         Ok(Self { json, files: Vec::new() })
     }
 }
 
-const MULTIPART: &str = "multipart/form-data";
-
-fn content_type(request: &Request) -> String {
-    let types = request
-        .headers()
-        .get_all(header::CONTENT_TYPE)
-        .iter()
-        .filter_map(|value| value.to_str().ok());
-    types.collect::<Vec<_>>().join(",").to_ascii_lowercase()
+/// Empty text is an object without members.
+pub(crate) fn parse_json(text: &str) -> Result<Json, InputError> {
+    if text.is_empty() {
+        return Ok(Json::Object(Vec::new()));
+    }
+    Ok(Json::parse(text)?)
 }
 
-/// Within the limit for its kind: a spreadsheet, a form with files, or neither.
-pub async fn read_whole(request: Request, is_sheet: bool) -> Result<Bytes, ApiError> {
-    match Arrival::of(request.extensions())?.host {
-        _ if !is_sheet && !content_type(&request).contains(MULTIPART) => {
-            read_limited(request, limits::BODY_BYTES, "").await
-        }
-        Host::Server => {
-            read_limited(request, if is_sheet { limits::IMPORT_BYTES } else { MULTIPART_BYTES }, "")
-                .await
-        }
-        Host::Lambda => {
-            let advice = " Send larger files by presigned upload: POST /v2/uploads.";
-            read_limited(request, limits::LAMBDA_BODY_BYTES, advice).await
-        }
+impl From<JsonError> for InputError {
+    fn from(error: JsonError) -> Self {
+        Self::Malformed(format!("The body {error}."))
     }
 }
 
+fn content_type(request: &Request) -> String {
+    let headers = request.headers().get_all(header::CONTENT_TYPE);
+    let types: Vec<&str> = headers.iter().filter_map(|value| value.to_str().ok()).collect();
+    types.join(",").to_ascii_lowercase()
+}
+
+/// Reads JSON or a form. A multipart form has room for files.
+pub async fn read_body(request: Request) -> Result<Bytes, InputError> {
+    if content_type(&request).contains(MULTIPART) {
+        read_files(request, MULTIPART_BYTES).await
+    } else {
+        read_limited(request, limits::BODY_BYTES).await
+    }
+}
+
+/// Reads a body that is a spreadsheet.
+pub async fn read_sheet(request: Request) -> Result<Bytes, InputError> {
+    read_files(request, limits::IMPORT_BYTES).await
+}
+
+/// On Lambda its own limit takes the place of `server_limit`.
+async fn read_files(request: Request, server_limit: usize) -> Result<Bytes, InputError> {
+    let host = request.extensions().get::<RequestOrigin>().map(|origin| origin.host);
+    if host == Some(Host::Server) {
+        return read_limited(request, server_limit).await;
+    }
+    read_limited(request, limits::LAMBDA_BODY_BYTES).await.map_err(|error| match error {
+        InputError::TooLarge(message) => InputError::TooLarge(format!("{message} {UPLOAD_ADVICE}")),
+        other => other,
+    })
+}
+
 /// A body that announces too many bytes is refused before one is read.
-pub async fn read_limited(request: Request, limit: usize, advice: &str) -> Result<Bytes, ApiError> {
-    let too_large = || {
-        ApiError::Status(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            format!("The body may have at most {limit} bytes.{advice}"),
-        )
-    };
-    let announced = request
-        .headers()
-        .get(header::CONTENT_LENGTH)
-        .and_then(|value| value.to_str().ok()?.parse::<u64>().ok());
+pub async fn read_limited(request: Request, limit: usize) -> Result<Bytes, InputError> {
+    let too_large = || InputError::TooLarge(format!("The body may have at most {limit} bytes."));
+    let length_header = request.headers().get(header::CONTENT_LENGTH);
+    let announced = length_header.and_then(|value| value.to_str().ok()?.parse::<u64>().ok());
     if announced.is_some_and(|bytes| bytes > limit as u64) {
         return Err(too_large());
     }
@@ -125,24 +146,27 @@ pub async fn read_limited(request: Request, limit: usize, advice: &str) -> Resul
         if error.into_inner().is::<LengthLimitError>() {
             too_large()
         } else {
-            ApiError::bad_request("The body was cut short.")
+            InputError::Malformed("The body was cut short.".into())
         }
     })
 }
 
 /// UTF-8, or UTF-16 with its byte-order mark, as Windows programs save text.
-pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ApiError> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (pairs, odd) = bytes.as_chunks();
-        let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
-        String::from_utf16(&units).ok().filter(|_| odd.is_empty()).map(Cow::Owned)
-    };
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, InputError> {
     let text = match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes).map(Cow::Owned),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes).map(Cow::Owned),
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => std::str::from_utf8(rest).ok().map(Cow::Borrowed),
     };
-    text.ok_or_else(|| {
-        ApiError::bad_request("The body's text is not UTF-8. Save or send it in that encoding.")
-    })
+    let problem = "The body's text is not UTF-8. Save or send it in that encoding.";
+    text.ok_or_else(|| InputError::Malformed(problem.into()))
+}
+
+fn utf16(bytes: &[u8], to_unit: fn([u8; 2]) -> u16) -> Option<String> {
+    let (pairs, left_over) = bytes.as_chunks();
+    if !left_over.is_empty() {
+        return None;
+    }
+    let units: Vec<u16> = pairs.iter().copied().map(to_unit).collect();
+    String::from_utf16(&units).ok()
 }

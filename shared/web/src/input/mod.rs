@@ -5,12 +5,15 @@ mod body;
 mod form;
 pub mod readers;
 
-use serde_json::Value;
+use serde_json::{Map, Value, json};
 use shared::Given;
 
-pub use self::body::{Body, decode, read_limited, read_whole};
+pub(crate) use self::body::parse_json;
+pub use self::body::{Body, decode, read_body, read_limited, read_sheet};
 pub use self::form::{FilePart, urlencoded};
-use crate::{ApiError, Errors, Json};
+use crate::{Errors, InputError, Json};
+
+const BLANK: &str = "cannot be blank";
 
 /// Reads one kind of value.
 pub trait Reader {
@@ -28,16 +31,17 @@ pub enum Mode {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
-    /// On create. An update may leave it out, but not clear it.
+    /// Required on create. An update may leave it out, but not clear it.
     Required,
-    /// In every request.
+    /// Required in every request.
     Always,
     /// An update ignores it, so that a fetched record can be sent back.
     CreateOnly,
     UpdateOnly,
 }
 
-pub struct Described {
+/// The fields of one kind of request, as [`input!`](crate::input!) declares them.
+pub struct FieldTable {
     pub root: &'static str,
     pub fields: &'static [Field],
 }
@@ -49,17 +53,66 @@ pub struct Field {
     pub schema: fn() -> Value,
 }
 
-impl Mode {
-    pub fn reads(self, rules: &[Rule]) -> bool {
-        !rules.contains(if self == Self::Create { &Rule::UpdateOnly } else { &Rule::CreateOnly })
-    }
-
-    pub fn requires(self, rules: &[Rule]) -> bool {
-        rules.contains(&Rule::Always) || (self == Self::Create && rules.contains(&Rule::Required))
+impl FieldTable {
+    /// The JSON schema of the object that holds the fields.
+    pub fn schema(&self, mode: Mode) -> Value {
+        let mut properties = Map::new();
+        let mut required = Vec::new();
+        for field in self.fields.iter().filter(|field| mode.reads(field.rules)) {
+            properties.insert(field.name.to_owned(), field.schema_in(mode));
+            if mode.requires(field.rules) {
+                required.push(field.name);
+            }
+        }
+        json!({"type": "object", "required": required, "properties": properties})
     }
 }
 
-/// Null and blank text are the same: absent on create, and clearing on update.
+impl Field {
+    fn schema_in(&self, mode: Mode) -> Value {
+        let mut schema = (self.schema)();
+        let can_be_cleared = mode == Mode::Update && may_be_blank(self.rules);
+        let can_add_null = schema["type"] != "null" && schema["enum"].is_null();
+        if can_be_cleared && can_add_null {
+            schema["type"] = json!([schema["type"], "null"]);
+        }
+        if !self.doc.is_empty() {
+            schema["description"] = self.doc.trim().into();
+        }
+        schema
+    }
+}
+
+impl Mode {
+    fn reads(self, rules: &[Rule]) -> bool {
+        match self {
+            Self::Create => !rules.contains(&Rule::UpdateOnly),
+            Self::Update => !rules.contains(&Rule::CreateOnly),
+        }
+    }
+
+    fn requires(self, rules: &[Rule]) -> bool {
+        match self {
+            Self::Create => !may_be_blank(rules),
+            Self::Update => rules.contains(&Rule::Always),
+        }
+    }
+}
+
+fn may_be_blank(rules: &[Rule]) -> bool {
+    !rules.contains(&Rule::Required) && !rules.contains(&Rule::Always)
+}
+
+fn is_blank(json: &Json) -> bool {
+    match json {
+        Json::Null => true,
+        Json::Text(text) => text.trim().is_empty(),
+        _ => false,
+    }
+}
+
+/// Null and blank text are the same: absent on create, and clearing on update. A field that is
+/// wrong is absent, and named in the errors.
 pub fn read_field<R: Reader>(
     fields: &Json,
     name: &str,
@@ -69,38 +122,54 @@ pub fn read_field<R: Reader>(
     errors: &mut Errors,
 ) -> Given<R::Value> {
     let name = name.trim_start_matches("r#");
-    let mut values = fields.members().iter().filter(|(key, _)| key == name).map(|(_, value)| value);
-    let value = values.next();
-    let blank = |json: &Json| {
-        *json == Json::Null || matches!(json, Json::Text(text) if text.trim().is_empty())
+    let read = find_field(fields, name, rules, mode).and_then(|found| match found {
+        Given::Is(json) => reader.read(json).map(Given::Is),
+        Given::Null => Ok(Given::Null),
+        Given::Absent => Ok(Given::Absent),
+    });
+    read.unwrap_or_else(|problem| {
+        errors.about(name, problem);
+        Given::Absent
+    })
+}
+
+/// The field's value before it is read, or the rule that it breaks.
+fn find_field<'a>(
+    fields: &'a Json,
+    name: &str,
+    rules: &[Rule],
+    mode: Mode,
+) -> Result<Given<&'a Json>, String> {
+    if !mode.reads(rules) {
+        return Ok(Given::Absent);
+    }
+    let mut values = fields.values_of(name);
+    let Some(value) = values.next() else {
+        return if mode.requires(rules) { Err(BLANK.into()) } else { Ok(Given::Absent) };
     };
-    let problem = match value {
-        _ if !mode.reads(rules) => return Given::Absent,
-        Some(first) if values.any(|other| other != first) => {
-            "is given twice, with different values".into()
-        }
-        Some(json) if !blank(json) => match reader.read(json) {
-            Ok(value) => return Given::Is(value),
-            Err(problem) => problem,
-        },
-        _ if mode.requires(rules) || (value.is_some() && rules.contains(&Rule::Required)) => {
-            "cannot be blank".into()
-        }
-        Some(_) if mode == Mode::Update => return Given::Null,
-        _ => return Given::Absent,
-    };
-    errors.about(name, problem);
-    Given::Absent
+    if values.any(|other| other != value) {
+        return Err("is given twice, with different values".into());
+    }
+    if !is_blank(value) {
+        return Ok(Given::Is(value));
+    }
+    if !may_be_blank(rules) {
+        return Err(BLANK.into());
+    }
+    Ok(match mode {
+        Mode::Create => Given::Absent,
+        Mode::Update => Given::Null,
+    })
 }
 
 /// Takes the value out of a required field, once the request's errors have been answered.
 pub trait Required<T> {
-    fn required(&self, name: &str) -> Result<T, ApiError>;
+    fn required(&self, name: &str) -> Result<T, InputError>;
 }
 
 impl<T: Clone> Required<T> for Given<T> {
-    fn required(&self, name: &str) -> Result<T, ApiError> {
-        self.value().ok_or_else(|| ApiError::invalid(name, "cannot be blank"))
+    fn required(&self, name: &str) -> Result<T, InputError> {
+        self.value().ok_or_else(|| InputError::invalid(name, BLANK))
     }
 }
 
@@ -119,7 +188,7 @@ macro_rules! input {
 
         #[allow(dead_code, reason = "a door without a description or a root uses only `within`")]
         impl $name {
-            pub const DESCRIBED: &$crate::input::Described = &$crate::input::Described {
+            pub const TABLE: &$crate::input::FieldTable = &$crate::input::FieldTable {
                 root: $root,
                 fields: &[$($crate::input::Field {
                     name: stringify!($field),
@@ -130,16 +199,30 @@ macro_rules! input {
             };
 
             /// A field that is wrong is absent, and named in the errors.
-            pub fn read(body: &$crate::input::Body, mode: $crate::input::Mode) -> Result<(Self, $crate::Errors), $crate::ApiError> {
+            pub fn read(
+                body: &$crate::input::Body,
+                mode: $crate::input::Mode,
+            ) -> Result<(Self, $crate::Errors), $crate::InputError> {
                 let mut errors = $crate::Errors::default();
                 let fields = body.root($root, &mut errors)?;
                 Ok((Self::within(fields, mode, &mut errors), errors))
             }
 
             /// Reads an object that has no root around it.
-            pub fn within(fields: &$crate::Json, mode: $crate::input::Mode, errors: &mut $crate::Errors) -> Self {
+            pub fn within(
+                fields: &$crate::Json,
+                mode: $crate::input::Mode,
+                errors: &mut $crate::Errors,
+            ) -> Self {
                 Self {$(
-                    $field: $crate::input::read_field(fields, stringify!($field), &$reader, &[$($crate::input::Rule::$rule),*], mode, errors),
+                    $field: $crate::input::read_field(
+                        fields,
+                        stringify!($field),
+                        &$reader,
+                        &[$($crate::input::Rule::$rule),*],
+                        mode,
+                        errors,
+                    ),
                 )*}
             }
         }

@@ -1,0 +1,45 @@
+//! Failures, as pages for the payer.
+
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use shared::Error;
+use ui::page::notice;
+
+pub type PageResult = Result<Response, ErrorPage>;
+
+pub struct ErrorPage(Box<Response>);
+
+impl ErrorPage {
+    pub fn new(status: StatusCode, heading: &str, advice: &str) -> Self {
+        Self(Box::new(notice(status, heading, advice)))
+    }
+}
+
+impl From<Error> for ErrorPage {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::NotFound(what @ ("File" | "Logo" | "Payment")) => Self::new(
+                StatusCode::NOT_FOUND,
+                &format!("{what} not found"),
+                "Go back to the invoice and try again.",
+            ),
+            Error::NotFound(_) => Self::new(
+                StatusCode::NOT_FOUND,
+                "Invoice not found",
+                "This link does not lead to an invoice. Check that the whole link was copied, \
+                 or ask the sender for a new one.",
+            ),
+            other => {
+                tracing::error!(fault = %other, "a page failed");
+                let advice = "Try again in a moment. A payment that you have already made is safe.";
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, "Something went wrong", advice)
+            }
+        }
+    }
+}
+
+impl IntoResponse for ErrorPage {
+    fn into_response(self) -> Response {
+        *self.0
+    }
+}

@@ -1,0 +1,75 @@
+//! What an operation can answer, by status.
+
+use serde_json::{Value, json};
+
+use super::schemas::{reference, rooted};
+use crate::output::AnyShape;
+use crate::routes::{Op, Success};
+
+const ERROR_STATUSES: [&str; 8] = ["400", "401", "403", "404", "409", "413", "422", "429"];
+
+pub fn responses(op: &Op) -> Value {
+    let mut all = successes(op.success);
+    // The one operation whose body is a file is the import of a spreadsheet.
+    if op.takes_bytes {
+        all["200"] = json_content("A dry run: the first rows, and no errors.", reference("sheet"));
+    }
+    for status in ERROR_STATUSES {
+        let name = if status == "422" { "invalid" } else { "error" };
+        all[status] = json!({"$ref": format!("#/components/responses/{name}")});
+    }
+    if op.takes_bytes {
+        let schema = json!({"anyOf": [reference("sheet"), reference("invalid")]});
+        all["422"] = json_content("What is wrong with the file or the request.", schema);
+    }
+    all
+}
+
+/// The errors to which every operation refers.
+pub fn common_responses() -> Value {
+    let invalid = "Every wrong field, each with its causes.";
+    let error = "Malformed, not authorised, not found, too large or too frequent.";
+    json!({
+        "invalid": json_content(invalid, reference("invalid")),
+        "error": json_content(error, reference("error")),
+    })
+}
+
+fn successes(success: Success) -> Value {
+    match success {
+        Success::Never => json!({}),
+        Success::Nothing => json!({"204": {"description": "Done."}}),
+        Success::One(status, shape) => {
+            let record = rooted(shape.root(), shape.reference());
+            json!({status.to_string(): json_content("The record.", record)})
+        }
+        Success::File(media_type) => {
+            json!({"200": {"description": "The file.", "content": {media_type: {}}}})
+        }
+        Success::Report(shape) => rows_or_export(rows(shape)),
+        Success::List(shape) => {
+            let mut page = rows(shape);
+            page["required"] = json!([shape.plural(), "meta"]);
+            page["properties"]["meta"] = reference("meta");
+            rows_or_export(page)
+        }
+    }
+}
+
+fn rows(shape: &dyn AnyShape) -> Value {
+    rooted(shape.plural(), json!({"type": "array", "items": shape.reference()}))
+}
+
+fn rows_or_export(schema: Value) -> Value {
+    let mut answer = json_content("A page, or an export.", schema);
+    answer["content"]["text/csv"] = json!({});
+    answer["content"]["text/tab-separated-values"] = json!({});
+    json!({
+        "200": answer,
+        "303": {"description": "On Lambda, an export is fetched from this short-lived address."},
+    })
+}
+
+fn json_content(description: &str, schema: Value) -> Value {
+    json!({"description": description, "content": {"application/json": {"schema": schema}}})
+}
