@@ -42,7 +42,8 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         world.skip_minutes(720).await;
     }
     std::fs::create_dir(mail).unwrap();
-    let (file, payment) = (bill.attach(SECRET, b"a").await.root(201), bill.cash("1").await);
+    let file = bill.attach(SECRET, b"a").await.root(201);
+    let payment = bill.cash("1").await;
     let note = bill.credit(json!({"amount": 1, "reason": SECRET})).await.root(201);
     let template = json!({"title": SECRET, "item_list": {"A": 1}});
     let series = shop.add("recurringinvoice", json!({"interval": "year", "start_date": "2040-01-01", "days_until_due": 1, "quickinvoice": template})).await;

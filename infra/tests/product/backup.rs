@@ -98,15 +98,8 @@ async fn verify_fails_on_a_balance_that_the_ledger_does_not_give() {
     let (world, shop) = World::open().await;
     let bill = shop.create(json!({})).await;
     bill.cash("40").await;
-    let table = world.server.worker().app.store.table();
-    let mut item =
-        table.scan(None).await.unwrap().0.into_iter().find(|it| it.kind == "invoice").unwrap();
-    item.data = item.data.replace("\"paid\":4000", "\"paid\":4001");
-    table
-        .commit(vec![shared::ports::Write::Put(item, shared::ports::Expect::Anything)])
-        .await
-        .unwrap();
-    world.server.stop().await;
-    expect(run(world.folder.path(), "", &["verify"]), false, &bill.id);
-    expect(run(&world.folder.path().join("mistyped"), "", &["verify"]), false, "mistyped");
+    let folder = world.stop_unchecked().await;
+    crate::final_check::miscount_the_payment(folder.path());
+    expect(run(folder.path(), "", &["verify"]), false, &bill.id);
+    expect(run(&folder.path().join("mistyped"), "", &["verify"]), false, "mistyped");
 }

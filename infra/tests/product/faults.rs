@@ -8,21 +8,12 @@ use shared::accounts::contacts::create_contact;
 
 use crate::support::*;
 
-fn cancelled(code: &str) -> Fault {
-    let reasons = json!([{"Code": "None"}, {"Code": code}]);
-    Fault::Answer(400, json!({"__type": "com.amazonaws.dynamodb.v20120810#TransactionCanceledException", "CancellationReasons": reasons}).to_string())
-}
-
-fn error(name: &str) -> Fault {
-    Fault::Answer(400, json!({"__type": format!("com.amazonaws.dynamodb.v20120810#{name}"), "message": "injected"}).to_string())
-}
-
 #[tokio::test]
 async fn conflicts_throttling_and_lost_answers_change_no_result() {
     let faults: [fn() -> Fault; 4] = [
         || cancelled("TransactionConflict"),
         || cancelled("ThrottlingError"),
-        || error("TransactionInProgressException"),
+        || dynamo_error("TransactionInProgressException"),
         || Fault::LoseAnswer,
     ];
     join_all(faults.map(async |fault| {
@@ -54,7 +45,9 @@ async fn conflicts_throttling_and_lost_answers_change_no_result() {
 #[tokio::test]
 async fn a_failed_commit_is_a_500_that_leaves_nothing_behind() {
     let (world, shop) = World::open().await;
-    world.sabotage(|_, body| body.contains("journal").then(|| error("AccessDeniedException")));
+    world.sabotage(|_, body| {
+        body.contains("journal").then(|| dynamo_error("AccessDeniedException"))
+    });
     let reply = shop
         .try_create(json!({"email": "payer@example.com", "send_email": 1, "tags": ["a"]}))
         .await
@@ -71,7 +64,9 @@ async fn money_that_arrives_for_a_closed_or_deleted_invoice_is_recorded_and_the_
         let bill = shop.send_bill(json!({})).await;
         let gateway = bill.start_paying("100").await.redirect();
         // The gateway takes the money, and our record of it fails for now.
-        world.sabotage(|_, body| body.contains("claim#").then(|| error("AccessDeniedException")));
+        world.sabotage(|_, body| {
+            body.contains("claim#").then(|| dynamo_error("AccessDeniedException"))
+        });
         bill.enter_card(&gateway, GOOD_CARD).await.redirect();
         if delete {
             shop.delete(&bill.path).await.is(204)
@@ -102,7 +97,7 @@ async fn new_work_does_not_wait_for_an_index_that_lags() {
     assert_eq!(bill.mail_kinds().await, ["invoice", "reminder_before"]);
 }
 
-#[tokio::test(flavor = "multi_thread")]
+#[tokio::test]
 async fn thirty_payments_at_once_all_land() {
     let (_world, shop) = World::open().await;
     let bill = shop.create(json!({})).await;
@@ -116,7 +111,7 @@ async fn a_mail_goes_once_although_the_store_fails_just_after_it() {
     let mut failures = 0..2;
     world.sabotage(move |_, body| {
         (body.contains("invoice_mail") && failures.next().is_some())
-            .then(|| error("InternalFailure"))
+            .then(|| dynamo_error("InternalFailure"))
     });
     let bill = shop.send_bill(json!({})).await;
     world.skip_minutes(60).await;
@@ -129,7 +124,8 @@ async fn a_reminder_first_asks_the_gateway_about_an_open_attempt() {
     let bill = shop.send_bill(json!({})).await;
     world.jump("2031-05-17T12:59:30Z").await;
     let gateway = bill.start_paying("100").await.redirect();
-    world.sabotage(|_, body| body.contains("claim#").then(|| error("AccessDeniedException")));
+    world
+        .sabotage(|_, body| body.contains("claim#").then(|| dynamo_error("AccessDeniedException")));
     bill.enter_card(&gateway, GOOD_CARD).await.redirect();
     world.settle().await;
     world.sabotage(|_, _| None);

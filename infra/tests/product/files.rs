@@ -81,7 +81,7 @@ async fn four_full_files_pass_and_a_refused_create_leaves_nothing() {
     assert_eq!(world.objects(""), 4);
 }
 
-#[tokio::test(flavor = "multi_thread")]
+#[tokio::test]
 async fn racing_uploads_leave_exactly_four_files() {
     let (world, shop) = with_storage().await;
     let bill = shop.create(json!({})).await;

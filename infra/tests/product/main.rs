@@ -1,5 +1,7 @@
 //! Drives duebook over HTTP. Each test has its own server and data folder on loopback, and moves
-//! the clock instead of sleeping. A test that starts with a case's id guards a fault that other
+//! the clock instead of sleeping. Each ends with `verify`, and with no job left stuck.
+//!
+//! A test that starts with a case's id guards a fault that other
 //! invoicing software has shipped.
 
 mod access;
@@ -13,6 +15,7 @@ mod doors;
 mod expands;
 mod faults;
 mod files;
+mod final_check;
 mod hooks;
 mod idempotency;
 mod imports;

@@ -71,6 +71,7 @@ async fn after_kill_9_every_acknowledged_invoice_is_there_and_its_mail_goes() {
             server.child.wait().unwrap();
         };
         tokio::join!(join_all((0..4).map(|_| write())), kill);
+        drop(server);
         server = Process::sandbox(data.path()).await;
     }
 

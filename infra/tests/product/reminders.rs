@@ -26,7 +26,7 @@ async fn expect_at(world: &World, bill: &Bill, moments: &[(&str, &str)]) {
     }
 }
 
-#[tokio::test(flavor = "multi_thread")]
+#[tokio::test]
 async fn m1_a_reminder_goes_once_however_often_the_worker_runs() {
     let (mut world, shop) = World::open().await;
     let bill = shop.send_bill(json!({"notification_days_before_due_date": 0})).await;

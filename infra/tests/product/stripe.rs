@@ -185,7 +185,6 @@ async fn a_payment_whose_every_notice_is_lost_is_found_even_on_a_deleted_invoice
     world.settle().await;
     assert_eq!(gone.payments().await, ["100.00"]);
     assert!(gone.notices().await.contains(&"overpaid_notice".into()));
-    world.verify().await;
 }
 
 #[tokio::test]
@@ -204,7 +203,6 @@ async fn a_refund_that_times_out_stays_reserved_and_is_made_once() {
         (bill.balance().await.as_str(), world.stripe.books().net(&intent)),
         ("70.00 3", 3_000)
     );
-    world.verify().await;
 }
 
 #[tokio::test]
@@ -227,7 +225,6 @@ async fn refunds_made_at_stripe_and_disputes_move_the_balance() {
     world.stripe.books().end_refund(&refund, false);
     webhooks(&world, &shop).await;
     assert_eq!(bill.balance().await, "0.00 2");
-    world.verify().await;
 }
 
 #[tokio::test]

@@ -91,7 +91,6 @@ async fn an_invoice_of_any_door_reads_the_same_is_reminded_and_paid_and_survives
         write_back_through_each(&shop, bill).await;
         assert_eq!(through_each(&shop, bill).await, ["0.00 2", "0 paid", "0 PAID", "0 DONE"]);
     }
-    world.verify().await;
 }
 
 #[tokio::test]

@@ -2,10 +2,14 @@
 
 mod browser;
 mod doors;
+mod final_check;
 mod http;
 mod process;
 mod receiver;
+mod runtime;
 mod shop;
+mod table;
+mod traffic;
 mod world;
 
 pub use reqwest::Method;
@@ -13,9 +17,11 @@ pub use serde_json::{Value, json};
 
 pub use self::browser::Browser;
 pub use self::http::{Api, Reply, multipart};
-pub use self::process::{Process, command};
+pub use self::process::{Process, command, succeeds};
 pub use self::receiver::Receiver;
 pub use self::shop::{Bill, Shop};
+pub use self::table::Table;
+pub use self::traffic::{cancelled, dynamo_error, is_polling};
 pub use self::world::World;
 
 pub const GOOD_CARD: &str = "4111111111111111";

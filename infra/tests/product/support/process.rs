@@ -1,5 +1,5 @@
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 
 use tempfile::NamedTempFile;
@@ -20,10 +20,21 @@ pub fn command(data: &Path, aws: &str, arguments: &[&str]) -> Command {
     command
 }
 
-/// A server in a process of its own. It is killed when dropped.
+/// Runs the command to its end, and returns its standard output.
+#[track_caller]
+pub fn succeeds(mut command: Command) -> String {
+    let output = command.output().unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    assert!(output.status.success(), "{printed}{}", String::from_utf8_lossy(&output.stderr));
+    printed
+}
+
+/// A server in a process of its own. When it is dropped, it is killed, and `duebook verify` must
+/// pass on its folder.
 pub struct Process {
     pub child: Child,
     pub api: Api,
+    data: PathBuf,
     log: NamedTempFile,
 }
 
@@ -35,6 +46,8 @@ impl Process {
     }
 
     pub async fn start(mut command: Command) -> Self {
+        let data = command.get_args().skip_while(|argument| *argument != "--data").nth(1);
+        let data = PathBuf::from(data.expect("a data folder"));
         let log = NamedTempFile::new().unwrap();
         let output = || File::options().append(true).open(log.path()).unwrap();
         let child = command
@@ -43,7 +56,7 @@ impl Process {
             .stderr(output())
             .spawn()
             .unwrap();
-        let mut this = Self { child, api: Api::new(String::new()), log };
+        let mut this = Self { child, api: Api::new(String::new()), data, log };
         this.api.base = eventually("the server start", async || {
             assert_eq!(this.child.try_wait().unwrap(), None, "{}", this.output());
             let output = this.output();
@@ -64,5 +77,8 @@ impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();
+        if !std::thread::panicking() {
+            succeeds(command(&self.data, Self::NO_AWS, &["verify"]));
+        }
     }
 }

@@ -1,9 +1,14 @@
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 
 use axum::body::Bytes;
 use axum::extract::DefaultBodyLimit;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
+
+use super::runtime::Background;
+
+/// A receiver outlives its test, since a world's final check may still post to it.
+static RECEIVERS: LazyLock<Background> = LazyLock::new(Background::start);
 
 #[derive(Clone)]
 pub struct Received {
@@ -22,6 +27,10 @@ pub struct Receiver {
 
 impl Receiver {
     pub async fn start() -> Self {
+        RECEIVERS.run(async || Self::serve().await)
+    }
+
+    async fn serve() -> Self {
         let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
         let this = Self {
