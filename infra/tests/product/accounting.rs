@@ -100,6 +100,42 @@ async fn a_draft_is_hidden_until_issued_and_then_locked_voided_and_copied() {
     assert_eq!(bill.mail_kinds().await, ["invoice"]);
 }
 
+/// Of 100.00 at 19% and 100.00 at 7%.
+const HALF_OF_EACH_RATE: [&str; 2] = ["19% of 50.00: 9.50", "7% of 50.00: 3.50"];
+
+/// Each row that is not zero, like `19% of 50.00: 9.50`.
+fn by_rate(rows: &Value, base_field: &str, tax_field: &str) -> Vec<String> {
+    let mut described = Vec::new();
+    for row in rows.as_array().unwrap() {
+        let rate = decimal(&row["tax_rate"]).normalize();
+        let base = decimal(&row[base_field]);
+        let tax = decimal(&row[tax_field]);
+        if !base.is_zero() || !tax.is_zero() {
+            described.push(format!("{rate}% of {base}: {tax}"));
+        }
+    }
+    described.sort();
+    described
+}
+
+async fn tax_left(shop: &Shop) -> Vec<String> {
+    by_rate(&shop.list("reports/tax").await, "net", "tax")
+}
+
+#[tokio::test]
+async fn an_invoice_that_is_credited_whole_leaves_no_tax_at_any_rate() {
+    let (_world, shop) = World::open().await;
+    let lines = [line("1", "100", Some("19")), line("1", "100", Some("7"))];
+    let bill = shop.priced(json!({"lines": lines})).await;
+    assert_eq!(tax_left(&shop).await, ["19% of 100.00: 19.00", "7% of 100.00: 7.00"]);
+    bill.credit(json!({"amount": "113"})).await.is(201);
+    bill.credit(json!({"lines": [line("1", "50", Some("19"))]})).await.is(201);
+    assert_eq!(tax_left(&shop).await, ["7% of 50.00: 3.50"]);
+    bill.credit(json!({"lines": [line("1", "50", Some("7"))]})).await.is(201);
+    assert_eq!(tax_left(&shop).await, [""; 0]);
+    assert_eq!(bill.read("").await["remaining_balance"], "0.00");
+}
+
 #[tokio::test]
 async fn credit_notes_give_back_each_rate_and_never_exceed_the_total() {
     let (world, shop) = World::open().await;
@@ -108,16 +144,12 @@ async fn credit_notes_give_back_each_rate_and_never_exceed_the_total() {
         .await;
     let note =
         bill.credit(json!({"amount": "113", "reason": "Late", "send_email": 1})).await.root(201);
-    assert_eq!(
-        column(&note["totals"]["taxes"], "amount")
-            .iter()
-            .map(|it| decimal(&json!(it)))
-            .sum::<rust_decimal::Decimal>(),
-        13.into()
-    );
+    assert_eq!(by_rate(&note["totals"]["taxes"], "base", "amount"), HALF_OF_EACH_RATE);
+    assert_eq!(tax_left(&shop).await, HALF_OF_EACH_RATE);
     bill.credit(json!({"amount": "113.01"})).await.refuses(&["amount"]);
     let second = bill.credit(json!({"lines": [line("1", "10", Some("19"))]})).await.root(201);
     assert_ne!(note["number"], second["number"]);
+    assert_eq!(tax_left(&shop).await, ["19% of 40.00: 7.60", "7% of 50.00: 3.50"]);
     assert_eq!(bill.read("").await["remaining_balance"], "101.10");
     assert_has(
         &bill.act("writeoff").await.root(200),

@@ -5,6 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use crate::support::*;
 
+const OPERATE: &str = include_str!("../../../docs/operate.md");
+
 #[derive(Default)]
 struct Meter {
     /// Each stored item's bytes, and whether it is in the index of due jobs.
@@ -21,7 +23,7 @@ fn key(item: &Value) -> String {
 impl Meter {
     fn see(&mut self, operation: &str, call: &Value) {
         // A drain's lease and index reads are shared by all the invoices of a minute.
-        if call.to_string().contains("\"drain\"") || call["IndexName"].is_string() {
+        if is_polling(&call.to_string()) {
             return;
         }
         match operation {
@@ -67,8 +69,22 @@ impl Meter {
     }
 }
 
+/// The number before `unit` in the cost table's row of that name.
+fn documented(row: &str, unit: &str) -> usize {
+    let line = OPERATE.lines().find(|line| line.starts_with(&format!("| {row}"))).unwrap();
+    let quantity = line.split('|').nth(3).unwrap();
+    quantity.split_once(unit).unwrap().0.split_whitespace().last().unwrap().parse().unwrap()
+}
+
+/// The docs give the most that is counted, and say that timing can lower it by an eighth.
+#[track_caller]
+fn assert_near(counted: usize, documented: usize) {
+    let allowed = documented - documented.div_ceil(8)..=documented;
+    assert!(allowed.contains(&counted), "counted {counted}, and docs/operate.md says {documented}");
+}
+
 #[tokio::test]
-async fn an_invoices_whole_life_stays_within_the_documented_quantities() {
+async fn an_invoices_whole_life_takes_the_documented_quantities() {
     let (world, shop) = World::open().await;
     let meter = Arc::new(Mutex::new(Meter::default()));
     let seen = meter.clone();
@@ -85,13 +101,17 @@ async fn an_invoices_whole_life_stays_within_the_documented_quantities() {
     world.skip_minutes(60).await;
     let mails = world.api.get("/sandbox/mail").await.json().as_array().unwrap().len();
 
-    let meter = meter.lock().unwrap();
+    let meter = std::mem::take(&mut *meter.lock().unwrap());
+    world.sabotage(|_, _| None);
     // DynamoDB bills 100 bytes on top of each item.
     let stored: usize = meter.items.values().map(|(bytes, _)| bytes + 100).sum();
-    let Meter { write_units, read_units, jobs, .. } = *meter;
+    let Meter { write_units, read_units, jobs, .. } = meter;
     println!(
         "{mails} mails, {write_units} write units, {read_units} read units, {jobs} jobs, {stored} bytes stored"
     );
-    assert_eq!(mails, 6);
-    assert!(write_units <= 250 && read_units <= 120 && jobs <= 12 && stored <= 18_000);
+    assert_eq!(mails, documented("SES", "mails"));
+    assert_eq!(jobs, documented("Lambda", "jobs"));
+    assert_eq!((stored + 500) / 1_000, documented("Storage", "KB"));
+    assert_near(write_units, documented("DynamoDB writes", "units"));
+    assert_near(read_units, documented("DynamoDB reads", "units"));
 }

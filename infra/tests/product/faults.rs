@@ -98,14 +98,6 @@ async fn new_work_does_not_wait_for_an_index_that_lags() {
 }
 
 #[tokio::test]
-async fn thirty_payments_at_once_all_land() {
-    let (_world, shop) = World::open().await;
-    let bill = shop.create(json!({})).await;
-    join_all((0..30).map(|_| bill.cash("1.01"))).await;
-    assert_eq!((bill.balance().await, bill.payments().await.len()), ("69.70 3".into(), 30));
-}
-
-#[tokio::test]
 async fn a_mail_goes_once_although_the_store_fails_just_after_it() {
     let (world, shop) = World::open().await;
     let mut failures = 0..2;

@@ -34,4 +34,5 @@ mod stripe;
 mod support;
 mod template;
 mod templates;
+mod totals;
 mod transactions;
