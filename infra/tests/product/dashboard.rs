@@ -119,8 +119,8 @@ async fn no_route_serves_a_stranger_a_reader_or_a_form_without_its_token() {
         (Browser::owner(&shop).await, Browser::owner(&world.shop(json!({})).await).await);
     let stored = async || {
         world.settle().await;
-        let (items, _) = world.server.worker().app.store.table().scan(None).await.unwrap();
-        Vec::from_iter(items.into_iter().filter(|it| it.data.contains(&shop.id)).map(|it| it.data))
+        let records = world.table().items().into_iter().map(|item| item.data());
+        Vec::from_iter(records.filter(|record| record.contains(&shop.id)))
     };
     let before = stored().await;
     let actions = "send issue remind void write-off attach detach record refund credit void-payment copy delete pause resume on off secret redeliver retry dismiss unblock";

@@ -2,9 +2,6 @@
 
 use duebook::embedded::Fault;
 use futures_util::future::join_all;
-use shared::Error;
-use shared::access::authenticate;
-use shared::accounts::contacts::create_contact;
 
 use crate::support::*;
 
@@ -126,23 +123,14 @@ async fn a_reminder_first_asks_the_gateway_about_an_open_attempt() {
 }
 
 #[tokio::test]
-async fn a_failed_part_of_a_transaction_stores_nothing_when_the_rest_carries_on() {
-    let (world, shop) = World::open().await;
-    let app = &world.server.worker().app;
-    let [user, key, developer] =
-        ["user_id", "user_api_key", "developer_id"].map(|name| text(&shop.keys[name]));
-    let staff = authenticate(app, &user, &key, &developer).await.unwrap().permit().unwrap();
-    let add = async |name: &str| create_contact(app, &staff, &|it| it.set_name(name), false).await;
-    let refused = || async {
-        add("Refused").await?;
-        Err::<(), _>(Error::NotFound("Thing"))
-    };
-    let whole = || async {
-        add("Before").await?;
-        assert!(app.store.atomically(refused).await.is_err());
-        add("After").await
-    };
-    app.store.atomically(whole).await.unwrap();
-    let contacts = shop.list("contacts?sort=last_name").await;
-    assert_eq!(column(&contacts, "last_name"), ["After", "Before"]);
+async fn a_request_that_is_refused_half_way_stores_none_of_its_earlier_steps() {
+    let (_world, shop) = World::open().await;
+    let fields = json!({
+        "contact": {"first_name": "Refused"},
+        "tag_list": "new",
+        "items_attributes": [{"description": "A", "unit_price": -1}],
+    });
+    shop.quaderno().post("/api/invoices.json", fields).await.refuses(&["items_attributes"]);
+    assert_eq!(shop.list("contacts").await, json!([]));
+    assert_eq!(shop.list("tags").await, json!([]));
 }

@@ -60,13 +60,10 @@ async fn a_kept_answer_holds_no_key_in_the_clear_and_a_refund_is_made_once() {
     let add =
         async || keyed.post("/v2/users", json!({"user": {"username": "clerk"}})).await.root(201);
     assert_eq!(add().await, add().await);
-    let (items, _) = world.server.worker().app.store.table().scan(None).await.unwrap();
-    let kept: Vec<Value> = items
-        .iter()
-        .filter(|it| it.kind == "answer")
-        .map(|it| serde_json::from_str(&it.data).unwrap())
-        .collect();
-    assert!(kept.len() == 1 && kept[0]["sealed"].is_object() && kept[0]["packed"].is_null());
+    let kept = world.table().of_kind("answer");
+    assert_eq!(kept.len(), 1);
+    assert!(kept[0].record()["sealed"].is_object());
+    assert!(kept[0].record()["packed"].is_null());
 
     let bill = shop.send_bill(json!({})).await;
     bill.pay("100").await;

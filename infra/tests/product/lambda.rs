@@ -1,17 +1,19 @@
 //! The functions as Lambda calls them, with the samples in `events/`.
 
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use duebook::embedded::{EmbeddedDynamo, Fault};
+use duebook::Mode;
+use duebook::embedded::Fault;
 use duebook_worker::Handler;
 use jiff::Timestamp;
-use shared::accounts::locations::{Existing, NewMerchant, create_merchant};
-use shared::domain::ids::Id;
 use shared::jobs::Worker;
 use shared::ports::AlarmClock;
+use tempfile::TempDir;
 use tower::ServiceExt;
 use web::{Host, Site};
 
@@ -28,25 +30,13 @@ fn event(name: &str) -> Value {
 
 /// With the merchant that the samples name.
 async fn open() -> (World, Shop) {
-    let (world, other) = World::open().await;
-    let app = &world.server.worker().app;
-    let like = app.location(&Id::parse(&other.id).unwrap()).await.unwrap();
-    let keys = json!({"location_id": LOCATION, "user_id": "11e95f8ec39de8fbdb0a4f1b", "user_api_key": "sample-key-for-events"});
-    let existing = Existing {
-        location: Id::parse(LOCATION),
-        user: Id::parse(&text(&keys["user_id"])),
-        key: Some(text(&keys["user_api_key"])),
-        ..Existing::default()
-    };
-    let new = NewMerchant {
-        name: "Sample".into(),
-        email: like.email.clone(),
-        zone: like.zone.clone(),
-        currency: like.currency,
-        test: true,
-        existing,
-    };
-    create_merchant(app, new).await.unwrap();
+    let folder = TempDir::new().unwrap();
+    let mut add = command(folder.path(), Process::NO_AWS, &["merchant", "add", "--test", "--json"]);
+    add.args(["--name", "Sample", "--email", "merchant@example.com", "--location-id", LOCATION]);
+    add.args(["--user-id", "11e95f8ec39de8fbdb0a4f1b", "--user-api-key", "sample-key-for-events"]);
+    let keys = serde_json::from_str(&succeeds(add)).unwrap();
+    let world = World::start(folder, "127.0.0.1:0", Mode::Sandbox, None).await;
+    world.jump("2031-05-01T12:00:00Z").await;
     let shop = Shop::with_keys(&world.api, &keys);
     (world, shop)
 }
@@ -205,39 +195,33 @@ async fn a_backlog_is_paced_and_a_drain_near_its_time_out_books_its_continuation
     for _ in 0..3 {
         shop.create(json!({"email": "payer@example.com"})).await;
     }
-    // A worker whose clock alone has reached the reminders, so that the server's leaves them be.
-    struct Ahead;
-    impl shared::ports::Clock for Ahead {
-        fn now(&self) -> Timestamp {
-            "2031-05-17T13:00:00Z".parse().unwrap()
-        }
-    }
-    world.settle().await;
-    let (mut handler, bookings) = handler(&world);
-    let dynamo = EmbeddedDynamo::open(&world.folder.path().join("table.sqlite"), None).unwrap();
-    let app = &world.server.worker().app;
-    handler.worker.app = shared::App::new(shared::Parts {
-        stripe: world.server.worker().app.stripe.clone(),
-        store: shared::store::Store::new(Arc::new(dynamo.table().await.unwrap())),
-        clock: Arc::new(Ahead),
-        files: app.files.clone(),
-        vault: app.vault.clone(),
-        reach: app.reach,
-        test_locations: true,
+    // The server's own worker must leave the reminders be, so the index hides them from it.
+    let hides_jobs = Arc::new(AtomicBool::new(true));
+    let is_hiding = hides_jobs.clone();
+    world.sabotage(move |_, body| {
+        let hides = body.contains("IndexName") && is_hiding.load(Ordering::Relaxed);
+        hides.then(|| Fault::Answer(200, r#"{"Items":[]}"#.into()))
     });
-    let sent = async || world.api.get("/sandbox/mail").await.json().as_array().unwrap().len();
+    world.jump("2031-05-17T13:00:00Z").await;
+    let (mut handler, bookings) = handler(&world);
+    let work_alone = async |folder: &Path| {
+        hides_jobs.store(false, Ordering::Relaxed);
+        let sent = || {
+            let files = folder.join("mail").read_dir().unwrap().map(|file| file.unwrap().path());
+            files.filter(|path| path.extension().is_some_and(|ending| ending == "eml")).count()
+        };
 
-    // An hour between mails leaves room for exactly one before any time-out.
-    handler.worker.mail_gap = Duration::from_hours(1);
-    work(&handler, event("worker-schedule"), 300).await;
-    assert_eq!(sent().await, 1);
-    assert_eq!(
-        bookings.0.lock().unwrap().last().unwrap().as_second(),
-        shared::ports::Clock::now(&Ahead).as_second()
-    );
-    handler.worker.mail_gap = Duration::ZERO;
-    work(&handler, event("worker-schedule"), 300).await;
-    assert_eq!(sent().await, 3);
+        // An hour between mails leaves room for exactly one before any time-out.
+        handler.worker.mail_gap = Duration::from_hours(1);
+        work(&handler, event("worker-schedule"), 300).await;
+        assert_eq!(sent(), 1);
+        let continuation = *bookings.0.lock().unwrap().last().unwrap();
+        assert_eq!(continuation.strftime("%F %H:%M").to_string(), "2031-05-17 13:00");
+        handler.worker.mail_gap = Duration::ZERO;
+        work(&handler, event("worker-schedule"), 300).await;
+        assert_eq!(sent(), 3);
+    };
+    world.while_stopped(work_alone).await;
     assert_eq!(shared::jobs::mail_gap(10.try_into().unwrap()), Duration::from_millis(125));
 }
 
@@ -318,7 +302,10 @@ async fn a_location_whose_mail_keeps_bouncing_is_paused_alone_until_it_is_resume
         ["invoice"]
     );
 
-    assert!(shared::mail::resume_mail(app, &Id::parse(LOCATION).unwrap()).await.unwrap());
+    let resume = async |folder: &Path| {
+        succeeds(command(folder, Process::NO_AWS, &["merchant", "resume", LOCATION]));
+    };
+    let world = world.while_stopped(resume).await;
     world.skip_minutes(61).await;
     assert_eq!(held.mail_kinds().await, ["invoice"]);
 }

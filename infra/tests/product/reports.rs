@@ -1,8 +1,6 @@
 //! Ageing, payments, tax and statements, and the snapshots that they run over.
 
 use rust_decimal::Decimal;
-use shared::domain::ids::Id;
-use shared::domain::invoice::Invoice;
 
 use crate::support::*;
 
@@ -60,9 +58,8 @@ async fn ageing_and_statements_on_any_day_equal_what_was_owed_on_that_day() {
     for seed in 0..3 {
         let ((world, shop), mut dice) = (World::open().await, fastrand::Rng::with_seed(seed));
         let (mut bills, mut payments, mut noted) = (Vec::<Bill>::new(), Vec::new(), Vec::new());
-        let app = &world.server.worker().app;
         for _ in 0..14 {
-            let today = app.now().strftime("%F").to_string();
+            let today = world.now().strftime("%F").to_string();
             bills.push(shop.create(json!({"email": "payer@example.com", "due_date": today, "late_fee": dice.u8(0..2) * 7})).await);
             for _ in 0..3 {
                 let (bill, amount) =
@@ -82,19 +79,14 @@ async fn ageing_and_statements_on_any_day_equal_what_was_owed_on_that_day() {
                     reply.json().get("transaction").filter(|it| it["type_id"] == 20).cloned(),
                 );
             }
-            let ids = Vec::from_iter(bills.iter().map(|it| Id::parse(&it.id).unwrap()));
-            let invoices =
-                shared::invoices::invoices_by_id(app, &Id::parse(&shop.id).unwrap(), &ids)
-                    .await
-                    .unwrap();
-            noted.push((
-                today,
-                invoices
-                    .iter()
-                    .filter(|it| it.is_owed())
-                    .map(|it: &Invoice| it.remaining().decimal())
-                    .sum::<Decimal>(),
-            ));
+            let mut owed = Decimal::ZERO;
+            for bill in &bills {
+                let invoice = bill.read("").await;
+                if invoice["state"] == "open" {
+                    owed += decimal(&invoice["remaining_balance"]);
+                }
+            }
+            noted.push((today, owed));
             world.skip_minutes(24 * 60).await;
         }
         for (day, owed) in noted {

@@ -54,7 +54,7 @@ impl Browser {
         fields: &[(&str, &str)],
         files: &[(&str, &str, &[u8])],
     ) -> Reply {
-        let shown = shared::secrets::new_key();
+        let shown = fastrand::u128(..).to_string();
         let own = [("csrf", self.csrf.as_str()), ("form", path), ("shown", &shown)];
         self.upload(&format!("/dashboard{path}"), &[&own, fields].concat(), files).await
     }
