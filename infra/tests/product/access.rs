@@ -46,7 +46,17 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
     let payment = bill.cash("1").await;
     let note = bill.credit(json!({"amount": 1, "reason": SECRET})).await.root(201);
     let template = json!({"title": SECRET, "item_list": {"A": 1}});
-    let series = shop.add("recurringinvoice", json!({"interval": "year", "start_date": "2040-01-01", "days_until_due": 1, "quickinvoice": template})).await;
+    let series = shop
+        .add(
+            "recurringinvoice",
+            json!({
+                "interval": "year",
+                "start_date": "2040-01-01",
+                "days_until_due": 1,
+                "quickinvoice": template,
+            }),
+        )
+        .await;
     let import = shop
         .raw(
             Method::POST,
@@ -64,21 +74,50 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
     world.settle().await;
     let first = async |list: &str| shop.list(list).await[0]["id"].clone();
     json!({
-        "quickinvoices": bill.id, "quickinvoice": bill.id, "file_id": file["id"], "transactions": payment["id"],
-        "productfiles": storage["id"], "contacts": contact["id"], "tags": first("tags").await, "users": shop.owner,
-        "locations": shop.id, "quickinvoicesettings": shop.id, "emailblacklists": block["id"], "webhooks": webhook["id"],
-        "postbackconfigs": postback["id"], "deliveries": first("deliveries").await, "failedjobs": first("failedjobs").await,
-        "creditnotes": note["id"], "recurringinvoices": series["id"], "imports": import["id"], "gateways": shop.id, "doorkeys": first("doorkeys").await,
+        "quickinvoices": bill.id,
+        "quickinvoice": bill.id,
+        "file_id": file["id"],
+        "transactions": payment["id"],
+        "productfiles": storage["id"],
+        "contacts": contact["id"],
+        "tags": first("tags").await,
+        "users": shop.owner,
+        "locations": shop.id,
+        "quickinvoicesettings": shop.id,
+        "emailblacklists": block["id"],
+        "webhooks": webhook["id"],
+        "postbackconfigs": postback["id"],
+        "deliveries": first("deliveries").await,
+        "failedjobs": first("failedjobs").await,
+        "creditnotes": note["id"],
+        "recurringinvoices": series["id"],
+        "imports": import["id"],
+        "gateways": shop.id,
+        "doorkeys": first("doorkeys").await,
     })
 }
 
 /// A body that names the victim's records wherever a route could look for them.
 fn body(operation: &Value, ids: &Value, location: &str) -> Value {
     let fields = json!({
-        "location_id": location, "primary_location_id": location, "title": "t", "due_date": "2031-05-20", "item_list": {"A": 1},
-        "transaction_id": ids["transactions"], "quick_invoice_id": ids["quickinvoices"], "contact_id": ids["contacts"],
-        "action": "sale", "payment_method": "cash", "transaction_amount": 1, "last_name": "n", "username": "n",
-        "email": "a@example.com", "url": "http://127.0.0.1:9/", "resource": "accountvault", "file_name": "f", "file_size_bytes": 1,
+        "location_id": location,
+        "primary_location_id": location,
+        "title": "t",
+        "due_date": "2031-05-20",
+        "item_list": {"A": 1},
+        "transaction_id": ids["transactions"],
+        "quick_invoice_id": ids["quickinvoices"],
+        "contact_id": ids["contacts"],
+        "action": "sale",
+        "payment_method": "cash",
+        "transaction_amount": 1,
+        "last_name": "n",
+        "username": "n",
+        "email": "a@example.com",
+        "url": "http://127.0.0.1:9/",
+        "resource": "accountvault",
+        "file_name": "f",
+        "file_size_bytes": 1,
     });
     let roots = operation["requestBody"]["content"]["application/json"]["schema"]["required"]
         .as_array()
@@ -88,10 +127,13 @@ fn body(operation: &Value, ids: &Value, location: &str) -> Value {
 
 #[tokio::test]
 async fn no_key_another_merchants_key_and_a_lesser_role_get_nothing_on_any_route() {
-    let ((world, _), receiver) = (World::open().await, Receiver::start().await);
-    let (shop, stranger) = (world.shop(json!({"name": SECRET})).await, world.shop(json!({})).await);
+    let (world, _) = World::open().await;
+    let receiver = Receiver::start().await;
+    let shop = world.shop(json!({"name": SECRET})).await;
+    let stranger = world.shop(json!({})).await;
     let ids = furnish(&world, &shop, &receiver).await;
-    let (reader, staff) = (shop.user("read_only").await, shop.user("staff").await);
+    let reader = shop.user("read_only").await;
+    let staff = shop.user("staff").await;
     let document = world.api.get("/openapi.json").await.is(200).json();
     let mut routes = Vec::new();
     for (template, methods) in document["paths"].as_object().unwrap() {
@@ -131,7 +173,8 @@ async fn no_key_another_merchants_key_and_a_lesser_role_get_nothing_on_any_route
         let call = async |api: &Api, location: &str| {
             api.send(method.clone(), path, &body(operation, &ids, location)).await
         };
-        let (route, role) = (format!("{method} {path}"), text(&operation["x-role"]));
+        let route = format!("{method} {path}");
+        let role = text(&operation["x-role"]);
         assert_eq!(call(&world.api, &shop.id).await.status, 401, "{route}");
         assert_eq!(
             call(&reader, &shop.id).await.status,

@@ -33,7 +33,12 @@ async fn r1_r2_c2_each_rounding_is_made_once_and_shown_everywhere() {
         bill.page().await.says(total).says(&text(&lines[0]["unit_price"]));
         assert!(text(&bill.last_mail().await["text"]).contains(total));
     }
-    let included = shop.priced(json!({"tax_included": 1, "lines": [line("1", "0.99", Some("19")), line("3", "9.99", Some("7"))]})).await;
+    let included = shop
+        .priced(json!({
+            "tax_included": 1,
+            "lines": [line("1", "0.99", Some("19")), line("3", "9.99", Some("7"))],
+        }))
+        .await;
     assert_has(&included.read("").await["totals"], json!({"tax": "2.12", "total": "30.96"}));
     shop.try_priced(json!({"lines": [line("-1", "5", None)]})).await.refuses(&["lines"]);
     shop.try_priced(json!({"lines": [line("1", "x", Some("101"))]}))
@@ -55,7 +60,7 @@ async fn n1_numbers_have_no_gap_and_no_twin() {
         &shop.list("quickinvoices?sort=invoice_number&page_size=99").await,
         "invoice_number",
     );
-    assert_eq!(numbers, Vec::from_iter((1..=20).map(|it| format!("INV-{it:05}"))));
+    assert_eq!(numbers, Vec::from_iter((1..=20).map(|place| format!("INV-{place:05}"))));
     shop.create(json!({"invoice_number": "INV-00021"})).await;
     assert_eq!(shop.create(json!({})).await.read("").await["invoice_number"], "INV-00022");
     shop.try_create(json!({"invoice_number": "INV-00003"})).await.refuses(&["invoice_number"]);
@@ -184,7 +189,12 @@ async fn a_late_fee_is_charged_once_and_more_reminders_follow() {
 #[tokio::test]
 async fn m6_each_period_is_issued_once_also_after_an_outage_and_none_while_paused() {
     let (world, shop) = World::open().await;
-    let fields = json!({"interval": "month", "start_date": "2031-12-31", "days_until_due": 10, "end_date": "2032-07-31"});
+    let fields = json!({
+        "interval": "month",
+        "start_date": "2031-12-31",
+        "days_until_due": 10,
+        "end_date": "2032-07-31",
+    });
     let series = shop
         .add(
             "recurringinvoice",
@@ -216,7 +226,9 @@ async fn m6_each_period_is_issued_once_also_after_an_outage_and_none_while_pause
 async fn a_late_fee_goes_when_the_invoice_proves_paid_on_time() {
     let (world, shop) = World::open().await;
     let bill = async || shop.send_bill(json!({"late_fee": 10})).await;
-    let (recorded_late, moved, paid_late) = (bill().await, bill().await, bill().await);
+    let recorded_late = bill().await;
+    let moved = bill().await;
+    let paid_late = bill().await;
     let payment = moved.cash("100").await;
     world.jump("2031-05-23T13:00:00Z").await;
     for (bill, day) in [(&recorded_late, "2031-05-20"), (&paid_late, "2031-05-21")] {
@@ -236,8 +248,8 @@ async fn a_late_fee_goes_when_the_invoice_proves_paid_on_time() {
 #[tokio::test]
 async fn a_refund_with_a_credit_note_leaves_nothing_owed_after_a_write_off_or_a_late_fee() {
     let (world, shop) = World::open().await;
-    let (given_up, late) =
-        (shop.create(json!({})).await, shop.create(json!({"late_fee": 10})).await);
+    let given_up = shop.create(json!({})).await;
+    let late = shop.create(json!({"late_fee": 10})).await;
     let part = given_up.cash("60").await;
     given_up.act("writeoff").await.is(200);
     world.jump("2031-05-23T13:00:00Z").await;

@@ -69,13 +69,15 @@ async fn data_of_the_first_format_opens_whole_and_its_jobs_still_run() {
 
 #[tokio::test]
 async fn a_backup_restores_only_whole_under_its_passphrase_and_into_an_empty_folder() {
-    let (first, second, files) =
-        (TempDir::new().unwrap(), TempDir::new().unwrap(), TempDir::new().unwrap());
+    let first = TempDir::new().unwrap();
+    let second = TempDir::new().unwrap();
+    let files = TempDir::new().unwrap();
     let server = Process::sandbox(first.path()).await;
     let shop = Shop::open(&server.api, json!({})).await;
     shop.create(json!({})).await.cash("40").await;
     drop(server);
-    let (file, cut) = (files.path().join("all.zip"), files.path().join("cut.zip"));
+    let file = files.path().join("all.zip");
+    let cut = files.path().join("cut.zip");
     expect(run(first.path(), PASSPHRASE, &["backup", "--to", file.to_str().unwrap()]), true, "");
     let bytes = std::fs::read(&file).unwrap();
     std::fs::write(&cut, &bytes[..bytes.len() / 2]).unwrap();

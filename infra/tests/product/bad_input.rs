@@ -7,14 +7,36 @@ async fn all_wrong_fields_are_named_in_one_answer() {
     let (_world, shop) = World::open().await;
     let long = |count| "x".repeat(count);
     let wrong = json!({
-        "location_id": UNKNOWN_ID, "title": long(65), "due_date": "2031-02-30", "item_list": {"A [1]": 1.005},
-        "invoice_number": long(65), "item_header": long(251), "item_footer": long(251), "note": long(201),
-        "email": "nobody", "notification_email": "a@example.com,nobody", "expire_date": "05/20/2031",
-        "allow_partial_pay": 2, "allow_overpayment": "maybe", "send_email": [], "attach_files_to_email": {},
-        "single_payment_min_amount": -1, "single_payment_max_amount": "100000000", "notification_on_due_date": 3,
-        "notification_days_before_due_date": 100, "notification_days_after_due_date": 1.5, "customer_id": long(65),
-        "cc_product_transaction_id": UNKNOWN_ID, "ach_product_transaction_id": "short", "ssn4": "12345", "dob_year": "19x0",
-        "dl_number": long(51), "dl_state": "FLA", "tags": [long(65)], "currency": "ABC", "contact_id": UNKNOWN_ID,
+        "location_id": UNKNOWN_ID,
+        "title": long(65),
+        "due_date": "2031-02-30",
+        "item_list": {"A [1]": 1.005},
+        "invoice_number": long(65),
+        "item_header": long(251),
+        "item_footer": long(251),
+        "note": long(201),
+        "email": "nobody",
+        "notification_email": "a@example.com,nobody",
+        "expire_date": "05/20/2031",
+        "allow_partial_pay": 2,
+        "allow_overpayment": "maybe",
+        "send_email": [],
+        "attach_files_to_email": {},
+        "single_payment_min_amount": -1,
+        "single_payment_max_amount": "100000000",
+        "notification_on_due_date": 3,
+        "notification_days_before_due_date": 100,
+        "notification_days_after_due_date": 1.5,
+        "customer_id": long(65),
+        "cc_product_transaction_id": UNKNOWN_ID,
+        "ach_product_transaction_id": "short",
+        "ssn4": "12345",
+        "dob_year": "19x0",
+        "dl_number": long(51),
+        "dl_state": "FLA",
+        "tags": [long(65)],
+        "currency": "ABC",
+        "contact_id": UNKNOWN_ID,
     });
     let fields: Vec<&str> = wrong.as_object().unwrap().keys().map(String::as_str).collect();
     let errors = shop.try_create(wrong.clone()).await.refuses(&fields).root(422);
@@ -38,7 +60,15 @@ async fn all_wrong_fields_are_named_in_one_answer() {
         "due_date",
         "item_list",
     ]);
-    let across = json!({"title": "", "item_list": {"A": -1}, "single_payment_min_amount": 9, "single_payment_max_amount": 5, "ssn4": 1234, "dob_year": 1980, "tags": ["new"]});
+    let across = json!({
+        "title": "",
+        "item_list": {"A": -1},
+        "single_payment_min_amount": 9,
+        "single_payment_max_amount": 5,
+        "ssn4": 1234,
+        "dob_year": 1980,
+        "tags": ["new"],
+    });
     shop.try_create(across).await.refuses(&[
         "title",
         "item_list",
@@ -81,11 +111,9 @@ async fn a_wrong_item_list_says_why() {
 async fn malformed_oversized_and_deep_bodies_never_reach_the_store() {
     let (world, shop) = World::open().await;
     shop.list("quickinvoices").await;
-    let (json, form, parts) = (
-        "application/json",
-        "application/x-www-form-urlencoded",
-        "multipart/form-data; boundary=Cut",
-    );
+    let json = "application/json";
+    let form = "application/x-www-form-urlencoded";
+    let parts = "multipart/form-data; boundary=Cut";
     let whole = shop.least(json!({})).to_string();
     let cases: [(&str, Vec<u8>, u16, &str); 13] = [
         (json, whole[..40].into(), 400, "not valid JSON"),
@@ -120,7 +148,13 @@ async fn malformed_oversized_and_deep_bodies_never_reach_the_store() {
 async fn dates_at_the_ends_of_the_calendar_break_nothing() {
     let (world, shop) = World::open().await;
     for day in ["1900-01-01", "9999-12-31"] {
-        let bill = shop.send_bill(json!({"due_date": day, "expire_date": "9999-12-31", "notification_days_after_due_date": 99})).await;
+        let bill = shop
+            .send_bill(json!({
+                "due_date": day,
+                "expire_date": "9999-12-31",
+                "notification_days_after_due_date": 99,
+            }))
+            .await;
         bill.page().await.is(200);
         assert_eq!(bill.mail_kinds().await, ["invoice"]);
     }

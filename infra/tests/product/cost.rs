@@ -92,7 +92,12 @@ async fn an_invoices_whole_life_takes_the_documented_quantities() {
         seen.lock().unwrap().see(operation, &serde_json::from_str(body).unwrap());
         None
     });
-    let bill = shop.send_bill(json!({"invoice_number": "2031-0142", "item_list": {"Design": 480, "Hosting": 45, "Support": 75}})).await;
+    let bill = shop
+        .send_bill(json!({
+            "invoice_number": "2031-0142",
+            "item_list": {"Design": 480, "Hosting": 45, "Support": 75},
+        }))
+        .await;
     for day in ["17", "20", "27"] {
         world.jump(&format!("2031-05-{day}T13:00:00Z")).await;
     }

@@ -6,8 +6,8 @@ const MARKUP: &str = "<i>\"'&{{x}}";
 
 /// Every page of the dashboard that links lead to, with its text.
 async fn crawl(browser: &Browser) -> Vec<(String, String)> {
-    let (mut pages, mut queue) =
-        (Vec::<(String, String)>::new(), vec![format!("{}/dashboard", browser.base)]);
+    let mut pages = Vec::<(String, String)>::new();
+    let mut queue = vec![format!("{}/dashboard", browser.base)];
     while let Some(url) = queue.pop() {
         if pages.iter().all(|page| page.0 != url) {
             let page = browser.get(&url).await;
@@ -35,7 +35,15 @@ async fn furnish(shop: &Shop, words: &str) -> Vec<String> {
         .await;
     let lines =
         json!([{"description": words, "unit_price": 100, "tax_rate": 5, "tax_name": words}]);
-    let texts = json!({"title": words, "note": words, "private_note": words, "po_number": words, "item_header": words, "contact_id": contact["id"], "lines": lines});
+    let texts = json!({
+        "title": words,
+        "note": words,
+        "private_note": words,
+        "po_number": words,
+        "item_header": words,
+        "contact_id": contact["id"],
+        "lines": lines,
+    });
     let bill = shop
         .priced(merged(texts.clone(), json!({"invoice_number": words, "due_date": "2031-04-01"})))
         .await;
@@ -45,14 +53,27 @@ async fn furnish(shop: &Shop, words: &str) -> Vec<String> {
         .root(201);
     bill.credit(json!({"amount": 1, "reason": words})).await.is(201);
     let file = bill.attach(&words.replace('"', ""), b"a").await.root(201);
-    let series = shop.add("recurringinvoice", json!({"interval": "week", "start_date": "2032-01-01", "days_until_due": 1, "quickinvoice": texts})).await;
+    let series = shop
+        .add(
+            "recurringinvoice",
+            json!({
+                "interval": "week",
+                "start_date": "2032-01-01",
+                "days_until_due": 1,
+                "quickinvoice": texts,
+            }),
+        )
+        .await;
     let user = shop.add("user", json!({"username": words})).await;
     let block =
         shop.add("emailblacklist", json!({"email": "b@example.com", "reason": words})).await;
     let webhook = shop.add("webhook", json!({"url": "http://127.0.0.1:9/", "is_active": 0})).await;
     [bill.id]
         .into_iter()
-        .chain([contact, payment, file, series, user, block, webhook].map(|it| text(&it["id"])))
+        .chain(
+            [contact, payment, file, series, user, block, webhook]
+                .map(|record| text(&record["id"])),
+        )
         .collect()
 }
 
@@ -115,15 +136,16 @@ async fn no_route_serves_a_stranger_a_reader_or_a_form_without_its_token() {
     .await;
     let reader =
         Browser::enter(&shop.payer, &Browser::mailed_link(&shop, "reader@example.com").await).await;
-    let (owner, stranger) =
-        (Browser::owner(&shop).await, Browser::owner(&world.shop(json!({})).await).await);
+    let owner = Browser::owner(&shop).await;
+    let stranger = Browser::owner(&world.shop(json!({})).await).await;
     let stored = async || {
         world.settle().await;
         let records = world.table().items().into_iter().map(|item| item.data());
         Vec::from_iter(records.filter(|record| record.contains(&shop.id)))
     };
     let before = stored().await;
-    let actions = "send issue remind void write-off attach detach record refund credit void-payment copy delete pause resume on off secret redeliver retry dismiss unblock";
+    let actions = "send issue remind void write-off attach detach record refund credit \
+        void-payment copy delete pause resume on off secret redeliver retry dismiss unblock";
     let fields = [
         ("amount", "1"),
         ("title", "T"),
@@ -134,9 +156,10 @@ async fn no_route_serves_a_stranger_a_reader_or_a_form_without_its_token() {
         ("contact_id", &ids[1]),
     ];
     let routes = duebook::all_routes().paths;
-    for (method, template) in routes.iter().filter(|it| {
-        it.1.starts_with("/dashboard") && !it.1.contains("/sign-") && !it.1.ends_with("/enter")
-    }) {
+    let needs_a_session = |path: &str| {
+        path.starts_with("/dashboard") && !path.contains("/sign-") && !path.ends_with("/enter")
+    };
+    for (method, template) in routes.iter().filter(|(_, path)| needs_a_session(path)) {
         let paths = ids.iter().flat_map(|id| {
             actions
                 .split(' ')
@@ -249,11 +272,20 @@ async fn a_refused_form_keeps_what_was_typed_and_a_form_sent_twice_acts_once() {
 #[tokio::test]
 async fn the_editor_keeps_what_it_does_not_show_and_notices_another_edit() {
     let (_world, shop) = World::open().await;
-    let line = json!({"description": "A", "unit_price": 10, "base_quantity": 2, "tax_rate": 5, "tax_2_rate": 7, "tax_2_name": "PST", "reference": "r"});
+    let line = json!({
+        "description": "A",
+        "unit_price": 10,
+        "base_quantity": 2,
+        "tax_rate": 5,
+        "tax_2_rate": 7,
+        "tax_2_name": "PST",
+        "reference": "r",
+    });
     let bill = shop
         .priced(json!({"lines": [line], "adjustments": [{"kind": "charge", "amount": 1}]}))
         .await;
-    let (browser, path) = (Browser::owner(&shop).await, format!("/invoices/{}/edit", bill.id));
+    let browser = Browser::owner(&shop).await;
+    let path = format!("/invoices/{}/edit", bill.id);
     let from = browser.open(&path).await.hidden("lines[0][from]");
     let save = async |seen: &str| {
         let row = [
@@ -298,8 +330,9 @@ async fn the_address_follows_a_change_of_customer() {
     let add = async |email: &str| {
         text(&shop.add("contact", json!({"last_name": "Doe", "email": email})).await["id"])
     };
-    let (ann, bob, browser) =
-        (add("ann@example.com").await, add("bob@example.com").await, Browser::owner(&shop).await);
+    let ann = add("ann@example.com").await;
+    let bob = add("bob@example.com").await;
+    let browser = Browser::owner(&shop).await;
     for (typed, kept) in [
         ("ann@example.com", "bob@example.com"),
         ("", "bob@example.com"),

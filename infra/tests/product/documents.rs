@@ -13,13 +13,13 @@ use crate::support::*;
 async fn the_page_links_each_document_and_mail_carries_the_pdf_if_asked() {
     let (_world, shop) = World::open().await;
     shop.set_up(json!({"attach_pdf": 1})).await;
-    let (bill, other) =
-        (shop.send_bill(json!({"invoice_number": "7"})).await, shop.create(json!({})).await);
+    let bill = shop.send_bill(json!({"invoice_number": "7"})).await;
+    let other = shop.create(json!({})).await;
     assert_eq!(column(&bill.last_mail().await["attachments"], "name"), ["Invoice-7.pdf"]);
     bill.cash("10").await;
     bill.credit(json!({"amount": 5})).await.is(201);
     let page = bill.page().await.text();
-    let links: Vec<&str> = page.split('"').filter(|it| it.ends_with(".pdf")).collect();
+    let links: Vec<&str> = page.split('"').filter(|link| link.ends_with(".pdf")).collect();
     assert_eq!(links.len(), 3);
     for link in links {
         assert!(shop.payer.get(link).await.is(200).bytes.starts_with(b"%PDF-"));
@@ -52,7 +52,13 @@ async fn page_and_mail_are_in_the_payers_language() {
         ("es", "234,50", "20 de mayo de 2031"),
     ] {
         let contact = shop.add("contact", json!({"last_name": "Doe", "language": language})).await;
-        let bill = shop.send_bill(json!({"currency": "EUR", "item_list": {"A": "1234.50"}, "contact_id": contact["id"]})).await;
+        let bill = shop
+            .send_bill(json!({
+                "currency": "EUR",
+                "item_list": {"A": "1234.50"},
+                "contact_id": contact["id"],
+            }))
+            .await;
         bill.page().await.says(&format!("<html lang=\"{language}\"")).says(amount).says(date);
         let mail = text(&bill.last_mail().await["text"]);
         assert!(mail.contains(amount) && mail.contains(date) && !mail.contains("Pay "), "{mail}");
@@ -98,30 +104,56 @@ fn taxes() -> impl Strategy<Value = Vec<Tax>> {
     })
 }
 
+fn discount_rate() -> impl Strategy<Value = Option<Decimal>> {
+    proptest::option::of((0..1_000_i64).prop_map(|tenths| Decimal::new(tenths, 1)))
+}
+
+fn line() -> impl Strategy<Value = Line> {
+    let parts = (-2_000..90_000_i64, 0..9_999_999_i64, discount_rate(), taxes());
+    parts.prop_map(|(quantity, price, discount_rate, taxes)| Line {
+        quantity: Decimal::new(quantity, 3),
+        discount_rate,
+        taxes,
+        ..Line::flat("A".into(), Decimal::new(price, 4))
+    })
+}
+
+fn adjustment() -> impl Strategy<Value = Adjustment> {
+    let kind = prop_oneof![Just(AdjustmentKind::Charge), Just(AdjustmentKind::Discount)];
+    (kind, 0..500_i64, taxes()).prop_map(|(kind, amount, taxes)| Adjustment {
+        kind,
+        amount: Money(amount),
+        description: None,
+        taxes,
+    })
+}
+
+fn minor_units(printed: &str) -> i64 {
+    let is_ornament = |character: char| !character.is_ascii_digit() && character != '-';
+    printed.replace('−', "-").replace(is_ornament, "").parse().unwrap()
+}
+
 proptest! {
     #![proptest_config(seeded(500))]
 
     #[test]
     fn what_is_printed_adds_up(
-        lines in proptest::collection::vec((-2_000..90_000_i64, 0..9_999_999_i64, proptest::option::of(0..1_000_i64), taxes()), 1..8),
-        adjustments in proptest::collection::vec((any::<bool>(), 0..500_i64, taxes()), 0..3),
-        (discount, tax_included) in (proptest::option::of(0..1_000_i64), any::<bool>()),
+        lines in proptest::collection::vec(line(), 1..8),
+        adjustments in proptest::collection::vec(adjustment(), 0..3),
+        discount_rate in discount_rate(),
+        tax_included: bool,
         code in proptest::sample::select(vec!["USD", "JPY", "KWD"]),
     ) {
-        let percent = |tenths: Option<i64>| tenths.map(|it| Decimal::new(it, 1));
-        let lines = lines.into_iter().map(|(quantity, price, off, taxes)| {
-            Line { quantity: Decimal::new(quantity, 3), discount_rate: percent(off), taxes, ..Line::flat("A".into(), Decimal::new(price, 4)) }
-        });
-        let adjustments = adjustments.into_iter().map(|(is_charge, amount, taxes)| {
-            Adjustment { kind: if is_charge { AdjustmentKind::Charge } else { AdjustmentKind::Discount }, amount: Money(amount), description: None, taxes }
-        });
-        let items = Items { lines: lines.collect(), adjustments: adjustments.collect(), discount_rate: percent(discount), tax_included };
+        let items = Items { lines, adjustments, discount_rate, tax_included };
         let currency = Currency::from_code(code).unwrap();
         let figures = Figures::of(&items, currency, Language::English).unwrap();
-        let read = |text: &str| text.replace('−', "-").replace(|c: char| !c.is_ascii_digit() && c != '-', "").parse::<i64>().unwrap();
-        let mut sum: i64 = figures.lines.iter().map(|it| read(&it.amount)).sum();
+        let mut sum: i64 = figures.lines.iter().map(|line| minor_units(&line.amount)).sum();
         for row in &figures.sums {
-            if row.is_sum { prop_assert_eq!(read(&row.amount), sum, "{}", row.label) } else { sum += read(&row.amount) }
+            if row.is_sum {
+                prop_assert_eq!(minor_units(&row.amount), sum, "{}", row.label);
+            } else {
+                sum += minor_units(&row.amount);
+            }
         }
         prop_assert!(figures.sums.last().unwrap().is_sum);
         prop_assert_eq!(Money(sum), shared::domain::totals::totals(&items, currency).unwrap().total);

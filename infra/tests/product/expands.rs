@@ -2,13 +2,19 @@
 
 use crate::support::*;
 
-const ALL: &str = "contact,location,created_user,tags,files,quick_invoice_settings,quick_invoice_views,email_blacklist,transactions";
+const ALL: &str = "contact,location,created_user,tags,files,quick_invoice_settings,\
+    quick_invoice_views,email_blacklist,transactions";
 
 async fn rich_bill(shop: &Shop, number: usize) -> Bill {
     let email = format!("c{number}@example.com");
     let contact =
         shop.add("contact", json!({"last_name": format!("C{number}"), "email": email})).await;
-    let bill = shop.create(json!({"contact_id": contact["id"], "tags": [format!("t{number}"), "shared".to_owned()]})).await;
+    let bill = shop
+        .create(json!({
+            "contact_id": contact["id"],
+            "tags": [format!("t{number}"), "shared".to_owned()],
+        }))
+        .await;
     shop.add("emailblacklist", json!({"email": email})).await;
     bill.attach("Terms.PDF", b"terms").await.is(201);
     bill.cash("1").await;
@@ -21,7 +27,14 @@ async fn each_expand_has_its_shape_on_one_record_and_on_a_list() {
     let (_world, shop) = World::open().await;
     let storage = shop.add("productfile", json!({})).await;
     let bare = shop.create(json!({})).await;
-    let nothing = json!({"contact": null, "tags": [], "files": [], "quick_invoice_views": [], "email_blacklist": null, "transactions": []});
+    let nothing = json!({
+        "contact": null,
+        "tags": [],
+        "files": [],
+        "quick_invoice_views": [],
+        "email_blacklist": null,
+        "transactions": [],
+    });
     assert_has(&bare.read(ALL).await, nothing);
 
     let bill = rich_bill(&shop, 1).await;
@@ -39,8 +52,14 @@ async fn each_expand_has_its_shape_on_one_record_and_on_a_list() {
     assert_has(
         &record["files"][0],
         json!({
-            "resource": "QuickInvoice", "resource_id": bill.id, "product_file_id": storage["id"], "file_name": "Terms.PDF",
-            "file_extension": "pdf", "file_size_bytes": 5, "file_description": null, "created_user_id": shop.owner,
+            "resource": "QuickInvoice",
+            "resource_id": bill.id,
+            "product_file_id": storage["id"],
+            "file_name": "Terms.PDF",
+            "file_extension": "pdf",
+            "file_size_bytes": 5,
+            "file_description": null,
+            "created_user_id": shop.owner,
         }),
     );
     assert_has(

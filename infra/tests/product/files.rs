@@ -52,7 +52,8 @@ async fn put_bytes(shop: &Shop, upload: &Value, bytes: &[u8]) -> Reply {
 #[tokio::test]
 async fn four_full_files_pass_and_a_refused_create_leaves_nothing() {
     let (world, shop) = World::open().await;
-    let (full, over) = (vec![7; LIMIT], vec![7; LIMIT + 1]);
+    let full = vec![7; LIMIT];
+    let over = vec![7; LIMIT + 1];
     create(&shop, "Off", &[b"a"]).await.is(403).says("File storage is not enabled");
     shop.try_add("upload", json!({"file_name": "a", "file_size_bytes": 1})).await.is(403);
     assert_has(
@@ -99,10 +100,8 @@ async fn racing_uploads_leave_exactly_four_files() {
 async fn a_file_is_on_the_page_until_it_or_its_invoice_is_removed() {
     let (world, shop) = with_storage().await;
     let bill = shop.send_bill(json!({})).await;
-    let (page, kept) = (
-        bill.attach("../page.html", b"<script>1</script>").await.root(201),
-        bill.attach("b.txt", b"b").await.root(201),
-    );
+    let page = bill.attach("../page.html", b"<script>1</script>").await.root(201);
+    let kept = bill.attach("b.txt", b"b").await.root(201);
     bill.page().await.says(&text(&page["url"])).says(">page.html<");
     let served = download(&shop, &page).await;
     assert_eq!(
@@ -127,7 +126,8 @@ async fn a_file_is_on_the_page_until_it_or_its_invoice_is_removed() {
 #[tokio::test]
 async fn a_presigned_upload_takes_exactly_its_size_and_attaches_once() {
     let (world, shop) = with_storage().await;
-    let (bill, full) = (shop.create(json!({})).await, vec![3; LIMIT]);
+    let bill = shop.create(json!({})).await;
+    let full = vec![3; LIMIT];
     let attach = async |shop: &Shop, bill: &Bill, upload: &Value| {
         shop.post(&format!("{}/files", bill.path), json!({"file": {"upload_id": upload["id"]}}))
             .await
@@ -151,8 +151,8 @@ async fn a_presigned_upload_takes_exactly_its_size_and_attaches_once() {
     assert!(download(&shop, &file).await.bytes == full);
 
     let small = json!({"file_name": "s.txt", "file_size_bytes": 2});
-    let (used, abandoned) =
-        (shop.add("upload", small.clone()).await, shop.add("upload", small).await);
+    let used = shop.add("upload", small.clone()).await;
+    let abandoned = shop.add("upload", small).await;
     for upload in [&used, &abandoned] {
         put_bytes(&shop, upload, b"hi").await.is(200);
     }
@@ -178,7 +178,9 @@ async fn objects_whose_commit_failed_are_cleaned_up() {
 #[tokio::test]
 async fn t2_any_script_survives_headers_bodies_and_file_names() {
     let (_world, shop) = with_storage().await;
-    let (title, name, bytes) = ("R&D \"Süd\" <2> 請求", "счёт № 7.pdf", b"%PDF\r\n\x00\xff\n");
+    let title = "R&D \"Süd\" <2> 請求";
+    let name = "счёт № 7.pdf";
+    let bytes = b"%PDF\r\n\x00\xff\n";
     let bill = shop.send_bill(json!({"title": title, "attach_files_to_email": 1})).await;
     let file = bill.attach(name, bytes).await.root(201);
     bill.attach("lines.txt", b"one\ntwo \r\n").await.is(201);

@@ -11,15 +11,16 @@ use crate::support::*;
 async fn events(world: &World, receiver: &Receiver) -> Vec<String> {
     world.settle().await;
     let mut names: Vec<String> =
-        receiver.take().iter().map(|it| text(&it.json()["type"])).collect();
+        receiver.take().iter().map(|post| text(&post.json()["type"])).collect();
     names.sort();
     names
 }
 
 #[tokio::test]
 async fn an_invoices_life_is_announced_once_each() {
-    let ((world, shop), all, some) =
-        (World::open().await, Receiver::start().await, Receiver::start().await);
+    let (world, shop) = World::open().await;
+    let all = Receiver::start().await;
+    let some = Receiver::start().await;
     shop.add("webhook", json!({"url": all.url})).await;
     shop.add("webhook", json!({"url": some.url, "events": ["invoice.paid"]})).await;
     world.shop(json!({})).await.send_bill(json!({})).await;
@@ -47,8 +48,9 @@ async fn an_invoices_life_is_announced_once_each() {
 
 #[tokio::test]
 async fn a_webhook_is_signed_retried_logged_and_redelivered_unchanged() {
-    let ((world, shop), receiver, elsewhere) =
-        (World::open().await, Receiver::start().await, Receiver::start().await);
+    let (world, shop) = World::open().await;
+    let receiver = Receiver::start().await;
+    let elsewhere = Receiver::start().await;
     let webhook =
         shop.add("webhook", json!({"url": receiver.url, "events": "invoice.created"})).await;
     assert!(!shop.get("/v2/webhooks").await.text().contains("whsec_"));
@@ -89,7 +91,8 @@ async fn a_webhook_is_signed_retried_logged_and_redelivered_unchanged() {
 
     for (received, secret) in [(first, &webhook["secret"]), (again, &rotated["secret"])] {
         let key = STANDARD.decode(text(secret).strip_prefix("whsec_").unwrap()).unwrap();
-        let (id, sent) = (received.header("webhook-id"), received.header("webhook-timestamp"));
+        let id = received.header("webhook-id");
+        let sent = received.header("webhook-timestamp");
         let mac = Hmac::<sha2::Sha256>::new_from_slice(&key)
             .unwrap()
             .chain_update(format!("{id}.{sent}.{}", received.body));
@@ -108,16 +111,24 @@ async fn a_webhook_is_signed_retried_logged_and_redelivered_unchanged() {
 
 #[tokio::test]
 async fn postbacks_are_payas_forms_with_basic_credentials_and_their_own_retries() {
-    let ((world, shop), receiver) = (World::open().await, Receiver::start().await);
+    let (world, shop) = World::open().await;
+    let receiver = Receiver::start().await;
     let forms = async || {
         world.settle().await;
         let form = |body: &str| {
             form_urlencoded::parse(body.as_bytes()).into_owned().collect::<BTreeMap<_, _>>()
         };
-        receiver.take().into_iter().map(|it| (form(&it.body), it)).collect::<Vec<_>>()
+        receiver.take().into_iter().map(|post| (form(&post.body), post)).collect::<Vec<_>>()
     };
     let info = shop.list("locationinfos").await[0].clone();
-    let fields = json!({"resource": "transaction", "url": receiver.url, "expands": "quick_invoice", "number_of_attempts": 2, "basic_auth_username": "u", "basic_auth_password": "p:w"});
+    let fields = json!({
+        "resource": "transaction",
+        "url": receiver.url,
+        "expands": "quick_invoice",
+        "number_of_attempts": 2,
+        "basic_auth_username": "u",
+        "basic_auth_password": "p:w",
+    });
     shop.try_add("postbackconfig", fields.clone()).await.refuses(&["product_transaction_id"]);
     shop.add(
         "postbackconfig",
@@ -180,7 +191,8 @@ async fn postbacks_are_payas_forms_with_basic_credentials_and_their_own_retries(
 /// Nothing happens in this location, so nothing is ever sent to these addresses.
 #[tokio::test]
 async fn a_private_destination_is_refused_when_it_is_saved() {
-    let ((_world, shop), receiver) = (World::open().await, Receiver::start().await);
+    let (_world, shop) = World::open().await;
+    let receiver = Receiver::start().await;
     let webhook = shop.add("webhook", json!({"url": receiver.url})).await;
     for url in ["http://10.0.0.1/", "http://[fe80::1]/", "file:///tmp/x", "nonsense"] {
         shop.try_add("webhook", json!({"url": url})).await.refuses(&["url"]);
@@ -199,7 +211,14 @@ async fn a_private_destination_is_refused_when_it_is_saved() {
 async fn a_server_that_never_answers_holds_up_no_mail() {
     let (world, shop) = World::open().await;
     let silent = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
-    shop.add("webhook", json!({"url": format!("http://{}", silent.local_addr().unwrap()), "events": ["invoice.created"]})).await;
+    shop.add(
+        "webhook",
+        json!({
+            "url": format!("http://{}", silent.local_addr().unwrap()),
+            "events": ["invoice.created"],
+        }),
+    )
+    .await;
     shop.send_bill(json!({})).await;
     let _waiting = silent.accept().await.unwrap();
     eventually("the mail", async || world.api.get("/sandbox/mail").await.json().get(0).cloned())

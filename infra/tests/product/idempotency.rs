@@ -10,12 +10,19 @@ async fn d1_a_repeated_payment_counts_once() {
     let (_world, shop) = World::open().await;
     let bill = shop.send_bill(json!({"item_list": {"Work": 90}})).await;
     let keyed = shop.with("idempotency-key", "one");
-    let cash = json!({"transaction": {"action": "sale", "payment_method": "cash", "transaction_amount": 30, "quick_invoice_id": bill.id}});
+    let cash = json!({
+        "transaction": {
+            "action": "sale",
+            "payment_method": "cash",
+            "transaction_amount": 30,
+            "quick_invoice_id": bill.id,
+        },
+    });
     let answers = join_all(
         (0..10).map(async |_| keyed.post("/v2/transactions", cash.clone()).await.is(201).text()),
     )
     .await;
-    assert!(answers.iter().all(|it| *it == answers[0]));
+    assert!(answers.iter().all(|answer| *answer == answers[0]));
     assert_eq!(bill.balance().await, "60.00 3");
     let pages =
         [bill.start_paying("60").await.redirect(), bill.start_paying("60").await.redirect()];
@@ -67,7 +74,13 @@ async fn a_kept_answer_holds_no_key_in_the_clear_and_a_refund_is_made_once() {
 
     let bill = shop.send_bill(json!({})).await;
     bill.pay("100").await;
-    let refund = json!({"transaction": {"action": "refund", "transaction_amount": 10, "previous_transaction_id": bill.transactions().await[0]["id"]}});
+    let refund = json!({
+        "transaction": {
+            "action": "refund",
+            "transaction_amount": 10,
+            "previous_transaction_id": bill.transactions().await[0]["id"],
+        },
+    });
     join_all((0..3).map(async |_| keyed.post("/v2/transactions", refund.clone()).await.is(201)))
         .await;
     assert_eq!(bill.balance().await, "10.00 3");

@@ -30,19 +30,22 @@ fn workbook(rows: &str) -> Vec<u8> {
         (
             "_rels/.rels",
             format!(
-                "<Relationships><Relationship Id=\"a\" Type=\"{links}/officeDocument\" Target=\"xl/workbook.xml\"/></Relationships>"
+                "<Relationships><Relationship Id=\"a\" Type=\"{links}/officeDocument\" \
+                    Target=\"xl/workbook.xml\"/></Relationships>"
             ),
         ),
         (
             "xl/workbook.xml",
             format!(
-                "<workbook {main} xmlns:r=\"{links}\"><sheets><sheet name=\"A\" sheetId=\"1\" r:id=\"a\"/></sheets></workbook>"
+                "<workbook {main} xmlns:r=\"{links}\"><sheets><sheet name=\"A\" sheetId=\"1\" \
+                    r:id=\"a\"/></sheets></workbook>"
             ),
         ),
         (
             "xl/_rels/workbook.xml.rels",
             format!(
-                "<Relationships><Relationship Id=\"a\" Type=\"{links}/worksheet\" Target=\"worksheets/sheet1.xml\"/></Relationships>"
+                "<Relationships><Relationship Id=\"a\" Type=\"{links}/worksheet\" \
+                    Target=\"worksheets/sheet1.xml\"/></Relationships>"
             ),
         ),
         (
@@ -65,7 +68,9 @@ fn workbook(rows: &str) -> Vec<u8> {
 #[tokio::test]
 async fn v1_the_import_equals_its_preview_twice_over_and_mails_nobody() {
     let (world, shop) = World::open().await;
-    let file = "\u{feff}Invoice number;Title;Due date;Amount;Email\r\n1;\"One; and\r\nmore\";2031-05-20;4210,75;a@example.com\r\n2;B;2031-05-20;1.234,50;\r\n3;C;2031-05-20;7,5;\r\n";
+    let file = "\u{feff}Invoice number;Title;Due date;Amount;Email\r\n1;\"One; and\r\n\
+        more\";2031-05-20;4210,75;a@example.com\r\n2;B;2031-05-20;1.234,50;\r\n\
+        3;C;2031-05-20;7,5;\r\n";
     let preview = send(&shop, "dry_run=1", file).await.root(200);
     assert_eq!(column(&preview, "amount_due"), ["4210.75", "1234.50", "7.50"]);
     assert!(
@@ -119,7 +124,13 @@ async fn every_way_of_saving_one_table_reads_the_same() {
         )),
     ];
     for file in files {
-        let expected = json!({"invoice_number": "7", "title": "Café", "due_date": "2031-05-20", "amount_due": "1234.50", "currency": "EUR"});
+        let expected = json!({
+            "invoice_number": "7",
+            "title": "Café",
+            "due_date": "2031-05-20",
+            "amount_due": "1234.50",
+            "currency": "EUR",
+        });
         assert_has(&send(&shop, "dry_run=1", file).await.root(200)[0], expected);
     }
 }
@@ -148,7 +159,7 @@ async fn errors_name_their_row_and_column_and_nothing_is_imported() {
         .says("50000");
     let mut huge = workbook("");
     // Its sheet claims to unpack to 2 GB.
-    let entry = huge.windows(4).rposition(|it| it == b"PK\x01\x02").unwrap();
+    let entry = huge.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
     huge[entry + 24..entry + 28].copy_from_slice(&i32::MAX.to_le_bytes());
     send(&shop, "", huge).await.is(422).says("unpack");
     for file in [&b""[..], b"%PDF-1.7\0\0", b"PK\x03\x04broken"] {
@@ -165,8 +176,8 @@ async fn our_own_export_imports_elsewhere_and_adds_nothing_here() {
     let (world, shop) = World::open().await;
     shop.create(json!({"title": "=2+3", "currency": "KWD"})).await.cash("0.125").await;
     shop.create(json!({})).await.cash("100").await;
-    let (export, other) =
-        (shop.get("/v2/quickinvoices?_format=csv").await.bytes, world.shop(json!({})).await);
+    let export = shop.get("/v2/quickinvoices?_format=csv").await.bytes;
+    let other = world.shop(json!({})).await;
     assert_eq!(import(&world, &shop, "", &export).await["created_count"], 0);
     assert_eq!(import(&world, &other, "", &export).await["created_count"], 1);
     assert_has(

@@ -8,10 +8,14 @@ use crate::support::*;
 #[tokio::test]
 async fn payas_least_create_update_read_list_and_delete() {
     let (world, shop) = World::open().await;
-    let least = json!({"title": "Invoice with min fields", "due_date": "2031-06-01", "item_list": {"item1xx": 10, "item2yy": 11}});
+    let least = json!({
+        "title": "Invoice with min fields",
+        "due_date": "2031-06-01",
+        "item_list": {"item1xx": 10, "item2yy": 11},
+    });
     let created = shop.try_create(least.clone()).await.root(201);
-    let (bill, location) =
-        (shop.bill(&created), shop.list(&format!("locations/{}", shop.id)).await);
+    let bill = shop.bill(&created);
+    let location = shop.list(&format!("locations/{}", shop.id)).await;
     let link = format!("{}/v2/quickinvoice/view?id={}", world.api.base, bill.id);
     assert_has(&created, least);
     assert_has(
@@ -83,7 +87,15 @@ async fn every_field_is_kept_at_its_limit_and_a_record_can_be_sent_back() {
         "single_payment_min_amount": "5.00", "single_payment_max_amount": "500.00", "attach_files_to_email": 1,
         "notification_days_before_due_date": 99, "notification_on_due_date": 0, "notification_days_after_due_date": 0,
     });
-    let dropped = json!({"ssn4": "1234", "dl_number": "D-98765", "dl_state": "FL", "tags": ["x"], "status_id": 0, "amount_due": "1.00", "unknown": [1]});
+    let dropped = json!({
+        "ssn4": "1234",
+        "dl_number": "D-98765",
+        "dl_state": "FL",
+        "tags": ["x"],
+        "status_id": 0,
+        "amount_due": "1.00",
+        "unknown": [1],
+    });
     let bill = shop.create(merged(fields.clone(), dropped)).await;
     let record = bill.read("tags,contact,files").await;
     assert_has(&record, merged(fields, json!({"status_id": 1, "amount_due": "100.00"})));
@@ -99,8 +111,20 @@ async fn every_field_is_kept_at_its_limit_and_a_record_can_be_sent_back() {
     assert_eq!(bill.read("tags,contact,files").await, record);
     assert!(shop.mail_to("a@example.com").await.is_empty());
 
-    let cleared = json!({"note": null, "email": "", "expire_date": null, "notification_days_before_due_date": null, "single_payment_max_amount": null});
-    let expected = json!({"note": null, "email": null, "expire_date": null, "notification_days_before_due_date": null, "single_payment_max_amount": "9999999.99"});
+    let cleared = json!({
+        "note": null,
+        "email": "",
+        "expire_date": null,
+        "notification_days_before_due_date": null,
+        "single_payment_max_amount": null,
+    });
+    let expected = json!({
+        "note": null,
+        "email": null,
+        "expire_date": null,
+        "notification_days_before_due_date": null,
+        "single_payment_max_amount": "9999999.99",
+    });
     assert_has(&bill.edit(cleared).await.root(200), expected);
     bill.edit(json!({"title": null, "due_date": "", "item_list": null})).await.refuses(&[
         "title",
@@ -115,7 +139,10 @@ async fn input_is_lenient_and_output_steady() {
     let items = r#"{"Zeta":10.50,"Alpha [2]":"1000.00","Mid":3,"Off":-0.5,"Sci":1e1}"#;
     let body = |list: &str| {
         format!(
-            r#"{{"quickinvoice":{{"location_id":"{}","title":" T ","due_date":"2031-05-20","item_list":{list},"invoice_number":1001,"allow_partial_pay":"1","allow_overpayment":true,"notification_days_after_due_date":"12","notification_days_before_due_date":null,"single_payment_min_amount":3,"contact_id":null,"tags":{{"0":"a","1":"b"}}}}}}"#,
+            r#"{{"quickinvoice":{{"location_id":"{}","title":" T ","due_date":"2031-05-20",
+            "item_list":{list},"invoice_number":1001,"allow_partial_pay":"1","allow_overpayment":true,
+            "notification_days_after_due_date":"12","notification_days_before_due_date":null,
+            "single_payment_min_amount":3,"contact_id":null,"tags":{{"0":"a","1":"b"}}}}}}"#,
             shop.id
         )
     };
@@ -139,8 +166,14 @@ async fn input_is_lenient_and_output_steady() {
         assert_has(
             &record,
             json!({
-                "title": "T", "amount_due": "1023.00", "invoice_number": "1001", "allow_partial_pay": 1, "allow_overpayment": 1,
-                "notification_days_after_due_date": 12, "notification_days_before_due_date": 3, "single_payment_min_amount": "3.00",
+                "title": "T",
+                "amount_due": "1023.00",
+                "invoice_number": "1001",
+                "allow_partial_pay": 1,
+                "allow_overpayment": 1,
+                "notification_days_after_due_date": 12,
+                "notification_days_before_due_date": 3,
+                "single_payment_min_amount": "3.00",
             }),
         );
         assert_eq!(column(&record["tags"], "title"), ["a", "b"]);

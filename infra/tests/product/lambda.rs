@@ -162,7 +162,11 @@ async fn a_stream_batch_books_later_jobs_and_reports_the_first_record_that_fails
     shop.create(json!({"email": "payer@example.com"})).await;
     let keys = keys.lock().unwrap().clone();
     let batch = |keys: &[&str]| {
-        let record = |(number, key): (usize, &&str)| json!({"dynamodb": {"Keys": {"pk": {"S": key}, "sk": {"S": "-"}}, "SequenceNumber": number.to_string()}});
+        let record = |(number, key): (usize, &&str)| {
+            json!({
+                "dynamodb": {"Keys": {"pk": {"S": key}, "sk": {"S": "-"}}, "SequenceNumber": number.to_string()},
+            })
+        };
         json!({"Records": Vec::from_iter(keys.iter().enumerate().map(record))})
     };
     let (handler, bookings) = handler(&world);
@@ -227,7 +231,8 @@ async fn a_backlog_is_paced_and_a_drain_near_its_time_out_books_its_continuation
 
 #[tokio::test]
 async fn a_hard_bounce_or_complaint_blacklists_the_address_whatever_the_order_of_reports() {
-    let ((world, shop), receiver) = (open().await, Receiver::start().await);
+    let (world, shop) = open().await;
+    let receiver = Receiver::start().await;
     shop.add("webhook", json!({"url": receiver.url, "events": ["invoice.bounced"]})).await;
     let handler = handler(&world).0;
     for (address, reports, status, blocked) in [
@@ -262,7 +267,7 @@ async fn a_hard_bounce_or_complaint_blacklists_the_address_whatever_the_order_of
     }
     world.settle().await;
     assert_eq!(
-        receiver.take().iter().map(|it| it.json()["data"]["email"].clone()).collect::<Vec<_>>(),
+        receiver.take().iter().map(|post| post.json()["data"]["email"].clone()).collect::<Vec<_>>(),
         ["b@example.com"]
     );
 
@@ -281,7 +286,8 @@ async fn a_hard_bounce_or_complaint_blacklists_the_address_whatever_the_order_of
 #[tokio::test]
 async fn a_location_whose_mail_keeps_bouncing_is_paused_alone_until_it_is_resumed() {
     let (world, shop) = open().await;
-    let (handler, app) = (handler(&world).0, &world.server.worker().app);
+    let handler = handler(&world).0;
+    let app = &world.server.worker().app;
     for number in 0..10 {
         assert!(shared::jobs::health(app).await.unwrap().paused.is_empty());
         let address = format!("gone{number}@example.com");

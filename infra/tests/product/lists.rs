@@ -15,11 +15,9 @@ async fn l1_pages_never_repeat_a_record() {
         shop.create(json!({})).await;
     }
     for sort in ["", "due_date", "-due_date", "amount_due", "-amount_due"] {
-        let (mut next, mut sizes, mut ids) = (
-            json!(format!("/v2/quickinvoices?page_size=10&sort={sort}&title=w+o,work")),
-            Vec::new(),
-            BTreeSet::new(),
-        );
+        let mut next = json!(format!("/v2/quickinvoices?page_size=10&sort={sort}&title=w+o,work"));
+        let mut sizes = Vec::new();
+        let mut ids = BTreeSet::new();
         while let Some(url) = next.as_str() {
             let page = shop.get(url).await.is(200).json();
             let pagination = &page["meta"]["pagination"];
@@ -46,7 +44,14 @@ async fn l1_pages_never_repeat_a_record() {
 async fn any_column_filters_and_sorts_and_a_write_shows_at_once() {
     // Wednesday 30 April at 23:30 in New York, which is already May in UTC.
     let (world, shop) = World::open_at("2031-05-01T03:30:00Z").await;
-    let apple = shop.create(json!({"title": "apple", "item_list": {"Crate": 9}, "due_date": "2031-05-04", "tags": ["Fruit"]})).await;
+    let apple = shop
+        .create(json!({
+            "title": "apple",
+            "item_list": {"Crate": 9},
+            "due_date": "2031-05-04",
+            "tags": ["Fruit"],
+        }))
+        .await;
     world.jump("2031-05-03T16:00:00Z").await;
     let banana = shop
         .create(json!({"title": "Banana", "item_list": {"Box": "10.50"}, "email": "b@example.com"}))

@@ -40,7 +40,8 @@ async fn logged(shop: &Shop, bill: &Bill) -> Value {
 
 #[tokio::test]
 async fn ses_gets_each_mail_once_and_its_refusals_are_told_apart() {
-    let (data, ses) = (TempDir::new().unwrap(), Receiver::start().await);
+    let data = TempDir::new().unwrap();
+    let ses = Receiver::start().await;
     let keys = add_merchant(data.path());
     let server = with_ses(data.path(), &ses).await;
     let shop = Shop::with_keys(&server.api, &keys);
@@ -89,7 +90,8 @@ async fn ses_gets_each_mail_once_and_its_refusals_are_told_apart() {
 #[cfg(target_os = "linux")]
 #[tokio::test]
 async fn a_mail_with_20_mb_of_files_takes_under_150_mb_of_memory() {
-    let (data, ses) = (TempDir::new().unwrap(), Receiver::start().await);
+    let data = TempDir::new().unwrap();
+    let ses = Receiver::start().await;
     let keys = add_merchant(data.path());
     let record = {
         let server = with_ses(data.path(), &ses).await;
@@ -136,8 +138,9 @@ fn smtp_server(
     let url = format!("smtp://{}", listener.local_addr().unwrap());
     std::thread::spawn(move || {
         let mut stream = listener.accept().unwrap().0;
-        let (lines, mut seen, mut in_message) =
-            (BufReader::new(stream.try_clone().unwrap()).lines(), String::new(), false);
+        let lines = BufReader::new(stream.try_clone().unwrap()).lines();
+        let mut seen = String::new();
+        let mut in_message = false;
         stream.write_all(b"220 ready\r\n").unwrap();
         for line in lines.map_while(Result::ok) {
             seen += &format!("{line}\n");
@@ -161,9 +164,11 @@ fn smtp_server(
 #[cfg(unix)]
 #[tokio::test]
 async fn sigterm_lets_a_mail_on_its_way_to_smtp_finish() {
-    let (data, (got, message), (answer, told)) =
-        (TempDir::new().unwrap(), std::sync::mpsc::channel(), std::sync::mpsc::channel());
-    let (keys, smtp) = (add_merchant(data.path()), smtp_server(got, told));
+    let data = TempDir::new().unwrap();
+    let (got, message) = std::sync::mpsc::channel();
+    let (answer, told) = std::sync::mpsc::channel();
+    let keys = add_merchant(data.path());
+    let smtp = smtp_server(got, told);
     let start = || {
         Process::start(command(
             data.path(),

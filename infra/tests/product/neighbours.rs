@@ -7,7 +7,14 @@ use crate::support::*;
 #[tokio::test]
 async fn contacts_have_unique_keys_and_fill_an_invoices_address() {
     let (_world, shop) = World::open().await;
-    let fields = json!({"last_name": "Lovelace", "first_name": "Ada", "email": "ada@example.com", "contact_api_id": "c-1", "state": "NY", "zip": "10001"});
+    let fields = json!({
+        "last_name": "Lovelace",
+        "first_name": "Ada",
+        "email": "ada@example.com",
+        "contact_api_id": "c-1",
+        "state": "NY",
+        "zip": "10001",
+    });
     let ada = shop
         .add(
             "contact",
@@ -25,7 +32,18 @@ async fn contacts_have_unique_keys_and_fill_an_invoices_address() {
     shop.try_add("contact", json!({"update_if_exists": 1}))
         .await
         .refuses(&["contact_api_id", "last_name"]);
-    let upserts = join_all((0..4).map(|_| shop.add("contact", json!({"last_name": "Hopper", "email": "grace@example.com", "contact_api_id": "c-2", "update_if_exists": 1})))).await;
+    let upserts = join_all((0..4).map(|_| {
+        shop.add(
+            "contact",
+            json!({
+                "last_name": "Hopper",
+                "email": "grace@example.com",
+                "contact_api_id": "c-2",
+                "update_if_exists": 1,
+            }),
+        )
+    }))
+    .await;
     assert!(upserts.iter().all(|contact| contact["id"] == upserts[0]["id"]));
 
     let filled = shop.create(json!({"contact_api_id": "c-1"})).await;
@@ -57,7 +75,12 @@ async fn contacts_have_unique_keys_and_fill_an_invoices_address() {
 #[tokio::test]
 async fn an_integration_discovers_its_location_and_can_change_it() {
     let (_world, shop) = World::open().await;
-    let changes = json!({"name": "New Name", "tz": "Europe/Oslo", "email_reply_to": "help@example.com", "zip_code": "10001"});
+    let changes = json!({
+        "name": "New Name",
+        "tz": "Europe/Oslo",
+        "email_reply_to": "help@example.com",
+        "zip_code": "10001",
+    });
     let location = shop.change("location", &json!(shop.id), changes.clone()).await.root(200);
     assert_has(&location, changes);
     assert_eq!(shop.list("locations").await, json!([location]));

@@ -94,7 +94,8 @@ async fn the_log_holds_no_key_card_number_or_whole_invoice_id() {
     let data = TempDir::new().unwrap();
     let server = Process::sandbox(data.path()).await;
     let shop = Shop::open(&server.api, json!({})).await;
-    let (bill, key) = (shop.send_bill(json!({"ssn4": "8642"})).await, &shop.headers[1].1);
+    let bill = shop.send_bill(json!({"ssn4": "8642"})).await;
+    let key = &shop.headers[1].1;
     bill.page().await;
     bill.pay("100").await;
     server
@@ -113,11 +114,9 @@ async fn the_log_holds_no_key_card_number_or_whole_invoice_id() {
 #[tokio::test]
 async fn merchant_add_takes_the_ids_and_key_that_payas_software_holds() {
     let data = TempDir::new().unwrap();
-    let (location, user, card) = (
-        "11e8a1b2-0000-4000-8000-0123456789ab",
-        "11e95f8ec39de8fbdb0a4f1a",
-        "11e95f8ec39de8fbdb0a4f1b",
-    );
+    let location = "11e8a1b2-0000-4000-8000-0123456789ab";
+    let user = "11e95f8ec39de8fbdb0a4f1a";
+    let card = "11e95f8ec39de8fbdb0a4f1b";
     let add = |more: &[&str]| {
         let base = [
             "merchant",

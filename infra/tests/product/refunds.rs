@@ -20,7 +20,7 @@ async fn b4_refunds_never_exceed_their_payment() {
     let mut statuses: Vec<_> = join_all([(); 2].map(|()| shop.refund(&payment, "40", json!({}))))
         .await
         .iter()
-        .map(|it| it.status)
+        .map(|reply| reply.status)
         .collect();
     statuses.sort();
     assert_eq!((statuses, bill.balance().await.as_str()), (vec![201, 422], "120.00 1"));
@@ -29,7 +29,8 @@ async fn b4_refunds_never_exceed_their_payment() {
 #[tokio::test]
 async fn a_refund_reminds_nobody_until_a_resend_and_its_credit_note_leaves_nothing_owed() {
     let (world, shop) = World::open().await;
-    let (reopened, credited) = (shop.send_bill(json!({})).await, shop.send_bill(json!({})).await);
+    let reopened = shop.send_bill(json!({})).await;
+    let credited = shop.send_bill(json!({})).await;
     for (bill, with_credit, balance) in [(&reopened, 0, "30.00 3"), (&credited, 1, "0.00 2")] {
         bill.pay("100").await;
         shop.refund(&bill.transactions().await[0], "30", json!({"credit_note": with_credit}))

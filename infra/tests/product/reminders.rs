@@ -47,7 +47,8 @@ async fn m1_a_reminder_goes_once_however_often_the_worker_runs() {
 #[tokio::test]
 async fn m2_a_payment_a_minute_before_stops_or_lowers_the_reminder() {
     let (world, shop) = World::open_at("2031-05-19T12:00:00Z").await;
-    let (paid, partly) = (shop.send_bill(json!({})).await, shop.send_bill(json!({})).await);
+    let paid = shop.send_bill(json!({})).await;
+    let partly = shop.send_bill(json!({})).await;
     world.jump("2031-05-20T12:59:00Z").await;
     paid.pay("100").await;
     partly.pay("35").await;
@@ -131,7 +132,11 @@ async fn m5_reminders_follow_the_latest_due_date() {
 #[tokio::test]
 async fn none_goes_for_an_invoice_that_is_not_payable_and_an_outage_sends_only_the_latest() {
     let (world, shop) = World::open().await;
-    let off = json!({"notification_days_before_due_date": 0, "notification_on_due_date": 0, "notification_days_after_due_date": "0"});
+    let off = json!({
+        "notification_days_before_due_date": 0,
+        "notification_on_due_date": 0,
+        "notification_days_after_due_date": "0",
+    });
     let mut quiet = Vec::new();
     for fields in [
         json!({}),
@@ -172,7 +177,8 @@ async fn reminders_resume_when_an_invoice_is_owed_again_and_follow_the_reminder_
 #[tokio::test]
 async fn a_mail_that_keeps_failing_is_retried_parked_and_can_be_run_again() {
     let (world, shop) = World::open().await;
-    let (mail, away) = (world.folder.path().join("mail"), world.folder.path().join("away"));
+    let mail = world.folder.path().join("mail");
+    let away = world.folder.path().join("away");
     std::fs::rename(&mail, &away).unwrap();
     let bill = shop.send_bill(json!({"notification_days_before_due_date": 18})).await;
     for _ in 0..11 {

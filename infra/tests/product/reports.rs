@@ -56,14 +56,24 @@ async fn v2_reports_keep_currencies_apart_and_a_refund_is_a_plain_negative_numbe
 #[tokio::test]
 async fn ageing_and_statements_on_any_day_equal_what_was_owed_on_that_day() {
     for seed in 0..3 {
-        let ((world, shop), mut dice) = (World::open().await, fastrand::Rng::with_seed(seed));
-        let (mut bills, mut payments, mut noted) = (Vec::<Bill>::new(), Vec::new(), Vec::new());
+        let (world, shop) = World::open().await;
+        let mut dice = fastrand::Rng::with_seed(seed);
+        let mut bills = Vec::<Bill>::new();
+        let mut payments = Vec::new();
+        let mut noted = Vec::new();
         for _ in 0..14 {
             let today = world.now().strftime("%F").to_string();
-            bills.push(shop.create(json!({"email": "payer@example.com", "due_date": today, "late_fee": dice.u8(0..2) * 7})).await);
+            bills.push(
+                shop.create(json!({
+                    "email": "payer@example.com",
+                    "due_date": today,
+                    "late_fee": dice.u8(0..2) * 7,
+                }))
+                .await,
+            );
             for _ in 0..3 {
-                let (bill, amount) =
-                    (&bills[dice.usize(..bills.len())], dice.u8(1..120).to_string());
+                let bill = &bills[dice.usize(..bills.len())];
+                let amount = dice.u8(1..120).to_string();
                 let reply = match dice.u8(..10) {
                     0 => bill.credit(json!({"amount": amount})).await,
                     1 => bill.act(["void", "writeoff"][dice.usize(..2)]).await,
@@ -76,7 +86,11 @@ async fn ageing_and_statements_on_any_day_equal_what_was_owed_on_that_day() {
                 };
                 assert!(reply.status < 500, "seed {seed}: {}", reply.text());
                 payments.extend(
-                    reply.json().get("transaction").filter(|it| it["type_id"] == 20).cloned(),
+                    reply
+                        .json()
+                        .get("transaction")
+                        .filter(|transaction| transaction["type_id"] == 20)
+                        .cloned(),
                 );
             }
             let mut owed = Decimal::ZERO;
@@ -92,7 +106,7 @@ async fn ageing_and_statements_on_any_day_equal_what_was_owed_on_that_day() {
         for (day, owed) in noted {
             let ageing = shop.list(&format!("reports/aging?as_of={day}")).await;
             assert_eq!(
-                ageing.get(0).map_or(Decimal::ZERO, |it| decimal(&it["total"])),
+                ageing.get(0).map_or(Decimal::ZERO, |row| decimal(&row["total"])),
                 owed,
                 "seed {seed}, {day}"
             );
@@ -101,8 +115,8 @@ async fn ageing_and_statements_on_any_day_equal_what_was_owed_on_that_day() {
             let rows = statement.as_array().unwrap();
             let moved: Decimal = rows
                 .iter()
-                .filter(|it| !it["amount"].is_null())
-                .map(|it| decimal(&it["amount"]))
+                .filter(|row| !row["amount"].is_null())
+                .map(|row| decimal(&row["amount"]))
                 .sum();
             assert_eq!(
                 (decimal(&rows.last().unwrap()["balance"]), moved),

@@ -27,7 +27,14 @@ async fn whole_story(world: &World, shop: &Shop) {
     shop.payer.get(&back).await.is(200).says("Your payment of $40.00 was received").says("$60.00");
     assert_eq!(bill.balance().await, "60.00 3");
     let listed = shop.list(&format!("transactions?quick_invoice_id={}", bill.id)).await;
-    let expected = json!({"transaction_amount": "40.00", "payment_method": "cc", "status_id": 101, "type_id": 20, "trx_source_id": 8, "last_four": "1111"});
+    let expected = json!({
+        "transaction_amount": "40.00",
+        "payment_method": "cc",
+        "status_id": 101,
+        "type_id": 20,
+        "trx_source_id": 8,
+        "last_four": "1111",
+    });
     assert_has(&listed[0], expected);
     assert!(bill.notices().await.is_empty());
 

@@ -60,7 +60,8 @@ async fn contract(
     gateway: &dyn Gateway,
     pay: impl AsyncFn(&str),
 ) {
-    let (app, urls) = (&world.server.worker().app, &world.server.worker().urls);
+    let app = &world.server.worker().app;
+    let urls = &world.server.worker().urls;
     let attempt = || Attempt {
         id: new_id(),
         location: Id::parse(&shop.id).unwrap(),
@@ -85,7 +86,8 @@ async fn contract(
             .await
             .unwrap()
     };
-    let (left, paid) = (attempt(), attempt());
+    let left = attempt();
+    let paid = attempt();
     let session = open(&left).await;
     assert_eq!(open(&left).await.id, session.id);
     assert!(matches!(gateway.look_up(&left, &session.id).await.unwrap(), Outcome::Open));
@@ -118,7 +120,7 @@ async fn contract(
         .unwrap_err();
     let reports = gateway.takebacks(&payment.id, Currency::USD).await.unwrap();
     assert_eq!(
-        Vec::from_iter(reports.into_iter().map(|it| (it.own, it.amount, it.state))),
+        Vec::from_iter(reports.into_iter().map(|report| (report.own, report.amount, report.state))),
         [(Some(refund), Money(2_500), State::Done)]
     );
 }
@@ -243,7 +245,12 @@ async fn a_debit_that_fails_is_told_and_the_invoice_can_be_paid_again() {
 #[tokio::test]
 async fn c1_yen_have_no_decimals_at_the_gateway() {
     let (world, shop, _) = open().await;
-    let bill = shop.priced(json!({"currency": "JPY", "lines": [{"description": "A", "quantity": 3, "unit_price": 415, "tax_rate": 10}]})).await;
+    let bill = shop
+        .priced(json!({
+            "currency": "JPY",
+            "lines": [{"description": "A", "quantity": 3, "unit_price": 415, "tax_rate": 10}],
+        }))
+        .await;
     assert_has(
         &bill.read("").await["totals"],
         json!({"net": "1245", "tax": "125", "total": "1370"}),

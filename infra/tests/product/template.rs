@@ -18,7 +18,8 @@ fn is_greedy(segment: &str) -> bool {
 }
 
 fn template_paths() -> Paths {
-    let (mut paths, mut function) = (Paths::new(), "");
+    let mut paths = Paths::new();
+    let mut function = "";
     for line in include_str!("../../../template.yaml").lines() {
         if let Some(name) = line.trim().strip_prefix("CodeUri: target/lambda/") {
             function = name.trim_end_matches('/');
@@ -45,10 +46,14 @@ fn reached(paths: &Paths, request: &[&str], goes_back: bool) -> Option<&'static 
         return paths.iter().find(|(path, _)| path.is_empty()).map(|(_, function)| *function);
     };
     let below = |fits: &dyn Fn(&str) -> bool| -> Paths {
-        let fitting = paths.iter().filter(|(path, _)| path.first().is_some_and(|it| fits(it)));
+        let fitting =
+            paths.iter().filter(|(path, _)| path.first().is_some_and(|segment| fits(segment)));
         fitting.map(|(path, function)| (path[1..].to_vec(), *function)).collect()
     };
-    for level in [below(&|it| it == *first), below(&|it| is_variable(it) && !is_greedy(it))] {
+    for level in [
+        below(&|segment| segment == *first),
+        below(&|segment| is_variable(segment) && !is_greedy(segment)),
+    ] {
         let found = reached(&level, rest, goes_back);
         if found.is_some() || (!level.is_empty() && !goes_back) {
             return found;
@@ -64,7 +69,7 @@ fn every_route_reaches_its_own_function() {
             for (method, path) in routes.paths {
                 let request: Vec<&str> = segments(path)
                     .into_iter()
-                    .map(|it| if is_variable(it) { "0123" } else { it })
+                    .map(|segment| if is_variable(segment) { "0123" } else { segment })
                     .collect();
                 assert_eq!(reached(&paths, &request, goes_back), Some(function), "{method} {path}");
             }
@@ -96,7 +101,7 @@ fn the_templates_paths_keep_api_gateways_rules() {
             let siblings =
                 all.iter().filter(|other| other.len() > level && other[..level] == path[..level]);
             let variables: BTreeSet<&str> =
-                siblings.map(|other| other[level]).filter(|it| is_variable(it)).collect();
+                siblings.map(|other| other[level]).filter(|segment| is_variable(segment)).collect();
             assert!(variables.len() <= 1, "{path:?}: one variable to a level, not {variables:?}");
         }
     }

@@ -8,12 +8,26 @@ const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR";
 async fn a_template_is_filled_escaped_and_sanitised_and_null_restores_the_default() {
     let (_world, shop) = World::open().await;
     let default = shop.list(&format!("quickinvoicesettings/{}", shop.id)).await;
-    let body = r#"<p style="color:red;position:fixed" title={{title}} onclick="x()">Dear {{ contact_name }}, {{title}} is {{amount_due}}.</p>
+    let body = r#"<p style="color:red;position:fixed" title={{title}} onclick="x()"
+>Dear {{ contact_name }}, {{title}} is {{amount_due}}.</p>
         <script>alert(1)</script><a href="{{pay_url}}">Pay</a> <a href="{{note}}">More</a> &#123;&#123;"#;
-    shop.configure(json!({"quick_invoice_subject": "{{invoice_number}} & {{title}}", "quick_invoice_template": body, "receipt_subject": "Got {{payment_amount}}"})).await.is(200);
+    shop.configure(json!({
+        "quick_invoice_subject": "{{invoice_number}} & {{title}}",
+        "quick_invoice_template": body,
+        "receipt_subject": "Got {{payment_amount}}",
+    }))
+    .await
+    .is(200);
     let contact = shop.add("contact", json!({"last_name": "O'Neil <b>"})).await;
     let title = "x style=display:none {{id}}";
-    let bill = shop.send_bill(json!({"title": title, "invoice_number": "7", "note": "javascript:alert(1)", "contact_id": contact["id"]})).await;
+    let bill = shop
+        .send_bill(json!({
+            "title": title,
+            "invoice_number": "7",
+            "note": "javascript:alert(1)",
+            "contact_id": contact["id"],
+        }))
+        .await;
 
     let mail = bill.last_mail().await;
     assert_eq!(mail["subject"], format!("7 & {title}"));
@@ -45,8 +59,13 @@ async fn a_broken_template_is_refused_when_saved_and_nothing_else_changes() {
     let path = format!("quickinvoicesettings/{}", shop.id);
     let before = shop.list(&path).await;
     let broken = json!({
-        "quick_invoice_template": "Hi {{title", "receipt_subject": "{{amount}}", "reminder_due_template": "{% if x %}",
-        "paid_notice_template": "x".repeat(5_001), "brand_color": "red", "reminder_time": "9pm", "default_notification_days_after_due_date": 61,
+        "quick_invoice_template": "Hi {{title",
+        "receipt_subject": "{{amount}}",
+        "reminder_due_template": "{% if x %}",
+        "paid_notice_template": "x".repeat(5_001),
+        "brand_color": "red",
+        "reminder_time": "9pm",
+        "default_notification_days_after_due_date": 61,
     });
     let fields: Vec<&str> = broken.as_object().unwrap().keys().map(String::as_str).collect();
     shop.configure(merged(broken.clone(), json!({"default_allow_partial_pay": 1})))
@@ -89,7 +108,13 @@ async fn a_preview_shows_each_kind_and_sends_and_saves_nothing() {
         &bill.last_mail().await,
         preview(json!({"quick_invoice_id": bill.id})).await.root(200),
     );
-    let tried = preview(json!({"kind": "receipt", "quick_invoice_id": bill.id, "subject": "Left: {{remaining_balance}}"})).await.root(200);
+    let tried = preview(json!({
+        "kind": "receipt",
+        "quick_invoice_id": bill.id,
+        "subject": "Left: {{remaining_balance}}",
+    }))
+    .await
+    .root(200);
     assert_eq!(tried["subject"], "Left: $0.00");
     preview(json!({"template": "{{x}}"})).await.refuses(&["template"]);
     assert_eq!((bill.mail_kinds().await.len(), bill.balance().await), (1, "100.00 1".into()));
@@ -98,7 +123,12 @@ async fn a_preview_shows_each_kind_and_sends_and_saves_nothing() {
 #[tokio::test]
 async fn the_logo_colour_and_default_terms_reach_new_invoices() {
     let (world, shop) = World::open().await;
-    let defaults = json!({"brand_color": "#FC0", "default_allow_partial_pay": 1, "default_notification_days_before_due_date": 10, "default_notification_on_due_date": 0});
+    let defaults = json!({
+        "brand_color": "#FC0",
+        "default_allow_partial_pay": 1,
+        "default_notification_days_before_due_date": 10,
+        "default_notification_on_due_date": 0,
+    });
     shop.configure(defaults).await.is(200);
     let path = format!("/v2/quickinvoicesettings/{}/logo", shop.id);
     for refused in [&b"<svg onload=\"alert(1)\"/>"[..], &[PNG, &[0; 524_288]].concat()] {

@@ -53,16 +53,19 @@ async fn b3_an_edit_keeps_what_was_paid() {
 }
 
 /// The keys of a transaction in Paya's answer to `addTransaction`.
-const PAYA_KEYS: &str = "id payment_method account_vault_id recurring_id first_six last_four account_holder_name \
-    transaction_amount description transaction_code avs batch order_num verbiage transaction_settlement_status \
-    effective_date routing return_date created_ts modified_ts transaction_api_id terms_agree notification_email_address \
-    notification_email_sent response_message auth_amount auth_code status_id type_id location_id reason_code_id contact_id \
-    billing_zip billing_street product_transaction_id tax customer_ip customer_id po_number avs_enhanced cvv_response \
-    billing_phone billing_city billing_state clerk_number tip_amount bill_payment created_user_id modified_user_id \
-    ach_identifier check_number settle_date charge_back_date void_date account_type is_recurring is_accountvault \
-    transaction_c1 transaction_c2 transaction_c3 additional_amounts terminal_serial_number entry_mode_id terminal_id \
-    quick_invoice_id ach_sec_code custom_data hosted_payment_page_id trx_source_id transaction_batch_id recurring_flag \
-    recurring_number installment_number installment_total_count emv_receipt_data _links";
+const PAYA_KEYS: &str = "id payment_method account_vault_id recurring_id first_six last_four \
+    account_holder_name transaction_amount description transaction_code avs batch order_num \
+    verbiage transaction_settlement_status effective_date routing return_date created_ts \
+    modified_ts transaction_api_id terms_agree notification_email_address \
+    notification_email_sent response_message auth_amount auth_code status_id type_id location_id \
+    reason_code_id contact_id billing_zip billing_street product_transaction_id tax customer_ip \
+    customer_id po_number avs_enhanced cvv_response billing_phone billing_city billing_state \
+    clerk_number tip_amount bill_payment created_user_id modified_user_id ach_identifier \
+    check_number settle_date charge_back_date void_date account_type is_recurring \
+    is_accountvault transaction_c1 transaction_c2 transaction_c3 additional_amounts \
+    terminal_serial_number entry_mode_id terminal_id quick_invoice_id ach_sec_code custom_data \
+    hosted_payment_page_id trx_source_id transaction_batch_id recurring_flag recurring_number \
+    installment_number installment_total_count emv_receipt_data _links";
 
 #[tokio::test]
 async fn payas_add_and_remove_transaction() {
@@ -73,13 +76,25 @@ async fn payas_add_and_remove_transaction() {
         let added = bill.relink("add", &payment["id"]).await.root(200);
         assert_has(
             &added,
-            json!({"payment_status_id": 3, "amount_due": "2.00", "remaining_balance": "1.00", "item_list": {"item1": "1", "item2": "1"}}),
+            json!({
+                "payment_status_id": 3,
+                "amount_due": "2.00",
+                "remaining_balance": "1.00",
+                "item_list": {"item1": "1", "item2": "1"},
+            }),
         );
         assert_eq!(column(&added["transactions"], "quick_invoice_id"), [bill.id.as_str()]);
         let linked = &added["transactions"][0];
         assert_has(
             linked,
-            json!({"transaction_amount": "1.00", "auth_amount": "1.00", "status_id": 101, "type_id": 20, "trx_source_id": 12, "order_num": "123456789"}),
+            json!({
+                "transaction_amount": "1.00",
+                "auth_amount": "1.00",
+                "status_id": 101,
+                "type_id": 20,
+                "trx_source_id": 12,
+                "order_num": "123456789",
+            }),
         );
         assert_eq!(PAYA_KEYS.split(' ').find(|key| linked.get(key).is_none()), None);
     }
@@ -117,7 +132,8 @@ async fn payas_add_and_remove_transaction() {
 #[tokio::test]
 async fn a_transaction_counts_on_one_invoice_of_its_own_location_and_currency() {
     let (world, shop) = World::open().await;
-    let (first, second) = (shop.create(json!({})).await, shop.create(json!({})).await);
+    let first = shop.create(json!({})).await;
+    let second = shop.create(json!({})).await;
     let foreign = world.shop(json!({})).await.try_cash("5", json!({})).await.root(201);
     let euros = shop.try_cash("5", json!({"currency": "EUR"})).await.root(201);
     for id in [&json!(UNKNOWN_ID), &json!("x"), &json!(null), &foreign["id"], &euros["id"]] {
@@ -137,7 +153,12 @@ async fn a_transaction_counts_on_one_invoice_of_its_own_location_and_currency() 
 #[tokio::test]
 async fn a_payment_is_checked_keyed_once_and_never_takes_a_card() {
     let (_world, shop) = World::open().await;
-    let card = json!({"payment_method": "cc", "account_number": GOOD_CARD, "quick_invoice_id": UNKNOWN_ID, "contact_api_id": "nobody"});
+    let card = json!({
+        "payment_method": "cc",
+        "account_number": GOOD_CARD,
+        "quick_invoice_id": UNKNOWN_ID,
+        "contact_api_id": "nobody",
+    });
     let refusal = shop.try_cash("0", card).await.refuses(&[
         "payment_method",
         "account_number",
@@ -171,10 +192,8 @@ async fn a_payment_is_checked_keyed_once_and_never_takes_a_card() {
 #[tokio::test]
 async fn a_deleted_invoices_payment_moves_to_its_replacement_and_is_read_in_its_currency() {
     let (_world, shop) = World::open().await;
-    let (old, new) = (
-        shop.create(json!({"currency": "EUR"})).await,
-        shop.create(json!({"currency": "EUR"})).await,
-    );
+    let old = shop.create(json!({"currency": "EUR"})).await;
+    let new = shop.create(json!({"currency": "EUR"})).await;
     shop.try_cash("$50", json!({"quick_invoice_id": old.id}))
         .await
         .refuses(&["transaction_amount"]);

@@ -11,16 +11,40 @@ async fn the_vendors_examples_and_errors() {
         .json()["_id"]
         .clone();
     let fields = json!({
-        "user": user["$oid"], "amount": 123.45, "currency": "NOK", "account_number": "12345678903", "message": "some transaction or KID number",
-        "due_date": "2016-02-10T18:25:43.511Z", "image_url": "<image id>/<image name>.jpg", "issuer": "Big Important Firm AS", "issuer_alias": "alias", "kind": "test",
+        "user": user["$oid"],
+        "amount": 123.45,
+        "currency": "NOK",
+        "account_number": "12345678903",
+        "message": "some transaction or KID number",
+        "due_date": "2016-02-10T18:25:43.511Z",
+        "image_url": "<image id>/<image name>.jpg",
+        "issuer": "Big Important Firm AS",
+        "issuer_alias": "alias",
+        "kind": "test",
     });
     let plain = api.post("/invoices", fields.clone()).await.is(200).json();
     assert_has(
         &plain,
-        json!({"user": user, "company": {"$oid": shop.id}, "amount": 123.45, "deleted": false, "due_date": {"$date": 1_455_128_743_511_u64}, "invoice_lines": [], "kind": "test", "status": "CREATED"}),
+        json!({
+            "user": user,
+            "company": {"$oid": shop.id},
+            "amount": 123.45,
+            "deleted": false,
+            "due_date": {"$date": 1_455_128_743_511_u64},
+            "invoice_lines": [],
+            "kind": "test",
+            "status": "CREATED",
+        }),
     );
     let lines = json!([
-        {"resource": "596c643ed57ba203be2cf1c9", "amount": 200.00, "currency": "NOK", "description": "A resource", "vat": 0.25, "discount": 0.1},
+        {
+            "resource": "596c643ed57ba203be2cf1c9",
+            "amount": 200.00,
+            "currency": "NOK",
+            "description": "A resource",
+            "vat": 0.25,
+            "discount": 0.1,
+        },
         {"amount": 20.00, "currency": "NOK", "description": "Standard Shipping"},
     ]);
     let lined = api

@@ -9,14 +9,33 @@ use crate::support::*;
 
 /// One of 119.00, due on 20 May, through each door.
 async fn one_through_each(shop: &Shop) -> Vec<Bill> {
-    let (quaderno, simplify, kvass, email) =
-        (shop.quaderno(), shop.simplify(), shop.kvass(), "payer@example.com");
-    let line = json!({"description": "A", "quantity": 2, "unit_price": 50, "tax_rate": 19, "tax_1_rate": 19, "tax_1_name": "VAT"});
+    let quaderno = shop.quaderno();
+    let simplify = shop.simplify();
+    let kvass = shop.kvass();
+    let email = "payer@example.com";
+    let line = json!({
+        "description": "A",
+        "quantity": 2,
+        "unit_price": 50,
+        "tax_rate": 19,
+        "tax_1_rate": 19,
+        "tax_1_name": "VAT",
+    });
     let paya = shop.priced(json!({"lines": [line], "tags": ["a"], "late_fee": 0})).await.id;
-    let fields = json!({"contact": {"first_name": "Q", "email": email}, "due_date": "2031-05-20", "state": "sent", "items_attributes": [line]});
+    let fields = json!({
+        "contact": {"first_name": "Q", "email": email},
+        "due_date": "2031-05-20",
+        "state": "sent",
+        "items_attributes": [line],
+    });
     let second = quaderno.post("/api/invoices.json", fields).await.is(201).json();
     let tax = simplify.post("tax", json!({"label": "VAT", "rate": 19})).await;
-    let fields = json!({"name": "Sam Doe", "email": email, "dueDate": 1_937_059_200_000_u64, "items": [{"amount": 5_000, "quantity": 2, "tax": tax["id"]}]});
+    let fields = json!({
+        "name": "Sam Doe",
+        "email": email,
+        "dueDate": 1_937_059_200_000_u64,
+        "items": [{"amount": 5_000, "quantity": 2, "tax": tax["id"]}],
+    });
     let third = text(&simplify.post("invoice", fields).await["id"]);
     simplify.put(&format!("invoice/{third}"), json!({"status": "OPEN"})).await;
     let user = kvass
@@ -24,7 +43,14 @@ async fn one_through_each(shop: &Shop) -> Vec<Bill> {
         .await
         .is(200)
         .json();
-    let fields = json!({"user": user["_id"]["$oid"], "amount": 110, "fee": 9, "currency": "USD", "account_number": "1", "due_date": 1_937_059_200});
+    let fields = json!({
+        "user": user["_id"]["$oid"],
+        "amount": 110,
+        "fee": 9,
+        "currency": "USD",
+        "account_number": "1",
+        "due_date": 1_937_059_200,
+    });
     let fourth = kvass.post("/invoices", fields).await.is(200).json();
     let mut bills = Vec::new();
     for id in [paya, text(&second["secure_id"]), third, text(&fourth["_id"]["$oid"])] {
@@ -56,7 +82,8 @@ async fn write_back_through_each(shop: &Shop, bill: &Bill) {
         let path = format!("{path}/{}", bill.id);
         api.put(&path, api.get(&path).await.json()).await.is(200);
     }
-    let (simplify, path) = (shop.simplify(), format!("invoice/{}", bill.id));
+    let simplify = shop.simplify();
+    let path = format!("invoice/{}", bill.id);
     simplify.put(&path, simplify.get(&path).await).await;
     assert_eq!(
         (
@@ -99,12 +126,11 @@ async fn no_door_opens_another_merchants_records_or_lets_a_reader_write() {
     let bill = one_through_each(&shop).await.remove(2);
     let payment = text(&bill.cash("1").await["id"]);
     let seen = shop.quaderno().get(&format!("/api/invoices/{}", bill.id)).await.json();
-    let (contact, tax) = (
-        text(&bill.read("").await["contact_id"]),
-        text(&shop.simplify().get("tax").await["list"][0]["id"]),
-    );
+    let contact = text(&bill.read("").await["contact_id"]);
+    let tax = text(&shop.simplify().get("tax").await["list"][0]["id"]);
     let issuer = text(&shop.kvass().get("/issuers").await.json()[0]["_id"]["$oid"]);
-    let (stranger, mut reader) = (world.shop(json!({})).await, shop.clone());
+    let stranger = world.shop(json!({})).await;
+    let mut reader = shop.clone();
     let user = shop.add("user", json!({"username": "r", "role": "read_only"})).await;
     for door in ["quaderno", "simplify", "kvass"] {
         reader.keys = merged(
@@ -112,7 +138,9 @@ async fn no_door_opens_another_merchants_records_or_lets_a_reader_write() {
             shop.add("doorkey", json!({"door": door, "user_id": user["id"]})).await,
         );
     }
-    let (id, number, before) = (&bill.id, &seen["id"], bill.read("contact").await);
+    let id = &bill.id;
+    let number = &seen["id"];
+    let before = bill.read("contact").await;
     let paths = [
         format!("/api/invoices/{number}"),
         format!("/api/invoices/{id}"),

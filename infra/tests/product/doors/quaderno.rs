@@ -1,7 +1,13 @@
 use crate::support::*;
 
 fn whiskey(more: Value) -> Value {
-    let item = json!({"description": "Whiskey", "quantity": "1.0", "unit_price": "20.0", "discount_rate": "0.0", "reference": "item_code_X"});
+    let item = json!({
+        "description": "Whiskey",
+        "quantity": "1.0",
+        "unit_price": "20.0",
+        "discount_rate": "0.0",
+        "reference": "item_code_X",
+    });
     merged(
         json!({"po_number": "", "currency": "USD", "tag_list": "playboy, businessman", "items_attributes": [item]}),
         more,
@@ -12,11 +18,21 @@ fn whiskey(more: Value) -> Value {
 async fn the_vendors_examples_and_the_six_states() {
     let (world, shop) = World::open().await;
     let api = shop.quaderno();
-    let inline = json!({"contact": {"first_name": "Tony", "last_name": "Stark", "type": "person"}, "due_date": "2031-05-20"});
+    let inline = json!({
+        "contact": {"first_name": "Tony", "last_name": "Stark", "type": "person"},
+        "due_date": "2031-05-20",
+    });
     let first = api.post("/api/v1/invoices.json", whiskey(inline.clone())).await.is(201).json();
     assert_has(
         &first,
-        json!({"state": "draft", "number": "0000001", "total": "$20.00", "tag_list": ["playboy", "businessman"], "taxes": [], "payments": []}),
+        json!({
+            "state": "draft",
+            "number": "0000001",
+            "total": "$20.00",
+            "tag_list": ["playboy", "businessman"],
+            "taxes": [],
+            "payments": [],
+        }),
     );
     assert_has(
         &first["items"][0],
@@ -27,9 +43,11 @@ async fn the_vendors_examples_and_the_six_states() {
         first["contact"]
     );
     let by_id = |name: &str| {
-        whiskey(
-            json!({"contact_id": first["contact"]["id"], "contact_name": "STARK", "attachment": {"data": "aBaSe64EnCoDeDFiLe", "filename": name}}),
-        )
+        whiskey(json!({
+            "contact_id": first["contact"]["id"],
+            "contact_name": "STARK",
+            "attachment": {"data": "aBaSe64EnCoDeDFiLe", "filename": name},
+        }))
     };
     api.post("/api/v1/invoices.json", by_id("a.exe")).await.refuses(&["attachment"]);
     let third = api.post("/api/v1/invoices.json", by_id("the_filename.png")).await.is(201).json();
@@ -120,7 +138,11 @@ async fn nested_forms_item_edits_both_kinds_of_paging_and_errors() {
         assert_eq!(column(&api.get(&next).await.json(), "number"), ["0000001"]);
     }
     let invoice = &page.json()[0];
-    let edits = json!([{"id": invoice["items"][0]["id"], "_destroy": 1}, {"id": invoice["items"][1]["id"], "quantity": 3}, {"description": "C", "unit_price": 1}]);
+    let edits = json!([
+        {"id": invoice["items"][0]["id"], "_destroy": 1},
+        {"id": invoice["items"][1]["id"], "quantity": 3},
+        {"description": "C", "unit_price": 1},
+    ]);
     assert_eq!(
         api.put(&text(&invoice["url"]), json!({"items_attributes": edits})).await.is(200).json()["total_cents"],
         1_600

@@ -7,18 +7,54 @@ async fn the_vendors_examples_with_every_filter_and_sort() {
     let (world, shop) = World::open().await;
     let api = shop.simplify();
     let tax = api.post("tax", json!({"label": "VAT", "rate": "12.5"})).await;
-    let created = api.post("invoice", json!({
-        "memo": "This is a memo", "items": [{"amount": "5504", "tax": tax["id"], "quantity": "1"}], "email": "customer@example.com",
-        "name": "Customer Customer", "suppliedDate": "2394839384000", "note": "This is a note", "reference": "Ref2", "currency": "USD",
-    })).await;
+    let created = api
+        .post(
+            "invoice",
+            json!({
+                "memo": "This is a memo",
+                "items": [{"amount": "5504", "tax": tax["id"], "quantity": "1"}],
+                "email": "customer@example.com",
+                "name": "Customer Customer",
+                "suppliedDate": "2394839384000",
+                "note": "This is a note",
+                "reference": "Ref2",
+                "currency": "USD",
+            }),
+        )
+        .await;
     assert_has(
         &created,
-        json!({"status": "DRAFT", "subTotal": 5_504, "totalTax": 688, "total": 6_192, "suppliedDate": 2_394_839_384_000_u64, "customerName": "Customer Customer"}),
+        json!({
+            "status": "DRAFT",
+            "subTotal": 5_504,
+            "totalTax": 688,
+            "total": 6_192,
+            "suppliedDate": 2_394_839_384_000_u64,
+            "customerName": "Customer Customer",
+        }),
     );
-    let (id, path) = (text(&created["id"]), format!("invoice/{}", text(&created["id"])));
-    let items = json!([{"amount": "5000", "description": "updated description", "quantity": "5", "reference": "ref111"}, {"amount": "6000", "quantity": "10"}]);
-    let address = json!({"zip": "n/a", "name": "Simplify Updated", "state": "Co. Wicklow", "line1": "Painted Post", "country": "IE"});
-    let fields = json!({"memo": "updated memo", "items": items, "status": "OPEN", "billingAddress": address, "discountRate": 10, "lateFee": 500, "dueDate": 1_937_059_200_000_u64});
+    let id = text(&created["id"]);
+    let path = format!("invoice/{id}");
+    let items = json!([
+        {"amount": "5000", "description": "updated description", "quantity": "5", "reference": "ref111"},
+        {"amount": "6000", "quantity": "10"},
+    ]);
+    let address = json!({
+        "zip": "n/a",
+        "name": "Simplify Updated",
+        "state": "Co. Wicklow",
+        "line1": "Painted Post",
+        "country": "IE",
+    });
+    let fields = json!({
+        "memo": "updated memo",
+        "items": items,
+        "status": "OPEN",
+        "billingAddress": address,
+        "discountRate": 10,
+        "lateFee": 500,
+        "dueDate": 1_937_059_200_000_u64,
+    });
     let updated = api.put(&path, fields).await;
     assert_has(
         &updated,
@@ -44,11 +80,15 @@ async fn the_vendors_examples_with_every_filter_and_sort() {
     assert_has(&api.get(&path).await, json!({"isLate": true, "total": 77_000}));
     assert_eq!(api.put(&path, json!({"status": "PAID"})).await["payment"]["amount"], 77_000);
 
-    let (customer, number) = (text(&created["customer"]["id"]), text(&created["invoiceId"]));
+    let customer = text(&created["customer"]["id"]);
+    let number = text(&created["invoiceId"]);
     let filters = format!(
-        "amount]=77000:1 customer]={customer}:2 dateCreatedMin]=1937059200000:0 dateCreatedMax]=1937059200000:2 datePaidMin]=1:1 datePaidMax]=1:0 id]={id}:1 invoiceId]={number}:1 reference]=ref2:1 status]=PAID:1 statuses]=PAID,DRAFT:2 text]=000000:2 type]=WEB:1 types]=WEB,MOBILE:2"
+        "amount]=77000:1 customer]={customer}:2 dateCreatedMin]=1937059200000:0 \
+            dateCreatedMax]=1937059200000:2 datePaidMin]=1:1 datePaidMax]=1:0 id]={id}:1 \
+            invoiceId]={number}:1 reference]=ref2:1 status]=PAID:1 statuses]=PAID,DRAFT:2 \
+            text]=000000:2 type]=WEB:1 types]=WEB,MOBILE:2"
     );
-    for (filter, total) in filters.split(' ').map(|it| it.split_once(':').unwrap()) {
+    for (filter, total) in filters.split(' ').map(|case| case.split_once(':').unwrap()) {
         assert_eq!(
             api.get(&format!("invoice?max=30&filter[{filter}")).await["total"].to_string(),
             total,
@@ -71,7 +111,8 @@ async fn the_vendors_examples_with_every_filter_and_sort() {
 #[tokio::test]
 async fn what_is_not_properly_signed_gets_the_vendors_error() {
     let (_world, shop) = World::open().await;
-    let (good, stale) = (shop.simplify(), jiff::Timestamp::now().as_millisecond() - 360_000);
+    let good = shop.simplify();
+    let stale = jiff::Timestamp::now().as_millisecond() - 360_000;
     for (name, value, code) in [
         ("alg", json!("none"), "auth.bad.algol"),
         ("kid", json!("sbpb_other"), "auth.bad.kid"),

@@ -38,7 +38,8 @@ impl Receiver {
             received: Arc::default(),
             answer: Arc::new(Mutex::new((200, Vec::new(), r#"{"MessageId":"m-1"}"#))),
         };
-        let (received, answer) = (this.received.clone(), this.answer.clone());
+        let received = this.received.clone();
+        let answer = this.answer.clone();
         let handler = async move |headers: HeaderMap, body: Bytes| {
             let (status, answer_headers, answer_body) = answer.lock().unwrap().clone();
             received

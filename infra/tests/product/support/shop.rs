@@ -34,7 +34,8 @@ impl Shop {
     }
 
     pub fn with_keys(api: &Api, keys: &Value) -> Self {
-        let (id, owner) = (text(&keys["location_id"]), text(&keys["user_id"]));
+        let id = text(&keys["location_id"]);
+        let owner = text(&keys["user_id"]);
         Self {
             id,
             owner,
@@ -46,7 +47,12 @@ impl Shop {
 
     /// The least that a create needs, with `fields` on top.
     pub fn least(&self, fields: Value) -> Value {
-        let least = json!({"location_id": self.id, "title": "Work", "due_date": "2031-05-20", "item_list": {"Work": "100.00"}});
+        let least = json!({
+            "location_id": self.id,
+            "title": "Work",
+            "due_date": "2031-05-20",
+            "item_list": {"Work": "100.00"},
+        });
         json!({"quickinvoice": merged(least, fields)})
     }
 
@@ -124,7 +130,11 @@ impl Shop {
     }
 
     pub async fn refund(&self, payment: &Value, amount: &str, more: Value) -> Reply {
-        let fields = json!({"action": "refund", "previous_transaction_id": payment["id"], "transaction_amount": amount});
+        let fields = json!({
+            "action": "refund",
+            "previous_transaction_id": payment["id"],
+            "transaction_amount": amount,
+        });
         self.try_add("transaction", merged(fields, more)).await
     }
 
