@@ -8,7 +8,9 @@ use super::{Api, eventually};
 
 /// The `duebook` program on a data folder. Its AWS clients can reach only `aws`, on loopback.
 pub fn command(data: &Path, aws: &str, arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_duebook-under-test"));
+    // A compiler wrapper written for `sh` may drop the variable whose name has the hyphens.
+    let program = Path::new(env!("CARGO_BIN_EXE_simulate")).with_file_name("duebook-under-test");
+    let mut command = Command::new(program);
     command.env_clear().args(arguments).arg("--data").arg(data).envs([
         ("AWS_ACCESS_KEY_ID", "dummy"),
         ("AWS_SECRET_ACCESS_KEY", "dummy"),
