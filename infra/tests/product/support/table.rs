@@ -16,8 +16,13 @@ impl Table {
         Self(EmbeddedDynamo::open(&folder.join("table.sqlite"), None).unwrap())
     }
 
+    /// DynamoDB's status and body.
+    pub fn answer(&self, operation: &str, request: &str) -> (u16, String) {
+        self.0.answer(operation, request.as_bytes())
+    }
+
     fn call(&self, operation: &str, request: &Value) -> Value {
-        let (status, answer) = self.0.answer(operation, request.to_string().as_bytes());
+        let (status, answer) = self.answer(operation, &request.to_string());
         assert_eq!(status, 200, "{answer}");
         serde_json::from_str(&answer).unwrap()
     }
