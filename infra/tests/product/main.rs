@@ -27,6 +27,7 @@ mod neighbours;
 mod paying;
 mod process;
 mod refunds;
+mod released;
 mod reminders;
 mod reports;
 mod story;
