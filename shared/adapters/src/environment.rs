@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use aws_config::SdkConfig;
 use aws_config::timeout::TimeoutConfig;
+use futures_util::future::BoxFuture;
 use shared::domain::email::Email;
 use shared::hooks::Reach;
 use shared::ports::SystemClock;
@@ -24,9 +25,11 @@ pub fn required(name: &str) -> Result<String> {
 }
 
 /// The SDK's own defaults would wait for ever, and API Gateway waits 29 seconds.
-pub async fn aws() -> SdkConfig {
+///
+/// Boxed, so that the SDK's loader is compiled once here, and not in every function that awaits it.
+pub fn aws() -> BoxFuture<'static, SdkConfig> {
     let limit = TimeoutConfig::builder().operation_timeout(Duration::from_secs(25)).build();
-    aws_config::from_env().timeout_config(limit).load().await
+    Box::pin(aws_config::from_env().timeout_config(limit).load())
 }
 
 pub fn table(aws: &SdkConfig, name: String) -> DynamoTable {

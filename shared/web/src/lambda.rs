@@ -3,6 +3,7 @@
 use std::net::IpAddr;
 
 use axum::extract::Request;
+use futures_util::future::LocalBoxFuture;
 pub use lambda_http::Error;
 use lambda_http::RequestExt;
 use lambda_http::request::RequestContext;
@@ -10,10 +11,15 @@ use shared::{App, Urls};
 
 use crate::{Host, Routes, Site};
 
-pub async fn run(routes: Routes, app: App) -> Result<(), Error> {
-    let base = std::env::var("DUEBOOK_BASE_URL").ok().filter(|base| !base.is_empty());
-    let site = Site { urls: base.as_deref().map(Urls::parse).transpose()?, host: Host::Lambda };
-    lambda_http::run(site.serve(routes.into_router(app))).await
+/// Boxed, so that Lambda's runtime is compiled once here. An `async fn` is compiled again in every
+/// crate that awaits it.
+pub fn run(routes: Routes, app: App) -> LocalBoxFuture<'static, Result<(), Error>> {
+    Box::pin(async move {
+        let base = std::env::var("DUEBOOK_BASE_URL").ok().filter(|base| !base.is_empty());
+        let urls = base.as_deref().map(Urls::parse).transpose()?;
+        let site = Site { urls, host: Host::Lambda };
+        lambda_http::run(site.serve(routes.into_router(app))).await
+    })
 }
 
 /// What API Gateway says about a request. It is empty anywhere else.
