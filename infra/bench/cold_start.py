@@ -11,6 +11,7 @@ import tempfile
 import threading
 import time
 import zipfile
+from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURE = ROOT / "infra/tests/fixtures/format-1"
 RUNS = 21
+# How a Rust program ends when a panic has unwound to its top. One that aborts ends by a signal.
+UNWOUND = 101
 
 STORED = json.loads(FIXTURE.with_suffix(".json").read_text())
 LINES = zipfile.ZipFile(FIXTURE.with_suffix(".zip")).read("items.jsonl").splitlines()
@@ -100,13 +103,20 @@ def request(path: str, invoice: str) -> dict[str, Any]:
     return event
 
 
-def start(command: list[str], event: dict[str, Any], env: dict[str, str]) -> tuple[float, int]:
+@dataclass
+class Function:
+    name: str
+    command: list[str]
+    event: dict[str, Any]
+
+
+def start(function: Function, env: dict[str, str]) -> tuple[float, int]:
     """Milliseconds to the answer, and the peak of resident memory in kB."""
     runtime = serve(None)
-    events[runtime] = json.dumps(event).encode()
+    events[runtime] = json.dumps(function.event).encode()
     env = env | {"AWS_LAMBDA_RUNTIME_API": runtime}
     began = time.perf_counter()
-    with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(function.command, env=env, stdout=subprocess.DEVNULL) as process:
         try:
             ended, answer = answers.get(timeout=30)
             status = Path(f"/proc/{process.pid}/status").read_text()
@@ -114,6 +124,13 @@ def start(command: list[str], event: dict[str, Any], env: dict[str, str]) -> tup
             process.kill()
     assert json.loads(answer)["statusCode"] == 200, answer
     return (ended - began) * 1000, int(status.split("VmHWM:")[1].split()[0])
+
+
+def check_unwinding(bootstrap: Path, env: dict[str, str]) -> None:
+    """Lambda's runtime library panics when the function has no name."""
+    nameless = {name: value for name, value in env.items() if name != "AWS_LAMBDA_FUNCTION_NAME"}
+    ended = subprocess.run([bootstrap], env=nameless, capture_output=True, timeout=30, check=False)
+    assert ended.returncode == UNWOUND, f"{bootstrap} does not unwind: {ended}"
 
 
 def main(lambdas: str, cache: str, folder: Path) -> None:
@@ -139,18 +156,27 @@ def main(lambdas: str, cache: str, folder: Path) -> None:
         "DUEBOOK_TEST_LOCATIONS": "true",
         "DUEBOOK_STRIPE_URL": "http://127.0.0.1:9",
     }
-    invoice, peers = STORED["plain_invoice"], ROOT / "infra/bench/peers"
-    functions = {
-        "invoices": ([f"{lambdas}/invoices/bootstrap"], request(f"/v2/quickinvoices/{invoice}", invoice)),
-        "pay": ([f"{lambdas}/pay/bootstrap"], request("/quickinvoice", invoice)),
-        "Node": (["node", f"{peers}/handler.cjs"], {"key": f"invoice#{invoice}"}),
-        "Python": ([sys.executable, f"{peers}/handler.py"], {"key": f"invoice#{invoice}"}),
-    }
-    rounds = [{name: start(*it, env) for name, it in functions.items()} for _ in range(RUNS + 1)][1:]
-    for name in functions:
-        times, peaks = zip(*(it[name] for it in rounds), strict=True)
+    for name in ("invoices", "pay"):
+        check_unwinding(Path(lambdas, name, "bootstrap"), env)
+
+    invoice = STORED["plain_invoice"]
+    peers = ROOT / "infra/bench/peers"
+    peer_event = {"key": f"invoice#{invoice}"}
+    functions = [
+        Function(
+            "invoices", [f"{lambdas}/invoices/bootstrap"], request(f"/v2/quickinvoices/{invoice}", invoice)
+        ),
+        Function("pay", [f"{lambdas}/pay/bootstrap"], request("/quickinvoice", invoice)),
+        Function("Node", ["node", f"{peers}/handler.cjs"], peer_event),
+        Function("Python", [sys.executable, f"{peers}/handler.py"], peer_event),
+    ]
+    rounds = [{function.name: start(function, env) for function in functions} for _ in range(RUNS + 1)]
+    for function in functions:
+        # The first round only fills the page cache.
+        times, peaks = zip(*(starts[function.name] for starts in rounds[1:]), strict=True)
+        median = statistics.median(times)
         memory = statistics.median(peaks) / 1024
-        print(f"{name}: median {statistics.median(times):.1f} ms, p99 {max(times):.1f} ms, {memory:.1f} MB")
+        print(f"{function.name}: median {median:.1f} ms, p99 {max(times):.1f} ms, {memory:.1f} MB")
 
 
 if __name__ == "__main__":
