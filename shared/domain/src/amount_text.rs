@@ -57,14 +57,14 @@ pub fn typed(text: &str, currency: Currency) -> Result<Decimal, AmountTextError>
 /// An amount as a request wrote it, before its currency is known.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Figure {
+pub enum RawAmount {
     /// The digits of a JSON number.
     Number(String),
     /// A string, which a program or a person may have written.
     Text(String),
 }
 
-impl Figure {
+impl RawAmount {
     pub fn as_str(&self) -> &str {
         let (Self::Number(text) | Self::Text(text)) = self;
         text
@@ -186,10 +186,10 @@ mod tests {
             assert_eq!(typed(text, Currency::USD), Err(AmountTextError::Ambiguous), "{text}");
         }
         assert_eq!(
-            Figure::Text("1.200".into()).read(currency("EUR")),
+            RawAmount::Text("1.200".into()).read(currency("EUR")),
             Err(AmountTextError::Ambiguous)
         );
-        assert_eq!(Figure::Number("1.200".into()).read(currency("EUR")), Ok(dec("1.2")));
+        assert_eq!(RawAmount::Number("1.200".into()).read(currency("EUR")), Ok(dec("1.2")));
         for text in
             ["", "(5.00)", "$", "€40", "4 0", "1,2,3", "12,34.50", "1e3", "ten", "--5", "5.0.0"]
         {

@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::audit::Stamps;
 use crate::email::Email;
 use crate::ids::{ContactId, LocationId};
-use crate::is_default;
 use crate::language::Language;
 use crate::money::{Currency, Money};
-use crate::occasion::Stamps;
-use crate::party::{Address, Party};
+use crate::party::{Address, AddressPatch, Party};
+use crate::{Given, is_default};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Contact {
@@ -63,13 +63,19 @@ pub struct ContactDetails {
 }
 
 impl ContactDetails {
-    /// For a door that has one field for the whole name.
-    pub fn set_name(&mut self, name: &str) {
-        if self.is_company() {
-            self.company = Some(name.into());
-        } else {
-            (self.first_name, self.last_name) = (None, Some(name.into()));
+    /// The person's name, or else the company's.
+    pub fn name(&self) -> String {
+        match (&self.first_name, &self.last_name) {
+            (Some(first), Some(last)) => format!("{first} {last}"),
+            (Some(only), None) | (None, Some(only)) => only.clone(),
+            (None, None) => self.company.clone().unwrap_or_default(),
         }
+    }
+
+    /// The names that it goes by, in lower case.
+    pub fn folded_names(&self) -> Vec<String> {
+        let names = [Some(self.name()), self.company.clone()];
+        names.into_iter().flatten().map(|name| name.to_lowercase()).collect()
     }
 
     pub fn is_company(&self) -> bool {
@@ -87,12 +93,161 @@ impl Contact {
             tax_number: details.tax_number.clone(),
         }
     }
+
     /// The person's name, or else the company's.
     pub fn name(&self) -> String {
-        let ContactDetails { first_name, last_name, company, .. } = &self.details;
-        match (first_name, last_name) {
-            (Some(first), Some(last)) => format!("{first} {last}"),
-            _ => first_name.clone().or(last_name.clone()).or(company.clone()).unwrap_or_default(),
+        self.details.name()
+    }
+}
+
+/// How a command names a contact.
+#[derive(Clone, Debug)]
+pub enum ContactRef {
+    Id(ContactId),
+    /// The merchant's own key.
+    Key(String),
+    /// The contact that is [the same customer](same_customer), or else a new one.
+    Described(Box<ContactPatch>),
+}
+
+/// What is left out stays as it is.
+#[derive(Clone, Debug, Default)]
+pub struct ContactPatch {
+    /// For a door that has one field for the whole name: the company's if the contact is one, and
+    /// otherwise the person's.
+    pub whole_name: Option<String>,
+    pub first_name: Given<String>,
+    pub last_name: Given<String>,
+    pub company: Given<String>,
+    pub email: Given<Email>,
+    pub own_key: Given<String>,
+    pub account_number: Given<String>,
+    pub address: AddressPatch,
+    pub home_phone: Given<String>,
+    pub cell_phone: Given<String>,
+    pub office_phone: Given<String>,
+    pub noted_balance: Given<Money>,
+    pub custom: [Given<String>; 3],
+    pub wants_receipts: Given<bool>,
+    pub tax_number: Given<String>,
+    pub language: Given<Language>,
+    pub other_emails: Given<Vec<Email>>,
+    pub contact_person: Given<String>,
+    pub website: Given<String>,
+    pub note: Given<String>,
+    pub reference: Given<String>,
+    pub labels: Given<Vec<String>>,
+    pub other_addresses: Given<Vec<(Option<String>, Address)>>,
+}
+
+impl ContactPatch {
+    pub fn named(name: String, email: Option<Email>) -> Self {
+        let email = email.map_or(Given::Absent, Given::Is);
+        Self { whole_name: Some(name), email, ..Self::default() }
+    }
+
+    /// The details of a new contact.
+    pub fn on_blank(&self) -> ContactDetails {
+        let mut details = ContactDetails::default();
+        self.apply(&mut details);
+        details
+    }
+
+    pub fn apply(&self, details: &mut ContactDetails) {
+        match self.whole_name.clone() {
+            Some(name) if details.is_company() => details.company = Some(name),
+            Some(name) => {
+                details.first_name = None;
+                details.last_name = Some(name);
+            }
+            None => {}
         }
+        self.first_name.set(&mut details.first_name);
+        self.last_name.set(&mut details.last_name);
+        self.company.set(&mut details.company);
+        self.email.set(&mut details.email);
+        self.own_key.set(&mut details.own_key);
+        self.account_number.set(&mut details.account_number);
+        self.address.apply(&mut details.address);
+        self.home_phone.set(&mut details.home_phone);
+        self.cell_phone.set(&mut details.cell_phone);
+        self.office_phone.set(&mut details.office_phone);
+        self.noted_balance.set(&mut details.noted_balance);
+        for (given, field) in self.custom.iter().zip(&mut details.custom) {
+            given.set(field);
+        }
+        self.wants_receipts.set_or_reset(&mut details.wants_receipts);
+        self.tax_number.set(&mut details.tax_number);
+        self.language.set(&mut details.language);
+        self.other_emails.set_or_reset(&mut details.other_emails);
+        self.contact_person.set(&mut details.contact_person);
+        self.website.set(&mut details.website);
+        self.note.set(&mut details.note);
+        self.reference.set(&mut details.reference);
+        self.labels.set_or_reset(&mut details.labels);
+        self.other_addresses.set_or_reset(&mut details.other_addresses);
+    }
+}
+
+/// The contact that someone means by this name and email address.
+///
+/// The name must be the person's or the company's, in any case. A name alone never joins two people
+/// who have different addresses. A contact with that very address comes before one that has none,
+/// and then the older before the newer.
+pub fn same_customer<'a>(
+    wanted: &ContactDetails,
+    contacts: impl IntoIterator<Item = &'a Contact>,
+) -> Option<&'a Contact> {
+    let name = wanted.name().to_lowercase();
+    let address = wanted.email.as_ref().map(Email::folded);
+    let address_of = |contact: &Contact| contact.details.email.as_ref().map(Email::folded);
+    let could_be_meant = |contact: &&Contact| {
+        if contact.deleted || !contact.details.folded_names().contains(&name) {
+            return false;
+        }
+        let own_address = address_of(contact);
+        address.is_none() || own_address.is_none() || own_address == address
+    };
+    let rank = |contact: &&Contact| {
+        let lacks_the_address = address.is_some() && address_of(contact).is_none();
+        (lacks_the_address, contact.stamps.created.at, contact.id.clone())
+    };
+    contacts.into_iter().filter(could_be_meant).min_by_key(rank)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{id, on};
+
+    fn details(name: &str, email: Option<&str>) -> ContactDetails {
+        ContactPatch::named(name.into(), email.map(|text| Email::parse(text).unwrap())).on_blank()
+    }
+
+    fn contact(day: u8, name: &str, email: Option<&str>) -> Contact {
+        Contact {
+            id: id(day),
+            location: id(1),
+            currency: Currency::USD,
+            details: details(name, email),
+            deleted: false,
+            stamps: Stamps::new(&on(&format!("2031-01-{day:02}T00:00Z"))),
+        }
+    }
+
+    #[test]
+    fn a_name_alone_never_joins_two_people_with_different_addresses() {
+        let known = [
+            contact(1, "John Smith", Some("one@example.com")),
+            contact(2, "John Smith", None),
+            contact(3, "John Smith", Some("three@example.com")),
+        ];
+        let found = |among: &[Contact], email| {
+            same_customer(&details("john smith", email), among).map(|found| found.id.clone())
+        };
+        assert_eq!(found(&known, Some("THREE@example.com")), Some(id(3)));
+        assert_eq!(found(&known, Some("new@example.com")), Some(id(2)));
+        assert_eq!(found(&known, None), Some(id(1)));
+        assert_eq!(found(&known[..1], Some("new@example.com")), None);
     }
 }

@@ -4,11 +4,12 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::audit::Stamps;
 use crate::ids::{CreditNoteId, InvoiceId, LocationId};
+use crate::invoice::Invoice;
 use crate::items::{Items, Line};
 use crate::money::{Currency, Money};
-use crate::occasion::Stamps;
-use crate::totals::{Totals, TotalsError, apportion};
+use crate::totals::{TotalsError, apportion};
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,18 +32,23 @@ pub struct CreditNote {
 pub fn items_for(
     amount: Money,
     description: &str,
-    (items, totals): (&Items, &Totals),
-    currency: Currency,
+    invoice: &Invoice,
 ) -> Result<Items, TotalsError> {
+    let totals = invoice.totals()?;
     if amount == totals.total {
-        return Ok(items.clone());
+        return Ok(invoice.items.clone());
     }
-    let weights =
-        totals.groups.iter().map(|it| it.gross(currency)).collect::<Result<Vec<_>, _>>()?;
-    let shares = totals.groups.iter().zip(apportion(amount, &weights));
-    let lines = shares.filter(|(_, share)| *share != Money::ZERO).map(|(group, share)| Line {
-        taxes: group.taxes.clone(),
-        ..Line::flat(description.to_owned(), currency.of(share).decimal())
-    });
-    Ok(Items { lines: lines.collect(), tax_included: true, ..Items::default() })
+    let currency = invoice.currency;
+    let weights = totals.groups.iter().map(|group| group.gross(currency));
+    let shares = apportion(amount, &weights.collect::<Result<Vec<_>, _>>()?);
+    let mut lines = Vec::new();
+    for (group, share) in totals.groups.into_iter().zip(shares) {
+        if share != Money::ZERO {
+            let line = Line::flat(description.to_owned(), currency.of(share).decimal());
+            lines.push(Line { taxes: group.taxes, ..line });
+        }
+    }
+    let mut items = Items::of(lines);
+    items.tax_included = true;
+    Ok(items)
 }

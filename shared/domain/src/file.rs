@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::audit::Audit;
 use crate::ids::FileId;
 use crate::limits;
-use crate::occasion::Occasion;
 use crate::refusal::Refusal;
 
 #[skip_serializing_none]
@@ -15,7 +15,7 @@ pub struct File {
     pub name: FileName,
     pub size: usize,
     pub description: Option<String>,
-    pub added: Occasion,
+    pub added: Audit,
 }
 
 /// A name without folders, control characters or marks that reverse the text.

@@ -114,6 +114,11 @@ impl Account {
         self.total + self.fees - forgiven - self.paid
     }
 
+    /// Whether the invoice was ever issued, so that its balance counted as owed.
+    pub fn has_ever_counted(&self) -> bool {
+        !is_default(&self.counts)
+    }
+
     /// At the end of that day.
     pub fn balance_on(&self, day: Date) -> Money {
         self.changes.until(day).map(|(_, change)| change).sum()

@@ -1,16 +1,19 @@
 //! The rules of duebook as pure functions: no I/O, no clock and no vendor's field names.
 //!
-//! These types are also the stored format. A field may be added with a default; none may be
-//! renamed or change its meaning.
+//! Many of these types are stored as they serialise. Changing the shape of one, even by adding a
+//! field, needs an upgrade and a golden file: see "How to add a field" in `docs/architecture.md`.
 
 pub mod amount_text;
 pub mod attempt;
+pub mod audit;
 pub mod brand;
 pub mod calendar;
 pub mod contact;
 pub mod credit_note;
+pub mod customer_statement;
 pub mod email;
 pub mod file;
+mod given;
 pub mod ids;
 pub mod invoice;
 pub mod items;
@@ -20,15 +23,14 @@ pub mod limits;
 pub mod location;
 pub mod money;
 pub mod numbering;
-pub mod occasion;
-pub mod particulars;
 pub mod party;
 pub mod recurring;
 pub mod refusal;
 pub mod reminders;
 pub mod reputation;
+pub mod reversal;
 pub mod statement;
-pub mod takeback;
+pub mod tax;
 pub mod template;
 pub mod terms;
 pub mod totals;
@@ -37,6 +39,8 @@ pub mod user;
 
 #[cfg(test)]
 mod testing;
+
+pub use self::given::Given;
 
 /// Lets serde leave out a field that has its default, which keeps stored items small.
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -13,6 +13,11 @@ pub const LAMBDA_BODY_BYTES: usize = 4_500_000;
 /// Bytes in a JSON answer. Lambda returns 6 MB, and quoting the body adds to its length.
 pub const ANSWER_BYTES: usize = 4_500_000;
 
+/// Records that one commit may write or be conditional on. This and the next two are DynamoDB's.
+pub const RECORDS_PER_COMMIT: usize = 100;
+pub const RECORD_BYTES: usize = 409_600;
+pub const COMMIT_BYTES: usize = 4_194_304;
+
 pub const LINES: usize = 500;
 /// Bytes that an invoice's lines take when stored. A DynamoDB item holds 400 KB.
 pub const LINES_BYTES: usize = 300_000;

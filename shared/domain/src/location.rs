@@ -4,18 +4,19 @@ use jiff::civil::Time;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use crate::brand::Brand;
+use crate::audit::Stamps;
+use crate::brand::{Brand, Colour};
 use crate::calendar::Zone;
 use crate::email::Email;
 use crate::ids::{LocationId, ProductId};
-use crate::is_default;
+use crate::invoice::patch::ReminderPlanPatch;
 use crate::language::Language;
 use crate::money::Currency;
-use crate::numbering::Numbering;
-use crate::occasion::Stamps;
-use crate::party::{Address, Party};
+use crate::numbering::{NumberFormat, Numbering};
+use crate::party::{Address, AddressPatch, Party};
 use crate::reminders::ReminderPlan;
 use crate::transaction::Method;
+use crate::{Given, is_default};
 
 pub const DEFAULT_REMINDER_TIME: Time = Time::constant(9, 0, 0, 0);
 
@@ -109,6 +110,7 @@ impl Location {
         let american = ["USD", "CAD", "MXN"].contains(&self.currency.code());
         self.documents.paper.unwrap_or(if american { PaperSize::Letter } else { PaperSize::A4 })
     }
+
     /// The address that payers are told to write to.
     pub fn contact_email(&self) -> &Email {
         self.reply_to.as_ref().unwrap_or(&self.email)
@@ -131,4 +133,57 @@ pub struct FileStorage {
     pub title: Option<String>,
     pub credential: Option<String>,
     pub stamps: Stamps,
+}
+
+/// What an owner may change of a location. What is left out stays as it is.
+#[derive(Clone, Debug, Default)]
+pub struct LocationPatch {
+    pub name: Given<String>,
+    pub email: Given<Email>,
+    pub reply_to: Given<Email>,
+    pub zone: Given<Zone>,
+    pub address: AddressPatch,
+    pub phone: Given<String>,
+    pub own_key: Given<String>,
+    pub account_number: Given<String>,
+    pub brand_colour: Given<Colour>,
+    pub reminder_time: Given<Time>,
+    pub default_reminders: ReminderPlanPatch,
+    pub default_allow_partial: Given<bool>,
+    pub payment_instructions: Given<String>,
+    pub invoice_number_format: Given<NumberFormat>,
+    pub credit_note_number_format: Given<NumberFormat>,
+    pub lock_issued: Given<bool>,
+    pub tax_number: Given<String>,
+    pub language: Given<Language>,
+    pub paper: Given<PaperSize>,
+    pub attach_pdf: Given<bool>,
+}
+
+impl LocationPatch {
+    pub fn apply(&self, location: &mut Location) {
+        self.name.overwrite(&mut location.name);
+        self.email.overwrite(&mut location.email);
+        self.reply_to.set(&mut location.reply_to);
+        self.zone.overwrite(&mut location.zone);
+        self.address.apply(&mut location.address);
+        self.phone.set(&mut location.phone);
+        self.own_key.set(&mut location.own_key);
+        self.account_number.set(&mut location.account_number);
+        self.brand_colour.set(&mut location.brand.colour);
+        location.brand.colour.take_if(|colour| *colour == Brand::default().colour());
+        if !self.reminder_time.is_absent() {
+            location.reminder_time = self.reminder_time.value().unwrap_or(DEFAULT_REMINDER_TIME);
+        }
+        self.default_reminders.apply(&mut location.default_reminders);
+        self.default_allow_partial.set_or_reset(&mut location.default_allow_partial);
+        self.payment_instructions.set(&mut location.payment_instructions);
+        self.invoice_number_format.set(&mut location.numbering.invoices);
+        self.credit_note_number_format.set(&mut location.numbering.credit_notes);
+        self.lock_issued.set_or_reset(&mut location.numbering.lock_issued);
+        self.tax_number.set(&mut location.documents.tax_number);
+        self.language.set_or_reset(&mut location.documents.language);
+        self.paper.set(&mut location.documents.paper);
+        self.attach_pdf.set_or_reset(&mut location.documents.attach_pdf);
+    }
 }

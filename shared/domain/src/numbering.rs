@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::limits;
+use crate::refusal::Refusal;
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,9 +20,9 @@ pub struct Numbering {
 }
 
 impl Numbering {
-    pub fn check(&self) -> Result<(), crate::refusal::Refusal> {
+    pub fn check(&self) -> Result<(), Refusal> {
         let clashes = self.invoices.as_ref() == Some(&self.for_credit_notes());
-        if clashes { Err(crate::refusal::Refusal::SameNumberFormat) } else { Ok(()) }
+        if clashes { Err(Refusal::SameNumberFormat) } else { Ok(()) }
     }
 
     pub fn for_credit_notes(&self) -> NumberFormat {
@@ -35,14 +36,17 @@ impl Numbering {
 pub struct NumberFormat(String);
 
 impl NumberFormat {
-    pub const RULE: &str = "at most 40 characters with one {seq} or {seq:05}, and perhaps {year}, like INV-{year}-{seq:05}";
+    pub const RULE: &str = "at most 40 characters with one {seq} or {seq:05}, and perhaps {year}, \
+        like INV-{year}-{seq:05}";
 
     pub fn parse(text: &str) -> Option<Self> {
         let format = Self(text.to_owned());
-        let plain = |number: String| !number.contains(|c: char| "{}".contains(c) || c.is_control());
+        let series = format.in_year(2000);
         let fits = text.chars().count() <= limits::NUMBER_FORMAT_CHARS;
-        (fits && format.in_year(2000).parts().is_some() && plain(format.in_year(2000).number(1)))
-            .then_some(format)
+        let has_sequence = series.parts().is_some();
+        let has_stray_sign =
+            series.number(1).contains(|c: char| "{}".contains(c) || c.is_control());
+        (fits && has_sequence && !has_stray_sign).then_some(format)
     }
 
     /// The numbers of one series: with `{year}`, each year has its own.
@@ -75,7 +79,7 @@ mod tests {
 
     #[test]
     fn a_format_has_one_sequence_and_no_other_braces() {
-        let number = |text| NumberFormat::parse(text).map(|it| it.in_year(2031).number(42));
+        let number = |text| NumberFormat::parse(text).map(|format| format.in_year(2031).number(42));
         assert_eq!(number("INV-{year}-{seq:05}").unwrap(), "INV-2031-00042");
         assert_eq!(number("{seq}/{year}").unwrap(), "42/2031");
         for wrong in ["INV", "{seq}{seq}", "{month}-{seq}", "{seq:x}", "{seq:99}", "{seq"] {

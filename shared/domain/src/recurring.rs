@@ -5,14 +5,13 @@ use jiff::{Span, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::audit::Stamps;
 use crate::calendar::{Zone, add_days};
 use crate::ids::{InvoiceId, LocationId, RecurringId};
-use crate::invoice::{Details, NewInvoice};
-use crate::is_default;
-use crate::items::Items;
-use crate::money::{Currency, Money};
-use crate::occasion::Stamps;
-use crate::refusal::Refusal;
+use crate::invoice::{Content, InvoiceTemplate, NewInvoice};
+use crate::money::Money;
+use crate::refusal::{Field, Problem, Refusal};
+use crate::{Given, is_default};
 
 const ISSUE_TIME: Time = Time::constant(9, 0, 0, 0);
 
@@ -50,7 +49,35 @@ pub struct Schedule {
     pub paused: bool,
 }
 
+/// What is left out stays as it is. The interval and the start never change.
+#[derive(Clone, Debug, Default)]
+pub struct SchedulePatch {
+    pub end: Given<Date>,
+    pub days_until_due: Given<i16>,
+    pub paused: Given<bool>,
+}
+
+impl SchedulePatch {
+    pub fn apply(&self, schedule: &mut Schedule) {
+        self.end.set(&mut schedule.end);
+        self.days_until_due.overwrite(&mut schedule.days_until_due);
+        self.paused.set_or_reset(&mut schedule.paused);
+    }
+}
+
 impl Schedule {
+    /// For a new series. A start in the past would mail a burst of overdue invoices.
+    pub fn problems_when_new(&self, today: Date) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        if self.start < today {
+            problems.push(Refusal::StartInPast.into());
+        }
+        if self.end.is_some_and(|end| end < self.start) {
+            problems.push(Refusal::EndBeforeStart.into());
+        }
+        problems
+    }
+
     /// Counted from the start and not from the period before, so the 31st survives February.
     pub fn date(&self, period: u32) -> Option<Date> {
         let steps = i64::from(period) * i64::from(self.count);
@@ -70,9 +97,8 @@ pub struct Recurring {
     pub id: RecurringId,
     pub location: LocationId,
     pub schedule: Schedule,
-    pub currency: Currency,
-    pub details: Details,
-    pub items: Items,
+    pub template: InvoiceTemplate,
+    /// Of each invoice.
     pub total: Money,
     pub send: bool,
     /// The next period to issue, from 0. It moves in the transaction that issues one.
@@ -97,15 +123,20 @@ impl Recurring {
         Some(zone.moment(self.next_date()?.to_datetime(ISSUE_TIME)))
     }
 
-    /// A start in the past would mail a burst of overdue invoices.
-    pub fn check(&self, is_new: bool, today: Date) -> Vec<Refusal> {
-        let Schedule { start, end, .. } = self.schedule;
-        let faults = [
-            (is_new && start < today, Refusal::StartInPast),
-            (is_new && end.is_some_and(|end| end < start), Refusal::EndBeforeStart),
-            (self.details.number.is_some() || self.details.own_key.is_some(), Refusal::OneOffField),
-        ];
-        faults.into_iter().filter_map(|(wrong, refusal)| wrong.then_some(refusal)).collect()
+    /// What a series cannot repeat, because it belongs to one invoice. Its template would drop it.
+    pub fn one_off_problems(content: &Content) -> Vec<Problem> {
+        let details = &content.details;
+        let mut problems = Vec::new();
+        if details.number.is_some() || details.own_key.is_some() {
+            problems.push(Refusal::OneOffField.into());
+        }
+        if details.dates.issued.is_some() {
+            problems.push(Refusal::OneOffDate.at(Field::IssueDate));
+        }
+        if details.dates.expires.is_some() {
+            problems.push(Refusal::OneOffDate.at(Field::ExpiryDate));
+        }
+        problems
     }
 
     /// After a pause or an end, nothing is issued for the days that have passed.
@@ -117,15 +148,10 @@ impl Recurring {
 
     /// The invoice of the period that begins on `day`.
     pub fn invoice(&self, id: InvoiceId, day: Date) -> NewInvoice {
-        let details = Details {
-            issued: Some(day),
-            due: Some(add_days(day, self.schedule.days_until_due)),
-            recurring: Some(self.id.clone()),
-            ..self.details.clone()
-        };
-        NewInvoice {
-            send: self.send,
-            ..NewInvoice::new(id, self.currency, details, self.items.clone())
-        }
+        let mut content = self.template.content();
+        content.details.dates.issued = Some(day);
+        content.details.dates.due = Some(add_days(day, self.schedule.days_until_due));
+        content.details.recurring = Some(self.id.clone());
+        NewInvoice { send: self.send, ..NewInvoice::new(id, content) }
     }
 }

@@ -1,39 +1,58 @@
 //! How an invoice may be paid on its pay page.
 
-use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use crate::ids::ProductId;
-use crate::is_default;
 use crate::money::{Amount, Money};
 use crate::refusal::PayRefusal;
 use crate::transaction::Method;
+use crate::{Given, is_default};
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Terms {
-    /// The location's product for that way to pay, if the invoice accepts it.
-    pub card: Option<ProductId>,
-    pub bank: Option<ProductId>,
-    #[serde(default, skip_serializing_if = "is_default")]
+    pub accepts_card: bool,
+    pub accepts_bank: bool,
+    #[serde(skip_serializing_if = "is_default")]
     pub allow_partial: bool,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub allow_overpayment: bool,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub minimum: Money,
     /// Zero, like none, sets no maximum.
     pub maximum: Option<Money>,
-    /// The last day on which the page takes money.
-    pub expires: Option<Date>,
     pub late_fee: Option<Money>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct TermsPatch {
+    pub accepts_card: Given<bool>,
+    pub accepts_bank: Given<bool>,
+    pub allow_partial: Given<bool>,
+    pub allow_overpayment: Given<bool>,
+    pub minimum: Given<Money>,
+    pub maximum: Given<Money>,
+    pub late_fee: Given<Money>,
+}
+
+impl TermsPatch {
+    pub fn apply(&self, terms: &mut Terms) {
+        self.accepts_card.set_or_reset(&mut terms.accepts_card);
+        self.accepts_bank.set_or_reset(&mut terms.accepts_bank);
+        self.allow_partial.set_or_reset(&mut terms.allow_partial);
+        self.allow_overpayment.set_or_reset(&mut terms.allow_overpayment);
+        self.minimum.set_or_reset(&mut terms.minimum);
+        self.maximum.set(&mut terms.maximum);
+        self.late_fee.set(&mut terms.late_fee);
+    }
 }
 
 impl Terms {
     pub fn accepts(&self, method: Method) -> bool {
         match method {
-            Method::Card => self.card.is_some(),
-            Method::Bank => self.bank.is_some(),
+            Method::Card => self.accepts_card,
+            Method::Bank => self.accepts_bank,
             Method::Cash => false,
         }
     }
@@ -50,24 +69,25 @@ impl Terms {
         let least =
             if self.allow_partial { self.minimum.max(Money(1)).min(balance) } else { balance };
         let most = if self.allow_overpayment { payable.currency.largest() } else { balance };
-        (least, self.ceiling().map_or(most, |ceiling| ceiling.min(most)).max(least))
+        let most = self.ceiling().map_or(most, |ceiling| ceiling.min(most));
+        (least, most.max(least))
     }
 
     pub fn check(&self, amount: Money, payable: Amount) -> Result<(), PayRefusal> {
         let (least, most) = self.range(payable);
-        let of = |money| payable.currency.of(money);
+        let currency = payable.currency;
         if !amount.is_positive() {
             Err(PayRefusal::NotPositive)
         } else if amount < payable.money && !self.allow_partial {
             Err(PayRefusal::MustPayInFull(payable))
         } else if amount < least {
-            Err(PayRefusal::BelowMinimum(of(least)))
+            Err(PayRefusal::BelowMinimum(currency.of(least)))
         } else if amount <= most {
             Ok(())
         } else if most == payable.money && !self.allow_overpayment {
             Err(PayRefusal::OverBalance(payable))
         } else {
-            Err(PayRefusal::OverMaximum(of(most)))
+            Err(PayRefusal::OverMaximum(currency.of(most)))
         }
     }
 }

@@ -4,12 +4,12 @@ use jiff::Timestamp;
 use proptest::test_runner::{Config, RngSeed};
 use rust_decimal::Decimal;
 
+use crate::audit::{Actor, Audit, Stamps};
 use crate::calendar::Zone;
 use crate::email::Email;
 use crate::ids::Id;
 use crate::location::{DEFAULT_REMINDER_TIME, Location};
 use crate::money::Currency;
-use crate::occasion::{Actor, Occasion, Stamps};
 
 pub fn seeded() -> Config {
     Config { rng_seed: RngSeed::Fixed(2031), failure_persistence: None, ..Config::default() }
@@ -27,8 +27,8 @@ pub fn at(text: &str) -> Timestamp {
     text.parse().unwrap()
 }
 
-pub fn on(text: &str) -> Occasion {
-    Occasion { at: at(text), by: Actor::System }
+pub fn on(text: &str) -> Audit {
+    Audit { at: at(text), by: Actor::System }
 }
 
 pub fn id<T: Id>(number: u8) -> T {

@@ -8,9 +8,10 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::items::{Items, Line, Tax};
+use crate::items::{Items, Line};
 use crate::limits;
 use crate::money::{Currency, Money, MoneyError};
+use crate::tax::Tax;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Totals {
@@ -104,14 +105,16 @@ pub fn totals(items: &Items, currency: Currency) -> Result<Totals, TotalsError> 
         let of = |sums: &Groups| sums.get(&taxes).copied().unwrap_or_default();
         Group { discount: of(&undiscounted) - of(&discounted), net, taxes }
     });
-    let (groups, lines_total) = (groups.collect(), lines.iter().copied().sum());
+    let groups = groups.collect();
+    let lines_total = lines.iter().copied().sum();
     Ok(Totals { lines_total, lines, discount, net, groups, taxes, tax, total })
 }
 
 /// Splits an amount in proportion to the weights, so that the shares add up to it exactly.
 pub fn apportion(amount: Money, weights: &[Money]) -> Vec<Money> {
     let whole = i128::from(weights.iter().copied().sum::<Money>().0);
-    let (mut seen, mut given) = (0_i128, Money::ZERO);
+    let mut seen = 0_i128;
+    let mut given = Money::ZERO;
     let shares = (1..).zip(weights).map(|(place, weight)| {
         seen += i128::from(weight.0);
         let due = match whole {
@@ -119,7 +122,9 @@ pub fn apportion(amount: Money, weights: &[Money]) -> Vec<Money> {
             0 => Money(seen as i64),
             _ => Money(divide(i128::from(amount.0) * seen * whole.signum(), whole.abs()) as i64),
         };
-        due - std::mem::replace(&mut given, due)
+        let share = due - given;
+        given = due;
+        share
     });
     shares.collect()
 }
@@ -132,7 +137,8 @@ impl Line {
 }
 
 fn line_amount(line: &Line, currency: Currency) -> Result<Money, TotalsError> {
-    let (quantity, price) = (millionths(line.quantity)?, millionths(line.unit_price)?);
+    let quantity = millionths(line.quantity)?;
+    let price = millionths(line.unit_price)?;
     let kept = HUNDRED - rate(line.discount_rate.unwrap_or_default())?;
     let base = millionths(line.base_quantity.unwrap_or(Decimal::ONE))?;
     if base <= 0 {
@@ -154,7 +160,8 @@ fn take_discount(
     currency: Currency,
 ) -> Result<Money, TotalsError> {
     let Some(percent) = percent else { return Ok(Money::ZERO) };
-    let (mut seen, mut taken) = (Money::ZERO, Money::ZERO);
+    let mut seen = Money::ZERO;
+    let mut taken = Money::ZERO;
     for amount in groups.values_mut() {
         seen += *amount;
         let due = share(seen, rate(percent)?, HUNDRED, currency)?;
@@ -170,7 +177,9 @@ fn tax_totals(
     included: bool,
     currency: Currency,
 ) -> Result<(Vec<Money>, Vec<TaxTotal>), TotalsError> {
-    let (mut nets, mut by_tax) = (Vec::new(), BTreeMap::<&Tax, (Money, Money)>::new());
+    let mut nets = Vec::new();
+    // Each tax's base, and what of it the prices include.
+    let mut by_tax = BTreeMap::<&Tax, (Money, Money)>::new();
     for (taxes, &priced) in groups {
         let rates = taxes.iter().map(|tax| rate(tax.rate)).collect::<Result<Vec<_>, _>>()?;
         let gross = HUNDRED + rates.iter().sum::<i128>();
@@ -237,7 +246,7 @@ mod tests {
     use crate::testing::{currency, dec, seeded};
 
     fn line(quantity: &str, price: &str, rates: &[&str]) -> Line {
-        let tax = |rate: &&str| Tax { category: "S".into(), rate: dec(rate), name: None };
+        let tax = |rate: &&str| Tax::at_rate(dec(rate), None);
         let taxes = rates.iter().map(tax).collect();
         Line { quantity: dec(quantity), taxes, ..Line::flat("Work".into(), dec(price)) }
     }
@@ -248,18 +257,18 @@ mod tests {
     }
 
     fn of(lines: Vec<Line>) -> Items {
-        Items { lines, ..Items::default() }
+        Items::of(lines)
     }
 
     #[test]
-    fn r1_tax_is_rounded_once_per_rate_with_halves_away_from_zero() {
+    fn tax_is_rounded_once_per_rate_with_halves_away_from_zero() {
         assert_eq!(figures("USD", &of(vec![line("1", "10.03", &["19"]); 3])), [3009, 572, 3581]);
         assert_eq!(figures("USD", &of(vec![line("1", "12.50", &["21"])])), [1250, 263, 1513]);
         assert_eq!(figures("USD", &of(vec![line("-1", "12.50", &["21"])])), [-1250, -263, -1513]);
     }
 
     #[test]
-    fn r2_c1_c2_only_the_line_is_rounded_and_to_the_currencys_own_unit() {
+    fn only_the_line_is_rounded_and_to_the_currencys_own_unit() {
         assert_eq!(figures("USD", &of(vec![line("1250", "0.0347", &[])])), [4338, 0, 4338]);
         assert_eq!(figures("JPY", &of(vec![line("3", "415", &["10"])])), [1245, 125, 1370]);
         assert_eq!(figures("KWD", &of(vec![line("2", "7.125", &["5"])])), [14250, 713, 14963]);
@@ -269,9 +278,11 @@ mod tests {
     fn two_taxes_a_discount_and_included_tax() {
         let two = of(vec![line("1", "100", &["5", "9.975"]), line("1", "50", &["5"])]);
         assert_eq!(figures("USD", &two), [15000, 750 + 998, 16748]);
-        let discounted = Items { discount_rate: Some(dec("10")), ..two };
+        let mut discounted = two;
+        discounted.discount_rate = Some(dec("10"));
         assert_eq!(figures("USD", &discounted), [13500, 675 + 898, 15073]);
-        let included = Items { tax_included: true, ..of(vec![line("3", "9.99", &["19"])]) };
+        let mut included = of(vec![line("3", "9.99", &["19"])]);
+        included.tax_included = true;
         assert_eq!(figures("USD", &included), [2518, 479, 2997]);
     }
 
@@ -297,11 +308,24 @@ mod tests {
                 unit_price: Decimal::new(price, 4),
                 ..line("1", "1", sets[set])
             });
-            let items = Items { discount_rate: Some(off.into()), tax_included, ..of(lines.collect()) };
+            let mut items = of(lines.collect());
+            items.discount_rate = Some(off.into());
+            items.tax_included = tax_included;
             let sum = totals(&items, Currency::USD).unwrap();
             let priced = if tax_included { sum.total } else { sum.net };
             prop_assert_eq!(priced, sum.lines.iter().copied().sum::<Money>() - sum.discount);
-            prop_assert_eq!(sum.total, sum.net + sum.taxes.iter().map(|tax| tax.amount).sum());
+            for total in &sum.taxes {
+                // Worked out again with decimals, which share no code with the integer arithmetic.
+                let taxed = sum.groups.iter().filter(|group| group.taxes.contains(&total.tax));
+                let base = Decimal::from(taxed.map(|group| group.net.0).sum::<i64>());
+                let exact = base * total.tax.rate / Decimal::ONE_HUNDRED;
+                let away_from_zero = rust_decimal::RoundingStrategy::MidpointAwayFromZero;
+                let rounded = exact.round_dp_with_strategy(0, away_from_zero);
+                // Included tax is rounded once for each of the two groups that can have it.
+                let slack = Decimal::from(if tax_included { 2 } else { 0 });
+                prop_assert_eq!(Decimal::from(total.base.0), base);
+                prop_assert!((Decimal::from(total.amount.0) - rounded).abs() <= slack);
+            }
             prop_assert!((sum.discount.0 * 100 - sum.lines_total.0 * off).abs() <= 50);
         }
     }

@@ -4,16 +4,17 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use crate::amount_text::Figure;
+use crate::amount_text::RawAmount;
+use crate::audit::{Audit, Stamps};
+use crate::contact::ContactRef;
 use crate::email::Email;
 use crate::ids::{ContactId, InvoiceId, LocationId, ProductId, TagId, TransactionId};
-use crate::is_default;
 use crate::language::Language;
 use crate::location::Location;
 use crate::money::{Amount, Currency, Money};
-use crate::occasion::{Occasion, Stamps};
 use crate::refusal::Refusal;
-use crate::takeback::Takeback;
+use crate::reversal::Reversal;
+use crate::{Given, is_default};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -22,6 +23,21 @@ pub enum Method {
     Bank,
     /// Taken elsewhere, by whatever means.
     Cash,
+}
+
+/// How a payment that was taken elsewhere came.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Means {
+    CreditCard,
+    Cash,
+    WireTransfer,
+    DirectDebit,
+    Check,
+    PromissoryNote,
+    Iou,
+    Paypal,
+    Other,
 }
 
 /// Which gateway.
@@ -40,7 +56,7 @@ pub enum Status {
     #[default]
     Settled,
     Failed,
-    /// A refund that was recorded by mistake. A payment's void is one of its takebacks.
+    /// A refund that was recorded by mistake. A payment's void is one of its reversals.
     Voided,
 }
 
@@ -60,10 +76,10 @@ pub struct Transaction {
     pub received: Option<Timestamp>,
     /// Why it failed, in the gateway's words.
     pub failure: Option<String>,
-    /// Makes it a refund. Its payment holds the takeback of the same id, which is what counts.
+    /// Makes it a refund. Its payment holds the reversal of the same id, which is what counts.
     pub refund_of: Option<TransactionId>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub takebacks: Vec<Takeback>,
+    #[serde(rename = "takebacks", default, skip_serializing_if = "is_default")]
+    pub reversals: Vec<Reversal>,
     pub invoice: Option<InvoiceId>,
     /// Set when the money came through the pay page.
     pub gateway: Option<GatewayPayment>,
@@ -71,9 +87,9 @@ pub struct Transaction {
     pub own_key: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub notes: TransactionNotes,
-    /// Who has been thanked, so that linking it again thanks nobody twice.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub thanked: Vec<Email>,
+    /// Kept so that linking it again sends nobody a second receipt.
+    #[serde(rename = "thanked", default, skip_serializing_if = "is_default")]
+    pub receipts_sent_to: Vec<Email>,
     pub stamps: Stamps,
 }
 
@@ -103,9 +119,44 @@ pub struct TransactionNotes {
     pub tags: Vec<TagId>,
     #[serde(skip_serializing_if = "is_default")]
     pub custom: [Option<String>; 3],
-    /// By what means a payment was taken elsewhere, such as `wire_transfer`.
-    pub means: Option<String>,
+    pub means: Option<Means>,
     pub reference: Option<String>,
+}
+
+/// What is left out stays as it is.
+#[derive(Clone, Debug, Default)]
+pub struct NotesPatch {
+    pub contact: Given<ContactRef>,
+    /// Titles, which replace the set. Unknown ones are created.
+    pub tags: Option<Vec<String>>,
+    pub description: Given<String>,
+    pub order_number: Given<String>,
+    pub purchase_order: Given<String>,
+    pub cheque_number: Given<String>,
+    pub payer_name: Given<String>,
+    pub customer_reference: Given<String>,
+    pub receipt_email: Given<Email>,
+    pub custom: [Given<String>; 3],
+    pub means: Given<Means>,
+    pub reference: Given<String>,
+}
+
+impl NotesPatch {
+    /// Applies all but the contact and the tags, which must be looked up.
+    pub fn apply(&self, notes: &mut TransactionNotes) {
+        self.description.set(&mut notes.description);
+        self.order_number.set(&mut notes.order_number);
+        self.purchase_order.set(&mut notes.purchase_order);
+        self.cheque_number.set(&mut notes.cheque_number);
+        self.payer_name.set(&mut notes.payer_name);
+        self.customer_reference.set(&mut notes.customer_reference);
+        self.receipt_email.set(&mut notes.receipt_email);
+        for (given, field) in self.custom.iter().zip(&mut notes.custom) {
+            given.set(field);
+        }
+        self.means.set(&mut notes.means);
+        self.reference.set(&mut notes.reference);
+    }
 }
 
 impl Transaction {
@@ -114,7 +165,7 @@ impl Transaction {
         location: &Location,
         method: Method,
         amount: Amount,
-        occasion: &Occasion,
+        audit: &Audit,
     ) -> Self {
         Self {
             id,
@@ -127,13 +178,13 @@ impl Transaction {
             received: None,
             failure: None,
             refund_of: None,
-            takebacks: Vec::new(),
+            reversals: Vec::new(),
             invoice: None,
             gateway: None,
             own_key: None,
             notes: TransactionNotes::default(),
-            thanked: Vec::new(),
-            stamps: Stamps::new(occasion),
+            receipts_sent_to: Vec::new(),
+            stamps: Stamps::new(audit),
         }
     }
 
@@ -145,8 +196,9 @@ impl Transaction {
     pub fn is_received(&self) -> bool {
         self.status == Status::Settled && self.refund_of.is_none()
     }
-    pub fn checked_amount(figure: &Figure, currency: Currency) -> Result<Money, Refusal> {
-        let amount = figure.read(currency).map_err(Refusal::PaymentUnreadable)?;
+
+    pub fn checked_amount(raw: &RawAmount, currency: Currency) -> Result<Money, Refusal> {
+        let amount = raw.read(currency).map_err(Refusal::PaymentUnreadable)?;
         let amount = currency.money(amount).map_err(Refusal::PaymentAmount)?;
         if amount.is_positive() { Ok(amount) } else { Err(Refusal::PaymentNotPositive) }
     }
@@ -174,13 +226,13 @@ impl Transaction {
     }
 
     /// Notes that these addresses get a receipt, and returns the ones that had none yet.
-    pub fn thank(&mut self, addresses: impl IntoIterator<Item = Email>) -> Vec<Email> {
-        let before = self.thanked.len();
+    pub fn note_receipts(&mut self, addresses: impl IntoIterator<Item = Email>) -> Vec<Email> {
+        let before = self.receipts_sent_to.len();
         for address in addresses {
-            if !self.thanked.iter().any(|done| done.folded() == address.folded()) {
-                self.thanked.push(address);
+            if !self.receipts_sent_to.iter().any(|done| done.folded() == address.folded()) {
+                self.receipts_sent_to.push(address);
             }
         }
-        self.thanked[before..].to_vec()
+        self.receipts_sent_to[before..].to_vec()
     }
 }

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::audit::Stamps;
 use crate::calendar::Zone;
 use crate::email::Email;
 use crate::ids::{LocationId, UserId};
-use crate::is_default;
-use crate::occasion::Stamps;
+use crate::{Given, is_default};
 
 pub const KEY_RULE: &str = "8 to 64 letters, digits or signs, without spaces";
 
@@ -52,5 +52,29 @@ impl User {
 
     pub fn is_acting_owner(&self) -> bool {
         self.can_sign_in() && self.role == Role::Owner
+    }
+}
+
+/// What is left out stays as it is.
+#[derive(Clone, Debug, Default)]
+pub struct UserPatch {
+    pub username: Given<String>,
+    pub email: Given<Email>,
+    pub first_name: Given<String>,
+    pub last_name: Given<String>,
+    pub zone: Given<Zone>,
+    pub role: Given<Role>,
+    pub active: Given<bool>,
+}
+
+impl UserPatch {
+    pub fn apply(&self, user: &mut User) {
+        self.username.overwrite(&mut user.username);
+        self.email.set(&mut user.email);
+        self.first_name.set(&mut user.first_name);
+        self.last_name.set(&mut user.last_name);
+        self.zone.set(&mut user.zone);
+        self.role.overwrite(&mut user.role);
+        self.active.overwrite(&mut user.active);
     }
 }

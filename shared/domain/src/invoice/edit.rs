@@ -1,94 +1,72 @@
-//! Creating, editing, closing and deleting an invoice, and its files.
+//! Creating and editing an invoice.
 
-use super::change::Draft;
-use super::{Change, Details, Event, FollowUp, Invoice, Lifecycle, Milestone, differences};
+use super::change::ChangeBuilder;
+use super::files::check_file_count;
+use super::history::changes_between;
+use super::{Action, Change, Content, FollowUp, HistoryEvent, Invoice, InvoiceEvent, Lifecycle};
+use crate::audit::{Audit, Stamps};
 use crate::file::File;
-use crate::ids::{FileId, InvoiceId};
-use crate::items::Items;
+use crate::ids::InvoiceId;
 use crate::ledger::{Account, EntryKind};
 use crate::limits;
 use crate::location::Location;
-use crate::money::{Currency, Money};
-use crate::occasion::{Occasion, Stamps};
-use crate::refusal::Refusal;
-use crate::totals::totals;
+use crate::money::Money;
+use crate::refusal::{Field, Problem, Refusal};
 use crate::transaction::Method;
 
 #[derive(Clone, Debug)]
 pub struct NewInvoice {
     pub id: InvoiceId,
-    pub currency: Currency,
-    pub details: Details,
-    pub items: Items,
+    pub content: Content,
     pub files: Vec<File>,
     pub draft: bool,
     /// Mail it at once, if it has an address.
     pub send: bool,
     /// Send no reminder until the merchant sends it.
-    pub quiet: bool,
+    pub dunning_paused: bool,
 }
 
 impl NewInvoice {
     /// Issued at once, and not mailed.
-    pub fn new(id: InvoiceId, currency: Currency, details: Details, items: Items) -> Self {
-        Self {
-            id,
-            currency,
-            details,
-            items,
-            files: Vec::new(),
-            draft: false,
-            send: false,
-            quiet: false,
-        }
+    pub fn new(id: InvoiceId, content: Content) -> Self {
+        Self { id, content, files: Vec::new(), draft: false, send: false, dunning_paused: false }
     }
 }
 
-/// An invoice as an edit wants it.
-#[derive(Clone, Debug)]
-pub struct Revision {
-    pub details: Details,
-    pub items: Items,
-    pub currency: Currency,
-    /// Closes or reopens it.
-    pub open: Option<bool>,
-}
-
-impl Details {
-    /// Keeps what follows from other fields in step with them.
-    fn settle(&mut self, location: &Location) {
-        let due = self.due;
-        self.due_at.take_if(|at| Some(location.zone.day(*at)) != due);
-        self.terms.late_fee.take_if(|fee| !fee.is_positive());
-        self.customer_name = self.buyer(None).name;
-    }
+/// A closed invoice takes no payment and is not chased, but nothing of it is forgiven.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OpenOrClose {
+    Open,
+    Close,
 }
 
 impl Invoice {
     /// Refuses with every reason at once.
     pub fn create(
-        mut new: NewInvoice,
+        new: NewInvoice,
         location: &Location,
-        occasion: &Occasion,
-    ) -> Result<Change, Vec<Refusal>> {
-        new.details.settle(location);
+        audit: &Audit,
+    ) -> Result<Change, Vec<Problem>> {
+        let mut content = new.content;
+        content.details.derive_fields(location);
+        content.items.unify_tax_names();
         if !new.draft {
-            new.details.issued.get_or_insert(location.zone.day(occasion.at));
+            content.details.dates.issued.get_or_insert(location.zone.day(audit.at));
         }
-        let mut refusals = Vec::new();
-        let total = check(&new.details, &new.items, new.currency, &mut refusals);
-        refusals.extend(room_for(new.files.len()).err());
-        let (Some(total), true) = (total, refusals.is_empty()) else { return Err(refusals) };
+        let mut problems = Vec::new();
+        let total = content.check(&mut problems);
+        problems.extend(check_file_count(new.files.len()).err().map(Problem::from));
+        let Some(total) = total.filter(|_| problems.is_empty()) else { return Err(problems) };
 
-        let send = new.send && !new.draft && new.details.email.is_some();
+        let is_mailed = new.send && !new.draft && content.details.delivery.email.is_some();
         let invoice = Self {
             id: new.id,
             location: location.id.clone(),
-            currency: new.currency,
+            currency: content.currency,
             lifecycle: if new.draft { Lifecycle::Draft } else { Lifecycle::Open },
             deleted: false,
-            details: new.details,
-            items: new.items,
+            details: content.details,
+            items: content.items,
             account: Account::default(),
             files: new.files,
             pending: Vec::new(),
@@ -97,216 +75,162 @@ impl Invoice {
             recent_resends: Vec::new(),
             reminder_set: 0,
             overdue_for: None,
-            quiet: new.quiet,
+            dunning_paused: new.dunning_paused,
             late_fee_charged: false,
             payment_failed: false,
             credit_notes: Vec::new(),
             sent_at: None,
             paid_at: None,
-            stamps: Stamps::new(occasion),
+            stamps: Stamps::new(audit),
         };
-        let mut draft = Draft::first(invoice, location, occasion);
-        draft.post(EntryKind::Total, total, None);
-        draft.note(Event::Created);
-        draft.then(FollowUp::Announce(Milestone::Created));
-        if send {
-            draft.send();
+        let mut change = ChangeBuilder::for_new(invoice, location, audit);
+        change.post(EntryKind::Total, total, None);
+        change.note(HistoryEvent::Created);
+        change.then(FollowUp::Announce(InvoiceEvent::Created));
+        if is_mailed {
+            change.send();
         }
-        Ok(draft.finish())
+        Ok(change.finish())
     }
 
-    /// The invoice as it is, for an edit to start from.
-    pub fn revision(&self) -> Revision {
-        Revision {
-            details: self.details.clone(),
-            items: self.items.clone(),
-            currency: self.currency,
-            open: None,
-        }
-    }
-
-    /// `None` if it changes nothing.
+    /// Gives the invoice this content. `None` if that changes nothing.
     pub fn edit(
         &self,
-        mut new: Revision,
+        mut new: Content,
+        status: Option<OpenOrClose>,
         location: &Location,
-        occasion: &Occasion,
-    ) -> Result<Option<Change>, Vec<Refusal>> {
+        audit: &Audit,
+    ) -> Result<Option<Change>, Vec<Problem>> {
+        let today = location.zone.day(audit.at);
         if new.details != self.details {
-            new.details.settle(location);
+            new.details.derive_fields(location);
         }
         if self.lifecycle != Lifecycle::Draft {
-            new.details.issued = new.details.issued.or(self.details.issued);
+            new.details.dates.issued = new.details.dates.issued.or(self.details.dates.issued);
         }
-        let lifecycle = match (self.lifecycle, new.open) {
-            (Lifecycle::Open, Some(false)) => Lifecycle::Closed,
-            (Lifecycle::Closed, Some(true)) => Lifecycle::Open,
-            (unchanged, _) => unchanged,
-        };
-        let changes = differences::between(self, &new);
-        let cannot_open = matches!(
-            (self.lifecycle, new.open),
-            (Lifecycle::Void, Some(true)) | (Lifecycle::Draft, Some(false))
-        );
-        if changes.is_empty() && lifecycle == self.lifecycle && !cannot_open {
+        let changes = changes_between(&self.content(), &new);
+        let lifecycle = self.lifecycle_after(status);
+        if changes.is_empty() && lifecycle == Some(self.lifecycle) {
             return Ok(None);
         }
 
-        let mut refusals = Vec::new();
-        let total = check(&new.details, &new.items, new.currency, &mut refusals);
-        self.check_against_payments(&new.details, total, &mut refusals);
-        refusals.extend(self.check_frozen(&new, location));
-        if self.lifecycle == Lifecycle::Void || cannot_open {
-            refusals.push(Refusal::Standing(self.standing(location.zone.day(occasion.at))));
+        let mut problems = Vec::new();
+        let total = new.check(&mut problems);
+        problems.extend(self.problems_with_payments(&new, total));
+        problems.extend(self.problems_once_issued(&new, location));
+        match self.check_action(Action::Edit, location, today) {
+            Err(refusal) => problems.push(refusal.into()),
+            Ok(()) if lifecycle.is_none() => {
+                problems.push(Refusal::Standing(self.standing(today)).into());
+            }
+            Ok(()) => {}
         }
-        let (Some(total), true) = (total, refusals.is_empty()) else { return Err(refusals) };
+        let Some((total, lifecycle)) = total.zip(lifecycle).filter(|_| problems.is_empty()) else {
+            return Err(problems);
+        };
 
-        let mut draft = Draft::of(self, location, occasion);
-        let invoice = draft.invoice();
-        (invoice.details, invoice.items, invoice.currency, invoice.lifecycle) =
-            (new.details, new.items, new.currency, lifecycle);
+        let mut change = ChangeBuilder::of(self, location, audit);
+        let invoice = change.invoice();
+        invoice.details = new.details;
+        invoice.items = new.items;
+        invoice.currency = new.currency;
+        invoice.lifecycle = lifecycle;
         if total != self.account.total {
-            draft.post(EntryKind::Total, total - self.account.total, None);
+            change.post(EntryKind::Total, total - self.account.total, None);
         }
         if !changes.is_empty() {
-            draft.modified(Event::Edited(changes));
+            change.modified(HistoryEvent::Edited(changes));
         }
-        if lifecycle != self.lifecycle {
-            draft.modified(if lifecycle == Lifecycle::Open {
-                Event::Reopened
-            } else {
-                Event::Closed
-            });
+        match (self.lifecycle, lifecycle) {
+            (Lifecycle::Closed, Lifecycle::Open) => change.modified(HistoryEvent::Reopened),
+            (Lifecycle::Open, Lifecycle::Closed) => change.modified(HistoryEvent::Closed),
+            _ => {}
         }
-        Ok(Some(draft.finish()))
+        Ok(Some(change.finish()))
     }
 
-    /// Hides it and stops its link and its mail. Its transactions and history stay.
-    pub fn delete(&self, location: &Location, occasion: &Occasion) -> Result<Change, Refusal> {
+    /// `None` if the invoice cannot take that status.
+    fn lifecycle_after(&self, status: Option<OpenOrClose>) -> Option<Lifecycle> {
+        match (self.lifecycle, status) {
+            (Lifecycle::Open, Some(OpenOrClose::Close)) => Some(Lifecycle::Closed),
+            (Lifecycle::Closed, Some(OpenOrClose::Open)) => Some(Lifecycle::Open),
+            (Lifecycle::Void, Some(OpenOrClose::Open)) => None,
+            (Lifecycle::Draft, Some(OpenOrClose::Close)) => None,
+            (unchanged, _) => Some(unchanged),
+        }
+    }
+
+    fn problems_once_issued(&self, new: &Content, location: &Location) -> Vec<Problem> {
+        let old = &self.details;
+        let mut problems = Vec::new();
         if self.is_locked(location) {
-            return Err(Refusal::Locked);
+            if new.items != self.items {
+                problems.push(Refusal::Locked.at(Field::Lines));
+            }
+            if new.details.terms.late_fee > old.terms.late_fee {
+                problems.push(Refusal::Locked.at(Field::LateFee));
+            }
+            if new.details.dates.issued != old.dates.issued {
+                problems.push(Refusal::Locked.at(Field::IssueDate));
+            }
         }
-        let mut draft = Draft::of(self, location, occasion);
-        draft.invoice().deleted = true;
-        draft.modified(Event::Deleted);
-        Ok(draft.finish())
-    }
 
-    fn is_locked(&self, location: &Location) -> bool {
-        location.numbering.lock_issued && self.lifecycle != Lifecycle::Draft
-    }
-
-    /// What may no longer change once it is issued.
-    fn check_frozen(&self, new: &Revision, location: &Location) -> Vec<Refusal> {
-        let (old, issued) = (&self.details, self.lifecycle != Lifecycle::Draft);
-        let amounts = new.items != self.items || new.details.terms.late_fee > old.terms.late_fee;
-        let renumbered = old.number.is_some() && new.details.number != old.number;
-        let rescaled = new.currency.decimals() != self.currency.decimals();
-        let faults = [
-            (
-                self.is_locked(location) && (amounts || new.details.issued != old.issued),
-                Refusal::Locked,
-            ),
-            (issued && renumbered && location.numbering.invoices.is_some(), Refusal::NumberFixed),
-            (new.currency != self.currency && (issued || rescaled), Refusal::CurrencyFixed),
-        ];
-        faults.into_iter().filter_map(|(wrong, refusal)| wrong.then_some(refusal)).collect()
-    }
-
-    pub fn has_room_for_file(&self) -> Result<(), Refusal> {
-        room_for(self.files.len() + 1)
-    }
-
-    pub fn attach(
-        &self,
-        file: File,
-        location: &Location,
-        occasion: &Occasion,
-    ) -> Result<Change, Refusal> {
-        self.has_room_for_file()?;
-        let mut draft = Draft::of(self, location, occasion);
-        draft.modified(Event::FileAttached { name: file.name.as_str().to_owned() });
-        draft.invoice().files.push(file);
-        Ok(draft.finish())
-    }
-
-    pub fn file(&self, id: &FileId) -> Option<&File> {
-        self.files.iter().find(|file| file.id == *id)
-    }
-
-    /// `None` if it has no such file.
-    pub fn detach(&self, id: &FileId, location: &Location, occasion: &Occasion) -> Option<Change> {
-        let name = self.file(id)?.name.as_str().to_owned();
-        let mut draft = Draft::of(self, location, occasion);
-        draft.invoice().files.retain(|file| file.id != *id);
-        draft.modified(Event::FileRemoved { name });
-        Some(draft.finish())
-    }
-
-    fn check_against_payments(
-        &self,
-        new: &Details,
-        total: Option<Money>,
-        refusals: &mut Vec<Refusal>,
-    ) {
-        let covered = self.account.paid + self.pending_sum();
-        if total.is_some_and(|total| total < self.account.credited) {
-            refusals.push(Refusal::TotalBelowCredited(self.currency.of(self.account.credited)));
+        let is_issued = self.lifecycle != Lifecycle::Draft;
+        let is_renumbered = old.number.is_some() && new.details.number != old.number;
+        if is_issued && is_renumbered && location.numbering.invoices.is_some() {
+            problems.push(Refusal::NumberFixed.into());
         }
-        if total.is_some_and(|total| total < self.account.total && total < covered) {
-            refusals.push(Refusal::TotalBelowPaid(self.currency.of(covered)));
+        let is_rescaled = new.currency.decimals() != self.currency.decimals();
+        if new.currency != self.currency && (is_issued || is_rescaled) {
+            problems.push(Refusal::CurrencyFixed.into());
         }
-        if !self.account.transactions.is_empty() {
-            let changed =
-                |method: &Method| new.terms.accepts(*method) != self.details.terms.accepts(*method);
-            refusals.extend(
-                [Method::Card, Method::Bank]
-                    .into_iter()
-                    .filter(changed)
-                    .map(Refusal::MethodAfterPayment),
-            );
+        problems
+    }
+
+    fn problems_with_payments(&self, new: &Content, total: Option<Money>) -> Vec<Problem> {
+        let account = &self.account;
+        let mut refusals = Vec::new();
+        if let Some(total) = total {
+            if total < account.credited {
+                refusals.push(Refusal::TotalBelowCredited(self.currency.of(account.credited)));
+            }
+            let covered = account.paid + self.pending_sum();
+            if total < account.total && total < covered {
+                refusals.push(Refusal::TotalBelowPaid(self.currency.of(covered)));
+            }
         }
+        for method in [Method::Card, Method::Bank] {
+            let is_changed =
+                new.details.terms.accepts(method) != self.details.terms.accepts(method);
+            if is_changed && !account.transactions.is_empty() {
+                refusals.push(Refusal::MethodAfterPayment(method));
+            }
+        }
+        refusals.into_iter().map(Problem::from).collect()
     }
 }
 
-/// Adds what is wrong to `refusals`, and returns the total if there is one.
-fn check(
-    details: &Details,
-    items: &Items,
-    currency: Currency,
-    refusals: &mut Vec<Refusal>,
-) -> Option<Money> {
-    let terms = &details.terms;
-    if let Some(ceiling) = terms.ceiling().filter(|&ceiling| terms.minimum > ceiling) {
-        refusals.push(Refusal::MinimumAboveMaximum(currency.of(ceiling)));
+impl Content {
+    /// Adds what is wrong to `problems`, and returns the total if there is one.
+    fn check(&self, problems: &mut Vec<Problem>) -> Option<Money> {
+        let terms = &self.details.terms;
+        if let Some(ceiling) = terms.ceiling().filter(|&ceiling| terms.minimum > ceiling) {
+            problems.push(Refusal::MinimumAboveMaximum(self.currency.of(ceiling)).into());
+        }
+        if !terms.accepts_card && !terms.accepts_bank {
+            problems.push(Refusal::NoMethod.into());
+        }
+        let total = self.check_size().and_then(|()| self.items.checked_total(self.currency));
+        total.map_err(|refusal| problems.push(refusal.into())).ok()
     }
-    if terms.card.is_none() && terms.bank.is_none() {
-        refusals.push(Refusal::NoMethod);
-    }
-    if stored_size(&(items, &details.particulars.paper.remarks)) > limits::LINES_BYTES {
-        refusals.push(Refusal::LinesTooLarge);
-        return None;
-    }
-    checked_total(items, currency).map_err(|refusal| refusals.push(refusal)).ok()
-}
 
-pub(super) fn checked_total(items: &Items, currency: Currency) -> Result<Money, Refusal> {
-    if items.lines.len() > limits::LINES {
-        return Err(Refusal::TooManyLines);
+    /// Lines that only inform are stored in the same record as the others.
+    fn check_size(&self) -> Result<(), Refusal> {
+        let Some(informative) = &self.details.extensions.kvass.lines else { return Ok(()) };
+        let bytes = serde_json::to_vec(informative).map_or(usize::MAX, |json| json.len());
+        if bytes.saturating_add(self.items.counted_bytes()) > limits::LINES_BYTES {
+            return Err(Refusal::LinesTooLarge);
+        }
+        Ok(())
     }
-    if stored_size(items) > limits::LINES_BYTES {
-        return Err(Refusal::LinesTooLarge);
-    }
-    match totals(items, currency).map_err(Refusal::Totals)?.total {
-        total if total < Money::ZERO => Err(Refusal::NegativeTotal(currency.of(total))),
-        total => Ok(total),
-    }
-}
-
-fn stored_size(items: &impl serde::Serialize) -> usize {
-    serde_json::to_vec(items).map_or(usize::MAX, |stored| stored.len())
-}
-
-fn room_for(files: usize) -> Result<(), Refusal> {
-    if files > limits::FILES_PER_INVOICE { Err(Refusal::TooManyFiles) } else { Ok(()) }
 }

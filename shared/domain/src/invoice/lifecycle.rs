@@ -1,114 +1,130 @@
-//! Issuing a draft, and the ways in which a balance is given up: void, write-off and credit note.
+//! Issuing a draft, and the ways in which a balance is given up: delete, void, write-off and credit.
 
-use super::change::Draft;
-use super::edit::checked_total;
-use super::{Change, Event, FollowUp, Invoice, Lifecycle, Milestone, Standing};
+use jiff::civil::Date;
+
+use super::change::ChangeBuilder;
+use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent, Lifecycle};
+use crate::audit::Audit;
 use crate::contact::Contact;
 use crate::credit_note::CreditNote;
-use crate::items::Items;
 use crate::ledger::EntryKind;
-use crate::limits;
 use crate::location::Location;
 use crate::money::Money;
-use crate::occasion::Occasion;
 use crate::refusal::Refusal;
 
 impl Invoice {
+    /// Starts a change, if the invoice's state allows that action.
+    pub(super) fn begin<'a>(
+        &'a self,
+        action: Action,
+        location: &'a Location,
+        audit: &Audit,
+    ) -> Result<ChangeBuilder<'a>, Refusal> {
+        let change = ChangeBuilder::of(self, location, audit);
+        self.check_action(action, location, change.today)?;
+        Ok(change)
+    }
+
     /// `number` is the next of the location's series, if it has one and the draft needs it.
+    /// With `send`, the invoice is mailed if it has an address.
     pub fn issue(
         &self,
-        (number, contact): (Option<String>, Option<&Contact>),
+        number: Option<String>,
+        contact: Option<&Contact>,
         send: bool,
         location: &Location,
-        occasion: &Occasion,
+        audit: &Audit,
     ) -> Result<Change, Refusal> {
-        if self.lifecycle != Lifecycle::Draft {
-            return Err(Refusal::NotADraft);
-        }
-        let mut draft = Draft::of(self, location, occasion);
-        let (today, invoice) = (draft.today, draft.invoice());
+        let mut change = self.begin(Action::Issue, location, audit)?;
+        let today = change.today;
+        let invoice = change.invoice();
         invoice.lifecycle = Lifecycle::Open;
         let details = &mut invoice.details;
         details.number = number.or(details.shown_number().cloned());
-        details.issued.get_or_insert(today);
-        if contact.is_some() {
-            details.address_to(contact);
-            details.customer_name = details.buyer(None).name;
+        details.dates.issued.get_or_insert(today);
+        if let Some(contact) = contact {
+            details.address_to(Some(contact));
+            details.delivery.follow(contact);
         }
-        draft.modified(Event::Issued);
-        draft.then(FollowUp::Announce(Milestone::Issued));
-        if send && self.details.email.is_some() {
-            draft.send();
+        let is_mailed = send && details.delivery.email.is_some();
+
+        change.modified(HistoryEvent::Issued);
+        change.then(FollowUp::Announce(InvoiceEvent::Issued));
+        if is_mailed {
+            change.send();
         }
-        Ok(draft.finish())
+        Ok(change.finish())
+    }
+
+    /// Hides it and stops its link and its mail. Its transactions and history stay.
+    pub fn delete(&self, location: &Location, audit: &Audit) -> Result<Change, Refusal> {
+        let mut change = self.begin(Action::Delete, location, audit)?;
+        change.invoice().deleted = true;
+        change.modified(HistoryEvent::Deleted);
+        Ok(change.finish())
     }
 
     /// It keeps its number, and is owed no more. `None` if it is void already.
-    pub fn void(
-        &self,
-        location: &Location,
-        occasion: &Occasion,
-    ) -> Result<Option<Change>, Refusal> {
-        if self.lifecycle == Lifecycle::Void {
-            return Ok(None);
-        }
-        if self.account.paid != Money::ZERO || !self.pending.is_empty() {
-            return Err(Refusal::VoidWithPayments);
-        }
-        let mut draft = Draft::of(self, location, occasion);
-        draft.invoice().lifecycle = Lifecycle::Void;
-        draft.post(EntryKind::Voided, -self.account.balance(), None);
-        draft.modified(Event::Voided);
-        draft.then(FollowUp::Announce(Milestone::Voided));
-        Ok(Some(draft.finish()))
+    pub fn void(&self, location: &Location, audit: &Audit) -> Result<Option<Change>, Refusal> {
+        let action = match self.lifecycle {
+            Lifecycle::Void => return Ok(None),
+            Lifecycle::Draft => Action::CancelDraft,
+            Lifecycle::Open | Lifecycle::Closed => Action::Void,
+        };
+        let mut change = self.begin(action, location, audit)?;
+        change.invoice().lifecycle = Lifecycle::Void;
+        change.post(EntryKind::Voided, -self.account.balance(), None);
+        change.modified(HistoryEvent::Voided);
+        change.then(FollowUp::Announce(InvoiceEvent::Voided));
+        Ok(Some(change.finish()))
     }
 
     /// Gives up what is left. A payment that comes all the same takes the write-off's place.
-    pub fn write_off(&self, location: &Location, occasion: &Occasion) -> Result<Change, Refusal> {
-        let (mut draft, amount) = (Draft::of(self, location, occasion), self.payable().money);
-        let standing = self.standing(draft.today);
-        if standing == Standing::Draft || !amount.is_positive() {
-            return Err(Refusal::Standing(standing));
+    pub fn write_off(&self, location: &Location, audit: &Audit) -> Result<Change, Refusal> {
+        let mut change = self.begin(Action::WriteOff, location, audit)?;
+        let amount = self.payable().money;
+        change.post(EntryKind::WriteOff, -amount, None);
+        change.modified(HistoryEvent::WrittenOff { amount });
+        Ok(change.finish())
+    }
+
+    /// The most that a new credit note can be for.
+    pub fn creditable(&self, location: &Location, today: Date) -> Money {
+        if !self.allows(Action::Credit, location, today) {
+            return Money::ZERO;
         }
-        draft.post(EntryKind::WriteOff, -amount, None);
-        draft.modified(Event::WrittenOff { amount });
-        Ok(draft.finish())
+        self.account.total - self.account.credited
     }
 
-    pub fn creditable(&self) -> Money {
-        let issued = matches!(self.lifecycle, Lifecycle::Open | Lifecycle::Closed) && !self.deleted;
-        let room = issued && self.credit_notes.len() < limits::CREDIT_NOTES_PER_INVOICE;
-        if room { self.account.total - self.account.credited } else { Money::ZERO }
+    pub fn check_credit(
+        &self,
+        amount: Money,
+        location: &Location,
+        today: Date,
+    ) -> Result<(), Refusal> {
+        self.check_action(Action::Credit, location, today)?;
+        let creditable = self.creditable(location, today);
+        if !amount.is_positive() {
+            return Err(Refusal::CreditNotPositive);
+        }
+        if amount > creditable {
+            return Err(Refusal::CreditTooLarge(self.currency.of(creditable)));
+        }
+        Ok(())
     }
 
-    pub fn check_credit(&self, amount: Money) -> Result<(), Refusal> {
-        Err(match self.lifecycle {
-            Lifecycle::Draft => Refusal::Standing(Standing::Draft),
-            Lifecycle::Void => Refusal::Standing(Standing::Void),
-            _ if self.credit_notes.len() >= limits::CREDIT_NOTES_PER_INVOICE => {
-                Refusal::TooManyCreditNotes
-            }
-            _ if !amount.is_positive() => Refusal::CreditNotPositive,
-            _ if amount > self.creditable() => {
-                Refusal::CreditTooLarge(self.currency.of(self.creditable()))
-            }
-            _ => return Ok(()),
-        })
-    }
-
-    /// The total of a credit note with these items, if the invoice can take it.
-    pub fn credit_total(&self, items: &Items) -> Result<Money, Refusal> {
-        let total = checked_total(items, self.currency)?;
-        self.check_credit(total).map(|()| total)
-    }
-
-    /// The note's total must come from [`Invoice::credit_total`].
-    pub fn credit(&self, note: &CreditNote, location: &Location, occasion: &Occasion) -> Change {
-        let mut draft = Draft::of(self, location, occasion);
-        draft.invoice().credit_notes.push(note.id.clone());
-        draft.post(EntryKind::CreditNote, -note.total, None);
-        draft.modified(Event::Credited { number: note.number.clone(), amount: note.total });
-        draft.then(FollowUp::Announce(Milestone::Credited));
-        draft.finish()
+    pub fn credit(
+        &self,
+        note: &CreditNote,
+        location: &Location,
+        audit: &Audit,
+    ) -> Result<Change, Refusal> {
+        let mut change = ChangeBuilder::of(self, location, audit);
+        self.check_credit(note.total, location, change.today)?;
+        change.invoice().credit_notes.push(note.id.clone());
+        change.post(EntryKind::CreditNote, -note.total, None);
+        change.modified(HistoryEvent::Credited { number: note.number.clone(), amount: note.total });
+        change.then(FollowUp::Announce(InvoiceEvent::Credited));
+        Ok(change.finish())
     }
 }

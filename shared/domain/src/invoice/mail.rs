@@ -3,73 +3,94 @@
 use jiff::civil::Date;
 use jiff::{SignedDuration, Timestamp};
 
-use super::change::Draft;
-use super::{Change, Event, FollowUp, Invoice, Milestone, Standing};
+use super::change::ChangeBuilder;
+use super::history::changes_between;
+use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
+use crate::audit::Audit;
 use crate::calendar::days_between;
+use crate::contact::Contact;
 use crate::email::Email;
 use crate::limits;
 use crate::location::Location;
-use crate::occasion::Occasion;
 use crate::refusal::Refusal;
 use crate::reminders::{ReminderCursor, ReminderTurn};
 use crate::template::MailKind;
 
+const DAY: SignedDuration = SignedDuration::from_hours(24);
+
 impl Invoice {
-    /// Where the invoice itself goes today. A paid one may be sent, as a copy for the records.
-    pub fn recipient(&self, today: Date) -> Result<&Email, Refusal> {
-        match self.standing(today) {
-            Standing::Due | Standing::Late | Standing::Paid | Standing::Pending => {
-                self.details.email.as_ref().ok_or(Refusal::NoAddress)
-            }
-            other => Err(Refusal::Standing(other)),
-        }
+    /// Where the invoice itself goes today.
+    pub fn recipient(&self, location: &Location, today: Date) -> Result<&Email, Refusal> {
+        self.check_action(Action::Send, location, today)?;
+        self.details.delivery.email.as_ref().ok_or(Refusal::NoAddress)
     }
 
     /// Who is told about its payments.
     pub fn notice_recipients(&self, location: &Location) -> Vec<Email> {
-        match self.details.notify.as_slice() {
+        match self.details.delivery.notify.as_slice() {
             [] => vec![location.email.clone()],
             chosen => chosen.to_vec(),
         }
     }
 
-    pub fn resend(&self, location: &Location, occasion: &Occasion) -> Result<Change, Refusal> {
-        let mut draft = self.mail_by_hand(location, occasion)?;
-        draft.note(Event::ResendRequested);
-        draft.send();
-        Ok(draft.finish())
+    pub fn resend(
+        &self,
+        contact: Option<&Contact>,
+        location: &Location,
+        audit: &Audit,
+    ) -> Result<Change, Refusal> {
+        let mut change = self.mail_by_hand(Action::Send, contact, location, audit)?;
+        change.note(HistoryEvent::ResendRequested);
+        change.send();
+        Ok(change.finish())
     }
 
     /// A reminder now, beside those of the calendar.
-    pub fn remind(&self, location: &Location, occasion: &Occasion) -> Result<Change, Refusal> {
-        let mut draft = self.mail_by_hand(location, occasion)?;
-        let standing = self.standing(draft.today);
-        if !standing.is_payable() {
-            return Err(Refusal::Standing(standing));
-        }
-        let step = self.details.due.map(|due| days_between(due, draft.today).signum() as i16);
-        draft.invoice().quiet = false;
-        draft.note(Event::ReminderRequested);
-        draft.then(FollowUp::Mail(step.map_or(MailKind::Invoice, MailKind::reminder)));
-        Ok(draft.finish())
+    pub fn remind(
+        &self,
+        contact: Option<&Contact>,
+        location: &Location,
+        audit: &Audit,
+    ) -> Result<Change, Refusal> {
+        let mut change = self.mail_by_hand(Action::Remind, contact, location, audit)?;
+        let kind = match self.details.dates.due {
+            Some(due) => MailKind::reminder(days_between(due, change.today).signum() as i16),
+            None => MailKind::Invoice,
+        };
+        change.invoice().dunning_paused = false;
+        change.note(HistoryEvent::ReminderRequested);
+        change.then(FollowUp::MailInvoice(kind));
+        Ok(change.finish())
     }
 
+    /// Brings the address up to date with the contact's, and counts the mail against the day's limit.
     fn mail_by_hand<'a>(
         &'a self,
+        action: Action,
+        contact: Option<&Contact>,
         location: &'a Location,
-        occasion: &Occasion,
-    ) -> Result<Draft<'a>, Refusal> {
-        let mut draft = Draft::of(self, location, occasion);
-        self.recipient(draft.today)?;
-        let recent = &mut draft.invoice().recent_resends;
-        if !admit(recent, occasion.at, SignedDuration::from_hours(24), limits::RESENDS_PER_DAY) {
+        audit: &Audit,
+    ) -> Result<ChangeBuilder<'a>, Refusal> {
+        let mut change = self.begin(action, location, audit)?;
+        let invoice = change.invoice();
+        if let Some(contact) = contact {
+            invoice.details.delivery.follow(contact);
+        }
+        if invoice.details.delivery.email.is_none() {
+            return Err(Refusal::NoAddress);
+        }
+        if !admit(&mut invoice.recent_resends, audit.at, DAY, limits::RESENDS_PER_DAY) {
             return Err(Refusal::TooManyResends);
         }
-        Ok(draft)
+        if invoice.details != self.details {
+            let changes = changes_between(&self.content(), &invoice.content());
+            change.modified(HistoryEvent::Edited(changes));
+        }
+        Ok(change)
     }
 
     pub(super) fn wants_reminders(&self) -> bool {
-        self.is_owed() && self.details.email.is_some() && !self.quiet
+        self.is_owed() && self.details.delivery.email.is_some() && !self.dunning_paused
     }
 
     /// What a reminder job does now. While the invoice is expired or a debit covers it, a step is
@@ -80,27 +101,28 @@ impl Invoice {
         location: &Location,
         now: Timestamp,
     ) -> ReminderTurn {
-        let current = cursor.set == self.reminder_set && self.wants_reminders();
-        let Some(due) = self.details.due.filter(|_| current) else {
+        let is_current = cursor.set == self.reminder_set && self.wants_reminders();
+        let Some(due) = self.details.dates.due.filter(|_| is_current) else {
             return ReminderTurn { send: None, next: None };
         };
-        let turn = cursor.turn(&self.details.reminders, due, location, now);
-        let payable = self.standing(location.zone.day(now)).is_payable();
-        ReminderTurn { send: turn.send.filter(|_| payable), ..turn }
+        let turn = cursor.turn(&self.details.delivery.reminders, due, location, now);
+        let is_payable = self.standing(location.zone.day(now)).is_payable();
+        ReminderTurn { send: turn.send.filter(|_| is_payable), ..turn }
     }
 
     /// When it becomes overdue, if it is still owed and that has not been announced.
     fn overdue_from(&self, location: &Location) -> Option<Timestamp> {
-        let due =
-            self.details.due.filter(|&due| self.is_owed() && self.overdue_for != Some(due))?;
-        Some(location.zone.end_of(due))
+        let due = self.details.dates.due?;
+        let is_announced = self.overdue_for == Some(due);
+        (self.is_owed() && !is_announced).then(|| location.zone.end_of(due))
     }
 
     /// When its late fee is charged, if that is still to come. A debit under way holds it off.
     pub(super) fn late_fee_from(&self, location: &Location) -> Option<Timestamp> {
-        let chased = self.is_owed() && self.payable().money.is_positive() && !self.quiet;
-        self.details.terms.late_fee.filter(|_| chased && !self.late_fee_charged)?;
-        self.details.late_from(location)
+        let has_fee_to_come = self.details.terms.late_fee.is_some() && !self.late_fee_charged;
+        let is_chased =
+            self.is_owed() && self.payable().money.is_positive() && !self.dunning_paused;
+        self.details.late_from(location).filter(|_| has_fee_to_come && is_chased)
     }
 
     /// When the passing of time next changes it.
@@ -109,14 +131,14 @@ impl Invoice {
     }
 
     /// Charges the late fee, and announces it as overdue once for each due date.
-    pub fn pass_due_date(&self, location: &Location, occasion: &Occasion) -> Option<Change> {
-        self.watched_from(location).filter(|&from| from <= occasion.at)?;
-        let mut draft = Draft::of(self, location, occasion);
-        if self.overdue_from(location).is_some_and(|from| from <= occasion.at) {
-            draft.invoice().overdue_for = self.details.due;
-            draft.then(FollowUp::Announce(Milestone::Overdue));
+    pub fn pass_due_date(&self, location: &Location, audit: &Audit) -> Option<Change> {
+        self.watched_from(location).filter(|&from| from <= audit.at)?;
+        let mut change = ChangeBuilder::of(self, location, audit);
+        if self.overdue_from(location).is_some_and(|from| from <= audit.at) {
+            change.invoice().overdue_for = self.details.dates.due;
+            change.then(FollowUp::Announce(InvoiceEvent::Overdue));
         }
-        Some(draft.finish())
+        Some(change.finish())
     }
 }
 
@@ -128,7 +150,9 @@ pub fn admit(
     limit: usize,
 ) -> bool {
     recent.retain(|&earlier| now.duration_since(earlier) < window);
-    let room = recent.len() < limit;
-    recent.extend(room.then_some(now));
-    room
+    let has_room = recent.len() < limit;
+    if has_room {
+        recent.push(now);
+    }
+    has_room
 }

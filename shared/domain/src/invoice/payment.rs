@@ -3,20 +3,33 @@
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
-use super::change::Draft;
+use super::change::ChangeBuilder;
 use super::mail::admit;
-use super::{Change, Event, FollowUp, Invoice, Milestone, Standing};
+use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::attempt::Attempt;
+use crate::audit::Audit;
 use crate::ids::AttemptId;
 use crate::ledger::EntryKind;
 use crate::limits;
 use crate::location::Location;
 use crate::money::Money;
-use crate::occasion::Occasion;
 use crate::refusal::{PayRefusal, Refusal};
-use crate::takeback::{Kind, State, Takeback};
+use crate::reversal::{Kind, Reversal, State};
 use crate::template::MailKind;
 use crate::transaction::{Method, Status, Transaction};
+
+const HOUR: SignedDuration = SignedDuration::from_hours(1);
+
+/// One step of a refund, void, dispute or return, as it touches the payment's invoice.
+pub struct ReversalStep<'a> {
+    pub payment: &'a Transaction,
+    pub reversal: &'a Reversal,
+    /// What this step took out of the payment. Negative if it gave money back.
+    pub taken_out: Money,
+    /// For a refund that is to leave nothing more owed: what was owed before it. The excess is
+    /// written off, since a credit note cannot cover a late fee or an earlier write-off.
+    pub most_owed_after: Option<Money>,
+}
 
 impl Invoice {
     /// Whether the pay page may take this payment today.
@@ -33,7 +46,7 @@ impl Invoice {
         if !self.details.terms.accepts(method) {
             return Err(PayRefusal::Method);
         }
-        if self.is_full() {
+        if !self.has_room_for_payment() {
             return Err(PayRefusal::TooManyPayments);
         }
         self.details.terms.check(amount, self.payable())
@@ -44,18 +57,17 @@ impl Invoice {
         &self,
         attempt: &Attempt,
         location: &Location,
-        occasion: &Occasion,
+        audit: &Audit,
     ) -> Result<Change, PayRefusal> {
-        let mut draft = Draft::of(self, location, occasion);
-        self.check_payment(attempt.amount, attempt.method, draft.today)?;
-        let invoice = draft.invoice();
-        let hour = SignedDuration::from_hours(1);
-        if !admit(&mut invoice.recent_attempts, occasion.at, hour, limits::ATTEMPTS_PER_HOUR) {
+        let mut change = ChangeBuilder::of(self, location, audit);
+        self.check_payment(attempt.amount, attempt.method, change.today)?;
+        let invoice = change.invoice();
+        if !admit(&mut invoice.recent_attempts, audit.at, HOUR, limits::ATTEMPTS_PER_HOUR) {
             return Err(PayRefusal::TooManyAttempts);
         }
         invoice.attempt = Some(attempt.id.clone());
-        draft.note(Event::AttemptStarted { amount: attempt.amount });
-        Ok(draft.finish())
+        change.note(HistoryEvent::AttemptStarted { amount: attempt.amount });
+        Ok(change.finish())
     }
 
     /// `None` if that attempt is not the current one.
@@ -63,12 +75,14 @@ impl Invoice {
         &self,
         id: &AttemptId,
         location: &Location,
-        occasion: &Occasion,
+        audit: &Audit,
     ) -> Option<Change> {
-        self.attempt.as_ref().filter(|current| *current == id)?;
-        let mut draft = Draft::of(self, location, occasion);
-        draft.invoice().attempt = None;
-        Some(draft.finish())
+        if self.attempt.as_ref() != Some(id) {
+            return None;
+        }
+        let mut change = ChangeBuilder::of(self, location, audit);
+        change.invoice().attempt = None;
+        Some(change.finish())
     }
 
     /// Books a gateway's payment as it stands now. Money that a gateway took is never refused,
@@ -78,80 +92,58 @@ impl Invoice {
         payment: &Transaction,
         attempt: &AttemptId,
         location: &Location,
-        occasion: &Occasion,
+        audit: &Audit,
     ) -> Change {
-        let mut draft = Draft::of(self, location, occasion);
-        let (transaction, amount, invoice) = (payment.id.clone(), payment.amount, draft.invoice());
+        let mut change = ChangeBuilder::of(self, location, audit);
+        let transaction = payment.id.clone();
+        let amount = payment.amount;
+        let invoice = change.invoice();
         invoice.attempt.take_if(|current| current == attempt);
         invoice.pending.retain(|(id, _)| *id != transaction);
         match payment.status {
-            Status::Settled => return self.pay(draft, EntryKind::Payment, payment),
+            Status::Settled => self.pay(&mut change, EntryKind::Payment, payment),
             Status::Pending => {
                 invoice.pending.push((transaction.clone(), amount));
                 invoice.payment_failed = false;
-                draft.then(FollowUp::Tell(MailKind::PaymentPending, transaction.clone()));
-                draft.modified(Event::DebitStarted { transaction, amount });
+                change.then(FollowUp::MailPayer(MailKind::PaymentPending, transaction.clone()));
+                change.modified(HistoryEvent::DebitStarted { transaction, amount });
             }
             Status::Failed | Status::Voided => {
-                fail(&mut draft, payment);
-                draft.modified(Event::DebitFailed { transaction, amount });
+                report_failed_debit(&mut change, payment);
+                change.modified(HistoryEvent::DebitFailed { transaction, amount });
             }
         }
-        draft.finish()
+        change.finish()
     }
 
-    /// Books a step of one of its payments' takebacks. `moved` is what that took out of the payment.
-    /// What it leaves owed above `ceiling` is written off: a credit note cannot cover a late fee or
-    /// an earlier write-off.
-    pub fn take_back(
-        &self,
-        (payment, takeback): (&Transaction, &Takeback),
-        (moved, ceiling): (Money, Option<Money>),
-        location: &Location,
-        occasion: &Occasion,
-    ) -> Change {
-        let mut draft = Draft::of(self, location, occasion);
-        let Takeback { kind, state, amount, .. } = *takeback;
+    pub fn reverse(&self, step: &ReversalStep<'_>, location: &Location, audit: &Audit) -> Change {
+        let mut change = ChangeBuilder::of(self, location, audit);
+        let payment = step.payment;
+        let Reversal { kind, state, amount, .. } = *step.reversal;
         let entry = match (state, kind) {
             (State::Undone, _) | (_, Kind::Void) => EntryKind::Reversal,
             (_, Kind::Refund) => EntryKind::Refund,
             (_, Kind::Dispute) => EntryKind::Dispute,
             (_, Kind::BankReturn) => EntryKind::BankReturn,
         };
-        if moved != Money::ZERO {
-            draft.post(entry, moved, Some(&payment.id));
+        if step.taken_out != Money::ZERO {
+            change.post(entry, step.taken_out, Some(&payment.id));
         }
-        draft.modified(Event::Takeback { transaction: payment.id.clone(), kind, state, amount });
-        let account = &draft.invoice().account;
+        let transaction = payment.id.clone();
+        change.modified(HistoryEvent::Reversal { transaction, kind, state, amount });
+
+        let account = &change.invoice().account;
         let is_newly_overpaid = account.overpaid() > self.account.overpaid() + account.written_off;
-        if let Some(amount) =
-            ceiling.map(|most| account.balance() - most).filter(|it| it.is_positive())
-        {
-            draft.post(EntryKind::WriteOff, -amount, None);
-            draft.note(Event::WrittenOff { amount });
+        let excess = step.most_owed_after.map_or(Money::ZERO, |most| account.balance() - most);
+        if excess.is_positive() {
+            change.post(EntryKind::WriteOff, -excess, None);
+            change.note(HistoryEvent::WrittenOff { amount: excess });
         }
         if is_newly_overpaid {
-            draft.then(FollowUp::Notify(MailKind::OverpaidNotice, payment.id.clone()));
+            change.then(FollowUp::MailMerchant(MailKind::OverpaidNotice, payment.id.clone()));
         }
-        let trouble = FollowUp::Notify(MailKind::TroubleNotice, payment.id.clone());
-        match (state, kind) {
-            (State::Done, Kind::Refund) => {
-                let invoice = draft.invoice();
-                invoice.quiet |= invoice.account.balance().is_positive();
-                draft.then(FollowUp::Tell(MailKind::Refund, takeback.id.clone()));
-                draft.then(FollowUp::Announce(Milestone::Refunded));
-            }
-            (State::Done, Kind::BankReturn) => fail(&mut draft, payment),
-            (State::Done, Kind::Dispute) => {
-                draft.then(trouble);
-                draft.then(FollowUp::Announce(Milestone::Disputed));
-            }
-            (State::Undone, Kind::Refund | Kind::Void) if payment.gateway.is_some() => {
-                draft.then(trouble)
-            }
-            _ => {}
-        }
-        draft.finish()
+        report_reversal(&mut change, step);
+        change.finish()
     }
 
     /// A payment taken elsewhere counts whatever the terms say.
@@ -159,11 +151,9 @@ impl Invoice {
         &self,
         payment: &Transaction,
         location: &Location,
-        occasion: &Occasion,
+        audit: &Audit,
     ) -> Result<Change, Refusal> {
-        let draft = Draft::of(self, location, occasion);
-        self.check_belongs(payment, draft.today)?;
-        Ok(self.pay(draft, EntryKind::Payment, payment))
+        self.take(EntryKind::Payment, payment, location, audit)
     }
 
     /// `None` if the transaction is linked here already.
@@ -171,16 +161,13 @@ impl Invoice {
         &self,
         payment: &Transaction,
         location: &Location,
-        occasion: &Occasion,
+        audit: &Audit,
     ) -> Result<Option<Change>, Refusal> {
         match &payment.invoice {
-            Some(id) if *id == self.id => return Ok(None),
-            Some(_) => return Err(Refusal::LinkedElsewhere),
-            None => {}
+            Some(id) if *id == self.id => Ok(None),
+            Some(_) => Err(Refusal::LinkedElsewhere),
+            None => self.take(EntryKind::Link, payment, location, audit).map(Some),
         }
-        let draft = Draft::of(self, location, occasion);
-        self.check_belongs(payment, draft.today)?;
-        Ok(Some(self.pay(draft, EntryKind::Link, payment)))
     }
 
     /// `None` if the transaction is linked nowhere, as after the same request.
@@ -188,7 +175,7 @@ impl Invoice {
         &self,
         payment: &Transaction,
         location: &Location,
-        occasion: &Occasion,
+        audit: &Audit,
     ) -> Result<Option<Change>, Refusal> {
         match &payment.invoice {
             None => return Ok(None),
@@ -196,62 +183,90 @@ impl Invoice {
             Some(_) if !payment.is_received() => return Err(Refusal::NotReceived),
             Some(_) => {}
         }
-        let mut draft = Draft::of(self, location, occasion);
-        draft.post(EntryKind::Unlink, payment.net(), Some(&payment.id));
-        draft.modified(Event::Unlinked { transaction: payment.id.clone(), amount: payment.net() });
-        Ok(Some(draft.finish()))
+        let mut change = ChangeBuilder::of(self, location, audit);
+        let amount = payment.net();
+        change.post(EntryKind::Unlink, amount, Some(&payment.id));
+        change.modified(HistoryEvent::Unlinked { transaction: payment.id.clone(), amount });
+        Ok(Some(change.finish()))
     }
 
-    fn is_full(&self) -> bool {
-        self.account.transactions.len() >= limits::TRANSACTIONS_PER_INVOICE
-    }
-
-    fn check_belongs(&self, payment: &Transaction, today: Date) -> Result<(), Refusal> {
-        match self.standing(today) {
-            standing @ (Standing::Deleted | Standing::Draft | Standing::Void) => {
-                Err(Refusal::Standing(standing))
-            }
-            _ if !payment.is_received() || payment.taken_by(Kind::Void).is_some() => {
-                Err(Refusal::NotReceived)
-            }
-            _ if payment.currency != self.currency => {
-                Err(Refusal::OtherCurrency(payment.currency, self.currency))
-            }
-            _ if self.is_full() => Err(Refusal::TooManyTransactions),
-            _ => Ok(()),
+    fn take(
+        &self,
+        kind: EntryKind,
+        payment: &Transaction,
+        location: &Location,
+        audit: &Audit,
+    ) -> Result<Change, Refusal> {
+        let mut change = self.begin(Action::RecordPayment, location, audit)?;
+        if !payment.is_received() || payment.reversed_by(Kind::Void).is_some() {
+            return Err(Refusal::NotReceived);
         }
+        if payment.currency != self.currency {
+            return Err(Refusal::OtherCurrency(payment.currency, self.currency));
+        }
+        self.pay(&mut change, kind, payment);
+        Ok(change.finish())
     }
 
-    fn pay(&self, mut draft: Draft<'_>, kind: EntryKind, payment: &Transaction) -> Change {
-        let (transaction, amount) = (payment.id.clone(), payment.net());
+    fn pay(&self, change: &mut ChangeBuilder<'_>, kind: EntryKind, payment: &Transaction) {
+        let transaction = payment.id.clone();
+        let amount = payment.net();
         // A payment counts from the day that it was received, and a link from today.
         let received = payment.received.filter(|_| kind == EntryKind::Payment);
-        let day = received.map_or(draft.today, |at| draft.day(at).min(draft.today));
-        draft.post_on(day, kind, -amount, Some(&transaction));
-        let invoice = draft.invoice();
-        (invoice.payment_failed, invoice.paid_at) = (false, invoice.paid_at.or(received));
-        draft.modified(match kind {
-            EntryKind::Link => Event::Linked { transaction, amount },
-            _ => Event::PaymentReceived { transaction, amount },
+        let day = received.map_or(change.today, |at| change.day(at).min(change.today));
+        change.post_on(day, kind, -amount, Some(&transaction));
+        let invoice = change.invoice();
+        invoice.payment_failed = false;
+        invoice.paid_at = invoice.paid_at.or(received);
+        change.modified(match kind {
+            EntryKind::Link => HistoryEvent::Linked { transaction, amount },
+            _ => HistoryEvent::PaymentReceived { transaction, amount },
         });
 
         let owed = self.account.remaining();
-        let invited_excess = owed.is_positive() && self.details.terms.allow_overpayment;
-        let withdrawn = payment.gateway.is_some() && kind == EntryKind::Payment && !self.is_live();
-        if owed.is_positive() && amount >= owed && !withdrawn {
-            draft.then(FollowUp::Notify(MailKind::PaidNotice, payment.id.clone()));
+        let came_by_pay_page = payment.gateway.is_some() && kind == EntryKind::Payment;
+        let came_after_withdrawal = came_by_pay_page && !self.is_live();
+        let settles_it = owed.is_positive() && amount >= owed;
+        if settles_it && !came_after_withdrawal {
+            change.then(FollowUp::MailMerchant(MailKind::PaidNotice, payment.id.clone()));
         }
-        if withdrawn || (amount > owed + self.account.written_off && !invited_excess) {
-            draft.then(FollowUp::Notify(MailKind::OverpaidNotice, payment.id.clone()));
+        let is_too_much = amount > owed + self.account.written_off;
+        let excess_is_welcome = owed.is_positive() && self.details.terms.allow_overpayment;
+        if came_after_withdrawal || (is_too_much && !excess_is_welcome) {
+            change.then(FollowUp::MailMerchant(MailKind::OverpaidNotice, payment.id.clone()));
         }
-        draft.finish()
+    }
+}
+
+fn report_reversal(change: &mut ChangeBuilder<'_>, step: &ReversalStep<'_>) {
+    let ReversalStep { payment, reversal, .. } = *step;
+    let trouble_notice = FollowUp::MailMerchant(MailKind::TroubleNotice, payment.id.clone());
+    match (reversal.state, reversal.kind) {
+        (State::Done, Kind::Refund) => {
+            // Someone who was just refunded is not reminded, unless the merchant sends it again.
+            let invoice = change.invoice();
+            if invoice.account.balance().is_positive() {
+                invoice.dunning_paused = true;
+            }
+            change.then(FollowUp::MailPayer(MailKind::Refund, reversal.id.clone()));
+            change.then(FollowUp::Announce(InvoiceEvent::Refunded));
+        }
+        (State::Done, Kind::BankReturn) => report_failed_debit(change, payment),
+        (State::Done, Kind::Dispute) => {
+            change.then(trouble_notice);
+            change.then(FollowUp::Announce(InvoiceEvent::Disputed));
+        }
+        (State::Undone, Kind::Refund | Kind::Void) if payment.gateway.is_some() => {
+            change.then(trouble_notice);
+        }
+        _ => {}
     }
 }
 
 /// Both sides hear that a bank debit failed or was returned.
-fn fail(draft: &mut Draft<'_>, payment: &Transaction) {
-    draft.invoice().payment_failed = true;
-    draft.then(FollowUp::Tell(MailKind::PaymentFailed, payment.id.clone()));
-    draft.then(FollowUp::Notify(MailKind::TroubleNotice, payment.id.clone()));
-    draft.then(FollowUp::Announce(Milestone::PaymentFailed));
+fn report_failed_debit(change: &mut ChangeBuilder<'_>, payment: &Transaction) {
+    change.invoice().payment_failed = true;
+    change.then(FollowUp::MailPayer(MailKind::PaymentFailed, payment.id.clone()));
+    change.then(FollowUp::MailMerchant(MailKind::TroubleNotice, payment.id.clone()));
+    change.then(FollowUp::Announce(InvoiceEvent::PaymentFailed));
 }

@@ -1,10 +1,18 @@
-//! Why a request is refused. The messages name no field: each door knows its own names.
+//! Why a command is refused. The messages name no field: a [`Problem`] carries that as a [`Field`],
+//! and each door knows its own name for it.
 
+mod field;
+mod payer;
+
+use rust_decimal::Decimal;
+
+pub use self::field::{Field, LineField, Problem};
+pub use self::payer::PayRefusal;
 use crate::amount_text::AmountTextError;
 use crate::invoice::Standing;
-use crate::language::Language;
 use crate::limits;
 use crate::money::{Amount, Currency, MoneyError};
+use crate::tax::TaxCategory;
 use crate::template::{MailKind, Part, TemplateError};
 use crate::totals::TotalsError;
 use crate::transaction::Method;
@@ -15,6 +23,22 @@ pub enum Refusal {
     TooManyLines,
     #[error("The lines take more than {max} bytes.", max = limits::LINES_BYTES)]
     LinesTooLarge,
+    #[error("The invoice has no line with that id.")]
+    UnknownLine,
+    #[error("The tax category {0} needs a rate.")]
+    TaxNeedsRate(TaxCategory),
+    #[error("The rate must be 0 in the tax category {0}.")]
+    RateInTaxFreeCategory(TaxCategory),
+    #[error(
+        "A discount has {0}% tax, and no line has. Give it the rate of the lines that it lowers."
+    )]
+    DiscountRateNotOnLines(Decimal),
+    #[error(
+        "The lines have several taxes at {0}%. Give the discount the name of the one it lowers."
+    )]
+    DiscountTaxAmbiguous(Decimal),
+    #[error("The discounts at {0}% tax are more than what is charged at that rate.")]
+    DiscountExceedsRate(Decimal),
     #[error("The total cannot be computed: {0}.")]
     Totals(TotalsError),
     #[error("The total is {0}, and cannot be negative.")]
@@ -122,8 +146,8 @@ pub enum Refusal {
     Gateway(String),
     #[error("The key is refused: {0}.")]
     GatewayKey(String),
-    #[error("The signing secret must be the webhook endpoint's, which starts with whsec_.")]
-    GatewaySecret,
+    #[error("The signing secret must be the webhook endpoint's, which starts with {prefix}.")]
+    GatewaySecret { prefix: &'static str },
 
     #[error("That key is taken by invoice {0}.")]
     InvoiceKeyTaken(String),
@@ -143,6 +167,8 @@ pub enum Refusal {
     CurrencyFixed,
     #[error("An invoice with payments cannot be voided. Refund them first, or add a credit note.")]
     VoidWithPayments,
+    #[error("A bank debit is under way. The invoice cannot be deleted until that has ended.")]
+    DebitUnderWay,
     #[error("The total cannot be less than the {0} already credited.")]
     TotalBelowCredited(Amount),
     #[error("Credit notes cannot exceed the invoice's total: {0} is left to credit.")]
@@ -158,64 +184,24 @@ pub enum Refusal {
     EndBeforeStart,
     #[error("Each invoice of a series needs a number and key of its own, so give it none.")]
     OneOffField,
+    #[error("This date belongs to one invoice, and cannot be in a series.")]
+    OneOffDate,
     #[error("The period cannot end before it starts.")]
     Period,
-    #[error("The answer is too large to keep for an idempotency key. Leave out expand.")]
+    #[error("The answer is too large to keep for an idempotency key.")]
     AnswerTooLarge,
-}
-
-/// Why a payer is not sent on to the gateway. The messages are written for the payer.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}", self.words(Language::English))]
-pub enum PayRefusal {
-    NotPayable(Standing),
-    Method,
-    Unreadable(AmountTextError),
-    Inexact(MoneyError),
-    NotPositive,
-    MustPayInFull(Amount),
-    BelowMinimum(Amount),
-    OverMaximum(Amount),
-    OverBalance(Amount),
-    /// The rest would be less than the gateway can charge, which is this.
-    LeavesTooLittle(Amount),
-    /// The gateway cannot charge this amount.
-    GatewayAmount,
-    TooManyAttempts,
-    TooManyPayments,
-    EarlierPaymentArrived,
-    Overtaken,
-}
-
-impl PayRefusal {
-    pub fn words(&self, language: Language) -> String {
-        let with = |key, amount: &Amount| language.say(key, &[&language.amount(*amount)]);
-        let plain = |key| language.text(key).to_owned();
-        match self {
-            Self::NotPayable(standing) => {
-                language.say("refused.standing", &[&standing.words(language)])
-            }
-            Self::Method => plain("refused.method"),
-            Self::Unreadable(AmountTextError::Unreadable) => plain("refused.unreadable"),
-            Self::Unreadable(AmountTextError::Ambiguous) => plain("refused.ambiguous"),
-            Self::Inexact(MoneyError::TooPrecise { value, currency }) => language.say(
-                "refused.decimals",
-                &[&language.number(*value), currency, &currency.decimals()],
-            ),
-            Self::Inexact(MoneyError::TooLarge(most)) => with("refused.too_large", most),
-            Self::NotPositive => plain("refused.not_positive"),
-            Self::MustPayInFull(amount) => with("refused.in_full", amount),
-            Self::BelowMinimum(amount) => with("refused.minimum", amount),
-            Self::OverMaximum(amount) => with("refused.maximum", amount),
-            Self::OverBalance(amount) => with("refused.over_balance", amount),
-            Self::LeavesTooLittle(amount) => with("refused.rest", amount),
-            Self::GatewayAmount => plain("refused.gateway_amount"),
-            Self::TooManyAttempts => {
-                language.say("refused.attempts", &[&limits::ATTEMPTS_PER_HOUR])
-            }
-            Self::TooManyPayments => plain("refused.payments"),
-            Self::EarlierPaymentArrived => plain("refused.earlier"),
-            Self::Overtaken => plain("refused.overtaken"),
-        }
-    }
+    #[error("Someone changed this while you were editing.")]
+    ChangedMeanwhile,
+    #[error(
+        "One request can change or depend on at most {max} records. Do this in smaller steps.",
+        max = limits::RECORDS_PER_COMMIT
+    )]
+    TooManyRecords,
+    #[error("A record may take at most {max} bytes when stored.", max = limits::RECORD_BYTES)]
+    RecordTooLarge,
+    #[error(
+        "One request can store at most {max} bytes. Do this in smaller steps.",
+        max = limits::COMMIT_BYTES
+    )]
+    CommitTooLarge,
 }

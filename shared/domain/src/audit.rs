@@ -23,7 +23,7 @@ impl Actor {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Occasion {
+pub struct Audit {
     pub at: Timestamp,
     pub by: Actor,
 }
@@ -31,20 +31,20 @@ pub struct Occasion {
 /// When a record was made and last changed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stamps {
-    pub created: Occasion,
-    pub modified: Occasion,
+    pub created: Audit,
+    pub modified: Audit,
 }
 
 impl Stamps {
-    pub fn new(occasion: &Occasion) -> Self {
-        Self { created: occasion.clone(), modified: occasion.clone() }
+    pub fn new(audit: &Audit) -> Self {
+        Self { created: audit.clone(), modified: audit.clone() }
     }
 
     /// A payer's or the system's change moves the time, and leaves the last user named.
-    pub fn touch(&mut self, occasion: &Occasion) {
-        self.modified.at = occasion.at;
-        if occasion.by.user().is_some() {
-            self.modified.by = occasion.by.clone();
+    pub fn touch(&mut self, audit: &Audit) {
+        self.modified.at = audit.at;
+        if audit.by.user().is_some() {
+            self.modified.by = audit.by.clone();
         }
     }
 }

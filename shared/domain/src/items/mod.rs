@@ -1,19 +1,39 @@
-//! What an invoice charges for.
+//! What an invoice charges for: its lines, and the discounts and charges on the whole.
+
+mod patch;
+mod rules;
+
+use std::fmt;
 
 use jiff::Timestamp;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use crate::amount_text::Figure;
+pub use self::patch::{ItemsPatch, LineEdit, LinePatch, LinesPatch};
+use crate::amount_text::RawAmount;
 use crate::ids::TaxRateId;
 use crate::is_default;
 use crate::money::Money;
+use crate::tax::Tax;
+
+/// Stays with its line while others are added, moved or removed, and is never used again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct LineId(pub u32);
+
+impl fmt::Display for LineId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Items {
     pub lines: Vec<Line>,
+    /// The highest id that any line has had, removed ones included.
+    last_line_id: LineId,
     #[serde(default, skip_serializing_if = "is_default")]
     pub adjustments: Vec<Adjustment>,
     /// A percentage off the sum of the lines.
@@ -26,6 +46,8 @@ pub struct Items {
 #[skip_serializing_none]
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Line {
+    /// Given when the line joins its [`Items`].
+    pub id: LineId,
     pub description: String,
     pub quantity: Decimal,
     /// The price of `base_quantity` units.
@@ -40,49 +62,54 @@ pub struct Line {
     #[serde(default, skip_serializing_if = "is_default")]
     pub taxes: Vec<Tax>,
     /// The price as its sender wrote it, for a door that must answer with the same characters.
-    pub price_spelling: Option<Figure>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub marks: LineMarks,
+    pub price_spelling: Option<RawAmount>,
+    #[serde(rename = "marks", default, skip_serializing_if = "is_default")]
+    pub refs: LineRefs,
 }
 
-/// What identifies a line to a door. None of it is printed or enters a sum.
+/// What a line refers to in the merchant's own software. None of it is printed or enters a sum.
 #[skip_serializing_none]
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct LineMarks {
-    /// Stored only where it is not the line's place. See [`Items::keyed`].
-    key: Option<u32>,
+pub struct LineRefs {
     pub reference: Option<String>,
     pub product: Option<String>,
+    /// The saved rate that the line's tax was copied from.
     pub tax_rate: Option<TaxRateId>,
-    /// If that was after the invoice's creation.
+    /// When the line was added, for a door that reports it.
     pub added: Option<Timestamp>,
 }
 
 impl Items {
+    /// Numbers the lines from 1.
     pub fn of(lines: Vec<Line>) -> Self {
-        Self { lines, ..Self::default() }
+        let mut items = Self::default();
+        for line in lines {
+            let id = items.next_line_id();
+            items.lines.push(Line { id, ..line });
+        }
+        items
     }
 
-    /// Each line with a number that stays its own when other lines are added or removed.
-    pub fn keyed(&self) -> impl Iterator<Item = (u32, &Line)> {
-        (1..).zip(&self.lines).map(|(place, line)| (line.marks.key.unwrap_or(place), line))
+    fn next_line_id(&mut self) -> LineId {
+        self.last_line_id.0 += 1;
+        self.last_line_id
     }
 
-    /// What the discounts among the adjustments take off, and what the charges add.
+    /// Whether each line has an id of its own, and the next line will too.
+    pub fn has_sound_ids(&self) -> bool {
+        let mut seen = std::collections::HashSet::new();
+        self.lines.iter().all(|line| line.id.0 <= self.last_line_id.0 && seen.insert(line.id))
+    }
+
+    pub fn line(&self, id: LineId) -> Option<&Line> {
+        self.lines.iter().find(|line| line.id == id)
+    }
+
+    /// What the discounts among the adjustments take off, or what the charges add.
     pub fn adjusted(&self, kind: AdjustmentKind) -> Money {
-        self.adjustments.iter().filter(|it| it.kind == kind).map(|it| it.amount).sum()
-    }
-
-    /// A line without a key gets one that no line has now.
-    pub fn with_keyed(&self, lines: Vec<(Option<u32>, Line)>) -> Self {
-        let mut last = self.keyed().map(|(key, _)| key).max().unwrap_or(0);
-        let lines = (1..).zip(lines).map(|(place, (key, mut line))| {
-            last += u32::from(key.is_none());
-            line.marks.key = Some(key.unwrap_or(last)).filter(|key| *key != place);
-            line
-        });
-        Self { lines: lines.collect(), ..self.clone() }
+        let of_kind = self.adjustments.iter().filter(|adjustment| adjustment.kind == kind);
+        of_kind.map(|adjustment| adjustment.amount).sum()
     }
 }
 
@@ -90,6 +117,7 @@ impl Line {
     /// One unit without tax.
     pub fn flat(description: String, price: Decimal) -> Self {
         Self {
+            id: LineId::default(),
             description,
             quantity: Decimal::ONE,
             unit_price: price,
@@ -99,7 +127,7 @@ impl Line {
             charge: Money::ZERO,
             taxes: Vec::new(),
             price_spelling: None,
-            marks: LineMarks::default(),
+            refs: LineRefs::default(),
         }
     }
 
@@ -108,34 +136,8 @@ impl Line {
         self.quantity == Decimal::ONE
             && self.base_quantity.is_none_or(|base| base == Decimal::ONE)
             && self.discount_rate.is_none_or(|rate| rate.is_zero())
-            && (self.discount, self.charge) == (Money::ZERO, Money::ZERO)
-    }
-}
-
-#[skip_serializing_none]
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Tax {
-    /// An EN 16931 category code, such as `S` or `AE`.
-    pub category: String,
-    /// A percentage.
-    pub rate: Decimal,
-    pub name: Option<String>,
-}
-
-impl Tax {
-    /// The categories of EN 16931: standard, zero-rated, exempt, reverse charge, within the EU,
-    /// export, outside the scope of tax, the Canaries, Ceuta and Melilla, and Italy's split payment.
-    pub const CATEGORIES: &[&str] = &["S", "Z", "E", "AE", "K", "G", "O", "L", "M", "B"];
-
-    /// Without a category it is standard, or zero-rated at a rate of zero.
-    pub fn new(category: Option<&str>, rate: Decimal, name: Option<String>) -> Self {
-        let category = category.unwrap_or(if rate.is_zero() { "Z" } else { "S" });
-        Self { category: category.into(), rate: rate.normalize(), name }
-    }
-
-    /// Whether its category can only have a rate of zero.
-    pub fn is_free(&self) -> bool {
-        !["S", "L", "M", "B"].contains(&self.category.as_str())
+            && self.discount == Money::ZERO
+            && self.charge == Money::ZERO
     }
 }
 

@@ -1,0 +1,165 @@
+//! Where in a command a refusal belongs.
+
+use super::Refusal;
+use crate::template::{MailKind, Part};
+use crate::transaction::Method;
+
+/// A refusal with the path of its field.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Problem {
+    pub field: Field,
+    pub refusal: Refusal,
+}
+
+/// A field of a command, in the core's words. Each door and the dashboard turns it into a name of
+/// its own by an exhaustive match, so a new field cannot reach a client under another's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    /// No single field: the record or the request as a whole.
+    Record,
+    /// The version that the sender saw.
+    Version,
+    /// What the request wants in its answer.
+    Answer,
+
+    // An invoice.
+    Lines,
+    /// A line by its place, from 0.
+    Line(usize, LineField),
+    /// An adjustment by its place, from 0.
+    Adjustment(usize, LineField),
+    Status,
+    Draft,
+    Number,
+    InvoiceKey,
+    Currency,
+    IssueDate,
+    ExpiryDate,
+    LateFee,
+    MinimumPayment,
+    AcceptsCard,
+    AcceptsBank,
+    Email,
+    Contact,
+    ContactKey,
+    Tags,
+    Files,
+    Uploads,
+    CreditAmount,
+
+    // A payment.
+    Invoice,
+    Transaction,
+    TransactionKey,
+    PaymentAmount,
+    PaymentDate,
+
+    // A series, and a report's period.
+    StartDate,
+    EndDate,
+    /// The invoice that a series repeats.
+    SeriesInvoice,
+    PeriodEnd,
+
+    // Settings.
+    MailTemplate(MailKind, Part),
+    Logo,
+    NumberFormat,
+    TagTitle,
+    Username,
+    Url,
+    PaymentProduct,
+    GatewayKey,
+    GatewaySecret,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineField {
+    Id,
+    Tax,
+}
+
+impl Refusal {
+    /// For a command in which it belongs to another field than it usually does.
+    pub fn at(self, field: Field) -> Problem {
+        Problem { field, refusal: self }
+    }
+
+    fn usual_field(&self) -> Field {
+        use Refusal::*;
+        match self {
+            TooManyLines
+            | LinesTooLarge
+            | Totals(_)
+            | NegativeTotal(_)
+            | TotalBelowPaid(_)
+            | TotalBelowCredited(_)
+            | Locked
+            | UnknownLine
+            | TaxNeedsRate(_)
+            | RateInTaxFreeCategory(_)
+            | DiscountRateNotOnLines(_)
+            | DiscountTaxAmbiguous(_)
+            | DiscountExceedsRate(_) => Field::Lines,
+            MinimumAboveMaximum(_) => Field::MinimumPayment,
+            MethodAfterPayment(Method::Bank) => Field::AcceptsBank,
+            NoMethod | MethodAfterPayment(_) => Field::AcceptsCard,
+            Standing(crate::invoice::Standing::Expired) => Field::ExpiryDate,
+            Standing(_) | VoidWithPayments | DebitUnderWay => Field::Status,
+            NoAddress | AddressBlocked | TooManyResends => Field::Email,
+            Template(kind, part, _) => Field::MailTemplate(*kind, *part),
+            UnknownContact => Field::Contact,
+            UnknownContactKey | ContactKeyTaken(_) => Field::ContactKey,
+            TooManyTags => Field::Tags,
+            TagTaken(_) => Field::TagTitle,
+            TooManyFiles | FileTooLarge | FileEmpty | FileName => Field::Files,
+            UnknownUpload | UploadIncomplete(_) => Field::Uploads,
+            Logo => Field::Logo,
+            UnknownInvoice => Field::Invoice,
+            UnknownTransaction | LinkedElsewhere | NotLinked | OtherCurrency(..)
+            | TooManyTransactions | NotReceived | VoidAfterRefund | GatewayMoney | Gateway(_)
+            | TooManyRefunds => Field::Transaction,
+            TransactionKeyTaken(_) => Field::TransactionKey,
+            PaymentAmount(_) | PaymentNotPositive | PaymentUnreadable(_) | RefundTooLarge(_)
+            | BankRefundInPart(_) => Field::PaymentAmount,
+            ReceivedInFuture => Field::PaymentDate,
+            UsernameTaken(_) => Field::Username,
+            OwnAccess | LocationIdTaken | UserIdTaken | NoTestLocations | TooManyEndpoints
+            | EndpointGone | TooManyRecords | RecordTooLarge | CommitTooLarge => Field::Record,
+            Destination(_) => Field::Url,
+            UnknownProduct => Field::PaymentProduct,
+            GatewayKey(_) => Field::GatewayKey,
+            GatewaySecret { .. } => Field::GatewaySecret,
+            InvoiceKeyTaken(_) => Field::InvoiceKey,
+            NumberTaken(_) | NumberFixed => Field::Number,
+            SameNumberFormat => Field::NumberFormat,
+            NotADraft => Field::Draft,
+            CurrencyFixed => Field::Currency,
+            CreditTooLarge(_) | CreditNotPositive | TooManyCreditNotes => Field::CreditAmount,
+            StartInPast => Field::StartDate,
+            EndBeforeStart => Field::EndDate,
+            OneOffField | OneOffDate => Field::SeriesInvoice,
+            Period => Field::PeriodEnd,
+            AnswerTooLarge => Field::Answer,
+            ChangedMeanwhile => Field::Version,
+        }
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        Self { field: refusal.usual_field(), refusal }
+    }
+}
+
+impl From<Problem> for Vec<Problem> {
+    fn from(problem: Problem) -> Self {
+        vec![problem]
+    }
+}
+
+impl From<Refusal> for Vec<Problem> {
+    fn from(refusal: Refusal) -> Self {
+        vec![refusal.into()]
+    }
+}
