@@ -4,13 +4,13 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use domain::audit::{Actor, Audit};
 use domain::ids::{Id, LocationId, UserId};
 use domain::location::Location;
-use domain::occasion::{Actor, Occasion};
 use domain::user::{Role, User};
 
+use crate::records::keys;
 use crate::secrets::{hash, same_secret};
-use crate::store::keys;
 use crate::{App, Error, Result};
 
 /// Any user of a location.
@@ -62,8 +62,9 @@ impl Caller {
     pub fn permit<P: Permit>(&self) -> Result<P> {
         P::of(self.clone())
     }
-    pub fn occasion(&self, app: &App) -> Occasion {
-        app.occasion(Actor::User(self.user.id.clone()))
+
+    pub fn audit(&self, app: &App) -> Audit {
+        app.audit(Actor::User(self.user.id.clone()))
     }
 }
 

@@ -3,88 +3,59 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use domain::credit_note::CreditNote;
-use domain::invoice::Invoice;
-use domain::language::Language;
 use domain::location::Location;
-use domain::party::Party;
-use domain::transaction::Transaction;
-use jiff::civil::Date;
 
-use crate::accounts::contacts::contact_of;
-use crate::files::object;
+use crate::invoices::contact_of_invoice;
 use crate::ports::Typesetter;
-use crate::reports::Statement;
+pub use crate::ports::{Document, DocumentBody};
+use crate::records::objects;
 use crate::{App, Error, Result, Urls};
-
-pub enum Content {
-    Invoice(Box<Invoice>),
-    CreditNote(Box<Invoice>, Box<CreditNote>),
-    Receipt(Box<Invoice>, Box<Transaction>),
-    Statement(Box<Statement>),
-}
-
-pub struct Document {
-    pub content: Content,
-    pub location: Arc<Location>,
-    pub seller: Party,
-    pub buyer: Party,
-    pub language: Language,
-    /// Fetched only for a PDF.
-    pub logo: Option<Bytes>,
-    pub today: Date,
-    pub urls: Urls,
-}
 
 impl Document {
     pub async fn gather(
         app: &App,
         urls: &Urls,
         location: Arc<Location>,
-        content: Content,
+        content: DocumentBody,
     ) -> Result<Self> {
-        let (seller, buyer, language) = match &content {
-            Content::Statement(statement) => {
-                (location.party(), statement.buyer.clone(), statement.language)
+        let seller;
+        let buyer;
+        let language;
+        match &content {
+            DocumentBody::Statement(statement) => {
+                seller = location.party();
+                buyer = statement.buyer.clone();
+                language = statement.language;
             }
-            Content::Invoice(invoice)
-            | Content::CreditNote(invoice, _)
-            | Content::Receipt(invoice, _) => {
-                let details = &invoice.details;
-                let contact = contact_of(app, &location.id, details.contact.as_ref()).await?;
-                (
-                    details.seller(&location),
-                    details.buyer(contact.as_ref()),
-                    details.payer_language(contact.as_ref(), &location),
-                )
+            DocumentBody::Invoice(invoice)
+            | DocumentBody::CreditNote(invoice, _)
+            | DocumentBody::Receipt(invoice, _) => {
+                let contact = contact_of_invoice(app, invoice).await?;
+                seller = invoice.details.seller(&location);
+                buyer = invoice.details.buyer(contact.as_ref());
+                language = invoice.details.payer_language(contact.as_ref(), &location);
             }
-        };
-
+        }
         let today = location.zone.day(app.now());
-        Ok(Self {
-            content,
-            location,
-            seller,
-            buyer,
-            language,
-            logo: None,
-            today,
-            urls: urls.clone(),
-        })
+        let urls = urls.clone();
+        Ok(Self { content, location, seller, buyer, language, logo: None, today, urls })
     }
 
     /// Such as `Invoice-INV-0042.pdf`.
     pub fn file_name(&self, extension: &str) -> String {
         let (kind, number) = match &self.content {
-            Content::Invoice(invoice) => ("invoice", invoice.details.shown_number().cloned()),
-            Content::CreditNote(_, note) => ("credit_note", Some(note.number.clone())),
-            Content::Receipt(invoice, _) => ("receipt", invoice.details.shown_number().cloned()),
-            Content::Statement(statement) => ("statement", Some(statement.request.to.to_string())),
+            DocumentBody::Invoice(invoice) => ("invoice", invoice.details.shown_number().cloned()),
+            DocumentBody::CreditNote(_, note) => ("credit_note", Some(note.number.clone())),
+            DocumentBody::Receipt(invoice, _) => {
+                ("receipt", invoice.details.shown_number().cloned())
+            }
+            DocumentBody::Statement(statement) => {
+                ("statement", Some(statement.request.to.to_string()))
+            }
         };
         let name = format!("{} {}", self.language.text(kind), number.unwrap_or_default());
-        let words: Vec<&str> =
-            name.split(|c: char| !c.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
-        format!("{}.{extension}", words.join("-"))
+        let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        format!("{}.{extension}", words.collect::<Vec<_>>().join("-"))
     }
 }
 
@@ -95,7 +66,7 @@ pub async fn typeset(
     mut document: Document,
 ) -> Result<Bytes> {
     if let Some(logo) = &document.location.brand.logo {
-        document.logo = app.files.get(&object::logo(&logo.id)).await?;
+        document.logo = app.files.get(&objects::logo(&logo.id)).await?;
     }
     let pdf = tokio::task::spawn_blocking(move || typesetter.pdf(&document)).await;
     Ok(pdf.map_err(|error| Error::fault("typesetting", error))??.into())

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use domain::refusal::{PayRefusal, Refusal};
+use domain::refusal::{Field, PayRefusal, Problem, Refusal};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -13,10 +13,10 @@ pub enum Error {
     #[error("{0}")]
     Forbidden(&'static str),
     /// Also for another location's record, which must look as if it did not exist.
-    #[error("{0} not found.")]
-    NotFound(&'static str),
-    #[error("{}", .0.iter().map(Refusal::to_string).collect::<Vec<_>>().join(" "))]
-    Refused(Vec<Refusal>),
+    #[error("{} not found.", .0.name())]
+    NotFound(Missing),
+    #[error("{}", sentences(.0))]
+    Refused(Vec<Problem>),
     #[error(transparent)]
     PayRefused(#[from] PayRefusal),
     #[error("This idempotency key was used for a different request.")]
@@ -32,35 +32,149 @@ pub enum Error {
     Fault(String),
 }
 
+/// What a request named and could not be found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Missing {
+    Action,
+    Attempt,
+    BlacklistEntry,
+    Contact,
+    CreditNote,
+    Delivery,
+    Document,
+    Door,
+    FailedJob,
+    File,
+    FileStorage,
+    Gateway,
+    Import,
+    Invoice,
+    Issuer,
+    Item,
+    Key,
+    Location,
+    Logo,
+    Mail,
+    Payment,
+    Postback,
+    Record,
+    RecurringInvoice,
+    Refund,
+    Route,
+    Tag,
+    Tax,
+    Template,
+    Transaction,
+    User,
+    Webhook,
+}
+
+impl Missing {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Action => "Action",
+            Self::Attempt => "Attempt",
+            Self::BlacklistEntry => "Blacklist entry",
+            Self::Contact => "Contact",
+            Self::CreditNote => "Credit note",
+            Self::Delivery => "Delivery",
+            Self::Document => "Document",
+            Self::Door => "Door",
+            Self::FailedJob => "Failed job",
+            Self::File => "File",
+            Self::FileStorage => "File storage",
+            Self::Gateway => "Gateway",
+            Self::Import => "Import",
+            Self::Invoice => "Invoice",
+            Self::Issuer => "Issuer",
+            Self::Item => "Item",
+            Self::Key => "Key",
+            Self::Location => "Location",
+            Self::Logo => "Logo",
+            Self::Mail => "Mail",
+            Self::Payment => "Payment",
+            Self::Postback => "Postback configuration",
+            Self::Record => "Record",
+            Self::RecurringInvoice => "Recurring invoice",
+            Self::Refund => "Refund",
+            Self::Route => "Route",
+            Self::Tag => "Tag",
+            Self::Tax => "Tax",
+            Self::Template => "Template",
+            Self::Transaction => "Transaction",
+            Self::User => "User",
+            Self::Webhook => "Webhook",
+        }
+    }
+}
+
+fn sentences(problems: &[Problem]) -> String {
+    let sentences: Vec<_> = problems.iter().map(|problem| problem.refusal.to_string()).collect();
+    sentences.join(" ")
+}
+
 impl Error {
     pub fn fault(what: &str, cause: impl Display) -> Self {
         Self::Fault(format!("{what}: {cause}"))
+    }
+
+    /// Whether nothing was written, and deciding again may succeed.
+    pub(crate) fn is_conflict(&self) -> bool {
+        matches!(self, Self::Stale | Self::Contended)
+    }
+
+    /// For a record that a field of the command names: not finding it is that field's fault.
+    pub(crate) fn not_found_as(self, refusal: Refusal) -> Self {
+        match self {
+            Self::NotFound(_) => refusal.into(),
+            other => other,
+        }
+    }
+
+    /// For a step whose refusals all belong to one field of the command.
+    pub(crate) fn at(self, field: Field) -> Self {
+        let Self::Refused(problems) = self else { return self };
+        Self::Refused(problems.into_iter().map(|problem| problem.refusal.at(field)).collect())
     }
 }
 
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {
-        Self::Refused(vec![refusal])
+        Self::Refused(refusal.into())
     }
 }
 
-impl From<Vec<Refusal>> for Error {
-    fn from(refusals: Vec<Refusal>) -> Self {
-        Self::Refused(refusals)
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self::Refused(problem.into())
+    }
+}
+
+impl From<Vec<Problem>> for Error {
+    fn from(problems: Vec<Problem>) -> Self {
+        Self::Refused(problems)
     }
 }
 
 /// Gathers the refusals of several checks, so that one answer can name them all.
 #[derive(Default)]
-pub(crate) struct Refusals(Vec<Refusal>);
+pub(crate) struct Problems(Vec<Problem>);
 
-impl Refusals {
+impl Problems {
+    pub fn add(&mut self, problems: impl Into<Vec<Problem>>) {
+        self.0.extend(problems.into());
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// `None` if the step was refused. Any other failure ends the request at once.
-    pub fn keep<T>(&mut self, step: Result<T>) -> Result<Option<T>> {
-        match step {
+    pub fn keep<T>(&mut self, step: Result<T, impl Into<Error>>) -> Result<Option<T>> {
+        match step.map_err(Into::into) {
             Ok(value) => Ok(Some(value)),
-            Err(Error::Refused(refusals)) => {
-                self.0.extend(refusals);
+            Err(Error::Refused(problems)) => {
+                self.add(problems);
                 Ok(None)
             }
             Err(other) => Err(other),
@@ -68,7 +182,7 @@ impl Refusals {
     }
 
     /// The result of the last step, if neither it nor an earlier one was refused.
-    pub fn finish<T>(mut self, last: Result<T>) -> Result<T> {
+    pub fn finish<T>(mut self, last: Result<T, impl Into<Error>>) -> Result<T> {
         match self.keep(last)? {
             Some(value) if self.0.is_empty() => Ok(value),
             _ => Err(Error::Refused(self.0)),

@@ -1,35 +1,77 @@
 //! The use cases of duebook, and the ports that they need.
 //!
-//! Every change is load, decide, commit: read the records, let [`domain`] decide, and store the
-//! result together with the jobs that follow from it in one transaction.
+//! Every change is load, decide, commit, inside one [`Tx`]: read the records, let [`domain`] decide,
+//! and store the result together with the jobs that follow from it.
+//!
+//! The modules form floors. Each uses only those that are declared above it in this file, which
+//! the test in `floors.rs` holds them to.
 
-pub mod access;
-pub mod accounts;
-mod app;
-pub mod documents;
+// The ports: what duebook needs from the world outside.
+
 mod error;
-pub mod files;
-mod given;
-pub mod hooks;
-pub mod imports;
-pub mod invoices;
-pub mod jobs;
-pub mod listing;
-pub mod lists;
-pub mod mail;
-pub mod once;
-pub mod operator;
-pub mod payments;
-pub mod ports;
-pub mod recurring;
-pub mod reports;
-pub mod secrets;
-pub mod store;
+
 mod urls;
 
-pub use domain;
+pub mod ports;
 
-pub use self::app::{App, Parts};
-pub use self::error::{Error, Result};
-pub use self::given::Given;
+// The machinery, which knows no invoice.
+
+pub mod secrets;
+
+mod store;
+
+pub mod query;
+
+mod queue;
+
+pub mod snapshots;
+
+mod worker;
+
+// The use cases: first what all of them share, then one module for each subject.
+
+mod records;
+
+mod tasks;
+
+pub mod access;
+
+pub mod idempotency;
+
+pub mod hooks;
+
+pub mod accounts;
+
+pub mod files;
+
+pub mod invoices;
+
+pub mod payments;
+
+pub mod recurring;
+
+pub mod imports;
+
+pub mod reports;
+
+pub mod documents;
+
+pub mod mail;
+
+pub mod history;
+
+// On top: the worker's dispatch, and the operator's commands.
+
+pub mod jobs;
+
+pub mod operator;
+
+#[cfg(test)]
+mod floors;
+
+pub use domain;
+pub use domain::Given;
+
+pub use self::error::{Error, Missing, Result};
+pub use self::store::{App, Parts, Services, Stored, Tx, TxFuture, TxScope};
 pub use self::urls::Urls;

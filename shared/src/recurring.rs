@@ -1,164 +1,179 @@
 //! Recurring invoices. A period's invoice and the step to the next period are one transaction.
 
-use domain::ids::{Id, LocationId, RecurringId};
-use domain::invoice::{Details, Invoice};
-use domain::occasion::{Actor, Stamps};
-use domain::recurring::{Recurring, Schedule};
+use domain::audit::{Actor, Stamps};
+use domain::ids::{LocationId, RecurringId};
+use domain::invoice::{Content, Invoice, InvoicePatch, InvoiceTemplate};
+use domain::location::Location;
+use domain::money::Money;
+use domain::recurring::{Recurring, Schedule, SchedulePatch};
+use domain::refusal::Refusal;
 
 use crate::access::Staff;
 use crate::accounts::contacts::contact_of;
-use crate::error::Refusals;
-use crate::invoices::{InvoiceForm, stage_new};
-use crate::jobs::{Step, Task};
-use crate::secrets::new_id;
-use crate::store::{Commit, Row, Stored, keys, with_retries};
-use crate::{App, Error, Result};
+use crate::error::Problems;
+use crate::invoices::{add_invoice, apply_patch};
+use crate::queue::Ending;
+use crate::tasks::Task;
+use crate::{App, Error, Missing, Result, Stored, Tx};
 
-/// What is left out stays as it is.
-pub struct RecurringEdit<'a> {
-    pub invoice: InvoiceForm<'a>,
-    pub send: Option<bool>,
-    pub schedule: &'a (dyn Fn(&mut Schedule) + Sync),
+#[derive(Clone, Debug)]
+pub struct CreateRecurring {
+    pub schedule: Schedule,
+    pub invoice: InvoicePatch,
+    /// Mail each invoice when it is issued.
+    pub send: bool,
 }
 
-async fn load(
+/// What is left out stays as it is. The currency never changes.
+#[derive(Clone, Debug, Default)]
+pub struct EditRecurring {
+    pub schedule: SchedulePatch,
+    pub invoice: InvoicePatch,
+    pub send: Option<bool>,
+    /// The version that the sender saw. If the series has another by now, the edit is refused.
+    pub seen_version: Option<u64>,
+}
+
+async fn look_up(
     app: &App,
     location: &LocationId,
     id: &RecurringId,
-) -> Result<Option<Stored<Row<Recurring>>>> {
-    let found =
-        app.store.get::<Row<Recurring>>(keys::row::<Recurring>(location, id.as_str())).await?;
-    Ok(found.filter(|it| !it.deleted))
+) -> Result<Option<Stored<Recurring>>> {
+    Ok(app.store.row::<Recurring>(location, id).await?.filter(|series| !series.deleted))
 }
 
 pub async fn find_recurring(
     app: &App,
     location: &LocationId,
     id: &RecurringId,
-) -> Result<Stored<Row<Recurring>>> {
-    load(app, location, id).await?.ok_or(Error::NotFound("Recurring invoice"))
+) -> Result<Stored<Recurring>> {
+    look_up(app, location, id).await?.ok_or(Error::NotFound(Missing::RecurringInvoice))
 }
 
 pub async fn create_recurring(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
-    schedule: Schedule,
-    invoice: InvoiceForm<'_>,
-    send: bool,
+    command: &CreateRecurring,
 ) -> Result<Recurring> {
-    let blank = Recurring {
-        id: new_id(),
-        location: staff.location.id.clone(),
-        schedule,
-        currency: invoice.currency.unwrap_or(staff.location.currency),
-        details: Details::defaults(&staff.location),
-        items: Default::default(),
-        total: Default::default(),
-        send,
+    let location = &staff.location;
+    let mut problems = Problems::default();
+    let defaults = Content::defaults(location);
+    let content = apply_patch(tx, staff, &command.invoice, defaults, &mut problems).await?;
+    problems.add(command.schedule.problems_when_new(staff.today(tx)));
+    let (template, total) = checked_template(tx, staff, content, problems)?;
+    let series = Recurring {
+        id: tx.new_id(),
+        location: location.id.clone(),
+        schedule: command.schedule.clone(),
+        template,
+        total,
+        send: command.send,
         period: 0,
         issued: 0,
         latest: None,
         deleted: false,
-        stamps: Stamps::new(&staff.occasion(app)),
+        stamps: Stamps::new(&staff.audit(tx)),
     };
-    let edit = RecurringEdit { invoice, send: None, schedule: &|_| {} };
-    with_retries(|| save(app, staff, None, blank.clone(), &edit)).await
+    enqueue_next(tx, location, &series);
+    tx.insert_row(&series);
+    Ok(series)
 }
 
 /// It changes the invoices to come, never those issued.
 pub async fn edit_recurring(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     id: &RecurringId,
-    edit: &RecurringEdit<'_>,
+    command: &EditRecurring,
 ) -> Result<Recurring> {
-    with_retries(|| async {
-        let before = find_recurring(app, &staff.location.id, id).await?;
-        save(app, staff, Some(&before), before.0.clone(), edit).await
-    })
-    .await
-}
-
-pub async fn delete_recurring(app: &App, staff: &Staff, id: &RecurringId) -> Result<()> {
-    with_retries(|| async {
-        let before = find_recurring(app, &staff.location.id, id).await?;
-        let deleted = Row(Recurring { deleted: true, ..before.0.clone() });
-        app.store.commit(Commit::of(|commit| _ = commit.save(Some(&before), &deleted))).await
-    })
-    .await
-}
-
-async fn save(
-    app: &App,
-    staff: &Staff,
-    before: Option<&Stored<Row<Recurring>>>,
-    mut series: Recurring,
-    edit: &RecurringEdit<'_>,
-) -> Result<Recurring> {
-    let (location, occasion, today) = (&staff.location, staff.occasion(app), staff.today(app));
-    let (mut commit, mut refusals) = (Commit::default(), Refusals::default());
-    series.details =
-        edit.invoice.apply(app, staff, series.details, &mut commit, &mut refusals).await?;
-    series.items = edit.invoice.items.clone().unwrap_or(series.items);
-    series.send = edit.send.unwrap_or(series.send);
-    (edit.schedule)(&mut series.schedule);
-    let faults = series.check(before.is_none(), today);
-    refusals.keep(if faults.is_empty() { Ok(()) } else { Err(faults.into()) })?;
-    let trial = Invoice::create(series.invoice(new_id(), today), location, &occasion);
-    let trial = refusals.finish(trial.map_err(Error::from))?.invoice;
-    (series.total, series.details.customer_name) =
-        (trial.account.total, trial.details.customer_name);
-
-    let was_running = before.is_some_and(|it| it.next_date().is_some());
-    if !was_running && !series.schedule.paused {
-        series.skip_to(today);
+    let location = &staff.location;
+    let before = find_recurring(tx, &location.id, id).await?;
+    let mut problems = Problems::default();
+    if command.seen_version.is_some_and(|seen| seen != before.version) {
+        problems.add(Refusal::ChangedMeanwhile);
     }
-    if before.is_some_and(|before| before.0 == series) {
+    let content = before.template.content();
+    let content = apply_patch(tx, staff, &command.invoice, content, &mut problems).await?;
+    if content.currency != before.template.currency {
+        problems.add(Refusal::CurrencyFixed);
+    }
+    let (template, total) = checked_template(tx, staff, content, problems)?;
+    let send = command.send.unwrap_or(before.send);
+    let mut series = Recurring { template, total, send, ..before.value.clone() };
+    command.schedule.apply(&mut series.schedule);
+
+    let was_running = before.next_date().is_some();
+    if !was_running && !series.schedule.paused {
+        series.skip_to(staff.today(tx));
+    }
+    if series == before.value {
         return Ok(series);
     }
-    if let Some(at) = series.next_moment(&location.zone).filter(|_| !was_running) {
-        commit.job(&location.id, at, Task::Recur { id: series.id.clone(), period: series.period });
+    if !was_running {
+        enqueue_next(tx, location, &series);
     }
-    series.stamps.touch(&occasion);
-    commit.save(before, &Row(series.clone()));
-    app.store.commit(commit).await.map(|()| series)
+    series.stamps.touch(&staff.audit(tx));
+    tx.save_row(&series);
+    Ok(series)
 }
 
-/// After an outage the next job is due at once, so every missed period is issued in turn.
-pub(crate) async fn recur(
+/// The template and its total, if an invoice could be made from it and there are no other problems.
+fn checked_template(
     app: &App,
+    staff: &Staff,
+    content: Content,
+    mut problems: Problems,
+) -> Result<(InvoiceTemplate, Money)> {
+    problems.add(Recurring::one_off_problems(&content));
+    let trial = domain::invoice::NewInvoice::new(app.new_id(), content);
+    let trial =
+        problems.finish(Invoice::create(trial, &staff.location, &staff.audit(app)))?.invoice;
+    Ok((InvoiceTemplate::of(trial.content()), trial.account.total))
+}
+
+pub async fn delete_recurring(tx: &mut Tx, staff: &Staff, id: &RecurringId) -> Result<()> {
+    let series = find_recurring(tx, &staff.location.id, id).await?.value;
+    tx.save_row(&Recurring { deleted: true, ..series });
+    Ok(())
+}
+
+fn enqueue_next(tx: &mut Tx, location: &Location, series: &Recurring) {
+    if let Some(at) = series.next_moment(&location.zone) {
+        tx.enqueue(&location.id, at, Task::Recur { id: series.id.clone(), period: series.period });
+    }
+}
+
+/// Issues that period's invoice. After an outage the next job is due at once, so every missed period
+/// is issued in turn.
+pub(crate) async fn recur(
+    tx: &mut Tx,
     location: &LocationId,
     id: &RecurringId,
     period: u32,
-) -> Result<Step> {
-    let Some(before) = load(app, location, id).await?.filter(|it| it.period == period) else {
-        return Ok(Step::nothing());
+) -> Result<Ending> {
+    let found = look_up(tx, location, id).await?.filter(|series| series.period == period);
+    let Some(mut series) = found.map(|series| series.value) else { return Ok(Ending::Done) };
+    let location = tx.location(location).await?;
+    let Some((day, at)) = series.next_date().zip(series.next_moment(&location.zone)) else {
+        return Ok(Ending::Done);
     };
-    let location = app.location(location).await?;
-    let Some((day, at)) = before.next_date().zip(before.next_moment(&location.zone)) else {
-        return Ok(Step::nothing());
-    };
-    if at > app.now() {
-        return Ok(Step::Later(Commit::default(), at));
+    if at > tx.now() {
+        return Ok(Ending::Later(at));
     }
-    let mut new = before.invoice(new_id(), day);
-    if let Some(contact) = contact_of(app, &location.id, new.details.contact.as_ref()).await? {
-        new.details.address_to(Some(&contact));
-        if new.details.email_from_contact || new.details.email.is_none() {
-            new.details.email = contact.details.email;
-        }
+
+    let mut new = series.invoice(tx.new_id(), day);
+    let details = &mut new.content.details;
+    if let Some(contact) = contact_of(tx, &location.id, details.parties.contact.as_ref()).await? {
+        details.address_to(Some(&contact));
+        details.delivery.follow_or_adopt(&contact);
     }
-    let mut commit = Commit::default();
-    let invoice = stage_new(app, &mut commit, &location, new, &app.occasion(Actor::System)).await?;
-    let series = Recurring {
-        period: period + 1,
-        issued: before.issued + 1,
-        latest: Some(invoice.id),
-        ..before.0.clone()
-    };
-    if let Some(at) = series.next_moment(&location.zone) {
-        commit.job(&location.id, at, Task::Recur { id: id.clone(), period: series.period });
-    }
-    commit.save(Some(&before), &Row(series));
-    app.store.commit(commit).await.map(|()| Step::nothing())
+    let audit = tx.audit(Actor::System);
+    let invoice = add_invoice(tx, &location, new, &audit).await?;
+    series.period += 1;
+    series.issued += 1;
+    series.total = invoice.account.total;
+    series.latest = Some(invoice.id);
+    enqueue_next(tx, &location, &series);
+    tx.save_row(&series);
+    Ok(Ending::Done)
 }

@@ -11,18 +11,14 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use tokio::sync::OnceCell;
 
-use crate::ports::KeySource;
+use crate::ports::{Entropy, KeySource, SystemEntropy};
 use crate::{Error, Result};
 
-/// From the system's secure generator.
+/// From the system's secure generator, for nonces and for code that has no [`crate::App`].
 pub fn random<const N: usize>() -> [u8; N] {
     let mut bytes = [0; N];
-    getrandom::fill(&mut bytes).expect("the operating system supplies random bytes");
+    SystemEntropy.fill(&mut bytes);
     bytes
-}
-
-pub fn new_id<T: Id>() -> T {
-    T::from_bytes(random())
 }
 
 /// 192 random bits as hex digits.

@@ -1,15 +1,14 @@
 //! Addresses that a location sends no mail to.
 
+use domain::audit::Audit;
 use domain::email::Email;
 use domain::ids::{BlockId, Id, LocationId};
-use domain::occasion::Occasion;
 use serde::{Deserialize, Serialize};
 
 use crate::access::Staff;
-use crate::listing::{Page, Query};
 use crate::secrets::derived_id;
-use crate::store::{Commit, Row, keys, listed, with_retries};
-use crate::{App, Error, Result};
+use crate::store::listed;
+use crate::{App, Error, Missing, Result, Tx};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Block {
@@ -18,7 +17,7 @@ pub struct Block {
     pub location: LocationId,
     pub email: Email,
     pub reason: Option<String>,
-    pub added: Occasion,
+    pub added: Audit,
 }
 
 listed!(Block, "blacklist");
@@ -28,75 +27,48 @@ pub fn block_id(location: &LocationId, email: &Email) -> BlockId {
 }
 
 pub async fn blocks_by_id(app: &App, location: &LocationId, ids: &[BlockId]) -> Result<Vec<Block>> {
-    let keys = ids.iter().map(|id| keys::row::<Block>(location, id.as_str())).collect();
-    Ok(app.store.get_many::<Row<Block>>(keys).await?.into_iter().map(|row| row.value.0).collect())
-}
-
-async fn look_up(app: &App, location: &LocationId, id: &BlockId) -> Result<Option<Block>> {
-    let row = app.store.get::<Row<Block>>(keys::row::<Block>(location, id.as_str())).await?;
-    Ok(row.map(|row| row.value.0))
+    app.store.rows_by_id(location, ids).await
 }
 
 pub async fn find_block(app: &App, location: &LocationId, id: &BlockId) -> Result<Block> {
-    look_up(app, location, id).await?.ok_or(Error::NotFound("Blacklist entry"))
-}
-
-pub async fn list_blocks(
-    app: &App,
-    location: &LocationId,
-    query: &Query<Block>,
-) -> Result<Page<Block>> {
-    Ok(query.run(app.store.rows(location).await?))
+    let found = app.store.row(location, id).await?;
+    Ok(found.ok_or(Error::NotFound(Missing::BlacklistEntry))?.value)
 }
 
 pub(crate) async fn is_blocked(app: &App, location: &LocationId, email: &Email) -> Result<bool> {
-    Ok(look_up(app, location, &block_id(location, email)).await?.is_some())
+    Ok(app.store.row::<Block>(location, &block_id(location, email)).await?.is_some())
 }
 
 /// A repeat returns the entry that is there.
 pub async fn block(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     email: &Email,
     reason: Option<String>,
 ) -> Result<Block> {
-    with_retries(|| async {
-        let mut commit = Commit::default();
-        let block = stage_block(
-            app,
-            &mut commit,
-            &staff.location.id,
-            email,
-            reason.clone(),
-            staff.occasion(app),
-        )
-        .await?;
-        app.store.commit(commit).await.map(|()| block)
-    })
-    .await
+    let added = staff.audit(tx);
+    add_block(tx, &staff.location.id, email, reason, added).await
 }
 
-pub(crate) async fn stage_block(
-    app: &App,
-    commit: &mut Commit,
+pub(crate) async fn add_block(
+    tx: &mut Tx,
     location: &LocationId,
     email: &Email,
     reason: Option<String>,
-    added: Occasion,
+    added: Audit,
 ) -> Result<Block> {
     let id = block_id(location, email);
-    if let Some(existing) = look_up(app, location, &id).await? {
-        return Ok(existing);
+    if let Some(existing) = tx.store.row(location, &id).await? {
+        return Ok(existing.value);
     }
     let block = Block { id, location: location.clone(), email: email.clone(), reason, added };
-    commit.insert(&Row(block.clone()));
+    tx.insert_row(&block);
     Ok(block)
 }
 
-pub async fn unblock(app: &App, staff: &Staff, id: &BlockId) -> Result<()> {
+pub async fn unblock(tx: &mut Tx, staff: &Staff, id: &BlockId) -> Result<()> {
     let location = &staff.location.id;
-    find_block(app, location, id).await?;
-    app.store
-        .insist(Commit::of(|commit| commit.delete(keys::row::<Block>(location, id.as_str()))))
-        .await
+    find_block(tx, location, id).await?;
+    tx.delete_row::<Block>(location, id);
+    Ok(())
 }

@@ -1,21 +1,19 @@
 //! Creating a merchant, which only the operator does, and changing its settings.
 
+use domain::audit::{Actor, Stamps};
 use domain::calendar::Zone;
 use domain::email::Email;
 use domain::ids::{LocationId, ProductId, UserId};
-use domain::location::{DEFAULT_REMINDER_TIME, Location};
+use domain::location::{DEFAULT_REMINDER_TIME, Location, LocationPatch};
 use domain::money::Currency;
-use domain::occasion::{Actor, Stamps};
 use domain::refusal::Refusal;
 use domain::user::{Role, User};
 
-use super::users::stage_user;
+use super::users::save_user;
 use crate::access::{Owner, key_hash};
-use crate::files::drop_logo_later;
 use crate::hooks::Endpoints;
-use crate::secrets::{new_id, new_key};
-use crate::store::{Commit, keys, with_retries};
-use crate::{App, Error, Result};
+use crate::records::keys;
+use crate::{App, Error, Missing, Result, Tx};
 
 pub struct NewMerchant {
     pub name: String,
@@ -50,17 +48,17 @@ pub async fn create_merchant(app: &App, new: NewMerchant) -> Result<Merchant> {
     if test && !app.test_locations {
         return Err(Refusal::NoTestLocations.into());
     }
-    let stamps = Stamps::new(&app.occasion(Actor::System));
+    let stamps = Stamps::new(&app.audit(Actor::System));
     let location = Location {
-        id: existing.location.unwrap_or_else(new_id),
+        id: existing.location.unwrap_or_else(|| app.new_id()),
         name,
         email: email.clone(),
         reply_to: None,
         zone,
         currency,
         test,
-        card_product: existing.card_product.unwrap_or_else(new_id),
-        bank_product: existing.bank_product.unwrap_or_else(new_id),
+        card_product: existing.card_product.unwrap_or_else(|| app.new_id()),
+        bank_product: existing.bank_product.unwrap_or_else(|| app.new_id()),
         pinned_developer: existing.developer,
         address: Default::default(),
         phone: None,
@@ -77,7 +75,8 @@ pub async fn create_merchant(app: &App, new: NewMerchant) -> Result<Merchant> {
         documents: Default::default(),
         stamps: stamps.clone(),
     };
-    let (id, key) = (existing.user.unwrap_or_else(new_id), existing.key.unwrap_or_else(new_key));
+    let id = existing.user.unwrap_or_else(|| app.new_id());
+    let key = existing.key.unwrap_or_else(|| app.new_key());
     let owner = User {
         key_hash: key_hash(&id, &key),
         id,
@@ -92,63 +91,44 @@ pub async fn create_merchant(app: &App, new: NewMerchant) -> Result<Merchant> {
         deleted: false,
         stamps,
     };
-    with_retries(|| async {
-        if app.store.get::<Location>(keys::location(&location.id)).await?.is_some() {
-            return Err(Refusal::LocationIdTaken.into());
-        }
-        if app.store.get::<User>(keys::user(&owner.id)).await?.is_some() {
-            return Err(Refusal::UserIdTaken.into());
-        }
-        let mut commit = Commit::default();
-        commit.insert(&location);
-        commit.insert(&Endpoints::none(&location.id));
-        stage_user(app, &mut commit, None, &owner).await?;
-        app.store.commit(commit).await
-    })
-    .await?;
+    app.transact(|tx| Box::pin(add_merchant(tx, &location, &owner))).await?;
     Ok(Merchant { location, owner, key })
 }
 
-/// Writes the fields that a request gave, and leaves the others as they are.
-pub type LocationEdit<'a> = &'a (dyn Fn(&mut Location) + Sync);
-
-pub async fn edit_location(app: &App, owner: &Owner, edit: LocationEdit<'_>) -> Result<Location> {
-    with_retries(|| async {
-        let mut commit = Commit::default();
-        let location = stage_location(app, owner, &mut commit, edit).await?;
-        app.store.commit(commit).await.map(|()| location)
-    })
-    .await
+async fn add_merchant(tx: &mut Tx, location: &Location, owner: &User) -> Result<()> {
+    if tx.store.get::<Location>(keys::location(&location.id)).await?.is_some() {
+        return Err(Refusal::LocationIdTaken.into());
+    }
+    if tx.store.get::<User>(keys::user(&owner.id)).await?.is_some() {
+        return Err(Refusal::UserIdTaken.into());
+    }
+    tx.insert(location);
+    tx.insert(&Endpoints::none(&location.id));
+    save_user(tx, None, owner).await
 }
 
-pub(crate) async fn stage_location(
-    app: &App,
+pub async fn edit_location(tx: &mut Tx, owner: &Owner, patch: &LocationPatch) -> Result<Location> {
+    let mut location = find_location(tx, &owner.location.id).await?;
+    patch.apply(&mut location);
+    save_location(tx, owner, location).await
+}
+
+/// Stages a location that was read through `tx`, if it has changed.
+pub(crate) async fn save_location(
+    tx: &mut Tx,
     owner: &Owner,
-    commit: &mut Commit,
-    edit: LocationEdit<'_>,
+    mut location: Location,
 ) -> Result<Location> {
-    let before = app.store.must_get::<Location>(keys::location(&owner.location.id)).await?;
-    let mut location = before.value.clone();
-    edit(&mut location);
     location.numbering.check()?;
-    if location != before.value {
-        location.stamps.touch(&owner.occasion(app));
-        commit.save(Some(&before), &location);
-    }
-    if let Some(old) =
-        before.brand.logo.as_ref().filter(|_| location.brand.logo != before.brand.logo)
-    {
-        drop_logo_later(app, commit, &location.id, old);
+    if location != find_location(tx, &location.id).await? {
+        location.stamps.touch(&owner.audit(tx));
+        tx.save(&location);
     }
     Ok(location)
 }
 
 /// As it is now, whatever the cache holds.
 pub async fn find_location(app: &App, id: &LocationId) -> Result<Location> {
-    Ok(app
-        .store
-        .get::<Location>(keys::location(id))
-        .await?
-        .ok_or(Error::NotFound("Location"))?
-        .value)
+    let found = app.store.get::<Location>(keys::location(id)).await?;
+    Ok(found.ok_or(Error::NotFound(Missing::Location))?.value)
 }

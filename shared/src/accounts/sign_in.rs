@@ -12,10 +12,12 @@ use serde::{Deserialize, Serialize};
 
 use super::users::{find_user, users_with_address};
 use crate::access::{Caller, acting_as};
-use crate::jobs::Task;
-use crate::secrets::{hash, new_key};
-use crate::store::{Commit, Stored, keys, record, with_retries};
-use crate::{App, Error, Result};
+use crate::ports::Key;
+use crate::records::keys;
+use crate::secrets::hash;
+use crate::store::record;
+use crate::tasks::Task;
+use crate::{App, Error, Result, Tx};
 
 pub const LINK_LIFETIME: SignedDuration = SignedDuration::from_mins(limits::SIGN_IN_MINUTES);
 pub const SESSION_LIFETIME: SignedDuration = SignedDuration::from_hours(24 * limits::SESSION_DAYS);
@@ -23,9 +25,37 @@ const HOUR: SignedDuration = SignedDuration::from_hours(1);
 /// Mails for one request: an address may belong to users of several locations.
 const MOST_MAILS: usize = 10;
 
-/// A link or a session.
+#[derive(Clone, Copy)]
+enum TokenKind {
+    Link,
+    Session,
+}
+
+impl TokenKind {
+    /// The kind is part of the hash, so a link's token is never taken for a session's.
+    fn hash(self, token: &str) -> String {
+        match self {
+            Self::Link => hash(&["link", token]),
+            Self::Session => hash(&["session", token]),
+        }
+    }
+
+    fn key(self, token: &str) -> Key {
+        keys::session_token(&self.hash(token))
+    }
+
+    /// A session runs by the real clock, as its cookie does.
+    fn now(self, app: &App) -> Timestamp {
+        match self {
+            Self::Link => app.now(),
+            Self::Session => app.clock.real_now(),
+        }
+    }
+}
+
+/// Of a link or a session.
 #[derive(Serialize, Deserialize)]
-struct Pass {
+pub(crate) struct SessionToken {
     hash: String,
     location: LocationId,
     user: UserId,
@@ -33,115 +63,103 @@ struct Pass {
     email: Option<Email>,
     expires: Timestamp,
 }
+
 record!(
-    Pass,
+    SessionToken,
     "pass",
-    |it| keys::pass(&it.hash),
+    |token| keys::session_token(&token.hash),
     fn expires(&self) -> Option<Timestamp> {
         Some(self.expires)
     }
 );
 
+/// The last hour's requests for links, for one address or from one client.
 #[derive(Serialize, Deserialize)]
-struct Requests {
+pub(crate) struct SignInRequests {
     subject: String,
     recent: Vec<Timestamp>,
 }
+
 record!(
-    Requests,
+    SignInRequests,
     "sign_ins",
-    |it| keys::sign_ins(&it.subject),
+    |requests| keys::sign_ins(&requests.subject),
     fn expires(&self) -> Option<Timestamp> {
         self.recent.last().map(|last| *last + HOUR)
     }
 );
 
 /// False past a limit. The answer is the same whether or not anyone has that address.
-pub async fn request_link(app: &App, email: &Email, client: Option<IpAddr>) -> Result<bool> {
-    let counted = [
-        Some((email.folded(), limits::SIGN_INS_PER_ADDRESS_HOUR)),
-        client.map(|client| (client.to_string(), limits::SIGN_INS_PER_CLIENT_HOUR)),
-    ];
-    with_retries(|| async {
-        let mut commit = Commit::default();
-        for (subject, limit) in counted.iter().flatten() {
-            let subject = hash(&[subject]);
-            let before = app.store.get::<Requests>(keys::sign_ins(&subject)).await?;
-            let mut recent = before.as_ref().map(|it| it.recent.clone()).unwrap_or_default();
-            if !admit(&mut recent, app.now(), HOUR, *limit) {
-                return Ok(false);
-            }
-            commit.save(before.as_ref(), &Requests { subject, recent });
+pub async fn request_link(tx: &mut Tx, email: &Email, client: Option<IpAddr>) -> Result<bool> {
+    let now = tx.now();
+    let by_address = Some((email.folded(), limits::SIGN_INS_PER_ADDRESS_HOUR));
+    let by_client = client.map(|client| (client.to_string(), limits::SIGN_INS_PER_CLIENT_HOUR));
+    let mut counted = Vec::new();
+    for (subject, limit) in [by_address, by_client].into_iter().flatten() {
+        let subject = hash(&[&subject]);
+        let before = tx.store.get::<SignInRequests>(keys::sign_ins(&subject)).await?;
+        let mut recent = before.map(|requests| requests.value.recent).unwrap_or_default();
+        if !admit(&mut recent, now, HOUR, limit) {
+            return Ok(false);
         }
-        for user in users_with_address(app, email).await?.into_iter().take(MOST_MAILS) {
-            commit.job(
-                &user.location,
-                app.now(),
-                Task::MailSignIn { user: user.id, asked: app.now() },
-            );
-        }
-        app.store.commit(commit).await.map(|()| true)
-    })
-    .await
+        counted.push(SignInRequests { subject, recent });
+    }
+    for requests in &counted {
+        tx.save(requests);
+    }
+    // Each job reads its user again, so the commit does not rest on these.
+    let users = users_with_address(tx.outside(), email).await?;
+    for user in users.into_iter().take(MOST_MAILS) {
+        tx.enqueue(&user.location, now, Task::MailSignIn { user: user.id, asked: now });
+    }
+    Ok(true)
 }
 
-fn stage_pass(commit: &mut Commit, purpose: &str, user: &User, expires: Timestamp) -> String {
-    let (token, location, email) = (new_key(), user.location.clone(), user.email.clone());
-    commit.insert(&Pass {
-        hash: hash(&[purpose, &token]),
-        location,
+fn new_token(tx: &mut Tx, kind: TokenKind, user: &User, lifetime: SignedDuration) -> String {
+    let token = tx.new_key();
+    let record = SessionToken {
+        hash: kind.hash(&token),
+        location: user.location.clone(),
         user: user.id.clone(),
-        email,
-        expires,
-    });
+        email: user.email.clone(),
+        expires: kind.now(tx) + lifetime,
+    };
+    tx.insert(&record);
     token
 }
 
-/// The token of a link that works once.
+/// The token of a link that works once. It is stored before this returns.
 pub async fn issue_link(app: &App, user: &User, lifetime: SignedDuration) -> Result<String> {
-    let mut commit = Commit::default();
-    let token = stage_pass(&mut commit, "link", user, app.now() + lifetime);
-    app.store.insist(commit).await.map(|()| token)
+    app.transact(|tx| Box::pin(async { Ok(new_token(tx, TokenKind::Link, user, lifetime)) })).await
 }
 
-async fn find_pass(
-    app: &App,
-    purpose: &str,
-    token: &str,
-    now: Timestamp,
-) -> Result<(Stored<Pass>, Caller)> {
-    let pass = app.store.get::<Pass>(keys::pass(&hash(&[purpose, token]))).await?;
-    let pass = pass.filter(|pass| now < pass.expires).ok_or(Error::Unauthenticated)?;
-    let caller = acting_as(app, &pass.location, &pass.user).await?;
-    if caller.user.email == pass.email { Ok((pass, caller)) } else { Err(Error::Unauthenticated) }
+async fn caller_with(app: &App, kind: TokenKind, token: &str) -> Result<Caller> {
+    let found = app.store.get::<SessionToken>(kind.key(token)).await?;
+    let found =
+        found.filter(|found| kind.now(app) < found.expires).ok_or(Error::Unauthenticated)?;
+    let caller = acting_as(app, &found.location, &found.user).await?;
+    if caller.user.email == found.email { Ok(caller) } else { Err(Error::Unauthenticated) }
 }
 
-/// Whom the link would sign in. It uses nothing up, since mail scanners fetch links.
+/// The names of the user and the location that the link would sign in to. It uses nothing up, since
+/// mail scanners fetch links.
 pub async fn inspect_link(app: &App, token: &str) -> Result<(String, String)> {
-    let (_, caller) = find_pass(app, "link", token, app.now()).await?;
+    let caller = caller_with(app, TokenKind::Link, token).await?;
     Ok((caller.user.username.clone(), caller.location.name.clone()))
 }
 
-/// Uses the link up, and returns a session's token. A session runs by the real clock, as its cookie does.
-pub async fn enter(app: &App, token: &str) -> Result<String> {
-    with_retries(|| async {
-        let (link, _) = find_pass(app, "link", token, app.now()).await?;
-        let user = find_user(app, &link.location, &link.user).await?;
-        let mut commit = Commit::default();
-        commit.remove(&link);
-        let session =
-            stage_pass(&mut commit, "session", &user, Timestamp::now() + SESSION_LIFETIME);
-        app.store.commit(commit).await.map(|()| session)
-    })
-    .await
+/// Uses the link up, and returns a session's token.
+pub async fn enter(tx: &mut Tx, token: &str) -> Result<String> {
+    let caller = caller_with(tx, TokenKind::Link, token).await?;
+    let user = find_user(tx, &caller.location.id, &caller.user.id).await?;
+    tx.delete::<SessionToken>(TokenKind::Link.key(token));
+    Ok(new_token(tx, TokenKind::Session, &user, SESSION_LIFETIME))
 }
 
 pub async fn authenticate_session(app: &App, token: &str) -> Result<Caller> {
-    Ok(find_pass(app, "session", token, Timestamp::now()).await?.1)
+    caller_with(app, TokenKind::Session, token).await
 }
 
-pub async fn sign_out(app: &App, token: &str) -> Result<()> {
-    app.store
-        .insist(Commit::of(|commit| commit.delete(keys::pass(&hash(&["session", token])))))
-        .await
+pub fn sign_out(tx: &mut Tx, token: &str) {
+    tx.delete::<SessionToken>(TokenKind::Session.key(token));
 }

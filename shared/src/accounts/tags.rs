@@ -1,16 +1,17 @@
 //! Tags. A record holds their ids, so a renamed tag is renamed everywhere and a deleted one is gone.
 
-use domain::ids::{Id, LocationId, TagId};
+use domain::audit::Stamps;
+use domain::ids::{LocationId, TagId};
 use domain::limits;
-use domain::occasion::Stamps;
 use domain::refusal::Refusal;
 use serde::{Deserialize, Serialize};
 
-use crate::access::{Caller, Staff};
-use crate::listing::{Page, Query};
-use crate::secrets::new_id;
-use crate::store::{Claim, Commit, Record, Row, Stored, keys, listed, with_retries};
-use crate::{App, Error, Result};
+use crate::access::Staff;
+use crate::store::{ClaimSpace, listed};
+use crate::{App, Error, Missing, Result, Tx};
+
+/// Titles in lower case.
+const TITLES: ClaimSpace<TagId> = ClaimSpace::new("tag");
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Tag {
@@ -23,28 +24,12 @@ pub struct Tag {
 
 listed!(Tag, "tags");
 
-impl Tag {
-    fn new(app: &App, caller: &Caller, title: &str) -> Self {
-        let stamps = Stamps::new(&caller.occasion(app));
-        Self { id: new_id(), location: caller.location.id.clone(), title: title.into(), stamps }
-    }
-
-    fn claim(&self) -> Claim {
-        Claim::new(&self.location, Claim::TAG_TITLE, &self.title.to_lowercase(), &self.id)
-    }
-}
-
-pub async fn find_tag(app: &App, location: &LocationId, id: &TagId) -> Result<Stored<Row<Tag>>> {
-    app.store.get(keys::row::<Tag>(location, id.as_str())).await?.ok_or(Error::NotFound("Tag"))
+pub async fn find_tag(app: &App, location: &LocationId, id: &TagId) -> Result<Tag> {
+    Ok(app.store.row(location, id).await?.ok_or(Error::NotFound(Missing::Tag))?.value)
 }
 
 pub async fn tags_by_id(app: &App, location: &LocationId, ids: &[TagId]) -> Result<Vec<Tag>> {
-    let keys = ids.iter().map(|id| keys::row::<Tag>(location, id.as_str())).collect();
-    Ok(app.store.get_many::<Row<Tag>>(keys).await?.into_iter().map(|row| row.value.0).collect())
-}
-
-pub async fn list_tags(app: &App, location: &LocationId, query: &Query<Tag>) -> Result<Page<Tag>> {
-    Ok(query.run(app.store.rows(location).await?))
+    app.store.rows_by_id(location, ids).await
 }
 
 /// The tags that exist, each with its title in lower case.
@@ -53,73 +38,65 @@ pub async fn tags_with_titles(
     location: &LocationId,
     titles: &[String],
 ) -> Result<Vec<(String, TagId)>> {
-    let key = |title: &String| keys::claim(location, Claim::TAG_TITLE, &title.to_lowercase(), "-");
-    let claims = app.store.get_many::<Claim>(titles.iter().map(key).collect()).await?;
-    Ok(claims
-        .into_iter()
-        .filter_map(|it| Some((it.value.value.clone(), Id::parse(&it.holder)?)))
-        .collect())
+    let folded: Vec<String> = titles.iter().map(|title| title.to_lowercase()).collect();
+    let claims = TITLES.claims_on(app, location, &folded).await?;
+    Ok(claims.into_iter().map(|claim| (claim.value, claim.holder)).collect())
 }
 
-/// The ids for these titles. Tags that do not exist yet join the commit.
+/// The ids for these titles. Tags that do not exist yet are created.
 pub(crate) async fn resolve_tags(
-    app: &App,
-    caller: &Caller,
+    tx: &mut Tx,
+    staff: &Staff,
     titles: &[String],
-    commit: &mut Commit,
 ) -> Result<Vec<TagId>> {
     if titles.len() > limits::TAGS_PER_RECORD {
         return Err(Refusal::TooManyTags.into());
     }
-    let mut known = tags_with_titles(app, &caller.location.id, titles).await?;
+    let location = &staff.location.id;
+    // One batch, after which the transaction answers each title from memory.
+    tags_with_titles(tx, location, titles).await?;
     let mut ids = Vec::new();
     for title in titles {
-        let folded = title.to_lowercase();
-        match known.iter().find(|(known, _)| *known == folded) {
-            Some((_, id)) if ids.contains(id) => {}
-            Some((_, id)) => ids.push(id.clone()),
-            None => {
-                let tag = Tag::new(app, caller, title);
-                ids.push(tag.id.clone());
-                known.push((folded, tag.id.clone()));
-                commit.insert(&tag.claim());
-                commit.insert(&Row(tag));
-            }
+        let id = match TITLES.holder(tx, location, &title.to_lowercase()).await? {
+            Some(id) => id,
+            None => create_tag(tx, staff, title).await?.id,
+        };
+        if !ids.contains(&id) {
+            ids.push(id);
         }
     }
     Ok(ids)
 }
 
-pub async fn create_tag(app: &App, staff: &Staff, title: &str) -> Result<Tag> {
-    with_retries(|| save(app, None, Tag::new(app, staff, title))).await
+pub async fn create_tag(tx: &mut Tx, staff: &Staff, title: &str) -> Result<Tag> {
+    let tag = Tag {
+        id: tx.new_id(),
+        location: staff.location.id.clone(),
+        title: title.into(),
+        stamps: Stamps::new(&staff.audit(tx)),
+    };
+    let folded = title.to_lowercase();
+    TITLES.change(tx, &tag.location, &tag.id, None, Some(&folded), Refusal::TagTaken).await?;
+    tx.insert_row(&tag);
+    Ok(tag)
 }
 
-pub async fn rename_tag(app: &App, staff: &Staff, id: &TagId, title: &str) -> Result<Tag> {
-    with_retries(|| async {
-        let before = find_tag(app, &staff.location.id, id).await?;
-        let mut tag = Tag { title: title.into(), ..before.0.clone() };
-        tag.stamps.touch(&staff.occasion(app));
-        save(app, Some(&before), tag).await
-    })
-    .await
+pub async fn rename_tag(tx: &mut Tx, staff: &Staff, id: &TagId, title: &str) -> Result<Tag> {
+    let location = &staff.location.id;
+    let mut tag = find_tag(tx, location, id).await?;
+    let old = tag.title.to_lowercase();
+    let new = title.to_lowercase();
+    TITLES.change(tx, location, id, Some(&old), Some(&new), Refusal::TagTaken).await?;
+    tag.title = title.into();
+    tag.stamps.touch(&staff.audit(tx));
+    tx.save_row(&tag);
+    Ok(tag)
 }
 
-pub async fn delete_tag(app: &App, staff: &Staff, id: &TagId) -> Result<()> {
-    with_retries(|| async {
-        let tag = find_tag(app, &staff.location.id, id).await?;
-        let mut commit = Commit::default();
-        commit.remove(&tag);
-        commit.delete(tag.claim().key());
-        app.store.commit(commit).await
-    })
-    .await
-}
-
-async fn save(app: &App, before: Option<&Stored<Row<Tag>>>, tag: Tag) -> Result<Tag> {
-    let mut commit = Commit::default();
-    app.store
-        .reclaim(&mut commit, before.map(|it| it.claim()), Some(tag.claim()), Refusal::TagTaken)
-        .await?;
-    commit.save(before, &Row(tag.clone()));
-    app.store.commit(commit).await.map(|()| tag)
+pub async fn delete_tag(tx: &mut Tx, staff: &Staff, id: &TagId) -> Result<()> {
+    let location = &staff.location.id;
+    let tag = find_tag(tx, location, id).await?;
+    tx.delete_row::<Tag>(location, id);
+    TITLES.release(tx, location, &tag.title.to_lowercase());
+    Ok(())
 }

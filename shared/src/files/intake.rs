@@ -3,18 +3,16 @@
 
 use bytes::Bytes;
 use domain::file::{File, FileName, check_size};
-use domain::ids::{FileId, InvoiceId};
+use domain::ids::{FileId, InvoiceId, LocationId};
 use domain::limits;
-use domain::location::Location;
 use domain::refusal::Refusal;
 
-use super::upload::find_upload;
-use super::{GRACE, object};
+use super::upload::{Upload, find_upload};
 use crate::access::Caller;
-use crate::jobs::Task;
-use crate::secrets::new_id;
-use crate::store::{Commit, together};
-use crate::{App, Error, Result};
+use crate::queue::OBJECT_GRACE;
+use crate::records::{keys, objects};
+use crate::tasks::Task;
+use crate::{Result, Tx};
 
 #[derive(Clone, Debug)]
 pub struct Incoming {
@@ -28,106 +26,82 @@ pub enum Source {
     Upload(FileId),
 }
 
-pub(crate) struct Intake<'a> {
-    app: &'a App,
-    location: &'a Location,
-    invoice: &'a InvoiceId,
-    files: Vec<(File, &'a Source)>,
-}
+/// Files that have been checked, and not yet stored.
+#[derive(Default)]
+pub(crate) struct Intake(Vec<(File, Source)>);
 
-impl<'a> Intake<'a> {
-    /// Checks the files and stores nothing.
-    pub async fn inspect(
-        app: &'a App,
-        caller: &'a Caller,
-        invoice: &'a InvoiceId,
-        incoming: &'a [Incoming],
-    ) -> Result<Self> {
+impl Intake {
+    pub async fn inspect(tx: &mut Tx, caller: &Caller, incoming: &[Incoming]) -> Result<Self> {
         if incoming.len() > limits::FILES_PER_INVOICE {
             return Err(Refusal::TooManyFiles.into());
         }
-        let mut intake = Self { app, location: &caller.location, invoice, files: Vec::new() };
+        let mut intake = Self::default();
         for Incoming { source, description } in incoming {
             let (name, size) = match source {
                 Source::Bytes { name, bytes } => (FileName::parse(name)?, bytes.len()),
-                Source::Upload(id) if intake.uploads().any(|earlier| earlier == id) => continue,
+                Source::Upload(id) if intake.has_upload(id) => continue,
                 Source::Upload(id) => {
-                    let upload = find_upload(app, &caller.location.id, id).await?.value;
+                    let upload = find_upload(tx, &caller.location.id, id).await?;
                     (upload.name, upload.size)
                 }
             };
             check_size(size)?;
             let description = description.clone();
-            intake.files.push((
-                File { id: new_id(), name, size, description, added: caller.occasion(app) },
-                source,
-            ));
+            let file =
+                File { id: tx.repeatable_id(), name, size, description, added: caller.audit(tx) };
+            intake.0.push((file, source.clone()));
         }
         Ok(intake)
     }
 
+    fn has_upload(&self, id: &FileId) -> bool {
+        self.0.iter().any(|(_, source)| matches!(source, Source::Upload(own) if own == id))
+    }
+
     pub fn files(&self) -> Vec<File> {
-        self.files.iter().map(|(file, _)| file.clone()).collect()
+        self.0.iter().map(|(file, _)| file.clone()).collect()
     }
 
-    /// An upload can be attached once.
-    pub async fn use_up(&self, commit: &mut Commit) -> Result<()> {
-        for id in self.uploads().collect::<Vec<_>>() {
-            commit.remove(&find_upload(self.app, &self.location.id, id).await?);
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Writes the objects that an earlier run of the work has not written. Call it after the checks,
+    /// so that a command that is refused stores none.
+    pub async fn store(
+        self,
+        tx: &mut Tx,
+        location: &LocationId,
+        invoice: &InvoiceId,
+    ) -> Result<()> {
+        if tx.is_dry_run() {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    /// Stores the objects, runs the commit that refers to them, and tidies up at once what the
-    /// cleaning jobs would otherwise delete later.
-    pub async fn store_for<T>(&self, commit: impl Future<Output = Result<T>>) -> Result<T> {
-        let result = match self.store().await {
-            Ok(()) => commit.await,
-            Err(error) => Err(error),
-        };
-        let spare: Vec<String> = match &result {
-            // The commit is still to come, and may have to be decided again.
-            Ok(_) if together::is_holding() => Vec::new(),
-            Ok(_) => self.uploads().map(object::staged).collect(),
-            // The commit may have taken effect, and only its answer be lost.
-            Err(Error::Fault(_)) => Vec::new(),
-            Err(_) => {
-                self.files.iter().map(|(file, _)| object::file(self.invoice, &file.id)).collect()
-            }
-        };
-        for key in spare {
-            if let Err(error) = self.app.files.delete(&key).await {
-                tracing::warn!(%error, "an object is left to its cleaning job");
+        for (_, source) in &self.0 {
+            // An upload can be attached once.
+            if let Source::Upload(id) = source {
+                tx.delete::<Upload>(keys::upload(location, id));
+                tx.delete_object_if_committed(objects::staged(id));
             }
         }
-        result
-    }
-
-    async fn store(&self) -> Result<()> {
-        let mut guards = Commit::default();
-        for (file, _) in &self.files {
-            let task = Task::DropFile { invoice: self.invoice.clone(), file: file.id.clone() };
-            guards.job(&self.location.id, self.app.now() + GRACE, task);
-        }
-        self.app.store.commit_apart(guards).await?;
-        for (file, source) in &self.files {
-            let key = object::file(self.invoice, &file.id);
+        let mut unstored = self.0;
+        unstored.retain(|(file, _)| !tx.has_stored_object(&objects::file(invoice, &file.id)));
+        let cleanup =
+            |file: &File| Task::DropFile { invoice: invoice.clone(), file: file.id.clone() };
+        let cleanups: Vec<Task> = unstored.iter().map(|(file, _)| cleanup(file)).collect();
+        tx.enqueue_apart(location, tx.now() + OBJECT_GRACE, &cleanups).await?;
+        for (file, source) in unstored {
+            let key = objects::file(invoice, &file.id);
             match source {
-                Source::Bytes { bytes, .. } => self.app.files.put(&key, bytes.clone()).await?,
+                Source::Bytes { bytes, .. } => tx.files.put(&key, bytes).await?,
                 Source::Upload(id) => {
-                    if !self.app.files.copy_if_size(&object::staged(id), &key, file.size).await? {
+                    if !tx.files.copy_if_size(&objects::staged(&id), &key, file.size).await? {
                         return Err(Refusal::UploadIncomplete(file.size).into());
                     }
                 }
             }
+            tx.delete_object_unless_committed(key);
         }
         Ok(())
-    }
-
-    fn uploads(&self) -> impl Iterator<Item = &'a FileId> {
-        self.files.iter().filter_map(|(_, source)| match source {
-            Source::Upload(id) => Some(id),
-            Source::Bytes { .. } => None,
-        })
     }
 }

@@ -7,43 +7,49 @@ use domain::limits;
 use domain::location::Location;
 use domain::refusal::Refusal;
 
-use super::{GRACE, object};
 use crate::access::Owner;
-use crate::accounts::locations::edit_location;
-use crate::jobs::Task;
-use crate::secrets::new_id;
-use crate::store::Commit;
-use crate::{App, Error, Result};
+use crate::accounts::locations::{find_location, save_location};
+use crate::queue::OBJECT_GRACE;
+use crate::records::objects;
+use crate::tasks::Task;
+use crate::{App, Error, Missing, Result, Tx};
 
 /// It is served from our own origin, so it is never SVG, which can hold a script.
 const MEDIA_TYPES: [&str; 4] = ["image/png", "image/jpeg", "image/gif", "image/webp"];
 
-/// `None` removes it.
-pub async fn set_logo(app: &App, owner: &Owner, image: Option<Bytes>) -> Result<Location> {
-    let mut logo = None;
-    if let Some(image) = image {
-        let media_type = infer::get(&image)
-            .map(|kind| kind.mime_type())
-            .filter(|kind| MEDIA_TYPES.contains(kind) && image.len() <= limits::LOGO_BYTES)
-            .ok_or(Refusal::Logo)?;
-        let new = logo.insert(Logo { id: new_id(), media_type: media_type.into() });
-        app.store
-            .commit_apart(Commit::of(|commit| drop_later(app, commit, &owner.location.id, new)))
-            .await?;
-        app.files.put(&object::logo(&new.id), image).await?;
+/// `None` removes it. The old one stays in the bucket for as long as a cached location may name it.
+pub async fn set_logo(tx: &mut Tx, owner: &Owner, image: Option<Bytes>) -> Result<Location> {
+    let id = &owner.location.id;
+    let new = match image {
+        Some(image) => Some(store_image(tx, id, image).await?),
+        None => None,
+    };
+    let mut location = find_location(tx, id).await?;
+    if let Some(old) = std::mem::replace(&mut location.brand.logo, new) {
+        tx.enqueue(id, tx.now() + OBJECT_GRACE, Task::DropLogo(old.id));
     }
-    edit_location(app, owner, &|location| location.brand.logo.clone_from(&logo)).await
+    save_location(tx, owner, location).await
 }
 
-/// Deletes the object in a while, unless it is then the location's logo.
-pub(crate) fn drop_later(app: &App, commit: &mut Commit, location: &LocationId, logo: &Logo) {
-    commit.job(location, app.now() + GRACE, Task::DropLogo(logo.id.clone()));
+async fn store_image(tx: &mut Tx, location: &LocationId, image: Bytes) -> Result<Logo> {
+    let media_type = infer::get(&image)
+        .map(|kind| kind.mime_type())
+        .filter(|kind| MEDIA_TYPES.contains(kind) && image.len() <= limits::LOGO_BYTES)
+        .ok_or(Refusal::Logo)?;
+    let logo = Logo { id: tx.new_id(), media_type: media_type.into() };
+    if !tx.is_dry_run() {
+        let cleanup = Task::DropLogo(logo.id.clone());
+        tx.enqueue_apart(location, tx.now() + OBJECT_GRACE, &[cleanup]).await?;
+        tx.files.put(&objects::logo(&logo.id), image).await?;
+    }
+    Ok(logo)
 }
 
 /// Its media type and bytes.
 pub async fn read_logo(app: &App, location: &LocationId) -> Result<(String, Bytes)> {
+    const NOT_FOUND: Error = Error::NotFound(Missing::Logo);
     let location = app.location(location).await?;
-    let logo = location.brand.logo.as_ref().ok_or(Error::NotFound("Logo"))?;
-    let bytes = app.files.get(&object::logo(&logo.id)).await?.ok_or(Error::NotFound("Logo"))?;
+    let logo = location.brand.logo.as_ref().ok_or(NOT_FOUND)?;
+    let bytes = app.files.get(&objects::logo(&logo.id)).await?.ok_or(NOT_FOUND)?;
     Ok((logo.media_type.clone(), bytes))
 }

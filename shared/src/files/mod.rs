@@ -1,53 +1,41 @@
-//! Files on invoices, logos and exports.
+//! Files on their way into the bucket and out of it: uploads, attachments, logos and exports.
 
-mod attach;
 mod intake;
 mod logo;
 mod upload;
 
 use bytes::Bytes;
-use domain::ids::{FileId, ImportId, InvoiceId, LocationId};
-use jiff::SignedDuration;
+use domain::audit::Stamps;
+use domain::ids::{FileId, LocationId};
+use domain::location::{FileStorage, Location};
 
-pub use self::attach::{attach_file, detach_file, download_url, enable_file_storage};
 pub(crate) use self::intake::Intake;
 pub use self::intake::{Incoming, Source};
-pub(crate) use self::logo::drop_later as drop_logo_later;
 pub use self::logo::{read_logo, set_logo};
 pub use self::upload::{Purpose, Upload, keep_upload, read_upload, start_upload};
-use crate::jobs::Task;
-use crate::secrets::new_id;
-use crate::store::Commit;
-use crate::{App, Result};
+use crate::access::Owner;
+use crate::accounts::locations::{find_location, save_location};
+use crate::queue::OBJECT_GRACE;
+use crate::records::objects;
+use crate::tasks::Task;
+use crate::{App, Result, Tx};
 
-/// How long after its write an object that nothing refers to is deleted. No request lasts as long.
-pub(crate) const GRACE: SignedDuration = SignedDuration::from_hours(1);
-
-/// The layout of the bucket. Keys are built from ids, never from file names.
-pub(crate) mod object {
-    use super::{FileId, ImportId, InvoiceId};
-
-    pub fn snapshot(name: &FileId) -> String {
-        format!("snapshots/{name}")
-    }
-
-    /// Some of an import's rows, until they are imported.
-    pub fn import(id: &ImportId, part: usize) -> String {
-        format!("imports/{id}-{part}")
-    }
-
-    pub fn file(invoice: &InvoiceId, file: &FileId) -> String {
-        format!("files/{invoice}/{file}")
-    }
-
-    pub fn logo(id: &FileId) -> String {
-        format!("logos/{id}")
-    }
-
-    /// An upload that is not attached yet, or an export. The bucket expires these after a day.
-    pub fn staged(id: &FileId) -> String {
-        format!("staging/{id}")
-    }
+/// A repeat keeps the service's id and takes the new title.
+pub async fn enable_file_storage(
+    tx: &mut Tx,
+    owner: &Owner,
+    title: Option<String>,
+    credential: Option<String>,
+) -> Result<Location> {
+    let mut location = find_location(tx, &owner.location.id).await?;
+    location.file_storage = Some(match location.file_storage {
+        Some(storage) => FileStorage { title, credential, ..storage },
+        None => {
+            let stamps = Stamps::new(&owner.audit(tx));
+            FileStorage { id: tx.new_id(), title, credential, stamps }
+        }
+    });
+    save_location(tx, owner, location).await
 }
 
 /// Stores an export for a short while, and returns its address.
@@ -57,17 +45,15 @@ pub async fn publish_export(
     name: &str,
     bytes: Bytes,
 ) -> Result<String> {
-    let id: FileId = new_id();
-    let cleanup = Task::DropStaged(id.clone());
-    app.store
-        .commit_apart(Commit::of(|commit| commit.job(location, app.now() + GRACE, cleanup)))
-        .await?;
-    app.files.put(&object::staged(&id), bytes).await?;
-    app.files.download_url(&object::staged(&id), name).await
+    let id: FileId = app.new_id();
+    let key = objects::staged(&id);
+    app.enqueue_apart(location, app.now() + OBJECT_GRACE, &[Task::DropStaged(id)]).await?;
+    app.files.put(&key, bytes).await?;
+    app.files.download_url(&key, name).await
 }
 
 /// Where presigned addresses lead, for a page's content security policy.
 pub async fn bucket_origin(app: &App) -> Result<String> {
-    let url = app.files.download_url(&object::staged(&new_id()), "-").await?;
+    let url = app.files.download_url(&objects::staged(&app.new_id()), "-").await?;
     Ok(url.splitn(4, '/').take(3).collect::<Vec<_>>().join("/"))
 }

@@ -10,14 +10,14 @@ use domain::refusal::Refusal;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{GRACE, object};
 use crate::access::Staff;
-use crate::error::Refusals;
-use crate::jobs::Task;
+use crate::error::Problems;
 use crate::ports::UploadTarget;
-use crate::secrets::new_id;
-use crate::store::{Commit, Stored, keys, record};
-use crate::{App, Error, Result};
+use crate::queue::OBJECT_GRACE;
+use crate::records::{keys, objects};
+use crate::store::record;
+use crate::tasks::Task;
+use crate::{App, Result, Tx};
 
 const ADDRESS_LIFETIME: Duration = Duration::from_mins(15);
 /// How long an upload can be attached.
@@ -35,7 +35,7 @@ pub struct Upload {
 record!(
     Upload,
     "upload",
-    |it| keys::upload(&it.location, &it.id),
+    |upload| keys::upload(&upload.location, &upload.id),
     fn expires(&self) -> Option<Timestamp> {
         Some(self.expires)
     }
@@ -49,51 +49,51 @@ pub enum Purpose {
 }
 
 pub async fn start_upload(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     name: &str,
     size: usize,
     purpose: Purpose,
 ) -> Result<(Upload, UploadTarget)> {
-    let mut refusals = Refusals::default();
-    if purpose == Purpose::Attachment || !(1..=limits::IMPORT_BYTES).contains(&size) {
-        refusals.keep(check_size(size).map_err(Error::from))?;
+    let mut problems = Problems::default();
+    let fits_import = purpose == Purpose::Import && (1..=limits::IMPORT_BYTES).contains(&size);
+    if !fits_import {
+        problems.keep(check_size(size))?;
     }
-    let name = refusals.finish(FileName::parse(name).map_err(Error::from))?;
     let upload = Upload {
-        id: new_id(),
+        id: tx.new_id(),
         location: staff.location.id.clone(),
-        name,
+        name: problems.finish(FileName::parse(name))?,
         size,
-        expires: app.now() + LIFETIME,
+        expires: tx.now() + LIFETIME,
     };
-
-    let mut commit = Commit::default();
-    commit.insert(&upload);
-    commit.job(&upload.location, upload.expires + GRACE, Task::DropStaged(upload.id.clone()));
-    app.store.insist(commit).await?;
-    let target = app.files.upload_url(&object::staged(&upload.id), size, ADDRESS_LIFETIME).await?;
+    tx.insert(&upload);
+    tx.enqueue(
+        &upload.location,
+        upload.expires + OBJECT_GRACE,
+        Task::DropStaged(upload.id.clone()),
+    );
+    let target = tx.files.upload_url(&objects::staged(&upload.id), size, ADDRESS_LIFETIME).await?;
     Ok((upload, target))
 }
 
-pub(super) async fn find_upload(
-    app: &App,
-    location: &LocationId,
-    id: &FileId,
-) -> Result<Stored<Upload>> {
+pub(super) async fn find_upload(app: &App, location: &LocationId, id: &FileId) -> Result<Upload> {
     let found = app.store.get::<Upload>(keys::upload(location, id)).await?;
-    Ok(found.filter(|upload| app.now() < upload.expires).ok_or(Refusal::UnknownUpload)?)
+    Ok(found.filter(|upload| app.now() < upload.expires).ok_or(Refusal::UnknownUpload)?.value)
 }
 
 /// It stays, so that a preview and then the import can both read it.
 pub async fn read_upload(app: &App, staff: &Staff, id: &FileId) -> Result<Bytes> {
     let upload = find_upload(app, &staff.location.id, id).await?;
-    let bytes = app.files.get(&object::staged(id)).await?.filter(|it| it.len() == upload.size);
+    let bytes =
+        app.files.get(&objects::staged(id)).await?.filter(|bytes| bytes.len() == upload.size);
     Ok(bytes.ok_or(Refusal::UploadIncomplete(upload.size))?)
 }
 
 /// For a file that came in a form, and must outlast the request.
 pub async fn keep_upload(app: &App, staff: &Staff, name: &str, bytes: Bytes) -> Result<FileId> {
-    let (upload, _) = start_upload(app, staff, name, bytes.len(), Purpose::Import).await?;
-    app.files.put(&object::staged(&upload.id), bytes).await.map(|()| upload.id)
+    let size = bytes.len();
+    let (upload, _) =
+        app.transact(|tx| Box::pin(start_upload(tx, staff, name, size, Purpose::Import))).await?;
+    app.files.put(&objects::staged(&upload.id), bytes).await.map(|()| upload.id)
 }

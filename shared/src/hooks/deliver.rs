@@ -1,44 +1,53 @@
 //! One try of a webhook or postback.
 
-use domain::ids::{EndpointId, JobId, LocationId};
+use domain::ids::{JobId, LocationId};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
-use super::log::{self, kept_until};
-use super::{Delivery, DeliveryState, Endpoints, Happening, Try};
-use crate::jobs::{Step, Task, Worker};
-use crate::store::{Commit, Row, keys, record};
-use crate::{App, Result};
+use super::log::kept_until;
+use super::{Delivery, DeliveryState, Endpoints, Try};
+use crate::queue::Ending;
+use crate::records::{keys, packed};
+use crate::store::{Row, Upgrade, record};
+use crate::tasks::{DeliveryOrder, Task};
+use crate::worker::Worker;
+use crate::{Result, Tx};
 
 const TRIES_KEPT: usize = 20;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct DeliveryOrder {
-    pub delivery: JobId,
-    pub endpoint: EndpointId,
-    pub happening: Happening,
-    pub at: Timestamp,
-    /// One try that a user asked for. It starts no retries.
-    pub by_hand: bool,
-}
-
 /// The record as it was at the first try, so that every later try says the same.
 #[derive(Serialize, Deserialize)]
-struct Payload {
+pub(crate) struct Payload {
     location: LocationId,
     delivery: JobId,
     at: Timestamp,
-    record: String,
+    record: PayloadText,
 }
 
-record!(
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum PayloadText {
+    /// Upgraded from format 1.
+    Plain(String),
+    /// A long invoice's JSON would not fit into a record otherwise.
+    Packed(String),
+}
+
+record! {
     Payload,
     "payload",
-    |it| keys::payload(&it.location, &it.delivery),
+    |payload| keys::payload(&payload.location, &payload.delivery),
+    const UPGRADES: &'static [Upgrade] = &[payload_1_to_2];
+
     fn expires(&self) -> Option<Timestamp> {
         Some(kept_until(self.at))
     }
-);
+}
+
+fn payload_1_to_2(payload: &mut Value) {
+    payload["record"] = json!({"plain": payload["record"].take()});
+}
 
 pub(super) struct Request {
     pub url: String,
@@ -48,96 +57,117 @@ pub(super) struct Request {
     pub pause: Option<SignedDuration>,
 }
 
+/// Nothing is read through `tx`: once the post has gone, no conflict may make it go again.
 pub(crate) async fn deliver(
+    tx: &mut Tx,
     worker: &Worker,
     location: &LocationId,
     order: &DeliveryOrder,
-) -> Result<Step> {
+) -> Result<Ending> {
     let app = &worker.app;
-    let before = log::load(app, location, &order.delivery).await?;
-    let state = before.as_ref().map(|row| row.state);
-    if state == Some(DeliveryState::Delivered) && !order.by_hand {
-        return Ok(Step::nothing());
+    let before = app.store.row::<Delivery>(location, &order.delivery).await?;
+    let earlier_state = before.as_ref().map(|delivery| delivery.state);
+    if earlier_state == Some(DeliveryState::Delivered) && !order.by_hand {
+        return Ok(Ending::Done);
     }
-    let mut commit = Commit::default();
-    let count = before.as_ref().map_or(0, |row| row.count) + 1;
-    let Some(Request { url, headers, body, pause }) =
-        prepare(worker, location, order, count, &mut commit).await?
-    else {
-        if let Some(before) = before.filter(|_| matches!(state, Some(DeliveryState::Retrying(_)))) {
-            commit.save(
-                Some(&before),
-                &Row(Delivery { state: DeliveryState::Failed, ..before.0.clone() }),
-            );
-        }
-        return Ok(Step::Done(commit));
+    let count = before.as_ref().map_or(0, |delivery| delivery.count) + 1;
+    let Some(request) = prepare(tx, worker, location, order, count).await? else {
+        give_up(tx, location, order).await?;
+        return Ok(Ending::Done);
     };
 
-    let answer = worker.courier.post(&url, headers, body).await;
-    let state = match (&answer, state, pause) {
+    tx.never_rerun();
+    let answer = worker.courier.post(&request.url, request.headers, request.body).await;
+    let state = match (&answer, earlier_state, request.pause) {
         (Ok(200..300), ..) => DeliveryState::Delivered,
         (_, Some(unchanged), _) if order.by_hand => unchanged,
         (_, _, Some(pause)) => {
-            commit.job(location, app.now() + pause, Task::Deliver(order.clone()));
-            DeliveryState::Retrying(app.now() + pause)
+            let next_try = app.now() + pause;
+            tx.enqueue(location, next_try, Task::Deliver(order.clone()));
+            DeliveryState::Retrying(next_try)
         }
         (_, _, None) => DeliveryState::Failed,
     };
-    let mut tries = before.as_ref().map(|row| row.tries.clone()).unwrap_or_default();
+    let mut tries = before.map(|delivery| delivery.value.tries).unwrap_or_default();
     tries.push(Try { at: app.now(), status: answer.as_ref().ok().copied(), error: answer.err() });
     tries.drain(..tries.len().saturating_sub(TRIES_KEPT));
-    let DeliveryOrder { delivery: id, endpoint, happening, at, .. } = order.clone();
     let delivery = Delivery {
-        id,
+        id: order.delivery.clone(),
         location: location.clone(),
-        endpoint,
-        url,
-        happening,
-        at,
+        endpoint: order.endpoint.clone(),
+        url: request.url,
+        event: order.event.clone(),
+        at: order.at,
         state,
         count,
         tries,
     };
-    // Without a condition: a try by hand at the same moment must not make this one happen again.
-    commit.put(&Row(delivery), count as u64);
-    Ok(Step::Done(commit))
+    tx.overwrite(&Row(delivery), count as u64);
+    Ok(Ending::Done)
 }
 
-/// `None` if the endpoint has been deleted or switched off.
+/// Its endpoint is gone, so a delivery that waited for a retry has failed.
+async fn give_up(tx: &mut Tx, location: &LocationId, order: &DeliveryOrder) -> Result<()> {
+    if let Some(delivery) = tx.store.row::<Delivery>(location, &order.delivery).await?
+        && matches!(delivery.state, DeliveryState::Retrying(_))
+    {
+        tx.save_row(&Delivery { state: DeliveryState::Failed, ..delivery.value });
+    }
+    Ok(())
+}
+
+/// `None` if the endpoint has been deleted or switched off. `count` includes this try.
 async fn prepare(
+    tx: &mut Tx,
     worker: &Worker,
     location: &LocationId,
     order: &DeliveryOrder,
     count: usize,
-    commit: &mut Commit,
 ) -> Result<Option<Request>> {
-    let app: &App = &worker.app;
+    let app = &worker.app;
     let endpoints = Endpoints::load(app, location).await?;
     if !endpoints.is_active(&order.endpoint) {
         return Ok(None);
     }
-    let postback = endpoints.postbacks.iter().find(|it| it.id == order.endpoint);
-    let record = match app.store.get::<Payload>(keys::payload(location, &order.delivery)).await? {
-        Some(payload) => payload.value.record,
-        None => {
-            let expands = postback.and_then(|it| it.expands.as_deref()).unwrap_or_default();
-            let record = worker
-                .payloads
-                .record(&*app.location(location).await?, &order.happening, expands)
-                .await?;
-            let payload = Payload {
-                location: location.clone(),
-                delivery: order.delivery.clone(),
-                at: order.at,
-                record,
-            };
-            commit.put(&payload, 1);
-            payload.record
-        }
-    };
-    match (postback, endpoints.webhooks.iter().find(|it| it.id == order.endpoint)) {
+    let postback = endpoints.postbacks.iter().find(|postback| postback.id == order.endpoint);
+    let webhook = endpoints.webhooks.iter().find(|webhook| webhook.id == order.endpoint);
+    let expands = postback.and_then(|postback| postback.expands.as_deref()).unwrap_or_default();
+    let record = record_json(tx, worker, location, order, expands).await?;
+    match (postback, webhook) {
         (Some(postback), _) => postback.request(app, order, &record, count).await.map(Some),
         (_, Some(webhook)) => webhook.request(app, order, &record, count).await.map(Some),
         (None, None) => Ok(None),
     }
+}
+
+/// What the first try said, or else the record as it is now, which is then kept for later tries.
+async fn record_json(
+    tx: &mut Tx,
+    worker: &Worker,
+    location: &LocationId,
+    order: &DeliveryOrder,
+    expands: &str,
+) -> Result<String> {
+    let app = &worker.app;
+    if let Some(payload) =
+        app.store.get::<Payload>(keys::payload(location, &order.delivery)).await?
+    {
+        return Ok(match payload.value.record {
+            PayloadText::Plain(json) => json,
+            PayloadText::Packed(text) => String::from_utf8_lossy(&packed::unpack(&text)?).into(),
+        });
+    }
+    let merchant = app.location(location).await?;
+    let json = worker.payloads.record(&merchant, &order.event, expands).await?;
+    // One that is too large to keep even packed is described anew on each try.
+    if let Some(text) = packed::pack(json.as_bytes())? {
+        let payload = Payload {
+            location: location.clone(),
+            delivery: order.delivery.clone(),
+            at: order.at,
+            record: PayloadText::Packed(text),
+        };
+        tx.overwrite(&payload, 1);
+    }
+    Ok(json)
 }

@@ -1,19 +1,20 @@
 //! Where a location's events go. They share one cached record, so that a commit learns who is
 //! listening without a read of its own.
 
-use domain::ids::{EndpointId, LocationId};
+use domain::audit::Stamps;
+use domain::ids::{EndpointId, Id, LocationId};
 use domain::limits;
-use domain::occasion::Stamps;
 use domain::refusal::Refusal;
 use serde::{Deserialize, Serialize};
 
 use super::postbacks::Postback;
 use super::webhooks::Webhook;
 use crate::access::Owner;
-use crate::listing::{Page, Query};
 use crate::ports::Key;
-use crate::store::{Commit, Listed, Stored, keys, record, with_retries};
-use crate::{App, Error, Result};
+use crate::query::{Page, Query};
+use crate::records::keys;
+use crate::store::{Listed, record};
+use crate::{App, Error, Missing, Result, Tx};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Endpoints {
@@ -22,7 +23,7 @@ pub struct Endpoints {
     pub postbacks: Vec<Postback>,
 }
 
-record!(Endpoints, "endpoints", |it| Self::key_of(&it.location), const CACHED: bool = true;);
+record!(Endpoints, "endpoints", |all| Self::key_of(&all.location), const CACHED: bool = true;);
 
 impl Endpoints {
     pub(crate) fn none(location: &LocationId) -> Self {
@@ -33,19 +34,19 @@ impl Endpoints {
         keys::setting(location, "endpoints")
     }
 
-    pub(super) async fn load(app: &App, location: &LocationId) -> Result<Stored<Self>> {
-        app.store.must_get(Self::key_of(location)).await
+    pub(super) async fn load(app: &App, location: &LocationId) -> Result<Self> {
+        Ok(app.store.must_get(Self::key_of(location)).await?.value)
     }
 
     pub(super) fn is_active(&self, id: &EndpointId) -> bool {
-        self.webhooks.iter().any(|it| it.id == *id && it.active)
-            || self.postbacks.iter().any(|it| it.id == *id && it.active)
+        self.webhooks.iter().any(|webhook| webhook.id == *id && webhook.active)
+            || self.postbacks.iter().any(|postback| postback.id == *id && postback.active)
     }
 }
 
 /// What webhooks and postback configurations have in common.
 pub trait Endpoint: Listed {
-    const NAME: &'static str;
+    const MISSING: Missing;
     fn among(endpoints: &mut Endpoints) -> &mut Vec<Self>;
     fn url(&self) -> &str;
     fn stamps(&mut self) -> &mut Stamps;
@@ -56,7 +57,7 @@ pub async fn list_endpoints<E: Endpoint>(
     location: &LocationId,
     query: &Query<E>,
 ) -> Result<Page<E>> {
-    let mut endpoints = Endpoints::load(app, location).await?.value;
+    let mut endpoints = Endpoints::load(app, location).await?;
     Ok(query.run(std::mem::take(E::among(&mut endpoints))))
 }
 
@@ -65,60 +66,44 @@ pub async fn find_endpoint<E: Endpoint>(
     location: &LocationId,
     id: &EndpointId,
 ) -> Result<E> {
-    let mut endpoints = Endpoints::load(app, location).await?.value;
+    let mut endpoints = Endpoints::load(app, location).await?;
     let all = E::among(&mut endpoints);
     Ok(all[position(all, id)?].clone())
 }
 
-pub async fn delete_endpoint<E: Endpoint>(app: &App, owner: &Owner, id: &EndpointId) -> Result<()> {
-    change(app, owner, |all: &mut Vec<E>| Ok(all.remove(position(all, id)?))).await.map(drop)
-}
-
-pub(super) async fn add<E: Endpoint>(app: &App, owner: &Owner, endpoint: E) -> Result<E> {
-    app.reach.check(endpoint.url()).map_err(Refusal::Destination)?;
-    change(app, owner, |all: &mut Vec<E>| {
-        if all.len() >= limits::ENDPOINTS {
-            return Err(Refusal::TooManyEndpoints.into());
-        }
-        all.push(endpoint.clone());
-        Ok(endpoint.clone())
-    })
-    .await
-}
-
-pub(super) async fn edit<E: Endpoint>(
-    app: &App,
+pub async fn delete_endpoint<E: Endpoint>(
+    tx: &mut Tx,
     owner: &Owner,
     id: &EndpointId,
-    write: impl Fn(&mut E) -> Result<()> + Sync,
-) -> Result<E> {
-    change(app, owner, |all: &mut Vec<E>| {
-        let index = position(all, id)?;
-        let endpoint = &mut all[index];
-        write(endpoint)?;
-        app.reach.check(endpoint.url()).map_err(Refusal::Destination)?;
-        endpoint.stamps().touch(&owner.occasion(app));
-        Ok(endpoint.clone())
-    })
-    .await
+) -> Result<()> {
+    let mut endpoints = Endpoints::load(tx, &owner.location.id).await?;
+    let all = E::among(&mut endpoints);
+    all.remove(position(all, id)?);
+    tx.save(&endpoints);
+    Ok(())
 }
 
-async fn change<E: Endpoint>(
-    app: &App,
+/// Adds the endpoint, or replaces the one with its id.
+pub(super) async fn save_endpoint<E: Endpoint>(
+    tx: &mut Tx,
     owner: &Owner,
-    decide: impl Fn(&mut Vec<E>) -> Result<E> + Sync,
+    mut endpoint: E,
 ) -> Result<E> {
-    with_retries(|| async {
-        let before = Endpoints::load(app, &owner.location.id).await?;
-        let mut endpoints = before.value.clone();
-        let changed = decide(E::among(&mut endpoints))?;
-        let mut commit = Commit::default();
-        commit.save(Some(&before), &endpoints);
-        app.store.commit(commit).await.map(|()| changed)
-    })
-    .await
+    tx.reach.check(endpoint.url()).map_err(Refusal::Destination)?;
+    let mut endpoints = Endpoints::load(tx, &owner.location.id).await?;
+    let all = E::among(&mut endpoints);
+    match all.iter().position(|known| known.id() == endpoint.id()) {
+        Some(place) => {
+            endpoint.stamps().touch(&owner.audit(tx));
+            all[place] = endpoint.clone();
+        }
+        None if all.len() >= limits::ENDPOINTS => return Err(Refusal::TooManyEndpoints.into()),
+        None => all.push(endpoint.clone()),
+    }
+    tx.save(&endpoints);
+    Ok(endpoint)
 }
 
 fn position<E: Endpoint>(all: &[E], id: &EndpointId) -> Result<usize> {
-    all.iter().position(|it| it.id() == domain::ids::Id::as_str(id)).ok_or(Error::NotFound(E::NAME))
+    all.iter().position(|endpoint| endpoint.id() == id.as_str()).ok_or(Error::NotFound(E::MISSING))
 }

@@ -1,17 +1,17 @@
 //! The log of deliveries, and sending one again by hand.
 
-use domain::ids::{EndpointId, Id, JobId, LocationId};
+use domain::ids::{EndpointId, JobId, LocationId};
 use domain::limits;
 use domain::refusal::Refusal;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{DeliveryOrder, Endpoints, Happening};
+use super::{Endpoints, HookEvent};
 use crate::access::Owner;
-use crate::jobs::Task;
-use crate::listing::{Page, Query};
-use crate::store::{Commit, Row, Stored, keys, listed};
-use crate::{App, Error, Result};
+use crate::query::{Page, Query};
+use crate::store::listed;
+use crate::tasks::{DeliveryOrder, Task};
+use crate::{App, Error, Missing, Result, Tx};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Delivery {
@@ -20,7 +20,8 @@ pub struct Delivery {
     pub location: LocationId,
     pub endpoint: EndpointId,
     pub url: String,
-    pub happening: Happening,
+    #[serde(rename = "happening")]
+    pub event: HookEvent,
     pub at: Timestamp,
     pub state: DeliveryState,
     pub count: usize,
@@ -55,17 +56,17 @@ pub(super) fn kept_until(happened: Timestamp) -> Timestamp {
     happened + SignedDuration::from_hours(24 * limits::DELIVERY_DAYS)
 }
 
-pub(super) async fn load(
-    app: &App,
-    location: &LocationId,
-    id: &JobId,
-) -> Result<Option<Stored<Row<Delivery>>>> {
-    app.store.get(keys::row::<Delivery>(location, id.as_str())).await
+impl Delivery {
+    /// The table may take days to drop one that has expired.
+    fn is_kept(&self, now: Timestamp) -> bool {
+        now < kept_until(self.at)
+    }
 }
 
 pub async fn find_delivery(app: &App, location: &LocationId, id: &JobId) -> Result<Delivery> {
-    let found = load(app, location, id).await?.map(|row| row.value.0);
-    found.filter(|delivery| app.now() < kept_until(delivery.at)).ok_or(Error::NotFound("Delivery"))
+    let found = app.store.row::<Delivery>(location, id).await?;
+    let found = found.filter(|delivery| delivery.is_kept(app.now()));
+    Ok(found.ok_or(Error::NotFound(Missing::Delivery))?.value)
 }
 
 pub async fn list_deliveries(
@@ -73,21 +74,19 @@ pub async fn list_deliveries(
     location: &LocationId,
     query: &Query<Delivery>,
 ) -> Result<Page<Delivery>> {
-    let mut rows = app.store.rows::<Delivery>(location).await?;
+    let rows = app.rows::<Delivery>(location).await?;
     let now = app.now();
-    rows.retain(|delivery| now < kept_until(delivery.at));
-    Ok(query.run(rows))
+    Ok(query.over(rows.iter().filter(|delivery| delivery.is_kept(now))))
 }
 
 /// One more try, with the same id and record.
-pub async fn redeliver(app: &App, owner: &Owner, id: &JobId) -> Result<()> {
-    let Delivery { location, endpoint, happening, at, .. } =
-        find_delivery(app, &owner.location.id, id).await?;
-    if !Endpoints::load(app, &location).await?.is_active(&endpoint) {
+pub async fn redeliver(tx: &mut Tx, owner: &Owner, id: &JobId) -> Result<()> {
+    let location = &owner.location.id;
+    let Delivery { endpoint, event, at, .. } = find_delivery(tx, location, id).await?;
+    if !Endpoints::load(tx, location).await?.is_active(&endpoint) {
         return Err(Refusal::EndpointGone.into());
     }
-    let order = DeliveryOrder { delivery: id.clone(), endpoint, happening, at, by_hand: true };
-    app.store
-        .insist(Commit::of(|commit| commit.job(&location, app.now(), Task::Deliver(order))))
-        .await
+    let order = DeliveryOrder { delivery: id.clone(), endpoint, event, at, by_hand: true };
+    tx.enqueue(location, tx.now(), Task::Deliver(order));
+    Ok(())
 }

@@ -2,54 +2,32 @@
 //! Paya's form-encoded postbacks for contacts and transactions.
 
 mod deliver;
-mod destination;
 mod endpoints;
 mod log;
 pub mod postbacks;
 pub mod webhooks;
 
-use domain::ids::{ContactId, InvoiceId, LocationId, ProductId, TransactionId};
-use domain::invoice::Milestone;
-use serde::{Deserialize, Serialize};
+use domain::ids::LocationId;
 
-pub use self::deliver::DeliveryOrder;
-pub(crate) use self::deliver::deliver;
-pub use self::destination::Reach;
+pub(crate) use self::deliver::{Payload, deliver};
 pub use self::endpoints::{Endpoint, Endpoints, delete_endpoint, find_endpoint, list_endpoints};
 pub use self::log::{Delivery, DeliveryState, Try, find_delivery, list_deliveries, redeliver};
-use crate::jobs::Task;
-use crate::secrets::new_id;
-use crate::store::Commit;
-use crate::{App, Result};
+pub use crate::ports::{HookEvent, RecordChange};
+use crate::tasks::{DeliveryOrder, Task};
+use crate::{Result, Tx};
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Happening {
-    Invoice(Milestone, InvoiceId),
-    Contact(Action, ContactId),
-    Transaction(Action, TransactionId, ProductId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Action {
-    Create,
-    Update,
-    Delete,
-}
-
-impl Happening {
+impl HookEvent {
     /// Such as `invoice.paid` or `contact.updated`.
     pub fn name(&self) -> String {
-        let past = |action| match action {
-            Action::Create => "created",
-            Action::Update => "updated",
-            Action::Delete => "deleted",
+        let past = |change| match change {
+            RecordChange::Create => "created",
+            RecordChange::Update => "updated",
+            RecordChange::Delete => "deleted",
         };
         match *self {
-            Self::Invoice(milestone, _) => webhooks::event_name(milestone).to_owned(),
-            Self::Contact(action, _) => format!("contact.{}", past(action)),
-            Self::Transaction(action, ..) => format!("transaction.{}", past(action)),
+            Self::Invoice(event, _) => webhooks::event_name(event).to_owned(),
+            Self::Contact(change, _) => format!("contact.{}", past(change)),
+            Self::Transaction(change, ..) => format!("transaction.{}", past(change)),
         }
     }
 
@@ -63,27 +41,33 @@ impl Happening {
     }
 }
 
-/// Adds a job to the commit for each endpoint that wants to hear of this.
-pub(crate) async fn announce(
-    app: &App,
-    commit: &mut Commit,
-    location: &LocationId,
-    happening: Happening,
-) -> Result<()> {
-    let Some(endpoints) = app.store.cached::<Endpoints>(Endpoints::key_of(location)).await? else {
-        return Ok(());
-    };
-    let webhooks = endpoints.webhooks.iter().filter(|it| it.wants(&happening)).map(|it| &it.id);
-    let postbacks = endpoints.postbacks.iter().filter(|it| it.wants(&happening)).map(|it| &it.id);
-    for endpoint in webhooks.chain(postbacks) {
-        let order = DeliveryOrder {
-            delivery: new_id(),
-            endpoint: endpoint.clone(),
-            happening: happening.clone(),
-            at: app.now(),
-            by_hand: false,
-        };
-        commit.job(location, order.at, Task::Deliver(order));
+/// Enqueues a delivery for each endpoint that wants to hear of this.
+pub(crate) async fn announce(tx: &mut Tx, location: &LocationId, event: HookEvent) -> Result<()> {
+    for task in deliveries_of(tx, location, event).await? {
+        tx.enqueue(location, tx.now(), task);
     }
     Ok(())
+}
+
+/// The jobs that would announce it.
+pub(crate) async fn deliveries_of(
+    app: &crate::App,
+    location: &LocationId,
+    event: HookEvent,
+) -> Result<Vec<Task>> {
+    let Some(endpoints) = app.store.cached::<Endpoints>(Endpoints::key_of(location)).await? else {
+        return Ok(Vec::new());
+    };
+    let webhooks = endpoints.webhooks.iter().filter(|webhook| webhook.wants(&event));
+    let postbacks = endpoints.postbacks.iter().filter(|postback| postback.wants(&event));
+    let listeners =
+        webhooks.map(|webhook| &webhook.id).chain(postbacks.map(|postback| &postback.id));
+    let order = |endpoint: &domain::ids::EndpointId| DeliveryOrder {
+        delivery: app.new_id(),
+        endpoint: endpoint.clone(),
+        event: event.clone(),
+        at: app.now(),
+        by_hand: false,
+    };
+    Ok(listeners.map(order).map(Task::Deliver).collect())
 }

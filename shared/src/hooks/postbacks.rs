@@ -2,19 +2,21 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use domain::audit::Stamps;
 use domain::ids::{EndpointId, Id, LocationId, ProductId};
 use domain::location::Location;
-use domain::occasion::Stamps;
 use domain::refusal::Refusal;
 use jiff::SignedDuration;
 use serde::{Deserialize, Serialize};
 
 use super::deliver::Request;
-use super::{Action, DeliveryOrder, Endpoint, Endpoints, Happening, endpoints};
+use super::endpoints::save_endpoint;
+use super::{Endpoint, Endpoints, HookEvent, RecordChange, find_endpoint};
 use crate::access::Owner;
-use crate::secrets::{Sealed, new_id};
+use crate::secrets::Sealed;
 use crate::store::listed;
-use crate::{App, Given, Result};
+use crate::tasks::DeliveryOrder;
+use crate::{App, Given, Missing, Result, Tx};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -63,7 +65,7 @@ pub struct Postback {
 listed!(Postback, "postbacks");
 
 impl Endpoint for Postback {
-    const NAME: &'static str = "Postback configuration";
+    const MISSING: Missing = Missing::Postback;
 
     fn among(endpoints: &mut Endpoints) -> &mut Vec<Self> {
         &mut endpoints.postbacks
@@ -78,46 +80,61 @@ impl Endpoint for Postback {
     }
 }
 
-pub struct PostbackForm<'a> {
-    /// Writes the fields that a request gave, and leaves the others as they are.
-    pub write: &'a (dyn Fn(&mut Postback) + Sync),
+/// What is left out stays as it is.
+#[derive(Clone, Default)]
+pub struct PostbackPatch {
+    pub resource: Given<Resource>,
+    pub url: Given<String>,
+    pub product: Given<ProductId>,
+    pub active: Given<bool>,
+    pub on_create: Given<bool>,
+    pub on_update: Given<bool>,
+    pub on_delete: Given<bool>,
+    pub expands: Given<String>,
+    pub tries: Given<u8>,
+    pub pause_seconds: Given<u32>,
+    pub username: Given<String>,
     pub password: Given<String>,
 }
 
-impl PostbackForm<'_> {
-    async fn sealed_password(&self, app: &App, id: &EndpointId) -> Result<Given<Sealed>> {
-        Ok(match &self.password {
-            Given::Is(password) => Given::Is(app.vault.seal(password, id.as_str()).await?),
-            Given::Null => Given::Null,
-            Given::Absent => Given::Absent,
-        })
-    }
+impl PostbackPatch {
+    async fn apply(&self, app: &App, postback: &mut Postback, location: &Location) -> Result<()> {
+        self.resource.overwrite(&mut postback.resource);
+        self.url.overwrite(&mut postback.url);
+        self.product.set(&mut postback.product);
+        self.active.overwrite(&mut postback.active);
+        self.on_create.overwrite(&mut postback.on_create);
+        self.on_update.overwrite(&mut postback.on_update);
+        self.on_delete.overwrite(&mut postback.on_delete);
+        self.expands.set(&mut postback.expands);
+        self.tries.overwrite(&mut postback.tries);
+        self.pause_seconds.overwrite(&mut postback.pause_seconds);
+        self.username.set(&mut postback.username);
+        match &self.password {
+            Given::Absent => {}
+            Given::Null => postback.password = None,
+            Given::Is(password) => {
+                postback.password = Some(app.vault.seal(password, postback.id.as_str()).await?);
+            }
+        }
 
-    fn apply(
-        &self,
-        postback: &mut Postback,
-        password: &Given<Sealed>,
-        location: &Location,
-    ) -> Result<()> {
-        (self.write)(postback);
-        password.set(&mut postback.password);
         let needs_product =
             matches!(postback.resource, Resource::Transaction | Resource::TransactionBatch);
-        let fits = match &postback.product {
+        let has_right_product = match &postback.product {
             Some(product) => [&location.card_product, &location.bank_product].contains(&product),
             None => !needs_product,
         };
-        if fits { Ok(()) } else { Err(Refusal::UnknownProduct.into()) }
+        if has_right_product { Ok(()) } else { Err(Refusal::UnknownProduct.into()) }
     }
 }
 
 pub async fn create_postback(
-    app: &App,
+    tx: &mut Tx,
     owner: &Owner,
-    form: &PostbackForm<'_>,
+    patch: &PostbackPatch,
 ) -> Result<Postback> {
     let mut postback = Postback {
-        id: new_id(),
+        id: tx.new_id(),
         location: owner.location.id.clone(),
         resource: Resource::Contact,
         url: String::new(),
@@ -131,41 +148,40 @@ pub async fn create_postback(
         pause_seconds: 300,
         username: None,
         password: None,
-        stamps: Stamps::new(&owner.occasion(app)),
+        stamps: Stamps::new(&owner.audit(tx)),
     };
-    let password = form.sealed_password(app, &postback.id).await?;
-    form.apply(&mut postback, &password, &owner.location)?;
-    endpoints::add(app, owner, postback).await
+    patch.apply(tx, &mut postback, &owner.location).await?;
+    save_endpoint(tx, owner, postback).await
 }
 
 pub async fn edit_postback(
-    app: &App,
+    tx: &mut Tx,
     owner: &Owner,
     id: &EndpointId,
-    form: &PostbackForm<'_>,
+    patch: &PostbackPatch,
 ) -> Result<Postback> {
-    let password = form.sealed_password(app, id).await?;
-    endpoints::edit(app, owner, id, |postback| form.apply(postback, &password, &owner.location))
-        .await
+    let mut postback = find_endpoint(tx, &owner.location.id, id).await?;
+    patch.apply(tx, &mut postback, &owner.location).await?;
+    save_endpoint(tx, owner, postback).await
 }
 
 impl Postback {
-    fn action(&self, happening: &Happening) -> Option<Action> {
-        match (happening, self.resource) {
-            (Happening::Contact(action, _), Resource::Contact) => Some(*action),
-            (Happening::Transaction(action, _, product), Resource::Transaction) => {
+    fn action(&self, event: &HookEvent) -> Option<RecordChange> {
+        match (event, self.resource) {
+            (HookEvent::Contact(action, _), Resource::Contact) => Some(*action),
+            (HookEvent::Transaction(action, _, product), Resource::Transaction) => {
                 (self.product.as_ref() == Some(product)).then_some(*action)
             }
             _ => None,
         }
     }
 
-    pub(super) fn wants(&self, happening: &Happening) -> bool {
+    pub(super) fn wants(&self, event: &HookEvent) -> bool {
         self.active
-            && self.action(happening).is_some_and(|action| match action {
-                Action::Create => self.on_create,
-                Action::Update => self.on_update,
-                Action::Delete => self.on_delete,
+            && self.action(event).is_some_and(|action| match action {
+                RecordChange::Create => self.on_create,
+                RecordChange::Update => self.on_update,
+                RecordChange::Delete => self.on_delete,
             })
     }
 
@@ -177,17 +193,17 @@ impl Postback {
         record: &str,
         tries: usize,
     ) -> Result<Request> {
-        let (resource, action) = match order.happening {
-            Happening::Contact(action, _) => (Resource::Contact, action),
-            Happening::Transaction(action, ..) => (Resource::Transaction, action),
-            Happening::Invoice(..) => {
+        let (resource, action) = match order.event {
+            HookEvent::Contact(action, _) => (Resource::Contact, action),
+            HookEvent::Transaction(action, ..) => (Resource::Transaction, action),
+            HookEvent::Invoice(..) => {
                 return Err(crate::Error::Fault("a postback was ordered for an invoice".into()));
             }
         };
         let action = match action {
-            Action::Create => "CREATE",
-            Action::Update => "UPDATE",
-            Action::Delete => "DELETE",
+            RecordChange::Create => "CREATE",
+            RecordChange::Update => "UPDATE",
+            RecordChange::Delete => "DELETE",
         };
         let body = form_urlencoded::Serializer::new(String::new())
             .append_pair("type", action)

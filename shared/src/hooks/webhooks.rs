@@ -2,50 +2,52 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use domain::audit::Stamps;
 use domain::ids::{EndpointId, Id, LocationId};
-use domain::invoice::Milestone;
-use domain::occasion::Stamps;
+use domain::invoice::InvoiceEvent;
 use hmac::{Hmac, KeyInit, Mac};
-use jiff::{SignedDuration, Timestamp};
+use jiff::SignedDuration;
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
 use super::deliver::Request;
-use super::{DeliveryOrder, Endpoint, Endpoints, Happening, endpoints};
+use super::endpoints::save_endpoint;
+use super::{Endpoint, Endpoints, HookEvent, find_endpoint};
 use crate::access::Owner;
-use crate::secrets::{Sealed, new_id, random};
+use crate::secrets::Sealed;
 use crate::store::listed;
-use crate::{App, Error, Result};
+use crate::tasks::DeliveryOrder;
+use crate::{App, Error, Given, Missing, Result, Tx};
 
-pub const EVENTS: [Milestone; 12] = [
-    Milestone::Created,
-    Milestone::Issued,
-    Milestone::Sent,
-    Milestone::Viewed,
-    Milestone::Paid,
-    Milestone::Overdue,
-    Milestone::Bounced,
-    Milestone::Voided,
-    Milestone::Credited,
-    Milestone::Refunded,
-    Milestone::PaymentFailed,
-    Milestone::Disputed,
+pub const EVENTS: [InvoiceEvent; 12] = [
+    InvoiceEvent::Created,
+    InvoiceEvent::Issued,
+    InvoiceEvent::Sent,
+    InvoiceEvent::Viewed,
+    InvoiceEvent::Paid,
+    InvoiceEvent::Overdue,
+    InvoiceEvent::Bounced,
+    InvoiceEvent::Voided,
+    InvoiceEvent::Credited,
+    InvoiceEvent::Refunded,
+    InvoiceEvent::PaymentFailed,
+    InvoiceEvent::Disputed,
 ];
 
-pub fn event_name(milestone: Milestone) -> &'static str {
-    match milestone {
-        Milestone::Created => "invoice.created",
-        Milestone::Sent => "invoice.sent",
-        Milestone::Viewed => "invoice.viewed",
-        Milestone::Paid => "invoice.paid",
-        Milestone::Overdue => "invoice.overdue",
-        Milestone::Bounced => "invoice.bounced",
-        Milestone::Issued => "invoice.issued",
-        Milestone::Voided => "invoice.voided",
-        Milestone::Credited => "invoice.credited",
-        Milestone::Refunded => "invoice.refunded",
-        Milestone::PaymentFailed => "invoice.payment_failed",
-        Milestone::Disputed => "invoice.disputed",
+pub fn event_name(event: InvoiceEvent) -> &'static str {
+    match event {
+        InvoiceEvent::Created => "invoice.created",
+        InvoiceEvent::Sent => "invoice.sent",
+        InvoiceEvent::Viewed => "invoice.viewed",
+        InvoiceEvent::Paid => "invoice.paid",
+        InvoiceEvent::Overdue => "invoice.overdue",
+        InvoiceEvent::Bounced => "invoice.bounced",
+        InvoiceEvent::Issued => "invoice.issued",
+        InvoiceEvent::Voided => "invoice.voided",
+        InvoiceEvent::Credited => "invoice.credited",
+        InvoiceEvent::Refunded => "invoice.refunded",
+        InvoiceEvent::PaymentFailed => "invoice.payment_failed",
+        InvoiceEvent::Disputed => "invoice.disputed",
     }
 }
 
@@ -59,8 +61,8 @@ pub struct Webhook {
     pub location: LocationId,
     pub url: String,
     pub description: Option<String>,
-    /// None means all, also those that later releases add.
-    pub events: Vec<Milestone>,
+    /// Empty means all, also those that later releases add.
+    pub events: Vec<InvoiceEvent>,
     pub active: bool,
     secret: Sealed,
     pub stamps: Stamps,
@@ -69,7 +71,7 @@ pub struct Webhook {
 listed!(Webhook, "webhooks");
 
 impl Endpoint for Webhook {
-    const NAME: &'static str = "Webhook";
+    const MISSING: Missing = Missing::Webhook;
 
     fn among(endpoints: &mut Endpoints) -> &mut Vec<Self> {
         &mut endpoints.webhooks
@@ -84,17 +86,32 @@ impl Endpoint for Webhook {
     }
 }
 
-/// Writes the fields that a request gave, and leaves the others as they are.
-pub type WebhookEdit<'a> = &'a (dyn Fn(&mut Webhook) + Sync);
+/// What is left out stays as it is.
+#[derive(Clone, Debug, Default)]
+pub struct WebhookPatch {
+    pub url: Given<String>,
+    pub description: Given<String>,
+    pub events: Given<Vec<InvoiceEvent>>,
+    pub active: Given<bool>,
+}
+
+impl WebhookPatch {
+    fn apply(&self, webhook: &mut Webhook) {
+        self.url.overwrite(&mut webhook.url);
+        self.description.set(&mut webhook.description);
+        self.events.set_or_reset(&mut webhook.events);
+        self.active.overwrite(&mut webhook.active);
+    }
+}
 
 /// Returns it with its signing secret, which is shown this once.
 pub async fn create_webhook(
-    app: &App,
+    tx: &mut Tx,
     owner: &Owner,
-    write: WebhookEdit<'_>,
+    patch: &WebhookPatch,
 ) -> Result<(Webhook, String)> {
-    let id: EndpointId = new_id();
-    let (secret, sealed) = new_secret(app, &id).await?;
+    let id: EndpointId = tx.new_id();
+    let (secret, sealed) = new_secret(tx, &id).await?;
     let mut webhook = Webhook {
         id,
         location: owner.location.id.clone(),
@@ -103,40 +120,44 @@ pub async fn create_webhook(
         events: Vec::new(),
         active: true,
         secret: sealed,
-        stamps: Stamps::new(&owner.occasion(app)),
+        stamps: Stamps::new(&owner.audit(tx)),
     };
-    write(&mut webhook);
-    Ok((endpoints::add(app, owner, webhook).await?, secret))
+    patch.apply(&mut webhook);
+    Ok((save_endpoint(tx, owner, webhook).await?, secret))
 }
 
 pub async fn edit_webhook(
-    app: &App,
+    tx: &mut Tx,
     owner: &Owner,
     id: &EndpointId,
-    write: WebhookEdit<'_>,
+    patch: &WebhookPatch,
 ) -> Result<Webhook> {
-    endpoints::edit(app, owner, id, |webhook| {
-        write(webhook);
-        Ok(())
-    })
-    .await
+    let mut webhook = find_endpoint(tx, &owner.location.id, id).await?;
+    patch.apply(&mut webhook);
+    save_endpoint(tx, owner, webhook).await
 }
 
-pub async fn rotate_secret(app: &App, owner: &Owner, id: &EndpointId) -> Result<(Webhook, String)> {
-    let (secret, sealed) = new_secret(app, id).await?;
-    Ok((edit_webhook(app, owner, id, &|webhook| webhook.secret = sealed.clone()).await?, secret))
+pub async fn rotate_secret(
+    tx: &mut Tx,
+    owner: &Owner,
+    id: &EndpointId,
+) -> Result<(Webhook, String)> {
+    let mut webhook: Webhook = find_endpoint(tx, &owner.location.id, id).await?;
+    let (secret, sealed) = new_secret(tx, id).await?;
+    webhook.secret = sealed;
+    Ok((save_endpoint(tx, owner, webhook).await?, secret))
 }
 
 async fn new_secret(app: &App, id: &EndpointId) -> Result<(String, Sealed)> {
-    let secret = format!("{SECRET_PREFIX}{}", STANDARD.encode(random::<24>()));
+    let secret = format!("{SECRET_PREFIX}{}", STANDARD.encode(app.random_bytes::<24>()));
     let sealed = app.vault.seal(&secret, id.as_str()).await?;
     Ok((secret, sealed))
 }
 
 impl Webhook {
-    pub(super) fn wants(&self, happening: &Happening) -> bool {
-        let Happening::Invoice(milestone, _) = happening else { return false };
-        self.active && (self.events.is_empty() || self.events.contains(milestone))
+    pub(super) fn wants(&self, hook_event: &HookEvent) -> bool {
+        let HookEvent::Invoice(event, _) = hook_event else { return false };
+        self.active && (self.events.is_empty() || self.events.contains(event))
     }
 
     /// `tries` counts this one.
@@ -147,10 +168,12 @@ impl Webhook {
         record: &str,
         tries: usize,
     ) -> Result<Request> {
-        let (name, at) = (order.happening.name(), order.at);
+        let name = order.event.name();
+        let at = order.at;
         let body = format!(r#"{{"type":"{name}","timestamp":"{at:.3}","data":{record}}}"#);
         // The receiver compares this with its own clock, so it is never the sandbox's.
-        let (id, sent) = (order.delivery.to_string(), Timestamp::now().as_second());
+        let sent = app.clock.real_now().as_second();
+        let id = order.delivery.to_string();
         let secret = app.vault.open(&self.secret, self.id.as_str()).await?;
         let headers = vec![
             ("content-type", "application/json".into()),
@@ -161,7 +184,7 @@ impl Webhook {
         // A fifth more or less, so that the retries after an outage do not all come at once.
         let pause = PAUSES
             .get(tries - 1)
-            .map(|seconds| SignedDuration::from_millis(seconds * fastrand::i64(800..=1_200)));
+            .map(|seconds| SignedDuration::from_millis(seconds * app.jitter().i64(800..=1_200)));
         Ok(Request { url: self.url.clone(), headers, body, pause })
     }
 }

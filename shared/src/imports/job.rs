@@ -1,179 +1,225 @@
 //! One step of an import. Each row is claimed in the transaction that creates its invoice, so a
 //! step can be done again, and so can the whole file.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
-use domain::contact::{Contact, ContactDetails};
-use domain::ids::{ContactId, Id, ImportId, LocationId};
-use domain::invoice::{Details, Invoice};
-use domain::items::{Items, Line};
-use domain::refusal::Refusal;
+use domain::Given;
+use domain::contact::{Contact, ContactPatch, ContactRef, same_customer};
+use domain::ids::{ImportId, InvoiceId, LocationId};
+use domain::invoice::patch::Recipient;
+use domain::invoice::{Details, Invoice, InvoicePatch};
+use domain::items::{Items, ItemsPatch, Line};
+use domain::refusal::{Problem, Refusal};
+use serde::{Deserialize, Serialize};
 
-use super::{Import, ImportRow, Mailing, PART, find_import};
+use super::{Import, ImportRow, ImportState, Mailing, PART, find_import};
 use crate::access::{Staff, acting_as};
-use crate::accounts::contacts::{ContactRef, create_contact};
-use crate::files::object;
-use crate::invoices::{CreateInvoice, InvoiceForm, create_invoice, invoices_by_id, numbers};
-use crate::jobs::{Step, Task};
-use crate::store::{Claim, Commit, Record, Row};
-use crate::{App, Error, Given, Result};
+use crate::accounts::contacts::reuse_or_create;
+use crate::invoices::numbers::INVOICE_NUMBERS;
+use crate::invoices::{CreateInvoice, create_invoice, invoices_by_id};
+use crate::queue::{Ending, OBJECT_GRACE};
+use crate::records::objects;
+use crate::store::ClaimSpace;
+use crate::tasks::Task;
+use crate::{App, Error, Result, Tx};
 
 const CLASHES_NAMED: usize = 100;
 
-pub(crate) async fn carry_on(app: &App, location: &LocationId, id: &ImportId) -> Result<Step> {
-    let before = find_import(app, location, id).await?;
-    let (mut import, part) = (before.0.clone(), before.done().div_ceil(PART));
+/// Claimed by [`ImportRow::identity`].
+const IMPORTED_ROWS: ClaimSpace<ImportedAs> = ClaimSpace::new("import");
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct ImportedAs {
+    import: ImportId,
+    invoice: InvoiceId,
+}
+
+enum RowOutcome {
+    /// With the contact that it made or used, if it was created just now.
+    Created(Option<Box<Contact>>),
+    HereAlready,
+    /// A different invoice has its number.
+    NumberClash,
+}
+
+/// Each row is a transaction of its own. `tx` is the job's, and stores the progress.
+pub(crate) async fn carry_on(tx: &mut Tx, location: &LocationId, id: &ImportId) -> Result<Ending> {
+    let mut import = find_import(tx, location, id).await?;
+    let part = import.done().div_ceil(PART);
     if part > 0 {
-        app.files.delete(&object::import(id, part - 1)).await?;
+        tx.files.delete(&objects::import(id, part - 1)).await?;
     }
-    if import.state() != "running" {
-        return Ok(Step::nothing());
+    if import.state() != ImportState::Running {
+        return Ok(Ending::Done);
     }
-    match import_part(app, &mut import, part).await {
+    match import_part(tx.outside(), &mut import, part).await {
+        Ok(()) => {}
         Err(why @ (Error::Unauthenticated | Error::Forbidden(_))) => {
             import.stopped =
                 Some(format!("The user who started it may no longer create invoices. {why}"));
         }
         Err(why @ Error::Refused(_)) => import.stopped = Some(why.to_string()),
-        other => other?,
+        Err(other) => return Err(other),
     }
-    let mut commit = Commit::default();
-    commit.job(location, app.now(), Task::Import(id.clone()));
-    commit.save(Some(&before), &Row(import));
-    Ok(Step::Done(commit))
+    tx.enqueue(location, tx.now(), Task::Import(id.clone()));
+    tx.save_row(&import);
+    Ok(Ending::Done)
+}
+
+/// The objects hold customers' names and addresses, so none may outlast its import.
+pub(crate) async fn drop_parts(
+    app: &App,
+    location: &LocationId,
+    id: &ImportId,
+    parts: usize,
+) -> Result<Ending> {
+    let import = app.store.row::<Import>(location, id).await?;
+    if import.is_some_and(|import| import.state() == ImportState::Running) {
+        return Ok(Ending::Later(app.now() + OBJECT_GRACE));
+    }
+    for part in 0..parts {
+        app.files.delete(&objects::import(id, part)).await?;
+    }
+    Ok(Ending::Done)
 }
 
 async fn import_part(app: &App, import: &mut Import, part: usize) -> Result<()> {
     let user = import.started.by.user().ok_or(Error::Unauthenticated)?;
     let staff: Staff = acting_as(app, &import.location, user).await?.permit()?;
-    let bytes = app.files.get(&object::import(&import.id, part)).await?.unwrap_or_default();
+    let bytes = app.files.get(&objects::import(&import.id, part)).await?.unwrap_or_default();
     let rows: Vec<ImportRow> =
         serde_json::from_slice(&bytes).map_err(|error| Error::fault("an import's rows", error))?;
-    let mut contacts = known_contacts(app, &import.location, &rows).await?;
+    let mut contacts = contacts_named_in(app, &import.location, &rows).await?;
     for row in &rows {
-        let known = contact_key(row).and_then(|key| contacts.get(&key)).cloned();
-        let (created, contact) = match app
-            .store
-            .atomically(|| import_row(app, &staff, import, row, known.clone()))
-            .await
-        {
-            Err(Error::Refused(refusals)) if matches!(refusals[..], [Refusal::NumberTaken(_)]) => {
-                import.clashes.extend((import.clashes.len() < CLASHES_NAMED).then_some(row.row));
-                (false, None)
-            }
-            imported => imported?,
+        let imported = app.transact(|tx| Box::pin(import_row(tx, &staff, import, row, &contacts)));
+        let outcome = match imported.await {
+            Err(Error::Refused(problems)) if is_number_clash(&problems) => RowOutcome::NumberClash,
+            other => other?,
         };
-        contacts.extend(contact_key(row).zip(contact));
-        *(if created { &mut import.created } else { &mut import.skipped }) += 1;
+        match outcome {
+            RowOutcome::Created(contact) => {
+                import.created += 1;
+                if let Some(contact) = contact {
+                    contacts.retain(|known| known.id != contact.id);
+                    contacts.push(*contact);
+                }
+            }
+            RowOutcome::HereAlready => import.skipped += 1,
+            RowOutcome::NumberClash => {
+                import.skipped += 1;
+                if import.clashes.len() < CLASHES_NAMED {
+                    import.clashes.push(row.row);
+                }
+            }
+        }
     }
     Ok(())
 }
 
-/// A customer is the contact with that name and address, or with that name if the row has no address.
-fn contact_key(row: &ImportRow) -> Option<(String, Option<String>)> {
-    Some((row.customer.as_ref()?.to_lowercase(), row.email.as_ref().map(|it| it.folded())))
+fn is_number_clash(problems: &[Problem]) -> bool {
+    matches!(problems, [Problem { refusal: Refusal::NumberTaken(_), .. }])
 }
 
-async fn known_contacts(
+/// The contacts that these rows could mean. The list is read once, and not for each row.
+async fn contacts_named_in(
     app: &App,
     location: &LocationId,
     rows: &[ImportRow],
-) -> Result<HashMap<(String, Option<String>), ContactId>> {
-    let mut wanted = HashMap::<String, Vec<Option<String>>>::new();
-    rows.iter()
-        .filter_map(contact_key)
-        .for_each(|(name, email)| wanted.entry(name).or_default().push(email));
-    let mut found = HashMap::new();
-    if wanted.is_empty() {
-        return Ok(found);
+) -> Result<Vec<Contact>> {
+    let names: HashSet<String> =
+        rows.iter().filter_map(|row| Some(row.customer.as_ref()?.to_lowercase())).collect();
+    if names.is_empty() {
+        return Ok(Vec::new());
     }
-    for contact in app.rows::<Contact>(location).await?.iter().filter(|it| !it.deleted) {
-        let name = contact.details.company.clone().unwrap_or_else(|| contact.name()).to_lowercase();
-        for email in wanted.get(&name).into_iter().flatten() {
-            if email.is_none()
-                || contact.details.email.as_ref().is_none_or(|own| Some(own.folded()) == *email)
-            {
-                found.insert((name.clone(), email.clone()), contact.id.clone());
-            }
-        }
-    }
-    Ok(found)
+    let is_named =
+        |contact: &Contact| contact.details.folded_names().iter().any(|name| names.contains(name));
+    let contacts = app.rows::<Contact>(location).await?;
+    Ok(contacts.iter().filter(|contact| is_named(contact)).map(|row| Contact::clone(row)).collect())
 }
 
-/// Says whether this import created it, and names the contact that it made or used.
 async fn import_row(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     import: &Import,
     row: &ImportRow,
-    mut contact: Option<ContactId>,
-) -> Result<(bool, Option<ContactId>)> {
+    contacts: &[Contact],
+) -> Result<RowOutcome> {
     let location = &import.location;
-    // Its holder is the import and the invoice, with a space between them.
-    let claim = |holder: String| Claim::new(location, Claim::IMPORTED_ROW, &row.identity(), holder);
-    let claimed = app.store.get::<Claim>(claim(String::new()).key()).await?;
-    if let Some(claimed) = &claimed {
-        let (importer, invoice) = claimed.holder.split_once(' ').unwrap_or((&claimed.holder, ""));
-        let made = invoices_by_id(app, location, &Vec::from_iter(Id::parse(invoice))).await?;
-        if importer == import.id.as_str() || made.iter().all(|it| !it.deleted) {
-            return Ok((importer == import.id.as_str(), None));
+    let identity = row.identity();
+    if let Some(earlier) = IMPORTED_ROWS.holder(tx, location, &identity).await? {
+        if earlier.import == import.id {
+            return Ok(RowOutcome::Created(None));
+        }
+        let made = invoices_by_id(tx, location, &[earlier.invoice]).await?;
+        if made.iter().all(|invoice| !invoice.deleted) {
+            return Ok(RowOutcome::HereAlready);
         }
     }
-    let twins = match (&row.source_id, &row.number) {
+    if let Some(outcome) = compare_with_twins(tx, location, row).await? {
+        return Ok(outcome);
+    }
+
+    let mut contact = None;
+    if let Some(name) = &row.customer {
+        let described = ContactPatch::named(name.clone(), row.email.clone());
+        let known = same_customer(&described.on_blank(), contacts).map(|known| &known.id);
+        contact = Some(reuse_or_create(tx, staff, known, &described).await?);
+    }
+    let command = CreateInvoice {
+        patch: invoice_of(row, contact.as_ref(), staff),
+        send: import.mailing == Mailing::InvoicesAndReminders,
+        dunning_paused: import.mailing == Mailing::Nothing,
+        ..CreateInvoice::default()
+    };
+    let invoice = create_invoice(tx, staff, &command).await?;
+    let holder = ImportedAs { import: import.id.clone(), invoice: invoice.id };
+    tx.save(&IMPORTED_ROWS.claim(location, &identity, &holder));
+    Ok(RowOutcome::Created(contact.map(Box::new)))
+}
+
+/// `None` if no invoice here has the row's id or number.
+async fn compare_with_twins(
+    app: &App,
+    location: &LocationId,
+    row: &ImportRow,
+) -> Result<Option<RowOutcome>> {
+    let ids = match (&row.source_id, &row.number) {
         (Some(id), _) => vec![id.clone()],
-        (None, Some(number)) => numbers::holders(app, location, Claim::INVOICE_NUMBER, number)
-            .await?
-            .iter()
-            .filter_map(|id| Id::parse(id))
-            .collect(),
+        (None, Some(number)) => INVOICE_NUMBERS.holders(app, location, number).await?,
         (None, None) => Vec::new(),
     };
-    let mut twins = invoices_by_id(app, location, &twins).await?;
+    let mut twins = invoices_by_id(app, location, &ids).await?;
     twins.retain(|twin| !twin.deleted);
     // Since the last export it may have been paid in part, or given more time.
     let is_the_same = |twin: &Invoice| {
-        twin.currency == row.currency
-            && (twin.details.due == Some(row.due) || twin.account.total == row.amount)
+        let has_due_date = twin.details.dates.due == Some(row.due);
+        twin.currency == row.currency && (has_due_date || twin.account.total == row.amount)
     };
-    match twins.first() {
-        Some(_) if row.source_id.is_some() || twins.iter().any(is_the_same) => {
-            return Ok((false, None));
-        }
-        Some(other) => return Err(Refusal::NumberTaken(other.id.to_string()).into()),
-        None => {}
-    }
+    Ok(if twins.is_empty() {
+        None
+    } else if row.source_id.is_some() || twins.iter().any(is_the_same) {
+        Some(RowOutcome::HereAlready)
+    } else {
+        Some(RowOutcome::NumberClash)
+    })
+}
 
-    if let (None, Some(name)) = (&contact, &row.customer) {
-        let write = |contact: &mut ContactDetails| {
-            contact.set_name(name);
-            contact.email.clone_from(&row.email);
-        };
-        contact = Some(create_contact(app, staff, &write, false).await?.id);
-    }
+fn invoice_of(row: &ImportRow, contact: Option<&Contact>, staff: &Staff) -> InvoicePatch {
     let title = row.title.clone().unwrap_or_else(|| {
-        Details { number: row.number.clone(), ..Details::default() }
-            .name(staff.location.documents.language)
+        let untitled = Details { number: row.number.clone(), ..Details::default() };
+        untitled.name(staff.location.documents.language)
     });
-    let write = |details: &mut Details| {
-        (details.title, details.number) = (Some(title.clone()), row.number.clone());
-        (details.issued, details.due) = (row.issued, Some(row.due));
-    };
-    let form = InvoiceForm {
-        items: Some(Items::of(vec![Line::flat(
-            title.clone(),
-            row.currency.of(row.amount).decimal(),
-        )])),
-        email: row.email.clone().map_or(Given::Absent, Given::Is),
-        contact: contact.clone().map_or(Given::Absent, |id| Given::Is(ContactRef::Id(id))),
+    let line = Line::flat(title.clone(), row.currency.of(row.amount).decimal());
+    let mut patch = InvoicePatch {
+        title: Given::Is(title),
+        number: row.number.clone().into(),
         currency: Some(row.currency),
-        ..InvoiceForm::new(&write)
+        items: ItemsPatch::replace_with(Items::of(vec![line])),
+        ..InvoicePatch::default()
     };
-    let (send, quiet) =
-        (import.mailing == Mailing::InvoicesAndReminders, import.mailing == Mailing::Nothing);
-    let invoice =
-        create_invoice(app, staff, &CreateInvoice { send, quiet, ..CreateInvoice::new(form) })
-            .await?;
-    let claim = claim(format!("{} {}", import.id, invoice.id));
-    app.store.commit(Commit::of(|commit| _ = commit.save(claimed.as_ref(), &claim))).await?;
-    Ok((true, contact))
+    patch.dates.issued = row.issued.into();
+    patch.dates.due = Given::Is(row.due);
+    patch.parties.contact = contact.map(|contact| ContactRef::Id(contact.id.clone())).into();
+    patch.delivery.recipient = row.email.clone().map_or(Recipient::Keep, Recipient::Own);
+    patch
 }

@@ -2,25 +2,27 @@
 
 mod job;
 
+use domain::audit::Audit;
 use domain::email::Email;
-use domain::ids::{Id, ImportId, InvoiceId, LocationId};
+use domain::ids::{ImportId, InvoiceId, LocationId};
 use domain::money::{Currency, Money};
-use domain::occasion::Occasion;
 use futures_util::future::try_join_all;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-pub(crate) use self::job::carry_on;
+pub(crate) use self::job::{ImportedAs, carry_on, drop_parts};
 use crate::access::Staff;
-use crate::files::object;
-use crate::jobs::Task;
-use crate::secrets::new_id;
-use crate::store::{Commit, Row, Stored, keys, listed};
-use crate::{App, Error, Result};
+use crate::queue::OBJECT_GRACE;
+use crate::records::objects;
+use crate::store::listed;
+use crate::tasks::Task;
+use crate::{App, Error, Missing, Result, Tx};
 
 /// Rows in one object, and in one step of the job.
 const PART: usize = 200;
+/// Objects written at once.
+const PUTS_AT_ONCE: usize = 16;
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,14 +80,19 @@ pub struct Import {
     pub clashes: Vec<usize>,
     /// Why it cannot go on.
     pub stopped: Option<String>,
-    pub started: Occasion,
+    pub started: Audit,
 }
 listed!(Import, "imports");
 
 impl Import {
     pub fn warning(&self) -> Option<String> {
         let rows = Vec::from_iter(self.clashes.iter().map(usize::to_string)).join(", ");
-        (!rows.is_empty()).then(|| format!("Not imported, because a different invoice has the number: row {rows}. Give each another number, and import the file again."))
+        (!rows.is_empty()).then(|| {
+            format!(
+                "Not imported, because a different invoice has the number: row {rows}. \
+                Give each another number, and import the file again."
+            )
+        })
     }
 
     pub fn done(&self) -> usize {
@@ -95,61 +102,81 @@ impl Import {
     /// The keys of the objects that it has still to read.
     pub(crate) fn objects(&self) -> impl Iterator<Item = String> {
         let parts = if self.stopped.is_some() { 0 } else { self.rows.div_ceil(PART) };
-        (self.done().div_ceil(PART)..parts).map(|part| object::import(&self.id, part))
+        (self.done().div_ceil(PART)..parts).map(|part| objects::import(&self.id, part))
     }
 
-    pub fn state(&self) -> &'static str {
+    pub fn state(&self) -> ImportState {
         match &self.stopped {
-            Some(_) => "stopped",
-            None if self.done() < self.rows => "running",
-            None => "done",
+            Some(_) => ImportState::Stopped,
+            None if self.done() < self.rows => ImportState::Running,
+            None => ImportState::Done,
         }
     }
 }
 
-pub async fn find_import(
-    app: &App,
-    location: &LocationId,
-    id: &ImportId,
-) -> Result<Stored<Row<Import>>> {
-    app.store
-        .get(keys::row::<Import>(location, id.as_str()))
-        .await?
-        .ok_or(Error::NotFound("Import"))
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ImportState {
+    Running,
+    Done,
+    Stopped,
+}
+
+impl ImportState {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Running => "running",
+            Self::Done => "done",
+            Self::Stopped => "stopped",
+        }
+    }
+}
+
+pub async fn find_import(app: &App, location: &LocationId, id: &ImportId) -> Result<Import> {
+    Ok(app.store.row(location, id).await?.ok_or(Error::NotFound(Missing::Import))?.value)
 }
 
 pub async fn start_import(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     rows: &[ImportRow],
     mailing: Mailing,
 ) -> Result<Import> {
-    let (id, location, started) = (new_id(), staff.location.id.clone(), staff.occasion(app));
     let import = Import {
-        clashes: Vec::new(),
-        id,
-        location,
+        id: tx.new_id(),
+        location: staff.location.id.clone(),
         mailing,
         rows: rows.len(),
         created: 0,
         skipped: 0,
+        clashes: Vec::new(),
         stopped: None,
-        started,
+        started: staff.audit(tx),
     };
-    let store = async |(part, rows): (usize, &[ImportRow])| {
-        let json =
-            serde_json::to_vec(rows).map_err(|error| Error::fault("storing an import", error))?;
-        app.files.put(&object::import(&import.id, part), json.into()).await
-    };
-    for parts in Vec::from_iter(rows.chunks(PART).enumerate()).chunks(16) {
+    if !tx.is_dry_run() {
+        store_rows(tx, &import, rows).await?;
+    }
+    tx.insert_row(&import);
+    tx.enqueue(&import.location, tx.now(), Task::Import(import.id.clone()));
+    Ok(import)
+}
+
+/// Their cleaning job is stored first.
+async fn store_rows(app: &App, import: &Import, rows: &[ImportRow]) -> Result<()> {
+    let cleanup = Task::DropImport { id: import.id.clone(), parts: rows.len().div_ceil(PART) };
+    app.enqueue_apart(&import.location, app.now() + OBJECT_GRACE, &[cleanup]).await?;
+    let parts: Vec<(usize, &[ImportRow])> = rows.chunks(PART).enumerate().collect();
+    for batch in parts.chunks(PUTS_AT_ONCE) {
         let mut puts = Vec::new();
-        for part in parts {
-            puts.push(store(*part));
+        for (part, rows) in batch {
+            puts.push(store_part(app, objects::import(&import.id, *part), rows));
         }
         try_join_all(puts).await?;
     }
-    let mut commit = Commit::default();
-    commit.insert(&Row(import.clone()));
-    commit.job(&import.location, app.now(), Task::Import(import.id.clone()));
-    app.store.insist(commit).await.map(|()| import)
+    Ok(())
+}
+
+async fn store_part(app: &App, key: String, rows: &[ImportRow]) -> Result<()> {
+    let json =
+        serde_json::to_vec(rows).map_err(|error| Error::fault("storing an import", error))?;
+    app.files.put(&key, json.into()).await
 }

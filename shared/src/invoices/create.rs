@@ -1,143 +1,126 @@
 //! Creating an invoice.
 
+use domain::audit::Audit;
 use domain::calendar::{add_days, days_between};
-use domain::file::File;
 use domain::ids::InvoiceId;
-use domain::invoice::{Details, Invoice, NewInvoice};
+use domain::invoice::{Content, Invoice, InvoicePatch, InvoiceTemplate, NewInvoice};
 use domain::location::Location;
 use domain::numbering::NumberFormat;
-use domain::occasion::Occasion;
 use domain::refusal::Refusal;
 
-use super::{InvoiceForm, find_invoice, numbers, stage};
+use super::{apply_patch, find_invoice, numbers, save_change};
 use crate::access::Staff;
-use crate::error::Refusals;
+use crate::error::Problems;
 use crate::files::{Incoming, Intake};
-use crate::secrets::new_id;
-use crate::store::{Claim, Commit, with_retries};
-use crate::{App, Error, Result};
+use crate::store::ClaimSpace;
+use crate::{Result, Tx};
 
-pub struct CreateInvoice<'a> {
-    pub form: InvoiceForm<'a>,
-    pub send: bool,
+pub(super) const OWN_KEYS: ClaimSpace<InvoiceId> = ClaimSpace::new("invoice");
+/// Ten years.
+const MOST_DAYS_TO_PAY: i32 = 3_650;
+
+/// By default it is issued at once, and not mailed.
+#[derive(Clone, Debug, Default)]
+pub struct CreateInvoice {
+    /// Applied to the location's defaults, or to the template of `copy_of`.
+    pub patch: InvoicePatch,
+    pub copy_of: Option<InvoiceId>,
+    pub files: Vec<Incoming>,
     pub draft: bool,
+    /// Mail it at once, if it has an address.
+    pub send: bool,
     /// Send no reminder until the merchant sends it.
-    pub quiet: bool,
+    pub dunning_paused: bool,
     /// For a door whose drafts have numbers.
     pub draft_numbers: Option<NumberFormat>,
-    pub files: Vec<Incoming>,
-}
-
-impl<'a> CreateInvoice<'a> {
-    /// Issued at once, and not mailed.
-    pub fn new(form: InvoiceForm<'a>) -> Self {
-        Self {
-            form,
-            send: false,
-            draft: false,
-            quiet: false,
-            draft_numbers: None,
-            files: Vec::new(),
-        }
-    }
-}
-
-/// A new draft with the same customer, lines and terms, and as many days to pay.
-pub async fn copy_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    let Invoice { details, items, currency, .. } =
-        find_invoice(app, &staff.location.id, id).await?.value;
-    let today = staff.today(app);
-    let days = details
-        .due
-        .map(|due| days_between(details.issued.unwrap_or(today), due).clamp(0, 3_650) as i16);
-    let copy = Details { due: days.map(|days| add_days(today, days)), ..details.for_copy() };
-    let write = |details: &mut Details| details.clone_from(&copy);
-    let form =
-        InvoiceForm { items: Some(items), currency: Some(currency), ..InvoiceForm::new(&write) };
-    create_invoice(app, staff, &CreateInvoice { draft: true, ..CreateInvoice::new(form) }).await
 }
 
 pub async fn create_invoice(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
-    command: &CreateInvoice<'_>,
+    command: &CreateInvoice,
 ) -> Result<Invoice> {
-    let id: InvoiceId = new_id();
-    if !command.files.is_empty() {
-        // So that a create which is bound to be refused stores no object.
-        check_new_invoice(app, staff, command).await?;
+    let location = &staff.location;
+    let mut problems = Problems::default();
+    let intake =
+        problems.keep(Intake::inspect(tx, staff, &command.files).await)?.unwrap_or_default();
+    let start = match &command.copy_of {
+        Some(id) => {
+            InvoiceTemplate::of(find_invoice(tx, &location.id, id).await?.content()).content()
+        }
+        None => Content::defaults(location),
+    };
+    let mut content = apply_patch(tx, staff, &command.patch, start.clone(), &mut problems).await?;
+    if content.items == start.items {
+        // The original may have been stored under older rules.
+        content.items.unify_tax_names();
+        problems.add(content.items.tax_problems(content.currency));
     }
-    let intake = Intake::inspect(app, staff, &id, &command.files).await?;
-    let create = with_retries(|| async {
-        let (mut commit, invoice) = plan(app, staff, &id, command, intake.files()).await?;
-        intake.use_up(&mut commit).await?;
-        app.store.commit(commit).await?;
-        Ok(invoice)
-    });
-    intake.store_for(create).await
+
+    let mut new = NewInvoice {
+        id: tx.repeatable_id(),
+        content,
+        files: intake.files(),
+        draft: command.draft,
+        send: command.send,
+        dunning_paused: command.dunning_paused,
+    };
+    claim_key_and_number(tx, location, &new, &mut problems).await?;
+
+    // Others wait from the moment that a counter is read, so the slow work comes before that.
+    let audit = staff.audit(tx);
+    if !problems.is_empty() || !intake.is_empty() {
+        problems.finish(Invoice::create(new.clone(), location, &audit))?;
+        intake.store(tx, &location.id, &new.id).await?;
+    }
+    let details = &mut new.content.details;
+    if let Some(format) = command.draft_numbers.as_ref().filter(|_| details.number.is_none()) {
+        details.draft_number = Some(numbers::next_for_draft(tx, location, format).await?);
+    }
+    add_invoice(tx, location, new, &audit).await
 }
 
-/// Refuses as [`create_invoice`] would, and stores nothing. A door that has found faults of its own
-/// calls it, so that one answer names them all.
-pub async fn check_new_invoice(
-    app: &App,
-    staff: &Staff,
-    command: &CreateInvoice<'_>,
+/// Those that the command gave. What is refused goes into `problems`.
+async fn claim_key_and_number(
+    tx: &mut Tx,
+    location: &Location,
+    new: &NewInvoice,
+    problems: &mut Problems,
 ) -> Result<()> {
-    let (id, mut refusals) = (new_id(), Refusals::default());
-    let intake = refusals.keep(Intake::inspect(app, staff, &id, &command.files).await)?;
-    let files = intake.map(|intake| intake.files()).unwrap_or_default();
-    refusals.finish(plan(app, staff, &id, command, files).await).map(drop)
-}
-
-async fn plan(
-    app: &App,
-    staff: &Staff,
-    id: &InvoiceId,
-    command: &CreateInvoice<'_>,
-    files: Vec<File>,
-) -> Result<(Commit, Invoice)> {
-    let (mut commit, mut refusals) = (Commit::default(), Refusals::default());
-    let defaults = Details::defaults(&staff.location);
-    let (location, form) = (&staff.location, &command.form);
-    let mut details = form.apply(app, staff, defaults, &mut commit, &mut refusals).await?;
-    if let (Some(format), None) = (&command.draft_numbers, &details.number) {
-        details.draft_number =
-            Some(numbers::next(app, &mut commit, location, numbers::DRAFTS, format).await?);
+    let details = &new.content.details;
+    let own_key = details.own_key.as_deref();
+    let taken = Refusal::InvoiceKeyTaken;
+    problems.keep(OWN_KEYS.change(tx, &location.id, &new.id, None, own_key, taken).await)?;
+    if let Some(number) = &details.number {
+        problems.keep(numbers::reserve(tx, location, &new.id, number).await)?;
     }
-    let (currency, items) =
-        (form.currency.unwrap_or(location.currency), form.items.clone().unwrap_or_default());
-    let CreateInvoice { draft, send, quiet, .. } = *command;
-    let new = NewInvoice { id: id.clone(), currency, details, items, files, draft, send, quiet };
-    let invoice =
-        refusals.finish(stage_new(app, &mut commit, location, new, &staff.occasion(app)).await)?;
-    Ok((commit, invoice))
+    Ok(())
 }
 
-/// Numbers a new invoice, claims its key, and adds it to the commit.
-pub(crate) async fn stage_new(
-    app: &App,
-    commit: &mut Commit,
+/// A new draft with the same customer, lines and terms, and as many days to pay.
+pub async fn copy_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
+    let dates = find_invoice(tx, &staff.location.id, id).await?.value.details.dates;
+    let today = staff.today(tx);
+    let mut command =
+        CreateInvoice { copy_of: Some(id.clone()), draft: true, ..Default::default() };
+    if let Some(due) = dates.due {
+        let days = days_between(dates.issued.unwrap_or(today), due).clamp(0, MOST_DAYS_TO_PAY);
+        command.patch.dates.due = domain::Given::Is(add_days(today, days as i16));
+    }
+    create_invoice(tx, staff, &command).await
+}
+
+/// Stages a new invoice. One that is issued without a number gets the next.
+pub(crate) async fn add_invoice(
+    tx: &mut Tx,
     location: &Location,
     mut new: NewInvoice,
-    occasion: &Occasion,
+    audit: &Audit,
 ) -> Result<Invoice> {
-    let mut refusals = Refusals::default();
-    let key = new
-        .details
-        .own_key
-        .as_ref()
-        .map(|key| Claim::new(&location.id, Claim::INVOICE_KEY, key, &new.id));
-    refusals.keep(app.store.reclaim(commit, None, key, Refusal::InvoiceKeyTaken).await)?;
-    match &new.details.number {
-        Some(number) => {
-            _ = refusals.keep(numbers::reserve(app, commit, location, &new.id, number).await)?
-        }
-        None if new.draft => {}
-        None => {
-            new.details.number = numbers::next_for_invoice(app, commit, location, &new.id).await?
-        }
+    let details = &mut new.content.details;
+    if details.number.is_none() && !new.draft {
+        details.number = numbers::next_for_invoice(tx, location, &new.id).await?;
     }
-    let change = refusals.finish(Invoice::create(new, location, occasion).map_err(Error::from))?;
-    stage(app, commit, None, change).await
+    let change = Invoice::create(new, location, audit)?;
+    save_change(tx, None, change).await
 }

@@ -1,31 +1,28 @@
 //! Credit notes. Once made, one never changes.
 
+use domain::audit::{Audit, Stamps};
 use domain::credit_note::{CreditNote, items_for};
-use domain::ids::{CreditNoteId, Id, InvoiceId, LocationId};
+use domain::ids::{CreditNoteId, InvoiceId, LocationId};
 use domain::invoice::Invoice;
 use domain::items::Items;
 use domain::location::Location;
 use domain::money::Money;
-use domain::occasion::{Occasion, Stamps};
 use domain::refusal::Refusal;
 use domain::template::MailKind;
 
-use super::{find_invoice, numbers, stage};
+use super::{contact_of_invoice, find_invoice, numbers, save_change};
 use crate::access::Staff;
-use crate::accounts::contacts::contact_of;
-use crate::jobs::Task;
-use crate::mail::MailOrder;
-use crate::secrets::new_id;
-use crate::store::{Claim, Commit, Row, Stored, keys, with_retries};
-use crate::{App, Error, Result};
+use crate::tasks::{MailOrder, Task};
+use crate::{App, Error, Missing, Result, Tx};
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub enum Credited {
     /// With its tax.
     Amount(Money),
     Items(Items),
 }
 
+#[derive(Clone, Debug)]
 pub struct Credit {
     pub what: Credited,
     pub reason: Option<String>,
@@ -34,60 +31,61 @@ pub struct Credit {
 }
 
 pub async fn credit_invoice(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     id: &InvoiceId,
     credit: &Credit,
 ) -> Result<CreditNote> {
-    with_retries(|| async {
-        let invoice = find_invoice(app, &staff.location.id, id).await?;
-        commit_credit(app, &staff.location, &invoice, credit, &staff.occasion(app)).await
-    })
-    .await
+    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    let audit = staff.audit(tx);
+    add_credit_note(tx, &staff.location, &invoice, credit, &audit).await
 }
 
-pub(crate) async fn commit_credit(
-    app: &App,
+pub(crate) async fn add_credit_note(
+    tx: &mut Tx,
     location: &Location,
-    invoice: &Stored<Invoice>,
+    invoice: &Invoice,
     credit: &Credit,
-    occasion: &Occasion,
+    audit: &Audit,
 ) -> Result<CreditNote> {
+    let today = location.zone.day(audit.at);
     let items = match &credit.what {
-        Credited::Items(items) => items.clone(),
+        Credited::Items(items) => {
+            let mut items = items.clone();
+            items.name_taxes_as_in(&invoice.items);
+            items
+        }
         Credited::Amount(amount) => {
-            invoice.check_credit(*amount)?;
-            let contact = contact_of(app, &location.id, invoice.details.contact.as_ref()).await?;
-            let name =
-                invoice.details.name(invoice.details.payer_language(contact.as_ref(), location));
-            let spread =
-                |totals| items_for(*amount, &name, (&invoice.items, &totals), invoice.currency);
-            invoice.totals().and_then(spread).map_err(Refusal::Totals)?
+            invoice.check_credit(*amount, location, today)?;
+            let contact = contact_of_invoice(tx, invoice).await?;
+            let language = invoice.details.payer_language(contact.as_ref(), location);
+            items_for(*amount, &invoice.details.name(language), invoice).map_err(Refusal::Totals)?
         }
     };
-    let (total, mut commit) = (invoice.credit_total(&items)?, Commit::default());
-    let (space, format) = (Claim::CREDIT_NOTE_NUMBER, location.numbering.for_credit_notes());
+    let total = items.checked_total(invoice.currency)?;
+    let id = tx.new_id();
     let note = CreditNote {
-        id: new_id(),
+        number: numbers::next_for_credit_note(tx, location, &id).await?,
+        id,
         location: location.id.clone(),
         invoice: invoice.id.clone(),
-        number: numbers::next(app, &mut commit, location, space, &format).await?,
-        issued: location.zone.day(occasion.at),
+        issued: today,
         reason: credit.reason.clone(),
         currency: invoice.currency,
         items,
         total,
-        stamps: Stamps::new(occasion),
+        stamps: Stamps::new(audit),
     };
-    commit.insert(&Claim::new(&location.id, space, &note.number, &note.id));
-    commit.insert(&Row(note.clone()));
-    if let Some(to) = invoice.details.email.clone().filter(|_| credit.send) {
+    let change = invoice.credit(&note, location, audit)?;
+
+    tx.insert_row(&note);
+    if let Some(to) = invoice.details.delivery.email.clone().filter(|_| credit.send) {
         let order = MailOrder::new(MailKind::CreditNote, Some(invoice.id.clone()));
         let order = MailOrder { credit_note: Some(note.id.clone()), to: Some(to), ..order };
-        commit.job(&location.id, occasion.at, Task::Mail(order));
+        tx.enqueue(&location.id, audit.at, Task::Mail(order));
     }
-    stage(app, &mut commit, Some(invoice), invoice.credit(&note, location, occasion)).await?;
-    app.store.commit(commit).await.map(|()| note)
+    save_change(tx, Some(invoice), change).await?;
+    Ok(note)
 }
 
 pub async fn find_credit_note(
@@ -95,16 +93,9 @@ pub async fn find_credit_note(
     location: &LocationId,
     id: &CreditNoteId,
 ) -> Result<CreditNote> {
-    let found =
-        app.store.get::<Row<CreditNote>>(keys::row::<CreditNote>(location, id.as_str())).await?;
-    Ok(found.ok_or(Error::NotFound("Credit note"))?.value.0)
+    Ok(app.store.row(location, id).await?.ok_or(Error::NotFound(Missing::CreditNote))?.value)
 }
 
 pub async fn credit_notes_of(app: &App, invoice: &Invoice) -> Result<Vec<CreditNote>> {
-    let keys = invoice
-        .credit_notes
-        .iter()
-        .map(|id| keys::row::<CreditNote>(&invoice.location, id.as_str()));
-    let rows = app.store.get_many::<Row<CreditNote>>(keys.collect()).await?;
-    Ok(rows.into_iter().map(|row| row.value.0).collect())
+    app.store.rows_by_id(&invoice.location, &invoice.credit_notes).await
 }

@@ -1,66 +1,49 @@
 //! Editing an invoice.
 
 use domain::ids::InvoiceId;
-use domain::invoice::{Invoice, Revision};
+use domain::invoice::{Invoice, InvoicePatch, OpenOrClose};
+use domain::refusal::Refusal;
 
-use super::{InvoiceForm, find_invoice, numbers, stage};
+use super::create::OWN_KEYS;
+use super::{apply_patch, find_invoice, numbers, save_change};
 use crate::access::Staff;
-use crate::error::Refusals;
-use crate::store::{Commit, with_retries};
-use crate::{App, Error, Result};
+use crate::error::Problems;
+use crate::{Result, Tx};
 
-/// `open` closes or reopens it.
+#[derive(Clone, Debug, Default)]
+pub struct EditInvoice {
+    pub patch: InvoicePatch,
+    pub status: Option<OpenOrClose>,
+    /// The version that the sender saw. If the invoice has another by now, the edit is refused.
+    pub seen_version: Option<u64>,
+}
+
 pub async fn edit_invoice(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     id: &InvoiceId,
-    form: &InvoiceForm<'_>,
-    open: Option<bool>,
+    command: &EditInvoice,
 ) -> Result<Invoice> {
-    with_retries(|| async {
-        let (commit, invoice) = plan(app, staff, id, form, open).await?;
-        app.store.commit(commit).await?;
-        Ok(invoice)
-    })
-    .await
-}
-
-/// Refuses as [`edit_invoice`] would, and stores nothing.
-pub async fn check_edit(
-    app: &App,
-    staff: &Staff,
-    id: &InvoiceId,
-    form: &InvoiceForm<'_>,
-) -> Result<()> {
-    plan(app, staff, id, form, None).await.map(drop)
-}
-
-async fn plan(
-    app: &App,
-    staff: &Staff,
-    id: &InvoiceId,
-    form: &InvoiceForm<'_>,
-    open: Option<bool>,
-) -> Result<(Commit, Invoice)> {
-    let before = find_invoice(app, &staff.location.id, id).await?;
-    let (mut commit, mut refusals) = (Commit::default(), Refusals::default());
-    let details =
-        form.apply(app, staff, before.details.clone(), &mut commit, &mut refusals).await?;
-    let items = form.items.as_ref().unwrap_or(&before.items).clone();
-    if let Some(number) =
-        details.number.as_ref().filter(|_| details.number != before.details.number)
-    {
-        refusals.keep(numbers::reserve(app, &mut commit, &staff.location, id, number).await)?;
+    let location = &staff.location;
+    let invoice = find_invoice(tx, &location.id, id).await?;
+    let mut problems = Problems::default();
+    if command.seen_version.is_some_and(|seen| seen != invoice.version) {
+        problems.add(Refusal::ChangedMeanwhile);
     }
-    let currency = form.currency.unwrap_or(before.currency);
-    let change = before.edit(
-        Revision { details, items, currency, open },
-        &staff.location,
-        &staff.occasion(app),
-    );
-    let invoice = match refusals.finish(change.map_err(Error::from))? {
-        Some(change) => stage(app, &mut commit, Some(&before), change).await?,
-        None => before.value,
-    };
-    Ok((commit, invoice))
+    let content = apply_patch(tx, staff, &command.patch, invoice.content(), &mut problems).await?;
+
+    let old_key = invoice.details.own_key.as_deref();
+    let new_key = content.details.own_key.as_deref();
+    let taken = Refusal::InvoiceKeyTaken;
+    problems.keep(OWN_KEYS.change(tx, &location.id, id, old_key, new_key, taken).await)?;
+    if content.details.number != invoice.details.number
+        && let Some(number) = &content.details.number
+    {
+        problems.keep(numbers::reserve(tx, location, id, number).await)?;
+    }
+
+    match problems.finish(invoice.edit(content, command.status, location, &staff.audit(tx)))? {
+        Some(change) => save_change(tx, Some(&invoice), change).await,
+        None => Ok(invoice.value),
+    }
 }

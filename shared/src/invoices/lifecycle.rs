@@ -1,115 +1,95 @@
 //! What a merchant can do to an invoice, apart from editing it.
 
 use domain::ids::InvoiceId;
+use domain::invoice::patch::Recipient;
 use domain::invoice::{Change, Invoice, Lifecycle};
-use domain::location::Location;
-use domain::occasion::Occasion;
 use domain::refusal::Refusal;
 
-use super::{InvoiceForm, commit_change, edit_invoice, find_invoice, numbers, stage};
+use super::{EditInvoice, contact_of_invoice, edit_invoice, find_invoice, numbers, save_change};
 use crate::access::Staff;
 use crate::accounts::blacklist::is_blocked;
-use crate::accounts::contacts::contact_of;
-use crate::store::{Commit, with_retries};
-use crate::{App, Result};
-
-type Decision = fn(&Invoice, &Location, &Occasion) -> Result<Option<Change>, Refusal>;
-
-async fn decide(app: &App, staff: &Staff, id: &InvoiceId, decision: Decision) -> Result<Invoice> {
-    with_retries(|| async {
-        let before = find_invoice(app, &staff.location.id, id).await?;
-        match decision(&before, &staff.location, &staff.occasion(app))? {
-            Some(change) => commit_change(app, &before, change).await,
-            None => Ok(before.value),
-        }
-    })
-    .await
-}
-
-async fn mail(app: &App, staff: &Staff, id: &InvoiceId, decision: Decision) -> Result<Invoice> {
-    if let Some(to) = &find_invoice(app, &staff.location.id, id).await?.details.email
-        && is_blocked(app, &staff.location.id, to).await?
-    {
-        return Err(Refusal::AddressBlocked.into());
-    }
-    decide(app, staff, id, decision).await
-}
-
-pub async fn resend_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    mail(app, staff, id, |invoice, location, occasion| invoice.resend(location, occasion).map(Some))
-        .await
-}
-
-/// Issues it if it is a draft, and mails it. An invoice without an address of its own goes to the one
-/// that its contact has now.
-pub async fn deliver_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    app.store
-        .atomically(|| async {
-            let Invoice { details, lifecycle, .. } =
-                find_invoice(app, &staff.location.id, id).await?.value;
-            let contact = contact_of(app, &staff.location.id, details.contact.as_ref()).await?;
-            if let Some(email) = contact
-                .and_then(|it| it.details.email)
-                .filter(|_| details.email.is_none() || details.email_from_contact)
-            {
-                let write = |details: &mut domain::invoice::Details| {
-                    (details.email, details.email_from_contact) = (Some(email.clone()), true)
-                };
-                edit_invoice(app, staff, id, &InvoiceForm::new(&write), None).await?;
-            }
-            if lifecycle == Lifecycle::Draft {
-                issue_invoice(app, staff, id, false).await?;
-            }
-            resend_invoice(app, staff, id).await
-        })
-        .await
-}
-
-pub async fn remind_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    mail(app, staff, id, |invoice, location, occasion| invoice.remind(location, occasion).map(Some))
-        .await
-}
-
-pub async fn delete_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    decide(app, staff, id, |invoice, location, occasion| {
-        invoice.delete(location, occasion).map(Some)
-    })
-    .await
-}
-
-pub async fn void_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    decide(app, staff, id, Invoice::void).await
-}
-
-pub async fn write_off_invoice(app: &App, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    decide(app, staff, id, |invoice, location, occasion| {
-        invoice.write_off(location, occasion).map(Some)
-    })
-    .await
-}
+use crate::{Result, Tx};
 
 /// With `send`, it is mailed if it has an address.
 pub async fn issue_invoice(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     id: &InvoiceId,
     send: bool,
 ) -> Result<Invoice> {
     let location = &staff.location;
-    with_retries(|| async {
-        let before = find_invoice(app, &location.id, id).await?;
-        let mut commit = Commit::default();
-        let number = match (before.lifecycle, &before.details.number) {
-            (Lifecycle::Draft, None) => {
-                numbers::next_for_invoice(app, &mut commit, location, id).await?
-            }
-            _ => None,
-        };
-        let contact = contact_of(app, &location.id, before.details.contact.as_ref()).await?;
-        let change =
-            before.issue((number, contact.as_ref()), send, location, &staff.occasion(app))?;
-        let invoice = stage(app, &mut commit, Some(&before), change).await?;
-        app.store.commit(commit).await.map(|()| invoice)
-    })
-    .await
+    let invoice = find_invoice(tx, &location.id, id).await?;
+    let contact = contact_of_invoice(tx, &invoice).await?;
+    let needs_number = invoice.lifecycle == Lifecycle::Draft && invoice.details.number.is_none();
+    let number =
+        if needs_number { numbers::next_for_invoice(tx, location, id).await? } else { None };
+    let change = invoice.issue(number, contact.as_ref(), send, location, &staff.audit(tx))?;
+    save_change(tx, Some(&invoice), change).await
+}
+
+/// For a command that needs an issued invoice, and may be given a draft. Nothing is mailed.
+pub async fn issue_if_draft(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
+    let invoice = find_invoice(tx, &staff.location.id, id).await?.value;
+    match invoice.lifecycle {
+        Lifecycle::Draft => issue_invoice(tx, staff, id, false).await,
+        Lifecycle::Open | Lifecycle::Closed | Lifecycle::Void => Ok(invoice),
+    }
+}
+
+/// Issues it if it is a draft, and mails it. One without an address goes to its contact's.
+/// It is refused if it cannot be mailed.
+pub async fn issue_and_send(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
+    let details = find_invoice(tx, &staff.location.id, id).await?.value.details;
+    if details.delivery.email.is_none() && details.parties.contact.is_some() {
+        let mut to_contact = EditInvoice::default();
+        to_contact.patch.delivery.recipient = Recipient::OfContact;
+        edit_invoice(tx, staff, id, &to_contact).await?;
+    }
+    issue_if_draft(tx, staff, id).await?;
+    resend_invoice(tx, staff, id).await
+}
+
+pub async fn resend_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
+    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    let contact = contact_of_invoice(tx, &invoice).await?;
+    let change = invoice.resend(contact.as_ref(), &staff.location, &staff.audit(tx))?;
+    save_unless_blocked(tx, &invoice, change).await
+}
+
+pub async fn remind_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
+    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    let contact = contact_of_invoice(tx, &invoice).await?;
+    let change = invoice.remind(contact.as_ref(), &staff.location, &staff.audit(tx))?;
+    save_unless_blocked(tx, &invoice, change).await
+}
+
+/// The merchant asked for this mail, so they hear at once if it cannot go.
+async fn save_unless_blocked(tx: &mut Tx, before: &Invoice, change: Change) -> Result<Invoice> {
+    if let Some(to) = &change.invoice.details.delivery.email
+        && is_blocked(tx, &before.location, to).await?
+    {
+        return Err(Refusal::AddressBlocked.into());
+    }
+    save_change(tx, Some(before), change).await
+}
+
+pub async fn delete_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
+    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    let change = invoice.delete(&staff.location, &staff.audit(tx))?;
+    save_change(tx, Some(&invoice), change).await
+}
+
+/// A repeat is harmless.
+pub async fn void_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
+    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    match invoice.void(&staff.location, &staff.audit(tx))? {
+        Some(change) => save_change(tx, Some(&invoice), change).await,
+        None => Ok(invoice.value),
+    }
+}
+
+pub async fn write_off_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
+    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    let change = invoice.write_off(&staff.location, &staff.audit(tx))?;
+    save_change(tx, Some(&invoice), change).await
 }

@@ -1,26 +1,25 @@
 //! What a merchant does with invoices.
 
+mod attachments;
 mod create;
 pub mod credit_notes;
 mod edit;
-mod form;
-pub mod history;
 mod lifecycle;
 pub(crate) mod numbers;
+mod patch;
 mod read;
 mod save;
 pub mod views;
 
-pub(crate) use self::create::stage_new;
-pub use self::create::{CreateInvoice, check_new_invoice, copy_invoice, create_invoice};
-pub use self::edit::{check_edit, edit_invoice};
-pub use self::form::InvoiceForm;
+pub use self::attachments::{attach_file, detach_file, download_url};
+pub(crate) use self::create::add_invoice;
+pub use self::create::{CreateInvoice, copy_invoice, create_invoice};
+pub use self::edit::{EditInvoice, edit_invoice};
 pub use self::lifecycle::{
-    delete_invoice, deliver_invoice, issue_invoice, remind_invoice, resend_invoice, void_invoice,
-    write_off_invoice,
+    delete_invoice, issue_and_send, issue_if_draft, issue_invoice, remind_invoice, resend_invoice,
+    void_invoice, write_off_invoice,
 };
-pub use self::read::{
-    PublicInvoice, Related, find_invoice, invoices_by_id, invoices_on, public_invoice,
-};
-pub use self::save::Journal;
-pub(crate) use self::save::{commit_change, journals, stage};
+pub(crate) use self::patch::apply_patch;
+pub use self::read::{PublicInvoice, find_invoice, invoices_by_id, invoices_on, public_invoice};
+pub(crate) use self::read::{contact_of_invoice, load_invoice};
+pub(crate) use self::save::{Journal, journals, save_change};

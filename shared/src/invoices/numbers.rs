@@ -1,96 +1,166 @@
 //! Gapless numbers. A series' counter moves in the transaction that uses its number.
 
-use domain::ids::{InvoiceId, LocationId};
+use domain::ids::{CreditNoteId, InvoiceId, LocationId};
 use domain::location::Location;
 use domain::numbering::NumberFormat;
 use domain::refusal::Refusal;
 use futures_util::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
-use crate::store::{Claim, Commit, keys, record};
-use crate::{App, Error, Result};
+use crate::records::keys;
+use crate::store::{Claim, ClaimSpace, Record, record};
+use crate::{App, Result, Tx};
 
-/// The space of the numbers that doors give to drafts. They may have gaps, and are never claimed.
-pub(crate) const DRAFTS: &str = "draft";
+/// Numbers are free text and may repeat, so these claims are shared.
+pub(crate) const INVOICE_NUMBERS: ClaimSpace<InvoiceId> = ClaimSpace::new("number");
+/// Held beside the number's own claim while numbering is on, so that two cannot take it at once.
+const UNIQUE_NUMBERS: ClaimSpace<InvoiceId> = ClaimSpace::new("unique");
+pub(crate) const CREDIT_NOTE_NUMBERS: ClaimSpace<CreditNoteId> = ClaimSpace::new("credit");
+
 /// A long run of claimed numbers, as after an import, is passed in steps of this many.
 const STRIDE: u64 = 50;
 
-#[derive(Serialize, Deserialize)]
+/// What is being numbered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Numbered {
+    #[serde(rename = "number")]
+    Invoices,
+    #[serde(rename = "credit")]
+    CreditNotes,
+    /// By a door. These numbers may have gaps, and are never claimed.
+    #[serde(rename = "draft")]
+    Drafts,
+}
+
+impl Numbered {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Invoices => INVOICE_NUMBERS.name,
+            Self::CreditNotes => CREDIT_NOTE_NUMBERS.name,
+            Self::Drafts => "draft",
+        }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Counter {
     pub location: LocationId,
-    /// The space of its numbers' claims.
-    pub space: String,
+    #[serde(rename = "space")]
+    pub numbered: Numbered,
     /// With its year filled in.
     pub series: NumberFormat,
     pub last: u64,
 }
-record!(Counter, "counter", |it| keys::counter(&it.location, &it.space, &it.series.to_string()));
 
-/// The ids of the records that have the number.
-pub(crate) async fn holders(
-    app: &App,
-    location: &LocationId,
-    space: &str,
-    number: &str,
-) -> Result<Vec<String>> {
-    let claims = app.store.query::<Claim>(keys::claim(location, space, number, "")).await?;
-    Ok(claims.into_iter().map(|claim| claim.holder).collect())
+record!(Counter, "counter", |counter| {
+    keys::counter(&counter.location, counter.numbered.name(), &counter.series.to_string())
+});
+
+impl Counter {
+    /// The counter as it is stored, or this one if there is none yet.
+    async fn load(&self, app: &App) -> Result<Self> {
+        Ok(app
+            .store
+            .get::<Self>(self.key())
+            .await?
+            .map_or_else(|| self.clone(), |found| found.value))
+    }
+
+    async fn is_free(&self, app: &App, position: u64) -> Result<bool> {
+        let number = self.series.number(position);
+        Ok(match self.numbered {
+            Numbered::Invoices => {
+                INVOICE_NUMBERS.holders(app, &self.location, &number).await?.is_empty()
+            }
+            Numbered::CreditNotes => {
+                CREDIT_NOTE_NUMBERS.holders(app, &self.location, &number).await?.is_empty()
+            }
+            Numbered::Drafts => true,
+        })
+    }
+
+    /// The first position within a stride whose number nobody has.
+    async fn next_free(&self, app: &App) -> Result<Option<u64>> {
+        let first = self.last + 1;
+        if self.is_free(app, first).await? {
+            return Ok(Some(first));
+        }
+        let stride = first..first + STRIDE;
+        let are_free =
+            try_join_all(stride.clone().map(|position| self.is_free(app, position))).await?;
+        Ok(stride.zip(are_free).find_map(|(position, is_free)| is_free.then_some(position)))
+    }
+
+    /// Moves the counter past a stride of claimed numbers, and says whether there was one.
+    async fn skip_stride(&self, tx: &mut Tx) -> Result<bool> {
+        let mut counter = self.load(tx).await?;
+        let is_all_claimed = counter.next_free(tx).await?.is_none();
+        if is_all_claimed {
+            counter.last += STRIDE;
+            tx.save(&counter);
+        }
+        Ok(is_all_claimed)
+    }
 }
 
 /// The first number of the series that nobody has.
-pub(crate) async fn next(
-    app: &App,
-    commit: &mut Commit,
+async fn next(
+    tx: &mut Tx,
     location: &Location,
-    space: &str,
+    numbered: Numbered,
     format: &NumberFormat,
 ) -> Result<String> {
-    let series = format.in_year(location.zone.day(app.now()).year());
-    let (own, key) = (&location.id, keys::counter(&location.id, space, &series.to_string()));
-    let counter =
-        |last| Counter { location: own.clone(), space: space.into(), series: series.clone(), last };
-    let is_free = async |position| {
-        Ok::<_, Error>(
-            space == DRAFTS || holders(app, own, space, &series.number(position)).await?.is_empty(),
-        )
-    };
-    loop {
-        let before = app.store.get::<Counter>(key.clone()).await?;
-        let first = before.as_ref().map_or(0, |it| it.last) + 1;
-        let free = match is_free(first).await? {
-            true => Some(first),
-            false => (first..)
-                .zip(try_join_all((first..first + STRIDE).map(is_free)).await?)
-                .find_map(|(position, free)| free.then_some(position)),
-        };
-        if let Some(position) = free {
-            commit.save(before.as_ref(), &counter(position));
-            return Ok(series.number(position));
+    let series = format.in_year(location.zone.day(tx.now()).year());
+    let unused = Counter { location: location.id.clone(), numbered, series, last: 0 };
+    tx.wait_for_turn(&unused.key()).await;
+    let mut counter = unused.load(tx).await?;
+    counter.last = match counter.next_free(tx).await? {
+        Some(position) => position,
+        None if tx.is_dry_run() => counter.last + STRIDE + 1,
+        None => {
+            // These stay claimed whatever becomes of this request, so no later one need look again.
+            while tx.transact(|apart| Box::pin(unused.skip_stride(apart))).await? {}
+            return Err(tx.start_over());
         }
-        // These are all taken whatever becomes of this request, so no later one need look again.
-        let passed =
-            Commit::of(|commit| _ = commit.save(before.as_ref(), &counter(first + STRIDE - 1)));
-        app.store.commit_apart(passed).await?;
-    }
+    };
+    tx.save(&counter);
+    Ok(counter.series.number(counter.last))
+}
+
+pub(super) async fn next_for_draft(
+    tx: &mut Tx,
+    location: &Location,
+    format: &NumberFormat,
+) -> Result<String> {
+    next(tx, location, Numbered::Drafts, format).await
+}
+
+pub(super) async fn next_for_credit_note(
+    tx: &mut Tx,
+    location: &Location,
+    id: &CreditNoteId,
+) -> Result<String> {
+    let format = location.numbering.for_credit_notes();
+    let number = next(tx, location, Numbered::CreditNotes, &format).await?;
+    tx.insert(&CREDIT_NOTE_NUMBERS.claim(&location.id, &number, id));
+    Ok(number)
 }
 
 /// The next number for an invoice that is being issued without one, if numbering is on.
 pub(super) async fn next_for_invoice(
-    app: &App,
-    commit: &mut Commit,
+    tx: &mut Tx,
     location: &Location,
     id: &InvoiceId,
 ) -> Result<Option<String>> {
     let Some(format) = &location.numbering.invoices else { return Ok(None) };
-    let number = next(app, commit, location, Claim::INVOICE_NUMBER, format).await?;
-    commit.insert(&Claim::new(&location.id, Claim::UNIQUE_NUMBER, &number, id));
+    let number = next(tx, location, Numbered::Invoices, format).await?;
+    tx.insert(&UNIQUE_NUMBERS.claim(&location.id, &number, id));
     Ok(Some(number))
 }
 
 /// For a number that was given by hand: with numbering on, it must be free.
 pub(super) async fn reserve(
-    app: &App,
-    commit: &mut Commit,
+    tx: &mut Tx,
     location: &Location,
     id: &InvoiceId,
     number: &str,
@@ -98,9 +168,29 @@ pub(super) async fn reserve(
     if location.numbering.invoices.is_none() {
         return Ok(());
     }
-    if let Some(holder) = holders(app, &location.id, Claim::INVOICE_NUMBER, number).await?.pop() {
-        return Err(Refusal::NumberTaken(holder).into());
+    if let Some(holder) = INVOICE_NUMBERS.holders(tx, &location.id, number).await?.pop() {
+        return Err(Refusal::NumberTaken(holder.to_string()).into());
     }
-    commit.insert(&Claim::new(&location.id, Claim::UNIQUE_NUMBER, number, id));
+    tx.insert(&UNIQUE_NUMBERS.claim(&location.id, number, id));
     Ok(())
+}
+
+/// Every number in use has a claim, whether or not numbering is on.
+pub(super) fn move_claim(
+    tx: &mut Tx,
+    location: &LocationId,
+    id: &InvoiceId,
+    old: Option<&String>,
+    new: Option<&String>,
+) {
+    if old == new {
+        return;
+    }
+    if let Some(old) = old {
+        tx.delete::<Claim<InvoiceId>>(INVOICE_NUMBERS.shared_claim(location, old, id).key());
+        UNIQUE_NUMBERS.release(tx, location, old);
+    }
+    if let Some(new) = new {
+        tx.insert(&INVOICE_NUMBERS.shared_claim(location, new, id));
+    }
 }

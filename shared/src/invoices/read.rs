@@ -6,15 +6,13 @@ use domain::contact::Contact;
 use domain::ids::{InvoiceId, LocationId};
 use domain::invoice::{Invoice, Standing, Summary};
 use domain::location::Location;
-use domain::transaction::Transaction;
 
-use crate::accounts::contacts::contacts_by_id;
-use crate::listing::Page;
-use crate::payments::transactions_of;
-use crate::store::{Stored, keys};
-use crate::{App, Error, Result};
+use crate::accounts::contacts::contact_of;
+use crate::query::Page;
+use crate::records::keys;
+use crate::{App, Error, Missing, Result, Stored};
 
-const NOT_FOUND: Error = Error::NotFound("Invoice");
+const NOT_FOUND: Error = Error::NotFound(Missing::Invoice);
 
 pub async fn find_invoice(
     app: &App,
@@ -25,14 +23,24 @@ pub async fn find_invoice(
     found.filter(|invoice| invoice.location == *location && !invoice.deleted).ok_or(NOT_FOUND)
 }
 
+/// An invoice that one of our own records names, also if it was deleted since.
+pub(crate) async fn load_invoice(app: &App, id: &InvoiceId) -> Result<Stored<Invoice>> {
+    app.store.must_get(keys::invoice(id)).await
+}
+
+pub(crate) async fn contact_of_invoice(app: &App, invoice: &Invoice) -> Result<Option<Contact>> {
+    contact_of(app, &invoice.location, invoice.details.parties.contact.as_ref()).await
+}
+
 /// In the order of the ids, deleted ones included.
 pub async fn invoices_by_id(
     app: &App,
     location: &LocationId,
     ids: &[InvoiceId],
 ) -> Result<Vec<Invoice>> {
-    let found = app.store.get_many::<Invoice>(ids.iter().map(keys::invoice).collect()).await?;
-    Ok(found.into_iter().map(|it| it.value).filter(|it| it.location == *location).collect())
+    let mut found = app.store.get_many::<Invoice>(ids.iter().map(keys::invoice).collect()).await?;
+    found.retain(|invoice| invoice.location == *location);
+    Ok(found)
 }
 
 /// The whole invoices of a page of summaries.
@@ -41,7 +49,8 @@ pub async fn invoices_on(
     location: &LocationId,
     page: &Page<Summary>,
 ) -> Result<Vec<Invoice>> {
-    invoices_by_id(app, location, &Vec::from_iter(page.rows.iter().map(|row| row.id.clone()))).await
+    let ids: Vec<InvoiceId> = page.rows.iter().map(|row| row.id.clone()).collect();
+    invoices_by_id(app, location, &ids).await
 }
 
 /// An invoice as the holder of its link sees it.
@@ -52,35 +61,9 @@ pub struct PublicInvoice {
 }
 
 pub async fn public_invoice(app: &App, id: &InvoiceId) -> Result<PublicInvoice> {
-    let invoice = app.store.get::<Invoice>(keys::invoice(id)).await?.ok_or(NOT_FOUND)?;
+    let found = app.store.get::<Invoice>(keys::invoice(id)).await?;
+    let invoice = found.filter(|invoice| invoice.is_public()).ok_or(NOT_FOUND)?;
     let location = app.location(&invoice.location).await?;
     let standing = invoice.standing(location.zone.day(app.now()));
-    standing.is_public().then_some(PublicInvoice { invoice, location, standing }).ok_or(NOT_FOUND)
-}
-
-/// The contacts and transactions of some invoices, read in batches.
-pub struct Related {
-    pub contacts: Vec<Contact>,
-    pub transactions: Vec<Transaction>,
-}
-
-impl Related {
-    pub async fn to(app: &App, location: &LocationId, invoices: &[Invoice]) -> Result<Self> {
-        let ids: Vec<_> = invoices.iter().filter_map(|it| it.details.contact.clone()).collect();
-        Ok(Self {
-            contacts: contacts_by_id(app, location, &ids).await?,
-            transactions: transactions_of(app, location, invoices).await?,
-        })
-    }
-
-    pub fn contact(&self, invoice: &Invoice) -> Option<&Contact> {
-        self.contacts.iter().find(|it| Some(&it.id) == invoice.details.contact.as_ref())
-    }
-
-    /// Oldest first, without refunds.
-    pub fn payments<'a>(&'a self, invoice: &'a Invoice) -> impl Iterator<Item = &'a Transaction> {
-        self.transactions
-            .iter()
-            .filter(|it| it.refund_of.is_none() && it.invoice.as_ref() == Some(&invoice.id))
-    }
+    Ok(PublicInvoice { invoice, location, standing })
 }

@@ -1,123 +1,111 @@
 //! Turns a decision about an invoice into writes. Every change of an invoice comes through here.
 
-use domain::ids::InvoiceId;
-use domain::invoice::{Change, Event, FollowUp, Invoice};
+use domain::audit::Audit;
+use domain::ids::{InvoiceId, TransactionId};
+use domain::invoice::{Change, FollowUp, HistoryEvent, Invoice};
 use domain::is_default;
 use domain::ledger::Entry;
-use domain::occasion::Occasion;
+use domain::template::MailKind;
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::hooks::{Happening, announce};
-use crate::jobs::Task;
-use crate::lists::Folded;
-use crate::mail::MailOrder;
-use crate::store::{Claim, Commit, Record, Row, Stored, keys, record};
-use crate::{App, Result};
+use super::numbers;
+use crate::hooks::{HookEvent, announce};
+use crate::records::keys;
+use crate::store::record;
+use crate::tasks::{MailOrder, Task};
+use crate::{App, Result, Tx};
 
 /// What one version added to an invoice's ledger and history. It is never rewritten.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Journal {
+pub(crate) struct Journal {
     pub invoice: InvoiceId,
     pub version: u64,
-    pub occasion: Occasion,
+    #[serde(rename = "occasion")]
+    pub audit: Audit,
     #[serde(default, skip_serializing_if = "is_default")]
     pub entries: Vec<Entry>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub events: Vec<Event>,
+    pub events: Vec<HistoryEvent>,
 }
 
-record!(Journal, "journal", |it| keys::journal(&it.invoice, Some(it.version)));
+record!(Journal, "journal", |journal| keys::journal(&journal.invoice, Some(journal.version)));
 
 /// Oldest first.
-pub async fn journals(app: &App, invoice: &InvoiceId) -> Result<Vec<Journal>> {
+pub(crate) async fn journals(app: &App, invoice: &InvoiceId) -> Result<Vec<Journal>> {
     app.store.query(keys::journal(invoice, None)).await
 }
 
-/// Adds the invoice, its journal row, summary, number claim and jobs to the commit.
-pub async fn stage(
-    app: &App,
-    commit: &mut Commit,
-    before: Option<&Stored<Invoice>>,
+/// Stages the invoice, its journal row, its summary, the claim on its number, and its jobs.
+/// `before` is the invoice as this transaction last saw it, or `None` for a new one.
+pub(crate) async fn save_change(
+    tx: &mut Tx,
+    before: Option<&Invoice>,
     change: Change,
 ) -> Result<Invoice> {
-    let Change { invoice, occasion, entries, events, follow_ups } = change;
-    let version = commit.save(before, &invoice);
-
+    let Change { invoice, audit, entries, history, follow_ups } = change;
+    let version = match before {
+        Some(_) => tx.save(&invoice),
+        None => {
+            tx.insert(&invoice);
+            1
+        }
+    };
     let summary = invoice.summary();
     if before.is_none_or(|before| before.summary() != summary) {
-        commit.put(&Row(summary), version);
-        app.wrote_row(commit, Folded::Invoices, &invoice.location);
+        tx.copy_to_list(summary, version);
     }
-    stage_number(commit, before.map(|before| &before.value), &invoice);
+    let old_number = before.and_then(|before| before.details.number.as_ref());
+    let new_number = invoice.details.number.as_ref();
+    numbers::move_claim(tx, &invoice.location, &invoice.id, old_number, new_number);
     for follow_up in follow_ups {
-        stage_follow_up(app, commit, &invoice, &occasion, follow_up).await?;
+        enqueue_follow_up(tx, &invoice, audit.at, follow_up).await?;
     }
-    if !entries.is_empty() || !events.is_empty() {
-        commit.insert(&Journal { invoice: invoice.id.clone(), version, occasion, entries, events });
+    if !entries.is_empty() || !history.is_empty() {
+        tx.insert(&Journal {
+            invoice: invoice.id.clone(),
+            version,
+            audit,
+            entries,
+            events: history,
+        });
     }
     Ok(invoice)
 }
 
-/// Commits a change that involves no other record.
-pub async fn commit_change(app: &App, before: &Stored<Invoice>, change: Change) -> Result<Invoice> {
-    let mut commit = Commit::default();
-    let invoice = stage(app, &mut commit, Some(before), change).await?;
-    app.store.commit(commit).await?;
-    Ok(invoice)
-}
-
-fn stage_number(commit: &mut Commit, before: Option<&Invoice>, after: &Invoice) {
-    let (old, new) =
-        (before.and_then(|it| it.details.number.as_ref()), after.details.number.as_ref());
-    if old == new {
-        return;
-    }
-    let claim = |number| Claim::new(&after.location, Claim::INVOICE_NUMBER, number, &after.id);
-    if let Some(old) = old {
-        commit.delete(claim(old).key());
-        commit.delete(keys::claim(&after.location, Claim::UNIQUE_NUMBER, old, "-"));
-    }
-    if let Some(new) = new {
-        commit.insert(&claim(new));
-    }
-}
-
-async fn stage_follow_up(
-    app: &App,
-    commit: &mut Commit,
-    of: &Invoice,
-    occasion: &Occasion,
+async fn enqueue_follow_up(
+    tx: &mut Tx,
+    invoice: &Invoice,
+    now: Timestamp,
     follow_up: FollowUp,
 ) -> Result<()> {
-    let (location, invoice, now) = (&of.location, of.id.clone(), occasion.at);
+    let location = &invoice.location;
+    let id = invoice.id.clone();
+    let about_payment = |kind: MailKind, payment: &TransactionId, to| {
+        let order = MailOrder::new(kind, Some(invoice.id.clone()));
+        Task::Mail(MailOrder { payment: Some(payment.clone()), to: Some(to), ..order })
+    };
     match follow_up {
-        FollowUp::Mail(kind) => {
-            commit.job(location, now, Task::Mail(MailOrder::new(kind, Some(invoice))))
+        FollowUp::MailInvoice(kind) => {
+            tx.enqueue(location, now, Task::Mail(MailOrder::new(kind, Some(id))));
         }
-        FollowUp::Tell(kind, payment) => {
-            if let Some(to) = of.details.email.clone() {
-                let order = MailOrder {
-                    payment: Some(payment),
-                    to: Some(to),
-                    ..MailOrder::new(kind, Some(invoice))
-                };
-                commit.job(location, now, Task::Mail(order));
+        FollowUp::MailPayer(kind, payment) => {
+            if let Some(to) = invoice.details.delivery.email.clone() {
+                tx.enqueue(location, now, about_payment(kind, &payment, to));
             }
         }
-        FollowUp::Notify(kind, payment) => {
-            let order = MailOrder { payment: Some(payment), ..MailOrder::new(kind, Some(invoice)) };
-            for to in of.notice_recipients(&*app.location(location).await?) {
-                commit.job(location, now, Task::Mail(MailOrder { to: Some(to), ..order.clone() }));
+        FollowUp::MailMerchant(kind, payment) => {
+            let merchant = tx.location(location).await?;
+            for to in invoice.notice_recipients(&merchant) {
+                tx.enqueue(location, now, about_payment(kind, &payment, to));
             }
         }
-        FollowUp::Remind(at, cursor) => commit.job(location, at, Task::Remind { invoice, cursor }),
-        FollowUp::WatchDueDate(at) => {
-            commit.job(location, at.max(now), Task::WatchDueDate(invoice))
+        FollowUp::Remind(at, cursor) => {
+            tx.enqueue(location, at, Task::Remind { invoice: id, cursor });
         }
-        FollowUp::ExpireAttempt(attempt) => commit.job(location, now, Task::ExpireAttempt(attempt)),
-        FollowUp::Announce(milestone) => {
-            announce(app, commit, location, Happening::Invoice(milestone, invoice)).await?;
-        }
+        FollowUp::WatchDueDate(at) => tx.enqueue(location, at.max(now), Task::WatchDueDate(id)),
+        FollowUp::ExpireAttempt(attempt) => tx.enqueue(location, now, Task::ExpireAttempt(attempt)),
+        FollowUp::Announce(event) => announce(tx, location, HookEvent::Invoice(event, id)).await?,
     }
     Ok(())
 }

@@ -4,22 +4,22 @@
 use std::net::IpAddr;
 
 use domain::ids::{InvoiceId, LocationId, ViewId};
-use domain::invoice::{Invoice, Milestone};
+use domain::invoice::{Invoice, InvoiceEvent};
 use domain::limits;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::hooks::{Happening, announce};
-use crate::secrets::new_id;
-use crate::store::{Commit, keys, listed, record};
-use crate::{App, Error, Result};
+use crate::hooks::{HookEvent, announce};
+use crate::records::keys;
+use crate::store::{listed, record};
+use crate::{App, Result, Tx};
 
 /// The payer is waiting, so a view that keeps losing to others is dropped.
 const TRIES: usize = 5;
 
 /// The latest views, oldest first. One record for each invoice lets a list read them in a batch.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Views {
+pub(crate) struct Views {
     location: LocationId,
     invoice: InvoiceId,
     latest: Vec<Opening>,
@@ -42,29 +42,25 @@ pub struct View {
 }
 
 listed!(View, "views");
-record!(Views, "views", |it| keys::views(&it.invoice));
+record!(Views, "views", |views| keys::views(&views.invoice));
 
 pub async fn record_view(app: &App, invoice: &Invoice, from: Option<IpAddr>) -> Result<()> {
-    for _ in 0..TRIES {
-        let before = app.store.get::<Views>(keys::views(&invoice.id)).await?;
-        let mut latest = before.as_ref().map(|views| views.latest.clone()).unwrap_or_default();
-        latest.push(Opening { id: new_id(), at: app.now(), from });
-        latest.drain(..latest.len().saturating_sub(limits::VIEWS_KEPT));
+    app.transact(|tx| Box::pin(add_view(tx, invoice, from))).await
+}
 
-        let mut commit = Commit::default();
-        commit.save(
-            before.as_ref(),
-            &Views { location: invoice.location.clone(), invoice: invoice.id.clone(), latest },
-        );
-        if before.is_none() {
-            let viewed = Happening::Invoice(Milestone::Viewed, invoice.id.clone());
-            announce(app, &mut commit, &invoice.location, viewed).await?;
-        }
-        match app.store.commit(commit).await {
-            Err(Error::Stale | Error::Contended) => {}
-            result => return result,
-        }
+async fn add_view(tx: &mut Tx, invoice: &Invoice, from: Option<IpAddr>) -> Result<()> {
+    if tx.earlier_runs() >= TRIES {
+        return Ok(());
     }
+    let before = tx.store.get::<Views>(keys::views(&invoice.id)).await?;
+    if before.is_none() {
+        let viewed = HookEvent::Invoice(InvoiceEvent::Viewed, invoice.id.clone());
+        announce(tx, &invoice.location, viewed).await?;
+    }
+    let mut latest = before.map(|views| views.value.latest).unwrap_or_default();
+    latest.push(Opening { id: tx.new_id(), at: tx.now(), from });
+    latest.drain(..latest.len().saturating_sub(limits::VIEWS_KEPT));
+    tx.save(&Views { location: invoice.location.clone(), invoice: invoice.id.clone(), latest });
     Ok(())
 }
 
@@ -80,5 +76,5 @@ pub async fn views_of(app: &App, invoices: &[Invoice]) -> Result<Vec<(InvoiceId,
         };
         (invoice.clone(), latest.into_iter().map(view).collect())
     };
-    Ok(app.store.get_many(keys).await?.into_iter().map(|stored| unpack(stored.value)).collect())
+    Ok(app.store.get_many(keys).await?.into_iter().map(unpack).collect())
 }

@@ -1,15 +1,15 @@
 //! Jobs that failed for good, kept where the merchant and an alarm can see them.
 
-use domain::ids::{Id, JobId, LocationId};
+use domain::ids::{JobId, LocationId};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{Job, Task};
 use crate::access::Staff;
-use crate::listing::{Page, Query};
 use crate::ports::Due;
-use crate::store::{Commit, Row, keys, listed, with_retries};
-use crate::{App, Error, Result};
+use crate::queue::TASK_UPGRADES;
+use crate::store::{Upgrade, listed};
+use crate::tasks::{Job, Task};
+use crate::{App, Error, Missing, Result, Tx};
 
 /// A shard of the due-job index that no drain reads. It finds every location's parked jobs.
 const SHARD: &str = "parked";
@@ -24,20 +24,14 @@ pub struct ParkedJob {
     pub at: Timestamp,
 }
 
-listed!(
+listed! {
     ParkedJob,
     "parked",
+    const ROW_UPGRADES: &'static [Upgrade] = TASK_UPGRADES;
+
     fn due(&self) -> Option<Due> {
         Some(Due { shard: SHARD.into(), at: self.at.as_millisecond() })
     }
-);
-
-pub async fn list_parked(
-    app: &App,
-    location: &LocationId,
-    query: &Query<ParkedJob>,
-) -> Result<Page<ParkedJob>> {
-    Ok(query.run(app.store.rows(location).await?))
 }
 
 /// The location of each parked job.
@@ -45,26 +39,29 @@ pub(super) async fn parked_by_location(app: &App) -> Result<Vec<String>> {
     app.store.locations_in_shard(SHARD).await
 }
 
-pub async fn retry_parked(app: &App, staff: &Staff, id: &JobId) -> Result<()> {
-    unpark(app, staff, id, true).await
+pub async fn retry_parked(tx: &mut Tx, staff: &Staff, id: &JobId) -> Result<()> {
+    let parked = unpark(tx, staff, id).await?;
+    requeue(tx, parked);
+    Ok(())
 }
 
-pub async fn dismiss_parked(app: &App, staff: &Staff, id: &JobId) -> Result<()> {
-    unpark(app, staff, id, false).await
+/// A job that something else waits for is tried again instead.
+pub async fn dismiss_parked(tx: &mut Tx, staff: &Staff, id: &JobId) -> Result<()> {
+    let parked = unpark(tx, staff, id).await?;
+    if !parked.task.can_be_dropped() {
+        requeue(tx, parked);
+    }
+    Ok(())
 }
 
-async fn unpark(app: &App, staff: &Staff, id: &JobId, retry: bool) -> Result<()> {
+async fn unpark(tx: &mut Tx, staff: &Staff, id: &JobId) -> Result<ParkedJob> {
     let location = &staff.location.id;
-    with_retries(|| async {
-        let found =
-            app.store.get::<Row<ParkedJob>>(keys::row::<ParkedJob>(location, id.as_str())).await?;
-        let parked = found.ok_or(Error::NotFound("Failed job"))?;
-        let mut commit = Commit::default();
-        commit.remove(&parked);
-        if retry {
-            commit.insert(&Job::new(id.clone(), location, app.now(), parked.task.clone()));
-        }
-        app.store.commit(commit).await
-    })
-    .await
+    let parked = tx.store.row(location, id).await?.ok_or(Error::NotFound(Missing::FailedJob))?;
+    tx.delete_row::<ParkedJob>(location, id);
+    Ok(parked.value)
+}
+
+fn requeue(tx: &mut Tx, parked: ParkedJob) {
+    let job = Job::new(parked.id, &parked.location, tx.now(), parked.task);
+    tx.insert(&job);
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use domain::invoice::Invoice;
+use domain::invoice::{Details, Invoice};
 use domain::language::Language;
 use domain::location::Location;
 use domain::template::{MailKind, Part};
@@ -13,7 +13,8 @@ use crate::accounts::contacts::contact_of;
 use crate::ports::{About, Letter};
 use crate::{App, Result, Urls};
 
-pub(super) struct Subject {
+/// The records that a mail is about.
+pub(super) struct MailTopic {
     pub kind: MailKind,
     pub location: Arc<Location>,
     pub invoice: Option<Invoice>,
@@ -21,7 +22,7 @@ pub(super) struct Subject {
     pub about: Option<About>,
 }
 
-impl Subject {
+impl MailTopic {
     pub fn new(kind: MailKind, location: Arc<Location>, invoice: Option<Invoice>) -> Self {
         Self { kind, location, invoice, payment: None, about: None }
     }
@@ -31,22 +32,27 @@ pub(super) async fn letter(
     app: &App,
     urls: &Urls,
     templates: &Templates,
-    subject: Subject,
+    topic: MailTopic,
 ) -> Result<Letter> {
-    let Subject { kind, location, invoice, payment, about } = subject;
-    let mut details = invoice.as_ref().map(|it| it.details.clone()).unwrap_or_default();
-    details.contact = details.contact.or(payment.as_ref().and_then(|it| it.notes.contact.clone()));
-    let contact = contact_of(app, &location.id, details.contact.as_ref()).await?;
-    let (language, name) = match &about {
-        Some(About::Statement(statement)) => (statement.language, statement.buyer.name.clone()),
-        _ => (
-            details.payer_language(contact.as_ref(), &location),
-            contact.map(|it| it.name()).or(details.customer_name),
-        ),
+    let MailTopic { kind, location, invoice, payment, about } = topic;
+    let no_details = Details::default();
+    let details = invoice.as_ref().map_or(&no_details, |invoice| &invoice.details);
+    let payers_contact = payment.as_ref().and_then(|payment| payment.notes.contact.as_ref());
+    let contact_id = details.parties.contact.as_ref().or(payers_contact);
+    let contact = contact_of(app, &location.id, contact_id).await?;
+
+    let language = match &about {
+        _ if kind.is_for_merchant() => Language::English,
+        Some(About::Statement(statement)) => statement.language,
+        _ => details.payer_language(contact.as_ref(), &location),
     };
-    let language = if kind.is_for_merchant() { Language::English } else { language };
+    let contact_name = match (&about, contact) {
+        (Some(About::Statement(statement)), _) => statement.buyer.name.clone(),
+        (_, Some(contact)) => Some(contact.name()),
+        (_, None) => details.customer_name().cloned(),
+    };
     Ok(Letter {
-        contact_name: name,
+        contact_name,
         subject_template: templates.for_reader(kind, Part::Subject, language).to_owned(),
         body_template: templates.for_reader(kind, Part::Body, language).to_owned(),
         at: app.now(),

@@ -7,10 +7,12 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use crate::jobs::job_id;
-use crate::listing::{Page, Query};
-use crate::store::{Commit, Row, Stored, keys, listed, record};
-use crate::{App, Result};
+use crate::ports::Key;
+use crate::query::{Page, Query};
+use crate::queue::job_id;
+use crate::records::keys;
+use crate::store::{Record, Row, listed, record};
+use crate::{App, Result, Tx, store};
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -74,48 +76,55 @@ impl MailOutcome {
 
 /// The copy that is kept with its invoice, so that one invoice's mail is found with one read.
 #[derive(Serialize, Deserialize)]
-struct InvoiceMail {
+pub(crate) struct InvoiceMail {
     invoice: InvoiceId,
     entry: MailEntry,
 }
 
-record!(InvoiceMail, "invoice_mail", |it| keys::invoice_mail(&it.invoice, Some(&it.entry.id)));
+record!(InvoiceMail, "invoice_mail", |copy| keys::invoice_mail(
+    &copy.invoice,
+    Some(&copy.entry.id)
+));
 
 pub(super) async fn find_entry(
     app: &App,
     location: &LocationId,
     id: &JobId,
-) -> Result<Option<Stored<Row<MailEntry>>>> {
-    app.store.get(keys::row::<MailEntry>(location, id.as_str())).await
+) -> Result<Option<MailEntry>> {
+    Ok(app.store.row(location, id).await?.map(|entry| entry.value))
 }
 
-/// Counts without loading. An entry has its job's id, and those sort by the time that they were due.
+/// An entry has its job's id, and those sort by the time at which they were first due.
+fn first_key_since(location: &LocationId, since: Timestamp) -> Key {
+    store::keys::row::<MailEntry>(location, job_id(since, [0; 8]).as_str())
+}
+
+/// Counts without loading.
 pub(super) async fn count_since(
     app: &App,
     location: &LocationId,
     since: Timestamp,
 ) -> Result<usize> {
-    app.store
-        .table()
-        .count_from(&keys::row::<MailEntry>(location, job_id(since, [0; 8]).as_str()))
-        .await
+    app.store.table().count_from(&first_key_since(location, since)).await
 }
 
-/// Without `before` it is the job's own entry, which its lease guards and its next try replaces.
-pub(super) fn stage_entry(
-    commit: &mut Commit,
-    before: Option<&Stored<Row<MailEntry>>>,
-    entry: MailEntry,
-) {
-    let (invoice, row) = (entry.invoice.clone(), Row(entry));
+/// Stages a job's own entry, which its lease guards and its next try replaces.
+pub(super) fn log_try(tx: &mut Tx, entry: MailEntry) {
     // The job cannot know how often it has written the entry, so the time serves as its version.
-    let mut version = row.at.as_millisecond().unsigned_abs();
-    match before {
-        Some(_) => version = commit.save(before, &row),
-        None => commit.put(&row, version),
-    }
-    if let Some(invoice) = invoice {
-        commit.put(&InvoiceMail { invoice, entry: row.0 }, version);
+    let version = entry.at.as_millisecond().unsigned_abs();
+    tx.overwrite(&Row(entry.clone()), version);
+    copy_to_invoice(tx, entry, version);
+}
+
+/// Stages an entry that was read through `tx`.
+pub(super) fn update_entry(tx: &mut Tx, entry: MailEntry) {
+    let version = tx.save_row(&entry);
+    copy_to_invoice(tx, entry, version);
+}
+
+fn copy_to_invoice(tx: &mut Tx, entry: MailEntry, version: u64) {
+    if let Some(invoice) = entry.invoice.clone() {
+        tx.overwrite(&InvoiceMail { invoice, entry }, version);
     }
 }
 
@@ -126,11 +135,10 @@ pub async fn list_mail(
     invoice: Option<&InvoiceId>,
     query: &Query<MailEntry>,
 ) -> Result<Page<MailEntry>> {
-    let Some(invoice) = invoice else { return Ok(query.run(app.store.rows(location).await?)) };
+    let Some(invoice) = invoice else { return app.list(location, query).await };
     let copies = app.store.query::<InvoiceMail>(keys::invoice_mail(invoice, None)).await?;
-    Ok(query.run(
-        copies.into_iter().map(|copy| copy.entry).filter(|it| it.location == *location).collect(),
-    ))
+    let entries = copies.into_iter().map(|copy| copy.entry);
+    Ok(query.run(entries.filter(|entry| entry.location == *location).collect()))
 }
 
 /// The mail that was first due at that instant or later, without reading the older log.
@@ -139,7 +147,6 @@ pub async fn mail_since(
     location: &LocationId,
     since: Timestamp,
 ) -> Result<Vec<MailEntry>> {
-    let first = keys::row::<MailEntry>(location, job_id(since, [0; 8]).as_str());
-    let items = app.store.table().query_from(&first).await?;
-    items.iter().map(|item| Ok(Stored::<Row<MailEntry>>::decode(item)?.value.0)).collect()
+    let items = app.store.table().query_from(&first_key_since(location, since)).await?;
+    items.iter().map(|item| Ok(Row::<MailEntry>::parse(item.format, &item.data)?.0)).collect()
 }

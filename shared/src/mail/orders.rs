@@ -1,34 +1,61 @@
 //! The jobs that send mail. Each reads the invoice again, and decides then whether to send.
+//!
+//! They read past their transaction, since no conflict may make a mail that has gone go again.
 
+use domain::email::Email;
 use domain::ids::{InvoiceId, UserId};
 use domain::reminders::{ReminderCursor, ReminderTurn};
 use domain::template::MailKind;
 use domain::transaction::Status;
 use domain::user::User;
 use jiff::Timestamp;
+use jiff::civil::Date;
 
-use super::MailOrder;
-use super::letter::Subject;
-use super::send::{cancel, load, not_sent, send};
-use crate::Result;
+use super::letter::MailTopic;
+use super::send::{cancel, log_not_sent, send};
 use crate::accounts::sign_in::{LINK_LIFETIME, issue_link};
 use crate::invoices::credit_notes::find_credit_note;
-use crate::jobs::{Job, Step, Task, Worker};
-use crate::payments::{find_transaction, with_news};
+use crate::invoices::load_invoice;
+use crate::payments::{find_transaction, load_after_gateway_sync};
 use crate::ports::About;
+use crate::queue::Ending;
+use crate::records::keys;
 use crate::reports::statement;
-use crate::store::{Commit, Stored, keys};
+use crate::tasks::{Job, MailOrder, Task};
+use crate::worker::Worker;
+use crate::{App, Result, Tx};
 
 pub(crate) async fn send_ordered(
+    tx: &mut Tx,
     worker: &Worker,
-    job: &Stored<Job>,
+    job: &Job,
     order: &MailOrder,
-) -> Result<Step> {
-    let (app, kind) = (&worker.app, order.kind);
+) -> Result<Ending> {
+    let mut topic = load_topic(&worker.app, job, order).await?;
+    let today = topic.location.zone.day(tx.now());
+    if order.kind == MailKind::Invoice
+        && let Some(invoice) = &topic.invoice
+        && let Some(to) = &invoice.details.delivery.email
+        && let Err(why) = invoice.recipient(&topic.location, today)
+    {
+        log_not_sent(tx, job, invoice, to, &why);
+        return Ok(Ending::Done);
+    }
+    let Some(to) = recipient(order, &topic, today) else { return cancel(tx, job).await };
+    if let Some(payment) = topic.payment.as_ref().filter(|_| !order.kind.is_for_merchant()) {
+        // The payer is still told, but not shown an invoice that is deleted or no longer theirs.
+        topic
+            .invoice
+            .take_if(|invoice| invoice.deleted || payment.invoice.as_ref() != Some(&invoice.id));
+    }
+    send(tx, worker, job, to, topic).await
+}
+
+async fn load_topic(app: &App, job: &Job, order: &MailOrder) -> Result<MailTopic> {
     let location = app.location(&job.location).await?;
-    let mut invoice = match &order.invoice {
-        Some(id) if kind.is_reminder() => Some(with_news(app, id).await?.value),
-        Some(id) => Some(load(app, id).await?),
+    let invoice = match &order.invoice {
+        Some(id) if order.kind.is_reminder() => Some(load_after_gateway_sync(app, id).await?.value),
+        Some(id) => Some(load_invoice(app, id).await?.value),
         None => None,
     };
     let payment = match &order.payment {
@@ -44,82 +71,71 @@ pub(crate) async fn send_ordered(
         }
         (None, None) => None,
     };
+    Ok(MailTopic { kind: order.kind, location, invoice, payment, about })
+}
 
-    let today = location.zone.day(app.now());
-    let to = match (kind, &invoice) {
+/// `None` if the mail no longer applies.
+fn recipient(order: &MailOrder, topic: &MailTopic, today: Date) -> Option<Email> {
+    let has_ended = topic.payment.as_ref().is_some_and(|debit| debit.status != Status::Pending);
+    match (order.kind, &topic.invoice) {
         (MailKind::Invoice, Some(invoice)) => {
-            match (invoice.recipient(today), &invoice.details.email) {
-                (Err(why), Some(to)) => return Ok(not_sent(app, job, invoice, to, &why)),
-                (to, _) => to.ok().cloned(),
-            }
+            invoice.recipient(&topic.location, today).ok().cloned()
         }
-        (_, Some(invoice)) if kind.is_reminder() => {
-            invoice.details.email.clone().filter(|_| invoice.standing(today).is_payable())
+        (kind, Some(invoice)) if kind.is_reminder() => {
+            invoice.details.delivery.email.clone().filter(|_| invoice.standing(today).is_payable())
         }
         (MailKind::PaidNotice, Some(invoice)) if invoice.account.balance().is_positive() => None,
-        (MailKind::PaymentPending, _)
-            if payment.as_ref().is_some_and(|it| it.status != Status::Pending) =>
-        {
-            None
-        }
+        (MailKind::PaymentPending, _) if has_ended => None,
         _ => order.to.clone(),
-    };
-    let Some(to) = to else { return cancel(app, job, Commit::default()).await };
-    if let Some(payment) = payment.as_ref().filter(|_| !kind.is_for_merchant()) {
-        // The payer is still told, but not shown an invoice that is deleted or no longer theirs.
-        invoice.take_if(|invoice| invoice.deleted || payment.invoice.as_ref() != Some(&invoice.id));
     }
-    send(worker, job, to, Subject { kind, location, invoice, payment, about }, Commit::default())
-        .await
 }
 
 /// With `missed`, only the reminder that was due at that instant, if no later one has replaced it.
 pub(crate) async fn remind(
+    tx: &mut Tx,
     worker: &Worker,
-    job: &Stored<Job>,
+    job: &Job,
     id: &InvoiceId,
     cursor: &ReminderCursor,
     missed: Option<Timestamp>,
-) -> Result<Step> {
+) -> Result<Ending> {
     let app = &worker.app;
-    let (location, invoice) = (app.location(&job.location).await?, with_news(app, id).await?.value);
+    let location = app.location(&job.location).await?;
+    let invoice = load_after_gateway_sync(app, id).await?.value;
     let mut turn = invoice.reminder_turn(cursor, &location, app.now());
     if let Some(at) = missed {
-        let send = turn
-            .send
-            .filter(|&step| invoice.reminder_turn(cursor, &location, at).send == Some(step));
-        turn = ReminderTurn { send, next: None };
+        let missed_step = invoice.reminder_turn(cursor, &location, at).send;
+        turn = ReminderTurn { send: turn.send.filter(|_| turn.send == missed_step), next: None };
     }
-    let mut next = Commit::default();
-    if let Some((at, cursor)) = turn.next {
-        next.job(&location.id, at, Task::Remind { invoice: id.clone(), cursor });
-    }
-    let (Some(step), Some(to)) = (turn.send, invoice.details.email.clone()) else {
-        return cancel(app, job, next).await;
+    let ending = match turn.send.zip(invoice.details.delivery.email.clone()) {
+        Some((step, to)) => {
+            let topic = MailTopic::new(MailKind::reminder(step), location, Some(invoice));
+            send(tx, worker, job, to, topic).await?
+        }
+        None => cancel(tx, job).await?,
     };
-    send(worker, job, to, Subject::new(MailKind::reminder(step), location, Some(invoice)), next)
-        .await
+    if matches!(ending, Ending::Done | Ending::Mailed)
+        && let Some((at, cursor)) = turn.next
+    {
+        tx.enqueue(&job.location, at, Task::Remind { invoice: id.clone(), cursor });
+    }
+    Ok(ending)
 }
 
 /// The link is made only now, so that no job holds one. After a long outage nobody waits for it.
 pub(crate) async fn send_sign_in(
+    tx: &mut Tx,
     worker: &Worker,
-    job: &Stored<Job>,
+    job: &Job,
     user: &UserId,
     asked: Timestamp,
-) -> Result<Step> {
+) -> Result<Ending> {
     let app = &worker.app;
     let user = app.store.must_get::<User>(keys::user(user)).await?;
-    let Some(to) =
-        user.email.clone().filter(|_| user.can_sign_in() && app.now() < asked + LINK_LIFETIME)
-    else {
-        return cancel(app, job, Commit::default()).await;
-    };
-    let about =
-        Some(About::SignIn(worker.urls.sign_in(&issue_link(app, &user, LINK_LIFETIME).await?)));
-    let subject = Subject {
-        about,
-        ..Subject::new(MailKind::SignIn, app.location(&job.location).await?, None)
-    };
-    send(worker, job, to, subject, Commit::default()).await
+    let is_wanted = user.can_sign_in() && app.now() < asked + LINK_LIFETIME;
+    let Some(to) = user.email.clone().filter(|_| is_wanted) else { return cancel(tx, job).await };
+    let token = issue_link(app, &user, LINK_LIFETIME).await?;
+    let mut topic = MailTopic::new(MailKind::SignIn, app.location(&job.location).await?, None);
+    topic.about = Some(About::SignIn(worker.urls.sign_in(&token)));
+    send(tx, worker, job, to, topic).await
 }

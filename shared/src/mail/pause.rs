@@ -6,14 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::log::count_since;
 use crate::ports::Due;
-use crate::store::{Commit, Stored, keys, record, with_retries};
-use crate::{App, Result};
+use crate::records::keys;
+use crate::store::record;
+use crate::{App, Result, Tx};
 
 /// A shard of the due-job index that no drain reads. It finds the paused locations.
 const SHARD: &str = "paused";
 
 #[derive(Clone, Serialize, Deserialize)]
-struct LocationReputation {
+pub(crate) struct LocationReputation {
     location: LocationId,
     reputation: Reputation,
 }
@@ -21,35 +22,31 @@ struct LocationReputation {
 record!(
     LocationReputation,
     "reputation",
-    |it| keys::setting(&it.location, "reputation"),
+    |own| keys::setting(&own.location, "reputation"),
     fn due(&self) -> Option<Due> {
         self.reputation.paused.map(|since| Due { shard: SHARD.into(), at: since.as_millisecond() })
     }
 );
 
-async fn load(app: &App, location: &LocationId) -> Result<Option<Stored<LocationReputation>>> {
-    app.store.get(keys::setting(location, "reputation")).await
+async fn load(app: &App, location: &LocationId) -> Result<Reputation> {
+    let stored = app.store.get::<LocationReputation>(keys::setting(location, "reputation")).await?;
+    Ok(stored.map(|stored| stored.value.reputation).unwrap_or_default())
 }
 
 pub(super) async fn is_paused(app: &App, location: &LocationId) -> Result<bool> {
-    Ok(load(app, location).await?.is_some_and(|it| it.reputation.paused.is_some()))
+    Ok(load(app, location).await?.paused.is_some())
 }
 
-pub(super) async fn stage_strike(
-    app: &App,
-    commit: &mut Commit,
-    location: &LocationId,
-    strike: Strike,
-) -> Result<()> {
-    let (before, zone) = (load(app, location).await?, app.location(location).await?.zone.clone());
-    let mut reputation = before.as_ref().map(|it| it.reputation.clone()).unwrap_or_default();
-    let today = zone.day(app.now());
+pub(super) async fn count_strike(tx: &mut Tx, location: &LocationId, strike: Strike) -> Result<()> {
+    let mut reputation = load(tx, location).await?;
+    let zone = tx.location(location).await?.zone.clone();
+    let today = zone.day(tx.now());
     if reputation.strike(strike, today) {
         let since = zone.start_of(Reputation::first_day(today));
-        let sent = count_since(app, location, since).await?;
-        reputation.judge(sent, today, app.now());
+        let sent = count_since(tx, location, since).await?;
+        reputation.judge(sent, today, tx.now());
     }
-    commit.save(before.as_ref(), &LocationReputation { location: location.clone(), reputation });
+    tx.save(&LocationReputation { location: location.clone(), reputation });
     Ok(())
 }
 
@@ -60,17 +57,16 @@ pub async fn paused_locations(app: &App) -> Result<Vec<String>> {
 /// Starts its count afresh, and says whether it was paused. Held mail goes within the hour.
 pub async fn resume_mail(app: &App, location: &LocationId) -> Result<bool> {
     app.location(location).await?;
-    with_retries(|| async {
-        let Some(before) = load(app, location).await?.filter(|it| it.reputation.paused.is_some())
-        else {
-            return Ok(false);
-        };
-        let mut commit = Commit::default();
-        commit.save(
-            Some(&before),
-            &LocationReputation { location: location.clone(), reputation: Reputation::default() },
-        );
-        app.store.commit(commit).await.map(|()| true)
-    })
-    .await
+    app.transact(|tx| Box::pin(resume(tx, location))).await
+}
+
+async fn resume(tx: &mut Tx, location: &LocationId) -> Result<bool> {
+    let was_paused = is_paused(tx, location).await?;
+    if was_paused {
+        tx.save(&LocationReputation {
+            location: location.clone(),
+            reputation: Reputation::default(),
+        });
+    }
+    Ok(was_paused)
 }

@@ -2,77 +2,84 @@
 
 use domain::calendar::add_days;
 use domain::ids::InvoiceId;
-use domain::invoice::{Details, Invoice, NewInvoice};
+use domain::invoice::{Content, Invoice, NewInvoice};
 use domain::items::{Items, Line};
 use domain::refusal::Refusal;
 use domain::template::MailKind;
 use domain::transaction::{Method, Transaction};
 
-use super::letter::{Subject, letter};
+use super::letter::{MailTopic, letter};
 use super::{TemplateEdit, find_templates};
 use crate::access::Caller;
 use crate::invoices::find_invoice;
 use crate::ports::{Renderer, Wording};
-use crate::secrets::new_id;
-use crate::{App, Error, Result, Urls};
+use crate::{App, Result, Urls};
 
-/// For that invoice or a sample, with unsaved `edits` on top of the saved templates. A mail about a
-/// payment is shown as if the balance had just been paid.
+pub struct PreviewMail<'a> {
+    pub kind: MailKind,
+    /// By default a sample.
+    pub invoice: Option<&'a InvoiceId>,
+    /// Unsaved changes, on top of the saved templates.
+    pub edits: &'a [TemplateEdit],
+}
+
+/// A mail about a payment is shown as if the balance had just been paid.
 pub async fn preview(
     app: &App,
     caller: &Caller,
-    (renderer, urls): (&dyn Renderer, &Urls),
-    kind: MailKind,
-    invoice: Option<&InvoiceId>,
-    edits: &[TemplateEdit],
+    renderer: &dyn Renderer,
+    urls: &Urls,
+    request: &PreviewMail<'_>,
 ) -> Result<Wording> {
-    let (location, occasion) = (caller.location.clone(), caller.occasion(app));
-    let templates = find_templates(app, &location.id).await?.with(edits)?;
-    let is_sample = invoice.is_none();
-    let mut invoice = match invoice {
+    let kind = request.kind;
+    let location = caller.location.clone();
+    let audit = caller.audit(app);
+    let templates = find_templates(app, &location.id).await?.with(request.edits)?;
+    let mut invoice = match request.invoice {
         None => sample(app, caller, kind)?,
-        Some(id) => match find_invoice(app, &location.id, id).await {
-            Err(Error::NotFound(_)) => return Err(Refusal::UnknownInvoice.into()),
-            found => found?.value,
-        },
-    };
-    let mut payment = None;
-    if !kind.asks_for_money() && !matches!(kind, MailKind::CreditNote | MailKind::Statement) {
-        let owed = invoice.account.remaining();
-        let amount = if owed.is_positive() { invoice.remaining() } else { invoice.total() };
-        let pretend =
-            payment.insert(Transaction::new(new_id(), &location, Method::Card, amount, &occasion));
-        if owed.is_positive()
-            && matches!(kind, MailKind::Receipt | MailKind::PaidNotice | MailKind::OverpaidNotice)
-        {
-            invoice = invoice.record(pretend, &location, &occasion)?.invoice;
+        Some(id) => {
+            let found = find_invoice(app, &location.id, id).await;
+            found.map_err(|error| error.not_found_as(Refusal::UnknownInvoice))?.value
         }
+    };
+
+    let mut payment = None;
+    let is_about_payment =
+        !kind.asks_for_money() && !matches!(kind, MailKind::CreditNote | MailKind::Statement);
+    if is_about_payment {
+        let is_owed = invoice.account.remaining().is_positive();
+        let amount = if is_owed { invoice.remaining() } else { invoice.total() };
+        let pretended = Transaction::new(app.new_id(), &location, Method::Card, amount, &audit);
+        let has_arrived =
+            matches!(kind, MailKind::Receipt | MailKind::PaidNotice | MailKind::OverpaidNotice);
+        if is_owed && has_arrived {
+            invoice = invoice.record(&pretended, &location, &audit)?.invoice;
+        }
+        payment = Some(pretended);
     }
-    let subject = Subject { payment, ..Subject::new(kind, location, Some(invoice)) };
-    let mut letter = letter(app, urls, &templates, subject).await?;
-    if is_sample {
+    let topic = MailTopic { payment, ..MailTopic::new(kind, location, Some(invoice)) };
+    let mut letter = letter(app, urls, &templates, topic).await?;
+    if request.invoice.is_none() {
         letter.contact_name = Some("Sample Customer".into());
     }
     renderer.word(&letter)
 }
 
 fn sample(app: &App, caller: &Caller, kind: MailKind) -> Result<Invoice> {
-    let (location, occasion) = (&caller.location, caller.occasion(app));
     let days_to_go = match kind {
         MailKind::ReminderBefore => 3,
         MailKind::ReminderDue => 0,
         MailKind::ReminderAfter => -7,
         _ => 14,
     };
-    let details = Details {
-        title: Some("Sample invoice".into()),
-        number: Some("1001".into()),
-        due: Some(add_days(location.zone.day(occasion.at), days_to_go)),
-        ..Details::defaults(location)
-    };
-    let lines = [("Design", 480), ("Hosting", 45)]
-        .map(|(name, price)| Line::flat(name.into(), price.into()));
-    let items = Items { lines: lines.into(), ..Items::default() };
-    let new = NewInvoice::new(new_id(), location.currency, details, items);
-    Ok(Invoice::create(new, location, &occasion)?.invoice)
+    let mut content = Content::defaults(&caller.location);
+    content.details.title = Some("Sample invoice".into());
+    content.details.number = Some("1001".into());
+    content.details.dates.due = Some(add_days(caller.today(app), days_to_go));
+    content.items = Items::of(vec![
+        Line::flat("Design".into(), 480.into()),
+        Line::flat("Hosting".into(), 45.into()),
+    ]);
+    let new = NewInvoice::new(app.new_id(), content);
+    Ok(Invoice::create(new, &caller.location, &caller.audit(app))?.invoice)
 }

@@ -1,40 +1,43 @@
 //! Hands one mail over, and logs how that went.
 
 use domain::email::Email;
-use domain::ids::InvoiceId;
-use domain::invoice::{Invoice, Milestone};
+use domain::invoice::{Invoice, InvoiceEvent};
 use domain::refusal::Refusal;
 use domain::template::MailKind;
 use jiff::SignedDuration;
 
 use super::attachments::attachments;
-use super::letter::{Subject, letter};
-use super::log::{find_entry, stage_entry};
+use super::letter::{MailTopic, letter};
+use super::log::{find_entry, log_try};
 use super::pause::is_paused;
 use super::{MailEntry, MailOutcome, find_templates};
 use crate::accounts::blacklist::is_blocked;
-use crate::hooks::{Happening, announce};
-use crate::jobs::{Job, Step, Worker, for_merchant};
+use crate::hooks::{HookEvent, deliveries_of};
+use crate::invoices::load_invoice;
 use crate::ports::{Mail, MailError};
-use crate::store::{Commit, Stored, keys};
-use crate::{App, Error, Result};
+use crate::queue::{Ending, fault_for_merchant};
+use crate::tasks::Job;
+use crate::worker::Worker;
+use crate::{Result, Tx};
 
-pub(super) async fn load(app: &App, id: &InvoiceId) -> Result<Invoice> {
-    Ok(app.store.must_get::<Invoice>(keys::invoice(id)).await?.value)
-}
+const PAUSED: &str = "Too much of this location's mail bounced or was marked as spam. \
+    Ask the operator to resume it.";
+const THROTTLED: &str = "The mail service's rate or daily quota is used up.";
+/// How often a held mail looks whether its location is still paused.
+const WHILE_PAUSED: SignedDuration = SignedDuration::from_hours(1);
 
-/// `next` holds what follows once this mail is dealt with. Nothing after the hand-over can fail, so
-/// only a crash or a lost store can make a mail go twice.
+/// A mail goes twice only if we never record that the mail service took it: after a crash, a long
+/// outage of the store, or a time-out of the mail service itself.
 pub(super) async fn send(
+    tx: &mut Tx,
     worker: &Worker,
-    job: &Stored<Job>,
+    job: &Job,
     to: Email,
-    subject: Subject,
-    next: Commit,
-) -> Result<Step> {
+    topic: MailTopic,
+) -> Result<Ending> {
     let app = &worker.app;
     let templates = find_templates(app, &job.location).await?;
-    let letter = letter(app, &worker.urls, &templates, subject).await?;
+    let letter = letter(app, &worker.urls, &templates, topic).await?;
     let mut mail = Mail {
         id: job.id.clone(),
         location: job.location.clone(),
@@ -45,28 +48,23 @@ pub(super) async fn send(
         wording: worker.renderer.word(&letter)?,
         attachments: Vec::new(),
     };
-    let logged = |mut commit: Commit, mail: Mail, outcome, detail, message_id| {
-        let Mail { id, location, invoice, kind, to, wording, .. } = mail;
-        let (subject, at) = (wording.subject, app.now());
-        let entry =
-            MailEntry { id, location, invoice, kind, to, subject, at, outcome, detail, message_id };
-        stage_entry(&mut commit, None, entry);
-        commit
-    };
     // Staff keep the blacklist, and must not be able to lock an owner out with it.
     if mail.kind != MailKind::SignIn && is_blocked(app, &job.location, &mail.to).await? {
-        return Ok(Step::Done(logged(next, mail, MailOutcome::Blocked, None, None)));
+        let entry = entry_of(tx, mail, MailOutcome::Blocked, None);
+        log_try(tx, entry);
+        return Ok(Ending::Done);
     }
-
     if !mail.kind.is_for_merchant() && is_paused(app, &job.location).await? {
-        let why = "Too much of this location's mail bounced or was marked as spam. Ask the operator to resume it.";
-        let held = logged(Commit::default(), mail, MailOutcome::Held, Some(why.into()), None);
-        return Ok(Step::Later(held, app.now() + SignedDuration::from_hours(1)));
+        let entry = entry_of(tx, mail, MailOutcome::Held, Some(PAUSED.into()));
+        log_try(tx, entry);
+        return Ok(Ending::Later(app.now() + WHILE_PAUSED));
     }
 
-    let mut sent = next;
+    // Everything that can fail comes before the hand-over.
+    let mut deliveries = Vec::new();
     if let (MailKind::Invoice, Some(id)) = (mail.kind, mail.invoice.clone()) {
-        announce(app, &mut sent, &job.location, Happening::Invoice(Milestone::Sent, id)).await?;
+        let sent = HookEvent::Invoice(InvoiceEvent::Sent, id);
+        deliveries = deliveries_of(app, &job.location, sent).await?;
     }
     let attachments = attachments(worker, &letter).await?;
     mail.attachments =
@@ -74,32 +72,56 @@ pub(super) async fn send(
     let message = worker.renderer.assemble(&mail, &letter, attachments)?;
     // Getting here took several reads. A payment in that time must still stop a reminder.
     if let Some(invoice) = letter.invoice.as_ref().filter(|_| letter.kind.asks_for_money())
-        && load(app, &invoice.id).await? != *invoice
+        && load_invoice(app, &invoice.id).await?.value != *invoice
     {
-        return Err(Error::Stale);
+        return Err(tx.start_over());
     }
 
-    let error = match worker.mailer.send(&mail, message).await {
-        Ok(id) => return Ok(Step::Mailed(logged(sent, mail, MailOutcome::Sent, None, Some(id)))),
-        Err(error) => error,
-    };
-    let (outcome, why) = match &error {
-        MailError::Throttled(_) => {
-            (MailOutcome::Held, "The mail service's rate or daily quota is used up.".into())
+    tx.never_rerun();
+    match worker.mailer.send(&mail, message).await {
+        Ok(message_id) => {
+            let entry = entry_of(tx, mail, MailOutcome::Sent, None);
+            log_try(tx, MailEntry { message_id: Some(message_id), ..entry });
+            for task in deliveries {
+                tx.enqueue(&job.location, app.now(), task);
+            }
+            Ok(Ending::Mailed)
         }
-        MailError::Failed(cause) => (MailOutcome::Failed, for_merchant(cause)),
+        Err(error) => Ok(log_failure(tx, mail, &error)),
+    }
+}
+
+fn log_failure(tx: &mut Tx, mail: Mail, error: &MailError) -> Ending {
+    let (outcome, why) = match error {
+        MailError::Throttled(_) => (MailOutcome::Held, THROTTLED.into()),
+        MailError::Failed(cause) => (MailOutcome::Failed, fault_for_merchant(cause)),
         MailError::Rejected(why) => (MailOutcome::Failed, why.clone()),
     };
-    let commit = logged(Commit::default(), mail, outcome, Some(why.clone()), None);
-    Ok(if matches!(error, MailError::Rejected(_)) {
-        Step::GiveUp(commit, why)
-    } else {
-        Step::Retry(commit, why)
-    })
+    let entry = entry_of(tx, mail, outcome, Some(why.clone()));
+    log_try(tx, entry);
+    match error {
+        MailError::Rejected(_) => Ending::GiveUp(why),
+        MailError::Throttled(_) | MailError::Failed(_) => Ending::Retry(why),
+    }
+}
+
+fn entry_of(tx: &Tx, mail: Mail, outcome: MailOutcome, detail: Option<String>) -> MailEntry {
+    MailEntry {
+        id: mail.id,
+        location: mail.location,
+        invoice: mail.invoice,
+        kind: mail.kind,
+        to: mail.to,
+        subject: mail.wording.subject,
+        at: tx.now(),
+        outcome,
+        detail,
+        message_id: None,
+    }
 }
 
 /// The merchant asked for this mail, so the log says why it did not go.
-pub(super) fn not_sent(app: &App, job: &Job, invoice: &Invoice, to: &Email, why: &Refusal) -> Step {
+pub(super) fn log_not_sent(tx: &mut Tx, job: &Job, invoice: &Invoice, to: &Email, why: &Refusal) {
     let entry = MailEntry {
         id: job.id.clone(),
         location: job.location.clone(),
@@ -107,22 +129,18 @@ pub(super) fn not_sent(app: &App, job: &Job, invoice: &Invoice, to: &Email, why:
         kind: MailKind::Invoice,
         to: to.clone(),
         subject: invoice.name(),
-        at: app.now(),
+        at: tx.now(),
         outcome: MailOutcome::Cancelled,
         detail: Some(why.to_string()),
         message_id: None,
     };
-    Step::Done(Commit::of(|commit| stage_entry(commit, None, entry)))
+    log_try(tx, entry);
 }
 
 /// Ends a job whose mail no longer applies. If an earlier try is in the log, that says so too.
-pub(super) async fn cancel(app: &App, job: &Job, mut next: Commit) -> Result<Step> {
-    if let Some(before) = find_entry(app, &job.location, &job.id).await? {
-        stage_entry(
-            &mut next,
-            None,
-            MailEntry { outcome: MailOutcome::Cancelled, detail: None, ..before.value.0 },
-        );
+pub(super) async fn cancel(tx: &mut Tx, job: &Job) -> Result<Ending> {
+    if let Some(earlier) = find_entry(tx.outside(), &job.location, &job.id).await? {
+        log_try(tx, MailEntry { outcome: MailOutcome::Cancelled, detail: None, ..earlier });
     }
-    Ok(Step::Done(next))
+    Ok(Ending::Done)
 }

@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 
 use domain::ids::LocationId;
 use domain::language::Language;
-use domain::location::Location;
-use domain::refusal::Refusal;
+use domain::location::{Location, LocationPatch};
+use domain::refusal::{Problem, Refusal};
 use domain::template::{self, MailKind, Part};
 use serde::{Deserialize, Serialize};
 
 use crate::access::Owner;
-use crate::accounts::locations::{LocationEdit, stage_location};
-use crate::store::{Commit, Stored, keys, record, with_retries};
-use crate::{App, Given, Result};
+use crate::accounts::locations::edit_location;
+use crate::records::keys;
+use crate::store::record;
+use crate::{App, Given, Result, Tx};
 
 /// Holds only what differs from the defaults, so a better default reaches everyone else.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,7 +22,7 @@ pub struct Templates {
     own: BTreeMap<MailKind, BTreeMap<Part, String>>,
 }
 
-record!(Templates, "templates", |it| keys::setting(&it.location, "templates"));
+record!(Templates, "templates", |own| keys::setting(&own.location, "templates"));
 
 /// Null goes back to the default.
 pub type TemplateEdit = (MailKind, Part, Given<String>);
@@ -40,51 +41,40 @@ impl Templates {
 
     /// Refuses every template that is broken.
     pub fn with(mut self, edits: &[TemplateEdit]) -> Result<Self> {
-        let mut refusals = Vec::new();
+        let mut problems = Vec::<Problem>::new();
         for &(kind, part, ref text) in edits.iter().filter(|(.., text)| !text.is_absent()) {
             let parts = self.own.entry(kind).or_default();
             parts.remove(&part);
-            if let Some(text) =
-                text.get().filter(|text| *text != kind.default_template(part, Language::English))
-            {
-                refusals.extend(
-                    template::check(text).err().map(|error| Refusal::Template(kind, part, error)),
-                );
-                parts.insert(part, text.clone());
+            let default = kind.default_template(part, Language::English);
+            let Some(text) = text.get().filter(|text| *text != default) else { continue };
+            if let Err(error) = template::check(text) {
+                problems.push(Refusal::Template(kind, part, error).into());
             }
+            parts.insert(part, text.clone());
         }
         self.own.retain(|_, parts| !parts.is_empty());
-        if refusals.is_empty() { Ok(self) } else { Err(refusals.into()) }
+        if problems.is_empty() { Ok(self) } else { Err(problems.into()) }
     }
 }
 
-async fn load(app: &App, location: &LocationId) -> Result<(Option<Stored<Templates>>, Templates)> {
-    let stored = app.store.get::<Templates>(keys::setting(location, "templates")).await?;
-    let none = || Templates { location: location.clone(), own: BTreeMap::new() };
-    let templates = stored.as_ref().map_or_else(none, |stored| stored.value.clone());
-    Ok((stored, templates))
-}
-
 pub async fn find_templates(app: &App, location: &LocationId) -> Result<Templates> {
-    Ok(load(app, location).await?.1)
+    Ok(match app.store.get(keys::setting(location, "templates")).await? {
+        Some(stored) => stored.value,
+        None => Templates { location: location.clone(), own: BTreeMap::new() },
+    })
 }
 
 /// Changes a location's defaults and its templates together.
 pub async fn save_settings(
-    app: &App,
+    tx: &mut Tx,
     owner: &Owner,
-    edit: LocationEdit<'_>,
+    patch: &LocationPatch,
     edits: &[TemplateEdit],
 ) -> Result<(Location, Templates)> {
-    with_retries(|| async {
-        let (stored, before) = load(app, &owner.location.id).await?;
-        let templates = before.clone().with(edits)?;
-        let mut commit = Commit::default();
-        if templates != before {
-            commit.save(stored.as_ref(), &templates);
-        }
-        let location = stage_location(app, owner, &mut commit, edit).await?;
-        app.store.commit(commit).await.map(|()| (location, templates))
-    })
-    .await
+    let before = find_templates(tx, &owner.location.id).await?;
+    let templates = before.clone().with(edits)?;
+    if templates != before {
+        tx.save(&templates);
+    }
+    Ok((edit_location(tx, owner, patch).await?, templates))
 }

@@ -1,13 +1,22 @@
 //! The operator's commands that read the whole table. No request does.
 
+#[cfg(test)]
+mod golden;
+pub mod kinds;
 mod rebuild;
 pub mod transfer;
 mod verify;
 
-pub use self::rebuild::rebuild;
-pub use self::verify::{Verdict, verify};
-use crate::ports::Item;
+pub use self::rebuild::{Rebuilt, rebuild};
+pub use self::verify::{VerifyReport, verify};
+use crate::ports::{Item, Table};
+use crate::store::Record;
 use crate::{App, Result};
+
+/// The table itself, for a benchmark that compares a request with its bare call.
+pub fn bare_table(app: &App) -> &dyn Table {
+    app.store.table()
+}
 
 /// Visits every item, in no order. Writes that happen meanwhile may or may not be seen.
 async fn scan(app: &App, mut visit: impl FnMut(Item) -> Result<()>) -> Result<()> {
@@ -20,18 +29,6 @@ async fn scan(app: &App, mut visit: impl FnMut(Item) -> Result<()>) -> Result<()
     }
 }
 
-/// The row that a record should have in its list, if it is of a kind whose list is folded.
-fn row_of(item: &Item) -> Result<Option<Item>> {
-    use domain::contact::Contact;
-    use domain::invoice::Invoice;
-    use domain::transaction::Transaction;
-
-    use crate::store::{Record, Row, Stored, encode};
-
-    Ok(Some(match item.kind.as_str() {
-        Invoice::KIND => encode(&Row(Stored::<Invoice>::decode(item)?.summary()), item.version),
-        Transaction::KIND => encode(&Row(Stored::<Transaction>::decode(item)?.value), item.version),
-        Contact::KIND => encode(&Row(Stored::<Contact>::decode(item)?.value), item.version),
-        _ => return Ok(None),
-    }))
+fn read<T: Record>(item: &Item) -> Result<T> {
+    T::parse(item.format, &item.data)
 }

@@ -2,66 +2,88 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use domain::ids::{Id, LocationId};
+use domain::contact::Contact;
+use domain::ids::LocationId;
+use domain::invoice::Invoice;
 use domain::location::Location;
+use domain::transaction::Transaction;
 
-use super::{row_of, scan};
-use crate::lists::{Folded, SnapshotWriter, install, pointer};
+use super::{read, scan};
 use crate::ports::Item;
-use crate::store::{Record, keys};
+use crate::records::FOLDED_LISTS;
+use crate::snapshots::{FoldedList, SnapshotWriter, install, pointer};
+use crate::store::{Record, Row, encode, keys};
 use crate::{App, Error, Result};
 
 const TRIES: usize = 5;
 
-/// Safe while the product runs. Returns how many lists and records it wrote.
-pub async fn rebuild(app: &App) -> Result<(usize, usize)> {
-    let mut lists: Vec<(Folded, LocationId)> = Vec::new();
+#[derive(Default)]
+pub struct Rebuilt {
+    pub lists: usize,
+    pub records: usize,
+}
+
+/// Safe while the product runs.
+pub async fn rebuild(app: &App) -> Result<Rebuilt> {
+    let mut to_rebuild: Vec<(FoldedList, LocationId)> = Vec::new();
     scan(app, |item| {
-        let location =
-            LocationId::parse(keys::location_in(&item.key)).filter(|_| item.kind == Location::KIND);
-        lists.extend(location.iter().flat_map(|id| Folded::ALL.map(|list| (list, id.clone()))));
+        if item.kind == Location::KIND {
+            let location = read::<Location>(&item)?.id;
+            to_rebuild.extend(FOLDED_LISTS.map(|list| (list, location.clone())));
+        }
         Ok(())
     })
     .await?;
 
-    let mut written = (0, 0);
+    let mut rebuilt = Rebuilt::default();
     for _ in 0..TRIES {
         // Read before the records, so that a fold which overtakes the scan makes its result stale.
         let mut pointers = Vec::new();
-        for (list, location) in &lists {
-            pointers.push(pointer(app, *list, location).await?);
+        for (list, location) in &to_rebuild {
+            pointers.push(pointer(app, list.name, location).await?);
         }
-        let mut rows = HashMap::<String, BTreeMap<String, Item>>::new();
-        scan(app, |item| {
-            if let Some(row) = row_of(&item)? {
-                rows.entry(row.key.partition.clone())
-                    .or_default()
-                    .insert(row.key.sort.clone(), row);
-            }
-            Ok(())
-        })
-        .await?;
-        for ((list, location), before) in std::mem::take(&mut lists).into_iter().zip(pointers) {
-            let rows = rows
-                .remove(&keys::row_of(list.name(), &location, "").partition)
-                .unwrap_or_default();
+        let mut rows_by_list = rows_from_records(app).await?;
+        for ((list, location), before) in std::mem::take(&mut to_rebuild).into_iter().zip(pointers)
+        {
+            let partition = keys::row_of(list.name, &location, "").partition;
+            let rows = rows_by_list.remove(&partition).unwrap_or_default();
             if rows.is_empty() && before.is_none() {
                 continue;
             }
             let mut snapshot = SnapshotWriter::new()?;
-            rows.values().try_for_each(|row| {
-                snapshot.add(&row.key.sort, row.version, row.format, &row.data)
-            })?;
-            match install(app, list, &location, before.as_ref(), snapshot).await {
-                Err(Error::Stale) => lists.push((list, location)),
-                installed => {
-                    written = installed.map(|()| (written.0 + 1, written.1 + rows.len()))?
+            for row in rows.values() {
+                snapshot.add_item(row)?;
+            }
+            match install(app, &list, &location, before.as_ref(), snapshot).await {
+                Ok(()) => {
+                    rebuilt.lists += 1;
+                    rebuilt.records += rows.len();
                 }
+                Err(Error::Stale) => to_rebuild.push((list, location)),
+                Err(other) => return Err(other),
             }
         }
-        if lists.is_empty() {
-            return Ok(written);
+        if to_rebuild.is_empty() {
+            return Ok(rebuilt);
         }
     }
-    Err(Error::Fault(format!("{} lists kept being folded meanwhile: run it again", lists.len())))
+    let left = to_rebuild.len();
+    Err(Error::Fault(format!("{left} lists kept being folded meanwhile: run it again")))
+}
+
+/// By the list's partition, and then by id.
+async fn rows_from_records(app: &App) -> Result<HashMap<String, BTreeMap<String, Item>>> {
+    let mut lists = HashMap::<String, BTreeMap<String, Item>>::new();
+    scan(app, |item| {
+        let row = match item.kind.as_str() {
+            Invoice::KIND => encode(&Row(read::<Invoice>(&item)?.summary()), item.version),
+            Transaction::KIND => encode(&Row(read::<Transaction>(&item)?), item.version),
+            Contact::KIND => encode(&Row(read::<Contact>(&item)?), item.version),
+            _ => return Ok(()),
+        };
+        lists.entry(row.key.partition.clone()).or_default().insert(row.key.sort.clone(), row);
+        Ok(())
+    })
+    .await?;
+    Ok(lists)
 }

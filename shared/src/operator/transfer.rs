@@ -6,12 +6,13 @@ use domain::invoice::Invoice;
 use domain::location::Location;
 use serde_json::Value;
 
-use crate::files::object;
+use super::read;
 use crate::imports::Import;
-use crate::lists::Pointer;
-use crate::ports::{Expect, Item, Key, Write};
+use crate::ports::{Item, Key};
+use crate::records::objects;
 use crate::secrets::{Sealed, Vault};
-use crate::store::{Listed, Record, Row, Stored, keys};
+use crate::snapshots::{self, Pointer};
+use crate::store::{Listed, Record, Row, keys};
 use crate::{App, Error, Result};
 
 /// The kinds of record that hold a [`Sealed`] secret, and no map whose keys a user chooses.
@@ -38,17 +39,14 @@ pub async fn export_page(
 pub fn objects_of(item: &Item) -> Result<BTreeSet<String>> {
     Ok(match item.kind.as_str() {
         Invoice::KIND => {
-            let invoice = Stored::<Invoice>::decode(item)?;
-            invoice.files.iter().map(|file| object::file(&invoice.id, &file.id)).collect()
+            let invoice: Invoice = read(item)?;
+            invoice.files.iter().map(|file| objects::file(&invoice.id, &file.id)).collect()
         }
-        Location::KIND => Stored::<Location>::decode(item)?
-            .brand
-            .logo
-            .iter()
-            .map(|logo| object::logo(&logo.id))
-            .collect(),
-        Pointer::KIND => [object::snapshot(&Stored::<Pointer>::decode(item)?.name)].into(),
-        Import::LIST => Stored::<Row<Import>>::decode(item)?.objects().collect(),
+        Location::KIND => {
+            read::<Location>(item)?.brand.logo.iter().map(|logo| objects::logo(&logo.id)).collect()
+        }
+        Pointer::KIND => [snapshots::object_key(&read::<Pointer>(item)?.name)].into(),
+        Import::LIST => read::<Row<Import>>(item)?.0.objects().collect(),
         _ => BTreeSet::new(),
     })
 }
@@ -60,22 +58,36 @@ pub async fn is_empty(app: &App) -> Result<bool> {
 
 /// A job runs as soon as it is stored, so these must come after everything else.
 pub fn is_job(item: &Item) -> bool {
-    keys::is_job(&item.key)
+    keys::is_job_key(&item.key)
 }
 
 /// Stores items whose secrets are under `vault`'s key.
 pub async fn import_items(app: &App, items: Vec<Item>, vault: &Vault) -> Result<()> {
-    let (mut batch, mut bytes) = (Vec::new(), 0);
+    let mut batch = Vec::new();
+    let mut bytes = 0;
     for mut item in items {
         reseal(&mut item, vault, &app.vault).await?;
         bytes += item.data.len();
-        batch.push(Write::Put(item, Expect::Anything));
+        batch.push(item);
         if bytes > BATCH_BYTES || batch.len() == BATCH_ITEMS {
-            app.store.commit_writes(std::mem::take(&mut batch)).await?;
+            store_batch(app, &batch).await?;
+            batch.clear();
             bytes = 0;
         }
     }
-    app.store.commit_writes(batch).await
+    store_batch(app, &batch).await
+}
+
+async fn store_batch(app: &App, items: &[Item]) -> Result<()> {
+    app.transact(|tx| {
+        Box::pin(async {
+            for item in items {
+                tx.overwrite_item(item.clone());
+            }
+            Ok(())
+        })
+    })
+    .await
 }
 
 async fn reseal(item: &mut Item, from: &Vault, to: &Vault) -> Result<()> {

@@ -23,21 +23,27 @@ pub struct Offer {
 
 pub fn offer(app: &App, location: &Location, invoice: &Invoice) -> Option<Offer> {
     let currency = invoice.currency;
-    let (provider, takes_bank, (least, most)) =
-        match location.stripe.as_ref().filter(|it| it.active) {
-            _ if location.test && !app.test_locations => return None,
-            Some(account) => (
-                Provider::Stripe,
-                account.takes_bank && currency == Currency::USD,
-                app.stripe.range(currency)?,
-            ),
-            None if location.test => (Provider::Sandbox, true, (Money(1), currency.largest())),
-            None => return None,
-        };
-    let mut methods = vec![Method::Card];
-    methods.extend(takes_bank.then_some(Method::Bank));
+    if location.test && !app.test_locations {
+        return None;
+    }
+    let mut methods = vec![Method::Card, Method::Bank];
     methods.retain(|&method| invoice.details.terms.accepts(method));
-    (!methods.is_empty()).then_some(Offer { provider, methods, least, most })
+    let offer = match location.stripe.as_ref().filter(|account| account.active) {
+        Some(account) => {
+            let takes_bank = account.takes_bank && currency == Currency::USD;
+            methods.retain(|&method| method == Method::Card || takes_bank);
+            let (least, most) = app.stripe.range(currency)?;
+            Offer { provider: Provider::Stripe, methods, least, most }
+        }
+        None if location.test => Offer {
+            provider: Provider::Sandbox,
+            methods,
+            least: Money(1),
+            most: currency.largest(),
+        },
+        None => return None,
+    };
+    (!offer.methods.is_empty()).then_some(offer)
 }
 
 impl Offer {
@@ -47,7 +53,8 @@ impl Offer {
         amount: Money,
         method: Method,
     ) -> Result<(), PayRefusal> {
-        let (of, rest) = (|money| invoice.currency.of(money), invoice.payable().money - amount);
+        let of = |money| invoice.currency.of(money);
+        let rest = invoice.payable().money - amount;
         Err(match amount {
             _ if !self.methods.contains(&method) => PayRefusal::Method,
             _ if amount < self.least => PayRefusal::BelowMinimum(of(self.least)),
@@ -67,7 +74,7 @@ pub(super) async fn gateway(
     provider: Provider,
 ) -> Result<Box<dyn Gateway>> {
     Ok(match provider {
-        Provider::Sandbox => Box::new(SandboxGateway(app.clone())),
+        Provider::Sandbox => Box::new(SandboxGateway(app.committed())),
         Provider::Stripe => app.stripe.gateway(stripe::secret_key(app, &location.id).await?),
     })
 }

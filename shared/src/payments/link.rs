@@ -6,90 +6,88 @@ use domain::refusal::Refusal;
 use domain::transaction::Transaction;
 
 use super::find_transaction;
-use super::transactions::stage_transaction;
+use super::transactions::save_transaction;
 use crate::access::Staff;
-use crate::invoices::{find_invoice, stage};
-use crate::store::{Commit, Stored, keys, with_retries};
-use crate::{App, Error, Result};
+use crate::invoices::{find_invoice, load_invoice, save_change};
+use crate::{Result, Tx};
 
 /// A repeat is harmless.
 pub async fn link_transaction(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     invoice: &InvoiceId,
     transaction: &TransactionId,
 ) -> Result<Invoice> {
-    with_retries(|| relink(app, staff, invoice, transaction, true)).await
+    let (invoice, before) = find_both(tx, staff, invoice, transaction).await?;
+    let mut payment = before.clone();
+    let Some(linked) = link(tx, staff, &invoice, &mut payment).await? else { return Ok(invoice) };
+    payment.stamps.touch(&staff.audit(tx));
+    save_transaction(tx, Some(&before), payment, Some(&linked)).await?;
+    Ok(linked)
 }
 
 /// A repeat is harmless.
 pub async fn unlink_transaction(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
     invoice: &InvoiceId,
     transaction: &TransactionId,
 ) -> Result<Invoice> {
-    with_retries(|| relink(app, staff, invoice, transaction, false)).await
+    let (invoice, before) = find_both(tx, staff, invoice, transaction).await?;
+    let mut payment = before.clone();
+    let Some(unlinked) = unlink(tx, staff, &invoice, &mut payment).await? else {
+        return Ok(invoice);
+    };
+    payment.stamps.touch(&staff.audit(tx));
+    save_transaction(tx, Some(&before), payment, None).await?;
+    Ok(unlinked)
 }
 
-async fn relink(
-    app: &App,
+/// The transaction is read first: if it shows a link, the invoice read after it has that link, so a
+/// repeat that commits nothing still answers with it.
+async fn find_both(
+    tx: &mut Tx,
     staff: &Staff,
     invoice: &InvoiceId,
     transaction: &TransactionId,
-    link: bool,
-) -> Result<Invoice> {
-    let (location, occasion) = (&staff.location, staff.occasion(app));
-    // The transaction is read first: if it shows a link, the invoice read after it has that link.
-    let found = find_transaction(app, &location.id, transaction).await;
-    let invoice = find_invoice(app, &location.id, invoice).await?;
-    let before = match found {
-        Err(Error::NotFound(_)) => return Err(Refusal::UnknownTransaction.into()),
-        found => found?,
-    };
-    let (mut commit, mut payment) = (Commit::default(), before.value.clone());
-    let changed = match link {
-        true => stage_link(app, staff, &mut commit, &invoice, &mut payment).await?,
-        false => stage_unlink(app, staff, &mut commit, &invoice, &mut payment).await?,
-    };
-    let Some(changed) = changed else { return Ok(invoice.value) };
-    payment.stamps.touch(&occasion);
-    stage_transaction(app, &mut commit, Some(&before), payment, link.then_some(&changed)).await?;
-    app.store.commit(commit).await.map(|()| changed)
+) -> Result<(Invoice, Transaction)> {
+    let payment = find_transaction(tx, &staff.location.id, transaction).await;
+    let invoice = find_invoice(tx, &staff.location.id, invoice).await?;
+    let payment = payment.map_err(|error| error.not_found_as(Refusal::UnknownTransaction))?;
+    Ok((invoice.value, payment.value))
 }
 
-/// `None` if it is linked there already. Nobody can reach a deleted invoice to take a payment off
-/// it, so linking does that too.
-pub(super) async fn stage_link(
-    app: &App,
+/// Stages the invoice's side, and changes `payment`. `None` if it is linked there already.
+pub(super) async fn link(
+    tx: &mut Tx,
     staff: &Staff,
-    commit: &mut Commit,
-    invoice: &Stored<Invoice>,
+    invoice: &Invoice,
     payment: &mut Transaction,
 ) -> Result<Option<Invoice>> {
+    // Nobody can reach a deleted invoice to take a payment off it, so linking does that too.
     if let Some(other) = payment.invoice.as_ref().filter(|other| **other != invoice.id) {
-        let other = app.store.must_get::<Invoice>(keys::invoice(other)).await?;
+        let other = load_invoice(tx, other).await?;
         if other.deleted {
-            stage_unlink(app, staff, commit, &other, payment).await?;
+            unlink(tx, staff, &other, payment).await?;
         }
     }
-    let Some(change) = invoice.link(payment, &staff.location, &staff.occasion(app))? else {
+    let Some(change) = invoice.link(payment, &staff.location, &staff.audit(tx))? else {
         return Ok(None);
     };
     payment.invoice = Some(invoice.id.clone());
-    stage(app, commit, Some(invoice), change).await.map(Some)
+    save_change(tx, Some(invoice), change).await.map(Some)
 }
 
-pub(super) async fn stage_unlink(
-    app: &App,
+/// Stages the invoice's side, and changes `payment`. `None` if it is linked nowhere.
+pub(super) async fn unlink(
+    tx: &mut Tx,
     staff: &Staff,
-    commit: &mut Commit,
-    invoice: &Stored<Invoice>,
+    invoice: &Invoice,
     payment: &mut Transaction,
 ) -> Result<Option<Invoice>> {
-    let Some(change) = invoice.unlink(payment, &staff.location, &staff.occasion(app))? else {
+    let Some(change) = invoice.unlink(payment, &staff.location, &staff.audit(tx))? else {
         return Ok(None);
     };
     payment.invoice = None;
-    stage(app, commit, Some(invoice), change).await.map(Some)
+    save_change(tx, Some(invoice), change).await.map(Some)
 }

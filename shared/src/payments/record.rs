@@ -1,218 +1,127 @@
-//! Payments that were taken elsewhere, and the notes on any transaction.
+//! Payments that were taken elsewhere.
 
-use domain::amount_text::Figure;
+use domain::amount_text::RawAmount;
 use domain::ids::{InvoiceId, TransactionId};
-use domain::invoice::Invoice;
+use domain::invoice::{Invoice, Lifecycle, Standing};
 use domain::location::Location;
 use domain::money::Currency;
-use domain::refusal::Refusal;
-use domain::transaction::{Method, Transaction, TransactionNotes};
+use domain::refusal::{Field, Refusal};
+use domain::transaction::{Means, Method, NotesPatch, Transaction, TransactionNotes};
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use super::find_transaction;
-use super::link::{stage_link, stage_unlink};
-use super::transactions::stage_transaction;
+use super::link_transaction;
+use super::notes::{apply_notes, named_invoice};
+use super::transactions::{claim_own_key, save_transaction};
 use crate::access::Staff;
-use crate::accounts::contacts::{ContactRef, resolve_contact};
-use crate::accounts::tags::resolve_tags;
-use crate::error::Refusals;
-use crate::invoices::{find_invoice, stage};
-use crate::secrets::new_id;
-use crate::store::{Claim, Commit, Stored, keys, with_retries};
-use crate::{App, Error, Given, Result};
+use crate::error::Problems;
+use crate::invoices::{find_invoice, issue_if_draft, save_change};
+use crate::{App, Result, Tx};
 
-pub struct TransactionForm<'a> {
-    /// Writes the plain fields that the request gave.
-    pub write: &'a (dyn Fn(&mut TransactionNotes) + Sync),
-    pub contact: Given<ContactRef>,
-    pub tags: Option<Vec<String>>,
-    /// The invoice that it pays, whatever that invoice's terms. Null takes it off its invoice.
-    pub invoice: Given<InvoiceId>,
-}
-
-pub struct RecordPayment<'a> {
-    pub form: TransactionForm<'a>,
+#[derive(Clone, Debug)]
+pub struct RecordPayment {
+    /// The invoice that it pays, whatever that invoice's terms.
+    pub invoice: Option<InvoiceId>,
+    /// A draft is issued, without mail, instead of refusing the payment.
+    pub issues_draft: bool,
     /// As it was written, since how to read it depends on the currency.
-    pub amount: Figure,
+    pub amount: RawAmount,
     /// By default the invoice's, or else the location's.
     pub currency: Option<Currency>,
     pub own_key: Option<String>,
     /// When the money came, if not now. The ledger counts it from that day.
     pub received: Option<Timestamp>,
+    pub notes: NotesPatch,
 }
 
-impl<'a> TransactionForm<'a> {
-    pub fn new(write: &'a (dyn Fn(&mut TransactionNotes) + Sync)) -> Self {
-        Self { write, contact: Given::Absent, tags: None, invoice: Given::Absent }
+impl RecordPayment {
+    pub fn new(invoice: Option<InvoiceId>, amount: RawAmount) -> Self {
+        Self {
+            invoice,
+            issues_draft: false,
+            amount,
+            currency: None,
+            own_key: None,
+            received: None,
+            notes: NotesPatch::default(),
+        }
     }
-}
-
-impl<'a> RecordPayment<'a> {
-    pub fn new(
-        invoice: &InvoiceId,
-        amount: Figure,
-        write: &'a (dyn Fn(&mut TransactionNotes) + Sync),
-    ) -> Self {
-        let form =
-            TransactionForm { invoice: Given::Is(invoice.clone()), ..TransactionForm::new(write) };
-        Self { form, amount, currency: None, own_key: None, received: None }
-    }
-}
-
-/// Records whatever is left to pay as paid elsewhere, by that means. It does nothing if nothing is.
-pub async fn record_balance(
-    app: &App,
-    staff: &Staff,
-    id: &InvoiceId,
-    means: Option<&str>,
-    received: Option<Timestamp>,
-) -> Result<()> {
-    let write = |notes: &mut TransactionNotes| notes.means = means.map(String::from);
-    app.store
-        .atomically(|| async {
-            let invoice = find_invoice(app, &staff.location.id, id).await?;
-            let left = invoice.payable();
-            if !left.money.is_positive() {
-                return Ok(());
-            }
-            app.store.commit(Commit::of(|commit| commit.check(&invoice))).await?;
-            let command =
-                RecordPayment::new(id, Figure::Number(left.decimal().to_string()), &write);
-            record_payment(app, staff, &RecordPayment { received, ..command }).await.map(drop)
-        })
-        .await
 }
 
 pub async fn record_payment(
-    app: &App,
+    tx: &mut Tx,
     staff: &Staff,
-    command: &RecordPayment<'_>,
+    command: &RecordPayment,
 ) -> Result<Transaction> {
-    with_retries(|| async {
-        let (commit, payment) = plan(app, staff, command).await?;
-        app.store.commit(commit).await?;
-        Ok(payment)
-    })
-    .await
-}
-
-/// Refuses as [`record_payment`] would, and stores nothing.
-pub async fn check_payment(app: &App, staff: &Staff, command: &RecordPayment<'_>) -> Result<()> {
-    plan(app, staff, command).await.map(drop)
-}
-
-async fn plan(
-    app: &App,
-    staff: &Staff,
-    command: &RecordPayment<'_>,
-) -> Result<(Commit, Transaction)> {
-    let (location, occasion, id) = (&staff.location, staff.occasion(app), new_id());
-    let (mut commit, mut refusals) = (Commit::default(), Refusals::default());
-    let invoice = refusals.keep(command.form.find_invoice(app, staff).await)?.flatten();
-    let contact = invoice.as_ref().and_then(|invoice| invoice.details.contact.clone());
-    let notes = TransactionNotes { contact, ..Default::default() };
-    let notes = command.form.apply(app, staff, notes, &mut commit, &mut refusals).await?;
-    let claim = command
-        .own_key
-        .as_ref()
-        .map(|key| Claim::new(&location.id, Claim::TRANSACTION_KEY, key, &id));
-    refusals
-        .keep(app.store.reclaim(&mut commit, None, claim, Refusal::TransactionKeyTaken).await)?;
-
-    if command.received.is_some_and(|at| location.zone.day(at) > location.zone.day(occasion.at)) {
-        refusals.keep::<()>(Err(Refusal::ReceivedInFuture.into()))?;
+    let location = &staff.location;
+    let audit = staff.audit(tx);
+    let id = tx.new_id();
+    if let Some(invoice) = command.invoice.as_ref().filter(|_| command.issues_draft) {
+        issue_if_draft(tx, staff, invoice).await?;
     }
-    let currency =
-        command.currency.or(invoice.as_ref().map(|it| it.currency)).unwrap_or(location.currency);
-    let amount = refusals
-        .finish(Transaction::checked_amount(&command.amount, currency).map_err(Error::from))?;
+
+    let mut problems = Problems::default();
+    let invoice =
+        problems.keep(named_invoice(tx, staff, command.invoice.as_ref()).await)?.flatten();
+    let contact = invoice.as_ref().and_then(|invoice| invoice.details.parties.contact.clone());
+    let mut notes = TransactionNotes { contact, ..TransactionNotes::default() };
+    apply_notes(tx, staff, &command.notes, &mut notes, &mut problems).await?;
+    problems.keep(claim_own_key(tx, &location.id, &id, command.own_key.as_deref()).await)?;
+    if command.received.is_some_and(|at| location.zone.day(at) > staff.today(tx)) {
+        problems.add(Refusal::ReceivedInFuture);
+    }
+    let invoice_currency = invoice.as_ref().map(|invoice| invoice.currency);
+    let currency = command.currency.or(invoice_currency).unwrap_or(location.currency);
+    let amount = problems.finish(Transaction::checked_amount(&command.amount, currency))?;
+
     let payment = Transaction {
-        invoice: invoice.as_ref().map(|invoice| invoice.id.clone()),
+        invoice: command.invoice.clone(),
         own_key: command.own_key.clone(),
         received: command.received,
         notes,
-        ..Transaction::new(id, location, Method::Cash, currency.of(amount), &occasion)
+        ..Transaction::new(id, location, Method::Cash, currency.of(amount), &audit)
     };
     if let Some(invoice) = &invoice {
-        stage(app, &mut commit, Some(invoice), invoice.record(&payment, location, &occasion)?)
-            .await?;
+        let recorded = invoice.record(&payment, location, &audit);
+        let change = recorded.map_err(|refusal| refusal.at(Field::Invoice))?;
+        save_change(tx, Some(invoice), change).await?;
     }
-    let payment = stage_transaction(app, &mut commit, None, payment, invoice.as_deref()).await?;
-    Ok((commit, payment))
+    save_transaction(tx, None, payment, invoice.as_ref()).await
 }
 
-/// Changes its notes, and links it if the form names an invoice.
-pub async fn edit_transaction(
-    app: &App,
+/// For a door in which "paid" is a state that can be set.
+#[derive(Clone, Debug, Default)]
+pub struct MarkPaid {
+    /// A transaction to put towards the invoice first.
+    pub payment: Option<TransactionId>,
+    pub means: Option<Means>,
+    pub received: Option<Timestamp>,
+}
+
+/// Issues a draft, without mail, and records whatever is left to pay as paid elsewhere.
+pub async fn mark_paid(
+    tx: &mut Tx,
     staff: &Staff,
-    id: &TransactionId,
-    form: &TransactionForm<'_>,
-) -> Result<Transaction> {
-    with_retries(|| async {
-        let before = find_transaction(app, &staff.location.id, id).await?;
-        let occasion = staff.occasion(app);
-        let (mut commit, mut refusals) = (Commit::default(), Refusals::default());
-        let mut payment = before.value.clone();
-        payment.notes = form.apply(app, staff, payment.notes, &mut commit, &mut refusals).await?;
-        let relinked = form.invoice.get() != before.invoice.as_ref();
-        let invoice = refusals.finish(if relinked {
-            form.find_invoice(app, staff).await
-        } else {
-            Ok(None)
-        })?;
-        if let Some(invoice) = &invoice {
-            stage_link(app, staff, &mut commit, invoice, &mut payment).await?;
-        }
-        if let (Given::Null, Some(linked)) = (&form.invoice, &before.invoice) {
-            let linked = app.store.must_get(keys::invoice(linked)).await?;
-            stage_unlink(app, staff, &mut commit, &linked, &mut payment).await?;
-        }
-        if payment != before.value {
-            payment.stamps.touch(&occasion);
-            payment =
-                stage_transaction(app, &mut commit, Some(&before), payment, invoice.as_deref())
-                    .await?;
-            app.store.commit(commit).await?;
-        }
-        Ok(payment)
-    })
-    .await
-}
-
-impl TransactionForm<'_> {
-    async fn find_invoice(&self, app: &App, staff: &Staff) -> Result<Option<Stored<Invoice>>> {
-        let Some(id) = self.invoice.get() else { return Ok(None) };
-        match find_invoice(app, &staff.location.id, id).await {
-            Err(Error::NotFound(_)) => Err(Refusal::UnknownInvoice.into()),
-            found => found.map(Some),
-        }
+    id: &InvoiceId,
+    command: &MarkPaid,
+) -> Result<Invoice> {
+    let mut invoice = issue_if_draft(tx, staff, id).await?;
+    if invoice.lifecycle == Lifecycle::Void {
+        return Err(Refusal::Standing(Standing::Void).into());
     }
-
-    pub(super) async fn apply(
-        &self,
-        app: &App,
-        staff: &Staff,
-        mut notes: TransactionNotes,
-        commit: &mut Commit,
-        refusals: &mut Refusals,
-    ) -> Result<TransactionNotes> {
-        (self.write)(&mut notes);
-        match &self.contact {
-            Given::Absent => {}
-            Given::Null => notes.contact = None,
-            Given::Is(ContactRef::Id(id)) if notes.contact.as_ref() == Some(id) => {}
-            Given::Is(named) => {
-                notes.contact =
-                    refusals.keep(resolve_contact(app, staff, named).await)?.map(|it| it.id);
-            }
-        }
-        if let Some(titles) = &self.tags {
-            notes.tags =
-                refusals.keep(resolve_tags(app, staff, titles, commit).await)?.unwrap_or_default();
-        }
-        Ok(notes)
+    if let Some(payment) = &command.payment {
+        invoice = link_transaction(tx, staff, id, payment).await?;
     }
+    let left = invoice.payable();
+    if !left.money.is_positive() {
+        return Ok(invoice);
+    }
+    let amount = RawAmount::Number(left.decimal().to_string());
+    let mut rest = RecordPayment::new(Some(id.clone()), amount);
+    rest.received = command.received;
+    rest.notes.means = command.means.into();
+    record_payment(tx, staff, &rest).await?;
+    Ok(find_invoice(tx, &staff.location.id, id).await?.value)
 }
 
 /// [`RecordPayment::received`] for money that came on that day.

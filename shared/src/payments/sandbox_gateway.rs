@@ -5,16 +5,17 @@ use async_trait::async_trait;
 use domain::attempt::Attempt;
 use domain::ids::{AttemptId, Id, InvoiceId, LocationId, TransactionId};
 use domain::money::{Amount, Currency, Money};
-use domain::takeback::{self, Kind};
+use domain::reversal::{self, Kind};
 use domain::transaction::{GatewayPayment, Method, Provider};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::{Ask, settle_attempt};
-use crate::jobs::Task;
 use crate::ports::{Checkout, Gateway, Outcome, Report, Session};
-use crate::store::{Commit, Stored, keys, record, with_retries};
-use crate::{App, Error, Result};
+use crate::records::keys;
+use crate::store::record;
+use crate::tasks::Task;
+use crate::{App, Error, Missing, Result, Stored, Tx};
 
 pub const PAYING_CARD: &str = "4111111111111111";
 pub const DECLINED_CARD: &str = "4000000000000002";
@@ -55,7 +56,7 @@ enum State {
     Debited { payment: GatewayPayment, at: Timestamp, fails: bool },
 }
 
-record!(SandboxSession, "sandbox_session", |it| keys::sandbox_session(&it.id));
+record!(SandboxSession, "sandbox_session", |session| keys::sandbox_session(&session.id));
 
 impl SandboxSession {
     pub fn outcome(&self, now: Timestamp) -> Outcome {
@@ -76,11 +77,12 @@ impl SandboxSession {
     }
 
     fn is_returned(&self, now: Timestamp) -> bool {
-        matches!(&self.state, State::Debited { payment, at, fails: false } if now >= *at + RETURN_TIME && payment.last_four.as_deref() == Some(RETURNED_ENDING))
+        let State::Debited { payment, at, fails: false } = &self.state else { return false };
+        now >= *at + RETURN_TIME && payment.last_four.as_deref() == Some(RETURNED_ENDING)
     }
 
     /// What becomes of the session with this number.
-    fn take(&self, number: &str, fails: bool, now: Timestamp) -> Result<State, Verdict> {
+    fn take(&self, number: &str, fails: bool, now: Timestamp) -> Result<State, Submission> {
         let payment = |brand: Option<&str>| GatewayPayment {
             provider: Provider::Sandbox,
             id: self.id.to_string(),
@@ -88,25 +90,25 @@ impl SandboxSession {
             last_four: Some(number[number.len() - 4..].into()),
         };
         let is_account =
-            (4..=17).contains(&number.len()) && number.bytes().all(|it| it.is_ascii_digit());
+            (4..=17).contains(&number.len()) && number.bytes().all(|byte| byte.is_ascii_digit());
         match (self.method, TEST_CARDS.iter().find(|card| card.0 == number)) {
             (Method::Bank, _) if is_account => {
                 Ok(State::Debited { payment: payment(None), at: now, fails })
             }
             (Method::Card, Some((_, brand))) => Ok(State::Paid(payment(Some(brand)))),
-            (Method::Card, None) if number == DECLINED_CARD => Err(Verdict::Declined),
-            _ => Err(Verdict::NotATestNumber),
+            (Method::Card, None) if number == DECLINED_CARD => Err(Submission::Declined),
+            _ => Err(Submission::NotATestNumber),
         }
     }
 }
 
 pub async fn find_session(app: &App, id: &str) -> Result<Stored<SandboxSession>> {
-    let id = AttemptId::parse(id).ok_or(Error::NotFound("Payment"))?;
-    app.store.get(keys::sandbox_session(&id)).await?.ok_or(Error::NotFound("Payment"))
+    let id = AttemptId::parse(id).ok_or(Error::NotFound(Missing::Payment))?;
+    app.store.get(keys::sandbox_session(&id)).await?.ok_or(Error::NotFound(Missing::Payment))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Submission {
     /// Paid or under way: now, or by an earlier post of the same page.
     Taken,
     Declined,
@@ -116,41 +118,74 @@ pub enum Verdict {
 
 /// The payer submits the gateway's page, and with `fails` asks for a debit that will fail. Only the
 /// number's last four digits are stored.
-pub async fn submit(app: &App, id: &str, number: &str, fails: bool) -> Result<Verdict> {
+pub async fn submit(app: &App, id: &str, number: &str, fails: bool) -> Result<Submission> {
     let number = number.replace(|c: char| c.is_whitespace() || c == '-', "");
     let attempt = find_session(app, id).await?.value.id;
-    let verdict = with_retries(|| async {
-        let (before, now) = (find_session(app, id).await?, app.now());
-        let state = match (before.outcome(now), before.take(&number, fails, now)) {
-            (Outcome::Expired, _) => return Ok(Verdict::Expired),
-            (Outcome::Open, Ok(state)) => state,
-            (Outcome::Open, Err(verdict)) => return Ok(verdict),
-            _ => return Ok(Verdict::Taken),
-        };
-        let (session, mut commit) =
-            (SandboxSession { state, ..before.value.clone() }, Commit::default());
-        commit.save(Some(&before), &session);
-        // Like a real gateway's webhooks, these arrive even if the request dies here.
-        commit.job(&session.location, now, Task::SettleAttempt(attempt.clone()));
-        if session.method == Method::Bank {
-            commit.job(&session.location, now + DEBIT_TIME, Task::SettleAttempt(attempt.clone()));
-        }
-        if session.is_returned(now + RETURN_TIME) {
-            commit.job(
-                &session.location,
-                now + RETURN_TIME,
-                Task::Reconcile(Provider::Sandbox, id.into()),
-            );
-        }
-        app.store.commit(commit).await.map(|()| Verdict::Taken)
-    })
-    .await?;
-    if verdict == Verdict::Taken
+    let submission = app.transact(|tx| Box::pin(take_number(tx, id, &number, fails))).await?;
+    if submission == Submission::Taken
         && let Err(error) = settle_attempt(app, &attempt, Ask::LookUp).await
     {
         tracing::warn!(%error, "a sandbox payment is left to its job");
     }
-    Ok(verdict)
+    Ok(submission)
+}
+
+async fn take_number(tx: &mut Tx, id: &str, number: &str, fails: bool) -> Result<Submission> {
+    let now = tx.now();
+    let mut session = find_session(tx, id).await?.value;
+    session.state = match (session.outcome(now), session.take(number, fails, now)) {
+        (Outcome::Expired, _) => return Ok(Submission::Expired),
+        (Outcome::Open, Ok(state)) => state,
+        (Outcome::Open, Err(refused)) => return Ok(refused),
+        _ => return Ok(Submission::Taken),
+    };
+    tx.save(&session);
+    // Like a real gateway's webhooks, these arrive even if the request dies here.
+    let location = &session.location;
+    tx.enqueue(location, now, Task::SettleAttempt(session.id.clone()));
+    if session.method == Method::Bank {
+        tx.enqueue(location, now + DEBIT_TIME, Task::SettleAttempt(session.id.clone()));
+    }
+    if session.is_returned(now + RETURN_TIME) {
+        tx.enqueue(location, now + RETURN_TIME, Task::Reconcile(Provider::Sandbox, id.into()));
+    }
+    Ok(Submission::Taken)
+}
+
+async fn open_session(tx: &mut Tx, session: &SandboxSession) -> Result<()> {
+    if tx.store.get::<SandboxSession>(keys::sandbox_session(&session.id)).await?.is_none() {
+        tx.insert(session);
+    }
+    Ok(())
+}
+
+/// The inner error is the gateway's refusal.
+async fn add_refund(
+    tx: &mut Tx,
+    payment: &str,
+    id: &TransactionId,
+    amount: Money,
+) -> Result<Result<(), String>> {
+    let mut session = find_session(tx, payment).await?.value;
+    if session.refunds.iter().any(|(known, _)| known == id) {
+        return Ok(Ok(()));
+    }
+    session.refunds.push((id.clone(), amount));
+    let refunded: Money = session.refunds.iter().map(|(_, amount)| *amount).sum();
+    if refunded > session.amount || session.is_returned(tx.now()) {
+        return Ok(Err("that is more than is left of the payment.".into()));
+    }
+    tx.save(&session);
+    Ok(Ok(()))
+}
+
+async fn expire_session(tx: &mut Tx, id: &str) -> Result<Outcome> {
+    let mut session = find_session(tx, id).await?.value;
+    if matches!(session.state, State::Open) {
+        session.state = State::Expired;
+        tx.save(&session);
+    }
+    Ok(session.outcome(tx.now()))
 }
 
 pub struct SandboxGateway(pub App);
@@ -173,12 +208,8 @@ impl Gateway for SandboxGateway {
             state: State::Open,
             refunds: Vec::new(),
         };
-        match self.0.store.insist(Commit::of(|commit| commit.insert(&session))).await {
-            Ok(()) | Err(Error::Stale) => {
-                Ok(Session { id: session.id.to_string(), url: urls.sandbox_checkout(&session.id) })
-            }
-            Err(error) => Err(error),
-        }
+        self.0.transact(|tx| Box::pin(open_session(tx, &session))).await?;
+        Ok(Session { id: session.id.to_string(), url: urls.sandbox_checkout(&session.id) })
     }
 
     async fn attempt_of(&self, payment: &str) -> Result<Option<AttemptId>> {
@@ -191,34 +222,17 @@ impl Gateway for SandboxGateway {
         id: &TransactionId,
         amount: Amount,
     ) -> Result<Result<(), String>> {
-        with_retries(|| async {
-            let before = find_session(&self.0, payment).await?;
-            let mut session = before.value.clone();
-            if session.refunds.iter().any(|(known, _)| known == id) {
-                return Ok(Ok(()));
-            }
-            session.refunds.push((id.clone(), amount.money));
-            let refunded: Money = session.refunds.iter().map(|refund| refund.1).sum();
-            if refunded > session.amount || session.is_returned(self.0.now()) {
-                return Ok(Err("that is more than is left of the payment.".into()));
-            }
-            self.0
-                .store
-                .commit(Commit::of(|commit| _ = commit.save(Some(&before), &session)))
-                .await
-                .map(Ok)
-        })
-        .await
+        self.0.transact(|tx| Box::pin(add_refund(tx, payment, id, amount.money))).await
     }
 
-    async fn takebacks(&self, payment: &str, _: Currency) -> Result<Vec<Report>> {
+    async fn reversals(&self, payment: &str, _: Currency) -> Result<Vec<Report>> {
         let session = find_session(&self.0, payment).await?;
         let report = |id: String, own, kind, amount| Report {
             id,
             own,
             kind,
             amount,
-            state: takeback::State::Done,
+            state: reversal::State::Done,
             failure: None,
         };
         let refunds = session
@@ -232,7 +246,7 @@ impl Gateway for SandboxGateway {
     }
 
     /// Its notices are jobs, so none is ever lost.
-    async fn disturbed_since(&self, _: Timestamp) -> Result<Vec<String>> {
+    async fn payments_reversed_since(&self, _: Timestamp) -> Result<Vec<String>> {
         Ok(Vec::new())
     }
 
@@ -246,18 +260,6 @@ impl Gateway for SandboxGateway {
     }
 
     async fn expire(&self, _: &Attempt, session: &str) -> Result<Outcome> {
-        with_retries(|| async {
-            let before = find_session(&self.0, session).await?;
-            if !matches!(before.state, State::Open) {
-                return Ok(before.outcome(self.0.now()));
-            }
-            let mut commit = Commit::default();
-            commit.save(
-                Some(&before),
-                &SandboxSession { state: State::Expired, ..before.value.clone() },
-            );
-            self.0.store.commit(commit).await.map(|()| Outcome::Expired)
-        })
-        .await
+        self.0.transact(|tx| Box::pin(expire_session(tx, session))).await
     }
 }

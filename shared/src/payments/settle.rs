@@ -2,20 +2,24 @@
 //! notice and the worker's check all lead here, in any order and any number of times.
 
 use domain::attempt::{Attempt, AttemptState};
-use domain::ids::AttemptId;
+use domain::audit::Actor;
+use domain::ids::{AttemptId, InvoiceId, TransactionId};
 use domain::invoice::Invoice;
 use domain::location::Location;
-use domain::occasion::Actor;
-use domain::transaction::{Provider, Status, Transaction};
+use domain::money::Money;
+use domain::transaction::{GatewayPayment, Provider, Status, Transaction};
 
 use super::find_transaction;
 use super::gateways::gateway;
-use super::transactions::stage_transaction;
-use crate::invoices::stage;
+use super::transactions::save_transaction;
+use crate::invoices::{load_invoice, save_change};
 use crate::ports::Outcome;
-use crate::secrets::new_id;
-use crate::store::{Claim, Commit, Stored, keys, with_retries};
-use crate::{App, Error, Result};
+use crate::records::keys;
+use crate::store::ClaimSpace;
+use crate::{App, Error, Missing, Result, Stored, Tx};
+
+/// Each of a gateway's payments is claimed, so that it is booked once.
+pub(super) const GATEWAY_PAYMENTS: ClaimSpace<TransactionId> = ClaimSpace::new("payment");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ask {
@@ -24,7 +28,6 @@ pub enum Ask {
     Expire,
 }
 
-/// The value under which a gateway's payment is claimed, so that it is booked once.
 pub(super) fn claimed_as(provider: Provider, payment: &str) -> String {
     let gateway = match provider {
         Provider::Sandbox => "sandbox",
@@ -35,89 +38,116 @@ pub(super) fn claimed_as(provider: Provider, payment: &str) -> String {
 
 /// Returns the attempt as it stands afterwards.
 pub async fn settle_attempt(app: &App, id: &AttemptId, ask: Ask) -> Result<Attempt> {
-    with_retries(|| settle(app, id, ask)).await
+    app.transact(|tx| Box::pin(settle(tx, id, ask))).await
 }
 
-/// The invoice, once the gateway has been asked about its open attempt. The payer may have paid
-/// there, and the notice be late.
-pub(crate) async fn with_news(app: &App, id: &domain::ids::InvoiceId) -> Result<Stored<Invoice>> {
-    let invoice = app.store.must_get::<Invoice>(keys::invoice(id)).await?;
+/// The invoice, once the gateway has been asked about its open attempt and its answer is booked.
+/// The payer may have paid there, and the notice be late.
+pub(crate) async fn load_after_gateway_sync(app: &App, id: &InvoiceId) -> Result<Stored<Invoice>> {
+    let app = &app.committed();
+    let invoice = load_invoice(app, id).await?;
     let Some(attempt) = &invoice.attempt else { return Ok(invoice) };
     settle_attempt(app, attempt, Ask::LookUp).await?;
-    app.store.must_get(keys::invoice(id)).await
+    load_invoice(app, id).await
 }
 
-async fn settle(app: &App, id: &AttemptId, ask: Ask) -> Result<Attempt> {
-    let before =
-        app.store.get::<Attempt>(keys::attempt(id)).await?.ok_or(Error::NotFound("Payment"))?;
-    let under_way = match &before.state {
-        AttemptState::Open => None,
-        AttemptState::Pending(debit) => Some(find_transaction(app, &before.location, debit).await?),
-        _ => return Ok(before.value),
-    };
-    let location = app.location(&before.location).await?;
-    let (status, amount, failure, at_gateway) = match outcome(app, &location, &before, ask).await? {
-        Outcome::Expired if under_way.is_none() => return release(app, &location, before).await,
-        Outcome::Pending(payment) if under_way.is_none() => {
-            (Status::Pending, before.amount, None, payment)
-        }
-        Outcome::Paid { amount, payment } => (Status::Settled, amount, None, payment),
-        Outcome::Failed { reason, payment } => (Status::Failed, before.amount, reason, payment),
-        Outcome::Open | Outcome::Expired | Outcome::Pending(_) => return Ok(before.value),
-    };
+/// A payment as the gateway reports it.
+struct Reported {
+    status: Status,
+    amount: Money,
+    failure: Option<String>,
+    at_gateway: GatewayPayment,
+}
 
-    let invoice = app.store.must_get::<Invoice>(keys::invoice(&before.invoice)).await?;
-    let (occasion, mut commit) = (app.occasion(Actor::Payer), Commit::default());
-    let mut payment = match &under_way {
+async fn settle(tx: &mut Tx, id: &AttemptId, ask: Ask) -> Result<Attempt> {
+    let found = tx.store.get::<Attempt>(keys::attempt(id)).await?;
+    let attempt = found.ok_or(Error::NotFound(Missing::Payment))?.value;
+    let debit = match &attempt.state {
+        AttemptState::Open => None,
+        AttemptState::Pending(id) => Some(find_transaction(tx, &attempt.location, id).await?.value),
+        AttemptState::Paid(_) | AttemptState::Failed(_) | AttemptState::Released => {
+            return Ok(attempt);
+        }
+    };
+    let location = tx.location(&attempt.location).await?;
+    let as_asked = |status, failure, at_gateway| Reported {
+        status,
+        amount: attempt.amount,
+        failure,
+        at_gateway,
+    };
+    let reported = match ask_gateway(tx.outside(), &location, &attempt, ask).await? {
+        Outcome::Expired if debit.is_none() => return release(tx, &location, attempt).await,
+        Outcome::Pending(payment) if debit.is_none() => as_asked(Status::Pending, None, payment),
+        Outcome::Paid { amount, payment } => {
+            Reported { amount, ..as_asked(Status::Settled, None, payment) }
+        }
+        Outcome::Failed { reason, payment } => as_asked(Status::Failed, reason, payment),
+        Outcome::Open | Outcome::Expired | Outcome::Pending(_) => return Ok(attempt),
+    };
+    book_payment(tx, &location, attempt, debit, reported).await
+}
+
+/// `debit` is the attempt's transaction, if it has one that was pending until now.
+async fn book_payment(
+    tx: &mut Tx,
+    location: &Location,
+    mut attempt: Attempt,
+    debit: Option<Transaction>,
+    reported: Reported,
+) -> Result<Attempt> {
+    let invoice = load_invoice(tx, &attempt.invoice).await?;
+    let audit = tx.audit(Actor::Payer);
+    let mut payment = match debit.clone() {
         Some(debit) => Transaction {
-            received: (status == Status::Settled).then_some(occasion.at),
-            ..debit.value.clone()
+            received: (reported.status == Status::Settled).then_some(audit.at),
+            ..debit
         },
         None => {
-            let mut payment = Transaction::new(
-                new_id(),
-                &location,
-                before.method,
-                before.currency.of(amount),
-                &occasion,
-            );
-            (payment.invoice, payment.notes.contact) =
-                (Some(invoice.id.clone()), invoice.details.contact.clone());
-            let claimed = claimed_as(at_gateway.provider, &at_gateway.id);
-            commit.insert(&Claim::new(&location.id, Claim::GATEWAY_PAYMENT, &claimed, &payment.id));
+            let amount = attempt.currency.of(reported.amount);
+            let mut payment =
+                Transaction::new(tx.new_id(), location, attempt.method, amount, &audit);
+            payment.invoice = Some(invoice.id.clone());
+            payment.notes.contact.clone_from(&invoice.details.parties.contact);
+            let claimed = claimed_as(reported.at_gateway.provider, &reported.at_gateway.id);
+            tx.insert(&GATEWAY_PAYMENTS.claim(&location.id, &claimed, &payment.id));
             payment
         }
     };
-    (payment.status, payment.amount, payment.failure, payment.gateway) =
-        (status, amount, failure, Some(at_gateway));
-    payment.stamps.touch(&occasion);
-    let state = match status {
-        Status::Pending => AttemptState::Pending,
-        Status::Settled => AttemptState::Paid,
-        Status::Failed | Status::Voided => AttemptState::Failed,
+    payment.status = reported.status;
+    payment.amount = reported.amount;
+    payment.failure = reported.failure;
+    payment.gateway = Some(reported.at_gateway);
+    payment.stamps.touch(&audit);
+
+    attempt.state = match payment.status {
+        Status::Pending => AttemptState::Pending(payment.id.clone()),
+        Status::Settled => AttemptState::Paid(payment.id.clone()),
+        Status::Failed | Status::Voided => AttemptState::Failed(payment.id.clone()),
     };
-    let attempt = Attempt { state: state(payment.id.clone()), ..before.value.clone() };
-    commit.save(Some(&before), &attempt);
-    stage(app, &mut commit, Some(&invoice), invoice.receive(&payment, id, &location, &occasion))
-        .await?;
-    stage_transaction(app, &mut commit, under_way.as_ref(), payment, Some(&invoice)).await?;
-    app.store.commit(commit).await.map(|()| attempt)
+    tx.save(&attempt);
+    let change = invoice.receive(&payment, &attempt.id, location, &audit);
+    save_change(tx, Some(&invoice), change).await?;
+    save_transaction(tx, debit.as_ref(), payment, Some(&invoice)).await?;
+    Ok(attempt)
 }
 
-async fn release(app: &App, location: &Location, before: Stored<Attempt>) -> Result<Attempt> {
-    let invoice = app.store.must_get::<Invoice>(keys::invoice(&before.invoice)).await?;
-    let (attempt, mut commit) =
-        (Attempt { state: AttemptState::Released, ..before.value.clone() }, Commit::default());
-    commit.save(Some(&before), &attempt);
-    if let Some(change) =
-        invoice.release_attempt(&attempt.id, location, &app.occasion(Actor::Payer))
-    {
-        stage(app, &mut commit, Some(&invoice), change).await?;
+async fn release(tx: &mut Tx, location: &Location, mut attempt: Attempt) -> Result<Attempt> {
+    let invoice = load_invoice(tx, &attempt.invoice).await?;
+    attempt.state = AttemptState::Released;
+    tx.save(&attempt);
+    if let Some(change) = invoice.release_attempt(&attempt.id, location, &tx.audit(Actor::Payer)) {
+        save_change(tx, Some(&invoice), change).await?;
     }
-    app.store.commit(commit).await.map(|()| attempt)
+    Ok(attempt)
 }
 
-async fn outcome(app: &App, location: &Location, attempt: &Attempt, ask: Ask) -> Result<Outcome> {
+async fn ask_gateway(
+    app: &App,
+    location: &Location,
+    attempt: &Attempt,
+    ask: Ask,
+) -> Result<Outcome> {
     let Some(session) = &attempt.session else {
         return Ok(if ask == Ask::Expire { Outcome::Expired } else { Outcome::Open });
     };

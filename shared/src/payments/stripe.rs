@@ -12,27 +12,29 @@ use serde::{Deserialize, Serialize};
 
 use super::gateways::gateway;
 use crate::access::Owner;
-use crate::accounts::locations::stage_location;
-use crate::jobs::{Step, Task};
+use crate::accounts::locations::{find_location, save_location};
 use crate::ports::Notice;
+use crate::records::keys;
 use crate::secrets::Sealed;
-use crate::store::{Commit, keys, record, with_retries};
-use crate::{App, Error, Result};
+use crate::store::record;
+use crate::tasks::{CATCH_UP_INTERVAL, Task};
+use crate::{App, Error, Missing, Result, Tx};
 
-const CATCH_UP: SignedDuration = SignedDuration::from_hours(24);
+const SECRET_PREFIX: &str = "whsec_";
+const WRONG_SECRET: Refusal = Refusal::GatewaySecret { prefix: SECRET_PREFIX };
 /// Stripe's clock is not ours, and an event may be listed a little late.
 const OVERLAP: SignedDuration = SignedDuration::from_hours(1);
 
 #[derive(Clone, Serialize, Deserialize)]
-struct Keys {
+pub(crate) struct StripeKeys {
     location: LocationId,
     secret_key: Sealed,
     webhook_secret: Sealed,
 }
 record!(
-    Keys,
+    StripeKeys,
     "stripe_keys",
-    |it| keys::setting(&it.location, "stripe"),
+    |own| keys::setting(&own.location, "stripe"),
     const CACHED: bool = true;
 );
 
@@ -46,69 +48,56 @@ pub struct StripeSettings {
 }
 
 pub async fn connect_stripe(
-    app: &App,
+    tx: &mut Tx,
     owner: &Owner,
     settings: &StripeSettings,
 ) -> Result<Location> {
-    let location = &owner.location.id;
-    if settings.webhook_secret.as_ref().is_some_and(|it| !it.starts_with("whsec_") || it.len() < 12)
-    {
-        return Err(Refusal::GatewaySecret.into());
+    let is_malformed = |secret: &String| !secret.starts_with(SECRET_PREFIX) || secret.len() < 12;
+    if settings.webhook_secret.as_ref().is_some_and(is_malformed) {
+        return Err(WRONG_SECRET.into());
     }
-    let account = match &settings.secret_key {
-        Some(key) => Some(check_key(app, &owner.location, key).await?),
+    let account_id = match &settings.secret_key {
+        Some(key) => Some(check_key(tx, &owner.location, key).await?),
         None => None,
     };
-    let seal = async |secret: &Option<String>| match secret {
-        Some(secret) => app.vault.seal(secret, location.as_str()).await.map(Some),
-        None => Ok(None),
+    save_keys(tx, &owner.location.id, settings).await?;
+
+    let mut location = find_location(tx, &owner.location.id).await?;
+    let account = location.stripe.get_or_insert_with(|| StripeAccount {
+        id: account_id.clone().unwrap_or_default(),
+        active: true,
+        takes_bank: false,
+    });
+    if account_id.is_some_and(|id| id != account.id) {
+        let why =
+            format!("it is not of account {}, which holds this location's payments", account.id);
+        return Err(Refusal::GatewayKey(why).into());
+    }
+    account.active = settings.active.unwrap_or(account.active);
+    account.takes_bank = settings.takes_bank.unwrap_or(account.takes_bank);
+    save_location(tx, owner, location).await
+}
+
+async fn save_keys(tx: &mut Tx, location: &LocationId, settings: &StripeSettings) -> Result<()> {
+    let old = tx.store.get::<StripeKeys>(keys::setting(location, "stripe")).await?;
+    let secret_key = match (&settings.secret_key, &old) {
+        (Some(key), _) => tx.vault.seal(key, location.as_str()).await?,
+        (None, Some(old)) => old.secret_key.clone(),
+        (None, None) => {
+            return Err(Refusal::GatewayKey("a secret key is needed the first time".into()).into());
+        }
     };
-    let (secret_key, webhook_secret) =
-        (seal(&settings.secret_key).await?, seal(&settings.webhook_secret).await?);
-    with_retries(|| async {
-        let before = app.store.get::<Keys>(keys::setting(location, "stripe")).await?;
-        let (old, missing) = (before.as_deref(), || {
-            Refusal::GatewayKey("a secret key is needed the first time".into())
-        });
-        let keys = Keys {
-            location: location.clone(),
-            secret_key: secret_key
-                .as_ref()
-                .or(old.map(|it| &it.secret_key))
-                .ok_or_else(missing)?
-                .clone(),
-            webhook_secret: webhook_secret
-                .as_ref()
-                .or(old.map(|it| &it.webhook_secret))
-                .ok_or(Refusal::GatewaySecret)?
-                .clone(),
-        };
-        let mut commit = Commit::default();
-        commit.save(before.as_ref(), &keys);
-        if before.is_none() {
-            commit.job(location, app.now() + CATCH_UP, Task::CatchUp { since: Timestamp::now() });
-        }
-        let write = |location: &mut Location| {
-            let first = || StripeAccount {
-                id: account.clone().unwrap_or_default(),
-                active: true,
-                takes_bank: false,
-            };
-            let stripe = location.stripe.get_or_insert_with(first);
-            stripe.active = settings.active.unwrap_or(stripe.active);
-            stripe.takes_bank = settings.takes_bank.unwrap_or(stripe.takes_bank);
-        };
-        let saved = stage_location(app, owner, &mut commit, &write).await?;
-        if let Some(first) =
-            saved.stripe.as_ref().filter(|it| account.as_ref().is_some_and(|id| *id != it.id))
-        {
-            let why =
-                format!("it is not of account {}, which holds this location's payments", first.id);
-            return Err(Refusal::GatewayKey(why).into());
-        }
-        app.store.commit(commit).await.map(|()| saved)
-    })
-    .await
+    let webhook_secret = match (&settings.webhook_secret, &old) {
+        (Some(secret), _) => tx.vault.seal(secret, location.as_str()).await?,
+        (None, Some(old)) => old.webhook_secret.clone(),
+        (None, None) => return Err(WRONG_SECRET.into()),
+    };
+    tx.save(&StripeKeys { location: location.clone(), secret_key, webhook_secret });
+    if old.is_none() {
+        let task = Task::CatchUp { since: tx.clock.real_now() };
+        tx.enqueue(location, tx.now() + CATCH_UP_INTERVAL, task);
+    }
+    Ok(())
 }
 
 /// Test cards must never pay a real invoice, nor real ones a test invoice.
@@ -123,9 +112,13 @@ async fn check_key(app: &App, location: &Location, key: &str) -> Result<String> 
     Ok(app.stripe.account(key).await?.map_err(Refusal::GatewayKey)?)
 }
 
-async fn open(app: &App, location: &LocationId, which: fn(&Keys) -> &Sealed) -> Result<String> {
-    let keys = app.store.cached::<Keys>(keys::setting(location, "stripe")).await?;
-    app.vault.open(which(&*keys.ok_or(Error::NotFound("Gateway"))?), location.as_str()).await
+async fn open(
+    app: &App,
+    location: &LocationId,
+    which: fn(&StripeKeys) -> &Sealed,
+) -> Result<String> {
+    let keys = app.store.cached::<StripeKeys>(keys::setting(location, "stripe")).await?;
+    app.vault.open(which(&*keys.ok_or(Error::NotFound(Missing::Gateway))?), location.as_str()).await
 }
 
 pub(super) async fn secret_key(app: &App, location: &LocationId) -> Result<String> {
@@ -148,22 +141,20 @@ pub async fn receive_event(
         },
         None => return Ok(()),
     };
-    app.store.insist(Commit::of(|commit| commit.job(location, app.now(), task))).await
+    app.enqueue_apart(location, app.now(), &[task]).await
 }
 
 /// Daily: finds the refunds and disputes whose webhooks never came. `since` is by the real clock.
-pub(crate) async fn catch_up(app: &App, location: &LocationId, since: Timestamp) -> Result<Step> {
-    let (started, gateway) =
-        (Timestamp::now(), gateway(app, &*app.location(location).await?, Provider::Stripe).await?);
-    let payments = BTreeSet::from_iter(gateway.disturbed_since(since - OVERLAP).await?);
-    for batch in Vec::from_iter(payments).chunks(50) {
-        let mut commit = Commit::default();
-        for payment in batch {
-            commit.job(location, app.now(), Task::Reconcile(Provider::Stripe, payment.clone()));
-        }
-        app.store.insist(commit).await?;
+pub(crate) async fn catch_up(tx: &mut Tx, location: &LocationId, since: Timestamp) -> Result<()> {
+    let started = tx.clock.real_now();
+    let merchant = tx.location(location).await?;
+    let gateway = gateway(tx.outside(), &merchant, Provider::Stripe).await?;
+    let payments = BTreeSet::from_iter(gateway.payments_reversed_since(since - OVERLAP).await?);
+    let reconcile = |payment| Task::Reconcile(Provider::Stripe, payment);
+    let tasks: Vec<Task> = payments.into_iter().map(reconcile).collect();
+    for batch in tasks.chunks(50) {
+        tx.enqueue_apart(location, tx.now(), batch).await?;
     }
-    Ok(Step::Done(Commit::of(|next| {
-        next.job(location, app.now() + CATCH_UP, Task::CatchUp { since: started })
-    })))
+    tx.enqueue(location, tx.now() + CATCH_UP_INTERVAL, Task::CatchUp { since: started });
+    Ok(())
 }

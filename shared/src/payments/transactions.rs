@@ -1,24 +1,29 @@
 //! Reading and writing transactions.
 
+use domain::email::Email;
 use domain::ids::{LocationId, TransactionId};
 use domain::invoice::Invoice;
+use domain::limits;
+use domain::refusal::Refusal;
 use domain::template::MailKind;
 use domain::transaction::Transaction;
 
-use crate::accounts::contacts::contacts_by_id;
-use crate::hooks::{Action, Happening, announce};
-use crate::jobs::Task;
-use crate::lists::Folded;
-use crate::mail::MailOrder;
-use crate::store::{Commit, Stored, keys};
-use crate::{App, Error, Result};
+use crate::accounts::contacts::contact_of;
+use crate::hooks::{HookEvent, RecordChange, announce};
+use crate::records::keys;
+use crate::store::ClaimSpace;
+use crate::tasks::{MailOrder, Task};
+use crate::{App, Error, Missing, Result, Stored, Tx};
+
+const OWN_KEYS: ClaimSpace<TransactionId> = ClaimSpace::new("transaction");
 
 pub async fn find_transaction(
     app: &App,
     location: &LocationId,
     id: &TransactionId,
 ) -> Result<Stored<Transaction>> {
-    app.store.get(keys::transaction(location, id)).await?.ok_or(Error::NotFound("Transaction"))
+    let found = app.store.get(keys::transaction(location, id)).await?;
+    found.ok_or(Error::NotFound(Missing::Transaction))
 }
 
 /// By the merchant's own key.
@@ -27,12 +32,16 @@ pub async fn transaction_with_key(
     location: &LocationId,
     key: &str,
 ) -> Result<Option<TransactionId>> {
-    Ok(app
-        .store
-        .holder(location, crate::store::Claim::TRANSACTION_KEY, key)
-        .await?
-        .as_deref()
-        .and_then(domain::ids::Id::parse))
+    OWN_KEYS.holder(app, location, key).await
+}
+
+pub(super) async fn claim_own_key(
+    tx: &mut Tx,
+    location: &LocationId,
+    id: &TransactionId,
+    key: Option<&str>,
+) -> Result<()> {
+    OWN_KEYS.change(tx, location, id, None, key, Refusal::TransactionKeyTaken).await
 }
 
 pub async fn transactions_by_id(
@@ -40,8 +49,7 @@ pub async fn transactions_by_id(
     location: &LocationId,
     ids: &[TransactionId],
 ) -> Result<Vec<Transaction>> {
-    let keys = ids.iter().map(|id| keys::transaction(location, id)).collect();
-    Ok(app.store.get_many(keys).await?.into_iter().map(|stored| stored.value).collect())
+    app.store.get_many(ids.iter().map(|id| keys::transaction(location, id)).collect()).await
 }
 
 /// The invoices' payments, their bank debits under way, and the refunds of those payments, oldest first.
@@ -50,60 +58,79 @@ pub async fn transactions_of(
     location: &LocationId,
     invoices: &[Invoice],
 ) -> Result<Vec<Transaction>> {
-    let ids = invoices.iter().flat_map(|it| {
-        it.account.transactions.iter().chain(it.pending.iter().map(|debit| &debit.0))
-    });
-    let mut all = transactions_by_id(app, location, &Vec::from_iter(ids.cloned())).await?;
+    let mut ids = Vec::new();
+    for invoice in invoices {
+        ids.extend(invoice.account.transactions.iter().cloned());
+        ids.extend(invoice.pending.iter().map(|(debit, _)| debit.clone()));
+    }
+    let mut all = transactions_by_id(app, location, &ids).await?;
     let refunds: Vec<_> = all.iter().flat_map(Transaction::refund_ids).cloned().collect();
     all.extend(transactions_by_id(app, location, &refunds).await?);
-    all.sort_by_key(|it| it.stamps.created.at);
+    all.sort_by_key(|transaction| transaction.stamps.created.at);
     Ok(all)
 }
 
-/// Adds a new or changed transaction to the commit, with its receipts and postbacks. `paid` is the
-/// invoice that it has just been put towards.
-pub(super) async fn stage_transaction(
-    app: &App,
-    commit: &mut Commit,
-    before: Option<&Stored<Transaction>>,
+/// Stages a new or changed transaction, with its receipts and postbacks. `paid` is the invoice that
+/// it has just been put towards.
+pub(super) async fn save_transaction(
+    tx: &mut Tx,
+    before: Option<&Transaction>,
     mut payment: Transaction,
     paid: Option<&Invoice>,
 ) -> Result<Transaction> {
     let location = payment.location.clone();
-    let mut addresses =
-        vec![payment.notes.receipt_email.clone(), paid.and_then(|it| it.details.email.clone())];
-    if before.is_none() && paid.is_none() {
-        let contacts = contacts_by_id(app, &location, payment.notes.contact.as_slice()).await?;
-        addresses.extend(
-            contacts.into_iter().filter(|it| it.details.wants_receipts).map(|it| it.details.email),
-        );
-    }
-    addresses.retain(|_| payment.is_received() && payment.net().is_positive());
-    for to in payment.thank(addresses.into_iter().flatten()) {
+    let addresses = receipt_addresses(tx, &payment, before.is_none(), paid).await?;
+    for to in payment.note_receipts(addresses) {
         let order = MailOrder::new(MailKind::Receipt, payment.invoice.clone());
         let order = MailOrder { payment: Some(payment.id.clone()), to: Some(to), ..order };
-        commit.job(&location, app.now(), Task::Mail(order));
+        tx.enqueue(&location, tx.now(), Task::Mail(order));
     }
     if before.is_some_and(|before| before.invoice != payment.invoice) {
-        move_refunds(app, commit, &payment).await?;
+        move_refunds(tx, &payment).await?;
     }
-    app.wrote_row(commit, Folded::Transactions, &location);
-    commit.save_listed(before, &payment);
-    let action = if before.is_some() { Action::Update } else { Action::Create };
-    let happening = Happening::Transaction(action, payment.id.clone(), payment.product.clone());
-    announce(app, commit, &location, happening).await?;
+    let change = match before {
+        Some(_) => {
+            tx.save_listed(&payment);
+            RecordChange::Update
+        }
+        None => {
+            tx.insert_listed(&payment);
+            RecordChange::Create
+        }
+    };
+    let event = HookEvent::Transaction(change, payment.id.clone(), payment.product.clone());
+    announce(tx, &location, event).await?;
     Ok(payment)
 }
 
+async fn receipt_addresses(
+    app: &App,
+    payment: &Transaction,
+    is_new: bool,
+    paid: Option<&Invoice>,
+) -> Result<Vec<Email>> {
+    if !payment.is_received() || !payment.net().is_positive() {
+        return Ok(Vec::new());
+    }
+    let mut addresses = Vec::from_iter(payment.notes.receipt_email.clone());
+    match paid {
+        Some(invoice) => addresses.extend(invoice.details.delivery.email.clone()),
+        None if is_new => {
+            let contact =
+                contact_of(app, &payment.location, payment.notes.contact.as_ref()).await?;
+            let contact = contact.filter(|contact| contact.details.wants_receipts);
+            addresses.extend(contact.and_then(|contact| contact.details.email));
+        }
+        None => {}
+    }
+    Ok(addresses)
+}
+
 /// A refund is listed under the invoice of its payment.
-async fn move_refunds(app: &App, commit: &mut Commit, payment: &Transaction) -> Result<()> {
-    let ids = payment.refund_ids().take(domain::limits::REFUNDS_PER_PAYMENT);
-    let keys = ids.map(|id| keys::transaction(&payment.location, id)).collect();
-    for refund in app.store.get_many::<Transaction>(keys).await? {
-        commit.save_listed(
-            Some(&refund),
-            &Transaction { invoice: payment.invoice.clone(), ..refund.value.clone() },
-        );
+async fn move_refunds(tx: &mut Tx, payment: &Transaction) -> Result<()> {
+    let ids: Vec<_> = payment.refund_ids().take(limits::REFUNDS_PER_PAYMENT).cloned().collect();
+    for refund in transactions_by_id(tx, &payment.location, &ids).await? {
+        tx.save_listed(&Transaction { invoice: payment.invoice.clone(), ..refund });
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use domain::email::Email;
 use domain::ids::{AttemptId, TransactionId};
 use domain::language::Language;
 use domain::money::{Amount, Currency, Money};
-use domain::takeback::{Kind, State};
+use domain::reversal::{Kind, State};
 use domain::transaction::GatewayPayment;
 use jiff::Timestamp;
 
@@ -36,10 +36,10 @@ pub trait Gateway: Send + Sync {
     ) -> Result<Result<(), String>>;
 
     /// Every refund, dispute and return of the payment, as each stands now.
-    async fn takebacks(&self, payment: &str, currency: Currency) -> Result<Vec<Report>>;
+    async fn reversals(&self, payment: &str, currency: Currency) -> Result<Vec<Report>>;
 
-    /// The payments whose takebacks have changed since then, in case a notice was lost.
-    async fn disturbed_since(&self, since: Timestamp) -> Result<Vec<String>>;
+    /// The payments whose reversals have changed since then, in case a notice was lost.
+    async fn payments_reversed_since(&self, since: Timestamp) -> Result<Vec<String>>;
 }
 
 pub struct Checkout<'a> {

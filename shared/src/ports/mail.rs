@@ -5,6 +5,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use bytes::Bytes;
 use domain::credit_note::CreditNote;
+use domain::customer_statement::Statement;
 use domain::email::Email;
 use domain::ids::{InvoiceId, JobId, LocationId};
 use domain::invoice::Invoice;
@@ -14,7 +15,6 @@ use domain::template::MailKind;
 use domain::transaction::Transaction;
 use jiff::Timestamp;
 
-use crate::reports::Statement;
 use crate::{Result, Urls};
 
 /// Everything that one mail can say.

@@ -1,6 +1,9 @@
 //! What the use cases need from the world outside.
 
+mod documents;
+mod egress;
 mod gateway;
+mod hooks;
 mod mail;
 mod table;
 
@@ -10,14 +13,22 @@ use async_trait::async_trait;
 use bytes::Bytes;
 use jiff::Timestamp;
 
+pub use self::documents::{Document, DocumentBody, Typesetter};
+pub use self::egress::EgressPolicy;
 pub use self::gateway::{Checkout, Gateway, Notice, Outcome, Report, Session, Stripe};
+pub use self::hooks::{Courier, HookEvent, Payloads, RecordChange};
 pub use self::mail::{About, Attachment, Letter, Mail, MailError, Mailer, Renderer, Wording};
 pub use self::table::{Due, Expect, Item, Key, Table, Write};
 use crate::Result;
-use crate::hooks::Happening;
 
 pub trait Clock: Send + Sync {
+    /// The time of the books. The sandbox can move it forward.
     fn now(&self) -> Timestamp;
+
+    /// The time outside, for what is compared with someone else's clock or measures an age.
+    fn real_now(&self) -> Timestamp {
+        Timestamp::now()
+    }
 }
 
 pub struct SystemClock;
@@ -25,6 +36,20 @@ pub struct SystemClock;
 impl Clock for SystemClock {
     fn now(&self) -> Timestamp {
         Timestamp::now()
+    }
+}
+
+/// Where ids, keys and jitter come from. The simulation supplies a seeded one.
+pub trait Entropy: Send + Sync {
+    fn fill(&self, bytes: &mut [u8]);
+}
+
+/// The operating system's secure generator.
+pub struct SystemEntropy;
+
+impl Entropy for SystemEntropy {
+    fn fill(&self, bytes: &mut [u8]) {
+        getrandom::fill(bytes).expect("the operating system supplies random bytes");
     }
 }
 
@@ -58,32 +83,4 @@ pub trait Files: Send + Sync {
 pub struct UploadTarget {
     pub url: String,
     pub headers: Vec<(String, String)>,
-}
-
-/// Posts to a merchant's own server.
-#[async_trait]
-pub trait Courier: Send + Sync {
-    /// The answer's status, or why there was none, in words for the merchant.
-    async fn post(
-        &self,
-        url: &str,
-        headers: Vec<(&'static str, String)>,
-        body: String,
-    ) -> Result<u16, String>;
-}
-
-/// Describes a record in the JSON that the merchant's software knows it by.
-#[async_trait]
-pub trait Payloads: Send + Sync {
-    async fn record(
-        &self,
-        location: &domain::location::Location,
-        happening: &Happening,
-        expands: &str,
-    ) -> Result<String>;
-}
-
-pub trait Typesetter: Send + Sync {
-    /// It blocks, for up to seconds.
-    fn pdf(&self, document: &crate::documents::Document) -> Result<Vec<u8>>;
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Key {
     pub partition: String,
     pub sort: String,
@@ -46,14 +46,20 @@ pub enum Expect {
 pub enum Write {
     Put(Item, Expect),
     Delete(Key, Expect),
-    /// Writes nothing, but the commit fails unless the item has this version.
-    Check(Key, u64),
+    /// Writes nothing, but the commit fails unless the item is as expected.
+    Check(Key, Expect),
 }
 
 impl Write {
     pub fn key(&self) -> &Key {
         match self {
             Self::Put(Item { key, .. }, _) | Self::Delete(key, _) | Self::Check(key, _) => key,
+        }
+    }
+
+    pub fn expect(&self) -> Expect {
+        match self {
+            Self::Put(_, expect) | Self::Delete(_, expect) | Self::Check(_, expect) => *expect,
         }
     }
 }

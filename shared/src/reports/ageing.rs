@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
+use domain::customer_statement::Customer;
 use domain::ids::LocationId;
 use domain::invoice::Summary;
 use domain::money::Currency;
 use domain::statement::Ageing;
 use jiff::civil::Date;
 
-use super::Customer;
 use crate::{App, Result};
 
 pub struct AgeingRow {
@@ -30,7 +30,7 @@ pub async fn ageing_by_customer(
     location: &LocationId,
     day: Date,
 ) -> Result<Vec<AgeingRow>> {
-    grouped(app, location, day, |invoice| Some(Customer::of(&invoice.details))).await
+    grouped(app, location, day, |invoice| Some(Customer::of(invoice))).await
 }
 
 async fn grouped(
@@ -40,17 +40,13 @@ async fn grouped(
     customer: fn(&Summary) -> Option<Customer>,
 ) -> Result<Vec<AgeingRow>> {
     let mut rows = HashMap::new();
-    for invoice in app
-        .rows::<Summary>(location)
-        .await?
-        .iter()
-        .filter(|it| it.account.owed_on(day).is_positive())
-    {
-        let (currency, details) = (invoice.currency, &invoice.details);
+    let invoices = app.rows::<Summary>(location).await?;
+    for invoice in invoices.iter().filter(|invoice| invoice.account.owed_on(day).is_positive()) {
+        let currency = invoice.currency;
         let row = rows.entry((currency, customer(invoice))).or_insert_with_key(|(_, customer)| {
-            let name = customer.as_ref().and_then(|_| {
-                details.customer_name.clone().or(details.email.as_ref().map(ToString::to_string))
-            });
+            let address = || invoice.delivery.email.as_ref().map(ToString::to_string);
+            let name =
+                customer.as_ref().and_then(|_| invoice.customer_name.clone().or_else(address));
             AgeingRow {
                 currency,
                 customer: customer.clone(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use domain::location::Location;
 use domain::money::{Currency, Money};
-use domain::takeback::Kind;
+use domain::reversal::Kind;
 use domain::transaction::{Method, Transaction};
 use jiff::civil::Date;
 
@@ -38,34 +38,50 @@ pub async fn payments(
 ) -> Result<Vec<PaymentsRow>> {
     check_period(from, to)?;
     let mut rows = BTreeMap::new();
-    for payment in app.rows::<Transaction>(&location.id).await?.iter().filter(|it| it.is_received())
-    {
-        let Transaction { currency, method, .. } = **payment;
-        let received = (location.zone.day(payment.received_at()), None, payment.amount);
-        let takebacks = payment.takebacks.iter().flat_map(|it| {
-            [(it.done, -it.amount), (it.undone, it.amount)]
-                .map(|(day, amount)| Some((day?, Some(it.kind), amount)))
-        });
-        for (day, kind, amount) in
-            takebacks.flatten().chain([received]).filter(|it| (from..=to).contains(&it.0))
-        {
-            let zero = Money::ZERO;
-            let blank = PaymentsRow {
-                day,
-                currency,
-                method,
+    let transactions = app.rows::<Transaction>(&location.id).await?;
+    for payment in transactions.iter().filter(|transaction| transaction.is_received()) {
+        for movement in movements(payment, location) {
+            if !(from..=to).contains(&movement.day) {
+                continue;
+            }
+            let empty = PaymentsRow {
+                day: movement.day,
+                currency: payment.currency,
+                method: payment.method,
                 count: 0,
-                payments: zero,
-                refunds: zero,
-                reversals: zero,
+                payments: Money::ZERO,
+                refunds: Money::ZERO,
+                reversals: Money::ZERO,
             };
-            let row = rows.entry((day, currency, method)).or_insert(blank);
-            match kind {
-                None => (row.count, row.payments) = (row.count + 1, row.payments + amount),
-                Some(Kind::Refund) => row.refunds += amount,
-                Some(_) => row.reversals += amount,
+            let row = rows.entry((empty.day, empty.currency, empty.method)).or_insert(empty);
+            match movement.reversal {
+                None => {
+                    row.count += 1;
+                    row.payments += movement.amount;
+                }
+                Some(Kind::Refund) => row.refunds += movement.amount,
+                Some(_) => row.reversals += movement.amount,
             }
         }
     }
     Ok(rows.into_values().collect())
+}
+
+struct Movement {
+    day: Date,
+    /// `None` for the payment itself.
+    reversal: Option<Kind>,
+    amount: Money,
+}
+
+fn movements(payment: &Transaction, location: &Location) -> impl Iterator<Item = Movement> {
+    let day = location.zone.day(payment.received_at());
+    let received = Movement { day, reversal: None, amount: payment.amount };
+    let reversed = payment.reversals.iter().flat_map(|reversal| {
+        let moved = |day, amount| Movement { day, reversal: Some(reversal.kind), amount };
+        let left = reversal.done.map(|day| moved(day, -reversal.amount));
+        let came_back = reversal.undone.map(|day| moved(day, reversal.amount));
+        left.into_iter().chain(came_back)
+    });
+    reversed.chain([received])
 }

@@ -2,12 +2,14 @@
 
 use std::any::Any;
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, SystemTime};
+use std::sync::{Arc, Mutex};
 
+use jiff::{SignedDuration, Timestamp};
+
+use super::locked;
 use crate::ports::Key;
 
-const LIFETIME: Duration = Duration::from_secs(30);
+const LIFETIME: SignedDuration = SignedDuration::from_secs(30);
 const CAPACITY: usize = 4_096;
 
 #[derive(Default)]
@@ -15,53 +17,62 @@ pub struct Cache(Mutex<State>);
 
 #[derive(Default)]
 struct State {
-    /// Ages are by the wall clock, which runs on while Lambda has the process frozen.
-    entries: HashMap<Key, (SystemTime, Arc<dyn Any + Send + Sync>)>,
+    entries: HashMap<Key, Cached>,
     /// Counts the writes, so that a read which a write overtook is not kept.
     writes: u64,
 }
 
+struct Cached {
+    /// By the real clock, which runs on while Lambda has the process frozen.
+    read_at: Timestamp,
+    value: Arc<dyn Any + Send + Sync>,
+}
+
+impl Cached {
+    fn is_fresh(&self, now: Timestamp) -> bool {
+        (self.read_at..self.read_at + LIFETIME).contains(&now)
+    }
+}
+
 /// When a read of the table began.
-pub struct Ticket {
-    at: SystemTime,
+pub struct Miss {
+    at: Timestamp,
     writes: u64,
 }
 
 impl Cache {
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn look_up<T: Any + Send + Sync>(&self, key: &Key, now: Timestamp) -> Result<Arc<T>, Miss> {
+        let state = locked(&self.0);
+        let fresh = state.entries.get(key).filter(|cached| cached.is_fresh(now));
+        let value = fresh.and_then(|cached| cached.value.clone().downcast().ok());
+        value.ok_or(Miss { at: now, writes: state.writes })
     }
 
-    pub fn look_up<T: Any + Send + Sync>(&self, key: &Key) -> Result<Arc<T>, Ticket> {
-        let state = self.state();
-        let fresh =
-            state.entries.get(key).filter(|(at, _)| at.elapsed().is_ok_and(|age| age < LIFETIME));
-        fresh
-            .and_then(|(_, value)| value.clone().downcast().ok())
-            .ok_or_else(|| Ticket { at: SystemTime::now(), writes: state.writes })
-    }
-
-    pub fn keep(&self, ticket: Ticket, key: Key, value: Arc<dyn Any + Send + Sync>) {
-        let mut state = self.state();
+    pub fn keep(&self, miss: Miss, key: Key, value: Arc<dyn Any + Send + Sync>) {
+        let mut state = locked(&self.0);
         if state.entries.len() >= CAPACITY {
-            state.entries.clear();
+            state.entries.retain(|_, cached| cached.is_fresh(miss.at));
         }
-        if state.writes == ticket.writes {
-            state.entries.insert(key, (ticket.at, value));
+        if state.entries.len() < CAPACITY && state.writes == miss.writes {
+            state.entries.insert(key, Cached { read_at: miss.at, value });
         }
     }
 
-    pub fn forget_on_drop(&self, keys: Vec<Key>) -> Forget<'_> {
-        Forget(self, keys)
+    /// On drop, so that the cache also forgets when a request is abandoned during its commit.
+    pub fn forget_on_drop(&self, keys: Vec<Key>) -> ForgetOnDrop<'_> {
+        ForgetOnDrop { cache: self, keys }
     }
 }
 
-pub struct Forget<'a>(&'a Cache, Vec<Key>);
+pub struct ForgetOnDrop<'a> {
+    cache: &'a Cache,
+    keys: Vec<Key>,
+}
 
-impl Drop for Forget<'_> {
+impl Drop for ForgetOnDrop<'_> {
     fn drop(&mut self) {
-        for key in &self.1 {
-            let mut state = self.0.state();
+        for key in &self.keys {
+            let mut state = locked(&self.cache.0);
             state.writes += 1;
             state.entries.remove(key);
         }

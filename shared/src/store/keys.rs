@@ -1,88 +1,20 @@
-//! The layout of the table: every key is built here.
-//!
-//! An invoice, a user and an attempt are found by their id alone. Every other key holds the
-//! location, so another merchant's id finds nothing.
+//! The keys of the machinery's own records. Those of the use cases are in `records/keys.rs`.
 
 use std::fmt::Display;
 
-use domain::email::Email;
-use domain::ids::{
-    AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, TransactionId,
-    UserId,
-};
+use domain::ids::{JobId, LocationId};
 
 use super::Listed;
 use crate::ports::Key;
 use crate::secrets::hash;
 
-fn key(partition: impl Display, sort: impl Display) -> Key {
+pub fn key(partition: impl Display, sort: impl Display) -> Key {
     Key { partition: partition.to_string(), sort: sort.to_string() }
 }
 
-pub fn location(id: &LocationId) -> Key {
-    key(format_args!("location#{id}"), "-")
-}
-
-/// A record of which a location has one, such as its mail templates.
-pub fn setting(location: &LocationId, name: &str) -> Key {
-    key(format_args!("location#{location}"), name)
-}
-
-pub fn user(id: &UserId) -> Key {
-    key(format_args!("user#{id}"), "-")
-}
-
-/// Finds the users who have an address, in whichever location. Without a user, the prefix of all.
-pub fn user_by_email(email: &Email, user: Option<&UserId>) -> Key {
-    key(format_args!("email#{}", &hash(&[&email.folded()])[..32]), user.map_or("", Id::as_str))
-}
-
-pub fn invoice(id: &InvoiceId) -> Key {
-    of_invoice(id, "-")
-}
-
-fn of_invoice(id: &InvoiceId, sort: impl Display) -> Key {
-    key(format_args!("invoice#{id}"), sort)
-}
-
-/// The ledger entries and history that one version of an invoice added. Without a version, the
-/// prefix of them all.
-pub fn journal(invoice: &InvoiceId, version: Option<u64>) -> Key {
-    let version = version.map(|version| format!("{version:010}")).unwrap_or_default();
-    of_invoice(invoice, format_args!("journal#{version}"))
-}
-
-/// Without an id, the prefix of all the invoice's mail.
-pub fn invoice_mail(invoice: &InvoiceId, mail: Option<&JobId>) -> Key {
-    of_invoice(invoice, format_args!("mail#{}", mail.map_or("", Id::as_str)))
-}
-
-pub fn views(invoice: &InvoiceId) -> Key {
-    of_invoice(invoice, "views")
-}
-
-pub fn transaction(location: &LocationId, id: &TransactionId) -> Key {
-    key(format_args!("transaction#{location}#{id}"), "-")
-}
-
-pub fn contact(location: &LocationId, id: &ContactId) -> Key {
-    key(format_args!("contact#{location}#{id}"), "-")
-}
-
-pub fn attempt(id: &AttemptId) -> Key {
-    key(format_args!("attempt#{id}"), "-")
-}
-
-pub fn sandbox_session(id: &AttemptId) -> Key {
-    key(format_args!("attempt#{id}"), "sandbox")
-}
-
-pub fn upload(location: &LocationId, id: &FileId) -> Key {
-    key(format_args!("upload#{location}#{id}"), "-")
-}
-
-pub fn payload(location: &LocationId, delivery: &JobId) -> Key {
-    key(format_args!("payload#{location}#{delivery}"), "-")
+/// Stands in a key for text that a caller chose, which may be long or hold any character.
+pub fn hashed(text: &str) -> String {
+    hash(&[text])[..32].to_owned()
 }
 
 /// With an empty id, the prefix of the whole list.
@@ -99,33 +31,8 @@ pub fn pointer(list: &str, location: &LocationId) -> Key {
     key(format_args!("snapshot#{location}#{list}"), "-")
 }
 
-pub fn counter(location: &LocationId, space: &str, series: &str) -> Key {
-    key(format_args!("counter#{location}#{space}#{}", &hash(&[series])[..32]), "-")
-}
-
-/// `hash` is of the route and the caller's key.
-pub fn answer(location: &LocationId, hash: &str) -> Key {
-    key(format_args!("answer#{location}#{hash}"), "-")
-}
-
-/// A sign-in link or a session, by the hash of its token.
-pub fn pass(hash: &str) -> Key {
-    key(format_args!("pass#{hash}"), "-")
-}
-
-/// Counts the sign-in requests for an address or from a client.
-pub fn sign_ins(subject: &str) -> Key {
-    key(format_args!("signins#{}", &hash(&[subject])[..32]), "-")
-}
-
-/// The id follows from the key itself.
-pub fn door_key(id: &DoorKeyId) -> Key {
-    key(format_args!("doorkey#{id}"), "-")
-}
-
-/// The value is hashed, since it is the caller's text.
 pub fn claim(location: &LocationId, space: &str, value: &str, sort: &str) -> Key {
-    key(format_args!("claim#{location}#{space}#{}", &hash(&[value])[..32]), sort)
+    key(format_args!("claim#{location}#{space}#{}", hashed(value)), sort)
 }
 
 pub fn job(location: &LocationId, id: &JobId) -> Key {
@@ -133,7 +40,7 @@ pub fn job(location: &LocationId, id: &JobId) -> Key {
 }
 
 /// The stream's filter in `template.yaml` makes the same test.
-pub fn is_job(key: &Key) -> bool {
+pub fn is_job_key(key: &Key) -> bool {
     key.partition.starts_with("job#")
 }
 

@@ -1,42 +1,75 @@
-//! What a stored record is, and how it becomes an item.
+//! What a stored record is, how it becomes an item, and how an older one is brought up to date.
 
 use std::ops::Deref;
 
-use domain::contact::Contact;
-use domain::credit_note::CreditNote;
-use domain::ids::{Id, LocationId};
-use domain::invoice::{Invoice, Summary};
-use domain::location::Location;
-use domain::recurring::Recurring;
-use domain::transaction::Transaction;
-use domain::user::User;
+use domain::ids::LocationId;
 use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::keys;
 use crate::ports::{Due, Item, Key};
 use crate::{Error, Result};
 
+/// Turns a record's JSON of one format into that of the next. Once released, one never changes.
+pub type Upgrade = fn(&mut Value);
+
+/// The upgrade for a format that only added something, which an older release must not touch.
+pub fn same_shape(_: &mut Value) {}
+
 pub trait Record: Serialize + DeserializeOwned + Send + Sync + 'static {
     const KIND: &'static str;
+    /// From format 1 to 2, from 2 to 3, and so on.
+    const UPGRADES: &'static [Upgrade] = &[];
     /// The format in which this release writes it. It reads every format up to this one.
-    const FORMAT: u32 = 1;
-    /// Whether it is read through [`super::Store::cached`].
+    const FORMAT: u32 = Self::UPGRADES.len() as u32 + 1;
+    /// Whether it may be read from the cache.
     const CACHED: bool = false;
 
     fn key(&self) -> Key;
 
+    /// When the table may drop it.
     fn expires(&self) -> Option<Timestamp> {
         None
     }
 
+    /// Its place in the index of due jobs.
     fn due(&self) -> Option<Due> {
         None
     }
+
+    fn parse(format: u32, data: &str) -> Result<Self> {
+        let unreadable = |error| Error::fault(&format!("reading a stored {}", Self::KIND), error);
+        if format == Self::FORMAT {
+            return serde_json::from_str(data).map_err(unreadable);
+        }
+        let upgraded = upgrade(Self::KIND, Self::UPGRADES, format, data)?;
+        serde_json::from_value(upgraded).map_err(unreadable)
+    }
 }
 
-/// A record as it was read, with the version that a commit can be made conditional on.
+fn upgrade(kind: &str, upgrades: &[Upgrade], format: u32, data: &str) -> Result<Value> {
+    let already_made = (format as usize).checked_sub(1);
+    let Some(still_to_make) = already_made.and_then(|made| upgrades.get(made..)) else {
+        let newest = upgrades.len() + 1;
+        return Err(Error::Fault(format!(
+            "a {kind} is stored in format {format}, and this release reads up to {newest}: \
+            upgrade duebook"
+        )));
+    };
+    let mut json: Value = serde_json::from_str(data)
+        .map_err(|error| Error::fault(&format!("reading a stored {kind}"), error))?;
+    if !json.is_object() {
+        return Err(Error::Fault(format!("a stored {kind} is not a JSON object")));
+    }
+    for upgrade in still_to_make {
+        upgrade(&mut json);
+    }
+    Ok(json)
+}
+
+/// A record as it was read, with its version. The version rises with every write.
 #[derive(Clone, Debug)]
 pub struct Stored<T> {
     pub value: T,
@@ -50,20 +83,12 @@ impl<T> Deref for Stored<T> {
     }
 }
 
-impl<T: Record> Stored<T> {
-    pub fn decode(item: &Item) -> Result<Self> {
-        Ok(Self { value: Self::parse(item.format, &item.data)?, version: item.version })
-    }
-
-    pub(crate) fn parse(format: u32, data: &str) -> Result<T> {
-        let (kind, known) = (T::KIND, T::FORMAT);
-        if format > known {
-            return Err(Error::Fault(format!(
-                "a {kind} is stored in format {format}, and this release reads up to {known}: upgrade duebook"
-            )));
-        }
-        serde_json::from_str(data)
-            .map_err(|error| Error::fault(&format!("reading a stored {kind}"), error))
+impl<T> Stored<T> {
+    pub(crate) fn decode(item: &Item) -> Result<Self>
+    where
+        T: Record,
+    {
+        Ok(Self { value: T::parse(item.format, &item.data)?, version: item.version })
     }
 }
 
@@ -82,8 +107,12 @@ pub(crate) fn encode<T: Record>(record: &T, version: u64) -> Item {
 
 /// Something that a location has a list of.
 pub trait Listed: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
-    /// Names the list's partition and is the kind of its items.
+    /// Names the list's partition, and is the kind of its items.
     const LIST: &'static str;
+    /// From format 1 to 2, from 2 to 3, and so on.
+    const ROW_UPGRADES: &'static [Upgrade] = &[];
+    /// Whether its rows are only copies of records, and are folded into snapshots.
+    const IS_FOLDED: bool = false;
 
     fn location(&self) -> &LocationId;
     fn id(&self) -> &str;
@@ -102,20 +131,14 @@ pub trait Listed: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
     }
 }
 
-/// An entry of a list. It is always written whole.
+/// An entry of a list, as a record. It is always written whole.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Row<T>(pub T);
 
-impl<T> Deref for Row<T> {
-    type Target = T;
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
 impl<T: Listed> Record for Row<T> {
     const KIND: &'static str = T::LIST;
+    const UPGRADES: &'static [Upgrade] = T::ROW_UPGRADES;
 
     fn key(&self) -> Key {
         keys::row::<T>(self.0.location(), self.0.id())
@@ -152,12 +175,12 @@ pub(crate) use listed;
 
 /// Implements [`Record`], given the kind and how the key follows from the value.
 macro_rules! record {
-    ($type:ty, $kind:literal, |$it:pat_param| $key:expr $(, $($more:tt)*)?) => {
+    ($type:ty, $kind:literal, |$record:pat_param| $key:expr $(, $($more:tt)*)?) => {
         impl $crate::store::Record for $type {
             const KIND: &'static str = $kind;
 
             fn key(&self) -> $crate::ports::Key {
-                let $it = self;
+                let $record = self;
                 $key
             }
 
@@ -166,54 +189,3 @@ macro_rules! record {
     };
 }
 pub(crate) use record;
-
-record!(Location, "location", |it| keys::location(&it.id), const CACHED: bool = true;);
-record!(User, "user", |it| keys::user(&it.id), const CACHED: bool = true;);
-record!(Invoice, "invoice", |it| keys::invoice(&it.id));
-record!(Transaction, "transaction", |it| keys::transaction(&it.location, &it.id));
-record!(Contact, "contact", |it| keys::contact(&it.location, &it.id));
-record!(domain::attempt::Attempt, "attempt", |it| keys::attempt(&it.id));
-
-listed!(
-    Summary,
-    "invoices",
-    fn is_deleted(&self) -> bool {
-        self.deleted
-    }
-);
-listed!(
-    Contact,
-    "contacts",
-    fn is_deleted(&self) -> bool {
-        self.deleted
-    }
-);
-listed!(
-    User,
-    "users",
-    fn is_deleted(&self) -> bool {
-        self.deleted
-    }
-);
-listed!(Transaction, "transactions");
-listed!(CreditNote, "credit_notes");
-listed!(
-    Recurring,
-    "recurring",
-    fn is_deleted(&self) -> bool {
-        self.deleted
-    }
-);
-
-/// Never stored as a row: a caller's list of locations is their own one.
-impl Listed for Location {
-    const LIST: &'static str = "locations";
-
-    fn location(&self) -> &LocationId {
-        &self.id
-    }
-
-    fn id(&self) -> &str {
-        self.id.as_str()
-    }
-}

@@ -1,0 +1,115 @@
+//! Every kind of stored item. `verify` reads each item by this list, and the golden files are held
+//! against it.
+
+use domain::attempt::Attempt;
+use domain::contact::Contact;
+use domain::credit_note::CreditNote;
+use domain::invoice::{Invoice, Summary};
+use domain::location::Location;
+use domain::recurring::Recurring;
+use domain::transaction::Transaction;
+use domain::user::User;
+use serde::{Deserialize, Serialize};
+
+use crate::accounts::blacklist::Block;
+use crate::accounts::door_keys::{DoorCredential, DoorKey};
+use crate::accounts::issuers::Issuer;
+use crate::accounts::sign_in::{SessionToken, SignInRequests};
+use crate::accounts::tags::Tag;
+use crate::accounts::tax_rates::TaxRate;
+use crate::accounts::users::UserAddress;
+use crate::files::Upload;
+use crate::hooks::{Delivery, Endpoints, Payload};
+use crate::idempotency::IdempotencyRecord;
+use crate::imports::{Import, ImportedAs};
+use crate::invoices::Journal;
+use crate::invoices::numbers::Counter;
+use crate::invoices::views::Views;
+use crate::jobs::{DrainLease, ParkedJob};
+use crate::mail::{InvoiceMail, LocationReputation, MailEntry, Templates};
+use crate::payments::sandbox_gateway::SandboxSession;
+use crate::payments::stripe::StripeKeys;
+use crate::ports::Item;
+use crate::snapshots::Pointer;
+use crate::store::{Claim, Record, Row, encode};
+use crate::tasks::Job;
+use crate::{Error, Result};
+
+pub struct Kind {
+    pub name: &'static str,
+    /// The format in which this release writes it.
+    pub format: u32,
+    /// Reads an item of any format up to that one, and gives it as this release would write it.
+    pub rewrite: fn(&Item) -> Result<Item>,
+    #[cfg(test)]
+    pub(super) add_shape: fn(&mut super::golden::Shape, &str),
+}
+
+const fn kind<T: Record>() -> Kind {
+    Kind {
+        name: T::KIND,
+        format: T::FORMAT,
+        rewrite: |item| Ok(encode(&T::parse(item.format, &item.data)?, item.version)),
+        #[cfg(test)]
+        add_shape: super::golden::Shape::add::<T>,
+    }
+}
+
+/// The holder of a claim of any space.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum AnyHolder {
+    Id(String),
+    ImportedRow(ImportedAs),
+}
+
+pub const KINDS: &[Kind] = &[
+    kind::<Attempt>(),
+    kind::<Claim<AnyHolder>>(),
+    kind::<Contact>(),
+    kind::<Counter>(),
+    kind::<DoorCredential>(),
+    kind::<DrainLease>(),
+    kind::<Endpoints>(),
+    kind::<IdempotencyRecord>(),
+    kind::<Invoice>(),
+    kind::<InvoiceMail>(),
+    kind::<Job>(),
+    kind::<Journal>(),
+    kind::<Location>(),
+    kind::<LocationReputation>(),
+    kind::<Payload>(),
+    kind::<Pointer>(),
+    kind::<SandboxSession>(),
+    kind::<SessionToken>(),
+    kind::<SignInRequests>(),
+    kind::<StripeKeys>(),
+    kind::<Templates>(),
+    kind::<Transaction>(),
+    kind::<Upload>(),
+    kind::<User>(),
+    kind::<UserAddress>(),
+    kind::<Views>(),
+    kind::<Row<Block>>(),
+    kind::<Row<Contact>>(),
+    kind::<Row<CreditNote>>(),
+    kind::<Row<Delivery>>(),
+    kind::<Row<DoorKey>>(),
+    kind::<Row<Import>>(),
+    kind::<Row<Issuer>>(),
+    kind::<Row<MailEntry>>(),
+    kind::<Row<ParkedJob>>(),
+    kind::<Row<Recurring>>(),
+    kind::<Row<Summary>>(),
+    kind::<Row<Tag>>(),
+    kind::<Row<TaxRate>>(),
+    kind::<Row<Transaction>>(),
+    kind::<Row<User>>(),
+];
+
+/// Fails for an item that this release cannot read.
+pub fn rewrite(item: &Item) -> Result<Item> {
+    let kind = KINDS.iter().find(|kind| kind.name == item.kind);
+    let kind = kind.ok_or_else(|| Error::fault("this release knows no such kind", &item.kind))?;
+    (kind.rewrite)(item)
+}

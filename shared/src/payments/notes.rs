@@ -1,0 +1,90 @@
+//! The notes on a transaction, and editing them.
+
+use domain::Given;
+use domain::contact::ContactRef;
+use domain::ids::{InvoiceId, TransactionId};
+use domain::invoice::Invoice;
+use domain::refusal::{Field, Refusal};
+use domain::transaction::{NotesPatch, Transaction, TransactionNotes};
+
+use super::find_transaction;
+use super::link::{link, unlink};
+use super::transactions::save_transaction;
+use crate::access::Staff;
+use crate::accounts::contacts::resolve_contact;
+use crate::accounts::tags::resolve_tags;
+use crate::error::Problems;
+use crate::invoices::{find_invoice, load_invoice};
+use crate::{Result, Tx};
+
+#[derive(Clone, Debug, Default)]
+pub struct EditTransaction {
+    pub notes: NotesPatch,
+    /// The invoice that it is to pay, whatever that invoice's terms. Null takes it off its invoice.
+    pub invoice: Given<InvoiceId>,
+}
+
+pub async fn edit_transaction(
+    tx: &mut Tx,
+    staff: &Staff,
+    id: &TransactionId,
+    command: &EditTransaction,
+) -> Result<Transaction> {
+    let before = find_transaction(tx, &staff.location.id, id).await?.value;
+    let mut payment = before.clone();
+    let mut problems = Problems::default();
+    apply_notes(tx, staff, &command.notes, &mut payment.notes, &mut problems).await?;
+    let new_invoice = command.invoice.get().filter(|id| before.invoice.as_ref() != Some(id));
+    let new_invoice = problems.finish(named_invoice(tx, staff, new_invoice).await)?;
+
+    if let Some(invoice) = &new_invoice {
+        link(tx, staff, invoice, &mut payment).await.map_err(|error| error.at(Field::Invoice))?;
+    }
+    if let (Given::Null, Some(id)) = (&command.invoice, &before.invoice) {
+        let invoice = load_invoice(tx, id).await?;
+        unlink(tx, staff, &invoice, &mut payment)
+            .await
+            .map_err(|error| error.at(Field::Invoice))?;
+    }
+    if payment == before {
+        return Ok(payment);
+    }
+    payment.stamps.touch(&staff.audit(tx));
+    save_transaction(tx, Some(&before), payment, new_invoice.as_ref()).await
+}
+
+/// The invoice that a field of a command names.
+pub(super) async fn named_invoice(
+    tx: &mut Tx,
+    staff: &Staff,
+    id: Option<&InvoiceId>,
+) -> Result<Option<Invoice>> {
+    let Some(id) = id else { return Ok(None) };
+    let found = find_invoice(tx, &staff.location.id, id).await;
+    Ok(Some(found.map_err(|error| error.not_found_as(Refusal::UnknownInvoice))?.value))
+}
+
+/// What is refused goes into `problems`.
+pub(super) async fn apply_notes(
+    tx: &mut Tx,
+    staff: &Staff,
+    patch: &NotesPatch,
+    notes: &mut TransactionNotes,
+    problems: &mut Problems,
+) -> Result<()> {
+    patch.apply(notes);
+    match &patch.contact {
+        Given::Absent => {}
+        Given::Null => notes.contact = None,
+        // A record that is sent back as it came may name a contact that was since deleted.
+        Given::Is(ContactRef::Id(id)) if notes.contact.as_ref() == Some(id) => {}
+        Given::Is(named) => {
+            let contact = problems.keep(resolve_contact(tx, staff, named).await)?;
+            notes.contact = contact.map(|contact| contact.id);
+        }
+    }
+    if let Some(titles) = &patch.tags {
+        notes.tags = problems.keep(resolve_tags(tx, staff, titles).await)?.unwrap_or_default();
+    }
+    Ok(())
+}

@@ -1,0 +1,45 @@
+//! Telling a merchant's own server what happened.
+
+use async_trait::async_trait;
+use domain::ids::{ContactId, InvoiceId, ProductId, TransactionId};
+use domain::invoice::InvoiceEvent;
+use domain::location::Location;
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+
+/// What a webhook or a postback reports.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum HookEvent {
+    Invoice(InvoiceEvent, InvoiceId),
+    Contact(RecordChange, ContactId),
+    Transaction(RecordChange, TransactionId, ProductId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RecordChange {
+    Create,
+    Update,
+    Delete,
+}
+
+/// Posts to a merchant's own server.
+#[async_trait]
+pub trait Courier: Send + Sync {
+    /// The answer's status, or why there was none, in words for the merchant.
+    async fn post(
+        &self,
+        url: &str,
+        headers: Vec<(&'static str, String)>,
+        body: String,
+    ) -> Result<u16, String>;
+}
+
+/// Describes a record in the JSON that the merchant's software knows it by.
+#[async_trait]
+pub trait Payloads: Send + Sync {
+    async fn record(&self, location: &Location, event: &HookEvent, expands: &str)
+    -> Result<String>;
+}

@@ -1,0 +1,193 @@
+//! The one query type that every door's lists translate into. It runs over rows in memory.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+use rust_decimal::Decimal;
+
+pub use crate::store::Listed;
+
+/// A row's value in one column. Nulls sort first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cell<'a> {
+    Null,
+    Text(Cow<'a, str>),
+    Number(Decimal),
+    Day(Date),
+    Time(Timestamp),
+}
+
+pub type Getter<T> = for<'a> fn(&'a T) -> Cell<'a>;
+type Sorter<T> = Box<dyn for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync>;
+type Filter<T> = Box<dyn Fn(&T) -> bool + Send + Sync>;
+
+#[derive(Clone, Debug)]
+pub enum Test {
+    /// A substring in any case. The text is already in lower case.
+    Contains(String),
+    Equals(Cell<'static>),
+    /// Both ends are included, and a missing end is open.
+    Between(Option<Cell<'static>>, Option<Cell<'static>>),
+}
+
+impl Test {
+    pub fn contains(text: &str) -> Self {
+        Self::Contains(text.to_lowercase())
+    }
+
+    fn passes(&self, cell: &Cell<'_>) -> bool {
+        match (self, cell) {
+            (Self::Equals(value), _) => cell == value,
+            (_, Cell::Null) => false,
+            (Self::Contains(part), Cell::Text(text)) => contains(text, part),
+            (Self::Contains(_), _) => false,
+            (Self::Between(low, high), _) => {
+                low.as_ref().is_none_or(|low| cell >= low)
+                    && high.as_ref().is_none_or(|high| cell <= high)
+            }
+        }
+    }
+}
+
+/// `part` is in lower case. Most text is ASCII, which needs no copy.
+pub fn contains(text: &str, part: &str) -> bool {
+    match part.as_bytes() {
+        [] => true,
+        bytes @ [first, ..] if text.is_ascii() => text
+            .as_bytes()
+            .windows(bytes.len())
+            .any(|run| run[0].to_ascii_lowercase() == *first && run.eq_ignore_ascii_case(bytes)),
+        _ => text.to_lowercase().contains(part),
+    }
+}
+
+pub struct Query<T> {
+    filters: Vec<Filter<T>>,
+    order: Vec<(Sorter<T>, bool)>,
+    /// Also the tombstones.
+    pub with_deleted: bool,
+    pub skip: usize,
+    pub take: usize,
+}
+
+pub struct Page<T> {
+    pub rows: Vec<Arc<T>>,
+    /// How many rows matched, on all pages.
+    pub total: usize,
+}
+
+impl<T: Clone> Page<T> {
+    pub fn records(&self) -> Vec<T> {
+        self.rows.iter().map(|row| T::clone(row)).collect()
+    }
+}
+
+impl<T> Default for Query<T> {
+    fn default() -> Self {
+        Self {
+            filters: Vec::new(),
+            order: Vec::new(),
+            with_deleted: false,
+            skip: 0,
+            take: usize::MAX,
+        }
+    }
+}
+
+/// Anything that a query can run over: a stored row, or one that is worked out for an answer.
+pub trait Queryable: Send + Sync + 'static {
+    fn id(&self) -> &str;
+
+    fn is_deleted(&self) -> bool {
+        false
+    }
+}
+
+impl<T: Listed> Queryable for T {
+    fn id(&self) -> &str {
+        Listed::id(self)
+    }
+
+    fn is_deleted(&self) -> bool {
+        Listed::is_deleted(self)
+    }
+}
+
+impl<T: Queryable> Query<T> {
+    pub fn filter(&mut self, keep: impl Fn(&T) -> bool + Send + Sync + 'static) {
+        self.filters.push(Box::new(keep));
+    }
+
+    /// Keeps the rows that pass any of the tests.
+    pub fn filter_column(&mut self, column: Getter<T>, tests: Vec<Test>) {
+        self.filter(move |row| {
+            let cell = column(row);
+            tests.iter().any(|test| test.passes(&cell))
+        });
+    }
+
+    pub fn sort(
+        &mut self,
+        column: impl for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync + 'static,
+        descending: bool,
+    ) {
+        self.order.push((Box::new(column), descending));
+    }
+
+    pub fn run(&self, rows: Vec<T>) -> Page<T> {
+        self.over(&Vec::from_iter(rows.into_iter().map(Arc::new)))
+    }
+
+    /// One pass that keeps only the best rows so far. Most rows cost one comparison with the worst of
+    /// those, so a page costs little more than its filters.
+    pub fn over<'a>(&self, rows: impl IntoIterator<Item = &'a Arc<T>>) -> Page<T> {
+        let wanted = self.skip.saturating_add(self.take);
+        let mut best = Vec::<&Arc<T>>::new();
+        let mut total = 0;
+        let mut worst: Option<Cell<'_>> = None;
+        for row in rows {
+            if !self.filters.iter().all(|keep| keep(row))
+                || (row.is_deleted() && !self.with_deleted)
+            {
+                continue;
+            }
+            total += 1;
+            if let (Some(worst), Some((column, descending))) = (&worst, self.order.first())
+                && ordering(&column(row), worst, *descending).is_gt()
+            {
+                continue;
+            }
+            best.push(row);
+            if best.len() / 2 > wanted.max(256) {
+                let (_, last, _) = best.select_nth_unstable_by(wanted, |a, b| self.compare(a, b));
+                let last: &'a Arc<T> = last;
+                worst = self.order.first().map(|(column, _)| column(last));
+                best.truncate(wanted);
+            }
+        }
+        best.sort_unstable_by(|a, b| self.compare(a, b));
+        Page { total, rows: best.into_iter().skip(self.skip).take(self.take).cloned().collect() }
+    }
+
+    /// Every sort ends on the id, so that pages never overlap.
+    fn compare(&self, a: &T, b: &T) -> Ordering {
+        let mut by_column = self
+            .order
+            .iter()
+            .map(|(column, descending)| ordering(&column(a), &column(b), *descending));
+        by_column.find(|ordering| ordering.is_ne()).unwrap_or_else(|| a.id().cmp(b.id()))
+    }
+}
+
+fn ordering(a: &Cell<'_>, b: &Cell<'_>, descending: bool) -> Ordering {
+    let ordering = match (a, b) {
+        (Cell::Text(a), Cell::Text(b)) => {
+            a.chars().flat_map(char::to_lowercase).cmp(b.chars().flat_map(char::to_lowercase))
+        }
+        _ => a.cmp(b),
+    };
+    if descending { ordering.reverse() } else { ordering }
+}

@@ -1,0 +1,105 @@
+//! The layout of the table. The keys of lists, claims and jobs are in `store/keys.rs`.
+//!
+//! An invoice, a user and an attempt are found by their id alone. Every other key holds the
+//! location, so another merchant's id finds nothing.
+
+use std::fmt::Display;
+
+use domain::email::Email;
+use domain::ids::{
+    AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, TransactionId,
+    UserId,
+};
+
+use crate::ports::Key;
+use crate::store::keys::{hashed, key};
+
+pub fn location(id: &LocationId) -> Key {
+    key(format_args!("location#{id}"), "-")
+}
+
+/// A record of which a location has one, such as its mail templates.
+pub fn setting(location: &LocationId, name: &str) -> Key {
+    key(format_args!("location#{location}"), name)
+}
+
+pub fn user(id: &UserId) -> Key {
+    key(format_args!("user#{id}"), "-")
+}
+
+/// Finds the users who have an address, in whichever location. Without a user, the prefix of all.
+pub fn user_by_email(email: &Email, user: Option<&UserId>) -> Key {
+    key(format_args!("email#{}", hashed(&email.folded())), user.map_or("", Id::as_str))
+}
+
+pub fn invoice(id: &InvoiceId) -> Key {
+    of_invoice(id, "-")
+}
+
+fn of_invoice(id: &InvoiceId, sort: impl Display) -> Key {
+    key(format_args!("invoice#{id}"), sort)
+}
+
+/// The ledger entries and history that one version of an invoice added. Without a version, the
+/// prefix of them all.
+pub fn journal(invoice: &InvoiceId, version: Option<u64>) -> Key {
+    let version = version.map(|version| format!("{version:010}")).unwrap_or_default();
+    of_invoice(invoice, format_args!("journal#{version}"))
+}
+
+/// Without an id, the prefix of all the invoice's mail.
+pub fn invoice_mail(invoice: &InvoiceId, mail: Option<&JobId>) -> Key {
+    of_invoice(invoice, format_args!("mail#{}", mail.map_or("", Id::as_str)))
+}
+
+pub fn views(invoice: &InvoiceId) -> Key {
+    of_invoice(invoice, "views")
+}
+
+pub fn transaction(location: &LocationId, id: &TransactionId) -> Key {
+    key(format_args!("transaction#{location}#{id}"), "-")
+}
+
+pub fn contact(location: &LocationId, id: &ContactId) -> Key {
+    key(format_args!("contact#{location}#{id}"), "-")
+}
+
+pub fn attempt(id: &AttemptId) -> Key {
+    key(format_args!("attempt#{id}"), "-")
+}
+
+pub fn sandbox_session(id: &AttemptId) -> Key {
+    key(format_args!("attempt#{id}"), "sandbox")
+}
+
+pub fn upload(location: &LocationId, id: &FileId) -> Key {
+    key(format_args!("upload#{location}#{id}"), "-")
+}
+
+pub fn payload(location: &LocationId, delivery: &JobId) -> Key {
+    key(format_args!("payload#{location}#{delivery}"), "-")
+}
+
+pub fn counter(location: &LocationId, space: &str, series: &str) -> Key {
+    key(format_args!("counter#{location}#{space}#{}", hashed(series)), "-")
+}
+
+/// `hash` is of the route and the caller's key.
+pub fn answer(location: &LocationId, hash: &str) -> Key {
+    key(format_args!("answer#{location}#{hash}"), "-")
+}
+
+/// A sign-in link or a session, by the hash of its token.
+pub fn session_token(hash: &str) -> Key {
+    key(format_args!("pass#{hash}"), "-")
+}
+
+/// Counts the sign-in requests for an address or from a client.
+pub fn sign_ins(subject: &str) -> Key {
+    key(format_args!("signins#{}", hashed(subject)), "-")
+}
+
+/// The id follows from the key itself.
+pub fn door_key(id: &DoorKeyId) -> Key {
+    key(format_args!("doorkey#{id}"), "-")
+}

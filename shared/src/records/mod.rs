@@ -1,0 +1,100 @@
+//! How the domain's types are stored: their kinds, keys and formats. A record that only one use case
+//! knows is declared beside that use case, and `operator/kinds.rs` lists them all.
+
+pub(crate) mod keys;
+pub(crate) mod objects;
+pub(crate) mod packed;
+mod to_format_2;
+
+use std::sync::Arc;
+
+use domain::attempt::Attempt;
+use domain::contact::Contact;
+use domain::credit_note::CreditNote;
+use domain::ids::{Id, LocationId};
+use domain::invoice::{Invoice, Summary};
+use domain::location::Location;
+use domain::recurring::Recurring;
+use domain::transaction::Transaction;
+use domain::user::User;
+
+use crate::snapshots::FoldedList;
+use crate::store::{Listed, Upgrade, listed, record};
+use crate::{App, Error, Missing, Result};
+
+record!(Location, "location", |location| keys::location(&location.id), const CACHED: bool = true;);
+record!(User, "user", |user| keys::user(&user.id), const CACHED: bool = true;);
+record!(Contact, "contact", |contact| keys::contact(&contact.location, &contact.id));
+record!(Attempt, "attempt", |attempt| keys::attempt(&attempt.id));
+record!(Transaction, "transaction", |payment| keys::transaction(&payment.location, &payment.id));
+record!(
+    Invoice,
+    "invoice",
+    |invoice| keys::invoice(&invoice.id),
+    const UPGRADES: &'static [Upgrade] = &[to_format_2::invoice];
+);
+
+listed! {
+    Summary,
+    "invoices",
+    const ROW_UPGRADES: &'static [Upgrade] = &[to_format_2::summary];
+    const IS_FOLDED: bool = true;
+
+    fn is_deleted(&self) -> bool {
+        self.deleted
+    }
+}
+listed! {
+    Contact,
+    "contacts",
+    const IS_FOLDED: bool = true;
+
+    fn is_deleted(&self) -> bool {
+        self.deleted
+    }
+}
+listed!(Transaction, "transactions", const IS_FOLDED: bool = true;);
+listed!(
+    User,
+    "users",
+    fn is_deleted(&self) -> bool {
+        self.deleted
+    }
+);
+listed!(
+    CreditNote,
+    "credit_notes",
+    const ROW_UPGRADES: &'static [Upgrade] = &[to_format_2::credit_note];
+);
+listed! {
+    Recurring,
+    "recurring",
+    const ROW_UPGRADES: &'static [Upgrade] = &[to_format_2::series];
+
+    fn is_deleted(&self) -> bool {
+        self.deleted
+    }
+}
+
+/// Never stored as a row: a caller's list of locations is their own one.
+impl Listed for Location {
+    const LIST: &'static str = "locations";
+
+    fn location(&self) -> &LocationId {
+        &self.id
+    }
+
+    fn id(&self) -> &str {
+        self.id.as_str()
+    }
+}
+
+pub(crate) const FOLDED_LISTS: [FoldedList; 3] =
+    [FoldedList::of::<Summary>(), FoldedList::of::<Transaction>(), FoldedList::of::<Contact>()];
+
+impl App {
+    /// From the cache, so it may be half a minute behind another process.
+    pub async fn location(&self, id: &LocationId) -> Result<Arc<Location>> {
+        self.store.cached(keys::location(id)).await?.ok_or(Error::NotFound(Missing::Location))
+    }
+}

@@ -1,0 +1,210 @@
+//! The kinds of job, as data. Any use case may enqueue one, and `jobs/perform.rs` says what each does.
+//!
+//! A new kind changes the stored format of jobs: see [`crate::queue::TASK_UPGRADES`].
+
+use domain::customer_statement::StatementRequest;
+use domain::email::Email;
+use domain::ids::{
+    AttemptId, CreditNoteId, EndpointId, FileId, ImportId, InvoiceId, JobId, RecurringId,
+    TransactionId, UserId,
+};
+use domain::reminders::ReminderCursor;
+use domain::template::MailKind;
+use domain::transaction::Provider;
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
+use serde_with::skip_serializing_none;
+
+use crate::ports::HookEvent;
+use crate::queue::{self, QueueTask};
+use crate::snapshots::SnapshotTask;
+
+/// How often Stripe is asked for the refunds and disputes whose webhooks never came.
+pub(crate) const CATCH_UP_INTERVAL: SignedDuration = SignedDuration::from_hours(24);
+
+pub(crate) type Job = queue::Job<Task>;
+
+/// `remote = "Self"` makes serde derive plain functions, which the two impls below call.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(remote = "Self", rename_all = "snake_case")]
+pub enum Task {
+    Mail(MailOrder),
+    MailSignIn {
+        user: UserId,
+        asked: Timestamp,
+    },
+    Remind {
+        invoice: InvoiceId,
+        cursor: ReminderCursor,
+    },
+    /// The reminder that was due at that instant, cut loose from its set because it failed for good.
+    MissedReminder {
+        invoice: InvoiceId,
+        cursor: ReminderCursor,
+        at: Timestamp,
+    },
+    WatchDueDate(InvoiceId),
+    /// Asks the gateway until the attempt is paid or has expired.
+    CheckAttempt(AttemptId),
+    ExpireAttempt(AttemptId),
+    /// The gateway has sent word of it.
+    SettleAttempt(AttemptId),
+    /// The gateway has sent word of a refund or dispute of its payment with this id.
+    Reconcile(Provider, String),
+    /// Asks the gateway until the refund or void has succeeded or failed.
+    FollowRefund {
+        payment: TransactionId,
+        refund: TransactionId,
+    },
+    CatchUp {
+        since: Timestamp,
+    },
+    /// It applies only while the series is at that period.
+    Recur {
+        id: RecurringId,
+        period: u32,
+    },
+    Import(ImportId),
+    Deliver(DeliveryOrder),
+    /// Deletes the object unless the invoice has that file.
+    DropFile {
+        invoice: InvoiceId,
+        file: FileId,
+    },
+    /// Deletes the object unless it is the location's logo.
+    DropLogo(FileId),
+    DropStaged(FileId),
+    /// Deletes the objects that hold an import's rows, once it has ended or if it never began.
+    DropImport {
+        id: ImportId,
+        parts: usize,
+    },
+    #[serde(skip)]
+    Snapshot(SnapshotTask),
+    #[serde(skip)]
+    Queue(QueueTask),
+}
+
+/// The tasks of the snapshots and the queue are stored as those modules write them, with no tag of ours.
+impl Serialize for Task {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Snapshot(task) => task.serialize(serializer),
+            Self::Queue(task) => task.serialize(serializer),
+            own => Self::serialize(own, serializer),
+        }
+    }
+}
+
+/// `#[serde(untagged)]` would hide why a task cannot be read, and hide its fields from the golden tests.
+impl<'de> Deserialize<'de> for Task {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let json = Value::deserialize(deserializer)?;
+        if let Ok(task) = SnapshotTask::deserialize(&json) {
+            return Ok(Self::Snapshot(task));
+        }
+        if let Ok(task) = QueueTask::deserialize(&json) {
+            return Ok(Self::Queue(task));
+        }
+        Self::deserialize(&json).map_err(serde::de::Error::custom)
+    }
+}
+
+/// A mail to send, other than a reminder of the calendar.
+#[skip_serializing_none]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MailOrder {
+    pub kind: MailKind,
+    pub invoice: Option<InvoiceId>,
+    pub payment: Option<TransactionId>,
+    /// None means the address that the invoice has when the mail is sent.
+    pub to: Option<Email>,
+    pub credit_note: Option<CreditNoteId>,
+    pub statement: Option<StatementRequest>,
+}
+
+impl MailOrder {
+    pub(crate) fn new(kind: MailKind, invoice: Option<InvoiceId>) -> Self {
+        Self { kind, invoice, payment: None, to: None, credit_note: None, statement: None }
+    }
+}
+
+/// A webhook or postback to send.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct DeliveryOrder {
+    pub delivery: JobId,
+    pub endpoint: EndpointId,
+    #[serde(rename = "happening")]
+    pub event: HookEvent,
+    pub at: Timestamp,
+    /// One try that a user asked for. It starts no retries.
+    pub by_hand: bool,
+}
+
+/// What becomes of a task that has failed for good.
+pub(crate) struct Parking {
+    /// What the merchant can retry or dismiss.
+    pub parked: Task,
+    /// What must go on meanwhile, and when.
+    pub successor: Option<(Timestamp, Task)>,
+}
+
+impl Task {
+    /// What the list of failed jobs calls it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Mail(_) | Self::MailSignIn { .. } => "mail",
+            Self::SettleAttempt(_) | Self::Reconcile(..) | Self::CatchUp { .. } => "gateway",
+            Self::FollowRefund { .. } => "refund",
+            Self::Recur { .. } => "recurring",
+            Self::Import(_) => "import",
+            Self::Snapshot(_) => "snapshot",
+            Self::Remind { .. } | Self::MissedReminder { .. } => "reminder",
+            Self::WatchDueDate(_) => "due_date",
+            Self::CheckAttempt(_) | Self::ExpireAttempt(_) => "payment",
+            Self::Deliver(_) | Self::Queue(_) => "delivery",
+            Self::DropFile { .. }
+            | Self::DropLogo(_)
+            | Self::DropStaged(_)
+            | Self::DropImport { .. } => "cleanup",
+        }
+    }
+
+    pub fn invoice(&self) -> Option<&InvoiceId> {
+        match self {
+            Self::Mail(order) => order.invoice.as_ref(),
+            Self::Remind { invoice, .. }
+            | Self::MissedReminder { invoice, .. }
+            | Self::WatchDueDate(invoice)
+            | Self::DropFile { invoice, .. } => Some(invoice),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn parking(self, now: Timestamp) -> Parking {
+        match self {
+            // The later reminders of its set must still go.
+            Self::Remind { invoice, cursor } => {
+                let rest = ReminderCursor { since: now, ..cursor.clone() };
+                let successor = Self::Remind { invoice: invoice.clone(), cursor: rest };
+                let parked = Self::MissedReminder { invoice, cursor, at: now };
+                Parking { parked, successor: Some((now, successor)) }
+            }
+            // Tomorrow's must still come, and from the same point.
+            Self::CatchUp { .. } => {
+                Parking { successor: Some((now + CATCH_UP_INTERVAL, self.clone())), parked: self }
+            }
+            parked => Parking { parked, successor: None },
+        }
+    }
+
+    /// False if something would be left waiting for ever without it: a series, the money that a refund
+    /// has reserved, an import, or other jobs. Dismissing such a job tries it again.
+    pub(crate) fn can_be_dropped(&self) -> bool {
+        !matches!(
+            self,
+            Self::Recur { .. } | Self::FollowRefund { .. } | Self::Import(_) | Self::Queue(_)
+        )
+    }
+}
