@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Redirect};
 use paya::records::reports::statement_request;
 use paya::{Answer, ApiError, ApiRequest};
 use shared::accounts::sign_in::authenticate_session;
-use shared::documents::{Content, Document};
+use shared::documents::{Document, DocumentBody};
 use shared::invoices::find_invoice;
 use shared::{Error, reports};
 use ui::session;
@@ -24,7 +24,7 @@ pub async fn e_invoice(request: ApiRequest) -> Answer {
         for need in needs {
             errors.add("quickinvoice", need);
         }
-        ApiError::Invalid(errors)
+        ApiError::Invalid(errors.into())
     })
 }
 
@@ -57,15 +57,15 @@ async fn invoice_pdf(request: &AuthedRequest) -> Answer {
 async fn statement_pdf(request: &AuthedRequest) -> Answer {
     let wanted = statement_request(request, &request.who)?;
     let statement = reports::statement(&request.app, &request.who.location, &wanted).await?;
-    let document = gather(request, Content::Statement(statement.into())).await?;
+    let document = gather(request, DocumentBody::Statement(statement.into())).await?;
     Ok(pdf_response(&request.app, document).await?)
 }
 
 async fn invoice_document(request: &AuthedRequest) -> shared::Result<Document> {
     let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
-    gather(request, Content::Invoice(invoice.value.into())).await
+    gather(request, DocumentBody::Invoice(invoice.value.into())).await
 }
 
-async fn gather(request: &AuthedRequest, content: Content) -> shared::Result<Document> {
+async fn gather(request: &AuthedRequest, content: DocumentBody) -> shared::Result<Document> {
     Document::gather(&request.app, &request.urls, request.who.location.clone(), content).await
 }

@@ -3,21 +3,21 @@
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use paya::ApiError;
-use shared::documents::{Content, Document};
+use shared::documents::{Document, DocumentBody};
 use shared::domain::invoice::Invoice;
 use shared::invoices::credit_notes::find_credit_note;
 use shared::invoices::public_invoice;
 use shared::payments::find_transaction;
-use shared::{Error, Result};
+use shared::{Error, Missing, Result};
 use ui::page::notice;
 use web::PublicRequest;
 
 use crate::{pdf_response, xml_response};
 
-const NOT_FOUND: Error = Error::NotFound("Document");
+const NOT_FOUND: Error = Error::NotFound(Missing::Document);
 
 pub async fn invoice(request: PublicRequest) -> Response {
-    let content_of = async |invoice| Ok(Content::Invoice(invoice));
+    let content_of = async |invoice| Ok(DocumentBody::Invoice(invoice));
     serve(&request, content_of).await.unwrap_or_else(error_page)
 }
 
@@ -28,7 +28,7 @@ pub async fn credit_note(request: PublicRequest) -> Response {
         if note.invoice != invoice.id {
             return Err(NOT_FOUND);
         }
-        Ok(Content::CreditNote(invoice, note.into()))
+        Ok(DocumentBody::CreditNote(invoice, note.into()))
     };
     serve(&request, content_of).await.unwrap_or_else(error_page)
 }
@@ -41,7 +41,7 @@ pub async fn receipt(request: PublicRequest) -> Response {
         if !pays_this_invoice || !payment.is_received() {
             return Err(NOT_FOUND);
         }
-        Ok(Content::Receipt(invoice, payment.into()))
+        Ok(DocumentBody::Receipt(invoice, payment.into()))
     };
     serve(&request, content_of).await.unwrap_or_else(error_page)
 }
@@ -49,7 +49,7 @@ pub async fn receipt(request: PublicRequest) -> Response {
 /// Answers with a document of the invoice that the path names, in the format that the path ends with.
 async fn serve(
     request: &PublicRequest,
-    content_of: impl AsyncFnOnce(Box<Invoice>) -> Result<Content>,
+    content_of: impl AsyncFnOnce(Box<Invoice>) -> Result<DocumentBody>,
 ) -> Result<Response> {
     let found = public_invoice(&request.app, &request.id("id")?).await?;
     let content = content_of(found.invoice.value.into()).await?;

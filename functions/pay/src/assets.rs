@@ -2,7 +2,8 @@
 
 use axum::http::header;
 use axum::response::{IntoResponse, Redirect};
-use shared::files::{download_url, read_logo};
+use shared::files::read_logo;
+use shared::invoices::download_url;
 use web::PublicRequest;
 
 use crate::error_page::PageResult;

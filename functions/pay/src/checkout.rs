@@ -8,7 +8,7 @@ use shared::domain::ids::{AttemptId, Id};
 use shared::domain::language::Language;
 use shared::domain::transaction::Method;
 use shared::payments::sandbox_gateway::{
-    self, DECLINED_CARD, PAYING_CARD, RETURNED_ENDING, SandboxSession, Verdict, find_session,
+    self, DECLINED_CARD, PAYING_CARD, RETURNED_ENDING, SandboxSession, Submission, find_session,
 };
 use shared::ports::Outcome;
 use web::PublicRequest;
@@ -19,21 +19,21 @@ use crate::frame::{alert, branded};
 
 pub async fn show(request: PublicRequest) -> PageResult {
     let session = session_in_path(&request).await?;
-    let verdict = match session.outcome(request.app.now()) {
+    let submission = match session.outcome(request.app.now()) {
         Outcome::Open => None,
-        Outcome::Expired => Some(Verdict::Expired),
-        _ => Some(Verdict::Taken),
+        Outcome::Expired => Some(Submission::Expired),
+        _ => Some(Submission::Taken),
     };
-    page(&request, &session, verdict).await
+    page(&request, &session, submission).await
 }
 
 pub async fn submit(request: PublicRequest, form: PayerForm) -> PageResult {
     let session = session_in_path(&request).await?;
     let number = form.get(number_field(&session));
     let should_fail = form.get("outcome") == "fail";
-    let verdict =
+    let submission =
         sandbox_gateway::submit(&request.app, session.id.as_str(), number, should_fail).await?;
-    page(&request, &session, Some(verdict)).await
+    page(&request, &session, Some(submission)).await
 }
 
 async fn session_in_path(request: &PublicRequest) -> shared::Result<SandboxSession> {
@@ -55,28 +55,30 @@ const EXPIRED: &str = "This payment page has expired or was replaced, and nothin
 async fn page(
     request: &PublicRequest,
     session: &SandboxSession,
-    verdict: Option<Verdict>,
+    submission: Option<Submission>,
 ) -> PageResult {
     let urls = &request.urls;
-    let (status, problem) = match verdict {
+    let (status, problem) = match submission {
         None => (StatusCode::OK, None),
-        Some(Verdict::Taken) => {
+        Some(Submission::Taken) => {
             let pay_page = urls.pay_return(&session.invoice, &session.id);
             return Ok(Redirect::to(&pay_page).into_response());
         }
-        Some(Verdict::NotATestNumber) if session.method == Method::Bank => {
+        Some(Submission::NotATestNumber) if session.method == Method::Bank => {
             (StatusCode::UNPROCESSABLE_ENTITY, Some(NOT_AN_ACCOUNT))
         }
-        Some(Verdict::NotATestNumber) => (StatusCode::UNPROCESSABLE_ENTITY, Some(NOT_A_TEST_CARD)),
-        Some(Verdict::Declined) => (StatusCode::PAYMENT_REQUIRED, Some(DECLINED)),
-        Some(Verdict::Expired) => (StatusCode::GONE, Some(EXPIRED)),
+        Some(Submission::NotATestNumber) => {
+            (StatusCode::UNPROCESSABLE_ENTITY, Some(NOT_A_TEST_CARD))
+        }
+        Some(Submission::Declined) => (StatusCode::PAYMENT_REQUIRED, Some(DECLINED)),
+        Some(Submission::Expired) => (StatusCode::GONE, Some(EXPIRED)),
     };
     let content = html! {
         section.card {
             div.top { h1 { "Test payment for " bdi { (session.description) } } }
             p.amount { (session.currency.of(session.amount)) }
             @if let Some(problem) = problem { (alert(problem)) }
-            @if verdict != Some(Verdict::Expired) { (number_form(urls, session, problem.is_some())) }
+            @if submission != Some(Submission::Expired) { (number_form(urls, session, problem.is_some())) }
             p.back.small { a href=(urls.pay_page(&session.invoice)) { "Back to the invoice" } }
         }
     };

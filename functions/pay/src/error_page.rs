@@ -2,7 +2,7 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use shared::Error;
+use shared::{Error, Missing};
 use ui::page::notice;
 
 pub type PageResult = Result<Response, ErrorPage>;
@@ -18,11 +18,13 @@ impl ErrorPage {
 impl From<Error> for ErrorPage {
     fn from(error: Error) -> Self {
         match error {
-            Error::NotFound(what @ ("File" | "Logo" | "Payment")) => Self::new(
-                StatusCode::NOT_FOUND,
-                &format!("{what} not found"),
-                "Go back to the invoice and try again.",
-            ),
+            Error::NotFound(what @ (Missing::File | Missing::Logo | Missing::Payment)) => {
+                Self::new(
+                    StatusCode::NOT_FOUND,
+                    &format!("{} not found", what.name()),
+                    "Go back to the invoice and try again.",
+                )
+            }
             Error::NotFound(_) => Self::new(
                 StatusCode::NOT_FOUND,
                 "Invoice not found",

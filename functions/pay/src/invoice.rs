@@ -2,7 +2,7 @@
 
 use axum::http::{Method as Verb, StatusCode};
 use axum::response::{IntoResponse, Redirect};
-use shared::documents::{Content, Document};
+use shared::documents::{Document, DocumentBody};
 use shared::domain::amount_text;
 use shared::domain::attempt::AttemptState;
 use shared::domain::ids::{Id, InvoiceId, TransactionId};
@@ -12,7 +12,7 @@ use shared::invoices::credit_notes::credit_notes_of;
 use shared::invoices::views::record_view;
 use shared::invoices::{PublicInvoice, public_invoice};
 use shared::payments::{self, Ask, settle_attempt, start_payment, transactions_of};
-use shared::{Error, Result};
+use shared::{Error, Missing, Result};
 use web::PublicRequest;
 
 use crate::error_page::PageResult;
@@ -20,7 +20,7 @@ use crate::form::{PayerForm, method_value};
 use crate::view::{InvoicePage, LastAction};
 
 pub async fn show(request: PublicRequest, verb: Verb) -> PageResult {
-    let id = request.query.get("id").and_then(id_in).ok_or(Error::NotFound("Invoice"))?;
+    let id = request.query.get("id").and_then(id_in).ok_or(Error::NotFound(Missing::Invoice))?;
     let just_paid = payment_just_made(&request, &id).await;
     let found = public_invoice(&request.app, &id).await?;
     let is_back_from_gateway = request.query.get("attempt").is_some();
@@ -114,7 +114,7 @@ async fn page(
 ) -> PageResult {
     let app = &request.app;
     let PublicInvoice { invoice, location, standing } = &found;
-    let content = Content::Invoice(Box::new(invoice.value.clone()));
+    let content = DocumentBody::Invoice(Box::new(invoice.value.clone()));
     let document = Document::gather(app, &request.urls, location.clone(), content).await?;
     let view = InvoicePage {
         transactions: transactions_of(app, &location.id, std::slice::from_ref(invoice)).await?,

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use render::figures::Figures;
-use render::status;
+use render::status::{self, Tone};
 use shared::documents::Document;
 use shared::domain::credit_note::CreditNote;
 use shared::domain::ids::TransactionId;
@@ -76,7 +76,7 @@ impl InvoicePage<'_> {
             p.thanks role="status" {
                 strong { (language.text("pay.thanks")) " " }
                 (language.say(key, &[&language.amount(payment.sum())]))
-                @if !payment.thanked.is_empty() { " " (language.text("pay.receipt_follows")) }
+                @if !payment.receipts_sent_to.is_empty() { " " (language.text("pay.receipt_follows")) }
             }
         }
     }
@@ -86,7 +86,7 @@ impl InvoicePage<'_> {
         let LastAction::Paid(id) = &self.last_action else { return None };
         let payment = self.transactions.iter().find(|payment| payment.id == *id)?;
         let state = status::of_transaction(payment, self.language);
-        let has_gone_wrong = state.is_some_and(|(_, tone)| tone == "bad");
+        let has_gone_wrong = state.is_some_and(|state| state.tone == Tone::Bad);
         (!has_gone_wrong).then_some(payment)
     }
 
@@ -94,9 +94,8 @@ impl InvoicePage<'_> {
         let invoice = self.invoice;
         let language = self.language;
         let state = status::of_invoice(self.standing, &invoice.account, language);
-        let (_, tone) = state;
         let when = match (self.standing, invoice.paid_at) {
-            (Standing::Paid, Some(at)) if tone == "good" => {
+            (Standing::Paid, Some(at)) if state.tone == Tone::Good => {
                 language.say("when.paid_in_full_on", &[&language.date(self.location.zone.day(at))])
             }
             (Standing::Paid, _) => language.text("when.nothing").into(),
@@ -119,20 +118,20 @@ impl InvoicePage<'_> {
     fn facts(&self) -> Markup {
         let details = &self.invoice.details;
         let language = self.language;
-        let payer_address = details.email.as_ref().map(ToString::to_string);
-        let issued = details.issued.map(|day| language.date(day));
-        let last_day = details.terms.expires.filter(|_| self.standing.is_payable());
+        let payer_address = details.delivery.email.as_ref().map(ToString::to_string);
+        let issued = details.dates.issued.map(|day| language.date(day));
+        let last_day = details.dates.expires.filter(|_| self.standing.is_payable());
         let link_life = last_day.map(|day| language.say("pay.link_until", &[&language.date(day)]));
         let facts = [
             ("to", party_fact(&self.document.buyer, payer_address)),
             ("from", party_fact(&self.document.seller, None)),
             ("invoice", text_fact(details.shown_number())),
-            ("purchase_order", text_fact(details.purchase_order.as_ref())),
+            ("purchase_order", text_fact(details.texts.purchase_order.as_ref())),
             ("issued", text_fact(issued.as_ref())),
-            ("bank_account", text_fact(details.particulars.account_number.as_ref())),
-            ("reference", text_fact(details.particulars.payment_reference.as_ref())),
+            ("bank_account", text_fact(details.remittance.account_number.as_ref())),
+            ("reference", text_fact(details.remittance.payment_reference.as_ref())),
             ("pay.link", text_fact(link_life.as_ref())),
-            ("note", text_fact(details.note.as_ref())),
+            ("note", text_fact(details.texts.note.as_ref())),
         ];
         html! {
             dl.facts.small {
@@ -161,7 +160,7 @@ impl InvoicePage<'_> {
             Standing::Paid if !invoice.account.paid.is_positive() => Vec::new(),
             Standing::Paid => vec![language.text("pay.is_paid").into()],
             Standing::Expired => {
-                let last_day = invoice.details.terms.expires.map(|day| language.date(day));
+                let last_day = invoice.details.dates.expires.map(|day| language.date(day));
                 vec![language.say("pay.is_expired", &[&last_day.unwrap_or_default(), merchant])]
             }
             Standing::Pending => vec![language.text("pay.is_pending").into()],
@@ -180,7 +179,7 @@ impl InvoicePage<'_> {
             let pending = self.written(invoice.pending_sum());
             notices.push(language.say("pay.debit_started", &[&pending]));
         }
-        let fee_may_follow = !invoice.late_fee_charged && !invoice.quiet;
+        let fee_may_follow = !invoice.late_fee_charged && !invoice.dunning_paused;
         if fee_may_follow && let Some(fee) = invoice.details.terms.late_fee {
             notices.push(language.say("late_fee.warning", &[&self.written(fee)]));
         }

@@ -11,10 +11,8 @@ use tracing::Instrument;
 async fn main() -> Result<(), Error> {
     adapters::logs::start_json();
     let aws = environment::aws().await;
-    let (app, urls) = (
-        environment::app(&aws)?,
-        shared::Urls::parse(&environment::required("DUEBOOK_BASE_URL")?)?,
-    );
+    let app = environment::app(&aws)?;
+    let urls = shared::Urls::parse(&environment::required("DUEBOOK_BASE_URL")?)?;
     let worker = Worker {
         sender: environment::sender()?,
         mail_gap: environment::mail_gap()?,

@@ -4,11 +4,11 @@ use async_trait::async_trait;
 use paya::records::Expander;
 use shared::accounts::contacts::contacts_by_id;
 use shared::domain::location::Location;
-use shared::hooks::Happening;
+use shared::hooks::HookEvent;
 use shared::invoices::invoices_by_id;
 use shared::payments::find_transaction;
 use shared::ports::Payloads;
-use shared::{App, Error, Result, Urls};
+use shared::{App, Error, Missing, Result, Urls};
 use web::Json;
 
 pub struct V2Payloads {
@@ -21,7 +21,7 @@ impl Payloads for V2Payloads {
     async fn record(
         &self,
         location: &Location,
-        happening: &Happening,
+        event: &HookEvent,
         expands: &str,
     ) -> Result<String> {
         let app = &self.app;
@@ -32,18 +32,18 @@ impl Payloads for V2Payloads {
             names: expands.split(',').map(str::trim).collect(),
         };
         // A record that was deleted in the meantime is still described.
-        let mut json = match happening {
-            Happening::Invoice(_, id) => {
+        let mut json = match event {
+            HookEvent::Invoice(_, id) => {
                 let found =
                     invoices_by_id(app, &location.id, std::slice::from_ref(id)).await?.pop();
-                expander.invoice(found.ok_or(Error::NotFound("Invoice"))?).await?
+                expander.invoice(found.ok_or(Error::NotFound(Missing::Invoice))?).await?
             }
-            Happening::Contact(_, id) => {
+            HookEvent::Contact(_, id) => {
                 let found =
                     contacts_by_id(app, &location.id, std::slice::from_ref(id)).await?.pop();
-                expander.contact(found.ok_or(Error::NotFound("Contact"))?).await?
+                expander.contact(found.ok_or(Error::NotFound(Missing::Contact))?).await?
             }
-            Happening::Transaction(_, id, _) => {
+            HookEvent::Transaction(_, id, _) => {
                 expander.transaction(find_transaction(app, &location.id, id).await?.value).await?
             }
         };

@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use shared::jobs::{SlowServers, Worker, health};
+use shared::jobs::{SlowServers, Worker, health, is_job_key};
 use shared::mail::record_feedback;
 use shared::ports::Key;
-use shared::store::keys;
 use shared::{Error, Result};
 use tokio::time::Instant;
 
@@ -105,12 +104,12 @@ impl Handler {
     /// Returns the first record that failed, where the stream resumes. The later ones are run all
     /// the same: a job that is done is gone when its record comes again.
     async fn stream(&self, records: Vec<StreamRecord>, stop: Instant) -> Option<String> {
-        let mut shift = self.worker.shift().avoiding(&self.slow);
+        let mut batch = self.worker.batch().avoiding(&self.slow);
         let mut failed = None;
         for StreamRecord { dynamodb: change } in records {
-            let Some(key) = (self.key_of)(&change.keys).filter(keys::is_job) else { continue };
+            let Some(key) = (self.key_of)(&change.keys).filter(is_job_key) else { continue };
             let result = if Instant::now() < stop {
-                shift.run(&key).await.map(drop)
+                batch.run(&key).await.map(drop)
             } else {
                 // The job is in the table, where the drain that this books will find it.
                 self.worker.alarm.book(self.worker.app.now()).await
@@ -120,7 +119,7 @@ impl Handler {
                 failed.get_or_insert(change.sequence_number);
             }
         }
-        shift.end().await;
+        batch.end().await;
         failed
     }
 

@@ -1,4 +1,4 @@
-//! Posts webhooks and postbacks, only ever to addresses that [`Reach`] allows.
+//! Posts webhooks and postbacks, only ever to addresses that [`EgressPolicy`] allows.
 
 use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
@@ -7,21 +7,21 @@ use std::time::Duration;
 use async_trait::async_trait;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use reqwest::{Client, redirect};
-use shared::hooks::Reach;
 use shared::ports::Courier;
+use shared::ports::EgressPolicy;
 
 use crate::causes;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct HttpCourier {
-    reach: Reach,
+    reach: EgressPolicy,
     /// Built on first use, since loading the root certificates takes time.
     client: OnceLock<Result<Client, String>>,
 }
 
 impl HttpCourier {
-    pub fn new(reach: Reach) -> Self {
+    pub fn new(reach: EgressPolicy) -> Self {
         Self { reach, client: OnceLock::new() }
     }
 
@@ -60,7 +60,7 @@ impl Courier for HttpCourier {
 }
 
 /// Drops refused addresses inside the resolver, so the address checked is the one dialled.
-struct FilteringResolver(Reach);
+struct FilteringResolver(EgressPolicy);
 
 impl Resolve for FilteringResolver {
     fn resolve(&self, name: Name) -> Resolving {
@@ -70,7 +70,7 @@ impl Resolve for FilteringResolver {
             let allowed: Vec<SocketAddr> =
                 found.filter(|address| reach.allows(address.ip())).collect();
             if allowed.is_empty() {
-                return Err(Reach::NOT_PUBLIC.into());
+                return Err(EgressPolicy::NOT_PUBLIC.into());
             }
             Ok(Box::new(allowed.into_iter()) as Addrs)
         })
@@ -84,8 +84,11 @@ mod tests {
     #[tokio::test]
     async fn a_name_that_resolves_to_a_refused_address_yields_none() {
         let resolve = |reach| FilteringResolver(reach).resolve("localhost".parse().unwrap());
-        assert_eq!(resolve(Reach::Public).await.err().unwrap().to_string(), Reach::NOT_PUBLIC);
-        let mut allowed = resolve(Reach::PublicAndLoopback).await.unwrap();
+        assert_eq!(
+            resolve(EgressPolicy::Public).await.err().unwrap().to_string(),
+            EgressPolicy::NOT_PUBLIC
+        );
+        let mut allowed = resolve(EgressPolicy::PublicAndLoopback).await.unwrap();
         assert!(allowed.next().unwrap().ip().is_loopback());
     }
 }

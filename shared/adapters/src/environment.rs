@@ -8,10 +8,8 @@ use aws_config::SdkConfig;
 use aws_config::timeout::TimeoutConfig;
 use futures_util::future::BoxFuture;
 use shared::domain::email::Email;
-use shared::hooks::Reach;
-use shared::ports::SystemClock;
+use shared::ports::{EgressPolicy, SystemClock, SystemEntropy};
 use shared::secrets::Vault;
-use shared::store::Store;
 use shared::{App, Error, Parts, Result};
 
 use crate::{DynamoTable, S3Files, Scheduler, Ses, StackSecret, StripeApi};
@@ -61,12 +59,13 @@ pub fn app_on(
     test_locations: bool,
 ) -> App {
     App::new(Parts {
-        store: Store::new(Arc::new(table(aws, table_name))),
+        table: Arc::new(table(aws, table_name)),
         files: Arc::new(bucket(aws, bucket_name)),
         clock: Arc::new(SystemClock),
+        entropy: Arc::new(SystemEntropy),
         vault: Vault::new(Arc::new(StackSecret { aws: aws.clone(), id: secret })),
         stripe: stripe(),
-        reach: Reach::Public,
+        reach: EgressPolicy::Public,
         test_locations,
     })
 }

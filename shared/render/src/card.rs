@@ -77,11 +77,11 @@ impl Card {
         if let Some(number) = details.shown_number() {
             self.add_fact(language.text("invoice_number"), number);
         }
-        if let Some(order) = &details.purchase_order {
+        if let Some(order) = &details.texts.purchase_order {
             self.add_fact(language.text("purchase_order"), order);
         }
         if letter.kind.is_for_merchant() {
-            let address = details.email.as_ref().map(ToString::to_string);
+            let address = details.delivery.email.as_ref().map(ToString::to_string);
             if let Some(customer) = letter.contact_name.clone().or(address) {
                 self.add_fact("Customer", customer);
             }
@@ -89,18 +89,18 @@ impl Card {
                 self.add_fact("The invoice is", standing);
             }
         }
-        if standing.is_public() {
+        if invoice.is_public() {
             let may_ask_to_pay = !letter.kind.is_for_merchant() && letter.kind != MailKind::Refund;
             let asks_to_pay = may_ask_to_pay && standing.is_payable();
             let label = language.text(if asks_to_pay { "mail.view_and_pay" } else { "mail.view" });
             self.button = Some(Link { label, url: letter.urls.pay_page(&invoice.id) });
         }
         if letter.kind == MailKind::Invoice {
-            self.note.clone_from(&details.note);
+            self.note.clone_from(&details.texts.note);
             self.itemization = Some(Itemization {
-                header: details.header.clone(),
+                header: details.texts.header.clone(),
                 figures: Figures::of_invoice(invoice, language)?,
-                footer: details.footer.clone(),
+                footer: details.texts.footer.clone(),
             });
         }
         Ok(())
@@ -120,7 +120,7 @@ impl Card {
         let language = letter.language;
         self.amount = language.amount(payment.sum());
         self.when = match status::of_transaction(payment, language) {
-            Some((word, _)) => word.into(),
+            Some(badge) => badge.word.into(),
             None => {
                 let day = letter.location.zone.day(payment.received_at());
                 language.say("when.paid", &[&language.date(day)])

@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 use shared::domain::invoice::Invoice;
-use shared::domain::items::{AdjustmentKind, Items, Line, Tax};
+use shared::domain::items::{AdjustmentKind, Items, Line};
 use shared::domain::language::Language;
 use shared::domain::money::{Amount, Currency, Money};
+use shared::domain::tax::{Tax, TaxCategory};
 use shared::domain::totals::totals;
 use shared::{Error, Result};
 
@@ -64,7 +65,7 @@ impl Figures {
             let remaining = amount(account.remaining());
             figures.sums.push(SumRow::sum(language.text("amount_due"), remaining, language));
         }
-        figures.notes.extend(invoice.details.particulars.paper.tax_exemption.clone());
+        figures.notes.extend(invoice.details.texts.tax_exemption.clone());
         Ok(figures)
     }
 
@@ -176,8 +177,6 @@ pub fn tax_name(tax: &Tax, language: Language) -> String {
 
 /// The words that a category without tax must be printed with.
 pub fn exemption(tax: &Tax, language: Language) -> Option<&'static str> {
-    let category = tax.category.as_str();
-    ["E", "AE", "K", "G", "O"]
-        .contains(&category)
-        .then(|| language.text(&format!("tax.{category}")))
+    let needs_reason = tax.category.is_tax_free() && tax.category != TaxCategory::ZeroRated;
+    needs_reason.then(|| language.text(&format!("tax.{}", tax.category.code())))
 }

@@ -92,14 +92,14 @@ fn value(letter: &Letter, name: Placeholder) -> String {
         Placeholder::Number => details.and_then(|details| details.shown_number().cloned()),
         Placeholder::Total => invoice.map(|invoice| language.amount(invoice.total())),
         Placeholder::Remaining => invoice.map(|invoice| language.amount(invoice.payable())),
-        Placeholder::DueDate => details.and_then(|details| details.due).map(date),
-        Placeholder::ExpireDate => details.and_then(|details| details.terms.expires).map(date),
+        Placeholder::DueDate => details.and_then(|details| details.dates.due).map(date),
+        Placeholder::ExpireDate => details.and_then(|details| details.dates.expires).map(date),
         Placeholder::Email => {
-            details.and_then(|details| details.email.as_ref()).map(ToString::to_string)
+            details.and_then(|details| details.delivery.email.as_ref()).map(ToString::to_string)
         }
-        Placeholder::Note => details.and_then(|details| details.note.clone()),
-        Placeholder::Header => details.and_then(|details| details.header.clone()),
-        Placeholder::Footer => details.and_then(|details| details.footer.clone()),
+        Placeholder::Note => details.and_then(|details| details.texts.note.clone()),
+        Placeholder::Header => details.and_then(|details| details.texts.header.clone()),
+        Placeholder::Footer => details.and_then(|details| details.texts.footer.clone()),
         Placeholder::PayUrl => invoice.map(|invoice| letter.urls.pay_page(&invoice.id)),
         Placeholder::LocationName => Some(letter.location.name.clone()),
         Placeholder::ContactName => letter.contact_name.clone(),

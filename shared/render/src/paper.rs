@@ -2,14 +2,14 @@
 
 use serde::Serialize;
 use shared::Result;
-use shared::documents::{Content, Document};
+use shared::documents::{Document, DocumentBody};
 use shared::domain::credit_note::CreditNote;
+use shared::domain::customer_statement::Statement;
 use shared::domain::invoice::{Invoice, Standing};
 use shared::domain::language::Language;
 use shared::domain::money::Money;
 use shared::domain::party::Party;
 use shared::domain::transaction::Transaction;
-use shared::reports::Statement;
 
 use crate::figures::{Figures, SumRow};
 use crate::labelled::{Fact, Link};
@@ -73,10 +73,10 @@ impl Paper {
         let mut writer = Writer { paper: &mut paper, document, language };
         writer.party("from", &document.seller, None);
         match &document.content {
-            Content::Invoice(invoice) => writer.invoice(invoice)?,
-            Content::CreditNote(invoice, note) => writer.credit_note(invoice, note)?,
-            Content::Receipt(invoice, payment) => writer.receipt(invoice, payment),
-            Content::Statement(statement) => writer.statement(statement),
+            DocumentBody::Invoice(invoice) => writer.invoice(invoice)?,
+            DocumentBody::CreditNote(invoice, note) => writer.credit_note(invoice, note)?,
+            DocumentBody::Receipt(invoice, payment) => writer.receipt(invoice, payment),
+            DocumentBody::Statement(statement) => writer.statement(statement),
         }
         Ok(paper)
     }
@@ -116,10 +116,11 @@ impl Writer<'_> {
         let document = self.document;
         self.paper.heading = self.language.text(heading);
         self.paper.title.clone_from(&details.title);
-        self.party("to", &document.buyer, details.email.as_ref().map(ToString::to_string));
+        let email = details.delivery.email.as_ref().map(ToString::to_string);
+        self.party("to", &document.buyer, email);
         self.fact("invoice_number", details.shown_number());
-        self.fact("purchase_order", details.purchase_order.as_ref());
-        if invoice.standing(document.today).is_public() {
+        self.fact("purchase_order", details.texts.purchase_order.as_ref());
+        if invoice.is_public() {
             self.paper.link = Some(Link {
                 label: self.language.text(link_label),
                 url: document.urls.pay_page(&invoice.id),
@@ -129,30 +130,28 @@ impl Writer<'_> {
 
     fn invoice(&mut self, invoice: &Invoice) -> Result<()> {
         let details = &invoice.details;
-        let particulars = &details.particulars;
         let language = self.language;
         let location = &self.document.location;
         let standing = invoice.standing(self.document.today);
         let link_label = if standing.is_payable() { "pay_online" } else { "view_online" };
         self.invoice_heading("invoice", invoice, link_label);
-        self.party("ship_to", &particulars.paper.ship_to, None);
-        let supplied = particulars.paper.supplied_at.map(|at| location.zone.day(at));
+        self.party("ship_to", &details.parties.ship_to, None);
+        let supplied = details.dates.supplied_at.map(|at| location.zone.day(at));
         let date = |day| language.date(day);
-        self.fact("issued", details.issued.map(date));
+        self.fact("issued", details.dates.issued.map(date));
         self.fact("supplied", supplied.map(date));
-        self.fact("due_date", details.due.map(date));
-        self.fact("bank_account", particulars.account_number.as_ref());
-        self.fact("reference", particulars.payment_reference.as_ref());
+        self.fact("due_date", details.dates.due.map(date));
+        self.fact("bank_account", details.remittance.account_number.as_ref());
+        self.fact("reference", details.remittance.payment_reference.as_ref());
         if !standing.is_payable() {
-            let (word, _) = status::of_invoice(standing, &invoice.account, language);
-            self.paper.stamp = Some(word);
+            self.paper.stamp = Some(status::of_invoice(standing, &invoice.account, language).word);
         }
-        self.paper.introduction.clone_from(&details.header);
+        self.paper.introduction.clone_from(&details.texts.header);
         self.figures(Figures::of_invoice(invoice, language)?);
 
         let notes = &mut self.paper.notes;
-        notes.extend(details.footer.clone());
-        notes.extend(details.note.clone());
+        notes.extend(details.texts.footer.clone());
+        notes.extend(details.texts.note.clone());
         let asks_for_payment = standing.is_payable() || standing == Standing::Draft;
         if asks_for_payment {
             if let Some(fee) = details.terms.late_fee
@@ -181,7 +180,7 @@ impl Writer<'_> {
         let part = |key, money| SumRow::part(language.text(key), amount(money), language);
         self.fact("reference", Some(&payment.id));
         self.invoice_heading("receipt", invoice, "view_online");
-        self.paper.stamp = status::of_transaction(payment, language).map(|(word, _)| word);
+        self.paper.stamp = status::of_transaction(payment, language).map(|badge| badge.word);
         let day = language.date(self.document.location.zone.day(payment.received_at()));
         let mut sums = vec![SumRow::sum(language.text("paid"), amount(payment.amount), language)];
         if payment.refunded() != Money::ZERO {

@@ -3,11 +3,23 @@
 use shared::domain::invoice::{Details, Standing};
 use shared::domain::language::Language;
 use shared::domain::ledger::{Account, Progress};
-use shared::domain::takeback::Kind;
+use shared::domain::reversal::Kind;
 use shared::domain::transaction::{Status, Transaction};
 
-/// The word, and its tone: `good`, `warn`, `bad` or none.
-pub type Badge = (&'static str, &'static str);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Badge {
+    pub word: &'static str,
+    pub tone: Tone,
+}
+
+/// Whether a state is good or bad news, which a page shows as a colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tone {
+    Neutral,
+    Good,
+    Warn,
+    Bad,
+}
 
 /// Whether money settled the invoice, and not only credit notes or a write-off.
 fn was_paid(account: &Account) -> bool {
@@ -16,34 +28,34 @@ fn was_paid(account: &Account) -> bool {
 
 pub fn of_invoice(standing: Standing, account: &Account, language: Language) -> Badge {
     let (key, tone) = match standing {
-        Standing::Paid if was_paid(account) => ("badge.paid", "good"),
-        Standing::Paid => ("badge.settled", ""),
-        Standing::Late => ("badge.late", "bad"),
-        Standing::Expired => ("badge.expired", ""),
-        Standing::Closed => ("badge.closed", ""),
-        Standing::Pending => ("badge.pending", "warn"),
-        Standing::Draft => ("badge.draft", ""),
-        Standing::Void | Standing::Deleted => ("badge.void", ""),
-        Standing::Due if account.progress() == Progress::Partial => ("badge.partial", "warn"),
-        Standing::Due => ("badge.open", ""),
+        Standing::Paid if was_paid(account) => ("badge.paid", Tone::Good),
+        Standing::Paid => ("badge.settled", Tone::Neutral),
+        Standing::Late => ("badge.late", Tone::Bad),
+        Standing::Expired => ("badge.expired", Tone::Neutral),
+        Standing::Closed => ("badge.closed", Tone::Neutral),
+        Standing::Pending => ("badge.pending", Tone::Warn),
+        Standing::Draft => ("badge.draft", Tone::Neutral),
+        Standing::Void | Standing::Deleted => ("badge.void", Tone::Neutral),
+        Standing::Due if account.progress() == Progress::Partial => ("badge.partial", Tone::Warn),
+        Standing::Due => ("badge.open", Tone::Neutral),
     };
-    (language.text(key), tone)
+    Badge { word: language.text(key), tone }
 }
 
 /// `None` for a payment that simply arrived.
 pub fn of_transaction(transaction: &Transaction, language: Language) -> Option<Badge> {
-    let taken = |kind| transaction.taken_by(kind).is_some();
+    let reversed_by = |kind| transaction.reversed_by(kind).is_some();
     let (key, tone) = match transaction.status {
-        Status::Pending => ("payment.pending", "warn"),
-        Status::Failed => ("payment.failed", "bad"),
-        Status::Voided => ("payment.voided", ""),
-        Status::Settled if transaction.refund_of.is_some() => ("payment.refunded", ""),
-        Status::Settled if taken(Kind::Void) => ("payment.voided", ""),
-        Status::Settled if taken(Kind::BankReturn) => ("payment.returned", "bad"),
-        Status::Settled if taken(Kind::Dispute) => ("payment.disputed", "bad"),
+        Status::Pending => ("payment.pending", Tone::Warn),
+        Status::Failed => ("payment.failed", Tone::Bad),
+        Status::Voided => ("payment.voided", Tone::Neutral),
+        Status::Settled if transaction.refund_of.is_some() => ("payment.refunded", Tone::Neutral),
+        Status::Settled if reversed_by(Kind::Void) => ("payment.voided", Tone::Neutral),
+        Status::Settled if reversed_by(Kind::BankReturn) => ("payment.returned", Tone::Bad),
+        Status::Settled if reversed_by(Kind::Dispute) => ("payment.disputed", Tone::Bad),
         Status::Settled => return None,
     };
-    Some((language.text(key), tone))
+    Some(Badge { word: language.text(key), tone })
 }
 
 /// The sentence that says when the invoice is due, or that nothing is.
@@ -53,7 +65,7 @@ pub fn when(
     account: &Account,
     language: Language,
 ) -> String {
-    match (standing, details.due.map(|due| language.date(due))) {
+    match (standing, details.dates.due.map(|due| language.date(due))) {
         (Standing::Paid, _) if was_paid(account) => language.text("when.paid_in_full").into(),
         (Standing::Paid | Standing::Void | Standing::Deleted, _) => {
             language.text("when.nothing").into()

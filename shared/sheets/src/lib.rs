@@ -28,6 +28,8 @@ pub struct Sheet {
     pub errors: Vec<Fault>,
     /// Rows left out because they are paid, closed, void or drafts.
     pub not_open: usize,
+    /// Some error is of a date that can be read once the [`DateOrder`] is given.
+    pub needs_date_order: bool,
 }
 
 #[derive(Debug, PartialEq, Eq)]

@@ -74,7 +74,12 @@ pub fn read(table: &Table, currency: Currency, order: Option<DateOrder>) -> Shee
     let mut first_row_by_number = HashMap::new();
     let mut repeats = HashMap::<_, usize>::new();
     for row in &table.rows {
-        let mut reader = RowReader { file_format: &file_format, row, errors: &mut sheet.errors };
+        let mut reader = RowReader {
+            file_format: &file_format,
+            row,
+            errors: &mut sheet.errors,
+            needs_date_order: &mut sheet.needs_date_order,
+        };
         if reader.is_total() {
             continue;
         }
@@ -117,6 +122,7 @@ struct RowReader<'a> {
     file_format: &'a FileFormat<'a>,
     row: &'a Row,
     errors: &'a mut Vec<Fault>,
+    needs_date_order: &'a mut bool,
 }
 
 impl RowReader<'_> {
@@ -256,7 +262,10 @@ impl RowReader<'_> {
             (ParsedDate::Ambiguous { .. }, Some(order)) => {
                 format!("is no date in the order {}", order.name())
             }
-            (ParsedDate::Ambiguous { .. }, None) => ORDER_UNKNOWN.into(),
+            (ParsedDate::Ambiguous { .. }, None) => {
+                *self.needs_date_order = true;
+                ORDER_UNKNOWN.into()
+            }
             (ParsedDate::Unreadable, _) => "is not a date: write it like 2031-05-20".into(),
         };
         self.fault(column, format!("{:.40} {problem}.", cell.shown()))

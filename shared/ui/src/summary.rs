@@ -2,19 +2,24 @@
 
 use maud::{Markup, html};
 use render::figures::Figures;
-use render::status::Badge;
+use render::status::{Badge, Tone};
 use shared::domain::invoice::Details;
 use shared::domain::language::Language;
 
 pub fn badge(badge: Badge) -> Markup {
-    let (word, tone) = badge;
-    html! { span class={ "badge " (tone) } { (word) } }
+    let tone_class = match badge.tone {
+        Tone::Neutral => "",
+        Tone::Good => "good",
+        Tone::Warn => "warn",
+        Tone::Bad => "bad",
+    };
+    html! { span class={ "badge " (tone_class) } { (badge.word) } }
 }
 
 pub fn summary(details: &Details, figures: &Figures, language: Language) -> Markup {
     let aside = |text: &String| html! { p.written.aside.small.muted dir="auto" { (text) } };
     html! {
-        @if let Some(text) = &details.header { (aside(text)) }
+        @if let Some(text) = &details.texts.header { (aside(text)) }
         table.sums {
             thead.unseen {
                 tr {
@@ -42,6 +47,6 @@ pub fn summary(details: &Details, figures: &Figures, language: Language) -> Mark
                 }
             }
         }
-        @for text in figures.notes.iter().chain(&details.footer) { (aside(text)) }
+        @for text in figures.notes.iter().chain(&details.texts.footer) { (aside(text)) }
     }
 }

@@ -100,22 +100,6 @@ impl Errors {
         }
     }
 
-    /// Adds the errors of those fields that have none yet.
-    pub fn add_for_other_fields(&mut self, mut more: Self) {
-        more.0.retain(|error| !self.has(&error.field));
-        self.0.extend(more.0);
-    }
-
-    /// Each pair is a field's present name and its new one.
-    pub fn renamed(mut self, names: &[(&str, &str)]) -> Self {
-        for error in &mut self.0 {
-            if let Some((_, new_name)) = names.iter().find(|(name, _)| *name == error.field) {
-                error.field = (*new_name).to_owned();
-            }
-        }
-        self
-    }
-
     /// `{field: [message]}`.
     pub fn json(&self) -> Json {
         let mut fields = Json::Object(Vec::new());

@@ -3,7 +3,7 @@
 use axum::Extension;
 use axum::http::{HeaderName, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use shared::once::Reply;
+use shared::idempotency::Reply;
 
 #[derive(Clone)]
 struct HoldsSecret;

@@ -11,7 +11,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use shared::access::{Caller, Permit};
 use shared::domain::ids::{Id, LocationId};
-use shared::{App, Error, Urls};
+use shared::{App, Error, Missing, Urls};
 
 use crate::input::Reader;
 use crate::output::status_response;
@@ -99,7 +99,7 @@ impl PublicRequest {
 
     /// The id in that part of the path. An ill-formed id is answered like an unknown one.
     pub fn id<T: Id>(&self, variable: &str) -> Result<T, Error> {
-        self.variables.get(variable).and_then(T::parse).ok_or(Error::NotFound("Record"))
+        self.variables.get(variable).and_then(T::parse).ok_or(Error::NotFound(Missing::Record))
     }
 }
 
@@ -137,7 +137,7 @@ impl<P> AuthedRequest<P> {
     pub fn require_own_location(&self) -> Result<(), Error> {
         match self.id::<LocationId>("id") {
             Ok(id) if id == self.location => Ok(()),
-            _ => Err(Error::NotFound("Location")),
+            _ => Err(Error::NotFound(Missing::Location)),
         }
     }
 }

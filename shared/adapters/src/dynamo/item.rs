@@ -127,9 +127,9 @@ pub fn action(table: &str, write: Write) -> Result<TransactWriteItem, BuildError
             let delete = Delete::builder().set_key(Some(key_attributes(&key)));
             action.delete(conditional!(delete, table, expect))
         }
-        Write::Check(key, version) => {
+        Write::Check(key, expect) => {
             let check = ConditionCheck::builder().set_key(Some(key_attributes(&key)));
-            action.condition_check(conditional!(check, table, Expect::Version(version)))
+            action.condition_check(conditional!(check, table, expect))
         }
     };
     Ok(action.build())

@@ -6,7 +6,7 @@ use shared::domain::attempt::Attempt;
 use shared::domain::ids::{AttemptId, Id, TransactionId};
 use shared::domain::money::{Amount, Currency, Money};
 use shared::domain::refusal::PayRefusal;
-use shared::domain::takeback::{Kind, State};
+use shared::domain::reversal::{Kind, State};
 use shared::domain::transaction::{GatewayPayment, Method, Provider};
 use shared::ports::{Checkout, Gateway, Notice, Outcome, Report, Session};
 use shared::{Error, Result};
@@ -155,7 +155,7 @@ impl Gateway for Account {
         Ok(answer.map(drop).map_err(|refused| refused.message))
     }
 
-    async fn takebacks(&self, payment: &str, currency: Currency) -> Result<Vec<Report>> {
+    async fn reversals(&self, payment: &str, currency: Currency) -> Result<Vec<Report>> {
         let filter = form([("payment_intent", &payment)]);
         let (refunds, disputes) = tokio::try_join!(
             self.list::<Reversal>("refunds", &filter),
@@ -186,7 +186,7 @@ impl Gateway for Account {
         Ok(reports)
     }
 
-    async fn disturbed_since(&self, since: Timestamp) -> Result<Vec<String>> {
+    async fn payments_reversed_since(&self, since: Timestamp) -> Result<Vec<String>> {
         let mut filter = form([("created[gte]", &since.as_second())]);
         for (index, kind) in events::REVERSAL_EVENTS.into_iter().enumerate() {
             filter.push((format!("types[{index}]"), kind.into()));

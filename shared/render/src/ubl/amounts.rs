@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
-use shared::domain::items::{AdjustmentKind, Items, Line, Tax};
+use shared::domain::items::{AdjustmentKind, Items, Line};
 use shared::domain::money::{Currency, Money};
+use shared::domain::tax::{Tax, TaxCategory};
 use shared::domain::totals::{Totals, TotalsError, apportion, totals};
-
-use super::category::OUTSIDE_SCOPE;
 
 pub struct Amounts {
     pub lines: Vec<NetLine>,
@@ -39,12 +38,14 @@ pub struct Adjustment {
 
 /// What carries no tax at all is outside the scope of tax.
 fn category(taxes: &[Tax]) -> Tax {
-    let outside = || Tax::new(Some(OUTSIDE_SCOPE), Decimal::ZERO, None);
-    taxes.first().map_or_else(outside, |tax| Tax::new(Some(&tax.category), tax.rate, None))
+    match taxes.first() {
+        Some(tax) => Tax { category: tax.category, rate: tax.rate.normalize(), name: None },
+        None => Tax { category: TaxCategory::OutOfScope, rate: Decimal::ZERO, name: None },
+    }
 }
 
 impl Amounts {
-    pub fn has_category(&self, category: &str) -> bool {
+    pub fn has_category(&self, category: TaxCategory) -> bool {
         self.taxes.keys().any(|tax| tax.category == category)
     }
 

@@ -3,20 +3,18 @@
 //! It is the document as issued: payments and late fees are not in it.
 
 mod amounts;
-mod category;
 mod requirements;
 mod xml;
 
 use rust_decimal::Decimal;
-use shared::documents::{Content, Document};
+use shared::documents::{Document, DocumentBody};
 use shared::domain::credit_note::CreditNote;
 use shared::domain::invoice::Invoice;
-use shared::domain::items::Tax;
 use shared::domain::money::Money;
 use shared::domain::party::{Address, Party};
+use shared::domain::tax::{Tax, TaxCategory};
 
 use self::amounts::{Adjustment, Amounts, NetLine};
-use self::category::{INTRA_EU, OUTSIDE_SCOPE};
 use self::requirements::{unmet_requirements, vat_id};
 use self::xml::{Element, branch, leaf};
 use crate::figures::exemption;
@@ -28,9 +26,9 @@ const UNIT: &str = "C62";
 /// The XML, or each thing that is needed first.
 pub fn write(document: &Document) -> Result<String, Vec<&'static str>> {
     let (invoice, note) = match &document.content {
-        Content::Invoice(invoice) => (&**invoice, None),
-        Content::CreditNote(invoice, note) => (&**invoice, Some(&**note)),
-        Content::Receipt(..) | Content::Statement(_) => {
+        DocumentBody::Invoice(invoice) => (&**invoice, None),
+        DocumentBody::CreditNote(invoice, note) => (&**invoice, Some(&**note)),
+        DocumentBody::Receipt(..) | DocumentBody::Statement(_) => {
             return Err(vec!["Only invoices and credit notes have an e-invoice."]);
         }
     };
@@ -69,7 +67,7 @@ impl Writer<'_> {
         let identified = |element: Element| {
             element
                 .optional_text("cbc:ID", details.number.as_ref())
-                .optional_text("cbc:IssueDate", details.issued)
+                .optional_text("cbc:IssueDate", details.dates.issued)
         };
         let root = match self.note {
             Some(note) => root
@@ -77,11 +75,12 @@ impl Writer<'_> {
                 .text("cbc:IssueDate", note.issued)
                 .text("cbc:CreditNoteTypeCode", 381),
             None => identified(root)
-                .optional_text("cbc:DueDate", details.due)
+                .optional_text("cbc:DueDate", details.dates.due)
                 .text("cbc:InvoiceTypeCode", 380),
         };
-        let remark = self.note.map_or(&details.note, |note| &note.reason);
+        let remark = self.note.map_or(&details.texts.note, |note| &note.reason);
         let order = details
+            .texts
             .purchase_order
             .as_ref()
             .map(|order| branch("cac:OrderReference").text("cbc:ID", order));
@@ -92,7 +91,7 @@ impl Writer<'_> {
         let buyer = self.party(&self.document.buyer, Role::Buyer);
         root.optional_text("cbc:Note", remark.as_deref().map(without_subject_code))
             .text("cbc:DocumentCurrencyCode", self.invoice.currency)
-            .optional_text("cbc:BuyerReference", details.customer_reference.as_ref())
+            .optional_text("cbc:BuyerReference", details.parties.customer_reference.as_ref())
             .all(order)
             .all(credited_invoice)
             .with(branch("cac:AccountingSupplierParty").with(seller))
@@ -112,7 +111,7 @@ impl Writer<'_> {
             language.text("credit_note")
         } else if let Some(instructions) = details.payment_instructions(&self.document.location) {
             instructions.as_str()
-        } else if details.due.is_none() {
+        } else if details.dates.due.is_none() {
             language.text("when.on_receipt")
         } else {
             return None;
@@ -134,7 +133,7 @@ impl Writer<'_> {
     /// An invoice outside the scope of tax may name no VAT id, and a seller must have some id.
     fn party(&self, party: &Party, role: Role) -> Element {
         let is_seller = role == Role::Seller;
-        let vat = vat_id(party).filter(|_| !self.amounts.has_category(OUTSIDE_SCOPE));
+        let vat = vat_id(party).filter(|_| !self.amounts.has_category(TaxCategory::OutOfScope));
         let other_tax_number = party.tax_number.clone().filter(|_| vat_id(party).is_none());
         let id = (is_seller && vat.is_none()).then(|| {
             party.tax_number.clone().unwrap_or_else(|| self.document.location.id.to_string())
@@ -159,11 +158,11 @@ impl Writer<'_> {
     /// on the day of issue.
     fn delivery(&self) -> Option<Element> {
         let details = &self.invoice.details;
-        let paper = &details.particulars.paper;
-        let mut day = paper.supplied_at.map(|at| self.document.location.zone.day(at));
-        let mut place = Some(&paper.ship_to.address).filter(|address| address.country.is_some());
-        if self.amounts.has_category(INTRA_EU) {
-            day = day.or(details.issued);
+        let mut day = details.dates.supplied_at.map(|at| self.document.location.zone.day(at));
+        let mut place =
+            Some(&details.parties.ship_to.address).filter(|address| address.country.is_some());
+        if self.amounts.has_category(TaxCategory::IntraCommunity) {
+            day = day.or(details.dates.issued);
             place = place.or(Some(&self.document.buyer.address));
         }
         if day.is_none() && place.is_none() {
@@ -183,13 +182,16 @@ impl Writer<'_> {
     }
 
     fn category(&self, name: &'static str, tax: &Tax, with_reason: bool) -> Element {
-        let own = self.invoice.details.particulars.paper.tax_exemption.as_deref();
+        let own = self.invoice.details.texts.tax_exemption.as_deref();
         let reason = exemption(tax, self.document.language)
             .filter(|_| with_reason)
             .map(|usual| own.unwrap_or(usual));
         branch(name)
-            .text("cbc:ID", &tax.category)
-            .optional_text("cbc:Percent", (tax.category != OUTSIDE_SCOPE).then_some(tax.rate))
+            .text("cbc:ID", tax.category.code())
+            .optional_text(
+                "cbc:Percent",
+                (tax.category != TaxCategory::OutOfScope).then_some(tax.rate),
+            )
             .optional_text("cbc:TaxExemptionReason", reason)
             .with(branch("cac:TaxScheme").text("cbc:ID", "VAT"))
     }

@@ -7,7 +7,7 @@ use jiff::civil::Date;
 use shared::domain::email::Email;
 use shared::domain::ids::{self, Id};
 use shared::domain::money::Amount;
-use shared::listing::Cell;
+use shared::query::Cell;
 
 pub trait ToCell<'a> {
     fn cell(self) -> Cell<'a>;

@@ -1,12 +1,14 @@
 //! The responses that every function builds, and the cells by which records are listed.
 
 mod cell;
+mod export;
 
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 
 pub use self::cell::{ToCell, owned};
+pub use self::export::Format;
 use crate::{Json, object};
 
 pub fn json_response(status: StatusCode, body: String) -> Response {

@@ -6,7 +6,7 @@ mod numbers;
 mod parsed;
 mod text;
 
-pub use shared::domain::amount_text::Figure;
+pub use shared::domain::amount_text::RawAmount;
 
 pub use self::choices::*;
 pub use self::containers::*;

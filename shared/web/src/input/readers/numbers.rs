@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use serde_json::{Value, json};
 use shared::Given;
-use shared::domain::amount_text::{self, Figure};
+use shared::domain::amount_text::{self, RawAmount};
 use shared::domain::limits;
 use shared::domain::money::{Currency, Money};
 
@@ -37,7 +37,7 @@ impl<T: TryFrom<i128> + PartialOrd + Copy + Display + Serialize> Reader for Whol
 }
 
 /// An amount with more decimals than its currency has is refused, not rounded.
-pub fn exact(figure: &Figure, currency: Currency) -> Result<Money, String> {
+pub fn exact(figure: &RawAmount, currency: Currency) -> Result<Money, String> {
     let value = figure.read(currency).map_err(|error| error.to_string())?;
     currency.money(value).map_err(|error| format!("is refused: {error}"))
 }
@@ -45,7 +45,7 @@ pub fn exact(figure: &Figure, currency: Currency) -> Result<Money, String> {
 /// The money in a field, or an error under the field's name.
 pub fn money(
     field: &str,
-    given: &Given<Figure>,
+    given: &Given<RawAmount>,
     currency: Currency,
     signed: bool,
     errors: &mut Errors,
@@ -66,13 +66,13 @@ const MOST_AMOUNT_BYTES: usize = 64;
 pub struct AmountReader;
 
 impl Reader for AmountReader {
-    type Value = Figure;
+    type Value = RawAmount;
 
-    fn read(&self, json: &Json) -> Result<Figure, String> {
+    fn read(&self, json: &Json) -> Result<RawAmount, String> {
         match (json, scalar(json).filter(|text| text.len() <= MOST_AMOUNT_BYTES)) {
             (_, None) => Err(amount_text::AmountTextError::Unreadable.to_string()),
-            (Json::Number(_), Some(digits)) => Ok(Figure::Number(digits.into())),
-            (_, Some(text)) => Ok(Figure::Text(text.into())),
+            (Json::Number(_), Some(digits)) => Ok(RawAmount::Number(digits.into())),
+            (_, Some(text)) => Ok(RawAmount::Text(text.into())),
         }
     }
 
@@ -112,7 +112,7 @@ impl Reader for Factor {
 }
 
 /// A unit price, which may have more decimals than its currency.
-pub fn price(figure: &Figure, currency: Currency) -> Result<Decimal, String> {
+pub fn price(figure: &RawAmount, currency: Currency) -> Result<Decimal, String> {
     let value = match amount_text::plain(figure.as_str()) {
         Some(value) => value,
         None => figure.read(currency).map_err(|error| error.to_string())?,
