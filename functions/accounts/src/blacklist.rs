@@ -4,6 +4,7 @@ use paya::output::ListRequest;
 use paya::records::check_location;
 use paya::records::small::BLOCK;
 use paya::{Answer, ApiRequest, ApiRoutes, Op};
+use shared::Tx;
 use shared::access::Staff;
 use shared::accounts::blacklist;
 use shared::domain::email::Email;
@@ -14,15 +15,16 @@ use web::output::no_content;
 use web::{Routes, input};
 
 pub fn routes() -> Routes {
-    let (all, one) = ("/v2/emailblacklists", "/v2/emailblacklists/{id}");
+    let all = "/v2/emailblacklists";
+    let one = "/v2/emailblacklists/{id}";
     Routes::default()
-        .api(
+        .write(
             Op::post(all, "Stop all mail to an address").takes(Fields::TABLE).creates(&BLOCK),
             create,
         )
         .api(Op::get(all, "List blocked addresses").lists(&BLOCK), list)
         .api(Op::get(one, "Read a blocked address").answers(&BLOCK), read)
-        .api(Op::delete(one, "Allow mail to an address again"), delete)
+        .write(Op::delete(one, "Allow mail to an address again"), delete)
 }
 
 input! {
@@ -33,17 +35,12 @@ input! {
     }
 }
 
-async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
+async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let (fields, mut errors) = Fields::read(body, Mode::Create)?;
     check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
-    let block = blacklist::block(
-        &request.app,
-        &request.who,
-        &fields.email.required("email")?,
-        fields.reason.value(),
-    )
-    .await?;
+    let email = fields.email.required("email")?;
+    let block = blacklist::block(tx, &request.who, &email, fields.reason.value()).await?;
     BLOCK.created(BLOCK.json(&block, &request.urls))
 }
 
@@ -54,12 +51,10 @@ async fn read(request: ApiRequest) -> Answer {
 
 async fn list(request: ApiRequest) -> Answer {
     let listing = ListRequest::parse(&request, &BLOCK)?;
-    listing
-        .answer(blacklist::list_blocks(&request.app, request.location(), &listing.query).await?)
-        .await
+    listing.answer(request.app.list(request.location(), &listing.query).await?).await
 }
 
-async fn delete(request: ApiRequest<Staff>) -> Answer {
-    blacklist::unblock(&request.app, &request.who, &request.id("id")?).await?;
+async fn delete(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    blacklist::unblock(tx, &request.who, &request.id("id")?).await?;
     Ok(no_content())
 }

@@ -4,6 +4,7 @@ use paya::output::kinds::*;
 use paya::output::{Extra, ListRequest, Shape};
 use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use serde_json::json;
+use shared::Tx;
 use shared::access::Owner;
 use shared::accounts::door_keys::{Door, DoorKey, issue_door_key, revoke_door_key};
 use shared::domain::ids::UserId;
@@ -15,9 +16,9 @@ use web::{Routes, input, replay};
 pub fn routes() -> Routes {
     let issue_op = Op::post("/v2/doorkeys", "Issue or replace a door's key, and show it once");
     Routes::default()
-        .api(issue_op.for_owners().takes(Fields::TABLE).creates(&KEYS), issue)
+        .write(issue_op.for_owners().takes(Fields::TABLE).creates(&KEYS), issue)
         .api(Op::get("/v2/doorkeys", "List the doors' keys").lists(&KEYS), list)
-        .api(Op::delete("/v2/doorkeys/{id}", "Revoke a door's key").for_owners(), revoke)
+        .write(Op::delete("/v2/doorkeys/{id}", "Revoke a door's key").for_owners(), revoke)
 }
 
 input! {
@@ -36,13 +37,13 @@ static KEYS: Shape<DoorKey> = Shape {
     root: "doorkey",
     plural: "doorkeys",
     address: None,
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "door": KEY => it.door.name();
-        "user_id": KEY => &it.user;
-        "last_four": KEY => &it.last_four;
-        "created_ts": TIME => it.issued.at;
+    columns: columns! { |key|
+        "id": KEY => &key.id;
+        "location_id": KEY => &key.location;
+        "door": KEY => key.door.name();
+        "user_id": KEY => &key.user;
+        "last_four": KEY => &key.last_four;
+        "created_ts": TIME => key.issued.at;
     },
     extras: &[
         Extra::Sometimes("quaderno_token", shown_once),
@@ -53,16 +54,11 @@ static KEYS: Shape<DoorKey> = Shape {
     ],
 };
 
-async fn issue(request: ApiRequest<Owner>, body: Body) -> Answer {
-    let (fields, errors) = Fields::read(&body, Mode::Create)?;
+async fn issue(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
+    let (fields, errors) = Fields::read(body, Mode::Create)?;
     errors.finish()?;
-    let (key, parts) = issue_door_key(
-        &request.app,
-        &request.who,
-        fields.door.required("door")?,
-        fields.user_id.get(),
-    )
-    .await?;
+    let door = fields.door.required("door")?;
+    let (key, parts) = issue_door_key(tx, &request.who, door, fields.user_id.get()).await?;
     let mut json = KEYS.json(&key, &request.urls);
     parts.into_iter().for_each(|(name, value)| json.set(name, value));
     replay::secret(KEYS.created(json))
@@ -73,7 +69,7 @@ async fn list(request: ApiRequest) -> Answer {
     listing.answer(request.app.list(request.location(), &listing.query).await?).await
 }
 
-async fn revoke(request: ApiRequest<Owner>) -> Answer {
-    revoke_door_key(&request.app, &request.who, &request.id("id")?).await?;
+async fn revoke(tx: &mut Tx, request: &ApiRequest<Owner>) -> Answer {
+    revoke_door_key(tx, &request.who, &request.id("id")?).await?;
     Ok(no_content())
 }

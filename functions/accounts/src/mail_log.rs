@@ -16,17 +16,17 @@ static MAIL: Shape<MailEntry> = Shape {
     root: "maillog",
     plural: "maillogs",
     address: None,
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "quick_invoice_id": OPTIONAL_KEY => &it.invoice;
-        "kind": KEY => it.kind.name();
-        "email": TEXT => &it.to;
-        "subject": TEXT => &it.subject;
-        "status": KEY => it.outcome.name();
-        "detail": OPTIONAL_TEXT => &it.detail;
-        "message_id": OPTIONAL_KEY => &it.message_id;
-        "created_ts": TIME => it.at;
+    columns: columns! { |mail|
+        "id": KEY => &mail.id;
+        "location_id": KEY => &mail.location;
+        "quick_invoice_id": OPTIONAL_KEY => &mail.invoice;
+        "kind": KEY => mail.kind.name();
+        "email": TEXT => &mail.to;
+        "subject": TEXT => &mail.subject;
+        "status": KEY => mail.outcome.name();
+        "detail": OPTIONAL_TEXT => &mail.detail;
+        "message_id": OPTIONAL_KEY => &mail.message_id;
+        "created_ts": TIME => mail.at;
     },
     extras: &[],
 };
@@ -37,9 +37,7 @@ async fn list(request: ApiRequest) -> Answer {
         [only] => Id::parse(only),
         _ => None,
     };
-    listing
-        .answer(
-            list_mail(&request.app, request.location(), invoice.as_ref(), &listing.query).await?,
-        )
-        .await
+    let page =
+        list_mail(&request.app, request.location(), invoice.as_ref(), &listing.query).await?;
+    listing.answer(page).await
 }

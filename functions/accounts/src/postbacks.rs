@@ -4,9 +4,10 @@ use paya::output::kinds::*;
 use paya::output::{ListRequest, Shape};
 use paya::records::check_location;
 use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
+use shared::Tx;
 use shared::access::Owner;
 use shared::domain::ids::{LocationId, ProductId};
-use shared::hooks::postbacks::{self, Postback, PostbackForm, Resource};
+use shared::hooks::postbacks::{self, Postback, PostbackPatch, Resource};
 use shared::hooks::{delete_endpoint, find_endpoint, list_endpoints};
 use web::input::readers::{Flag, OneOf, Text, Whole, Word, id};
 use web::input::{Body, Mode};
@@ -14,25 +15,16 @@ use web::output::no_content;
 use web::{Routes, input};
 
 pub fn routes() -> Routes {
-    let (all, one, fields) = ("/v2/postbackconfigs", "/v2/postbackconfigs/{id}", Fields::TABLE);
+    let all = "/v2/postbackconfigs";
+    let one = "/v2/postbackconfigs/{id}";
+    let create_op = Op::post(all, "Post contacts or transactions to your server").for_owners();
+    let update_op = Op::put(one, "Update a postback configuration").for_owners();
     Routes::default()
-        .api(
-            Op::post(all, "Post contacts or transactions to your server")
-                .for_owners()
-                .takes(fields)
-                .creates(&POSTBACK),
-            create,
-        )
+        .write(create_op.takes(Fields::TABLE).creates(&POSTBACK), create)
         .api(Op::get(all, "List postback configurations").lists(&POSTBACK), list)
         .api(Op::get(one, "Read a postback configuration").answers(&POSTBACK), read)
-        .api(
-            Op::put(one, "Update a postback configuration")
-                .for_owners()
-                .takes(fields)
-                .answers(&POSTBACK),
-            update,
-        )
-        .api(Op::delete(one, "Delete a postback configuration").for_owners(), delete)
+        .write(update_op.takes(Fields::TABLE).answers(&POSTBACK), update)
+        .write(Op::delete(one, "Delete a postback configuration").for_owners(), delete)
 }
 
 input! {
@@ -61,78 +53,64 @@ static POSTBACK: Shape<Postback> = Shape {
     root: "postbackconfig",
     plural: "postbackconfigs",
     address: Some("/v2/postbackconfigs/"),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "resource": KEY => it.resource.name();
-        "url": TEXT => &it.url;
-        "product_transaction_id": OPTIONAL_KEY => &it.product;
-        "is_active": FLAG => it.active;
-        "on_create": FLAG => it.on_create;
-        "on_update": FLAG => it.on_update;
-        "on_delete": FLAG => it.on_delete;
+    columns: columns! { |postback|
+        "id": KEY => &postback.id;
+        "location_id": KEY => &postback.location;
+        "resource": KEY => postback.resource.name();
+        "url": TEXT => &postback.url;
+        "product_transaction_id": OPTIONAL_KEY => &postback.product;
+        "is_active": FLAG => postback.active;
+        "on_create": FLAG => postback.on_create;
+        "on_update": FLAG => postback.on_update;
+        "on_delete": FLAG => postback.on_delete;
         "format": KEY => "api-default";
-        "expands": OPTIONAL_TEXT => &it.expands;
-        "number_of_attempts": INTEGER => it.tries;
-        "attempt_interval": INTEGER => it.pause_seconds;
-        "created_ts": TIME => it.stamps.created.at;
-        "modified_ts": TIME => it.stamps.modified.at;
+        "expands": OPTIONAL_TEXT => &postback.expands;
+        "number_of_attempts": INTEGER => postback.tries;
+        "attempt_interval": INTEGER => postback.pause_seconds;
+        "created_ts": TIME => postback.stamps.created.at;
+        "modified_ts": TIME => postback.stamps.modified.at;
     },
     extras: &[],
 };
 
 impl Fields {
-    fn write(&self, postback: &mut Postback) {
-        self.resource.overwrite(&mut postback.resource);
-        self.url.overwrite(&mut postback.url);
-        self.product_transaction_id.set(&mut postback.product);
-        self.is_active.overwrite(&mut postback.active);
-        self.on_create.overwrite(&mut postback.on_create);
-        self.on_update.overwrite(&mut postback.on_update);
-        self.on_delete.overwrite(&mut postback.on_delete);
-        self.expands.set(&mut postback.expands);
-        self.number_of_attempts.overwrite(&mut postback.tries);
-        self.attempt_interval.overwrite(&mut postback.pause_seconds);
-        self.basic_auth_username.set(&mut postback.username);
+    fn patch(&self) -> PostbackPatch {
+        PostbackPatch {
+            resource: self.resource.clone(),
+            url: self.url.clone(),
+            product: self.product_transaction_id.clone(),
+            active: self.is_active.clone(),
+            on_create: self.on_create.clone(),
+            on_update: self.on_update.clone(),
+            on_delete: self.on_delete.clone(),
+            expands: self.expands.clone(),
+            tries: self.number_of_attempts.clone(),
+            pause_seconds: self.attempt_interval.clone(),
+            username: self.basic_auth_username.clone(),
+            password: self.basic_auth_password.clone(),
+        }
     }
 }
 
-async fn create(request: ApiRequest<Owner>, body: Body) -> Answer {
-    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
+async fn create(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
+    let (fields, mut errors) = Fields::read(body, Mode::Create)?;
     check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
-    let form = PostbackForm {
-        write: &|it| fields.write(it),
-        password: fields.basic_auth_password.clone(),
-    };
-    POSTBACK.created(
-        POSTBACK.json(
-            &postbacks::create_postback(&request.app, &request.who, &form).await?,
-            &request.urls,
-        ),
-    )
+    let postback = postbacks::create_postback(tx, &request.who, &fields.patch()).await?;
+    POSTBACK.created(POSTBACK.json(&postback, &request.urls))
 }
 
-async fn update(request: ApiRequest<Owner>, body: Body) -> Answer {
-    let id =
-        find_endpoint::<Postback>(&request.app, request.location(), &request.id("id")?).await?.id;
-    let (fields, errors) = Fields::read(&body, Mode::Update)?;
+async fn update(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
+    let id = find_endpoint::<Postback>(tx, request.location(), &request.id("id")?).await?.id;
+    let (fields, errors) = Fields::read(body, Mode::Update)?;
     errors.finish()?;
-    let form = PostbackForm {
-        write: &|it| fields.write(it),
-        password: fields.basic_auth_password.clone(),
-    };
-    POSTBACK.ok(POSTBACK.json(
-        &postbacks::edit_postback(&request.app, &request.who, &id, &form).await?,
-        &request.urls,
-    ))
+    let postback = postbacks::edit_postback(tx, &request.who, &id, &fields.patch()).await?;
+    POSTBACK.ok(POSTBACK.json(&postback, &request.urls))
 }
 
 async fn read(request: ApiRequest) -> Answer {
-    POSTBACK.ok(POSTBACK.json(
-        &find_endpoint(&request.app, request.location(), &request.id("id")?).await?,
-        &request.urls,
-    ))
+    let postback = find_endpoint(&request.app, request.location(), &request.id("id")?).await?;
+    POSTBACK.ok(POSTBACK.json(&postback, &request.urls))
 }
 
 async fn list(request: ApiRequest) -> Answer {
@@ -140,7 +118,7 @@ async fn list(request: ApiRequest) -> Answer {
     listing.answer(list_endpoints(&request.app, request.location(), &listing.query).await?).await
 }
 
-async fn delete(request: ApiRequest<Owner>) -> Answer {
-    delete_endpoint::<Postback>(&request.app, &request.who, &request.id("id")?).await?;
+async fn delete(tx: &mut Tx, request: &ApiRequest<Owner>) -> Answer {
+    delete_endpoint::<Postback>(tx, &request.who, &request.id("id")?).await?;
     Ok(no_content())
 }

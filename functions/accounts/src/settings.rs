@@ -3,14 +3,15 @@
 use paya::fields::settings::{BODY, SUBJECT, SettingsFields, edits};
 use paya::output::Shape;
 use paya::output::kinds::*;
-use paya::records::settings::{self, SETTINGS, template_field};
-use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FinishWith, Op, columns};
+use paya::records::settings::{self, SETTINGS};
+use paya::{Answer, ApiRequest, ApiRoutes, FinishWith, NameFields, Op, columns};
 use render::MailRenderer;
+use shared::Tx;
 use shared::access::{Owner, Staff};
 use shared::domain::ids::InvoiceId;
-use shared::domain::location::Location;
+use shared::domain::refusal::Field;
 use shared::domain::template::{MailKind, Part};
-use shared::mail::{self};
+use shared::mail::{self, PreviewMail};
 use shared::ports::Wording;
 use web::input::readers::{OneOf, id};
 use web::input::{Body, Mode};
@@ -26,29 +27,25 @@ pub fn routes() -> Routes {
     );
     Routes::default()
         .api(Op::get(path, "Read a location's settings and templates").answers(&SETTINGS), read)
-        .api(update_op.takes(SettingsFields::TABLE).answers(&SETTINGS), update)
-        .api(preview_op.takes(PreviewFields::TABLE).answers(&PREVIEW), preview)
+        .write(update_op.takes(SettingsFields::TABLE).answers(&SETTINGS), update)
+        .write(preview_op.takes(PreviewFields::TABLE).answers(&PREVIEW), preview)
 }
 
 async fn read(request: ApiRequest) -> Answer {
     request.require_own_location()?;
     let templates = mail::find_templates(&request.app, request.location()).await?;
-    SETTINGS.ok(settings::json(&(Location::clone(&request.who.location), templates), &request.urls))
+    SETTINGS.ok(settings::json(&request.who.location, templates, &request.urls))
 }
 
-async fn update(request: ApiRequest<Owner>, body: Body) -> Answer {
+async fn update(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
     request.require_own_location()?;
-    let (fields, errors) = SettingsFields::read(&body, Mode::Update)?;
+    let (fields, errors) = SettingsFields::read(body, Mode::Update)?;
     let edits = fields.templates();
-    errors
-        .finish_with(async {
-            mail::find_templates(&request.app, request.location()).await?.with(&edits).map(drop)
-        })
-        .await?;
-    let saved =
-        mail::save_settings(&request.app, &request.who, &|location| fields.write(location), &edits)
-            .await?;
-    SETTINGS.ok(settings::json(&saved, &request.urls))
+    let dry_run = async { mail::find_templates(tx, request.location()).await?.with(&edits) };
+    errors.finish_with(dry_run).await?;
+    let (location, templates) =
+        mail::save_settings(tx, &request.who, &fields.patch(), &edits).await?;
+    SETTINGS.ok(settings::json(&location, templates, &request.urls))
 }
 
 input! {
@@ -68,32 +65,26 @@ static PREVIEW: Shape<Wording> = Shape {
     root: "preview",
     plural: "previews",
     address: None,
-    columns: columns! { |it|
-        "subject": TEXT => &it.subject;
-        "text": TEXT => &it.text;
-        "html": TEXT => &it.html;
+    columns: columns! { |wording|
+        "subject": TEXT => &wording.subject;
+        "text": TEXT => &wording.text;
+        "html": TEXT => &wording.html;
     },
     extras: &[],
 };
 
-async fn preview(request: ApiRequest<Staff>, body: Body) -> Answer {
+async fn preview(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
     request.require_own_location()?;
-    let (fields, errors) = PreviewFields::read(&body, Mode::Create)?;
+    let (fields, errors) = PreviewFields::read(body, Mode::Create)?;
     errors.finish()?;
     let kind = fields.kind.value().unwrap_or(MailKind::Invoice);
-    let edits = edits(kind, (&fields.subject, &fields.template));
-    let shown = mail::preview(
-        &request.app,
-        &request.who,
-        (&MailRenderer, &request.urls),
-        kind,
-        fields.quick_invoice_id.get(),
-        &edits,
-    );
-    let wording = shown.await.map_err(|error| {
-        ApiError::from(error)
-            .renamed(&template_field(kind, Part::Subject), "subject")
-            .renamed(&template_field(kind, Part::Body), "template")
-    })?;
+    let edits = edits(kind, &fields.subject, &fields.template);
+    let wanted = PreviewMail { kind, invoice: fields.quick_invoice_id.get(), edits: &edits };
+    let shown =
+        mail::preview(&tx.preview(), &request.who, &MailRenderer, &request.urls, &wanted).await;
+    let wording = shown.name_fields(&[
+        (Field::MailTemplate(kind, Part::Subject), "subject"),
+        (Field::MailTemplate(kind, Part::Body), "template"),
+    ])?;
     PREVIEW.ok(PREVIEW.json(&wording, &request.urls))
 }

@@ -4,6 +4,7 @@ use paya::output::ListRequest;
 use paya::records::check_location;
 use paya::records::small::TAG;
 use paya::{Answer, ApiRequest, ApiRoutes, Op};
+use shared::Tx;
 use shared::access::Staff;
 use shared::accounts::tags;
 use shared::domain::ids::LocationId;
@@ -13,13 +14,14 @@ use web::output::no_content;
 use web::{Routes, input};
 
 pub fn routes() -> Routes {
-    let (all, one) = ("/v2/tags", "/v2/tags/{id}");
+    let all = "/v2/tags";
+    let one = "/v2/tags/{id}";
     Routes::default()
-        .api(Op::post(all, "Create a tag").takes(Fields::TABLE).creates(&TAG), create)
+        .write(Op::post(all, "Create a tag").takes(Fields::TABLE).creates(&TAG), create)
         .api(Op::get(all, "List tags").lists(&TAG), list)
         .api(Op::get(one, "Read a tag").answers(&TAG), read)
-        .api(Op::put(one, "Rename a tag everywhere").takes(Fields::TABLE).answers(&TAG), update)
-        .api(Op::delete(one, "Delete a tag everywhere"), delete)
+        .write(Op::put(one, "Rename a tag everywhere").takes(Fields::TABLE).answers(&TAG), update)
+        .write(Op::delete(one, "Delete a tag everywhere"), delete)
 }
 
 input! {
@@ -30,22 +32,20 @@ input! {
     }
 }
 
-async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
+async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let (fields, mut errors) = Fields::read(body, Mode::Create)?;
     check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
-    let tag =
-        tags::create_tag(&request.app, &request.who, &fields.title.required("title")?).await?;
+    let tag = tags::create_tag(tx, &request.who, &fields.title.required("title")?).await?;
     TAG.created(TAG.json(&tag, &request.urls))
 }
 
-async fn update(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let mut tag =
-        tags::find_tag(&request.app, request.location(), &request.id("id")?).await?.value.0;
-    let (fields, errors) = Fields::read(&body, Mode::Update)?;
+async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let mut tag = tags::find_tag(tx, request.location(), &request.id("id")?).await?;
+    let (fields, errors) = Fields::read(body, Mode::Update)?;
     errors.finish()?;
     if let Some(title) = fields.title.get().filter(|title| **title != tag.title) {
-        tag = tags::rename_tag(&request.app, &request.who, &tag.id, title).await?;
+        tag = tags::rename_tag(tx, &request.who, &tag.id, title).await?;
     }
     TAG.ok(TAG.json(&tag, &request.urls))
 }
@@ -57,10 +57,10 @@ async fn read(request: ApiRequest) -> Answer {
 
 async fn list(request: ApiRequest) -> Answer {
     let listing = ListRequest::parse(&request, &TAG)?;
-    listing.answer(tags::list_tags(&request.app, request.location(), &listing.query).await?).await
+    listing.answer(request.app.list(request.location(), &listing.query).await?).await
 }
 
-async fn delete(request: ApiRequest<Staff>) -> Answer {
-    tags::delete_tag(&request.app, &request.who, &request.id("id")?).await?;
+async fn delete(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    tags::delete_tag(tx, &request.who, &request.id("id")?).await?;
     Ok(no_content())
 }

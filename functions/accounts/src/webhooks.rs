@@ -6,6 +6,7 @@ use paya::output::{Extra, ListRequest, Shape};
 use paya::records::check_location;
 use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use serde_json::json;
+use shared::Tx;
 use shared::access::Owner;
 use shared::hooks::webhooks::{self, Webhook, event_name};
 use shared::hooks::{delete_endpoint, find_endpoint, list_endpoints};
@@ -14,31 +15,36 @@ use web::output::no_content;
 use web::{Json, PublicRequest, Routes};
 
 pub fn routes() -> Routes {
-    let (all, one, fields) = ("/v2/webhooks", "/v2/webhooks/{id}", WebhookFields::TABLE);
+    let all = "/v2/webhooks";
+    let one = "/v2/webhooks/{id}";
+    let fields = WebhookFields::TABLE;
     let create_op =
         Op::post(all, "Post signed invoice events to your server, and show the secret once");
     let rotate_op = Op::post("/v2/webhooks/{id}/rotatesecret", "Replace a webhook's secret");
     Routes::default()
-        .api(create_op.for_owners().takes(fields).creates(&WEBHOOK), create)
+        .write(create_op.for_owners().takes(fields).creates(&WEBHOOK), create)
         .api(Op::get(all, "List webhooks").lists(&WEBHOOK), list)
         .api(Op::get(one, "Read a webhook").answers(&WEBHOOK), read)
-        .api(Op::put(one, "Update a webhook").for_owners().takes(fields).answers(&WEBHOOK), update)
-        .api(Op::delete(one, "Delete a webhook").for_owners(), delete)
-        .api(rotate_op.for_owners().creates(&WEBHOOK), rotate)
+        .write(
+            Op::put(one, "Update a webhook").for_owners().takes(fields).answers(&WEBHOOK),
+            update,
+        )
+        .write(Op::delete(one, "Delete a webhook").for_owners(), delete)
+        .write(rotate_op.for_owners().creates(&WEBHOOK), rotate)
 }
 
 static WEBHOOK: Shape<Webhook> = Shape {
     root: "webhook",
     plural: "webhooks",
     address: Some("/v2/webhooks/"),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "url": TEXT => &it.url;
-        "description": OPTIONAL_TEXT => &it.description;
-        "is_active": FLAG => it.active;
-        "created_ts": TIME => it.stamps.created.at;
-        "modified_ts": TIME => it.stamps.modified.at;
+    columns: columns! { |webhook|
+        "id": KEY => &webhook.id;
+        "location_id": KEY => &webhook.location;
+        "url": TEXT => &webhook.url;
+        "description": OPTIONAL_TEXT => &webhook.description;
+        "is_active": FLAG => webhook.active;
+        "created_ts": TIME => webhook.stamps.created.at;
+        "modified_ts": TIME => webhook.stamps.modified.at;
     },
     extras: &[
         Extra::Always(
@@ -61,58 +67,45 @@ fn to_json(request: &PublicRequest, webhook: &Webhook) -> Json {
     json
 }
 
-fn with_secret(request: &PublicRequest, (webhook, secret): (Webhook, String)) -> Answer {
-    let mut json = to_json(request, &webhook);
+fn with_secret(request: &PublicRequest, webhook: &Webhook, secret: String) -> Answer {
+    let mut json = to_json(request, webhook);
     json.set("secret", secret);
     web::replay::secret(WEBHOOK.created(json))
 }
 
-async fn create(request: ApiRequest<Owner>, body: Body) -> Answer {
-    let (fields, mut errors) = WebhookFields::read(&body, Mode::Create)?;
+async fn create(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
+    let (fields, mut errors) = WebhookFields::read(body, Mode::Create)?;
     check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
-    with_secret(
-        &request,
-        webhooks::create_webhook(&request.app, &request.who, &|it| fields.write(it)).await?,
-    )
+    let (webhook, secret) = webhooks::create_webhook(tx, &request.who, &fields.patch()).await?;
+    with_secret(request, &webhook, secret)
 }
 
-async fn rotate(request: ApiRequest<Owner>) -> Answer {
-    with_secret(
-        &request,
-        webhooks::rotate_secret(&request.app, &request.who, &request.id("id")?).await?,
-    )
+async fn rotate(tx: &mut Tx, request: &ApiRequest<Owner>) -> Answer {
+    let (webhook, secret) = webhooks::rotate_secret(tx, &request.who, &request.id("id")?).await?;
+    with_secret(request, &webhook, secret)
 }
 
-async fn update(request: ApiRequest<Owner>, body: Body) -> Answer {
-    let id =
-        find_endpoint::<Webhook>(&request.app, request.location(), &request.id("id")?).await?.id;
-    let (fields, errors) = WebhookFields::read(&body, Mode::Update)?;
+async fn update(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
+    let id = find_endpoint::<Webhook>(tx, request.location(), &request.id("id")?).await?.id;
+    let (fields, errors) = WebhookFields::read(body, Mode::Update)?;
     errors.finish()?;
-    WEBHOOK.ok(to_json(
-        &request,
-        &webhooks::edit_webhook(&request.app, &request.who, &id, &|it| fields.write(it)).await?,
-    ))
+    let webhook = webhooks::edit_webhook(tx, &request.who, &id, &fields.patch()).await?;
+    WEBHOOK.ok(to_json(request, &webhook))
 }
 
 async fn read(request: ApiRequest) -> Answer {
-    WEBHOOK.ok(to_json(
-        &request,
-        &find_endpoint(&request.app, request.location(), &request.id("id")?).await?,
-    ))
+    let webhook = find_endpoint(&request.app, request.location(), &request.id("id")?).await?;
+    WEBHOOK.ok(to_json(&request, &webhook))
 }
 
 async fn list(request: ApiRequest) -> Answer {
     let listing = ListRequest::parse(&request, &WEBHOOK)?;
     let page = list_endpoints(&request.app, request.location(), &listing.query).await?;
-    listing
-        .answer_with(&page, async {
-            Ok(page.rows.iter().map(|it| to_json(&request, it)).collect())
-        })
-        .await
+    listing.answer_each(page, |webhook| to_json(&request, webhook)).await
 }
 
-async fn delete(request: ApiRequest<Owner>) -> Answer {
-    delete_endpoint::<Webhook>(&request.app, &request.who, &request.id("id")?).await?;
+async fn delete(tx: &mut Tx, request: &ApiRequest<Owner>) -> Answer {
+    delete_endpoint::<Webhook>(tx, &request.who, &request.id("id")?).await?;
     Ok(no_content())
 }

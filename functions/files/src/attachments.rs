@@ -1,11 +1,14 @@
 //! `/v2/quickinvoices/{id}/files`.
 
+use paya::records::require_storage;
 use paya::records::small::{FILE, file_json};
-use paya::{Answer, ApiError, ApiRequest, ApiRoutes, Op};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, NameFields, Op};
+use shared::Tx;
 use shared::access::Staff;
 use shared::domain::ids::FileId;
-use shared::files::{Incoming, Source, attach_file, detach_file};
-use shared::invoices::find_invoice;
+use shared::domain::refusal::Field;
+use shared::files::{Incoming, Source};
+use shared::invoices::{attach_file, detach_file, find_invoice};
 use web::input::readers::{Text, id};
 use web::input::{Body, Mode};
 use web::output::no_content;
@@ -19,8 +22,8 @@ pub fn routes() -> Routes {
         "Attach a file, from a multipart form or a finished upload",
     );
     Routes::default()
-        .api(attach_op.takes(Fields::TABLE).takes_file("file[file]").creates(&FILE), attach)
-        .api(Op::delete("/v2/quickinvoices/{id}/files/{file_id}", "Remove a file"), remove)
+        .write(attach_op.takes(Fields::TABLE).takes_file("file[file]").creates(&FILE), attach)
+        .write(Op::delete("/v2/quickinvoices/{id}/files/{file_id}", "Remove a file"), remove)
 }
 
 input! {
@@ -30,32 +33,28 @@ input! {
     }
 }
 
-async fn attach(request: ApiRequest<Staff>, mut body: Body) -> Answer {
+async fn attach(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
     let id = request.id("id")?;
-    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
-    let source = match (only_file(&mut body, "file")?, fields.upload_id.value()) {
-        (Some(part), None) => Some(Source::Bytes { name: part.name, bytes: part.bytes }),
-        (None, Some(upload)) => Some(Source::Upload(upload)),
-        _ => None,
-    };
-    let Some(source) = source.filter(|_| errors.is_empty()) else {
-        find_invoice(&request.app, request.location(), &id).await?;
-        if errors.is_empty() {
-            errors
-                .about("file", "must be either a multipart part with a file name, or an upload_id");
+    let (fields, errors) = Fields::read(body, Mode::Create)?;
+    let part = only_file(body, "file")?;
+    find_invoice(tx, request.location(), &id).await?;
+    errors.finish()?;
+    let source = match (part, fields.upload_id.value()) {
+        (Some(part), None) => Source::Bytes { name: part.name.clone(), bytes: part.bytes.clone() },
+        (None, Some(upload)) => Source::Upload(upload),
+        _ => {
+            let problem = "must be either a multipart part with a file name, or an upload_id";
+            return Err(ApiError::invalid("file", problem));
         }
-        return Err(ApiError::Invalid(errors));
     };
-    find_invoice(&request.app, request.location(), &id).await?;
-    paya::records::require_storage(&request.who.location)?;
+    require_storage(&request.who.location)?;
     let incoming = Incoming { source, description: fields.file_description.value() };
-    let file = attach_file(&request.app, &request.who, &id, incoming).await.map_err(|error| {
-        ApiError::from(error).renamed("files", "file").renamed("upload_ids", "upload_id")
-    })?;
+    let names = [(Field::Files, "file"), (Field::Uploads, "upload_id")];
+    let file = attach_file(tx, &request.who, &id, &incoming).await.name_fields(&names)?;
     FILE.created(file_json(&id, &file, &request.who.location, &request.urls))
 }
 
-async fn remove(request: ApiRequest<Staff>) -> Answer {
-    detach_file(&request.app, &request.who, &request.id("id")?, &request.id("file_id")?).await?;
+async fn remove(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    detach_file(tx, &request.who, &request.id("id")?, &request.id("file_id")?).await?;
     Ok(no_content())
 }

@@ -14,9 +14,9 @@ pub fn routes() -> Routes {
 }
 
 /// The one file of a multipart form, if it has any.
-fn only_file(body: &mut Body, field: &str) -> Result<Option<FilePart>, ApiError> {
+fn only_file<'a>(body: &'a Body, field: &str) -> Result<Option<&'a FilePart>, ApiError> {
     if body.files.len() > 1 {
         return Err(ApiError::invalid(field, "must be a single file: send one request for each"));
     }
-    Ok(body.files.pop())
+    Ok(body.files.first())
 }

@@ -3,20 +3,20 @@
 use paya::records::check_location;
 use paya::records::location::{PRODUCT_FILE, product_file};
 use paya::{Answer, ApiRequest, ApiRoutes, Op};
-use shared::Error;
 use shared::access::Owner;
 use shared::domain::ids::{LocationId, ProductId};
 use shared::files::enable_file_storage;
+use shared::{Error, Missing, Tx};
 use web::input::readers::{Text, id};
 use web::input::{Body, Mode};
 use web::{Routes, input};
 
 pub fn routes() -> Routes {
     let enable_op = Op::post("/v2/productfiles", "Turn on file storage").for_owners();
-    Routes::default().api(enable_op.takes(Fields::TABLE).creates(&PRODUCT_FILE), enable).api(
-        Op::get("/v2/productfiles/{id}", "Read the file storage service").answers(&PRODUCT_FILE),
-        read,
-    )
+    let read_op = Op::get("/v2/productfiles/{id}", "Read the file storage service");
+    Routes::default()
+        .write(enable_op.takes(Fields::TABLE).creates(&PRODUCT_FILE), enable)
+        .api(read_op.answers(&PRODUCT_FILE), read)
 }
 
 input! {
@@ -28,26 +28,20 @@ input! {
     }
 }
 
-async fn enable(request: ApiRequest<Owner>, body: Body) -> Answer {
-    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
+async fn enable(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
+    let (fields, mut errors) = Fields::read(body, Mode::Create)?;
     check_location(&fields.location_id, request.location(), &mut errors);
     errors.finish()?;
-    let location = enable_file_storage(
-        &request.app,
-        &request.who,
-        fields.title.value(),
-        fields.product_file_credential_id.value(),
-    )
-    .await?;
+    let credential = fields.product_file_credential_id.value();
+    let location = enable_file_storage(tx, &request.who, fields.title.value(), credential).await?;
     PRODUCT_FILE.created(product_file(&location, &request.urls))
 }
 
 async fn read(request: ApiRequest) -> Answer {
-    let (id, location): (ProductId, _) = (request.id("id")?, &request.who.location);
-    location
-        .file_storage
-        .as_ref()
-        .filter(|storage| storage.id == id)
-        .ok_or(Error::NotFound("File storage"))?;
+    let id: ProductId = request.id("id")?;
+    let location = &request.who.location;
+    if location.file_storage.as_ref().is_none_or(|storage| storage.id != id) {
+        return Err(Error::NotFound(Missing::FileStorage).into());
+    }
     PRODUCT_FILE.ok(product_file(location, &request.urls))
 }

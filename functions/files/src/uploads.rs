@@ -1,20 +1,24 @@
 //! `/v2/uploads`: an address to PUT a file to.
 
+use paya::fields::choice::Choice;
 use paya::output::kinds::*;
 use paya::output::{Extra, Shape};
-use paya::{Answer, ApiError, ApiRequest, ApiRoutes, Op, columns};
+use paya::records::require_storage;
+use paya::{Answer, ApiRequest, ApiRoutes, NameFields, Op, columns};
 use serde_json::json;
+use shared::Tx;
 use shared::access::Staff;
 use shared::domain::limits;
+use shared::domain::refusal::Field;
 use shared::files::{Purpose, Upload, start_upload};
-use web::input::readers::{Text, Whole, Word};
+use web::input::readers::{Text, Whole};
 use web::input::{Body, Mode, Required};
 use web::{Json, Routes, input};
 
 pub fn routes() -> Routes {
     let op =
         Op::post("/v2/uploads", "Get an address to PUT a file to, and then attach it by its id");
-    Routes::default().api(op.takes(Fields::TABLE).creates(&UPLOAD), start)
+    Routes::default().write(op.takes(Fields::TABLE).creates(&UPLOAD), start)
 }
 
 input! {
@@ -23,7 +27,14 @@ input! {
         /// The address takes exactly this many.
         file_size_bytes: usize = Whole(1, limits::IMPORT_BYTES), Required;
         /// An import may be larger than an attachment, and needs no file storage.
-        purpose: String = Word(&["attachment", "import"], "");
+        purpose: Purpose = Choice(&[Purpose::Attachment, Purpose::Import], purpose_name);
+    }
+}
+
+fn purpose_name(purpose: Purpose) -> &'static str {
+    match purpose {
+        Purpose::Attachment => "attachment",
+        Purpose::Import => "import",
     }
 }
 
@@ -31,11 +42,11 @@ static UPLOAD: Shape<Upload> = Shape {
     root: "upload",
     plural: "uploads",
     address: None,
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "file_name": TEXT => it.name.as_str();
-        "file_size_bytes": INTEGER => it.size;
-        "expire_ts": TIME => it.expires;
+    columns: columns! { |upload|
+        "id": KEY => &upload.id;
+        "file_name": TEXT => upload.name.as_str();
+        "file_size_bytes": INTEGER => upload.size;
+        "expire_ts": TIME => upload.expires;
     },
     extras: &[
         Extra::Always(
@@ -49,13 +60,9 @@ static UPLOAD: Shape<Upload> = Shape {
     ],
 };
 
-async fn start(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
-    let purpose = if fields.purpose.get().is_some_and(|it| it == "import") {
-        Purpose::Import
-    } else {
-        Purpose::Attachment
-    };
+async fn start(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let (fields, mut errors) = Fields::read(body, Mode::Create)?;
+    let purpose = fields.purpose.value().unwrap_or(Purpose::Attachment);
     if purpose == Purpose::Attachment && fields.file_size_bytes.value() > Some(limits::FILE_BYTES) {
         errors.about(
             "file_size_bytes",
@@ -64,20 +71,15 @@ async fn start(request: ApiRequest<Staff>, body: Body) -> Answer {
     }
     errors.finish()?;
     if purpose == Purpose::Attachment {
-        paya::records::require_storage(&request.who.location)?;
+        require_storage(&request.who.location)?;
     }
-    let (name, size) = (
-        fields.file_name.required("file_name")?,
-        fields.file_size_bytes.required("file_size_bytes")?,
-    );
-    let (upload, target) = start_upload(&request.app, &request.who, &name, size, purpose)
-        .await
-        .map_err(|error| ApiError::from(error).renamed("files", "file_name"))?;
+    let name = fields.file_name.required("file_name")?;
+    let size = fields.file_size_bytes.required("file_size_bytes")?;
+    let started = start_upload(tx, &request.who, &name, size, purpose).await;
+    let (upload, target) = started.name_fields(&[(Field::Files, "file_name")])?;
+    let headers = target.headers.into_iter().map(|(name, value)| (name, Json::Text(value)));
     let mut json = UPLOAD.json(&upload, &request.urls);
     json.set("url", target.url);
-    json.set(
-        "headers",
-        Json::object(target.headers.into_iter().map(|(name, value)| (name, Json::Text(value)))),
-    );
+    json.set("headers", Json::object(headers));
     UPLOAD.created(json)
 }

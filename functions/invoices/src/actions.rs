@@ -1,79 +1,60 @@
 //! What can be done to an invoice with a POST that has no body.
 
-use paya::records::Expander;
 use paya::records::invoice::INVOICE;
 use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Staff;
-use shared::domain::invoice::Invoice;
-use shared::invoices;
+use shared::{Tx, invoices};
 use web::input::readers::Flag;
 use web::output::no_content;
 use web::{Errors, Routes};
 
+use crate::expanded;
+
 pub fn routes() -> Routes {
     let issue_op =
-        Op::post("/v2/quickinvoices/{id}/issue", "Issue a draft, and mail it if it has an address");
+        Op::post("/v2/quickinvoices/{id}/issue", "Issue a draft, and mail it if it has an address")
+            .options(&[("send_email", "0 issues it without mail.")]);
+    let void_op = Op::post("/v2/quickinvoices/{id}/void", "Cancel an invoice for good");
+    let write_off_op = Op::post("/v2/quickinvoices/{id}/writeoff", "Give up the balance");
+    let copy_op = Op::post("/v2/quickinvoices/{id}/copy", "Copy an invoice into a new draft");
     Routes::default()
-        .api(Op::post("/v2/quickinvoices/{id}/resend", "Mail an invoice again"), resend)
-        .api(Op::post("/v2/quickinvoices/{id}/remind", "Mail a reminder now"), remind)
-        .api(
-            issue_op.options(&[("send_email", "0 issues it without mail.")]).answers(&INVOICE),
-            issue,
-        )
-        .api(
-            Op::post("/v2/quickinvoices/{id}/void", "Cancel an invoice for good").answers(&INVOICE),
-            void,
-        )
-        .api(
-            Op::post("/v2/quickinvoices/{id}/writeoff", "Give up the balance").answers(&INVOICE),
-            write_off,
-        )
-        .api(
-            Op::post("/v2/quickinvoices/{id}/copy", "Copy an invoice into a new draft")
-                .creates(&INVOICE),
-            copy,
-        )
+        .write(Op::post("/v2/quickinvoices/{id}/resend", "Mail an invoice again"), resend)
+        .write(Op::post("/v2/quickinvoices/{id}/remind", "Mail a reminder now"), remind)
+        .write(issue_op.answers(&INVOICE), issue)
+        .write(void_op.answers(&INVOICE), void)
+        .write(write_off_op.answers(&INVOICE), write_off)
+        .write(copy_op.creates(&INVOICE), copy)
 }
 
-async fn answer(request: &ApiRequest<Staff>, invoice: Invoice) -> Answer {
-    INVOICE.ok(Expander::of(request, &request.who).invoice(invoice).await?)
-}
-
-async fn resend(request: ApiRequest<Staff>) -> Answer {
-    invoices::resend_invoice(&request.app, &request.who, &request.id("id")?).await?;
+async fn resend(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    invoices::resend_invoice(tx, &request.who, &request.id("id")?).await?;
     Ok(no_content())
 }
 
-async fn remind(request: ApiRequest<Staff>) -> Answer {
-    invoices::remind_invoice(&request.app, &request.who, &request.id("id")?).await?;
+async fn remind(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    invoices::remind_invoice(tx, &request.who, &request.id("id")?).await?;
     Ok(no_content())
 }
 
-async fn issue(request: ApiRequest<Staff>) -> Answer {
+async fn issue(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
     let mut errors = Errors::default();
     let send = request.parameter("send_email", &Flag, &mut errors).unwrap_or(true);
     errors.finish()?;
-    answer(
-        &request,
-        invoices::issue_invoice(&request.app, &request.who, &request.id("id")?, send).await?,
-    )
-    .await
+    let invoice = invoices::issue_invoice(tx, &request.who, &request.id("id")?, send).await?;
+    INVOICE.ok(expanded(tx, request, invoice).await?)
 }
 
-async fn void(request: ApiRequest<Staff>) -> Answer {
-    answer(&request, invoices::void_invoice(&request.app, &request.who, &request.id("id")?).await?)
-        .await
+async fn void(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    let invoice = invoices::void_invoice(tx, &request.who, &request.id("id")?).await?;
+    INVOICE.ok(expanded(tx, request, invoice).await?)
 }
 
-async fn write_off(request: ApiRequest<Staff>) -> Answer {
-    answer(
-        &request,
-        invoices::write_off_invoice(&request.app, &request.who, &request.id("id")?).await?,
-    )
-    .await
+async fn write_off(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    let invoice = invoices::write_off_invoice(tx, &request.who, &request.id("id")?).await?;
+    INVOICE.ok(expanded(tx, request, invoice).await?)
 }
 
-async fn copy(request: ApiRequest<Staff>) -> Answer {
-    let copy = invoices::copy_invoice(&request.app, &request.who, &request.id("id")?).await?;
-    INVOICE.created(Expander::of(&request, &request.who).invoice(copy).await?)
+async fn copy(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    let copy = invoices::copy_invoice(tx, &request.who, &request.id("id")?).await?;
+    INVOICE.created(expanded(tx, request, copy).await?)
 }

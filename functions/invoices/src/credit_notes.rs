@@ -3,33 +3,27 @@
 use paya::fields::lines::{LineFields, lines};
 use paya::output::ListRequest;
 use paya::records::credit_note::{CREDIT_NOTE, json};
-use paya::{Answer, ApiError, ApiRequest, ApiRoutes, Op};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FieldErrors, NameFields, Op};
+use shared::Tx;
 use shared::access::Staff;
-use shared::domain::credit_note::CreditNote;
 use shared::domain::items::Items;
 use shared::domain::limits;
+use shared::domain::refusal::Field;
 use shared::invoices::credit_notes::{
     Credit, Credited, credit_invoice, credit_notes_of, find_credit_note,
 };
 use shared::invoices::find_invoice;
-use shared::listing::Page;
-use web::input::readers::{AmountReader, Figure, Flag, List, Object, Text, money};
+use web::input::readers::{AmountReader, Flag, List, Object, RawAmount, Text, money};
 use web::input::{Body, Mode};
 use web::{Json, Routes, input};
 
 pub fn routes() -> Routes {
     let of_invoice = "/v2/quickinvoices/{id}/creditnotes";
+    let create_op = Op::post(of_invoice, "Credit some or all of an invoice");
+    let list_op = Op::get(of_invoice, "List an invoice's credit notes");
     Routes::default()
-        .api(
-            Op::post(of_invoice, "Credit some or all of an invoice")
-                .takes(Fields::TABLE)
-                .creates(&CREDIT_NOTE),
-            create,
-        )
-        .api(
-            Op::get(of_invoice, "List an invoice's credit notes").lists(&CREDIT_NOTE),
-            list_of_invoice,
-        )
+        .write(create_op.takes(Fields::TABLE).creates(&CREDIT_NOTE), create)
+        .api(list_op.lists(&CREDIT_NOTE), list_of_invoice)
         .api(Op::get("/v2/creditnotes", "List credit notes").lists(&CREDIT_NOTE), list)
         .api(Op::get("/v2/creditnotes/{id}", "Read a credit note").answers(&CREDIT_NOTE), read)
 }
@@ -37,7 +31,7 @@ pub fn routes() -> Routes {
 input! {
     struct Fields in "creditnote" {
         /// With its tax, which is spread over the invoice's rates. Send either this or lines.
-        amount: Figure = AmountReader;
+        amount: RawAmount = AmountReader;
         /// They include tax if the invoice's prices do.
         lines: Vec<Json> = List(Object(LineFields::TABLE), limits::LINES);
         reason: String = Text(0, 250);
@@ -46,18 +40,22 @@ input! {
     }
 }
 
-async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
-    let (fields, mut errors) = Fields::read(&body, Mode::Create)?;
+async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let invoice = find_invoice(tx, request.location(), &request.id("id")?).await?;
+    let (fields, mut errors) = Fields::read(body, Mode::Create)?;
     let amount = money("amount", &fields.amount, invoice.currency, false, &mut errors).value();
-    let given = fields.lines.get().and_then(|all| lines(all, &[], invoice.currency, &mut errors));
+    let mut errors = FieldErrors::from(errors);
+    let sent_lines = fields.lines.get().and_then(|rows| lines(rows, invoice.currency, &mut errors));
     errors.finish()?;
-    let (what, field) = match (amount, given) {
-        (Some(amount), None) => (Credited::Amount(amount), "amount"),
-        (None, Some(lines)) => (
-            Credited::Items(Items { tax_included: invoice.items.tax_included, ..Items::of(lines) }),
-            "lines",
-        ),
+
+    let field = if amount.is_some() { "amount" } else { "lines" };
+    let what = match (amount, sent_lines) {
+        (Some(amount), None) => Credited::Amount(amount),
+        (None, Some(sent_lines)) => {
+            let mut items = Items::of(sent_lines.into_iter().map(|sent| sent.line).collect());
+            items.tax_included = invoice.items.tax_included;
+            Credited::Items(items)
+        }
         _ => return Err(ApiError::invalid("amount", "or lines must be sent, and not both")),
     };
     let credit = Credit {
@@ -65,40 +63,25 @@ async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
         reason: fields.reason.value(),
         send: fields.send_email.value() == Some(true),
     };
-    let note = credit_invoice(&request.app, &request.who, &invoice.id, &credit).await;
-    let note = note.map_err(|error| {
-        ApiError::from(error).renamed("amount", field).renamed("item_list", field)
-    })?;
+    let names = [(Field::CreditAmount, field), (Field::Lines, field)];
+    let note = credit_invoice(tx, &request.who, &invoice.id, &credit).await.name_fields(&names)?;
     CREDIT_NOTE.created(json(&note, &request.urls))
 }
 
 async fn read(request: ApiRequest) -> Answer {
-    CREDIT_NOTE.ok(json(
-        &find_credit_note(&request.app, request.location(), &request.id("id")?).await?,
-        &request.urls,
-    ))
+    let note = find_credit_note(&request.app, request.location(), &request.id("id")?).await?;
+    CREDIT_NOTE.ok(json(&note, &request.urls))
 }
 
 async fn list(request: ApiRequest) -> Answer {
     let listing = ListRequest::parse(&request, &CREDIT_NOTE)?;
-    answer(&request, &listing, request.app.list(request.location(), &listing.query).await?).await
+    let page = request.app.list(request.location(), &listing.query).await?;
+    listing.answer_each(page, |note| json(note, &request.urls)).await
 }
 
 async fn list_of_invoice(request: ApiRequest) -> Answer {
     let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
     let listing = ListRequest::parse(&request, &CREDIT_NOTE)?;
-    answer(&request, &listing, listing.query.run(credit_notes_of(&request.app, &invoice).await?))
-        .await
-}
-
-async fn answer(
-    request: &ApiRequest,
-    listing: &ListRequest<'_, CreditNote>,
-    page: Page<CreditNote>,
-) -> Answer {
-    listing
-        .answer_with(&page, async {
-            Ok(page.rows.iter().map(|it| json(it, &request.urls)).collect())
-        })
-        .await
+    let page = listing.query.run(credit_notes_of(&request.app, &invoice).await?);
+    listing.answer_each(page, |note| json(note, &request.urls)).await
 }

@@ -4,9 +4,10 @@ use paya::output::kinds::*;
 use paya::output::{Extra, ListRequest, Shape};
 use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use serde_json::json;
-use shared::domain::occasion::Actor;
+use shared::domain::audit::Actor;
+use shared::history::{HistoryItem, history};
 use shared::invoices::find_invoice;
-use shared::invoices::history::{Happened, history};
+use web::output::ToCell;
 use web::{Json, Routes};
 
 pub fn routes() -> Routes {
@@ -17,44 +18,42 @@ pub fn routes() -> Routes {
     Routes::default().api(op.lists(&HISTORY_ITEM), list)
 }
 
-static HISTORY_ITEM: Shape<Happened> = Shape {
+static HISTORY_ITEM: Shape<HistoryItem> = Shape {
     root: "historyentry",
     plural: "history",
     address: None,
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "quick_invoice_id": KEY => &it.invoice;
-        "sequence": INTEGER => it.place;
-        "kind": KEY => it.kind;
-        "description": TEXT => &it.text;
-        "amount": MONEY.or_null() => it.amount;
-        "transaction_id": OPTIONAL_KEY => &it.transaction;
-        "actor": KEY => match it.occasion.by {
+    columns: columns! { |item|
+        "id": KEY => &item.id;
+        "quick_invoice_id": KEY => &item.invoice;
+        "sequence": INTEGER => item.place;
+        "kind": KEY => item.kind;
+        "description": TEXT => &item.text;
+        "amount": MONEY.or_null() => item.amount;
+        "transaction_id": OPTIONAL_KEY => &item.transaction;
+        "actor": KEY => match item.audit.by {
             Actor::User(_) => "user",
             Actor::Payer => "payer",
             Actor::System => "system",
         };
-        "created_user_id": OPTIONAL_KEY => it.occasion.by.user();
-        "created_ts": TIME => it.occasion.at;
+        "created_user_id": OPTIONAL_KEY => item.audit.by.user();
+        "created_ts": TIME => item.audit.at;
     },
-    extras: &[Extra::Always(
-        "changes",
-        || json!({"type": "array", "items": {"type": "object"}, "description": "Of an edit: field, from and to, as they are stored."}),
-    )],
+    extras: &[Extra::Always("changes", || {
+        let description = "Of an edit: field, from and to, as they are stored.";
+        json!({"type": "array", "items": {"type": "object"}, "description": description})
+    })],
 };
 
 async fn list(request: ApiRequest) -> Answer {
     let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
     let mut listing = ListRequest::parse(&request, &HISTORY_ITEM)?;
-    listing.query.sort(
-        |it| web::output::ToCell::cell(it.place),
-        request.query.get("sort") != Some("created_ts"),
-    );
+    let newest_first = request.query.get("sort") != Some("created_ts");
+    listing.query.sort(|item| item.place.cell(), newest_first);
     let page = listing.query.run(history(&request.app, &invoice).await?);
-    let row = |it: &Happened| {
-        let mut json = HISTORY_ITEM.json(it, &request.urls);
-        json.set("changes", Json::parse(&json!(it.changes).to_string()).unwrap_or_default());
+    let row = |item: &HistoryItem| {
+        let mut json = HISTORY_ITEM.json(item, &request.urls);
+        json.set("changes", Json::parse(&json!(item.changes).to_string()).unwrap_or_default());
         json
     };
-    listing.answer_with(&page, async { Ok(page.rows.iter().map(|it| row(it)).collect()) }).await
+    listing.answer_each(page, row).await
 }

@@ -5,49 +5,43 @@ mod credit_notes;
 mod history;
 mod read;
 mod recurring;
+mod transactions;
 mod write;
 
 use paya::fields::invoice::InvoiceFields;
+use paya::records::Expander;
 use paya::records::invoice::INVOICE;
 use paya::records::small::VIEW;
-use paya::{ApiRoutes, Op};
-use web::Routes;
-
-use self::write::LinkFields;
+use paya::{ApiRequest, ApiRoutes, Op};
+use shared::Tx;
+use shared::access::Staff;
+use shared::domain::invoice::Invoice;
+use web::{Json, Routes};
 
 pub fn routes() -> Routes {
-    let (all, one, fields) = ("/v2/quickinvoices", "/v2/quickinvoices/{id}", InvoiceFields::TABLE);
-    let relink = |path, summary| Op::put(path, summary).takes(LinkFields::TABLE).answers(&INVOICE);
+    let all = "/v2/quickinvoices";
+    let one = "/v2/quickinvoices/{id}";
+    let create_op = Op::post(all, "Create an invoice");
+    let update_op = Op::put(one, "Update, close or reopen an invoice");
+    let views_op =
+        Op::get("/v2/quickinvoices/{id}/views", "List the latest openings of the pay page");
+    let self_link_op = Op::get("/v2/quickinvoice/view", "Read an invoice by its self link");
     Routes::default()
-        .api(Op::post(all, "Create an invoice").takes(fields).creates(&INVOICE), write::create)
+        .write(create_op.takes(InvoiceFields::TABLE).creates(&INVOICE), write::create)
         .api(Op::get(all, "List invoices").lists(&INVOICE), read::list)
         .api(Op::get(one, "Read an invoice").answers(&INVOICE), read::by_path)
-        .api(
-            Op::put(one, "Update, close or reopen an invoice").takes(fields).answers(&INVOICE),
-            write::update,
-        )
-        .api(Op::delete(one, "Delete an invoice"), write::delete)
+        .write(update_op.takes(InvoiceFields::TABLE).answers(&INVOICE), write::update)
+        .write(Op::delete(one, "Delete an invoice"), write::delete)
         .merge(actions::routes())
         .merge(history::routes())
         .merge(credit_notes::routes())
         .merge(recurring::routes())
-        .api(
-            relink("/v2/quickinvoices/{id}/addTransaction", "Put a transaction towards an invoice"),
-            write::link,
-        )
-        .api(
-            relink("/v2/quickinvoices/{id}/removeTransaction", "Take a transaction off an invoice"),
-            write::unlink,
-        )
-        .api(
-            Op::get("/v2/quickinvoices/{id}/views", "List the latest openings of the pay page")
-                .lists(&VIEW),
-            read::views,
-        )
-        .api(
-            Op::get("/v2/quickinvoice/view", "Read an invoice by its self link")
-                .needs(&["id"])
-                .answers(&INVOICE),
-            read::by_query,
-        )
+        .merge(transactions::routes())
+        .api(views_op.lists(&VIEW), read::views)
+        .api(self_link_op.needs(&["id"]).answers(&INVOICE), read::by_query)
+}
+
+/// The invoice with its related records, as they will be after the commit.
+async fn expanded(tx: &Tx, request: &ApiRequest<Staff>, invoice: Invoice) -> shared::Result<Json> {
+    Expander::of(&tx.preview(), request, &request.who).invoice(invoice).await
 }

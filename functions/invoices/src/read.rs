@@ -5,33 +5,33 @@ use paya::records::Expander;
 use paya::records::invoice::INVOICE;
 use paya::records::small::VIEW;
 use paya::{Answer, ApiRequest};
-use shared::Error;
 use shared::domain::ids::{Id, InvoiceId};
 use shared::invoices::views::views_of;
 use shared::invoices::{find_invoice, invoices_on};
+use shared::{Error, Missing};
 
 pub async fn by_path(request: ApiRequest) -> Answer {
     one(&request, &request.id("id")?).await
 }
 
 pub async fn by_query(request: ApiRequest) -> Answer {
-    one(&request, &request.query.get("id").and_then(Id::parse).ok_or(Error::NotFound("Invoice"))?)
-        .await
+    let id = request.query.get("id").and_then(Id::parse);
+    one(&request, &id.ok_or(Error::NotFound(Missing::Invoice))?).await
 }
 
 async fn one(request: &ApiRequest, id: &InvoiceId) -> Answer {
     let invoice = find_invoice(&request.app, request.location(), id).await?.value;
-    INVOICE.ok(Expander::of(request, &request.who).invoice(invoice).await?)
+    INVOICE.ok(Expander::of(&request.app, request, &request.who).invoice(invoice).await?)
 }
 
 pub async fn list(request: ApiRequest) -> Answer {
     let mut listing = ListRequest::parse(&request, &INVOICE)?;
-    listing.filter_contact_key(|it| &it.details.contact).await?;
-    listing.filter_tags(|it| &it.details.tags).await?;
+    listing.filter_contact_key(|invoice| &invoice.contact).await?;
+    listing.filter_tags(|invoice| &invoice.tags).await?;
     let page = request.app.list(request.location(), &listing.query).await?;
     let rows = async {
         let invoices = invoices_on(&request.app, request.location(), &page).await?;
-        Expander::of(&request, &request.who).page_of_invoices(&invoices).await
+        Expander::of(&request.app, &request, &request.who).page_of_invoices(&invoices).await
     };
     listing.answer_with(&page, rows).await
 }

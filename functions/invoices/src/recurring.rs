@@ -1,56 +1,72 @@
 //! `/v2/recurringinvoices`.
 
+use paya::fields::invoice::without_echo;
 use paya::fields::recurring::RecurringFields;
 use paya::output::ListRequest;
-use paya::records::recurring::{RECURRING, json};
-use paya::{Answer, ApiRequest, ApiRoutes, Op};
+use paya::records::recurring::{RECURRING, invoice_json, json};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FieldErrors, FinishWith, NameFields, Op};
+use shared::Tx;
 use shared::access::Staff;
-use shared::recurring::{delete_recurring, find_recurring};
+use shared::domain::items::Items;
+use shared::domain::refusal::Field;
+use shared::recurring::{
+    CreateRecurring, EditRecurring, create_recurring, delete_recurring, edit_recurring,
+    find_recurring,
+};
 use web::Routes;
 use web::input::{Body, Mode};
 use web::output::no_content;
 
 pub fn routes() -> Routes {
-    let (all, one, fields) =
-        ("/v2/recurringinvoices", "/v2/recurringinvoices/{id}", RecurringFields::TABLE);
+    let all = "/v2/recurringinvoices";
+    let one = "/v2/recurringinvoices/{id}";
+    let create_op = Op::post(all, "Issue an invoice again and again");
+    let update_op = Op::put(one, "Change, pause or end the invoices to come");
     Routes::default()
-        .api(
-            Op::post(all, "Issue an invoice again and again").takes(fields).creates(&RECURRING),
-            create,
-        )
+        .write(create_op.takes(RecurringFields::TABLE).creates(&RECURRING), create)
         .api(Op::get(all, "List recurring invoices").lists(&RECURRING), list)
         .api(Op::get(one, "Read a recurring invoice").answers(&RECURRING), read)
-        .api(
-            Op::put(one, "Change, pause or end the invoices to come")
-                .takes(fields)
-                .answers(&RECURRING),
-            update,
-        )
-        .api(Op::delete(one, "Stop and remove a recurring invoice. Its invoices stay"), delete)
+        .write(update_op.takes(RecurringFields::TABLE).answers(&RECURRING), update)
+        .write(Op::delete(one, "Stop and remove a recurring invoice. Its invoices stay"), delete)
 }
 
-async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let (fields, errors) = RecurringFields::read(&body, Mode::Create)?;
-    RECURRING.created(json(
-        &fields.save(&request, None, false, errors).await?,
-        &request.who.location,
-        &request.urls,
-    ))
+async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let staff = &request.who;
+    let (fields, mut errors) = RecurringFields::read(body, Mode::Create)?;
+    let invoice_fields = fields.invoice(Mode::Create, &staff.location, &mut errors);
+    let currency = invoice_fields.currency.value().unwrap_or(staff.location.currency);
+    let mut errors = FieldErrors::from(errors);
+    let invoice = invoice_fields.patch(&Items::default(), currency, &mut errors);
+    let Some(schedule) = fields.schedule() else { return Err(ApiError::Invalid(errors)) };
+    let command = CreateRecurring { schedule, invoice, send: fields.send().unwrap_or(true) };
+
+    let names = [(Field::Lines, invoice_fields.items_field())];
+    let dry_run = request.app.dry_run(|tx| Box::pin(create_recurring(tx, staff, &command)));
+    errors.finish_with(async { dry_run.await.name_fields(&names) }).await?;
+    let series = create_recurring(tx, staff, &command).await.name_fields(&names)?;
+    RECURRING.created(json(&series, &staff.location, &request.urls))
 }
 
-async fn update(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let old = find_recurring(&request.app, request.location(), &request.id("id")?).await?;
-    let (mut fields, errors) = RecurringFields::read(&body, Mode::Update)?;
-    let current = json(&old, &request.who.location, &request.urls)
-        .get("quickinvoice")
-        .cloned()
-        .unwrap_or_default();
-    fields.quickinvoice = fields.quickinvoice.map(|given| given.without_echo(&current));
-    RECURRING.ok(json(
-        &fields.save(&request, Some(&old), false, errors).await?,
-        &request.who.location,
-        &request.urls,
-    ))
+async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let staff = &request.who;
+    let old = find_recurring(tx, request.location(), &request.id("id")?).await?;
+    let (mut fields, mut errors) = RecurringFields::read(body, Mode::Update)?;
+    let current = invoice_json(&old, &staff.location, &request.urls);
+    fields.quickinvoice = fields.quickinvoice.map(|sent| without_echo(sent, &current));
+    let invoice_fields = fields.invoice(Mode::Update, &staff.location, &mut errors);
+    let mut errors = FieldErrors::from(errors);
+    let command = EditRecurring {
+        schedule: fields.schedule_patch(),
+        invoice: invoice_fields.patch(&old.template.items, old.template.currency, &mut errors),
+        send: fields.send(),
+        seen_version: None,
+    };
+
+    let names = [(Field::Lines, invoice_fields.items_field())];
+    let dry_run = request.app.dry_run(|tx| Box::pin(edit_recurring(tx, staff, &old.id, &command)));
+    errors.finish_with(async { dry_run.await.name_fields(&names) }).await?;
+    let series = edit_recurring(tx, staff, &old.id, &command).await.name_fields(&names)?;
+    RECURRING.ok(json(&series, &staff.location, &request.urls))
 }
 
 async fn read(request: ApiRequest) -> Answer {
@@ -61,13 +77,10 @@ async fn read(request: ApiRequest) -> Answer {
 async fn list(request: ApiRequest) -> Answer {
     let listing = ListRequest::parse(&request, &RECURRING)?;
     let page = request.app.list(request.location(), &listing.query).await?;
-    let rows = async {
-        Ok(page.rows.iter().map(|it| json(it, &request.who.location, &request.urls)).collect())
-    };
-    listing.answer_with(&page, rows).await
+    listing.answer_each(page, |series| json(series, &request.who.location, &request.urls)).await
 }
 
-async fn delete(request: ApiRequest<Staff>) -> Answer {
-    delete_recurring(&request.app, &request.who, &request.id("id")?).await?;
+async fn delete(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    delete_recurring(tx, &request.who, &request.id("id")?).await?;
     Ok(no_content())
 }

@@ -1,126 +1,102 @@
-//! The routes that change an invoice.
+//! Creating, updating and deleting an invoice.
 
-use paya::fields::invoice::InvoiceFields;
-use paya::records::Expander;
+use paya::fields::invoice::{InvoiceFields, without_echo};
 use paya::records::invoice::INVOICE;
-use paya::{Answer, ApiError, ApiRequest, FinishWith};
+use paya::records::{self, require_storage};
+use paya::{Answer, ApiRequest, FieldErrors, FinishWith, NameFields};
+use shared::Tx;
 use shared::access::Staff;
-use shared::domain::ids::TransactionId;
-use shared::domain::invoice::Invoice;
-use shared::files::Source;
-use shared::invoices::{self};
-use shared::payments::{link_transaction, unlink_transaction};
-use web::input::readers::id;
-use web::input::{Body, Mode, Required};
+use shared::domain::items::Items;
+use shared::domain::refusal::Field;
+use shared::files::{Incoming, Source};
+use shared::invoices::{
+    CreateInvoice, EditInvoice, create_invoice, delete_invoice, edit_invoice, find_invoice,
+};
+use web::input::{Body, Mode};
 use web::output::no_content;
-use web::{Errors, Json, input};
+use web::{Errors, Json};
 
-pub async fn create(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Create)?;
-    fields.check_together(Mode::Create, &request.who.location, &mut errors);
-    let currency = fields.currency.value().unwrap_or(request.who.location.currency);
-    let (write, files) = (fields.writer(currency, &mut errors), file_parts(body, &mut errors));
-    let command = fields.create(&write, currency, files, &mut errors);
-    if !command.files.is_empty() {
-        paya::records::require_storage(&request.who.location)?;
+use crate::expanded;
+
+const FILES_AS_PARTS: &str =
+    "must be parts of a multipart form, each with a file name, under quickinvoice and then files";
+
+pub async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let staff = &request.who;
+    let (mut fields, mut errors) = InvoiceFields::read(body, Mode::Create)?;
+    fields.check_together(Mode::Create, &staff.location, &mut errors);
+    // A file that the sender meant to attach is never dropped in silence.
+    if has_misplaced_file(body) {
+        errors.about("files", FILES_AS_PARTS);
     }
-    let named = |error: ApiError| error.renamed("item_list", fields.items_field());
-    errors
-        .finish_with(invoices::check_new_invoice(&request.app, &request.who, &command))
-        .await
-        .map_err(named)?;
-    let invoice = invoices::create_invoice(&request.app, &request.who, &command)
-        .await
-        .map_err(|it| named(it.into()))?;
-    INVOICE.created(Expander::of(&request, &request.who).invoice(invoice).await?)
+    let mut errors = FieldErrors::from(errors);
+    let currency = fields.currency.value().unwrap_or(staff.location.currency);
+    let command = CreateInvoice {
+        patch: fields.patch(&Items::default(), currency, &mut errors),
+        files: files(body, &fields),
+        draft: fields.draft.value().unwrap_or(false),
+        send: fields.send_email.value().unwrap_or(false),
+        ..CreateInvoice::default()
+    };
+    if !command.files.is_empty() {
+        require_storage(&staff.location)?;
+    }
+
+    let names = [(Field::Lines, fields.items_field())];
+    let dry_run = request.app.dry_run(|tx| Box::pin(create_invoice(tx, staff, &command)));
+    errors.finish_with(async { dry_run.await.name_fields(&names) }).await?;
+    let invoice = create_invoice(tx, staff, &command).await.name_fields(&names)?;
+    INVOICE.created(expanded(tx, request, invoice).await?)
 }
 
-/// A file that the sender meant to attach is never dropped in silence.
-fn file_parts(body: Body, errors: &mut Errors) -> Vec<Source> {
-    let as_text = match body.json.get("quickinvoice").and_then(|fields| fields.get("files")) {
-        Some(Json::Text(text)) => !text.is_empty(),
+fn has_misplaced_file(body: &Body) -> bool {
+    let has_text = |json: &Json| matches!(json, Json::Text(text) if !text.is_empty());
+    let is_sent_as_text = match body.json.get(INVOICE.root).and_then(|fields| fields.get("files")) {
         Some(Json::List(items)) => items.iter().any(|item| matches!(item, Json::Text(_))),
-        Some(list) => list
-            .members()
-            .iter()
-            .any(|(_, value)| matches!(value, Json::Text(text) if !text.is_empty())),
+        Some(Json::Object(members)) => members.iter().any(|(_, value)| has_text(value)),
+        Some(other) => has_text(other),
         None => false,
     };
-    if as_text || body.files.iter().any(|part| !part.field.starts_with("quickinvoice[files]")) {
-        errors.about("files", "must be parts of a multipart form, each with a file name, under quickinvoice and then files");
-    }
-    body.files
-        .into_iter()
-        .map(|part| Source::Bytes { name: part.name, bytes: part.bytes })
-        .collect()
+    is_sent_as_text || body.files.iter().any(|part| !part.field.starts_with("quickinvoice[files]"))
 }
 
-pub async fn update(request: ApiRequest<Staff>, mut body: Body) -> Answer {
+/// The parts of a multipart form, and then the finished uploads.
+fn files(body: &Body, fields: &InvoiceFields) -> Vec<Incoming> {
+    let parts = body
+        .files
+        .iter()
+        .map(|part| Source::Bytes { name: part.name.clone(), bytes: part.bytes.clone() });
+    let uploads = fields.upload_ids.value().into_iter().flatten().map(Source::Upload);
+    parts.chain(uploads).map(|source| Incoming { source, description: None }).collect()
+}
+
+pub async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
+    let staff = &request.who;
     let id = request.id("id")?;
-    let current = invoices::find_invoice(&request.app, request.location(), &id).await?;
-    body.drop_echo(INVOICE.root, &paya::records::invoice::json(&current, &request.urls));
-    let (mut fields, mut errors) = InvoiceFields::read(&body, Mode::Update)?;
-    fields.check_together(Mode::Update, &request.who.location, &mut errors);
+    let current = find_invoice(tx, request.location(), &id).await?;
+    let mut errors = Errors::default();
+    let sent = body.root(INVOICE.root, &mut errors)?;
+    let changed = without_echo(sent, &records::invoice::json(&current, &request.urls));
+    let mut fields = InvoiceFields::within(&changed, Mode::Update, &mut errors);
+    fields.check_together(Mode::Update, &staff.location, &mut errors);
     if !body.files.is_empty() {
         errors.about("files", "are attached to an existing invoice by a POST to its files route");
     }
-    let write = fields.writer(current.currency, &mut errors);
-    let form = fields.edit(&write, &current, &mut errors);
-    let named = |error: ApiError| error.renamed("item_list", fields.items_field());
-    errors
-        .finish_with(invoices::check_edit(&request.app, &request.who, &id, &form))
-        .await
-        .map_err(named)?;
-    let invoice =
-        invoices::edit_invoice(&request.app, &request.who, &id, &form, fields.status_id.value())
-            .await;
-    let invoice = invoice.map_err(|it| named(it.into()))?;
-    INVOICE.ok(Expander::of(&request, &request.who).invoice(invoice).await?)
-}
-
-pub async fn delete(request: ApiRequest<Staff>) -> Answer {
-    invoices::delete_invoice(&request.app, &request.who, &request.id("id")?).await?;
-    Ok(no_content())
-}
-
-input! {
-    pub struct LinkFields in "quickinvoice" {
-        transaction_id: TransactionId = id::<TransactionId>(), Always;
-    }
-}
-
-pub async fn link(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let transaction = transaction_id(&request, &body).await?;
-    with_transactions(
-        &request,
-        link_transaction(&request.app, &request.who, &request.id("id")?, &transaction).await?,
-    )
-    .await
-}
-
-pub async fn unlink(request: ApiRequest<Staff>, body: Body) -> Answer {
-    let transaction = transaction_id(&request, &body).await?;
-    with_transactions(
-        &request,
-        unlink_transaction(&request.app, &request.who, &request.id("id")?, &transaction).await?,
-    )
-    .await
-}
-
-async fn transaction_id(
-    request: &ApiRequest<Staff>,
-    body: &Body,
-) -> Result<TransactionId, ApiError> {
-    let (fields, errors) = LinkFields::read(body, Mode::Update)?;
-    let found = async {
-        invoices::find_invoice(&request.app, request.location(), &request.id("id")?).await.map(drop)
+    let mut errors = FieldErrors::from(errors);
+    let command = EditInvoice {
+        patch: fields.patch(&current.items, current.currency, &mut errors),
+        status: fields.status(),
+        seen_version: None,
     };
-    errors.finish_with(found).await?;
-    Ok(fields.transaction_id.required("transaction_id")?)
+
+    let names = [(Field::Lines, fields.items_field())];
+    let dry_run = request.app.dry_run(|tx| Box::pin(edit_invoice(tx, staff, &id, &command)));
+    errors.finish_with(async { dry_run.await.name_fields(&names) }).await?;
+    let invoice = edit_invoice(tx, staff, &id, &command).await.name_fields(&names)?;
+    INVOICE.ok(expanded(tx, request, invoice).await?)
 }
 
-async fn with_transactions(request: &ApiRequest<Staff>, invoice: Invoice) -> Answer {
-    let mut expander = Expander::of(request, &request.who);
-    expander.names.push("transactions");
-    INVOICE.ok(expander.invoice(invoice).await?)
+pub async fn delete(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    delete_invoice(tx, &request.who, &request.id("id")?).await?;
+    Ok(no_content())
 }

@@ -1,15 +1,16 @@
-//! The fields of a transaction, and their translation into the core's form.
+//! The fields of a transaction, and the patch that they stand for.
 
 use jiff::civil::Date;
+use paya::fields::choice::Choice;
 use paya::records::contact_ref;
+use paya::records::transaction::method_name;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, InvoiceId, LocationId, TransactionId};
 use shared::domain::money::Currency;
-use shared::domain::transaction::TransactionNotes;
-use shared::payments::TransactionForm;
+use shared::domain::transaction::{Method, NotesPatch};
 use web::input::Mode;
 use web::input::readers::{
-    AlwaysRefused, AmountReader, CURRENCY, DAY, EmailAddress, Figure, Flag, TAGS, Text, Word, id,
+    AlwaysRefused, AmountReader, CURRENCY, DAY, EmailAddress, Flag, RawAmount, TAGS, Text, id,
 };
 use web::{Errors, input};
 
@@ -17,15 +18,39 @@ const NO_CARDS: AlwaysRefused = AlwaysRefused(
     "is not taken: cards and bank accounts are charged only through an invoice's pay page",
 );
 
-const ONLY_CASH: &str = "must be cash, for money taken elsewhere by any means; cards and bank accounts are charged only through an invoice's pay page";
+const ONLY_CASH: &str = "must be cash, for money taken elsewhere by any means; \
+    cards and bank accounts are charged only through an invoice's pay page";
+
+const ACTION: Choice<Action> =
+    Choice(&[Action::Sale, Action::Refund, Action::Edit, Action::Void], Action::name);
+const METHOD: Choice<Method> = Choice(&[Method::Cash, Method::Card, Method::Bank], method_name);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    Sale,
+    Refund,
+    Edit,
+    Void,
+}
+
+impl Action {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Sale => "sale",
+            Self::Refund => "refund",
+            Self::Edit => "edit",
+            Self::Void => "void",
+        }
+    }
+}
 
 input! {
     pub struct TransactionFields in "transaction" {
         /// sale or refund to create; edit or void to update.
-        action: String = Word(&["sale", "refund", "edit", "void"], "");
+        action: Action = ACTION;
         /// A sale is cash, which stands for money taken elsewhere by any means. A refund goes back the way it came.
-        payment_method: String = Word(&["cash", "cc", "ach"], ""), CreateOnly;
-        transaction_amount: Figure = AmountReader, Required, CreateOnly;
+        payment_method: Method = METHOD, CreateOnly;
+        transaction_amount: RawAmount = AmountReader, Required, CreateOnly;
         /// The payment to refund.
         previous_transaction_id: TransactionId = id::<TransactionId>(), CreateOnly;
         /// The payment to refund, by your own key.
@@ -63,58 +88,61 @@ input! {
 }
 
 impl TransactionFields {
+    /// Whether the action suits the request, and has the fields that it needs.
     pub fn check_action(&self, mode: Mode, errors: &mut Errors) {
-        let method = self.payment_method.get().map(String::as_str);
-        let names_payment = !self.previous_transaction_id.is_absent()
-            || !self.previous_transaction_api_id.is_absent();
-        let (field, problem) = match (mode, self.action.get().map(String::as_str)) {
-            (Mode::Update, Some("edit" | "void") | None) => return,
-            (Mode::Update, _) => ("action", "must be edit or void"),
-            (Mode::Create, Some("refund")) if names_payment => return,
-            (Mode::Create, Some("refund")) => ("previous_transaction_id", "cannot be blank"),
-            (Mode::Create, action) => {
-                if action != Some("sale") && !errors.has("action") {
-                    errors.about("action", "must be sale or refund");
-                }
-                match method {
-                    Some("cash") => return,
-                    Some(_) => ("payment_method", ONLY_CASH),
-                    None => ("payment_method", "cannot be blank"),
-                }
+        match (mode, self.action.value()) {
+            (Mode::Update, Some(Action::Edit | Action::Void) | None) => {}
+            (Mode::Update, Some(Action::Sale | Action::Refund)) => {
+                add_once(errors, "action", "must be edit or void")
             }
-        };
-        if !errors.has(field) {
-            errors.about(field, problem);
+            (Mode::Create, Some(Action::Refund)) => self.check_refund(errors),
+            (Mode::Create, Some(Action::Sale)) => self.check_sale(errors),
+            (Mode::Create, Some(Action::Edit | Action::Void) | None) => {
+                add_once(errors, "action", "must be sale or refund");
+                self.check_sale(errors);
+            }
         }
     }
 
-    pub fn is(&self, action: &str) -> bool {
-        self.action.get().is_some_and(|it| it == action)
-    }
-
-    pub fn writer(&self) -> impl Fn(&mut TransactionNotes) + Sync {
-        |notes| {
-            self.description.set(&mut notes.description);
-            self.order_num.set(&mut notes.order_number);
-            self.po_number.set(&mut notes.purchase_order);
-            self.check_number.set(&mut notes.cheque_number);
-            self.account_holder_name.set(&mut notes.payer_name);
-            self.customer_id.set(&mut notes.customer_reference);
-            self.notification_email_address.set(&mut notes.receipt_email);
-            let custom = [&self.transaction_c1, &self.transaction_c2, &self.transaction_c3];
-            custom.into_iter().zip(&mut notes.custom).for_each(|(given, field)| given.set(field));
+    fn check_refund(&self, errors: &mut Errors) {
+        if self.previous_transaction_id.is_absent() && self.previous_transaction_api_id.is_absent()
+        {
+            add_once(errors, "previous_transaction_id", "cannot be blank");
         }
     }
 
-    pub fn form<'a>(
-        &self,
-        write: &'a (dyn Fn(&mut TransactionNotes) + Sync),
-    ) -> TransactionForm<'a> {
-        TransactionForm {
-            write,
+    fn check_sale(&self, errors: &mut Errors) {
+        match self.payment_method.get() {
+            Some(Method::Cash) => {}
+            Some(Method::Card | Method::Bank) => add_once(errors, "payment_method", ONLY_CASH),
+            None => add_once(errors, "payment_method", "cannot be blank"),
+        }
+    }
+
+    pub fn notes(&self) -> NotesPatch {
+        NotesPatch {
             contact: contact_ref(&self.contact_id, &self.contact_api_id),
             tags: self.tags.or_empty(),
-            invoice: self.quick_invoice_id.clone(),
+            description: self.description.clone(),
+            order_number: self.order_num.clone(),
+            purchase_order: self.po_number.clone(),
+            cheque_number: self.check_number.clone(),
+            payer_name: self.account_holder_name.clone(),
+            customer_reference: self.customer_id.clone(),
+            receipt_email: self.notification_email_address.clone(),
+            custom: [
+                self.transaction_c1.clone(),
+                self.transaction_c2.clone(),
+                self.transaction_c3.clone(),
+            ],
+            ..NotesPatch::default()
         }
+    }
+}
+
+/// A field that could not be read has its error already.
+fn add_once(errors: &mut Errors, field: &str, predicate: &str) {
+    if !errors.has(field) {
+        errors.about(field, predicate);
     }
 }

@@ -14,7 +14,7 @@ pub async fn receive(request: PublicRequest, http_request: Request) -> Answer {
     let signature = http_request
         .headers()
         .get("stripe-signature")
-        .and_then(|it| it.to_str().ok())
+        .and_then(|value| value.to_str().ok())
         .unwrap_or_default()
         .to_owned();
     let body = read_limited(http_request, limits::BODY_BYTES).await?;

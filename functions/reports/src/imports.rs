@@ -6,12 +6,13 @@ use bytes::Bytes;
 use paya::output::kinds::*;
 use paya::output::{ListRequest, Shape};
 use paya::records::check_location;
-use paya::{Answer, ApiError, ApiRequest, ApiRoutes, Op, columns};
-use shared::Given;
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, NameFields, Op, columns};
 use shared::access::Staff;
 use shared::domain::ids::{FileId, LocationId};
+use shared::domain::refusal::Field;
 use shared::files::read_upload;
 use shared::imports::{Import, ImportRow, Mailing, find_import, start_import};
+use shared::{App, Given, Tx};
 use sheets::{DateOrder, Sheet};
 use web::input::readers::{Flag, OneOf, id};
 use web::input::{Body, read_sheet};
@@ -29,7 +30,7 @@ const OPTIONS: &[(&str, &str)] = &[
 pub fn routes() -> Routes {
     let import_op = Op::post("/v2/imports", "Import open invoices from a CSV or XLSX file");
     Routes::default()
-        .api(import_op.takes_bytes().options(OPTIONS).accepts(&IMPORT), create)
+        .write(import_op.takes_bytes().options(OPTIONS).accepts(&IMPORT), create)
         .api(Op::get("/v2/imports", "List imports").lists(&IMPORT), list)
         .api(Op::get("/v2/imports/{id}", "Follow an import").answers(&IMPORT), read)
 }
@@ -38,17 +39,17 @@ static IMPORT: Shape<Import> = Shape {
     root: "import",
     plural: "imports",
     address: Some("/v2/imports/"),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "status": KEY => it.state();
-        "row_count": INTEGER => it.rows;
-        "created_count": INTEGER => it.created;
-        "skipped_count": INTEGER => it.skipped;
-        "error": OPTIONAL_TEXT => &it.stopped;
-        "warning": OPTIONAL_TEXT => it.warning().map(web::output::owned);
-        "created_ts": TIME => it.started.at;
-        "created_user_id": OPTIONAL_KEY => it.started.by.user();
+    columns: columns! { |import|
+        "id": KEY => &import.id;
+        "location_id": KEY => &import.location;
+        "status": KEY => import.state().name();
+        "row_count": INTEGER => import.rows;
+        "created_count": INTEGER => import.created;
+        "skipped_count": INTEGER => import.skipped;
+        "error": OPTIONAL_TEXT => &import.stopped;
+        "warning": OPTIONAL_TEXT => import.warning().map(web::output::owned);
+        "created_ts": TIME => import.started.at;
+        "created_user_id": OPTIONAL_KEY => import.started.by.user();
     },
     extras: &[],
 };
@@ -57,21 +58,21 @@ static ROW: Shape<ImportRow> = Shape {
     root: "row",
     plural: "rows",
     address: None,
-    columns: columns! { |it|
-        "row": INTEGER => it.row;
-        "invoice_number": OPTIONAL_TEXT => &it.number;
-        "title": OPTIONAL_TEXT => &it.title;
-        "customer": OPTIONAL_TEXT => &it.customer;
-        "email": OPTIONAL_TEXT => &it.email;
-        "issue_date": DATE.or_null() => it.issued;
-        "due_date": DATE => it.due;
-        "amount_due": MONEY => it.currency.of(it.amount);
-        "currency": KEY => it.currency.code();
+    columns: columns! { |row|
+        "row": INTEGER => row.row;
+        "invoice_number": OPTIONAL_TEXT => &row.number;
+        "title": OPTIONAL_TEXT => &row.title;
+        "customer": OPTIONAL_TEXT => &row.customer;
+        "email": OPTIONAL_TEXT => &row.email;
+        "issue_date": DATE.or_null() => row.issued;
+        "due_date": DATE => row.due;
+        "amount_due": MONEY => row.currency.of(row.amount);
+        "currency": KEY => row.currency.code();
     },
     extras: &[],
 };
 
-async fn create(request: ApiRequest<Staff>, http_request: Request) -> Answer {
+async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &SentFile) -> Answer {
     let mut errors = Errors::default();
     let mut flag = |name| request.parameter(name, &Flag, &mut errors) == Some(true);
     let mailing = match (flag("send_email"), flag("send_reminders")) {
@@ -88,58 +89,63 @@ async fn create(request: ApiRequest<Staff>, http_request: Request) -> Answer {
     errors.finish()?;
 
     let file = match upload {
-        Some(id) => read_upload(&request.app, &request.who, &id)
-            .await
-            .map_err(|it| ApiError::from(it).renamed("upload_ids", "upload_id"))?,
-        None => file_in(http_request).await?,
+        Some(id) => {
+            let uploaded = read_upload(tx, &request.who, &id).await;
+            uploaded.name_fields(&[(Field::Uploads, "upload_id")])?
+        }
+        None => body.0.clone()?,
     };
     let sheet = sheets::read_apart(file, request.who.location.currency, order).await?;
     if dry_run || !sheet.errors.is_empty() {
-        return preview(&request, &sheet);
+        return preview(request, &sheet);
     }
-    let import = start_import(&request.app, &request.who, &sheet.rows, mailing).await?;
-    Ok(json_response(
-        StatusCode::ACCEPTED,
-        object! {"import": IMPORT.json(&import, &request.urls)}.to_string(),
-    ))
+    let import = start_import(tx, &request.who, &sheet.rows, mailing).await?;
+    let body = object! {"import": IMPORT.json(&import, &request.urls)};
+    Ok(json_response(StatusCode::ACCEPTED, body.to_string()))
 }
 
-/// The body, or the one file of a multipart form.
-async fn file_in(http_request: Request) -> Result<Bytes, ApiError> {
-    if http_request
-        .headers()
-        .get(header::CONTENT_TYPE)
-        .is_some_and(|it| it.as_bytes().starts_with(b"multipart/form-data"))
-    {
-        return Ok(Body::from_request(http_request, &())
-            .await?
-            .files
-            .pop()
-            .map(|file| file.bytes)
-            .unwrap_or_default());
+/// The body, or the one file of a multipart form. Its error counts only if no upload is named.
+struct SentFile(Result<Bytes, ApiError>);
+
+impl FromRequest<App> for SentFile {
+    type Rejection = ApiError;
+
+    async fn from_request(request: Request, app: &App) -> Result<Self, ApiError> {
+        let content_type = request.headers().get(header::CONTENT_TYPE);
+        let is_multipart =
+            content_type.is_some_and(|value| value.as_bytes().starts_with(b"multipart/form-data"));
+        let bytes = if is_multipart {
+            let form = Body::from_request(request, app).await;
+            form.map(|mut form| form.files.pop().map(|file| file.bytes).unwrap_or_default())
+        } else {
+            read_sheet(request).await
+        };
+        Ok(Self(bytes.map_err(ApiError::from)))
     }
-    Ok(read_sheet(http_request).await?)
 }
 
 fn preview(request: &ApiRequest<Staff>, sheet: &Sheet) -> Answer {
-    let errors = sheet.errors.iter().map(|it| object! {"row": it.row.map(Json::number), "column": &it.column, "message": &it.message});
+    let errors = sheet.errors.iter().map(|error| {
+        object! {
+            "row": error.row.map(Json::number),
+            "column": &error.column,
+            "message": &error.message,
+        }
+    });
     let body = object! {
         "rows": Json::List(ROW.all(sheet.rows.iter().take(sheets::SHOWN), &request.urls)),
         "errors": errors.collect::<Json>(),
         "row_count": Json::number(sheet.rows.len()),
         "skipped_count": Json::number(sheet.not_open),
     };
-    Ok(json_response(
-        if sheet.errors.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY },
-        body.to_string(),
-    ))
+    let status =
+        if sheet.errors.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY };
+    Ok(json_response(status, body.to_string()))
 }
 
 async fn read(request: ApiRequest) -> Answer {
-    IMPORT.ok(IMPORT.json(
-        &find_import(&request.app, request.location(), &request.id("id")?).await?.0,
-        &request.urls,
-    ))
+    let import = find_import(&request.app, request.location(), &request.id("id")?).await?;
+    IMPORT.ok(IMPORT.json(&import, &request.urls))
 }
 
 async fn list(request: ApiRequest) -> Answer {

@@ -1,5 +1,6 @@
 //! `/v2/reports`.
 
+use axum::http::Uri;
 use axum::response::{IntoResponse, Redirect};
 use paya::output::report;
 use paya::records::reports::{
@@ -8,105 +9,64 @@ use paya::records::reports::{
 };
 use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Staff;
-use shared::reports;
+use shared::{Tx, reports};
 use web::Routes;
 use web::output::no_content;
 
 pub fn routes() -> Routes {
+    let ageing_op =
+        Op::get("/v2/reports/aging", "What was owed at the end of a day, by days past due");
+    let customers_op = Op::get("/v2/reports/aging/customers", "The same for each customer");
+    let payments_op = Op::get("/v2/reports/payments", "Payments and refunds by day and method");
+    let tax_op = Op::get("/v2/reports/tax", "Tax by rate, less credit notes");
+    let statement_op = Op::get("/v2/reports/statement", "A customer's statement");
+    let send_op = Op::post("/v2/reports/statement/send", "Mail a statement to its customer");
     Routes::default()
-        .api(
-            Op::get("/v2/reports/aging", "What was owed at the end of a day, by days past due")
-                .options(AS_OF)
-                .reports(&AGEING),
-            ageing,
-        )
-        .api(
-            Op::get("/v2/reports/aging/customers", "The same for each customer")
-                .options(AS_OF)
-                .reports(&CUSTOMER_AGEING),
-            ageing_by_customer,
-        )
-        .api(
-            Op::get("/v2/reports/payments", "Payments and refunds by day and method")
-                .options(PERIOD)
-                .reports(&PAYMENTS),
-            payments,
-        )
-        .api(
-            Op::get("/v2/reports/tax", "Tax by rate, less credit notes")
-                .options(PERIOD)
-                .reports(&TAX),
-            tax,
-        )
-        .api(
-            Op::get("/v2/reports/statement", "A customer's statement")
-                .options(STATEMENT_OF)
-                .reports(&STATEMENT),
-            statement,
-        )
-        .api(
-            Op::post("/v2/reports/statement/send", "Mail a statement to its customer")
-                .options(STATEMENT_OF),
-            send_statement,
-        )
+        .api(ageing_op.options(AS_OF).reports(&AGEING), ageing)
+        .api(customers_op.options(AS_OF).reports(&CUSTOMER_AGEING), ageing_by_customer)
+        .api(payments_op.options(PERIOD).reports(&PAYMENTS), payments)
+        .api(tax_op.options(PERIOD).reports(&TAX), tax)
+        .api(statement_op.options(STATEMENT_OF).reports(&STATEMENT), statement)
+        .write(send_op.options(STATEMENT_OF), send_statement)
 }
 
 async fn ageing(request: ApiRequest) -> Answer {
-    let rows =
-        reports::ageing(&request.app, request.location(), as_of(&request, &request.who)?).await?;
+    let day = as_of(&request, &request.who)?;
+    let rows = reports::ageing(&request.app, request.location(), day).await?;
     report(&request, &request.who.location, &AGEING, &rows).await
 }
 
 async fn ageing_by_customer(request: ApiRequest) -> Answer {
-    let rows = reports::ageing_by_customer(
-        &request.app,
-        request.location(),
-        as_of(&request, &request.who)?,
-    )
-    .await?;
+    let day = as_of(&request, &request.who)?;
+    let rows = reports::ageing_by_customer(&request.app, request.location(), day).await?;
     report(&request, &request.who.location, &CUSTOMER_AGEING, &rows).await
 }
 
 async fn payments(request: ApiRequest) -> Answer {
-    let (location, (from, to)) = (&request.who.location, period(&request, &request.who)?);
-    report(
-        &request,
-        location,
-        &PAYMENTS,
-        &reports::payments(&request.app, location, from, to).await?,
-    )
-    .await
+    let (from, to) = period(&request, &request.who)?;
+    let rows = reports::payments(&request.app, &request.who.location, from, to).await?;
+    report(&request, &request.who.location, &PAYMENTS, &rows).await
 }
 
 async fn tax(request: ApiRequest) -> Answer {
-    let (location, (from, to)) = (&request.who.location, period(&request, &request.who)?);
-    report(&request, location, &TAX, &reports::tax(&request.app, &location.id, from, to).await?)
-        .await
+    let (from, to) = period(&request, &request.who)?;
+    let rows = reports::tax(&request.app, request.location(), from, to).await?;
+    report(&request, &request.who.location, &TAX, &rows).await
 }
 
-async fn statement(request: ApiRequest, uri: axum::http::Uri) -> Answer {
+async fn statement(request: ApiRequest, uri: Uri) -> Answer {
     if request.query.get("_format") == Some("pdf") {
         let query = uri.query().unwrap_or_default();
-        return Ok(Redirect::to(
-            &request.urls.at(format_args!("/v2/reports/statement.pdf?{query}")),
-        )
-        .into_response());
+        let url = request.urls.at(format_args!("/v2/reports/statement.pdf?{query}"));
+        return Ok(Redirect::to(&url).into_response());
     }
-    let statement = reports::statement(
-        &request.app,
-        &request.who.location,
-        &statement_request(&request, &request.who)?,
-    )
-    .await?;
+    let wanted = statement_request(&request, &request.who)?;
+    let statement = reports::statement(&request.app, &request.who.location, &wanted).await?;
     report(&request, &request.who.location, &STATEMENT, &statement_rows(&statement)).await
 }
 
-async fn send_statement(request: ApiRequest<Staff>) -> Answer {
-    reports::send_statement(
-        &request.app,
-        &request.who,
-        &statement_request(&request, &request.who)?,
-    )
-    .await?;
+async fn send_statement(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    let wanted = statement_request(request, &request.who)?;
+    reports::send_statement(tx, &request.who, &wanted).await?;
     Ok(no_content())
 }

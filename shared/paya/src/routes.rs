@@ -1,6 +1,7 @@
 //! The routes of `/v2`. One registration yields both the route and its entry in the OpenAPI
 //! document, and builds nothing of the document until it is asked for.
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 use axum::extract::{Request, State};
@@ -11,51 +12,75 @@ use shared::domain::user::Role;
 use web::input::FieldTable;
 use web::{Operation, Routes};
 
-use crate::idempotency::{BoxedHandler, IdempotentRoute};
 use crate::output::AnyShape;
+use crate::write::{self, Prepare};
+use crate::{Answer, WriteHandler, idempotency};
 
 pub trait ApiRoutes {
-    /// Adds a route and its description. A POST honours `Idempotency-Key`.
-    fn api<H: Handler<T, App>, T: 'static>(self, op: Op, handler: H) -> Self;
+    /// Adds a GET and its description.
+    fn api<H: Handler<T, App>, T: 'static>(self, op: Op<Reads>, handler: H) -> Self;
+
+    /// Adds a POST, PUT or DELETE and its description. Every POST honours `Idempotency-Key`.
+    fn write<H: WriteHandler<T>, T>(self, op: Op<Writes>, handler: H) -> Self;
 }
 
 impl ApiRoutes for Routes {
-    fn api<H: Handler<T, App>, T: 'static>(mut self, op: Op, handler: H) -> Self {
-        self.operations.push(op.operation());
-        if op.method != Method::POST {
-            return self.page(op.method, op.path, handler);
-        }
-        let handler: BoxedHandler =
-            Arc::new(move |request, app| Box::pin(handler.clone().call(request, app)));
-        add_post(self, &op, handler)
+    fn api<H: Handler<T, App>, T: 'static>(mut self, op: Op<Reads>, handler: H) -> Self {
+        self.operations.push(op.spec.operation());
+        self.page(op.spec.method, op.spec.path, handler)
+    }
+
+    fn write<H: WriteHandler<T>, T>(self, op: Op<Writes>, handler: H) -> Self {
+        let prepare: Prepare = Arc::new(move |request, app| handler.prepare(request, app));
+        add_write(self, op.spec, prepare)
     }
 }
 
 /// This is not generic, so that it is compiled once and not for each handler.
-fn add_post(routes: Routes, op: &Op, handler: BoxedHandler) -> Routes {
-    let route = IdempotentRoute { role: op.role, takes_bytes: op.takes_bytes, handler };
-    routes.page(Method::POST, op.path, move |State(app): State<App>, request: Request| {
-        route.clone().handle(app, request)
+fn add_write(mut routes: Routes, spec: Spec, prepare: Prepare) -> Routes {
+    routes.operations.push(spec.operation());
+    routes.page(spec.method.clone(), spec.path, move |State(app): State<App>, request: Request| {
+        answer_write(app, request, spec, prepare)
     })
 }
 
+async fn answer_write(app: App, request: Request, spec: Spec, prepare: Prepare) -> Answer {
+    if spec.method == Method::POST
+        && let Some(key) = idempotency::key_of(&request)
+    {
+        return idempotency::answer_once(&app, request, &key, &spec, &prepare).await;
+    }
+    let prepared = prepare(request, app.clone()).await;
+    Ok(write::transact(&app, &prepared).await)
+}
+
+/// Builds the description of an operation. Its kind decides how it can be registered, so a route
+/// that writes cannot be added without its transaction.
+pub struct Op<Kind = Reads> {
+    spec: Spec,
+    kind: PhantomData<Kind>,
+}
+
+pub enum Reads {}
+pub enum Writes {}
+
 /// The description of one operation.
 #[derive(Clone)]
-pub struct Op {
+pub(crate) struct Spec {
     pub method: Method,
     pub path: &'static str,
     pub summary: &'static str,
     /// The least role that may call it. A test holds this against the handler.
     pub role: Role,
-    pub(crate) input: Option<&'static FieldTable>,
+    pub input: Option<&'static FieldTable>,
     /// The name of the multipart field that holds a file.
-    pub(crate) file_field: Option<&'static str>,
+    pub file_field: Option<&'static str>,
     /// Its body is a file.
-    pub(crate) takes_bytes: bool,
-    pub(crate) required_query: &'static [&'static str],
+    pub takes_bytes: bool,
+    pub required_query: &'static [&'static str],
     /// Optional query parameters, each with its description.
-    pub(crate) options: &'static [(&'static str, &'static str)],
-    pub(crate) success: Success,
+    pub options: &'static [(&'static str, &'static str)],
+    pub success: Success,
 }
 
 /// What an operation answers when it succeeds.
@@ -73,22 +98,7 @@ pub(crate) enum Success {
     Never,
 }
 
-impl Op {
-    fn new(method: Method, role: Role, path: &'static str, summary: &'static str) -> Self {
-        Self {
-            method,
-            path,
-            summary,
-            role,
-            input: None,
-            file_field: None,
-            required_query: &[],
-            takes_bytes: false,
-            options: &[],
-            success: Success::Nothing,
-        }
-    }
-
+impl Spec {
     fn operation(&self) -> Operation {
         Operation {
             method: self.method.clone(),
@@ -98,11 +108,15 @@ impl Op {
             details: Arc::new(self.clone()),
         }
     }
+}
 
+impl Op<Reads> {
     pub fn get(path: &'static str, summary: &'static str) -> Self {
         Self::new(Method::GET, Role::ReadOnly, path, summary)
     }
+}
 
+impl Op<Writes> {
     pub fn post(path: &'static str, summary: &'static str) -> Self {
         Self::new(Method::POST, Role::Staff, path, summary)
     }
@@ -114,57 +128,88 @@ impl Op {
     pub fn delete(path: &'static str, summary: &'static str) -> Self {
         Self::new(Method::DELETE, Role::Staff, path, summary)
     }
+}
 
-    pub fn for_owners(self) -> Self {
-        Self { role: Role::Owner, ..self }
+impl<Kind> Op<Kind> {
+    fn new(method: Method, role: Role, path: &'static str, summary: &'static str) -> Self {
+        let spec = Spec {
+            method,
+            path,
+            summary,
+            role,
+            input: None,
+            file_field: None,
+            required_query: &[],
+            takes_bytes: false,
+            options: &[],
+            success: Success::Nothing,
+        };
+        Self { spec, kind: PhantomData }
     }
 
-    pub fn takes(self, input: &'static FieldTable) -> Self {
-        Self { input: Some(input), ..self }
+    pub fn for_owners(mut self) -> Self {
+        self.spec.role = Role::Owner;
+        self
     }
 
-    pub fn takes_file(self, field: &'static str) -> Self {
-        Self { file_field: Some(field), ..self }
+    pub fn takes(mut self, input: &'static FieldTable) -> Self {
+        self.spec.input = Some(input);
+        self
+    }
+
+    pub fn takes_file(mut self, field: &'static str) -> Self {
+        self.spec.file_field = Some(field);
+        self
     }
 
     /// Required query parameters.
-    pub fn needs(self, required_query: &'static [&'static str]) -> Self {
-        Self { required_query, ..self }
+    pub fn needs(mut self, required_query: &'static [&'static str]) -> Self {
+        self.spec.required_query = required_query;
+        self
     }
 
-    pub fn answers(self, shape: &'static dyn AnyShape) -> Self {
-        Self { success: Success::One(200, shape), ..self }
+    pub fn answers(mut self, shape: &'static dyn AnyShape) -> Self {
+        self.spec.success = Success::One(200, shape);
+        self
     }
 
-    pub fn creates(self, shape: &'static dyn AnyShape) -> Self {
-        Self { success: Success::One(201, shape), ..self }
+    pub fn creates(mut self, shape: &'static dyn AnyShape) -> Self {
+        self.spec.success = Success::One(201, shape);
+        self
     }
 
-    pub fn lists(self, shape: &'static dyn AnyShape) -> Self {
-        Self { success: Success::List(shape), ..self }
+    pub fn lists(mut self, shape: &'static dyn AnyShape) -> Self {
+        self.spec.success = Success::List(shape);
+        self
     }
 
-    pub fn takes_bytes(self) -> Self {
-        Self { takes_bytes: true, ..self }
+    pub fn takes_bytes(mut self) -> Self {
+        self.spec.takes_bytes = true;
+        self
     }
 
-    pub fn options(self, options: &'static [(&'static str, &'static str)]) -> Self {
-        Self { options, ..self }
+    pub fn options(mut self, options: &'static [(&'static str, &'static str)]) -> Self {
+        self.spec.options = options;
+        self
     }
 
-    pub fn accepts(self, shape: &'static dyn AnyShape) -> Self {
-        Self { success: Success::One(202, shape), ..self }
+    pub fn accepts(mut self, shape: &'static dyn AnyShape) -> Self {
+        self.spec.success = Success::One(202, shape);
+        self
     }
 
-    pub fn reports(self, shape: &'static dyn AnyShape) -> Self {
-        Self { success: Success::Report(shape), ..self }
+    pub fn reports(mut self, shape: &'static dyn AnyShape) -> Self {
+        self.spec.success = Success::Report(shape);
+        self
     }
 
-    pub fn downloads(self, media_type: &'static str) -> Self {
-        Self { success: Success::File(media_type), ..self }
+    pub fn downloads(mut self, media_type: &'static str) -> Self {
+        self.spec.success = Success::File(media_type);
+        self
     }
 
-    pub fn refuses(self) -> Self {
-        Self { success: Success::Never, ..self }
+    pub fn refuses(mut self) -> Self {
+        self.spec.success = Success::Never;
+        self
     }
 }

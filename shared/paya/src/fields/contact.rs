@@ -1,16 +1,15 @@
 //! The fields of a contact.
 
-use shared::access::Staff;
-use shared::accounts::contacts::contact_with_key;
-use shared::domain::contact::ContactDetails;
+use shared::domain::contact::ContactPatch;
 use shared::domain::email::Email;
-use shared::domain::ids::{ContactId, LocationId};
+use shared::domain::ids::LocationId;
 use shared::domain::language::Language;
-use shared::domain::refusal::Refusal;
+use shared::domain::money::Currency;
+use shared::domain::party::AddressPatch;
 use web::input::readers::{
-    AmountReader, COUNTRY, EmailAddress, Figure, Flag, LANGUAGE, Phone, Text, id, money,
+    AmountReader, COUNTRY, EmailAddress, Flag, LANGUAGE, Phone, RawAmount, Text, id, money,
 };
-use web::{AuthedRequest, Errors, input};
+use web::{Errors, input};
 
 input! {
     pub struct ContactFields in "contact" {
@@ -38,7 +37,7 @@ input! {
         cell_phone: String = Phone;
         office_phone: String = Phone;
         /// A figure that you keep. No invoice moves it.
-        contact_balance: Figure = AmountReader;
+        contact_balance: RawAmount = AmountReader;
         contact_c1: String = Text(1, 128);
         contact_c2: String = Text(1, 128);
         contact_c3: String = Text(1, 128);
@@ -48,65 +47,31 @@ input! {
 }
 
 impl ContactFields {
-    pub fn writer(
-        &self,
-        request: &AuthedRequest<Staff>,
-        errors: &mut Errors,
-    ) -> impl Fn(&mut ContactDetails) + Sync + use<'_> {
-        let balance = money(
-            "contact_balance",
-            &self.contact_balance,
-            request.who.location.currency,
-            true,
-            errors,
-        );
-        move |contact| {
-            let [c1, c2, c3] = &mut contact.custom;
-            for (given, field) in [
-                (&self.last_name, &mut contact.last_name),
-                (&self.first_name, &mut contact.first_name),
-                (&self.company_name, &mut contact.company),
-                (&self.contact_api_id, &mut contact.own_key),
-                (&self.account_number, &mut contact.account_number),
-                (&self.address, &mut contact.address.line1),
-                (&self.city, &mut contact.address.city),
-                (&self.address2, &mut contact.address.line2),
-                (&self.country, &mut contact.address.country),
-                (&self.tax_number, &mut contact.tax_number),
-                (&self.state, &mut contact.address.region),
-                (&self.zip, &mut contact.address.postal_code),
-                (&self.home_phone, &mut contact.home_phone),
-                (&self.cell_phone, &mut contact.cell_phone),
-                (&self.office_phone, &mut contact.office_phone),
-                (&self.contact_c1, c1),
-                (&self.contact_c2, c2),
-                (&self.contact_c3, c3),
-            ] {
-                given.set(field);
-            }
-            self.email.set(&mut contact.email);
-            self.language.set(&mut contact.language);
-            self.email_trx_receipt.set_or_reset(&mut contact.wants_receipts);
-            balance.set(&mut contact.noted_balance);
-        }
-    }
-
-    /// So that a 422 about other fields also says that the key is another contact's.
-    pub async fn check_key(
-        &self,
-        request: &AuthedRequest<Staff>,
-        own: Option<&ContactId>,
-    ) -> shared::Result<()> {
-        let Some(key) =
-            self.contact_api_id.get().filter(|_| self.update_if_exists.value() != Some(true))
-        else {
-            return Ok(());
-        };
-        match contact_with_key(&request.app, request.location(), key).await? {
-            Some(holder) if Some(&holder) != own => {
-                Err(Refusal::ContactKeyTaken(holder.to_string()).into())
-            }
-            _ => Ok(()),
+    pub fn patch(&self, currency: Currency, errors: &mut Errors) -> ContactPatch {
+        ContactPatch {
+            first_name: self.first_name.clone(),
+            last_name: self.last_name.clone(),
+            company: self.company_name.clone(),
+            email: self.email.clone(),
+            own_key: self.contact_api_id.clone(),
+            account_number: self.account_number.clone(),
+            address: AddressPatch {
+                line1: self.address.clone(),
+                line2: self.address2.clone(),
+                city: self.city.clone(),
+                region: self.state.clone(),
+                postal_code: self.zip.clone(),
+                country: self.country.clone(),
+            },
+            home_phone: self.home_phone.clone(),
+            cell_phone: self.cell_phone.clone(),
+            office_phone: self.office_phone.clone(),
+            noted_balance: money("contact_balance", &self.contact_balance, currency, true, errors),
+            custom: [self.contact_c1.clone(), self.contact_c2.clone(), self.contact_c3.clone()],
+            wants_receipts: self.email_trx_receipt.clone(),
+            tax_number: self.tax_number.clone(),
+            language: self.language.clone(),
+            ..ContactPatch::default()
         }
     }
 }

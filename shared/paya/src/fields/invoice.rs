@@ -1,28 +1,32 @@
-//! The fields of a quick invoice, and their translation into the core's form.
+//! The fields of a quick invoice, and the patch that they stand for.
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 use shared::Given;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, FileId, LocationId, ProductId};
-use shared::domain::invoice::{Details, Invoice};
-use shared::domain::items::Items;
+use shared::domain::invoice::patch::{
+    DatesPatch, DeliveryPatch, PartiesPatch, ReminderPlanPatch, TextsPatch,
+};
+use shared::domain::invoice::{InvoicePatch, OpenOrClose};
+use shared::domain::items::{Items, ItemsPatch};
 use shared::domain::language::Language;
 use shared::domain::limits;
 use shared::domain::location::Location;
 use shared::domain::money::Currency;
-use shared::domain::party::Party;
-use shared::files::{Incoming, Source};
-use shared::invoices::{CreateInvoice, InvoiceForm};
+use shared::domain::party::{Address, Party, PartyPatch};
+use shared::domain::terms::TermsPatch;
 use web::input::Mode;
 use web::input::readers::{
-    AmountReader, COUNTRY, CURRENCY, DAY, Digits, EmailAddress, EmailAddresses, Figure, Flag,
-    LANGUAGE, List, Object, PERCENTAGE, Separated, TAGS, Text, Whole, id, money,
+    AmountReader, COUNTRY, CURRENCY, DAY, Digits, EmailAddress, EmailAddresses, Flag, LANGUAGE,
+    List, Object, PERCENTAGE, RawAmount, Separated, TAGS, Text, Whole, id, money,
 };
 use web::{Errors, Json, input};
 
 use super::item_list::{self, ItemList};
+use super::line_edits;
 use super::lines::{self, AdjustmentFields, LineFields};
+use crate::FieldErrors;
 use crate::records::invoice::no_maximum;
 use crate::records::{check_location, contact_ref};
 
@@ -58,7 +62,7 @@ input! {
         bill_to: Json = Object(PartyFields::TABLE);
         ship_to: Json = Object(PartyFields::TABLE);
         /// Added once, when the due date has passed. Clear it to waive it.
-        late_fee: Figure = AmountReader;
+        late_fee: RawAmount = AmountReader;
         /// More reminders, in days from the due date: -14 is two weeks before.
         reminder_days: Vec<i16> = REMINDER_DAYS;
         /// Never shown to the payer.
@@ -88,8 +92,8 @@ input! {
         allow_partial_pay: bool = Flag;
         allow_overpayment: bool = Flag;
         /// The last payment may be smaller.
-        single_payment_min_amount: Figure = AmountReader;
-        single_payment_max_amount: Figure = AmountReader;
+        single_payment_min_amount: RawAmount = AmountReader;
+        single_payment_max_amount: RawAmount = AmountReader;
         /// 0 turns that reminder off.
         notification_days_before_due_date: u8 = Whole(0, 99);
         notification_on_due_date: bool = Flag;
@@ -131,52 +135,56 @@ input! {
     }
 }
 
-fn party(field: &str, given: &Given<Json>, errors: &mut Errors) -> Given<Party> {
-    given.map(|json| {
-        let mut own = Errors::default();
-        let it = PartyFields::within(json, Mode::Create, &mut own);
-        errors.adopt(own, |_| field.into());
-        let address = shared::domain::party::Address {
-            line1: it.address1.value(),
-            line2: it.address2.value(),
-            city: it.city.value(),
-            region: it.state.value(),
-            postal_code: it.zip.value(),
-            country: it.country.value(),
+/// The fields of an update that differ from what the record answers now.
+pub fn without_echo(sent: &Json, current: &Json) -> Json {
+    // A client that does not know the lines' ids sends the lines back without them.
+    let mut without_ids = current.clone();
+    if let Some(Json::List(lines)) = current.get("lines") {
+        let mut lines = lines.clone();
+        lines.iter_mut().for_each(|line| line.remove("id"));
+        without_ids.set("lines", Json::List(lines));
+    }
+    sent.without_echo(current).without_echo(&without_ids)
+}
+
+/// A party that is sent replaces the whole of the old one.
+fn party(field: &str, given: &Given<Json>, errors: &mut Errors) -> PartyPatch {
+    let party = given.map(|json| {
+        let mut own_errors = Errors::default();
+        let fields = PartyFields::within(json, Mode::Create, &mut own_errors);
+        errors.adopt(own_errors, |_| field.into());
+        let address = Address {
+            line1: fields.address1.value(),
+            line2: fields.address2.value(),
+            city: fields.city.value(),
+            region: fields.state.value(),
+            postal_code: fields.zip.value(),
+            country: fields.country.value(),
         };
-        Party { name: it.name.value(), address, tax_number: it.tax_number.value() }
-    })
+        Party { name: fields.name.value(), address, tax_number: fields.tax_number.value() }
+    });
+    party.or_empty().map(PartyPatch::from).unwrap_or_default()
+}
+
+/// A product that is not the location's own is wrong, and so absent.
+fn check_product(field: &str, given: &mut Given<ProductId>, own: &ProductId, errors: &mut Errors) {
+    if given.get().is_some_and(|id| id != own) {
+        errors.about(field, format_args!("is invalid: this location's is {own}"));
+        *given = Given::Absent;
+    }
 }
 
 impl InvoiceFields {
     /// What no single field's reader can see.
     pub fn check_together(&mut self, mode: Mode, location: &Location, errors: &mut Errors) {
-        let no_lines = self.lines.get().is_none_or(Vec::is_empty);
-        let is_named = !self.item_list.is_absent() || !self.lines.is_absent();
-        if errors.has("item_list") || errors.has("lines") {
-        } else if self.item_list.get().is_some() && !no_lines {
-            errors.about("lines", "cannot be sent together with item_list");
-        } else if self.item_list.get().is_none() && no_lines && (mode == Mode::Create || is_named) {
-            errors.about(self.items_field(), "cannot be blank");
+        if !errors.has("item_list") && !errors.has("lines") {
+            self.check_items_are_sent_once(mode, errors);
         }
         check_location(&self.location_id, &location.id, errors);
-        for (field, given, own) in [
-            (
-                "cc_product_transaction_id",
-                &mut self.cc_product_transaction_id,
-                &location.card_product,
-            ),
-            (
-                "ach_product_transaction_id",
-                &mut self.ach_product_transaction_id,
-                &location.bank_product,
-            ),
-        ] {
-            if given.get().is_some_and(|id| id != own) {
-                errors.about(field, format_args!("is invalid: this location's is {own}"));
-                *given = Given::Absent;
-            }
-        }
+        let card = &mut self.cc_product_transaction_id;
+        check_product("cc_product_transaction_id", card, &location.card_product, errors);
+        let bank = &mut self.ach_product_transaction_id;
+        check_product("ach_product_transaction_id", bank, &location.bank_product, errors);
         if self.ssn4.get().is_some() && self.dob_year.get().is_some() {
             for field in ["ssn4", "dob_year"] {
                 errors.add(field, "Send either ssn4 or dob_year, not both.");
@@ -184,78 +192,15 @@ impl InvoiceFields {
         }
     }
 
-    /// For a form, where a way to pay that is left blank is turned off, also on a new invoice.
-    pub fn refuse_blank_methods(&mut self, request: &Json) {
-        for (name, given) in [
-            ("cc_product_transaction_id", &mut self.cc_product_transaction_id),
-            ("ach_product_transaction_id", &mut self.ach_product_transaction_id),
-        ] {
-            if request.get(name).is_some_and(|it| it.means(&Json::Null)) {
-                *given = Given::Null;
-            }
-        }
-    }
-
-    /// Writes the plain fields into an invoice's details.
-    pub fn writer(
-        &self,
-        currency: Currency,
-        errors: &mut Errors,
-    ) -> impl Fn(&mut Details) + Sync + use<'_> {
-        let minimum = money(
-            "single_payment_min_amount",
-            &self.single_payment_min_amount,
-            currency,
-            false,
-            errors,
-        );
-        let maximum = money(
-            "single_payment_max_amount",
-            &self.single_payment_max_amount,
-            currency,
-            false,
-            errors,
-        )
-        .and_then(|&most| if most == no_maximum(currency) { Given::Null } else { Given::Is(most) });
-        let late_fee = money("late_fee", &self.late_fee, currency, false, errors);
-        let (bill_to, ship_to) =
-            (party("bill_to", &self.bill_to, errors), party("ship_to", &self.ship_to, errors));
-        move |details| {
-            self.quick_invoice_api_id.set(&mut details.own_key);
-            self.issue_date.set(&mut details.issued);
-            self.po_number.set(&mut details.purchase_order);
-            self.language.set(&mut details.language);
-            self.reminder_days.set_or_reset(&mut details.reminders.more);
-            late_fee.set(&mut details.terms.late_fee);
-            let paper = &mut *details.particulars.paper;
-            bill_to.set_or_reset(&mut paper.bill_to);
-            ship_to.set_or_reset(&mut paper.ship_to);
-            self.tax_exemption_reason.set(&mut paper.tax_exemption);
-            self.private_note.set(&mut paper.private_note);
-
-            self.title.set(&mut details.title);
-            self.invoice_number.set(&mut details.number);
-            self.item_header.set(&mut details.header);
-            self.item_footer.set(&mut details.footer);
-            self.note.set(&mut details.note);
-            self.customer_id.set(&mut details.customer_reference);
-            self.due_date.set(&mut details.due);
-            self.notification_email.set_or_reset(&mut details.notify);
-            self.attach_files_to_email.set_or_reset(&mut details.mail_files);
-
-            let terms = &mut details.terms;
-            self.expire_date.set(&mut terms.expires);
-            self.allow_partial_pay.set_or_reset(&mut terms.allow_partial);
-            self.allow_overpayment.set_or_reset(&mut terms.allow_overpayment);
-            self.cc_product_transaction_id.set(&mut terms.card);
-            self.ach_product_transaction_id.set(&mut terms.bank);
-            minimum.set_or_reset(&mut terms.minimum);
-            maximum.set(&mut terms.maximum);
-
-            let reminders = &mut details.reminders;
-            self.notification_days_before_due_date.set(&mut reminders.days_before);
-            self.notification_on_due_date.set_or_reset(&mut reminders.on_due_date);
-            self.notification_days_after_due_date.set(&mut reminders.days_after);
+    fn check_items_are_sent_once(&self, mode: Mode, errors: &mut Errors) {
+        let has_list = self.item_list.get().is_some();
+        let has_lines = self.lines.get().is_some_and(|lines| !lines.is_empty());
+        let is_named = !self.item_list.is_absent() || !self.lines.is_absent();
+        let is_needed = mode == Mode::Create || is_named;
+        match (has_list, has_lines) {
+            (true, true) => errors.about("lines", "cannot be sent together with item_list"),
+            (false, false) if is_needed => errors.about(self.items_field(), "cannot be blank"),
+            _ => {}
         }
     }
 
@@ -264,69 +209,120 @@ impl InvoiceFields {
         if self.lines.is_absent() { "item_list" } else { "lines" }
     }
 
-    /// `old` is what an update starts from.
-    pub fn form<'a>(
-        &self,
-        write: &'a (dyn Fn(&mut Details) + Sync),
-        (old, currency): (&Items, Currency),
-        errors: &mut Errors,
-    ) -> InvoiceForm<'a> {
-        InvoiceForm {
-            write,
-            items: self.items(old, currency, errors).filter(|items| items != old),
-            email: self.email.clone(),
-            contact: contact_ref(&self.contact_id, &self.contact_api_id),
+    pub fn status(&self) -> Option<OpenOrClose> {
+        let status = |is_open| if is_open { OpenOrClose::Open } else { OpenOrClose::Close };
+        self.status_id.value().map(status)
+    }
+
+    /// `old` holds the items that an update starts from. A field that is wrong is left out.
+    pub fn patch(&self, old: &Items, currency: Currency, errors: &mut FieldErrors) -> InvoicePatch {
+        let mut own_errors = Errors::default();
+        let terms = self.terms(currency, &mut own_errors);
+        let parties = self.parties(&mut own_errors);
+        errors.add_all(&own_errors);
+        InvoicePatch {
+            title: self.title.clone(),
+            number: self.invoice_number.clone(),
+            own_key: self.quick_invoice_api_id.clone(),
+            currency: self.currency.value(),
             tags: self.tags.or_empty(),
-            currency: Some(currency),
+            items: self.items(old, currency, errors).unwrap_or_default(),
+            parties,
+            dates: self.dates(),
+            terms,
+            delivery: self.delivery(),
+            texts: self.texts(),
+            ..InvoicePatch::default()
         }
     }
 
-    pub fn edit<'a>(
-        &self,
-        write: &'a (dyn Fn(&mut Details) + Sync),
-        invoice: &Invoice,
-        errors: &mut Errors,
-    ) -> InvoiceForm<'a> {
-        self.form(write, (&invoice.items, invoice.currency), errors)
+    fn terms(&self, currency: Currency, errors: &mut Errors) -> TermsPatch {
+        let mut read = |field, given| money(field, given, currency, false, errors);
+        let minimum = read("single_payment_min_amount", &self.single_payment_min_amount);
+        let maximum = read("single_payment_max_amount", &self.single_payment_max_amount);
+        let is_unlimited = maximum.get() == Some(&no_maximum(currency));
+        TermsPatch {
+            accepts_card: self.cc_product_transaction_id.map(|_| true),
+            accepts_bank: self.ach_product_transaction_id.map(|_| true),
+            allow_partial: self.allow_partial_pay.clone(),
+            allow_overpayment: self.allow_overpayment.clone(),
+            minimum,
+            maximum: if is_unlimited { Given::Null } else { maximum },
+            late_fee: read("late_fee", &self.late_fee),
+        }
     }
 
-    pub fn create<'a>(
+    fn parties(&self, errors: &mut Errors) -> PartiesPatch {
+        PartiesPatch {
+            contact: contact_ref(&self.contact_id, &self.contact_api_id),
+            bill_to: party("bill_to", &self.bill_to, errors),
+            ship_to: party("ship_to", &self.ship_to, errors),
+            customer_reference: self.customer_id.clone(),
+            ..PartiesPatch::default()
+        }
+    }
+
+    fn dates(&self) -> DatesPatch {
+        DatesPatch {
+            issued: self.issue_date.clone(),
+            due: self.due_date.clone(),
+            expires: self.expire_date.clone(),
+            ..DatesPatch::default()
+        }
+    }
+
+    fn delivery(&self) -> DeliveryPatch {
+        DeliveryPatch {
+            recipient: self.email.clone().into(),
+            notify: self.notification_email.clone(),
+            language: self.language.clone(),
+            attach_files: self.attach_files_to_email.clone(),
+            reminders: ReminderPlanPatch {
+                days_before: self.notification_days_before_due_date.clone(),
+                on_due_date: self.notification_on_due_date.clone(),
+                days_after: self.notification_days_after_due_date.clone(),
+                more: self.reminder_days.clone(),
+            },
+        }
+    }
+
+    fn texts(&self) -> TextsPatch {
+        TextsPatch {
+            header: self.item_header.clone(),
+            footer: self.item_footer.clone(),
+            note: self.note.clone(),
+            purchase_order: self.po_number.clone(),
+            tax_exemption: self.tax_exemption_reason.clone(),
+            private_note: self.private_note.clone(),
+        }
+    }
+
+    /// `None` if any of it is wrong.
+    fn items(
         &self,
-        write: &'a (dyn Fn(&mut Details) + Sync),
+        old: &Items,
         currency: Currency,
-        files: Vec<Source>,
-        errors: &mut Errors,
-    ) -> CreateInvoice<'a> {
-        let uploads = self.upload_ids.value().into_iter().flatten().map(Source::Upload);
-        CreateInvoice {
-            files: files
-                .into_iter()
-                .chain(uploads)
-                .map(|source| Incoming { source, description: None })
-                .collect(),
-            send: self.send_email.value().unwrap_or(false),
-            draft: self.draft.value().unwrap_or(false),
-            ..CreateInvoice::new(self.form(write, (&Items::default(), currency), errors))
-        }
-    }
-
-    /// An `item_list` holds every amount, so it replaces the adjustments too.
-    fn items(&self, old: &Items, currency: Currency, errors: &mut Errors) -> Option<Items> {
+        errors: &mut FieldErrors,
+    ) -> Option<ItemsPatch> {
         let adjustments =
-            self.adjustments.or_empty().map(|all| lines::adjustments(&all, currency, errors));
-        let mut items = match (self.item_list.get(), self.lines.get()) {
-            (Some(list), _) => item_list::items(list, currency, errors)?,
-            (None, Some(all)) => {
-                Items { lines: lines::lines(all, &old.lines, currency, errors)?, ..old.clone() }
-            }
-            (None, None) => old.clone(),
-        };
-        if let Some(adjustments) = adjustments {
-            items.adjustments = adjustments?;
+            self.adjustments.or_empty().map(|rows| lines::adjustments(&rows, currency, errors));
+        let mut patch = ItemsPatch::default();
+        if let Some(list) = self.item_list.get() {
+            // An item list holds every amount, so it replaces the adjustments and the discount too.
+            patch = ItemsPatch::replace_with(Items::default());
+            patch.lines = line_edits::of_item_list(item_list::lines(list, currency, errors)?, old);
+        } else if let Some(rows) = self.lines.get() {
+            patch.lines = line_edits::of_lines(lines::lines(rows, currency, errors)?, old);
         }
-        self.discount_rate.set(&mut items.discount_rate);
-        items.discount_rate.take_if(|rate| rate.is_zero());
-        self.tax_included.set_or_reset(&mut items.tax_included);
-        Some(items)
+        if let Some(adjustments) = adjustments {
+            patch.adjustments = Some(adjustments?);
+        }
+        if !self.discount_rate.is_absent() {
+            patch.discount_rate = self.discount_rate.value().filter(|rate| !rate.is_zero()).into();
+        }
+        if !self.tax_included.is_absent() {
+            patch.tax_included = self.tax_included.clone();
+        }
+        Some(patch)
     }
 }

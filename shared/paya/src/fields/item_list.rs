@@ -3,12 +3,14 @@
 use std::collections::HashSet;
 
 use serde_json::{Value, json};
-use shared::domain::items::{Items, Line};
+use shared::domain::items::Line;
 use shared::domain::money::Currency;
 use shared::domain::{amount_text, limits};
+use web::Json;
 use web::input::Reader;
 use web::input::readers::{AmountReader, exact, has_control};
-use web::{Errors, Json};
+
+use crate::FieldErrors;
 
 /// Characters in the list, written as JSON without spaces.
 const MOST_CHARS: usize = 4_000;
@@ -40,14 +42,21 @@ impl Reader for ItemList {
     }
 
     fn schema(&self) -> Value {
-        let amount = json!({"anyOf": [{"type": "integer", "minimum": 0, "maximum": 99_999_999}, {"type": "number"}, AmountReader.schema()]});
-        json!({"type": "object", "minProperties": 1, "additionalProperties": amount, "examples": [{"Design": "120.50"}]})
+        let whole = json!({"type": "integer", "minimum": 0, "maximum": 99_999_999});
+        json!({
+            "type": "object",
+            "minProperties": 1,
+            "additionalProperties": {"anyOf": [whole, {"type": "number"}, AmountReader.schema()]},
+            "examples": [{"Design": "120.50"}],
+        })
     }
 }
 
 /// `None`, with errors, if any item is wrong.
-pub fn items(list: &Json, currency: Currency, errors: &mut Errors) -> Option<Items> {
-    let (mut names, mut lines, mut problems) = (HashSet::new(), Vec::new(), Vec::new());
+pub fn lines(list: &Json, currency: Currency, errors: &mut FieldErrors) -> Option<Vec<Line>> {
+    let mut names = HashSet::new();
+    let mut lines = Vec::new();
+    let mut problems = Vec::new();
     for (name, value) in list.members() {
         let shown: String = name.chars().filter(|c| !c.is_control()).take(64).collect();
         match line(name, value, currency) {
@@ -62,13 +71,13 @@ pub fn items(list: &Json, currency: Currency, errors: &mut Errors) -> Option<Ite
         }
     }
     problems.iter().take(MOST_NAMED).for_each(|problem| errors.add("item_list", problem));
-    problems.is_empty().then(|| Items { lines, ..Items::default() })
+    problems.is_empty().then_some(lines)
 }
 
 fn line(name: &str, value: &Json, currency: Currency) -> Result<Line, String> {
-    let figure = AmountReader.read(value)?;
-    let price = currency.of(exact(&figure, currency)?).decimal();
+    let amount = AmountReader.read(value)?;
+    let price = currency.of(exact(&amount, currency)?).decimal();
     // An amount as a person typed it, such as "$1,200.00", is answered in its plain form.
-    let price_spelling = amount_text::plain(figure.as_str()).map(|_| figure);
+    let price_spelling = amount_text::plain(amount.as_str()).map(|_| amount);
     Ok(Line { price_spelling, ..Line::flat(name.to_owned(), price) })
 }

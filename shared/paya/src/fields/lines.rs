@@ -1,40 +1,48 @@
 //! `lines` and `adjustments`.
 
 use rust_decimal::Decimal;
-use shared::Given;
-use shared::domain::items::{Adjustment, AdjustmentKind, Line, Tax};
+use serde_json::{Value, json};
+use shared::domain::items::{Adjustment, AdjustmentKind, Line, LineId, LineRefs};
 use shared::domain::money::Currency;
-use web::input::Mode;
+use shared::domain::refusal::Refusal;
+use shared::domain::tax::{Tax, TaxCategory};
 use web::input::readers::{
-    AmountReader, Factor, Figure, OneOf, PERCENTAGE, QUANTITY, Text, money, price,
+    AmountReader, Factor, OneOf, PERCENTAGE, QUANTITY, RawAmount, Text, money, price,
 };
+use web::input::{Mode, Reader};
 use web::{Errors, Json, input};
 
+use crate::FieldErrors;
+use crate::field_errors::RowList;
 use crate::records::items::kind_name;
 
 /// Wrong lines that one answer names.
 const MOST_NAMED: usize = 10;
-const CATEGORY: OneOf<&str> = OneOf(Tax::CATEGORIES, |code| code);
+const CATEGORY: OneOf<TaxCategory> = OneOf(&TaxCategory::ALL, TaxCategory::code);
+const KIND: OneOf<AdjustmentKind> =
+    OneOf(&[AdjustmentKind::Discount, AdjustmentKind::Charge], kind_name);
 
 input! {
     pub struct LineFields in "line" {
+        /// In an update, the line to change. Any other value is ignored, and so is any on create.
+        id: Option<LineId> = AnyLineId;
         description: String = Text(1, 1_024), Required;
         /// By default 1.
         quantity: Decimal = QUANTITY;
         /// It may have six decimals.
-        unit_price: Figure = AmountReader, Required;
+        unit_price: RawAmount = AmountReader, Required;
         /// How many units the price is for. By default 1.
         base_quantity: Decimal = Factor(0, 999_999_999);
         /// A percentage, applied before the line's one rounding.
         discount_rate: Decimal = PERCENTAGE;
-        discount_amount: Figure = AmountReader;
-        charge_amount: Figure = AmountReader;
+        discount_amount: RawAmount = AmountReader;
+        charge_amount: RawAmount = AmountReader;
         /// An EN 16931 code. By default S, or Z at a rate of zero.
-        tax_category: &'static str = CATEGORY;
+        tax_category: TaxCategory = CATEGORY;
         tax_rate: Decimal = PERCENTAGE;
         /// As it is printed, such as VAT.
         tax_name: String = Text(1, 255);
-        tax_2_category: &'static str = CATEGORY;
+        tax_2_category: TaxCategory = CATEGORY;
         /// A second tax on the same amount.
         tax_2_rate: Decimal = PERCENTAGE;
         tax_2_name: String = Text(1, 255);
@@ -45,109 +53,138 @@ input! {
 
 input! {
     pub struct AdjustmentFields in "adjustment" {
-        kind: AdjustmentKind = OneOf(&[AdjustmentKind::Discount, AdjustmentKind::Charge], kind_name), Required;
-        amount: Figure = AmountReader, Required;
+        kind: AdjustmentKind = KIND, Required;
+        amount: RawAmount = AmountReader, Required;
         description: String = Text(1, 255);
-        tax_category: &'static str = CATEGORY;
+        tax_category: TaxCategory = CATEGORY;
         tax_rate: Decimal = PERCENTAGE;
         tax_name: String = Text(1, 255);
     }
 }
 
-fn tax(
-    field: &str,
-    (category, rate, name): (&Given<&str>, &Given<Decimal>, &Given<String>),
-    errors: &mut Errors,
-) -> Option<Tax> {
-    let (category, rate) = (category.value(), rate.value());
-    let tax = (category.is_some() || rate.is_some())
-        .then(|| Tax::new(category, rate.unwrap_or_default(), name.value()))?;
-    if tax.is_free() && !tax.rate.is_zero() {
-        errors.about(field, format_args!("must be 0 in the category {}", tax.category));
-    } else if !tax.is_free() && rate.is_none() && !errors.has(field) {
-        errors.about(field, format_args!("is needed in the category {}", tax.category));
+/// Never refuses, because clients also send ids of their own here.
+struct AnyLineId;
+
+impl Reader for AnyLineId {
+    type Value = Option<LineId>;
+
+    fn read(&self, json: &Json) -> Result<Option<LineId>, String> {
+        Ok(json.as_str().and_then(|digits| digits.parse().ok()).map(LineId))
     }
-    Some(tax)
+
+    fn schema(&self) -> Value {
+        json!({"type": "integer"})
+    }
 }
 
-/// `None`, with errors under `field` that each name their place, if any is wrong.
-fn each<T>(
-    field: &str,
-    noun: &str,
-    all: &[Json],
-    errors: &mut Errors,
+/// A line of a request, with the id that it came with.
+pub struct SentLine {
+    pub id: Option<LineId>,
+    pub line: Line,
+}
+
+/// `None`, with errors, if any is wrong.
+pub fn lines(rows: &[Json], currency: Currency, errors: &mut FieldErrors) -> Option<Vec<SentLine>> {
+    read_rows(RowList::Lines, rows, errors, |row, errors| line(row, currency, errors))
+}
+
+/// `None`, with errors, if any is wrong.
+pub fn adjustments(
+    rows: &[Json],
+    currency: Currency,
+    errors: &mut FieldErrors,
+) -> Option<Vec<Adjustment>> {
+    read_rows(RowList::Adjustments, rows, errors, |row, errors| adjustment(row, currency, errors))
+}
+
+fn read_rows<T>(
+    list: RowList,
+    rows: &[Json],
+    errors: &mut FieldErrors,
     read: impl Fn(&Json, &mut Errors) -> Option<T>,
 ) -> Option<Vec<T>> {
-    let (mut values, mut wrong) = (Vec::new(), 0);
-    for (place, json) in (1..).zip(all) {
-        let mut own = Errors::default();
-        values.extend(read(json, &mut own));
-        wrong += usize::from(!own.is_empty());
-        if !own.is_empty() && wrong <= MOST_NAMED {
-            own.iter().for_each(|(name, message)| {
-                errors.add(field, format!("{noun} {place}, {name}: {message}"))
-            });
+    let mut values = Vec::new();
+    let mut wrong_rows = 0;
+    for (place, row) in rows.iter().enumerate() {
+        let mut row_errors = Errors::default();
+        values.extend(read(row, &mut row_errors));
+        wrong_rows += usize::from(!row_errors.is_empty());
+        if wrong_rows <= MOST_NAMED {
+            for (field, message) in row_errors.iter() {
+                errors.add_to_row(list, place, field, message);
+            }
         }
     }
-    (wrong == 0).then_some(values)
+    (wrong_rows == 0).then_some(values)
 }
 
-/// A line that says what the old one in its place says stays that line, with all that other doors know of it.
-pub fn lines(
-    all: &[Json],
-    old: &[Line],
-    currency: Currency,
-    errors: &mut Errors,
-) -> Option<Vec<Line>> {
-    let mut lines = each("lines", "Line", all, errors, |json, errors| {
-        let it = LineFields::within(json, Mode::Create, errors);
-        let unit_price = it.unit_price.get().and_then(|figure| {
-            price(figure, currency).map_err(|problem| errors.about("unit_price", problem)).ok()
-        });
-        let taxes = [
-            tax("tax_rate", (&it.tax_category, &it.tax_rate, &it.tax_name), errors),
-            tax("tax_2_rate", (&it.tax_2_category, &it.tax_2_rate, &it.tax_2_name), errors),
-        ];
-        let mut line = Line {
-            quantity: it.quantity.value().unwrap_or(Decimal::ONE),
-            base_quantity: it.base_quantity.value().filter(|base| *base != Decimal::ONE),
-            discount_rate: it.discount_rate.value().filter(|rate| !rate.is_zero()),
-            discount: money("discount_amount", &it.discount_amount, currency, true, errors)
-                .value()
-                .unwrap_or_default(),
-            charge: money("charge_amount", &it.charge_amount, currency, true, errors)
-                .value()
-                .unwrap_or_default(),
-            taxes: taxes.into_iter().flatten().collect(),
-            ..Line::flat(it.description.value()?, unit_price?)
-        };
-        line.marks.reference = it.reference.value();
-        Some(line)
-    })?;
-    for (line, old) in lines.iter_mut().zip(old) {
-        let unmarked = Line { price_spelling: None, marks: line.marks.clone(), ..old.clone() };
-        if *line == unmarked && line.marks.reference == old.marks.reference {
-            line.clone_from(old);
-        }
+fn line(row: &Json, currency: Currency, errors: &mut Errors) -> Option<SentLine> {
+    // Any other field is refused when it is given twice.
+    if row.values_of("id").count() > 1 {
+        let mut without_id = row.clone();
+        without_id.remove("id");
+        return line(&without_id, currency, errors);
     }
-    Some(lines)
+    let fields = LineFields::within(row, Mode::Create, errors);
+    let unit_price = fields.unit_price.get().and_then(|amount| {
+        price(amount, currency).map_err(|problem| errors.about("unit_price", problem)).ok()
+    });
+    let first_tax = Tax::from_parts(
+        fields.tax_category.value(),
+        fields.tax_rate.value(),
+        fields.tax_name.value(),
+    );
+    let second_tax = Tax::from_parts(
+        fields.tax_2_category.value(),
+        fields.tax_2_rate.value(),
+        fields.tax_2_name.value(),
+    );
+    let taxes = [tax("tax_rate", first_tax, errors), tax("tax_2_rate", second_tax, errors)];
+    let discount = money("discount_amount", &fields.discount_amount, currency, true, errors);
+    let charge = money("charge_amount", &fields.charge_amount, currency, true, errors);
+    let line = Line {
+        quantity: fields.quantity.value().unwrap_or(Decimal::ONE),
+        base_quantity: fields.base_quantity.value().filter(|base| *base != Decimal::ONE),
+        discount_rate: fields.discount_rate.value().filter(|rate| !rate.is_zero()),
+        discount: discount.value().unwrap_or_default(),
+        charge: charge.value().unwrap_or_default(),
+        taxes: taxes.into_iter().flatten().collect(),
+        refs: LineRefs { reference: fields.reference.value(), ..LineRefs::default() },
+        ..Line::flat(fields.description.value()?, unit_price?)
+    };
+    Some(SentLine { id: fields.id.value().flatten(), line })
 }
 
-pub fn adjustments(
-    all: &[Json],
-    currency: Currency,
-    errors: &mut Errors,
-) -> Option<Vec<Adjustment>> {
-    each("adjustments", "Adjustment", all, errors, |json, errors| {
-        let it = AdjustmentFields::within(json, Mode::Create, errors);
-        let taxes =
-            Vec::from_iter(tax("tax_rate", (&it.tax_category, &it.tax_rate, &it.tax_name), errors));
-        let amount = money("amount", &it.amount, currency, true, errors).value()?;
-        Some(Adjustment {
-            kind: it.kind.value()?,
-            amount,
-            description: it.description.value(),
-            taxes,
-        })
+fn adjustment(row: &Json, currency: Currency, errors: &mut Errors) -> Option<Adjustment> {
+    let fields = AdjustmentFields::within(row, Mode::Create, errors);
+    let described = Tax::from_parts(
+        fields.tax_category.value(),
+        fields.tax_rate.value(),
+        fields.tax_name.value(),
+    );
+    let taxes = Vec::from_iter(tax("tax_rate", described, errors));
+    let amount = money("amount", &fields.amount, currency, true, errors).value()?;
+    Some(Adjustment {
+        kind: fields.kind.value()?,
+        amount,
+        description: fields.description.value(),
+        taxes,
     })
+}
+
+/// Words a refusal of the tax as an error in its rate.
+fn tax(field: &str, described: Result<Option<Tax>, Refusal>, errors: &mut Errors) -> Option<Tax> {
+    match described {
+        Ok(tax) => return tax,
+        // A rate that could not be read has its error already.
+        Err(_) if errors.has(field) => {}
+        Err(Refusal::TaxNeedsRate(category)) => {
+            errors.about(field, format_args!("is needed in the category {category}"));
+        }
+        Err(Refusal::RateInTaxFreeCategory(category)) => {
+            errors.about(field, format_args!("must be 0 in the category {category}"));
+        }
+        Err(other) => errors.add(field, other.to_string()),
+    }
+    None
 }

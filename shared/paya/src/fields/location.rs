@@ -3,8 +3,9 @@
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::language::Language;
-use shared::domain::location::{Location, PaperSize};
+use shared::domain::location::{LocationPatch, PaperSize};
 use shared::domain::numbering::NumberFormat;
+use shared::domain::party::AddressPatch;
 use web::input;
 use web::input::readers::{
     COUNTRY, EmailAddress, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone, Text, ZONE,
@@ -44,32 +45,31 @@ input! {
 }
 
 impl LocationFields {
-    pub fn write(&self, location: &mut Location) {
-        self.name.overwrite(&mut location.name);
-        self.tz.overwrite(&mut location.zone);
-        self.email.overwrite(&mut location.email);
-        self.email_reply_to.set(&mut location.reply_to);
-        let (address, documents, numbering) =
-            (&mut location.address, &mut location.documents, &mut location.numbering);
-        for (given, field) in [
-            (&self.location_api_id, &mut location.own_key),
-            (&self.account_number, &mut location.account_number),
-            (&self.address1, &mut address.line1),
-            (&self.address2, &mut address.line2),
-            (&self.city, &mut address.city),
-            (&self.state, &mut address.region),
-            (&self.zip_code, &mut address.postal_code),
-            (&self.country, &mut address.country),
-            (&self.office_phone, &mut location.phone),
-            (&self.tax_number, &mut documents.tax_number),
-        ] {
-            given.set(field);
+    pub fn patch(&self) -> LocationPatch {
+        LocationPatch {
+            name: self.name.clone(),
+            email: self.email.clone(),
+            reply_to: self.email_reply_to.clone(),
+            zone: self.tz.clone(),
+            address: AddressPatch {
+                line1: self.address1.clone(),
+                line2: self.address2.clone(),
+                city: self.city.clone(),
+                region: self.state.clone(),
+                postal_code: self.zip_code.clone(),
+                country: self.country.clone(),
+            },
+            phone: self.office_phone.clone(),
+            own_key: self.location_api_id.clone(),
+            account_number: self.account_number.clone(),
+            invoice_number_format: self.invoice_number_format.clone(),
+            credit_note_number_format: self.credit_note_number_format.clone(),
+            lock_issued: self.lock_issued.clone(),
+            tax_number: self.tax_number.clone(),
+            language: self.language.clone(),
+            paper: self.paper_size.clone(),
+            attach_pdf: self.attach_pdf.clone(),
+            ..LocationPatch::default()
         }
-        self.language.set_or_reset(&mut documents.language);
-        self.paper_size.set(&mut documents.paper);
-        self.attach_pdf.set_or_reset(&mut documents.attach_pdf);
-        self.invoice_number_format.set(&mut numbering.invoices);
-        self.credit_note_number_format.set(&mut numbering.credit_notes);
-        self.lock_issued.set_or_reset(&mut numbering.lock_issued);
     }
 }

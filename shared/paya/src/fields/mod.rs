@@ -1,9 +1,11 @@
-//! The fields that `/v2` takes. The dashboard's forms use the same names, and so the same checks.
+//! The fields that `/v2` takes, and the patches that they stand for.
 
+pub mod choice;
 pub mod contact;
 pub mod gateway;
 pub mod invoice;
 mod item_list;
+mod line_edits;
 pub mod lines;
 pub mod location;
 pub mod recurring;

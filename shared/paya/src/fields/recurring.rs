@@ -1,15 +1,15 @@
 //! The fields of a recurring invoice.
 
 use jiff::civil::Date;
-use shared::access::Staff;
-use shared::domain::recurring::{Interval, Recurring, Schedule};
-use shared::recurring::{RecurringEdit, create_recurring, edit_recurring};
+use shared::Given;
+use shared::domain::location::Location;
+use shared::domain::recurring::{Interval, Schedule, SchedulePatch};
 use web::input::readers::{DAY, Flag, Object, OneOf, Whole};
-use web::input::{Mode, Required};
-use web::{AuthedRequest, Errors, Json, input};
+use web::input::{Mode, Reader};
+use web::{Errors, Json, input};
 
 use super::invoice::InvoiceFields;
-use crate::ApiError;
+use crate::refusals::NOT_IN_A_SERIES;
 
 input! {
     pub struct RecurringFields in "recurringinvoice" {
@@ -29,86 +29,45 @@ input! {
 }
 
 impl RecurringFields {
-    fn write(&self, schedule: &mut Schedule) {
-        self.end_date.set(&mut schedule.end);
-        self.days_until_due.overwrite(&mut schedule.days_until_due);
-        self.is_paused.set_or_reset(&mut schedule.paused);
+    /// For a new series. `None` if a required field is missing or wrong.
+    pub fn schedule(&self) -> Option<Schedule> {
+        Some(Schedule {
+            interval: self.interval.value()?,
+            count: self.interval_count.value().unwrap_or(1),
+            start: self.start_date.value()?,
+            end: self.end_date.value(),
+            days_until_due: self.days_until_due.value()?,
+            paused: self.is_paused.value().unwrap_or(false),
+        })
     }
 
-    /// Creates the series, or changes `old`. `is_form` is for fields that the dashboard posted.
-    pub async fn save(
-        &self,
-        request: &AuthedRequest<Staff>,
-        old: Option<&Recurring>,
-        is_form: bool,
-        mut errors: Errors,
-    ) -> Result<Recurring, ApiError> {
-        let (location, mode) =
-            (&request.who.location, if old.is_some() { Mode::Update } else { Mode::Create });
-        let mut json = self.quickinvoice.value().unwrap_or(Json::Object(Vec::new()));
-        for name in ["expire_date", "issue_date", "upload_ids"] {
-            if json.get(name).is_some_and(|it| !it.means(&Json::Null)) {
-                errors.about(name, "belongs to one invoice, and cannot be in a series");
-            }
+    pub fn schedule_patch(&self) -> SchedulePatch {
+        SchedulePatch {
+            end: self.end_date.clone(),
+            days_until_due: self.days_until_due.clone(),
+            paused: self.is_paused.clone(),
         }
-        // Each invoice gets its own, so this one only has to pass.
-        json.set("due_date", request.who.today(&request.app).to_string());
+    }
+
+    /// Unlike an invoice's, a series' `send_email` can be updated.
+    pub fn send(&self) -> Option<bool> {
+        Flag.read(self.quickinvoice.get()?.get("send_email")?).ok()
+    }
+
+    /// The fields of the invoice that is repeated.
+    pub fn invoice(&self, mode: Mode, location: &Location, errors: &mut Errors) -> InvoiceFields {
+        let mut json = self.quickinvoice.value().unwrap_or(Json::Object(Vec::new()));
+        if json.get("upload_ids").is_some_and(|ids| !ids.means(&Json::Null)) {
+            errors.about("upload_ids", NOT_IN_A_SERIES);
+        }
+        // An invoice's table requires these two. Each invoice of a series gets its own due date.
+        json.set("due_date", "2000-01-01");
         if json.get("location_id").is_none() {
             json.set("location_id", location.id.to_string());
         }
-        let mut fields = InvoiceFields::within(&json, mode, &mut errors);
-        fields.check_together(mode, location, &mut errors);
-        if is_form {
-            fields.refuse_blank_methods(&json);
-        }
-        let send = json
-            .get("send_email")
-            .filter(|it| !it.means(&Json::Null))
-            .and_then(|it| input::Reader::read(&Flag, it).ok());
-        fields.due_date = shared::Given::Absent;
-        let currency =
-            old.map(|it| it.currency).or(fields.currency.value()).unwrap_or(location.currency);
-        let write = fields.writer(currency, &mut errors);
-        let invoice = fields.form(
-            &write,
-            (&old.map(|it| it.items.clone()).unwrap_or_default(), currency),
-            &mut errors,
-        );
-        errors.finish()?;
-
-        let saved = match old {
-            Some(old) => {
-                edit_recurring(
-                    &request.app,
-                    &request.who,
-                    &old.id,
-                    &RecurringEdit { invoice, send, schedule: &|it| self.write(it) },
-                )
-                .await
-            }
-            None => {
-                let (interval, start) =
-                    (self.interval.required("interval")?, self.start_date.required("start_date")?);
-                let count = self.interval_count.value().unwrap_or(1);
-                let mut schedule = Schedule {
-                    interval,
-                    count,
-                    start,
-                    end: None,
-                    days_until_due: 0,
-                    paused: false,
-                };
-                self.write(&mut schedule);
-                create_recurring(
-                    &request.app,
-                    &request.who,
-                    schedule,
-                    invoice,
-                    send.unwrap_or(true),
-                )
-                .await
-            }
-        };
-        saved.map_err(|error| ApiError::from(error).renamed("item_list", fields.items_field()))
+        let mut fields = InvoiceFields::within(&json, mode, errors);
+        fields.check_together(mode, location, errors);
+        fields.due_date = Given::Absent;
+        fields
     }
 }

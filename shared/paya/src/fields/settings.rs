@@ -2,9 +2,10 @@
 
 use jiff::civil::Time;
 use shared::Given;
-use shared::domain::brand::{Brand, Colour};
+use shared::domain::brand::Colour;
+use shared::domain::invoice::patch::ReminderPlanPatch;
 use shared::domain::limits::{TEMPLATE_BODY_CHARS, TEMPLATE_SUBJECT_CHARS};
-use shared::domain::location::{DEFAULT_REMINDER_TIME, Location};
+use shared::domain::location::LocationPatch;
 use shared::domain::template::{MailKind, Part};
 use shared::mail::TemplateEdit;
 use web::input;
@@ -59,19 +60,20 @@ input! {
 }
 
 impl SettingsFields {
-    pub fn write(&self, location: &mut Location) {
-        self.default_allow_partial_pay.set_or_reset(&mut location.default_allow_partial);
-        let reminders = &mut location.default_reminders;
-        self.default_reminder_days.set_or_reset(&mut reminders.more);
-        self.default_notification_days_before_due_date.set(&mut reminders.days_before);
-        self.default_notification_on_due_date.set_or_reset(&mut reminders.on_due_date);
-        self.default_notification_days_after_due_date.set(&mut reminders.days_after);
-        if !self.reminder_time.is_absent() {
-            location.reminder_time = self.reminder_time.value().unwrap_or(DEFAULT_REMINDER_TIME);
+    pub fn patch(&self) -> LocationPatch {
+        LocationPatch {
+            default_allow_partial: self.default_allow_partial_pay.clone(),
+            default_reminders: ReminderPlanPatch {
+                days_before: self.default_notification_days_before_due_date.clone(),
+                on_due_date: self.default_notification_on_due_date.clone(),
+                days_after: self.default_notification_days_after_due_date.clone(),
+                more: self.default_reminder_days.clone(),
+            },
+            reminder_time: self.reminder_time.clone(),
+            brand_colour: self.brand_color.clone(),
+            payment_instructions: self.payment_instructions.clone(),
+            ..LocationPatch::default()
         }
-        self.brand_color.set(&mut location.brand.colour);
-        location.brand.colour.take_if(|colour| *colour == Brand::default().colour());
-        self.payment_instructions.set(&mut location.payment_instructions);
     }
 
     pub fn templates(&self) -> Vec<TemplateEdit> {
@@ -104,13 +106,16 @@ impl SettingsFields {
                 (&self.overpaid_notice_subject, &self.overpaid_notice_template)
             }
         };
-        MailKind::ALL.into_iter().flat_map(|kind| edits(kind, pair(kind))).collect()
+        MailKind::ALL
+            .into_iter()
+            .flat_map(|kind| {
+                let (subject, body) = pair(kind);
+                edits(kind, subject, body)
+            })
+            .collect()
     }
 }
 
-pub fn edits(
-    kind: MailKind,
-    (subject, body): (&Given<String>, &Given<String>),
-) -> [TemplateEdit; 2] {
+pub fn edits(kind: MailKind, subject: &Given<String>, body: &Given<String>) -> [TemplateEdit; 2] {
     [(kind, Part::Subject, subject.clone()), (kind, Part::Body, body.clone())]
 }

@@ -1,9 +1,10 @@
 //! The fields of a user.
 
+use shared::Given;
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::ids::LocationId;
-use shared::domain::user::{Role, User};
+use shared::domain::user::{Role, UserPatch};
 use web::input;
 use web::input::readers::{API_KEY, EmailAddress, Flag, OneOf, Text, ZONE, id};
 
@@ -30,16 +31,19 @@ input! {
 }
 
 impl UserFields {
-    pub fn write(&self, user: &mut User) {
-        self.username.overwrite(&mut user.username);
-        self.email.set(&mut user.email);
-        self.first_name.set(&mut user.first_name);
-        self.last_name.set(&mut user.last_name);
-        self.status.overwrite(&mut user.active);
-        self.tz.set(&mut user.zone);
+    /// `present_role` is that of the user who is updated.
+    pub fn patch(&self, present_role: Option<Role>) -> UserPatch {
         // A record that is sent back holds both names of the role. The one that changed counts.
-        let named = [&self.role, &self.user_type_id].map(|given| given.value());
-        user.role =
-            named.into_iter().flatten().find(|role| *role != user.role).unwrap_or(user.role);
+        let named = [self.role.value(), self.user_type_id.value()];
+        let new_role = named.into_iter().flatten().find(|role| Some(*role) != present_role);
+        UserPatch {
+            username: self.username.clone(),
+            email: self.email.clone(),
+            first_name: self.first_name.clone(),
+            last_name: self.last_name.clone(),
+            zone: self.tz.clone(),
+            role: new_role.map_or(Given::Absent, Given::Is),
+            active: self.status.clone(),
+        }
     }
 }

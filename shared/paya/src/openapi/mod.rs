@@ -15,7 +15,7 @@ use self::parameters::parameters;
 use self::responses::{common_responses, responses};
 use self::schemas::{add_schemas_of, common_schemas, rooted};
 use crate::records::user::role_name;
-use crate::routes::{Op, Success};
+use crate::routes::{Spec, Success};
 
 const INTRODUCTION: &str = "Paya Connect's Quick Invoices and their neighbours, with additions that a \
     Paya client can ignore. Send `user-id`, `user-api-key` and `developer-id` as headers or query \
@@ -27,10 +27,11 @@ const INTRODUCTION: &str = "Paya Connect's Quick Invoices and their neighbours, 
 pub fn document(operations: &[Operation]) -> Value {
     let mut paths = Map::new();
     let mut schemas = BTreeMap::new();
-    for op in operations.iter().filter_map(|operation| operation.details.downcast_ref::<Op>()) {
-        let methods = paths.entry(op.path).or_insert_with(|| json!({}));
-        methods[op.method.as_str().to_lowercase()] = operation(op);
-        if let Success::One(_, shape) | Success::List(shape) | Success::Report(shape) = op.success {
+    for spec in operations.iter().filter_map(|operation| operation.details.downcast_ref::<Spec>()) {
+        let methods = paths.entry(spec.path).or_insert_with(|| json!({}));
+        methods[spec.method.as_str().to_lowercase()] = operation(spec);
+        if let Success::One(_, shape) | Success::List(shape) | Success::Report(shape) = spec.success
+        {
             add_schemas_of(shape, &mut schemas);
         }
     }
@@ -39,7 +40,11 @@ pub fn document(operations: &[Operation]) -> Value {
     let header = |name: &str| json!({"type": "apiKey", "in": "header", "name": name});
     json!({
         "openapi": "3.1.0",
-        "info": {"title": "duebook", "version": env!("CARGO_PKG_VERSION"), "description": INTRODUCTION},
+        "info": {
+            "title": "duebook",
+            "version": env!("CARGO_PKG_VERSION"),
+            "description": INTRODUCTION,
+        },
         "security": [{"user-id": [], "user-api-key": [], "developer-id": []}],
         "paths": paths,
         "components": {
@@ -54,9 +59,9 @@ pub fn document(operations: &[Operation]) -> Value {
     })
 }
 
-fn operation(op: &Op) -> Value {
-    let method = op.method.as_str().to_lowercase();
-    let segments_after_v2 = op.path.split('/').skip(2);
+fn operation(spec: &Spec) -> Value {
+    let method = spec.method.as_str().to_lowercase();
+    let segments_after_v2 = spec.path.split('/').skip(2);
     let words: Vec<&str> = segments_after_v2.map(|word| word.trim_matches(['{', '}'])).collect();
     let tag = match words.first().copied() {
         Some("quickinvoice") => Some("quickinvoices"),
@@ -65,32 +70,32 @@ fn operation(op: &Op) -> Value {
     let mut operation = json!({
         "operationId": format!("{method}_{}", words.join("_")),
         "tags": [tag],
-        "summary": op.summary,
-        "x-role": role_name(op.role),
-        "parameters": parameters(op),
-        "responses": responses(op),
+        "summary": spec.summary,
+        "x-role": role_name(spec.role),
+        "parameters": parameters(spec),
+        "responses": responses(spec),
     });
-    let bodies = request_bodies(op);
+    let bodies = request_bodies(spec);
     if !bodies.is_empty() {
-        operation["requestBody"] = json!({"required": !op.takes_bytes, "content": bodies});
+        operation["requestBody"] = json!({"required": !spec.takes_bytes, "content": bodies});
     }
     operation
 }
 
 /// The body's schema for each media type that the operation takes.
-fn request_bodies(op: &Op) -> Map<String, Value> {
+fn request_bodies(spec: &Spec) -> Map<String, Value> {
     let file = json!({"type": "string", "format": "binary"});
     let mut bodies = Map::new();
-    if let Some(table) = op.input {
-        let mode = if op.method == Method::POST { Mode::Create } else { Mode::Update };
+    if let Some(table) = spec.input {
+        let mode = if spec.method == Method::POST { Mode::Create } else { Mode::Update };
         let schema = rooted(table.root, table.schema(mode));
         bodies.insert("application/json".into(), json!({"schema": schema}));
     }
-    if let Some(field) = op.file_field {
+    if let Some(field) = spec.file_field {
         let schema = rooted(field, file.clone());
         bodies.insert("multipart/form-data".into(), json!({"schema": schema}));
     }
-    if op.takes_bytes {
+    if spec.takes_bytes {
         bodies.insert("application/octet-stream".into(), json!({"schema": file}));
     }
     bodies

@@ -5,17 +5,18 @@ use serde_json::{Value, json};
 use shared::domain::limits;
 
 use crate::output::{AnyShape, ColumnKind, DEFAULT_PAGE_SIZE, DEFAULT_SORT, Extra, PERIODS};
-use crate::routes::{Op, Success};
+use crate::routes::{Spec, Success};
 
-pub fn parameters(op: &Op) -> Vec<Value> {
-    let variables = op.path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
+pub fn parameters(spec: &Spec) -> Vec<Value> {
+    let variables =
+        spec.path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
     let mut all: Vec<Value> = variables.map(|name| required(name, "path")).collect();
-    all.extend(op.required_query.iter().map(|name| required(name, "query")));
-    all.extend(op.options.iter().map(|(name, doc)| optional(name, text(), doc)));
-    if op.method == Method::POST {
+    all.extend(spec.required_query.iter().map(|name| required(name, "query")));
+    all.extend(spec.options.iter().map(|(name, doc)| optional(name, text(), doc)));
+    if spec.method == Method::POST {
         all.push(idempotency_key());
     }
-    match op.success {
+    match spec.success {
         Success::One(_, shape) => all.extend(expand(shape)),
         Success::List(shape) => {
             all.extend(expand(shape));

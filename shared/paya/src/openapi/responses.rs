@@ -4,21 +4,21 @@ use serde_json::{Value, json};
 
 use super::schemas::{reference, rooted};
 use crate::output::AnyShape;
-use crate::routes::{Op, Success};
+use crate::routes::{Spec, Success};
 
 const ERROR_STATUSES: [&str; 8] = ["400", "401", "403", "404", "409", "413", "422", "429"];
 
-pub fn responses(op: &Op) -> Value {
-    let mut all = successes(op.success);
+pub fn responses(spec: &Spec) -> Value {
+    let mut all = successes(spec.success);
     // The one operation whose body is a file is the import of a spreadsheet.
-    if op.takes_bytes {
+    if spec.takes_bytes {
         all["200"] = json_content("A dry run: the first rows, and no errors.", reference("sheet"));
     }
     for status in ERROR_STATUSES {
         let name = if status == "422" { "invalid" } else { "error" };
         all[status] = json!({"$ref": format!("#/components/responses/{name}")});
     }
-    if op.takes_bytes {
+    if spec.takes_bytes {
         let schema = json!({"anyOf": [reference("sheet"), reference("invalid")]});
         all["422"] = json_content("What is wrong with the file or the request.", schema);
     }

@@ -1,89 +1,25 @@
 //! Lists as files for a spreadsheet.
 
-use std::fmt::Display;
-
 use axum::http::StatusCode;
-use axum::response::{IntoResponse, Redirect};
-use shared::domain::calendar::Zone;
 use shared::domain::limits;
 use shared::domain::location::Location;
-use shared::files::publish_export;
-use shared::listing::Cell;
-use shared::{Error, Result};
-use web::output::{Disposition, download, json_response};
-use web::{Errors, Host, Json, PublicRequest};
+use web::output::{Format, json_response};
+use web::{Errors, Json, PublicRequest};
 
 use super::Shape;
 use crate::Answer;
 
-#[derive(Clone, Copy)]
-pub struct Format {
-    pub extension: &'static str,
-    pub media_type: &'static str,
-    delimiter: u8,
-}
-
-const FORMATS: [Format; 2] = [
-    Format { extension: "csv", media_type: "text/csv; charset=utf-8", delimiter: b',' },
-    Format {
-        extension: "tsv",
-        media_type: "text/tab-separated-values; charset=utf-8",
-        delimiter: b'\t',
-    },
-];
-
-/// Excel recognises UTF-8 only by this mark.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
-
-impl Format {
-    /// What `_format` asks for, if not JSON.
-    pub fn wanted(request: &PublicRequest, errors: &mut Errors) -> Option<Self> {
-        let name = request.query.get("_format")?;
-        if name.eq_ignore_ascii_case("json") {
-            return None;
-        }
-        let format = FORMATS.into_iter().find(|format| name.eq_ignore_ascii_case(format.extension));
-        if format.is_none() {
-            errors.about("_format", "must be one of json, csv, tsv");
-        }
-        format
-    }
-
-    pub async fn answer<'a, T>(
-        self,
-        request: &PublicRequest,
-        location: &Location,
-        shape: &Shape<T>,
-        rows: impl IntoIterator<Item = &'a T>,
-    ) -> Answer {
-        let file = self.write(shape, rows, &location.zone)?;
-        let name = format!("{}.{}", shape.plural, self.extension);
-        // Lambda limits an answer's size, and takes the byte-order mark off text.
-        if request.host == Host::Lambda {
-            let url = publish_export(&request.app, &location.id, &name, file.into()).await?;
-            return Ok(Redirect::to(&url).into_response());
-        }
-        Ok(download(Disposition::Attachment, &name, self.media_type, file.into()))
-    }
-
-    fn write<'a, T>(
-        self,
-        shape: &Shape<T>,
-        rows: impl IntoIterator<Item = &'a T>,
-        zone: &Zone,
-    ) -> Result<Vec<u8>> {
-        let mut file = csv::WriterBuilder::new()
-            .delimiter(self.delimiter)
-            .terminator(csv::Terminator::CRLF)
-            .from_writer(Vec::from(BYTE_ORDER_MARK));
-        let headings = shape.columns.iter().map(|column| column.name.replace('_', " "));
-        file.write_record(headings).map_err(write_failed)?;
-        for row in rows {
-            let cells = shape.columns.iter().map(|column| cell_text((column.get)(row), zone));
-            file.write_record(cells).map_err(write_failed)?;
-        }
-        file.into_inner().map_err(write_failed)
-    }
+pub(super) async fn export<'a, T>(
+    format: Format,
+    request: &PublicRequest,
+    location: &Location,
+    shape: &Shape<T>,
+    rows: impl IntoIterator<Item = &'a T>,
+) -> Answer {
+    let names = shape.columns.iter().map(|column| column.name);
+    let cells = |row: &'a T| shape.columns.iter().map(move |column| (column.get)(row));
+    let file = format.write(names, rows.into_iter().map(cells), &location.zone)?;
+    Ok(format.send(request, location, shape.plural, file).await?)
 }
 
 /// All the rows at once, as JSON or as the export that `_format` asks for.
@@ -95,7 +31,7 @@ pub async fn report<T: Sync>(
 ) -> Answer {
     let mut errors = Errors::default();
     if let Some(format) = Format::wanted(request, &mut errors) {
-        return format.answer(request, location, shape, rows).await;
+        return export(format, request, location, shape, rows).await;
     }
     let rows = Json::List(shape.all(rows, &request.urls));
     let body = Json::object([(shape.plural, rows)]).to_string();
@@ -104,24 +40,4 @@ pub async fn report<T: Sync>(
     }
     errors.finish()?;
     Ok(json_response(StatusCode::OK, body))
-}
-
-fn write_failed(error: impl Display) -> Error {
-    Error::fault("writing an export", error)
-}
-
-/// Text that a spreadsheet would run as a formula gets an apostrophe. A number never does.
-fn cell_text(cell: Cell<'_>, zone: &Zone) -> String {
-    match cell {
-        Cell::Null => String::new(),
-        Cell::Text(text) if looks_like_formula(&text) => format!("'{text}"),
-        Cell::Text(text) => text.into_owned(),
-        Cell::Number(number) => number.to_string(),
-        Cell::Day(day) => day.to_string(),
-        Cell::Time(at) => zone.local(at).strftime("%Y-%m-%d %H:%M:%S").to_string(),
-    }
-}
-
-fn looks_like_formula(text: &str) -> bool {
-    text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r'])
 }

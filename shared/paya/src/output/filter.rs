@@ -4,7 +4,7 @@ use jiff::civil::{Date, DateTime};
 use jiff::{SignedDuration, Timestamp};
 use shared::domain::amount_text;
 use shared::domain::calendar::Zone;
-use shared::listing::{Cell, Entry, Query, Test};
+use shared::query::{Cell, Query, Queryable, Test};
 use web::input::Reader;
 use web::input::readers::{Flag, parse_day};
 use web::output::{ToCell, owned};
@@ -27,7 +27,7 @@ struct Span {
 
 impl Filters<'_> {
     /// Adds the filters that the parameters put on one column: `name`, `name_from` and `name_to`.
-    pub fn add<T: Entry>(&self, column: &Column<T>, query: &mut Query<T>, errors: &mut Errors) {
+    pub fn add<T: Queryable>(&self, column: &Column<T>, query: &mut Query<T>, errors: &mut Errors) {
         let kind = column.of.kind;
         // `None` stands for a value that could not be read.
         let mut apply = |param: &str, tests: Option<Vec<Test>>| match tests {

@@ -5,11 +5,12 @@ use shared::accounts::contacts::contacts_with_keys;
 use shared::accounts::tags::tags_with_titles;
 use shared::domain::ids::{ContactId, TagId};
 use shared::domain::limits;
-use shared::listing::{Entry, Page, Query};
+use shared::query::{Page, Query, Queryable};
+use web::output::Format;
 use web::output::json_response;
 use web::{AuthedRequest, Errors, InputError, Json, Params, object};
 
-use super::export::Format;
+use super::export::export;
 use super::filter::Filters;
 use super::{Column, Shape, link};
 use crate::request::CREDENTIALS;
@@ -34,7 +35,7 @@ struct Sort<T: 'static> {
     descending: bool,
 }
 
-impl<'a, T: Entry> ListRequest<'a, T> {
+impl<'a, T: Queryable> ListRequest<'a, T> {
     /// A parameter that is unknown is ignored. One that is known and wrong is a 422.
     pub fn parse(request: &'a AuthedRequest, shape: &'static Shape<T>) -> Result<Self, ApiError> {
         let params = &request.query;
@@ -97,10 +98,12 @@ impl<'a, T: Entry> ListRequest<'a, T> {
 
     /// For records whose JSON is just their columns.
     pub async fn answer(&self, page: Page<T>) -> Answer {
-        let rows = async {
-            let records = page.rows.iter().map(|row| &**row);
-            Ok(self.shape.all(records, &self.request.urls))
-        };
+        self.answer_each(page, |record| self.shape.json(record, &self.request.urls)).await
+    }
+
+    /// For records whose JSON needs no further reads.
+    pub async fn answer_each(&self, page: Page<T>, json: impl Fn(&T) -> Json) -> Answer {
+        let rows = async { Ok(page.rows.iter().map(|row| json(row)).collect()) };
         self.answer_with(&page, rows).await
     }
 
@@ -113,7 +116,7 @@ impl<'a, T: Entry> ListRequest<'a, T> {
         if let Some(format) = self.format {
             let records: Vec<&T> = page.rows.iter().map(|row| &**row).collect();
             let location = &self.request.who.location;
-            return format.answer(self.request, location, self.shape, records).await;
+            return export(format, self.request, location, self.shape, records).await;
         }
         let rows = Json::List(rows.await?);
         // One client takes the first key whatever its name, so the rows come before `meta`.

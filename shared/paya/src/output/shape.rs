@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 use serde_json::{Map, Value, json};
 use shared::Urls;
-use shared::listing::{Cell, Getter};
+use shared::query::{Cell, Getter};
 use web::Json;
 use web::output::json_response;
 

@@ -14,17 +14,17 @@ pub static CREDIT_NOTE: Shape<CreditNote> = Shape {
     root: "creditnote",
     plural: "creditnotes",
     address: Some("/v2/creditnotes/"),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "quick_invoice_id": KEY => &it.invoice;
-        "number": TEXT => &it.number;
-        "issue_date": DATE => it.issued;
-        "amount": MONEY => it.currency.of(it.total);
-        "currency": KEY => it.currency.code();
-        "reason": OPTIONAL_TEXT => &it.reason;
-        "created_ts": TIME => it.stamps.created.at;
-        "created_user_id": OPTIONAL_KEY => it.stamps.created.by.user();
+    columns: columns! { |note|
+        "id": KEY => &note.id;
+        "location_id": KEY => &note.location;
+        "quick_invoice_id": KEY => &note.invoice;
+        "number": TEXT => &note.number;
+        "issue_date": DATE => note.issued;
+        "amount": MONEY => note.currency.of(note.total);
+        "currency": KEY => note.currency.code();
+        "reason": OPTIONAL_TEXT => &note.reason;
+        "created_ts": TIME => note.stamps.created.at;
+        "created_user_id": OPTIONAL_KEY => note.stamps.created.by.user();
     },
     extras: &[
         items::LINES,

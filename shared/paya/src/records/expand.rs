@@ -8,21 +8,23 @@ use shared::accounts::blacklist::{block_id, blocks_by_id};
 use shared::accounts::contacts::contacts_by_id;
 use shared::accounts::tags::tags_by_id;
 use shared::accounts::users::users_by_id;
+use shared::domain::audit::Stamps;
 use shared::domain::contact::Contact;
 use shared::domain::ids::{ContactId, TagId};
 use shared::domain::invoice::Invoice;
 use shared::domain::limits;
 use shared::domain::location::Location;
-use shared::domain::occasion::Stamps;
 use shared::domain::transaction::Transaction;
 use shared::invoices::invoices_by_id;
 use shared::invoices::views::views_of;
 use shared::mail::find_templates;
 use shared::payments::transactions_of;
 use shared::{App, Result, Urls};
-use web::{AuthedRequest, Json};
+use web::{Json, PublicRequest};
 
-use super::{contact, invoice, location, settings, small, transaction, user};
+use super::contact::CONTACT;
+use super::user::USER;
+use super::{invoice, location, settings, small, transaction};
 use crate::ApiError;
 use crate::output::page_too_large;
 
@@ -75,9 +77,10 @@ impl<I: Eq + Hash> JsonById<I> {
 }
 
 impl<'a> Expander<'a> {
-    pub fn of<P>(request: &'a AuthedRequest<P>, caller: &'a Caller) -> Self {
+    /// A request that writes reads the related records from its transaction's preview.
+    pub fn of(app: &'a App, request: &'a PublicRequest, caller: &'a Caller) -> Self {
         Self {
-            app: &request.app,
+            app,
             urls: &request.urls,
             location: &caller.location,
             names: request.query.all("expand"),
@@ -102,7 +105,8 @@ impl<'a> Expander<'a> {
 
     /// Refuses, before reading them, more transactions than an answer could hold.
     pub async fn page_of_invoices(&self, invoices: &[Invoice]) -> Result<Vec<Json>, ApiError> {
-        let transactions: usize = invoices.iter().map(|it| it.account.transactions.len()).sum();
+        let transactions: usize =
+            invoices.iter().map(|invoice| invoice.account.transactions.len()).sum();
         if self.wants("transactions") && transactions > limits::ANSWER_BYTES / 1_000 {
             return Err(page_too_large());
         }
@@ -114,79 +118,99 @@ impl<'a> Expander<'a> {
     }
 
     async fn invoices(&self, invoices: &[Invoice]) -> Result<Vec<Json>> {
-        let (app, urls, own) = (self.app, self.urls, &self.location.id);
-        let mut rows = RecordsWithJson::new(invoices, |it| invoice::json(it, urls));
-        self.add_origin(&mut rows, |it| &it.stamps).await?;
-        self.add_contact_and_tags(&mut rows, |it| (&it.details.contact, &it.details.tags)).await?;
+        let urls = self.urls;
+        let mut rows = RecordsWithJson::new(invoices, |record| invoice::json(record, urls));
+        self.add_origin(&mut rows, |invoice| &invoice.stamps).await?;
+        self.add_contact(&mut rows, |invoice| &invoice.details.parties.contact).await?;
+        self.add_tags(&mut rows, |invoice| &invoice.details.tags).await?;
         if self.wants("files") {
-            rows.add("files", |it| {
-                it.files
-                    .iter()
-                    .map(|file| small::file_json(&it.id, file, self.location, urls))
-                    .collect()
+            rows.add("files", |invoice| {
+                let json = |file| small::file_json(&invoice.id, file, self.location, urls);
+                invoice.files.iter().map(json).collect()
             });
         }
         if self.wants("payment_url") {
-            rows.add("payment_url", |it| urls.pay_page(&it.id).into());
+            rows.add("payment_url", |invoice| urls.pay_page(&invoice.id).into());
         }
         // Paya's sibling API has this name in the singular.
         for name in ["quick_invoice_settings", "quick_invoice_setting"] {
             if self.wants(name) {
-                let json =
-                    settings::json(&(self.location.clone(), find_templates(app, own).await?), urls);
+                let templates = find_templates(self.app, &self.location.id).await?;
+                let json = settings::json(self.location, templates, urls);
                 rows.add(name, |_| json.clone());
             }
         }
         if self.wants("quick_invoice_views") {
-            let views = JsonById::new(views_of(app, invoices).await?, |(id, views)| {
-                (id, Json::List(small::VIEW.all(&views, urls)))
-            });
-            rows.add("quick_invoice_views", |it| {
-                views.0.get(&it.id).cloned().unwrap_or(Json::List(Vec::new()))
-            });
+            self.add_views(&mut rows).await?;
         }
         if self.wants("email_blacklist") {
-            let id = |it: &Invoice| it.details.email.as_ref().map(|email| block_id(own, email));
-            let blocks = JsonById::new(blocks_by_id(app, own, &rows.ids(id)).await?, |it| {
-                (it.id.clone(), small::BLOCK.json(&it, urls))
-            });
-            rows.add("email_blacklist", |it| blocks.one(id(it).as_ref()));
+            self.add_blocks(&mut rows).await?;
         }
         if self.wants("transactions") {
-            let mut found = HashMap::<_, Vec<Json>>::new();
-            for it in transactions_of(app, own, invoices).await? {
-                found.entry(it.invoice.clone()).or_default().push(transaction::json(&it, urls));
-            }
-            rows.add("transactions", |it| {
-                Json::List(found.get(&Some(it.id.clone())).cloned().unwrap_or_default())
-            });
+            self.add_transactions(&mut rows).await?;
         }
         Ok(rows.json)
     }
 
+    async fn add_views(&self, rows: &mut RecordsWithJson<'_, Invoice>) -> Result<()> {
+        let found: HashMap<_, _> = views_of(self.app, rows.records).await?.into_iter().collect();
+        rows.add("quick_invoice_views", |invoice| {
+            let views = found.get(&invoice.id).into_iter().flatten();
+            Json::List(small::VIEW.all(views, self.urls))
+        });
+        Ok(())
+    }
+
+    async fn add_blocks(&self, rows: &mut RecordsWithJson<'_, Invoice>) -> Result<()> {
+        let location = &self.location.id;
+        let block_of = |invoice: &Invoice| {
+            invoice.details.delivery.email.as_ref().map(|email| block_id(location, email))
+        };
+        let blocks = blocks_by_id(self.app, location, &rows.ids(block_of)).await?;
+        let found =
+            JsonById::new(blocks, |block| (block.id.clone(), small::BLOCK.json(&block, self.urls)));
+        rows.add("email_blacklist", |invoice| found.one(block_of(invoice).as_ref()));
+        Ok(())
+    }
+
+    async fn add_transactions(&self, rows: &mut RecordsWithJson<'_, Invoice>) -> Result<()> {
+        let mut by_invoice = HashMap::<_, Vec<Json>>::new();
+        for payment in transactions_of(self.app, &self.location.id, rows.records).await? {
+            let json = transaction::json(&payment, self.urls);
+            by_invoice.entry(payment.invoice).or_default().push(json);
+        }
+        rows.add("transactions", |invoice| {
+            Json::List(by_invoice.get(&Some(invoice.id.clone())).cloned().unwrap_or_default())
+        });
+        Ok(())
+    }
+
     pub async fn transactions(&self, transactions: &[Transaction]) -> Result<Vec<Json>> {
-        let mut rows = RecordsWithJson::new(transactions, |it| transaction::json(it, self.urls));
-        self.add_origin(&mut rows, |it| &it.stamps).await?;
-        self.add_contact_and_tags(&mut rows, |it| (&it.notes.contact, &it.notes.tags)).await?;
+        let urls = self.urls;
+        let mut rows =
+            RecordsWithJson::new(transactions, |payment| transaction::json(payment, urls));
+        self.add_origin(&mut rows, |payment| &payment.stamps).await?;
+        self.add_contact(&mut rows, |payment| &payment.notes.contact).await?;
+        self.add_tags(&mut rows, |payment| &payment.notes.tags).await?;
         if self.wants("quick_invoice") {
+            let ids = rows.ids(|payment| payment.invoice.clone());
+            let mut invoices = invoices_by_id(self.app, &self.location.id, &ids).await?;
+            invoices.retain(|invoice| !invoice.deleted);
             let found =
-                invoices_by_id(self.app, &self.location.id, &rows.ids(|it| it.invoice.clone()))
-                    .await?;
-            let found = JsonById::new(found.into_iter().filter(|it| !it.deleted), |it| {
-                (it.id.clone(), invoice::json(&it, self.urls))
-            });
-            rows.add("quick_invoice", |it| found.one(it.invoice.as_ref()));
+                JsonById::new(invoices, |record| (record.id.clone(), invoice::json(&record, urls)));
+            rows.add("quick_invoice", |payment| found.one(payment.invoice.as_ref()));
         }
         Ok(rows.json)
     }
 
     pub async fn contacts(&self, contacts: &[Contact]) -> Result<Vec<Json>> {
-        let mut rows = RecordsWithJson::new(contacts, |it| contact::CONTACT.json(it, self.urls));
-        self.add_origin(&mut rows, |it| &it.stamps).await?;
-        for (name, nothing) in [("notes", Json::List(Vec::new())), ("user", Json::Null)] {
-            if self.wants(name) {
-                rows.add(name, |_| nothing.clone());
-            }
+        let mut rows = RecordsWithJson::new(contacts, |contact| CONTACT.json(contact, self.urls));
+        self.add_origin(&mut rows, |contact| &contact.stamps).await?;
+        if self.wants("notes") {
+            rows.add("notes", |_| Json::List(Vec::new()));
+        }
+        if self.wants("user") {
+            rows.add("user", |_| Json::Null);
         }
         Ok(rows.json)
     }
@@ -212,36 +236,43 @@ impl<'a> Expander<'a> {
             rows.add("location", |_| json.clone());
         }
         if self.wants("created_user") {
-            let ids = rows.ids(|it| stamps(it).created.by.user().cloned());
-            let users =
-                JsonById::new(users_by_id(self.app, &self.location.id, &ids).await?, |it| {
-                    (it.id.clone(), user::USER.json(&it, self.urls))
-                });
-            rows.add("created_user", |it| users.one(stamps(it).created.by.user()));
+            let ids = rows.ids(|record| stamps(record).created.by.user().cloned());
+            let users = users_by_id(self.app, &self.location.id, &ids).await?;
+            let found = JsonById::new(users, |user| (user.id.clone(), USER.json(&user, self.urls)));
+            rows.add("created_user", |record| found.one(stamps(record).created.by.user()));
         }
         Ok(())
     }
 
-    async fn add_contact_and_tags<T: Sync>(
+    async fn add_contact<T: Sync>(
         &self,
         rows: &mut RecordsWithJson<'_, T>,
-        of: ContactAndTags<T>,
+        contact_of: fn(&T) -> &Option<ContactId>,
     ) -> Result<()> {
-        let (app, urls, own) = (self.app, self.urls, &self.location.id);
         if self.wants("contact") {
-            let found = contacts_by_id(app, own, &rows.ids(|it| of(it).0.clone())).await?;
-            let found = JsonById::new(found.into_iter().filter(|it| !it.deleted), |it| {
-                (it.id.clone(), contact::CONTACT.json(&it, urls))
+            let ids = rows.ids(|record| contact_of(record).clone());
+            let mut contacts = contacts_by_id(self.app, &self.location.id, &ids).await?;
+            contacts.retain(|contact| !contact.deleted);
+            let found = JsonById::new(contacts, |contact| {
+                (contact.id.clone(), CONTACT.json(&contact, self.urls))
             });
-            rows.add("contact", |it| found.one(of(it).0.as_ref()));
+            rows.add("contact", |record| found.one(contact_of(record).as_ref()));
         }
+        Ok(())
+    }
+
+    async fn add_tags<T: Sync>(
+        &self,
+        rows: &mut RecordsWithJson<'_, T>,
+        tags_of: fn(&T) -> &[TagId],
+    ) -> Result<()> {
         if self.wants("tags") {
-            let found = tags_by_id(app, own, &rows.ids(|it| of(it).1.to_vec())).await?;
-            let found = JsonById::new(found, |it| (it.id.clone(), small::TAG.json(&it, urls)));
-            rows.add("tags", |it| found.many(of(it).1));
+            let ids = rows.ids(|record| tags_of(record).to_vec());
+            let tags = tags_by_id(self.app, &self.location.id, &ids).await?;
+            let found =
+                JsonById::new(tags, |tag| (tag.id.clone(), small::TAG.json(&tag, self.urls)));
+            rows.add("tags", |record| found.many(tags_of(record)));
         }
         Ok(())
     }
 }
-
-type ContactAndTags<T> = fn(&T) -> (&Option<ContactId>, &[TagId]);

@@ -3,10 +3,11 @@
 use serde_json::json;
 use shared::Urls;
 use shared::domain::invoice::{Invoice, Lifecycle, Summary};
+use shared::domain::language::Language;
 use shared::domain::ledger::Progress;
 use shared::domain::money::{Currency, Money};
 use shared::domain::party::Party;
-use shared::listing::Cell;
+use shared::query::Cell;
 use web::output::owned;
 use web::{Json, object};
 
@@ -20,57 +21,57 @@ pub static INVOICE: Shape<Summary> = Shape {
     root: "quickinvoice",
     plural: "quickinvoices",
     address: Some("/v2/quickinvoice/view?id="),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "contact_id": OPTIONAL_KEY => &it.details.contact;
-        "invoice_number": OPTIONAL_TEXT => &it.details.number;
-        "title": OPTIONAL_TEXT => &it.details.title;
-        "item_header": OPTIONAL_TEXT => &it.details.header;
-        "item_list": TEXT => &it.descriptions;
-        "item_footer": OPTIONAL_TEXT => &it.details.footer;
-        "status_id": INTEGER => matches!(it.lifecycle, Lifecycle::Open | Lifecycle::Draft);
-        "payment_status_id": INTEGER => payment_status(it.account.progress());
-        "amount_due": MONEY => it.currency.of(it.account.total);
-        "remaining_balance": MONEY => it.currency.of(it.account.remaining());
-        "overpaid_amount": MONEY => it.currency.of(it.account.overpaid());
-        "currency": KEY => it.currency.code();
-        "due_date": DATE.or_null() => it.details.due;
-        "expire_date": DATE.or_null() => it.details.terms.expires;
-        "email": OPTIONAL_TEXT => &it.details.email;
-        "allow_partial_pay": FLAG => it.details.terms.allow_partial;
-        "single_payment_min_amount": MONEY => it.currency.of(it.details.terms.minimum);
-        "single_payment_max_amount": MONEY => it.currency.of(it.details.terms.maximum.unwrap_or(no_maximum(it.currency)));
-        "allow_overpayment": FLAG => it.details.terms.allow_overpayment;
-        "notification_days_before_due_date": INTEGER.or_null() => it.details.reminders.days_before;
-        "notification_on_due_date": FLAG => it.details.reminders.on_due_date;
-        "notification_days_after_due_date": INTEGER.or_null() => it.details.reminders.days_after;
-        "cc_product_transaction_id": OPTIONAL_KEY => &it.details.terms.card;
-        "ach_product_transaction_id": OPTIONAL_KEY => &it.details.terms.bank;
-        "is_active": FLAG => !it.deleted;
-        "active": FLAG => !it.deleted;
-        "created_ts": TIME => it.stamps.created.at;
-        "created_user_id": OPTIONAL_KEY => it.stamps.created.by.user();
-        "modified_ts": TIME => it.stamps.modified.at;
-        "modified_user_id": OPTIONAL_KEY => it.stamps.modified.by.user();
-        "note": OPTIONAL_TEXT => &it.details.note;
-        "notification_email": OPTIONAL_TEXT => notice_addresses(it);
-        "attach_files_to_email": FLAG => it.details.mail_files;
-        "customer_id": OPTIONAL_KEY => &it.details.customer_reference;
-        "quick_invoice_api_id": OPTIONAL_KEY => &it.details.own_key;
-        "customer_name": OPTIONAL_TEXT => &it.details.customer_name;
-        "state": KEY => state(it.lifecycle);
-        "draft": FLAG => it.lifecycle == Lifecycle::Draft;
-        "issue_date": DATE.or_null() => it.details.issued;
-        "po_number": OPTIONAL_TEXT => &it.details.purchase_order;
-        "language": OPTIONAL_KEY => it.details.language.map(|it| it.code());
-        "late_fee": MONEY.or_null() => it.details.terms.late_fee.map(|fee| it.currency.of(fee));
-        "late_fee_charged": MONEY => it.currency.of(it.account.fees);
-        "paid_amount": MONEY => it.currency.of(it.account.paid);
-        "pending_amount": MONEY => it.currency.of(it.pending);
-        "credited_amount": MONEY => it.currency.of(it.account.credited);
-        "written_off_amount": MONEY => it.currency.of(it.account.written_off);
-        "recurring_invoice_id": OPTIONAL_KEY => &it.details.recurring;
+    columns: columns! { |invoice|
+        "id": KEY => &invoice.id;
+        "location_id": KEY => &invoice.location;
+        "contact_id": OPTIONAL_KEY => &invoice.contact;
+        "invoice_number": OPTIONAL_TEXT => &invoice.number;
+        "title": OPTIONAL_TEXT => &invoice.title;
+        "item_header": OPTIONAL_TEXT => &invoice.header;
+        "item_list": TEXT => &invoice.descriptions;
+        "item_footer": OPTIONAL_TEXT => &invoice.footer;
+        "status_id": INTEGER => matches!(invoice.lifecycle, Lifecycle::Open | Lifecycle::Draft);
+        "payment_status_id": INTEGER => payment_status(invoice.account.progress());
+        "amount_due": MONEY => invoice.currency.of(invoice.account.total);
+        "remaining_balance": MONEY => invoice.currency.of(invoice.account.remaining());
+        "overpaid_amount": MONEY => invoice.currency.of(invoice.account.overpaid());
+        "currency": KEY => invoice.currency.code();
+        "due_date": DATE.or_null() => invoice.due;
+        "expire_date": DATE.or_null() => invoice.expires;
+        "email": OPTIONAL_TEXT => &invoice.delivery.email;
+        "allow_partial_pay": FLAG => invoice.terms.allow_partial;
+        "single_payment_min_amount": MONEY => invoice.currency.of(invoice.terms.minimum);
+        "single_payment_max_amount": MONEY => invoice.currency.of(maximum(invoice));
+        "allow_overpayment": FLAG => invoice.terms.allow_overpayment;
+        "notification_days_before_due_date": INTEGER.or_null() => invoice.delivery.reminders.days_before;
+        "notification_on_due_date": FLAG => invoice.delivery.reminders.on_due_date;
+        "notification_days_after_due_date": INTEGER.or_null() => invoice.delivery.reminders.days_after;
+        "cc_product_transaction_id": OPTIONAL_KEY => &invoice.paya.card_product;
+        "ach_product_transaction_id": OPTIONAL_KEY => &invoice.paya.bank_product;
+        "is_active": FLAG => !invoice.deleted;
+        "active": FLAG => !invoice.deleted;
+        "created_ts": TIME => invoice.stamps.created.at;
+        "created_user_id": OPTIONAL_KEY => invoice.stamps.created.by.user();
+        "modified_ts": TIME => invoice.stamps.modified.at;
+        "modified_user_id": OPTIONAL_KEY => invoice.stamps.modified.by.user();
+        "note": OPTIONAL_TEXT => &invoice.note;
+        "notification_email": OPTIONAL_TEXT => notice_addresses(invoice);
+        "attach_files_to_email": FLAG => invoice.delivery.attach_files;
+        "customer_id": OPTIONAL_KEY => &invoice.customer_reference;
+        "quick_invoice_api_id": OPTIONAL_KEY => &invoice.own_key;
+        "customer_name": OPTIONAL_TEXT => &invoice.customer_name;
+        "state": KEY => state(invoice.lifecycle);
+        "draft": FLAG => invoice.lifecycle == Lifecycle::Draft;
+        "issue_date": DATE.or_null() => invoice.issued;
+        "po_number": OPTIONAL_TEXT => &invoice.purchase_order;
+        "language": OPTIONAL_KEY => invoice.delivery.language.map(Language::code);
+        "late_fee": MONEY.or_null() => invoice.terms.late_fee.map(|fee| invoice.currency.of(fee));
+        "late_fee_charged": MONEY => invoice.currency.of(invoice.account.fees);
+        "paid_amount": MONEY => invoice.currency.of(invoice.account.paid);
+        "pending_amount": MONEY => invoice.currency.of(invoice.pending);
+        "credited_amount": MONEY => invoice.currency.of(invoice.account.credited);
+        "written_off_amount": MONEY => invoice.currency.of(invoice.account.written_off);
+        "recurring_invoice_id": OPTIONAL_KEY => &invoice.recurring;
     },
     extras: &[
         Extra::Always(
@@ -110,6 +111,10 @@ pub fn no_maximum(currency: Currency) -> Money {
     currency.nines(7)
 }
 
+fn maximum(invoice: &Summary) -> Money {
+    invoice.terms.maximum.unwrap_or(no_maximum(invoice.currency))
+}
+
 fn optional_text() -> serde_json::Value {
     json!({"type": ["string", "null"]})
 }
@@ -132,25 +137,25 @@ fn payment_status(progress: Progress) -> u8 {
 }
 
 fn notice_addresses(invoice: &Summary) -> Option<Cell<'static>> {
-    let addresses: Vec<&str> = invoice.details.notify.iter().map(|it| it.as_str()).collect();
+    let addresses: Vec<&str> = invoice.delivery.notify.iter().map(|email| email.as_str()).collect();
     (!addresses.is_empty()).then(|| owned(addresses.join(",")))
 }
 
 pub fn json(invoice: &Invoice, urls: &Urls) -> Json {
     let mut json = INVOICE.json(&invoice.summary(), urls);
-    let (priced, paper) =
-        (Priced::new(&invoice.items, invoice.currency), &invoice.details.particulars.paper);
+    let priced = Priced::new(&invoice.items, invoice.currency);
+    let details = &invoice.details;
     json.set("item_list", priced.item_list());
     json.set("pay_url", urls.pay_page(&invoice.id));
     json.set("pdf_url", urls.invoice_document(&invoice.id, "pdf"));
     priced.add_to(&mut json);
-    json.set("tax_exemption_reason", &paper.tax_exemption);
-    json.set("private_note", &paper.private_note);
-    json.set("bill_to", party(&paper.bill_to));
-    json.set("ship_to", party(&paper.ship_to));
+    json.set("tax_exemption_reason", &details.texts.tax_exemption);
+    json.set("private_note", &details.texts.private_note);
+    json.set("bill_to", party(&details.parties.bill_to));
+    json.set("ship_to", party(&details.parties.ship_to));
     json.set(
         "reminder_days",
-        invoice.details.reminders.more.iter().map(Json::number).collect::<Json>(),
+        details.delivery.reminders.more.iter().map(Json::number).collect::<Json>(),
     );
     json
 }

@@ -3,24 +3,39 @@
 use std::collections::HashSet;
 
 use serde_json::{Value, json};
-use shared::domain::amount_text::Figure;
-use shared::domain::items::{Adjustment, AdjustmentKind, Items, Line, Tax};
+use shared::domain::amount_text::RawAmount;
+use shared::domain::items::{Adjustment, AdjustmentKind, Items, Line};
 use shared::domain::language::Language;
 use shared::domain::money::{Currency, Money};
+use shared::domain::tax::Tax;
 use shared::domain::totals::{Totals, totals};
 use web::{Json, object};
 
 use crate::output::Extra;
 
 pub const LINES: Extra = Extra::Sometimes("lines", || {
-    objects("As they are sent, each with its amount. In a list only on expand.")
+    let description = "As they are sent, each with its id and amount. In a list only on expand.";
+    let id = json!({
+        "type": "integer",
+        "description": "Stays with its line, and is never used again within the record.",
+    });
+    let line = json!({"type": "object", "properties": {"id": id}});
+    json!({"type": "array", "items": line, "description": description})
 });
 pub const ADJUSTMENTS: Extra = Extra::Always("adjustments", || objects("As they are sent."));
 pub const TOTALS: Extra = Extra::Always("totals", || {
     let money = json!({"type": "string", "format": "decimal"});
     let taxes = objects("For each tax: tax_category, tax_rate, tax_name, base and amount.");
-    let properties = json!({"lines_total": money, "discount": money, "net": money, "tax": money, "total": money, "taxes": taxes});
-    json!({"type": "object", "required": ["lines_total", "net", "tax", "total", "taxes"], "properties": properties})
+    let properties = json!({
+        "lines_total": money,
+        "discount": money,
+        "net": money,
+        "tax": money,
+        "total": money,
+        "taxes": taxes,
+    });
+    let required = ["lines_total", "net", "tax", "total", "taxes"];
+    json!({"type": "object", "required": required, "properties": properties})
 });
 
 fn objects(description: &str) -> Value {
@@ -50,7 +65,11 @@ impl<'a> Priced<'a> {
         );
         json.set(
             "adjustments",
-            self.items.adjustments.iter().map(|it| self.adjustment(it)).collect::<Json>(),
+            self.items
+                .adjustments
+                .iter()
+                .map(|adjustment| self.adjustment(adjustment))
+                .collect::<Json>(),
         );
         json.set("discount_rate", self.items.discount_rate.map(Json::text));
         json.set("tax_included", Json::number(u8::from(self.items.tax_included)));
@@ -62,13 +81,17 @@ impl<'a> Priced<'a> {
     }
 
     fn amounts(&self) -> impl Iterator<Item = (&Line, Money)> {
-        self.items.lines.iter().zip(self.totals.iter().flat_map(|it| it.lines.iter().copied()))
+        self.items
+            .lines
+            .iter()
+            .zip(self.totals.iter().flat_map(|totals| totals.lines.iter().copied()))
     }
 
     fn line(&self, line: &Line, amount: Money) -> Json {
         let mut price = line.unit_price.normalize();
         price.rescale(price.scale().max(self.currency.decimals()));
         let mut json = object! {
+            "id": Json::number(line.id),
             "description": &line.description,
             "quantity": Json::text(line.quantity.normalize()),
             "unit_price": Json::text(price),
@@ -76,7 +99,7 @@ impl<'a> Priced<'a> {
             "discount_rate": line.discount_rate.map(Json::text),
             "discount_amount": self.sum(line.discount),
             "charge_amount": self.sum(line.charge),
-            "reference": &line.marks.reference,
+            "reference": &line.refs.reference,
             "amount": self.sum(amount),
         };
         add_tax(&mut json, "tax", line.taxes.first());
@@ -84,16 +107,20 @@ impl<'a> Priced<'a> {
         json
     }
 
-    fn adjustment(&self, it: &Adjustment) -> Json {
-        let mut json = object! {"kind": kind_name(it.kind), "amount": self.sum(it.amount), "description": &it.description};
-        add_tax(&mut json, "tax", it.taxes.first());
+    fn adjustment(&self, adjustment: &Adjustment) -> Json {
+        let mut json = object! {
+            "kind": kind_name(adjustment.kind),
+            "amount": self.sum(adjustment.amount),
+            "description": &adjustment.description,
+        };
+        add_tax(&mut json, "tax", adjustment.taxes.first());
         json
     }
 
     fn totals(&self, totals: &Totals) -> Json {
-        let taxes = totals.taxes.iter().map(|it| {
-            let mut json = object! {"base": self.sum(it.base), "amount": self.sum(it.amount)};
-            add_tax(&mut json, "tax", Some(&it.tax));
+        let taxes = totals.taxes.iter().map(|total| {
+            let mut json = object! {"base": self.sum(total.base), "amount": self.sum(total.amount)};
+            add_tax(&mut json, "tax", Some(&total.tax));
             json
         });
         object! {
@@ -110,46 +137,57 @@ impl<'a> Priced<'a> {
     /// too. An amount that came in an `item_list` keeps its JSON type and its digits.
     pub fn item_list(&self) -> Json {
         let language = Language::English;
-        let lines = self.amounts().map(|(line, amount)| {
+        let mut list = ItemList::default();
+        for (line, amount) in self.amounts() {
+            let name = if line.description.is_empty() { "Item" } else { &line.description };
             let amount = match &line.price_spelling {
-                Some(Figure::Number(digits)) => Json::number(digits),
-                Some(Figure::Text(text)) => Json::text(text),
+                Some(RawAmount::Number(digits)) => Json::number(digits),
+                Some(RawAmount::Text(text)) => Json::text(text),
                 None => self.sum(amount),
             };
-            (
-                if line.description.is_empty() { "Item".into() } else { line.description.clone() },
-                amount,
-            )
-        });
-        let discount = self
-            .totals
-            .iter()
-            .filter(|it| it.discount != Money::ZERO)
-            .map(|it| ("Discount".into(), self.sum(-it.discount)));
-        let adjustments = self.items.adjustments.iter().map(|it| {
-            (
-                it.description.clone().unwrap_or_else(|| language.text(kind_name(it.kind)).into()),
-                self.sum(it.signed()),
-            )
-        });
-        let taxes = self
-            .totals
-            .iter()
-            .flat_map(|it| &it.taxes)
-            .filter(|it| !self.items.tax_included && it.amount != Money::ZERO);
-        let taxes =
-            taxes.map(|it| (render::figures::tax_name(&it.tax, language), self.sum(it.amount)));
-        let mut used = HashSet::new();
-        Json::object(lines.chain(discount).chain(adjustments).chain(taxes).map(|(name, amount)| {
-            let mut names =
-                std::iter::once(name.clone()).chain((2..).map(|count| format!("{name} ({count})")));
-            (names.find(|name| used.insert(name.clone())).unwrap_or_default(), amount)
-        }))
+            list.add(name, amount);
+        }
+        let discount = self.totals.as_ref().map_or(Money::ZERO, |totals| totals.discount);
+        if discount != Money::ZERO {
+            list.add("Discount", self.sum(-discount));
+        }
+        for adjustment in &self.items.adjustments {
+            let kind = language.text(kind_name(adjustment.kind));
+            list.add(
+                adjustment.description.as_deref().unwrap_or(kind),
+                self.sum(adjustment.signed()),
+            );
+        }
+        for total in self.totals.iter().flat_map(|totals| &totals.taxes) {
+            if !self.items.tax_included && total.amount != Money::ZERO {
+                list.add(&render::figures::tax_name(&total.tax, language), self.sum(total.amount));
+            }
+        }
+        Json::Object(list.members)
+    }
+}
+
+#[derive(Default)]
+struct ItemList {
+    members: Vec<(String, Json)>,
+    names: HashSet<String>,
+}
+
+impl ItemList {
+    /// A name that is taken gets a count: "Design (2)".
+    fn add(&mut self, name: &str, amount: Json) {
+        let mut unique = name.to_owned();
+        let mut count = 1;
+        while !self.names.insert(unique.clone()) {
+            count += 1;
+            unique = format!("{name} ({count})");
+        }
+        self.members.push((unique, amount));
     }
 }
 
 fn add_tax(json: &mut Json, stem: &str, tax: Option<&Tax>) {
-    json.set(&format!("{stem}_category"), tax.map(|it| &it.category));
-    json.set(&format!("{stem}_rate"), tax.map(|it| Json::text(it.rate)));
-    json.set(&format!("{stem}_name"), tax.and_then(|it| it.name.as_ref()));
+    json.set(&format!("{stem}_category"), tax.map(|tax| tax.category.code()));
+    json.set(&format!("{stem}_rate"), tax.map(|tax| Json::text(tax.rate)));
+    json.set(&format!("{stem}_name"), tax.and_then(|tax| tax.name.as_ref()));
 }

@@ -14,7 +14,7 @@ pub mod transaction;
 pub mod user;
 
 use shared::Given;
-use shared::accounts::contacts::ContactRef;
+use shared::domain::contact::ContactRef;
 use shared::domain::ids::{ContactId, LocationId};
 use shared::domain::location::Location;
 use web::Errors;

@@ -2,10 +2,10 @@
 
 use serde_json::json;
 use shared::Urls;
+use shared::domain::ids::{Id, InvoiceId};
 use shared::domain::invoice::Invoice;
 use shared::domain::location::Location;
 use shared::domain::recurring::Recurring;
-use shared::secrets::new_id;
 use web::Json;
 
 use crate::columns;
@@ -17,26 +17,26 @@ pub static RECURRING: Shape<Recurring> = Shape {
     root: "recurringinvoice",
     plural: "recurringinvoices",
     address: Some("/v2/recurringinvoices/"),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "status": KEY => status(it);
-        "title": OPTIONAL_TEXT => &it.details.title;
-        "contact_id": OPTIONAL_KEY => &it.details.contact;
-        "email": OPTIONAL_TEXT => &it.details.email;
-        "amount_due": MONEY => it.currency.of(it.total);
-        "currency": KEY => it.currency.code();
-        "interval": KEY => it.schedule.interval.name();
-        "interval_count": INTEGER => it.schedule.count;
-        "start_date": DATE => it.schedule.start;
-        "end_date": DATE.or_null() => it.schedule.end;
-        "days_until_due": INTEGER => it.schedule.days_until_due;
-        "is_paused": FLAG => it.schedule.paused;
-        "next_date": DATE.or_null() => it.next_date();
-        "issued_count": INTEGER => it.issued;
-        "last_quick_invoice_id": OPTIONAL_KEY => &it.latest;
-        "created_ts": TIME => it.stamps.created.at;
-        "modified_ts": TIME => it.stamps.modified.at;
+    columns: columns! { |series|
+        "id": KEY => &series.id;
+        "location_id": KEY => &series.location;
+        "status": KEY => status(series);
+        "title": OPTIONAL_TEXT => &series.template.title;
+        "contact_id": OPTIONAL_KEY => &series.template.parties.contact;
+        "email": OPTIONAL_TEXT => &series.template.delivery.email;
+        "amount_due": MONEY => series.template.currency.of(series.total);
+        "currency": KEY => series.template.currency.code();
+        "interval": KEY => series.schedule.interval.name();
+        "interval_count": INTEGER => series.schedule.count;
+        "start_date": DATE => series.schedule.start;
+        "end_date": DATE.or_null() => series.schedule.end;
+        "days_until_due": INTEGER => series.schedule.days_until_due;
+        "is_paused": FLAG => series.schedule.paused;
+        "next_date": DATE.or_null() => series.next_date();
+        "issued_count": INTEGER => series.issued;
+        "last_quick_invoice_id": OPTIONAL_KEY => &series.latest;
+        "created_ts": TIME => series.stamps.created.at;
+        "modified_ts": TIME => series.stamps.modified.at;
     },
     extras: &[Extra::Always(
         "quickinvoice",
@@ -44,7 +44,7 @@ pub static RECURRING: Shape<Recurring> = Shape {
     )],
 };
 
-pub fn status(series: &Recurring) -> &'static str {
+fn status(series: &Recurring) -> &'static str {
     match (series.has_ended(), series.schedule.paused) {
         (true, _) => "ended",
         (false, true) => "paused",
@@ -53,18 +53,25 @@ pub fn status(series: &Recurring) -> &'static str {
 }
 
 pub fn json(series: &Recurring, location: &Location, urls: &Urls) -> Json {
-    let trial = Invoice::create(
-        series.invoice(new_id(), series.schedule.start),
-        location,
-        &series.stamps.modified,
-    );
-    let whole = trial.map(|change| super::invoice::json(&change.invoice, urls)).unwrap_or_default();
+    let mut json = RECURRING.json(series, urls);
+    json.set("quickinvoice", invoice_json(series, location, urls));
+    json
+}
+
+/// The fields of its invoices that a request can set, and their totals.
+pub fn invoice_json(series: &Recurring, location: &Location, urls: &Urls) -> Json {
+    let sample = sample_invoice(series, location);
+    let whole = sample.map(|invoice| super::invoice::json(&invoice, urls)).unwrap_or_default();
     let names = InvoiceFields::TABLE.fields.iter().map(|field| field.name).chain(["totals"]);
     let names =
         names.filter(|name| !["due_date", "issue_date", "status_id", "draft"].contains(name));
-    let mut invoice = Json::object(names.filter_map(|name| Some((name, whole.get(name)?.clone()))));
-    invoice.set("send_email", Json::number(u8::from(series.send)));
-    let mut json = RECURRING.json(series, urls);
-    json.set("quickinvoice", invoice);
+    let mut json = Json::object(names.filter_map(|name| Some((name, whole.get(name)?.clone()))));
+    json.set("send_email", Json::number(u8::from(series.send)));
     json
+}
+
+/// It is never stored and its id is never shown, so it borrows that of the series.
+fn sample_invoice(series: &Recurring, location: &Location) -> Option<Invoice> {
+    let new = series.invoice(InvoiceId::parse(series.id.as_str())?, series.schedule.start);
+    Some(Invoice::create(new, location, &series.stamps.modified).ok()?.invoice)
 }

@@ -1,10 +1,11 @@
-//! The reports' columns and parameters, for the API and for the dashboard.
+//! The reports' columns and parameters.
 
 use jiff::civil::Date;
 use shared::access::Caller;
+use shared::domain::customer_statement::{Customer, Statement, StatementLine, StatementRequest};
 use shared::domain::ids::ContactId;
 use shared::domain::money::{Currency, Money};
-use shared::reports::{AgeingRow, Customer, PaymentsRow, Statement, StatementRequest, TaxRow};
+use shared::reports::{AgeingRow, PaymentsRow, TaxRow};
 use web::input::readers::{DAY, EmailAddress, Text, id};
 use web::output::owned;
 use web::{Errors, PublicRequest};
@@ -18,14 +19,14 @@ pub static AGEING: Shape<AgeingRow> = Shape {
     root: "aging",
     plural: "aging",
     address: None,
-    columns: columns! { |it|
-        "currency": KEY => it.currency.code();
-        "current": MONEY => it.currency.of(it.ageing.0[0]);
-        "days_1_30": MONEY => it.currency.of(it.ageing.0[1]);
-        "days_31_60": MONEY => it.currency.of(it.ageing.0[2]);
-        "days_61_90": MONEY => it.currency.of(it.ageing.0[3]);
-        "days_over_90": MONEY => it.currency.of(it.ageing.0[4]);
-        "total": MONEY => it.currency.of(it.ageing.total());
+    columns: columns! { |row|
+        "currency": KEY => row.currency.code();
+        "current": MONEY => row.currency.of(row.ageing.0[0]);
+        "days_1_30": MONEY => row.currency.of(row.ageing.0[1]);
+        "days_31_60": MONEY => row.currency.of(row.ageing.0[2]);
+        "days_61_90": MONEY => row.currency.of(row.ageing.0[3]);
+        "days_over_90": MONEY => row.currency.of(row.ageing.0[4]);
+        "total": MONEY => row.currency.of(row.ageing.total());
     },
     extras: &[],
 };
@@ -34,18 +35,24 @@ pub static CUSTOMER_AGEING: Shape<AgeingRow> = Shape {
     root: "customeraging",
     plural: "aging",
     address: None,
-    columns: columns! { |it|
-        "customer": OPTIONAL_TEXT => &it.name;
-        "contact_id": OPTIONAL_KEY => if let Some(Customer::Contact(id)) = &it.customer { Some(id) } else { None };
-        "email": OPTIONAL_KEY => if let Some(Customer::Email(email)) = &it.customer { Some(email) } else { None };
-        "invoices": INTEGER => it.invoices;
-        "currency": KEY => it.currency.code();
-        "current": MONEY => it.currency.of(it.ageing.0[0]);
-        "days_1_30": MONEY => it.currency.of(it.ageing.0[1]);
-        "days_31_60": MONEY => it.currency.of(it.ageing.0[2]);
-        "days_61_90": MONEY => it.currency.of(it.ageing.0[3]);
-        "days_over_90": MONEY => it.currency.of(it.ageing.0[4]);
-        "total": MONEY => it.currency.of(it.ageing.total());
+    columns: columns! { |row|
+        "customer": OPTIONAL_TEXT => &row.name;
+        "contact_id": OPTIONAL_KEY => match &row.customer {
+            Some(Customer::Contact(id)) => Some(id),
+            _ => None,
+        };
+        "email": OPTIONAL_KEY => match &row.customer {
+            Some(Customer::Email(email)) => Some(email),
+            _ => None,
+        };
+        "invoices": INTEGER => row.invoices;
+        "currency": KEY => row.currency.code();
+        "current": MONEY => row.currency.of(row.ageing.0[0]);
+        "days_1_30": MONEY => row.currency.of(row.ageing.0[1]);
+        "days_31_60": MONEY => row.currency.of(row.ageing.0[2]);
+        "days_61_90": MONEY => row.currency.of(row.ageing.0[3]);
+        "days_over_90": MONEY => row.currency.of(row.ageing.0[4]);
+        "total": MONEY => row.currency.of(row.ageing.total());
     },
     extras: &[],
 };
@@ -54,15 +61,15 @@ pub static PAYMENTS: Shape<PaymentsRow> = Shape {
     root: "paymentsday",
     plural: "payments",
     address: None,
-    columns: columns! { |it|
-        "date": DATE => it.day;
-        "currency": KEY => it.currency.code();
-        "payment_method": KEY => method_name(it.method);
-        "count": INTEGER => it.count;
-        "payments": MONEY => it.currency.of(it.payments);
-        "refunds": MONEY => it.currency.of(it.refunds);
-        "reversals": MONEY => it.currency.of(it.reversals);
-        "net": MONEY => it.currency.of(it.net());
+    columns: columns! { |row|
+        "date": DATE => row.day;
+        "currency": KEY => row.currency.code();
+        "payment_method": KEY => method_name(row.method);
+        "count": INTEGER => row.count;
+        "payments": MONEY => row.currency.of(row.payments);
+        "refunds": MONEY => row.currency.of(row.refunds);
+        "reversals": MONEY => row.currency.of(row.reversals);
+        "net": MONEY => row.currency.of(row.net());
     },
     extras: &[],
 };
@@ -71,13 +78,13 @@ pub static TAX: Shape<TaxRow> = Shape {
     root: "taxrate",
     plural: "tax",
     address: None,
-    columns: columns! { |it|
-        "currency": KEY => it.currency.code();
-        "tax_name": OPTIONAL_TEXT => it.tax.as_ref().map(|tax| &tax.name);
-        "tax_category": OPTIONAL_KEY => it.tax.as_ref().map(|tax| &tax.category);
-        "tax_rate": MONEY.or_null() => it.tax.as_ref().map(|tax| tax.rate);
-        "net": MONEY => it.currency.of(it.base);
-        "tax": MONEY => it.currency.of(it.amount);
+    columns: columns! { |row|
+        "currency": KEY => row.currency.code();
+        "tax_name": OPTIONAL_TEXT => row.tax.as_ref().map(|tax| &tax.name);
+        "tax_category": OPTIONAL_KEY => row.tax.as_ref().map(|tax| tax.category.code());
+        "tax_rate": MONEY.or_null() => row.tax.as_ref().map(|tax| tax.rate);
+        "net": MONEY => row.currency.of(row.base);
+        "tax": MONEY => row.currency.of(row.amount);
     },
     extras: &[],
 };
@@ -87,7 +94,7 @@ pub struct StatementRow {
     pub currency: Currency,
     pub day: Date,
     pub kind: &'static str,
-    pub line: Option<shared::reports::StatementLine>,
+    pub line: Option<StatementLine>,
     pub balance: Money,
 }
 
@@ -95,15 +102,15 @@ pub static STATEMENT: Shape<StatementRow> = Shape {
     root: "statementline",
     plural: "statement",
     address: None,
-    columns: columns! { |it|
-        "date": DATE => it.day;
-        "currency": KEY => it.currency.code();
-        "kind": KEY => it.kind;
-        "quick_invoice_id": OPTIONAL_KEY => it.line.as_ref().map(|line| owned(&line.invoice));
-        "invoice_number": OPTIONAL_TEXT => it.line.as_ref().map(|line| &line.number);
-        "title": OPTIONAL_TEXT => it.line.as_ref().map(|line| &line.title);
-        "amount": MONEY.or_null() => it.line.as_ref().map(|line| it.currency.of(line.amount));
-        "balance": MONEY => it.currency.of(it.balance);
+    columns: columns! { |row|
+        "date": DATE => row.day;
+        "currency": KEY => row.currency.code();
+        "kind": KEY => row.kind;
+        "quick_invoice_id": OPTIONAL_KEY => row.line.as_ref().map(|line| owned(&line.invoice));
+        "invoice_number": OPTIONAL_TEXT => row.line.as_ref().map(|line| &line.number);
+        "title": OPTIONAL_TEXT => row.line.as_ref().map(|line| &line.title);
+        "amount": MONEY.or_null() => row.line.as_ref().map(|line| row.currency.of(line.amount));
+        "balance": MONEY => row.currency.of(row.balance);
     },
     extras: &[],
 };
@@ -119,12 +126,9 @@ pub fn statement_rows(statement: &Statement) -> Vec<StatementRow> {
             balance,
         };
         rows.push(row(statement.request.from, "opening_balance", None, section.opening));
-        rows.extend(
-            section
-                .lines
-                .iter()
-                .map(|it| row(it.day, it.movement.name(), Some(it.clone()), it.balance)),
-        );
+        for line in &section.lines {
+            rows.push(row(line.day, line.movement.name(), Some(line.clone()), line.balance));
+        }
         rows.push(row(statement.request.to, "closing_balance", None, section.closing));
     }
     rows
@@ -159,12 +163,13 @@ pub fn statement_request(
     request: &PublicRequest,
     caller: &Caller,
 ) -> Result<StatementRequest, ApiError> {
-    let ((from, to), mut errors) = (period(request, caller)?, Errors::default());
+    let (from, to) = period(request, caller)?;
+    let mut errors = Errors::default();
     let contact =
         request.parameter("contact_id", &id::<ContactId>(), &mut errors).map(Customer::Contact);
     let email = request
         .parameter("email", &EmailAddress(128), &mut errors)
-        .map(|it| Customer::Email(it.folded()));
+        .map(|email| Customer::Email(email.folded()));
     let name = request.parameter("customer", &Text(1, 255), &mut errors).map(Customer::Name);
     errors.finish()?;
     let customer = contact

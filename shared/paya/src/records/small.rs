@@ -19,32 +19,37 @@ pub static TAG: Shape<Tag> = Shape {
     root: "tag",
     plural: "tags",
     address: Some("/v2/tags/"),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "title": TEXT => &it.title;
-        "created_ts": TIME => it.stamps.created.at;
-        "modified_ts": TIME => it.stamps.modified.at;
+    columns: columns! { |tag|
+        "id": KEY => &tag.id;
+        "location_id": KEY => &tag.location;
+        "title": TEXT => &tag.title;
+        "created_ts": TIME => tag.stamps.created.at;
+        "modified_ts": TIME => tag.stamps.modified.at;
     },
     extras: &[],
 };
 
-pub static FILE: Shape<(InvoiceId, File)> = Shape {
+pub struct InvoiceFile {
+    invoice: InvoiceId,
+    file: File,
+}
+
+pub static FILE: Shape<InvoiceFile> = Shape {
     root: "file",
     plural: "files",
     address: None,
-    columns: columns! { |it|
-        "id": KEY => &it.1.id;
+    columns: columns! { |attached|
+        "id": KEY => &attached.file.id;
         "resource": KEY => "QuickInvoice";
-        "resource_id": KEY => &it.0;
+        "resource_id": KEY => &attached.invoice;
         "product_file_id": OPTIONAL_KEY => ();
-        "file_name": TEXT => it.1.name.as_str();
-        "file_extension": OPTIONAL_KEY => it.1.name.extension().map(owned);
-        "file_size_bytes": INTEGER => it.1.size;
-        "file_description": OPTIONAL_TEXT => &it.1.description;
-        "created_ts": TIME => it.1.added.at;
-        "modified_ts": TIME => it.1.added.at;
-        "created_user_id": OPTIONAL_KEY => it.1.added.by.user();
+        "file_name": TEXT => attached.file.name.as_str();
+        "file_extension": OPTIONAL_KEY => attached.file.name.extension().map(owned);
+        "file_size_bytes": INTEGER => attached.file.size;
+        "file_description": OPTIONAL_TEXT => &attached.file.description;
+        "created_ts": TIME => attached.file.added.at;
+        "modified_ts": TIME => attached.file.added.at;
+        "created_user_id": OPTIONAL_KEY => attached.file.added.by.user();
     },
     extras: &[Extra::Always(
         "url",
@@ -53,7 +58,7 @@ pub static FILE: Shape<(InvoiceId, File)> = Shape {
 };
 
 pub fn file_json(invoice: &InvoiceId, file: &File, location: &Location, urls: &Urls) -> Json {
-    let mut json = FILE.json(&(invoice.clone(), file.clone()), urls);
+    let mut json = FILE.json(&InvoiceFile { invoice: invoice.clone(), file: file.clone() }, urls);
     json.set(
         "product_file_id",
         location.file_storage.as_ref().map(|storage| storage.id.to_string()),
@@ -66,11 +71,11 @@ pub static VIEW: Shape<View> = Shape {
     root: "quickinvoiceview",
     plural: "quickinvoiceviews",
     address: None,
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "quick_invoice_id": KEY => &it.invoice;
-        "remote_ip": OPTIONAL_KEY => it.from.map(owned);
-        "created_ts": TIME => it.at;
+    columns: columns! { |view|
+        "id": KEY => &view.id;
+        "quick_invoice_id": KEY => &view.invoice;
+        "remote_ip": OPTIONAL_KEY => view.from.map(owned);
+        "created_ts": TIME => view.at;
     },
     extras: &[],
 };
@@ -79,15 +84,15 @@ pub static BLOCK: Shape<Block> = Shape {
     root: "emailblacklist",
     plural: "emailblacklists",
     address: Some("/v2/emailblacklists/"),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "location_id": KEY => &it.location;
-        "email": TEXT => &it.email;
+    columns: columns! { |block|
+        "id": KEY => &block.id;
+        "location_id": KEY => &block.location;
+        "email": TEXT => &block.email;
         "isBlacklisted": BOOL => true;
-        "detail": BOOL => it.reason.is_some();
-        "reason": OPTIONAL_TEXT => &it.reason;
-        "created_ts": TIME => it.added.at;
-        "created_user_id": OPTIONAL_KEY => it.added.by.user();
+        "detail": BOOL => block.reason.is_some();
+        "reason": OPTIONAL_TEXT => &block.reason;
+        "created_ts": TIME => block.added.at;
+        "created_user_id": OPTIONAL_KEY => block.added.by.user();
     },
     extras: &[],
 };

@@ -29,23 +29,23 @@ pub static USER: Shape<User> = Shape {
     root: "user",
     plural: "users",
     address: Some("/v2/users/"),
-    columns: columns! { |it|
-        "id": KEY => &it.id;
-        "username": TEXT => &it.username;
-        "email": OPTIONAL_TEXT => &it.email;
-        "first_name": OPTIONAL_TEXT => &it.first_name;
-        "last_name": OPTIONAL_TEXT => &it.last_name;
-        "primary_location_id": KEY => &it.location;
-        "user_type_id": INTEGER => user_type(it.role).parse::<u16>().ok();
-        "role": KEY => role_name(it.role);
-        "status": FLAG => it.active;
-        "tz": OPTIONAL_KEY => it.zone.as_ref().map(|zone| zone.name());
+    columns: columns! { |user|
+        "id": KEY => &user.id;
+        "username": TEXT => &user.username;
+        "email": OPTIONAL_TEXT => &user.email;
+        "first_name": OPTIONAL_TEXT => &user.first_name;
+        "last_name": OPTIONAL_TEXT => &user.last_name;
+        "primary_location_id": KEY => &user.location;
+        "user_type_id": INTEGER => user_type(user.role).parse::<u16>().ok();
+        "role": KEY => role_name(user.role);
+        "status": FLAG => user.active;
+        "tz": OPTIONAL_KEY => user.zone.as_ref().map(|zone| zone.name());
         "user_api_key": OPTIONAL_KEY => ();
         "user_hash_key": OPTIONAL_KEY => ();
-        "created_ts": TIME => it.stamps.created.at;
-        "created_user_id": OPTIONAL_KEY => it.stamps.created.by.user();
-        "modified_ts": TIME => it.stamps.modified.at;
-        "modified_user_id": OPTIONAL_KEY => it.stamps.modified.by.user();
+        "created_ts": TIME => user.stamps.created.at;
+        "created_user_id": OPTIONAL_KEY => user.stamps.created.by.user();
+        "modified_ts": TIME => user.stamps.modified.at;
+        "modified_user_id": OPTIONAL_KEY => user.stamps.modified.by.user();
     },
     extras: &[],
 };

@@ -1,0 +1,123 @@
+//! The core's refusals, under the names that `/v2` has for their fields.
+
+use axum::http::StatusCode;
+use shared::Error;
+use shared::domain::refusal::{Field, LineField, Problem, Refusal};
+use web::Errors;
+
+use crate::field_errors::RowList;
+use crate::records::settings::template_field;
+use crate::{ApiError, FieldErrors};
+
+/// Completes a sentence that starts with a field's label.
+pub(crate) const NOT_IN_A_SERIES: &str = "belongs to one invoice, and cannot be in a series";
+
+/// The names that one route has for some fields, in place of their usual ones.
+type OwnNames<'a> = &'a [(Field, &'a str)];
+
+pub trait NameFields<T> {
+    /// For a route that knows these fields of its command by names of its own.
+    fn name_fields(self, own_names: OwnNames<'_>) -> Result<T, ApiError>;
+}
+
+impl<T> NameFields<T> for shared::Result<T> {
+    fn name_fields(self, own_names: OwnNames<'_>) -> Result<T, ApiError> {
+        self.map_err(|error| match error {
+            Error::Refused(problems) => refused(&problems, own_names),
+            other => other.into(),
+        })
+    }
+}
+
+pub(crate) fn refused(problems: &[Problem], own_names: OwnNames<'_>) -> ApiError {
+    if problems.iter().any(|problem| problem.refusal == Refusal::TooManyResends) {
+        let message = Error::Refused(problems.to_vec()).to_string();
+        return ApiError::Status(StatusCode::TOO_MANY_REQUESTS, message);
+    }
+    let mut errors = FieldErrors::default();
+    for Problem { field, refusal } in &with_one_lock(problems) {
+        let own_name = own_names.iter().find(|(named, _)| named == field);
+        let name = own_name.map_or_else(|| usual_name(*field), |(_, name)| (*name).to_owned());
+        let message = refusal.to_string();
+        if let Field::Line(row, _) = field {
+            errors.add_to_row(RowList::Lines, *row, &name, &message);
+        } else if let Field::Adjustment(row, _) = field {
+            errors.add_to_row(RowList::Adjustments, *row, &name, &message);
+        } else if *refusal == Refusal::OneOffDate {
+            let mut worded = Errors::default();
+            worded.about(&name, NOT_IN_A_SERIES);
+            errors.add_all(&worded);
+        } else {
+            errors.add(&name, &message);
+        }
+    }
+    ApiError::Invalid(errors)
+}
+
+/// Clients look for a lock under the invoice's items, whichever locked fields they tried to change.
+fn with_one_lock(problems: &[Problem]) -> Vec<Problem> {
+    let lock = Refusal::Locked.at(Field::Lines);
+    let mut merged = Vec::new();
+    for problem in problems {
+        if problem.refusal != Refusal::Locked {
+            merged.push(problem.clone());
+        } else if !merged.contains(&lock) {
+            merged.push(lock.clone());
+        }
+    }
+    merged
+}
+
+/// For a field of a row, this is its name within that row.
+fn usual_name(field: Field) -> String {
+    let name = match field {
+        Field::Record | Field::Version => "id",
+        Field::Answer => "expand",
+
+        Field::Lines => "item_list",
+        Field::Line(_, within) | Field::Adjustment(_, within) => match within {
+            LineField::Id => "id",
+            LineField::Tax => "tax_rate",
+        },
+        Field::Status => "status_id",
+        Field::Draft => "draft",
+        Field::Number => "invoice_number",
+        Field::InvoiceKey => "quick_invoice_api_id",
+        Field::Currency => "currency",
+        Field::IssueDate => "issue_date",
+        Field::ExpiryDate => "expire_date",
+        Field::LateFee => "late_fee",
+        Field::MinimumPayment => "single_payment_min_amount",
+        Field::AcceptsCard => "cc_product_transaction_id",
+        Field::AcceptsBank => "ach_product_transaction_id",
+        Field::Email => "email",
+        Field::Contact => "contact_id",
+        Field::ContactKey => "contact_api_id",
+        Field::Tags => "tags",
+        Field::Files => "files",
+        Field::Uploads => "upload_ids",
+        Field::CreditAmount => "amount",
+
+        Field::Invoice => "quick_invoice_id",
+        Field::Transaction => "transaction_id",
+        Field::TransactionKey => "transaction_api_id",
+        Field::PaymentAmount => "transaction_amount",
+        Field::PaymentDate => "effective_date",
+
+        Field::StartDate => "start_date",
+        Field::EndDate => "end_date",
+        Field::SeriesInvoice => "quickinvoice",
+        Field::PeriodEnd => "to",
+
+        Field::MailTemplate(kind, part) => return template_field(kind, part),
+        Field::Logo => "logo",
+        Field::NumberFormat => "invoice_number_format",
+        Field::TagTitle => "title",
+        Field::Username => "username",
+        Field::Url => "url",
+        Field::PaymentProduct => "product_transaction_id",
+        Field::GatewayKey => "secret_key",
+        Field::GatewaySecret => "webhook_secret",
+    };
+    name.to_owned()
+}
