@@ -1,30 +1,33 @@
-//! The fields of an invoice. `amount` is what is owed, and lines only inform.
+//! The fields of an invoice, and the patch that they make.
 
 use jiff::Timestamp;
 use rust_decimal::Decimal;
-use shared::domain::invoice::{Details, Invoice};
-use shared::domain::items::{Items, Line, Tax};
+use shared::Given;
+use shared::domain::contact::ContactRef;
+use shared::domain::ids::Id;
+use shared::domain::invoice::extensions::{InformativeLine, KvassPatch};
+use shared::domain::invoice::{Invoice, InvoicePatch};
+use shared::domain::items::ItemsPatch;
 use shared::domain::limits;
 use shared::domain::location::Location;
 use shared::domain::money::{Currency, Money};
-use shared::domain::particulars::Remark;
-use shared::domain::totals::totals;
 use web::input::Mode;
 use web::input::readers::{
-    AmountReader, CURRENCY, Factor, Figure, List, Object, OneOf, QUANTITY, Text, money, price,
+    AmountReader, CURRENCY, Factor, List, Object, QUANTITY, RawAmount, Text, money, price,
 };
 use web::{Errors, Json, input};
 
-use crate::invoice_json::{self, STATUSES, fee_of, is_fee};
+use crate::lines;
+use crate::states::{STATUS, Status};
 use crate::values::{INSTANT, REFERENCE};
 
 input! {
     pub struct InvoiceFields in "invoice" {
         user: String = REFERENCE, Required;
-        amount: Figure = AmountReader, Required;
+        amount: RawAmount = AmountReader, Required;
         currency: Currency = CURRENCY, Required;
         account_number: String = Text(1, 64), Required;
-        fee: Figure = AmountReader;
+        fee: RawAmount = AmountReader;
         due_date: Timestamp = INSTANT;
         issued_date: Timestamp = INSTANT;
         message: String = Text(1, 255);
@@ -35,7 +38,7 @@ input! {
         accounting_reference: String = Text(1, 255);
         external_reference: String = Text(1, 255);
         invoice_lines: Vec<Json> = List(Object(LineFields::TABLE), limits::LINES);
-        status: &'static str = OneOf(STATUSES, |word| word);
+        status: Status = STATUS;
     }
 }
 
@@ -43,7 +46,7 @@ input! {
     struct LineFields in "line" {
         description: String = Text(1, 1_024), Required;
         quantity: Decimal = QUANTITY;
-        amount: Figure = AmountReader, Required;
+        amount: RawAmount = AmountReader, Required;
         currency: Currency = CURRENCY, Required;
         vat: Decimal = Factor(0, 1);
         discount: Decimal = Factor(0, 1);
@@ -52,113 +55,106 @@ input! {
     }
 }
 
-fn remark(place: usize, json: &Json, errors: &mut Errors) -> Option<Remark> {
-    let mut own = Errors::default();
-    let it = LineFields::within(json, Mode::Create, &mut own);
-    let unit_price = it.amount.get().zip(it.currency.value()).and_then(|(figure, currency)| {
-        price(figure, currency).map_err(|problem| own.about("amount", problem)).ok()
-    });
-    errors.adopt(own, |field| format!("invoice_lines.{place}.{field}"));
-    Some(Remark {
-        description: it.description.value()?,
-        quantity: it.quantity.value(),
-        unit_price: unit_price?,
-        currency: it.currency.value()?.to_string(),
-        tax: it.vat.value(),
-        discount: it.discount.value(),
-        product: it.product.value(),
-        resource: it.resource.value(),
-    })
-}
-
-/// The lines themselves if they add up to the amount, and otherwise one line of that amount.
-fn lines_for(amount: Money, remarks: &[Remark], currency: Currency, location: &Location) -> Items {
-    let percent = |fraction: &Option<Decimal>| {
-        fraction.filter(|it| !it.is_zero()).map(|it| (it * Decimal::ONE_HUNDRED).normalize())
-    };
-    let lines = remarks.iter().map(|it| Line {
-        quantity: it.quantity.unwrap_or(Decimal::ONE),
-        discount_rate: percent(&it.discount),
-        taxes: Vec::from_iter(percent(&it.tax).map(|rate| Tax::new(None, rate, None))),
-        ..Line::flat(it.description.clone(), it.unit_price)
-    });
-    let items = Items::of(lines.collect());
-    let add_up = !remarks.is_empty()
-        && remarks.iter().all(|it| it.currency == currency.code())
-        && totals(&items, currency).is_ok_and(|it| it.total == amount);
-    if add_up {
-        items
-    } else {
-        Items::of(vec![Line::flat(
-            location.documents.language.text("invoice").into(),
-            currency.of(amount).decimal(),
-        )])
-    }
-}
-
 impl InvoiceFields {
-    /// The items after this request, and the lines to keep as given if it sets any.
-    pub fn priced(
+    /// All but the issuer, which may have to be created. `old` is `None` for a new invoice.
+    pub fn patch(
         &self,
         old: Option<&Invoice>,
-        currency: Currency,
         location: &Location,
         errors: &mut Errors,
-    ) -> (Items, Option<Vec<Remark>>) {
-        let given = self.invoice_lines.or_empty().or(old.is_none().then(Vec::new));
-        let remarks = given.map(|all| {
-            all.iter()
-                .enumerate()
-                .filter_map(|(place, json)| remark(place, json, errors))
-                .collect::<Vec<_>>()
-        });
-        let (amount, fee) = (
-            money("amount", &self.amount, currency, false, errors).value(),
-            money("fee", &self.fee, currency, false, errors),
-        );
-        let (old_fee, late_fee) = old
-            .map_or((Money::ZERO, Money::ZERO), |old| (invoice_json::fee(old), old.account.fees));
-        let mut items = match old {
-            Some(old) if amount.is_none() && remarks.is_none() && fee.is_absent() => {
-                return (old.items.clone(), None);
-            }
-            Some(old) if amount.is_none() && remarks.is_none() => old.items.clone(),
-            _ => {
-                let amount =
-                    amount.or(old.map(|old| old.account.total - old_fee)).unwrap_or_default();
-                lines_for(
-                    amount,
-                    &remarks.clone().or(old.map(invoice_json::remarks)).unwrap_or_default(),
-                    currency,
-                    location,
-                )
-            }
+    ) -> InvoicePatch {
+        let given_lines = match self.invoice_lines.or_empty() {
+            Some(list) => Some(read_lines(&list, errors)),
+            // Otherwise the one line that is made from `amount` would be answered.
+            None if old.is_none() => Some(Vec::new()),
+            None => None,
         };
-        // A late fee is answered as part of the fee, and is no part of the items.
-        let fee = fee.or_empty().map_or(old_fee, |fee| fee - late_fee);
-        items.adjustments.retain(|it| !is_fee(it));
-        items.adjustments.extend(fee.is_positive().then(|| fee_of(fee)));
-        (items, remarks)
+        let items = self.items_patch(old, given_lines.as_deref(), location, errors);
+        let kvass = KvassPatch {
+            kind: self.kind.clone(),
+            issuer: Given::Absent,
+            issuer_alias: self.issuer_alias.clone(),
+            image_url: self.image_url.clone(),
+            accounting_reference: self.accounting_reference.clone(),
+            external_reference: self.external_reference.clone(),
+            lines: given_lines.map_or(Given::Absent, Given::Is),
+        };
+        let currency = self.currency.value();
+        let mut patch = InvoicePatch { currency, items, kvass, ..InvoicePatch::default() };
+        patch.parties.contact = self.contact(errors);
+        patch.dates.due_at = self.due_date.clone();
+        patch.dates.issued_at = self.issued_date.clone();
+        patch.remittance.account_number = self.account_number.clone();
+        patch.remittance.payment_reference = self.message.clone();
+        patch
     }
 
-    pub fn write(&self, details: &mut Details, location: &Location) {
-        if !self.due_date.is_absent() {
-            details.set_due_at(self.due_date.value(), location);
-        }
-        self.issued_date.map(|at| location.zone.day(*at)).set(&mut details.issued);
-        let it = &mut *details.particulars;
-        self.issued_date.set(&mut it.issued_at);
-        let paper = &mut *it.paper;
-        for (given, field) in [
-            (&self.account_number, &mut it.account_number),
-            (&self.message, &mut it.payment_reference),
-            (&self.kind, &mut it.kind),
-            (&self.accounting_reference, &mut it.accounting_reference),
-            (&self.external_reference, &mut it.external_reference),
-            (&self.issuer_alias, &mut paper.issuer_alias),
-            (&self.image_url, &mut paper.image_url),
-        ] {
-            given.set(field);
-        }
+    fn contact(&self, errors: &mut Errors) -> Given<ContactRef> {
+        self.user.and_then(|text| match Id::parse(text) {
+            Some(id) => Given::Is(ContactRef::Id(id)),
+            None => {
+                errors.about("user", "names no user");
+                Given::Absent
+            }
+        })
     }
+
+    fn items_patch(
+        &self,
+        old: Option<&Invoice>,
+        given_lines: Option<&[InformativeLine]>,
+        location: &Location,
+        errors: &mut Errors,
+    ) -> ItemsPatch {
+        let old_currency = old.map_or(location.currency, |old| old.currency);
+        let currency = self.currency.value().unwrap_or(old_currency);
+        let given_amount = money("amount", &self.amount, currency, false, errors).value();
+        // A late fee is answered as part of the fee, and is no part of the items.
+        let late_fee = old.map_or(Money::ZERO, |old| old.account.fees);
+        let given_fee = money("fee", &self.fee, currency, false, errors).or_empty();
+        let given_fee = given_fee.map(|fee| fee - late_fee);
+
+        let keeps_lines = given_amount.is_none() && given_lines.is_none();
+        if keeps_lines && let Some(old) = old {
+            let adjustments = given_fee.map(|fee| lines::with_fee(&old.items.adjustments, fee));
+            return ItemsPatch { adjustments, ..ItemsPatch::default() };
+        }
+        let amount = given_amount.or(old.map(lines::amount)).unwrap_or_default();
+        let fee = given_fee.or(old.map(lines::fee)).unwrap_or_default();
+        let informative = match given_lines {
+            Some(given) => given.to_vec(),
+            None => old.map(lines::informative_lines).unwrap_or_default(),
+        };
+        let charged = lines::charged_lines(currency.of(amount), &informative, location);
+        let old_lines = old.map(|old| old.items.lines.as_slice()).unwrap_or_default();
+        lines::replacement(old_lines, charged, fee)
+    }
+}
+
+fn read_lines(list: &[Json], errors: &mut Errors) -> Vec<InformativeLine> {
+    let mut lines = Vec::new();
+    for (place, json) in list.iter().enumerate() {
+        let mut own_errors = Errors::default();
+        lines.extend(read_line(json, &mut own_errors));
+        errors.adopt(own_errors, |field| format!("invoice_lines.{place}.{field}"));
+    }
+    lines
+}
+
+/// `None` only with an error.
+fn read_line(json: &Json, errors: &mut Errors) -> Option<InformativeLine> {
+    let fields = LineFields::within(json, Mode::Create, errors);
+    let currency = fields.currency.value()?;
+    let unit_price = price(fields.amount.get()?, currency);
+    let unit_price = unit_price.map_err(|problem| errors.about("amount", problem)).ok()?;
+    Some(InformativeLine {
+        description: fields.description.value()?,
+        quantity: fields.quantity.value(),
+        unit_price,
+        currency: currency.to_string(),
+        tax: fields.vat.value(),
+        discount: fields.discount.value(),
+        product: fields.product.value(),
+        resource: fields.resource.value(),
+    })
 }

@@ -1,25 +1,29 @@
 //! KVASS's API, at the root. Success is always 200, and a list is a bare array.
 
+mod errors;
 mod invoice_fields;
 mod invoice_json;
+mod invoice_list;
 mod invoices;
+mod issuers;
+mod lines;
 mod listing;
-mod neighbours;
+mod payments;
+mod states;
 mod users;
 mod values;
 
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
-use axum::response::Response;
-use paya::{Answer, ApiError};
+use axum::response::{IntoResponse, Response};
+use shared::access::Staff;
 use shared::accounts::door_keys::authenticate_kvass;
+use shared::domain::ids::LocationId;
 use shared::domain::limits;
-use shared::{App, Error};
-use web::output::json_response;
-use web::{
-    AuthedRequest, Errors, Json, RawDoorRequest, Routes, authorization, door_answer, json_object,
-    object,
-};
+use shared::{App, Error, Missing};
+use web::{AuthedRequest, Json, RawDoorRequest, Routes, authorization, door_answer, json_object};
+
+use self::errors::KvassError;
 
 const PATHS: [&str; 8] = [
     "/invoices",
@@ -31,8 +35,6 @@ const PATHS: [&str; 8] = [
     "/payments",
     "/payments/{*rest}",
 ];
-const NAMES: &[(&str, &str)] =
-    &[("item_list", "amount"), ("contact_id", "user"), ("status_id", "status")];
 
 pub fn routes() -> Routes {
     Routes::default().door(&PATHS, handle)
@@ -44,65 +46,73 @@ struct DoorRequest {
     body: Json,
 }
 
+impl DoorRequest {
+    fn app(&self) -> &App {
+        &self.authed.app
+    }
+
+    fn location(&self) -> &LocationId {
+        self.authed.location()
+    }
+
+    /// Refuses a read-only user.
+    fn staff(&self) -> Result<Staff, Error> {
+        self.authed.who.permit()
+    }
+}
+
+type Answer = Result<Response, KvassError>;
+
 fn answer(json: &Json) -> Answer {
     Ok(door_answer(StatusCode::OK, json.to_string(), "size")?)
 }
 
 async fn handle(State(app): State<App>, http_request: Request) -> Response {
-    Box::pin(serve(&app, http_request)).await.unwrap_or_else(|error| {
-        let (status, message, errors) = match error {
-            // What the invoice's state forbids is a conflict.
-            ApiError::Invalid(errors) if errors.has("status_id") => (StatusCode::CONFLICT, errors.sentences(), errors),
-            ApiError::Invalid(errors) => (StatusCode::BAD_REQUEST, errors.sentences(), errors),
-            ApiError::Status(StatusCode::FORBIDDEN, message) => (StatusCode::UNAUTHORIZED, message, Errors::default()),
-            ApiError::Status(StatusCode::PAYLOAD_TOO_LARGE, message) => (StatusCode::BAD_REQUEST, message, Errors::default()),
-            ApiError::Status(status, message) => (status, message, Errors::default()),
-        };
-        let body = object! {"code": Json::number(status.as_u16()), "message": message, "errors": errors.renamed(NAMES).json()};
-        json_response(status, body.to_string())
-    })
+    Box::pin(serve(&app, http_request)).await.into_response()
 }
 
 async fn serve(app: &App, http_request: Request) -> Answer {
     let mut raw = RawDoorRequest::of(app, http_request).await?;
     let key = raw.header("x-kvass-api-key").or(raw.header("x-share-api-key")).unwrap_or_default();
-    let caller =
-        authenticate_kvass(app, key, authorization(&raw.headers, "bearer").unwrap_or_default())
-            .await?;
-    let is_json = raw.header("content-type").is_some_and(|it| it.to_lowercase().contains("json"));
+    let bearer = authorization(&raw.headers, "bearer").unwrap_or_default();
+    let caller = authenticate_kvass(app, key, bearer).await?;
+
+    let content_type = raw.header("content-type").unwrap_or_default().to_lowercase();
     let body = match json_object(&raw.body(limits::BODY_BYTES).await?) {
-        Err(_) if !is_json => {
-            return Err(ApiError::Status(
-                StatusCode::UNSUPPORTED_MEDIA_TYPE,
-                "The body must be JSON.".into(),
-            ));
+        Err(_) if !content_type.contains("json") => {
+            let status = StatusCode::UNSUPPORTED_MEDIA_TYPE;
+            return Err(KvassError::new(status, "The body must be JSON."));
         }
         body => body?,
     };
 
-    let path = raw.public.path.clone();
-    let segments: Vec<&str> = path.split('/').skip(1).collect();
-    let request = &DoorRequest { authed: AuthedRequest::of(raw.public, caller)?, body };
-    match (raw.method.as_str(), &segments[..]) {
+    let request = DoorRequest { authed: AuthedRequest::of(raw.public, caller)?, body };
+    route(&request, raw.method.as_str()).await
+}
+
+async fn route(request: &DoorRequest, method: &str) -> Answer {
+    let segments: Vec<&str> = request.authed.path.split('/').skip(1).collect();
+    match (method, &segments[..]) {
         ("POST", ["invoices"]) => invoices::create(request).await,
-        ("GET", ["invoices"]) => invoices::list(request, false).await,
-        ("GET", ["invoices", "search"]) => invoices::list(request, true).await,
+        ("GET", ["invoices"]) => invoice_list::list(request).await,
+        ("GET", ["invoices", "search"]) => invoice_list::search(request).await,
         ("GET", ["invoices", id]) => invoices::read(request, id).await,
         ("PUT", ["invoices", id]) => invoices::update(request, id).await,
         ("DELETE", ["invoices", id]) => invoices::delete(request, id).await,
         ("POST", ["users"]) => users::create(request).await,
-        ("GET", ["users"]) => users::list(request, false).await,
-        ("GET", ["users", "search"]) => users::list(request, true).await,
+        ("GET", ["users"]) => users::list(request).await,
+        ("GET", ["users", "search"]) => users::search(request).await,
         ("GET", ["users", id]) => users::read(request, id).await,
         ("PUT", ["users", id]) => users::update(request, id).await,
         ("DELETE", ["users", id]) => users::delete(request, id).await,
-        ("GET", ["issuers"]) => neighbours::list_issuers(request).await,
-        ("GET", ["issuers", id]) => neighbours::read_issuer(request, id).await,
-        ("GET", ["payments"]) => neighbours::list_payments(request).await,
-        ("GET", ["payments", id]) => neighbours::read_payment(request, id).await,
-        ("POST", ["payments"]) => Err(ApiError::bad_request(
+        ("GET", ["issuers"]) => issuers::list(request).await,
+        ("GET", ["issuers", id]) => issuers::read(request, id).await,
+        ("GET", ["payments"]) => payments::list(request).await,
+        ("GET", ["payments", id]) => payments::read(request, id).await,
+        ("POST", ["payments"]) => Err(KvassError::new(
+            StatusCode::BAD_REQUEST,
             "duebook stores no payment methods. Send the payer to the invoice's pay_url.",
         )),
-        _ => Err(Error::NotFound("Route").into()),
+        _ => Err(Error::NotFound(Missing::Route).into()),
     }
 }

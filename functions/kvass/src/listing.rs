@@ -2,76 +2,103 @@
 
 use std::sync::Arc;
 
-use paya::{Answer, ApiError};
-use shared::listing::{Cell, Entry, Page, Query};
+use shared::domain::limits;
+use shared::query::{Cell, Page, Query, Queryable};
 use web::input::readers::{Flag, Whole};
-use web::{Errors, Json};
+use web::{Errors, InputError, Json};
 
 use crate::values::INSTANT;
-use crate::{DoorRequest, answer};
+use crate::{Answer, DoorRequest, answer};
 
 const DEFAULT_SIZE: usize = 10;
 
-pub type Column<T> = Arc<dyn for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync>;
+type CellOf<T> = Arc<dyn for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync>;
 
-pub fn column<T>(
-    name: &'static str,
-    get: impl for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync + 'static,
-) -> (&'static str, Column<T>) {
-    (name, Arc::new(get))
+/// What a list can be sorted on. Every list has `created`.
+pub struct Columns<T>(Vec<(&'static str, CellOf<T>)>);
+
+impl<T> Default for Columns<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
 }
 
-/// `columns` must have `created`. Pages count from 0.
-pub fn query<T: Entry>(
-    request: &DoorRequest,
-    columns: &[(&str, Column<T>)],
-    default_sort: &str,
-) -> Result<Query<T>, ApiError> {
-    let (authed, mut query, mut errors) = (&request.authed, Query::default(), Errors::default());
-    let mut number =
-        |name, least| authed.parameter(name, &Whole(least, u32::MAX as usize), &mut errors);
-    query.take = number("size", 1).unwrap_or(DEFAULT_SIZE).min(shared::domain::limits::PAGE_SIZE);
-    query.skip = number("page", 0).unwrap_or(0) * query.take;
-    query.with_deleted = authed.parameter("include_deleted", &Flag, &mut errors) == Some(true);
+impl<T: Queryable> Columns<T> {
+    pub fn with(
+        mut self,
+        name: &'static str,
+        cell: impl for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync + 'static,
+    ) -> Self {
+        self.0.push((name, Arc::new(cell)));
+        self
+    }
 
-    let named = |name: &str| columns.iter().find(|it| it.0 == name).map(|it| it.1.clone());
-    let sort = authed.query.get("sort").unwrap_or(default_sort);
-    match named(sort.trim_start_matches('-')) {
-        Some(column) => query.sort(move |it| column(it), sort.starts_with('-')),
-        None => errors.about(
-            "sort",
-            format_args!(
-                "must be one of {}",
-                columns.iter().map(|it| it.0).collect::<Vec<_>>().join(", ")
-            ),
-        ),
+    fn named(&self, wanted: &str) -> Option<CellOf<T>> {
+        self.0.iter().find(|(name, _)| *name == wanted).map(|(_, cell)| cell.clone())
     }
-    if let Some(created) = named("created") {
-        query.sort(move |it| created(it), true);
+
+    /// The request's page, sort and dates. Pages count from 0.
+    pub fn query(&self, request: &DoorRequest, default_sort: &str) -> Result<Query<T>, InputError> {
+        let authed = &request.authed;
+        let mut errors = Errors::default();
+        let size = authed.parameter("size", &Whole(1, u32::MAX as usize), &mut errors);
+        let page = authed.parameter("page", &Whole(0, u32::MAX as usize), &mut errors);
+        let include_deleted = authed.parameter("include_deleted", &Flag, &mut errors);
+
+        let mut query = Query::default();
+        query.take = size.unwrap_or(DEFAULT_SIZE).min(limits::PAGE_SIZE);
+        query.skip = page.unwrap_or(0) * query.take;
+        query.with_deleted = include_deleted.unwrap_or(false);
+        self.sort(authed.query.get("sort").unwrap_or(default_sort), &mut query, &mut errors);
+        self.filter_by_date(request, &mut query, &mut errors);
+        errors.finish()?;
+        Ok(query)
     }
-    let [from, to] = ["from_date", "to_date"]
-        .map(|name| authed.parameter(name, &INSTANT, &mut errors).map(|at| at.as_millisecond()));
-    let is_date = |name: &&str| ["created", "modified"].contains(name) || name.ends_with("_date");
-    match Some(authed.query.get("date_filter").unwrap_or("created")).filter(is_date).and_then(named) {
-        Some(_) if from.is_none() && to.is_none() => {}
-        Some(column) => query.filter(move |it| matches!(column(it), Cell::Time(at) if (from.unwrap_or(i64::MIN)..=to.unwrap_or(i64::MAX)).contains(&at.as_millisecond()))),
-        None => errors.about("date_filter", "must name a date of the record, such as created"),
+
+    /// A leading minus sorts downwards. Equal rows come newest first.
+    fn sort(&self, sort: &str, query: &mut Query<T>, errors: &mut Errors) {
+        match self.named(sort.trim_start_matches('-')) {
+            Some(cell) => query.sort(move |row| cell(row), sort.starts_with('-')),
+            None => {
+                let names: Vec<&str> = self.0.iter().map(|(name, _)| *name).collect();
+                errors.about("sort", format_args!("must be one of {}", names.join(", ")));
+            }
+        }
+        if let Some(created) = self.named("created") {
+            query.sort(move |row| created(row), true);
+        }
     }
-    errors.finish()?;
-    Ok(query)
+
+    fn filter_by_date(&self, request: &DoorRequest, query: &mut Query<T>, errors: &mut Errors) {
+        let authed = &request.authed;
+        let from = authed.parameter("from_date", &INSTANT, errors);
+        let to = authed.parameter("to_date", &INSTANT, errors);
+        let name = authed.query.get("date_filter").unwrap_or("created");
+        let is_date = ["created", "modified"].contains(&name) || name.ends_with("_date");
+        let Some(cell) = self.named(name).filter(|_| is_date) else {
+            errors.about("date_filter", "must name a date of the record, such as created");
+            return;
+        };
+        if from.is_none() && to.is_none() {
+            return;
+        }
+        // Answers have whole milliseconds, so a bound that was read from one must match its record.
+        let first = from.map_or(i64::MIN, |from| from.as_millisecond());
+        let last = to.map_or(i64::MAX, |to| to.as_millisecond());
+        query.filter(move |row| match cell(row) {
+            Cell::Time(at) => (first..=last).contains(&at.as_millisecond()),
+            _ => false,
+        });
+    }
 }
 
 /// In lower case.
-pub fn search_text(request: &DoorRequest) -> Result<String, ApiError> {
-    request
-        .authed
-        .query
-        .get("query")
-        .map(str::to_lowercase)
-        .ok_or_else(|| ApiError::invalid("query", "cannot be blank"))
+pub fn search_text(request: &DoorRequest) -> Result<String, InputError> {
+    let text = request.authed.query.get("query");
+    text.map(str::to_lowercase).ok_or_else(|| InputError::invalid("query", "cannot be blank"))
 }
 
-pub fn page<T>(page: &Page<T>, rows: Vec<Json>) -> Answer {
+pub fn answer_page<T>(page: &Page<T>, rows: Vec<Json>) -> Answer {
     let mut response = answer(&Json::List(rows))?;
     response.headers_mut().insert("x-pagination-total", page.total.into());
     Ok(response)

@@ -1,24 +1,26 @@
 //! Users, which are contacts.
 
-use paya::{Answer, ApiError};
+use shared::access::Staff;
 use shared::accounts::contacts::{create_contact, delete_contact, edit_contact, find_contact};
-use shared::domain::contact::{Contact, ContactDetails};
+use shared::domain::contact::{Contact, ContactPatch};
 use shared::domain::email::Email;
 use shared::domain::ids::Id;
 use shared::domain::limits;
-use shared::domain::party::{self, country_code};
-use shared::listing::contains;
+use shared::domain::party::{Address, AddressPatch, country_code};
+use shared::query::{Query, contains};
+use shared::{App, Result, Tx};
 use web::input::Mode;
 use web::input::readers::{EmailAddress, List, Object, Text};
 use web::output::ToCell;
-use web::{Errors, Json, input, object};
+use web::{Errors, InputError, Json, input, object};
 
-use crate::listing::{self, column};
-use crate::values::{id, present, record, times};
-use crate::{DoorRequest, answer};
+use crate::errors::KvassError;
+use crate::listing::{Columns, answer_page, search_text};
+use crate::values::{RecordHeader, parse_id, without_nulls};
+use crate::{Answer, DoorRequest, answer};
 
 input! {
-    struct Fields in "user" {
+    struct UserFields in "user" {
         first_name: String = Text(1, 255), Required;
         last_name: String = Text(1, 255), Required;
         email: Email = EmailAddress(128);
@@ -41,131 +43,170 @@ input! {
     }
 }
 
-/// KVASS takes a country in any spelling. One that is no two-letter code is kept as a line of the address.
-fn read_address(field: &str, json: &Json, errors: &mut Errors) -> (Option<String>, party::Address) {
-    let mut own = Errors::default();
-    let it = AddressFields::within(json, Mode::Create, &mut own);
-    errors.adopt(own, |name| format!("{field}.{name}"));
-    let country = it.country.get().and_then(|text| country_code(text));
-    let line2 = it.country.value().filter(|_| country.is_none());
-    (
-        it.alias.value(),
-        party::Address {
-            line1: it.street_name.value(),
-            line2,
-            city: it.city.value(),
-            region: it.state.value(),
-            postal_code: it.zip_code.value(),
+impl AddressFields {
+    fn under(field: &str, json: &Json, errors: &mut Errors) -> Self {
+        let mut own_errors = Errors::default();
+        let fields = Self::within(json, Mode::Create, &mut own_errors);
+        errors.adopt(own_errors, |inner| format!("{field}.{inner}"));
+        fields
+    }
+
+    /// KVASS takes a country in any spelling. One that is no two-letter code is kept as a line.
+    fn address(&self) -> Address {
+        let country = self.country.get().and_then(|text| country_code(text));
+        Address {
+            line1: self.street_name.value(),
+            line2: self.country.value().filter(|_| country.is_none()),
+            city: self.city.value(),
+            region: self.state.value(),
+            postal_code: self.zip_code.value(),
             country,
-        },
-    )
+        }
+    }
 }
 
-fn address(alias: &Option<String>, it: &party::Address) -> Json {
-    present(object! {
-        "street_name": &it.line1,
-        "zip_code": &it.postal_code,
-        "city": &it.city,
-        "state": &it.region,
-        "country": it.country.as_ref().or(it.line2.as_ref()),
+/// The fields may come with a root around them, or without.
+fn given_user(request: &DoorRequest) -> &Json {
+    request.body.get("user").unwrap_or(&request.body)
+}
+
+fn read_patch(json: &Json, mode: Mode) -> Result<ContactPatch, InputError> {
+    let mut errors = Errors::default();
+    let fields = UserFields::within(json, mode, &mut errors);
+    let billing_address = fields
+        .billing_address
+        .map(|json| AddressFields::under("billing_address", json, &mut errors).address());
+    let other_addresses = fields.addresses.map(|list| {
+        let addresses =
+            list.iter().map(|json| AddressFields::under("addresses", json, &mut errors));
+        addresses.map(|given| (given.alias.value(), given.address())).collect()
+    });
+    errors.finish()?;
+    Ok(ContactPatch {
+        first_name: fields.first_name,
+        last_name: fields.last_name,
+        email: fields.email,
+        cell_phone: fields.mobile_phone_number,
+        note: fields.note,
+        labels: fields.tags,
+        address: billing_address.or_empty().map(AddressPatch::from).unwrap_or_default(),
+        other_addresses,
+        ..ContactPatch::default()
+    })
+}
+
+fn address_json(address: &Address, alias: Option<&String>) -> Json {
+    without_nulls(&object! {
+        "street_name": &address.line1,
+        "zip_code": &address.postal_code,
+        "city": &address.city,
+        "state": &address.region,
+        "country": address.country.as_ref().or(address.line2.as_ref()),
         "alias": alias,
     })
 }
 
-fn writer(
-    json: &Json,
-    mode: Mode,
-) -> Result<impl Fn(&mut ContactDetails) + Sync + use<>, ApiError> {
-    let mut errors = Errors::default();
-    let fields = Fields::within(json, mode, &mut errors);
-    let billing =
-        fields.billing_address.map(|json| read_address("billing_address", json, &mut errors).1);
-    let others = fields.addresses.map(|all| {
-        all.iter().map(|json| read_address("addresses", json, &mut errors)).collect::<Vec<_>>()
-    });
-    errors.finish()?;
-    Ok(move |contact: &mut ContactDetails| {
-        fields.first_name.set(&mut contact.first_name);
-        fields.last_name.set(&mut contact.last_name);
-        fields.email.set(&mut contact.email);
-        fields.mobile_phone_number.set(&mut contact.cell_phone);
-        fields.note.set(&mut contact.note);
-        fields.tags.set_or_reset(&mut contact.labels);
-        billing.set_or_reset(&mut contact.address);
-        others.set_or_reset(&mut contact.other_addresses);
+pub fn to_json(contact: &Contact) -> Json {
+    let details = &contact.details;
+    let last_name = if details.is_company() { &details.company } else { &details.last_name };
+    let has_address = details.address != Address::default();
+    let other_addresses = details
+        .other_addresses
+        .iter()
+        .map(|(alias, address)| address_json(address, alias.as_ref()));
+    let header = RecordHeader::new(&contact.id, &contact.location, &contact.stamps);
+    header.deleted(contact.deleted).with(&object! {
+        "_cls": "User",
+        "roles": Json::List(vec!["user".into()]),
+        "first_name": details.first_name.as_deref().unwrap_or_default(),
+        "last_name": last_name.as_deref().unwrap_or_default(),
+        "email": details.email.as_ref().map(Email::as_str),
+        "mobile_phone_number": &details.cell_phone,
+        "note": &details.note,
+        "tags": details.labels.iter().map(Json::from).collect::<Json>(),
+        "billing_address": has_address.then(|| address_json(&details.address, None)),
+        "addresses": other_addresses.collect::<Json>(),
     })
 }
 
-pub fn to_json(contact: &Contact) -> Json {
-    let it = &contact.details;
-    let fields = object! {
-        "_cls": "User",
-        "roles": Json::List(vec!["user".into()]),
-        "first_name": it.first_name.clone().unwrap_or_default(),
-        "last_name": if it.is_company() { contact.name() } else { it.last_name.clone().unwrap_or_default() },
-        "email": it.email.as_ref().map(Email::as_str),
-        "mobile_phone_number": &it.cell_phone,
-        "note": &it.note,
-        "tags": it.labels.iter().map(Json::from).collect::<Json>(),
-        "billing_address": (it.address != Default::default()).then(|| address(&None, &it.address)),
-        "addresses": it.other_addresses.iter().map(|(alias, it)| address(alias, it)).collect::<Json>(),
-    };
-    record(&contact.id, &contact.location, times(&contact.stamps), contact.deleted, &fields)
-}
-
-async fn find(request: &DoorRequest, text: &str) -> shared::Result<Contact> {
-    Ok(find_contact(&request.authed.app, request.authed.location(), &id(text)?).await?.value)
+async fn find(app: &App, request: &DoorRequest, id: &str) -> Result<Contact> {
+    Ok(find_contact(app, request.location(), &parse_id(id)?).await?.value)
 }
 
 pub async fn create(request: &DoorRequest) -> Answer {
-    let (staff, write) = (
-        request.authed.who.permit()?,
-        writer(request.body.get("user").unwrap_or(&request.body), Mode::Create)?,
-    );
-    answer(&to_json(&create_contact(&request.authed.app, &staff, &write, false).await?))
+    let staff = request.staff()?;
+    let patch = read_patch(given_user(request), Mode::Create)?;
+    let contact = request.app().transact(|tx| Box::pin(create_contact(tx, &staff, &patch))).await?;
+    answer(&to_json(&contact))
 }
 
-pub async fn read(request: &DoorRequest, text: &str) -> Answer {
-    answer(&to_json(&find(request, text).await?))
+pub async fn read(request: &DoorRequest, id: &str) -> Answer {
+    answer(&to_json(&find(request.app(), request, id).await?))
 }
 
-pub async fn update(request: &DoorRequest, text: &str) -> Answer {
-    let (staff, old) = (request.authed.who.permit()?, find(request, text).await?);
-    let write = writer(
-        &request.body.get("user").unwrap_or(&request.body).without_echo(&to_json(&old)),
-        Mode::Update,
-    )?;
-    answer(&to_json(&edit_contact(&request.authed.app, &staff, &old.id, &write).await?))
+pub async fn update(request: &DoorRequest, id: &str) -> Answer {
+    let staff = request.staff()?;
+    let contact = request.app().transact(|tx| Box::pin(update_in(tx, request, &staff, id))).await?;
+    answer(&to_json(&contact))
 }
 
-pub async fn delete(request: &DoorRequest, text: &str) -> Answer {
-    let old = find(request, text).await?;
-    delete_contact(&request.authed.app, &request.authed.who.permit()?, &old.id).await?;
+async fn update_in(
+    tx: &mut Tx,
+    request: &DoorRequest,
+    staff: &Staff,
+    id: &str,
+) -> Result<Contact, KvassError> {
+    let old = find(tx, request, id).await?;
+    let changed = given_user(request).without_echo(&to_json(&old));
+    let patch = read_patch(&changed, Mode::Update)?;
+    Ok(edit_contact(tx, staff, &old.id, &patch).await?)
+}
+
+pub async fn delete(request: &DoorRequest, id: &str) -> Answer {
+    let old = request.app().transact(|tx| Box::pin(delete_in(tx, request, id))).await?;
     answer(&to_json(&Contact { deleted: true, ..old }))
 }
 
-pub async fn list(request: &DoorRequest, is_search: bool) -> Answer {
-    let columns = [
-        column::<Contact>("created", |it| it.stamps.created.at.cell()),
-        column::<Contact>("modified", |it| it.stamps.modified.at.cell()),
-        column::<Contact>("first_name", |it| (&it.details.first_name).cell()),
-        column::<Contact>("last_name", |it| (&it.details.last_name).cell()),
-        column::<Contact>("email", |it| (&it.details.email).cell()),
+async fn delete_in(tx: &mut Tx, request: &DoorRequest, id: &str) -> Result<Contact> {
+    let old = find(tx, request, id).await?;
+    delete_contact(tx, &request.staff()?, &old.id).await?;
+    Ok(old)
+}
+
+pub async fn list(request: &DoorRequest) -> Answer {
+    answer_query(request, &read_query(request)?).await
+}
+
+pub async fn search(request: &DoorRequest) -> Answer {
+    let mut query = read_query(request)?;
+    let part = search_text(request)?;
+    query.filter(move |contact| mentions(contact, &part));
+    answer_query(request, &query).await
+}
+
+fn read_query(request: &DoorRequest) -> Result<Query<Contact>, InputError> {
+    Columns::<Contact>::default()
+        .with("created", |contact| contact.stamps.created.at.cell())
+        .with("modified", |contact| contact.stamps.modified.at.cell())
+        .with("first_name", |contact| (&contact.details.first_name).cell())
+        .with("last_name", |contact| (&contact.details.last_name).cell())
+        .with("email", |contact| (&contact.details.email).cell())
+        .query(request, "-created")
+}
+
+/// `part` is in lower case.
+fn mentions(contact: &Contact, part: &str) -> bool {
+    let name = contact.name();
+    let texts = [
+        Some(contact.id.as_str()),
+        Some(name.as_str()),
+        contact.details.email.as_ref().map(Email::as_str),
+        contact.details.cell_phone.as_deref(),
     ];
-    let mut query = listing::query(request, &columns, "-created")?;
-    if is_search {
-        let part = listing::search_text(request)?;
-        query.filter(move |it| {
-            let (name, details) = (it.name(), &it.details);
-            let texts = [
-                Some(it.id.as_str()),
-                Some(&name),
-                details.email.as_ref().map(Email::as_str),
-                details.cell_phone.as_deref(),
-            ];
-            texts.into_iter().flatten().any(|text| contains(text, &part))
-        });
-    }
-    let page = request.authed.app.list(request.authed.location(), &query).await?;
-    listing::page(&page, page.rows.iter().map(|it| to_json(it)).collect())
+    texts.into_iter().flatten().any(|text| contains(text, part))
+}
+
+async fn answer_query(request: &DoorRequest, query: &Query<Contact>) -> Answer {
+    let page = request.app().list(request.location(), query).await?;
+    answer_page(&page, page.rows.iter().map(|contact| to_json(contact)).collect())
 }

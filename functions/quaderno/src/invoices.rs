@@ -1,252 +1,185 @@
-//! The routes of an invoice.
+//! The routes of one invoice.
 
 use axum::http::StatusCode;
-use paya::{Answer, ApiError};
 use shared::access::Staff;
-use shared::accounts::aliases::resolve_alias;
-use shared::accounts::contacts::{ContactRef, contacts_named};
-use shared::domain::ids::{ContactId, InvoiceId};
-use shared::domain::invoice::{Details, Invoice, Lifecycle, Summary};
-use shared::domain::items::Items;
+use shared::domain::contact::{ContactDetails, ContactRef};
+use shared::domain::invoice::{Invoice, OpenOrClose};
+use shared::domain::items::{Items, ItemsPatch};
 use shared::domain::numbering::NumberFormat;
-use shared::files::attach_file;
-use shared::invoices::history::history;
+use shared::history::history;
 use shared::invoices::{
-    self, CreateInvoice, InvoiceForm, find_invoice, invoices_by_id, invoices_on,
+    CreateInvoice, EditInvoice, attach_file, create_invoice, delete_invoice, edit_invoice,
+    find_invoice, issue_and_send, issue_if_draft,
 };
-use shared::listing::{Query, contains};
-use shared::payments::record_balance;
-use shared::{Error, Given, Result};
+use shared::payments::{MarkPaid, mark_paid};
+use shared::{App, Given, Missing, Result, Tx};
 use web::input::Mode;
 use web::output::no_content;
-use web::{Errors, Json, object};
+use web::{Errors, InputError, Json, object};
 
-use crate::invoice_fields::{InvoiceFields, day};
-use crate::invoice_json::{self, STATES, issue_date, state};
-use crate::paging::Paging;
-use crate::{DoorRequest, answer, contacts, items};
+use crate::contact_fields::read_contact_patch;
+use crate::errors::QuadernoError;
+use crate::invoice_fields::InvoiceFields;
+use crate::item_fields::ItemEditor;
+use crate::states::State;
+use crate::values::if_found;
+use crate::{Answer, DoorRequest, answer, contacts, invoice_json};
 
-pub async fn find(request: &DoorRequest, id: &str) -> Result<Invoice> {
-    let (app, location) = (&request.authed.app, request.authed.location());
-    Ok(find_invoice(app, location, &resolve_alias(app, location, id, "Invoice").await?)
-        .await?
-        .value)
+pub async fn find(app: &App, request: &DoorRequest, number: &str) -> Result<Invoice> {
+    let id = request.resolve(number, Missing::Invoice).await?;
+    Ok(find_invoice(app, request.location(), &id).await?.value)
 }
 
-pub async fn read(request: &DoorRequest, id: &str) -> Answer {
-    answer(StatusCode::OK, &invoice_json::one(request, &find(request, id).await?).await?)
+pub async fn read(request: &DoorRequest, number: &str) -> Answer {
+    let invoice = find(request.app(), request, number).await?;
+    answer(StatusCode::OK, &invoice_json::one(request, &invoice).await?)
 }
 
-pub async fn list(request: &DoorRequest) -> Answer {
-    let (authed, mut query, mut errors) =
-        (&request.authed, Query::<Summary>::default(), Errors::default());
-    let (app, location, today) =
-        (&authed.app, authed.who.location.clone(), authed.who.today(&authed.app));
-    if let Some(part) = authed.query.get("q").map(str::to_lowercase) {
-        let named = contacts_named(app, &location.id, &part).await?;
-        query.filter(move |Summary { details: it, .. }| {
-            let texts = [it.shown_number(), it.customer_name.as_ref(), it.purchase_order.as_ref()];
-            texts.into_iter().flatten().any(|text| contains(text, &part))
-                || it.contact.as_ref().is_some_and(|id| named.contains(id))
-        });
-    }
-    match authed.query.get("state").map(str::to_lowercase) {
-        Some(wanted) if wanted == "outstanding" => {
-            query.filter(move |it| STATES[..3].contains(&state(it, today)))
-        }
-        Some(wanted) if STATES.contains(&wanted.as_str()) => {
-            query.filter(move |it| state(it, today) == wanted)
-        }
-        Some(_) => errors.about("state", format_args!("must be one of {}", STATES.join(", "))),
-        None => {}
-    }
-    if let Some(range) = authed.query.get("date") {
-        let (from, to) = range.split_once(',').unwrap_or((range, range));
-        match day(from).zip(day(to)) {
-            Some((from, to)) => {
-                query.filter(move |it| (from..=to).contains(&issue_date(it, &location)))
-            }
-            None => errors.about("date", "must be two dates, like 2031-01-01,2031-01-31"),
-        }
-    }
-    if let Some(id) = authed.query.get("contact") {
-        let wanted =
-            known(resolve_alias::<ContactId>(app, authed.location(), id, "Contact").await)?;
-        query.filter(move |it| wanted.is_some() && it.details.contact == wanted);
-    }
-    let mut after = None;
-    if let Some(id) = authed.query.get("created_before") {
-        let id: InvoiceId = resolve_alias(app, authed.location(), id, "Invoice").await?;
-        let invoice = invoices_by_id(app, authed.location(), &[id])
-            .await?
-            .pop()
-            .ok_or(Error::NotFound("Invoice"))?;
-        after = Some((invoice.stamps.created.at, invoice.id.to_string()));
-    }
-    let paging = Paging::apply(request, &mut query, |it| it.stamps.created.at, after, &mut errors);
-    errors.finish()?;
-    let page = app.list(authed.location(), &query).await?;
-    paging.answer(
-        request,
-        &page,
-        invoice_json::all(request, &invoices_on(app, authed.location(), &page).await?).await?,
-    )
-}
-
-fn known<T>(found: Result<T>) -> Result<Option<T>> {
-    match found {
-        Err(Error::NotFound(_)) => Ok(None),
-        found => found.map(Some),
-    }
-}
-
-/// `contact_id` wins, since one client sends back the old `contact` beside it.
-async fn contact(
+/// The contact by its number, or by its fields.
+async fn given_contact(
+    tx: &Tx,
     request: &DoorRequest,
-    staff: &Staff,
     fields: &InvoiceFields,
-) -> Result<Given<ContactRef>, ApiError> {
-    let by_id = fields
-        .contact_id
-        .get()
-        .map(String::as_str)
-        .or(fields.contact.get().and_then(|it| it.get("id")?.as_str()));
-    let id = match (by_id, fields.contact.get()) {
-        (Some(id), _) => {
-            known(contacts::find(request, id).await)?
-                .ok_or_else(|| ApiError::invalid("contact_id", "names no contact"))?
-                .id
-        }
-        (None, Some(json)) => contacts::inline(request, staff, json).await?,
-        (None, None) => return Ok(Given::Absent),
-    };
-    Ok(Given::Is(ContactRef::Id(id)))
+) -> Result<Given<ContactRef>, QuadernoError> {
+    if let Some(number) = fields.given_contact_id() {
+        let found = if_found(contacts::find(tx, request, number).await)?;
+        let contact = found.ok_or_else(|| InputError::invalid("contact_id", "names no contact"))?;
+        return Ok(Given::Is(ContactRef::Id(contact.id)));
+    }
+    let Some(json) = fields.contact.get() else { return Ok(Given::Absent) };
+    let described = read_contact_patch(json, Mode::Create, &ContactDetails::default())?;
+    Ok(Given::Is(ContactRef::Described(Box::new(described))))
 }
 
 pub async fn create(request: &DoorRequest) -> Answer {
-    let (app, staff, mut errors) =
-        (&request.authed.app, request.authed.who.permit::<Staff>()?, Errors::default());
+    let staff = request.staff()?;
+    let mut errors = Errors::default();
     let fields = InvoiceFields::within(&request.body, Mode::Create, &mut errors);
     let currency = fields.currency.value().unwrap_or(staff.location.currency);
-    let items = items::apply(
-        fields.given_items().map_or(&[], Vec::as_slice),
-        (&Items::default(), &[]),
-        currency,
-        &mut errors,
-    );
-    for (field, is_missing) in [
-        ("contact_id", fields.contact_id.is_absent() && fields.contact.is_absent()),
-        ("items_attributes", items.lines.is_empty()),
-    ] {
-        if is_missing && !errors.has(field) {
-            errors.about(field, "cannot be blank");
-        }
+    let mut editor = ItemEditor::new(&Items::default(), currency);
+    editor.read(fields.given_items(), &mut errors);
+
+    let lacks_contact = fields.contact_id.is_absent() && fields.contact.is_absent();
+    if lacks_contact && !errors.has("contact_id") {
+        errors.about("contact_id", "cannot be blank");
+    }
+    if editor.leaves_no_items() && !errors.has("items_attributes") {
+        errors.about("items_attributes", "cannot be blank");
     }
     errors.finish()?;
 
-    let write = |details: &mut Details| fields.write(details);
-    let invoice = app.store.atomically(|| async {
-        let form = InvoiceForm {
-            items: Some(items.clone()),
-            contact: contact(request, &staff, &fields).await?,
-            tags: fields.tag_list.value(),
-            currency: Some(currency),
-            ..InvoiceForm::new(&write)
-        };
-        let (draft_numbers, files) =
-            (NumberFormat::parse("{seq:07}"), Vec::from_iter(fields.attachment.value()));
-        let invoice = invoices::create_invoice(
-            app,
-            &staff,
-            &CreateInvoice { draft: true, draft_numbers, files, ..CreateInvoice::new(form) },
-        )
-        .await?;
-        move_on(request, &staff, invoice, &fields).await
-    });
-    answer(StatusCode::CREATED, &invoice_json::one(request, &invoice.await?).await?)
+    let items = editor.into_patch();
+    let created =
+        request.app().transact(|tx| Box::pin(create_in(tx, request, &staff, &fields, &items)));
+    let invoice = created.await?;
+    answer(StatusCode::CREATED, &invoice_json::one(request, &invoice).await?)
 }
 
-pub async fn update(request: &DoorRequest, id: &str) -> Answer {
-    let (app, staff) = (&request.authed.app, request.authed.who.permit::<Staff>()?);
-    let invoice = app.store.atomically(|| async {
-        let (old, mut errors) = (find(request, id).await?, Errors::default());
-        let current = invoice_json::one(request, &old).await?;
-        let fields =
-            InvoiceFields::within(&request.body.without_echo(&current), Mode::Update, &mut errors);
-        let (currency, shown) = (
-            fields.currency.value().unwrap_or(old.currency),
-            current.get("items").and_then(Json::items).unwrap_or_default(),
-        );
-        let items = fields
-            .given_items()
-            .map(|given| items::apply(given, (&old.items, &shown), currency, &mut errors));
-        errors.finish()?;
+async fn create_in(
+    tx: &mut Tx,
+    request: &DoorRequest,
+    staff: &Staff,
+    fields: &InvoiceFields,
+    items: &ItemsPatch,
+) -> Result<Invoice, QuadernoError> {
+    let mut patch = fields.patch();
+    patch.items = items.clone();
+    patch.parties.contact = given_contact(tx, request, fields).await?;
+    let command = CreateInvoice {
+        patch,
+        files: Vec::from_iter(fields.attachment.value()),
+        draft: true,
+        draft_numbers: NumberFormat::parse("{seq:07}"),
+        ..CreateInvoice::default()
+    };
+    let draft = create_invoice(tx, staff, &command).await?;
 
-        let write = |details: &mut Details| fields.write(details);
-        let form = InvoiceForm {
-            items,
-            contact: contact(request, &staff, &fields).await?,
-            tags: fields.tag_list.or_empty(),
-            currency: Some(currency),
-            ..InvoiceForm::new(&write)
-        };
-        if let Some(file) = fields.attachment.value() {
-            attach_file(app, &staff, &old.id, file).await?;
-        }
-        move_on(
-            request,
-            &staff,
-            invoices::edit_invoice(app, &staff, &old.id, &form, None).await?,
-            &fields,
-        )
-        .await
-    });
-    answer(StatusCode::OK, &invoice_json::one(request, &invoice.await?).await?)
+    let means = fields.payment_method.value();
+    if means.is_some() && draft.account.total.is_positive() {
+        return Ok(
+            mark_paid(tx, staff, &draft.id, &MarkPaid { means, ..MarkPaid::default() }).await?
+        );
+    }
+    Ok(apply_state(tx, staff, draft, fields.state.value()).await?)
+}
+
+pub async fn update(request: &DoorRequest, number: &str) -> Answer {
+    let staff = request.staff()?;
+    let updated = request.app().transact(|tx| Box::pin(update_in(tx, request, &staff, number)));
+    let invoice = updated.await?;
+    answer(StatusCode::OK, &invoice_json::one(request, &invoice).await?)
+}
+
+async fn update_in(
+    tx: &mut Tx,
+    request: &DoorRequest,
+    staff: &Staff,
+    number: &str,
+) -> Result<Invoice, QuadernoError> {
+    let old = find(tx, request, number).await?;
+    let shown = invoice_json::one(request, &old).await?;
+    let mut errors = Errors::default();
+    let fields =
+        InvoiceFields::within(&request.body.without_echo(&shown), Mode::Update, &mut errors);
+    let currency = fields.currency.value().unwrap_or(old.currency);
+    let shown_items = shown.get("items").and_then(Json::items).unwrap_or_default();
+    let mut editor = ItemEditor::new(&old.items, currency).ignoring_echoes_of(shown_items);
+    editor.read(fields.given_items(), &mut errors);
+    errors.finish()?;
+
+    let mut patch = fields.patch();
+    patch.items = editor.into_patch();
+    patch.parties.contact = given_contact(tx, request, &fields).await?;
+    if let Some(file) = fields.attachment.get() {
+        attach_file(tx, staff, &old.id, file).await?;
+    }
+    let command = EditInvoice { patch, ..EditInvoice::default() };
+    let edited = edit_invoice(tx, staff, &old.id, &command).await?;
+    Ok(apply_state(tx, staff, edited, fields.state.value()).await?)
 }
 
 /// `sent` issues a draft without mail, and `archived` closes what is unpaid. Any other state may be a
 /// stale echo, and changes nothing.
-async fn move_on(
-    request: &DoorRequest,
+async fn apply_state(
+    tx: &mut Tx,
     staff: &Staff,
     invoice: Invoice,
-    fields: &InvoiceFields,
-) -> Result<Invoice, ApiError> {
-    let (app, id, wanted) =
-        (&request.authed.app, &invoice.id, fields.state.get().map_or("", String::as_str));
-    let pays = fields.payment_method.get().filter(|_| invoice.account.total.is_positive());
-    if invoice.lifecycle == Lifecycle::Draft
-        && (pays.is_some() || ["sent", "outstanding", "archived"].contains(&wanted))
-    {
-        invoices::issue_invoice(app, staff, id, false).await?;
+    state: Option<State>,
+) -> Result<Invoice> {
+    match state {
+        Some(State::Sent | State::Outstanding) => issue_if_draft(tx, staff, &invoice.id).await,
+        Some(State::Archived) => {
+            let issued = issue_if_draft(tx, staff, &invoice.id).await?;
+            if !issued.account.balance().is_positive() {
+                return Ok(issued);
+            }
+            let close = EditInvoice { status: Some(OpenOrClose::Close), ..EditInvoice::default() };
+            edit_invoice(tx, staff, &issued.id, &close).await
+        }
+        Some(State::Draft | State::Partial | State::Paid | State::Late) | None => Ok(invoice),
     }
-    if let Some(means) = pays {
-        record_balance(app, staff, id, Some(means), None).await?;
-    } else if wanted == "archived" && invoice.account.balance().is_positive() {
-        invoices::edit_invoice(app, staff, id, &InvoiceForm::new(&|_| {}), Some(false)).await?;
-    }
-    Ok(find_invoice(app, &invoice.location, id).await?.value)
 }
 
-pub async fn delete(request: &DoorRequest, id: &str) -> Answer {
-    invoices::delete_invoice(
-        &request.authed.app,
-        &request.authed.who.permit()?,
-        &find(request, id).await?.id,
-    )
-    .await?;
+pub async fn delete(request: &DoorRequest, number: &str) -> Answer {
+    let staff = request.staff()?;
+    let id = request.resolve(number, Missing::Invoice).await?;
+    request.app().transact(|tx| Box::pin(delete_invoice(tx, &staff, &id))).await?;
     Ok(no_content())
 }
 
-pub async fn deliver(request: &DoorRequest, id: &str) -> Answer {
-    let app = &request.authed.app;
-    let invoice =
-        invoices::deliver_invoice(app, &request.authed.who.permit()?, &find(request, id).await?.id)
-            .await?;
-    let activities = history(app, &invoice).await?.into_iter().map(|it| {
-        object! {"action": it.kind, "description": it.text, "created_at": Json::number(it.occasion.at.as_second())}
-    });
+pub async fn deliver(request: &DoorRequest, number: &str) -> Answer {
+    let staff = request.staff()?;
+    let id = request.resolve(number, Missing::Invoice).await?;
+    let invoice = request.app().transact(|tx| Box::pin(issue_and_send(tx, &staff, &id))).await?;
+
     let mut json = invoice_json::one(request, &invoice).await?;
+    let activities = history(request.app(), &invoice).await?.into_iter().map(|item| {
+        object! {
+            "action": item.kind,
+            "description": item.text,
+            "created_at": Json::number(item.audit.at.as_second()),
+        }
+    });
     json.set("activities", activities.collect::<Json>());
     answer(StatusCode::OK, &json)
 }

@@ -1,13 +1,12 @@
 //! Both kinds of paging: by page, and by the record to start after.
 
-use axum::http::{HeaderName, StatusCode};
+use axum::http::StatusCode;
 use jiff::Timestamp;
-use paya::Answer;
-use shared::listing::{Cell, Entry, Page, Query};
+use shared::query::{Cell, Page, Query, Queryable};
 use web::input::readers::Whole;
 use web::{Errors, Json};
 
-use crate::{DoorRequest, answer};
+use crate::{Answer, DoorRequest, answer};
 
 const DEFAULT_LIMIT: usize = 25;
 const LARGEST_LIMIT: usize = 100;
@@ -17,55 +16,70 @@ pub struct Paging {
     limit: usize,
 }
 
+/// The record that `created_before` names.
+pub struct Cursor {
+    pub created: Timestamp,
+    pub id: String,
+}
+
+impl Cursor {
+    /// Records of one instant are listed by their ids.
+    fn is_before(&self, created: Timestamp, id: &str) -> bool {
+        if created == self.created { id > self.id.as_str() } else { created < self.created }
+    }
+}
+
 impl Paging {
-    /// Newest first. `after` is the creation and the id of the record that `created_before` names.
-    pub fn apply<T: Entry>(
+    /// Newest first.
+    pub fn apply<T: Queryable>(
         request: &DoorRequest,
         query: &mut Query<T>,
         created: fn(&T) -> Timestamp,
-        after: Option<(Timestamp, String)>,
+        cursor: Option<Cursor>,
         errors: &mut Errors,
     ) -> Self {
-        let mut number =
-            |name| request.authed.parameter(name, &Whole(1, u32::MAX as usize), errors);
-        let limit = number("limit").unwrap_or(DEFAULT_LIMIT).min(LARGEST_LIMIT);
-        // One client sends page=1 with every request.
-        let page = number("page").filter(|_| after.is_none()).unwrap_or(1);
-        if let Some((at, id)) = after {
-            query
-                .filter(move |it| created(it) < at || (created(it) == at && it.id() > id.as_str()));
+        let count = Whole(1, u32::MAX as usize);
+        let limit = request.authed.parameter("limit", &count, errors);
+        let limit = limit.unwrap_or(DEFAULT_LIMIT).min(LARGEST_LIMIT);
+        let mut page = request.authed.parameter("page", &count, errors).unwrap_or(1);
+        if let Some(cursor) = cursor {
+            // One client sends a page with every request.
+            page = 1;
+            query.filter(move |row| cursor.is_before(created(row), row.id()));
         }
-        query.sort(move |it| Cell::Time(created(it)), true);
-        (query.skip, query.take) = ((page - 1) * limit, limit);
+        query.sort(move |row| Cell::Time(created(row)), true);
+        query.skip = (page - 1) * limit;
+        query.take = limit;
         Self { page, limit }
     }
 
     pub fn answer<T>(&self, request: &DoorRequest, page: &Page<T>, rows: Vec<Json>) -> Answer {
-        let (authed, more) = (&request.authed, self.page * self.limit < page.total);
-        let next =
-            rows.last().and_then(|last| last.get("id")?.as_str()).filter(|_| more).map(|last| {
-                let kept = authed
-                    .query
-                    .0
-                    .iter()
-                    .filter(|(name, _)| name != "page" && name != "created_before");
-                let query = form_urlencoded::Serializer::new(String::new())
-                    .extend_pairs(kept)
-                    .append_pair("created_before", last)
-                    .finish();
-                ("x-pages-nextpage", authed.urls.at(format_args!("{}?{query}", authed.path)))
-            });
-        let headers = [
+        let has_more = self.page * self.limit < page.total;
+        let mut headers = vec![
             ("x-pages-currentpage", self.page.to_string()),
             ("x-pages-totalpages", page.total.div_ceil(self.limit).max(1).to_string()),
-            ("x-pages-hasmore", more.to_string()),
+            ("x-pages-hasmore", has_more.to_string()),
         ];
+        if has_more && let Some(last_id) = rows.last().and_then(|last| last.get("id")?.as_str()) {
+            headers.push(("x-pages-nextpage", next_page_url(request, last_id)));
+        }
+
         let mut response = answer(StatusCode::OK, &Json::List(rows))?;
-        let headers = headers
-            .into_iter()
-            .chain(next)
-            .filter_map(|(name, value)| Some((HeaderName::from_static(name), value.parse().ok()?)));
-        response.headers_mut().extend(headers);
+        for (name, value) in headers {
+            if let Ok(value) = value.parse() {
+                response.headers_mut().insert(name, value);
+            }
+        }
         Ok(response)
     }
+}
+
+fn next_page_url(request: &DoorRequest, last_id: &str) -> String {
+    let authed = &request.authed;
+    let kept = authed.query.0.iter().filter(|(name, _)| name != "page" && name != "created_before");
+    let query = form_urlencoded::Serializer::new(String::new())
+        .extend_pairs(kept)
+        .append_pair("created_before", last_id)
+        .finish();
+    authed.urls.at(format_args!("{}?{query}", authed.path))
 }

@@ -1,135 +1,160 @@
-//! Payments that were taken elsewhere.
+//! An invoice's payments. Those that are made here were taken elsewhere.
 
 use axum::http::StatusCode;
 use jiff::civil::Date;
-use paya::Answer;
 use shared::access::Staff;
-use shared::accounts::aliases::{aliases, resolve_alias};
 use shared::domain::ids::Id;
-use shared::domain::invoice::{Invoice, Lifecycle};
+use shared::domain::invoice::Invoice;
 use shared::domain::refusal::Refusal;
-use shared::domain::transaction::{Method, Transaction, TransactionNotes};
-use shared::invoices::issue_invoice;
-use shared::payments::{RecordPayment, find_transaction, record_payment, void_transaction};
-use shared::{Error, Result};
-use web::input::readers::{AmountReader, Figure, Word};
+use shared::domain::transaction::{Means, Method, Transaction};
+use shared::payments::{
+    RecordPayment, find_transaction, received_on, record_payment, void_transaction,
+};
+use shared::{App, Error, Missing, Result, Tx};
+use web::input::readers::{AmountReader, RawAmount};
 use web::input::{Mode, Required};
 use web::output::no_content;
 use web::{Errors, Json, input, object};
 
-use crate::invoice_fields::DATE;
-use crate::{DoorRequest, answer, invoice_json, invoices};
+use crate::values::{Choice, DATE};
+use crate::{Aliases, Answer, DoorRequest, answer, invoice_json, invoices};
 
-pub const METHOD: Word = Word(
-    &[
-        "credit_card",
-        "cash",
-        "wire_transfer",
-        "direct_debit",
-        "check",
-        "promissory_note",
-        "iou",
-        "paypal",
-        "other",
-    ],
-    "",
-);
+pub const MEANS: Choice<Means> = Choice(&ALL_MEANS, means_name);
+
+const ALL_MEANS: [Means; 9] = [
+    Means::CreditCard,
+    Means::Cash,
+    Means::WireTransfer,
+    Means::DirectDebit,
+    Means::Check,
+    Means::PromissoryNote,
+    Means::Iou,
+    Means::Paypal,
+    Means::Other,
+];
 
 input! {
-    struct Fields in "payment" {
-        amount: Figure = AmountReader, Required;
-        payment_method: String = METHOD;
+    struct PaymentFields in "payment" {
+        amount: RawAmount = AmountReader, Required;
+        payment_method: Means = MEANS;
         date: Date = DATE;
     }
 }
 
-pub fn to_json(request: &DoorRequest, invoice: u64, number: u64, payment: &Transaction) -> Json {
-    let method = match payment.method {
-        Method::Card => "credit_card",
-        Method::Bank => "direct_debit",
-        Method::Cash => payment.notes.means.as_deref().unwrap_or("other"),
-    };
-    object! {
-        "id": Json::number(number),
-        "date": request.authed.who.location.zone.day(payment.received_at()).to_string(),
-        "payment_method": method,
-        "amount": payment.currency.of(payment.net()).to_string(),
-        "amount_cents": Json::number(payment.net().0),
-        "url": request.url(format_args!("invoices/{invoice}/payments/{number}.json")),
+fn means_name(means: Means) -> &'static str {
+    match means {
+        Means::CreditCard => "credit_card",
+        Means::Cash => "cash",
+        Means::WireTransfer => "wire_transfer",
+        Means::DirectDebit => "direct_debit",
+        Means::Check => "check",
+        Means::PromissoryNote => "promissory_note",
+        Means::Iou => "iou",
+        Means::Paypal => "paypal",
+        Means::Other => "other",
     }
 }
 
-async fn one(
+/// `aliases` has the numbers of the invoice and of the payment.
+pub fn to_json(
     request: &DoorRequest,
-    status: StatusCode,
+    aliases: &Aliases,
     invoice: &Invoice,
     payment: &Transaction,
-) -> Answer {
+) -> Json {
+    let invoice_alias = aliases[invoice.id.as_str()];
+    let alias = aliases[payment.id.as_str()];
+    let means = match payment.method {
+        Method::Card => Means::CreditCard,
+        Method::Bank => Means::DirectDebit,
+        Method::Cash => payment.notes.means.unwrap_or(Means::Other),
+    };
+    object! {
+        "id": Json::number(alias),
+        "date": request.authed.who.location.zone.day(payment.received_at()).to_string(),
+        "payment_method": means_name(means),
+        "amount": payment.currency.of(payment.net()).to_string(),
+        "amount_cents": Json::number(payment.net().0),
+        "url": request.url(format_args!("invoices/{invoice_alias}/payments/{alias}.json")),
+    }
+}
+
+async fn one(request: &DoorRequest, invoice: &Invoice, payment: &Transaction) -> Result<Json> {
     let records = [
         (invoice.id.as_str(), invoice.stamps.created.at),
         (payment.id.as_str(), payment.stamps.created.at),
     ];
-    let numbers = aliases(&request.authed.app, request.authed.location(), &records).await?;
-    answer(status, &to_json(request, numbers[records[0].0], numbers[records[1].0], payment))
+    Ok(to_json(request, &request.aliases(&records).await?, invoice, payment))
 }
 
-async fn find(request: &DoorRequest, invoice: &str, id: &str) -> Result<(Invoice, Transaction)> {
-    let (app, location, invoice) =
-        (&request.authed.app, request.authed.location(), invoices::find(request, invoice).await?);
-    let payment =
-        find_transaction(app, location, &resolve_alias(app, location, id, "Payment").await?)
-            .await?
-            .value;
-    let counts = payment.invoice.as_ref() == Some(&invoice.id) && payment.net().is_positive();
-    if counts { Ok((invoice, payment)) } else { Err(Error::NotFound("Payment")) }
+/// A payment of which nothing is left counts as deleted.
+async fn find(
+    app: &App,
+    request: &DoorRequest,
+    invoice: &Invoice,
+    number: &str,
+) -> Result<Transaction> {
+    let id = request.resolve(number, Missing::Payment).await?;
+    let payment = find_transaction(app, request.location(), &id).await?.value;
+    let is_of_invoice = payment.invoice.as_ref() == Some(&invoice.id);
+    if !is_of_invoice || !payment.net().is_positive() {
+        return Err(Error::NotFound(Missing::Payment));
+    }
+    Ok(payment)
 }
 
-pub async fn list(request: &DoorRequest, invoice: &str) -> Answer {
-    let json = invoice_json::one(request, &invoices::find(request, invoice).await?).await?;
+pub async fn list(request: &DoorRequest, invoice_number: &str) -> Answer {
+    let invoice = invoices::find(request.app(), request, invoice_number).await?;
+    let json = invoice_json::one(request, &invoice).await?;
     answer(StatusCode::OK, json.get("payments").unwrap_or(&Json::Null))
 }
 
-pub async fn read(request: &DoorRequest, invoice: &str, id: &str) -> Answer {
-    let (invoice, payment) = find(request, invoice, id).await?;
-    one(request, StatusCode::OK, &invoice, &payment).await
+pub async fn read(request: &DoorRequest, invoice_number: &str, number: &str) -> Answer {
+    let invoice = invoices::find(request.app(), request, invoice_number).await?;
+    let payment = find(request.app(), request, &invoice, number).await?;
+    answer(StatusCode::OK, &one(request, &invoice, &payment).await?)
 }
 
-/// Paying a draft issues it, without mail.
-pub async fn create(request: &DoorRequest, invoice: &str) -> Answer {
-    let (app, staff, mut errors) =
-        (&request.authed.app, request.authed.who.permit::<Staff>()?, Errors::default());
-    invoices::find(request, invoice).await?;
-    let fields = Fields::within(&request.body, Mode::Create, &mut errors);
+pub async fn create(request: &DoorRequest, invoice_number: &str) -> Answer {
+    let app = request.app();
+    let staff = request.staff()?;
+    // Only its id and its creation are used, and neither changes.
+    let invoice = invoices::find(app, request, invoice_number).await?;
+    let mut errors = Errors::default();
+    let fields = PaymentFields::within(&request.body, Mode::Create, &mut errors);
     errors.finish()?;
-    let (amount, write) = (fields.amount.required("amount")?, |notes: &mut TransactionNotes| {
-        fields.payment_method.set(&mut notes.means)
-    });
-    let received = fields
-        .date
-        .value()
-        .and_then(|day| shared::payments::received_on(app, &staff.location, day));
-    let paid = app.store.atomically(|| async {
-        let invoice = invoices::find(request, invoice).await?;
-        if invoice.lifecycle == Lifecycle::Draft {
-            issue_invoice(app, &staff, &invoice.id, false).await?;
-        }
-        let payment = record_payment(
-            app,
-            &staff,
-            &RecordPayment { received, ..RecordPayment::new(&invoice.id, amount.clone(), &write) },
-        )
-        .await?;
-        Ok::<_, Error>((invoice, payment))
-    });
-    let (invoice, payment) = paid.await?;
-    one(request, StatusCode::CREATED, &invoice, &payment).await
+
+    let mut command =
+        RecordPayment::new(Some(invoice.id.clone()), fields.amount.required("amount")?);
+    command.issues_draft = true;
+    command.received = fields.date.value().and_then(|day| received_on(app, &staff.location, day));
+    command.notes.means = fields.payment_method;
+    let payment = app.transact(|tx| Box::pin(record_payment(tx, &staff, &command))).await?;
+    answer(StatusCode::CREATED, &one(request, &invoice, &payment).await?)
 }
 
-pub async fn delete(request: &DoorRequest, invoice: &str, id: &str) -> Answer {
-    let (staff, (_, payment)) = (request.authed.who.permit()?, find(request, invoice, id).await?);
+pub async fn delete(request: &DoorRequest, invoice_number: &str, number: &str) -> Answer {
+    let staff = request.staff()?;
+    request
+        .app()
+        .transact(|tx| Box::pin(delete_in(tx, request, &staff, invoice_number, number)))
+        .await?;
+    Ok(no_content())
+}
+
+async fn delete_in(
+    tx: &mut Tx,
+    request: &DoorRequest,
+    staff: &Staff,
+    invoice_number: &str,
+    number: &str,
+) -> Result<()> {
+    let invoice = invoices::find(tx, request, invoice_number).await?;
+    let payment = find(tx, request, &invoice, number).await?;
+    // In Quaderno this only corrects the books, so it must never send money back.
     if payment.gateway.is_some() {
         return Err(Refusal::GatewayMoney.into());
     }
-    void_transaction(&request.authed.app, &staff, &payment.id).await?;
-    Ok(no_content())
+    void_transaction(tx, staff, &payment.id).await?;
+    Ok(())
 }

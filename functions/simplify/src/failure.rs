@@ -2,24 +2,13 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use paya::ApiError;
 use shared::Error;
-use shared::domain::refusal::Refusal;
+use shared::domain::refusal::{Field, Problem, Refusal};
 use shared::secrets::new_key;
 use web::output::json_response;
-use web::{Errors, InputError, Json, object};
+use web::{Errors, InputError, Json, log_fault, object};
 
 use crate::jws::SignatureError;
-
-const NAMES: &[(&str, &str)] = &[
-    ("item_list", "items"),
-    ("invoice_number", "invoiceId"),
-    ("status_id", "status"),
-    ("contact_id", "customer"),
-    ("transaction_amount", "amount"),
-    ("effective_date", "datePaid"),
-    ("transaction_id", "payment"),
-];
 
 pub struct SimplifyError {
     status: StatusCode,
@@ -29,12 +18,12 @@ pub struct SimplifyError {
 }
 
 impl SimplifyError {
-    pub fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
+    fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
         Self { status, code, message: message.into(), fields: Errors::default() }
     }
 
-    pub fn unsigned((code, message): SignatureError) -> Self {
-        Self::new(StatusCode::UNAUTHORIZED, code, message)
+    pub fn bad_request(code: &'static str, message: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, code, message)
     }
 
     pub fn not_allowed(message: &str) -> Self {
@@ -47,53 +36,117 @@ impl SimplifyError {
         )
     }
 
-    pub fn with_code(self, code: &'static str) -> Self {
-        Self { code, ..self }
+    pub fn wrong_fields(code: &'static str, fields: Errors) -> Self {
+        Self { status: StatusCode::BAD_REQUEST, code, message: fields.sentences(), fields }
+    }
+
+    fn refused(problems: &[Problem]) -> Self {
+        let mut fields = Errors::default();
+        for problem in problems {
+            fields.add(field_name(problem.field), problem.refusal.to_string());
+        }
+        let code = match problems {
+            [Problem { refusal: Refusal::RefundTooLarge(_), .. }] => "refund.insufficient.balance",
+            _ => "validation",
+        };
+        Self::wrong_fields(code, fields)
+    }
+
+    fn system(message: impl Into<String>) -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "system", message)
     }
 }
 
-impl From<ApiError> for SimplifyError {
-    fn from(error: ApiError) -> Self {
-        match error {
-            ApiError::Invalid(errors) => Self {
-                message: errors.sentences(),
-                fields: errors.renamed(NAMES),
-                status: StatusCode::BAD_REQUEST,
-                code: "validation",
-            },
-            ApiError::Status(status, message) => match status.as_u16() {
-                401 | 403 => Self::new(StatusCode::UNAUTHORIZED, "auth.permission.denied", message),
-                404 => Self::new(status, "object.not.found", "Not Found"),
-                429 | 500 => Self::new(StatusCode::INTERNAL_SERVER_ERROR, "system", message),
-                _ => Self::new(StatusCode::BAD_REQUEST, "validation", message),
-            },
+fn field_name(field: Field) -> &'static str {
+    match field {
+        Field::Lines | Field::Line(..) | Field::Adjustment(..) => "items",
+        Field::Status | Field::Draft => "status",
+        Field::Number => "invoiceId",
+        Field::Currency => "currency",
+        Field::IssueDate => "invoiceDate",
+        Field::LateFee => "lateFee",
+        Field::Email => "email",
+        Field::Contact => "customer",
+        // `Invoice` is the invoice that takes no further payment.
+        Field::Invoice | Field::Transaction => "payment",
+        Field::PaymentAmount => "amount",
+        Field::PaymentDate => "datePaid",
+        Field::Answer => "replayId",
+        // Simplify has none of these fields, so the error is about the record.
+        Field::Record
+        | Field::Version
+        | Field::InvoiceKey
+        | Field::ExpiryDate
+        | Field::MinimumPayment
+        | Field::AcceptsCard
+        | Field::AcceptsBank
+        | Field::ContactKey
+        | Field::Tags
+        | Field::Files
+        | Field::Uploads
+        | Field::CreditAmount
+        | Field::TransactionKey
+        | Field::StartDate
+        | Field::EndDate
+        | Field::SeriesInvoice
+        | Field::PeriodEnd
+        | Field::MailTemplate(..)
+        | Field::Logo
+        | Field::NumberFormat
+        | Field::TagTitle
+        | Field::Username
+        | Field::Url
+        | Field::PaymentProduct
+        | Field::GatewayKey
+        | Field::GatewaySecret => "id",
+    }
+}
+
+impl From<Error> for SimplifyError {
+    fn from(error: Error) -> Self {
+        match &error {
+            Error::Refused(problems) => Self::refused(problems),
+            Error::Unauthenticated | Error::Forbidden(_) => {
+                Self::new(StatusCode::UNAUTHORIZED, "auth.permission.denied", error.to_string())
+            }
+            Error::NotFound(_) => Self::new(StatusCode::NOT_FOUND, "object.not.found", "Not Found"),
+            Error::PayRefused(_) | Error::KeyReused => {
+                Self::bad_request("validation", error.to_string())
+            }
+            Error::Stale | Error::Contended => Self::system(error.to_string()),
+            Error::Fault(fault) => Self::system(log_fault(fault)),
         }
     }
 }
 
 impl From<InputError> for SimplifyError {
     fn from(error: InputError) -> Self {
-        ApiError::from(error).into()
+        match error {
+            InputError::Malformed(message) | InputError::TooLarge(message) => {
+                Self::bad_request("validation", message)
+            }
+            InputError::Invalid(fields) => Self::wrong_fields("validation", fields),
+        }
     }
 }
 
-impl From<Error> for SimplifyError {
-    fn from(error: Error) -> Self {
-        let too_much = matches!(&error, Error::Refused(all) if matches!(all[..], [Refusal::RefundTooLarge(_)]));
-        let failure = Self::from(ApiError::from(error));
-        if too_much { failure.with_code("refund.insufficient.balance") } else { failure }
+impl From<SignatureError> for SimplifyError {
+    fn from(error: SignatureError) -> Self {
+        Self::new(StatusCode::UNAUTHORIZED, error.code(), error.message())
     }
 }
 
 impl IntoResponse for SimplifyError {
     fn into_response(self) -> Response {
-        let fields = self.fields.iter().map(
-            |(field, message)| object! {"field": field, "code": "invalid", "message": message},
-        );
-        let error = object! {"code": self.code, "message": self.message, "fieldErrors": fields.collect::<Json>()};
-        json_response(
-            self.status,
-            object! {"reference": &new_key()[..16], "error": error}.to_string(),
-        )
+        let field_errors = self.fields.iter().map(|(field, message)| {
+            object! {"field": field, "code": "invalid", "message": message}
+        });
+        let error = object! {
+            "code": self.code,
+            "message": self.message,
+            "fieldErrors": field_errors.collect::<Json>(),
+        };
+        let body = object! {"reference": &new_key()[..16], "error": error};
+        json_response(self.status, body.to_string())
     }
 }

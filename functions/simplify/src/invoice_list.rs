@@ -1,48 +1,60 @@
 //! The list of invoices.
 
+use std::sync::Arc;
+
 use shared::domain::ids::Id;
 use shared::domain::invoice::Summary;
+use shared::domain::location::Location;
 use shared::invoices::invoices_on;
 use web::output::ToCell;
 
 use crate::criteria::Criteria;
-use crate::invoice_json::{self, STATUSES, TYPES, due_date, invoice_date, kind, status, total};
+use crate::invoice_json::{self, due_date, invoice_date, total};
+use crate::states::{CHANNEL, Channel, STATUS, Status};
 use crate::{DoorRequest, JsonResult};
 
 pub async fn list(request: &DoorRequest) -> JsonResult {
-    let (app, location) = (&request.authed.app, &request.authed.who.location);
-    let mut criteria = Criteria::<Summary>::of(request);
-    criteria.amount("amount", |it, amount| total(it).0 == amount);
-    criteria.text("text", |Summary { details: it, .. }| {
-        [it.customer_name.as_ref(), it.title.as_ref(), it.shown_number()]
-            .into_iter()
-            .flatten()
-            .map(String::as_str)
-            .collect()
+    let mut criteria = Criteria::of(request);
+    add_filters(&mut criteria);
+    add_columns(&mut criteria, &request.authed.who.location);
+    let list = criteria.finish(|invoice| Some(invoice.stamps.created.at))?;
+
+    let page = request.app().list(request.location(), &list.query).await?;
+    let invoices = invoices_on(request.app(), request.location(), &page).await?;
+    Ok(list.answer(&page, invoice_json::all(request, &invoices).await?))
+}
+
+fn add_filters(criteria: &mut Criteria<Summary>) {
+    criteria.amount("amount", |invoice, amount| total(invoice).0 == amount);
+    criteria.text("text", |invoice| {
+        let texts =
+            [invoice.customer_name.as_ref(), invoice.title.as_ref(), invoice.shown_number()];
+        texts.into_iter().flatten().map(String::as_str).collect()
     });
     criteria
-        .text("reference", |it| it.details.particulars.reference.as_deref().into_iter().collect());
-    criteria.filter("customer", |it, id| {
-        it.details.contact.as_ref().is_some_and(|own| own.as_str() == id)
+        .text("reference", |invoice| Vec::from_iter(invoice.rare().simplify.reference.as_deref()));
+    criteria.filter("customer", |invoice, id| {
+        invoice.contact.as_ref().is_some_and(|own| own.as_str() == id)
     });
-    criteria.filter("invoiceId", |it, number| {
-        it.details.shown_number().is_some_and(|own| own == number)
+    criteria.filter("invoiceId", |invoice, number| {
+        invoice.shown_number().is_some_and(|own| own == number)
     });
-    for (statuses, types) in [("status", "type"), ("statuses", "types")] {
-        criteria.words(statuses, STATUSES, |it| status(it));
-        criteria.words(types, TYPES, kind);
-    }
-    criteria.instant("datePaid", |it| it.paid_at);
-    let (first, second) = (location.clone(), location.clone());
-    criteria.column("invoiceDate", move |it| invoice_date(it, &first).cell());
-    criteria.column("dueDate", move |it| due_date(it, &second).cell());
-    criteria.column("customer", |it| (&it.details.customer_name).cell());
-    criteria.column("status", |it| status(it).cell());
+    criteria.any_of("status", &STATUS, Status::of);
+    criteria.any_of("type", &CHANNEL, Channel::of);
+    criteria.any_of("statuses", &STATUS, Status::of);
+    criteria.any_of("types", &CHANNEL, Channel::of);
+    criteria.instant("datePaid", |invoice| invoice.paid_at);
+}
 
-    let listing = criteria.finish(|it| Some(it.stamps.created.at))?;
-    let page = app.list(&location.id, &listing.query).await?;
-    Ok(listing.answer(
-        &page,
-        invoice_json::all(request, &invoices_on(app, &location.id, &page).await?).await?,
-    ))
+fn add_columns(criteria: &mut Criteria<Summary>, location: &Arc<Location>) {
+    criteria.column("invoiceDate", {
+        let location = location.clone();
+        move |invoice| invoice_date(invoice, &location).cell()
+    });
+    criteria.column("dueDate", {
+        let location = location.clone();
+        move |invoice| due_date(invoice, &location).cell()
+    });
+    criteria.column("customer", |invoice| (&invoice.customer_name).cell());
+    criteria.column("status", |invoice| Status::of(invoice).name().cell());
 }

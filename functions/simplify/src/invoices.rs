@@ -1,196 +1,155 @@
 //! Creating, finding, updating and deleting an invoice.
 
-use paya::ApiError;
 use shared::access::Staff;
-use shared::accounts::contacts::{ContactRef, find_or_create_contact};
-use shared::domain::contact::{Contact, ContactDetails};
-use shared::domain::email::Email;
-use shared::domain::ids::Id;
-use shared::domain::invoice::{Details, Invoice, Lifecycle};
-use shared::domain::items::Items;
-use shared::domain::money::Currency;
+use shared::domain::invoice::{Invoice, Lifecycle};
+use shared::domain::items::ItemsPatch;
 use shared::domain::numbering::NumberFormat;
-use shared::invoices::{self, CreateInvoice, InvoiceForm, find_invoice};
-use shared::payments::{link_transaction, record_balance};
-use shared::{Error, Given};
+use shared::invoices::{
+    CreateInvoice, EditInvoice, create_invoice, delete_invoice, edit_invoice, find_invoice,
+    issue_invoice, void_invoice,
+};
+use shared::payments::{MarkPaid, link_transaction, mark_paid};
+use shared::{App, Error, Result, Tx};
 use web::Errors;
 use web::input::Mode;
 
 use crate::failure::SimplifyError;
 use crate::invoice_fields::InvoiceFields;
-use crate::values::{id, millis};
-use crate::{DoorRequest, JsonResult, invoice_json, items};
+use crate::states::Status;
+use crate::values::{millis, parse_id};
+use crate::{DoorRequest, JsonResult, invoice_json};
 
-pub async fn find(request: &DoorRequest, text: &str) -> Result<Invoice, Error> {
-    Ok(find_invoice(&request.authed.app, request.authed.location(), &id(text)?).await?.value)
+pub async fn find(app: &App, request: &DoorRequest, id: &str) -> Result<Invoice> {
+    Ok(find_invoice(app, request.location(), &parse_id(id)?).await?.value)
 }
 
 pub fn check_not_cancelled(invoice: &Invoice) -> Result<(), SimplifyError> {
-    match invoice_json::status(&invoice.summary()) {
-        "CANCELLED" => Err(SimplifyError::not_allowed("A cancelled invoice cannot be updated.")),
-        _ => Ok(()),
+    if Status::of(&invoice.summary()) == Status::Cancelled {
+        return Err(SimplifyError::not_allowed("A cancelled invoice cannot be updated."));
     }
+    Ok(())
 }
 
-pub async fn read(request: &DoorRequest, text: &str) -> JsonResult {
-    let mut json = invoice_json::one(request, &find(request, text).await?).await?;
-    json.set("lastViewed", millis(request.authed.app.now()));
+/// Simplify freezes the items of a paid or a cancelled invoice. A patch that changes none passes.
+pub fn check_items_may_change(invoice: &Invoice, patch: &ItemsPatch) -> Result<(), SimplifyError> {
+    if patch.apply(&invoice.items).map_err(Error::from)? == invoice.items {
+        return Ok(());
+    }
+    check_not_cancelled(invoice)?;
+    // An invoice for nothing is answered as paid too, and may still get items.
+    let is_paid = Status::of(&invoice.summary()) == Status::Paid;
+    if is_paid && invoice.account.paid.is_positive() {
+        let message = "The items of a paid invoice cannot change.";
+        return Err(SimplifyError::bad_request("invoice.item.paid", message));
+    }
+    Ok(())
+}
+
+pub async fn read(request: &DoorRequest, id: &str) -> JsonResult {
+    let invoice = find(request.app(), request, id).await?;
+    let mut json = invoice_json::one(request, &invoice).await?;
+    json.set("lastViewed", millis(request.app().now()));
     Ok(json)
 }
 
-pub async fn delete(request: &DoorRequest, text: &str) -> JsonResult {
-    let invoice = find(request, text).await?;
-    let was = invoice_json::one(request, &invoice).await?;
-    invoices::delete_invoice(&request.authed.app, &request.authed.who.permit()?, &invoice.id)
-        .await?;
-    Ok(was)
+pub async fn create(request: &DoorRequest) -> JsonResult {
+    let staff = request.staff()?;
+    let invoice = request.app().transact(|tx| Box::pin(create_in(tx, request, &staff))).await?;
+    Ok(invoice_json::one(request, &invoice).await?)
 }
 
-/// The customer by its id, or by a name and an address: the one that has both, or else a new one.
-async fn customer(
+async fn create_in(
+    tx: &mut Tx,
     request: &DoorRequest,
     staff: &Staff,
-    fields: &InvoiceFields,
-) -> Result<Given<ContactRef>, SimplifyError> {
-    let id = match (fields.customer.get(), fields.name.get().zip(fields.email.get())) {
-        (Some(id), _) => {
-            Id::parse(id).ok_or_else(|| ApiError::invalid("customer", "names no customer"))?
-        }
-        (None, Some((name, email))) => {
-            let fits = |it: &Contact| {
-                it.name() == *name
-                    && it.details.email.as_ref().map(Email::folded) == Some(email.folded())
-            };
-            let write = |it: &mut ContactDetails| {
-                it.set_name(name);
-                it.email = Some(email.clone());
-            };
-            find_or_create_contact(&request.authed.app, staff, fits, &write).await?
-        }
-        (None, None) => return Ok(Given::Absent),
-    };
-    Ok(Given::Is(ContactRef::Id(id)))
-}
-
-/// `old` is the invoice that is updated or copied.
-async fn priced(
-    request: &DoorRequest,
-    fields: &InvoiceFields,
-    old: Option<&Invoice>,
-    errors: &mut Errors,
-) -> Result<(Items, Currency), SimplifyError> {
-    let currency = fields
-        .currency
-        .value()
-        .or(old.map(|it| it.currency))
-        .unwrap_or(request.authed.who.location.currency);
-    let mut items = match fields.items.or_empty() {
-        Some(given) => items::replaced(request, &given, old, currency, errors).await?,
-        None => old.map(|it| it.items.clone()).unwrap_or_default(),
-    };
-    fields.discountRate.set(&mut items.discount_rate);
-    Ok((items, currency))
-}
-
-pub async fn create(request: &DoorRequest) -> JsonResult {
-    let (app, staff, mut errors) =
-        (&request.authed.app, request.authed.who.permit::<Staff>()?, Errors::default());
+) -> Result<Invoice, SimplifyError> {
+    let mut errors = Errors::default();
     let fields = InvoiceFields::within(&request.body, Mode::Create, &mut errors);
     let original = match fields.invoiceToCopy.get() {
-        Some(text) => Some(find(request, text).await?),
+        Some(id) => Some(find(tx, request, id).await?),
         None => None,
     };
-    for (field, is_absent) in
-        [("name", fields.name.is_absent()), ("email", fields.email.is_absent())]
-    {
-        if is_absent && original.is_none() && fields.customer.is_absent() && !errors.has(field) {
-            errors.about(field, "cannot be blank, unless customer or invoiceToCopy is given");
-        }
+    if original.is_none() {
+        fields.require_customer(&mut errors);
     }
-    let (items, currency) = priced(request, &fields, original.as_ref(), &mut errors).await?;
-    let given = fields.writer(&staff.location, &mut errors);
+    let mut patch = fields.patch(tx, &staff.location, original.as_ref(), &mut errors).await?;
     errors.finish()?;
+    patch.parties.contact = fields.contact()?;
 
-    let write = |details: &mut Details| {
-        original.iter().for_each(|original| *details = original.details.for_copy());
-        given(details);
+    let command = CreateInvoice {
+        patch,
+        copy_of: original.map(|original| original.id),
+        draft: true,
+        draft_numbers: NumberFormat::parse("{seq:07}"),
+        ..CreateInvoice::default()
     };
-    let invoice = app.store.atomically(|| async {
-        let form = InvoiceForm {
-            items: Some(items.clone()),
-            contact: customer(request, &staff, &fields).await?,
-            email: fields.email.clone(),
-            currency: Some(currency),
-            ..InvoiceForm::new(&write)
-        };
-        let command = CreateInvoice {
-            draft: true,
-            draft_numbers: NumberFormat::parse("{seq:07}"),
-            ..CreateInvoice::new(form)
-        };
-        Ok::<_, SimplifyError>(invoices::create_invoice(app, &staff, &command).await?)
-    });
-    Ok(invoice_json::one(request, &invoice.await?).await?)
+    Ok(create_invoice(tx, staff, &command).await?)
 }
 
-pub async fn update(request: &DoorRequest, text: &str) -> JsonResult {
-    let (app, staff) = (&request.authed.app, request.authed.who.permit::<Staff>()?);
-    let updated = app.store.atomically(|| async {
-        let (old, mut errors) = (find(request, text).await?, Errors::default());
-        let changed = request.body.without_echo(&invoice_json::one(request, &old).await?);
-        if InvoiceFields::TABLE
-            .fields
-            .iter()
-            .any(|field| changed.get(field.name.trim_start_matches("r#")).is_some())
-        {
-            check_not_cancelled(&old)?;
-        }
-        let fields = InvoiceFields::within(&changed, Mode::Update, &mut errors);
-        let (items, currency) = priced(request, &fields, Some(&old), &mut errors).await?;
-        let write = fields.writer(&staff.location, &mut errors);
-        errors.finish()?;
-        if items != old.items {
-            items::check_unpaid(&old)?;
-        }
-        let form = InvoiceForm {
-            items: Some(items),
-            contact: customer(request, &staff, &fields).await?,
-            email: fields.email.clone(),
-            currency: Some(currency),
-            ..InvoiceForm::new(&write)
-        };
-        move_on(
-            request,
-            &staff,
-            &invoices::edit_invoice(app, &staff, &old.id, &form, None).await?,
-            &fields,
-        )
-        .await
-    });
-    updated.await?;
-    Ok(invoice_json::one(request, &find(request, text).await?).await?)
+pub async fn update(request: &DoorRequest, id: &str) -> JsonResult {
+    let staff = request.staff()?;
+    let invoice = request.app().transact(|tx| Box::pin(update_in(tx, request, &staff, id))).await?;
+    Ok(invoice_json::one(request, &invoice).await?)
+}
+
+async fn update_in(
+    tx: &mut Tx,
+    request: &DoorRequest,
+    staff: &Staff,
+    id: &str,
+) -> Result<Invoice, SimplifyError> {
+    let old = find(tx, request, id).await?;
+    let changed = request.body.without_echo(&invoice_json::one(request, &old).await?);
+    if InvoiceFields::are_in(&changed) {
+        check_not_cancelled(&old)?;
+    }
+    let mut errors = Errors::default();
+    let fields = InvoiceFields::within(&changed, Mode::Update, &mut errors);
+    let mut patch = fields.patch(tx, &staff.location, Some(&old), &mut errors).await?;
+    errors.finish()?;
+    check_items_may_change(&old, &patch.items)?;
+    patch.parties.contact = fields.contact()?;
+
+    let command = EditInvoice { patch, ..EditInvoice::default() };
+    let edited = edit_invoice(tx, staff, &old.id, &command).await?;
+    Ok(apply_status_and_payment(tx, staff, edited, &fields).await?)
 }
 
 /// `OPEN` issues a draft and mails it. `DRAFT` or `OPEN` on a later state is a stale echo.
-async fn move_on(
-    request: &DoorRequest,
+async fn apply_status_and_payment(
+    tx: &mut Tx,
     staff: &Staff,
-    invoice: &Invoice,
+    mut invoice: Invoice,
     fields: &InvoiceFields,
-) -> Result<(), SimplifyError> {
-    let (app, wanted) = (&request.authed.app, fields.status.value());
-    if invoice.lifecycle == Lifecycle::Draft && matches!(wanted, Some("OPEN" | "PAID")) {
-        invoices::issue_invoice(app, staff, &invoice.id, wanted == Some("OPEN")).await?;
+) -> Result<Invoice> {
+    let id = invoice.id.clone();
+    let status = fields.status.value();
+    let payment = fields.payment.get().map(|text| parse_id(text)).transpose()?;
+    if status == Some(Status::Paid) {
+        let command = MarkPaid { payment, means: None, received: fields.datePaid.value() };
+        return mark_paid(tx, staff, &id, &command).await;
     }
-    if let Some(payment) = fields.payment.get() {
-        link_transaction(app, staff, &invoice.id, &id(payment)?).await?;
+    if status == Some(Status::Open) && invoice.lifecycle == Lifecycle::Draft {
+        let send = true;
+        invoice = issue_invoice(tx, staff, &id, send).await?;
     }
-    match wanted {
-        Some("PAID") => {
-            record_balance(app, staff, &invoice.id, None, fields.datePaid.value()).await?
-        }
-        Some("CANCELLED") => drop(invoices::void_invoice(app, staff, &invoice.id).await?),
-        _ => {}
+    if let Some(payment) = &payment {
+        invoice = link_transaction(tx, staff, &id, payment).await?;
     }
-    Ok(())
+    if status == Some(Status::Cancelled) {
+        invoice = void_invoice(tx, staff, &id).await?;
+    }
+    Ok(invoice)
+}
+
+/// Answers with the invoice as it was.
+pub async fn delete(request: &DoorRequest, id: &str) -> JsonResult {
+    let old = request.app().transact(|tx| Box::pin(delete_in(tx, request, id))).await?;
+    Ok(invoice_json::one(request, &old).await?)
+}
+
+async fn delete_in(tx: &mut Tx, request: &DoorRequest, id: &str) -> Result<Invoice> {
+    let old = find(tx, request, id).await?;
+    delete_invoice(tx, &request.staff()?, &old.id).await?;
+    Ok(old)
 }

@@ -7,9 +7,13 @@ mod invoice_fields;
 mod invoice_json;
 mod invoice_list;
 mod invoices;
+mod item_fields;
+mod item_json;
 mod items;
 pub mod jws;
 mod payments;
+mod refunds;
+mod states;
 mod taxes;
 mod values;
 
@@ -17,15 +21,19 @@ use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use jiff::Timestamp;
+use shared::access::{Caller, Staff};
 use shared::accounts::door_keys::authenticate_simplify;
+use shared::domain::ids::LocationId;
 use shared::domain::limits;
-use shared::{App, Error};
+use shared::{App, Error, Missing};
 use web::{AuthedRequest, Json, RawDoorRequest, Routes, authorization, door_answer, json_object};
 
 use self::failure::SimplifyError;
-use self::jws::Jws;
+use self::jws::{Jws, SignatureError};
+use self::payments::Resource;
 
 const ROOT: &str = "/v1/api";
+const RESOURCES: [&str; 6] = ["invoice", "invoiceItem", "customer", "tax", "payment", "refund"];
 
 pub fn routes() -> Routes {
     Routes::default().door(&["/v1", "/v1/{*rest}"], handle)
@@ -37,39 +45,63 @@ struct DoorRequest {
     body: Json,
 }
 
+impl DoorRequest {
+    fn app(&self) -> &App {
+        &self.authed.app
+    }
+
+    fn location(&self) -> &LocationId {
+        self.authed.location()
+    }
+
+    /// Refuses a read-only user.
+    fn staff(&self) -> Result<Staff, Error> {
+        self.authed.who.permit()
+    }
+}
+
 type JsonResult = Result<Json, SimplifyError>;
 
 async fn handle(State(app): State<App>, http_request: Request) -> Response {
     Box::pin(serve(&app, http_request)).await.into_response()
 }
 
-fn respond(found: JsonResult) -> Result<Response, SimplifyError> {
-    Ok(door_answer(StatusCode::OK, found?.to_string(), "max")?)
+fn respond(json: &Json) -> Result<Response, SimplifyError> {
+    Ok(door_answer(StatusCode::OK, json.to_string(), "max")?)
 }
 
 async fn serve(app: &App, http_request: Request) -> Result<Response, SimplifyError> {
     let mut raw = RawDoorRequest::of(app, http_request).await?;
-    let body = raw.body(limits::BODY_BYTES).await?;
+    let bytes = raw.body(limits::BODY_BYTES).await?;
     let token = if raw.has_body() {
-        str::from_utf8(&body).ok()
+        str::from_utf8(&bytes).ok()
     } else {
         authorization(&raw.headers, "JWS")
     };
-    let jws = Jws::parse(token.unwrap_or_default()).map_err(SimplifyError::unsigned)?;
-    let caller = match authenticate_simplify(app, &jws.key_id, |key| jws.is_signed_by(key)).await {
-        Err(Error::Unauthenticated) => return Err(SimplifyError::unsigned(jws::KEY)),
-        caller => caller?.ok_or_else(|| SimplifyError::unsigned(jws::SIGNATURE))?,
-    };
-    jws.check(&raw.public.path, &raw.public.query, Timestamp::now())
-        .map_err(SimplifyError::unsigned)?;
+    let jws = Jws::parse(token.unwrap_or_default())?;
+    let caller = signer(app, &jws).await?;
+    jws.check(&raw.public.path, &raw.public.query, Timestamp::now())?;
     // What clients put in the payload of a GET is not always JSON, and means nothing.
-    let body = values::tidied(json_object(if raw.has_body() { &jws.payload } else { &[] })?);
+    let payload: &[u8] = if raw.has_body() { &jws.payload } else { &[] };
+    let body = values::without_object_ids(json_object(payload)?);
 
-    let path = raw.public.path.clone();
-    let segments: Vec<&str> =
-        path.strip_prefix(ROOT).unwrap_or_default().split('/').skip(1).collect();
-    let request = &DoorRequest { authed: AuthedRequest::of(raw.public, caller)?, body };
-    respond(match (raw.method.as_str(), &segments[..]) {
+    let request = DoorRequest { authed: AuthedRequest::of(raw.public, caller)?, body };
+    route(&request, raw.method.as_str()).await
+}
+
+async fn signer(app: &App, jws: &Jws<'_>) -> Result<Caller, SimplifyError> {
+    match authenticate_simplify(app, &jws.key_id, |key| jws.is_signed_by(key)).await {
+        Ok(Some(caller)) => Ok(caller),
+        Ok(None) => Err(SignatureError::Signature.into()),
+        Err(Error::Unauthenticated) => Err(SignatureError::Key.into()),
+        Err(other) => Err(other.into()),
+    }
+}
+
+async fn route(request: &DoorRequest, method: &str) -> Result<Response, SimplifyError> {
+    let path = request.authed.path.strip_prefix(ROOT).unwrap_or_default();
+    let segments: Vec<&str> = path.split('/').skip(1).collect();
+    let answer = match (method, &segments[..]) {
         ("POST", ["invoice"]) => invoices::create(request).await,
         ("GET", ["invoice"]) => invoice_list::list(request).await,
         ("GET", ["invoice", id]) => invoices::read(request, id).await,
@@ -88,19 +120,16 @@ async fn serve(app: &App, http_request: Request) -> Result<Response, SimplifyErr
         ("GET", ["tax"]) => taxes::list(request).await,
         ("GET", ["tax", id]) => taxes::read(request, id).await,
         ("DELETE", ["tax", id]) => taxes::delete(request, id).await,
-        ("GET", [kind @ ("payment" | "refund")]) => {
-            payments::list(request, *kind == "refund").await
-        }
-        ("GET", [kind @ ("payment" | "refund"), id]) => {
-            payments::read(request, *kind == "refund", id).await
-        }
-        ("POST", ["refund"]) => return payments::refund(request).await,
+        ("GET", ["payment"]) => payments::list(request, Resource::Payment).await,
+        ("GET", ["payment", id]) => payments::read(request, Resource::Payment, id).await,
+        ("GET", ["refund"]) => payments::list(request, Resource::Refund).await,
+        ("GET", ["refund", id]) => payments::read(request, Resource::Refund, id).await,
+        ("POST", ["refund"]) => return refunds::create(request).await,
         ("POST", ["payment" | "cardToken" | "authorization"]) => Err(SimplifyError::no_cards()),
-        (_, ["invoice" | "invoiceItem" | "customer" | "tax" | "payment" | "refund", ..])
-            if segments.len() < 3 =>
-        {
+        (_, [resource] | [resource, _]) if RESOURCES.contains(resource) => {
             Err(SimplifyError::not_allowed("This operation is not offered."))
         }
-        _ => Err(Error::NotFound("Route").into()),
-    })
+        _ => Err(Error::NotFound(Missing::Route).into()),
+    };
+    respond(&answer?)
 }
