@@ -10,8 +10,10 @@ pub const AGES: [&str; 5] =
 
 /// A bar's length in percent of the longest. Any amount above zero shows.
 fn lengths(amounts: &[Money]) -> Vec<i128> {
-    let longest = amounts.iter().map(|it| i128::from(it.0)).fold(1, i128::max);
-    amounts.iter().map(|it| (i128::from(it.0.max(0)) * 100 + longest - 1) / longest).collect()
+    let longest = amounts.iter().map(|amount| i128::from(amount.0)).fold(1, i128::max);
+    let percent_rounded_up =
+        |amount: &Money| (i128::from(amount.0.max(0)) * 100 + longest - 1) / longest;
+    amounts.iter().map(percent_rounded_up).collect()
 }
 
 pub fn ageing(ageing: &Ageing, currency: Currency) -> Markup {
@@ -20,7 +22,11 @@ pub fn ageing(ageing: &Ageing, currency: Currency) -> Markup {
             @for (place, length) in lengths(&ageing.0).into_iter().enumerate() {
                 tr {
                     th scope="row" { (AGES[place]) }
-                    td { svg aria-hidden="true" { rect class={ "age" (place) } width={ (length) "%" } height="100%" rx="3" {} } }
+                    td {
+                        svg aria-hidden="true" {
+                            rect class={ "age" (place) } width={ (length) "%" } height="100%" rx="3" {}
+                        }
+                    }
                     td.figure { (currency.of(ageing.0[place])) }
                 }
             }
@@ -37,7 +43,9 @@ pub fn months(months: &[Date], amounts: &[Money], currency: Currency) -> Markup 
             @for ((month, amount), length) in months.iter().zip(amounts).zip(lengths(amounts)) {
                 @let said = format!("{}: {}", month.strftime("%B %Y"), currency.of(*amount));
                 li title=(said) {
-                    svg aria-hidden="true" { rect y={ (100 - length) "%" } width="100%" height={ (length) "%" } rx="3" {} }
+                    svg aria-hidden="true" {
+                        rect y={ (100 - length) "%" } width="100%" height={ (length) "%" } rx="3" {}
+                    }
                     span aria-hidden="true" { (month.strftime("%b")) }
                     span.unseen { (said) }
                 }

@@ -29,16 +29,19 @@ for (const button of all("[data-select-all]")) {
  * @type {(input: HTMLInputElement, file: File, csrf: string) => Promise<string>}
  */
 async function upload(input, file, csrf) {
-  const body = new URLSearchParams({ csrf, name: file.name, size: `${file.size}`, purpose: input.dataset.purpose ?? "" });
-  const target = await (await fetch(input.dataset.uploads ?? "", { method: "POST", body })).json();
-  if (!target.url) throw new Error(target.message ?? Object.values(target.errors).flat().join(" "));
+  const purpose = input.dataset.purpose ?? "";
+  const body = new URLSearchParams({ csrf, name: file.name, size: `${file.size}`, purpose });
+  const answer = await fetch(input.dataset.uploads ?? "", { method: "POST", body });
+  const target = await answer.json();
+  if (!target.url) throw new Error(target.message);
   const put = await fetch(target.url, { method: "PUT", headers: target.headers, body: file });
   if (!put.ok) throw new Error("The upload did not arrive. Try again.");
   return target.id;
 }
 
 for (const input of inputs(document).filter((input) => input.dataset.uploads)) {
-  const [form, status] = [input.form, input.closest(".control")?.querySelector("[role=status]")];
+  const form = input.form;
+  const status = input.closest(".control")?.querySelector("[role=status]");
   if (!form || !status) continue;
   let busy = false;
   form.addEventListener("submit", async (event) => {
@@ -51,7 +54,8 @@ for (const input of inputs(document).filter((input) => input.dataset.uploads)) {
       for (const file of input.files) {
         status.textContent = `Uploading ${file.name}…`;
         const id = await upload(input, file, `${new FormData(form).get("csrf")}`);
-        kept.push(Object.assign(document.createElement("input"), { type: "hidden", name: `uploads[${id}]`, value: file.name }));
+        const hidden = document.createElement("input");
+        kept.push(Object.assign(hidden, { type: "hidden", name: `uploads[${id}]`, value: file.name }));
       }
       form.append(...kept);
       input.value = "";
@@ -68,20 +72,24 @@ for (const input of inputs(document).filter((input) => input.dataset.uploads)) {
 
 /** @type {(form: HTMLFormElement, lines: HTMLElement, preview: HTMLElement) => void} */
 function edit(form, lines, preview) {
-  let [timer, asked] = [0, 0];
+  let timer = 0;
+  let latestRequest = 0;
   const refresh = () => {
     clearTimeout(timer);
     timer = window.setTimeout(async () => {
-      const [body, turn] = [new FormData(form), ++asked];
+      const request = ++latestRequest;
+      const body = new FormData(form);
       body.delete("files");
       body.set("do", "preview");
       const answer = await fetch(form.action, { method: "POST", body });
       const html = await answer.text();
-      if (answer.ok && !answer.redirected && turn === asked) preview.innerHTML = html;
+      // An answer that arrives after a later request was sent is out of date.
+      if (request !== latestRequest) return;
+      if (answer.ok && !answer.redirected) preview.innerHTML = html;
     }, 200);
   };
-  const pattern = /** @type {HTMLElement} */ (lines.lastElementChild?.cloneNode(true));
-  let key = Number(pattern.dataset.key);
+  const emptyLine = /** @type {HTMLElement} */ (lines.lastElementChild?.cloneNode(true));
+  let key = Number(emptyLine.dataset.key);
   form.addEventListener("input", refresh);
   form.addEventListener("click", (event) => {
     const button = /** @type {HTMLElement} */ (event.target);
@@ -89,7 +97,7 @@ function edit(form, lines, preview) {
     event.preventDefault();
     if (button.matches("[data-remove-line]")) button.closest(".line")?.remove();
     if (button.matches("[data-add-line]")) {
-      const line = lines.appendChild(/** @type {HTMLElement} */ (pattern.cloneNode(true)));
+      const line = lines.appendChild(/** @type {HTMLElement} */ (emptyLine.cloneNode(true)));
       key += 1;
       for (const input of inputs(line)) input.name = input.name.replace(/\d+/, `${key}`);
       line.querySelector("textarea")?.focus();
@@ -98,4 +106,6 @@ function edit(form, lines, preview) {
   });
 }
 
-for (const form of all("[data-editor] form")) edit(/** @type {HTMLFormElement} */ (form), all("#lines")[0], all("#preview")[0]);
+for (const form of all("[data-editor] form")) {
+  edit(/** @type {HTMLFormElement} */ (form), all("#lines")[0], all("#preview")[0]);
+}

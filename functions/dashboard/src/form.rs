@@ -8,6 +8,8 @@ use shared::domain::user::Role;
 use shared::secrets::{hash, new_key};
 use web::Json;
 
+use crate::changes::ORIGINAL;
+use crate::error::Spot;
 use crate::request::DashboardRequest;
 
 pub struct Form<'a> {
@@ -16,11 +18,18 @@ pub struct Form<'a> {
     action: String,
     saved: Json,
     role: Role,
+    tracks_changes: bool,
 }
 
 impl DashboardRequest {
     pub fn form(&self, action: impl Display, saved: Json) -> Form<'_> {
-        Form { request: self, action: action.to_string(), saved, role: Role::Staff }
+        Form {
+            request: self,
+            action: action.to_string(),
+            saved,
+            role: Role::Staff,
+            tracks_changes: false,
+        }
     }
 
     /// A form that is one button, for those who have the role.
@@ -53,6 +62,11 @@ impl Form<'_> {
         Self { role, ..self }
     }
 
+    /// The form carries the values that it is shown with, for [`DashboardRequest::changes`].
+    pub fn tracking_changes(self) -> Self {
+        Self { tracks_changes: true, ..self }
+    }
+
     pub fn was_posted(&self) -> bool {
         self.request.field("form") == self.action
     }
@@ -64,22 +78,35 @@ impl Form<'_> {
     /// `name` may nest, as in `lines[0][quantity]`.
     pub fn value(&self, name: &str) -> String {
         let mut steps = name.split(['[', ']']).filter(|step| !step.is_empty());
-        match steps.try_fold(self.values(), |json, step| json.get(step)) {
-            Some(Json::Bool(flag)) => u8::from(*flag).to_string(),
-            Some(Json::List(all)) => Vec::from_iter(all.iter().filter_map(Json::as_str)).join(", "),
-            found => found.and_then(Json::as_str).unwrap_or_default().into(),
+        steps.try_fold(self.values(), Json::get).map(control_text).unwrap_or_default()
+    }
+
+    /// What is wrong at that spot, if this is the form that was refused.
+    pub fn errors_at(&self, spot: Spot) -> String {
+        if !self.was_posted() {
+            return String::new();
         }
+        let errors = self.request.errors.iter().filter(|error| error.spot == spot);
+        errors.map(|error| error.message.as_str()).collect::<Vec<_>>().join(" ")
+    }
+
+    fn original(&self) -> Json {
+        if self.was_posted() { self.request.original_after_refusal() } else { self.saved.clone() }
     }
 
     pub fn around(&self, fields: Markup) -> Markup {
-        let (request, may) = (self.request, self.request.who.user.role >= self.role);
+        let request = self.request;
+        let may_change = request.who.user.role >= self.role;
         html! {
             form method="post" action=(request.url(&self.action)) enctype="multipart/form-data" {
                 input type="hidden" name="csrf" value=(request.csrf());
                 input type="hidden" name="form" value=(self.action);
                 input type="hidden" name="shown" value=(new_key());
-                @if !may { p.small.muted { "Your role can see this, and cannot change it." } }
-                fieldset.plain disabled[!may] { (fields) }
+                @if self.tracks_changes {
+                    input type="hidden" name=(ORIGINAL) value=(self.original().to_string());
+                }
+                @if !may_change { p.small.muted { "Your role can see this, and cannot change it." } }
+                fieldset.plain disabled[!may_change] { (fields) }
             }
         }
     }
@@ -95,10 +122,9 @@ impl Form<'_> {
 
     pub fn text(&self, name: impl Display, label: &str) -> Control {
         let name = name.to_string();
-        let errors = self.request.errors.iter().filter(|it| self.was_posted() && it.0 == name);
         Control {
             id: format!("about-{}", &hash(&[&self.action, &name])[..12]),
-            error: Vec::from_iter(errors.map(|it| it.1)).join(" "),
+            error: self.errors_at(name.as_str().into()),
             value: self.value(&name),
             name,
             label: label.into(),
@@ -134,12 +160,18 @@ impl Form<'_> {
 
     /// With `default`, the language may be left open.
     pub fn language(&self, default: Option<&str>) -> Control {
-        let all = Language::ALL.map(|it| (it.code(), format!("{it:?}")));
-        self.select(
-            "language",
-            "Language",
-            default.map(|label| ("", label.to_owned())).into_iter().chain(all),
-        )
+        let all = Language::ALL.map(|language| (language.code(), format!("{language:?}")));
+        let open = default.map(|label| ("", label.to_owned()));
+        self.select("language", "Language", open.into_iter().chain(all))
+    }
+}
+
+/// A value as its control shows it, and as a browser sends it back.
+pub fn control_text(value: &Json) -> String {
+    match value {
+        Json::Bool(flag) => u8::from(*flag).to_string(),
+        Json::List(items) => items.iter().filter_map(Json::as_str).collect::<Vec<_>>().join(", "),
+        other => other.as_str().unwrap_or_default().into(),
     }
 }
 
@@ -166,6 +198,11 @@ impl Control {
         Self { hint: hint.into(), ..self }
     }
 
+    /// For an error that is not under the control's own name, such as a row's.
+    pub fn error(self, error: String) -> Self {
+        if error.is_empty() { self } else { Self { error, ..self } }
+    }
+
     pub fn required(self, required: bool) -> Self {
         Self { required, ..self }
     }
@@ -181,27 +218,36 @@ impl Render for Control {
                 @match &self.kind {
                     ControlKind::Check => {
                         input type="hidden" name=(name) value="0";
-                        label.check { input type="checkbox" name=(name) value="1" checked[value == "1"] aria-describedby=[about]; (label) }
+                        label.check {
+                            input type="checkbox" name=(name) value="1" checked[value == "1"] aria-describedby=[about];
+                            (label)
+                        }
                     }
                     ControlKind::Input(kind) => label {
                         span { (label) }
-                        // A key that was refused is not sent back.
-                        input type=(kind) name=(name) value=[(*kind != "password").then_some(value)] required[*required]
-                            autocomplete="off" aria-describedby=[about] aria-invalid=[invalid];
+                        // A key that was refused is not sent back, and a file cannot be.
+                        @let shows_value = !["password", "file"].contains(kind);
+                        input type=(kind) name=(name) value=[shows_value.then_some(value)]
+                            required[*required] autocomplete="off" aria-describedby=[about] aria-invalid=[invalid];
                     },
                     ControlKind::Area(rows) => label {
                         span { (label) }
-                        textarea name=(name) rows=(rows) required[*required] aria-describedby=[about] aria-invalid=[invalid] { (value) }
+                        textarea name=(name) rows=(rows) required[*required]
+                            aria-describedby=[about] aria-invalid=[invalid] { (value) }
                     },
                     ControlKind::Select(options) => label {
                         span { (label) }
                         select name=(name) aria-describedby=[about] aria-invalid=[invalid] {
-                            @for (choice, text) in options { option value=(choice) selected[choice == value] { (text) } }
+                            @for (choice, text) in options {
+                                option value=(choice) selected[choice == value] { (text) }
+                            }
                         }
                     },
                 }
                 @if let Some(id) = about {
-                    p.small id=(id) { @if invalid.is_some() { span.wrong { (self.error) } } @else { span.muted { (self.hint) } } }
+                    p.small id=(id) {
+                        @if invalid.is_some() { span.wrong { (self.error) } } @else { span.muted { (self.hint) } }
+                    }
                 }
             }
         }
@@ -210,14 +256,4 @@ impl Render for Control {
 
 pub fn save() -> Markup {
     html! { p.buttons { button.primary { "Save" } } }
-}
-
-/// Leaves out the API's name for a row's field: `Line 2, unit_price: …` becomes `Line 2: …`.
-pub fn without_field_name(message: &str) -> String {
-    let shorter = || {
-        let (head, problem) = message.split_once(": ")?;
-        let (row, _) = head.split_once(", ")?;
-        matches!(row.split_once(' ')?.0, "Line" | "Adjustment").then(|| format!("{row}: {problem}"))
-    };
-    shorter().unwrap_or_else(|| message.into())
 }

@@ -3,11 +3,10 @@
 use axum::http::StatusCode;
 use jiff::civil::Date;
 use maud::{Markup, html};
-use paya::Answer;
 use shared::files::bucket_origin;
 use ui::page::HtmlPage;
 
-use crate::form::without_field_name;
+use crate::error::Answer;
 use crate::request::DashboardRequest;
 
 pub const STYLE: &str = include_str!("dashboard.css");
@@ -60,7 +59,7 @@ done! {
 impl DashboardRequest {
     /// `tools` stand beside the heading.
     pub async fn page(&self, heading: &str, tools: Markup, content: Markup) -> Answer {
-        let (location, user) = (&self.who.location, &self.who.user);
+        let location = &self.who.location;
         let section = self.path.split('/').nth(2).unwrap_or_default();
         let body = html! {
             a.skip href="#main" { "Skip to the content" }
@@ -68,12 +67,13 @@ impl DashboardRequest {
                 p.business { bdi { (location.name) } @if location.test { " " span.badge.warn { "Test" } } }
                 nav aria-label="Main" {
                     @for (path, name) in SECTIONS {
-                        a href=(self.url(path)) aria-current=[(path.trim_start_matches('/') == section).then_some("page")] { (name) }
+                        @let is_here = path.trim_start_matches('/') == section;
+                        a href=(self.url(path)) aria-current=[is_here.then_some("page")] { (name) }
                     }
                 }
                 form.who method="post" action=(self.url("/sign-out")) {
                     input type="hidden" name="csrf" value=(self.csrf());
-                    bdi.small.muted { (user.username) }
+                    bdi.small.muted { (self.who.user.username) }
                     button.link { "Sign out" }
                 }
             }
@@ -82,7 +82,7 @@ impl DashboardRequest {
                 @if !self.errors.is_empty() {
                     div.alert role="alert" {
                         p { strong { "Nothing was saved." } }
-                        ul { @for (_, message) in self.errors.iter() { li { (without_field_name(message)) } } }
+                        ul { @for sentence in self.errors.sentences() { li { (sentence) } } }
                         @if !self.files.is_empty() { p { "Choose the file again too." } }
                     }
                 } @else if let Some(text) = self.query.get("done").and_then(Confirmation::text) {
@@ -104,11 +104,17 @@ impl DashboardRequest {
     }
 }
 
-/// Links to a screen's siblings: each has its address, its name, and whether it is this one.
-pub fn tabs<'a>(label: &str, all: impl IntoIterator<Item = (String, &'a str, bool)>) -> Markup {
+/// A link to one of a screen's siblings.
+pub struct Tab {
+    pub url: String,
+    pub name: String,
+    pub is_here: bool,
+}
+
+pub fn tabs(label: &str, all: impl IntoIterator<Item = Tab>) -> Markup {
     html! {
         nav.tabs aria-label=(label) {
-            @for (url, name, is_here) in all { a href=(url) aria-current=[is_here.then_some("page")] { (name) } }
+            @for tab in all { a href=(tab.url) aria-current=[tab.is_here.then_some("page")] { (tab.name) } }
         }
     }
 }

@@ -1,161 +1,233 @@
 //! Importing a spreadsheet: choose it, look at how it was read, and follow the import.
 
 use axum::response::{IntoResponse, Redirect};
-use maud::html;
-use paya::{Answer, ApiError};
+use maud::{Markup, html};
+use shared::Tx;
 use shared::domain::ids::FileId;
 use shared::files::{Purpose, keep_upload, read_upload};
-use shared::imports::{Import, Mailing, find_import, start_import};
-use shared::listing::Query;
-use sheets::{DateOrder, Sheet};
+use shared::imports::{Import, ImportRow, ImportState, Mailing, find_import, start_import};
+use shared::query::{Page, Query};
+use sheets::{DateOrder, Fault, Sheet};
 use web::input::readers::OneOf;
 use web::output::ToCell;
 use web::{Errors, Json};
 
+use crate::error::{Answer, DashboardError, Result};
+use crate::form::Form;
 use crate::frame::{day, words};
 use crate::request::{DashboardRequest, with_query};
 use crate::screens::Screens;
-use crate::table::table;
+use crate::table::{Column, table};
+
+const DATE_ORDERS: [(&str, &str); 2] = [("dmy", "3 April"), ("mdy", "March 4")];
+
+const MAILINGS: [(&str, &str); 3] = [
+    ("", "Mail nobody"),
+    ("reminders", "Send reminders as usual"),
+    ("all", "Mail each invoice now, and remind as usual"),
+];
 
 pub fn screens(screens: Screens) -> Screens {
     screens
-        .edit("/dashboard/import", upload, choose)
+        .show("/dashboard/import", choose)
+        .act_in_steps("/dashboard/import", upload, choose)
         .edit("/dashboard/import/preview/{id}", start, preview)
         .show("/dashboard/import/{id}", follow)
 }
 
 async fn choose(request: DashboardRequest) -> Answer {
     let mut query: Query<Import> = request.paged();
-    query.sort(|it| it.started.at.cell(), true);
+    query.sort(|import| import.started.at.cell(), true);
     let earlier = request.app.list(request.location(), &query).await?;
-    let rows = html! {
-        @for it in &earlier.rows {
-            tr {
-                th scope="row" { a href=(request.url(format_args!("/import/{}", it.id))) { (request.when(it.started.at)) } }
-                td { (words(it.state())) } td.figure { (it.created) } td.figure { (it.skipped) }
-            }
-        }
-    };
     let content = html! {
         section.card.sheet {
-            p { "Bring in the invoices that are still open, from a CSV or Excel file. You see how it was read before anything is imported." }
-            p.small.muted { "It needs a column for the due date, one for the amount, and one for the number or title. Customer, email, issue date and currency are read too." }
+            p {
+                "Bring in the invoices that are still open, from a CSV or Excel file. "
+                "You see how it was read before anything is imported."
+            }
+            p.small.muted {
+                "It needs a column for the due date, one for the amount, and one for the number or title. "
+                "Customer, email, issue date and currency are read too."
+            }
             (request.form("/import", Json::Null).around(html! {
                 (request.file_control("Spreadsheet", Purpose::Import))
                 p.buttons { button.primary { "Preview" } }
             }))
         }
-        @if earlier.total > 0 {
-            section.card { h2 { "Earlier imports" } (table("Table of imports", &["Started", "State", ">Created", ">Skipped"], rows)) (request.pager(earlier.total)) }
-        }
+        @if earlier.total > 0 { (earlier_imports(&request, &earlier)) }
     };
     request.page("Import", html! {}, content).await
 }
 
-async fn upload(request: DashboardRequest) -> Answer {
-    let (staff, uploaded) = (request.staff()?, request.uploads().last());
-    let id = match (request.files.first(), uploaded) {
-        (Some(file), _) => {
-            keep_upload(&request.app, &staff, &file.name, file.bytes.clone()).await?
+fn earlier_imports(request: &DashboardRequest, imports: &Page<Import>) -> Markup {
+    let columns = [
+        Column::text("Started"),
+        Column::text("State"),
+        Column::figure("Created"),
+        Column::figure("Skipped"),
+    ];
+    let rows = html! {
+        @for import in &imports.rows {
+            @let url = request.url(format_args!("/import/{}", import.id));
+            tr {
+                th scope="row" { a href=(url) { (request.when(import.started.at)) } }
+                td { (words(import.state().name())) }
+                td.figure { (import.created) }
+                td.figure { (import.skipped) }
+            }
         }
-        (None, Some((id, _))) => id,
-        (None, None) => return Err(ApiError::invalid("spreadsheet", "must be chosen first")),
+    };
+    html! {
+        section.card {
+            h2 { "Earlier imports" }
+            (table("Table of imports", &columns, rows))
+            (request.pager(imports.total))
+        }
+    }
+}
+
+/// A repeat only stores the file again, and a spare upload expires.
+async fn upload(request: DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let id = if let Some(file) = request.files.first() {
+        keep_upload(&request.app, &staff, &file.name, file.bytes.clone()).await?
+    } else if let Some((id, _)) = request.uploads().last() {
+        id
+    } else {
+        return Err(DashboardError::invalid("spreadsheet", "must be chosen first"));
     };
     Ok(Redirect::to(&request.url(format_args!("/import/preview/{id}"))).into_response())
 }
 
-async fn read(request: &DashboardRequest) -> Result<Sheet, ApiError> {
-    let order = request.parameter(
-        "date_order",
-        &OneOf(&DateOrder::ALL, DateOrder::name),
-        &mut Errors::default(),
-    );
+fn date_order(request: &DashboardRequest) -> Option<DateOrder> {
+    let reader = OneOf(&DateOrder::ALL, DateOrder::name);
+    request.parameter("date_order", &reader, &mut Errors::default())
+}
+
+async fn read_sheet(request: &DashboardRequest) -> Result<Sheet> {
     let file = read_upload(&request.app, &request.staff()?, &request.id("id")?).await?;
-    Ok(sheets::read_apart(file, request.who.location.currency, order).await?)
+    Ok(sheets::read_apart(file, request.who.location.currency, date_order(request)).await?)
 }
 
 async fn preview(request: DashboardRequest) -> Answer {
-    let sheet = read(&request).await?;
-    let (path, order) = (
-        format!("/import/preview/{}", request.id::<FileId>("id")?),
-        request.query.get("date_order"),
-    );
-    let is_about_order = |fault: &sheets::Fault| fault.message.contains("date_order");
-    let faults = html! {
-        @for fault in &sheet.errors {
-            tr { td { @if let Some(row) = fault.row { (row) } } td { bdi { (fault.column.as_deref().unwrap_or_default()) } } td { (fault.message) } }
-        }
-    };
-    let rows = html! {
-        @for it in sheet.rows.iter().take(sheets::SHOWN) {
-            tr {
-                td { (it.row) }
-                th scope="row" { @for text in it.number.iter().chain(&it.title) { bdi { (text) } " " } }
-                td { @if let Some(name) = &it.customer { bdi { (name) } br; } @if let Some(email) = &it.email { (email) } }
-                td.whole { (day(it.due)) }
-                td.figure { (it.currency.of(it.amount)) }
-            }
-        }
-    };
-    let form = request.form(with_query(&path, order.map(|it| ("date_order", it))), Json::Null);
+    let sheet = read_sheet(&request).await?;
+    let path = format!("/import/preview/{}", request.id::<FileId>("id")?);
+    let order = request.query.get("date_order");
+    let form = request.form(with_query(&path, order.map(|name| ("date_order", name))), Json::Null);
     let content = html! {
-        @if order.is_some() || sheet.errors.iter().any(is_about_order) {
+        @if order.is_some() || sheet.needs_date_order {
             form.filters action=(request.url(&path)) {
-                (request.filters().select("date_order", "In this file, 03/04 means", [("dmy", "3 April"), ("mdy", "March 4")]))
+                (request.filters().select("date_order", "In this file, 03/04 means", DATE_ORDERS))
                 button { "Read it so" }
             }
         }
-        @if !sheet.errors.is_empty() {
-            section.card {
-                h2 { "This file cannot be imported yet" }
-                p.muted { "Nothing was imported. Correct these, and " a href=(request.url("/import")) { "choose the file again" } "." }
-                (table("Errors", &["Row", "Column", "What is wrong"], faults))
-            }
+        @if sheet.errors.is_empty() {
+            (start_card(&form, &sheet))
+            (rows_card(&sheet.rows))
         } @else {
-            section.card {
-                h2 { "Invoices to import: " (sheet.rows.len()) }
-                @if sheet.not_open > 0 { p.muted { "Left out because they are not open: " (sheet.not_open) "." } }
-                (form.around(html! {
-                    (form.select("mailing", "Mail", [("", "Mail nobody"), ("reminders", "Send reminders as usual"), ("all", "Mail each invoice now, and remind as usual")]))
-                    p.buttons { button.primary { "Import" } }
-                }))
-            }
-            section.card {
-                h2 { @if sheet.rows.len() > sheets::SHOWN { "The first " (sheets::SHOWN) " rows" } @else { "The rows" } }
-                (table("Rows", &["Row", "Invoice", "Customer", "Due", ">Amount"], rows))
-            }
+            (faults_card(&request, &sheet.errors))
         }
     };
     request.page("Preview of the import", html! {}, content).await
 }
 
-async fn start(request: DashboardRequest) -> Answer {
-    let sheet = read(&request).await?;
+fn start_card(form: &Form<'_>, sheet: &Sheet) -> Markup {
+    html! {
+        section.card {
+            h2 { "Invoices to import: " (sheet.rows.len()) }
+            @if sheet.not_open > 0 { p.muted { "Left out because they are not open: " (sheet.not_open) "." } }
+            (form.around(html! {
+                (form.select("mailing", "Mail", MAILINGS))
+                p.buttons { button.primary { "Import" } }
+            }))
+        }
+    }
+}
+
+fn rows_card(rows: &[ImportRow]) -> Markup {
+    let columns = [
+        Column::text("Row"),
+        Column::text("Invoice"),
+        Column::text("Customer"),
+        Column::text("Due"),
+        Column::figure("Amount"),
+    ];
+    let shown = html! {
+        @for row in rows.iter().take(sheets::SHOWN) {
+            tr {
+                td { (row.row) }
+                th scope="row" { @for text in row.number.iter().chain(&row.title) { bdi { (text) } " " } }
+                td {
+                    @if let Some(name) = &row.customer { bdi { (name) } br; }
+                    @if let Some(email) = &row.email { (email) }
+                }
+                td.whole { (day(row.due)) }
+                td.figure { (row.currency.of(row.amount)) }
+            }
+        }
+    };
+    html! {
+        section.card {
+            h2 { @if rows.len() > sheets::SHOWN { "The first " (sheets::SHOWN) " rows" } @else { "The rows" } }
+            (table("Rows", &columns, shown))
+        }
+    }
+}
+
+fn faults_card(request: &DashboardRequest, faults: &[Fault]) -> Markup {
+    let columns = ["Row", "Column", "What is wrong"].map(Column::text);
+    let rows = html! {
+        @for fault in faults {
+            tr {
+                td { @if let Some(row) = fault.row { (row) } }
+                td { bdi { (fault.column.as_deref().unwrap_or_default()) } }
+                td { (fault.message) }
+            }
+        }
+    };
+    html! {
+        section.card {
+            h2 { "This file cannot be imported yet" }
+            p.muted {
+                "Nothing was imported. Correct these, and "
+                a href=(request.url("/import")) { "choose the file again" } "."
+            }
+            (table("Errors", &columns, rows))
+        }
+    }
+}
+
+async fn start(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let sheet = read_sheet(request).await?;
     if !sheet.errors.is_empty() {
-        return Err(ApiError::invalid("spreadsheet", "has errors"));
+        return Err(DashboardError::invalid("spreadsheet", "has errors"));
     }
     let mailing = match request.field("mailing") {
         "all" => Mailing::InvoicesAndReminders,
         "reminders" => Mailing::Reminders,
         _ => Mailing::Nothing,
     };
-    let import = start_import(&request.app, &request.staff()?, &sheet.rows, mailing).await?;
+    let import = start_import(tx, &request.staff()?, &sheet.rows, mailing).await?;
     Ok(Redirect::to(&request.url(format_args!("/import/{}", import.id))).into_response())
 }
 
 async fn follow(request: DashboardRequest) -> Answer {
     let import = find_import(&request.app, request.location(), &request.id("id")?).await?;
-    let is_running = import.stopped.is_none() && import.done() < import.rows;
+    let is_running = import.state() == ImportState::Running;
     let content = html! {
         section.card.sheet {
-            h2 { (words(import.state())) }
+            h2 { (words(import.state().name())) }
             progress max=(import.rows.max(1)) value=(import.done()) aria-label="Rows done" {}
-            p role="status" { (import.done()) " of " (import.rows) " rows: " (import.created) " created, " (import.skipped) " skipped." }
+            p role="status" {
+                (import.done()) " of " (import.rows) " rows: "
+                (import.created) " created, " (import.skipped) " skipped."
+            }
             @for text in import.warning().iter().chain(&import.stopped) { p.alert { (text) } }
             @if is_running { p.small.muted { "It goes on if you leave this page." } }
             p.buttons { a.button href=(request.url("/invoices")) { "See the invoices" } }
         }
     };
-    Ok((is_running.then_some([("refresh", "2")]), request.page("Import", html! {}, content).await?)
-        .into_response())
+    let page = request.page("Import", html! {}, content).await?;
+    let refresh_header = is_running.then_some([("refresh", "2")]);
+    Ok((refresh_header, page).into_response())
 }

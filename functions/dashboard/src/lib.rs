@@ -1,8 +1,11 @@
-//! The merchant's web application. Its forms use the field names of `/v2`, and so the same checks.
+//! The merchant's web application. Its forms are read into the core's commands.
 
+mod changes;
 mod charts;
 mod customers;
 mod editor;
+mod error;
+mod export;
 mod form;
 mod frame;
 mod home;

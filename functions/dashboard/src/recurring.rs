@@ -1,32 +1,60 @@
-//! Recurring invoices.
+//! Recurring invoices: their list, and the schedule around their editor.
 
-use maud::html;
-use paya::Answer;
-use paya::fields::recurring::RecurringFields;
-use paya::records::recurring::{json, status};
+use jiff::civil::Date;
+use maud::{Markup, html};
 use shared::domain::email::Email;
+use shared::domain::invoice::Content;
 use shared::domain::language::Language;
-use shared::domain::recurring::{Interval, Recurring, Schedule};
+use shared::domain::recurring::{Interval, Recurring, Schedule, SchedulePatch};
 use shared::domain::user::Role;
-use shared::invoices::InvoiceForm;
-use shared::listing::Query;
-use shared::recurring::{RecurringEdit, delete_recurring, edit_recurring, find_recurring};
-use web::input::Mode;
+use shared::query::Query;
+use shared::recurring::{
+    CreateRecurring, EditRecurring, create_recurring, delete_recurring, edit_recurring,
+    find_recurring,
+};
+use shared::{Error, Given, Missing, Stored, Tx};
+use web::input::readers::{DAY, Flag, OneOf, Whole};
 use web::output::ToCell;
-use web::{Errors, Json, object};
+use web::{Errors, Json, input, object};
 
-use crate::editor::{EditTarget, Editor};
+use crate::editor::{Editor, OwnParts, Reading, Subject};
+use crate::error::{Answer, DashboardError};
 use crate::frame::{Confirmation, day, empty, words};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
-use crate::table::table;
+use crate::table::{Column, table};
 
 pub fn screens(screens: Screens) -> Screens {
     screens
         .show("/dashboard/recurring", list)
-        .edit("/dashboard/recurring/new", save, show)
-        .edit("/dashboard/recurring/{id}", save, show)
+        .edit("/dashboard/recurring/new", create, show_new)
+        .edit("/dashboard/recurring/{id}", update, show_old)
         .act("/dashboard/recurring/{id}/{action}", change, list)
+}
+
+input! {
+    struct ScheduleFields in "schedule" {
+        interval: Interval = OneOf(&Interval::ALL, Interval::name), Required, CreateOnly;
+        interval_count: u8 = Whole(1, 99), CreateOnly;
+        start_date: Date = DAY, Required, CreateOnly;
+        end_date: Date = DAY;
+        days_until_due: i16 = Whole(0, 365), Required;
+        send_email: bool = Flag;
+    }
+}
+
+impl ScheduleFields {
+    /// `None` if a field that it needs could not be read.
+    fn new_schedule(&self) -> Option<Schedule> {
+        Some(Schedule {
+            interval: self.interval.value()?,
+            count: self.interval_count.value().unwrap_or(1),
+            start: self.start_date.value()?,
+            end: self.end_date.value(),
+            days_until_due: self.days_until_due.value()?,
+            paused: false,
+        })
+    }
 }
 
 fn rhythm(schedule: &Schedule) -> String {
@@ -38,132 +66,205 @@ fn rhythm(schedule: &Schedule) -> String {
 
 async fn list(request: DashboardRequest) -> Answer {
     let mut query: Query<Recurring> = request.paged();
-    query.sort(|it| it.stamps.created.at.cell(), true);
+    query.sort(|series| series.stamps.created.at.cell(), true);
     let page = request.app.list(request.location(), &query).await?;
-    let rows = html! {
-        @for it in &page.rows {
-            @let path = format!("/recurring/{}", it.id);
-            tr {
-                th scope="row" {
-                    a href=(request.url(&path)) { bdi { (it.details.name(Language::English)) } }
-                    div.small.muted { bdi { (it.details.customer_name.as_deref().or(it.details.email.as_ref().map(Email::as_str)).unwrap_or_default()) } }
-                }
-                td.wide { (rhythm(&it.schedule)) div.small.muted { (it.issued) " issued" } }
-                td.whole { @match it.next_date().filter(|_| status(it) == "active") { Some(next) => (day(next)), None => span.badge { (words(status(it))) } } }
-                td.figure { (it.currency.of(it.total)) }
-                td.figure {
-                    @match status(it) {
-                        "active" => (request.button(Role::Staff, format!("{path}/pause"), "Pause")),
-                        "paused" => (request.button(Role::Staff, format!("{path}/resume"), "Resume")),
-                        _ => {}
-                    }
-                }
-            }
-        }
+    let columns = [
+        Column::text("Invoice"),
+        Column::text("Rhythm").wide_only(),
+        Column::text("Next"),
+        Column::figure("Total"),
+        Column::figure("Action"),
+    ];
+    let rows = html! { @for series in &page.rows { (list_row(&request, series)) } };
+    let new_url = request.url("/recurring/new");
+    let advice = html! {
+        "For a retainer or a subscription, "
+        a href=(new_url) { "write the invoice once" }
+        ". It is then issued on each date."
     };
-    let new = request.url("/recurring/new");
     let content = html! {
         section.card {
             @if page.total == 0 {
-                (empty("Nothing recurs yet", html! { "For a retainer or a subscription, " a href=(new) { "write the invoice once" } ". It is then issued on each date." }))
-            } @else { (table("Table of recurring invoices", &["Invoice", "~Rhythm", "Next", ">Total", ">Action"], rows)) }
+                (empty("Nothing recurs yet", advice))
+            } @else {
+                (table("Table of recurring invoices", &columns, rows))
+            }
             (request.pager(page.total))
         }
     };
-    request.page(
-        "Recurring invoices",
-        html! { @if request.is_staff() { a.button.primary href=(new) { "New recurring invoice" } } },
-        content,
-    )
-    .await
-}
-
-async fn open(request: &DashboardRequest) -> shared::Result<(Editor<'_>, Option<Recurring>)> {
-    if request.variable("id").is_empty() {
-        let own = object! {"interval": "month", "interval_count": "1", "start_date": Json::text(request.today()), "days_until_due": "14", "send_email": true};
-        return Ok((Editor::blank(request, "/recurring/new", own), None));
-    }
-    let series =
-        find_recurring(&request.app, request.location(), &request.id("id")?).await?.value.0;
-    let whole = json(&series, &request.who.location, &request.urls);
-    let mut current = whole.get("quickinvoice").cloned().unwrap_or_default();
-    for name in ["end_date", "days_until_due"] {
-        current.set(name, whole.get(name).cloned());
-    }
-    let subject = EditTarget {
-        details: series.details.clone(),
-        items: series.items.clone(),
-        currency: series.currency,
+    let tools = html! {
+        @if request.is_staff() { a.button.primary href=(new_url) { "New recurring invoice" } }
     };
-    Ok((Editor::of(request, format!("/recurring/{}", series.id), subject, current), Some(series)))
+    request.page("Recurring invoices", tools, content).await
 }
 
-async fn show(request: DashboardRequest) -> Answer {
-    let (editor, series) = open(&request).await?;
+fn list_row(request: &DashboardRequest, series: &Recurring) -> Markup {
+    let path = format!("/recurring/{}", series.id);
+    let details = series.template.content().details;
+    let address = details.delivery.email.as_ref().map(Email::as_str);
+    let customer = details.customer_name().map(String::as_str).or(address);
+    html! {
+        tr {
+            th scope="row" {
+                a href=(request.url(&path)) { bdi { (details.name(Language::English)) } }
+                div.small.muted { bdi { (customer.unwrap_or_default()) } }
+            }
+            td.wide { (rhythm(&series.schedule)) div.small.muted { (series.issued) " issued" } }
+            td.whole {
+                @match series.next_date() {
+                    Some(next) => (day(next)),
+                    None if series.has_ended() => span.badge { "Ended" },
+                    None => span.badge { "Paused" },
+                }
+            }
+            td.figure { (series.template.currency.of(series.total)) }
+            td.figure {
+                @if series.next_date().is_some() {
+                    (request.button(Role::Staff, format!("{path}/pause"), "Pause"))
+                } @else if !series.has_ended() {
+                    (request.button(Role::Staff, format!("{path}/resume"), "Resume"))
+                }
+            }
+        }
+    }
+}
+
+fn blank_editor(request: &DashboardRequest) -> Editor<'_> {
+    let own_values = object! {
+        "interval": Interval::Month.name(),
+        "interval_count": "1",
+        "start_date": Json::text(request.today()),
+        "days_until_due": "14",
+        "send_email": "1",
+    };
+    Editor::new(request, Subject::NewSeries, Content::defaults(&request.who.location), own_values)
+}
+
+fn editor_of<'a>(request: &'a DashboardRequest, series: &Stored<Recurring>) -> Editor<'a> {
+    let own_values = object! {
+        "end_date": series.schedule.end.map(Json::text),
+        "days_until_due": Json::text(series.schedule.days_until_due),
+        "send_email": Json::text(u8::from(series.send)),
+    };
+    let subject = Subject::Series { id: series.id.clone(), version: series.version };
+    Editor::new(request, subject, series.template.content(), own_values)
+}
+
+async fn show_new(request: DashboardRequest) -> Answer {
+    let editor = blank_editor(&request);
     let form = &editor.form;
-    let schedule = html! {
-        @if let Some(series) = &series {
-            p.muted { (rhythm(&series.schedule)) " from " (day(series.schedule.start)) ". Changes apply to the invoices to come." }
-        } @else {
+    let periods = Interval::ALL.map(|interval| (interval.name(), words(interval.name()) + "s"));
+    let own = OwnParts {
+        heading: "New recurring invoice".into(),
+        fields: html! {
             div.row {
                 (form.text("interval_count", "Every"))
-                (form.select("interval", "Period", Interval::ALL.map(|it| (it.name(), format!("{}s", words(it.name()))))))
+                (form.select("interval", "Period", periods))
                 (form.input("date", "start_date", "First invoice").required(true))
             }
-        }
-        div.row { (form.text("days_until_due", "Days to pay").required(true)) (form.input("date", "end_date", "End date")) }
-        (form.check("send_email", "Mail each invoice"))
+            (changeable_fields(&editor))
+        },
+        options: html! {},
+        ending: html! { p.buttons { button.primary { "Save" } } },
     };
-    let ending = html! {
-        p.buttons {
-            button.primary { "Save" }
-            @if let Some(series) = &series {
-                button.danger formaction=(request.url(format_args!("/recurring/{}/delete", series.id))) formnovalidate { "Stop and remove" }
-            }
-        }
-    };
-    editor
-        .show(
-            if series.is_some() { "Recurring invoice" } else { "New recurring invoice" },
-            [schedule, html! {}],
-            ending,
-        )
-        .await
+    editor.show(own).await
 }
 
-async fn save(request: DashboardRequest) -> Answer {
-    let (authed, mut errors) = (request.acting()?, Errors::default());
-    let (editor, series) = open(&request).await?;
-    let mut submitted = editor.to_save(&mut errors).await?;
-    if request.field("send_email") == "1" {
-        editor.require_address(&mut errors).await?;
+async fn show_old(request: DashboardRequest) -> Answer {
+    let series = find_recurring(&request.app, request.location(), &request.id("id")?).await?;
+    let editor = editor_of(&request, &series);
+    let delete_url = request.url(format!("/recurring/{}/delete", series.id));
+    let own = OwnParts {
+        heading: "Recurring invoice".into(),
+        fields: html! {
+            p.muted {
+                (rhythm(&series.schedule)) " from " (day(series.schedule.start))
+                ". Changes apply to the invoices to come."
+            }
+            (changeable_fields(&editor))
+        },
+        options: html! {},
+        ending: html! {
+            p.buttons {
+                button.primary { "Save" }
+                button.danger formaction=(delete_url) formnovalidate { "Stop and remove" }
+            }
+        },
+    };
+    editor.show(own).await
+}
+
+/// The part of the schedule that can change after the start.
+fn changeable_fields(editor: &Editor<'_>) -> Markup {
+    let form = &editor.form;
+    html! {
+        div.row {
+            (form.text("days_until_due", "Days to pay").required(true))
+            (form.input("date", "end_date", "End date"))
+        }
+        (form.check("send_email", "Mail each invoice"))
     }
-    submitted.set("quickinvoice", submitted.clone());
-    let fields = RecurringFields::within(
-        &submitted,
-        if series.is_some() { Mode::Update } else { Mode::Create },
-        &mut errors,
-    );
-    fields.save(&authed, series.as_ref(), true, errors).await?;
+}
+
+/// Adds what is wrong with it to the reading's errors.
+fn read_schedule(editor: &Editor<'_>, reading: &mut Reading) -> ScheduleFields {
+    let mut errors = Errors::default();
+    let fields = editor.read_table(ScheduleFields::within, &mut errors);
+    reading.errors.adopt(errors);
+    if editor.form.value("send_email") == "1" {
+        reading.require_address();
+    }
+    fields
+}
+
+async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let editor = blank_editor(request);
+    let mut reading = editor.read(tx).await?;
+    let fields = read_schedule(&editor, &mut reading);
+    let Some(schedule) = fields.new_schedule() else {
+        return Err(DashboardError::Invalid(reading.errors));
+    };
+    let send = fields.send_email.value().unwrap_or(true);
+    let command = CreateRecurring { schedule, invoice: reading.patch, send };
+    reading.errors.finish_with(create_recurring(tx, &staff, &command).await)?;
     request.done("/recurring", Confirmation::Saved)
 }
 
-async fn change(request: DashboardRequest) -> Answer {
-    let (staff, id) = (request.staff()?, request.id("id")?);
+async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let series = find_recurring(tx, request.location(), &request.id("id")?).await?;
+    let editor = editor_of(request, &series);
+    let mut reading = editor.read(tx).await?;
+    let fields = read_schedule(&editor, &mut reading);
+    let command = EditRecurring {
+        schedule: SchedulePatch {
+            end: fields.end_date,
+            days_until_due: fields.days_until_due,
+            paused: Given::Absent,
+        },
+        invoice: reading.patch,
+        send: fields.send_email.value(),
+        seen_version: editor.seen_version(),
+    };
+    reading.errors.finish_with(edit_recurring(tx, &staff, &series.id, &command).await)?;
+    request.done("/recurring", Confirmation::Saved)
+}
+
+async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let id = request.id("id")?;
     let paused = match request.variable("action") {
         "pause" => true,
         "resume" => false,
         "delete" => {
-            delete_recurring(&request.app, &staff, &id).await?;
+            delete_recurring(tx, &staff, &id).await?;
             return request.done("/recurring", Confirmation::Deleted);
         }
-        _ => return Err(shared::Error::NotFound("Action").into()),
+        _ => return Err(Error::NotFound(Missing::Action).into()),
     };
-    let edit = RecurringEdit {
-        invoice: InvoiceForm::new(&|_| {}),
-        send: None,
-        schedule: &|it| it.paused = paused,
-    };
-    edit_recurring(&request.app, &staff, &id, &edit).await?;
+    let mut command = EditRecurring::default();
+    command.schedule.paused = Given::Is(paused);
+    edit_recurring(tx, &staff, &id, &command).await?;
     request.done("/recurring", Confirmation::Saved)
 }

@@ -9,15 +9,15 @@ use axum::http::Method;
 use axum::response::{IntoResponse, Redirect};
 use jiff::Timestamp;
 use jiff::civil::Date;
-use paya::{Answer, ApiError};
 use shared::Error;
-use shared::access::{Owner, Permit, Staff};
+use shared::access::{Owner, Staff};
 use shared::accounts::sign_in::authenticate_session;
 use shared::domain::limits;
 use shared::secrets::{hash, same_secret};
 use web::input::{Body, FilePart, Mode};
 use web::{AuthedRequest, Errors, Json, PublicRequest};
 
+use crate::error::{Answer, FormErrors, Result};
 use crate::frame::Confirmation;
 
 /// Cheap to clone.
@@ -28,12 +28,12 @@ pub struct DashboardRequest {
     pub posted: Arc<Json>,
     pub files: Arc<[FilePart]>,
     /// Why the posted form was refused.
-    pub errors: Errors,
+    pub errors: FormErrors,
 }
 
 impl DashboardRequest {
     /// A post must repeat the session's own token.
-    pub async fn of(public: PublicRequest, http_request: Request) -> Result<Self, ApiError> {
+    pub async fn of(public: PublicRequest, http_request: Request) -> Result<Self> {
         let session: Arc<str> =
             ui::session::token(http_request.headers()).unwrap_or_default().into();
         let caller = authenticate_session(&public.app, &session).await?;
@@ -42,16 +42,15 @@ impl DashboardRequest {
             session,
             posted: Arc::default(),
             files: Arc::new([]),
-            errors: Errors::default(),
+            errors: FormErrors::default(),
         };
         if http_request.method() == Method::POST {
             let body = posted(http_request).await?;
-            (request.posted, request.files) = (body.json.into(), body.files.into());
+            request.posted = body.json.into();
+            request.files = body.files.into();
             if !same_secret(request.field("csrf"), &request.csrf()) {
-                return Err(Error::Forbidden(
-                    "This form is from an earlier sign-in. Open the page again.",
-                )
-                .into());
+                let advice = "This form is from an earlier sign-in. Open the page again.";
+                return Err(Error::Forbidden(advice).into());
             }
         }
         Ok(request)
@@ -64,11 +63,6 @@ impl DashboardRequest {
     /// A posted value, or empty text.
     pub fn field(&self, name: &str) -> &str {
         self.posted.get(name).and_then(Json::as_str).unwrap_or_default().trim()
-    }
-
-    /// The same call, for a use case that needs a role.
-    pub fn acting<P: Permit>(&self) -> shared::Result<AuthedRequest<P>> {
-        AuthedRequest::of(PublicRequest::clone(self), self.who.permit()?)
     }
 
     pub fn staff(&self) -> shared::Result<Staff> {
@@ -99,16 +93,10 @@ impl DashboardRequest {
 
     /// This page, with these parameters in place of its own. An empty value removes one.
     pub fn here(&self, changes: &[(&str, &str)]) -> String {
-        let is_kept = |name: &str| {
-            !["done", "count", "left", "page"].contains(&name)
-                && changes.iter().all(|it| it.0 != name)
-        };
-        let kept = self
-            .query
-            .0
-            .iter()
-            .map(|(name, value)| (name.as_str(), value.as_str()))
-            .filter(|it| is_kept(it.0));
+        let is_about_this_visit = |name: &str| ["done", "count", "left", "page"].contains(&name);
+        let is_replaced = |name: &str| changes.iter().any(|(changed, _)| *changed == name);
+        let own = self.query.0.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        let kept = own.filter(|(name, _)| !is_about_this_visit(name) && !is_replaced(name));
         self.urls.at(with_query(&self.path, kept.chain(changes.iter().copied())))
     }
 
@@ -117,17 +105,25 @@ impl DashboardRequest {
         Ok(Redirect::to(&self.url(format_args!("{path}?done={}", what.name()))).into_response())
     }
 
-    /// Reads the posted fields with one of `/v2`'s tables.
-    pub fn read<T>(
-        &self,
-        within: fn(&Json, Mode, &mut Errors) -> T,
-        mode: Mode,
-    ) -> Result<T, ApiError> {
-        let mut errors = Errors::default();
-        let fields = within(&self.posted, mode, &mut errors);
-        errors.finish()?;
-        Ok(fields)
+    /// Reads the posted fields.
+    pub fn read<T>(&self, table: FieldReader<T>, mode: Mode) -> Result<T> {
+        read_fields(&self.posted, table, mode)
     }
+
+    /// Reads the fields that the user changed. See [`Self::changes`].
+    pub fn read_changes<T>(&self, table: FieldReader<T>, current: &Json) -> Result<T> {
+        read_fields(&self.changes(current)?, table, Mode::Update)
+    }
+}
+
+/// The `within` of a table of fields that [`web::input!`] declares.
+type FieldReader<T> = fn(&Json, Mode, &mut Errors) -> T;
+
+fn read_fields<T>(values: &Json, table: FieldReader<T>, mode: Mode) -> Result<T> {
+    let mut errors = Errors::default();
+    let fields = table(values, mode, &mut errors);
+    errors.finish()?;
+    Ok(fields)
 }
 
 impl Deref for DashboardRequest {
@@ -148,7 +144,7 @@ pub fn with_query<'a>(path: &str, pairs: impl IntoIterator<Item = (&'a str, &'a 
 
 /// A form from one of our own pages. Of a repeated name the last value counts, which is how a
 /// ticked box overrides the hidden field before it.
-pub async fn posted(http_request: Request) -> Result<Body, ApiError> {
+pub async fn posted(http_request: Request) -> Result<Body> {
     let site = http_request.headers().get("sec-fetch-site");
     if site.is_some_and(|site| site != "same-origin" && site != "none") {
         return Err(Error::Forbidden("This form was sent from another site.").into());

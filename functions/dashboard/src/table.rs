@@ -1,7 +1,7 @@
 //! Tables and their pages.
 
 use maud::{Markup, html};
-use shared::listing::Query;
+use shared::query::Query;
 use web::Json;
 
 use crate::form::Form;
@@ -9,14 +9,35 @@ use crate::request::DashboardRequest;
 
 const ROWS: usize = 50;
 
-/// A heading that starts with `>` stands over figures, and one with `~` is left out on a phone.
-pub fn table(label: &str, headings: &[impl AsRef<str>], rows: Markup) -> Markup {
+pub struct Column<'a> {
+    heading: &'a str,
+    holds_figures: bool,
+    is_wide_only: bool,
+}
+
+impl<'a> Column<'a> {
+    pub fn text(heading: &'a str) -> Self {
+        Self { heading, holds_figures: false, is_wide_only: false }
+    }
+
+    /// Its cells are aligned to the right.
+    pub fn figure(heading: &'a str) -> Self {
+        Self { holds_figures: true, ..Self::text(heading) }
+    }
+
+    /// It is left out on a phone.
+    pub fn wide_only(self) -> Self {
+        Self { is_wide_only: true, ..self }
+    }
+}
+
+pub fn table(label: &str, columns: &[Column<'_>], rows: Markup) -> Markup {
     html! {
         div.scroll role="region" aria-label=(label) tabindex="0" {
             table.list {
                 thead { tr {
-                    @for heading in headings.iter().map(AsRef::as_ref) {
-                        th.figure[heading.contains('>')].wide[heading.contains('~')] scope="col" { (heading.trim_start_matches(['>', '~'])) }
+                    @for column in columns {
+                        th.figure[column.holds_figures].wide[column.is_wide_only] scope="col" { (column.heading) }
                     }
                 } }
                 tbody { (rows) }
@@ -36,7 +57,8 @@ impl DashboardRequest {
     /// A query for the page that was asked for.
     pub fn paged<T>(&self) -> Query<T> {
         let mut query = Query::default();
-        (query.skip, query.take) = ((self.page_number() - 1) * ROWS, ROWS);
+        query.skip = (self.page_number() - 1) * ROWS;
+        query.take = ROWS;
         query
     }
 
@@ -45,8 +67,12 @@ impl DashboardRequest {
     }
 
     pub fn pager(&self, total: usize) -> Markup {
-        let (page, pages) = (self.page_number(), total.div_ceil(ROWS));
-        let link = |page: usize, text| html! { a.button href=(self.here(&[("page", &page.to_string())])) { (text) } };
+        let page = self.page_number();
+        let pages = total.div_ceil(ROWS);
+        let link = |page: usize, text| {
+            let url = self.here(&[("page", &page.to_string())]);
+            html! { a.button href=(url) { (text) } }
+        };
         html! {
             @if pages > 1 || page > 1 {
                 nav.pager aria-label="Pages" {
@@ -60,9 +86,7 @@ impl DashboardRequest {
 
     /// The address's own parameters, as the values of a form that is sent by GET.
     pub fn filters(&self) -> Form<'_> {
-        self.form(
-            "?",
-            Json::object(self.query.0.iter().map(|(name, value)| (name, Json::from(value)))),
-        )
+        let values = self.query.0.iter().map(|(name, value)| (name, Json::from(value)));
+        self.form("?", Json::object(values))
     }
 }

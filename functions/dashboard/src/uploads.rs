@@ -2,58 +2,76 @@
 //! a full one. Without the script they come in the form itself.
 
 use axum::http::{Method, StatusCode};
-use axum::response::IntoResponse;
 use maud::{Markup, html};
-use paya::{Answer, ApiError};
+use shared::Tx;
 use shared::domain::ids::{FileId, Id, InvoiceId};
 use shared::domain::limits;
-use shared::files::{Incoming, Purpose, Source, attach_file, start_upload};
+use shared::files::{Incoming, Purpose, Source, start_upload};
+use shared::invoices::attach_file;
 use web::output::json_response;
 use web::{Json, object};
 
+use crate::error::{Answer, DashboardError, Result};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 pub fn screens(screens: Screens) -> Screens {
-    screens.route(Method::POST, "/dashboard/uploads", async |request| {
-        Ok(start(request).await.into_response())
+    screens.route(Method::POST, "/dashboard/uploads", answer_script)
+}
+
+fn purpose_name(purpose: Purpose) -> &'static str {
+    match purpose {
+        Purpose::Attachment => "attachment",
+        Purpose::Import => "import",
+    }
+}
+
+/// The script reads JSON, also when it is refused.
+async fn answer_script(request: DashboardRequest) -> Answer {
+    Ok(match start(&request).await {
+        Ok(target) => json_response(StatusCode::CREATED, target.to_string()),
+        Err(error) => {
+            json_response(error.status(), object! {"message": error.message()}.to_string())
+        }
     })
 }
 
-async fn start(request: DashboardRequest) -> Answer {
-    let purpose =
-        if request.field("purpose") == "import" { Purpose::Import } else { Purpose::Attachment };
-    let size = request
-        .field("size")
-        .parse()
-        .map_err(|_| ApiError::invalid("size", "must be a number of bytes"))?;
+/// The upload's id, and where to send its bytes.
+async fn start(request: &DashboardRequest) -> Result<Json> {
+    let is_import = request.field("purpose") == purpose_name(Purpose::Import);
+    let purpose = if is_import { Purpose::Import } else { Purpose::Attachment };
+    let Ok(size) = request.field("size").parse() else {
+        return Err(DashboardError::invalid("size", "must be a number of bytes"));
+    };
+    let staff = request.staff()?;
+    let name = request.field("name");
     let (upload, target) =
-        start_upload(&request.app, &request.staff()?, request.field("name"), size, purpose).await?;
-    let headers =
-        Json::object(target.headers.into_iter().map(|(name, value)| (name, Json::Text(value))));
-    let answer = object! {"id": upload.id.to_string(), "url": target.url, "headers": headers};
-    Ok(json_response(StatusCode::CREATED, answer.to_string()))
+        request.app.transact(|tx| Box::pin(start_upload(tx, &staff, name, size, purpose))).await?;
+    let headers = target.headers.into_iter().map(|(name, value)| (name, Json::Text(value)));
+    Ok(object! {"id": upload.id.to_string(), "url": target.url, "headers": Json::object(headers)})
 }
 
 impl DashboardRequest {
     /// Each finished upload's id and file name.
     pub fn uploads(&self) -> impl Iterator<Item = (FileId, &str)> {
-        let all = self.posted.get("uploads").map(Json::members).unwrap_or_default();
-        all.iter().filter_map(|(id, name)| Some((Id::parse(id)?, name.as_str()?)))
+        let uploads = self.posted.get("uploads").map(Json::members).unwrap_or_default();
+        uploads.iter().filter_map(|(id, name)| Some((Id::parse(id)?, name.as_str()?)))
     }
 
-    pub fn sources(&self) -> Vec<Source> {
+    /// The finished uploads, and the files in the form itself.
+    pub fn posted_files(&self) -> Vec<Incoming> {
+        let uploaded = self.uploads().map(|(id, _)| Source::Upload(id));
         let in_form = self
             .files
             .iter()
             .map(|file| Source::Bytes { name: file.name.clone(), bytes: file.bytes.clone() });
-        self.uploads().map(|(id, _)| Source::Upload(id)).chain(in_form).collect()
+        uploaded.chain(in_form).map(|source| Incoming { source, description: None }).collect()
     }
 
-    pub async fn attach_posted(&self, invoice: &InvoiceId) -> shared::Result<()> {
-        for source in self.sources() {
-            attach_file(&self.app, &self.staff()?, invoice, Incoming { source, description: None })
-                .await?;
+    pub async fn attach_posted(&self, tx: &mut Tx, invoice: &InvoiceId) -> shared::Result<()> {
+        let staff = self.staff()?;
+        for file in self.posted_files() {
+            attach_file(tx, &staff, invoice, &file).await?;
         }
         Ok(())
     }
@@ -61,18 +79,23 @@ impl DashboardRequest {
     /// Uploads outlast a refusal of the form's other fields.
     pub fn file_control(&self, label: &str, purpose: Purpose) -> Markup {
         let is_import = purpose == Purpose::Import;
+        let megabytes = limits::FILE_BYTES >> 20;
         html! {
             div.control {
                 label {
                     span { (label) }
-                    input type="file" name="files" multiple[!is_import] accept=[is_import.then_some(".csv,.tsv,.txt,.xlsx")]
-                        data-uploads=(self.url("/uploads")) data-purpose=(if is_import { "import" } else { "attachment" });
+                    input type="file" name="files" multiple[!is_import]
+                        accept=[is_import.then_some(".csv,.tsv,.txt,.xlsx")]
+                        data-uploads=(self.url("/uploads")) data-purpose=(purpose_name(purpose));
                 }
                 p.small.muted role="status" {
-                    @if !is_import { "Up to " (limits::FILES_PER_INVOICE) " files of " (limits::FILE_BYTES >> 20) " MB each." }
+                    @if !is_import { "Up to " (limits::FILES_PER_INVOICE) " files of " (megabytes) " MB each." }
                 }
                 @for (id, name) in self.uploads() {
-                    label.check { input type="checkbox" name={ "uploads[" (id) "]" } value=(name) checked; bdi { (name) } }
+                    label.check {
+                        input type="checkbox" name={ "uploads[" (id) "]" } value=(name) checked;
+                        bdi { (name) }
+                    }
                 }
             }
         }

@@ -1,61 +1,109 @@
-//! The editor's rows for discounts and charges on the whole invoice.
+//! The editor's rows for discounts and charges on the whole invoice. An adjustment has no id, so a
+//! row carries the place of the one that it was filled from.
 
 use maud::{Markup, html};
-use shared::domain::amount_text::plain;
-use web::{Errors, Json};
+use rust_decimal::Decimal;
+use shared::domain::amount_text::RawAmount;
+use shared::domain::items::{Adjustment, AdjustmentKind, Items};
+use shared::domain::limits;
+use shared::domain::money::{Currency, Money};
+use web::input::readers::{AmountReader, OneOf, PERCENTAGE, Text, money};
+use web::{Errors, Json, input, object};
 
-use super::lines::edited;
+use super::rows::{ORIGIN, Row, RowList, RowReader, keyed};
+use crate::error::{FormErrors, RowKind};
 use crate::form::Form;
+use crate::frame::words;
 
-const SHOWN: [&str; 4] = ["kind", "description", "amount", "tax_rate"];
+pub static ADJUSTMENTS: RowList =
+    RowList { kind: RowKind::Adjustment, name: "adjustments", filled_by: &["amount"] };
 
-/// The rows that have an amount, each with its key in the form.
-fn filled<'a>(form: &'a Form<'_>) -> impl Iterator<Item = &'a (String, Json)> {
-    let rows = form.values().get("adjustments").map(Json::members).unwrap_or_default();
-    rows.iter().filter(|(_, row)| row.get("amount").is_some_and(|it| !it.means(&Json::Null)))
-}
+const KINDS: [AdjustmentKind; 2] = [AdjustmentKind::Discount, AdjustmentKind::Charge];
 
-/// A form without these rows leaves them as they are.
-pub fn from_rows(form: &Form<'_>, current: Option<&Json>) -> Json {
-    match form.values().get("adjustments") {
-        Some(_) => filled(form).map(|(_, row)| edited(row, &SHOWN)).collect(),
-        None => current.and_then(|it| it.get("adjustments")).cloned().unwrap_or_default(),
+pub fn kind_name(kind: AdjustmentKind) -> &'static str {
+    match kind {
+        AdjustmentKind::Discount => "discount",
+        AdjustmentKind::Charge => "charge",
     }
 }
 
-/// A discount at a rate that no line has would make that tax negative.
-pub fn check_rates(adjustments: &Json, lines: &Json, errors: &mut Errors) {
-    let rate =
-        |it: &Json| plain(&it.get("tax_rate")?.as_str()?.replace(',', ".").replace(['%', ' '], ""));
-    let rates: Vec<_> = lines.items().into_iter().flatten().map(rate).collect();
-    for discount in adjustments
-        .items()
-        .into_iter()
-        .flatten()
-        .filter(|it| it.get("kind") == Some(&"discount".into()))
-    {
-        if let Some(rate) = rate(discount).filter(|rate| !rates.contains(&Some(*rate))) {
-            errors.add("adjustments", format!("A discount has {rate}% tax, and no line has. Give it the rate of the lines that it lowers."));
+input! {
+    struct AdjustmentFields in "adjustment" {
+        kind: AdjustmentKind = OneOf(&KINDS, kind_name), Required;
+        description: String = Text(1, 255);
+        amount: RawAmount = AmountReader, Required;
+        tax_rate: Decimal = PERCENTAGE;
+    }
+}
+
+pub fn values(items: &Items, currency: Currency) -> Json {
+    keyed(items.adjustments.iter().enumerate().map(|(place, adjustment)| {
+        let mut values = row_values(adjustment, currency);
+        values.set(ORIGIN, Json::text(place));
+        values
+    }))
+}
+
+pub fn row_values(adjustment: &Adjustment, currency: Currency) -> Json {
+    object! {
+        "kind": kind_name(adjustment.kind),
+        "description": &adjustment.description,
+        "amount": Json::text(currency.of(adjustment.amount).decimal()),
+        "tax_rate": adjustment.taxes.first().map(|tax| Json::text(tax.rate)),
+    }
+}
+
+impl RowReader<'_> {
+    /// `None` if any row is wrong. A form without these rows leaves the adjustments as they are.
+    pub fn adjustments(&self, errors: &mut FormErrors) -> Option<Vec<Adjustment>> {
+        if self.form.values().get(ADJUSTMENTS.name).is_none() {
+            return Some(self.items.adjustments.clone());
         }
+        let rows = ADJUSTMENTS.filled(self.form);
+        if rows.len() > limits::ADJUSTMENTS {
+            errors.about("adjustments", format!("may hold at most {} items", limits::ADJUSTMENTS));
+            return None;
+        }
+        self.read_all(&rows, errors, Self::adjustment)
+    }
+
+    fn adjustment(&self, row: &Row<'_>, errors: &mut Errors) -> Adjustment {
+        let stored_place = row.value(ORIGIN).parse::<usize>().ok();
+        let stored = stored_place.and_then(|place| self.items.adjustments.get(place));
+        let saved = stored.map(|adjustment| row_values(adjustment, self.currency));
+        let typed = row.read(AdjustmentFields::within, saved, errors);
+
+        let mut adjustment = stored.cloned().unwrap_or(Adjustment {
+            kind: AdjustmentKind::Discount,
+            amount: Money::ZERO,
+            description: None,
+            taxes: Vec::new(),
+        });
+        typed.kind.overwrite(&mut adjustment.kind);
+        typed.description.set(&mut adjustment.description);
+        money("amount", &typed.amount, self.currency, true, errors)
+            .overwrite(&mut adjustment.amount);
+        match self.taxes(&adjustment.taxes, &typed.tax_rate, None) {
+            Ok(taxes) => adjustment.taxes = taxes,
+            Err(refusal) => errors.add("tax_rate", refusal.to_string()),
+        }
+        adjustment
     }
 }
 
-/// With one empty row at the end.
 pub fn rows(form: &Form<'_>) -> Markup {
-    let mut keys: Vec<u32> =
-        filled(form).filter_map(|(key, _)| key.parse::<u16>().ok().map(u32::from)).collect();
-    keys.push(keys.iter().max().map_or(0, |last| last + 1));
+    let rows = ADJUSTMENTS.shown(form);
+    let kinds = || KINDS.map(|kind| (kind_name(kind), words(kind_name(kind))));
     html! {
-        details.fold open[keys.len() > 1] {
+        details.fold open[rows.len() > 1] {
             summary { "Discounts and charges" }
-            @for key in keys {
-                @let name = |field: &str| format!("adjustments[{key}][{field}]");
-                input type="hidden" name=(name("from")) value=(form.value(&name("from")));
+            @for row in &rows {
+                (row.origin_input())
                 div.row {
-                    (form.select(&name("kind"), "Kind", [("discount", "Discount"), ("charge", "Charge")]))
-                    (form.text(name("description"), "What for"))
-                    (form.text(name("amount"), "Amount").hint("Left empty, there is none."))
-                    (form.text(name("tax_rate"), "Its tax %"))
+                    (form.select(&row.name("kind"), "Kind", kinds()).error(row.errors("kind")))
+                    (row.text("description", "What for"))
+                    (row.text("amount", "Amount").hint("Left empty, there is none."))
+                    (row.text("tax_rate", "Its tax %"))
                 }
             }
         }

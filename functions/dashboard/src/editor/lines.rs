@@ -1,115 +1,132 @@
-//! The editor's rows. A row shows five of a line's fields, and carries the line that it came
-//! from, so that the others are kept.
+//! The editor's rows for lines. A row shows five of a line's fields and carries the line's id. The
+//! other fields stay as they are stored.
 
 use maud::{Markup, html};
-use shared::domain::amount_text;
+use rust_decimal::Decimal;
+use shared::Given;
+use shared::domain::amount_text::{self, AmountTextError, RawAmount};
+use shared::domain::items::{Items, Line, LineEdit, LineId, LinePatch, LinesPatch};
 use shared::domain::money::Currency;
-use web::{Errors, Json};
+use web::input::readers::{AmountReader, PERCENTAGE, QUANTITY, Text, price};
+use web::{Errors, Json, input, object};
 
+use super::rows::{ORIGIN, Row, RowList, RowReader, keyed};
+use crate::error::{FormErrors, RowKind};
 use crate::form::Form;
 
-const SHOWN: [&str; 5] = ["description", "quantity", "unit_price", "discount_rate", "tax_rate"];
+pub static LINES: RowList =
+    RowList { kind: RowKind::Line, name: "lines", filled_by: &["description", "unit_price"] };
 
-pub fn to_rows(lines: Option<&Json>) -> Json {
-    Json::object(lines.and_then(Json::items).into_iter().flatten().enumerate().map(
-        |(place, line)| {
-            let mut row = line.clone();
-            row.remove("description");
-            row.set("from", row.to_string());
-            row.set("description", line.get("description").cloned());
-            (place.to_string(), row)
-        },
-    ))
-}
-
-/// What the row came from, with the fields that it shows as they are now.
-pub fn edited(row: &Json, shown: &[&str]) -> Json {
-    let mut line = came_from(row).unwrap_or(Json::Object(Vec::new()));
-    if !is_unchanged(row, "tax_rate") {
-        line.set("tax_category", Json::Null);
+input! {
+    struct LineFields in "line" {
+        description: String = Text(1, 1_024), Required;
+        quantity: Decimal = QUANTITY;
+        unit_price: RawAmount = AmountReader, Required;
+        discount_rate: Decimal = PERCENTAGE;
+        tax_rate: Decimal = PERCENTAGE;
     }
-    shown.iter().for_each(|name| line.set(name, row.get(name).cloned()));
-    line
 }
 
-fn came_from(row: &Json) -> Option<Json> {
-    Json::parse(row.get("from")?.as_str()?).ok()
+pub fn values(items: &Items, currency: Currency) -> Json {
+    keyed(items.lines.iter().map(|line| {
+        let mut values = row_values(line, currency);
+        values.set(ORIGIN, Json::text(line.id));
+        values
+    }))
 }
 
-fn is_unchanged(row: &Json, name: &str) -> bool {
-    came_from(row).is_some_and(|old| {
-        row.get(name).zip(old.get(name)).is_some_and(|(new, old)| new.means(old))
-    })
+pub fn row_values(line: &Line, currency: Currency) -> Json {
+    let mut unit_price = line.unit_price.normalize();
+    unit_price.rescale(unit_price.scale().max(currency.decimals()));
+    object! {
+        "description": &line.description,
+        "quantity": Json::text(line.quantity.normalize()),
+        "unit_price": Json::text(unit_price),
+        "discount_rate": line.discount_rate.map(Json::text),
+        "tax_rate": line.taxes.first().map(|tax| Json::text(tax.rate)),
+    }
 }
 
-/// A price may have three decimals, so the API reads `1.200` as it stands. A person may mean 1200.
-pub fn check_prices(form: &Form<'_>, currency: Currency, errors: &mut Errors) {
-    for (place, (_, row)) in
-        (1..).zip(filled(form)).filter(|(_, (_, row))| !is_unchanged(row, "unit_price"))
-    {
-        let typed = row.get("unit_price").and_then(Json::as_str).unwrap_or_default().trim();
-        let is_doubtful = typed.split_once('.').is_some_and(|(whole, rest)| {
-            (1..=3).contains(&whole.len()) && whole != "0" && rest.len() == 3
-        });
-        if is_doubtful && currency.decimals() != 3 && amount_text::plain(typed).is_some() {
-            errors.add(
-                "lines",
-                format!(
-                    "Line {place}: the price {typed} could mean two things. Write {} or {typed}0.",
-                    typed.replace('.', "")
-                ),
-            );
+/// `None` for a new row, and for one whose line someone has removed.
+pub fn stored_line<'a>(row: &Row<'_>, items: &'a Items) -> Option<&'a Line> {
+    items.line(LineId(row.value(ORIGIN).parse().ok()?))
+}
+
+impl RowReader<'_> {
+    /// `None` if any row is wrong.
+    pub fn lines(&self, errors: &mut FormErrors) -> Option<LinesPatch> {
+        let rows = LINES.filled(self.form);
+        // A door can store an invoice without lines, and its other fields can still be edited.
+        let needs_line = self.is_new || !self.items.lines.is_empty();
+        if rows.is_empty() && needs_line {
+            errors.about("lines", "cannot be blank");
+            return None;
         }
+        self.read_all(&rows, errors, Self::line).map(LinesPatch::Replace)
     }
-}
 
-/// Each row that is not empty, with its key in the form.
-fn filled<'a>(form: &'a Form<'_>) -> impl Iterator<Item = &'a (String, Json)> {
-    let is_filled = |row: &Json| {
-        ["description", "unit_price"]
-            .iter()
-            .any(|name| row.get(name).is_some_and(|it| !it.means(&Json::Null)))
-    };
-    form.values()
-        .get("lines")
-        .map(Json::members)
-        .unwrap_or_default()
-        .iter()
-        .filter(move |(_, row)| is_filled(row))
-}
-
-pub fn from_rows(form: &Form<'_>) -> Json {
-    let is_blank = |line: &Json, name| line.get(name).is_none_or(|it| it.means(&Json::Null));
-    let line = |(_, row): &(String, Json)| {
-        let mut line = edited(row, &SHOWN);
-        let (name, value) = match is_blank(&line, "tax_rate") {
-            true => ("tax_category", form.value("untaxed_category")),
-            false => ("tax_name", form.value("tax_name")),
+    fn line(&self, row: &Row<'_>, errors: &mut Errors) -> LineEdit {
+        let stored = stored_line(row, self.items);
+        let saved = stored.map(|line| row_values(line, self.currency));
+        let typed = row.read(LineFields::within, saved, errors);
+        let mut patch = LinePatch {
+            description: typed.description,
+            quantity: match typed.quantity {
+                Given::Null => Given::Is(Decimal::ONE),
+                quantity => quantity,
+            },
+            unit_price: typed.unit_price.and_then(|figure| self.unit_price(figure, errors)),
+            discount_rate: typed.discount_rate,
+            ..LinePatch::default()
         };
-        if !value.trim().is_empty() {
-            line.set(name, value);
+
+        let stored_taxes = stored.map_or(&[][..], |line| &line.taxes);
+        match self.taxes(stored_taxes, &typed.tax_rate, self.fields.untaxed_category.value()) {
+            Ok(taxes) if taxes == stored_taxes => {}
+            Ok(taxes) => {
+                patch.taxes = Given::Is(taxes);
+                // The tax is no longer a copy of a saved rate.
+                patch.tax_rate = Given::Null;
+            }
+            Err(refusal) => errors.add("tax_rate", refusal.to_string()),
         }
-        line
-    };
-    filled(form).map(line).collect()
+        match stored {
+            Some(line) => LineEdit::Change(line.id, patch),
+            None => LineEdit::Add(patch),
+        }
+    }
+
+    fn unit_price(&self, figure: &RawAmount, errors: &mut Errors) -> Given<Decimal> {
+        let text = figure.as_str();
+        // A price may have three decimals, so `price` takes 1.200 as it stands. A person may mean 1200.
+        let is_ambiguous =
+            amount_text::typed(text, self.currency) == Err(AmountTextError::Ambiguous);
+        match price(figure, self.currency) {
+            Ok(_) if is_ambiguous => {
+                let thousands = text.replace('.', "");
+                let advice = format!("Write {thousands} or {text}0.");
+                errors
+                    .add("unit_price", format!("The price {text} could mean two things. {advice}"));
+            }
+            Ok(unit_price) => return Given::Is(unit_price),
+            Err(problem) => errors.about("unit_price", problem),
+        }
+        Given::Absent
+    }
 }
 
-/// With one empty row at the end.
 pub fn rows(form: &Form<'_>) -> Markup {
-    let mut keys: Vec<usize> =
-        filled(form).filter_map(|(key, _)| key.parse::<u16>().ok().map(usize::from)).collect();
-    keys.push(keys.iter().max().map_or(0, |last| last + 1));
     html! {
         div #lines {
-            @for key in keys {
-                @let name = |field: &str| format!("lines[{key}][{field}]");
-                div.line data-key=(key) {
-                    input type="hidden" name=(name("from")) value=(form.value(&name("from")));
-                    (form.area(name("description"), "Description", 1))
-                    (form.text(name("quantity"), "Quantity"))
-                    (form.text(name("unit_price"), "Price"))
-                    (form.text(name("discount_rate"), "% off"))
-                    (form.text(name("tax_rate"), "Tax %"))
+            @for row in LINES.shown(form) {
+                @let description = form.area(row.name("description"), "Description", 1);
+                div.line data-key=(row.key) {
+                    (row.origin_input())
+                    (description.error(row.errors("id")).error(row.errors("description")))
+                    (row.text("quantity", "Quantity"))
+                    (row.text("unit_price", "Price"))
+                    (row.text("discount_rate", "% off"))
+                    (row.text("tax_rate", "Tax %"))
                     button.link type="button" data-remove-line hidden { "Remove" }
                 }
             }

@@ -1,131 +1,169 @@
 //! What the buttons on an invoice's page do.
 
 use jiff::civil::Date;
-use paya::{Answer, ApiError};
-use shared::domain::ids::{InvoiceId, TransactionId};
+use shared::access::Staff;
+use shared::domain::ids::TransactionId;
 use shared::domain::invoice::Invoice;
-use shared::domain::transaction::{Status, TransactionNotes};
-use shared::files::detach_file;
+use shared::domain::transaction::{Means, NotesPatch, Status};
 use shared::invoices::credit_notes::{Credit, Credited, credit_invoice};
-use shared::payments::{RecordPayment, RefundPayment, TransactionForm};
-use shared::{Error, invoices, payments};
-use web::input::readers::{AmountReader, DAY, Figure, Flag, Text, Word, money};
+use shared::payments::{RecordPayment, RefundPayment};
+use shared::{Error, Missing, Tx, invoices, payments};
+use web::input::readers::{AmountReader, DAY, Flag, OneOf, RawAmount, Text, money};
 use web::input::{Mode, Required};
 use web::{Errors, input};
 
-use super::money::MEANS;
+use super::money::{OFFERED_MEANS, means_name};
+use crate::error::{Answer, DashboardError, Result};
 use crate::frame::Confirmation;
 use crate::request::DashboardRequest;
 
-input! {
-    struct MoneyFields in "money" {
-        amount: Figure = AmountReader, Required;
-        date: Date = DAY;
-        means: String = Word(&MEANS, "");
-        description: String = Text(0, 64);
-        reason: String = Text(0, 250);
-        credit_note: bool = Flag;
-        send_email: bool = Flag;
-    }
-}
-
-pub async fn perform(request: DashboardRequest) -> Answer {
-    let (app, staff) = (&request.app, &request.staff()?);
-    let invoice = invoices::find_invoice(app, request.location(), &request.id("id")?).await?.value;
+pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = &request.staff()?;
+    let invoice = invoices::find_invoice(tx, request.location(), &request.id("id")?).await?.value;
     let id = &invoice.id;
     let done = match request.variable("action") {
-        "send" => invoices::deliver_invoice(app, staff, id).await.map(|_| Confirmation::Sent)?,
+        "send" => {
+            invoices::issue_and_send(tx, staff, id).await?;
+            Confirmation::Sent
+        }
         "issue" => {
-            invoices::issue_invoice(app, staff, id, false).await.map(|_| Confirmation::Issued)?
+            invoices::issue_invoice(tx, staff, id, false).await?;
+            Confirmation::Issued
         }
         "remind" => {
-            invoices::remind_invoice(app, staff, id).await.map(|_| Confirmation::Reminded)?
+            invoices::remind_invoice(tx, staff, id).await?;
+            Confirmation::Reminded
         }
-        "void" => invoices::void_invoice(app, staff, id).await.map(|_| Confirmation::Voided)?,
+        "void" => {
+            invoices::void_invoice(tx, staff, id).await?;
+            Confirmation::Voided
+        }
         "write-off" => {
-            invoices::write_off_invoice(app, staff, id).await.map(|_| Confirmation::WrittenOff)?
+            invoices::write_off_invoice(tx, staff, id).await?;
+            Confirmation::WrittenOff
         }
-        "attach" if request.sources().is_empty() => {
-            return Err(ApiError::invalid("file", "must be chosen first"));
+        "attach" => {
+            if request.files.is_empty() && request.uploads().next().is_none() {
+                return Err(DashboardError::invalid("file", "must be chosen first"));
+            }
+            request.attach_posted(tx, id).await?;
+            Confirmation::Saved
         }
-        "attach" => request.attach_posted(id).await.map(|()| Confirmation::Saved)?,
-        "detach" => detach_file(app, staff, id, &request.id("part")?)
-            .await
-            .map(|()| Confirmation::Deleted)?,
-        "record" => record(&request, id).await.map_err(about_amount)?,
-        "refund" => refund(&request, &invoice).await.map_err(about_amount)?,
-        "credit" => credit(&request, &invoice).await?,
-        "void-payment" => payments::void_transaction(app, staff, &own_payment(&request, &invoice)?)
-            .await
-            .map(|_| Confirmation::Voided)?,
+        "detach" => {
+            invoices::detach_file(tx, staff, id, &request.id("part")?).await?;
+            Confirmation::Deleted
+        }
+        "record" => record(tx, request, staff, &invoice).await?,
+        "refund" => refund(tx, request, staff, &invoice).await?,
+        "credit" => credit(tx, request, staff, &invoice).await?,
+        "void-payment" => {
+            payments::void_transaction(tx, staff, &own_payment(request, &invoice)?).await?;
+            Confirmation::Voided
+        }
         "copy" => {
-            let copy = invoices::copy_invoice(app, staff, id).await?;
+            let copy = invoices::copy_invoice(tx, staff, id).await?;
             return request.done(format_args!("/invoices/{}/edit", copy.id), Confirmation::Copied);
         }
         "delete" => {
-            invoices::delete_invoice(app, staff, id).await?;
+            invoices::delete_invoice(tx, staff, id).await?;
             return request.done("/invoices", Confirmation::Deleted);
         }
-        _ => return Err(Error::NotFound("Action").into()),
+        _ => return Err(Error::NotFound(Missing::Action).into()),
     };
     request.done(format_args!("/invoices/{id}"), done)
 }
 
-fn about_amount(error: ApiError) -> ApiError {
-    error.renamed("transaction_amount", "amount").renamed("effective_date", "date")
-}
-
+/// The payment that the path names, which must be this invoice's.
 fn own_payment(request: &DashboardRequest, invoice: &Invoice) -> shared::Result<TransactionId> {
-    Some(request.id("part")?)
-        .filter(|id| invoice.account.transactions.contains(id))
-        .ok_or(Error::NotFound("Payment"))
+    let id = request.id("part")?;
+    if !invoice.account.transactions.contains(&id) {
+        return Err(Error::NotFound(Missing::Payment));
+    }
+    Ok(id)
 }
 
-async fn record(request: &DashboardRequest, invoice: &InvoiceId) -> Result<Confirmation, ApiError> {
-    let fields = request.read(MoneyFields::within, Mode::Create)?;
-    let write = |notes: &mut TransactionNotes| {
-        fields.means.set(&mut notes.means);
-        fields.description.set(&mut notes.description);
+input! {
+    struct PaymentFields in "payment" {
+        amount: RawAmount = AmountReader, Required;
+        date: Date = DAY;
+        means: Means = OneOf(&OFFERED_MEANS, means_name);
+        description: String = Text(0, 64);
+    }
+}
+
+async fn record(
+    tx: &mut Tx,
+    request: &DashboardRequest,
+    staff: &Staff,
+    invoice: &Invoice,
+) -> Result<Confirmation> {
+    let fields = request.read(PaymentFields::within, Mode::Create)?;
+    let amount = fields.amount.required("amount")?;
+    let received =
+        fields.date.value().and_then(|day| payments::received_on(tx, &staff.location, day));
+    let notes = NotesPatch {
+        means: fields.means,
+        description: fields.description,
+        ..NotesPatch::default()
     };
-    let received = fields
-        .date
-        .value()
-        .and_then(|day| payments::received_on(&request.app, &request.who.location, day));
-    let command = RecordPayment {
-        received,
-        ..RecordPayment::new(invoice, fields.amount.required("amount")?, &write)
-    };
-    payments::record_payment(&request.app, &request.staff()?, &command).await?;
+    let command =
+        RecordPayment { received, notes, ..RecordPayment::new(Some(invoice.id.clone()), amount) };
+    payments::record_payment(tx, staff, &command).await?;
     Ok(Confirmation::Recorded)
 }
 
-async fn refund(request: &DashboardRequest, invoice: &Invoice) -> Result<Confirmation, ApiError> {
-    let fields = request.read(MoneyFields::within, Mode::Create)?;
+input! {
+    struct RefundFields in "refund" {
+        amount: RawAmount = AmountReader, Required;
+        credit_note: bool = Flag;
+    }
+}
+
+async fn refund(
+    tx: &mut Tx,
+    request: &DashboardRequest,
+    staff: &Staff,
+    invoice: &Invoice,
+) -> Result<Confirmation> {
+    let fields = request.read(RefundFields::within, Mode::Create)?;
     let command = RefundPayment {
         payment: own_payment(request, invoice)?,
         amount: fields.amount.value(),
         with_credit: fields.credit_note.value() == Some(true),
         own_key: None,
-        form: TransactionForm::new(&|_| {}),
+        notes: NotesPatch::default(),
     };
-    Ok(match payments::refund_payment(&request.app, &request.staff()?, &command).await?.status {
+    let refund = payments::refund_payment(tx, staff, &command).await?;
+    Ok(match refund.status {
         Status::Settled => Confirmation::Refunded,
         Status::Pending => Confirmation::RefundPending,
         Status::Failed | Status::Voided => Confirmation::RefundFailed,
     })
 }
 
-async fn credit(request: &DashboardRequest, invoice: &Invoice) -> Result<Confirmation, ApiError> {
-    let (fields, mut errors) =
-        (request.read(MoneyFields::within, Mode::Create)?, Errors::default());
+input! {
+    struct CreditFields in "credit" {
+        amount: RawAmount = AmountReader, Required;
+        reason: String = Text(0, 250);
+        send_email: bool = Flag;
+    }
+}
+
+async fn credit(
+    tx: &mut Tx,
+    request: &DashboardRequest,
+    staff: &Staff,
+    invoice: &Invoice,
+) -> Result<Confirmation> {
+    let fields = request.read(CreditFields::within, Mode::Create)?;
+    let mut errors = Errors::default();
     let amount = money("amount", &fields.amount, invoice.currency, false, &mut errors);
     errors.finish()?;
-    let what = Credited::Amount(amount.required("amount")?);
     let credit = Credit {
-        what,
+        what: Credited::Amount(amount.required("amount")?),
         reason: fields.reason.value(),
         send: fields.send_email.value() == Some(true),
     };
-    credit_invoice(&request.app, &request.staff()?, &invoice.id, &credit).await?;
+    credit_invoice(tx, staff, &invoice.id, &credit).await?;
     Ok(Confirmation::Credited)
 }

@@ -4,6 +4,7 @@ mod actions;
 pub mod list;
 mod money;
 mod page;
+mod remind;
 mod write;
 
 use self::page::show;
@@ -12,7 +13,7 @@ use crate::screens::Screens;
 pub fn screens(screens: Screens) -> Screens {
     screens
         .show("/dashboard/invoices", list::show)
-        .act_in_steps("/dashboard/invoices", list::remind, list::show)
+        .act_in_steps("/dashboard/invoices", remind::remind_selected, list::show)
         .edit("/dashboard/invoices/new", write::create, write::show_new)
         .edit("/dashboard/invoices/{id}/edit", write::update, write::show_old)
         .show("/dashboard/invoices/{id}", show)

@@ -1,126 +1,156 @@
 //! Writing a new invoice, and editing one.
 
-use maud::{Markup, html};
-use paya::{Answer, FinishWith};
+use maud::html;
 use shared::domain::calendar::add_days;
 use shared::domain::ids::InvoiceId;
-use shared::domain::invoice::{Invoice, Lifecycle};
+use shared::domain::invoice::{Action, Content, Invoice};
 use shared::files::Purpose;
-use shared::invoices;
-use web::{Errors, Json, object};
+use shared::invoices::{
+    CreateInvoice, EditInvoice, create_invoice, edit_invoice, find_invoice, issue_and_send,
+    issue_invoice,
+};
+use shared::{Stored, Tx};
+use web::{Json, object};
 
-use crate::editor::{EditTarget, Editor};
+use crate::editor::{Editor, OwnParts, Subject};
+use crate::error::Answer;
 use crate::frame::Confirmation;
 use crate::request::DashboardRequest;
 
-fn blank(request: &DashboardRequest) -> Editor<'_> {
-    Editor::blank(
-        request,
-        "/invoices/new",
-        object! {"due_date": Json::text(add_days(request.today(), 30))},
-    )
+const DAYS_TO_PAY: i16 = 30;
+
+/// The button that sent the form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Button {
+    Send,
+    Issue,
+    Save,
 }
 
-fn of<'a>(request: &'a DashboardRequest, invoice: &Invoice) -> Editor<'a> {
-    let subject = EditTarget {
-        details: invoice.details.clone(),
-        items: invoice.items.clone(),
-        currency: invoice.currency,
-    };
-    Editor::of(
-        request,
-        super::page::path(invoice, "edit"),
-        subject,
-        paya::records::invoice::json(invoice, &request.urls),
-    )
-}
-
-fn own_fields(request: &DashboardRequest, editor: &Editor<'_>) -> [Markup; 2] {
-    let (form, is_numbered) = (&editor.form, request.who.location.numbering.invoices.is_some());
-    [
-        html! {
-            div.row {
-                (form.input("date", "due_date", "Due date").required(editor.is_new()))
-                (form.text("invoice_number", "Number").hint(if is_numbered { "Left empty, it gets the next one." } else { "" }))
-            }
-        },
-        html! {
-            div.row { (form.input("date", "issue_date", "Issue date")) (form.input("date", "expire_date", "Last day to pay online")) }
-        },
-    ]
-}
-
-fn ending(request: &DashboardRequest, editor: &Editor<'_>, is_draft: bool) -> Markup {
-    html! {
-        section.card {
-            h2 { "Files" }
-            (request.file_control("Files to attach", Purpose::Attachment))
-            (editor.form.check("attach_files_to_email", "Also put them in the mail"))
-        }
-        p.buttons {
-            @if is_draft {
-                button.primary name="do" value="send" { "Send invoice" }
-                button name="do" value="issue" { "Issue without sending" }
-                button name="do" value="save" { "Save draft" }
-            } @else { button.primary name="do" value="save" { "Save" } }
+impl Button {
+    fn pressed(request: &DashboardRequest) -> Self {
+        match request.field("do") {
+            "send" => Self::Send,
+            "issue" => Self::Issue,
+            _ => Self::Save,
         }
     }
+
+    fn confirmation(self) -> Confirmation {
+        match self {
+            Self::Send => Confirmation::Sent,
+            Self::Issue => Confirmation::Issued,
+            Self::Save => Confirmation::Saved,
+        }
+    }
+}
+
+fn blank_editor(request: &DashboardRequest) -> Editor<'_> {
+    let content = Content::defaults(&request.who.location);
+    let own_values = object! {"due_date": Json::text(add_days(request.today(), DAYS_TO_PAY))};
+    Editor::new(request, Subject::NewInvoice, content, own_values)
+}
+
+fn editor_of<'a>(request: &'a DashboardRequest, invoice: &Stored<Invoice>) -> Editor<'a> {
+    let subject = Subject::Invoice { id: invoice.id.clone(), version: invoice.version };
+    Editor::new(request, subject, invoice.content(), object! {})
 }
 
 pub async fn show_new(request: DashboardRequest) -> Answer {
     request.staff()?;
-    let editor = blank(&request);
-    editor.show("New invoice", own_fields(&request, &editor), ending(&request, &editor, true)).await
+    let editor = blank_editor(&request);
+    editor.show(own_parts(&request, &editor, None)).await
 }
 
 pub async fn show_old(request: DashboardRequest) -> Answer {
     request.staff()?;
-    let invoice =
-        invoices::find_invoice(&request.app, request.location(), &request.id("id")?).await?;
-    let editor = of(&request, &invoice);
-    let ending = ending(&request, &editor, invoice.lifecycle == Lifecycle::Draft);
-    editor.show(&format!("Edit {}", invoice.name()), own_fields(&request, &editor), ending).await
+    let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
+    let editor = editor_of(&request, &invoice);
+    editor.show(own_parts(&request, &editor, Some(&invoice))).await
 }
 
-pub async fn create(request: DashboardRequest) -> Answer {
-    let (staff, editor, mut errors) = (request.staff()?, blank(&request), Errors::default());
-    let fields = editor.fields(editor.to_save(&mut errors).await?, &mut errors);
-    let currency = editor.currency();
-    let write = fields.writer(currency, &mut errors);
-    let mut command = fields.create(&write, currency, request.sources(), &mut errors);
-    (command.send, command.draft) =
-        (request.field("do") == "send", !["send", "issue"].contains(&request.field("do")));
-    if command.send {
-        editor.require_address(&mut errors).await?;
+fn own_parts(
+    request: &DashboardRequest,
+    editor: &Editor<'_>,
+    invoice: Option<&Invoice>,
+) -> OwnParts {
+    let form = &editor.form;
+    let location = &request.who.location;
+    let is_numbered = location.numbering.invoices.is_some();
+    let number_hint = if is_numbered { "Left empty, it gets the next one." } else { "" };
+    let may_issue =
+        invoice.is_none_or(|invoice| invoice.allows(Action::Issue, location, request.today()));
+    OwnParts {
+        heading: invoice.map_or("New invoice".into(), |invoice| format!("Edit {}", invoice.name())),
+        fields: html! {
+            div.row {
+                (form.input("date", "due_date", "Due date").required(editor.is_new()))
+                (form.text("invoice_number", "Number").hint(number_hint))
+            }
+        },
+        options: html! {
+            div.row {
+                (form.input("date", "issue_date", "Issue date"))
+                (form.input("date", "expire_date", "Last day to pay online"))
+            }
+        },
+        ending: html! {
+            section.card {
+                h2 { "Files" }
+                (request.file_control("Files to attach", Purpose::Attachment))
+                (form.check("attach_files_to_email", "Also put them in the mail"))
+            }
+            p.buttons {
+                @if may_issue {
+                    button.primary name="do" value="send" { "Send invoice" }
+                    button name="do" value="issue" { "Issue without sending" }
+                    button name="do" value="save" { "Save draft" }
+                } @else {
+                    button.primary name="do" value="save" { "Save" }
+                }
+            }
+        },
     }
-    errors.finish_with(invoices::check_new_invoice(&request.app, &staff, &command)).await?;
-    let invoice = invoices::create_invoice(&request.app, &staff, &command).await?;
-    finish(&request, &invoice.id)
 }
 
-pub async fn update(request: DashboardRequest) -> Answer {
-    let (app, staff, mut errors) = (&request.app, request.staff()?, Errors::default());
-    let invoice = invoices::find_invoice(app, request.location(), &request.id("id")?).await?;
-    let (id, editor) = (&invoice.id, of(&request, &invoice));
-    let fields = editor.fields(editor.to_save(&mut errors).await?, &mut errors);
-    let write = fields.writer(invoice.currency, &mut errors);
-    let form = fields.edit(&write, &invoice, &mut errors);
-    errors.finish_with(invoices::check_edit(app, &staff, id, &form)).await?;
-    invoices::edit_invoice(app, &staff, id, &form, None).await?;
-    request.attach_posted(id).await?;
-    match request.field("do") {
-        "send" => _ = invoices::deliver_invoice(app, &staff, id).await?,
-        "issue" => _ = invoices::issue_invoice(app, &staff, id, false).await?,
-        _ => {}
+pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let button = Button::pressed(request);
+    let mut reading = blank_editor(request).read(tx).await?;
+    if button == Button::Send {
+        reading.require_address();
     }
-    finish(&request, id)
-}
-
-fn finish(request: &DashboardRequest, id: &InvoiceId) -> Answer {
-    let done = match request.field("do") {
-        "send" => Confirmation::Sent,
-        "issue" => Confirmation::Issued,
-        _ => Confirmation::Saved,
+    // Files are stored before the commit, which is wasted on a form that is already refused.
+    let files = if reading.errors.is_empty() { request.posted_files() } else { Vec::new() };
+    let command = CreateInvoice {
+        patch: reading.patch,
+        files,
+        draft: button == Button::Save,
+        send: button == Button::Send,
+        ..CreateInvoice::default()
     };
-    request.done(format_args!("/invoices/{id}"), done)
+    let invoice = reading.errors.finish_with(create_invoice(tx, &staff, &command).await)?;
+    done(request, &invoice.id)
+}
+
+pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let invoice = find_invoice(tx, request.location(), &request.id("id")?).await?;
+    let id = &invoice.id;
+    let editor = editor_of(request, &invoice);
+    let reading = editor.read(tx).await?;
+    let command =
+        EditInvoice { patch: reading.patch, status: None, seen_version: editor.seen_version() };
+    reading.errors.finish_with(edit_invoice(tx, &staff, id, &command).await)?;
+    request.attach_posted(tx, id).await?;
+    match Button::pressed(request) {
+        Button::Send => _ = issue_and_send(tx, &staff, id).await?,
+        Button::Issue => _ = issue_invoice(tx, &staff, id, false).await?,
+        Button::Save => {}
+    }
+    done(request, id)
+}
+
+fn done(request: &DashboardRequest, id: &InvoiceId) -> Answer {
+    request.done(format!("/invoices/{id}"), Button::pressed(request).confirmation())
 }

@@ -1,80 +1,68 @@
 //! Webhooks and their deliveries.
 
 use maud::{Markup, html};
-use paya::Answer;
-use paya::fields::webhook::WebhookFields;
-use shared::Error;
+use render::status::{Badge, Tone};
+use shared::domain::invoice::InvoiceEvent;
 use shared::domain::user::Role;
 use shared::hooks::webhooks::{
-    EVENTS, Webhook, create_webhook, edit_webhook, event_name, rotate_secret,
+    EVENTS, Webhook, WebhookPatch, create_webhook, edit_webhook, event_name, rotate_secret,
 };
-use shared::hooks::{self, Delivery, DeliveryState};
-use shared::listing::Query;
+use shared::hooks::{self, Delivery, DeliveryState, Try};
+use shared::query::Query;
+use shared::{Error, Given, Missing, Tx};
 use ui::summary::badge;
-use web::Json;
 use web::input::Mode;
+use web::input::readers::{List, OneOf, Text};
 use web::output::ToCell;
+use web::{Json, input};
 
-use super::{owners_form, page, secrets};
+use super::{page, secrets};
+use crate::error::Answer;
 use crate::frame::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
-use crate::table::table;
+use crate::table::{Column, table};
 
 const PATH: &str = "/settings/webhooks";
 
 pub fn screens(screens: Screens) -> Screens {
-    screens.edit("/dashboard/settings/webhooks", create, show).act(
-        "/dashboard/settings/webhooks/{id}/{action}",
-        change,
-        show,
-    )
+    let screens = screens.edit("/dashboard/settings/webhooks", create, show);
+    screens.act("/dashboard/settings/webhooks/{id}/{action}", change, show)
+}
+
+input! {
+    struct WebhookFields in "webhook" {
+        url: String = Text(1, 512), Required;
+        events: Vec<InvoiceEvent> = List(OneOf(&EVENTS, event_name), 50);
+    }
 }
 
 async fn show(request: DashboardRequest) -> Answer {
-    let webhooks =
-        hooks::list_endpoints(&request.app, request.location(), &Query::<Webhook>::default())
-            .await?
-            .rows;
+    let all = Query::<Webhook>::default();
+    let webhooks = hooks::list_endpoints(&request.app, request.location(), &all).await?.rows;
     let mut query: Query<Delivery> = request.paged();
-    query.sort(|it| it.at.cell(), true);
+    query.sort(|delivery| delivery.at.cell(), true);
     let deliveries = hooks::list_deliveries(&request.app, request.location(), &query).await?;
-    let form = owners_form(&request, PATH, Json::Null);
-    let is_chosen = |name: &str| {
-        form.values()
-            .get("events")
-            .and_then(Json::items)
-            .is_some_and(|all| all.contains(&&Json::from(name)))
-    };
+    let columns = [
+        Column::text("Event"),
+        Column::text("To").wide_only(),
+        Column::text("Outcome"),
+        Column::figure("Action"),
+    ];
+    let rows = html! { @for delivery in &deliveries.rows { (delivery_row(&request, delivery)) } };
     let content = html! {
         section.card.sheet {
             h2 { "Webhooks" }
-            @if webhooks.is_empty() { p.muted { "None yet. Add one, and your own software is told when an invoice is sent, paid or overdue." } }
-            @for it in &webhooks {
-                @let path = |action: &str| format!("{PATH}/{}/{action}", it.id);
-                div.entry {
-                    div {
-                        code { (it.url) } @if !it.active { " " span.badge { "Off" } }
-                        div.small.muted { @if it.events.is_empty() { "All events" } @for event in &it.events { (event_name(*event)) " " } }
-                    }
-                    @if it.active { (request.button(Role::Owner, path("off"), "Turn off")) } @else { (request.button(Role::Owner, path("on"), "Turn on")) }
-                }
-                (request.careful_button(Role::Owner, path("secret"), "Replace the secret", "Your server must then check with the new one."))
-                (request.careful_button(Role::Owner, path("delete"), "Delete", "Nothing more is sent there."))
+            @if webhooks.is_empty() {
+                p.muted { "None yet. Add one, and your own software is told when an invoice is sent, paid or overdue." }
             }
-            (form.folded("Add a webhook", html! {
-                (form.input("url", "url", "Address").required(true))
-                fieldset.events {
-                    legend { "Events. With none ticked, it gets all." }
-                    @for name in EVENTS.map(event_name) { label.check { input type="checkbox" name="events[]" value=(name) checked[is_chosen(name)]; (name) } }
-                }
-                button.primary { "Add" }
-            }))
+            @for webhook in &webhooks { (webhook_entry(&request, webhook)) }
+            (new_webhook_form(&request))
         }
         @if deliveries.total > 0 {
             section.card {
                 h2 { "Deliveries" }
-                (table("Table of deliveries", &["Event", "~To", "Outcome", ">Action"], html! { @for it in &deliveries.rows { (delivery(&request, it)) } }))
+                (table("Table of deliveries", &columns, rows))
                 (request.pager(deliveries.total))
             }
         }
@@ -82,49 +70,101 @@ async fn show(request: DashboardRequest) -> Answer {
     page(&request, content).await
 }
 
-fn delivery(request: &DashboardRequest, it: &Delivery) -> Markup {
+fn webhook_entry(request: &DashboardRequest, webhook: &Webhook) -> Markup {
+    let path = |action| format!("{PATH}/{}/{action}", webhook.id);
+    let button = |action, label| request.button(Role::Owner, path(action), label);
+    let careful =
+        |action, label, warning| request.careful_button(Role::Owner, path(action), label, warning);
     html! {
-        tr {
-            th scope="row" { (it.happening.name()) div.small.muted { (request.when(it.at)) } }
-            td.wide { code { (it.url) } }
-            td {
-                (badge(match it.state { DeliveryState::Delivered => ("Delivered", "good"), DeliveryState::Retrying(_) => ("Retrying", "warn"), DeliveryState::Failed => ("Failed", "bad") }))
-                @if let Some(last) = it.tries.last() {
-                    div.small.muted { "Try " (it.count) ": " (last.error.clone().or(last.status.map(|status| format!("HTTP {status}"))).unwrap_or_default()) }
+        div.entry {
+            div {
+                code { (webhook.url) }
+                @if !webhook.active { " " span.badge { "Off" } }
+                div.small.muted {
+                    @if webhook.events.is_empty() { "All events" }
+                    @for event in &webhook.events { (event_name(*event)) " " }
                 }
             }
-            td.figure { (request.button(Role::Owner, format!("{PATH}/{}/redeliver", it.id), "Send again")) }
+            @if webhook.active { (button("off", "Turn off")) } @else { (button("on", "Turn on")) }
+        }
+        (careful("secret", "Replace the secret", "Your server must then check with the new one."))
+        (careful("delete", "Delete", "Nothing more is sent there."))
+    }
+}
+
+fn new_webhook_form(request: &DashboardRequest) -> Markup {
+    let form = request.form(PATH, Json::Null).open_to(Role::Owner);
+    let chosen = form.values().get("events").and_then(Json::items).unwrap_or_default();
+    let fields = html! {
+        (form.input("url", "url", "Address").required(true))
+        fieldset.events {
+            legend { "Events. With none ticked, it gets all." }
+            @for name in EVENTS.map(event_name) {
+                @let is_chosen = chosen.contains(&&Json::from(name));
+                label.check { input type="checkbox" name="events[]" value=(name) checked[is_chosen]; (name) }
+            }
+        }
+        button.primary { "Add" }
+    };
+    form.folded("Add a webhook", fields)
+}
+
+fn delivery_row(request: &DashboardRequest, delivery: &Delivery) -> Markup {
+    let outcome = match delivery.state {
+        DeliveryState::Delivered => Badge { word: "Delivered", tone: Tone::Good },
+        DeliveryState::Retrying(_) => Badge { word: "Retrying", tone: Tone::Warn },
+        DeliveryState::Failed => Badge { word: "Failed", tone: Tone::Bad },
+    };
+    html! {
+        tr {
+            th scope="row" { (delivery.event.name()) div.small.muted { (request.when(delivery.at)) } }
+            td.wide { code { (delivery.url) } }
+            td {
+                (badge(outcome))
+                @if let Some(last) = delivery.tries.last() {
+                    div.small.muted { "Try " (delivery.count) ": " (result_of(last)) }
+                }
+            }
+            td.figure { (request.button(Role::Owner, format!("{PATH}/{}/redeliver", delivery.id), "Send again")) }
         }
     }
 }
 
-async fn create(request: DashboardRequest) -> Answer {
-    let (owner, fields) = (request.owner()?, request.read(WebhookFields::within, Mode::Create)?);
-    let (_, secret) = create_webhook(&request.app, &owner, &|it| fields.write(it)).await?;
-    secrets(&request, PATH, &[("Signing secret", secret)]).await
+fn result_of(attempt: &Try) -> String {
+    let status = attempt.status.map(|status| format!("HTTP {status}"));
+    attempt.error.clone().or(status).unwrap_or_default()
 }
 
-async fn change(request: DashboardRequest) -> Answer {
-    let (app, owner, id) = (&request.app, &request.owner()?, &request.id("id")?);
+async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let owner = request.owner()?;
+    let fields = request.read(WebhookFields::within, Mode::Create)?;
+    let patch = WebhookPatch { url: fields.url, events: fields.events, ..WebhookPatch::default() };
+    let (_, secret) = create_webhook(tx, &owner, &patch).await?;
+    secrets(request, PATH, &[("Signing secret", secret)]).await
+}
+
+async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let owner = request.owner()?;
     let done = match request.variable("action") {
-        state @ ("on" | "off") => edit_webhook(app, owner, id, &|it| it.active = state == "on")
-            .await
-            .map(|_| Confirmation::Saved)?,
-        "delete" => hooks::delete_endpoint::<Webhook>(app, owner, id)
-            .await
-            .map(|()| Confirmation::Deleted)?,
+        state @ ("on" | "off") => {
+            let patch =
+                WebhookPatch { active: Given::Is(state == "on"), ..WebhookPatch::default() };
+            edit_webhook(tx, &owner, &request.id("id")?, &patch).await?;
+            Confirmation::Saved
+        }
+        "delete" => {
+            hooks::delete_endpoint::<Webhook>(tx, &owner, &request.id("id")?).await?;
+            Confirmation::Deleted
+        }
         "redeliver" => {
-            hooks::redeliver(app, owner, &request.id("id")?).await.map(|()| Confirmation::Queued)?
+            hooks::redeliver(tx, &owner, &request.id("id")?).await?;
+            Confirmation::Queued
         }
         "secret" => {
-            return secrets(
-                &request,
-                PATH,
-                &[("Signing secret", rotate_secret(app, owner, id).await?.1)],
-            )
-            .await;
+            let (_, secret) = rotate_secret(tx, &owner, &request.id("id")?).await?;
+            return secrets(request, PATH, &[("Signing secret", secret)]).await;
         }
-        _ => return Err(Error::NotFound("Action").into()),
+        _ => return Err(Error::NotFound(Missing::Action).into()),
     };
     request.done(PATH, done)
 }

@@ -1,0 +1,130 @@
+//! The form for a customer's details.
+
+use maud::html;
+use shared::Tx;
+use shared::accounts::contacts::{create_contact, edit_contact, find_contact};
+use shared::domain::contact::{ContactDetails, ContactPatch};
+use shared::domain::email::Email;
+use shared::domain::language::Language;
+use shared::domain::party::AddressPatch;
+use web::input::Mode;
+use web::input::readers::{COUNTRY, EmailAddress, LANGUAGE, Phone, Text};
+use web::{Errors, Json, input, object};
+
+use crate::error::{Answer, Result};
+use crate::form::{Form, save};
+use crate::frame::Confirmation;
+use crate::request::DashboardRequest;
+
+input! {
+    struct CustomerFields in "customer" {
+        company_name: String = Text(1, 64);
+        first_name: String = Text(1, 64);
+        last_name: String = Text(1, 64);
+        email: Email = EmailAddress(64);
+        office_phone: String = Phone;
+        address: String = Text(1, 255);
+        address2: String = Text(1, 255);
+        city: String = Text(1, 100);
+        state: String = Text(2, 100);
+        zip: String = Text(3, 12);
+        country: String = COUNTRY;
+        tax_number: String = Text(1, 64);
+        language: Language = LANGUAGE;
+    }
+}
+
+fn values(details: &ContactDetails) -> Json {
+    object! {
+        "company_name": &details.company,
+        "first_name": &details.first_name,
+        "last_name": &details.last_name,
+        "email": details.email.as_ref().map(Email::as_str),
+        "office_phone": &details.office_phone,
+        "address": &details.address.line1,
+        "address2": &details.address.line2,
+        "city": &details.address.city,
+        "state": &details.address.region,
+        "zip": &details.address.postal_code,
+        "country": &details.address.country,
+        "tax_number": &details.tax_number,
+        "language": details.language.map(Language::code),
+    }
+}
+
+/// What the user changed of these details.
+fn read_patch(request: &DashboardRequest, current: &ContactDetails) -> Result<ContactPatch> {
+    let mut errors = Errors::default();
+    let changes = request.changes(&values(current))?;
+    let fields = CustomerFields::within(&changes, Mode::Update, &mut errors);
+    let patch = ContactPatch {
+        company: fields.company_name,
+        first_name: fields.first_name,
+        last_name: fields.last_name,
+        email: fields.email,
+        office_phone: fields.office_phone,
+        address: AddressPatch {
+            line1: fields.address,
+            line2: fields.address2,
+            city: fields.city,
+            region: fields.state,
+            postal_code: fields.zip,
+            country: fields.country,
+        },
+        tax_number: fields.tax_number,
+        language: fields.language,
+        ..ContactPatch::default()
+    };
+
+    let mut changed = current.clone();
+    patch.apply(&mut changed);
+    let has_name = changed.company.is_some() || changed.last_name.is_some();
+    let name_was_refused = errors.has("company_name") || errors.has("last_name");
+    if !has_name && !name_was_refused {
+        errors.about("company_name", "or a last name is needed");
+    }
+    errors.finish()?;
+    Ok(patch)
+}
+
+pub async fn show_new(request: DashboardRequest) -> Answer {
+    show(&request, "New customer", request.form("/customers/new", Json::Null)).await
+}
+
+pub async fn show_old(request: DashboardRequest) -> Answer {
+    let contact = find_contact(&request.app, request.location(), &request.id("id")?).await?;
+    let form = request.form(format!("/customers/{}/edit", contact.id), values(&contact.details));
+    show(&request, "Edit customer", form.tracking_changes()).await
+}
+
+async fn show(request: &DashboardRequest, heading: &str, form: Form<'_>) -> Answer {
+    let fields = html! {
+        (form.text("company_name", "Company").hint("Give a company, a last name, or both."))
+        div.row { (form.text("first_name", "First name")) (form.text("last_name", "Last name")) }
+        div.row { (form.input("email", "email", "Email")) (form.input("tel", "office_phone", "Phone")) }
+        div.row { (form.text("address", "Address")) (form.text("address2", "Address, second line")) }
+        div.row { (form.text("city", "City")) (form.text("state", "State")) (form.text("zip", "Postal code")) }
+        div.row {
+            (form.text("country", "Country").hint("Two letters, like US."))
+            (form.text("tax_number", "Tax number"))
+            (form.language(Some("Yours")))
+        }
+        (save())
+    };
+    request.page(heading, html! {}, html! { section.card.sheet { (form.around(fields)) } }).await
+}
+
+pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let patch = read_patch(request, &ContactDetails::default())?;
+    let contact = create_contact(tx, &staff, &patch).await?;
+    request.done(format_args!("/customers/{}", contact.id), Confirmation::Saved)
+}
+
+pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let contact = find_contact(tx, request.location(), &request.id("id")?).await?;
+    let patch = read_patch(request, &contact.details)?;
+    edit_contact(tx, &staff, &contact.id, &patch).await?;
+    request.done(format_args!("/customers/{}", contact.id), Confirmation::Saved)
+}

@@ -1,0 +1,94 @@
+//! Whom the form names, and where their mail is to go.
+
+use shared::accounts::contacts::contact_of;
+use shared::domain::contact::{ContactPatch, ContactRef};
+use shared::domain::email::Email;
+use shared::domain::ids::ContactId;
+use shared::domain::invoice::patch::Recipient;
+use shared::{App, Given};
+use web::Json;
+use web::input::Reader;
+use web::input::readers::EmailAddress;
+
+use super::Editor;
+use super::fields::EditorFields;
+use crate::error::{FormErrors, Result};
+
+/// The customer's own form takes no longer address than this.
+const CUSTOMERS_ADDRESS: EmailAddress = EmailAddress(64);
+
+pub struct Customer {
+    pub contact: Given<ContactRef>,
+    pub recipient: Recipient,
+    /// Whether there is an address to mail, typed or the customer's.
+    pub has_address: bool,
+}
+
+impl Editor<'_> {
+    pub(super) async fn read_customer(
+        &self,
+        app: &App,
+        fields: &EditorFields,
+        errors: &mut FormErrors,
+    ) -> Result<Customer> {
+        let mut new_name = fields.new_customer.value();
+        if new_name.is_some() && !self.form.value("contact_id").trim().is_empty() {
+            errors.about("new_customer", "must be empty when a customer is chosen");
+            new_name = None;
+        }
+
+        let details = &self.content.details;
+        let mut typed = details.delivery.email.clone();
+        fields.email.set(&mut typed);
+        let names_another = new_name.is_some() || fields.contact_id.get().is_some();
+        if names_another && self.is_earlier_customers(app, typed.as_ref()).await? {
+            typed = None;
+        }
+        if let Some(name) = new_name {
+            return Ok(new_customer(name, typed));
+        }
+
+        let mut chosen = details.parties.contact.clone();
+        fields.contact_id.set(&mut chosen);
+        let customers_address = self.address_of(app, chosen.as_ref()).await?;
+        let has_address = typed.is_some() || customers_address.is_some();
+        let recipient = match typed {
+            _ if fields.email.is_absent() && !names_another => Recipient::Keep,
+            Some(address) if Some(&address) != customers_address.as_ref() => {
+                Recipient::Own(address)
+            }
+            _ if chosen.is_some() => Recipient::OfContact,
+            _ => Recipient::Nobody,
+        };
+        let contact = fields.contact_id.map(|id| ContactRef::Id(id.clone()));
+        Ok(Customer { contact, recipient, has_address })
+    }
+
+    /// Whether the address is in the form only because of the customer that is being replaced.
+    async fn is_earlier_customers(&self, app: &App, address: Option<&Email>) -> Result<bool> {
+        let details = &self.content.details;
+        if details.delivery.email_from_contact && details.delivery.email.as_ref() == address {
+            return Ok(true);
+        }
+        Ok(self.address_of(app, details.parties.contact.as_ref()).await?.as_ref() == address)
+    }
+
+    async fn address_of(&self, app: &App, id: Option<&ContactId>) -> Result<Option<Email>> {
+        let contact = contact_of(app, self.request.location(), id).await?;
+        Ok(contact.and_then(|contact| contact.details.email))
+    }
+}
+
+/// The typed address becomes the customer's, so the invoice follows it when it changes.
+fn new_customer(name: String, typed: Option<Email>) -> Customer {
+    let fits = |address: &Email| CUSTOMERS_ADDRESS.read(&Json::text(address)).is_ok();
+    let described = ContactPatch::named(name, typed.clone().filter(fits));
+    Customer {
+        contact: Given::Is(ContactRef::Described(Box::new(described))),
+        has_address: typed.is_some(),
+        recipient: match typed {
+            Some(address) if !fits(&address) => Recipient::Own(address),
+            _ => Recipient::OfContact,
+        },
+    }
+}

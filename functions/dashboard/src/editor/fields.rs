@@ -1,0 +1,148 @@
+//! The editor's controls outside its rows: what each shows, and what each changes.
+
+use jiff::civil::Date;
+use rust_decimal::Decimal;
+use shared::Given;
+use shared::domain::amount_text::RawAmount;
+use shared::domain::email::Email;
+use shared::domain::ids::ContactId;
+use shared::domain::invoice::{Content, InvoicePatch};
+use shared::domain::language::Language;
+use shared::domain::limits;
+use shared::domain::location::Location;
+use shared::domain::money::Currency;
+use shared::domain::tax::TaxCategory;
+use web::input::readers::{
+    AmountReader, CURRENCY, DAY, EmailAddress, Flag, LANGUAGE, OneOf, PERCENTAGE, Separated, Text,
+    Whole, id, money,
+};
+use web::{Errors, Json, input, object};
+
+use super::{Editor, adjustments, lines};
+
+pub const CARDS: &str = "cc_product_transaction_id";
+pub const BANK_ACCOUNTS: &str = "ach_product_transaction_id";
+
+input! {
+    pub struct EditorFields in "editor" {
+        contact_id: ContactId = id::<ContactId>();
+        new_customer: String = Text(1, 64);
+        email: Email = EmailAddress(128);
+        title: String = Text(1, 64), Required;
+        note: String = Text(0, 200);
+        currency: Currency = CURRENCY, CreateOnly;
+        discount_rate: Decimal = PERCENTAGE;
+        po_number: String = Text(0, 64);
+        tax_name: String = Text(1, 255);
+        untaxed_category: TaxCategory = OneOf(&TaxCategory::ALL, TaxCategory::code);
+        tax_exemption_reason: String = Text(0, 250);
+        tax_included: bool = Flag;
+        allow_partial_pay: bool = Flag;
+        late_fee: RawAmount = AmountReader;
+        language: Language = LANGUAGE;
+        notification_days_before_due_date: u8 = Whole(0, 99);
+        notification_days_after_due_date: u8 = Whole(0, 99);
+        reminder_days: Vec<i16> = Separated(Whole(-365_i16, 365), limits::MORE_REMINDERS);
+        notification_on_due_date: bool = Flag;
+        private_note: String = Text(0, 4_000);
+    }
+}
+
+// The controls that an invoice has and a series lacks.
+input! {
+    pub struct OneOffFields in "editor" {
+        due_date: Date = DAY, Required;
+        invoice_number: String = Text(0, 64);
+        issue_date: Date = DAY;
+        expire_date: Date = DAY;
+        attach_files_to_email: bool = Flag;
+    }
+}
+
+/// What each control shows for this content, as a browser would send it back.
+pub fn values(content: &Content, location: &Location) -> Json {
+    let Content { details, items, currency } = content;
+    let terms = &details.terms;
+    let delivery = &details.delivery;
+    let reminders = &delivery.reminders;
+    let flag = |is_on: bool| Json::text(u8::from(is_on));
+    let more_reminders: Vec<String> = reminders.more.iter().map(i16::to_string).collect();
+    object! {
+        "contact_id": details.parties.contact.as_ref().map(Json::text),
+        "email": delivery.email.as_ref().map(Json::text),
+        "title": &details.title,
+        "due_date": details.dates.due.map(Json::text),
+        "invoice_number": &details.number,
+        "lines": lines::values(items, *currency),
+        "adjustments": adjustments::values(items, *currency),
+        "note": &details.texts.note,
+        "currency": currency.code(),
+        "discount_rate": items.discount_rate.map(Json::text),
+        "po_number": &details.texts.purchase_order,
+        "tax_exemption_reason": &details.texts.tax_exemption,
+        "tax_included": flag(items.tax_included),
+        "issue_date": details.dates.issued.map(Json::text),
+        "expire_date": details.dates.expires.map(Json::text),
+        "cc_product_transaction_id": terms.accepts_card.then(|| Json::text(&location.card_product)),
+        "ach_product_transaction_id": terms.accepts_bank.then(|| Json::text(&location.bank_product)),
+        "allow_partial_pay": flag(terms.allow_partial),
+        "late_fee": terms.late_fee.map(|fee| Json::text(currency.of(fee).decimal())),
+        "language": delivery.language.map(Language::code),
+        "notification_days_before_due_date": Json::text(reminders.days_before.unwrap_or(0)),
+        "notification_days_after_due_date": Json::text(reminders.days_after.unwrap_or(0)),
+        "reminder_days": more_reminders.join(", "),
+        "notification_on_due_date": flag(reminders.on_due_date),
+        "private_note": &details.texts.private_note,
+        "attach_files_to_email": flag(delivery.attach_files),
+    }
+}
+
+impl EditorFields {
+    /// All but the customer, the ways to pay and the rows.
+    pub fn patch(&self, currency: Currency, errors: &mut Errors) -> InvoicePatch {
+        let mut patch = InvoicePatch {
+            title: self.title.clone(),
+            currency: self.currency.value(),
+            ..InvoicePatch::default()
+        };
+        patch.items.discount_rate = match self.discount_rate {
+            Given::Is(rate) if rate.is_zero() => Given::Null,
+            _ => self.discount_rate.clone(),
+        };
+        patch.items.tax_included = self.tax_included.clone();
+        patch.terms.allow_partial = self.allow_partial_pay.clone();
+        patch.terms.late_fee = money("late_fee", &self.late_fee, currency, false, errors);
+        patch.texts.note = self.note.clone();
+        patch.texts.purchase_order = self.po_number.clone();
+        patch.texts.tax_exemption = self.tax_exemption_reason.clone();
+        patch.texts.private_note = self.private_note.clone();
+        patch.delivery.language = self.language.clone();
+
+        let reminders = &mut patch.delivery.reminders;
+        reminders.days_before = self.notification_days_before_due_date.clone();
+        reminders.on_due_date = self.notification_on_due_date.clone();
+        reminders.days_after = self.notification_days_after_due_date.clone();
+        reminders.more = self.reminder_days.clone();
+        patch
+    }
+}
+
+impl OneOffFields {
+    pub fn add_to(self, patch: &mut InvoicePatch) {
+        patch.number = self.invoice_number;
+        patch.dates.due = self.due_date;
+        patch.dates.issued = self.issue_date;
+        patch.dates.expires = self.expire_date;
+        patch.delivery.attach_files = self.attach_files_to_email;
+    }
+}
+
+impl Editor<'_> {
+    /// A way to pay whose control is blank is turned off, also on a new invoice.
+    pub(super) fn accepts(&self, control: &str) -> Given<bool> {
+        match self.form.values().get(control) {
+            Some(chosen) => Given::Is(!chosen.means(&Json::Null)),
+            None => Given::Absent,
+        }
+    }
+}

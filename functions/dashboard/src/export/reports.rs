@@ -1,0 +1,73 @@
+//! The columns of the exported reports.
+
+use shared::domain::customer_statement::Customer;
+use shared::domain::transaction::Method;
+use shared::reports::{AgeingRow, PaymentsRow, TaxRow};
+
+use super::Export;
+use crate::reports::StatementRow;
+
+pub static AGEING: Export<AgeingRow> = Export {
+    file_name: "aging",
+    columns: columns! { |row|
+        "customer" => &row.name;
+        "contact_id" => if let Some(Customer::Contact(id)) = &row.customer { Some(id) } else { None };
+        "email" => if let Some(Customer::Email(email)) = &row.customer { Some(email) } else { None };
+        "invoices" => row.invoices;
+        "currency" => row.currency.code();
+        "current" => row.currency.of(row.ageing.0[0]);
+        "days_1_30" => row.currency.of(row.ageing.0[1]);
+        "days_31_60" => row.currency.of(row.ageing.0[2]);
+        "days_61_90" => row.currency.of(row.ageing.0[3]);
+        "days_over_90" => row.currency.of(row.ageing.0[4]);
+        "total" => row.currency.of(row.ageing.total());
+    },
+};
+
+pub static PAYMENTS: Export<PaymentsRow> = Export {
+    file_name: "payments",
+    columns: columns! { |row|
+        "date" => row.day;
+        "currency" => row.currency.code();
+        "payment_method" => method_code(row.method);
+        "count" => row.count;
+        "payments" => row.currency.of(row.payments);
+        "refunds" => row.currency.of(row.refunds);
+        "reversals" => row.currency.of(row.reversals);
+        "net" => row.currency.of(row.net());
+    },
+};
+
+fn method_code(method: Method) -> &'static str {
+    match method {
+        Method::Card => "cc",
+        Method::Bank => "ach",
+        Method::Cash => "cash",
+    }
+}
+
+pub static TAX: Export<TaxRow> = Export {
+    file_name: "tax",
+    columns: columns! { |row|
+        "currency" => row.currency.code();
+        "tax_name" => row.tax.as_ref().map(|tax| &tax.name);
+        "tax_category" => row.tax.as_ref().map(|tax| tax.category.code());
+        "tax_rate" => row.tax.as_ref().map(|tax| tax.rate);
+        "net" => row.currency.of(row.base);
+        "tax" => row.currency.of(row.amount);
+    },
+};
+
+pub static STATEMENT: Export<StatementRow> = Export {
+    file_name: "statement",
+    columns: columns! { |row|
+        "date" => row.day;
+        "currency" => row.currency.code();
+        "kind" => row.entry.name();
+        "quick_invoice_id" => row.entry.line().map(|line| &line.invoice);
+        "invoice_number" => row.entry.line().map(|line| &line.number);
+        "title" => row.entry.line().map(|line| &line.title);
+        "amount" => row.entry.line().map(|line| row.currency.of(line.amount));
+        "balance" => row.currency.of(row.balance);
+    },
+};
