@@ -20,9 +20,9 @@ impl Client {
     /// Of a new merchant.
     pub async fn open(base: &str) -> Result<Self> {
         let http = reqwest::Client::builder().no_proxy().tls_certs_only([]).build()?;
-        let mut this = Self { base: base.into(), keys: Value::Null, http };
-        this.keys = this.post("/sandbox/merchants", json!({"name": "Bench"})).await?;
-        Ok(this)
+        let mut client = Self { base: base.into(), keys: Value::Null, http };
+        client.keys = client.post("/sandbox/merchants", json!({"name": "Bench"})).await?;
+        Ok(client)
     }
 
     pub fn location(&self) -> &str {
@@ -36,7 +36,8 @@ impl Client {
             request = request.header(name.replace('_', "-"), text(&self.keys[name]));
         }
         let response = request.send().await?;
-        let (status, bytes) = (response.status(), response.bytes().await?);
+        let status = response.status();
+        let bytes = response.bytes().await?;
         ensure!(status.is_success(), "{path}: {status} {}", String::from_utf8_lossy(&bytes));
         Ok(bytes.into())
     }
@@ -60,12 +61,15 @@ impl Client {
 
     /// The least invoice, with `fields` on top.
     pub fn invoice(&self, fields: &Value) -> Value {
-        let mut invoice = json!({"location_id": self.location(), "title": "Work", "due_date": "2131-05-20", "item_list": {"Work": "100.00"}});
-        fields
-            .as_object()
-            .into_iter()
-            .flatten()
-            .for_each(|(name, value)| invoice[name] = value.clone());
+        let mut invoice = json!({
+            "location_id": self.location(),
+            "title": "Work",
+            "due_date": "2131-05-20",
+            "item_list": {"Work": "100.00"},
+        });
+        for (name, value) in fields.as_object().into_iter().flatten() {
+            invoice[name] = value.clone();
+        }
         json!({"quickinvoice": invoice})
     }
 
@@ -87,8 +91,13 @@ impl Client {
             .await
     }
 
-    pub async fn cash(&self, invoice: &str) -> Result<()> {
-        let fields = json!({"action": "sale", "payment_method": "cash", "transaction_amount": "1.00", "quick_invoice_id": invoice});
+    pub async fn pay_cash(&self, invoice: &str) -> Result<()> {
+        let fields = json!({
+            "action": "sale",
+            "payment_method": "cash",
+            "transaction_amount": "1.00",
+            "quick_invoice_id": invoice,
+        });
         self.post("/v2/transactions", json!({"transaction": fields})).await.map(drop)
     }
 }

@@ -7,47 +7,50 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::client::{Client, text};
-use crate::servers::Apart;
+use crate::servers::ServerProcess;
 use crate::times::Times;
+
+const PDF_RUNS: usize = 31;
 
 pub async fn pdf() -> Result<()> {
     let data = tempfile::tempdir()?;
-    let server = Apart::start(data.path())?;
+    let server = ServerProcess::start(data.path())?;
     let client = Client::open(&server.base).await?;
-    let mut measured = [(1, Times::default()), (500, Times::default())];
+    let mut times_by_line_count = [(1, Times::default()), (500, Times::default())];
     // Each is a new invoice, so that the typesetter's cache holds none of its lines.
-    for run in 0..31 {
-        for (count, times) in &mut measured {
-            let line = |place: usize| json!({"description": format!("Design work, order {run}-{place}"), "quantity": 3, "unit_price": run + place, "tax_rate": 19});
-            let id = client
-                .create(
-                    json!({"item_list": null, "lines": Value::from_iter((0..*count).map(line))}),
-                )
-                .await?;
+    for run in 0..PDF_RUNS {
+        for (line_count, times) in &mut times_by_line_count {
+            let lines: Value = (0..*line_count).map(|place| line(run, place)).collect();
+            let id = client.create(json!({"item_list": null, "lines": lines})).await?;
             times.of(client.get(&format!("/quickinvoice/{id}/invoice.pdf"))).await?;
         }
     }
-    measured.iter().for_each(|(count, times)| println!("{count} lines: {times}"));
-    println!("peak {} MB", server.megabytes("VmHWM")?);
+    for (line_count, times) in times_by_line_count {
+        println!("{line_count} lines: {times}");
+    }
+    println!("peak {} MB", server.peak_megabytes()?);
     Ok(())
+}
+
+fn line(run: usize, place: usize) -> Value {
+    json!({
+        "description": format!("Design work, order {run}-{place}"),
+        "quantity": 3,
+        "unit_price": run + place,
+        "tax_rate": 19,
+    })
 }
 
 pub async fn import() -> Result<()> {
     for rows in [5_000, 50_000] {
         let data = tempfile::tempdir()?;
-        let server = Apart::start(data.path())?;
+        let server = ServerProcess::start(data.path())?;
         let client = Client::open(&server.base).await?;
-        let row = |place: usize| {
-            format!(
-                "INV-{place};Design work;Customer {place};c{place}@example.com;20.05.2131;1.234,{:02}\r\n",
-                place % 100
-            )
-        };
-        let file = "Invoice number;Title;Customer;Email;Due date;Amount\r\n".to_owned()
-            + &String::from_iter((0..rows).map(row));
+        let file = spreadsheet(rows);
+
         let began = Instant::now();
-        let mut import: Value =
-            serde_json::from_slice(&client.send(Method::POST, "/v2/imports", file).await?)?;
+        let answer = client.send(Method::POST, "/v2/imports", file).await?;
+        let mut import: Value = serde_json::from_slice(&answer)?;
         let accepted = began.elapsed();
         while import["import"]["status"] != "done" {
             ensure!(import["import"]["error"].is_null(), "{import}");
@@ -58,8 +61,18 @@ pub async fn import() -> Result<()> {
         println!(
             "{rows} rows: read in {accepted:.2?}, imported in {:.1?}, peak {} MB",
             began.elapsed(),
-            server.megabytes("VmHWM")?
+            server.peak_megabytes()?
         );
     }
     Ok(())
+}
+
+fn spreadsheet(rows: usize) -> String {
+    let mut file = String::from("Invoice number;Title;Customer;Email;Due date;Amount\r\n");
+    for place in 0..rows {
+        let customer = format!("Customer {place};c{place}@example.com");
+        let cents = place % 100;
+        file += &format!("INV-{place};Design work;{customer};20.05.2131;1.234,{cents:02}\r\n");
+    }
+    file
 }

@@ -1,104 +1,152 @@
 //! Lists, ageing and exports as a location grows. A thousand invoices of each location are real, and
 //! hold the page that is asked for. The others are generated straight into its snapshot.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, Result, ensure};
-use serde_json::json;
+use serde_json::{Value, json};
 use shared::App;
 use shared::domain::calendar::add_days;
 use shared::domain::ids::{Id, InvoiceId, LocationId};
 use shared::domain::invoice::Summary;
 use shared::domain::money::Money;
-use shared::lists::{Folded, SnapshotWriter, plant_snapshot};
+use shared::snapshots::plant_snapshot;
 
 use crate::client::Client;
-use crate::servers::{Apart, inside};
+use crate::servers::{ServerProcess, start_in_process};
 use crate::times::Times;
 
 const REAL: usize = 1_000;
+const WARM_RUNS: usize = 301;
+const COLD_RUNS: usize = 3;
 const PAGE: &str =
     "/v2/quickinvoices?payment_status_id=1&due_date_from=2131-02-01&sort=-amount_due";
 
-async fn location(app: &App, base: &str, size: usize) -> Result<Client> {
-    let client = Client::open(base).await?;
-    let fields = |place: usize| {
-        json!({
-            "title": format!("Design work, order {place}"), "invoice_number": format!("INV-{place:07}"), "email": format!("customer{place}@example.com"),
-            "due_date": format!("2131-{:02}-15", place % 12 + 1), "item_list": {"Design": 1_000 + place, "Hosting": 45},
-        })
-    };
-    client.create_many(REAL, fields).await?;
-    client.settle().await?;
-    let location = LocationId::parse(client.location()).context("its id")?;
-    let real: Vec<Arc<Summary>> = app.rows(&location).await?.iter().cloned().collect();
-    let mut ids: Vec<(InvoiceId, usize)> = (0..size)
-        .map(|place| {
-            (real.get(place).map_or_else(shared::secrets::new_id, |it| it.id.clone()), place)
-        })
-        .collect();
-    ids.sort_by(|one, other| one.0.as_str().cmp(other.0.as_str()));
-    let mut snapshot = SnapshotWriter::new()?;
-    for (id, place) in ids {
-        let mut row = Summary { id, ..Summary::clone(&real[place % REAL]) };
-        if place >= REAL {
-            row.account.total = Money(fastrand::i64(1..100_000));
-            row.details.number = Some(format!("INV-{place:07}"));
-            row.details.due = row.details.due.map(|due| add_days(due, fastrand::i16(-14..14)));
-        }
-        snapshot.add(row.id.as_str(), 1, 1, &serde_json::to_string(&row)?)?;
-    }
-    plant_snapshot(app, Folded::Invoices, &location, snapshot).await?;
-    Ok(client)
+struct Merchant {
+    invoice_count: usize,
+    client: Client,
 }
 
 pub async fn run() -> Result<()> {
-    let (data, calls) = (tempfile::tempdir()?, Arc::new(AtomicUsize::new(0)));
+    let data = tempfile::tempdir()?;
+    let calls = Arc::new(AtomicUsize::new(0));
     let counter = calls.clone();
-    let count = Arc::new(move |_: &str, _: &[u8]| {
+    let count_call = Arc::new(move |_: &str, _: &[u8]| {
         counter.fetch_add(1, Ordering::Relaxed);
         None
     });
-    let (server, base) = inside(data.path(), Some(count)).await?;
-    let mut clients = Vec::new();
-    for size in [REAL, 100_000, 1_000_000] {
-        clients.push((size, location(&server.worker().app, &base, size).await?));
+    let (server, base) = start_in_process(data.path(), Some(count_call)).await?;
+    let mut merchants = Vec::new();
+    for invoice_count in [REAL, 100_000, 1_000_000] {
+        merchants.push(open_merchant(&server.worker().app, &base, invoice_count).await?);
     }
-    for (name, path) in
-        [("page", PAGE.into()), ("page with a text search", format!("{PAGE}&title=order+1"))]
-    {
-        let mut measured: [(Times, usize); 2] = Default::default();
-        for _ in 0..301 {
-            for ((_, client), (times, reads)) in clients.iter().zip(&mut measured) {
-                calls.store(0, Ordering::Relaxed);
-                ensure!(times.of(client.get(&path)).await?.len() > 20_000, "the page is full");
-                *reads = calls.load(Ordering::Relaxed);
-            }
-        }
-        for ((size, _), (times, reads)) in clients.iter().zip(measured) {
-            println!("{name} at {size}: {times}, {reads} calls to DynamoDB");
-        }
-    }
+
+    let two_smaller = &merchants[..2];
+    let search = format!("{PAGE}&title=order+1");
+    measure_warm("page", PAGE, two_smaller, &calls).await?;
+    measure_warm("page with a text search", &search, two_smaller, &calls).await?;
     server.stop().await;
 
-    let mut measured: [([Times; 3], u64); 2] = Default::default();
-    for _ in 0..3 {
-        for ((_, client), (times, peak)) in clients[1..].iter_mut().zip(&mut measured) {
-            let apart = Apart::start(data.path())?;
-            client.base.clone_from(&apart.base);
-            for (times, path) in
-                times.iter_mut().zip([PAGE, "/v2/reports/aging", "/v2/quickinvoices?_format=csv"])
-            {
-                times.of(client.get(path)).await?;
-            }
-            *peak = apart.megabytes("VmHWM")?.max(*peak);
+    let two_larger = &mut merchants[1..];
+    measure_cold(data.path(), two_larger).await
+}
+
+async fn open_merchant(app: &App, base: &str, invoice_count: usize) -> Result<Merchant> {
+    let client = Client::open(base).await?;
+    client.create_many(REAL, invoice_fields).await?;
+    client.settle().await?;
+    let location = LocationId::parse(client.location()).context("the location's id")?;
+    let real: Vec<Arc<Summary>> = app.rows(&location).await?.iter().cloned().collect();
+
+    let id_at = |place: usize| real.get(place).map_or_else(|| app.new_id(), |row| row.id.clone());
+    let mut places_by_id: Vec<(InvoiceId, usize)> =
+        (0..invoice_count).map(|place| (id_at(place), place)).collect();
+    // A snapshot holds its rows in the order of their ids.
+    places_by_id.sort();
+    let rows = places_by_id.into_iter().map(|(id, place)| match real.get(place) {
+        Some(row) => Summary::clone(row),
+        None => variation_of(&real[place % REAL], id, place),
+    });
+    plant_snapshot(app, &location, rows).await?;
+    Ok(Merchant { invoice_count, client })
+}
+
+fn invoice_fields(place: usize) -> Value {
+    json!({
+        "title": format!("Design work, order {place}"),
+        "invoice_number": format!("INV-{place:07}"),
+        "email": format!("customer{place}@example.com"),
+        "due_date": format!("2131-{:02}-15", place % 12 + 1),
+        "item_list": {"Design": 1_000 + place, "Hosting": 45},
+    })
+}
+
+/// Its total is below that of every real invoice, so it is never on the page.
+fn variation_of(real: &Summary, id: InvoiceId, place: usize) -> Summary {
+    let mut row = real.clone();
+    row.id = id;
+    row.account.total = Money(fastrand::i64(1..100_000));
+    row.number = Some(format!("INV-{place:07}"));
+    row.due = row.due.map(|due| add_days(due, fastrand::i16(-14..14)));
+    row
+}
+
+#[derive(Clone, Default)]
+struct WarmResult {
+    times: Times,
+    /// Of the last run.
+    calls: usize,
+}
+
+async fn measure_warm(
+    name: &str,
+    path: &str,
+    merchants: &[Merchant],
+    calls: &AtomicUsize,
+) -> Result<()> {
+    let mut results = vec![WarmResult::default(); merchants.len()];
+    for _ in 0..WARM_RUNS {
+        for (merchant, result) in merchants.iter().zip(&mut results) {
+            calls.store(0, Ordering::Relaxed);
+            let page = result.times.of(merchant.client.get(path)).await?;
+            ensure!(page.len() > 20_000, "the page is not full");
+            result.calls = calls.load(Ordering::Relaxed);
         }
     }
-    for ((size, _), ([cold, ageing, export], peak)) in clients[1..].iter().zip(measured) {
-        println!(
-            "at {size}, peak {peak} MB\n  cold list: {cold}\n  ageing: {ageing}\n  export: {export}"
-        );
+    for (merchant, WarmResult { times, calls }) in merchants.iter().zip(results) {
+        println!("{name} at {}: {times}, {calls} calls to DynamoDB", merchant.invoice_count);
+    }
+    Ok(())
+}
+
+#[derive(Clone, Default)]
+struct ColdResult {
+    list: Times,
+    ageing: Times,
+    export: Times,
+    peak_megabytes: u64,
+}
+
+/// Each run has a new process.
+async fn measure_cold(data: &Path, merchants: &mut [Merchant]) -> Result<()> {
+    let mut results = vec![ColdResult::default(); merchants.len()];
+    for _ in 0..COLD_RUNS {
+        for (Merchant { client, .. }, result) in merchants.iter_mut().zip(&mut results) {
+            let server = ServerProcess::start(data)?;
+            client.base.clone_from(&server.base);
+            result.list.of(client.get(PAGE)).await?;
+            result.ageing.of(client.get("/v2/reports/aging")).await?;
+            result.export.of(client.get("/v2/quickinvoices?_format=csv")).await?;
+            result.peak_megabytes = result.peak_megabytes.max(server.peak_megabytes()?);
+        }
+    }
+    for (merchant, result) in merchants.iter().zip(results) {
+        println!("at {}, peak {} MB", merchant.invoice_count, result.peak_megabytes);
+        println!("  cold list: {}", result.list);
+        println!("  ageing: {}", result.ageing);
+        println!("  export: {}", result.export);
     }
     Ok(())
 }

@@ -12,7 +12,10 @@ use duebook::{Mode, Options, Server};
 const NOWHERE: &str = "http://127.0.0.1:9";
 
 /// With its base URL.
-pub async fn inside(data: &Path, interceptor: Option<Interceptor>) -> Result<(Server, String)> {
+pub async fn start_in_process(
+    data: &Path,
+    interceptor: Option<Interceptor>,
+) -> Result<(Server, String)> {
     let stripe = Arc::new(adapters::StripeApi::new(NOWHERE.into()));
     let options = Options {
         data: data.into(),
@@ -38,12 +41,12 @@ pub fn duebook(verb: &str, data: &Path) -> Result<Command> {
 }
 
 /// It is killed when dropped.
-pub struct Apart {
+pub struct ServerProcess {
     child: Child,
     pub base: String,
 }
 
-impl Apart {
+impl ServerProcess {
     pub fn start(data: &Path) -> Result<Self> {
         let mut child = duebook("serve", data)?
             .args(["--listen", "127.0.0.1:0"])
@@ -60,8 +63,15 @@ impl Apart {
         Ok(Self { child, base: base.context("the server did not start")? })
     }
 
-    /// `VmRSS` now, or its peak `VmHWM`.
-    pub fn megabytes(&self, measure: &str) -> Result<u64> {
+    pub fn resident_megabytes(&self) -> Result<u64> {
+        self.megabytes("VmRSS")
+    }
+
+    pub fn peak_megabytes(&self) -> Result<u64> {
+        self.megabytes("VmHWM")
+    }
+
+    fn megabytes(&self, measure: &str) -> Result<u64> {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
         let kilobytes = status
             .split(measure)
@@ -72,7 +82,7 @@ impl Apart {
     }
 }
 
-impl Drop for Apart {
+impl Drop for ServerProcess {
     fn drop(&mut self) {
         _ = self.child.kill();
         _ = self.child.wait();

@@ -3,25 +3,29 @@
 use anyhow::{Context, Result};
 use reqwest::Method;
 use serde_json::json;
+use shared::operator::bare_table;
 use shared::ports::{Expect, Write};
 
 use crate::client::Client;
-use crate::servers::inside;
+use crate::servers::start_in_process;
 use crate::times::Times;
 
 const RUNS: usize = 3_000;
 
 pub async fn run() -> Result<()> {
     let data = tempfile::tempdir()?;
-    let (server, base) = inside(data.path(), None).await?;
-    let (client, table) = (Client::open(&base).await?, server.worker().app.store.table());
+    let (server, base) = start_in_process(data.path(), None).await?;
+    let client = Client::open(&base).await?;
+    let table = bare_table(&server.worker().app);
     let id = client.create(json!({})).await?;
-    let mut items = table.scan(None).await?.0;
+    let (mut items, _) = table.scan(None).await?;
     items.retain(|item| item.data.contains(&id));
     let key = items.iter().find(|item| item.kind == "invoice").context("the invoice")?.key.clone();
-    let (body, path) = (client.invoice(&json!({})).to_string(), format!("/v2/quickinvoices/{id}"));
+    let body = client.invoice(&json!({})).to_string();
+    let path = format!("/v2/quickinvoices/{id}");
 
-    let [mut create, mut commit, mut read, mut get]: [Times; 4] = Default::default();
+    let mut create = Times::default();
+    let mut commit = Times::default();
     for run in 0..RUNS {
         create.of(client.send(Method::POST, "/v2/quickinvoices", body.clone())).await?;
         let writes = items.iter().cloned().map(|mut item| {
@@ -32,13 +36,16 @@ pub async fn run() -> Result<()> {
         commit.of(table.commit(writes.collect())).await?;
     }
     client.settle().await?;
+
+    let mut read = Times::default();
+    let mut get = Times::default();
     for _ in 0..RUNS {
         read.of(client.get(&path)).await?;
         get.of(table.get(&key)).await?;
     }
-    println!(
-        "create: {create}\nits transaction of {} items: {commit}\nread: {read}\nits GetItem: {get}",
-        items.len()
-    );
+    println!("create: {create}");
+    println!("its transaction of {} items: {commit}", items.len());
+    println!("read: {read}");
+    println!("its GetItem: {get}");
     Ok(())
 }

@@ -8,9 +8,8 @@ use std::time::Duration;
 use async_trait::async_trait;
 use jiff::Timestamp;
 use shared::Result;
-use shared::jobs::Worker;
+use shared::jobs::{Worker, is_job_key};
 use shared::ports::{AlarmClock, Clock, Due, Expect, Item, Key, Table, Write};
-use shared::store::keys;
 use tokio::sync::{Notify, RwLock, RwLockWriteGuard, mpsc};
 use tokio::task::JoinSet;
 use tokio::time::Instant;
@@ -115,7 +114,7 @@ impl<T: Table> Table for StreamingTable<T> {
 
     async fn commit(&self, writes: Vec<Write>) -> Result<()> {
         let new_jobs = writes.iter().filter_map(|write| match write {
-            Write::Put(Item { key, due: Some(due), .. }, Expect::Absent) if keys::is_job(key) => {
+            Write::Put(Item { key, due: Some(due), .. }, Expect::Absent) if is_job_key(key) => {
                 Some((key.clone(), due.at))
             }
             _ => None,
@@ -158,12 +157,12 @@ impl Runner {
         tasks.spawn(async move {
             while let Some(key) = due_now.recv().await {
                 let running = busy.clone().read_owned().await;
-                let mut shift = worker.shift();
-                if let Err(error) = shift.run(&key).await {
+                let mut batch = worker.batch();
+                if let Err(error) = batch.run(&key).await {
                     tracing::error!(%error, "a job is left to the sweep");
                 }
                 tokio::spawn(async move {
-                    shift.end().await;
+                    batch.end().await;
                     drop(running);
                 });
             }

@@ -10,11 +10,9 @@ use anyhow::{Context, Result};
 use axum::Router;
 use duebook_worker::V2Payloads;
 use shared::domain::email::Email;
-use shared::hooks::Reach;
 use shared::jobs::Worker;
-use shared::ports::{Clock, Mailer, SystemClock};
+use shared::ports::{Clock, EgressPolicy, Mailer, SystemClock, SystemEntropy};
 use shared::secrets::Vault;
-use shared::store::Store;
 use shared::{App, Parts, Urls};
 use tokio::net::TcpListener;
 use tokio::sync::{mpsc, oneshot};
@@ -106,7 +104,8 @@ impl Server {
             Some(sandbox) => sandbox.clock.clone(),
             None => Arc::new(SystemClock),
         };
-        let reach = if sandbox.is_some() { Reach::PublicAndLoopback } else { Reach::Public };
+        let reach =
+            if sandbox.is_some() { EgressPolicy::PublicAndLoopback } else { EgressPolicy::Public };
         let Storage { table, files, embedded } =
             Storage::open(&folder, urls.origin_and_prefix().0, live.on_aws, interceptor).await?;
         let timer = Arc::new(Timer::default());
@@ -114,9 +113,10 @@ impl Server {
         let table = StreamingTable { table, clock: clock.clone(), timer: timer.clone(), due_now };
         let vault = Vault::new(Arc::new(folder.vault_key()));
         let app = App::new(Parts {
-            store: Store::new(Arc::new(table)),
+            table: Arc::new(table),
             files,
             clock,
+            entropy: Arc::new(SystemEntropy),
             vault,
             stripe,
             reach,

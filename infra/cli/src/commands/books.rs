@@ -24,7 +24,7 @@ pub async fn verify(target: Target) -> Result<ExitCode> {
 }
 
 async fn verify_and_report(app: &App) -> Result<ExitCode> {
-    let operator::Verdict { invoices, transactions, problems } = operator::verify(app).await?;
+    let operator::VerifyReport { invoices, transactions, problems } = operator::verify(app).await?;
     problems.iter().for_each(|problem| println!("WRONG  {problem}"));
     println!("Checked {invoices} invoices and {transactions} transactions against their ledgers.");
     if problems.is_empty() {
@@ -37,7 +37,7 @@ async fn verify_and_report(app: &App) -> Result<ExitCode> {
 
 pub async fn rebuild(target: Target) -> Result<()> {
     let target = target.open_existing().await?;
-    let (lists, records) = operator::rebuild(&target.app).await?;
+    let operator::Rebuilt { lists, records } = operator::rebuild(&target.app).await?;
     println!("Rebuilt {lists} lists from {records} records.");
     Ok(())
 }

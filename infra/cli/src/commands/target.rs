@@ -5,9 +5,8 @@ use std::sync::Arc;
 use adapters::stack::Stack;
 use anyhow::{Result, ensure};
 use clap::Args;
-use shared::hooks::Reach;
+use shared::ports::{EgressPolicy, SystemEntropy};
 use shared::secrets::Vault;
-use shared::store::Store;
 use shared::{App, Parts, Urls};
 
 use super::Data;
@@ -67,12 +66,13 @@ impl Target {
 /// For a command that changes a folder's records and runs no jobs.
 pub fn app_on(folder: &Folder, storage: Storage) -> Result<App> {
     Ok(App::new(Parts {
-        store: Store::new(Arc::new(storage.table)),
+        table: Arc::new(storage.table),
         files: storage.files,
         clock: Arc::new(SandboxClock::open(folder)?),
+        entropy: Arc::new(SystemEntropy),
         vault: Vault::new(Arc::new(folder.vault_key())),
         stripe: adapters::environment::stripe(),
-        reach: Reach::Public,
+        reach: EgressPolicy::Public,
         test_locations: true,
     }))
 }

@@ -7,14 +7,14 @@ use anyhow::Context;
 use axum::extract::State;
 use axum::http::StatusCode;
 use jiff::{SignedDuration, Timestamp};
-use paya::{Answer, ApiError};
 use shared::Error;
 use shared::ports::Clock;
-use web::Json;
 use web::input::Body;
 use web::output::json_response;
+use web::{InputError, Json};
 
 use super::Sandbox;
+use super::error::Answer;
 use crate::folder::{Folder, write_durably};
 
 /// 2200-01-01. An offset in nanoseconds reaches that far.
@@ -75,7 +75,7 @@ impl Clock for SandboxClock {
 
 pub(super) async fn jump(State(Sandbox { runner, clock }): State<Sandbox>, body: Body) -> Answer {
     let malformed = || {
-        ApiError::invalid(
+        InputError::invalid(
             "now",
             "must be an RFC 3339 time before the year 2200, like 2031-05-20T13:00:00Z",
         )
@@ -85,13 +85,11 @@ pub(super) async fn jump(State(Sandbox { runner, clock }): State<Sandbox>, body:
         (_, Some(Json::Text(text))) => {
             Some(text.parse().ok().filter(|at| *at < LATEST).ok_or_else(malformed)?)
         }
-        _ => return Err(malformed()),
+        _ => return Err(malformed().into()),
     };
     if target.is_some_and(|target| target < clock.now()) {
-        return Err(ApiError::invalid(
-            "now",
-            format_args!("cannot go back: the clock is at {:.3}", clock.now()),
-        ));
+        let problem = format!("cannot go back: the clock is at {:.3}", clock.now());
+        return Err(InputError::invalid("now", problem).into());
     }
     // In a task of its own, so that a client who hangs up cannot cut a job short.
     let settled = tokio::spawn(async move {

@@ -4,16 +4,16 @@ use axum::extract::{Path, RawQuery, State};
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use maud::{Markup, html};
-use paya::Answer;
-use shared::Error;
+use shared::{Error, Missing};
 use ui::page::HtmlPage;
 use web::Params;
 use web::output::json_response;
 
+use super::error::Answer;
 use super::{Inbox, StoredMail};
 
 const SHOWN: usize = 200;
-const NOT_FOUND: Error = Error::NotFound("Mail");
+const NOT_FOUND: Error = Error::NotFound(Missing::Mail);
 
 fn unreadable(error: impl std::fmt::Display) -> Error {
     Error::fault("reading the sandbox's mail", error)

@@ -3,9 +3,8 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use jiff::SignedDuration;
-use paya::Answer;
 use shared::access::authenticate;
-use shared::accounts::door_keys::{Door, Parts, issue_door_key};
+use shared::accounts::door_keys::{Door, KeyParts, issue_door_key};
 use shared::accounts::locations::{Existing, Merchant, NewMerchant, create_merchant};
 use shared::accounts::sign_in::issue_link;
 use shared::domain::calendar::Zone;
@@ -19,6 +18,7 @@ use web::output::json_response;
 use web::{Json, input, object};
 
 use super::Sandbox;
+use super::error::Answer;
 
 /// Any developer id is accepted unless a merchant pins one. This is the one that examples use.
 pub const DEVELOPER_ID: &str = "duebook";
@@ -69,12 +69,13 @@ pub(super) async fn create(State(sandbox): State<Sandbox>, body: Body) -> Answer
 }
 
 /// Issues the owner's keys for the other vendors' doors.
-pub async fn door_keys(app: &App, merchant: &Merchant) -> shared::Result<Parts> {
+pub async fn door_keys(app: &App, merchant: &Merchant) -> shared::Result<KeyParts> {
     let caller = authenticate(app, merchant.owner.id.as_str(), &merchant.key, DEVELOPER_ID).await?;
     let owner = caller.permit()?;
     let mut keys = Vec::new();
     for door in Door::ALL {
-        let (_, parts) = issue_door_key(app, &owner, door, None).await?;
+        let (_, parts) =
+            app.transact(|tx| Box::pin(issue_door_key(tx, &owner, door, None))).await?;
         keys.extend(parts);
     }
     Ok(keys)

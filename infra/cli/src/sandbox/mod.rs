@@ -2,6 +2,7 @@
 
 mod clock;
 mod demo;
+mod error;
 mod inbox;
 mod mailbox;
 mod merchants;
@@ -14,11 +15,11 @@ use axum::Router;
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::{Next, from_fn_with_state};
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use axum::routing::{get, post};
-use paya::ApiError;
 use shared::Urls;
 use shared::domain::email::Email;
+use web::output::status_response;
 
 pub use self::clock::SandboxClock;
 pub use self::demo::{DEMO_MARK, fill};
@@ -84,7 +85,7 @@ async fn refuse_foreign_requests(
         return next.run(request).await;
     }
     let message = "The sandbox routes refuse a foreign Host or Origin.";
-    ApiError::Status(StatusCode::FORBIDDEN, message.into()).into_response()
+    status_response(StatusCode::FORBIDDEN, message)
 }
 
 fn is_own_request(headers: &HeaderMap, own_origin: &str) -> bool {

@@ -6,7 +6,7 @@ use anyhow::Result;
 use jiff::Timestamp;
 use serde_json::{Value, json};
 use shared::Urls;
-use shared::store::keys;
+use shared::jobs::is_job_key;
 use tokio::sync::mpsc;
 
 const SWEEP: Duration = Duration::from_secs(60);
@@ -44,9 +44,9 @@ impl Triggers {
                 .as_str()
                 .is_some_and(|condition| condition.starts_with("attribute_not_exists"))
         });
-        let jobs = inserts.map(|put| &put["Item"]).filter(|item| {
-            adapters::dynamo::stream_key(item).is_some_and(|key| keys::is_job(&key))
-        });
+        let jobs = inserts
+            .map(|put| &put["Item"])
+            .filter(|item| adapters::dynamo::stream_key(item).is_some_and(|key| is_job_key(&key)));
         let mut records = Vec::new();
         for (number, item) in jobs.enumerate() {
             records.push(json!({"dynamodb": {"Keys": item, "SequenceNumber": number.to_string()}}));
