@@ -238,6 +238,7 @@ Resources:
                 - dynamodb:Query
                 - dynamodb:PutItem
                 - dynamodb:DeleteItem
+                - dynamodb:ConditionCheckItem
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
               Action: s3:GetObject
@@ -290,7 +291,11 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+              Action:
+                - dynamodb:GetItem
+                - dynamodb:PutItem
+                - dynamodb:DeleteItem
+                - dynamodb:ConditionCheckItem
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
               Action: s3:GetObject
@@ -339,7 +344,12 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
+              Action:
+                - dynamodb:GetItem
+                - dynamodb:BatchGetItem
+                - dynamodb:Query
+                - dynamodb:PutItem
+                - dynamodb:ConditionCheckItem
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
               Action: s3:GetObject
@@ -428,7 +438,11 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:Query, dynamodb:PutItem]
+              Action:
+                - dynamodb:GetItem
+                - dynamodb:Query
+                - dynamodb:PutItem
+                - dynamodb:ConditionCheckItem
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
               Action: s3:GetObject
@@ -603,6 +617,7 @@ Resources:
                 - dynamodb:Query
                 - dynamodb:PutItem
                 - dynamodb:DeleteItem
+                - dynamodb:ConditionCheckItem
               Resource: !Sub ${Table.Arn}*
             - Effect: Allow
               Action: s3:GetObject
@@ -777,6 +792,7 @@ Resources:
                   - dynamodb:Query
                   - dynamodb:PutItem
                   - dynamodb:DeleteItem
+                  - dynamodb:ConditionCheckItem
                 Resource: !Sub ${Table.Arn}*
               - Effect: Allow
                 Action:
