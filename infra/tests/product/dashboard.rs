@@ -270,61 +270,6 @@ async fn a_refused_form_keeps_what_was_typed_and_a_form_sent_twice_acts_once() {
 }
 
 #[tokio::test]
-async fn the_editor_keeps_what_it_does_not_show_and_notices_another_edit() {
-    let (_world, shop) = World::open().await;
-    let line = json!({
-        "description": "A",
-        "unit_price": 10,
-        "base_quantity": 2,
-        "tax_rate": 5,
-        "tax_2_rate": 7,
-        "tax_2_name": "PST",
-        "reference": "r",
-    });
-    let bill = shop
-        .priced(json!({"lines": [line], "adjustments": [{"kind": "charge", "amount": 1}]}))
-        .await;
-    let browser = Browser::owner(&shop).await;
-    let path = format!("/invoices/{}/edit", bill.id);
-    let from = browser.open(&path).await.hidden("lines[0][from]");
-    let save = async |seen: &str| {
-        let row = [
-            ("from", from.as_str()),
-            ("description", "A"),
-            ("quantity", "4"),
-            ("unit_price", "10.00"),
-            ("tax_rate", "5"),
-        ]
-        .map(|(name, value)| (format!("lines[0][{name}]"), value));
-        browser
-            .submit(
-                &path,
-                &Vec::from_iter(
-                    row.iter().map(|(name, value)| (name.as_str(), *value)).chain([("seen", seen)]),
-                ),
-            )
-            .await
-    };
-    let seen = browser.open(&path).await.hidden("seen");
-    bill.edit(
-        json!({"lines": [{"description": "Meanwhile", "unit_price": 1, "discount_amount": 1}]}),
-    )
-    .await
-    .is(200);
-    assert_eq!(
-        browser.submit(&path, &[("seen", &seen), ("do", "refresh")]).await.hidden("seen"),
-        seen
-    );
-    save(&save(&seen).await.is(422).says("Someone changed this").hidden("seen")).await.is(303);
-    let saved = bill.read("").await;
-    assert_has(
-        &saved["lines"][0],
-        json!({"amount": "20.00", "tax_2_name": "PST", "reference": "r"}),
-    );
-    assert_eq!(saved["amount_due"], "23.40");
-}
-
-#[tokio::test]
 async fn the_address_follows_a_change_of_customer() {
     let (_world, shop) = World::open().await;
     let add = async |email: &str| {
@@ -381,4 +326,26 @@ async fn the_editor_asks_about_a_doubtful_price_and_a_discount_at_another_rate()
     save("1200", "19").await.is(422).says("no line has");
     save("1200", "7").await.is(303);
     assert_eq!(column(&shop.list("quickinvoices").await, "amount_due"), ["1070.00"]);
+}
+
+#[tokio::test]
+async fn each_export_is_the_same_file_as_the_apis() {
+    let (_world, shop) = World::open().await;
+    let ids = furnish(&shop, "Acme").await;
+    let browser = Browser::owner(&shop).await;
+    let query = format!("?_format=csv&contact_id={}", ids[1]);
+    for (screen, route) in [
+        ("/invoices", "/v2/quickinvoices"),
+        ("/customers", "/v2/contacts"),
+        ("/reports", "/v2/reports/aging/customers"),
+        ("/reports/payments", "/v2/reports/payments"),
+        ("/reports/tax", "/v2/reports/tax"),
+        ("/reports/statement", "/v2/reports/statement"),
+    ] {
+        let export = browser.open(&format!("{screen}{query}")).await.is(200);
+        let expected = shop.get(&format!("{route}{query}")).await.is(200);
+        assert!(export.text().lines().count() > 1, "{screen} has no rows");
+        assert_eq!(export.text(), expected.text(), "{screen}");
+        assert_eq!(export.header("content-disposition"), expected.header("content-disposition"));
+    }
 }

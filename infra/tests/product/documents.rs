@@ -3,9 +3,10 @@
 use proptest::prelude::*;
 use render::figures::Figures;
 use rust_decimal::Decimal;
-use shared::domain::items::{Adjustment, AdjustmentKind, Items, Line, Tax};
+use shared::domain::items::{Adjustment, AdjustmentKind, Items, Line};
 use shared::domain::language::Language;
 use shared::domain::money::{Currency, Money};
+use shared::domain::tax::Tax;
 
 use crate::support::*;
 
@@ -99,7 +100,7 @@ fn taxes() -> impl Strategy<Value = Vec<Tax>> {
     rates.prop_map(|rates| {
         rates
             .into_iter()
-            .map(|(name, rate)| Tax::new(None, Decimal::new(rate, 3), Some(name.into())))
+            .map(|(name, rate)| Tax::at_rate(Decimal::new(rate, 3), Some(name.into())))
             .collect()
     })
 }
@@ -144,7 +145,10 @@ proptest! {
         tax_included: bool,
         code in proptest::sample::select(vec!["USD", "JPY", "KWD"]),
     ) {
-        let items = Items { lines, adjustments, discount_rate, tax_included };
+        let mut items = Items::of(lines);
+        items.adjustments = adjustments;
+        items.discount_rate = discount_rate;
+        items.tax_included = tax_included;
         let currency = Currency::from_code(code).unwrap();
         let figures = Figures::of(&items, currency, Language::English).unwrap();
         let mut sum: i64 = figures.lines.iter().map(|line| minor_units(&line.amount)).sum();

@@ -95,3 +95,28 @@ async fn a_merchants_own_key_names_the_first_invoice() {
         .refuses(&["quick_invoice_api_id"])
         .says(&first.id);
 }
+
+#[tokio::test]
+async fn a_repeat_gets_the_first_answer_although_it_would_be_refused_now() {
+    let (_world, shop) = World::open().await;
+    let user = shop.add("user", json!({"username": "clerk"})).await;
+    let clerk = shop.as_user(&user["id"], &user["user_api_key"]);
+    let keyed = clerk.with("idempotency-key", "k");
+    let draft = shop.create(json!({"draft": 1})).await;
+    let path = format!("/v2/quickinvoices/{}/issue", draft.id);
+    let first = keyed.post(&path, json!({})).await.root(200);
+    draft.act("issue").await.refuses(&["draft"]);
+    shop.change("user", &user["id"], json!({"role": "read_only"})).await.is(200);
+    assert_eq!(keyed.post(&path, json!({})).await.root(200), first);
+    keyed.post(&path, json!({"other": 1})).await.is(409);
+    clerk.with("idempotency-key", "new").post(&path, json!({})).await.is(403);
+}
+
+#[tokio::test]
+async fn an_answer_shows_the_records_that_its_own_request_made() {
+    let (_world, shop) = World::open().await;
+    let body = shop.least(json!({"tags": ["New"]}));
+    let keyed = shop.with("idempotency-key", "k");
+    let invoice = keyed.post("/v2/quickinvoices?expand=tags", body).await.root(201);
+    assert_eq!(column(&invoice["tags"], "title"), ["New"]);
+}

@@ -5,11 +5,10 @@ use shared::domain::attempt::{Attempt, AttemptState};
 use shared::domain::ids::Id;
 use shared::domain::language::Language;
 use shared::domain::money::{Currency, Money};
-use shared::domain::takeback::State;
+use shared::domain::reversal::State;
 use shared::domain::transaction::{Method as Way, Provider};
 use shared::payments::sandbox_gateway::SandboxGateway;
 use shared::ports::{Checkout, Gateway, Outcome};
-use shared::secrets::new_id;
 
 use crate::support::*;
 
@@ -63,7 +62,7 @@ async fn contract(
     let app = &world.server.worker().app;
     let urls = &world.server.worker().urls;
     let attempt = || Attempt {
-        id: new_id(),
+        id: app.new_id(),
         location: Id::parse(&shop.id).unwrap(),
         invoice: Id::parse(&bill.id).unwrap(),
         currency: Currency::USD,
@@ -105,7 +104,7 @@ async fn contract(
         panic!("a late expiry reports the payment")
     };
     assert_eq!(gateway.attempt_of(&payment.id).await.unwrap(), Some(paid.id.clone()));
-    let refund = new_id();
+    let refund = app.new_id();
     for _ in 0..2 {
         gateway
             .refund(&payment.id, &refund, Currency::USD.of(Money(2_500)))
@@ -114,11 +113,11 @@ async fn contract(
             .unwrap();
     }
     gateway
-        .refund(&payment.id, &new_id(), Currency::USD.of(Money(1_501)))
+        .refund(&payment.id, &app.new_id(), Currency::USD.of(Money(1_501)))
         .await
         .unwrap()
         .unwrap_err();
-    let reports = gateway.takebacks(&payment.id, Currency::USD).await.unwrap();
+    let reports = gateway.reversals(&payment.id, Currency::USD).await.unwrap();
     assert_eq!(
         Vec::from_iter(reports.into_iter().map(|report| (report.own, report.amount, report.state))),
         [(Some(refund), Money(2_500), State::Done)]

@@ -108,3 +108,21 @@ async fn the_vendors_examples_and_errors() {
         401
     );
 }
+
+#[tokio::test]
+async fn a_locked_invoice_keeps_its_amount_and_takes_lines_that_only_inform() {
+    let (_world, shop) = World::open().await;
+    shop.set_up(json!({"lock_issued": 1})).await;
+    let api = shop.kvass();
+    let user = api.post("/users", json!({"first_name": "K", "last_name": "Doe"})).await.json();
+    let fields = json!({"user": user, "amount": 100, "currency": "USD", "account_number": "1"});
+    let created = api.post("/invoices", fields).await.is(200).json();
+    let path = format!("/invoices/{}", text(&created["_id"]["$oid"]));
+
+    let refused = api.put(&path, json!({"amount": 101})).await.is(400).json();
+    assert!(refused["errors"]["amount"].is_array(), "{refused}");
+    let lines = json!([{"description": "Part", "amount": 7, "currency": "USD"}]);
+    let updated = api.put(&path, json!({"invoice_lines": lines})).await.is(200).json();
+    assert_eq!(column(&updated["invoice_lines"], "description"), ["Part"]);
+    assert_eq!(updated["amount"], created["amount"]);
+}

@@ -152,3 +152,34 @@ async fn nested_forms_item_edits_both_kinds_of_paging_and_errors() {
     assert_eq!(api.get("/api/ping.json").await.json(), json!({"status": "OK"}));
     assert!(shop.payer.get("/api/ping").await.is(401).json()["error"].is_string());
 }
+
+#[tokio::test]
+async fn an_inline_contact_is_matched_by_name_and_address() {
+    let (_world, shop) = World::open().await;
+    let api = shop.quaderno();
+    let contact_of = async |contact: Value| {
+        let created = api.post("/api/invoices", whiskey(json!({"contact": contact}))).await;
+        created.is(201).json()["contact"]["id"].clone()
+    };
+    let first = contact_of(json!({"first_name": "Acme", "email": "one@example.com"})).await;
+    assert_eq!(contact_of(json!({"first_name": "ACME", "email": "one@example.com"})).await, first);
+    assert_eq!(contact_of(json!({"first_name": "Acme"})).await, first);
+    assert_ne!(contact_of(json!({"first_name": "Acme", "email": "two@example.com"})).await, first);
+}
+
+#[tokio::test]
+async fn what_the_core_refuses_is_named_in_quadernos_words() {
+    let (_world, shop) = World::open().await;
+    shop.set_up(json!({"lock_issued": 1})).await;
+    let api = shop.quaderno();
+    let bill = shop.create(json!({})).await;
+    let url = format!("/api/invoices/{}", bill.id);
+
+    api.put(&url, json!({"issue_date": "2031-01-02"})).await.refuses(&["issue_date"]);
+    let items = json!([{"id": 1, "quantity": 2}]);
+    api.put(&url, json!({"items_attributes": items})).await.refuses(&["items_attributes"]);
+    api.get(&format!("{url}/deliver")).await.refuses(&["delivery_recipients"]);
+    assert!(api.delete(&url).await.is(400).json()["errors"]["base"].is_array());
+    bill.act("void").await.is(200);
+    api.post(&format!("{url}/payments"), json!({"amount": 1})).await.refuses(&["state"]);
+}

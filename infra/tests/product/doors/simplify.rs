@@ -141,3 +141,26 @@ async fn what_is_not_properly_signed_gets_the_vendors_error() {
     );
     good.call(Method::POST, "payment", "{}").await.is(405).says("no card data");
 }
+
+#[tokio::test]
+async fn a_refund_is_made_once_for_its_replay_id_and_a_refused_one_keeps_the_id_free() {
+    let (_world, shop) = World::open().await;
+    let api = shop.simplify();
+    let bill = shop.create(json!({})).await;
+    let payment = bill.cash("100").await["id"].clone();
+    let refund = async |amount: u32| {
+        let fields = json!({"payment": payment, "amount": amount, "replayId": "once"});
+        api.call(Method::POST, "refund", &fields.to_string()).await
+    };
+
+    let too_much = refund(10_001).await.is(400).json();
+    assert_eq!(too_much["error"]["code"], "refund.insufficient.balance");
+    assert_eq!(column(&too_much["error"]["fieldErrors"], "field"), ["amount"]);
+
+    let first = refund(500).await.is(200).json();
+    assert_has(&first, json!({"amount": 500, "replayId": "once"}));
+    assert_eq!(first["payment"]["id"], payment);
+    assert_eq!(refund(500).await.is(200).json(), first);
+    refund(600).await.is(400).says("used for a different request");
+    assert_eq!(api.get(&format!("payment/{}", text(&payment))).await["amountRemaining"], 9_500);
+}

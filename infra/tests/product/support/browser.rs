@@ -1,6 +1,6 @@
 use std::ops::Deref;
 
-use super::{Api, Reply, Shop, text};
+use super::{Api, Form, Reply, Shop, text};
 
 /// A user of the dashboard. It dereferences to a client with their cookie.
 pub struct Browser {
@@ -43,6 +43,16 @@ impl Browser {
         self.get(&format!("/dashboard{path}")).await
     }
 
+    /// The form of a page that is posted to its own address.
+    pub async fn open_form(&self, path: &str) -> Form {
+        Form::on(&self.open(path).await.is(200), path)
+    }
+
+    pub async fn save(&self, form: &Form) -> Reply {
+        let fields = form.fields.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        self.upload(&format!("/dashboard{}", form.action), &Vec::from_iter(fields), &[]).await
+    }
+
     pub async fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Reply {
         self.submit_files(path, fields, &[]).await
     }
@@ -61,6 +71,13 @@ impl Browser {
 }
 
 impl Reply {
+    /// A form that is shown again because of another person's change.
+    #[track_caller]
+    pub fn is_conflict(self) -> Self {
+        assert!([409, 422].contains(&self.status), "{} is no conflict", self.status);
+        self.says("Someone").says("changed")
+    }
+
     /// The value of a page's first hidden field of that name.
     pub fn hidden(&self, name: &str) -> String {
         self.text()

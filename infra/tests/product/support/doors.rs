@@ -4,6 +4,21 @@ use hmac::{Hmac, KeyInit, Mac};
 
 use super::{Api, Method, Reply, Shop, Value, json, merged, text};
 
+/// The ways in which a merchant reaches their records.
+#[derive(Clone, Copy, Debug)]
+pub enum Door {
+    V2,
+    Quaderno,
+    Simplify,
+    Kvass,
+    Dashboard,
+}
+
+impl Door {
+    pub const ALL: [Self; 5] =
+        [Self::V2, Self::Quaderno, Self::Simplify, Self::Kvass, Self::Dashboard];
+}
+
 impl Shop {
     pub fn quaderno(&self) -> Api {
         self.payer.with(

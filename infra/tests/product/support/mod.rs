@@ -3,8 +3,10 @@
 mod browser;
 mod doors;
 mod final_check;
+mod form;
 mod http;
 mod process;
+mod races;
 mod receiver;
 mod runtime;
 mod shop;
@@ -16,6 +18,8 @@ pub use reqwest::Method;
 pub use serde_json::{Value, json};
 
 pub use self::browser::Browser;
+pub use self::doors::Door;
+pub use self::form::Form;
 pub use self::http::{Api, Reply, multipart};
 pub use self::process::{Process, command, succeeds};
 pub use self::receiver::Receiver;

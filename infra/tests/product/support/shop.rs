@@ -129,6 +129,17 @@ impl Shop {
         self.bill(&self.try_priced(fields).await.root(201))
     }
 
+    /// Monthly from 1 June 2031, of an invoice with these fields.
+    pub async fn series(&self, fields: Value) -> Reply {
+        let series = json!({
+            "interval": "month",
+            "start_date": "2031-06-01",
+            "days_until_due": 10,
+            "quickinvoice": merged(json!({"title": "Rent"}), fields),
+        });
+        self.try_add("recurringinvoice", series).await
+    }
+
     pub async fn refund(&self, payment: &Value, amount: &str, more: Value) -> Reply {
         let fields = json!({
             "action": "refund",
