@@ -1,0 +1,207 @@
+//! Why a command is refused. The messages name no field: a [`Problem`] carries that as a [`Field`],
+//! and each door knows its own name for it.
+
+mod field;
+mod payer;
+
+use rust_decimal::Decimal;
+
+pub use self::field::{Field, LineField, Problem};
+pub use self::payer::PayRefusal;
+use crate::amount_text::AmountTextError;
+use crate::invoice::Standing;
+use crate::limits;
+use crate::money::{Amount, Currency, MoneyError};
+use crate::tax::TaxCategory;
+use crate::template::{MailKind, Part, TemplateError};
+use crate::totals::TotalsError;
+use crate::transaction::Method;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("An invoice takes at most {max} lines.", max = limits::LINES)]
+    TooManyLines,
+    #[error("The lines take more than {max} bytes.", max = limits::LINES_BYTES)]
+    LinesTooLarge,
+    #[error("The invoice has no line with that id.")]
+    UnknownLine,
+    #[error("The tax category {0} needs a rate.")]
+    TaxNeedsRate(TaxCategory),
+    #[error("The rate must be 0 in the tax category {0}.")]
+    RateInTaxFreeCategory(TaxCategory),
+    #[error(
+        "A discount has {0}% tax, and no line has. Give it the rate of the lines that it lowers."
+    )]
+    DiscountRateNotOnLines(Decimal),
+    #[error(
+        "The lines have several taxes at {0}%. Give the discount the name of the one it lowers."
+    )]
+    DiscountTaxAmbiguous(Decimal),
+    #[error("The discounts at {0}% tax are more than what is charged at that rate.")]
+    DiscountExceedsRate(Decimal),
+    #[error("The total cannot be computed: {0}.")]
+    Totals(TotalsError),
+    #[error("The total is {0}, and cannot be negative.")]
+    NegativeTotal(Amount),
+    #[error("The total cannot be less than the {0} already paid.")]
+    TotalBelowPaid(Amount),
+    #[error("The smallest payment cannot be above the largest, {0}.")]
+    MinimumAboveMaximum(Amount),
+    #[error("An invoice must accept cards, bank accounts or both.")]
+    NoMethod,
+    #[error("This cannot change once a payment has been made.")]
+    MethodAfterPayment(Method),
+    #[error("This cannot be done, because the invoice is {0}.")]
+    Standing(Standing),
+    #[error("The invoice has no email address to send to.")]
+    NoAddress,
+    #[error("That address is on the email blacklist.")]
+    AddressBlocked,
+    #[error("An invoice can be resent at most {max} times a day.", max = limits::RESENDS_PER_DAY)]
+    TooManyResends,
+    #[error("The template {2}.")]
+    Template(MailKind, Part, TemplateError),
+
+    #[error("No contact of this location has that id.")]
+    UnknownContact,
+    #[error("No contact of this location has that key.")]
+    UnknownContactKey,
+    #[error("That key is taken by contact {0}.")]
+    ContactKeyTaken(String),
+    #[error("A record takes at most {max} tags.", max = limits::TAGS_PER_RECORD)]
+    TooManyTags,
+    #[error("That title is taken by tag {0}.")]
+    TagTaken(String),
+
+    #[error("An invoice takes at most {max} files.", max = limits::FILES_PER_INVOICE)]
+    TooManyFiles,
+    #[error("A file may have at most {max} bytes.", max = limits::FILE_BYTES)]
+    FileTooLarge,
+    #[error("The file is empty.")]
+    FileEmpty,
+    #[error("A file needs a name of 1 to {max} characters.", max = limits::FILE_NAME_CHARS)]
+    FileName,
+    #[error("No upload of this location has that id, or it has expired or been attached.")]
+    UnknownUpload,
+    #[error("The upload's address has not received the {0} bytes that were announced.")]
+    UploadIncomplete(usize),
+    #[error("A logo is a PNG, JPEG, GIF or WebP image of at most {max} bytes.", max = limits::LOGO_BYTES)]
+    Logo,
+
+    #[error("No invoice of this location has that id.")]
+    UnknownInvoice,
+    #[error("No transaction of this location has that id.")]
+    UnknownTransaction,
+    #[error("The transaction belongs to another invoice: remove it there first.")]
+    LinkedElsewhere,
+    #[error("The transaction does not belong to this invoice.")]
+    NotLinked,
+    #[error("The transaction is in {0} and the invoice in {1}.")]
+    OtherCurrency(Currency, Currency),
+    #[error("An invoice takes at most {max} transactions.", max = limits::TRANSACTIONS_PER_INVOICE)]
+    TooManyTransactions,
+    #[error("That key is taken by transaction {0}.")]
+    TransactionKeyTaken(String),
+    #[error("The amount is refused: {0}.")]
+    PaymentAmount(MoneyError),
+    #[error("The amount must be above zero.")]
+    PaymentNotPositive,
+    #[error("A payment cannot be dated after today.")]
+    ReceivedInFuture,
+    #[error("The amount {0}.")]
+    PaymentUnreadable(AmountTextError),
+
+    #[error("That name is taken by user {0}.")]
+    UsernameTaken(String),
+    #[error("Owners cannot remove, deactivate or demote themselves: ask another owner.")]
+    OwnAccess,
+    #[error("A location with that id exists already.")]
+    LocationIdTaken,
+    #[error("A user with that id exists already.")]
+    UserIdTaken,
+    #[error("This installation does not allow test locations.")]
+    NoTestLocations,
+    #[error("A location takes at most {max} of these.", max = limits::ENDPOINTS)]
+    TooManyEndpoints,
+    #[error("That address is refused: {0}.")]
+    Destination(&'static str),
+    #[error("A transaction postback needs the id of this location's card or ACH product.")]
+    UnknownProduct,
+    #[error("Its destination has been deleted or switched off.")]
+    EndpointGone,
+
+    #[error("Only a payment whose money has arrived can be refunded, voided or moved.")]
+    NotReceived,
+    #[error("Only {0} of this payment is left to refund.")]
+    RefundTooLarge(Amount),
+    #[error("A bank debit is refunded only whole: {0}.")]
+    BankRefundInPart(Amount),
+    #[error("A payment takes at most {max} refunds.", max = limits::REFUNDS_PER_PAYMENT)]
+    TooManyRefunds,
+    #[error("Some of this payment has gone back already, so it cannot be voided. Refund the rest.")]
+    VoidAfterRefund,
+    #[error("Money that went through a gateway cannot be taken back that way.")]
+    GatewayMoney,
+    #[error("The gateway refused it: {0}")]
+    Gateway(String),
+    #[error("The key is refused: {0}.")]
+    GatewayKey(String),
+    #[error("The signing secret must be the webhook endpoint's, which starts with {prefix}.")]
+    GatewaySecret { prefix: &'static str },
+
+    #[error("That key is taken by invoice {0}.")]
+    InvoiceKeyTaken(String),
+    #[error("That number is taken by invoice {0}.")]
+    NumberTaken(String),
+    #[error("While numbering is on, an issued invoice keeps its number.")]
+    NumberFixed,
+    #[error(
+        "Invoices and credit notes need different number formats, or they would share numbers."
+    )]
+    SameNumberFormat,
+    #[error("Issued invoices are locked. Add a credit note, or void this one and copy it.")]
+    Locked,
+    #[error("The invoice has been issued already.")]
+    NotADraft,
+    #[error("Only a draft's currency can change, and only to one with the same decimals.")]
+    CurrencyFixed,
+    #[error("An invoice with payments cannot be voided. Refund them first, or add a credit note.")]
+    VoidWithPayments,
+    #[error("A bank debit is under way. The invoice cannot be deleted until that has ended.")]
+    DebitUnderWay,
+    #[error("The total cannot be less than the {0} already credited.")]
+    TotalBelowCredited(Amount),
+    #[error("Credit notes cannot exceed the invoice's total: {0} is left to credit.")]
+    CreditTooLarge(Amount),
+    #[error("A credit note must be for more than zero.")]
+    CreditNotPositive,
+    #[error("An invoice takes at most {max} credit notes.", max = limits::CREDIT_NOTES_PER_INVOICE)]
+    TooManyCreditNotes,
+
+    #[error("The first invoice cannot be in the past.")]
+    StartInPast,
+    #[error("The end cannot be before the start.")]
+    EndBeforeStart,
+    #[error("Each invoice of a series needs a number and key of its own, so give it none.")]
+    OneOffField,
+    #[error("This date belongs to one invoice, and cannot be in a series.")]
+    OneOffDate,
+    #[error("The period cannot end before it starts.")]
+    Period,
+    #[error("The answer is too large to keep for an idempotency key.")]
+    AnswerTooLarge,
+    #[error("Someone changed this while you were editing.")]
+    ChangedMeanwhile,
+    #[error(
+        "One request can change or depend on at most {max} records. Do this in smaller steps.",
+        max = limits::RECORDS_PER_COMMIT
+    )]
+    TooManyRecords,
+    #[error("A record may take at most {max} bytes when stored.", max = limits::RECORD_BYTES)]
+    RecordTooLarge,
+    #[error(
+        "One request can store at most {max} bytes. Do this in smaller steps.",
+        max = limits::COMMIT_BYTES
+    )]
+    CommitTooLarge,
+}
