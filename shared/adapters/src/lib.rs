@@ -24,7 +24,7 @@ pub use self::s3::S3Files;
 pub use self::scheduler::Scheduler;
 pub use self::secret::StackSecret;
 pub use self::ses::Ses;
-pub use self::stripe::StripeApi;
+pub use self::stripe::{StripeApi, StripeTransport};
 
 /// The service's code and message, or else why no answer came. Never the request or the answer,
 /// which may hold a merchant's data.

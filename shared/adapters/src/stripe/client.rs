@@ -3,7 +3,9 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use reqwest::{Client, RequestBuilder, header, redirect};
+use async_trait::async_trait;
+use bytes::Bytes;
+use reqwest::{Client, Request, RequestBuilder, header, redirect};
 use serde_json::Value;
 use shared::{Error, Result};
 
@@ -24,10 +26,32 @@ fn encoded(form: &Form) -> String {
     form_urlencoded::Serializer::new(String::new()).extend_pairs(form).finish()
 }
 
+/// Carries a request to Stripe.
+#[async_trait]
+pub trait StripeTransport: Send + Sync {
+    /// The answer's status and body. After an error, the request may or may not have taken effect.
+    async fn execute(&self, request: Request) -> Result<(u16, Bytes)>;
+}
+
+#[async_trait]
+impl StripeTransport for Client {
+    async fn execute(&self, request: Request) -> Result<(u16, Bytes)> {
+        let answer = Client::execute(self, request).await.map_err(call_failed)?;
+        let status = answer.status().as_u16();
+        Ok((status, answer.bytes().await.map_err(call_failed)?))
+    }
+}
+
+fn call_failed(error: reqwest::Error) -> Error {
+    Error::fault("calling Stripe", causes(&error.without_url()))
+}
+
 pub struct Connection {
     pub base: String,
     /// Built on first use, since loading the root certificates takes time.
     pub http: OnceLock<Result<Client, String>>,
+    /// In place of the network.
+    pub transport: Option<Arc<dyn StripeTransport>>,
 }
 
 pub struct Account {
@@ -104,16 +128,12 @@ impl Account {
     }
 
     async fn send(&self, request: RequestBuilder) -> Result<Result<Value, Refused>> {
-        let unknown_outcome =
-            |error: reqwest::Error| Error::fault("calling Stripe", causes(&error.without_url()));
-        let answer = request
-            .bearer_auth(&self.secret_key)
-            .header("stripe-version", VERSION)
-            .send()
-            .await
-            .map_err(unknown_outcome)?;
-        let status = answer.status().as_u16();
-        let body = answer.bytes().await.map_err(unknown_outcome)?;
+        let request = request.bearer_auth(&self.secret_key).header("stripe-version", VERSION);
+        let transport = match &self.connection.transport {
+            Some(transport) => transport.as_ref(),
+            None => self.http()?,
+        };
+        let (status, body) = transport.execute(request.build().map_err(call_failed)?).await?;
         let json: Value = serde_json::from_slice(&body).unwrap_or_default();
         if status == 200 && json.is_object() {
             return Ok(Ok(json));

@@ -14,6 +14,7 @@ use shared::domain::money::{Currency, Money};
 use shared::ports::{Gateway, Notice, Stripe};
 use shared::{Error, Result};
 
+pub use self::client::StripeTransport;
 use self::client::{Account, Connection, Form};
 use self::objects::{Event, Identified, Object};
 
@@ -21,7 +22,12 @@ pub struct StripeApi(Arc<Connection>);
 
 impl StripeApi {
     pub fn new(base: String) -> Self {
-        Self(Arc::new(Connection { base, http: OnceLock::new() }))
+        Self(Arc::new(Connection { base, http: OnceLock::new(), transport: None }))
+    }
+
+    /// Its requests go to `transport`, and not over the network.
+    pub fn with_transport(base: String, transport: Arc<dyn StripeTransport>) -> Self {
+        Self(Arc::new(Connection { base, http: OnceLock::new(), transport: Some(transport) }))
     }
 
     fn with_key(&self, secret_key: String) -> Account {
