@@ -98,14 +98,20 @@ fn perform(books: &mut Books, method: &str, path: &str, form: &Form) -> (u16, Va
             ),
         },
         ("POST", ["checkout", "sessions", id, "expire"]) if books.expire(id) => id.to_string(),
-        ("POST", ["refunds"]) => match books.refund(
-            field("payment_intent").unwrap_or_default(),
-            number("amount"),
-            field("metadata[refund]"),
-        ) {
-            Ok(id) => id,
-            Err(code) => return invalid(400, code),
-        },
+        ("POST", ["refunds"]) => {
+            let payment = field("payment_intent").unwrap_or_default();
+            let amount = number("amount");
+            let own_id = field("metadata[refund]");
+            match books.refund(payment, amount, own_id) {
+                Ok(id) => id,
+                Err(code) => {
+                    let asked =
+                        json!({"payment_intent": payment, "amount": amount, "refund": own_id});
+                    books.refused_refunds.push(asked);
+                    return invalid(400, code);
+                }
+            }
+        }
         _ => return invalid(400, "not_possible"),
     };
     let mut object = books.get(&id).clone();

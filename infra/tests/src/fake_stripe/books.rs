@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use jiff::Timestamp;
 use serde_json::{Value, json};
 
 pub enum Trouble {
@@ -12,15 +13,21 @@ pub enum Trouble {
 }
 
 type Saboteur = Box<dyn FnMut(&str) -> Option<Trouble> + Send>;
+type Clock = Box<dyn Fn() -> Timestamp + Send>;
 
-#[derive(Default)]
 pub struct Books {
     url: String,
+    /// It dates the events.
+    clock: Clock,
     /// By id. Ids of one kind rise.
     pub(super) objects: BTreeMap<String, Value>,
+    /// Each object's statuses, oldest first.
+    statuses: HashMap<String, Vec<String>>,
     /// Each idempotency key's first request and answer.
     pub(super) answered: HashMap<String, (String, (u16, Value))>,
     pub(super) requests: Vec<Value>,
+    /// The payment, amount and own id of each refund that was asked for and not made.
+    pub refused_refunds: Vec<Value>,
     /// The events that no webhook has carried yet.
     pub outbox: Vec<Value>,
     /// It sees each call's method and path.
@@ -34,8 +41,19 @@ fn units(object: &Value) -> i64 {
 }
 
 impl Books {
-    pub(super) fn at(url: &str) -> Self {
-        Self { url: url.into(), ..Self::default() }
+    pub(super) fn new(url: &str, clock: Clock) -> Self {
+        Self {
+            url: url.into(),
+            clock,
+            objects: BTreeMap::new(),
+            statuses: HashMap::new(),
+            answered: HashMap::new(),
+            requests: Vec::new(),
+            refused_refunds: Vec::new(),
+            outbox: Vec::new(),
+            saboteur: None,
+            slow_refunds: false,
+        }
     }
 
     pub fn all(&self, prefix: &'static str) -> impl Iterator<Item = &Value> {
@@ -57,6 +75,17 @@ impl Books {
         self.objects.get(id).unwrap_or(&Value::Null)
     }
 
+    /// Every status that the object has had, oldest first.
+    pub fn statuses(&self, id: &str) -> &[String] {
+        self.statuses.get(id).map_or(&[], Vec::as_slice)
+    }
+
+    fn note_status(&mut self, id: &str, fields: &Value) {
+        if let Some(status) = fields["status"].as_str() {
+            self.statuses.entry(id.into()).or_default().push(status.into());
+        }
+    }
+
     /// As Stripe does after a day.
     pub fn forget_idempotency_keys(&mut self) {
         self.answered.clear();
@@ -68,18 +97,20 @@ impl Books {
         if prefix == "cs_" {
             object["url"] = format!("{}/pay/{id}", self.url).into();
         }
+        self.note_status(&id, &object);
         self.objects.insert(id.clone(), object);
         id
     }
 
     fn set(&mut self, id: &str, changes: Value) {
+        self.note_status(id, &changes);
         let (object, changes) =
             (self.objects.get_mut(id).and_then(Value::as_object_mut), changes.as_object().cloned());
         object.expect("a known id").extend(changes.into_iter().flatten());
     }
 
     fn announce(&mut self, kind: &str, id: &str) {
-        let created = jiff::Timestamp::now().as_second();
+        let created = (self.clock)().as_second();
         let event = self.add("evt_", json!({"object": "event", "type": kind, "created": created, "data": {"object": self.get(id)}}));
         self.outbox.push(self.get(&event).clone());
     }

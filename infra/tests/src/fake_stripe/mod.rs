@@ -1,5 +1,5 @@
-//! A Stripe on loopback that keeps sessions, payments, refunds, disputes and events. It proves our
-//! reading of Stripe's documents, and nothing about Stripe.
+//! A Stripe, on loopback or in this process, that keeps sessions, payments, refunds, disputes and
+//! events. It proves our reading of Stripe's documents, and nothing about Stripe.
 
 mod api;
 mod books;
@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use axum::body::Bytes;
 use axum::http::{HeaderMap, Method, StatusCode, Uri};
 use hmac::{Hmac, KeyInit, Mac};
+use jiff::Timestamp;
 use serde_json::Value;
 
 pub use self::books::{Books, Trouble};
@@ -23,10 +24,26 @@ pub struct FakeStripe {
 }
 
 impl FakeStripe {
+    fn new(url: String, clock: impl Fn() -> Timestamp + Send + 'static) -> Self {
+        Self { books: Arc::new(Mutex::new(Books::new(&url, Box::new(clock)))), url }
+    }
+
+    /// It listens nowhere. Requests reach it through [`FakeStripe::answer`].
+    pub fn in_process(clock: impl Fn() -> Timestamp + Send + 'static) -> Self {
+        Self::new("http://stripe.invalid".into(), clock)
+    }
+
+    /// The status and the body.
+    pub fn answer(&self, request: &reqwest::Request) -> (u16, Value) {
+        let uri = request.url().as_str().parse().expect("a URL is a URI");
+        let body = request.body().and_then(reqwest::Body::as_bytes).unwrap_or_default();
+        api::answer(&mut self.books(), request.method(), &uri, request.headers(), body)
+    }
+
     pub async fn start() -> Self {
         let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.expect("a free port");
         let url = format!("http://{}", listener.local_addr().expect("an address"));
-        let this = Self { books: Arc::new(Mutex::new(Books::at(&url))), url };
+        let this = Self::new(url, Timestamp::now);
         let served = this.clone();
         let handler = async move |method: Method, uri: Uri, headers: HeaderMap, body: Bytes| {
             let (status, json) = api::answer(&mut served.books(), &method, &uri, &headers, &body);
@@ -43,7 +60,7 @@ impl FakeStripe {
 
 /// An event's `Stripe-Signature` and body.
 pub fn signed(event: &Value) -> (String, String) {
-    let (now, body) = (jiff::Timestamp::now().as_second(), event.to_string());
+    let (now, body) = (Timestamp::now().as_second(), event.to_string());
     let mac =
         Hmac::<sha2::Sha256>::new_from_slice(WEBHOOK_SECRET.as_bytes()).expect("any key fits");
     let signature = hex::encode(mac.chain_update(format!("{now}.{body}")).finalize().into_bytes());
