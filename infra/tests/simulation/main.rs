@@ -1,23 +1,38 @@
-//! A seeded simulation through the real use cases, the store adapter and the Stripe adapter.
+//! A seeded simulation of duebook through its HTTP routers, its workers and its adapters.
 //!
-//! Each round starts a few operations at once and injects faults into them. A seed fixes what is
-//! drawn; ids and the order in which answers arrive still vary, so a failure may take a few runs
-//! of its seed to come back.
+//! Each round starts a few operations at once and injects faults into them. A model then says which
+//! answers, invoices and mails are possible. A seed fixes the whole run, so every failure replays.
 
 mod checks;
-mod faults;
+mod episode;
+mod failure;
+mod http;
+mod log;
 mod model;
-mod operations;
-mod rig;
+mod plan;
+mod random;
+mod records;
+mod round;
+mod setup;
+mod stripe;
+mod world;
 
 use std::collections::BTreeMap;
+use std::num::NonZero;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::Instant;
 
-use clap::Parser;
+use anyhow::{Result, anyhow};
+use clap::{Parser, ValueEnum};
+use sha2::{Digest, Sha256};
 
-use self::faults::Guard;
-use self::rig::Rig;
+use self::failure::Failure;
+use self::log::Log;
+use self::world::Safeguard;
+
+/// An unoptimised build's frames are large.
+const STACK_BYTES: usize = 16 << 20;
 
 #[derive(Parser)]
 struct Options {
@@ -30,42 +45,88 @@ struct Options {
     /// Or after the episode that passes this many seconds
     #[arg(long)]
     seconds: Option<u64>,
-    /// Operations on one merchant before everything must settle and agree
-    #[arg(long, default_value_t = 400)]
-    episode: usize,
+    /// Operations on one installation before it is verified
+    #[arg(long, default_value = "400")]
+    episode: NonZero<usize>,
     /// Take a safeguard away, to see the simulation notice
     #[arg(long)]
-    without: Option<Guard>,
+    without: Option<Safeguard>,
+    /// Go on to the next seed after any failure but this one
+    #[arg(long)]
+    until: Option<Failure>,
+    /// Print the operations also of episodes that agree
+    #[arg(long)]
+    log: bool,
 }
 
-fn main() -> anyhow::Result<ExitCode> {
-    let (options, started) = (Options::parse(), Instant::now());
-    let mut tally = BTreeMap::<&str, usize>::new();
-    for seed in (options.seed..).take(options.operations.div_ceil(options.episode)) {
-        // One thread for the store's calls: those of a crashed caller then end before later ones.
-        let runtime = tokio::runtime::Builder::new_current_thread()
-            .max_blocking_threads(1)
-            .enable_all()
-            .build()?;
-        let episode = async {
-            let rig = Rig::build(seed, options.without).await?;
-            operations::run(&rig, options.episode).await?;
-            checks::settle_and_compare(&rig).await.map(|()| rig.dice.tally())
-        };
-        match runtime.block_on(episode) {
-            Ok(counts) => counts
-                .into_iter()
-                .for_each(|(name, count)| *tally.entry(name).or_default() += count),
-            Err(error) => {
-                println!("FAILED with --seed {seed} --episode {}: {error:#}", options.episode);
+fn main() -> Result<ExitCode> {
+    let options = Options::parse();
+    let started = Instant::now();
+    let mut counts = BTreeMap::<String, usize>::new();
+    let mut digest = Sha256::new();
+    let mut has_failed = false;
+    for seed in (options.seed..).take(options.operations.div_ceil(options.episode.get())) {
+        let log = Arc::new(Log::default());
+        let result = run_episode(seed, &options, log.clone());
+        let entries = log.entries().clone();
+        let is_final_failure = result.as_ref().is_err_and(|error| {
+            options.until.is_none() || options.until.as_ref() == error.downcast_ref()
+        });
+        if options.log || is_final_failure {
+            println!("{}\n", entries.lines.join("\n"));
+        }
+        match result {
+            Ok(operations) => *counts.entry("OPERATIONS".into()).or_default() += operations,
+            Err(error) if is_final_failure => {
+                println!("FAILED: {error:#}\n\nReplay it with: {}", replay_command(seed, &options));
                 return Ok(ExitCode::FAILURE);
             }
+            Err(error) => {
+                has_failed = true;
+                println!("Seed {seed} failed in another way: {error}");
+            }
+        }
+        digest.update(entries.digest.finalize());
+        for (name, count) in entries.counts {
+            *counts.entry(name).or_default() += count;
         }
         if options.seconds.is_some_and(|seconds| started.elapsed().as_secs() >= seconds) {
             break;
         }
     }
-    tally.iter().for_each(|(name, count)| println!("{count:>8}  {name}"));
+    if has_failed {
+        return Ok(ExitCode::FAILURE);
+    }
+    for (name, count) in counts {
+        println!("{count:>8}  {name}");
+    }
+    println!("Digest: {}", hex::encode(&digest.finalize()[..16]));
     println!("Everything agreed, after {} s.", started.elapsed().as_secs());
     Ok(ExitCode::SUCCESS)
+}
+
+/// On a thread of its own, so that a panic is a failure like any other.
+fn run_episode(seed: u64, options: &Options, log: Arc<Log>) -> Result<usize> {
+    let episode = || {
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_time()
+            .start_paused(true)
+            .build()?;
+        runtime.block_on(episode::run(seed, options.episode.get(), options.without, log))
+    };
+    std::thread::scope(|scope| {
+        let running =
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, episode)?;
+        running.join().map_err(|_| anyhow!("a panic, whose message is on standard error"))?
+    })
+}
+
+fn replay_command(seed: u64, options: &Options) -> String {
+    let length = options.episode;
+    let safeguard = options.without.and_then(|safeguard| safeguard.to_possible_value());
+    let without =
+        safeguard.map(|value| format!(" --without {}", value.get_name())).unwrap_or_default();
+    format!(
+        "cargo run --bin simulate -- --seed {seed} --episode {length} --operations {length}{without}"
+    )
 }

@@ -1,0 +1,65 @@
+//! Holds the product against the model after each round. No fault is injected meanwhile.
+
+mod books;
+mod created;
+mod inbox;
+mod invoice;
+mod lists;
+
+use anyhow::Result;
+
+pub use self::books::books;
+pub use self::lists::lists;
+use crate::failure::require;
+use crate::records::Records;
+use crate::round::Outcome;
+use crate::setup::Installation;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Workers {
+    MayLag,
+    /// Everything that is due must have happened.
+    HaveCaughtUp,
+}
+
+pub struct Checker<'a> {
+    pub installation: &'a Installation,
+    pub records: &'a mut Records,
+    pub outcome: Outcome,
+    pub workers: Workers,
+}
+
+impl Checker<'_> {
+    /// Also brings the records up to date.
+    pub async fn check_round(mut self) -> Result<()> {
+        let known = self.records.invoices.len();
+        self.records.transactions.append(&mut self.outcome.transactions);
+        self.records.contacts.append(&mut self.outcome.contacts);
+        self.records.pages.append(&mut self.outcome.pages);
+        for (payment, invoice) in &self.outcome.gateway_payments {
+            self.records.invoices[*invoice].gateway_payments.push(payment.clone());
+        }
+        self.check_creates().await?;
+        self.check_series().await?;
+        let mailed = self.read_inbox()?;
+        for invoice in 0..self.records.invoices.len() {
+            let has_news = invoice >= known || mailed.contains(&invoice);
+            self.check_invoice(invoice, has_news).await?;
+        }
+        self.check_open_pages()
+    }
+
+    fn check_open_pages(&self) -> Result<()> {
+        let open = self.installation.world.stripe.books().ids("cs_", "open");
+        let mut invoices = std::collections::BTreeSet::new();
+        for page in self.records.pages.iter().filter(|page| open.contains(&page.session)) {
+            require!(
+                invoices.insert(page.invoice),
+                TwoOpenPages,
+                "invoice {} has two",
+                page.invoice
+            );
+        }
+        Ok(())
+    }
+}

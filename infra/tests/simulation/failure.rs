@@ -1,0 +1,57 @@
+//! The ways in which the product can disagree with the model.
+
+use std::fmt;
+
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Failure {
+    /// No order of the calls gives the answers that came
+    WrongAnswer,
+    /// A 5xx, or a worker's error, without an injected fault
+    ServerError,
+    /// An invoice lacks an edit that was acknowledged
+    LostEdit,
+    /// An invoice says what was asked, but its state or money is wrong
+    WrongBalance,
+    PaymentBookedTwice,
+    /// An invoice has two gateway pages that can take money
+    TwoOpenPages,
+    /// A create or a series made too many invoices, or too few
+    WrongInvoices,
+    /// A mail or webhook
+    MissingMessage,
+    UnexpectedMessage,
+    RepeatedMail,
+    UnexpectedReminder,
+    /// A fee, a reminder or news from Stripe is left after the workers have caught up
+    WorkLeftUndone,
+    WrongList,
+    /// A merchant saw what is the other's
+    Leak,
+    /// `duebook verify` found a problem
+    BrokenBooks,
+}
+
+impl Failure {
+    pub fn because(self, detail: impl Into<String>) -> anyhow::Error {
+        anyhow::Error::msg(detail.into()).context(self)
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = self.to_possible_value().expect("no variant is hidden");
+        f.write_str(&value.get_name().replace('-', " ").to_uppercase())
+    }
+}
+
+/// Ends the episode with that failure unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $failure:ident, $($detail:tt)+) => {
+        if !$condition {
+            return Err($crate::failure::Failure::$failure.because(format!($($detail)+)));
+        }
+    };
+}
+pub(crate) use require;

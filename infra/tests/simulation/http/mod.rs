@@ -1,0 +1,11 @@
+//! The product as its clients reach it: through the routers, in this process.
+
+mod client;
+mod doors;
+mod read;
+mod request;
+
+pub use self::client::{Caller, Response};
+pub use self::doors::{NewInvoice, Target, new_series};
+pub use self::read::{cents, invoice_view, rows, text};
+pub use self::request::Request;

@@ -1,0 +1,278 @@
+//! One invoice, and what follows from any change of it.
+
+use std::collections::BTreeMap;
+
+use jiff::civil::{Date, DateTime};
+
+use super::message::Expected;
+use super::{Message, Payment, Progress};
+
+pub type Cents = i64;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Invoice {
+    /// Each payer gets one receipt for a payment.
+    pub payer: String,
+    pub content: Content,
+    pub lifecycle: Lifecycle,
+    pub was_issued: bool,
+    pub is_deleted: bool,
+    /// After a refund: no reminder and no late fee until it is resent.
+    pub is_quiet: bool,
+    pub is_fee_charged: bool,
+    pub credited: Cents,
+    pub written_off: Cents,
+    /// What a void cancelled.
+    pub cancelled: Cents,
+    /// Also those that were taken off it, until they go to another invoice.
+    pub payments: BTreeMap<String, Payment>,
+    pub calendar: Option<Calendar>,
+    /// Each in days from the due date.
+    pub reminders_sent: Vec<i64>,
+    pub messages: BTreeMap<Message, Expected>,
+    /// How each day with a change ended.
+    days: BTreeMap<Date, DayEnd>,
+}
+
+/// What edits write.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Content {
+    pub lines: Vec<Line>,
+    pub discount_percent: i64,
+    pub late_fee: Cents,
+    pub due: Date,
+    pub texts: BTreeMap<Field, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Line {
+    pub description: String,
+    pub price: Cents,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Field {
+    Title,
+    Note,
+    PrivateNote,
+    PurchaseOrder,
+}
+
+impl Field {
+    pub const ALL: [Self; 4] = [Self::Title, Self::Note, Self::PrivateNote, Self::PurchaseOrder];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Lifecycle {
+    Draft,
+    Open,
+    Closed,
+    Void,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    Draft,
+    Void,
+    Paid,
+    Closed,
+    /// By bank debits under way.
+    Covered,
+    Payable,
+}
+
+/// The current set of reminders.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Calendar {
+    pub due: Date,
+    /// Reminders up to this moment are dealt with, or were past when the set began.
+    pub done_until: DateTime,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct DayEnd {
+    balance: Cents,
+    is_live: bool,
+}
+
+impl Content {
+    /// The simulation's prices are whole dollars, so nothing is rounded.
+    pub fn total(&self) -> Cents {
+        let lines: Cents = self.lines.iter().map(|line| line.price).sum();
+        lines * (100 - self.discount_percent) / 100
+    }
+}
+
+impl Invoice {
+    pub fn draft(payer: String, content: Content) -> Self {
+        Self {
+            payer,
+            content,
+            lifecycle: Lifecycle::Draft,
+            was_issued: false,
+            is_deleted: false,
+            is_quiet: false,
+            is_fee_charged: false,
+            credited: 0,
+            written_off: 0,
+            cancelled: 0,
+            payments: BTreeMap::new(),
+            calendar: None,
+            reminders_sent: Vec::new(),
+            messages: BTreeMap::new(),
+            days: BTreeMap::new(),
+        }
+    }
+
+    pub fn issue(&mut self, now: DateTime) {
+        self.change(now, |invoice| {
+            invoice.lifecycle = Lifecycle::Open;
+            invoice.was_issued = true;
+        });
+    }
+
+    pub fn send(&mut self, now: DateTime) {
+        self.change(now, |invoice| {
+            invoice.is_quiet = false;
+            invoice.expect(Message::InvoiceMail);
+        });
+    }
+
+    pub(super) fn credit(&mut self, amount: Cents, now: DateTime) {
+        self.change(now, |invoice| {
+            invoice.credited += amount;
+            invoice.expect(Message::CreditedWebhook);
+        });
+    }
+
+    pub(super) fn expect(&mut self, message: Message) {
+        let expected = self.messages.entry(message).or_default();
+        expected.least += 1;
+        expected.most += 1;
+    }
+
+    pub(super) fn may_cancel(&mut self, message: Message) {
+        self.messages.entry(message).and_modify(|expected| expected.least = 0);
+    }
+
+    /// Makes the change, and then whatever follows from it.
+    pub(super) fn change(&mut self, now: DateTime, change: impl FnOnce(&mut Self)) {
+        let paid_before = self.paid();
+        let was_paid = self.is_paid();
+        change(self);
+
+        self.end_day(now.date());
+        if self.is_fee_due(now) {
+            self.is_fee_charged = true;
+        }
+        if self.paid() > paid_before && self.was_settled_on_time() {
+            self.is_fee_charged = false;
+        }
+        self.written_off -= self.overpaid().min(self.written_off);
+        self.end_day(now.date());
+
+        let wanted = self.is_chased().then_some(self.content.due);
+        if wanted != self.calendar.as_ref().map(|calendar| calendar.due) {
+            self.calendar = wanted.map(|due| Calendar { due, done_until: now });
+        }
+        if self.is_paid() && !was_paid {
+            self.expect(Message::PaidWebhook);
+        }
+        if self.balance() > 0 {
+            self.may_cancel(Message::PaidNotice);
+        }
+        if self.is_deleted || !self.can_be_mailed() {
+            self.may_cancel(Message::InvoiceMail);
+        }
+    }
+
+    fn end_day(&mut self, day: Date) {
+        self.days.insert(day, DayEnd { balance: self.balance(), is_live: self.is_live() });
+    }
+
+    /// Whether, but for its fee, it is as settled as it was on its due date.
+    fn was_settled_on_time(&self) -> bool {
+        let Some((_, then)) = self.days.range(..=self.content.due).next_back() else {
+            return false;
+        };
+        let was_settled = then.is_live && then.balance <= 0;
+        was_settled && then.balance == self.balance() - self.fee()
+    }
+
+    pub(super) fn is_fee_due(&self, now: DateTime) -> bool {
+        let has_fee_to_charge = self.content.late_fee > 0 && !self.is_fee_charged;
+        let is_late = now.date() > self.content.due && self.payable() > 0;
+        has_fee_to_charge && is_late && self.is_chased()
+    }
+
+    pub fn fee(&self) -> Cents {
+        if self.is_fee_charged { self.content.late_fee } else { 0 }
+    }
+
+    pub fn paid(&self) -> Cents {
+        self.payments.values().filter(|payment| payment.is_linked).map(Payment::net).sum()
+    }
+
+    pub fn pending(&self) -> Cents {
+        let debits = self.payments.values().filter(|debit| debit.progress == Progress::Pending);
+        debits.map(|debit| debit.amount).sum()
+    }
+
+    pub fn balance(&self) -> Cents {
+        let forgiven = self.credited + self.written_off + self.cancelled;
+        self.content.total() + self.fee() - forgiven - self.paid()
+    }
+
+    pub fn remaining(&self) -> Cents {
+        self.balance().max(0)
+    }
+
+    pub fn overpaid(&self) -> Cents {
+        (-self.balance()).max(0)
+    }
+
+    pub fn payable(&self) -> Cents {
+        (self.balance() - self.pending()).max(0)
+    }
+
+    pub(super) fn creditable(&self) -> Cents {
+        if self.is_in_force() && !self.is_deleted {
+            self.content.total() - self.credited
+        } else {
+            0
+        }
+    }
+
+    pub(super) fn standing(&self) -> Standing {
+        match self.lifecycle {
+            Lifecycle::Draft => Standing::Draft,
+            Lifecycle::Void => Standing::Void,
+            _ if self.balance() <= 0 => Standing::Paid,
+            Lifecycle::Closed => Standing::Closed,
+            Lifecycle::Open if self.payable() == 0 => Standing::Covered,
+            Lifecycle::Open => Standing::Payable,
+        }
+    }
+
+    pub(super) fn can_be_mailed(&self) -> bool {
+        matches!(self.standing(), Standing::Paid | Standing::Covered | Standing::Payable)
+    }
+
+    /// With money, and not only by credit notes or a write-off.
+    pub(super) fn is_paid(&self) -> bool {
+        self.standing() == Standing::Paid && self.paid() > 0
+    }
+
+    /// Issued and not void.
+    pub(super) fn is_in_force(&self) -> bool {
+        matches!(self.lifecycle, Lifecycle::Open | Lifecycle::Closed)
+    }
+
+    pub(super) fn is_live(&self) -> bool {
+        self.lifecycle == Lifecycle::Open && !self.is_deleted
+    }
+
+    fn is_chased(&self) -> bool {
+        self.is_live() && self.balance() > 0 && !self.is_quiet
+    }
+}

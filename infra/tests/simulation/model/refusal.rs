@@ -1,0 +1,67 @@
+//! Why the model refuses a command, and how the product's answer must say so.
+
+use super::invoice::Standing;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Refusal {
+    /// Deleted, not public, or another merchant's.
+    NotFound,
+    NoSuchLine,
+    Is(Standing),
+    AlreadyIssued,
+    TotalBelowPaid,
+    TotalBelowCredited,
+    /// Simplify changes nothing on a void or closed invoice.
+    Cancelled,
+    /// Simplify changes no item of a paid invoice.
+    ItemsArePaid,
+    HasPayments,
+    DebitUnderWay,
+    CreditTooLarge,
+    NotReceived,
+    RefundTooLarge,
+    DebitRefundedInPart,
+    VoidAfterRefund,
+    LinkedElsewhere,
+    OverBalance,
+    EarlierPaymentArrived,
+    Overtaken,
+}
+
+impl Refusal {
+    pub fn is_told_by(self, status: u16, body: &str) -> bool {
+        if status == 404 {
+            return matches!(self, Self::NotFound | Self::NoSuchLine);
+        }
+        body.contains(self.words())
+    }
+
+    fn words(self) -> &'static str {
+        match self {
+            Self::NotFound => "of this location has that id",
+            Self::NoSuchLine => "is not an item of this invoice",
+            Self::Is(Standing::Draft) => "invoice is a draft",
+            Self::Is(Standing::Void) => "invoice is void",
+            Self::Is(Standing::Paid) => "invoice is paid",
+            Self::Is(Standing::Closed) => "invoice is closed",
+            Self::Is(Standing::Covered) => "invoice is covered by a payment that is under way",
+            Self::Is(Standing::Payable) => "invoice is open",
+            Self::AlreadyIssued => "has been issued already",
+            Self::TotalBelowPaid => "already paid",
+            Self::TotalBelowCredited => "already credited",
+            Self::Cancelled => "cancelled invoice cannot be updated",
+            Self::ItemsArePaid => "items of a paid invoice cannot change",
+            Self::HasPayments => "with payments cannot be voided",
+            Self::DebitUnderWay => "cannot be deleted until",
+            Self::CreditTooLarge => "is left to credit",
+            Self::NotReceived => "whose money has arrived",
+            Self::RefundTooLarge => "is left to refund",
+            Self::DebitRefundedInPart => "refunded only whole",
+            Self::VoidAfterRefund => "has gone back already",
+            Self::LinkedElsewhere => "belongs to another invoice",
+            Self::OverBalance => "That is more than",
+            Self::EarlierPaymentArrived => "earlier payment has just arrived",
+            Self::Overtaken => "at the same moment",
+        }
+    }
+}

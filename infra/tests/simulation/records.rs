@@ -1,0 +1,73 @@
+//! What the simulation knows between rounds: the model's states, with the product's ids for them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::model::{Invoice, Message, Series};
+
+#[derive(Default)]
+pub struct Records {
+    /// Oldest first.
+    pub invoices: Vec<InvoiceRecord>,
+    pub series: Vec<SeriesRecord>,
+    /// The id of each payment whose id has been seen, by its name in the model.
+    pub transactions: BTreeMap<String, String>,
+    /// The gateway pages that payers were sent to.
+    pub pages: Vec<Page>,
+    /// The first merchant's, each with the number of its last edit.
+    pub contacts: BTreeMap<String, usize>,
+}
+
+pub struct InvoiceRecord {
+    pub id: String,
+    pub merchant: usize,
+    /// Then it shares its payer with other invoices.
+    pub is_of_series: bool,
+    /// The states that fit everything seen so far. They differ only in what cannot be seen yet.
+    pub candidates: BTreeSet<Invoice>,
+    /// Stripe's ids.
+    pub gateway_payments: Vec<String>,
+    /// Since the workers last caught up.
+    pub messages: BTreeMap<Message, usize>,
+    pub reminders_sent: Vec<i64>,
+}
+
+pub struct SeriesRecord {
+    pub id: String,
+    pub merchant: usize,
+    pub is_deleted: bool,
+    pub series: Series,
+}
+
+#[derive(Clone)]
+pub struct Page {
+    pub invoice: usize,
+    /// Stripe's id.
+    pub session: String,
+}
+
+impl InvoiceRecord {
+    pub fn new(id: String, merchant: usize, invoice: Invoice) -> Self {
+        Self {
+            id,
+            merchant,
+            is_of_series: false,
+            candidates: BTreeSet::from([invoice]),
+            gateway_payments: Vec::new(),
+            messages: BTreeMap::new(),
+            reminders_sent: Vec::new(),
+        }
+    }
+
+    /// For what all candidates agree on.
+    pub fn state(&self) -> &Invoice {
+        self.candidates.first().expect("a failed check ends the episode")
+    }
+
+    pub fn update_candidates(&mut self, update: impl Fn(&mut Invoice)) {
+        let candidates = std::mem::take(&mut self.candidates).into_iter().map(|mut candidate| {
+            update(&mut candidate);
+            candidate
+        });
+        self.candidates = candidates.collect();
+    }
+}

@@ -1,0 +1,150 @@
+//! The world as the product's ports. Nothing here opens a socket.
+
+use std::collections::BTreeSet;
+
+use adapters::StripeTransport;
+use async_trait::async_trait;
+use axum::body::Bytes;
+use jiff::Timestamp;
+use serde_json::Value;
+use shared::ports::{AlarmClock, Clock, Courier, Entropy, KeySource, Mail, MailError, Mailer};
+use shared::{Error, Result};
+
+use super::{Fault, World, faults};
+
+/// A mail or a webhook that has arrived.
+#[derive(Debug)]
+pub struct Delivery {
+    /// The kind of mail, or the type of event.
+    pub name: String,
+    /// An address or a URL.
+    pub to: String,
+    pub location: String,
+    /// A mail about a payment names no invoice once that is deleted or no longer the payment's.
+    pub invoice: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Inbox {
+    /// Without repeats.
+    pub unread: Vec<Delivery>,
+    /// The mails that came again although nothing had gone wrong.
+    pub repeated: Vec<Delivery>,
+    /// The mails after whose hand-over the service's answer was lost, or the worker crashed.
+    pub(super) may_repeat: BTreeSet<String>,
+    seen: BTreeSet<String>,
+}
+
+impl Clock for World {
+    fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    fn real_now(&self) -> Timestamp {
+        self.clock.now()
+    }
+}
+
+impl Entropy for World {
+    fn fill(&self, bytes: &mut [u8]) {
+        self.ids.fill(bytes);
+    }
+}
+
+/// Every wake-up is lost. Only drains at random moments stand in for the sweep.
+#[async_trait]
+impl AlarmClock for World {
+    async fn book(&self, _: Timestamp) -> Result<()> {
+        Ok(())
+    }
+}
+
+#[async_trait]
+impl KeySource for World {
+    async fn secret(&self) -> Result<String> {
+        Ok("the simulation's".into())
+    }
+}
+
+#[async_trait]
+impl Mailer for World {
+    async fn send(&self, mail: &Mail, _: Vec<u8>) -> Result<String, MailError> {
+        self.gate.wait_for_turn().await;
+        let fault = self.faults.draw(&[Fault::MailServiceDown, Fault::MailAnswerLost]);
+        if fault == Some(Fault::MailServiceDown) {
+            return Err(MailError::Failed("the mail service is down".into()));
+        }
+        // A reminder's job keeps its id when, after an outage, it sends a later reminder.
+        let id = format!("{} {}", mail.id, mail.kind.name());
+        faults::note_mail(&id);
+        self.log.line(format!("  mail {id} to {}", mail.to));
+        let delivery = Delivery {
+            name: mail.kind.name().into(),
+            to: mail.to.to_string(),
+            location: mail.location.to_string(),
+            invoice: mail.invoice.as_ref().map(ToString::to_string),
+        };
+        let mut inbox = self.inbox.lock().expect("no panic");
+        if inbox.seen.insert(id.clone()) {
+            inbox.unread.push(delivery);
+        } else if inbox.may_repeat.remove(&id) {
+            self.log.count("mails repeated after a crash or a lost answer");
+        } else {
+            inbox.repeated.push(delivery);
+        }
+        if fault.is_some() {
+            inbox.may_repeat.insert(id);
+            return Err(MailError::Failed("the answer was lost".into()));
+        }
+        Ok(mail.id.to_string())
+    }
+}
+
+#[async_trait]
+impl Courier for World {
+    async fn post(
+        &self,
+        url: &str,
+        headers: Vec<(&'static str, String)>,
+        body: String,
+    ) -> Result<u16, String> {
+        self.gate.wait_for_turn().await;
+        let fault = self.faults.draw(&[Fault::ReceiverDown, Fault::ReceiverAnswerLost]);
+        if fault == Some(Fault::ReceiverDown) {
+            return Ok(503);
+        }
+        let id = headers.into_iter().find(|(name, _)| *name == "webhook-id").unwrap_or_default().1;
+        let event: Value = serde_json::from_str(&body).unwrap_or_default();
+        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+        let delivery = Delivery {
+            name: text(&event["type"]),
+            to: url.into(),
+            location: text(&event["data"]["location_id"]),
+            invoice: Some(text(&event["data"]["id"])),
+        };
+        self.log.line(format!("  webhook {id} {} of {}", delivery.name, event["data"]["id"]));
+        // Receivers are told to expect repeats, and to know them by this id.
+        let mut inbox = self.inbox.lock().expect("no panic");
+        if inbox.seen.insert(id) {
+            inbox.unread.push(delivery);
+        }
+        if fault.is_some() { Err("the answer was lost".into()) } else { Ok(200) }
+    }
+}
+
+#[async_trait]
+impl StripeTransport for World {
+    async fn execute(&self, request: reqwest::Request) -> Result<(u16, Bytes)> {
+        self.gate.wait_for_turn().await;
+        self.log.digest(request.url().as_str());
+        let fault = self.faults.draw(&[Fault::StripeDown, Fault::StripeAnswerLost]);
+        if fault == Some(Fault::StripeDown) {
+            return Ok((500, r#"{"error": {"type": "api_error"}}"#.into()));
+        }
+        let (status, body) = self.stripe.answer(&request);
+        if fault.is_some() {
+            return Err(Error::Fault("Stripe's answer was lost".into()));
+        }
+        Ok((status, body.to_string().into()))
+    }
+}
