@@ -101,7 +101,9 @@ async fn an_invoices_whole_life_takes_the_documented_quantities() {
     });
     let bill = shop
         .send_bill(json!({
-            "invoice_number": "2031-0142",
+            // With a shorter number the paid invoice's list row is so near 1 KB that the digits of
+            // its timestamps decide how many units it takes.
+            "invoice_number": "INV-2031-000142",
             "item_list": {"Design": 480, "Hosting": 45, "Support": 75},
         }))
         .await;
@@ -124,9 +126,9 @@ async fn an_invoices_whole_life_takes_the_documented_quantities() {
         "{mails} mails, {write_units} write units, {read_units} read units, {jobs} jobs, {stored} bytes stored"
     );
     assert_eq!(mails, documented("SES", "mails"));
-    assert_eq!(write_units, 164);
+    assert_eq!(write_units, 166);
     assert_eq!(jobs, 9);
-    assert!((13_400..13_700).contains(&stored));
+    assert!((13_650..13_950).contains(&stored));
     assert_near(jobs, documented("Lambda", "jobs"));
     assert_near(stored.div_ceil(1_000), documented("Storage", "KB"));
     assert_near(write_units, documented("DynamoDB writes", "units"));

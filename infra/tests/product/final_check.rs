@@ -58,7 +58,10 @@ async fn a_parked_job_that_the_test_expects_does_not_fail_it() {
 async fn a_job_that_never_ends_fails_a_test() {
     let (world, shop) = World::open().await;
     world.sabotage(|_, body| {
-        let ends_a_job = body.contains("job#") && body.contains("\"Delete\"");
+        // A job that cannot be deleted is put back without its lease, to be tried again.
+        let deletes = body.contains("\"Delete\"");
+        let gives_up_lease = body.contains(r#"\"tries\""#) && !body.contains("leased");
+        let ends_a_job = body.contains("job#") && (deletes || gives_up_lease);
         ends_a_job.then(|| cancelled("ConditionalCheckFailed"))
     });
     shop.send_bill(json!({})).await;
