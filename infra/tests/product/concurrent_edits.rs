@@ -132,7 +132,7 @@ async fn the_editor_keeps_a_line_that_was_added_meanwhile_or_says_that_it_cannot
         if saved.status == 303 {
             assert_eq!(bill.read("").await["amount_due"], "203.00");
         } else {
-            saved.is_conflict();
+            saved.shows_conflict();
             assert_eq!(bill.read("").await["amount_due"], "103.00");
         }
     }

@@ -30,7 +30,7 @@ async fn the_editor_keeps_what_it_does_not_show_and_notices_another_edit() {
 
     let refreshed = browser.save(&form.clone().pressing("refresh")).await.is(200);
     assert_eq!(refreshed.hidden("seen"), form.value("seen"));
-    let refusal = browser.save(&form).await.is(422).is_conflict().says("Replace the title.");
+    let refusal = browser.save(&form).await.is(422).shows_conflict().says("Replace the title.");
     browser.save(&Form::on(&refusal, &form.action)).await.is(303);
 
     let saved = bill.read("").await;
@@ -55,7 +55,7 @@ async fn a_conflict_names_each_row_that_a_second_save_brings_back_or_removes() {
     let refusal = browser
         .save(&form)
         .await
-        .is_conflict()
+        .shows_conflict()
         .says("Add “Gone” again")
         .says("Remove the line “Theirs”")
         .says("Remove the charge of $5.00");
@@ -83,7 +83,7 @@ async fn a_payment_or_a_pause_is_no_conflict_and_an_edit_of_a_series_is_one() {
     let form = browser.open_form(&format!("/recurring/{}", text(&series["id"]))).await;
     shop.change("recurringinvoice", &series["id"], json!({"is_paused": 1})).await.is(200);
     browser.save(&form.clone().typing("days_until_due", "20")).await.is(303);
-    browser.save(&form.typing("note", "Late")).await.is_conflict().says("Replace the days to pay.");
+    browser.save(&form.typing("note", "Late")).await.shows_conflict().says("Replace the days to pay.");
     assert_has(
         &shop.list("recurringinvoices").await[0],
         json!({"days_until_due": 20, "is_paused": 1}),

@@ -47,7 +47,7 @@ impl Tabs {
 
     async fn conflict_over(&self, field: &'static str, first: &'static str, second: &'static str) {
         let refusal = self.save_both(&typed(field, first), &typed(field, second)).await;
-        let shown_again = Form::on(&refusal.is_conflict(), &self.action);
+        let shown_again = Form::on(&refusal.shows_conflict(), &self.action);
         assert_eq!(shown_again.value(field), second, "what was typed is kept");
         assert_eq!(self.open().await.value(field), first);
 
@@ -151,7 +151,7 @@ async fn a_logo_that_the_user_has_not_seen_is_not_removed_unasked() {
     removal.fields.push(("remove_logo".into(), "1".into()));
     shop.upload(&path, &[], &[("logo", "second.gif", b"GIF89a.2")]).await.is(200);
 
-    let refusal = tabs.browser.save(&removal).await.is_conflict().says("Your logo");
+    let refusal = tabs.browser.save(&removal).await.shows_conflict().says("Your logo");
     tabs.browser.save(&Form::on(&refusal, &tabs.action)).await.is(303);
     assert!(!tabs.browser.open(&tabs.page).await.is(200).text().contains("Your logo"));
 }

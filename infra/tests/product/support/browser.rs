@@ -73,7 +73,7 @@ impl Browser {
 impl Reply {
     /// A form that is shown again because of another person's change.
     #[track_caller]
-    pub fn is_conflict(self) -> Self {
+    pub fn shows_conflict(self) -> Self {
         assert!([409, 422].contains(&self.status), "{} is no conflict", self.status);
         self.says("Someone").says("changed")
     }
