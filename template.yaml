@@ -589,7 +589,9 @@ Resources:
                 - !Sub ${Bucket.Arn}/imports/*
             - Effect: Allow
               Action: s3:DeleteObject
-              Resource: !Sub ${Bucket.Arn}/files/*
+              Resource:
+                - !Sub ${Bucket.Arn}/files/*
+                - !Sub ${Bucket.Arn}/staging/*
             - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt Bucket.Arn

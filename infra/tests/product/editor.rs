@@ -83,7 +83,11 @@ async fn a_payment_or_a_pause_is_no_conflict_and_an_edit_of_a_series_is_one() {
     let form = browser.open_form(&format!("/recurring/{}", text(&series["id"]))).await;
     shop.change("recurringinvoice", &series["id"], json!({"is_paused": 1})).await.is(200);
     browser.save(&form.clone().typing("days_until_due", "20")).await.is(303);
-    browser.save(&form.typing("note", "Late")).await.shows_conflict().says("Replace the days to pay.");
+    browser
+        .save(&form.typing("note", "Late"))
+        .await
+        .shows_conflict()
+        .says("Replace the days to pay.");
     assert_has(
         &shop.list("recurringinvoices").await[0],
         json!({"days_until_due": 20, "is_paused": 1}),

@@ -218,6 +218,8 @@ def grants(stack, function):
 
 
 # Grants that no recorded call shows, each with what uses it.
+ABANDONED_FILE = {"s3:DeleteObject .*/files/": "an attachment whose invoice then fails to be stored"}
+UNCHANGED_RECORD = {"dynamodb:ConditionCheckItem": "a commit that has read a record and does not change it"}
 UNSEEN = {
     "worker": {
         "logs:": "Lambda itself",
@@ -231,9 +233,13 @@ UNSEEN = {
     },
     "pay": {"s3:ListBucket": "a logo that was replaced a moment ago"},
     "documents": {"s3:ListBucket": "the same", "dynamodb:PutItem": "asking for a fold"},
-    "quaderno": {"s3:DeleteObject": "an attachment whose invoice then fails to be stored"},
-    "simplify": {"dynamodb:ConditionCheckItem": "marking an invoice paid that has just been paid"},
-    "kvass": {"dynamodb:ConditionCheckItem": "the same"},
+    "invoices": ABANDONED_FILE,
+    "dashboard": ABANDONED_FILE,
+    "files": ABANDONED_FILE | UNCHANGED_RECORD,
+    "payments": UNCHANGED_RECORD,
+    "quaderno": ABANDONED_FILE | UNCHANGED_RECORD,
+    "simplify": UNCHANGED_RECORD,
+    "kvass": UNCHANGED_RECORD,
 }
 
 
