@@ -51,6 +51,7 @@ fn equal_in_place(sent: &[SentLine], old: &Items) -> Vec<bool> {
         return vec![false; sent.len()];
     }
     let mut stored = Items::of(sent.iter().map(|sent| sent.line.clone()).collect());
+    stored.adjustments.clone_from(&old.adjustments);
     stored.unify_tax_names();
     let equals_old = |place: usize| {
         let Some(old) = old.lines.get(place) else { return false };
