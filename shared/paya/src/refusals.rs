@@ -35,7 +35,7 @@ pub(crate) fn refused(problems: &[Problem], own_names: OwnNames<'_>) -> ApiError
         return ApiError::Status(StatusCode::TOO_MANY_REQUESTS, message);
     }
     let mut errors = FieldErrors::default();
-    for Problem { field, refusal } in &with_one_lock(problems) {
+    for Problem { field, refusal } in problems {
         let own_name = own_names.iter().find(|(named, _)| named == field);
         let name = own_name.map_or_else(|| usual_name(*field), |(_, name)| (*name).to_owned());
         let message = refusal.to_string();
@@ -52,20 +52,6 @@ pub(crate) fn refused(problems: &[Problem], own_names: OwnNames<'_>) -> ApiError
         }
     }
     ApiError::Invalid(errors)
-}
-
-/// Clients look for a lock under the invoice's items, whichever locked fields they tried to change.
-fn with_one_lock(problems: &[Problem]) -> Vec<Problem> {
-    let lock = Refusal::Locked.at(Field::Lines);
-    let mut merged = Vec::new();
-    for problem in problems {
-        if problem.refusal != Refusal::Locked {
-            merged.push(problem.clone());
-        } else if !merged.contains(&lock) {
-            merged.push(lock.clone());
-        }
-    }
-    merged
 }
 
 /// For a field of a row, this is its name within that row.

@@ -163,16 +163,11 @@ impl Invoice {
     fn problems_once_issued(&self, new: &Content, location: &Location) -> Vec<Problem> {
         let old = &self.details;
         let mut problems = Vec::new();
-        if self.is_locked(location) {
-            if new.items != self.items {
-                problems.push(Refusal::Locked.at(Field::Lines));
-            }
-            if new.details.terms.late_fee > old.terms.late_fee {
-                problems.push(Refusal::Locked.at(Field::LateFee));
-            }
-            if new.details.dates.issued != old.dates.issued {
-                problems.push(Refusal::Locked.at(Field::IssueDate));
-            }
+        let changes_what_is_owed = new.items != self.items
+            || new.details.terms.late_fee > old.terms.late_fee
+            || new.details.dates.issued != old.dates.issued;
+        if changes_what_is_owed && self.is_locked(location) {
+            problems.push(Refusal::Locked.at(Field::Lines));
         }
 
         let is_issued = self.lifecycle != Lifecycle::Draft;
