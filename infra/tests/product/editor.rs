@@ -173,6 +173,44 @@ async fn a_new_customer_is_stored_only_by_a_save_and_their_address_is_followed()
 }
 
 #[tokio::test]
+async fn a_name_alone_does_not_mail_a_namesake() {
+    let (_world, shop) = World::open().await;
+    let namesake = json!({"first_name": "Ada", "last_name": "Doe", "email": "ada@example.com"});
+    shop.add("contact", namesake).await;
+    let browser = Browser::owner(&shop).await;
+    let blank = browser.open_form("/invoices/new").await;
+    let form = blank
+        .typing("title", "Work")
+        .typing("new_customer", "Ada Doe")
+        .typing("lines[0][description]", "Work")
+        .typing("lines[0][unit_price]", "100");
+    browser.save(&form.pressing("issue")).await.is(422).says("A customer has this name.");
+    assert_eq!(shop.list("quickinvoices").await, json!([]));
+}
+
+#[tokio::test]
+async fn a_typed_address_stays_when_the_customers_own_changes() {
+    let (_world, shop) = World::open().await;
+    let contact =
+        shop.add("contact", json!({"last_name": "Doe", "email": "ada@example.com"})).await;
+    let browser = Browser::owner(&shop).await;
+    let blank = browser.open_form("/invoices/new").await;
+    let form = blank
+        .typing("title", "Work")
+        .typing("contact_id", contact["id"].as_str().unwrap())
+        .typing("email", "ada@example.com")
+        .typing("lines[0][description]", "Work")
+        .typing("lines[0][unit_price]", "100");
+    browser.save(&form.pressing("save")).await.is(303);
+
+    shop.change("contact", &contact["id"], json!({"email": "new@example.com"})).await.is(200);
+    let bill = shop.bill(&shop.list("quickinvoices").await[0]);
+    browser.save(&open_editor(&browser, &bill).await.pressing("send")).await.is(303);
+    assert_eq!(shop.mail_to("ada@example.com").await.len(), 1);
+    assert_eq!(shop.mail_to("new@example.com").await.len(), 0);
+}
+
+#[tokio::test]
 async fn a_send_that_is_refused_saves_and_attaches_nothing() {
     let (_world, shop) = World::open().await;
     let bill = shop.priced(json!({"lines": [line("A", 100)], "draft": 1, "email": null})).await;

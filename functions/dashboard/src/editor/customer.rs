@@ -1,7 +1,7 @@
 //! Whom the form names, and where their mail is to go.
 
 use shared::accounts::contacts::contact_of;
-use shared::domain::contact::{ContactPatch, ContactRef};
+use shared::domain::contact::{Contact, ContactPatch, ContactRef, same_customer};
 use shared::domain::email::Email;
 use shared::domain::ids::ContactId;
 use shared::domain::invoice::patch::Recipient;
@@ -16,6 +16,8 @@ use crate::error::{FormErrors, Result};
 
 /// The customer's own form takes no longer address than this.
 const CUSTOMERS_ADDRESS: EmailAddress = EmailAddress(64);
+
+const NAME_IS_TAKEN: &str = "A customer has this name. Choose them, or give an email address.";
 
 pub struct Customer {
     pub contact: Given<ContactRef>,
@@ -45,6 +47,9 @@ impl Editor<'_> {
             typed = None;
         }
         if let Some(name) = new_name {
+            if typed.is_none() && self.namesake_has_address(app, &name).await? {
+                errors.add("new_customer", NAME_IS_TAKEN);
+            }
             return Ok(new_customer(name, typed));
         }
 
@@ -54,11 +59,9 @@ impl Editor<'_> {
         let has_address = typed.is_some() || customers_address.is_some();
         let recipient = match typed {
             _ if fields.email.is_absent() && !names_another => Recipient::Keep,
-            Some(address) if Some(&address) != customers_address.as_ref() => {
-                Recipient::Own(address)
-            }
-            _ if chosen.is_some() => Recipient::OfContact,
-            _ => Recipient::Nobody,
+            Some(address) => Recipient::Own(address),
+            None if chosen.is_some() => Recipient::OfContact,
+            None => Recipient::Nobody,
         };
         let contact = fields.contact_id.map(|id| ContactRef::Id(id.clone()));
         Ok(Customer { contact, recipient, has_address })
@@ -71,6 +74,14 @@ impl Editor<'_> {
             return Ok(true);
         }
         Ok(self.address_of(app, details.parties.contact.as_ref()).await?.as_ref() == address)
+    }
+
+    /// By the name alone, the invoice would be mailed to someone whom nobody chose.
+    async fn namesake_has_address(&self, app: &App, name: &str) -> Result<bool> {
+        let contacts = app.rows::<Contact>(self.request.location()).await?;
+        let wanted = ContactPatch::named(name.to_owned(), None).on_blank();
+        let namesake = same_customer(&wanted, contacts.iter().map(|row| &**row));
+        Ok(namesake.is_some_and(|contact| contact.details.email.is_some()))
     }
 
     async fn address_of(&self, app: &App, id: Option<&ContactId>) -> Result<Option<Email>> {
