@@ -53,8 +53,11 @@ pub async fn create_invoice(
     let mut content = apply_patch(tx, staff, &command.patch, start.clone(), &mut problems).await?;
     if content.items == start.items {
         // The original may have been stored under older rules.
+        // A draft may keep its faults until it is issued, so that it can be mended.
         content.items.unify_tax_names();
-        problems.add(content.items.tax_problems(content.currency));
+        if !command.draft {
+            problems.add(content.items.tax_problems(content.currency));
+        }
     }
 
     let mut new = NewInvoice {

@@ -8,7 +8,7 @@ use domain::refusal::Refusal;
 use super::{EditInvoice, contact_of_invoice, edit_invoice, find_invoice, numbers, save_change};
 use crate::access::Staff;
 use crate::accounts::blacklist::is_blocked;
-use crate::{Result, Tx};
+use crate::{Error, Result, Tx};
 
 /// With `send`, it is mailed if it has an address.
 pub async fn issue_invoice(
@@ -19,12 +19,23 @@ pub async fn issue_invoice(
 ) -> Result<Invoice> {
     let location = &staff.location;
     let invoice = find_invoice(tx, &location.id, id).await?;
+    if invoice.lifecycle == Lifecycle::Draft {
+        check_taxes(&invoice)?;
+    }
     let contact = contact_of_invoice(tx, &invoice).await?;
     let needs_number = invoice.lifecycle == Lifecycle::Draft && invoice.details.number.is_none();
     let number =
         if needs_number { numbers::next_for_invoice(tx, location, id).await? } else { None };
     let change = invoice.issue(number, contact.as_ref(), send, location, &staff.audit(tx))?;
     save_change(tx, Some(&invoice), change).await
+}
+
+/// A draft, or what it was copied from, may have been stored under older rules.
+fn check_taxes(draft: &Invoice) -> Result<()> {
+    let mut items = draft.items.clone();
+    items.unify_tax_names();
+    let problems = items.tax_problems(draft.currency);
+    if problems.is_empty() { Ok(()) } else { Err(Error::Refused(problems)) }
 }
 
 /// For a command that needs an issued invoice, and may be given a draft. Nothing is mailed.
