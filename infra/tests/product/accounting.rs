@@ -105,6 +105,24 @@ async fn a_draft_is_hidden_until_issued_and_then_locked_voided_and_copied() {
     assert_eq!(bill.mail_kinds().await, ["invoice"]);
 }
 
+#[tokio::test]
+async fn a_stored_discount_at_a_rate_of_no_line_is_copied_but_not_issued_until_mended() {
+    let (world, shop) = World::open().await;
+    let discount = json!({"kind": "discount", "amount": "0.01", "tax_rate": "19"});
+    let lines = [line("1", "100", Some("19"))];
+    let original = shop.priced(json!({"lines": lines, "adjustments": [discount]})).await;
+    world.settle().await;
+    // One cent bears no tax at either rate, so the stored total stays right.
+    let with_rate = |rate| format!(r#""amount":1,"taxes":[{{"category":"S","rate":"{rate}""#);
+    let table = Table::open(world.folder.path());
+    table.put(&table.of_kind("invoice")[0].replacing(&with_rate(19), &with_rate(7)));
+
+    let copy = shop.bill(&original.act("copy").await.root(201));
+    copy.act("issue").await.is(422).says("A discount has 7% tax, and no line has.");
+    copy.edit(json!({"adjustments": [discount]})).await.is(200);
+    assert_eq!(copy.act("issue").await.root(200)["amount_due"], "118.99");
+}
+
 /// Of 100.00 at 19% and 100.00 at 7%.
 const HALF_OF_EACH_RATE: [&str; 2] = ["19% of 50.00: 9.50", "7% of 50.00: 3.50"];
 
