@@ -167,7 +167,9 @@ async fn a_new_customer_is_stored_only_by_a_save_and_their_address_is_followed()
     let contacts = shop.list("contacts").await;
     shop.change("contact", &contacts[0]["id"], json!({"email": "new@example.com"})).await.is(200);
     let bill = shop.bill(&shop.list("quickinvoices").await[0]);
-    browser.save(&open_editor(&browser, &bill).await.pressing("send")).await.is(303);
+    let editor = open_editor(&browser, &bill).await;
+    assert!(editor.fields.iter().all(|(_, value)| value != "old@example.com"));
+    browser.save(&editor.pressing("send")).await.is(303);
     assert_eq!(shop.mail_to("new@example.com").await.len(), 1);
     assert_eq!(shop.mail_to("old@example.com").await.len(), 0);
 }

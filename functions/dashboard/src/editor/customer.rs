@@ -40,7 +40,7 @@ impl Editor<'_> {
         }
 
         let details = &self.content.details;
-        let mut typed = details.delivery.email.clone();
+        let mut typed = details.delivery.own_address().cloned();
         fields.email.set(&mut typed);
         let names_another = new_name.is_some() || fields.contact_id.get().is_some();
         if names_another && self.is_earlier_customers(app, typed.as_ref()).await? {
@@ -70,9 +70,6 @@ impl Editor<'_> {
     /// Whether the address is in the form only because of the customer that is being replaced.
     async fn is_earlier_customers(&self, app: &App, address: Option<&Email>) -> Result<bool> {
         let details = &self.content.details;
-        if details.delivery.email_from_contact && details.delivery.email.as_ref() == address {
-            return Ok(true);
-        }
         Ok(self.address_of(app, details.parties.contact.as_ref()).await?.as_ref() == address)
     }
 

@@ -69,7 +69,7 @@ pub fn values(content: &Content, location: &Location) -> Json {
     let more_reminders: Vec<String> = reminders.more.iter().map(i16::to_string).collect();
     object! {
         "contact_id": details.parties.contact.as_ref().map(Json::text),
-        "email": delivery.email.as_ref().map(Json::text),
+        "email": delivery.own_address().map(Json::text),
         "title": &details.title,
         "due_date": details.dates.due.map(Json::text),
         "invoice_number": &details.number,

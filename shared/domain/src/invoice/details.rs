@@ -216,7 +216,12 @@ impl Delivery {
         }
     }
 
-    /// The same for a contact that is newly chosen: no address at all gives way too.
+    /// The address, unless it only follows the contact's.
+    pub fn own_address(&self) -> Option<&Email> {
+        self.email.as_ref().filter(|_| !self.email_from_contact)
+    }
+
+    /// [`Self::follow`] for a contact that is newly chosen: no address at all gives way too.
     pub fn follow_or_adopt(&mut self, contact: &Contact) {
         if self.email.is_none() {
             self.email_from_contact = true;
