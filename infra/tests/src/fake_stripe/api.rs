@@ -27,16 +27,13 @@ pub fn answer(
     headers: &HeaderMap,
     body: &[u8],
 ) -> (u16, Value) {
-    let header = |name: &str| headers.get(name).and_then(|it| it.to_str().ok());
+    let header = |name: &str| headers.get(name).and_then(|value| value.to_str().ok());
     let Some(path) = uri.path().strip_prefix("/v1/") else {
-        return (
-            200,
-            if uri.path() == "/requests" {
-                json!(books.requests)
-            } else {
-                json!(books.pay(uri.path()))
-            },
-        );
+        let body = match uri.path() {
+            "/requests" => json!(books.requests),
+            page => json!(books.pay(page)),
+        };
+        return (200, body);
     };
     let encoded =
         if method == Method::GET { uri.query().unwrap_or_default().as_bytes() } else { body };
@@ -50,7 +47,8 @@ pub fn answer(
     if matches!(trouble, Some(Trouble::Down)) {
         return refusal(500, "api_error", "down");
     }
-    let (key, request) = (header("idempotency-key"), format!("{call} {form:?}"));
+    let key = header("idempotency-key");
+    let request = format!("{call} {form:?}");
     let answer = match key.and_then(|key| books.answered.get(key)) {
         Some((first, answer)) if *first == request => answer.clone(),
         Some(_) => refusal(400, "idempotency_error", "other_parameters"),
@@ -65,18 +63,19 @@ pub fn answer(
 
 fn perform(books: &mut Books, method: &str, path: &str, form: &Form) -> (u16, Value) {
     let field = |name: &str| form.get(name).map(String::as_str);
-    let number = |name: &str| field(name).and_then(|it| it.parse::<i64>().ok()).unwrap_or_default();
-    let of_payment = |it: &Value| it["payment_intent"].as_str() == field("payment_intent");
+    let number =
+        |name: &str| field(name).and_then(|text| text.parse::<i64>().ok()).unwrap_or_default();
+    let of_payment = |object: &Value| object["payment_intent"].as_str() == field("payment_intent");
     let id = match (method, &*Vec::from_iter(path.split('/'))) {
         ("GET", ["account"]) => return (200, json!({"id": "acct_fake"})),
         ("GET", ["refunds"]) => return list(books, "re_", form, of_payment),
         ("GET", ["disputes"]) => return list(books, "dp_", form, of_payment),
         ("GET", ["events"]) => {
-            let is_named = |it: &Value| {
-                form.iter().any(|(name, kind)| name.starts_with("types[") && it["type"] == *kind)
+            let is_named = |event: &Value| {
+                form.iter().any(|(name, kind)| name.starts_with("types[") && event["type"] == *kind)
             };
-            return list(books, "evt_", form, |it| {
-                is_named(it) && it["created"].as_i64() >= Some(number("created[gte]"))
+            return list(books, "evt_", form, |event| {
+                is_named(event) && event["created"].as_i64() >= Some(number("created[gte]"))
             });
         }
         ("GET", ["checkout", "sessions", id] | ["payment_intents", id]) => id.to_string(),
@@ -130,11 +129,11 @@ fn list(
     form: &Form,
     keep: impl Fn(&Value) -> bool,
 ) -> (u16, Value) {
-    let is_older =
-        |it: &Value| form.get("starting_after").is_none_or(|last| it["id"].as_str() < Some(last));
-    let found: Vec<&Value> = books.all(prefix).filter(|it| keep(it) && is_older(it)).collect();
-    (
-        200,
-        json!({"data": Vec::from_iter(found.iter().rev().take(PAGE)), "has_more": found.len() > PAGE}),
-    )
+    let is_older = |object: &Value| {
+        form.get("starting_after").is_none_or(|last| object["id"].as_str() < Some(last))
+    };
+    let found: Vec<&Value> =
+        books.all(prefix).filter(|object| keep(object) && is_older(object)).collect();
+    let page = Vec::from_iter(found.iter().rev().take(PAGE));
+    (200, json!({"data": page, "has_more": found.len() > PAGE}))
 }

@@ -59,20 +59,25 @@ impl Books {
     pub fn all(&self, prefix: &'static str) -> impl Iterator<Item = &Value> {
         self.objects
             .range(prefix.to_owned()..)
-            .take_while(move |it| it.0.starts_with(prefix))
-            .map(|it| it.1)
+            .take_while(move |(id, _)| id.starts_with(prefix))
+            .map(|(_, object)| object)
     }
 
     /// The ids of the objects of one kind that have that status.
     pub fn ids(&self, prefix: &'static str, status: &str) -> Vec<String> {
         self.all(prefix)
-            .filter(|it| it["status"] == status)
-            .filter_map(|it| it["id"].as_str().map(String::from))
+            .filter(|object| object["status"] == status)
+            .filter_map(|object| object["id"].as_str().map(String::from))
             .collect()
     }
 
     pub fn get(&self, id: &str) -> &Value {
         self.objects.get(id).unwrap_or(&Value::Null)
+    }
+
+    fn with_status(&self, id: &str, status: &str) -> Option<Value> {
+        let object = self.get(id);
+        (object["status"] == status).then(|| object.clone())
     }
 
     /// Every status that the object has had, oldest first.
@@ -93,7 +98,8 @@ impl Books {
 
     pub(super) fn add(&mut self, prefix: &str, mut object: Value) -> String {
         let id = format!("{prefix}{:08}", self.objects.len());
-        (object["id"], object["livemode"]) = (id.clone().into(), false.into());
+        object["id"] = id.clone().into();
+        object["livemode"] = false.into();
         if prefix == "cs_" {
             object["url"] = format!("{}/pay/{id}", self.url).into();
         }
@@ -104,14 +110,16 @@ impl Books {
 
     fn set(&mut self, id: &str, changes: Value) {
         self.note_status(id, &changes);
-        let (object, changes) =
-            (self.objects.get_mut(id).and_then(Value::as_object_mut), changes.as_object().cloned());
+        let object = self.objects.get_mut(id).and_then(Value::as_object_mut);
+        let changes = changes.as_object().cloned();
         object.expect("a known id").extend(changes.into_iter().flatten());
     }
 
     fn announce(&mut self, kind: &str, id: &str) {
         let created = (self.clock)().as_second();
-        let event = self.add("evt_", json!({"object": "event", "type": kind, "created": created, "data": {"object": self.get(id)}}));
+        let data = json!({"object": self.get(id)});
+        let event = json!({"object": "event", "type": kind, "created": created, "data": data});
+        let event = self.add("evt_", event);
         self.outbox.push(self.get(&event).clone());
     }
 
@@ -127,9 +135,11 @@ impl Books {
     /// The payer completes the page at that address. Returns the payment's id, unless the page is over.
     pub fn pay(&mut self, page: &str) -> Option<String> {
         let id = page.rsplit('/').next()?;
-        let session = Some(self.get(id).clone()).filter(|it| it["status"] == "open")?;
-        let (method, amount) = (session["method"].as_str()?, &session["amount_total"]);
+        let session = self.with_status(id, "open")?;
+        let method = session["method"].as_str()?;
+        let amount = &session["amount_total"];
         let is_card = method == "card";
+        let details = json!({"brand": is_card.then_some("visa"), "last4": "4242"});
         let intent = json!({
             "status": if is_card { "succeeded" } else { "processing" },
             "amount": amount,
@@ -137,7 +147,7 @@ impl Books {
             "session": id,
             "method": method,
             "metadata": session["intent_metadata"],
-            "latest_charge": {"payment_method_details": {method: {"brand": is_card.then_some("visa"), "last4": "4242"}}},
+            "latest_charge": {"payment_method_details": {method: details}},
         });
         let intent = self.add("pi_", intent);
         let paid = if is_card { "paid" } else { "unpaid" };
@@ -150,9 +160,7 @@ impl Books {
     }
 
     pub fn end_debit(&mut self, payment: &str, succeeds: bool) {
-        let Some(intent) =
-            Some(self.get(payment).clone()).filter(|it| it["status"] == "processing")
-        else {
+        let Some(intent) = self.with_status(payment, "processing") else {
             return;
         };
         let session = intent["session"].as_str().unwrap_or_default();
@@ -161,14 +169,17 @@ impl Books {
             self.set(session, json!({"payment_status": "paid"}));
             self.announce("checkout.session.async_payment_succeeded", session);
         } else {
-            self.set(payment, json!({"status": "requires_payment_method", "last_payment_error": {"message": "The account is closed."}}));
+            let error = json!({"message": "The account is closed."});
+            let failure = json!({"status": "requires_payment_method", "last_payment_error": error});
+            self.set(payment, failure);
             self.announce("checkout.session.async_payment_failed", session);
         }
     }
 
     fn sum(&self, prefix: &'static str, payment: &str, statuses: &[&str]) -> i64 {
-        let counts = |it: &&Value| {
-            it["payment_intent"] == payment && statuses.iter().any(|status| it["status"] == *status)
+        let counts = |object: &&Value| {
+            object["payment_intent"] == payment
+                && statuses.iter().any(|status| object["status"] == *status)
         };
         self.all(prefix).filter(counts).map(units).sum()
     }
@@ -188,8 +199,8 @@ impl Books {
         amount: i64,
         own: Option<&str>,
     ) -> Result<String, &'static str> {
-        let (intent, refunded) =
-            (self.get(payment), self.sum("re_", payment, &["pending", "succeeded"]));
+        let intent = self.get(payment);
+        let refunded = self.sum("re_", payment, &["pending", "succeeded"]);
         let is_card = intent["method"] == "card";
         if intent["status"] != "succeeded" {
             return Err("resource_missing");
@@ -202,7 +213,13 @@ impl Books {
             return Err("charge_already_refunded");
         }
         let status = if is_card && !self.slow_refunds { "succeeded" } else { "pending" };
-        let id = self.add("re_", json!({"payment_intent": payment, "amount": amount, "status": status, "metadata": {"refund": own}}));
+        let refund = json!({
+            "payment_intent": payment,
+            "amount": amount,
+            "status": status,
+            "metadata": {"refund": own},
+        });
+        let id = self.add("re_", refund);
         self.announce("refund.created", &id);
         Ok(id)
     }
@@ -211,18 +228,25 @@ impl Books {
     pub fn end_refund(&mut self, refund: &str, succeeds: bool) {
         if self.get(refund)["status"] != "failed" {
             let reason = (!succeeds).then_some("expired_or_canceled_card");
-            self.set(refund, json!({"status": if succeeds { "succeeded" } else { "failed" }, "failure_reason": reason}));
+            let status = if succeeds { "succeeded" } else { "failed" };
+            self.set(refund, json!({"status": status, "failure_reason": reason}));
             self.announce(if succeeds { "refund.updated" } else { "refund.failed" }, refund);
         }
     }
 
     /// Of the whole payment, once.
     pub fn dispute(&mut self, payment: &str, reason: &str) -> Option<String> {
-        let is_first = self.all("dp_").all(|it| it["payment_intent"] != payment);
-        let amount = Some(self.get(payment))
-            .filter(|it| is_first && it["status"] == "succeeded")
-            .map(units)?;
-        let id = self.add("dp_", json!({"payment_intent": payment, "amount": amount, "status": "needs_response", "reason": reason}));
+        if self.all("dp_").any(|dispute| dispute["payment_intent"] == payment) {
+            return None;
+        }
+        let intent = self.with_status(payment, "succeeded")?;
+        let dispute = json!({
+            "payment_intent": payment,
+            "amount": units(&intent),
+            "status": "needs_response",
+            "reason": reason,
+        });
+        let id = self.add("dp_", dispute);
         self.announce("charge.dispute.created", &id);
         Some(id)
     }

@@ -60,7 +60,8 @@ impl FakeStripe {
 
 /// An event's `Stripe-Signature` and body.
 pub fn signed(event: &Value) -> (String, String) {
-    let (now, body) = (Timestamp::now().as_second(), event.to_string());
+    let now = Timestamp::now().as_second();
+    let body = event.to_string();
     let mac =
         Hmac::<sha2::Sha256>::new_from_slice(WEBHOOK_SECRET.as_bytes()).expect("any key fits");
     let signature = hex::encode(mac.chain_update(format!("{now}.{body}")).finalize().into_bytes());
