@@ -115,9 +115,11 @@ async fn a_stored_discount_at_a_rate_of_no_line_is_copied_but_not_issued_until_m
     // One cent bears no tax at either rate, so the stored total stays right.
     let with_rate = |rate| format!(r#""amount":1,"taxes":[{{"category":"S","rate":"{rate}""#);
     let table = Table::open(world.folder.path());
-    table.put(&table.of_kind("invoice")[0].replacing(&with_rate(19), &with_rate(7)));
-
+    let stored = table.of_kind("invoice").remove(0);
+    table.put(&stored.replacing(&with_rate(19), &with_rate(7)));
     let copy = shop.bill(&original.act("copy").await.root(201));
+    table.put(&stored);
+
     copy.act("issue").await.is(422).says("A discount has 7% tax, and no line has.");
     copy.edit(json!({"adjustments": [discount]})).await.is(200);
     assert_eq!(copy.act("issue").await.root(200)["amount_due"], "118.99");
