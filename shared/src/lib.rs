@@ -56,6 +56,8 @@ pub mod imports;
 
 pub mod reports;
 
+pub mod exports;
+
 pub mod documents;
 
 pub mod mail;

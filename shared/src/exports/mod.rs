@@ -1,0 +1,3 @@
+//! Files that a spreadsheet or an accounting program takes.
+
+pub mod csv;
