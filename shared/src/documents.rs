@@ -3,22 +3,53 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
+use domain::invoice::{Invoice, Upgrade};
 use domain::location::Location;
 use tokio::sync::Semaphore;
 
-use crate::invoices::contact_of_invoice;
+use crate::invoices::credit_notes::find_credit_note;
+use crate::invoices::revisions::invoice_as_issued;
+use crate::invoices::{contact_of_invoice, invoices_by_id, with_book};
+use crate::payments::{find_receipt, find_transaction};
 use crate::ports::Typesetter;
 pub use crate::ports::{Document, DocumentBody};
 use crate::records::objects;
-use crate::{App, Error, Result, Urls};
+use crate::reports::DocumentRef;
+use crate::{App, Error, Missing, Result, Urls};
 
 impl Document {
+    /// An issued document is as it was issued, whatever has become of its location and its contact.
     pub async fn gather(
         app: &App,
         urls: &Urls,
         location: Arc<Location>,
-        content: DocumentBody,
+        mut content: DocumentBody,
     ) -> Result<Self> {
+        let mut receipt = None;
+        let letterhead = match &mut content {
+            DocumentBody::Statement(_) => None,
+            DocumentBody::Invoice(invoice) | DocumentBody::Revision(invoice) => {
+                if invoice.upgrade == Upgrade::Needed {
+                    **invoice = with_book(app, Invoice::clone(invoice)).await?;
+                }
+                invoice.letterhead.clone()
+            }
+            DocumentBody::CreditNote(invoice, note) => {
+                **invoice = invoice_as_issued(app, invoice, note.invoice_revision).await?;
+                Some(note.letterhead.clone().unwrap_or_else(|| location.letterhead_at_upgrade()))
+            }
+            DocumentBody::Receipt(invoice, payment) => {
+                let with_book = with_book(app, Invoice::clone(invoice)).await?;
+                let fixed = find_receipt(app, &location, &with_book, payment).await?;
+                **invoice = invoice_as_issued(app, &with_book, fixed.invoice_revision).await?;
+                **payment = fixed.payment.clone();
+                Some(receipt.insert(fixed).letterhead.clone())
+            }
+        };
+        let today = location.zone.day(app.now());
+        let location =
+            letterhead.map_or(location.clone(), |fixed| Arc::new(fixed.applied_to(&location)));
+
         let seller;
         let buyer;
         let language;
@@ -29,26 +60,40 @@ impl Document {
                 language = statement.language;
             }
             DocumentBody::Invoice(invoice)
+            | DocumentBody::Revision(invoice)
             | DocumentBody::CreditNote(invoice, _)
             | DocumentBody::Receipt(invoice, _) => {
-                let contact = contact_of_invoice(app, invoice).await?;
+                let contact = if invoice.was_issued() {
+                    None
+                } else {
+                    contact_of_invoice(app, invoice).await?
+                };
                 seller = invoice.details.seller(&location);
-                buyer = invoice.details.buyer(contact.as_ref());
-                language = invoice.details.payer_language(contact.as_ref(), &location);
+                buyer = invoice.buyer(contact.as_ref());
+                language = invoice.language(contact.as_ref(), &location);
             }
         }
-        let today = location.zone.day(app.now());
         let urls = urls.clone();
-        Ok(Self { content, location, seller, buyer, language, logo: None, today, urls })
+        Ok(Self { content, location, receipt, seller, buyer, language, logo: None, today, urls })
     }
 
-    /// Such as `Invoice-INV-0042.pdf`.
+    /// Such as `Invoice-INV-0042.pdf`. No two receipts or revisions of an invoice have the same.
     pub fn file_name(&self, extension: &str) -> String {
         let (kind, number) = match &self.content {
-            DocumentBody::Invoice(invoice) => ("invoice", invoice.details.shown_number().cloned()),
+            DocumentBody::Revision(invoice) if invoice.revision > 1 => {
+                let number = invoice.details.shown_number().cloned().unwrap_or_default();
+                let word = self.language.text("revision");
+                ("invoice", Some(format!("{number} {word} {}", invoice.revision)))
+            }
+            DocumentBody::Invoice(invoice) | DocumentBody::Revision(invoice) => {
+                ("invoice", invoice.details.shown_number().cloned())
+            }
             DocumentBody::CreditNote(_, note) => ("credit_note", Some(note.number.clone())),
-            DocumentBody::Receipt(invoice, _) => {
-                ("receipt", invoice.details.shown_number().cloned())
+            DocumentBody::Receipt(invoice, payment) => {
+                let place = self.receipt.as_ref().map_or(1, |receipt| receipt.place);
+                let numbered =
+                    invoice.details.shown_number().map(|number| format!("{number} {place}"));
+                ("receipt", numbered.or(Some(payment.id.to_string())))
             }
             DocumentBody::Statement(statement) => {
                 ("statement", Some(statement.request.to.to_string()))
@@ -58,6 +103,34 @@ impl Document {
         let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
         format!("{}.{extension}", words.collect::<Vec<_>>().join("-"))
     }
+}
+
+/// Also of an invoice that has been deleted.
+pub async fn fixed_document(
+    app: &App,
+    urls: &Urls,
+    location: Arc<Location>,
+    wanted: &DocumentRef,
+) -> Result<Document> {
+    let (DocumentRef::Revision(id, _)
+    | DocumentRef::CreditNote(id, _)
+    | DocumentRef::Receipt(id, _)) = wanted;
+    let found = invoices_by_id(app, &location.id, std::slice::from_ref(id)).await?.pop();
+    let invoice = Box::new(found.ok_or(Error::NotFound(Missing::Invoice))?);
+    let content = match wanted {
+        DocumentRef::Revision(_, number) => {
+            DocumentBody::Revision(invoice_as_issued(app, &invoice, *number).await?.into())
+        }
+        DocumentRef::CreditNote(_, note) => DocumentBody::CreditNote(
+            invoice,
+            find_credit_note(app, &location.id, note).await?.into(),
+        ),
+        DocumentRef::Receipt(_, payment) => {
+            let payment = find_transaction(app, &location.id, payment).await?;
+            DocumentBody::Receipt(invoice, payment.value.into())
+        }
+    };
+    Document::gather(app, urls, location, content).await
 }
 
 /// The typesetter sets one PDF at a time. The others wait here, where they hold no thread,

@@ -27,6 +27,11 @@ pub enum Error {
     /// The store was throttled or met another transaction. Nothing was written.
     #[error("The store is busy. Try again.")]
     Contended,
+    /// The location has many invoices of an earlier release, which a job is giving their books.
+    #[error(
+        "The reports are being brought up to date after an upgrade. Try again in a few minutes."
+    )]
+    NotReady,
     /// Something that duebook depends on failed. The text is for the operator.
     #[error("{0}")]
     Fault(String),
@@ -60,6 +65,7 @@ pub enum Missing {
     Record,
     RecurringInvoice,
     Refund,
+    Revision,
     Route,
     Tag,
     Tax,
@@ -97,6 +103,7 @@ impl Missing {
             Self::Record => "Record",
             Self::RecurringInvoice => "Recurring invoice",
             Self::Refund => "Refund",
+            Self::Revision => "Revision",
             Self::Route => "Route",
             Self::Tag => "Tag",
             Self::Tax => "Tax",

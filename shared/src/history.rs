@@ -122,6 +122,9 @@ fn describe(event: &HistoryEvent) -> Description {
         HistoryEvent::Reopened => plain("reopened", "Reopened"),
         HistoryEvent::Voided => plain("voided", "Voided"),
         HistoryEvent::Deleted => plain("deleted", "Deleted"),
+        HistoryEvent::Refreshed => {
+            plain("refreshed", "Updated the seller's and the customer's details")
+        }
         HistoryEvent::ResendRequested => plain("resend_requested", "Asked for it to be sent"),
         HistoryEvent::ReminderRequested => plain("reminder_requested", "Asked for a reminder"),
         HistoryEvent::FileAttached { name } => plain("file_attached", &format!("Attached {name}")),

@@ -46,6 +46,7 @@ pub mod accounts;
 
 pub mod files;
 
+mod imported_rows;
 pub mod invoices;
 
 pub mod payments;

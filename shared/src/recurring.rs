@@ -2,7 +2,7 @@
 
 use domain::audit::{Actor, Stamps};
 use domain::ids::{LocationId, RecurringId};
-use domain::invoice::{Content, Invoice, InvoicePatch, InvoiceTemplate};
+use domain::invoice::{Content, Invoice, InvoicePatch, InvoiceTemplate, NewInvoice};
 use domain::location::Location;
 use domain::money::Money;
 use domain::recurring::{Recurring, Schedule, SchedulePatch};
@@ -11,7 +11,7 @@ use domain::refusal::Refusal;
 use crate::access::Staff;
 use crate::accounts::contacts::contact_of;
 use crate::error::Problems;
-use crate::invoices::{add_invoice, apply_patch};
+use crate::invoices::{add_invoice, apply_patch, location_for_entries};
 use crate::queue::Ending;
 use crate::tasks::Task;
 use crate::{App, Error, Missing, Result, Stored, Tx};
@@ -125,7 +125,7 @@ fn checked_template(
     mut problems: Problems,
 ) -> Result<(InvoiceTemplate, Money)> {
     problems.add(Recurring::one_off_problems(&content));
-    let trial = domain::invoice::NewInvoice::new(app.new_id(), content);
+    let trial = NewInvoice { draft: true, ..NewInvoice::new(app.new_id(), content) };
     let trial =
         problems.finish(Invoice::create(trial, &staff.location, &staff.audit(app)))?.invoice;
     Ok((InvoiceTemplate::of(trial.content()), trial.account.total))
@@ -153,7 +153,7 @@ pub(crate) async fn recur(
 ) -> Result<Ending> {
     let found = look_up(tx, location, id).await?.filter(|series| series.period == period);
     let Some(mut series) = found.map(|series| series.value) else { return Ok(Ending::Done) };
-    let location = tx.location(location).await?;
+    let location = location_for_entries(tx, location).await?;
     let Some((day, at)) = series.next_date().zip(series.next_moment(&location.zone)) else {
         return Ok(Ending::Done);
     };
@@ -161,7 +161,7 @@ pub(crate) async fn recur(
         return Ok(Ending::Later(at));
     }
 
-    let mut new = series.invoice(tx.new_id(), day);
+    let mut new = series.invoice(tx.new_id(), day, &location);
     let details = &mut new.content.details;
     if let Some(contact) = contact_of(tx, &location.id, details.parties.contact.as_ref()).await? {
         details.address_to(Some(&contact));

@@ -1,4 +1,4 @@
-//! `/v2/locations` and `/v2/locationinfos`. A caller sees one location: their own.
+//! `/v2/locations`, `/v2/locationinfos` and `/v2/closings`. A caller sees one location: their own.
 
 use paya::fields::location::LocationFields;
 use paya::output::kinds::*;
@@ -8,6 +8,7 @@ use paya::records::location::{LOCATION, PRODUCT, PRODUCT_FILE, product_file, pro
 use paya::records::small::TAG;
 use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::access::Owner;
+use shared::accounts::closings::ClosingEvent;
 use shared::accounts::locations::edit_location;
 use shared::accounts::tags::Tag;
 use shared::domain::location::Location;
@@ -22,13 +23,31 @@ pub fn routes() -> Routes {
     let create_op = Op::post(all, "Refused: only the operator creates locations").for_owners();
     let update_op = Op::put(one, "Update the location").for_owners();
     let infos_op = Op::get("/v2/locationinfos", "Discover the location's id, products and tags");
+    let closings_op = Op::get("/v2/closings", "List who closed and reopened the books, and when");
     Routes::default()
         .api(Op::get(all, "List locations").lists(&LOCATION), list)
         .write(create_op.refuses(), create)
         .api(Op::get(one, "Read the location").answers(&LOCATION), read)
         .write(update_op.takes(LocationFields::TABLE).answers(&LOCATION), update)
         .api(infos_op.lists(&INFO), infos)
+        .api(closings_op.lists(&CLOSING), closings)
 }
+
+static CLOSING: Shape<ClosingEvent> = Shape {
+    root: "closing",
+    plural: "closings",
+    address: None,
+    columns: columns! { |event|
+        "id": KEY => &event.id;
+        "location_id": KEY => &event.location;
+        "action": KEY => if event.is_reopening() { "reopened" } else { "closed" };
+        "books_closed_through": DATE.or_null() => event.after;
+        "previously_closed_through": DATE.or_null() => event.before;
+        "created_ts": TIME => event.audit.at;
+        "created_user_id": OPTIONAL_KEY => event.audit.by.user();
+    },
+    extras: &[],
+};
 
 static INFO: Shape<Location> = Shape {
     root: "locationinfo",
@@ -91,4 +110,9 @@ async fn infos(request: ApiRequest) -> Answer {
         json
     };
     listing.answer_each(page, info).await
+}
+
+async fn closings(request: ApiRequest) -> Answer {
+    let listing = ListRequest::parse(&request, &CLOSING)?;
+    listing.answer(request.app.list(request.location(), &listing.query).await?).await
 }

@@ -2,8 +2,8 @@
 
 use jiff::civil::Date;
 use maud::{Markup, html};
+use shared::domain::ageing::Ageing;
 use shared::domain::money::{Currency, Money};
-use shared::domain::statement::Ageing;
 
 pub const AGES: [&str; 5] =
     ["Not yet due", "1–30 days", "31–60 days", "61–90 days", "Over 90 days"];
@@ -19,7 +19,7 @@ fn lengths(amounts: &[Money]) -> Vec<i128> {
 pub fn ageing(ageing: &Ageing, currency: Currency) -> Markup {
     html! {
         table.bars {
-            @for (place, length) in lengths(&ageing.0).into_iter().enumerate() {
+            @for (place, length) in lengths(&ageing.buckets).into_iter().enumerate() {
                 tr {
                     th scope="row" { (AGES[place]) }
                     td {
@@ -27,7 +27,7 @@ pub fn ageing(ageing: &Ageing, currency: Currency) -> Markup {
                             rect class={ "age" (place) } width={ (length) "%" } height="100%" rx="3" {}
                         }
                     }
-                    td.figure { (currency.of(ageing.0[place])) }
+                    td.figure { (currency.of(ageing.buckets[place])) }
                 }
             }
         }

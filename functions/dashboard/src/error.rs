@@ -60,6 +60,7 @@ impl From<Error> for DashboardError {
             }
             Error::Refused(problems) => Self::Invalid(problems.into()),
             Error::Stale | Error::Contended => Self::TryLater(message),
+            Error::NotReady => Self::Failed(StatusCode::SERVICE_UNAVAILABLE, message),
             Error::Forbidden(_) => Self::Failed(StatusCode::FORBIDDEN, message),
             Error::NotFound(_) => Self::Failed(StatusCode::NOT_FOUND, message),
             Error::PayRefused(_) | Error::KeyReused => Self::Failed(StatusCode::CONFLICT, message),
@@ -140,6 +141,8 @@ impl From<Field> for Spot {
             | Field::Transaction
             | Field::TransactionKey
             | Field::SeriesInvoice
+            | Field::Printed(_)
+            | Field::ClosedThrough
             | Field::PaymentProduct => return Self::Form,
             Field::Version => "seen",
             Field::Lines => "lines",

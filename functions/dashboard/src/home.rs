@@ -37,8 +37,10 @@ async fn overview(request: &DashboardRequest) -> shared::Result<Markup> {
         .rev()
         .map(|back| today.first_of_month().saturating_sub(back.months()))
         .collect();
-    let owed = reports::ageing(&request.app, &location.id, today).await?;
-    let paid = reports::payments(&request.app, location, months[0], today).await?;
+    let owed = reports::ageing(&request.app, location, today).await?;
+    let paid =
+        reports::payments(&request.app, location, reports::Period { from: months[0], to: today })
+            .await?;
 
     let mut query = Query::<Summary>::default();
     query.filter(move |invoice| invoice.standing(today) == Standing::Late);
@@ -69,7 +71,7 @@ fn figures(
 ) -> Markup {
     let owed = owed.iter().find(|row| row.currency == currency);
     let ageing = owed.map(|row| row.ageing).unwrap_or_default();
-    let not_yet_due = ageing.0[0];
+    let not_yet_due = ageing.buckets[0];
     let overdue = ageing.total() - not_yet_due;
     let collected_in = |month: &Date| {
         let in_currency = paid.iter().filter(|row| row.currency == currency);

@@ -106,7 +106,7 @@ fn date_order(request: &DashboardRequest) -> Option<DateOrder> {
 
 async fn read_sheet(request: &DashboardRequest) -> Result<Sheet> {
     let file = read_upload(&request.app, &request.staff()?, &request.id("id")?).await?;
-    Ok(sheets::read_apart(file, request.who.location.currency, date_order(request)).await?)
+    Ok(sheets::read_apart(file, request.who.location.clone(), date_order(request)).await?)
 }
 
 async fn preview(request: DashboardRequest) -> Answer {

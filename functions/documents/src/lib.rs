@@ -16,6 +16,10 @@ use web::output::{Disposition, download};
 
 const PDF: &str = "application/pdf";
 const XML: &str = "application/xml; charset=utf-8";
+const REVISION: &[(&str, &str)] = &[(
+    "revision",
+    "From 1: the invoice as that revision was issued, without what has happened since.",
+)];
 
 pub fn routes() -> Routes {
     payer_routes().merge(api_routes()).merge(dashboard_routes()).not_found_page(ui::page::not_found)
@@ -38,8 +42,8 @@ fn api_routes() -> Routes {
         Op::get("/v2/quickinvoices/{id}/xml", "An invoice's e-invoice, or what it needs");
     let statement = Op::get("/v2/reports/statement.pdf", "A customer's statement");
     Routes::default()
-        .api(invoice.downloads(PDF), merchant::invoice)
-        .api(e_invoice.downloads("application/xml"), merchant::e_invoice)
+        .api(invoice.options(REVISION).downloads(PDF), merchant::invoice)
+        .api(e_invoice.options(REVISION).downloads("application/xml"), merchant::e_invoice)
         .api(statement.options(STATEMENT_OF).downloads(PDF), merchant::statement)
 }
 

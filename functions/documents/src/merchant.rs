@@ -7,11 +7,16 @@ use paya::{Answer, ApiError, ApiRequest};
 use shared::accounts::sign_in::authenticate_session;
 use shared::documents::{Document, DocumentBody};
 use shared::invoices::find_invoice;
+use shared::invoices::revisions::invoice_as_issued;
 use shared::{Error, reports};
 use ui::session;
+use web::input::readers::Whole;
 use web::{AuthedRequest, Errors, PublicRequest};
 
 use crate::{pdf_response, xml_response};
+
+const AS_ISSUED: &str = "The invoice has its seller and its buyer as they were when it was issued. \
+    After changing the location or the contact, refresh the invoice.";
 
 pub async fn invoice(request: ApiRequest) -> Answer {
     invoice_pdf(&request).await
@@ -23,6 +28,9 @@ pub async fn e_invoice(request: ApiRequest) -> Answer {
         let mut errors = Errors::default();
         for need in needs {
             errors.add("quickinvoice", need);
+        }
+        if matches!(&document.content, DocumentBody::Invoice(invoice) if invoice.was_issued()) {
+            errors.add("revision", AS_ISSUED);
         }
         ApiError::Invalid(errors.into())
     })
@@ -61,9 +69,18 @@ async fn statement_pdf(request: &AuthedRequest) -> Answer {
     Ok(pdf_response(&request.app, document).await?)
 }
 
-async fn invoice_document(request: &AuthedRequest) -> shared::Result<Document> {
+async fn invoice_document(request: &AuthedRequest) -> Result<Document, ApiError> {
     let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
-    gather(request, DocumentBody::Invoice(invoice.value.into())).await
+    let mut errors = Errors::default();
+    let revision = request.parameter("revision", &Whole(1, u32::MAX), &mut errors);
+    errors.finish()?;
+    let content = match revision {
+        Some(number) => {
+            DocumentBody::Revision(invoice_as_issued(&request.app, &invoice, number).await?.into())
+        }
+        None => DocumentBody::Invoice(invoice.value.into()),
+    };
+    Ok(gather(request, content).await?)
 }
 
 async fn gather(request: &AuthedRequest, content: DocumentBody) -> shared::Result<Document> {

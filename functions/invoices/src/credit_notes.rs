@@ -1,19 +1,18 @@
 //! Credit notes.
 
-use paya::fields::lines::{LineFields, lines};
+use paya::fields::credit_lines::{CreditLine, credited};
 use paya::output::ListRequest;
 use paya::records::credit_note::{CREDIT_NOTE, json};
 use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FieldErrors, NameFields, Op};
 use shared::Tx;
 use shared::access::Staff;
-use shared::domain::items::Items;
 use shared::domain::limits;
 use shared::domain::refusal::Field;
 use shared::invoices::credit_notes::{
     Credit, Credited, credit_invoice, credit_notes_of, find_credit_note,
 };
 use shared::invoices::find_invoice;
-use web::input::readers::{AmountReader, Flag, List, Object, RawAmount, Text, money};
+use web::input::readers::{AmountReader, Flag, List, RawAmount, Text, money};
 use web::input::{Body, Mode};
 use web::{Json, Routes, input};
 
@@ -30,10 +29,10 @@ pub fn routes() -> Routes {
 
 input! {
     struct Fields in "creditnote" {
-        /// With its tax, which is spread over the invoice's rates. Send either this or lines.
+        /// With its tax, which is spread over what is left at each rate. Send either this or lines.
         amount: RawAmount = AmountReader;
-        /// They include tax if the invoice's prices do.
-        lines: Vec<Json> = List(Object(LineFields::TABLE), limits::LINES);
+        /// Lines of the invoice, each as just its id and perhaps a quantity, less their share of its discounts. Or else lines of its own, which include tax if the invoice's prices do.
+        lines: Vec<Json> = List(CreditLine, limits::LINES);
         reason: String = Text(0, 250);
         /// 1 mails it to the invoice's address.
         send_email: bool = Flag;
@@ -45,17 +44,13 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
     let (fields, mut errors) = Fields::read(body, Mode::Create)?;
     let amount = money("amount", &fields.amount, invoice.currency, false, &mut errors).value();
     let mut errors = FieldErrors::from(errors);
-    let sent_lines = fields.lines.get().and_then(|rows| lines(rows, invoice.currency, &mut errors));
+    let by_lines = fields.lines.get().and_then(|rows| credited(rows, &invoice, &mut errors));
     errors.finish()?;
 
     let field = if amount.is_some() { "amount" } else { "lines" };
-    let what = match (amount, sent_lines) {
+    let what = match (amount, by_lines) {
         (Some(amount), None) => Credited::Amount(amount),
-        (None, Some(sent_lines)) => {
-            let mut items = Items::of(sent_lines.into_iter().map(|sent| sent.line).collect());
-            items.tax_included = invoice.items.tax_included;
-            Credited::Items(items)
-        }
+        (None, Some(by_lines)) => by_lines,
         _ => return Err(ApiError::invalid("amount", "or lines must be sent, and not both")),
     };
     let credit = Credit {

@@ -5,6 +5,7 @@ mod credit_notes;
 mod history;
 mod read;
 mod recurring;
+mod revisions;
 mod transactions;
 mod write;
 
@@ -36,6 +37,7 @@ pub fn routes() -> Routes {
         .merge(history::routes())
         .merge(credit_notes::routes())
         .merge(recurring::routes())
+        .merge(revisions::routes())
         .merge(transactions::routes())
         .api(views_op.lists(&VIEW), read::views)
         .api(self_link_op.needs(&["id"]).answers(&INVOICE), read::by_query)

@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use shared::Error;
-use shared::domain::refusal::{Field, Problem};
+use shared::domain::refusal::{Field, PrintedField, Problem};
 use web::output::json_response;
 use web::{Errors, InputError, Json, log_fault, object};
 
@@ -44,6 +44,7 @@ fn field_name(field: Field) -> &'static str {
         Field::LateFee => "fee",
         Field::Email => "email",
         Field::Contact => "user",
+        Field::Printed(field) => printed_name(field),
         // `Invoice` is the invoice that takes no further payment.
         Field::Invoice | Field::Transaction => "payments",
         // KVASS has none of these fields, so the error is about the record.
@@ -70,12 +71,26 @@ fn field_name(field: Field) -> &'static str {
         | Field::MailTemplate(..)
         | Field::Logo
         | Field::NumberFormat
+        | Field::ClosedThrough
         | Field::TagTitle
         | Field::Username
         | Field::Url
         | Field::PaymentProduct
         | Field::GatewayKey
         | Field::GatewaySecret => "_id",
+    }
+}
+
+fn printed_name(field: PrintedField) -> &'static str {
+    use PrintedField::*;
+    match field {
+        DueDate => "due_date",
+        Reference => "message",
+        AccountNumber => "account_number",
+        Adjustments | TaxIncluded | DiscountRate => "amount",
+        // No request of this door can change these.
+        Title | SupplyDate | BillTo | ShipTo | Seller | Language | Header | Footer
+        | PurchaseOrder | Note | TaxExemption | Instructions => "_id",
     }
 }
 
@@ -86,7 +101,7 @@ impl From<Error> for KvassError {
             Error::Unauthenticated | Error::Forbidden(_) => StatusCode::UNAUTHORIZED,
             Error::NotFound(_) => StatusCode::NOT_FOUND,
             Error::PayRefused(_) | Error::KeyReused => StatusCode::CONFLICT,
-            Error::Stale | Error::Contended => StatusCode::TOO_MANY_REQUESTS,
+            Error::Stale | Error::Contended | Error::NotReady => StatusCode::TOO_MANY_REQUESTS,
             Error::Fault(fault) => {
                 return Self::new(StatusCode::INTERNAL_SERVER_ERROR, log_fault(fault));
             }

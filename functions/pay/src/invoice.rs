@@ -6,6 +6,7 @@ use shared::documents::{Document, DocumentBody};
 use shared::domain::amount_text;
 use shared::domain::attempt::AttemptState;
 use shared::domain::ids::{Id, InvoiceId};
+use shared::domain::location::Location;
 use shared::domain::refusal::PayRefusal;
 use shared::domain::transaction::Method;
 use shared::invoices::credit_notes::credit_notes_of;
@@ -120,6 +121,7 @@ async fn page(
     let PublicInvoice { invoice, location, standing } = &found;
     let content = DocumentBody::Invoice(Box::new(invoice.value.clone()));
     let document = Document::gather(app, &request.urls, location.clone(), content).await?;
+    let location = &as_on_page(&document, location);
     let view = InvoicePage {
         unverified: payments::unverified_debits(app, invoice).await?,
         transactions: transactions_of(app, &location.id, std::slice::from_ref(invoice)).await?,
@@ -134,4 +136,16 @@ async fn page(
         last_action,
     };
     Ok(view.page()?.respond(status))
+}
+
+/// The seller is as on the invoice. The page also has to work today, so it says how to reach the
+/// merchant now, and how to pay if the invoice does not.
+fn as_on_page(document: &Document, today: &Location) -> Location {
+    let mut location = Location::clone(&document.location);
+    location.reply_to.clone_from(&today.reply_to);
+    location.phone.clone_from(&today.phone);
+    if location.payment_instructions.is_none() {
+        location.payment_instructions.clone_from(&today.payment_instructions);
+    }
+    location
 }

@@ -134,7 +134,7 @@ impl InvoicePage<'_> {
     fn facts(&self) -> Markup {
         let details = &self.invoice.details;
         let language = self.language;
-        let payer_address = details.delivery.email.as_ref().map(ToString::to_string);
+        let payer_address = self.invoice.buyer_email().map(ToString::to_string);
         let issued = details.dates.issued.map(|day| language.date(day));
         let last_day = details.dates.expires.filter(|_| self.standing.is_payable());
         let link_life = last_day.map(|day| language.say("pay.link_until", &[&language.date(day)]));
@@ -174,6 +174,7 @@ impl InvoicePage<'_> {
             Standing::Due | Standing::Late => self.notices_before_paying(),
             Standing::Paid if self.has_just_paid() => Vec::new(),
             Standing::Paid if !invoice.account.paid.is_positive() => Vec::new(),
+            Standing::Paid if invoice.account.is_written_off() => Vec::new(),
             Standing::Paid => vec![language.text("pay.is_paid").into()],
             Standing::Expired => {
                 let last_day = invoice.details.dates.expires.map(|day| language.date(day));

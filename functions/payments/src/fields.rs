@@ -7,10 +7,11 @@ use paya::records::transaction::method_name;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, InvoiceId, LocationId, TransactionId};
 use shared::domain::money::Currency;
-use shared::domain::transaction::{Method, NotesPatch};
+use shared::domain::transaction::{Means, Method, NotesPatch};
 use web::input::Mode;
 use web::input::readers::{
-    AlwaysRefused, AmountReader, CURRENCY, DAY, EmailAddress, Flag, RawAmount, TAGS, Text, id,
+    AlwaysRefused, AmountReader, CURRENCY, DAY, EmailAddress, Flag, OneOf, RawAmount, TAGS, Text,
+    id,
 };
 use web::{Errors, input};
 
@@ -72,6 +73,10 @@ input! {
         order_num: String = Text(0, 32);
         po_number: String = Text(0, 36);
         check_number: String = Text(0, 32);
+        /// How money that was taken elsewhere came. A check_number alone says check.
+        means: Means = OneOf(&Means::ALL, Means::name);
+        /// What finds it on a bank statement, such as a transfer's reference.
+        reference: String = Text(0, 255);
         account_holder_name: String = Text(0, 64);
         customer_id: String = Text(0, 64);
         /// Gets a receipt.
@@ -135,7 +140,8 @@ impl TransactionFields {
                 self.transaction_c2.clone(),
                 self.transaction_c3.clone(),
             ],
-            ..NotesPatch::default()
+            means: self.means.clone(),
+            reference: self.reference.clone(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use shared::Error;
-use shared::domain::refusal::{Field, Problem, Refusal};
+use shared::domain::refusal::{Field, PrintedField, Problem, Refusal};
 use web::output::json_response;
 use web::{Errors, InputError, Json, log_fault, object};
 
@@ -85,9 +85,10 @@ fn field_name(problem: &Problem) -> &'static str {
         Field::Files | Field::Uploads => "attachment",
         Field::PaymentAmount => "amount",
         Field::PaymentDate => "date",
+        Field::Printed(field) => printed_name(field),
         // A payment's invoice is in the path, so no field names it.
         Field::Invoice if matches!(problem.refusal, Refusal::Standing(_)) => "state",
-        Field::Invoice | Field::Transaction | Field::Record => BASE,
+        Field::Invoice | Field::Transaction | Field::Record | Field::ClosedThrough => BASE,
         // Quaderno has none of these fields.
         Field::Version
         | Field::Answer
@@ -114,6 +115,22 @@ fn field_name(problem: &Problem) -> &'static str {
     }
 }
 
+fn printed_name(field: PrintedField) -> &'static str {
+    use PrintedField::*;
+    match field {
+        Title => "subject",
+        DueDate => "due_date",
+        PurchaseOrder => "po_number",
+        Note => "notes",
+        Instructions => "payment_details",
+        BillTo => "contact_name",
+        Adjustments | TaxIncluded | DiscountRate => "items_attributes",
+        // No request of this door can change these.
+        SupplyDate | ShipTo | Seller | Language | Header | Footer | TaxExemption
+        | AccountNumber | Reference => BASE,
+    }
+}
+
 impl From<Error> for QuadernoError {
     fn from(error: Error) -> Self {
         // Quaderno answers too many requests with 403.
@@ -130,7 +147,7 @@ impl From<Error> for QuadernoError {
             }
             Error::Unauthenticated | Error::Forbidden(_) => StatusCode::UNAUTHORIZED,
             Error::NotFound(_) => StatusCode::NOT_FOUND,
-            Error::Stale | Error::Contended => too_many_requests,
+            Error::Stale | Error::Contended | Error::NotReady => too_many_requests,
             Error::PayRefused(_) | Error::KeyReused => return Self::BadRequest(error.to_string()),
             Error::Fault(fault) => {
                 return Self::Status(StatusCode::INTERNAL_SERVER_ERROR, log_fault(fault).into());

@@ -67,6 +67,7 @@ static ROW: Shape<ImportRow> = Shape {
         "issue_date": DATE.or_null() => row.issued;
         "due_date": DATE => row.due;
         "amount_due": MONEY => row.currency.of(row.amount);
+        "paid_amount": MONEY => row.currency.of(row.paid);
         "currency": KEY => row.currency.code();
     },
     extras: &[],
@@ -95,7 +96,7 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &SentFile) -> An
         }
         None => body.0.clone()?,
     };
-    let sheet = sheets::read_apart(file, request.who.location.currency, order).await?;
+    let sheet = sheets::read_apart(file, request.who.location.clone(), order).await?;
     if dry_run || !sheet.errors.is_empty() {
         return preview(request, &sheet);
     }

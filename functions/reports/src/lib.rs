@@ -2,9 +2,10 @@
 
 mod imports;
 mod reports;
+mod tax;
 
 use web::Routes;
 
 pub fn routes() -> Routes {
-    reports::routes().merge(imports::routes())
+    reports::routes().merge(tax::routes()).merge(imports::routes())
 }

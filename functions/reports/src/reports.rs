@@ -4,8 +4,8 @@ use axum::http::Uri;
 use axum::response::{IntoResponse, Redirect};
 use paya::output::report;
 use paya::records::reports::{
-    AGEING, AS_OF, CUSTOMER_AGEING, PAYMENTS, PERIOD, STATEMENT, STATEMENT_OF, TAX, as_of, period,
-    statement_request, statement_rows,
+    AGEING, AS_OF, CUSTOMER_AGEING, PAYMENT_LIST, PAYMENTS, PERIOD, RECEIVABLES, STATEMENT,
+    STATEMENT_OF, as_of, period, statement_request, statement_rows,
 };
 use paya::{Answer, ApiRequest, ApiRoutes, Op};
 use shared::access::Staff;
@@ -17,41 +17,52 @@ pub fn routes() -> Routes {
     let ageing_op =
         Op::get("/v2/reports/aging", "What was owed at the end of a day, by days past due");
     let customers_op = Op::get("/v2/reports/aging/customers", "The same for each customer");
-    let payments_op = Op::get("/v2/reports/payments", "Payments and refunds by day and method");
-    let tax_op = Op::get("/v2/reports/tax", "Tax by rate, less credit notes");
+    let payments_op =
+        Op::get("/v2/reports/payments", "Payments and refunds by day, method and means");
+    let list_op = Op::get("/v2/reports/payments/list", "Each payment, refund and reversal");
+    let receivables_op = Op::get("/v2/reports/receivables", "From opening to closing receivables");
     let statement_op = Op::get("/v2/reports/statement", "A customer's statement");
     let send_op = Op::post("/v2/reports/statement/send", "Mail a statement to its customer");
     Routes::default()
         .api(ageing_op.options(AS_OF).reports(&AGEING), ageing)
         .api(customers_op.options(AS_OF).reports(&CUSTOMER_AGEING), ageing_by_customer)
         .api(payments_op.options(PERIOD).reports(&PAYMENTS), payments)
-        .api(tax_op.options(PERIOD).reports(&TAX), tax)
+        .api(list_op.options(PERIOD).reports(&PAYMENT_LIST), payment_list)
+        .api(receivables_op.options(PERIOD).reports(&RECEIVABLES), receivables)
         .api(statement_op.options(STATEMENT_OF).reports(&STATEMENT), statement)
         .write(send_op.options(STATEMENT_OF), send_statement)
 }
 
 async fn ageing(request: ApiRequest) -> Answer {
     let day = as_of(&request, &request.who)?;
-    let rows = reports::ageing(&request.app, request.location(), day).await?;
+    let rows = reports::ageing(&request.app, &request.who.location, day).await?;
     report(&request, &request.who.location, &AGEING, &rows).await
 }
 
 async fn ageing_by_customer(request: ApiRequest) -> Answer {
     let day = as_of(&request, &request.who)?;
-    let rows = reports::ageing_by_customer(&request.app, request.location(), day).await?;
+    let rows = reports::ageing_by_customer(&request.app, &request.who.location, day).await?;
     report(&request, &request.who.location, &CUSTOMER_AGEING, &rows).await
 }
 
 async fn payments(request: ApiRequest) -> Answer {
-    let (from, to) = period(&request, &request.who)?;
-    let rows = reports::payments(&request.app, &request.who.location, from, to).await?;
+    let period = period(&request, &request.who)?;
+    let rows = reports::payments(&request.app, &request.who.location, period).await?;
     report(&request, &request.who.location, &PAYMENTS, &rows).await
 }
 
-async fn tax(request: ApiRequest) -> Answer {
-    let (from, to) = period(&request, &request.who)?;
-    let rows = reports::tax(&request.app, request.location(), from, to).await?;
-    report(&request, &request.who.location, &TAX, &rows).await
+async fn payment_list(request: ApiRequest) -> Answer {
+    let location = &request.who.location;
+    let lines =
+        reports::payment_list(&request.app, location, period(&request, &request.who)?).await?;
+    report(&request, location, &PAYMENT_LIST, &lines).await
+}
+
+async fn receivables(request: ApiRequest) -> Answer {
+    let location = &request.who.location;
+    let rows =
+        reports::receivables(&request.app, location, period(&request, &request.who)?).await?;
+    report(&request, location, &RECEIVABLES, &rows).await
 }
 
 async fn statement(request: ApiRequest, uri: Uri) -> Answer {

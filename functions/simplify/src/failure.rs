@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use shared::Error;
-use shared::domain::refusal::{Field, Problem, Refusal};
+use shared::domain::refusal::{Field, PrintedField, Problem, Refusal};
 use shared::secrets::new_key;
 use web::output::json_response;
 use web::{Errors, InputError, Json, log_fault, object};
@@ -72,6 +72,7 @@ fn field_name(field: Field) -> &'static str {
         Field::PaymentAmount => "amount",
         Field::PaymentDate => "datePaid",
         Field::Answer => "replayId",
+        Field::Printed(field) => printed_name(field),
         // Simplify has none of these fields, so the error is about the record.
         Field::Record
         | Field::Version
@@ -93,12 +94,30 @@ fn field_name(field: Field) -> &'static str {
         | Field::MailTemplate(..)
         | Field::Logo
         | Field::NumberFormat
+        | Field::ClosedThrough
         | Field::TagTitle
         | Field::Username
         | Field::Url
         | Field::PaymentProduct
         | Field::GatewayKey
         | Field::GatewaySecret => "id",
+    }
+}
+
+fn printed_name(field: PrintedField) -> &'static str {
+    use PrintedField::*;
+    match field {
+        DueDate => "dueDate",
+        SupplyDate => "suppliedDate",
+        Note => "memo",
+        DiscountRate => "discountRate",
+        BillTo => "billingAddress",
+        ShipTo => "shippingAddress",
+        Seller => "businessAddress",
+        Adjustments | TaxIncluded => "items",
+        // No request of this door can change these.
+        Title | Language | Header | Footer | PurchaseOrder | TaxExemption | AccountNumber
+        | Reference | Instructions => "id",
     }
 }
 
@@ -113,7 +132,7 @@ impl From<Error> for SimplifyError {
             Error::PayRefused(_) | Error::KeyReused => {
                 Self::bad_request("validation", error.to_string())
             }
-            Error::Stale | Error::Contended => Self::system(error.to_string()),
+            Error::Stale | Error::Contended | Error::NotReady => Self::system(error.to_string()),
             Error::Fault(fault) => Self::system(log_fault(fault)),
         }
     }

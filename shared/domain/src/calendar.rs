@@ -65,34 +65,3 @@ pub fn add_days(day: Date, days: i16) -> Date {
 pub fn days_between(from: Date, to: Date) -> i32 {
     (to - from).get_days()
 }
-
-/// A value that changes over time: at most one entry for each day, in order. It is a vector and
-/// not a tree to save memory, because a list of invoices holds three of these for each invoice.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Dated<T>(Vec<(Date, T)>);
-
-impl<T: Copy + Default> Dated<T> {
-    pub fn entry(&mut self, day: Date) -> &mut T {
-        let at = self.0.binary_search_by_key(&day, |(on, _)| *on).unwrap_or_else(|at| {
-            self.0.insert(at, (day, T::default()));
-            at
-        });
-        &mut self.0[at].1
-    }
-
-    /// The entries up to and including that day.
-    pub fn until(&self, day: Date) -> impl DoubleEndedIterator<Item = (Date, T)> {
-        let end = self.0.partition_point(|(on, _)| *on <= day);
-        self.0[..end].iter().copied()
-    }
-
-    /// The value in force at the end of that day.
-    pub fn on(&self, day: Date) -> T {
-        self.until(day).next_back().map(|(_, value)| value).unwrap_or_default()
-    }
-
-    pub fn changes_within(&self, from: Date, to: Date) -> bool {
-        self.until(to).next_back().is_some_and(|(on, _)| on >= from)
-    }
-}

@@ -3,16 +3,16 @@
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use crate::book::MovementKind;
 use crate::email::Email;
 use crate::ids::{ContactId, InvoiceId};
 use crate::invoice::Summary;
 use crate::language::Language;
 use crate::money::{Currency, Money};
 use crate::party::Party;
-use crate::statement::Movement;
 
 /// Whose an invoice is: its contact's, or else its address's, or else its name's.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Customer {
     Contact(ContactId),
@@ -45,7 +45,7 @@ pub struct Statement {
     pub buyer: Party,
     pub email: Option<Email>,
     pub language: Language,
-    /// One for each currency that the customer was ever billed in.
+    /// One for each currency that the customer had dealings in by the last day.
     pub sections: Vec<Section>,
 }
 
@@ -54,8 +54,14 @@ pub struct Section {
     pub currency: Currency,
     pub opening: Money,
     pub lines: Vec<StatementLine>,
-    /// What the ageing of the last day shows for this customer.
+    /// The customer's net ageing of the last day.
     pub closing: Money,
+}
+
+impl Section {
+    pub fn empty(currency: Currency) -> Self {
+        Self { currency, opening: Money::ZERO, lines: Vec::new(), closing: Money::ZERO }
+    }
 }
 
 #[derive(Clone)]
@@ -64,7 +70,58 @@ pub struct StatementLine {
     pub invoice: InvoiceId,
     pub number: Option<String>,
     pub title: Option<String>,
-    pub movement: Movement,
+    pub kind: LineKind,
     pub amount: Money,
     pub balance: Money,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineKind {
+    Invoice,
+    Change,
+    LateFee,
+    CreditNote,
+    WriteOff,
+    Payment,
+    Refund,
+    Reversal,
+    /// Closed, voided or deleted.
+    Withdrawn,
+    /// The invoice went to or came from another customer, after a period was closed.
+    Transfer,
+}
+
+impl LineKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Invoice => "invoice",
+            Self::Change => "change",
+            Self::LateFee => "late_fee",
+            Self::CreditNote => "credit_note",
+            Self::WriteOff => "write_off",
+            Self::Payment => "payment",
+            Self::Refund => "refund",
+            Self::Reversal => "reversal",
+            Self::Withdrawn => "withdrawn",
+            Self::Transfer => "transfer",
+        }
+    }
+
+    /// `amount` is what the movement adds to the balance.
+    pub fn of(kind: MovementKind, amount: Money) -> Self {
+        use MovementKind::*;
+        match kind {
+            Invoice | OpeningBalance => Self::Invoice,
+            Change => Self::Change,
+            LateFee => Self::LateFee,
+            CreditNote => Self::CreditNote,
+            WriteOff => Self::WriteOff,
+            Payment | Link => Self::Payment,
+            Refund => Self::Refund,
+            Reversal | Unlink => Self::Reversal,
+            // It is reopened, or is paid while it is closed.
+            Close if amount.is_positive() => Self::Invoice,
+            Void | Delete | Close => Self::Withdrawn,
+        }
+    }
 }

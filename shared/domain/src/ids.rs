@@ -49,6 +49,7 @@ macro_rules! ids {
 ids!(
     AttemptId,
     BlockId,
+    ClosingId,
     ContactId,
     CreditNoteId,
     DoorKeyId,

@@ -4,7 +4,8 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use crate::calendar::Dated;
+use crate::book::Book;
+use crate::breakdown::Breakdown;
 use crate::ids::TransactionId;
 use crate::is_default;
 use crate::money::Money;
@@ -14,13 +15,31 @@ use crate::money::Money;
 pub struct Entry {
     /// Its place in the ledger, from 1.
     pub number: u32,
-    /// The location's calendar day on which it counts.
+    /// The location's calendar day that it bears. [`Book`] says from when it counts.
     pub on: Date,
     pub kind: EntryKind,
     /// What it adds to the balance: a payment is negative.
     #[serde(default, skip_serializing_if = "is_default")]
     pub amount: Money,
     pub transaction: Option<TransactionId>,
+    /// Of a total or a credit note: its amount as net and tax by rate.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sales: Breakdown,
+    /// Of a credit note: its number.
+    pub credit_note: Option<String>,
+}
+
+impl Entry {
+    /// It gets its number when it is posted.
+    pub fn new(on: Date, kind: EntryKind, amount: Money) -> Self {
+        let sales = Breakdown::default();
+        Self { number: 0, on, kind, amount, transaction: None, sales, credit_note: None }
+    }
+
+    pub fn of_sales(on: Date, kind: EntryKind, sales: Breakdown) -> Self {
+        let amount = sales.gross();
+        Self { sales, ..Self::new(on, kind, amount) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,12 +60,31 @@ pub enum EntryKind {
     Unlink,
     /// The due date from this day on.
     Due(Option<Date>),
-    /// Issued or reopened: the balance counts as owed from this day.
-    Opened,
-    /// Closed, voided or deleted: it no longer counts from this day.
-    Withdrawn,
     /// Cancels the balance for good.
     Voided,
+    /// Its day is the issue date. A second one moves the invoice to another.
+    Issued,
+    /// The invoice is an opening balance, of which this much was paid elsewhere.
+    Imported,
+    Revised,
+    Closed,
+    Reopened,
+    Deleted,
+    /// Only in format 1: issued or reopened.
+    Opened,
+    /// Only in format 1: closed, voided or deleted.
+    Withdrawn,
+}
+
+impl EntryKind {
+    pub fn moves_money(self) -> bool {
+        use EntryKind::*;
+        matches!(self, Payment | Refund | BankReturn | Dispute | Reversal | Link | Unlink)
+    }
+
+    pub fn cancels(self) -> bool {
+        matches!(self, Self::Voided | Self::Deleted)
+    }
 }
 
 /// The sum of a ledger. It is stored with the invoice as a cache, and [`Account::of`] rebuilds it.
@@ -67,13 +105,13 @@ pub struct Account {
     /// Net of refunds, returns and disputes.
     #[serde(skip_serializing_if = "is_default")]
     pub paid: Money,
+    /// Of that, what was paid before the invoice was imported. No transaction stands for it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub paid_before: Money,
     /// The transactions that belong to the invoice now, oldest first.
     #[serde(skip_serializing_if = "is_default")]
     pub transactions: Vec<TransactionId>,
-    /// Each day's net change of the balance. With the next two, it gives any day's ageing.
-    pub changes: Dated<Money>,
-    pub due_dates: Dated<Option<Date>>,
-    pub counts: Dated<bool>,
+    pub book: Book,
 }
 
 impl Account {
@@ -95,17 +133,18 @@ impl Account {
             Payment | Refund | BankReturn | Dispute | Reversal | Link | Unlink => {
                 self.paid += -entry.amount;
             }
-            Due(day) => *self.due_dates.entry(entry.on) = day,
-            Opened | Withdrawn => *self.counts.entry(entry.on) = entry.kind == Opened,
+            Imported => {
+                self.paid += -entry.amount;
+                self.paid_before += -entry.amount;
+            }
+            Due(_) | Issued | Revised | Closed | Reopened | Deleted | Opened | Withdrawn => {}
         }
         match &entry.transaction {
             Some(id) if entry.kind == Unlink => self.transactions.retain(|each| each != id),
             Some(id) if !self.transactions.contains(id) => self.transactions.push(id.clone()),
             _ => {}
         }
-        if entry.amount != Money::ZERO {
-            *self.changes.entry(entry.on) += entry.amount;
-        }
+        self.book.post(entry);
     }
 
     /// Negative when overpaid.
@@ -114,19 +153,14 @@ impl Account {
         self.total + self.fees - forgiven - self.paid
     }
 
-    /// Whether the invoice was ever issued, so that its balance counted as owed.
-    pub fn has_ever_counted(&self) -> bool {
-        !is_default(&self.counts)
+    /// What its transactions have paid.
+    pub fn received(&self) -> Money {
+        self.paid - self.paid_before
     }
 
-    /// At the end of that day.
-    pub fn balance_on(&self, day: Date) -> Money {
-        self.changes.until(day).map(|(_, change)| change).sum()
-    }
-
-    /// What the payer owed at the end of that day.
-    pub fn owed_on(&self, day: Date) -> Money {
-        if self.counts.on(day) { self.balance_on(day).or_zero_if_negative() } else { Money::ZERO }
+    /// Nothing is owed, but only because some of it was given up.
+    pub fn is_written_off(&self) -> bool {
+        self.progress() == Progress::Paid && self.written_off.is_positive()
     }
 
     pub fn remaining(&self) -> Money {

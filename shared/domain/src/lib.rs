@@ -3,11 +3,15 @@
 //! Many of these types are stored as they serialise. Changing the shape of one, even by adding a
 //! field, needs an upgrade and a golden file: see "How to add a field" in `docs/architecture.md`.
 
+pub mod ageing;
 pub mod amount_text;
 pub mod attempt;
 pub mod audit;
+pub mod book;
 pub mod brand;
+pub mod breakdown;
 pub mod calendar;
+pub mod closing;
 pub mod contact;
 pub mod credit_note;
 pub mod customer_statement;
@@ -18,19 +22,21 @@ mod given;
 pub mod ids;
 pub mod invoice;
 pub mod items;
+pub mod journal;
 pub mod language;
 pub mod ledger;
+pub mod letterhead;
 pub mod limits;
 pub mod location;
 pub mod money;
 pub mod numbering;
 pub mod party;
+pub mod receipt;
 pub mod recurring;
 pub mod refusal;
 pub mod reminders;
 pub mod reputation;
 pub mod reversal;
-pub mod statement;
 pub mod tax;
 pub mod template;
 pub mod terms;

@@ -1,16 +1,18 @@
 //! A location is a merchant, and the unit of tenancy.
 
-use jiff::civil::Time;
+use jiff::civil::{Date, Time};
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::audit::Stamps;
 use crate::brand::{Brand, Colour};
 use crate::calendar::Zone;
+use crate::closing::Closing;
 use crate::email::Email;
 use crate::ids::{LocationId, ProductId};
 use crate::invoice::patch::ReminderPlanPatch;
 use crate::language::Language;
+use crate::letterhead::Letterhead;
 use crate::money::Currency;
 use crate::numbering::{NumberFormat, Numbering};
 use crate::party::{Address, AddressPatch, Party};
@@ -55,7 +57,21 @@ pub struct Location {
     pub numbering: Numbering,
     #[serde(default, skip_serializing_if = "is_default")]
     pub documents: DocumentSettings,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub closing: Closing,
+    /// Set for a location of format 1.
+    pub at_upgrade: Option<Box<AtUpgrade>>,
     pub stamps: Stamps,
+}
+
+/// What the records of format 1 took from their location whenever they were shown, and now keep.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AtUpgrade {
+    pub letterhead: Letterhead,
+    pub zone: Zone,
+    /// Each of its invoices has been given its book.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_complete: bool,
 }
 
 /// What everyone may know of a location's Stripe account. Its keys are a record of their own.
@@ -103,6 +119,21 @@ impl Location {
             address: self.address.clone(),
             tax_number: self.documents.tax_number.clone(),
         }
+    }
+
+    pub fn letterhead_at_upgrade(&self) -> Letterhead {
+        self.at_upgrade
+            .as_ref()
+            .map_or_else(|| Letterhead::of(self), |then| then.letterhead.clone())
+    }
+
+    pub fn zone_at_upgrade(&self) -> &Zone {
+        self.at_upgrade.as_ref().map_or(&self.zone, |then| &then.zone)
+    }
+
+    /// Whether it may still have invoices of format 1.
+    pub fn is_being_upgraded(&self) -> bool {
+        self.at_upgrade.as_ref().is_some_and(|upgrade| !upgrade.is_complete)
     }
 
     /// Unless it has chosen, by where its currency is at home.
@@ -158,9 +189,11 @@ pub struct LocationPatch {
     pub language: Given<Language>,
     pub paper: Given<PaperSize>,
     pub attach_pdf: Given<bool>,
+    pub books_closed_through: Given<Date>,
 }
 
 impl LocationPatch {
+    /// Applies all but the closing date, which has rules of its own.
     pub fn apply(&self, location: &mut Location) {
         self.name.overwrite(&mut location.name);
         self.email.overwrite(&mut location.email);

@@ -15,7 +15,7 @@ pub struct Numbering {
     /// With none, an invoice has only the number that it is given.
     pub invoices: Option<NumberFormat>,
     pub credit_notes: Option<NumberFormat>,
-    /// An issued invoice's amounts change only by a credit note or a void.
+    /// Nothing that an issued invoice prints may change.
     pub lock_issued: bool,
 }
 
@@ -57,6 +57,24 @@ impl NumberFormat {
     pub fn number(&self, position: u64) -> String {
         let (before, width, after) = self.parts().unwrap_or((&self.0, 0, ""));
         format!("{before}{position:0width$}{after}")
+    }
+
+    /// Each series in which this format gives that number, with its place there.
+    pub fn places_of(&self, number: &str) -> Vec<(Self, u64)> {
+        let years =
+            (0..number.len()).filter_map(|start| number.get(start..start + 4)?.parse().ok());
+        let mut all: Vec<Self> = years.map(|year| self.in_year(year)).collect();
+        all.push(self.clone());
+        all.dedup();
+        all.into_iter()
+            .filter_map(|series| Some((series.clone(), series.place_of(number)?)))
+            .collect()
+    }
+
+    fn place_of(&self, number: &str) -> Option<u64> {
+        let (before, _, after) = self.parts()?;
+        let place = number.strip_prefix(before)?.strip_suffix(after)?.parse().ok()?;
+        (place > 0 && self.number(place) == number).then_some(place)
     }
 
     fn parts(&self) -> Option<(&str, usize, &str)> {

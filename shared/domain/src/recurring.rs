@@ -9,6 +9,7 @@ use crate::audit::Stamps;
 use crate::calendar::{Zone, add_days};
 use crate::ids::{InvoiceId, LocationId, RecurringId};
 use crate::invoice::{Content, InvoiceTemplate, NewInvoice};
+use crate::location::Location;
 use crate::money::Money;
 use crate::refusal::{Field, Problem, Refusal};
 use crate::{Given, is_default};
@@ -146,8 +147,10 @@ impl Recurring {
         }
     }
 
-    /// The invoice of the period that begins on `day`.
-    pub fn invoice(&self, id: InvoiceId, day: Date) -> NewInvoice {
+    /// The invoice of the period that begins on `day`. If the books have been closed past that day, it
+    /// is dated on the first open one.
+    pub fn invoice(&self, id: InvoiceId, day: Date, location: &Location) -> NewInvoice {
+        let day = location.first_open_day(day);
         let mut content = self.template.content();
         content.details.dates.issued = Some(day);
         content.details.dates.due = Some(add_days(day, self.schedule.days_until_due));

@@ -60,6 +60,8 @@ pub fn location() -> Location {
         stripe: None,
         numbering: Default::default(),
         documents: Default::default(),
+        closing: Default::default(),
+        at_upgrade: None,
         stamps: Stamps::new(&on("2031-01-01T00:00Z")),
     }
 }

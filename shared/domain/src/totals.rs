@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
-use serde::{Deserialize, Serialize};
 
+use crate::breakdown::{Breakdown, Part};
 use crate::items::{Items, Line};
 use crate::limits;
 use crate::money::{Currency, Money, MoneyError};
@@ -35,24 +35,21 @@ pub struct Group {
     /// Its share of [`Totals::discount`].
     pub discount: Money,
     pub net: Money,
-}
-
-impl Group {
-    /// About what it costs with tax, to weigh it against the others.
-    pub fn gross(&self, currency: Currency) -> Result<Money, TotalsError> {
-        let rates = self.taxes.iter().map(|tax| rate(tax.rate)).sum::<Result<i128, _>>()?;
-        Ok(share(self.net, HUNDRED + rates, HUNDRED, currency)?)
-    }
+    /// Its share of each of its taxes.
+    pub tax_amounts: Vec<Money>,
 }
 
 impl Totals {
-    /// The part of the net that carries no tax at all.
-    pub fn untaxed(&self) -> Money {
-        self.groups.iter().filter(|group| group.taxes.is_empty()).map(|group| group.net).sum()
+    pub fn breakdown(&self) -> Breakdown {
+        let part = |group: &Group| Part {
+            net: group.net,
+            taxes: group.taxes.iter().cloned().zip(group.tax_amounts.iter().copied()).collect(),
+        };
+        self.groups.iter().map(part).collect()
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TaxTotal {
     pub tax: Tax,
     pub base: Money,
@@ -96,18 +93,18 @@ pub fn totals(items: &Items, currency: Currency) -> Result<Totals, TotalsError> 
         *groups.entry(tax_set(&adjustment.taxes)?).or_default() += adjustment.signed();
     }
 
-    let (nets, taxes) = tax_totals(&groups, items.tax_included, currency)?;
+    let mut taxed = taxed_groups(&groups, items, currency)?;
+    let taxes = tax_totals(&taxed);
     let tax: Money = taxes.iter().map(|each| each.amount).sum();
     let priced: Money = groups.values().copied().sum();
     let net = if items.tax_included { priced - tax } else { priced };
     let total = currency.within_limit(Some((net + tax).0.into()))?;
-    let groups = groups.into_keys().zip(nets).map(|(taxes, net)| {
-        let of = |sums: &Groups| sums.get(&taxes).copied().unwrap_or_default();
-        Group { discount: of(&undiscounted) - of(&discounted), net, taxes }
-    });
-    let groups = groups.collect();
+    for group in &mut taxed {
+        let of = |sums: &Groups| sums.get(&group.taxes).copied().unwrap_or_default();
+        group.discount = of(&undiscounted) - of(&discounted);
+    }
     let lines_total = lines.iter().copied().sum();
-    Ok(Totals { lines_total, lines, discount, net, groups, taxes, tax, total })
+    Ok(Totals { lines_total, lines, discount, net, groups: taxed, taxes, tax, total })
 }
 
 /// Splits an amount in proportion to the weights, so that the shares add up to it exactly.
@@ -127,6 +124,26 @@ pub fn apportion(amount: Money, weights: &[Money]) -> Vec<Money> {
         share
     });
     shares.collect()
+}
+
+/// `amount` times `part`, divided by `whole`. Nothing, if the whole is nothing.
+pub fn in_proportion(amount: Money, part: Money, whole: Money) -> Money {
+    times_fraction(amount, part.0.into(), whole.0.into())
+}
+
+/// What falls on `part` of a line's quantity, of an amount that belongs to the whole line.
+pub fn for_quantity(amount: Money, part: Decimal, whole: Decimal) -> Result<Money, TotalsError> {
+    if part == whole {
+        return Ok(amount);
+    }
+    Ok(times_fraction(amount, millionths(part)?, millionths(whole)?))
+}
+
+fn times_fraction(amount: Money, part: i128, whole: i128) -> Money {
+    match whole {
+        0 => Money::ZERO,
+        _ => Money(divide(i128::from(amount.0) * part * whole.signum(), whole.abs()) as i64),
+    }
 }
 
 impl Line {
@@ -171,36 +188,52 @@ fn take_discount(
     Ok(taken)
 }
 
-/// Each group's net, and each tax's base and amount.
-fn tax_totals(
+/// Each group with its net and its taxes. A tax that is added to the prices is rounded on its running
+/// base, so that the groups' shares add up to the tax on the whole.
+fn taxed_groups(
     groups: &Groups,
-    included: bool,
+    items: &Items,
     currency: Currency,
-) -> Result<(Vec<Money>, Vec<TaxTotal>), TotalsError> {
-    let mut nets = Vec::new();
-    // Each tax's base, and what of it the prices include.
-    let mut by_tax = BTreeMap::<&Tax, (Money, Money)>::new();
+) -> Result<Vec<Group>, TotalsError> {
+    let mut bases = BTreeMap::<&Tax, Money>::new();
+    let mut taxed = Vec::new();
     for (taxes, &priced) in groups {
         let rates = taxes.iter().map(|tax| rate(tax.rate)).collect::<Result<Vec<_>, _>>()?;
         let gross = HUNDRED + rates.iter().sum::<i128>();
-        let inside = rates
-            .iter()
-            .map(|&rate| share(priced, if included { rate } else { 0 }, gross, currency))
-            .collect::<Result<Vec<_>, _>>()?;
-        let net = priced - inside.iter().copied().sum();
-        nets.push(net);
-        for (tax, inside) in taxes.iter().zip(inside) {
-            let (base, amount) = by_tax.entry(tax).or_default();
-            *base += net;
-            *amount += inside;
+        let mut tax_amounts = Vec::new();
+        for (tax, rate) in taxes.iter().zip(rates) {
+            tax_amounts.push(if items.tax_included {
+                share(priced, rate, gross, currency)?
+            } else {
+                let base = bases.entry(tax).or_default();
+                let given = share(*base, rate, HUNDRED, currency)?;
+                *base += priced;
+                share(*base, rate, HUNDRED, currency)? - given
+            });
+        }
+        let is_for_group = |exact: &&Vec<(Tax, Money)>| exact.iter().map(|(tax, _)| tax).eq(taxes);
+        if let Some(exact) = items.exact_taxes.iter().find(is_for_group) {
+            tax_amounts = exact.iter().map(|(_, amount)| *amount).collect();
+        }
+        let inside =
+            if items.tax_included { tax_amounts.iter().copied().sum() } else { Money::ZERO };
+        let net = priced - inside;
+        taxed.push(Group { taxes: taxes.clone(), discount: Money::ZERO, net, tax_amounts });
+    }
+    Ok(taxed)
+}
+
+fn tax_totals(groups: &[Group]) -> Vec<TaxTotal> {
+    let mut by_tax = BTreeMap::<&Tax, TaxTotal>::new();
+    for group in groups {
+        for (tax, amount) in group.taxes.iter().zip(&group.tax_amounts) {
+            let nothing = || TaxTotal { tax: tax.clone(), base: Money::ZERO, amount: Money::ZERO };
+            let total = by_tax.entry(tax).or_insert_with(nothing);
+            total.base += group.net;
+            total.amount += *amount;
         }
     }
-    let taxes = by_tax.into_iter().map(|(tax, (base, inside))| {
-        let amount =
-            if included { inside } else { share(base, rate(tax.rate)?, HUNDRED, currency)? };
-        Ok(TaxTotal { tax: tax.clone(), base, amount })
-    });
-    Ok((nets, taxes.collect::<Result<_, TotalsError>>()?))
+    by_tax.into_values().collect()
 }
 
 fn tax_set(taxes: &[Tax]) -> Result<Vec<Tax>, TotalsError> {

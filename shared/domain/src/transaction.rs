@@ -1,6 +1,7 @@
 //! Money that moved, with or without an invoice.
 
 use jiff::Timestamp;
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
@@ -13,7 +14,7 @@ use crate::language::Language;
 use crate::location::Location;
 use crate::money::{Amount, Currency, Money};
 use crate::refusal::Refusal;
-use crate::reversal::Reversal;
+use crate::reversal::{Kind, Reversal};
 use crate::{Given, is_default};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -26,7 +27,7 @@ pub enum Method {
 }
 
 /// How a payment that was taken elsewhere came.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Means {
     CreditCard,
@@ -38,6 +39,49 @@ pub enum Means {
     Iou,
     Paypal,
     Other,
+}
+
+impl Means {
+    /// The most common first.
+    pub const ALL: [Self; 9] = [
+        Self::Check,
+        Self::WireTransfer,
+        Self::Cash,
+        Self::CreditCard,
+        Self::DirectDebit,
+        Self::Paypal,
+        Self::PromissoryNote,
+        Self::Iou,
+        Self::Other,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::CreditCard => "credit_card",
+            Self::Cash => "cash",
+            Self::WireTransfer => "wire_transfer",
+            Self::DirectDebit => "direct_debit",
+            Self::Check => "check",
+            Self::PromissoryNote => "promissory_note",
+            Self::Iou => "iou",
+            Self::Paypal => "paypal",
+            Self::Other => "other",
+        }
+    }
+
+    pub fn words(self, language: Language) -> &'static str {
+        language.text(match self {
+            Self::CreditCard => "means.card",
+            Self::Cash => "means.cash",
+            Self::WireTransfer => "means.wire_transfer",
+            Self::DirectDebit => "means.direct_debit",
+            Self::Check => "means.check",
+            Self::PromissoryNote => "means.promissory_note",
+            Self::Iou => "means.iou",
+            Self::Paypal => "means.paypal",
+            Self::Other => "means.direct",
+        })
+    }
 }
 
 /// Which gateway.
@@ -74,6 +118,8 @@ pub struct Transaction {
     pub status: Status,
     /// When the money arrived, if not at its creation: a debit's settlement, or a backdated day.
     pub received: Option<Timestamp>,
+    /// The day on which its money counts in the books. Read it by [`Self::day`].
+    pub booked: Option<Date>,
     /// Why it failed, in the gateway's words.
     pub failure: Option<String>,
     /// Makes it a refund. Its payment holds the reversal of the same id, which is what counts.
@@ -83,6 +129,9 @@ pub struct Transaction {
     pub invoice: Option<InvoiceId>,
     /// Set when the money came through the pay page.
     pub gateway: Option<GatewayPayment>,
+    /// What the gateway has charged the merchant for it. They are only ever added to.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub fees: Vec<Fee>,
     /// The merchant's own key, unique in the location.
     pub own_key: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -91,6 +140,25 @@ pub struct Transaction {
     #[serde(rename = "thanked", default, skip_serializing_if = "is_default")]
     pub receipts_sent_to: Vec<Email>,
     pub stamps: Stamps,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Fee {
+    /// The gateway's own.
+    pub id: String,
+    pub day: Date,
+    /// The one that the gateway pays out in, which need not be the payment's.
+    pub currency: Currency,
+    /// Negative when a fee comes back.
+    pub amount: Money,
+}
+
+/// Money that came or went on one day.
+pub struct CashMovement {
+    pub day: Date,
+    /// `None` for the payment itself.
+    pub reversal: Option<Kind>,
+    pub amount: Money,
 }
 
 #[skip_serializing_none]
@@ -176,11 +244,13 @@ impl Transaction {
             amount: amount.money,
             status: Status::Settled,
             received: None,
+            booked: Some(location.first_open_day(location.zone.day(audit.at))),
             failure: None,
             refund_of: None,
             reversals: Vec::new(),
             invoice: None,
             gateway: None,
+            fees: Vec::new(),
             own_key: None,
             notes: TransactionNotes::default(),
             receipts_sent_to: Vec::new(),
@@ -190,6 +260,51 @@ impl Transaction {
 
     pub fn received_at(&self) -> Timestamp {
         self.received.unwrap_or(self.stamps.created.at)
+    }
+
+    /// The day on which its money counts. A later change of the location's zone does not move it.
+    pub fn day(&self, location: &Location) -> Date {
+        self.booked.unwrap_or_else(|| location.zone_at_upgrade().day(self.received_at()))
+    }
+
+    /// The payment and its reversals, each on its own day. A refund's own record has none.
+    pub fn cash_movements(&self, location: &Location) -> Vec<CashMovement> {
+        if !self.is_received() {
+            return Vec::new();
+        }
+        let day = self.day(location);
+        let mut movements = vec![CashMovement { day, reversal: None, amount: self.amount }];
+        for reversal in &self.reversals {
+            let moved = |day, amount| CashMovement { day, reversal: Some(reversal.kind), amount };
+            movements.extend(reversal.done.map(|day| moved(day, -reversal.amount)));
+            movements.extend(reversal.undone.map(|day| moved(day, reversal.amount)));
+        }
+        movements
+    }
+
+    /// How money that was taken elsewhere came, if that is known. A check's number says so too.
+    pub fn recorded_means(&self) -> Option<Means> {
+        let has_check_number =
+            self.notes.cheque_number.as_ref().is_some_and(|text| !text.is_empty());
+        let means = self.notes.means.or(has_check_number.then_some(Means::Check));
+        means.filter(|_| self.method == Method::Cash)
+    }
+
+    /// What finds it on a bank statement: a check's number, or a transfer's reference.
+    pub fn reference(&self) -> Option<&String> {
+        let given = [&self.notes.cheque_number, &self.notes.reference];
+        given.into_iter().flatten().find(|text| !text.is_empty())
+    }
+
+    /// What the reports of a closed period show of it may not change.
+    pub fn check_edit(&self, before: &Self, location: &Location) -> Result<(), Refusal> {
+        let shows_the_same = self.recorded_means() == before.recorded_means()
+            && self.reference() == before.reference()
+            && self.notes.payer_name == before.notes.payer_name;
+        if shows_the_same || !self.is_received() {
+            return Ok(());
+        }
+        location.check_open(self.day(location))
     }
 
     /// A payment whose money has arrived, whatever became of it since.
@@ -211,7 +326,7 @@ impl Transaction {
     pub fn means(&self, language: Language) -> String {
         let card = self.gateway.as_ref();
         let name = match (self.method, card.and_then(|card| card.brand.as_deref())) {
-            (Method::Cash, _) => language.text("means.direct"),
+            (Method::Cash, _) => self.recorded_means().unwrap_or(Means::Other).words(language),
             (Method::Bank, _) => language.text("means.bank"),
             (Method::Card, Some("visa")) => "Visa",
             (Method::Card, Some("mastercard")) => "Mastercard",

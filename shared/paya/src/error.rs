@@ -55,6 +55,7 @@ impl From<Error> for ApiError {
             Error::NotFound(_) => StatusCode::NOT_FOUND,
             Error::PayRefused(_) | Error::KeyReused => StatusCode::CONFLICT,
             Error::Stale | Error::Contended => StatusCode::TOO_MANY_REQUESTS,
+            Error::NotReady => StatusCode::SERVICE_UNAVAILABLE,
             Error::Fault(fault) => {
                 return Self::Status(StatusCode::INTERNAL_SERVER_ERROR, log_fault(fault).into());
             }

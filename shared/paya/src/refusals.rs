@@ -2,7 +2,7 @@
 
 use axum::http::StatusCode;
 use shared::Error;
-use shared::domain::refusal::{Field, LineField, Problem, Refusal};
+use shared::domain::refusal::{Field, LineField, PrintedField, Problem, Refusal};
 use web::Errors;
 
 use crate::field_errors::RowList;
@@ -11,6 +11,8 @@ use crate::{ApiError, FieldErrors};
 
 /// Completes a sentence that starts with a field's label.
 pub(crate) const NOT_IN_A_SERIES: &str = "belongs to one invoice, and cannot be in a series";
+
+const CLOSED_THROUGH: &str = "books_closed_through";
 
 /// The names that one route has for some fields, in place of their usual ones.
 type OwnNames<'a> = &'a [(Field, &'a str)];
@@ -51,6 +53,11 @@ pub(crate) fn refused(problems: &[Problem], own_names: OwnNames<'_>) -> ApiError
             errors.add(&name, &message);
         }
     }
+    // A date in a closed period is refused under its own name. The setting behind that is named too.
+    let closed = problems.iter().find(|problem| matches!(problem.refusal, Refusal::BooksClosed(_)));
+    if let Some(problem) = closed.filter(|_| !errors.has(CLOSED_THROUGH)) {
+        errors.add(CLOSED_THROUGH, &problem.refusal.to_string());
+    }
     ApiError::Invalid(errors)
 }
 
@@ -83,6 +90,8 @@ fn usual_name(field: Field) -> String {
         Field::Files => "files",
         Field::Uploads => "upload_ids",
         Field::CreditAmount => "amount",
+        Field::Printed(field) => printed_name(field),
+        Field::ClosedThrough => CLOSED_THROUGH,
 
         Field::Invoice => "quick_invoice_id",
         Field::Transaction => "transaction_id",
@@ -106,4 +115,25 @@ fn usual_name(field: Field) -> String {
         Field::GatewaySecret => "webhook_secret",
     };
     name.to_owned()
+}
+
+fn printed_name(field: PrintedField) -> &'static str {
+    use PrintedField::*;
+    match field {
+        Title => "title",
+        DueDate => "due_date",
+        Adjustments => "adjustments",
+        DiscountRate => "discount_rate",
+        TaxIncluded => "tax_included",
+        BillTo => "bill_to",
+        ShipTo => "ship_to",
+        Language => "language",
+        Header => "item_header",
+        Footer => "item_footer",
+        Note => "note",
+        PurchaseOrder => "po_number",
+        TaxExemption => "tax_exemption_reason",
+        // No request of this door can change these.
+        SupplyDate | Seller | AccountNumber | Reference | Instructions => "id",
+    }
 }

@@ -129,6 +129,9 @@ impl Card {
         let has_arrived = payment.is_received() && payment.net().is_positive();
         let label = language.text(if has_arrived { "paid_with" } else { "means" });
         self.add_fact(label, payment.means(language));
+        if let Some(reference) = payment.reference() {
+            self.add_fact(language.text("payment_reference"), reference);
+        }
         if let Some(reason) = &payment.failure {
             self.add_fact(language.text("reason"), reason);
         }

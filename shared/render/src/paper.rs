@@ -1,15 +1,14 @@
 //! Everything that a PDF says, as finished text. The typesetter only places it.
 
 use serde::Serialize;
-use shared::Result;
 use shared::documents::{Document, DocumentBody};
 use shared::domain::credit_note::CreditNote;
 use shared::domain::customer_statement::Statement;
 use shared::domain::invoice::{Invoice, Standing};
 use shared::domain::language::Language;
-use shared::domain::money::Money;
 use shared::domain::party::Party;
-use shared::domain::transaction::Transaction;
+use shared::domain::receipt::Receipt;
+use shared::{Error, Missing, Result};
 
 use crate::figures::{Figures, SumRow};
 use crate::labelled::{Fact, Link};
@@ -75,9 +74,17 @@ impl Paper {
         let mut writer = Writer { paper: &mut paper, document, language };
         writer.party("from", &document.seller, None);
         match &document.content {
-            DocumentBody::Invoice(invoice) => writer.invoice(invoice)?,
+            DocumentBody::Invoice(invoice) => {
+                writer.invoice(invoice, invoice.standing(document.today))?
+            }
+            // As it was issued, it asks for payment.
+            DocumentBody::Revision(invoice) => writer.invoice(invoice, Standing::Due)?,
             DocumentBody::CreditNote(invoice, note) => writer.credit_note(invoice, note)?,
-            DocumentBody::Receipt(invoice, payment) => writer.receipt(invoice, payment),
+            DocumentBody::Receipt(invoice, _) => {
+                let receipt =
+                    document.receipt.as_ref().ok_or(Error::NotFound(Missing::Document))?;
+                writer.receipt(invoice, receipt);
+            }
             DocumentBody::Statement(statement) => writer.statement(statement),
         }
         Ok(paper)
@@ -118,7 +125,7 @@ impl Writer<'_> {
         let document = self.document;
         self.paper.heading = self.language.text(heading);
         self.paper.title.clone_from(&details.title);
-        let email = details.delivery.email.as_ref().map(ToString::to_string);
+        let email = invoice.buyer_email().map(ToString::to_string);
         self.party("to", &document.buyer, email);
         self.fact("invoice_number", details.shown_number());
         self.fact("purchase_order", details.texts.purchase_order.as_ref());
@@ -130,13 +137,13 @@ impl Writer<'_> {
         }
     }
 
-    fn invoice(&mut self, invoice: &Invoice) -> Result<()> {
+    fn invoice(&mut self, invoice: &Invoice, standing: Standing) -> Result<()> {
         let details = &invoice.details;
         let language = self.language;
         let location = &self.document.location;
-        let standing = invoice.standing(self.document.today);
         let link_label = if standing.is_payable() { "pay_online" } else { "view_online" };
         self.invoice_heading("invoice", invoice, link_label);
+        self.fact("revision", Some(invoice.revision).filter(|revision| *revision > 1));
         self.party("ship_to", &details.parties.ship_to, None);
         let supplied = details.dates.supplied_at.map(|at| location.zone.day(at));
         let date = |day| language.date(day);
@@ -176,19 +183,21 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn receipt(&mut self, invoice: &Invoice, payment: &Transaction) {
+    fn receipt(&mut self, invoice: &Invoice, receipt: &Receipt) {
         let language = self.language;
+        let payment = &receipt.payment;
         let amount = |money| payment.currency.of(money);
         let part = |key, money| SumRow::part(language.text(key), amount(money), language);
         self.fact("reference", Some(&payment.id));
+        self.fact("payment_reference", payment.reference());
         self.invoice_heading("receipt", invoice, "view_online");
-        self.paper.stamp = status::of_transaction(payment, language).map(|badge| badge.word);
-        let day = language.date(self.document.location.zone.day(payment.received_at()));
+        let day = language.date(receipt.received_on);
         let mut sums = vec![SumRow::sum(language.text("paid"), amount(payment.amount), language)];
-        if payment.refunded() != Money::ZERO {
+        // Some of a payment may have gone back before it was put towards this invoice.
+        if payment.refunded().is_positive() {
             sums.push(part("payment.refunded", -payment.refunded()));
         }
-        sums.push(part("remaining", invoice.account.remaining()));
+        sums.push(part("remaining", receipt.remaining));
         self.paper.tables.push(Table {
             header: ["day", "paid_with", "amount"].map(|key| language.text(key)).into(),
             wide: 1,
@@ -215,12 +224,14 @@ impl Writer<'_> {
                 sum(section.opening),
             ];
             let lines = section.lines.iter().map(|line| {
-                let movement = language.text(&format!("movement.{}", line.movement.name()));
+                let movement = language.text(&format!("movement.{}", line.kind.name()));
+                // An imported invoice without a title is called by its number.
+                let by_number =
+                    line.number.as_ref().map(|number| language.say("invoice.numbered", &[number]));
+                let title =
+                    line.title.as_deref().filter(|title| by_number.as_deref() != Some(title));
                 let words: Vec<&str> =
-                    [Some(movement), line.number.as_deref(), line.title.as_deref()]
-                        .into_iter()
-                        .flatten()
-                        .collect();
+                    [Some(movement), line.number.as_deref(), title].into_iter().flatten().collect();
                 vec![
                     language.date(line.day),
                     words.join(" · "),

@@ -29,6 +29,7 @@ fn was_paid(account: &Account) -> bool {
 pub fn of_invoice(standing: Standing, account: &Account, language: Language) -> Badge {
     let (key, tone) = match standing {
         Standing::Paid if was_paid(account) => ("badge.paid", Tone::Good),
+        Standing::Paid if account.is_written_off() => ("written_off", Tone::Neutral),
         Standing::Paid => ("badge.settled", Tone::Neutral),
         Standing::Late => ("badge.late", Tone::Bad),
         Standing::Expired => ("badge.expired", Tone::Neutral),

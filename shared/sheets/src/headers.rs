@@ -18,6 +18,8 @@ pub enum Column {
     Id,
     State,
     Paid,
+    /// Beside a balance, it says what has been paid.
+    Total,
 }
 
 /// Names for what is left to pay. As the amount, they win over a total.
@@ -27,7 +29,7 @@ const BALANCES: &str = "remainingbalance openbalance balancedue amountremaining 
     importependiente saldopendiente resteapayer restantdu restedu solde soldedu montantdu";
 
 /// Each column's names without case, accents and signs. An earlier name wins.
-const NAMES: [(Column, &str); 11] = [
+const NAMES: [(Column, &str); 12] = [
     (
         Column::Number,
         "invoicenumber invoiceno invoicenr invoicenum invoiceid invno invnumber inv invoice \
@@ -73,6 +75,11 @@ const NAMES: [(Column, &str); 11] = [
         "amountpaid paidamount invoiceamountpaid totalpaid paid payments received bezahlt gezahlt \
          pagado cobrado paye regle",
     ),
+    (
+        Column::Total,
+        "invoicetotal totalamount grandtotal total originalamount invoiceamount amount gesamtbetrag \
+         betrag importe montant",
+    ),
 ];
 
 pub const COLUMN_COUNT: usize = NAMES.len();
@@ -88,13 +95,20 @@ pub type Headings = [Option<Heading>; COLUMN_COUNT];
 
 pub fn find_headings(cells: &[Cell]) -> Headings {
     let names: Vec<String> = cells.iter().map(|cell| normalized(&cell.shown())).collect();
-    NAMES.map(|(column, known_names)| {
+    let mut headings = NAMES.map(|(column, known_names)| {
         let preferred = BALANCES.split(' ').filter(|_| column == Column::Amount);
         let mut candidates = preferred.chain(known_names.split(' '));
         let index = candidates
             .find_map(|known| names.iter().position(|name| is_spelling_of(name, known)))?;
         Some(Heading { index, text: cells[index].shown() })
-    })
+    });
+    let amount = headings[Column::Amount as usize].as_ref();
+    let has_balances = amount.is_some_and(|amount| names_a_balance(&amount.text));
+    // It is only of use beside a balance, and only where no other column has its name.
+    let is_repeated =
+        |total: &Heading| names.iter().filter(|name| **name == names[total.index]).count() > 1;
+    headings[Column::Total as usize].take_if(|total| !has_balances || is_repeated(total));
+    headings
 }
 
 /// A name of more than four letters may be followed by a currency, as in "Amount EUR".

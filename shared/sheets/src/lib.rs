@@ -12,9 +12,11 @@ mod text;
 mod workbook;
 mod workbook_size;
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 use shared::domain::limits;
-use shared::domain::money::Currency;
+use shared::domain::location::Location;
 use shared::imports::ImportRow;
 
 pub use self::dates::DateOrder;
@@ -49,8 +51,8 @@ impl Fault {
     }
 }
 
-/// `currency` is that of the rows which name none.
-pub fn read(file: &[u8], currency: Currency, order: Option<DateOrder>) -> Sheet {
+/// A row that names no currency has the location's.
+pub fn read(file: &[u8], location: &Location, order: Option<DateOrder>) -> Sheet {
     let table = match file {
         _ if file.len() > limits::IMPORT_BYTES => {
             Err(Fault::of_file(format!("A file may have at most {} bytes.", limits::IMPORT_BYTES)))
@@ -62,7 +64,7 @@ pub fn read(file: &[u8], currency: Currency, order: Option<DateOrder>) -> Sheet 
         _ => text::read(file),
     };
     match table.and_then(Table::complete) {
-        Ok(table) => rows::read(&table, currency, order),
+        Ok(table) => rows::read(&table, location, order),
         Err(fault) => Sheet { errors: vec![fault], ..Sheet::default() },
     }
 }
@@ -70,10 +72,10 @@ pub fn read(file: &[u8], currency: Currency, order: Option<DateOrder>) -> Sheet 
 /// Runs [`read`] on a blocking thread, so that it does not hold up other requests.
 pub async fn read_apart(
     file: Bytes,
-    currency: Currency,
+    location: Arc<Location>,
     order: Option<DateOrder>,
 ) -> shared::Result<Sheet> {
-    let read = tokio::task::spawn_blocking(move || read(&file, currency, order)).await;
+    let read = tokio::task::spawn_blocking(move || read(&file, &location, order)).await;
     // The workbook library may panic on a damaged file.
     Ok(read.unwrap_or_else(|_| Sheet {
         errors: vec![Fault::of_file("The file is damaged.")],

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use jiff::civil::Date;
 use shared::domain::email::Email;
 use shared::domain::ids::Id;
+use shared::domain::location::Location;
 use shared::domain::money::{Currency, Money};
 use shared::imports::ImportRow;
 
@@ -68,8 +69,8 @@ impl<'a> FileFormat<'a> {
     }
 }
 
-pub fn read(table: &Table, currency: Currency, order: Option<DateOrder>) -> Sheet {
-    let file_format = FileFormat::of(table, currency, order);
+pub fn read(table: &Table, location: &Location, order: Option<DateOrder>) -> Sheet {
+    let file_format = FileFormat::of(table, location.currency, order);
     let mut sheet = Sheet::default();
     let mut first_row_by_number = HashMap::new();
     let mut repeats = HashMap::<_, usize>::new();
@@ -89,7 +90,11 @@ pub fn read(table: &Table, currency: Currency, order: Option<DateOrder>) -> Shee
             sheet.not_open += 1;
             continue;
         }
+        invoice.paid = reader.paid_before(&invoice, owed);
         invoice.amount = owed;
+        if let Some(Err(refusal)) = invoice.issued.map(|day| location.check_open(day)) {
+            reader.fault::<()>(Column::Issued, refusal.to_string());
+        }
         match (&invoice.number, &invoice.source_id) {
             (_, Some(_)) => {}
             (Some(number), None) => {
@@ -171,6 +176,20 @@ impl RowReader<'_> {
         }
     }
 
+    /// Beside a balance it only informs, so a cell that cannot be read is no error.
+    fn paid_before(&self, invoice: &ImportRow, owed: Money) -> Money {
+        let format = self.file_format;
+        let read = |column| {
+            amounts::read(self.row.get(column), invoice.currency, format.decimal_mark).ok()
+        };
+        let paid = match format.table.has_balances() {
+            true => read(Column::Total).map(|total| total - owed).or_else(|| read(Column::Paid)),
+            false => Some(invoice.amount - owed),
+        };
+        let fits = |paid: &Money| paid.is_positive() && owed + *paid <= invoice.currency.largest();
+        paid.filter(fits).unwrap_or_default()
+    }
+
     /// A line of sums, which has that word and no due date.
     fn is_total(&self) -> bool {
         let word = |column| normalized(&self.row.get(column).shown());
@@ -216,6 +235,7 @@ impl RowReader<'_> {
             due: due?,
             currency,
             amount,
+            paid: Money::ZERO,
             repeat: 0,
         })
     }

@@ -8,6 +8,7 @@ use domain::email::Email;
 use domain::ids::{ContactId, LocationId};
 use domain::refusal::Refusal;
 
+use super::contacts_at_upgrade::keep_copy;
 use crate::access::Staff;
 use crate::hooks::{HookEvent, RecordChange, announce};
 use crate::query::contains;
@@ -174,6 +175,7 @@ pub async fn edit_contact(
         return Ok(contact);
     }
     contact.stamps.touch(&staff.audit(tx));
+    keep_copy(tx, &before, &contact).await?;
     save(tx, Some(&before), contact).await
 }
 

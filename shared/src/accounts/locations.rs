@@ -10,6 +10,7 @@ use domain::refusal::Refusal;
 use domain::user::{Role, User};
 use serde::{Deserialize, Serialize};
 
+use super::closings::move_closing_date;
 use super::users::save_user;
 use crate::access::{Owner, key_hash};
 use crate::hooks::Endpoints;
@@ -75,6 +76,8 @@ pub async fn create_merchant(app: &App, new: NewMerchant) -> Result<Merchant> {
         stripe: None,
         numbering: Default::default(),
         documents: Default::default(),
+        closing: Default::default(),
+        at_upgrade: None,
         stamps: stamps.clone(),
     };
     let id = existing.user.unwrap_or_else(|| app.new_id());
@@ -117,6 +120,9 @@ async fn add_merchant(tx: &mut Tx, location: &Location, owner: &User) -> Result<
 pub async fn edit_location(tx: &mut Tx, owner: &Owner, patch: &LocationPatch) -> Result<Location> {
     let mut location = find_location(tx, &owner.location.id).await?;
     patch.apply(&mut location);
+    if !patch.books_closed_through.is_absent() {
+        move_closing_date(tx, owner, &mut location, patch.books_closed_through.value())?;
+    }
     save_location(tx, owner, location).await
 }
 

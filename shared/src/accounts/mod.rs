@@ -2,7 +2,9 @@
 
 pub mod aliases;
 pub mod blacklist;
+pub mod closings;
 pub mod contacts;
+pub(crate) mod contacts_at_upgrade;
 pub mod door_keys;
 pub mod invitations;
 pub mod issuers;

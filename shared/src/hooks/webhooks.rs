@@ -19,7 +19,7 @@ use crate::store::listed;
 use crate::tasks::DeliveryOrder;
 use crate::{App, Error, Given, Missing, Result, Tx};
 
-pub const EVENTS: [InvoiceEvent; 12] = [
+pub const EVENTS: [InvoiceEvent; 13] = [
     InvoiceEvent::Created,
     InvoiceEvent::Issued,
     InvoiceEvent::Sent,
@@ -32,6 +32,7 @@ pub const EVENTS: [InvoiceEvent; 12] = [
     InvoiceEvent::Refunded,
     InvoiceEvent::PaymentFailed,
     InvoiceEvent::Disputed,
+    InvoiceEvent::WrittenOff,
 ];
 
 pub fn event_name(event: InvoiceEvent) -> &'static str {
@@ -48,6 +49,7 @@ pub fn event_name(event: InvoiceEvent) -> &'static str {
         InvoiceEvent::Refunded => "invoice.refunded",
         InvoiceEvent::PaymentFailed => "invoice.payment_failed",
         InvoiceEvent::Disputed => "invoice.disputed",
+        InvoiceEvent::WrittenOff => "invoice.written_off",
     }
 }
 

@@ -5,34 +5,24 @@ use std::collections::HashSet;
 
 use domain::Given;
 use domain::contact::{Contact, ContactPatch, ContactRef, same_customer};
-use domain::ids::{ImportId, InvoiceId, LocationId};
+use domain::ids::{ImportId, LocationId};
 use domain::invoice::patch::Recipient;
 use domain::invoice::{Details, Invoice, InvoicePatch};
 use domain::items::{Items, ItemsPatch, Line};
 use domain::refusal::{Problem, Refusal};
-use serde::{Deserialize, Serialize};
 
 use super::{Import, ImportRow, ImportState, Mailing, PART, find_import};
 use crate::access::{Staff, acting_as};
 use crate::accounts::contacts::reuse_or_create;
+use crate::imported_rows::{IMPORTED_ROWS, ImportedAs};
 use crate::invoices::numbers::INVOICE_NUMBERS;
 use crate::invoices::{CreateInvoice, create_invoice, invoices_by_id};
 use crate::queue::{Ending, OBJECT_GRACE};
 use crate::records::objects;
-use crate::store::ClaimSpace;
 use crate::tasks::Task;
 use crate::{App, Error, Result, Tx};
 
 const CLASHES_NAMED: usize = 100;
-
-/// Claimed by [`ImportRow::identity`].
-const IMPORTED_ROWS: ClaimSpace<ImportedAs> = ClaimSpace::new("import");
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct ImportedAs {
-    import: ImportId,
-    invoice: InvoiceId,
-}
 
 enum RowOutcome {
     /// With the contact that it made or used, if it was created just now.
@@ -180,6 +170,7 @@ async fn import_row(
         patch: invoice_of(row, contact.as_ref(), staff),
         send: import.mailing == Mailing::InvoicesAndReminders,
         dunning_paused: import.mailing == Mailing::Nothing,
+        paid_before: Some(row.paid),
         ..CreateInvoice::default()
     };
     tx.mark_as_bulk();
@@ -205,7 +196,8 @@ async fn compare_with_twins(
     // Since the last export it may have been paid in part, or given more time.
     let is_the_same = |twin: &Invoice| {
         let has_due_date = twin.details.dates.due == Some(row.due);
-        twin.currency == row.currency && (has_due_date || twin.account.total == row.amount)
+        let has_amount = [row.amount, row.total()].contains(&twin.account.total);
+        twin.currency == row.currency && (has_due_date || has_amount)
     };
     Ok(if twins.is_empty() {
         None
@@ -221,7 +213,7 @@ fn invoice_of(row: &ImportRow, contact: Option<&Contact>, staff: &Staff) -> Invo
         let untitled = Details { number: row.number.clone(), ..Details::default() };
         untitled.name(staff.location.documents.language)
     });
-    let line = Line::flat(title.clone(), row.currency.of(row.amount).decimal());
+    let line = Line::flat(title.clone(), row.currency.of(row.total()).decimal());
     let mut patch = InvoicePatch {
         title: Given::Is(title),
         number: row.number.clone().into(),

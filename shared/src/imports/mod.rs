@@ -9,13 +9,15 @@ use domain::money::{Currency, Money};
 use futures_util::future::try_join_all;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use serde_with::skip_serializing_none;
 
-pub(crate) use self::job::{ImportedAs, carry_on, drop_parts, stop};
+pub(crate) use self::job::{carry_on, drop_parts, stop};
 use crate::access::Staff;
+use crate::imported_rows::RowIdentity;
 use crate::queue::OBJECT_GRACE;
 use crate::records::objects;
-use crate::store::listed;
+use crate::store::{Upgrade, listed, same_shape};
 use crate::tasks::Task;
 use crate::{App, Error, Missing, Result, Tx};
 
@@ -38,7 +40,11 @@ pub struct ImportRow {
     pub issued: Option<Date>,
     pub due: Date,
     pub currency: Currency,
+    /// What is still owed.
     pub amount: Money,
+    /// What has been paid of it already.
+    #[serde(default, skip_serializing_if = "domain::is_default")]
+    pub paid: Money,
     /// How many rows above it say exactly the same.
     pub repeat: usize,
 }
@@ -46,12 +52,23 @@ pub struct ImportRow {
 impl ImportRow {
     /// The same for the same row of the same file, wherever it stands there.
     pub fn identity(&self) -> String {
-        let Self { number, title, customer, email, due, currency, amount, repeat, .. } = self;
-        let said = || {
-            serde_json::json!([number, title, customer, email, due, currency, amount, repeat])
-                .to_string()
+        if let Some(id) = &self.source_id {
+            return crate::secrets::hash(&[&id.to_string()]);
+        }
+        let said = RowIdentity {
+            number: json!(self.number),
+            title: json!(self.title),
+            customer: json!(self.customer),
+            email: json!(self.email),
+            due: json!(self.due),
+            currency: self.currency,
+            amount: self.amount,
         };
-        crate::secrets::hash(&[&self.source_id.as_ref().map_or_else(said, ToString::to_string)])
+        said.hash(self.repeat)
+    }
+
+    pub fn total(&self) -> Money {
+        self.amount + self.paid
     }
 }
 
@@ -82,7 +99,7 @@ pub struct Import {
     pub stopped: Option<String>,
     pub started: Audit,
 }
-listed!(Import, "imports");
+listed!(Import, "imports", const ROW_UPGRADES: &'static [Upgrade] = &[same_shape];);
 
 impl Import {
     pub fn warning(&self) -> Option<String> {

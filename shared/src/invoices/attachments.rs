@@ -3,7 +3,7 @@
 use domain::file::File;
 use domain::ids::{FileId, InvoiceId};
 
-use super::{find_invoice, public_invoice, save_change};
+use super::{find_invoice, location_for_entries, public_invoice, save_change};
 use crate::access::Staff;
 use crate::files::{Incoming, Intake};
 use crate::records::objects;
@@ -18,7 +18,7 @@ pub async fn attach_file(
     id: &InvoiceId,
     incoming: &Incoming,
 ) -> Result<File> {
-    let location = &staff.location;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
     let invoice = find_invoice(tx, &location.id, id).await?;
     let intake = Intake::inspect(tx, staff, std::slice::from_ref(incoming)).await?;
     let file = intake.files().pop().ok_or(NOT_FOUND)?;
@@ -29,7 +29,7 @@ pub async fn attach_file(
 }
 
 pub async fn detach_file(tx: &mut Tx, staff: &Staff, id: &InvoiceId, file: &FileId) -> Result<()> {
-    let location = &staff.location;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
     let invoice = find_invoice(tx, &location.id, id).await?;
     let change = invoice.detach(file, location, &staff.audit(tx)).ok_or(NOT_FOUND)?;
     save_change(tx, Some(&invoice), change).await?;

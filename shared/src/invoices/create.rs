@@ -5,11 +5,13 @@ use domain::calendar::{add_days, days_between};
 use domain::ids::InvoiceId;
 use domain::invoice::{Content, Invoice, InvoicePatch, InvoiceTemplate, NewInvoice};
 use domain::location::Location;
+use domain::money::Money;
 use domain::numbering::NumberFormat;
 use domain::refusal::Refusal;
 
-use super::{apply_patch, find_invoice, numbers, save_change};
+use super::{apply_patch, find_invoice, location_for_entries, numbers, save_change};
 use crate::access::Staff;
+use crate::accounts::contacts::contact_of;
 use crate::error::Problems;
 use crate::files::{Incoming, Intake};
 use crate::store::ClaimSpace;
@@ -31,6 +33,8 @@ pub struct CreateInvoice {
     pub send: bool,
     /// Send no reminder until the merchant sends it.
     pub dunning_paused: bool,
+    /// Makes it an opening balance, and no sale: what was paid of it before it was imported.
+    pub paid_before: Option<Money>,
     /// For a door whose drafts have numbers.
     pub draft_numbers: Option<NumberFormat>,
 }
@@ -40,7 +44,7 @@ pub async fn create_invoice(
     staff: &Staff,
     command: &CreateInvoice,
 ) -> Result<Invoice> {
-    let location = &staff.location;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
     let mut problems = Problems::default();
     let intake =
         problems.keep(Intake::inspect(tx, staff, &command.files).await)?.unwrap_or_default();
@@ -60,6 +64,11 @@ pub async fn create_invoice(
         }
     }
 
+    let copied_contact =
+        content.details.parties.contact.as_ref().filter(|_| command.copy_of.is_some());
+    if let Some(contact) = contact_of(tx, &location.id, copied_contact).await? {
+        content.details.address_to(Some(&contact));
+    }
     let mut new = NewInvoice {
         id: tx.repeatable_id(),
         content,
@@ -67,6 +76,7 @@ pub async fn create_invoice(
         draft: command.draft,
         send: command.send,
         dunning_paused: command.dunning_paused,
+        paid_before: command.paid_before,
     };
     claim_key_and_number(tx, location, &new, &mut problems).await?;
 
@@ -122,7 +132,8 @@ pub(crate) async fn add_invoice(
 ) -> Result<Invoice> {
     let details = &mut new.content.details;
     if details.number.is_none() && !new.draft {
-        details.number = numbers::next_for_invoice(tx, location, &new.id).await?;
+        let issued = details.dates.issued.unwrap_or(location.zone.day(audit.at));
+        details.number = numbers::next_for_invoice(tx, location, &new.id, issued).await?;
     }
     let change = Invoice::create(new, location, audit)?;
     save_change(tx, None, change).await

@@ -1,26 +1,18 @@
 //! Credit notes. Once made, one never changes.
 
 use domain::audit::{Audit, Stamps};
-use domain::credit_note::{CreditNote, items_for};
+use domain::credit_note::CreditNote;
+pub use domain::credit_note::Credited;
 use domain::ids::{CreditNoteId, InvoiceId, LocationId};
-use domain::invoice::Invoice;
-use domain::items::Items;
+use domain::invoice::{Action, Invoice};
+use domain::letterhead::Letterhead;
 use domain::location::Location;
-use domain::money::Money;
-use domain::refusal::Refusal;
 use domain::template::MailKind;
 
-use super::{contact_of_invoice, find_invoice, numbers, save_change};
+use super::{find_invoice, location_for_entries, numbers, save_change};
 use crate::access::Staff;
 use crate::tasks::{MailOrder, Task};
 use crate::{App, Error, Missing, Result, Tx};
-
-#[derive(Clone, Debug)]
-pub enum Credited {
-    /// With its tax.
-    Amount(Money),
-    Items(Items),
-}
 
 #[derive(Clone, Debug)]
 pub struct Credit {
@@ -36,9 +28,11 @@ pub async fn credit_invoice(
     id: &InvoiceId,
     credit: &Credit,
 ) -> Result<CreditNote> {
-    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
+    let invoice = find_invoice(tx, &location.id, id).await?;
     let audit = staff.audit(tx);
-    add_credit_note(tx, &staff.location, &invoice, credit, &audit).await
+    invoice.check_action(Action::Credit, location, location.zone.day(audit.at))?;
+    add_credit_note(tx, location, &invoice, credit, &audit).await
 }
 
 pub(crate) async fn add_credit_note(
@@ -48,28 +42,19 @@ pub(crate) async fn add_credit_note(
     credit: &Credit,
     audit: &Audit,
 ) -> Result<CreditNote> {
-    let today = location.zone.day(audit.at);
-    let items = match &credit.what {
-        Credited::Items(items) => {
-            let mut items = items.clone();
-            items.name_taxes_as_in(&invoice.items);
-            items
-        }
-        Credited::Amount(amount) => {
-            invoice.check_credit(*amount, location, today)?;
-            let contact = contact_of_invoice(tx, invoice).await?;
-            let language = invoice.details.payer_language(contact.as_ref(), location);
-            items_for(*amount, &invoice.details.name(language), invoice).map_err(Refusal::Totals)?
-        }
-    };
+    let issued = invoice.credit_note_date(location, location.zone.day(audit.at));
+    let name = invoice.details.name(invoice.language(None, location));
+    let items = invoice.items_to_credit(&credit.what, &name)?;
     let total = items.checked_total(invoice.currency)?;
     let id = tx.new_id();
     let note = CreditNote {
-        number: numbers::next_for_credit_note(tx, location, &id).await?,
+        number: numbers::next_for_credit_note(tx, location, &id, issued).await?,
         id,
         location: location.id.clone(),
         invoice: invoice.id.clone(),
-        issued: today,
+        invoice_revision: invoice.revision,
+        letterhead: Some(Letterhead::without_instructions(location)),
+        issued,
         reason: credit.reason.clone(),
         currency: invoice.currency,
         items,

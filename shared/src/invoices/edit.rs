@@ -5,7 +5,7 @@ use domain::invoice::{Invoice, InvoicePatch, OpenOrClose};
 use domain::refusal::Refusal;
 
 use super::create::OWN_KEYS;
-use super::{apply_patch, find_invoice, numbers, save_change};
+use super::{apply_patch, find_invoice, location_for_entries, numbers, save_change};
 use crate::access::Staff;
 use crate::error::Problems;
 use crate::{Result, Tx};
@@ -24,7 +24,7 @@ pub async fn edit_invoice(
     id: &InvoiceId,
     command: &EditInvoice,
 ) -> Result<Invoice> {
-    let location = &staff.location;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
     let invoice = find_invoice(tx, &location.id, id).await?;
     let mut problems = Problems::default();
     if command.seen_version.is_some_and(|seen| seen != invoice.version) {
@@ -43,7 +43,12 @@ pub async fn edit_invoice(
     }
 
     match problems.finish(invoice.edit(content, command.status, location, &staff.audit(tx)))? {
-        Some(change) => save_change(tx, Some(&invoice), change).await,
+        Some(change) => {
+            if change.invoice.details.number != invoice.details.number {
+                numbers::give_back_if_skipped(tx, location, &invoice).await?;
+            }
+            save_change(tx, Some(&invoice), change).await
+        }
         None => Ok(invoice.value),
     }
 }

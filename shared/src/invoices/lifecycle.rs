@@ -5,10 +5,13 @@ use domain::invoice::patch::Recipient;
 use domain::invoice::{Change, Invoice, Lifecycle};
 use domain::refusal::Refusal;
 
-use super::{EditInvoice, contact_of_invoice, edit_invoice, find_invoice, numbers, save_change};
+use super::{
+    EditInvoice, contact_of_invoice, edit_invoice, find_invoice, location_for_entries, numbers,
+    save_change,
+};
 use crate::access::Staff;
 use crate::accounts::blacklist::is_blocked;
-use crate::{Error, Result, Tx};
+use crate::{Result, Tx};
 
 /// With `send`, it is mailed if it has an address.
 pub async fn issue_invoice(
@@ -17,25 +20,17 @@ pub async fn issue_invoice(
     id: &InvoiceId,
     send: bool,
 ) -> Result<Invoice> {
-    let location = &staff.location;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
     let invoice = find_invoice(tx, &location.id, id).await?;
-    if invoice.lifecycle == Lifecycle::Draft {
-        check_taxes(&invoice)?;
-    }
     let contact = contact_of_invoice(tx, &invoice).await?;
-    let needs_number = invoice.lifecycle == Lifecycle::Draft && invoice.details.number.is_none();
-    let number =
-        if needs_number { numbers::next_for_invoice(tx, location, id).await? } else { None };
-    let change = invoice.issue(number, contact.as_ref(), send, location, &staff.audit(tx))?;
+    let audit = staff.audit(tx);
+    let mut number = None;
+    if invoice.lifecycle == Lifecycle::Draft && invoice.details.number.is_none() {
+        let issued = invoice.details.dates.issued.unwrap_or(location.zone.day(audit.at));
+        number = numbers::next_for_invoice(tx, location, id, issued).await?;
+    }
+    let change = invoice.issue(number, contact.as_ref(), send, location, &audit)?;
     save_change(tx, Some(&invoice), change).await
-}
-
-/// A draft, or what it was copied from, may have been stored under older rules.
-fn check_taxes(draft: &Invoice) -> Result<()> {
-    let mut items = draft.items.clone();
-    items.unify_tax_names();
-    let problems = items.tax_problems(draft.currency);
-    if problems.is_empty() { Ok(()) } else { Err(Error::Refused(problems)) }
 }
 
 /// For a command that needs an issued invoice, and may be given a draft. Nothing is mailed.
@@ -61,16 +56,18 @@ pub async fn issue_and_send(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Resul
 }
 
 pub async fn resend_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
+    let invoice = find_invoice(tx, &location.id, id).await?;
     let contact = contact_of_invoice(tx, &invoice).await?;
-    let change = invoice.resend(contact.as_ref(), &staff.location, &staff.audit(tx))?;
+    let change = invoice.resend(contact.as_ref(), location, &staff.audit(tx))?;
     save_unless_blocked(tx, &invoice, change).await
 }
 
 pub async fn remind_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    let invoice = find_invoice(tx, &staff.location.id, id).await?;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
+    let invoice = find_invoice(tx, &location.id, id).await?;
     let contact = contact_of_invoice(tx, &invoice).await?;
-    let change = invoice.remind(contact.as_ref(), &staff.location, &staff.audit(tx))?;
+    let change = invoice.remind(contact.as_ref(), location, &staff.audit(tx))?;
     save_unless_blocked(tx, &invoice, change).await
 }
 
@@ -85,22 +82,28 @@ async fn save_unless_blocked(tx: &mut Tx, before: &Invoice, change: Change) -> R
 }
 
 pub async fn delete_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    let invoice = find_invoice(tx, &staff.location.id, id).await?;
-    let change = invoice.delete(&staff.location, &staff.audit(tx))?;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
+    let invoice = find_invoice(tx, &location.id, id).await?;
+    let mut change = invoice.delete(location, &staff.audit(tx))?;
+    if numbers::give_back_if_skipped(tx, location, &invoice).await? {
+        change.invoice.details.number = None;
+    }
     save_change(tx, Some(&invoice), change).await
 }
 
 /// A repeat is harmless.
 pub async fn void_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    let invoice = find_invoice(tx, &staff.location.id, id).await?;
-    match invoice.void(&staff.location, &staff.audit(tx))? {
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
+    let invoice = find_invoice(tx, &location.id, id).await?;
+    match invoice.void(location, &staff.audit(tx))? {
         Some(change) => save_change(tx, Some(&invoice), change).await,
         None => Ok(invoice.value),
     }
 }
 
 pub async fn write_off_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    let invoice = find_invoice(tx, &staff.location.id, id).await?;
-    let change = invoice.write_off(&staff.location, &staff.audit(tx))?;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
+    let invoice = find_invoice(tx, &location.id, id).await?;
+    let change = invoice.write_off(location, &staff.audit(tx))?;
     save_change(tx, Some(&invoice), change).await
 }

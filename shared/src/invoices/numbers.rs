@@ -1,14 +1,17 @@
 //! Gapless numbers. A series' counter moves in the transaction that uses its number.
 
 use domain::ids::{CreditNoteId, InvoiceId, LocationId};
+use domain::invoice::Invoice;
+use domain::is_default;
 use domain::location::Location;
 use domain::numbering::NumberFormat;
 use domain::refusal::Refusal;
 use futures_util::future::try_join_all;
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use crate::records::keys;
-use crate::store::{Claim, ClaimSpace, Record, record};
+use crate::store::{Claim, ClaimSpace, Record, Upgrade, record, same_shape};
 use crate::{App, Result, Tx};
 
 /// Numbers are free text and may repeat, so these claims are shared.
@@ -50,13 +53,25 @@ pub(crate) struct Counter {
     /// With its year filled in.
     pub series: NumberFormat,
     pub last: u64,
+    /// The places that it skipped for a draft which has given its number up. They are used first.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub given_back: Vec<u64>,
 }
 
-record!(Counter, "counter", |counter| {
-    keys::counter(&counter.location, counter.numbered.name(), &counter.series.to_string())
-});
+record!(
+    Counter,
+    "counter",
+    |counter| {
+        keys::counter(&counter.location, counter.numbered.name(), &counter.series.to_string())
+    },
+    const UPGRADES: &'static [Upgrade] = &[same_shape];
+);
 
 impl Counter {
+    fn unused(location: &Location, numbered: Numbered, series: NumberFormat) -> Self {
+        Self { location: location.id.clone(), numbered, series, last: 0, given_back: Vec::new() }
+    }
+
     /// The counter as it is stored, or this one if there is none yet.
     async fn load(&self, app: &App) -> Result<Self> {
         Ok(app
@@ -108,12 +123,19 @@ async fn next(
     tx: &mut Tx,
     location: &Location,
     numbered: Numbered,
-    format: &NumberFormat,
+    series: NumberFormat,
 ) -> Result<String> {
-    let series = format.in_year(location.zone.day(tx.now()).year());
-    let unused = Counter { location: location.id.clone(), numbered, series, last: 0 };
+    let unused = Counter::unused(location, numbered, series);
     tx.wait_for_turn(&unused.key()).await;
     let mut counter = unused.load(tx).await?;
+    while !counter.given_back.is_empty() {
+        let position = counter.given_back.remove(0);
+        // Someone may have taken it by hand.
+        if counter.is_free(tx, position).await? {
+            tx.save(&counter);
+            return Ok(counter.series.number(position));
+        }
+    }
     counter.last = match counter.next_free(tx).await? {
         Some(position) => position,
         None if tx.is_dry_run() => counter.last + STRIDE + 1,
@@ -132,16 +154,18 @@ pub(super) async fn next_for_draft(
     location: &Location,
     format: &NumberFormat,
 ) -> Result<String> {
-    next(tx, location, Numbered::Drafts, format).await
+    let series = format.in_year(location.zone.day(tx.now()).year());
+    next(tx, location, Numbered::Drafts, series).await
 }
 
 pub(super) async fn next_for_credit_note(
     tx: &mut Tx,
     location: &Location,
     id: &CreditNoteId,
+    issued: Date,
 ) -> Result<String> {
-    let format = location.numbering.for_credit_notes();
-    let number = next(tx, location, Numbered::CreditNotes, &format).await?;
+    let series = location.numbering.for_credit_notes().in_year(issued.year());
+    let number = next(tx, location, Numbered::CreditNotes, series).await?;
     tx.insert(&CREDIT_NOTE_NUMBERS.claim(&location.id, &number, id));
     Ok(number)
 }
@@ -151,9 +175,10 @@ pub(super) async fn next_for_invoice(
     tx: &mut Tx,
     location: &Location,
     id: &InvoiceId,
+    issued: Date,
 ) -> Result<Option<String>> {
     let Some(format) = &location.numbering.invoices else { return Ok(None) };
-    let number = next(tx, location, Numbered::Invoices, format).await?;
+    let number = next(tx, location, Numbered::Invoices, format.in_year(issued.year())).await?;
     tx.insert(&UNIQUE_NUMBERS.claim(&location.id, &number, id));
     Ok(Some(number))
 }
@@ -173,6 +198,31 @@ pub(super) async fn reserve(
     }
     tx.insert(&UNIQUE_NUMBERS.claim(&location.id, number, id));
     Ok(())
+}
+
+/// For a draft that gives up its number. If the count has skipped that number, the next invoice gets
+/// it, so that no gap stays. Says whether that is so.
+pub(super) async fn give_back_if_skipped(
+    tx: &mut Tx,
+    location: &Location,
+    draft: &Invoice,
+) -> Result<bool> {
+    let number = draft.details.number.as_ref().filter(|_| !draft.was_issued());
+    let Some((format, number)) = location.numbering.invoices.as_ref().zip(number) else {
+        return Ok(false);
+    };
+    let mut was_skipped = false;
+    for (series, position) in format.places_of(number) {
+        let mut counter = Counter::unused(location, Numbered::Invoices, series).load(tx).await?;
+        if position <= counter.last && !counter.given_back.contains(&position) {
+            counter.given_back.push(position);
+            counter.given_back.sort_unstable();
+        }
+        was_skipped |= position <= counter.last;
+        // Also unchanged, so that an invoice which is skipping the number right now starts again.
+        tx.save(&counter);
+    }
+    Ok(was_skipped)
 }
 
 /// Every number in use has a claim, whether or not numbering is on.

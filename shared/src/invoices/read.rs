@@ -7,6 +7,7 @@ use domain::ids::{InvoiceId, LocationId};
 use domain::invoice::{Invoice, Standing, Summary};
 use domain::location::Location;
 
+use super::with_book;
 use crate::accounts::contacts::contact_of;
 use crate::query::Page;
 use crate::records::keys;
@@ -20,19 +21,24 @@ pub async fn find_invoice(
     id: &InvoiceId,
 ) -> Result<Stored<Invoice>> {
     let found = app.store.get::<Invoice>(keys::invoice(id)).await?;
-    found.filter(|invoice| invoice.location == *location && !invoice.deleted).ok_or(NOT_FOUND)
+    let found = found.filter(|invoice| invoice.location == *location && !invoice.deleted);
+    complete(app, found.ok_or(NOT_FOUND)?).await
+}
+
+async fn complete(app: &App, stored: Stored<Invoice>) -> Result<Stored<Invoice>> {
+    Ok(Stored { value: with_book(app, stored.value).await?, version: stored.version })
 }
 
 /// An invoice that one of our own records names, also if it was deleted since.
 pub(crate) async fn load_invoice(app: &App, id: &InvoiceId) -> Result<Stored<Invoice>> {
-    app.store.must_get(keys::invoice(id)).await
+    complete(app, app.store.must_get(keys::invoice(id)).await?).await
 }
 
 pub(crate) async fn contact_of_invoice(app: &App, invoice: &Invoice) -> Result<Option<Contact>> {
     contact_of(app, &invoice.location, invoice.details.parties.contact.as_ref()).await
 }
 
-/// In the order of the ids, deleted ones included.
+/// In the order of the ids, deleted ones included. One of format 1 has no book yet.
 pub async fn invoices_by_id(
     app: &App,
     location: &LocationId,
@@ -62,7 +68,8 @@ pub struct PublicInvoice {
 
 pub async fn public_invoice(app: &App, id: &InvoiceId) -> Result<PublicInvoice> {
     let found = app.store.get::<Invoice>(keys::invoice(id)).await?;
-    let invoice = found.filter(|invoice| invoice.is_public()).ok_or(NOT_FOUND)?;
+    let invoice =
+        complete(app, found.filter(|invoice| invoice.is_public()).ok_or(NOT_FOUND)?).await?;
     let location = app.location(&invoice.location).await?;
     let standing = invoice.standing(location.zone.day(app.now()));
     Ok(PublicInvoice { invoice, location, standing })

@@ -2,7 +2,7 @@
 
 use domain::audit::Audit;
 use domain::ids::{InvoiceId, TransactionId};
-use domain::invoice::{Change, FollowUp, HistoryEvent, Invoice};
+use domain::invoice::{Change, FollowUp, HistoryEvent, Invoice, Upgrade};
 use domain::is_default;
 use domain::ledger::Entry;
 use domain::template::MailKind;
@@ -10,12 +10,12 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::expiry::expire_attempt;
-use super::numbers;
+use super::{location_for_entries, numbers};
 use crate::hooks::{HookEvent, announce};
 use crate::records::keys;
-use crate::store::record;
+use crate::store::{self, record, same_shape};
 use crate::tasks::{MailOrder, Task};
-use crate::{App, Result, Tx};
+use crate::{App, Error, Result, Tx};
 
 /// What one version added to an invoice's ledger and history. It is never rewritten.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -24,27 +24,49 @@ pub(crate) struct Journal {
     pub version: u64,
     #[serde(rename = "occasion")]
     pub audit: Audit,
+    /// For an invoice of format 1: the ledger that takes the place of all earlier rows' entries.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub restated: Vec<Entry>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub entries: Vec<Entry>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub events: Vec<HistoryEvent>,
 }
 
-record!(Journal, "journal", |journal| keys::journal(&journal.invoice, Some(journal.version)));
+record!(
+    Journal,
+    "journal",
+    |journal| keys::journal(&journal.invoice, Some(journal.version)),
+    const UPGRADES: &'static [store::Upgrade] = &[same_shape];
+);
 
 /// Oldest first.
 pub(crate) async fn journals(app: &App, invoice: &InvoiceId) -> Result<Vec<Journal>> {
     app.store.query(keys::journal(invoice, None)).await
 }
 
-/// Stages the invoice, its journal row, its summary, the claim on its number, and its jobs.
+/// Stages the invoice, the revision that it replaces, its journal row, its summary, the claim
+/// on its number, and its jobs.
 /// `before` is the invoice as this transaction last saw it, or `None` for a new one.
 pub(crate) async fn save_change(
     tx: &mut Tx,
     before: Option<&Invoice>,
     change: Change,
 ) -> Result<Invoice> {
-    let Change { invoice, audit, entries, history, follow_ups } = change;
+    let Change { mut invoice, audit, entries, history, follow_ups, closing } = change;
+    if location_for_entries(tx, &invoice.location).await?.closing != closing {
+        return Err(tx.start_over());
+    }
+    let restated = match std::mem::take(&mut invoice.upgrade) {
+        Upgrade::Done => Vec::new(),
+        Upgrade::Unsaved(ledger) => ledger,
+        Upgrade::Needed => {
+            return Err(Error::Fault("an invoice was changed without its book".into()));
+        }
+    };
+    if let Some(before) = before.filter(|before| (1..invoice.revision).contains(&before.revision)) {
+        tx.insert(&before.latest_revision());
+    }
     let version = match before {
         Some(_) => tx.save(&invoice),
         None => {
@@ -53,7 +75,7 @@ pub(crate) async fn save_change(
         }
     };
     let summary = invoice.summary();
-    if before.is_none_or(|before| before.summary() != summary) {
+    if before.is_none_or(|before| before.upgrade != Upgrade::Done || before.summary() != summary) {
         tx.copy_to_list(summary, version);
     }
     let old_number = before.and_then(|before| before.details.number.as_ref());
@@ -62,11 +84,12 @@ pub(crate) async fn save_change(
     for follow_up in follow_ups {
         enqueue_follow_up(tx, &invoice, audit.at, follow_up).await?;
     }
-    if !entries.is_empty() || !history.is_empty() {
+    if !restated.is_empty() || !entries.is_empty() || !history.is_empty() {
         tx.insert(&Journal {
             invoice: invoice.id.clone(),
             version,
             audit,
+            restated,
             entries,
             events: history,
         });

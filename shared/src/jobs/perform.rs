@@ -8,13 +8,13 @@ use jiff::SignedDuration;
 use super::Worker;
 use super::folds::fold;
 use crate::accounts::locations::find_location;
-use crate::invoices::pass_due_date;
+use crate::invoices::{build_books, pass_due_date};
 use crate::payments::{self, Ask, load_after_gateway_sync, settle_attempt};
 use crate::queue::{Ending, QueueTask};
 use crate::records::{keys, objects};
 use crate::snapshots::{self, SnapshotTask};
 use crate::tasks::{Job, Task};
-use crate::{App, Result, Tx, hooks, imports, mail, recurring};
+use crate::{App, Result, Tx, hooks, imports, mail, recurring, reports};
 
 /// An attempt that got no session in this time belongs to a request that died.
 const ABANDONED: SignedDuration = SignedDuration::from_mins(10);
@@ -49,6 +49,8 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
         Task::StopImport(id) => imports::stop(tx, location, id).await.map(done),
         Task::Import(id) => imports::carry_on(tx, location, id).await,
 
+        Task::BuildBooks { after } => build_books(tx, location, after.as_ref()).await.map(done),
+        Task::SealClosing(id) => reports::seal_closing(tx, location, id).await,
         Task::CheckAttempt(attempt) => follow_attempt(app, attempt, Ask::LookUp).await,
         Task::ExpireAttempt(attempt) => follow_attempt(app, attempt, Ask::Expire).await,
         Task::SettleAttempt(attempt) => {

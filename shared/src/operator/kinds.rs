@@ -4,8 +4,9 @@
 use domain::attempt::Attempt;
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
-use domain::invoice::{Invoice, Summary};
+use domain::invoice::{Invoice, Revision, Summary};
 use domain::location::Location;
+use domain::receipt::Receipt;
 use domain::recurring::Recurring;
 use domain::transaction::Transaction;
 use domain::user::User;
@@ -13,6 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use super::restoring::UnfinishedRestore;
 use crate::accounts::blacklist::Block;
+use crate::accounts::closings::{ClosingEvent, ClosingGuard};
+use crate::accounts::contacts_at_upgrade::ContactAtUpgrade;
 use crate::accounts::door_keys::{DoorCredential, DoorKey};
 use crate::accounts::issuers::Issuer;
 use crate::accounts::link_counts::SignInRequests;
@@ -23,7 +26,8 @@ use crate::accounts::user_addresses::UserAddress;
 use crate::files::Upload;
 use crate::hooks::{Delivery, Endpoints, Payload};
 use crate::idempotency::IdempotencyRecord;
-use crate::imports::{Import, ImportedAs};
+use crate::imported_rows::ImportedAs;
+use crate::imports::Import;
 use crate::invoices::Journal;
 use crate::invoices::numbers::Counter;
 use crate::invoices::views::Views;
@@ -70,7 +74,9 @@ pub(super) enum AnyHolder {
 pub const KINDS: &[Kind] = &[
     kind::<Attempt>(),
     kind::<Claim<AnyHolder>>(),
+    kind::<ClosingGuard>(),
     kind::<Contact>(),
+    kind::<ContactAtUpgrade>(),
     kind::<Counter>(),
     kind::<DoorCredential>(),
     kind::<DrainLease>(),
@@ -88,6 +94,8 @@ pub const KINDS: &[Kind] = &[
     kind::<logs::Root>(),
     kind::<Payload>(),
     kind::<Pointer>(),
+    kind::<Receipt>(),
+    kind::<Revision>(),
     kind::<SandboxSession>(),
     kind::<SessionToken>(),
     kind::<SignInRequests>(),
@@ -102,6 +110,7 @@ pub const KINDS: &[Kind] = &[
     kind::<Verification>(),
     kind::<Views>(),
     kind::<Row<Block>>(),
+    kind::<Row<ClosingEvent>>(),
     kind::<Row<Contact>>(),
     kind::<Row<CreditNote>>(),
     kind::<Row<Delivery>>(),

@@ -8,7 +8,7 @@ use domain::transaction::Transaction;
 use super::find_transaction;
 use super::transactions::save_transaction;
 use crate::access::Staff;
-use crate::invoices::{find_invoice, load_invoice, save_change};
+use crate::invoices::{find_invoice, load_invoice, location_for_entries, save_change};
 use crate::{Result, Tx};
 
 /// A repeat is harmless.
@@ -71,7 +71,8 @@ pub(super) async fn link(
             unlink(tx, staff, &other, payment).await?;
         }
     }
-    let Some(change) = invoice.link(payment, &staff.location, &staff.audit(tx))? else {
+    let location = location_for_entries(tx, &staff.location.id).await?;
+    let Some(change) = invoice.link(payment, &location, &staff.audit(tx))? else {
         return Ok(None);
     };
     payment.invoice = Some(invoice.id.clone());
@@ -85,7 +86,8 @@ pub(super) async fn unlink(
     invoice: &Invoice,
     payment: &mut Transaction,
 ) -> Result<Option<Invoice>> {
-    let Some(change) = invoice.unlink(payment, &staff.location, &staff.audit(tx))? else {
+    let location = location_for_entries(tx, &staff.location.id).await?;
+    let Some(change) = invoice.unlink(payment, &location, &staff.audit(tx))? else {
         return Ok(None);
     };
     payment.invoice = None;

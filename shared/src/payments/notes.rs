@@ -14,7 +14,7 @@ use crate::access::Staff;
 use crate::accounts::contacts::resolve_contact;
 use crate::accounts::tags::resolve_tags;
 use crate::error::Problems;
-use crate::invoices::{find_invoice, load_invoice};
+use crate::invoices::{find_invoice, load_invoice, location_for_entries};
 use crate::{Result, Tx};
 
 #[derive(Clone, Debug, Default)]
@@ -34,6 +34,8 @@ pub async fn edit_transaction(
     let mut payment = before.clone();
     let mut problems = Problems::default();
     apply_notes(tx, staff, &command.notes, &mut payment.notes, &mut problems).await?;
+    let location = location_for_entries(tx, &staff.location.id).await?;
+    problems.keep(payment.check_edit(&before, &location))?;
     let new_invoice = command.invoice.get().filter(|id| before.invoice.as_ref() != Some(id));
     let new_invoice = problems.finish(named_invoice(tx, staff, new_invoice).await)?;
 

@@ -15,7 +15,7 @@ use super::notes::{apply_notes, named_invoice};
 use super::transactions::{claim_own_key, save_transaction};
 use crate::access::Staff;
 use crate::error::Problems;
-use crate::invoices::{find_invoice, issue_if_draft, save_change};
+use crate::invoices::{find_invoice, issue_if_draft, location_for_entries, save_change};
 use crate::{App, Result, Tx};
 
 #[derive(Clone, Debug)]
@@ -53,7 +53,7 @@ pub async fn record_payment(
     staff: &Staff,
     command: &RecordPayment,
 ) -> Result<Transaction> {
-    let location = &staff.location;
+    let location = &*location_for_entries(tx, &staff.location.id).await?;
     let audit = staff.audit(tx);
     let id = tx.new_id();
     if let Some(invoice) = command.invoice.as_ref().filter(|_| command.issues_draft) {
@@ -67,9 +67,11 @@ pub async fn record_payment(
     let mut notes = TransactionNotes { contact, ..TransactionNotes::default() };
     apply_notes(tx, staff, &command.notes, &mut notes, &mut problems).await?;
     problems.keep(claim_own_key(tx, &location.id, &id, command.own_key.as_deref()).await)?;
-    if command.received.is_some_and(|at| location.zone.day(at) > staff.today(tx)) {
+    let day = location.zone.day(command.received.unwrap_or(audit.at));
+    if day > location.zone.day(audit.at) {
         problems.add(Refusal::ReceivedInFuture);
     }
+    problems.keep(location.check_open(day).map_err(|refusal| refusal.at(Field::PaymentDate)))?;
     let invoice_currency = invoice.as_ref().map(|invoice| invoice.currency);
     let currency = command.currency.or(invoice_currency).unwrap_or(location.currency);
     let amount = problems.finish(Transaction::checked_amount(&command.amount, currency))?;
@@ -78,6 +80,7 @@ pub async fn record_payment(
         invoice: command.invoice.clone(),
         own_key: command.own_key.clone(),
         received: command.received,
+        booked: Some(day),
         notes,
         ..Transaction::new(id, location, Method::Cash, currency.of(amount), &audit)
     };

@@ -19,6 +19,7 @@ use super::reversals::{Booking, RefundFacts, book};
 use super::transactions::claim_own_key;
 use crate::access::Staff;
 use crate::error::Problems;
+use crate::invoices::location_for_entries;
 use crate::tasks::Task;
 use crate::{App, Error, Missing, Result, Tx};
 
@@ -102,6 +103,7 @@ pub async fn void_transaction(
     match &found.refund_of {
         Some(_) if found.gateway.is_some() => return Err(Refusal::GatewayMoney.into()),
         Some(payment) => {
+            check_today_is_open(tx, staff).await?;
             let by = Actor::User(staff.user.id.clone());
             undo(tx, location, payment, id, by, None).await?;
         }
@@ -129,6 +131,7 @@ async fn start(
     facts: RefundFacts,
 ) -> Result<()> {
     payment.check_reversal(reversal.kind, reversal.amount)?;
+    check_today_is_open(tx, staff).await?;
     let state = if payment.gateway.is_some() { State::Pending } else { State::Done };
     if state == State::Pending {
         let task = Task::FollowRefund { payment: payment.id.clone(), refund: reversal.id.clone() };
@@ -137,6 +140,11 @@ async fn start(
     let audit = staff.audit(tx);
     book(tx, &staff.location, Booking { payment, reversal, state, audit, facts, withdrawals: &[] })
         .await
+}
+
+async fn check_today_is_open(tx: &mut Tx, staff: &Staff) -> Result<()> {
+    let location = location_for_entries(tx, &staff.location.id).await?;
+    Ok(location.check_open(location.zone.day(tx.now()))?)
 }
 
 pub(super) async fn undo(

@@ -13,7 +13,7 @@ use super::find_transaction;
 use super::gateways::gateway;
 use super::transactions::save_transaction;
 use super::verification::keep_verification;
-use crate::invoices::{EndsAttempts, load_invoice, save_change};
+use crate::invoices::{EndsAttempts, load_invoice, location_for_entries, save_change};
 use crate::ports::Outcome;
 use crate::records::keys;
 use crate::store::ClaimSpace;
@@ -76,7 +76,7 @@ async fn settle(tx: &mut Tx, id: &AttemptId, ask: Ask) -> Result<Attempt> {
             return Ok(attempt);
         }
     };
-    let location = tx.location(&attempt.location).await?;
+    let location = location_for_entries(tx, &attempt.location).await?;
     let as_asked = |status, failure, at_gateway| Reported {
         status,
         amount: attempt.amount,
@@ -137,6 +137,7 @@ async fn book_payment(
         }
     };
     payment.status = reported.status;
+    payment.booked = Some(location.first_open_day(location.zone.day(audit.at)));
     payment.amount = reported.amount;
     payment.failure = reported.failure;
     payment.gateway = Some(reported.at_gateway);

@@ -13,7 +13,8 @@ use super::gateways::gateway;
 use super::stripe::report_refusal;
 use super::{Ask, offer, settle_attempt};
 use crate::invoices::{
-    PublicInvoice, contact_of_invoice, load_invoice, public_invoice, save_change,
+    PublicInvoice, contact_of_invoice, load_invoice, location_for_entries, public_invoice,
+    save_change,
 };
 use crate::ports::Checkout;
 use crate::records::keys;
@@ -76,7 +77,8 @@ async fn start_attempt(
     method: Method,
 ) -> Result<(Attempt, PublicInvoice)> {
     let found = public_invoice(tx, id).await?;
-    let PublicInvoice { invoice, location, .. } = &found;
+    let invoice = &found.invoice;
+    let location = &*location_for_entries(tx, &invoice.location).await?;
     let audit = tx.audit(Actor::Payer);
     let offer = offer(tx, location, invoice).ok_or(PayRefusal::Method)?;
     let attempt = Attempt {

@@ -8,6 +8,7 @@ use domain::refusal::Refusal;
 use domain::template::MailKind;
 use domain::transaction::Transaction;
 
+use super::receipts::add_receipt;
 use crate::accounts::contacts::contact_of;
 use crate::hooks::{HookEvent, RecordChange, announce};
 use crate::records::keys;
@@ -84,6 +85,9 @@ pub(super) async fn save_transaction(
         let order = MailOrder::new(MailKind::Receipt, payment.invoice.clone());
         let order = MailOrder { payment: Some(payment.id.clone()), to: Some(to), ..order };
         tx.enqueue(&location, tx.now(), Task::Mail(order));
+    }
+    if let Some(invoice) = paid.filter(|_| payment.is_received()) {
+        add_receipt(tx, &invoice.id, &payment).await?;
     }
     if before.is_some_and(|before| before.invoice != payment.invoice) {
         move_refunds(tx, &payment).await?;

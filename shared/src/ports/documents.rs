@@ -9,13 +9,17 @@ use domain::invoice::Invoice;
 use domain::language::Language;
 use domain::location::Location;
 use domain::party::Party;
+use domain::receipt::Receipt;
 use domain::transaction::Transaction;
 use jiff::civil::Date;
 
 use crate::{Result, Urls};
 
 pub enum DocumentBody {
+    /// Its latest revision, and where it stands today.
     Invoice(Box<Invoice>),
+    /// Only what was issued: see [`Invoice::as_in`].
+    Revision(Box<Invoice>),
     CreditNote(Box<Invoice>, Box<CreditNote>),
     Receipt(Box<Invoice>, Box<Transaction>),
     Statement(Box<Statement>),
@@ -23,7 +27,10 @@ pub enum DocumentBody {
 
 pub struct Document {
     pub content: DocumentBody,
+    /// As the document's letterhead shows it.
     pub location: Arc<Location>,
+    /// Set for a receipt.
+    pub receipt: Option<Receipt>,
     pub seller: Party,
     pub buyer: Party,
     pub language: Language,

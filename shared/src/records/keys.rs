@@ -23,6 +23,10 @@ pub fn setting(location: &LocationId, name: &str) -> Key {
     key(format_args!("location#{location}"), name)
 }
 
+pub fn closing_guard(location: &LocationId, place: u8) -> Key {
+    key(format_args!("closing#{location}#{place}"), "-")
+}
+
 pub fn unfinished_restore() -> Key {
     key("operator", "restore")
 }
@@ -51,6 +55,16 @@ pub fn journal(invoice: &InvoiceId, version: Option<u64>) -> Key {
     of_invoice(invoice, format_args!("journal#{version}"))
 }
 
+/// Without a number, the prefix of all that a later revision has replaced.
+pub fn revision(invoice: &InvoiceId, number: Option<u32>) -> Key {
+    let number = number.map(|number| format!("{number:010}")).unwrap_or_default();
+    of_invoice(invoice, format_args!("revision#{number}"))
+}
+
+pub fn receipt(invoice: &InvoiceId, payment: &TransactionId) -> Key {
+    of_invoice(invoice, format_args!("receipt#{payment}"))
+}
+
 /// Without an id, the prefix of all the invoice's mail.
 pub fn invoice_mail(invoice: &InvoiceId, mail: Option<&JobId>) -> Key {
     of_invoice(invoice, format_args!("mail#{}", mail.map_or("", Id::as_str)))
@@ -70,6 +84,11 @@ pub fn verification(location: &LocationId, debit: &TransactionId) -> Key {
 
 pub fn contact(location: &LocationId, id: &ContactId) -> Key {
     key(format_args!("contact#{location}#{id}"), "-")
+}
+
+/// Without an id, the prefix of them all.
+pub fn contact_at_upgrade(location: &LocationId, id: Option<&ContactId>) -> Key {
+    key(format_args!("upgrade#{location}"), format_args!("contact#{}", id.map_or("", Id::as_str)))
 }
 
 pub fn attempt(id: &AttemptId) -> Key {

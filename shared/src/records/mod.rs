@@ -12,17 +12,24 @@ use domain::attempt::Attempt;
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::ids::{Id, LocationId};
-use domain::invoice::{Invoice, Summary};
+use domain::invoice::{Invoice, Revision, Summary};
 use domain::location::Location;
+use domain::receipt::Receipt;
 use domain::recurring::Recurring;
 use domain::transaction::Transaction;
 use domain::user::User;
 
 use crate::snapshots::FoldedList;
-use crate::store::{Listed, Upgrade, listed, record};
+use crate::store::{Listed, Upgrade, listed, record, same_shape};
 use crate::{App, Error, Missing, Result};
 
-record!(Location, "location", |location| keys::location(&location.id), const CACHED: bool = true;);
+record! {
+    Location,
+    "location",
+    |location| keys::location(&location.id),
+    const UPGRADES: &'static [Upgrade] = &[to_format_2::location];
+    const CACHED: bool = true;
+}
 record! {
     User,
     "user",
@@ -32,7 +39,14 @@ record! {
 }
 record!(Contact, "contact", |contact| keys::contact(&contact.location, &contact.id));
 record!(Attempt, "attempt", |attempt| keys::attempt(&attempt.id));
-record!(Transaction, "transaction", |payment| keys::transaction(&payment.location, &payment.id));
+record!(
+    Transaction,
+    "transaction",
+    |payment| keys::transaction(&payment.location, &payment.id),
+    const UPGRADES: &'static [Upgrade] = &[same_shape];
+);
+record!(Receipt, "receipt", |receipt| keys::receipt(&receipt.invoice, &receipt.payment.id));
+record!(Revision, "revision", |revision| keys::revision(&revision.invoice, Some(revision.number)));
 record!(
     Invoice,
     "invoice",
@@ -59,7 +73,12 @@ listed! {
         self.deleted
     }
 }
-listed!(Transaction, "transactions", const IS_FOLDED: bool = true;);
+listed! {
+    Transaction,
+    "transactions",
+    const ROW_UPGRADES: &'static [Upgrade] = &[same_shape];
+    const IS_FOLDED: bool = true;
+}
 listed! {
     User,
     "users",

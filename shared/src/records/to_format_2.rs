@@ -1,5 +1,6 @@
 //! From format 1 to format 2: an invoice's fields are grouped by meaning, lines have lasting ids, a
-//! summary has columns of its own, and a series holds a template.
+//! summary has columns of its own, and a series holds a template. An invoice is marked as needing its
+//! book, which `invoices/upgrade.rs` builds, and a location keeps the seller that it has now.
 //!
 //! These work on JSON alone and name no type, so that later changes to the types cannot alter them.
 
@@ -96,16 +97,51 @@ pub fn invoice(invoice: &mut Value) {
     number_lines(&mut invoice["items"]);
     let dunning_paused = take(invoice, "quiet");
     put(invoice, "dunning_paused", dunning_paused);
+    drop_dated_sums(invoice);
+    invoice["upgrade"] = json!("needed");
+}
+
+/// The book takes their place. An invoice that ever counted is at its first revision.
+fn drop_dated_sums(invoice: &mut Value) {
+    take(invoice, "account.changes");
+    take(invoice, "account.due_dates");
+    if take(invoice, "account.counts").as_array().is_some_and(|days| !days.is_empty()) {
+        invoice["revision"] = json!(1);
+    }
+}
+
+pub fn location(location: &mut Value) {
+    let reply_to = &location["reply_to"];
+    let email = if reply_to.is_null() { &location["email"] } else { reply_to };
+    let mut then = json!({"zone": location["zone"], "letterhead": {"email": email}});
+    for (from, to) in [
+        ("/name", "seller.name"),
+        ("/address", "seller.address"),
+        ("/documents/tax_number", "seller.tax_number"),
+        ("/documents/language", "language"),
+        ("/phone", "phone"),
+        ("/payment_instructions", "payment_instructions"),
+    ] {
+        put(&mut then["letterhead"], to, location.pointer(from).cloned().unwrap_or_default());
+    }
+    location["at_upgrade"] = then;
 }
 
 pub fn summary(summary: &mut Value) {
     let mut old = take(summary, "details");
     put(summary, "customer_name", take(&mut old, "customer_name"));
     move_fields(COLUMNS, &mut regroup(old), summary);
+    take(summary, "untaxed");
+    let taxes = take(summary, "taxes");
+    let amounts = taxes.as_array().into_iter().flatten().filter_map(|tax| tax["amount"].as_i64());
+    summary["tax"] = json!(amounts.sum::<i64>());
+    drop_dated_sums(summary);
+    summary["needs_book"] = json!(true);
 }
 
 pub fn credit_note(note: &mut Value) {
     number_lines(&mut note["items"]);
+    note["invoice_revision"] = json!(1);
 }
 
 /// Only `/v2` and the dashboard made series, and neither let one have what a template leaves out.

@@ -1,66 +1,90 @@
 //! What was owed at the end of a day, by how late it was.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
+use domain::ageing::Ageing;
 use domain::customer_statement::Customer;
-use domain::ids::LocationId;
 use domain::invoice::Summary;
-use domain::money::Currency;
-use domain::statement::Ageing;
+use domain::location::Location;
+use domain::money::{Currency, Money};
+use jiff::Timestamp;
 use jiff::civil::Date;
 
+use super::sources::{Reading, each_invoice};
 use crate::{App, Result};
 
 pub struct AgeingRow {
     pub currency: Currency,
     pub customer: Option<Customer>,
     pub name: Option<String>,
+    /// How many were owed.
     pub invoices: usize,
     pub ageing: Ageing,
 }
 
-/// A row for each currency in which something was owed.
-pub async fn ageing(app: &App, location: &LocationId, day: Date) -> Result<Vec<AgeingRow>> {
-    grouped(app, location, day, |_| None).await
+/// A row for each currency in which something was owed or overpaid.
+pub async fn ageing(app: &App, location: &Location, day: Date) -> Result<Vec<AgeingRow>> {
+    tallied(app, location, AgeingTally::new(day)).await
 }
 
 /// In each currency, the largest debt first.
 pub async fn ageing_by_customer(
     app: &App,
-    location: &LocationId,
+    location: &Location,
     day: Date,
 ) -> Result<Vec<AgeingRow>> {
-    grouped(app, location, day, |invoice| Some(Customer::of(invoice))).await
+    tallied(app, location, AgeingTally { is_by_customer: true, ..AgeingTally::new(day) }).await
 }
 
-async fn grouped(
-    app: &App,
-    location: &LocationId,
+async fn tallied(app: &App, location: &Location, mut tally: AgeingTally) -> Result<Vec<AgeingRow>> {
+    each_invoice(app, &location.id, Reading::Cached, |invoice| tally.add(invoice)).await?;
+    Ok(tally.rows())
+}
+
+pub(crate) struct AgeingTally {
     day: Date,
-    customer: fn(&Summary) -> Option<Customer>,
-) -> Result<Vec<AgeingRow>> {
-    let mut rows = HashMap::new();
-    let invoices = app.rows::<Summary>(location).await?;
-    for invoice in invoices.iter().filter(|invoice| invoice.account.owed_on(day).is_positive()) {
-        let currency = invoice.currency;
-        let row = rows.entry((currency, customer(invoice))).or_insert_with_key(|(_, customer)| {
-            let address = || invoice.delivery.email.as_ref().map(ToString::to_string);
-            let name =
-                customer.as_ref().and_then(|_| invoice.customer_name.clone().or_else(address));
-            AgeingRow {
-                currency,
-                customer: customer.clone(),
-                name,
-                invoices: 0,
-                ageing: Ageing::default(),
-            }
-        });
-        row.invoices += 1;
-        row.ageing.add(&invoice.account, day);
+    is_by_customer: bool,
+    sums: BTreeMap<(Currency, Option<Customer>), Sum>,
+}
+
+#[derive(Default)]
+struct Sum {
+    /// That on the newest invoice, with that invoice's time.
+    name: Option<(Timestamp, String)>,
+    invoices: usize,
+    ageing: Ageing,
+}
+
+impl AgeingTally {
+    pub fn new(day: Date) -> Self {
+        Self { day, is_by_customer: false, sums: BTreeMap::new() }
     }
-    let mut rows = Vec::from_iter(rows.into_values());
-    rows.sort_by(|a, b| {
-        (a.currency, b.ageing.total(), &a.name).cmp(&(b.currency, a.ageing.total(), &b.name))
-    });
-    Ok(rows)
+
+    pub fn add(&mut self, invoice: &Summary) {
+        let book = &invoice.account.book;
+        let receivable = book.receivable_on(self.day);
+        if receivable == Money::ZERO {
+            return;
+        }
+        let label = self.is_by_customer.then(|| invoice.label_on(self.day));
+        let (customer, name) = label.map(|label| (label.customer, label.customer_name)).unzip();
+        let sum = self.sums.entry((invoice.currency, customer)).or_default();
+        let name = name.flatten().map(|name| (invoice.stamps.created.at, name));
+        sum.name = sum.name.take().max(name);
+        sum.invoices += usize::from(receivable.is_positive());
+        sum.ageing.add(book, self.day);
+    }
+
+    pub fn rows(self) -> Vec<AgeingRow> {
+        let mut rows = Vec::new();
+        for ((currency, customer), Sum { name, invoices, ageing }) in self.sums {
+            let name = name.map(|(_, name)| name);
+            rows.push(AgeingRow { currency, customer, name, invoices, ageing });
+        }
+        rows.sort_by_cached_key(|row| {
+            (row.currency, Reverse(row.ageing.total()), row.name.clone())
+        });
+        rows
+    }
 }

@@ -1,21 +1,27 @@
-//! Money in and out, by day and method. Each movement counts on its own day, so a refund never
-//! changes the day of its payment.
+//! Money in and out. Each movement counts on its own day, so a refund never changes the day of its
+//! payment.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
+use domain::ids::TransactionId;
+use domain::language::Language;
 use domain::location::Location;
 use domain::money::{Currency, Money};
 use domain::reversal::Kind;
-use domain::transaction::{Method, Transaction};
+use domain::transaction::{CashMovement, Means, Method, Transaction};
 use jiff::civil::Date;
 
-use super::check_period;
+use super::sources::{Reading, each_invoice};
+use super::{InvoiceRef, Period};
 use crate::{App, Result};
 
 pub struct PaymentsRow {
     pub day: Date,
     pub currency: Currency,
     pub method: Method,
+    /// Of money that was taken elsewhere, if it is known.
+    pub means: Option<Means>,
     pub count: usize,
     pub payments: Money,
     /// Negative, unless more refunds failed than were made.
@@ -30,30 +36,82 @@ impl PaymentsRow {
     }
 }
 
-pub async fn payments(
-    app: &App,
+pub struct PaymentLine {
+    pub day: Date,
+    /// The payment, also for money that went back out of it.
+    pub transaction: TransactionId,
+    pub kind: MoneyKind,
+    pub method: Method,
+    pub means: Option<Means>,
+    /// Such as `Visa ending in 1111`.
+    pub description: String,
+    pub reference: Option<String>,
+    /// The one that the payment belonged to at the end of the period.
+    pub invoice: Option<Arc<InvoiceRef>>,
+    pub payer: Option<String>,
+    pub currency: Currency,
+    pub amount: Money,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MoneyKind {
+    Payment,
+    Refund,
+    Void,
+    Dispute,
+    BankReturn,
+}
+
+impl MoneyKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Payment => "payment",
+            Self::Refund => "refund",
+            Self::Void => "void",
+            Self::Dispute => "dispute",
+            Self::BankReturn => "bank_return",
+        }
+    }
+
+    fn of(movement: &CashMovement) -> Self {
+        match movement.reversal {
+            None => Self::Payment,
+            Some(Kind::Refund) => Self::Refund,
+            Some(Kind::Void) => Self::Void,
+            Some(Kind::Dispute) => Self::Dispute,
+            Some(Kind::BankReturn) => Self::BankReturn,
+        }
+    }
+}
+
+fn movements_within(
+    period: Period,
+    payment: &Transaction,
     location: &Location,
-    from: Date,
-    to: Date,
-) -> Result<Vec<PaymentsRow>> {
-    check_period(from, to)?;
+) -> Vec<CashMovement> {
+    let mut movements = payment.cash_movements(location);
+    movements.retain(|movement| period.contains(movement.day));
+    movements
+}
+
+/// By day, currency, method and means.
+pub async fn payments(app: &App, location: &Location, period: Period) -> Result<Vec<PaymentsRow>> {
+    period.check()?;
     let mut rows = BTreeMap::new();
-    let transactions = app.rows::<Transaction>(&location.id).await?;
-    for payment in transactions.iter().filter(|transaction| transaction.is_received()) {
-        for movement in movements(payment, location) {
-            if !(from..=to).contains(&movement.day) {
-                continue;
-            }
+    for payment in app.rows::<Transaction>(&location.id).await?.iter() {
+        for movement in movements_within(period, payment, location) {
             let empty = PaymentsRow {
                 day: movement.day,
                 currency: payment.currency,
                 method: payment.method,
+                means: payment.recorded_means(),
                 count: 0,
                 payments: Money::ZERO,
                 refunds: Money::ZERO,
                 reversals: Money::ZERO,
             };
-            let row = rows.entry((empty.day, empty.currency, empty.method)).or_insert(empty);
+            let key = (empty.day, empty.currency, empty.method, empty.means);
+            let row = rows.entry(key).or_insert(empty);
             match movement.reversal {
                 None => {
                     row.count += 1;
@@ -67,21 +125,47 @@ pub async fn payments(
     Ok(rows.into_values().collect())
 }
 
-struct Movement {
-    day: Date,
-    /// `None` for the payment itself.
-    reversal: Option<Kind>,
-    amount: Money,
-}
+/// Each payment and each movement back, by day.
+pub async fn payment_list(
+    app: &App,
+    location: &Location,
+    period: Period,
+) -> Result<Vec<PaymentLine>> {
+    period.check()?;
+    let mut invoices = HashMap::new();
+    each_invoice(app, &location.id, Reading::Cached, |invoice| {
+        let book = &invoice.account.book;
+        if book.may_move_within(period.from, period.to) {
+            for payment in book.payments_on(period.to) {
+                invoices.insert(payment.clone(), InvoiceRef::on(period.to, invoice));
+            }
+        }
+    })
+    .await?;
 
-fn movements(payment: &Transaction, location: &Location) -> impl Iterator<Item = Movement> {
-    let day = location.zone.day(payment.received_at());
-    let received = Movement { day, reversal: None, amount: payment.amount };
-    let reversed = payment.reversals.iter().flat_map(|reversal| {
-        let moved = |day, amount| Movement { day, reversal: Some(reversal.kind), amount };
-        let left = reversal.done.map(|day| moved(day, -reversal.amount));
-        let came_back = reversal.undone.map(|day| moved(day, reversal.amount));
-        left.into_iter().chain(came_back)
-    });
-    reversed.chain([received])
+    let transactions = app.rows::<Transaction>(&location.id).await?;
+    let mut oldest_first: Vec<&Arc<Transaction>> = transactions.iter().collect();
+    oldest_first.sort_by_key(|payment| (payment.stamps.created.at, &payment.id));
+    let mut lines = Vec::new();
+    for payment in oldest_first {
+        for movement in movements_within(period, payment, location) {
+            let invoice = invoices.get(&payment.id).cloned();
+            let customer = || invoice.as_ref()?.customer_name.clone();
+            lines.push(PaymentLine {
+                day: movement.day,
+                transaction: payment.id.clone(),
+                kind: MoneyKind::of(&movement),
+                method: payment.method,
+                means: payment.recorded_means(),
+                description: payment.means(Language::English),
+                reference: payment.reference().cloned(),
+                payer: payment.notes.payer_name.clone().or_else(customer),
+                invoice,
+                currency: payment.currency,
+                amount: movement.amount,
+            });
+        }
+    }
+    lines.sort_by_key(|line| line.day);
+    Ok(lines)
 }

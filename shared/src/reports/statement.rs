@@ -1,58 +1,65 @@
 //! Works out a customer's statement, and mails it.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use domain::calendar::add_days;
-use domain::customer_statement::{Customer, Section, Statement, StatementLine, StatementRequest};
+use domain::customer_statement::{
+    Customer, LineKind, Section, Statement, StatementLine, StatementRequest,
+};
 use domain::email::Email;
-use domain::invoice::{Delivery, Summary};
+use domain::invoice::{Delivery, Label, Summary};
 use domain::location::Location;
 use domain::money::Money;
 use domain::party::Party;
 use domain::refusal::Refusal;
-use domain::statement::movements;
 use domain::template::MailKind;
-use futures_util::future::try_join_all;
 use jiff::civil::Date;
 
-use super::check_period;
+use super::Period;
+use super::sources::{Reading, each_invoice};
 use crate::access::Staff;
 use crate::accounts::blacklist::is_blocked;
 use crate::accounts::contacts::contact_of;
-use crate::invoices::journals;
 use crate::tasks::{MailOrder, Task};
 use crate::{App, Result, Tx};
-
-/// Ledgers read at once.
-const AT_ONCE: usize = 32;
 
 pub async fn statement(
     app: &App,
     location: &Location,
     request: &StatementRequest,
 ) -> Result<Statement> {
-    let StatementRequest { customer, from, to } = request;
-    check_period(*from, *to)?;
-    let rows = app.rows::<Summary>(&location.id).await?;
-    let mut invoices: Vec<Arc<Summary>> =
-        rows.iter().filter(|invoice| Customer::of(invoice) == *customer).cloned().collect();
-    invoices.sort_by_key(|invoice| invoice.stamps.created.at);
+    let customer = &request.customer;
+    let period = Period { from: request.from, to: request.to };
+    period.check()?;
+    let mut invoices = Vec::new();
+    each_invoice(app, &location.id, Reading::Cached, |invoice| {
+        let closed_labels = &invoice.rare().closed_labels;
+        let was_theirs = closed_labels.iter().any(|closed| closed.label.customer == *customer);
+        if was_theirs || Customer::of(invoice) == *customer {
+            invoices.push(invoice.clone());
+        }
+    })
+    .await?;
+    invoices.sort_by_cached_key(|invoice| (invoice.stamps.created.at, invoice.id.clone()));
 
     let mut sections = BTreeMap::new();
-    for batch in invoices.chunks(AT_ONCE) {
-        let reads = batch.iter().map(|invoice| lines_of(app, invoice, *from, *to));
-        for (invoice, lines) in batch.iter().zip(try_join_all(reads).await?) {
-            let blank = Section {
-                currency: invoice.currency,
-                opening: Money::ZERO,
-                lines: Vec::new(),
-                closing: Money::ZERO,
-            };
-            let section = sections.entry(invoice.currency).or_insert(blank);
-            section.opening += invoice.account.owed_on(add_days(*from, -1));
-            section.lines.extend(lines);
+    for invoice in &invoices {
+        let book = &invoice.account.book;
+        let is_theirs_on = |day| invoice.label_on(day).customer == *customer;
+        let lines = lines_of(invoice, customer, period);
+        let has_begun = book.first_day().is_some_and(|day| day <= period.to);
+        if lines.is_empty() && !(has_begun && is_theirs_on(period.day_before())) {
+            continue;
         }
+        let currency = invoice.currency;
+        let section = sections.entry(currency).or_insert_with(|| Section::empty(currency));
+        if is_theirs_on(period.day_before()) {
+            section.opening += book.receivable_on(period.day_before());
+        }
+        section.lines.extend(lines);
+    }
+    if let Some(first) = invoices.first().filter(|_| sections.is_empty()) {
+        sections.insert(first.currency, Section::empty(first.currency));
     }
     for section in sections.values_mut() {
         section.lines.sort_by_key(|line| line.day);
@@ -62,7 +69,7 @@ pub async fn statement(
         });
     }
 
-    let latest = invoices.last();
+    let latest = invoices.iter().rfind(|invoice| Customer::of(invoice) == *customer);
     let delivery: Delivery = latest.map(|invoice| invoice.delivery.clone()).unwrap_or_default();
     let contact = match customer {
         Customer::Contact(id) => {
@@ -82,29 +89,42 @@ pub async fn statement(
     })
 }
 
-async fn lines_of(
-    app: &App,
+/// What the invoice adds to that customer's statement.
+pub(crate) fn lines_of(
     invoice: &Summary,
-    from: Date,
-    to: Date,
-) -> Result<Vec<StatementLine>> {
-    let account = &invoice.account;
-    if !account.changes.changes_within(from, to) && !account.counts.changes_within(from, to) {
-        return Ok(Vec::new());
-    }
-    // Only as far as the summary knows, so that the lines fit the opening balance.
-    let entries = journals(app, &invoice.id).await?.into_iter().flat_map(|journal| journal.entries);
-    let ledger: Vec<_> = entries.filter(|entry| entry.number <= account.entries).collect();
-    let line = |(day, movement, amount)| StatementLine {
+    customer: &Customer,
+    period: Period,
+) -> Vec<StatementLine> {
+    let book = &invoice.account.book;
+    let line = |day: Date, label: Label, kind: LineKind, amount: Money| StatementLine {
         day,
         invoice: invoice.id.clone(),
-        number: invoice.shown_number().cloned(),
-        title: invoice.title.clone(),
-        movement,
+        number: label.number,
+        title: label.title,
+        kind,
         amount,
         balance: Money::ZERO,
     };
-    Ok(movements(&ledger, from, to).into_iter().map(line).collect())
+    let mut lines = Vec::new();
+    for closed in &invoice.rare().closed_labels {
+        let day = add_days(closed.through, 1);
+        let next = invoice.label_on(day);
+        let balance = book.receivable_on(closed.through);
+        match (closed.label.customer == *customer, next.customer == *customer) {
+            (true, false) => lines.push(line(day, next, LineKind::Transfer, -balance)),
+            (false, true) => lines.push(line(day, next, LineKind::Transfer, balance)),
+            _ => {}
+        }
+    }
+    for movement in book.movements() {
+        let label = invoice.label_on(movement.day);
+        let amount = movement.receivable();
+        if label.customer == *customer {
+            lines.push(line(movement.day, label, LineKind::of(movement.kind, amount), amount));
+        }
+    }
+    lines.retain(|line| period.contains(line.day) && line.amount != Money::ZERO);
+    lines
 }
 
 /// Mails it as a PDF to the customer's address, and returns that.

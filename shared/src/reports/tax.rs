@@ -1,17 +1,56 @@
-//! Tax by rate: on the invoices dated in a period, less the credit notes dated in it.
+//! Net and tax by rate, of the movements in a period.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use domain::credit_note::CreditNote;
-use domain::ids::LocationId;
-use domain::invoice::{Lifecycle, Summary};
+use domain::book::{Movement, MovementKind};
+use domain::invoice::Summary;
+use domain::location::Location;
 use domain::money::{Currency, Money};
 use domain::tax::Tax;
-use domain::totals::{TaxTotal, totals};
 use jiff::civil::Date;
 
-use super::check_period;
-use crate::{App, Error, Result};
+use super::sources::{Reading, each_invoice};
+use super::{InvoiceRef, Period};
+use crate::{App, Result};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Basis {
+    /// By the day of the invoice, and of each later change.
+    #[default]
+    Accrual,
+    /// By the day of payment, in proportion.
+    Cash,
+}
+
+impl Basis {
+    pub const ALL: [Self; 2] = [Self::Accrual, Self::Cash];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Accrual => "accrual",
+            Self::Cash => "cash",
+        }
+    }
+
+    fn movements(self, invoice: &Summary, period: Period) -> Vec<Movement> {
+        let book = &invoice.account.book;
+        if !book.may_move_within(period.from, period.to) {
+            return Vec::new();
+        }
+        let mut movements = match self {
+            Self::Accrual => book.movements(),
+            Self::Cash => book.cash_sales(),
+        };
+        movements.retain(|movement| period.contains(movement.day) && !movement.sales.is_empty());
+        movements
+    }
+}
+
+pub struct TaxReport {
+    pub rows: Vec<TaxRow>,
+    pub totals: Vec<TaxSum>,
+}
 
 pub struct TaxRow {
     pub currency: Currency,
@@ -21,63 +60,113 @@ pub struct TaxRow {
     pub amount: Money,
 }
 
-/// Drafts, void and deleted invoices are left out, with their credit notes.
-pub async fn tax(app: &App, location: &LocationId, from: Date, to: Date) -> Result<Vec<TaxRow>> {
-    check_period(from, to)?;
-    let invoices = app.rows::<Summary>(location).await?;
-    let notes = app.rows::<CreditNote>(location).await?;
-    let is_in_period = |day: Date| (from..=to).contains(&day);
-    let mut sums = Sums::default();
-    let mut credited = HashSet::new();
-    for invoice in invoices.iter() {
-        let is_issued = matches!(invoice.lifecycle, Lifecycle::Open | Lifecycle::Closed);
-        if invoice.deleted || !is_issued {
-            continue;
+/// A net that carries two taxes is in two rows, and here only once.
+pub struct TaxSum {
+    pub currency: Currency,
+    pub net: Money,
+    pub tax: Money,
+}
+
+/// What one movement of one invoice adds to one row.
+pub struct TaxLine {
+    pub day: Date,
+    pub invoice: Arc<InvoiceRef>,
+    pub kind: MovementKind,
+    pub credit_note: Option<String>,
+    pub currency: Currency,
+    pub tax: Option<Tax>,
+    pub base: Money,
+    pub amount: Money,
+}
+
+pub async fn tax(
+    app: &App,
+    location: &Location,
+    period: Period,
+    basis: Basis,
+) -> Result<TaxReport> {
+    period.check()?;
+    let mut tally = TaxTally::new(period, basis);
+    each_invoice(app, &location.id, Reading::Cached, |invoice| tally.add(invoice)).await?;
+    Ok(tally.report())
+}
+
+/// By day.
+pub async fn tax_by_invoice(
+    app: &App,
+    location: &Location,
+    period: Period,
+    basis: Basis,
+) -> Result<Vec<TaxLine>> {
+    period.check()?;
+    let mut lines = Vec::new();
+    each_invoice(app, &location.id, Reading::Cached, |invoice| {
+        for movement in basis.movements(invoice, period) {
+            let named = InvoiceRef::on(movement.day, invoice);
+            for total in movement.sales.by_rate() {
+                let line = TaxLine {
+                    day: movement.day,
+                    invoice: named.clone(),
+                    kind: movement.kind,
+                    credit_note: movement.credit_note.clone(),
+                    currency: invoice.currency,
+                    tax: total.tax,
+                    base: total.net,
+                    amount: total.amount,
+                };
+                lines.push((invoice.stamps.created.at, line));
+            }
         }
-        if invoice.account.credited.is_positive() {
-            credited.insert(&invoice.id);
-        }
-        if invoice.issued.is_some_and(is_in_period) {
-            sums.add_document(invoice.currency, &invoice.taxes, invoice.untaxed, |amount| amount);
-        }
-    }
-    for note in
-        notes.iter().filter(|note| is_in_period(note.issued) && credited.contains(&note.invoice))
-    {
-        let totals = totals(&note.items, note.currency)
-            .map_err(|error| Error::fault("a stored credit note", error))?;
-        sums.add_document(note.currency, &totals.taxes, totals.untaxed(), |amount| -amount);
-    }
-    Ok(sums.0.into_values().collect())
+    })
+    .await?;
+    lines.sort_by_cached_key(|(created, line)| (line.day, *created, line.invoice.id.clone()));
+    Ok(lines.into_iter().map(|(_, line)| line).collect())
+}
+
+pub(crate) struct TaxTally {
+    period: Period,
+    basis: Basis,
+    rates: BTreeMap<(Currency, Option<Tax>), RateSum>,
+    totals: BTreeMap<Currency, TaxSum>,
 }
 
 #[derive(Default)]
-struct Sums(BTreeMap<(Currency, Option<Tax>), TaxRow>);
+struct RateSum {
+    base: Money,
+    amount: Money,
+    /// A rate that comes to nothing is shown only if a credit note is the reason.
+    has_credit_note: bool,
+}
 
-impl Sums {
-    fn add_document(
-        &mut self,
-        currency: Currency,
-        taxes: &[TaxTotal],
-        untaxed: Money,
-        signed: fn(Money) -> Money,
-    ) {
-        for total in taxes {
-            let row = self.row(currency, Some(total.tax.clone()));
-            row.base += signed(total.base);
-            row.amount += signed(total.amount);
-        }
-        if untaxed != Money::ZERO {
-            self.row(currency, None).base += signed(untaxed);
+impl TaxTally {
+    pub fn new(period: Period, basis: Basis) -> Self {
+        Self { period, basis, rates: BTreeMap::new(), totals: BTreeMap::new() }
+    }
+
+    pub fn add(&mut self, invoice: &Summary) {
+        let currency = invoice.currency;
+        for movement in self.basis.movements(invoice, self.period) {
+            let nothing = TaxSum { currency, net: Money::ZERO, tax: Money::ZERO };
+            let total = self.totals.entry(currency).or_insert(nothing);
+            total.net += movement.sales.net();
+            total.tax += movement.sales.tax();
+            for rate in movement.sales.by_rate() {
+                let sum = self.rates.entry((currency, rate.tax)).or_default();
+                sum.base += rate.net;
+                sum.amount += rate.amount;
+                sum.has_credit_note |= movement.kind == MovementKind::CreditNote;
+            }
         }
     }
 
-    fn row(&mut self, currency: Currency, tax: Option<Tax>) -> &mut TaxRow {
-        self.0.entry((currency, tax)).or_insert_with_key(|(_, tax)| TaxRow {
-            currency,
-            tax: tax.clone(),
-            base: Money::ZERO,
-            amount: Money::ZERO,
-        })
+    pub fn report(mut self) -> TaxReport {
+        let mut rows = Vec::new();
+        for ((currency, tax), RateSum { base, amount, has_credit_note }) in self.rates {
+            if has_credit_note || base != Money::ZERO || amount != Money::ZERO {
+                rows.push(TaxRow { currency, tax, base, amount });
+            }
+        }
+        self.totals.retain(|currency, _| rows.iter().any(|row| row.currency == *currency));
+        TaxReport { rows, totals: self.totals.into_values().collect() }
     }
 }

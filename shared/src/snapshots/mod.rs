@@ -9,6 +9,7 @@ mod cache;
 mod file;
 mod fold;
 pub(crate) mod requests;
+mod stream;
 
 use std::sync::Arc;
 

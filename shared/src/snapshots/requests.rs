@@ -41,7 +41,8 @@ pub(crate) async fn after_read(app: &App, list: &'static str, location: &Locatio
     }
 }
 
-fn is_time_to_ask(app: &App, list: &'static str, location: &LocationId) -> bool {
+/// True at most every few seconds, for each list or other matter of a location.
+pub(crate) fn is_time_to_ask(app: &App, list: &'static str, location: &LocationId) -> bool {
     let now = app.clock.real_now();
     app.store.snapshots().fold_requests((list, location.clone()), |requests| {
         let is_time = requests.last_asked.is_none_or(|asked| now >= asked + BETWEEN_REQUESTS);

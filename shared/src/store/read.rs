@@ -172,6 +172,11 @@ impl Store {
         Ok(found.iter().map(|(key, _)| keys::location_in(key).to_owned()).collect())
     }
 
+    /// For a record that is known to have changed since it was cached.
+    pub fn forget_cached(&self, key: Key) {
+        drop(self.process.cache.forget_on_drop(vec![key]));
+    }
+
     /// For credentials and settings. A change through this process shows at once, and one through
     /// another within half a minute. No commit is conditional on such a read: every transaction of
     /// a location would then conflict with every other on the location's own record.

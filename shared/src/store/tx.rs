@@ -111,6 +111,11 @@ impl Tx {
         derived_id(&[&self.seed, &self.ids_drawn.to_string()])
     }
 
+    /// The same on every run of the work.
+    pub(crate) fn random_below(&self, bound: u8) -> u8 {
+        u8::from_str_radix(&self.seed[..2], 16).unwrap_or_default() % bound
+    }
+
     pub(crate) fn is_dry_run(&self) -> bool {
         self.is_dry_run
     }

@@ -8,8 +8,8 @@ mod policy;
 use domain::customer_statement::StatementRequest;
 use domain::email::Email;
 use domain::ids::{
-    AttemptId, CreditNoteId, EndpointId, FileId, ImportId, InvoiceId, JobId, RecurringId,
-    TransactionId, UserId,
+    AttemptId, ClosingId, CreditNoteId, EndpointId, FileId, ImportId, InvoiceId, JobId,
+    RecurringId, TransactionId, UserId,
 };
 use domain::reminders::ReminderCursor;
 use domain::template::MailKind;
@@ -88,6 +88,11 @@ pub enum Task {
     Import(ImportId),
     /// Its job was dismissed.
     StopImport(ImportId),
+    /// Stores the books of the invoices of format 1, in the order of their ids.
+    BuildBooks {
+        after: Option<InvoiceId>,
+    },
+    SealClosing(ClosingId),
     Deliver(DeliveryOrder),
     /// Deletes the object unless the invoice has that file.
     DropFile {

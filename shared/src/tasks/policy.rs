@@ -62,6 +62,8 @@ impl Queued for Task {
             | Self::SkipPeriod { .. }
             | Self::Import(_)
             | Self::StopImport(_)
+            | Self::BuildBooks { .. }
+            | Self::SealClosing(_)
             | Self::DropFile { .. }
             | Self::DropLogo(_)
             | Self::DropStaged(_)
@@ -83,6 +85,7 @@ impl Task {
             Self::Recur { .. } | Self::SkipPeriod { .. } => "recurring",
             Self::Import(_) | Self::StopImport(_) => "import",
             Self::Snapshot(_) => "snapshot",
+            Self::BuildBooks { .. } | Self::SealClosing(_) => "books",
             Self::Remind { .. } | Self::MissedReminder { .. } => "reminder",
             Self::WatchDueDate(_) => "due_date",
             Self::CheckAttempt(_) | Self::ExpireAttempt(_) => "payment",
@@ -118,8 +121,9 @@ impl Task {
             }
             // So that the series' invoices are numbered in the order of their dates.
             Self::Recur { .. } => location.as_str(),
-            // A fold holds a whole list in memory.
-            Self::Snapshot(SnapshotTask::Fold(_)) => "fold",
+            // A fold holds a whole list in memory, and a seal a whole journal.
+            Self::Snapshot(SnapshotTask::Fold(_)) | Self::SealClosing(_) => "fold",
+            Self::BuildBooks { .. } => "books",
             // So that an invoice arrives before its receipt.
             other => other.invoice()?.as_str(),
         };

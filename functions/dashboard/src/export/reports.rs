@@ -15,11 +15,11 @@ pub static AGEING: Export<AgeingRow> = Export {
         "email" => if let Some(Customer::Email(email)) = &row.customer { Some(email) } else { None };
         "invoices" => row.invoices;
         "currency" => row.currency.code();
-        "current" => row.currency.of(row.ageing.0[0]);
-        "days_1_30" => row.currency.of(row.ageing.0[1]);
-        "days_31_60" => row.currency.of(row.ageing.0[2]);
-        "days_61_90" => row.currency.of(row.ageing.0[3]);
-        "days_over_90" => row.currency.of(row.ageing.0[4]);
+        "current" => row.currency.of(row.ageing.buckets[0]);
+        "days_1_30" => row.currency.of(row.ageing.buckets[1]);
+        "days_31_60" => row.currency.of(row.ageing.buckets[2]);
+        "days_61_90" => row.currency.of(row.ageing.buckets[3]);
+        "days_over_90" => row.currency.of(row.ageing.buckets[4]);
         "total" => row.currency.of(row.ageing.total());
     },
 };

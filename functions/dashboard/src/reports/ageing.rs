@@ -20,11 +20,11 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let mut errors = Errors::default();
     let as_of = request.parameter("as_of", &DAY, &mut errors).unwrap_or(request.today());
     errors.finish()?;
-    let customers = reports::ageing_by_customer(&request.app, request.location(), as_of).await?;
+    let customers = reports::ageing_by_customer(&request.app, &request.who.location, as_of).await?;
     if let Some(format) = request.export_format() {
         return request.export(format, &export::AGEING, &customers).await;
     }
-    let totals = reports::ageing(&request.app, request.location(), as_of).await?;
+    let totals = reports::ageing(&request.app, &request.who.location, as_of).await?;
     let by_currency = html! {
         @for row in &totals { tr { th scope="row" { (row.currency) } (amounts(row)) } }
     };
@@ -60,7 +60,7 @@ fn columns(first_heading: &str) -> Vec<Column<'_>> {
 fn amounts(row: &AgeingRow) -> Markup {
     html! {
         td.figure { strong { (row.currency.of(row.ageing.total())) } }
-        @for money in row.ageing.0 {
+        @for money in row.ageing.buckets {
             td.figure { @if money == Money::ZERO { "—" } @else { (row.currency.of(money)) } }
         }
     }

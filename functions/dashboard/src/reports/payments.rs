@@ -17,7 +17,12 @@ use crate::table::{Column, table};
 pub async fn show(request: DashboardRequest) -> Answer {
     let period = Period::of(&request)?;
     let location = &request.who.location;
-    let mut days = reports::payments(&request.app, location, period.from, period.to).await?;
+    let mut days = reports::payments(
+        &request.app,
+        location,
+        reports::Period { from: period.from, to: period.to },
+    )
+    .await?;
     if let Some(format) = request.export_format() {
         return request.export(format, &export::PAYMENTS, &days).await;
     }

@@ -37,7 +37,7 @@ impl StatementEntry {
     pub fn name(&self) -> &'static str {
         match self {
             Self::OpeningBalance => "opening_balance",
-            Self::Movement(line) => line.movement.name(),
+            Self::Movement(line) => line.kind.name(),
             Self::ClosingBalance => "closing_balance",
         }
     }

@@ -14,7 +14,14 @@ use crate::table::{Column, table};
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let period = Period::of(&request)?;
-    let rates = reports::tax(&request.app, request.location(), period.from, period.to).await?;
+    let rates = reports::tax(
+        &request.app,
+        &request.who.location,
+        reports::Period { from: period.from, to: period.to },
+        reports::Basis::Accrual,
+    )
+    .await?
+    .rows;
     if let Some(format) = request.export_format() {
         return request.export(format, &export::TAX, &rates).await;
     }

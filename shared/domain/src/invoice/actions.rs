@@ -3,7 +3,7 @@
 
 use jiff::civil::Date;
 
-use super::{Invoice, Lifecycle, Standing};
+use super::{Invoice, Lifecycle, Standing, Upgrade};
 use crate::limits;
 use crate::location::Location;
 use crate::money::Money;
@@ -24,6 +24,8 @@ pub enum Action {
     /// Give up a draft and keep its record. It becomes void, and stays private.
     CancelDraft,
     Delete,
+    /// Print the seller and the customer as they are now.
+    Refresh,
 }
 
 impl Invoice {
@@ -43,6 +45,11 @@ impl Invoice {
         let is_draft = self.lifecycle == Lifecycle::Draft;
         let is_void = self.lifecycle == Lifecycle::Void;
         require(!self.deleted, &wrong_standing)?;
+        let is_dated_today =
+            matches!(action, Action::Credit | Action::WriteOff | Action::Void | Action::Delete);
+        if is_dated_today && self.was_issued() {
+            location.check_open(today)?;
+        }
         match action {
             Action::Edit => require(!is_void, &wrong_standing),
             Action::Issue | Action::CancelDraft => require(is_draft, &Refusal::NotADraft),
@@ -70,12 +77,16 @@ impl Invoice {
             }
             Action::Void => {
                 require(!is_draft && !is_void, &wrong_standing)?;
-                let is_unpaid = self.account.paid == Money::ZERO && self.pending.is_empty();
+                let is_unpaid = self.account.received() == Money::ZERO && self.pending.is_empty();
                 require(is_unpaid, &Refusal::VoidWithPayments)
             }
             Action::Delete => {
                 require(!self.is_locked(location), &Refusal::Locked)?;
                 require(self.pending.is_empty(), &Refusal::DebitUnderWay)
+            }
+            Action::Refresh => {
+                require(self.is_live(), &wrong_standing)?;
+                require(!self.is_locked(location), &Refusal::Locked)
             }
         }
     }
@@ -86,6 +97,15 @@ impl Invoice {
 
     pub(super) fn has_room_for_payment(&self) -> bool {
         self.account.transactions.len() < limits::TRANSACTIONS_PER_INVOICE
+            && self.has_room_for_entry()
+    }
+
+    pub(super) fn has_room_for_entry(&self) -> bool {
+        /// Fewer entries cannot fill the record, so it need not be measured.
+        const FEW: u32 = 8;
+        let bytes = || serde_json::to_vec(self).map_or(usize::MAX, |json| json.len());
+        let is_unsaved = self.upgrade != Upgrade::Done;
+        self.account.entries < FEW || is_unsaved || bytes() < limits::INVOICE_BYTES
     }
 }
 

@@ -1,17 +1,21 @@
 //! The result of a decision: the new invoice, its new entries and history, and the work to follow.
 
-use jiff::Timestamp;
 use jiff::civil::Date;
+use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::{HistoryEvent, Invoice, Lifecycle};
 use crate::audit::Audit;
+use crate::closing::Closing;
 use crate::ids::{AttemptId, TransactionId};
 use crate::ledger::{Entry, EntryKind, Progress};
 use crate::location::Location;
 use crate::money::Money;
 use crate::reminders::ReminderCursor;
 use crate::template::MailKind;
+
+/// How long a payer has, once asked to pay, before a late fee.
+const TIME_TO_PAY: SignedDuration = SignedDuration::from_hours(24);
 
 #[derive(Clone, Debug)]
 pub struct Change {
@@ -20,6 +24,15 @@ pub struct Change {
     pub entries: Vec<Entry>,
     pub history: Vec<HistoryEvent>,
     pub follow_ups: Vec<FollowUp>,
+    /// What it was decided under. It may be stored only while that holds.
+    pub closing: Closing,
+}
+
+impl Change {
+    /// Stores the invoice as it is, and lets nothing follow.
+    pub fn of_nothing(invoice: &Invoice, location: &Location, audit: &Audit) -> Self {
+        ChangeBuilder::of(invoice, location, audit).change
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,6 +69,7 @@ pub enum InvoiceEvent {
     /// A bank debit failed or was returned.
     PaymentFailed,
     Disputed,
+    WrittenOff,
 }
 
 /// Gathers one change. [`ChangeBuilder::finish`] derives what follows from any change, so that no
@@ -79,12 +93,13 @@ impl<'a> ChangeBuilder<'a> {
             entries: Vec::new(),
             history: Vec::new(),
             follow_ups: Vec::new(),
+            closing: location.closing,
         };
         Self { before: None, location, today: location.zone.day(audit.at), change }
     }
 
-    pub fn day(&self, at: Timestamp) -> Date {
-        self.location.zone.day(at)
+    pub fn location(&self) -> &'a Location {
+        self.location
     }
 
     pub fn invoice(&mut self) -> &mut Invoice {
@@ -93,28 +108,60 @@ impl<'a> ChangeBuilder<'a> {
 
     /// Adds an entry to the ledger, dated today.
     pub fn post(&mut self, kind: EntryKind, amount: Money, transaction: Option<&TransactionId>) {
-        self.post_on(self.today, kind, amount, transaction);
+        let transaction = transaction.cloned();
+        self.post_entry(Entry { transaction, ..Entry::new(self.today, kind, amount) });
     }
 
-    pub fn post_on(
-        &mut self,
-        on: Date,
-        kind: EntryKind,
-        amount: Money,
-        transaction: Option<&TransactionId>,
-    ) {
+    /// An entry for a closed day goes on the first open one. A decision that a user asks for refuses
+    /// such a day before it comes here.
+    pub fn post_entry(&mut self, mut entry: Entry) {
         let account = &mut self.change.invoice.account;
-        let number = account.entries + 1;
-        let entry = Entry { number, on, kind, amount, transaction: transaction.cloned() };
+        entry.number = account.entries + 1;
+        entry.on = self.location.first_open_day(entry.on);
         account.post(&entry);
         self.change.entries.push(entry);
     }
 
+    /// Makes the first revision, and enters the invoice in the books on its issue date.
+    pub fn issue(&mut self) {
+        self.post_due_date();
+        let issued = *self.change.invoice.details.dates.issued.get_or_insert(self.today);
+        self.post_entry(Entry::new(issued, EntryKind::Issued, Money::ZERO));
+        let invoice = &mut self.change.invoice;
+        invoice.lifecycle = Lifecycle::Open;
+        invoice.revision = 1;
+        invoice.revised = self.before.map(|_| self.change.audit.clone());
+        invoice.fix_letterhead(self.location);
+        self.give_time_to_pay();
+    }
+
+    pub fn start_revision(&mut self) {
+        self.change.invoice.revision += 1;
+        self.change.invoice.revised = Some(self.change.audit.clone());
+        self.post(EntryKind::Revised, Money::ZERO, None);
+    }
+
     /// Mails the invoice, which also lets reminders and the late fee resume.
     pub fn send(&mut self) {
+        if self.change.invoice.sent_at.is_none() {
+            self.give_time_to_pay();
+        }
         self.change.invoice.sent_at = Some(self.change.audit.at);
-        self.change.invoice.dunning_paused = false;
+        self.resume_dunning();
         self.then(FollowUp::MailInvoice(MailKind::Invoice));
+    }
+
+    pub fn resume_dunning(&mut self) {
+        if std::mem::take(&mut self.change.invoice.dunning_paused) {
+            self.give_time_to_pay();
+        }
+    }
+
+    fn give_time_to_pay(&mut self) {
+        let invoice = &mut self.change.invoice;
+        if invoice.details.terms.late_fee.is_some() {
+            invoice.late_fee_held_until = Some(self.change.audit.at + TIME_TO_PAY);
+        }
     }
 
     /// Adds to the history something that did not modify the invoice as its merchant sees it.
@@ -133,9 +180,16 @@ impl<'a> ChangeBuilder<'a> {
     }
 
     pub fn finish(mut self) -> Change {
-        self.update_late_fee();
-        self.reverse_write_off_if_paid();
-        self.post_dated_facts();
+        if let Some(before) = self.before {
+            self.revise_if_changed(before);
+            self.change.invoice.keep_closed_label(before, self.location);
+        }
+        self.post_issue_date();
+        self.post_due_date();
+        if self.change.invoice.lifecycle != Lifecycle::Void {
+            self.update_late_fee();
+            self.reverse_write_off_if_paid();
+        }
         self.restart_reminders();
         self.watch_due_date();
         self.update_paid_at();
@@ -172,8 +226,9 @@ impl<'a> ChangeBuilder<'a> {
         let account = &self.change.invoice.account;
         let Some(due) = self.change.invoice.details.dates.due else { return false };
         let money_came_in = self.before.is_some_and(|before| before.account.paid < account.paid);
-        let balance_when_due = account.balance_on(due);
-        let was_settled_when_due = account.counts.on(due) && !balance_when_due.is_positive();
+        let balance_when_due = account.book.receivable_on(due);
+        let was_issued_when_due = account.book.issued().is_some_and(|issued| issued <= due);
+        let was_settled_when_due = was_issued_when_due && !balance_when_due.is_positive();
         let only_fees_since = balance_when_due == account.balance() - account.fees;
         money_came_in && was_settled_when_due && only_fees_since
     }
@@ -187,16 +242,22 @@ impl<'a> ChangeBuilder<'a> {
         }
     }
 
-    /// The ageing of a past day needs to know what the due date was, and whether the invoice counted.
-    fn post_dated_facts(&mut self) {
-        let due = self.change.invoice.details.dates.due;
-        if due != self.before.and_then(|before| before.details.dates.due) {
-            self.post(EntryKind::Due(due), Money::ZERO, None);
+    /// A new issue date moves the invoice's first entry.
+    fn post_issue_date(&mut self) {
+        let invoice = &self.change.invoice;
+        if let Some(day) = invoice.details.dates.issued
+            && invoice.account.book.issued().is_some_and(|booked| booked != day)
+        {
+            self.post_entry(Entry::new(day, EntryKind::Issued, Money::ZERO));
         }
-        let is_live = self.change.invoice.is_live();
-        if is_live != self.before.is_some_and(Invoice::is_live) {
-            let kind = if is_live { EntryKind::Opened } else { EntryKind::Withdrawn };
-            self.post(kind, Money::ZERO, None);
+    }
+
+    /// The ageing of a past day needs to know what the due date was.
+    fn post_due_date(&mut self) {
+        let invoice = &self.change.invoice;
+        let due = invoice.details.dates.due;
+        if due != invoice.account.book.due_on(Date::MAX) {
+            self.post(EntryKind::Due(due), Money::ZERO, None);
         }
     }
 
@@ -253,8 +314,10 @@ impl<'a> ChangeBuilder<'a> {
     }
 
     fn announce_if_newly_paid(&mut self, before: &Invoice) {
-        let is_paid =
-            |invoice: &Invoice| invoice.paid_at.is_some() && invoice.account.paid.is_positive();
+        let is_paid = |invoice: &Invoice| {
+            let account = &invoice.account;
+            invoice.paid_at.is_some() && account.paid.is_positive() && !account.is_written_off()
+        };
         if !is_paid(before) && is_paid(&self.change.invoice) {
             self.then(FollowUp::Announce(InvoiceEvent::Paid));
         }

@@ -53,6 +53,8 @@ pub struct Parties {
     /// The contact as it was at issue, so that a later move does not rewrite old invoices.
     #[serde(skip_serializing_if = "is_default")]
     pub contact_at_issue: Party,
+    /// Likewise.
+    pub contact_language: Option<Language>,
     /// In place of the contact's name, address or tax number.
     #[serde(skip_serializing_if = "is_default")]
     pub bill_to: Party,
@@ -162,10 +164,11 @@ impl Details {
         self.parties.bill_to.name.as_ref().or(self.parties.contact_at_issue.name.as_ref())
     }
 
-    /// Notes the contact's name, postal address and tax number as they are now.
+    /// Notes the contact's name, postal address, tax number and language as they are now.
     pub fn address_to(&mut self, contact: Option<&Contact>) {
         self.parties.contact = contact.map(|contact| contact.id.clone());
         self.parties.contact_at_issue = contact.map(Contact::party).unwrap_or_default();
+        self.parties.contact_language = contact.and_then(|contact| contact.details.language);
     }
 
     /// What the invoice itself says comes first, then its contact at issue, then that contact today.

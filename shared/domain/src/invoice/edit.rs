@@ -3,16 +3,19 @@
 use super::change::ChangeBuilder;
 use super::files::check_file_count;
 use super::history::changes_between;
-use super::{Action, Change, Content, FollowUp, HistoryEvent, Invoice, InvoiceEvent, Lifecycle};
+use super::{
+    Action, Change, Content, FollowUp, HistoryEvent, Invoice, InvoiceEvent, Lifecycle, Upgrade,
+};
 use crate::audit::{Audit, Stamps};
+use crate::breakdown::Breakdown;
 use crate::file::File;
 use crate::ids::InvoiceId;
-use crate::ledger::{Account, EntryKind};
+use crate::ledger::{Account, Entry, EntryKind};
 use crate::limits;
 use crate::location::Location;
 use crate::money::Money;
 use crate::refusal::{Field, Problem, Refusal};
-use crate::transaction::Method;
+use crate::totals::totals;
 
 #[derive(Clone, Debug)]
 pub struct NewInvoice {
@@ -24,12 +27,22 @@ pub struct NewInvoice {
     pub send: bool,
     /// Send no reminder until the merchant sends it.
     pub dunning_paused: bool,
+    /// Makes it an opening balance, and no sale: what was paid of it before it was imported.
+    pub paid_before: Option<Money>,
 }
 
 impl NewInvoice {
     /// Issued at once, and not mailed.
     pub fn new(id: InvoiceId, content: Content) -> Self {
-        Self { id, content, files: Vec::new(), draft: false, send: false, dunning_paused: false }
+        Self {
+            id,
+            content,
+            files: Vec::new(),
+            draft: false,
+            send: false,
+            dunning_paused: false,
+            paid_before: None,
+        }
     }
 }
 
@@ -50,24 +63,32 @@ impl Invoice {
         let mut content = new.content;
         content.details.derive_fields(location);
         content.items.unify_tax_names();
-        if !new.draft {
-            content.details.dates.issued.get_or_insert(location.zone.day(audit.at));
-        }
+        let today = location.zone.day(audit.at);
         let mut problems = Vec::new();
-        let total = content.check(&mut problems);
+        let charged = content.check(&mut problems);
         problems.extend(check_file_count(new.files.len()).err().map(Problem::from));
-        let Some(total) = total.filter(|_| problems.is_empty()) else { return Err(problems) };
+        if !new.draft {
+            let closed = location.check_open(content.details.dates.issued.unwrap_or(today)).err();
+            problems.extend(closed.map(|refusal| refusal.at(Field::IssueDate)));
+        }
+        let Some(charged) = charged.filter(|_| problems.is_empty()) else { return Err(problems) };
 
         let is_mailed = new.send && !new.draft && content.details.delivery.email.is_some();
         let invoice = Self {
             id: new.id,
             location: location.id.clone(),
             currency: content.currency,
-            lifecycle: if new.draft { Lifecycle::Draft } else { Lifecycle::Open },
+            lifecycle: Lifecycle::Draft,
             deleted: false,
             details: content.details,
             items: content.items,
             account: Account::default(),
+            revision: 0,
+            revised: None,
+            letterhead: None,
+            printed_email: None,
+            closed_labels: Vec::new(),
+            upgrade: Upgrade::Done,
             files: new.files,
             pending: Vec::new(),
             attempt: None,
@@ -77,6 +98,7 @@ impl Invoice {
             overdue_for: None,
             dunning_paused: new.dunning_paused,
             late_fee_charged: false,
+            late_fee_held_until: None,
             payment_failed: false,
             credit_notes: Vec::new(),
             sent_at: None,
@@ -84,7 +106,13 @@ impl Invoice {
             stamps: Stamps::new(audit),
         };
         let mut change = ChangeBuilder::for_new(invoice, location, audit);
-        change.post(EntryKind::Total, total, None);
+        change.post_entry(Entry::of_sales(today, EntryKind::Total, charged));
+        if let Some(paid) = new.paid_before {
+            change.post(EntryKind::Imported, -paid, None);
+        }
+        if !new.draft {
+            change.issue();
+        }
         change.note(HistoryEvent::Created);
         change.then(FollowUp::Announce(InvoiceEvent::Created));
         if is_mailed {
@@ -115,8 +143,15 @@ impl Invoice {
         }
 
         let mut problems = Vec::new();
-        let total = new.check(&mut problems);
-        problems.extend(self.problems_with_payments(&new, total));
+        let charged = new.check(&mut problems);
+        problems.extend(self.problems_with_payments(&new, charged.as_ref()));
+        problems.extend(self.problems_with_the_books(
+            &new,
+            charged.as_ref(),
+            lifecycle,
+            location,
+            today,
+        ));
         problems.extend(self.problems_once_issued(&new, location));
         match self.check_action(Action::Edit, location, today) {
             Err(refusal) => problems.push(refusal.into()),
@@ -125,25 +160,37 @@ impl Invoice {
             }
             Ok(()) => {}
         }
-        let Some((total, lifecycle)) = total.zip(lifecycle).filter(|_| problems.is_empty()) else {
+        let Some((charged, lifecycle)) = charged.zip(lifecycle).filter(|_| problems.is_empty())
+        else {
             return Err(problems);
         };
 
         let mut change = ChangeBuilder::of(self, location, audit);
         let invoice = change.invoice();
+        let is_readdressed = new.details.delivery.email != self.details.delivery.email;
+        if is_readdressed && self.was_issued() && !self.is_locked(location) {
+            invoice.printed_email.clone_from(&new.details.delivery.email);
+        }
         invoice.details = new.details;
         invoice.items = new.items;
         invoice.currency = new.currency;
         invoice.lifecycle = lifecycle;
-        if total != self.account.total {
-            change.post(EntryKind::Total, total - self.account.total, None);
+        let difference = charged.minus(&self.account.book.charged());
+        if !difference.is_empty() {
+            change.post_entry(Entry::of_sales(today, EntryKind::Total, difference));
         }
         if !changes.is_empty() {
             change.modified(HistoryEvent::Edited(changes));
         }
         match (self.lifecycle, lifecycle) {
-            (Lifecycle::Closed, Lifecycle::Open) => change.modified(HistoryEvent::Reopened),
-            (Lifecycle::Open, Lifecycle::Closed) => change.modified(HistoryEvent::Closed),
+            (Lifecycle::Closed, Lifecycle::Open) => {
+                change.post(EntryKind::Reopened, Money::ZERO, None);
+                change.modified(HistoryEvent::Reopened);
+            }
+            (Lifecycle::Open, Lifecycle::Closed) => {
+                change.post(EntryKind::Closed, Money::ZERO, None);
+                change.modified(HistoryEvent::Closed);
+            }
             _ => {}
         }
         Ok(Some(change.finish()))
@@ -159,55 +206,11 @@ impl Invoice {
             (unchanged, _) => Some(unchanged),
         }
     }
-
-    fn problems_once_issued(&self, new: &Content, location: &Location) -> Vec<Problem> {
-        let old = &self.details;
-        let mut problems = Vec::new();
-        let changes_what_is_owed = new.items != self.items
-            || new.details.terms.late_fee > old.terms.late_fee
-            || new.details.dates.issued != old.dates.issued;
-        if changes_what_is_owed && self.is_locked(location) {
-            problems.push(Refusal::Locked.at(Field::Lines));
-        }
-
-        let is_issued = self.lifecycle != Lifecycle::Draft;
-        let is_renumbered = old.number.is_some() && new.details.number != old.number;
-        if is_issued && is_renumbered && location.numbering.invoices.is_some() {
-            problems.push(Refusal::NumberFixed.into());
-        }
-        let is_rescaled = new.currency.decimals() != self.currency.decimals();
-        if new.currency != self.currency && (is_issued || is_rescaled) {
-            problems.push(Refusal::CurrencyFixed.into());
-        }
-        problems
-    }
-
-    fn problems_with_payments(&self, new: &Content, total: Option<Money>) -> Vec<Problem> {
-        let account = &self.account;
-        let mut refusals = Vec::new();
-        if let Some(total) = total {
-            if total < account.credited {
-                refusals.push(Refusal::TotalBelowCredited(self.currency.of(account.credited)));
-            }
-            let covered = account.paid + self.pending_sum();
-            if total < account.total && total < covered {
-                refusals.push(Refusal::TotalBelowPaid(self.currency.of(covered)));
-            }
-        }
-        for method in [Method::Card, Method::Bank] {
-            let is_changed =
-                new.details.terms.accepts(method) != self.details.terms.accepts(method);
-            if is_changed && !account.transactions.is_empty() {
-                refusals.push(Refusal::MethodAfterPayment(method));
-            }
-        }
-        refusals.into_iter().map(Problem::from).collect()
-    }
 }
 
 impl Content {
-    /// Adds what is wrong to `problems`, and returns the total if there is one.
-    fn check(&self, problems: &mut Vec<Problem>) -> Option<Money> {
+    /// Adds what is wrong to `problems`, and returns what it charges if that can be worked out.
+    fn check(&self, problems: &mut Vec<Problem>) -> Option<Breakdown> {
         let terms = &self.details.terms;
         if let Some(ceiling) = terms.ceiling().filter(|&ceiling| terms.minimum > ceiling) {
             problems.push(Refusal::MinimumAboveMaximum(self.currency.of(ceiling)).into());
@@ -216,7 +219,8 @@ impl Content {
             problems.push(Refusal::NoMethod.into());
         }
         let total = self.check_size().and_then(|()| self.items.checked_total(self.currency));
-        total.map_err(|refusal| problems.push(refusal.into())).ok()
+        total.map_err(|refusal| problems.push(refusal.into())).ok()?;
+        Some(totals(&self.items, self.currency).ok()?.breakdown())
     }
 
     /// Lines that only inform are stored in the same record as the others.

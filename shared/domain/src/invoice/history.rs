@@ -21,6 +21,8 @@ pub enum HistoryEvent {
     Reopened,
     Voided,
     Deleted,
+    /// The seller and the customer were brought up to date.
+    Refreshed,
     ResendRequested,
     ReminderRequested,
     FileAttached {
@@ -116,7 +118,7 @@ fn history_names(details: &Details) -> Value {
         own_key,
         tags,
         recurring,
-        parties: Parties { contact, contact_at_issue, bill_to, ship_to, seller, customer_reference },
+        parties,
         dates: Dates { issued, issued_at, due, due_at, expires, supplied_at },
         terms,
         delivery: Delivery { email, email_from_contact, notify, language, attach_files, reminders },
@@ -124,6 +126,16 @@ fn history_names(details: &Details) -> Value {
         texts: Texts { header, footer, note, purchase_order, tax_exemption, private_note },
         extensions: Extensions { paya, quaderno, simplify, kvass },
     } = details;
+    // The contact's language changes only with the contact.
+    let Parties {
+        contact,
+        contact_at_issue,
+        contact_language: _,
+        bill_to,
+        ship_to,
+        seller,
+        customer_reference,
+    } = parties;
     // The ways to pay appear as their products.
     let Terms {
         accepts_card: _,

@@ -7,10 +7,11 @@ use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent, Lifec
 use crate::audit::Audit;
 use crate::contact::Contact;
 use crate::credit_note::CreditNote;
-use crate::ledger::EntryKind;
+use crate::ledger::{Entry, EntryKind};
 use crate::location::Location;
 use crate::money::Money;
-use crate::refusal::Refusal;
+use crate::refusal::{Field, Problem, Refusal};
+use crate::totals::totals;
 
 impl Invoice {
     /// Starts a change, if the invoice's state allows that action.
@@ -34,20 +35,27 @@ impl Invoice {
         send: bool,
         location: &Location,
         audit: &Audit,
-    ) -> Result<Change, Refusal> {
+    ) -> Result<Change, Vec<Problem>> {
         let mut change = self.begin(Action::Issue, location, audit)?;
-        let today = change.today;
-        let invoice = change.invoice();
-        invoice.lifecycle = Lifecycle::Open;
-        let details = &mut invoice.details;
+        // A draft, or what it was copied from, may have been stored under older rules.
+        let mut items = self.items.clone();
+        items.unify_tax_names();
+        let mut problems = items.tax_problems(self.currency);
+        let closed = location.check_open(self.details.dates.issued.unwrap_or(change.today)).err();
+        problems.extend(closed.map(|refusal| refusal.at(Field::IssueDate)));
+        if !problems.is_empty() {
+            return Err(problems);
+        }
+
+        let details = &mut change.invoice().details;
         details.number = number.or(details.shown_number().cloned());
-        details.dates.issued.get_or_insert(today);
         if let Some(contact) = contact {
             details.address_to(Some(contact));
             details.delivery.follow(contact);
         }
         let is_mailed = send && details.delivery.email.is_some();
 
+        change.issue();
         change.modified(HistoryEvent::Issued);
         change.then(FollowUp::Announce(InvoiceEvent::Issued));
         if is_mailed {
@@ -60,6 +68,7 @@ impl Invoice {
     pub fn delete(&self, location: &Location, audit: &Audit) -> Result<Change, Refusal> {
         let mut change = self.begin(Action::Delete, location, audit)?;
         change.invoice().deleted = true;
+        change.post(EntryKind::Deleted, Money::ZERO, None);
         change.modified(HistoryEvent::Deleted);
         Ok(change.finish())
     }
@@ -85,6 +94,7 @@ impl Invoice {
         let amount = self.payable().money;
         change.post(EntryKind::WriteOff, -amount, None);
         change.modified(HistoryEvent::WrittenOff { amount });
+        change.then(FollowUp::Announce(InvoiceEvent::WrittenOff));
         Ok(change.finish())
     }
 
@@ -96,23 +106,23 @@ impl Invoice {
         self.account.total - self.account.credited
     }
 
-    pub fn check_credit(
-        &self,
-        amount: Money,
-        location: &Location,
-        today: Date,
-    ) -> Result<(), Refusal> {
-        self.check_action(Action::Credit, location, today)?;
-        let creditable = self.creditable(location, today);
+    pub(crate) fn check_credit_amount(&self, amount: Money) -> Result<(), Refusal> {
+        let left = self.account.total - self.account.credited;
         if !amount.is_positive() {
             return Err(Refusal::CreditNotPositive);
         }
-        if amount > creditable {
-            return Err(Refusal::CreditTooLarge(self.currency.of(creditable)));
+        if amount > left {
+            return Err(Refusal::CreditTooLarge(self.currency.of(left)));
         }
         Ok(())
     }
 
+    /// The date of a credit note that is made today. It is never before the invoice's.
+    pub fn credit_note_date(&self, location: &Location, today: Date) -> Date {
+        location.first_open_day(today).max(self.details.dates.issued.unwrap_or(today))
+    }
+
+    /// The note's items must come from [`Self::items_to_credit`].
     pub fn credit(
         &self,
         note: &CreditNote,
@@ -120,9 +130,13 @@ impl Invoice {
         audit: &Audit,
     ) -> Result<Change, Refusal> {
         let mut change = ChangeBuilder::of(self, location, audit);
-        self.check_credit(note.total, location, change.today)?;
+        // A note that follows a gateway's refund cannot wait for an open day.
+        self.check_action(Action::Credit, location, location.first_open_day(change.today))?;
+        self.check_credit_amount(note.total)?;
+        let credited = totals(&note.items, note.currency).map_err(Refusal::Totals)?.breakdown();
+        let entry = Entry::of_sales(change.today, EntryKind::CreditNote, -credited);
+        change.post_entry(Entry { credit_note: Some(note.number.clone()), ..entry });
         change.invoice().credit_notes.push(note.id.clone());
-        change.post(EntryKind::CreditNote, -note.total, None);
         change.modified(HistoryEvent::Credited { number: note.number.clone(), amount: note.total });
         change.then(FollowUp::Announce(InvoiceEvent::Credited));
         Ok(change.finish())

@@ -57,7 +57,7 @@ impl Invoice {
             Some(due) => MailKind::reminder(days_between(due, change.today).signum() as i16),
             None => MailKind::Invoice,
         };
-        change.invoice().dunning_paused = false;
+        change.resume_dunning();
         change.note(HistoryEvent::ReminderRequested);
         change.then(FollowUp::MailInvoice(kind));
         Ok(change.finish())
@@ -122,7 +122,9 @@ impl Invoice {
         let has_fee_to_come = self.details.terms.late_fee.is_some() && !self.late_fee_charged;
         let is_chased =
             self.is_owed() && self.payable().money.is_positive() && !self.dunning_paused;
-        self.details.late_from(location).filter(|_| has_fee_to_come && is_chased)
+        let late_from =
+            self.details.late_from(location).filter(|_| has_fee_to_come && is_chased)?;
+        Some(self.late_fee_held_until.map_or(late_from, |held_until| held_until.max(late_from)))
     }
 
     /// When the passing of time next changes it.

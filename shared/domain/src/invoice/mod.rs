@@ -4,13 +4,17 @@ mod actions;
 mod change;
 mod details;
 mod edit;
+mod edit_rules;
 pub mod extensions;
 mod files;
 mod history;
+mod label;
 mod lifecycle;
 mod mail;
 pub mod patch;
 mod payment;
+mod restate;
+mod revision;
 mod standing;
 mod summary;
 mod template;
@@ -27,20 +31,25 @@ pub use self::change::{Change, FollowUp, InvoiceEvent};
 pub use self::details::{Dates, Delivery, Details, Parties, Remittance, Texts};
 pub use self::edit::{NewInvoice, OpenOrClose};
 pub use self::history::{FieldChange, HistoryEvent};
+pub use self::label::{ClosedLabel, Label};
 pub use self::mail::admit;
 pub use self::patch::InvoicePatch;
 pub use self::payment::ReversalStep;
+pub use self::restate::{Past, PastChange, Upgrade};
+pub use self::revision::Revision;
 pub use self::standing::Standing;
 use self::standing::StandingFacts;
 pub use self::summary::{RareColumns, Summary};
 pub use self::template::InvoiceTemplate;
-use crate::audit::Stamps;
+use crate::audit::{Audit, Stamps};
+use crate::email::Email;
 use crate::file::File;
 use crate::ids::{AttemptId, CreditNoteId, InvoiceId, LocationId, TransactionId};
 use crate::is_default;
 use crate::items::Items;
 use crate::language::Language;
 use crate::ledger::Account;
+use crate::letterhead::Letterhead;
 use crate::location::Location;
 use crate::money::{Amount, Currency, Money};
 use crate::totals::{Totals, TotalsError, totals};
@@ -57,6 +66,20 @@ pub struct Invoice {
     pub details: Details,
     pub items: Items,
     pub account: Account,
+    /// The number of its latest revision, from 1. It is 0 until the invoice is issued.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub revision: u32,
+    /// When that revision was made, unless at the invoice's creation.
+    pub revised: Option<Audit>,
+    /// The seller as it was at issue, or at the last refresh.
+    pub letterhead: Option<Letterhead>,
+    /// The buyer's address as it is printed. Its mail may go elsewhere by now.
+    pub printed_email: Option<Email>,
+    /// Oldest first.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub closed_labels: Vec<ClosedLabel>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub upgrade: Upgrade,
     #[serde(default, skip_serializing_if = "is_default")]
     pub files: Vec<File>,
     /// Bank debits that are under way. They are not in the ledger until they settle.
@@ -78,6 +101,8 @@ pub struct Invoice {
     pub dunning_paused: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub late_fee_charged: bool,
+    /// The payer has until then to pay without a late fee, also if the due date has passed.
+    pub late_fee_held_until: Option<Timestamp>,
     /// The latest payment failed or was returned.
     #[serde(default, skip_serializing_if = "is_default")]
     pub payment_failed: bool,
@@ -141,7 +166,7 @@ impl Invoice {
 
     /// False for a draft, and for a draft that was cancelled.
     pub fn was_issued(&self) -> bool {
-        self.account.has_ever_counted()
+        self.revision > 0
     }
 
     /// Whether the holder of its link may see its pay page, documents and files.

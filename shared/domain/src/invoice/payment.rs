@@ -9,7 +9,7 @@ use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::attempt::Attempt;
 use crate::audit::Audit;
 use crate::ids::AttemptId;
-use crate::ledger::EntryKind;
+use crate::ledger::{Entry, EntryKind};
 use crate::limits;
 use crate::location::Location;
 use crate::money::Money;
@@ -166,7 +166,10 @@ impl Invoice {
         match &payment.invoice {
             Some(id) if *id == self.id => Ok(None),
             Some(_) => Err(Refusal::LinkedElsewhere),
-            None => self.take(EntryKind::Link, payment, location, audit).map(Some),
+            None => {
+                location.check_open(location.zone.day(audit.at))?;
+                self.take(EntryKind::Link, payment, location, audit).map(Some)
+            }
         }
     }
 
@@ -184,6 +187,7 @@ impl Invoice {
             Some(_) => {}
         }
         let mut change = ChangeBuilder::of(self, location, audit);
+        location.check_open(change.today)?;
         let amount = payment.net();
         change.post(EntryKind::Unlink, amount, Some(&payment.id));
         change.modified(HistoryEvent::Unlinked { transaction: payment.id.clone(), amount });
@@ -213,8 +217,10 @@ impl Invoice {
         let amount = payment.net();
         // A payment counts from the day that it was received, and a link from today.
         let received = payment.received.filter(|_| kind == EntryKind::Payment);
-        let day = received.map_or(change.today, |at| change.day(at).min(change.today));
-        change.post_on(day, kind, -amount, Some(&transaction));
+        let day =
+            if kind == EntryKind::Payment { payment.day(change.location()) } else { change.today };
+        let entry = Entry::new(day, kind, -amount);
+        change.post_entry(Entry { transaction: Some(transaction.clone()), ..entry });
         let invoice = change.invoice();
         invoice.payment_failed = false;
         invoice.paid_at = invoice.paid_at.or(received);

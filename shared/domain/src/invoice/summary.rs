@@ -11,7 +11,7 @@ use serde_with::skip_serializing_none;
 use super::details::{self, Delivery};
 use super::extensions::{PayaExtension, SimplifyExtension};
 use super::standing::StandingFacts;
-use super::{Details, Invoice, Lifecycle, Standing};
+use super::{ClosedLabel, Invoice, Lifecycle, Standing, Upgrade};
 use crate::audit::Stamps;
 use crate::ids::{ContactId, InvoiceId, IssuerId, LocationId, RecurringId, TagId};
 use crate::is_default;
@@ -19,7 +19,6 @@ use crate::language::Language;
 use crate::ledger::Account;
 use crate::money::{Currency, Money};
 use crate::terms::Terms;
-use crate::totals::TaxTotal;
 
 /// Characters of the lines' descriptions that a search can find.
 const SEARCHABLE_CHARS: usize = 4_000;
@@ -71,11 +70,14 @@ pub struct Summary {
     #[serde(default, skip_serializing_if = "is_default")]
     pub payment_failed: bool,
     pub paid_at: Option<Timestamp>,
+    /// The tax in its total.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub taxes: Box<[TaxTotal]>,
-    /// The part of the net that carries no tax.
+    pub tax: Money,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub untaxed: Money,
+    pub revision: u32,
+    /// It is of format 1, and its account's book is still empty.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub needs_book: bool,
     pub stamps: Stamps,
 }
 
@@ -91,10 +93,13 @@ pub struct RareColumns {
     pub simplify: SimplifyExtension,
     pub kvass_kind: Option<String>,
     pub kvass_issuer: Option<IssuerId>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub closed_labels: Vec<ClosedLabel>,
 }
 
 impl RareColumns {
-    fn of(details: &Details) -> Option<Box<Self>> {
+    fn of(invoice: &Invoice) -> Option<Box<Self>> {
+        let details = &invoice.details;
         let columns = Self {
             issued_at: details.dates.issued_at,
             account_number: details.remittance.account_number.clone(),
@@ -102,6 +107,7 @@ impl RareColumns {
             simplify: details.extensions.simplify.clone(),
             kvass_kind: details.extensions.kvass.kind.clone(),
             kvass_issuer: details.extensions.kvass.issuer.clone(),
+            closed_labels: invoice.closed_labels.clone(),
         };
         (!is_default(&columns)).then(|| Box::new(columns))
     }
@@ -169,13 +175,14 @@ impl Invoice {
             note: details.texts.note.clone(),
             purchase_order: details.texts.purchase_order.clone(),
             descriptions: descriptions.join("; ").chars().take(SEARCHABLE_CHARS).collect(),
-            rare: RareColumns::of(details),
+            rare: RareColumns::of(self),
             account: Account { transactions: Vec::new(), ..self.account.clone() },
             pending: self.pending_sum(),
             payment_failed: self.payment_failed,
             paid_at: self.paid_at,
-            untaxed: totals.as_ref().map(|totals| totals.untaxed()).unwrap_or_default(),
-            taxes: totals.map(|totals| totals.taxes.into()).unwrap_or_default(),
+            tax: totals.map(|totals| totals.tax).unwrap_or_default(),
+            revision: self.revision,
+            needs_book: self.upgrade == Upgrade::Needed,
             stamps: self.stamps.clone(),
         }
     }

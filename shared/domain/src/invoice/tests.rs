@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::audit::Audit;
-use crate::credit_note::{CreditNote, items_for};
+use crate::credit_note::{CreditNote, Credited};
 use crate::email::Email;
 use crate::items::Line;
 use crate::ledger::Entry;
@@ -180,7 +180,11 @@ impl Books {
                 Some(invoice.reverse(&step, &shop, &now))
             }
             Step::Credit(cents) => {
+                let items = invoice.items_to_credit(&Credited::Amount(Money(cents)), "Credit");
+                assert_eq!(items.is_err(), self.credited + cents > self.total);
                 let note = CreditNote {
+                    invoice_revision: invoice.revision,
+                    letterhead: None,
                     id: id(number),
                     location: shop.id.clone(),
                     invoice: invoice.id.clone(),
@@ -188,12 +192,12 @@ impl Books {
                     issued: shop.zone.day(now.at),
                     reason: None,
                     currency: Currency::USD,
-                    items: items_for(Money(cents), "Credit", &invoice).unwrap(),
+                    items: items.ok()?,
                     total: Money(cents),
                     stamps: Stamps::new(&now),
                 };
                 let credit = invoice.credit(&note, &shop, &now);
-                assert_eq!(credit.is_err(), self.is_void || self.credited + cents > self.total);
+                assert_eq!(credit.is_err(), self.is_void);
                 self.credited += if credit.is_ok() { cents } else { 0 };
                 credit.ok()
             }
@@ -225,6 +229,9 @@ impl Books {
         let account = &self.invoice.account;
         assert_eq!(account, &Account::of(&self.ledger));
         assert_eq!(account.balance(), self.ledger.iter().map(|entry| entry.amount).sum());
+        let is_closed = self.invoice.lifecycle == Lifecycle::Closed;
+        let receivable = if is_closed { -account.overpaid() } else { account.balance() };
+        assert_eq!(account.book.receivable_on(Date::MAX), receivable);
         assert_eq!(account.total.0, self.total);
         assert_eq!(account.paid.0, self.paid());
         assert_eq!(account.credited.0, self.credited);
@@ -260,9 +267,11 @@ proptest! {
         }
 
         for Entry { on: day, .. } in &books.ledger {
-            let until_then = books.ledger.iter().filter(|entry| entry.on <= *day);
-            let sum: Money = until_then.map(|entry| entry.amount).sum();
-            prop_assert_eq!(books.invoice.account.balance_on(*day), sum);
+            let book = &books.invoice.account.book;
+            let movements = book.movements();
+            let until_then = movements.iter().filter(|movement| movement.day <= *day);
+            let sum: Money = until_then.map(|movement| movement.receivable()).sum();
+            prop_assert_eq!(book.receivable_on(*day), sum);
         }
         let stored = serde_json::to_string(&books.invoice).unwrap();
         prop_assert_eq!(serde_json::from_str::<Invoice>(&stored).unwrap(), books.invoice);

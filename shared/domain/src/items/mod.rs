@@ -41,6 +41,10 @@ pub struct Items {
     /// Prices and adjustments already include their tax.
     #[serde(default, skip_serializing_if = "is_default")]
     pub tax_included: bool,
+    /// Only on a credit note: for a combination of taxes, the amounts that take the place of the
+    /// rounded ones, so that it gives back just what its invoice charged.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub exact_taxes: Vec<Vec<(Tax, Money)>>,
 }
 
 #[skip_serializing_none]

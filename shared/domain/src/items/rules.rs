@@ -119,7 +119,18 @@ impl Items {
 
     /// For a credit note, whose taxes must be counted together with its invoice's.
     pub fn name_taxes_as_in(&mut self, invoice: &Self) {
-        self.take_tax_names_from(&TaxIndex::of_named(invoice.all_taxes()));
+        let charged = TaxIndex::of(invoice.all_taxes());
+        for taxes in self.lines.iter_mut().map(|line| &mut line.taxes) {
+            if matches!(&taxes[..], [first, second] if first.has_rate_of(second)) {
+                continue;
+            }
+            for tax in taxes {
+                if let Some(meant) = charged.with_name_of(tax).or(charged.only_one_at_rate_of(tax))
+                {
+                    tax.clone_from(meant);
+                }
+            }
+        }
     }
 
     fn take_tax_names_from(&mut self, named: &TaxIndex) {

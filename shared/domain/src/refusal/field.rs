@@ -46,6 +46,7 @@ pub enum Field {
     Files,
     Uploads,
     CreditAmount,
+    Printed(PrintedField),
 
     // A payment.
     Invoice,
@@ -65,12 +66,37 @@ pub enum Field {
     MailTemplate(MailKind, Part),
     Logo,
     NumberFormat,
+    ClosedThrough,
     TagTitle,
     Username,
     Url,
     PaymentProduct,
     GatewayKey,
     GatewaySecret,
+}
+
+/// A field that is only ever refused because it is printed, and the invoice is locked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PrintedField {
+    Title,
+    DueDate,
+    SupplyDate,
+    Adjustments,
+    DiscountRate,
+    TaxIncluded,
+    BillTo,
+    ShipTo,
+    Seller,
+    Language,
+    Header,
+    Footer,
+    Note,
+    PurchaseOrder,
+    TaxExemption,
+    AccountNumber,
+    /// What the payer quotes with a transfer.
+    Reference,
+    Instructions,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +120,9 @@ impl Refusal {
             | NegativeTotal(_)
             | TotalBelowPaid(_)
             | TotalBelowCredited(_)
+            | RateBelowCredited(_)
+            | LineCreditedTwice
+            | CreditQuantity(_)
             | Locked
             | UnknownLine
             | TaxNeedsRate(_)
@@ -138,7 +167,11 @@ impl Refusal {
             SameNumberFormat => Field::NumberFormat,
             NotADraft => Field::Draft,
             CurrencyFixed => Field::Currency,
-            CreditTooLarge(_) | CreditNotPositive | TooManyCreditNotes => Field::CreditAmount,
+            BooksClosed(_) | ClosingInFuture => Field::ClosedThrough,
+            LedgerFull => Field::Record,
+            CreditTooLarge(_) | CreditExceedsRate(_) | CreditNotPositive | TooManyCreditNotes => {
+                Field::CreditAmount
+            }
             StartInPast => Field::StartDate,
             EndBeforeStart => Field::EndDate,
             OneOffField | OneOffDate => Field::SeriesInvoice,

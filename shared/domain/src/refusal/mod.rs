@@ -4,11 +4,13 @@
 mod field;
 mod payer;
 
+use jiff::civil::Date;
 use rust_decimal::Decimal;
 
-pub use self::field::{Field, LineField, Problem};
+pub use self::field::{Field, LineField, PrintedField, Problem};
 pub use self::payer::PayRefusal;
 use crate::amount_text::AmountTextError;
+use crate::credit_note::LeftToCredit;
 use crate::invoice::Standing;
 use crate::limits;
 use crate::money::{Amount, Currency, MoneyError};
@@ -196,6 +198,22 @@ pub enum Refusal {
     TotalBelowCredited(Amount),
     #[error("Credit notes cannot exceed the invoice's total: {0} is left to credit.")]
     CreditTooLarge(Amount),
+    #[error("A credit note cannot give back more than is left at each tax rate: {0}.")]
+    CreditExceedsRate(LeftToCredit),
+    #[error("At no tax rate can the invoice charge less than its credit notes gave back: {0}.")]
+    RateBelowCredited(LeftToCredit),
+    #[error("A credit note can name each line of the invoice only once.")]
+    LineCreditedTwice,
+    #[error("The quantity to credit must be between 0 and the line's own, {0}.")]
+    CreditQuantity(Decimal),
+    #[error(
+        "The books are closed through {0}, so nothing can be entered or changed up to that day."
+    )]
+    BooksClosed(Date),
+    #[error("The books cannot be closed beyond today.")]
+    ClosingInFuture,
+    #[error("The invoice has too many entries to take another. Put the rest on a new invoice.")]
+    LedgerFull,
     #[error("A credit note must be for more than zero.")]
     CreditNotPositive,
     #[error("An invoice takes at most {max} credit notes.", max = limits::CREDIT_NOTES_PER_INVOICE)]

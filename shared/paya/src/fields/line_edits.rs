@@ -79,6 +79,6 @@ fn says_the_same(old: &Line, new: &Line) -> bool {
 }
 
 /// Only its words and figures.
-fn without_refs(line: &Line) -> Line {
+pub(super) fn without_refs(line: &Line) -> Line {
     Line { id: LineId::default(), price_spelling: None, refs: LineRefs::default(), ..line.clone() }
 }

@@ -63,7 +63,7 @@ input! {
 }
 
 /// Never refuses, because clients also send ids of their own here.
-struct AnyLineId;
+pub(super) struct AnyLineId;
 
 impl Reader for AnyLineId {
     type Value = Option<LineId>;
@@ -97,7 +97,7 @@ pub fn adjustments(
     read_rows(RowList::Adjustments, rows, errors, |row, errors| adjustment(row, currency, errors))
 }
 
-fn read_rows<T>(
+pub(super) fn read_rows<T>(
     list: RowList,
     rows: &[Json],
     errors: &mut FieldErrors,

@@ -1,5 +1,6 @@
 //! The fields of a location.
 
+use jiff::civil::Date;
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::language::Language;
@@ -8,7 +9,7 @@ use shared::domain::numbering::NumberFormat;
 use shared::domain::party::AddressPatch;
 use web::input;
 use web::input::readers::{
-    COUNTRY, EmailAddress, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone, Text, ZONE,
+    COUNTRY, DAY, EmailAddress, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone, Text, ZONE,
 };
 
 input! {
@@ -39,8 +40,10 @@ input! {
         /// Turns gapless numbering on. Null turns it off.
         invoice_number_format: NumberFormat = NUMBER_FORMAT;
         credit_note_number_format: NumberFormat = NUMBER_FORMAT;
-        /// 1 lets only a credit note or a void change an issued invoice's amounts.
+        /// 1 lets nothing change that an issued invoice prints. A credit note or a void corrects it.
         lock_issued: bool = Flag;
+        /// Nothing can be dated on or before this day, which is today at the latest. An earlier day or null reopens the books.
+        books_closed_through: Date = DAY;
     }
 }
 
@@ -69,6 +72,7 @@ impl LocationFields {
             language: self.language.clone(),
             paper: self.paper_size.clone(),
             attach_pdf: self.attach_pdf.clone(),
+            books_closed_through: self.books_closed_through.clone(),
             ..LocationPatch::default()
         }
     }

@@ -2,6 +2,7 @@
 
 pub mod choice;
 pub mod contact;
+pub mod credit_lines;
 pub mod gateway;
 pub mod invoice;
 mod item_list;

@@ -29,15 +29,34 @@ pub async fn report<T: Sync>(
     shape: &Shape<T>,
     rows: &[T],
 ) -> Answer {
+    report_with(request, location, shape, rows, None).await
+}
+
+/// `beside` is a second member of the JSON, such as totals. An export has only the rows.
+pub async fn report_with<T: Sync>(
+    request: &PublicRequest,
+    location: &Location,
+    shape: &Shape<T>,
+    rows: &[T],
+    beside: Option<(&str, Json)>,
+) -> Answer {
     let mut errors = Errors::default();
     if let Some(format) = Format::wanted(request, &mut errors) {
         return export(format, request, location, shape, rows).await;
     }
-    let rows = Json::List(shape.all(rows, &request.urls));
-    let body = Json::object([(shape.plural, rows)]).to_string();
-    if body.len() > limits::ANSWER_BYTES {
-        errors.about("_format", "must be csv or tsv for a report with this many rows");
+    let mut json_rows = Vec::new();
+    let mut bytes = 0;
+    for row in rows {
+        let json = shape.json(row, &request.urls);
+        bytes += json.to_string().len() + 1;
+        if bytes > limits::ANSWER_BYTES {
+            errors.about("_format", "must be csv or tsv for a report with this many rows");
+            break;
+        }
+        json_rows.push(json);
     }
+    let body =
+        Json::object([(shape.plural, Json::List(json_rows))].into_iter().chain(beside)).to_string();
     errors.finish()?;
     Ok(json_response(StatusCode::OK, body))
 }

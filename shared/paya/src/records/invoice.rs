@@ -72,6 +72,9 @@ pub static INVOICE: Shape<Summary> = Shape {
         "credited_amount": MONEY => invoice.currency.of(invoice.account.credited);
         "written_off_amount": MONEY => invoice.currency.of(invoice.account.written_off);
         "recurring_invoice_id": OPTIONAL_KEY => &invoice.recurring;
+        "net_amount": MONEY => invoice.currency.of(invoice.account.total - invoice.tax);
+        "tax_amount": MONEY => invoice.currency.of(invoice.tax);
+        "revision": INTEGER.or_null() => Some(invoice.revision).filter(|revision| *revision > 0);
     },
     extras: &[
         Extra::Always(

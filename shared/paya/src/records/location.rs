@@ -48,6 +48,7 @@ pub static LOCATION: Shape<Location> = Shape {
         "lock_issued": FLAG => location.numbering.lock_issued;
         "created_ts": TIME => location.stamps.created.at;
         "modified_ts": TIME => location.stamps.modified.at;
+        "books_closed_through": DATE.or_null() => location.closing.through;
     },
     extras: &[
         Extra::Many("product_transactions", &PRODUCT),

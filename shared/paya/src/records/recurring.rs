@@ -72,6 +72,8 @@ pub fn invoice_json(series: &Recurring, location: &Location, urls: &Urls) -> Jso
 
 /// It is never stored and its id is never shown, so it borrows that of the series.
 fn sample_invoice(series: &Recurring, location: &Location) -> Option<Invoice> {
-    let new = series.invoice(InvoiceId::parse(series.id.as_str())?, series.schedule.start);
+    let location = &Location { closing: Default::default(), ..location.clone() };
+    let new =
+        series.invoice(InvoiceId::parse(series.id.as_str())?, series.schedule.start, location);
     Some(Invoice::create(new, location, &series.stamps.modified).ok()?.invoice)
 }

@@ -5,7 +5,10 @@ use shared::access::Caller;
 use shared::domain::customer_statement::{Customer, Statement, StatementLine, StatementRequest};
 use shared::domain::ids::ContactId;
 use shared::domain::money::{Currency, Money};
-use shared::reports::{AgeingRow, PaymentsRow, TaxRow};
+use shared::domain::transaction::Means;
+use shared::reports::{
+    AgeingRow, PaymentLine, PaymentsRow, Period, ReceivablesRow, TaxLine, TaxRow, TaxSum,
+};
 use web::input::readers::{DAY, EmailAddress, Text, id};
 use web::output::owned;
 use web::{Errors, PublicRequest};
@@ -21,12 +24,14 @@ pub static AGEING: Shape<AgeingRow> = Shape {
     address: None,
     columns: columns! { |row|
         "currency": KEY => row.currency.code();
-        "current": MONEY => row.currency.of(row.ageing.0[0]);
-        "days_1_30": MONEY => row.currency.of(row.ageing.0[1]);
-        "days_31_60": MONEY => row.currency.of(row.ageing.0[2]);
-        "days_61_90": MONEY => row.currency.of(row.ageing.0[3]);
-        "days_over_90": MONEY => row.currency.of(row.ageing.0[4]);
+        "current": MONEY => row.currency.of(row.ageing.buckets[0]);
+        "days_1_30": MONEY => row.currency.of(row.ageing.buckets[1]);
+        "days_31_60": MONEY => row.currency.of(row.ageing.buckets[2]);
+        "days_61_90": MONEY => row.currency.of(row.ageing.buckets[3]);
+        "days_over_90": MONEY => row.currency.of(row.ageing.buckets[4]);
         "total": MONEY => row.currency.of(row.ageing.total());
+        "credit": MONEY => row.currency.of(row.ageing.credit);
+        "net": MONEY => row.currency.of(row.ageing.net());
     },
     extras: &[],
 };
@@ -47,12 +52,14 @@ pub static CUSTOMER_AGEING: Shape<AgeingRow> = Shape {
         };
         "invoices": INTEGER => row.invoices;
         "currency": KEY => row.currency.code();
-        "current": MONEY => row.currency.of(row.ageing.0[0]);
-        "days_1_30": MONEY => row.currency.of(row.ageing.0[1]);
-        "days_31_60": MONEY => row.currency.of(row.ageing.0[2]);
-        "days_61_90": MONEY => row.currency.of(row.ageing.0[3]);
-        "days_over_90": MONEY => row.currency.of(row.ageing.0[4]);
+        "current": MONEY => row.currency.of(row.ageing.buckets[0]);
+        "days_1_30": MONEY => row.currency.of(row.ageing.buckets[1]);
+        "days_31_60": MONEY => row.currency.of(row.ageing.buckets[2]);
+        "days_61_90": MONEY => row.currency.of(row.ageing.buckets[3]);
+        "days_over_90": MONEY => row.currency.of(row.ageing.buckets[4]);
         "total": MONEY => row.currency.of(row.ageing.total());
+        "credit": MONEY => row.currency.of(row.ageing.credit);
+        "net": MONEY => row.currency.of(row.ageing.net());
     },
     extras: &[],
 };
@@ -70,6 +77,47 @@ pub static PAYMENTS: Shape<PaymentsRow> = Shape {
         "refunds": MONEY => row.currency.of(row.refunds);
         "reversals": MONEY => row.currency.of(row.reversals);
         "net": MONEY => row.currency.of(row.net());
+        "means": OPTIONAL_KEY => row.means.map(Means::name);
+    },
+    extras: &[],
+};
+
+pub static PAYMENT_LIST: Shape<PaymentLine> = Shape {
+    root: "paymentline",
+    plural: "payments",
+    address: None,
+    columns: columns! { |line|
+        "date": DATE => line.day;
+        "kind": KEY => line.kind.name();
+        "transaction_id": KEY => &line.transaction;
+        "payment_method": KEY => method_name(line.method);
+        "means": OPTIONAL_KEY => line.means.map(Means::name);
+        "description": TEXT => &line.description;
+        "reference": OPTIONAL_TEXT => &line.reference;
+        "customer": OPTIONAL_TEXT => &line.payer;
+        "quick_invoice_id": OPTIONAL_KEY => line.invoice.as_ref().map(|invoice| &invoice.id);
+        "invoice_number": OPTIONAL_TEXT => line.invoice.as_ref().map(|invoice| &invoice.number);
+        "currency": KEY => line.currency.code();
+        "amount": MONEY => line.currency.of(line.amount);
+    },
+    extras: &[],
+};
+
+pub static RECEIVABLES: Shape<ReceivablesRow> = Shape {
+    root: "receivables",
+    plural: "receivables",
+    address: None,
+    columns: columns! { |row|
+        "currency": KEY => row.currency.code();
+        "opening": MONEY => row.currency.of(row.opening);
+        "invoiced": MONEY => row.currency.of(row.invoiced);
+        "imported": MONEY => row.currency.of(row.imported);
+        "credited": MONEY => row.currency.of(row.credited);
+        "cancelled": MONEY => row.currency.of(row.cancelled);
+        "received": MONEY => row.currency.of(row.received);
+        "written_off": MONEY => row.currency.of(row.written_off);
+        "closed": MONEY => row.currency.of(row.closed);
+        "closing": MONEY => row.currency.of(row.closing);
     },
     extras: &[],
 };
@@ -85,6 +133,41 @@ pub static TAX: Shape<TaxRow> = Shape {
         "tax_rate": MONEY.or_null() => row.tax.as_ref().map(|tax| tax.rate);
         "net": MONEY => row.currency.of(row.base);
         "tax": MONEY => row.currency.of(row.amount);
+    },
+    extras: &[],
+};
+
+pub static TAX_TOTALS: Shape<TaxSum> = Shape {
+    root: "taxtotal",
+    plural: "totals",
+    address: None,
+    columns: columns! { |sum|
+        "currency": KEY => sum.currency.code();
+        "net": MONEY => sum.currency.of(sum.net);
+        "tax": MONEY => sum.currency.of(sum.tax);
+        "total": MONEY => sum.currency.of(sum.net + sum.tax);
+    },
+    extras: &[],
+};
+
+pub static TAX_LINES: Shape<TaxLine> = Shape {
+    root: "taxline",
+    plural: "tax",
+    address: None,
+    columns: columns! { |line|
+        "date": DATE => line.day;
+        "kind": KEY => line.kind.name();
+        "quick_invoice_id": KEY => &line.invoice.id;
+        "invoice_number": OPTIONAL_TEXT => &line.invoice.number;
+        "title": OPTIONAL_TEXT => &line.invoice.title;
+        "credit_note_number": OPTIONAL_TEXT => &line.credit_note;
+        "customer": OPTIONAL_TEXT => &line.invoice.customer_name;
+        "currency": KEY => line.currency.code();
+        "tax_name": OPTIONAL_TEXT => line.tax.as_ref().map(|tax| &tax.name);
+        "tax_category": OPTIONAL_KEY => line.tax.as_ref().map(|tax| tax.category.code());
+        "tax_rate": MONEY.or_null() => line.tax.as_ref().map(|tax| tax.rate);
+        "net": MONEY => line.currency.of(line.base);
+        "tax": MONEY => line.currency.of(line.amount);
     },
     extras: &[],
 };
@@ -127,7 +210,7 @@ pub fn statement_rows(statement: &Statement) -> Vec<StatementRow> {
         };
         rows.push(row(statement.request.from, "opening_balance", None, section.opening));
         for line in &section.lines {
-            rows.push(row(line.day, line.movement.name(), Some(line.clone()), line.balance));
+            rows.push(row(line.day, line.kind.name(), Some(line.clone()), line.balance));
         }
         rows.push(row(statement.request.to, "closing_balance", None, section.closing));
     }
@@ -151,19 +234,19 @@ pub fn as_of(request: &PublicRequest, caller: &Caller) -> Result<Date, ApiError>
     Ok(day)
 }
 
-pub fn period(request: &PublicRequest, caller: &Caller) -> Result<(Date, Date), ApiError> {
+pub fn period(request: &PublicRequest, caller: &Caller) -> Result<Period, ApiError> {
     let mut errors = Errors::default();
     let to = request.parameter("to", &DAY, &mut errors).unwrap_or(caller.today(&request.app));
     let from = request.parameter("from", &DAY, &mut errors).unwrap_or(to.first_of_year());
     errors.finish()?;
-    Ok((from, to))
+    Ok(Period { from, to })
 }
 
 pub fn statement_request(
     request: &PublicRequest,
     caller: &Caller,
 ) -> Result<StatementRequest, ApiError> {
-    let (from, to) = period(request, caller)?;
+    let Period { from, to } = period(request, caller)?;
     let mut errors = Errors::default();
     let contact =
         request.parameter("contact_id", &id::<ContactId>(), &mut errors).map(Customer::Contact);

@@ -4,7 +4,7 @@ use serde_json::json;
 use shared::Urls;
 use shared::domain::money::Money;
 use shared::domain::reversal::Kind;
-use shared::domain::transaction::{Method, Status, Transaction};
+use shared::domain::transaction::{Means, Method, Status, Transaction};
 use web::Json;
 
 use super::{contact, invoice, location, small, user};
@@ -99,6 +99,8 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
         "transaction_settlement_status": OPTIONAL_KEY => ();
         "verbiage": OPTIONAL_TEXT => ();
         "void_date": DATE.or_null() => payment.reversed_by(Kind::Void).and_then(|reversal| reversal.done);
+        "means": OPTIONAL_KEY => payment.recorded_means().map(Means::name);
+        "reference": OPTIONAL_TEXT => &payment.notes.reference;
     },
     extras: &[
         Extra::Always("additional_amounts", || json!({"type": "array", "maxItems": 0})),

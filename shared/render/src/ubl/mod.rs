@@ -26,7 +26,7 @@ const UNIT: &str = "C62";
 /// The XML, or each thing that is needed first.
 pub fn write(document: &Document) -> Result<String, Vec<&'static str>> {
     let (invoice, note) = match &document.content {
-        DocumentBody::Invoice(invoice) => (&**invoice, None),
+        DocumentBody::Invoice(invoice) | DocumentBody::Revision(invoice) => (&**invoice, None),
         DocumentBody::CreditNote(invoice, note) => (&**invoice, Some(&**note)),
         DocumentBody::Receipt(..) | DocumentBody::Statement(_) => {
             return Err(vec!["Only invoices and credit notes have an e-invoice."]);

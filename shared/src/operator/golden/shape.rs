@@ -20,7 +20,7 @@ use serde::de::{
 use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 use serde_json::{Error, Value, json};
 
-use crate::imports::ImportedAs;
+use crate::imported_rows::ImportedAs;
 use crate::operator::kinds::AnyHolder;
 use crate::queue::QueueTask;
 use crate::snapshots::SnapshotTask;

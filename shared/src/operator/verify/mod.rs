@@ -1,22 +1,26 @@
 //! Works out again everything that is stored twice, and says where the two differ.
 
+mod books;
+
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use domain::attempt::{Attempt, AttemptState};
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::ids::{InvoiceId, LocationId, TransactionId};
-use domain::invoice::{Invoice, Summary};
+use domain::invoice::{Invoice, Revision, Summary, Upgrade};
 use domain::ledger::{Account, Entry};
 use domain::location::Location;
 use domain::money::Money;
 use domain::reversal::{Kind, Reversal, State};
 use domain::transaction::{Status, Transaction};
 
+use self::books::LocationBooks;
 use super::kinds::{self, AnyHolder};
 use super::{read, scan};
-use crate::invoices::Journal;
+use crate::accounts::closings::{ClosingEvent, ClosingGuard};
 use crate::invoices::numbers::{CREDIT_NOTE_NUMBERS, Counter, INVOICE_NUMBERS, Numbered};
+use crate::invoices::{Journal, with_book};
 use crate::jobs::LOGS;
 use crate::logs::miscounts;
 use crate::ports::Item;
@@ -40,10 +44,14 @@ pub async fn verify(app: &App) -> Result<VerifyReport> {
 }
 
 #[derive(Default)]
-struct Books {
-    locations: Vec<LocationId>,
+struct Records {
+    locations: Vec<Location>,
     invoices: HashMap<InvoiceId, Invoice>,
-    ledgers: HashMap<InvoiceId, Vec<Entry>>,
+    journals: HashMap<InvoiceId, Vec<Journal>>,
+    /// The revisions that later ones have replaced.
+    revisions: HashSet<(InvoiceId, u32)>,
+    closings: Vec<ClosingEvent>,
+    guards: Vec<ClosingGuard>,
     transactions: HashMap<TransactionId, Transaction>,
     contacts: Vec<Contact>,
     attempts: Vec<Attempt>,
@@ -70,20 +78,22 @@ struct Sums {
 }
 
 async fn examine(app: &App) -> Result<VerifyReport> {
-    let mut books = Books::default();
+    let mut records = Records::default();
     scan(app, |item| {
-        if let Err(error) = books.add(&item) {
-            books.problems.insert(format!("{} {}: {error}", item.key.partition, item.key.sort));
+        if let Err(error) = records.add(&item) {
+            records.problems.insert(format!("{} {}: {error}", item.key.partition, item.key.sort));
         }
         Ok(())
     })
     .await?;
-    books.check_invoices();
-    books.check_transactions();
-    books.check_attempts();
-    books.check_numbers();
+    records.check_invoices();
+    records.check_transactions();
+    records.check_attempts();
+    records.check_numbers();
 
-    let Books { locations, invoices, transactions, contacts, problems, .. } = books;
+    records.check_books(app).await;
+    let Records { locations, invoices, transactions, contacts, problems, .. } = records;
+    let locations: Vec<LocationId> = locations.into_iter().map(|location| location.id).collect();
     let mut report =
         VerifyReport { invoices: invoices.len(), transactions: transactions.len(), problems };
     let summaries: Vec<Summary> = invoices.into_values().map(|invoice| invoice.summary()).collect();
@@ -108,10 +118,10 @@ async fn check_logs(app: &App, locations: &[LocationId], problems: &mut BTreeSet
     }
 }
 
-impl Books {
+impl Records {
     fn add(&mut self, item: &Item) -> Result<()> {
         match item.kind.as_str() {
-            Location::KIND => self.locations.push(read::<Location>(item)?.id),
+            Location::KIND => self.locations.push(read(item)?),
             Invoice::KIND => {
                 let invoice: Invoice = read(item)?;
                 self.invoices.insert(invoice.id.clone(), invoice);
@@ -125,9 +135,15 @@ impl Books {
             Counter::KIND => self.counters.push(read(item)?),
             CreditNote::LIST => self.notes.push(read::<Row<CreditNote>>(item)?.0),
             Journal::KIND => {
-                let Journal { invoice, entries, .. } = read(item)?;
-                self.ledgers.entry(invoice).or_default().extend(entries);
+                let journal: Journal = read(item)?;
+                self.journals.entry(journal.invoice.clone()).or_default().push(journal);
             }
+            Revision::KIND => {
+                let Revision { invoice, number, .. } = read(item)?;
+                self.revisions.insert((invoice, number));
+            }
+            ClosingEvent::LIST => self.closings.push(read::<Row<ClosingEvent>>(item)?.0),
+            ClosingGuard::KIND => self.guards.push(read(item)?),
             Claim::<AnyHolder>::KIND => self.claimed_numbers.extend(number_claimed_by(read(item)?)),
             // Of the other kinds it is enough that they can be read.
             _ => drop(kinds::rewrite(item)?),
@@ -153,17 +169,54 @@ impl Books {
 
     fn check_invoices(&mut self) {
         let sums = self.sums();
-        for id in sums.keys().chain(self.ledgers.keys()) {
+        for id in sums.keys().chain(self.journals.keys()) {
             if !self.invoices.contains_key(id) {
                 self.problems
                     .insert(format!("invoice {id}: it is missing, but other records name it"));
             }
         }
         for (id, invoice) in &self.invoices {
-            let mut ledger = self.ledgers.remove(id).unwrap_or_default();
-            ledger.sort_by_key(|entry| entry.number);
-            for fault in faults_of(invoice, &ledger, sums.get(id).copied().unwrap_or_default()) {
-                self.problems.insert(format!("invoice {id}: {fault}"));
+            let mut faults = Vec::new();
+            let ledger = ledger_of(self.journals.remove(id).unwrap_or_default(), &mut faults);
+            faults.extend(faults_of(invoice, &ledger, sums.get(id).copied().unwrap_or_default()));
+            if !(1..invoice.revision).all(|number| self.revisions.contains(&(id.clone(), number))) {
+                faults.push("one of its revisions is missing");
+            }
+            self.problems.extend(faults.iter().map(|fault| format!("invoice {id}: {fault}")));
+        }
+    }
+
+    async fn check_books(&mut self, app: &App) {
+        let mut by_location = HashMap::<&LocationId, LocationBooks<'_>>::new();
+        for (id, stored) in &self.invoices {
+            match with_book(app, stored.clone()).await {
+                Ok(invoice) if sums_of(&invoice.account) != sums_of(&stored.account) => {
+                    self.problems
+                        .insert(format!("invoice {id}: its history gives another balance"));
+                }
+                Ok(invoice) => {
+                    by_location
+                        .entry(&stored.location)
+                        .or_default()
+                        .invoices
+                        .push(invoice.summary());
+                }
+                Err(error) => _ = self.problems.insert(format!("invoice {id}: {error}")),
+            }
+        }
+        for payment in self.transactions.values() {
+            by_location.entry(&payment.location).or_default().transactions.push(payment);
+        }
+        for event in &self.closings {
+            by_location.entry(&event.location).or_default().closings.push(event);
+        }
+        for guard in &self.guards {
+            by_location.entry(&guard.location).or_default().guards.push(guard);
+        }
+        for location in &self.locations {
+            let id = &location.id;
+            for fault in by_location.remove(id).unwrap_or_default().faults(location) {
+                self.problems.insert(format!("the books of location {id}: {fault}"));
             }
         }
     }
@@ -230,7 +283,8 @@ impl Books {
             used.iter().map(|used| (&used.location, used.numbered, &used.number)).collect();
         for counter in self.counters.iter().filter(|counter| counter.numbered != Numbered::Drafts) {
             let location = &counter.location;
-            for number in (1..=counter.last).map(|position| counter.series.number(position)) {
+            let used = (1..=counter.last).filter(|position| !counter.given_back.contains(position));
+            for number in used.map(|position| counter.series.number(position)) {
                 if !numbers.contains(&(location, counter.numbered, &number)) {
                     let fault = format!("number {number}: no record of location {location} has it");
                     self.problems.insert(fault);
@@ -250,22 +304,52 @@ fn number_claimed_by(claim: Claim<AnyHolder>) -> Option<NumberInUse> {
     Some(NumberInUse { location: claim.location, numbered, number: claim.value, holder })
 }
 
+/// An invoice of format 1 has one row whose ledger takes the place of all before it.
+fn ledger_of(mut journals: Vec<Journal>, faults: &mut Vec<&'static str>) -> Vec<Entry> {
+    journals.sort_by_key(|journal| journal.version);
+    let mut ledger = Vec::new();
+    for journal in journals {
+        if !journal.restated.is_empty() {
+            if sums_of(&Account::of(&journal.restated)) != sums_of(&Account::of(&ledger)) {
+                faults.push("its upgraded ledger has other sums than the old one");
+            }
+            ledger = journal.restated;
+        }
+        ledger.extend(journal.entries);
+    }
+    ledger
+}
+
+/// What a ledger of format 1 and its restatement have in common.
+fn sums_of(account: &Account) -> Account {
+    Account { entries: 0, book: Default::default(), ..account.clone() }
+}
+
 fn faults_of(invoice: &Invoice, ledger: &[Entry], sums: Sums) -> Vec<&'static str> {
     let account = &invoice.account;
     let mut faults = Vec::new();
     if (1..).zip(ledger).any(|(number, entry)| entry.number != number) {
         faults.push("its ledger has a gap or a repeat");
     }
-    if Account::of(ledger) != *account {
+    let has_book = invoice.upgrade == Upgrade::Done;
+    let rebuilt = Account::of(ledger);
+    if sums_of(&rebuilt) != sums_of(account) || (has_book && rebuilt != *account) {
         faults.push("its balance is not the sum of its ledger");
     }
     if !invoice.totals().is_ok_and(|totals| totals.total == account.total) {
         faults.push("its total is not that of its lines");
     }
+    let book = &account.book;
+    if has_book && !invoice.totals().is_ok_and(|totals| totals.breakdown() == book.charged()) {
+        faults.push("the tax in its book is not that of its lines");
+    }
+    if has_book && book.issued() != invoice.details.dates.issued.filter(|_| invoice.was_issued()) {
+        faults.push("its book has another issue date");
+    }
     if !invoice.items.has_sound_ids() {
         faults.push("two of its lines have one id, or a new line would get a used one");
     }
-    if account.paid != sums.paid {
+    if account.received() != sums.paid {
         faults.push("what is paid is not the sum of its transactions");
     }
     if invoice.pending_sum() != sums.pending {

@@ -1,0 +1,250 @@
+//! An invoice's dated entries, from which every report is made.
+//!
+//! - An invoice counts from its issue date, whenever it was entered.
+//! - Money counts from the day on which it came or went, also before the invoice.
+//! - Everything else counts from the day on which it was done, and never before the invoice.
+//! - A void or a delete reverses all but the money.
+//! - While an invoice is closed, what it owes is set aside.
+
+mod movements;
+
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+use serde_with::skip_serializing_none;
+
+pub use self::movements::{Movement, MovementKind};
+use crate::breakdown::Breakdown;
+use crate::ids::TransactionId;
+use crate::is_default;
+use crate::ledger::{Entry, EntryKind};
+use crate::money::Money;
+
+/// The ledger as the reports need it: the invoice as it was issued, and each entry since.
+#[skip_serializing_none]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Book {
+    /// `None` until it is issued.
+    issued: Option<Date>,
+    #[serde(skip_serializing_if = "is_default")]
+    sales: Breakdown,
+    due: Option<Date>,
+    /// Set for an opening balance: what had been paid of the invoice before it was imported.
+    paid_before: Option<Money>,
+    /// In the order in which they were made.
+    #[serde(skip_serializing_if = "is_default")]
+    later: Vec<BookEntry>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "StoredEntry", into = "StoredEntry")]
+struct BookEntry {
+    on: Date,
+    kind: EntryKind,
+    amount: Money,
+    transaction: Option<TransactionId>,
+    sales: Breakdown,
+    credit_note: Option<String>,
+}
+
+/// Without names, so that an invoice with a thousand payments still fits into one record.
+type StoredEntry = (Date, EntryKind, Money, Option<TransactionId>, Breakdown, Option<String>);
+
+impl From<StoredEntry> for BookEntry {
+    fn from((on, kind, amount, transaction, sales, credit_note): StoredEntry) -> Self {
+        Self { on, kind, amount, transaction, sales, credit_note }
+    }
+}
+
+impl From<BookEntry> for StoredEntry {
+    fn from(entry: BookEntry) -> Self {
+        (entry.on, entry.kind, entry.amount, entry.transaction, entry.sales, entry.credit_note)
+    }
+}
+
+impl Book {
+    pub(crate) fn post(&mut self, entry: &Entry) {
+        match entry.kind {
+            EntryKind::Issued => self.set_issue_date(entry.on),
+            _ if self.issued.is_some() => self.later.push(BookEntry {
+                on: entry.on,
+                kind: entry.kind,
+                amount: entry.amount,
+                transaction: entry.transaction.clone(),
+                sales: entry.sales.clone(),
+                credit_note: entry.credit_note.clone(),
+            }),
+            EntryKind::Total => self.sales += &entry.sales,
+            EntryKind::Due(day) => self.due = day,
+            EntryKind::Imported => self.paid_before = Some(-entry.amount),
+            // A draft that is given up was never in the books.
+            _ => {}
+        }
+    }
+
+    /// The revisions so far move with the invoice, since the last of them bears the new date.
+    fn set_issue_date(&mut self, day: Date) {
+        self.issued = Some(day);
+        for entry in self.later.iter_mut().filter(|entry| entry.kind == EntryKind::Revised) {
+            entry.on = day;
+        }
+    }
+
+    pub fn issued(&self) -> Option<Date> {
+        self.issued
+    }
+
+    /// Whether it is an opening balance, and no sale.
+    pub fn is_imported(&self) -> bool {
+        self.paid_before.is_some()
+    }
+
+    /// The entries that count, each with its day. Only money is dated before `earliest`, or before an
+    /// entry that was made earlier. After a void or a delete, only money counts.
+    fn dated_from(&self, mut earliest: Date) -> impl Iterator<Item = (Date, &BookEntry)> {
+        let mut is_cancelled = false;
+        self.later.iter().filter_map(move |entry| {
+            if entry.kind.moves_money() {
+                return Some((entry.on, entry));
+            }
+            if is_cancelled {
+                return None;
+            }
+            is_cancelled = entry.kind.cancels();
+            earliest = earliest.max(entry.on);
+            Some((earliest, entry))
+        })
+    }
+
+    fn dated(&self) -> impl Iterator<Item = (Date, &BookEntry)> {
+        self.dated_from(self.issued.unwrap_or(Date::MAX))
+    }
+
+    fn until(&self, day: Date) -> impl Iterator<Item = &BookEntry> {
+        self.dated().filter(move |(on, _)| *on <= day).map(|(_, entry)| entry)
+    }
+
+    /// The first day on which it counts in any report.
+    pub fn first_day(&self) -> Option<Date> {
+        self.dated().map(|(day, _)| day).chain(self.issued).min()
+    }
+
+    /// False if no report of those days can have a movement of it, on either basis.
+    pub fn may_move_within(&self, from: Date, to: Date) -> bool {
+        let mut days = self.later.iter().map(|entry| entry.on).chain(self.issued);
+        days.any(|day| (from..=to).contains(&day))
+    }
+
+    /// At the end of that day. It is negative while the customer has paid more than is owed.
+    pub fn receivable_on(&self, day: Date) -> Money {
+        let is_issued = self.issued.is_some_and(|issued| issued <= day);
+        let mut charged = if is_issued { self.first_amount() } else { Money::ZERO };
+        let mut received = Money::ZERO;
+        let mut is_closed = false;
+        for entry in self.until(day) {
+            match entry.kind {
+                EntryKind::Closed => is_closed = true,
+                EntryKind::Reopened => is_closed = false,
+                kind if kind.moves_money() => received += -entry.amount,
+                kind if kind.cancels() => charged = Money::ZERO,
+                _ => charged += entry.amount,
+            }
+        }
+        let balance = charged - received;
+        if is_closed { balance.min(Money::ZERO) } else { balance }
+    }
+
+    fn first_amount(&self) -> Money {
+        self.sales.gross() - self.paid_before.unwrap_or_default()
+    }
+
+    pub fn owed_on(&self, day: Date) -> Money {
+        self.receivable_on(day).or_zero_if_negative()
+    }
+
+    pub fn credit_on(&self, day: Date) -> Money {
+        (-self.receivable_on(day)).or_zero_if_negative()
+    }
+
+    pub fn due_on(&self, day: Date) -> Option<Date> {
+        self.until(day).fold(self.due, |due, entry| match entry.kind {
+            EntryKind::Due(new) => new,
+            _ => due,
+        })
+    }
+
+    /// What the invoice charges now.
+    pub fn charged(&self) -> Breakdown {
+        let mut charged = self.sales.clone();
+        for edit in self.later.iter().filter(|entry| entry.kind == EntryKind::Total) {
+            charged += &edit.sales;
+        }
+        charged
+    }
+
+    /// What the credit notes have given back, in positive amounts.
+    pub fn credited(&self) -> Breakdown {
+        let mut credited = Breakdown::default();
+        for note in self.later.iter().filter(|entry| entry.kind == EntryKind::CreditNote) {
+            credited += &note.sales;
+        }
+        -credited
+    }
+
+    pub fn left_to_credit(&self) -> Breakdown {
+        self.charged().minus(&self.credited())
+    }
+
+    /// The day of each revision, from the first.
+    pub fn revision_days(&self) -> impl Iterator<Item = Date> {
+        let revised = self.dated().filter(|(_, entry)| entry.kind == EntryKind::Revised);
+        self.issued.into_iter().chain(revised.map(|(day, _)| day))
+    }
+
+    /// The payments that belonged to the invoice at the end of that day.
+    pub fn payments_on(&self, day: Date) -> Vec<&TransactionId> {
+        let mut payments = Vec::new();
+        for entry in self.until(day) {
+            let Some(id) = &entry.transaction else { continue };
+            match entry.kind {
+                EntryKind::Payment | EntryKind::Link => payments.push(id),
+                EntryKind::Unlink => payments.retain(|held| *held != id),
+                _ => {}
+            }
+        }
+        payments
+    }
+
+    /// How often that payment has been put towards the invoice.
+    pub fn times_put_towards(&self, payment: &TransactionId) -> usize {
+        let adds_it = |entry: &&BookEntry| {
+            matches!(entry.kind, EntryKind::Payment | EntryKind::Link)
+                && entry.transaction.as_ref() == Some(payment)
+        };
+        self.later.iter().filter(adds_it).count()
+    }
+
+    /// One for each payment that was ever put towards the invoice, in that order.
+    pub fn receipts(&self) -> Vec<ReceiptFacts<'_>> {
+        let mut receipts: Vec<ReceiptFacts<'_>> = Vec::new();
+        let mut balance = self.first_amount();
+        for entry in &self.later {
+            balance += entry.amount;
+            if let (EntryKind::Payment | EntryKind::Link, Some(payment)) =
+                (entry.kind, &entry.transaction)
+                && receipts.iter().all(|earlier| earlier.payment != payment)
+            {
+                let remaining = balance.or_zero_if_negative();
+                receipts.push(ReceiptFacts { payment, day: entry.on, remaining });
+            }
+        }
+        receipts
+    }
+}
+
+pub struct ReceiptFacts<'a> {
+    pub payment: &'a TransactionId,
+    pub day: Date,
+    /// What was left to pay once the payment was entered.
+    pub remaining: Money,
+}

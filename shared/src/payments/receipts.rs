@@ -1,0 +1,36 @@
+//! Receipts. Each is stored when its payment is put towards an invoice, and never changes.
+
+use domain::ids::InvoiceId;
+use domain::invoice::Invoice;
+use domain::location::Location;
+use domain::receipt::Receipt;
+use domain::transaction::Transaction;
+
+use crate::invoices::load_invoice;
+use crate::records::keys;
+use crate::{App, Error, Missing, Result, Tx};
+
+/// The invoice's change must have been staged. A payment that comes back keeps its first receipt.
+pub(super) async fn add_receipt(tx: &mut Tx, id: &InvoiceId, payment: &Transaction) -> Result<()> {
+    let invoice = load_invoice(tx, id).await?;
+    let location = tx.location(&invoice.location).await?;
+    if invoice.account.book.times_put_towards(&payment.id) == 1
+        && let Some(receipt) = Receipt::new(&invoice, payment, &location)
+    {
+        tx.insert(&receipt);
+    }
+    Ok(())
+}
+
+/// The invoice must have its book.
+pub(crate) async fn find_receipt(
+    app: &App,
+    location: &Location,
+    invoice: &Invoice,
+    payment: &Transaction,
+) -> Result<Receipt> {
+    let stored = app.store.get::<Receipt>(keys::receipt(&invoice.id, &payment.id)).await?;
+    let receipt = stored.map(|stored| stored.value);
+    let receipt = receipt.or_else(|| Receipt::from_ledger(invoice, payment, location));
+    receipt.ok_or(Error::NotFound(Missing::Document))
+}

@@ -1,0 +1,241 @@
+//! The journal: every movement of a period as balanced postings.
+//!
+//! The invoices' books say what money did to the receivables, and the transactions what came and went.
+//! What came or went on a day and touched no invoice is unapplied.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use domain::book::{Movement, MovementKind};
+use domain::ids::TransactionId;
+use domain::invoice::Summary;
+use domain::journal::{LedgerAccount, Posting};
+use domain::location::Location;
+use domain::money::{Currency, Money};
+use domain::tax::Tax;
+use domain::transaction::Transaction;
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use super::sources::{Reading, each_invoice};
+use super::{InvoiceRef, Period};
+use crate::{App, Result};
+
+pub struct JournalEntry {
+    pub day: Date,
+    /// Its place in its day, from 1. It is final once that day is closed.
+    pub place: u32,
+    pub currency: Currency,
+    pub kind: JournalKind,
+    pub invoice: Option<Arc<InvoiceRef>>,
+    /// The invoice's due date on that day.
+    pub due: Option<Date>,
+    pub transaction: Option<TransactionId>,
+    /// A credit note's number, or a payment's reference.
+    pub reference: Option<Box<str>>,
+    pub postings: Box<[Posting]>,
+    /// When its invoice or payment was created, which orders a day's entries.
+    created: Timestamp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JournalKind {
+    Invoice(MovementKind),
+    Unapplied,
+    GatewayFee,
+}
+
+impl JournalKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Invoice(kind) => kind.name(),
+            Self::Unapplied => "unapplied",
+            Self::GatewayFee => "gateway_fee",
+        }
+    }
+}
+
+impl JournalEntry {
+    /// Such as `20310302-001`.
+    pub fn id(&self) -> String {
+        format!("{}-{:03}", self.day.strftime("%Y%m%d"), self.place)
+    }
+
+    /// Such as `Payment 1042, invoice INV-7, Acme`.
+    pub fn description(&self) -> String {
+        let mut words = String::from(match self.kind {
+            JournalKind::Invoice(kind) => kind.words(),
+            JournalKind::Unapplied => "Money on no invoice",
+            JournalKind::GatewayFee => "Gateway fee",
+        });
+        if let Some(reference) = &self.reference {
+            words += &format!(" {reference}");
+        }
+        let Some(invoice) = &self.invoice else { return words };
+        if let Some(name) = invoice.number.as_ref().or(invoice.title.as_ref()) {
+            let is_the_invoice = self.kind == JournalKind::Invoice(MovementKind::Invoice);
+            words += if is_the_invoice { " " } else { ", invoice " };
+            words += name;
+        }
+        if let Some(customer) = &invoice.customer_name {
+            words += &format!(", {customer}");
+        }
+        words
+    }
+
+    fn order(&self) -> impl Ord {
+        let invoice = self.invoice.as_ref().map(|invoice| &invoice.id);
+        let own_payment = self.transaction.as_ref().filter(|_| invoice.is_none());
+        (self.day, self.created, invoice, own_payment)
+    }
+}
+
+/// In the order of their days. Neither list stays in memory.
+pub async fn journal(app: &App, location: &Location, period: Period) -> Result<Vec<JournalEntry>> {
+    period.check()?;
+    let mut tally = JournalTally::new(location, period);
+    app.each_row(&location.id, |payment: &Transaction| tally.add_transaction(payment)).await?;
+    each_invoice(app, &location.id, Reading::Streamed, |invoice| tally.add_invoice(invoice))
+        .await?;
+    Ok(tally.entries())
+}
+
+/// It takes all transactions first, and then the invoices.
+pub(crate) struct JournalTally<'a> {
+    location: &'a Location,
+    period: Period,
+    cash: HashMap<(TransactionId, Date), Cash>,
+    /// Each combination once, so that the postings can share them.
+    taxes: Vec<Arc<[Tax]>>,
+    entries: Vec<JournalEntry>,
+}
+
+/// What came or went of one payment on one day.
+struct Cash {
+    account: LedgerAccount,
+    currency: Currency,
+    reference: Option<Box<str>>,
+    created: Timestamp,
+    /// What no invoice has accounted for yet.
+    unapplied: Money,
+}
+
+impl<'a> JournalTally<'a> {
+    /// More combinations of taxes than this are not shared, so that finding one stays quick.
+    const MOST_SHARED: usize = 32;
+
+    pub fn new(location: &'a Location, period: Period) -> Self {
+        Self { location, period, cash: HashMap::new(), taxes: Vec::new(), entries: Vec::new() }
+    }
+
+    pub fn add_transaction(&mut self, payment: &Transaction) {
+        let period = self.period;
+        let created = payment.stamps.created.at;
+        let movements = payment.cash_movements(self.location);
+        for movement in movements.iter().filter(|movement| period.contains(movement.day)) {
+            let cash =
+                self.cash.entry((payment.id.clone(), movement.day)).or_insert_with(|| Cash {
+                    account: LedgerAccount::holding(payment),
+                    currency: payment.currency,
+                    reference: payment.reference().map(|text| text.as_str().into()),
+                    created,
+                    unapplied: Money::ZERO,
+                });
+            cash.unapplied += movement.amount;
+        }
+        let fees = payment.fees.iter().filter(|fee| fee.amount != Money::ZERO);
+        for fee in fees.filter(|fee| period.contains(fee.day)) {
+            let postings =
+                Posting::pair(LedgerAccount::GatewayFees, LedgerAccount::Gateway, fee.amount);
+            self.entries.push(JournalEntry {
+                day: fee.day,
+                place: 0,
+                currency: fee.currency,
+                kind: JournalKind::GatewayFee,
+                invoice: None,
+                due: None,
+                transaction: Some(payment.id.clone()),
+                reference: Some(fee.id.as_str().into()),
+                postings: postings.into(),
+                created,
+            });
+        }
+    }
+
+    pub fn add_invoice(&mut self, invoice: &Summary) {
+        let period = self.period;
+        let book = &invoice.account.book;
+        if !book.may_move_within(period.from, period.to) {
+            return;
+        }
+        let has_one_label = invoice.rare().closed_labels.is_empty();
+        let only_label = has_one_label.then(|| InvoiceRef::on(period.to, invoice));
+        for movement in book.movements().into_iter().filter(|each| period.contains(each.day)) {
+            let day = movement.day;
+            let cash = self.apply_cash(&movement);
+            let account = cash.map_or(LedgerAccount::Unapplied, |cash| cash.account);
+            let reference = cash.and_then(|cash| cash.reference.clone());
+            let mut postings = movement.postings(account);
+            for posting in &mut postings {
+                self.share(&mut posting.taxes);
+            }
+            self.entries.push(JournalEntry {
+                day,
+                place: 0,
+                currency: invoice.currency,
+                kind: JournalKind::Invoice(movement.kind),
+                invoice: only_label.clone().or_else(|| Some(InvoiceRef::on(day, invoice))),
+                due: book.due_on(day),
+                transaction: movement.transaction,
+                reference: movement.credit_note.map(Into::into).or(reference),
+                postings: postings.as_slice().into(),
+                created: invoice.stamps.created.at,
+            });
+        }
+    }
+
+    /// `None` for a link or an unlink, which only moves money that is here already.
+    fn apply_cash(&mut self, movement: &Movement) -> Option<&Cash> {
+        if matches!(movement.kind, MovementKind::Link | MovementKind::Unlink) {
+            return None;
+        }
+        let cash = self.cash.get_mut(&(movement.transaction.clone()?, movement.day))?;
+        cash.unapplied += -movement.received;
+        Some(cash)
+    }
+
+    fn share(&mut self, taxes: &mut Arc<[Tax]>) {
+        match self.taxes.iter().find(|known| *known == taxes) {
+            Some(known) => *taxes = known.clone(),
+            None if self.taxes.len() < Self::MOST_SHARED => self.taxes.push(taxes.clone()),
+            None => {}
+        }
+    }
+
+    pub fn entries(self) -> Vec<JournalEntry> {
+        let mut entries = self.entries;
+        let unapplied = self.cash.into_iter().filter(|(_, cash)| cash.unapplied != Money::ZERO);
+        for ((payment, day), cash) in unapplied {
+            entries.push(JournalEntry {
+                day,
+                place: 0,
+                currency: cash.currency,
+                kind: JournalKind::Unapplied,
+                invoice: None,
+                due: None,
+                transaction: Some(payment),
+                reference: cash.reference,
+                postings: Posting::pair(cash.account, LedgerAccount::Unapplied, cash.unapplied)
+                    .into(),
+                created: cash.created,
+            });
+        }
+        entries.sort_by(|one, other| one.order().cmp(&other.order()));
+        for day in entries.chunk_by_mut(|one, next| one.day == next.day) {
+            for (place, entry) in (1..).zip(day) {
+                entry.place = place;
+            }
+        }
+        entries
+    }
+}

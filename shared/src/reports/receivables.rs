@@ -1,0 +1,97 @@
+//! How the receivables came from a period's opening balance to its closing one.
+
+use std::collections::BTreeMap;
+
+use domain::book::{Movement, MovementKind};
+use domain::location::Location;
+use domain::money::{Currency, Money};
+
+use super::Period;
+use super::sources::{Reading, each_invoice};
+use crate::{App, Result};
+
+/// The closing balance is the opening one, plus `invoiced` and `imported`, less the other five.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReceivablesRow {
+    pub currency: Currency,
+    pub opening: Money,
+    /// With edits and late fees.
+    pub invoiced: Money,
+    pub imported: Money,
+    pub credited: Money,
+    /// By voids and deletes.
+    pub cancelled: Money,
+    /// Less what went back.
+    pub received: Money,
+    pub written_off: Money,
+    pub closed: Money,
+    pub closing: Money,
+}
+
+impl ReceivablesRow {
+    fn empty(currency: Currency) -> Self {
+        Self {
+            currency,
+            opening: Money::ZERO,
+            invoiced: Money::ZERO,
+            imported: Money::ZERO,
+            credited: Money::ZERO,
+            cancelled: Money::ZERO,
+            received: Money::ZERO,
+            written_off: Money::ZERO,
+            closed: Money::ZERO,
+            closing: Money::ZERO,
+        }
+    }
+
+    fn add(&mut self, movement: &Movement) {
+        use MovementKind::*;
+        let amount = movement.receivable();
+        match movement.kind {
+            Invoice | OpeningBalance | Change | LateFee => {
+                self.imported += movement.opening;
+                self.invoiced += amount - movement.opening;
+            }
+            CreditNote => self.credited += -amount,
+            Void | Delete => self.cancelled += -amount,
+            Payment | Link | Unlink | Refund | Reversal => self.received += -amount,
+            WriteOff => self.written_off += -amount,
+            Close => self.closed += -amount,
+        }
+    }
+}
+
+/// A row for each currency in which anything was owed or moved.
+pub async fn receivables(
+    app: &App,
+    location: &Location,
+    period: Period,
+) -> Result<Vec<ReceivablesRow>> {
+    Ok(receivables_by_period(app, location, &[period]).await?.pop().unwrap_or_default())
+}
+
+pub async fn receivables_by_period(
+    app: &App,
+    location: &Location,
+    periods: &[Period],
+) -> Result<Vec<Vec<ReceivablesRow>>> {
+    periods.iter().try_for_each(|period| period.check())?;
+    let mut all = vec![BTreeMap::new(); periods.len()];
+    each_invoice(app, &location.id, Reading::Cached, |invoice| {
+        let book = &invoice.account.book;
+        let has_moved = periods.iter().any(|period| book.may_move_within(period.from, period.to));
+        let movements = if has_moved { book.movements() } else { Vec::new() };
+        for (period, rows) in periods.iter().zip(&mut all) {
+            let currency = invoice.currency;
+            let row = rows.entry(currency).or_insert_with(|| ReceivablesRow::empty(currency));
+            row.opening += book.receivable_on(period.day_before());
+            row.closing += book.receivable_on(period.to);
+            for movement in movements.iter().filter(|movement| period.contains(movement.day)) {
+                row.add(movement);
+            }
+        }
+    })
+    .await?;
+    let says_something = |row: &ReceivablesRow| *row != ReceivablesRow::empty(row.currency);
+    Ok(all.into_iter().map(|rows| rows.into_values().filter(says_something).collect()).collect())
+}

@@ -1,0 +1,85 @@
+//! Hands a report every invoice of a location, each with its book.
+
+use std::sync::Arc;
+
+use domain::customer_statement::Customer;
+use domain::ids::{InvoiceId, LocationId};
+use domain::invoice::Summary;
+use futures_util::future::try_join_all;
+use jiff::civil::Date;
+
+use crate::invoices::{ask_for_books, invoices_by_id, with_book};
+use crate::{App, Error, Result};
+
+/// Books of format 1 that one report builds by itself. With more, it waits for the job.
+const MOST_BUILT: usize = 500;
+const AT_ONCE: usize = 50;
+
+/// An invoice as the reports of one day name it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InvoiceRef {
+    pub id: InvoiceId,
+    pub number: Option<String>,
+    pub title: Option<String>,
+    pub customer: Customer,
+    /// Or else the address.
+    pub customer_name: Option<String>,
+    /// By now, so that it has no page to link to.
+    pub is_deleted: bool,
+}
+
+impl InvoiceRef {
+    pub(super) fn on(day: Date, invoice: &Summary) -> Arc<Self> {
+        let label = invoice.label_on(day);
+        Arc::new(Self {
+            id: invoice.id.clone(),
+            number: label.number,
+            title: label.title,
+            customer: label.customer,
+            customer_name: label.customer_name,
+            is_deleted: invoice.deleted,
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Reading {
+    /// The list stays in memory, for the next request.
+    Cached,
+    /// For a report that needs the memory itself.
+    Streamed,
+}
+
+/// In no order.
+pub(super) async fn each_invoice(
+    app: &App,
+    location: &LocationId,
+    reading: Reading,
+    mut visit: impl FnMut(&Summary) + Send,
+) -> Result<()> {
+    let mut without_book = Vec::new();
+    let mut sort_out = |invoice: &Summary| match invoice.needs_book {
+        true => without_book.push(invoice.id.clone()),
+        false => visit(invoice),
+    };
+    match reading {
+        Reading::Cached => {
+            app.rows::<Summary>(location).await?.iter().for_each(|row| sort_out(row))
+        }
+        Reading::Streamed => app.each_row(location, sort_out).await?,
+    }
+    if without_book.is_empty() {
+        return Ok(());
+    }
+    ask_for_books(app, location).await;
+    if without_book.len() > MOST_BUILT {
+        return Err(Error::NotReady);
+    }
+    for ids in without_book.chunks(AT_ONCE) {
+        let invoices = invoices_by_id(app, location, ids).await?;
+        for invoice in try_join_all(invoices.into_iter().map(|each| with_book(app, each))).await? {
+            visit(&invoice.summary());
+        }
+    }
+    Ok(())
+}
