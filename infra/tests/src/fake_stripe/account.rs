@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::api::{Answer, Form, explained};
-use super::{Books, RESTRICTED_KEY};
+use super::api::{Answer, Form, expansions, explained};
+use super::{Books, Pricing, RESTRICTED_KEY};
 
 #[derive(Default)]
 pub struct Account {
@@ -17,6 +17,7 @@ pub struct Account {
     pub refuses_local_urls: bool,
     /// Payers type their bank account by hand, and so must confirm microdeposits.
     pub asks_for_microdeposits: bool,
+    pub pricing: Pricing,
 }
 
 impl Account {
@@ -29,20 +30,33 @@ impl Account {
         })
     }
 
-    pub(super) fn refuse_restricted_key(&self, method: &str, path: &str) -> Option<Answer> {
+    /// A call needs the permission of its path, and that of a balance transaction that it expands.
+    pub(super) fn refuse_restricted_key(
+        &self,
+        method: &str,
+        path: &str,
+        form: &Form,
+    ) -> Option<Answer> {
         let resource = match path.split('/').next()? {
             "account" => "accounts_kyc_basic",
+            "balance_transactions" => "balance",
             "checkout" => "checkout_session",
             "webhook_endpoints" => "webhook",
             plural => plural.trim_end_matches('s'),
         };
         let permission =
             format!("rak_{resource}_{}", if method == "GET" { "read" } else { "write" });
+        let expands_balance = expansions(form).any(|path| path.ends_with("balance_transaction"));
+        self.refuse_without(&permission)
+            .or_else(|| self.refuse_without("rak_balance_read").filter(|_| expands_balance))
+    }
+
+    fn refuse_without(&self, permission: &str) -> Option<Answer> {
         let message = format!(
             "The provided key '{RESTRICTED_KEY}' does not have the required permissions for this \
              endpoint. Having the '{permission}' permission would allow this request to continue."
         );
-        self.denied.contains(&permission.as_str()).then(|| explained(403, "", &message))
+        self.denied.contains(&permission).then(|| explained(403, "", &message))
     }
 
     pub(super) fn refuse_session(&self, form: &Form) -> Option<Answer> {

@@ -53,7 +53,7 @@ pub fn answer(
         return invalid(401, "no_such_key");
     };
     if secret_key == RESTRICTED_KEY
-        && let Some(refused) = books.account.refuse_restricted_key(method.as_str(), path)
+        && let Some(refused) = books.account.refuse_restricted_key(method.as_str(), path, &form)
     {
         return refused;
     }
@@ -92,6 +92,7 @@ fn perform(books: &mut Books, method: &str, path: &str, form: &Form) -> Answer {
         ("GET", ["disputes"]) => return list(books, "dp_", form, is_wanted),
         ("GET", ["payment_intents"]) => return list(books, "pi_", form, is_wanted),
         ("GET", ["charges"]) => return list(books, "ch_", form, is_wanted),
+        ("GET", ["balance_transactions"]) => return list(books, "txn_", form, is_recent),
         ("GET", ["events"]) => {
             let is_named = |event: &Value| {
                 form.iter().any(|(name, kind)| name.starts_with("types[") && event["type"] == *kind)
@@ -144,13 +145,36 @@ fn perform(books: &mut Books, method: &str, path: &str, form: &Form) -> Answer {
         }
         _ => return invalid(400, "not_possible"),
     };
-    let mut object = books.get(&id).clone();
-    if field("expand[0]") == Some("payment_intent.latest_charge")
-        && let Some(intent) = object["payment_intent"].as_str()
-    {
-        object["payment_intent"] = books.get(intent).clone();
+    match books.get(&id) {
+        Value::Null => invalid(404, "resource_missing"),
+        object => (200, expanded(books, object.clone(), form)),
     }
-    if object.is_null() { invalid(404, "resource_missing") } else { (200, object) }
+}
+
+/// The paths that the request asks to expand.
+pub fn expansions(form: &Form) -> impl Iterator<Item = &str> {
+    form.iter().filter(|(name, _)| name.starts_with("expand[")).map(|(_, path)| path.as_str())
+}
+
+fn expanded(books: &Books, mut object: Value, form: &Form) -> Value {
+    for path in expansions(form) {
+        expand(books, &mut object, &Vec::from_iter(path.split('.')));
+    }
+    object
+}
+
+/// Puts each object in the place of its id, all along the path.
+fn expand(books: &Books, value: &mut Value, path: &[&str]) {
+    if let Some(id) = value.as_str() {
+        *value = books.get(id).clone();
+    }
+    if let Some(items) = value.as_array_mut() {
+        items.iter_mut().for_each(|item| expand(books, item, path));
+    } else if let [name, rest @ ..] = path
+        && let Some(member) = value.get_mut(*name)
+    {
+        expand(books, member, rest);
+    }
 }
 
 /// Newest first.
@@ -161,5 +185,5 @@ fn list(books: &Books, prefix: &'static str, form: &Form, keep: impl Fn(&Value) 
     let found: Vec<&Value> =
         books.all(prefix).filter(|object| keep(object) && is_older(object)).collect();
     let page = Vec::from_iter(found.iter().rev().take(PAGE));
-    (200, json!({"data": page, "has_more": found.len() > PAGE}))
+    (200, expanded(books, json!({"data": page, "has_more": found.len() > PAGE}), form))
 }

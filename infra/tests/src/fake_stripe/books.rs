@@ -6,6 +6,7 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use super::Account;
+use super::fees::LateEntry;
 
 #[derive(Clone, Copy)]
 pub enum Trouble {
@@ -25,6 +26,9 @@ pub struct Books {
     pub account: Account,
     /// How many objects there have ever been.
     created: usize,
+    /// How many balance transactions there have ever been.
+    pub(super) entries: usize,
+    pub(super) late_entries: Vec<LateEntry>,
     /// It dates the events.
     clock: Clock,
     /// By id. Ids of one kind rise.
@@ -55,6 +59,8 @@ impl Books {
             url: url.into(),
             account: Account::default(),
             created: 0,
+            entries: 0,
+            late_entries: Vec::new(),
             clock,
             objects: BTreeMap::new(),
             statuses: HashMap::new(),
@@ -104,6 +110,11 @@ impl Books {
 
     pub(super) fn now(&self) -> i64 {
         (self.clock)().as_second()
+    }
+
+    /// Stops its clock at that instant.
+    pub fn set_time(&mut self, now: Timestamp) {
+        self.clock = Box::new(move || now);
     }
 
     /// Makes all that has happened so many days older.
@@ -190,6 +201,9 @@ impl Books {
             "latest_charge": {"payment_method_details": {method: details}},
         });
         let intent = self.add("pi_", intent);
+        if !must_verify {
+            self.enter_charge(&intent);
+        }
         let paid = if is_card { "paid" } else { "unpaid" };
         self.set(
             id,
@@ -203,13 +217,14 @@ impl Books {
     pub fn pay_through_link(&mut self, page: &str) -> Option<String> {
         let intent = self.pay(page)?;
         let details = json!({"card": {"brand": "link", "last4": "0000"}});
-        self.set(&intent, json!({"latest_charge": {"payment_method_details": details}}));
+        self.objects.get_mut(&intent)?["latest_charge"]["payment_method_details"] = details;
         Some(intent)
     }
 
     /// No event of a session tells of this.
     pub fn confirm_microdeposits(&mut self, payment: &str) {
         self.set(payment, json!({"status": "processing", "next_action": null}));
+        self.enter_charge(payment);
     }
 
     pub fn end_debit(&mut self, payment: &str, succeeds: bool) {
@@ -225,6 +240,7 @@ impl Books {
             let error = json!({"message": "The account is closed."});
             let failure = json!({"status": "requires_payment_method", "last_payment_error": error});
             self.set(payment, failure);
+            self.enter_failed_debit(payment);
             self.announce("checkout.session.async_payment_failed", session);
         }
     }
@@ -266,10 +282,12 @@ impl Books {
         let refund = json!({
             "payment_intent": payment,
             "amount": amount,
+            "currency": intent["currency"],
             "status": status,
             "metadata": {"refund": own},
         });
         let id = self.add("re_", refund);
+        self.enter_refund(&id);
         self.announce("refund.created", &id);
         Ok(id)
     }
@@ -280,6 +298,9 @@ impl Books {
             let reason = (!succeeds).then_some("expired_or_canceled_card");
             let status = if succeeds { "succeeded" } else { "failed" };
             self.set(refund, json!({"status": status, "failure_reason": reason}));
+            if !succeeds {
+                self.enter_failed_refund(refund);
+            }
             self.announce(if succeeds { "refund.updated" } else { "refund.failed" }, refund);
         }
     }

@@ -55,9 +55,13 @@ impl Books {
     }
 
     fn add_balance_transaction(&mut self, dispute: &str, amount: i64, currency: Value) {
-        let fee = if amount < 0 { 1_500 } else { 0 };
-        let entry =
-            json!({"amount": amount, "currency": currency, "fee": fee, "net": amount - fee});
+        let pricing = &self.account.pricing;
+        let fee = match amount {
+            ..0 => pricing.dispute,
+            _ if pricing.returns_dispute_fee => -pricing.dispute,
+            _ => 0,
+        };
+        let entry = self.add_entry(amount, currency, fee);
         let mut entries = self.get(dispute)["balance_transactions"].clone();
         entries.as_array_mut().expect("a dispute").push(entry);
         self.set(dispute, json!({"balance_transactions": entries}));

@@ -1,10 +1,11 @@
-//! A Stripe, on loopback or in this process, that keeps sessions, payments, refunds, disputes and
-//! events. It proves our reading of Stripe's documents, and nothing about Stripe.
+//! A Stripe, on loopback or in this process, that keeps sessions, payments, refunds, disputes, fees
+//! and events. It proves our reading of Stripe's documents, and nothing about Stripe.
 
 mod account;
 mod api;
 mod books;
 mod disputes;
+mod fees;
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -16,6 +17,7 @@ use serde_json::Value;
 
 pub use self::account::Account;
 pub use self::books::{Books, Trouble};
+pub use self::fees::{Pricing, Settlement};
 
 pub const KEY: &str = "sk_test_fake";
 /// It lacks the permissions in [`Account::denied`].
