@@ -54,10 +54,12 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
         Task::CheckAttempt(attempt) => follow_attempt(app, attempt, Ask::LookUp).await,
         Task::ExpireAttempt(attempt) => follow_attempt(app, attempt, Ask::Expire).await,
         Task::SettleAttempt(attempt) => {
-            settle_attempt(app, attempt, Ask::LookUp).await.map(|_| Ending::Done)
+            let attempt = settle_attempt(app, attempt, Ask::LookUp).await?;
+            payments::try_attempt_fees(app, &attempt).await;
+            Ok(Ending::Done)
         }
         Task::Reconcile(provider, payment) => {
-            payments::reconcile(app, location, *provider, payment).await.map(done)
+            payments::reconcile(app, location, *provider, payment).await
         }
         Task::FollowRefund { payment, refund } => {
             let merchant = app.location(location).await?;
@@ -108,9 +110,10 @@ async fn follow_attempt(app: &App, id: &AttemptId, ask: Ask) -> Result<Ending> {
     }
     Ok(match attempt.state {
         AttemptState::Open => ask_again(app, age),
-        // The attempt's own job follows a debit.
-        AttemptState::Pending(_) if ask == Ask::LookUp => ask_again(app, age),
-        _ => Ending::Done,
+        // The attempt's own job follows a debit, and the fee.
+        _ if ask == Ask::Expire => Ending::Done,
+        AttemptState::Pending(_) => ask_again(app, age),
+        _ => payments::follow_attempt_fees(app, &attempt).await?,
     })
 }
 

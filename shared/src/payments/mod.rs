@@ -1,6 +1,7 @@
 //! Payments through a gateway, payments taken elsewhere, and money that goes back.
 
 mod end_refund;
+mod fees;
 mod gateways;
 mod link;
 mod notes;
@@ -18,6 +19,7 @@ mod transactions;
 mod verification;
 
 pub(crate) use self::end_refund::end_refund;
+pub(crate) use self::fees::{follow_attempt_fees, try_attempt_fees};
 pub use self::gateways::{Offer, offer};
 pub use self::link::{link_transaction, unlink_transaction};
 pub use self::notes::{EditTransaction, edit_transaction};

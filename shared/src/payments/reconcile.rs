@@ -1,4 +1,4 @@
-//! Brings a payment's refunds, disputes and returns into line with the gateway's.
+//! Brings a payment's refunds, disputes, returns and fees into line with the gateway's.
 
 use domain::attempt::Attempt;
 use domain::audit::Actor;
@@ -8,11 +8,13 @@ use domain::location::Location;
 use domain::reversal::{Reversal, State};
 use domain::transaction::{Provider, Status, Transaction};
 
+use super::fees::follow_fees;
 use super::gateways::gateway;
 use super::reversals::{Booking, RefundFacts, book, book_dispute_amounts};
 use super::settle::{GATEWAY_PAYMENTS, claimed_as};
 use super::{Ask, find_transaction, settle_attempt};
-use crate::ports::Report;
+use crate::ports::{FeeScope, Report};
+use crate::queue::Ending;
 use crate::records::keys;
 use crate::secrets::derived_id;
 use crate::{App, Result, Tx};
@@ -23,7 +25,7 @@ pub(crate) async fn reconcile(
     location: &LocationId,
     provider: Provider,
     payment: &str,
-) -> Result<()> {
+) -> Result<Ending> {
     let location = app.location(location).await?;
     let booked = booked_as(app, &location.id, provider, payment).await?;
     if booked.is_none_or(|booked| booked.status == Status::Pending)
@@ -33,10 +35,10 @@ pub(crate) async fn reconcile(
     {
         settle_attempt(app, &id, Ask::LookUp).await?;
     }
-    match booked_as(app, &location.id, provider, payment).await?.filter(Transaction::is_received) {
-        Some(booked) => reconcile_transaction(app, &location, &booked.id).await,
-        None => Ok(()),
-    }
+    let booked = booked_as(app, &location.id, provider, payment).await?;
+    let Some(booked) = booked.filter(Transaction::is_received) else { return Ok(Ending::Done) };
+    reconcile_transaction(app, &location, &booked.id).await?;
+    follow_fees(app, &location.id, &booked.id, FeeScope::WithReversals).await
 }
 
 async fn booked_as(

@@ -11,7 +11,7 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::{Ask, settle_attempt};
-use crate::ports::{Checkout, Gateway, Outcome, Report, Session};
+use crate::ports::{Checkout, FeeReport, FeeScope, Gateway, Outcome, Report, Session};
 use crate::records::keys;
 use crate::store::record;
 use crate::tasks::Task;
@@ -243,6 +243,11 @@ impl Gateway for SandboxGateway {
             .is_returned(self.0.now())
             .then(|| report(format!("return-{payment}"), None, Kind::BankReturn, session.amount));
         Ok(refunds.chain(returned).collect())
+    }
+
+    /// It takes none.
+    async fn fees(&self, _: &str, _: FeeScope) -> Result<FeeReport> {
+        Ok(FeeReport::default())
     }
 
     /// Its notices are jobs, so none is ever lost.

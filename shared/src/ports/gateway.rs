@@ -39,6 +39,9 @@ pub trait Gateway: Send + Sync {
     /// Every refund, dispute and return of the payment, as each stands now.
     async fn reversals(&self, payment: &str, currency: Currency) -> Result<Vec<Report>>;
 
+    /// What the gateway has charged for a payment that has succeeded or failed.
+    async fn fees(&self, payment: &str, scope: FeeScope) -> Result<FeeReport>;
+
     /// The payments whose reversals have changed since then, in case a notice was lost.
     async fn payments_reversed_since(
         &self,
@@ -97,4 +100,35 @@ pub struct Report {
     pub amount: Money,
     pub state: State,
     pub failure: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FeeScope {
+    Payment,
+    /// Also the fees of its refunds, disputes and returns.
+    WithReversals,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FeeReport {
+    pub fees: Vec<ReportedFee>,
+    /// Why there may be more.
+    pub gap: Option<FeeGap>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReportedFee {
+    /// The gateway's own.
+    pub id: String,
+    pub at: Timestamp,
+    /// In the currency that the gateway pays out in. Negative for a fee that comes back.
+    pub amount: Amount,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FeeGap {
+    /// The gateway has not worked one out yet.
+    Late,
+    /// The key may not read them. It holds a sentence for the merchant.
+    Refused(String),
 }

@@ -16,7 +16,9 @@ use jiff::Timestamp;
 
 pub use self::documents::{Document, DocumentBody, Typesetter};
 pub use self::egress::{EgressPolicy, PrivateHost};
-pub use self::gateway::{Checkout, Gateway, Outcome, Report, Session};
+pub use self::gateway::{
+    Checkout, FeeGap, FeeReport, FeeScope, Gateway, Outcome, Report, ReportedFee, Session,
+};
 pub use self::hooks::{Courier, HookEvent, Payloads, PostAnswer, RecordChange};
 pub use self::mail::{
     About, Attachment, Invitation, Letter, Mail, MailError, Mailer, Renderer, Wording,

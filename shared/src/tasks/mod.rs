@@ -55,7 +55,7 @@ pub enum Task {
         at: Timestamp,
     },
     WatchDueDate(InvoiceId),
-    /// Asks the gateway until the attempt is paid or has expired.
+    /// Asks the gateway until the attempt has expired, or is paid and its fee is known.
     CheckAttempt(AttemptId),
     ExpireAttempt(AttemptId),
     /// The gateway has sent word of it.

@@ -35,6 +35,16 @@ pub fn from_stripe(units: i64, currency: Currency) -> Option<Money> {
     Some(Money(units.checked_mul(iso_scale)? / stripe_scale))
 }
 
+/// A fee can be in a currency that no invoice is paid in, and can hold a part of an Icelandic króna.
+/// Such a part is rounded half away from zero, so that a fee and its return cancel.
+pub fn fee_from_stripe(units: i64, currency: Currency) -> Option<Amount> {
+    let stripe_decimals = if currency.decimals() == 3 { 3 } else { decimals(currency)? };
+    let stripe_scale = 10_i64.pow(stripe_decimals);
+    let scaled = units.checked_mul(10_i64.pow(currency.decimals()))?;
+    let half = scaled.signum() * (stripe_scale / 2);
+    Some(currency.of(Money(scaled.checked_add(half)? / stripe_scale)))
+}
+
 /// Stripe applies its minimum in the account's own currency, so it may still refuse a small amount.
 pub fn limits(currency: Currency) -> Option<ChargeLimits> {
     let least = match currency.code() {
@@ -71,5 +81,13 @@ mod tests {
         );
         assert_eq!([units("MGA", 1_250), units("KWD", 1_000), units("UGX", 100)], [None; 3]);
         assert_eq!(from_stripe(50_000, Currency::from_code("ISK").unwrap()), Some(Money(500)));
+    }
+
+    #[test]
+    fn a_fee_and_its_return_are_rounded_alike() {
+        let fee = |units, code| fee_from_stripe(units, Currency::from_code(code).unwrap());
+        let kronur = [149, 150, -149, -150].map(|units| fee(units, "ISK").unwrap().money);
+        assert_eq!(kronur, [1, 2, -1, -2].map(Money));
+        assert!(fee(100, "UGX").is_none());
     }
 }

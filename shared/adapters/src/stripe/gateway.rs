@@ -8,7 +8,7 @@ use shared::domain::money::{Amount, Currency, Money};
 use shared::domain::refusal::PayRefusal;
 use shared::domain::reversal::{Kind, State};
 use shared::domain::transaction::{GatewayPayment, Method, Provider};
-use shared::ports::{Checkout, Gateway, Notice, Outcome, Report, Session};
+use shared::ports::{Checkout, FeeReport, FeeScope, Gateway, Notice, Outcome, Report, Session};
 use shared::secrets::new_key;
 use shared::{Error, Result};
 
@@ -224,6 +224,10 @@ impl Gateway for Account {
         // Oldest first, so that a new dispute does not change the share of an earlier one.
         let disputes = disputes.into_iter().rev().map(|dispute| dispute_report(dispute, currency));
         refunds.chain(disputes).collect()
+    }
+
+    async fn fees(&self, payment: &str, scope: FeeScope) -> Result<FeeReport> {
+        self.fee_report(payment, scope).await
     }
 
     async fn payments_reversed_since(

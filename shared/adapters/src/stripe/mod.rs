@@ -4,6 +4,7 @@ mod amounts;
 mod client;
 mod disputes;
 mod events;
+mod fees;
 mod gateway;
 mod objects;
 mod sessions;

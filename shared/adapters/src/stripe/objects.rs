@@ -110,6 +110,9 @@ objects! {
 
     struct Charge {
         payment_method_details: PaymentMethodDetails,
+        /// Null until Stripe has made it, and only an id unless the request expanded it.
+        balance_transaction: Value,
+        failure_balance_transaction: Value,
     }
 
     struct PaymentMethodDetails {
@@ -138,6 +141,9 @@ objects! {
         status: RefundStatus,
         amount: Option<i64>,
         failure_reason: Option<String>,
+        /// As a charge's.
+        balance_transaction: Value,
+        failure_balance_transaction: Value,
         metadata: Metadata,
     }
 
@@ -152,8 +158,11 @@ objects! {
 
     /// In the account's settlement currency. Its amount leaves out Stripe's fee.
     struct BalanceTransaction {
+        id: Option<String>,
         created: i64,
         amount: i64,
+        /// Negative when a fee comes back.
+        fee: Option<i64>,
         currency: String,
     }
 

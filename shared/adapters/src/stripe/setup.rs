@@ -35,6 +35,8 @@ const READABLE: [Readable; 4] = [
     Readable { permission: "read Events", path: "events" },
 ];
 const WRITE_ENDPOINTS: &str = "write Webhook Endpoints";
+/// It covers balance transactions, which hold the fees.
+const READ_BALANCE: &str = "read Balance";
 const TRIAL_UNITS: i64 = 10_000;
 
 enum Failure {
@@ -84,6 +86,12 @@ impl Failure {
     }
 }
 
+/// What the merchant is told of a key that is refused the fees, by a check or by a job.
+pub fn fee_problem(refused: Refused) -> String {
+    let reason = Failure::Refused(refused).reason(READ_BALANCE);
+    format!("Stripe's fees cannot be booked with this key: {reason}.")
+}
+
 async fn within<T>(
     time: Duration,
     call: impl Future<Output = Result<Result<T, Refused>>>,
@@ -103,6 +111,15 @@ impl Account {
         let query = form([("limit", &1)]);
         let listed = within(CHECK_TIME, self.get::<Identified>(readable.path, &query)).await;
         listed.err().map(|failure| failure.problem(readable.permission))
+    }
+
+    async fn try_reading_fees(&self) -> Option<String> {
+        let query = form([("limit", &1)]);
+        let call = self.get::<Identified>("balance_transactions", &query);
+        Some(match within(CHECK_TIME, call).await.err()? {
+            Failure::Refused(refused) if refused.is_about_the_key() => fee_problem(refused),
+            failure => failure.problem(READ_BALANCE),
+        })
     }
 
     /// The payment does not exist. Stripe looks at the permission first, and then says so.
@@ -199,12 +216,13 @@ impl StripeSetup for Account {
         for readable in &READABLE {
             reads.push(self.try_reading(readable));
         }
-        let (details, card, bank, refunds, reads) = tokio::join!(
+        let (details, card, bank, refunds, reads, fees) = tokio::join!(
             within(CHECK_TIME, self.get::<AccountDetails>("account", &no_query)),
             self.try_session(Method::Card, trial),
             self.try_session(Method::Bank, trial),
             self.try_refunding(),
             join_all(reads),
+            self.try_reading_fees(),
         );
         let mut problems = Vec::new();
         let account = match details {
@@ -217,6 +235,7 @@ impl StripeSetup for Account {
             Err(failure) => return refuse(failure.reason("read the account")),
         };
         problems.extend([card, bank, refunds].into_iter().chain(reads).flatten());
+        problems.extend(fees);
         problems.dedup();
         AccountCheck { account, problems }
     }

@@ -157,7 +157,7 @@ pub static GATEWAY: Shape<Gateway> = Shape {
         "last_refusal_ts": TIME.or_null() => gateway.status.last_refusal.as_ref().map(|refusal| refusal.at);
     },
     extras: &[Extra::Always("problems", || {
-        let description = "What the last check found missing at Stripe, a sentence for each.";
+        let description = "What was found missing at Stripe, a sentence for each.";
         serde_json::json!({"type": "array", "items": {"type": "string"}, "description": description})
     })],
 };

@@ -4,13 +4,13 @@ use serde_json::json;
 use shared::Urls;
 use shared::domain::money::Money;
 use shared::domain::reversal::Kind;
-use shared::domain::transaction::{Means, Method, Status, Transaction};
+use shared::domain::transaction::{Fee, Means, Method, Status, Transaction};
 use web::Json;
 
 use super::{contact, invoice, location, small, user};
 use crate::columns;
 use crate::output::kinds::*;
-use crate::output::{Extra, Shape};
+use crate::output::{AnyShape, Extra, Shape};
 
 const SOURCE_PAY_PAGE: u16 = 8;
 const SOURCE_API: u16 = 12;
@@ -104,12 +104,27 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
     },
     extras: &[
         Extra::Always("additional_amounts", || json!({"type": "array", "maxItems": 0})),
+        Extra::Always("fees", || FEE.inline_list()),
         Extra::One("quick_invoice", &invoice::INVOICE),
         Extra::One("contact", &contact::CONTACT),
         Extra::One("location", &location::LOCATION),
         Extra::One("created_user", &user::USER),
         Extra::Many("tags", &small::TAG),
     ],
+};
+
+/// What the gateway has charged for a payment, its refunds and its disputes.
+static FEE: Shape<Fee> = Shape {
+    root: "fee",
+    plural: "fees",
+    address: None,
+    columns: columns! { |fee|
+        "id": KEY => &fee.id;
+        "date": DATE => fee.day;
+        "amount": MONEY => fee.currency.of(fee.amount);
+        "currency": KEY => fee.currency.code();
+    },
+    extras: &[],
 };
 
 const VOIDED: u16 = 201;
@@ -162,5 +177,6 @@ pub fn method_name(method: Method) -> &'static str {
 pub fn json(transaction: &Transaction, urls: &Urls) -> Json {
     let mut json = TRANSACTION.json(transaction, urls);
     json.set("additional_amounts", Json::List(Vec::new()));
+    json.set("fees", Json::List(FEE.all(&transaction.fees, urls)));
     json
 }

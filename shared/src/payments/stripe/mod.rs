@@ -11,5 +11,5 @@ pub(crate) use self::events::catch_up;
 pub use self::events::{EventReceipt, receive_event};
 pub(crate) use self::keys::StripeKeys;
 pub(super) use self::keys::secret_key;
-pub(super) use self::status::report_refusal;
 pub use self::status::{LastRefusal, StripeStatus, Webhook, stripe_status};
+pub(super) use self::status::{report_problem, report_refusal};

@@ -19,7 +19,7 @@ pub struct StripeStatus {
     location: LocationId,
     pub webhook: Webhook,
     pub checked: Option<Timestamp>,
-    /// What that check found missing, as whole sentences.
+    /// What that check found missing, or a job has since, as whole sentences.
     pub problems: Vec<String>,
     /// Of a payment since that check.
     pub last_refusal: Option<LastRefusal>,
@@ -67,6 +67,20 @@ pub async fn stripe_status(app: &App, location: &LocationId) -> Result<StripeSta
         last_refusal: None,
         notified: None,
     }))
+}
+
+/// Lists the sentence among the connection's problems, until the next check.
+pub(crate) async fn report_problem(
+    tx: &mut Tx,
+    location: &LocationId,
+    problem: &str,
+) -> Result<()> {
+    let mut status = stripe_status(tx, location).await?;
+    if !status.problems.iter().any(|known| known == problem) {
+        status.problems.push(problem.to_owned());
+        tx.save(&status);
+    }
+    Ok(())
 }
 
 /// Tells the merchant that Stripe would not start a payment of the invoice.
