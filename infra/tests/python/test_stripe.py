@@ -20,11 +20,30 @@ CALLS = {
     "GET disputes": params.DisputeListParams,
     "GET events": params.EventListParams,
     "GET payment_intents": params.PaymentIntentListParams,
+    "GET payment_intents/ID": params.PaymentIntentRetrieveParams,
+    "GET balance_transactions": params.BalanceTransactionListParams,
     "GET charges": params.ChargeListParams,
     "GET webhook_endpoints": params.WebhookEndpointListParams,
     "POST webhook_endpoints": params.WebhookEndpointCreateParams,
     "DELETE webhook_endpoints/ID": params.WebhookEndpointDeleteParams,
 }
+
+# What the first name of an `expand` is a field of. In a list it follows `data`.
+EXPANDED = {
+    "GET checkout/sessions/ID": stripe.checkout.Session,
+    "GET payment_intents/ID": stripe.PaymentIntent,
+    "GET refunds": stripe.Refund,
+}
+
+
+def expands_to(kind, path):
+    """The library's class at the end of an `expand`. None if a step of it cannot be expanded."""
+    for name in path.removeprefix("data.").split("."):
+        found = re.search(r"ForwardRef\('(\w+?)(Resource)?'\)", str(kind.__annotations__.get(name)))
+        if not found:
+            return None
+        kind = getattr(stripe, found[1])
+    return kind
 
 
 def accepts(kind, path, value, names):
@@ -87,18 +106,33 @@ def test_our_forms_fit_the_librarys_types_and_its_signature_is_accepted(merchant
         assert stripe.WebhookSignature.verify_header(body, signature, secret, tolerance=None)
         request("POST", gateway["webhook_url"], status, data=body, headers={"stripe-signature": signature})
     (payment,) = eventually("the payment", lambda: merchant.call("GET", "transactions"))
+    path = f"transactions/{payment['id']}"
+    (fee,) = eventually("the fee", lambda: merchant.call("GET", path)["fees"])
+    assert (fee["amount"], fee["currency"]) == ("3.20", "USD")
     merchant.add("transaction", action="refund", previous_transaction_id=payment["id"], transaction_amount=5)
     request("POST", f"{merchant.base}/sandbox/clock", 200, json={"now": "2099-01-01T00:00:00Z"})
     merchant.call("DELETE", f"gateways/{merchant.location}")
 
     seen = set()
+    expanded = set()
     for asked in request("GET", f"{stripe_url}/requests", 200).json():
-        call = re.sub(r"\b(cs|we)_\w+", "ID", asked["call"])
+        call = re.sub(r"\b(cs|pi|we)_\w+", "ID", asked["call"])
         seen.add(call)
         assert asked["version"] == stripe.api_version
         for name, value in asked["form"].items():
             assert accepts(CALLS[call], re.findall(r"\w+", name), value, {}), f"{call}: {name}={value}"
+            if name.startswith("expand["):
+                expanded.add((value, expands_to(EXPANDED[call], value)))
     assert seen == set(CALLS)
+    assert expanded == {
+        ("payment_intent.latest_charge", stripe.Charge),
+        ("latest_charge.balance_transaction", stripe.BalanceTransaction),
+        ("latest_charge.failure_balance_transaction", stripe.BalanceTransaction),
+        ("data.balance_transaction", stripe.BalanceTransaction),
+        ("data.failure_balance_transaction", stripe.BalanceTransaction),
+    }
+    assert {"id", "created", "currency", "fee"} <= set(stripe.BalanceTransaction.__annotations__)
+    assert expands_to(stripe.Refund, "data.amount") is None
     for path, value in (
         (["line_items", "0", "price_data", "amount"], "1"),
         (["line_items", "0", "quantity"], "one"),

@@ -2,6 +2,7 @@
 
 mod connecting;
 mod disputes;
+mod fees;
 mod sessions;
 
 use duebook_tests::fake_stripe::{KEY, RESTRICTED_KEY, Trouble, WEBHOOK_SECRET, signed};
