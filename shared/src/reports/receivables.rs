@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use domain::book::{Movement, MovementKind};
+use domain::book::MovementKind;
 use domain::location::Location;
 use domain::money::{Currency, Money};
 
@@ -44,13 +44,19 @@ impl ReceivablesRow {
         }
     }
 
-    fn add(&mut self, movement: &Movement) {
+    /// What one entry adds to each figure. Of `amount`, `opening` is an imported balance.
+    pub fn of_entry(currency: Currency, kind: MovementKind, amount: Money, opening: Money) -> Self {
+        let mut row = Self::empty(currency);
+        row.add(kind, amount, opening);
+        row
+    }
+
+    fn add(&mut self, kind: MovementKind, amount: Money, opening: Money) {
         use MovementKind::*;
-        let amount = movement.receivable();
-        match movement.kind {
+        match kind {
             Invoice | OpeningBalance | Change | LateFee => {
-                self.imported += movement.opening;
-                self.invoiced += amount - movement.opening;
+                self.imported += opening;
+                self.invoiced += amount - opening;
             }
             CreditNote => self.credited += -amount,
             Void | Delete => self.cancelled += -amount,
@@ -87,7 +93,7 @@ pub async fn receivables_by_period(
             row.opening += book.receivable_on(period.day_before());
             row.closing += book.receivable_on(period.to);
             for movement in movements.iter().filter(|movement| period.contains(movement.day)) {
-                row.add(movement);
+                row.add(movement.kind, movement.receivable(), movement.opening);
             }
         }
     })
