@@ -85,7 +85,9 @@ function edit(form, lines, preview) {
       const html = await answer.text();
       // An answer that arrives after a later request was sent is out of date.
       if (request !== latestRequest) return;
-      if (answer.ok && !answer.redirected) preview.innerHTML = html;
+      if (!answer.ok || answer.redirected) return;
+      preview.innerHTML = html;
+      all("#warnings")[0].replaceChildren(...all("[data-warnings] > *", preview));
     }, 200);
   };
   const emptyLine = /** @type {HTMLElement} */ (lines.lastElementChild?.cloneNode(true));

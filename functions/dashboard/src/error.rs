@@ -5,9 +5,11 @@ use std::fmt::Display;
 use axum::http::StatusCode;
 use axum::response::Response;
 use shared::Error;
-use shared::domain::refusal::{Field, LineField, Problem, Refusal};
+use shared::domain::refusal::{Field, LineField, PrintedField, Problem, Refusal};
 use shared::domain::template::{MailKind, Part};
 use web::{Errors, InputError, log_fault};
+
+use crate::frame::day;
 
 pub type Answer = Result<Response>;
 
@@ -126,6 +128,7 @@ impl From<Field> for Spot {
             Field::Adjustment(place, part) => {
                 return Self::row(RowKind::Adjustment, place, column(part));
             }
+            Field::Printed(field) => return printed_control(field).map_or(Self::Form, Self::from),
             Field::MailTemplate(kind, part) => return Self::Control(template_control(kind, part)),
             // No form has a control for these.
             Field::Record
@@ -141,7 +144,6 @@ impl From<Field> for Spot {
             | Field::Transaction
             | Field::TransactionKey
             | Field::SeriesInvoice
-            | Field::Printed(_)
             | Field::ClosedThrough
             | Field::PaymentProduct => return Self::Form,
             Field::Version => "seen",
@@ -170,6 +172,25 @@ impl From<Field> for Spot {
         };
         name.into()
     }
+}
+
+/// The editor's control for it, if it has one.
+fn printed_control(field: PrintedField) -> Option<&'static str> {
+    use PrintedField::*;
+    Some(match field {
+        Title => "title",
+        DueDate => "due_date",
+        Adjustments => "adjustments",
+        DiscountRate => "discount_rate",
+        TaxIncluded => "tax_included",
+        BillTo => "new_customer",
+        Language => "language",
+        Note => "note",
+        PurchaseOrder => "po_number",
+        TaxExemption => "tax_exemption_reason",
+        SupplyDate | ShipTo | Seller | Header | Footer | AccountNumber | Reference
+        | Instructions => return None,
+    })
 }
 
 fn column(part: LineField) -> &'static str {
@@ -297,10 +318,16 @@ impl From<Vec<Problem>> for FormErrors {
     }
 }
 
-fn wording(refusal: &Refusal) -> String {
+pub fn wording(refusal: &Refusal) -> String {
     match refusal {
         Refusal::ChangedMeanwhile => {
             format!("{refusal} Saving again replaces their changes with yours.")
+        }
+        Refusal::BooksClosed(through) => {
+            let through = day(*through);
+            format!(
+                "The books are closed through {through}. Use a later date, or have an owner reopen them."
+            )
         }
         _ => refusal.to_string(),
     }

@@ -90,6 +90,12 @@ impl Form<'_> {
         errors.map(|error| error.message.as_str()).collect::<Vec<_>>().join(" ")
     }
 
+    /// What is wrong with a group of controls as a whole.
+    pub fn refusal_at(&self, name: &str) -> Markup {
+        let message = self.errors_at(name.into());
+        html! { @if !message.is_empty() { p.small.wrong { (message) } } }
+    }
+
     fn original(&self) -> Json {
         if self.was_posted() { self.request.original_after_refusal() } else { self.saved.clone() }
     }

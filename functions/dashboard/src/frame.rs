@@ -3,6 +3,8 @@
 use axum::http::StatusCode;
 use jiff::civil::Date;
 use maud::{Markup, html};
+use shared::domain::audit::Audit;
+use shared::domain::user::User;
 use shared::files::bucket_origin;
 use ui::page::HtmlPage;
 
@@ -53,6 +55,9 @@ done! {
     Voided "Voided."
     WrittenOff "The balance is written off."
     Copied "This is a new draft, copied from the invoice."
+    Refreshed "Your details and the customer's are up to date. The earlier revision is kept."
+    BooksClosed "The books are closed."
+    BooksReopened "The books are reopened."
     Queued "It will be tried again now."
 }
 
@@ -119,9 +124,28 @@ pub fn tabs(label: &str, all: impl IntoIterator<Item = Tab>) -> Markup {
     }
 }
 
+/// The ways to look at one screen.
+pub fn chips(label: &str, all: impl IntoIterator<Item = Tab>) -> Markup {
+    html! { div.chips { (tabs(label, all)) } }
+}
+
 /// What to do next, where there is nothing yet.
 pub fn empty(heading: &str, advice: Markup) -> Markup {
     html! { div.empty { h2 { (heading) } p.muted { (advice) } } }
+}
+
+/// When something was done, and by which of these users.
+pub fn byline(request: &DashboardRequest, audit: &Audit, users: &[User]) -> Markup {
+    let author = users.iter().find(|user| audit.by.user() == Some(&user.id));
+    html! {
+        div.small.muted {
+            (request.when(audit.at))
+            @if let Some(user) = author {
+                " · " bdi { (user.username) }
+                @if user.deleted { " (removed)" }
+            }
+        }
+    }
 }
 
 pub fn day(day: Date) -> String {

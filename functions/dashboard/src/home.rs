@@ -1,15 +1,19 @@
 //! What is outstanding, overdue and collected, for each currency apart.
 
+use std::collections::BTreeSet;
+
 use jiff::ToSpan;
 use jiff::civil::Date;
 use maud::{Markup, html};
+use shared::Error;
 use shared::domain::invoice::{Standing, Summary};
 use shared::domain::money::{Currency, Money};
 use shared::query::{Page, Query};
-use shared::reports::{self, AgeingRow, PaymentsRow};
+use shared::reports::{self, AgeingRow, Period, ReceivablesRow};
 use web::output::ToCell;
 
 use crate::error::Answer;
+use crate::frame::empty;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 use crate::{charts, invoices};
@@ -30,54 +34,83 @@ async fn home(request: DashboardRequest) -> Answer {
     request.page("Home", invoices::list::new_button(&request, ""), content).await
 }
 
-async fn overview(request: &DashboardRequest) -> shared::Result<Markup> {
-    let location = &request.who.location;
-    let today = request.today();
-    let months: Vec<Date> = (0..MONTHS)
-        .rev()
-        .map(|back| today.first_of_month().saturating_sub(back.months()))
-        .collect();
-    let owed = reports::ageing(&request.app, location, today).await?;
-    let paid =
-        reports::payments(&request.app, location, reports::Period { from: months[0], to: today })
-            .await?;
+/// What the reports say today.
+struct Books {
+    owed: Vec<AgeingRow>,
+    /// The first day of each month, the oldest first.
+    months: Vec<Date>,
+    /// For each of those months, a row for each currency.
+    by_month: Vec<Vec<ReceivablesRow>>,
+}
 
-    let mut query = Query::<Summary>::default();
-    query.filter(move |invoice| invoice.standing(today) == Standing::Late);
-    query.sort(|invoice| invoice.due.cell(), false);
-    query.take = OLDEST;
-    let late = request.app.list(&location.id, &query).await?;
-
-    let mut currencies = vec![location.currency];
-    for currency in owed.iter().map(|row| row.currency).chain(paid.iter().map(|row| row.currency)) {
-        if !currencies.contains(&currency) {
-            currencies.push(currency);
-        }
+impl Books {
+    async fn read(request: &DashboardRequest) -> shared::Result<Self> {
+        let location = &request.who.location;
+        let today = request.today();
+        let months: Vec<Date> = (0..MONTHS)
+            .rev()
+            .map(|back| today.first_of_month().saturating_sub(back.months()))
+            .collect();
+        let until_today = |&from: &Date| Period { from, to: from.last_of_month().min(today) };
+        let periods: Vec<Period> = months.iter().map(until_today).collect();
+        let owed = reports::ageing(&request.app, location, today).await?;
+        let by_month = reports::receivables_by_period(&request.app, location, &periods).await?;
+        Ok(Self { owed, months, by_month })
     }
+
+    /// Those, beside the merchant's own, in which something is owed or was collected.
+    fn other_currencies(&self, own: Currency) -> BTreeSet<Currency> {
+        let owed = self.owed.iter().map(|row| row.currency);
+        let collected = self.by_month.iter().flatten().filter(|row| row.received != Money::ZERO);
+        owed.chain(collected.map(|row| row.currency)).filter(|currency| *currency != own).collect()
+    }
+}
+
+async fn overview(request: &DashboardRequest) -> shared::Result<Markup> {
+    let late = late_invoices(request).await?;
+    let books = match Books::read(request).await {
+        Err(Error::NotReady) => {
+            let advice =
+                html! { "They will be here in a few minutes. You can go on working meanwhile." };
+            return Ok(html! {
+                section.card { (empty("Your figures are being prepared", advice)) }
+                (longest_overdue(request, &late))
+            });
+        }
+        books => books?,
+    };
+    let own = request.who.location.currency;
+    let others = books.other_currencies(own);
     Ok(html! {
-        @for &currency in &currencies {
-            @if currencies.len() > 1 { h2.currency { "In " (currency) } }
-            (figures(currency, &owed, &paid, &months))
-            @if currency == location.currency && late.total > 0 { (longest_overdue(request, &late)) }
+        @if !others.is_empty() { h2.currency { "In " (own) } }
+        (figures(own, &books))
+        (longest_overdue(request, &late))
+        @for currency in others {
+            h2.currency { "In " (currency) }
+            (figures(currency, &books))
         }
     })
 }
 
-fn figures(
-    currency: Currency,
-    owed: &[AgeingRow],
-    paid: &[PaymentsRow],
-    months: &[Date],
-) -> Markup {
-    let owed = owed.iter().find(|row| row.currency == currency);
+async fn late_invoices(request: &DashboardRequest) -> shared::Result<Page<Summary>> {
+    let today = request.today();
+    let mut query = Query::<Summary>::default();
+    query.filter(move |invoice| invoice.standing(today) == Standing::Late);
+    query.filter(move |invoice| invoice.issued.is_none_or(|issued| issued <= today));
+    query.sort(|invoice| invoice.due.cell(), false);
+    query.take = OLDEST;
+    request.app.list(request.location(), &query).await
+}
+
+fn figures(currency: Currency, books: &Books) -> Markup {
+    let owed = books.owed.iter().find(|row| row.currency == currency);
     let ageing = owed.map(|row| row.ageing).unwrap_or_default();
     let not_yet_due = ageing.buckets[0];
     let overdue = ageing.total() - not_yet_due;
-    let collected_in = |month: &Date| {
-        let in_currency = paid.iter().filter(|row| row.currency == currency);
-        in_currency.filter(|row| row.day.first_of_month() == *month).map(PaymentsRow::net).sum()
+    let collected = |month: &Vec<ReceivablesRow>| {
+        month.iter().filter(|row| row.currency == currency).map(|row| row.received).sum()
     };
-    let cash: Vec<Money> = months.iter().map(collected_in).collect();
+    let cash: Vec<Money> = books.by_month.iter().map(collected).collect();
     let this_month = cash.last().copied().unwrap_or_default();
     html! {
         dl.figures {
@@ -87,12 +120,15 @@ fn figures(
         }
         div.halves {
             section.card { h2 { "Ageing" } (charts::ageing(&ageing, currency)) }
-            section.card { h2 { "Cash by month" } (charts::months(months, &cash, currency)) }
+            section.card { h2 { "Cash by month" } (charts::months(&books.months, &cash, currency)) }
         }
     }
 }
 
 fn longest_overdue(request: &DashboardRequest, late: &Page<Summary>) -> Markup {
+    if late.total == 0 {
+        return html! {};
+    }
     html! {
         section.card {
             div.heading {

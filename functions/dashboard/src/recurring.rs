@@ -165,6 +165,7 @@ async fn show_new(request: DashboardRequest) -> Answer {
             (changeable_fields(&editor))
         },
         options: html! {},
+        warnings: html! {},
         ending: html! { p.buttons { button.primary { "Save" } } },
     };
     editor.show(own).await
@@ -184,6 +185,7 @@ async fn show_old(request: DashboardRequest) -> Answer {
             (changeable_fields(&editor))
         },
         options: html! {},
+        warnings: html! {},
         ending: html! {
             p.buttons {
                 button.primary { "Save" }

@@ -32,6 +32,16 @@ impl<'a> Column<'a> {
 }
 
 pub fn table(label: &str, columns: &[Column<'_>], rows: Markup) -> Markup {
+    table_with_totals(label, columns, rows, None)
+}
+
+/// `totals` are rows too.
+pub fn table_with_totals(
+    label: &str,
+    columns: &[Column<'_>],
+    rows: Markup,
+    totals: Option<Markup>,
+) -> Markup {
     html! {
         div.scroll role="region" aria-label=(label) tabindex="0" {
             table.list {
@@ -41,6 +51,7 @@ pub fn table(label: &str, columns: &[Column<'_>], rows: Markup) -> Markup {
                     }
                 } }
                 tbody { (rows) }
+                @if let Some(totals) = totals { tfoot { (totals) } }
             }
         }
     }

@@ -9,6 +9,7 @@ mod lines;
 mod preview;
 mod rows;
 mod view;
+pub mod warnings;
 
 use shared::App;
 use shared::domain::ids::{InvoiceId, RecurringId};

@@ -32,6 +32,8 @@ pub struct OwnParts {
     pub fields: Markup,
     /// Controls among the folded options.
     pub options: Markup,
+    /// What the user should know before pressing a button.
+    pub warnings: Markup,
     /// What follows the editor's controls, with the buttons.
     pub ending: Markup,
 }
@@ -44,7 +46,9 @@ impl Editor<'_> {
         let chosen = contact_of(&request.app, request.location(), chosen_id.as_ref()).await?;
         let preview = self.preview(chosen.as_ref()).await?;
         if request.field("do") == "preview" {
-            return Ok(Html(preview.into_string()).into_response());
+            // The script moves the warnings to their place above the buttons.
+            let answer = html! { (preview) div data-warnings hidden { (own.warnings) } };
+            return Ok(Html(answer.into_string()).into_response());
         }
         let customers = self.customers(chosen).await?;
         let fields = html! {
@@ -66,13 +70,16 @@ impl Editor<'_> {
                 (form.text("title", "Title").required(self.is_new()))
                 (own.fields)
                 (lines::rows(form))
+                (form.refusal_at("lines"))
                 (adjustments::rows(form))
+                (form.refusal_at("adjustments"))
                 (form.area("note", "Note to the customer", 2))
                 details.fold open[!request.errors.is_empty()] {
                     summary { "Tax, terms and reminders" }
                     (self.options(&own.options))
                 }
             }
+            div #warnings aria-live="polite" { (own.warnings) }
             (own.ending)
         };
         let content = html! {

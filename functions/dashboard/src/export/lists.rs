@@ -64,6 +64,9 @@ pub static INVOICES: Export<Summary> = Export {
         "credited_amount" => invoice.currency.of(invoice.account.credited);
         "written_off_amount" => invoice.currency.of(invoice.account.written_off);
         "recurring_invoice_id" => &invoice.recurring;
+        "net_amount" => invoice.currency.of(invoice.account.total - invoice.tax);
+        "tax_amount" => invoice.currency.of(invoice.tax);
+        "revision" => Some(invoice.revision).filter(|revision| *revision > 0);
     },
 };
 

@@ -16,7 +16,7 @@ use web::Errors;
 use web::output::Format;
 
 pub use self::lists::{CUSTOMERS, INVOICES};
-pub use self::reports::{AGEING, PAYMENTS, STATEMENT, TAX};
+pub use self::reports::{AGEING, FIGURE_LINES, PAYMENT_LIST, PAYMENTS, STATEMENT, TAX, TAX_LINES};
 use crate::error::Answer;
 use crate::request::DashboardRequest;
 

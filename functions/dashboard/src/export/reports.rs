@@ -1,11 +1,11 @@
 //! The columns of the exported reports.
 
 use shared::domain::customer_statement::Customer;
-use shared::domain::transaction::Method;
-use shared::reports::{AgeingRow, PaymentsRow, TaxRow};
+use shared::domain::transaction::{Means, Method};
+use shared::reports::{AgeingRow, PaymentLine, PaymentsRow, TaxLine, TaxRow};
 
 use super::Export;
-use crate::reports::StatementRow;
+use crate::reports::{FigureLine, StatementRow};
 
 pub static AGEING: Export<AgeingRow> = Export {
     file_name: "aging",
@@ -21,6 +21,8 @@ pub static AGEING: Export<AgeingRow> = Export {
         "days_61_90" => row.currency.of(row.ageing.buckets[3]);
         "days_over_90" => row.currency.of(row.ageing.buckets[4]);
         "total" => row.currency.of(row.ageing.total());
+        "credit" => row.currency.of(row.ageing.credit);
+        "net" => row.currency.of(row.ageing.net());
     },
 };
 
@@ -35,6 +37,25 @@ pub static PAYMENTS: Export<PaymentsRow> = Export {
         "refunds" => row.currency.of(row.refunds);
         "reversals" => row.currency.of(row.reversals);
         "net" => row.currency.of(row.net());
+        "means" => row.means.map(Means::name);
+    },
+};
+
+pub static PAYMENT_LIST: Export<PaymentLine> = Export {
+    file_name: "payments",
+    columns: columns! { |line|
+        "date" => line.day;
+        "kind" => line.kind.name();
+        "transaction_id" => &line.transaction;
+        "payment_method" => method_code(line.method);
+        "means" => line.means.map(Means::name);
+        "description" => &line.description;
+        "reference" => &line.reference;
+        "customer" => &line.payer;
+        "quick_invoice_id" => line.invoice.as_ref().map(|invoice| &invoice.id);
+        "invoice_number" => line.invoice.as_ref().map(|invoice| &invoice.number);
+        "currency" => line.currency.code();
+        "amount" => line.currency.of(line.amount);
     },
 };
 
@@ -55,6 +76,39 @@ pub static TAX: Export<TaxRow> = Export {
         "tax_rate" => row.tax.as_ref().map(|tax| tax.rate);
         "net" => row.currency.of(row.base);
         "tax" => row.currency.of(row.amount);
+    },
+};
+
+pub static TAX_LINES: Export<TaxLine> = Export {
+    file_name: "tax",
+    columns: columns! { |line|
+        "date" => line.day;
+        "kind" => line.kind.name();
+        "quick_invoice_id" => &line.invoice.id;
+        "invoice_number" => &line.invoice.number;
+        "title" => &line.invoice.title;
+        "credit_note_number" => &line.credit_note;
+        "customer" => &line.invoice.customer_name;
+        "currency" => line.currency.code();
+        "tax_name" => line.tax.as_ref().map(|tax| &tax.name);
+        "tax_category" => line.tax.as_ref().map(|tax| tax.category.code());
+        "tax_rate" => line.tax.as_ref().map(|tax| tax.rate);
+        "net" => line.currency.of(line.base);
+        "tax" => line.currency.of(line.amount);
+    },
+};
+
+pub static FIGURE_LINES: Export<FigureLine> = Export {
+    file_name: "entries",
+    columns: columns! { |line|
+        "date" => line.day;
+        "kind" => line.kind.name();
+        "quick_invoice_id" => &line.invoice.id;
+        "invoice_number" => &line.invoice.number;
+        "customer" => &line.invoice.customer_name;
+        "reference" => line.reference.as_deref();
+        "currency" => line.amount.currency.code();
+        "amount" => line.amount;
     },
 };
 

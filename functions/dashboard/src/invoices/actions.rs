@@ -5,14 +5,14 @@ use shared::access::Staff;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::Invoice;
 use shared::domain::transaction::{Means, NotesPatch, Status};
-use shared::invoices::credit_notes::{Credit, Credited, credit_invoice};
 use shared::payments::{RecordPayment, RefundPayment};
 use shared::{Error, Missing, Tx, invoices, payments};
-use web::input::readers::{AmountReader, DAY, Flag, OneOf, RawAmount, Text, money};
+use web::input;
+use web::input::readers::{AmountReader, DAY, Flag, OneOf, RawAmount, Text};
 use web::input::{Mode, Required};
-use web::{Errors, input};
 
-use super::money::{OFFERED_MEANS, means_name};
+use super::credit;
+use super::money::OFFERED_MEANS;
 use crate::error::{Answer, DashboardError, Result};
 use crate::frame::Confirmation;
 use crate::request::DashboardRequest;
@@ -55,7 +55,12 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         }
         "record" => record(tx, request, staff, &invoice).await?,
         "refund" => refund(tx, request, staff, &invoice).await?,
-        "credit" => credit(tx, request, staff, &invoice).await?,
+        "credit" => credit::credit_amount(tx, request, staff, &invoice).await?,
+        "credit-lines" => credit::credit_lines(tx, request, staff, &invoice).await?,
+        "refresh" => {
+            invoices::refresh_invoice(tx, staff, id).await?;
+            Confirmation::Refreshed
+        }
         "void-payment" => {
             payments::void_transaction(tx, staff, &own_payment(request, &invoice)?).await?;
             Confirmation::Voided
@@ -86,7 +91,8 @@ input! {
     struct PaymentFields in "payment" {
         amount: RawAmount = AmountReader, Required;
         date: Date = DAY;
-        means: Means = OneOf(&OFFERED_MEANS, means_name);
+        means: Means = OneOf(&OFFERED_MEANS, Means::name);
+        reference: String = Text(0, 255);
         description: String = Text(0, 64);
     }
 }
@@ -103,6 +109,7 @@ async fn record(
         fields.date.value().and_then(|day| payments::received_on(tx, &staff.location, day));
     let notes = NotesPatch {
         means: fields.means,
+        reference: fields.reference,
         description: fields.description,
         ..NotesPatch::default()
     };
@@ -139,31 +146,4 @@ async fn refund(
         Status::Pending => Confirmation::RefundPending,
         Status::Failed | Status::Voided => Confirmation::RefundFailed,
     })
-}
-
-input! {
-    struct CreditFields in "credit" {
-        amount: RawAmount = AmountReader, Required;
-        reason: String = Text(0, 250);
-        send_email: bool = Flag;
-    }
-}
-
-async fn credit(
-    tx: &mut Tx,
-    request: &DashboardRequest,
-    staff: &Staff,
-    invoice: &Invoice,
-) -> Result<Confirmation> {
-    let fields = request.read(CreditFields::within, Mode::Create)?;
-    let mut errors = Errors::default();
-    let amount = money("amount", &fields.amount, invoice.currency, false, &mut errors);
-    errors.finish()?;
-    let credit = Credit {
-        what: Credited::Amount(amount.required("amount")?),
-        reason: fields.reason.value(),
-        send: fields.send_email.value() == Some(true),
-    };
-    credit_invoice(tx, staff, &invoice.id, &credit).await?;
-    Ok(Confirmation::Credited)
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use jiff::civil::Date;
 use maud::{Markup, html};
 use render::status;
 use shared::domain::email::Email;
@@ -25,24 +26,41 @@ struct StatusTab {
     name: &'static str,
     /// With none, the tab shows every invoice.
     standings: &'static [Standing],
+    /// Nothing is left to pay of a written-off invoice, so its standing is that of a paid one.
+    written_off: bool,
 }
 
-const STATUS_TABS: [StatusTab; 6] = [
-    StatusTab { key: "", name: "All", standings: &[] },
-    StatusTab { key: "draft", name: "Drafts", standings: &[Standing::Draft] },
+impl StatusTab {
+    const fn new(key: &'static str, name: &'static str, standings: &'static [Standing]) -> Self {
+        Self { key, name, standings, written_off: false }
+    }
+
+    fn holds(&self, invoice: &Summary, today: Date) -> bool {
+        let standing = invoice.standing(today);
+        let is_written_off = standing == Standing::Paid && invoice.account.is_written_off();
+        self.standings.contains(&standing) && is_written_off == self.written_off
+    }
+}
+
+static STATUS_TABS: [StatusTab; 7] = [
+    StatusTab::new("", "All", &[]),
+    StatusTab::new("draft", "Drafts", &[Standing::Draft]),
+    StatusTab::new(
+        "open",
+        "Outstanding",
+        &[Standing::Due, Standing::Late, Standing::Pending, Standing::Expired],
+    ),
+    StatusTab::new("late", "Past due", &[Standing::Late]),
+    StatusTab::new("paid", "Paid", &[Standing::Paid]),
     StatusTab {
-        key: "open",
-        name: "Outstanding",
-        standings: &[Standing::Due, Standing::Late, Standing::Pending, Standing::Expired],
+        written_off: true,
+        ..StatusTab::new("written_off", "Written off", &[Standing::Paid])
     },
-    StatusTab { key: "late", name: "Past due", standings: &[Standing::Late] },
-    StatusTab { key: "paid", name: "Paid", standings: &[Standing::Paid] },
-    StatusTab {
-        key: "ended",
-        name: "Void or closed",
-        standings: &[Standing::Void, Standing::Closed],
-    },
+    StatusTab::new("ended", "Void or closed", &[Standing::Void, Standing::Closed]),
 ];
+
+/// The parameters that leave invoices out.
+const FILTERS: [&str; 6] = ["q", "status", "issued_from", "issued_to", "due_from", "due_to"];
 
 const ORDERS: [(&str, &str); 3] =
     [("", "Newest first"), ("due", "Due first"), ("owed", "Most owed first")];
@@ -69,11 +87,16 @@ fn filter(request: &DashboardRequest, query: &mut Query<Summary>) -> Result<()> 
     let today = request.today();
     let mut errors = Errors::default();
     if let Some(tab) = STATUS_TABS.iter().find(|tab| Some(tab.key) == request.query.get("status")) {
-        let standings = tab.standings;
-        query.filter(move |invoice| standings.contains(&invoice.standing(today)));
+        query.filter(move |invoice| tab.holds(invoice, today));
     }
     if let Some(part) = request.query.get("q").map(str::to_lowercase) {
         query.filter(move |invoice| matches_search(invoice, &part));
+    }
+    if let Some(from) = request.parameter("issued_from", &DAY, &mut errors) {
+        query.filter(move |invoice| invoice.issued.is_some_and(|issued| issued >= from));
+    }
+    if let Some(to) = request.parameter("issued_to", &DAY, &mut errors) {
+        query.filter(move |invoice| invoice.issued.is_some_and(|issued| issued <= to));
     }
     if let Some(from) = request.parameter("due_from", &DAY, &mut errors) {
         query.filter(move |invoice| invoice.due.is_some_and(|due| due >= from));
@@ -131,7 +154,7 @@ fn reminders_sent(request: &DashboardRequest) -> Markup {
 fn filters(request: &DashboardRequest) -> Markup {
     let form = request.filters();
     let status = request.query.get("status").unwrap_or_default();
-    let statuses = STATUS_TABS.map(|tab| Tab {
+    let statuses = STATUS_TABS.iter().map(|tab| Tab {
         url: request.here(&[("status", tab.key)]),
         name: tab.name.into(),
         is_here: tab.key == status,
@@ -141,6 +164,8 @@ fn filters(request: &DashboardRequest) -> Markup {
         form.filters role="search" action=(request.url("/invoices")) {
             input type="hidden" name="status" value=(status);
             (form.input("search", "q", "Search"))
+            (form.input("date", "issued_from", "Issued from"))
+            (form.input("date", "issued_to", "Issued until"))
             (form.input("date", "due_from", "Due from"))
             (form.input("date", "due_to", "Due until"))
             (form.select("sort", "Order", ORDERS))
@@ -169,8 +194,7 @@ fn results(request: &DashboardRequest, page: &Page<Summary>) -> Markup {
 
 fn nothing_found(request: &DashboardRequest) -> Markup {
     let link = |path, text| html! { a href=(request.url(path)) { (text) } };
-    let is_filtered =
-        ["q", "status", "due_from", "due_to"].iter().any(|name| request.query.get(name).is_some());
+    let is_filtered = FILTERS.iter().any(|name| request.query.get(name).is_some());
     if is_filtered {
         let advice = html! { "Change the search, or " (link("/invoices", "see them all")) "." };
         return empty("No invoice matches", advice);
@@ -186,6 +210,7 @@ pub fn rows(request: &DashboardRequest, invoices: &[Arc<Summary>], can_choose: b
         Column::text("Invoice"),
         Column::text("Customer").wide_only(),
         Column::text("Status"),
+        Column::text("Issued").wide_only(),
         Column::text("Due").wide_only(),
         Column::figure("Total").wide_only(),
         Column::figure("Left to pay"),
@@ -219,6 +244,7 @@ fn row(request: &DashboardRequest, invoice: &Summary, can_choose: bool) -> Marku
             }
             td.wide { bdi { (customer.unwrap_or("—")) } }
             td { (badge(status::of_invoice(standing, &invoice.account, Language::English))) }
+            td.wide.whole { (invoice.issued.map_or("—".into(), day)) }
             td.wide.whole { (invoice.due.map_or("—".into(), day)) }
             td.figure.wide { (invoice.currency.of(invoice.account.total)) }
             td.figure { (invoice.currency.of(invoice.account.remaining())) }

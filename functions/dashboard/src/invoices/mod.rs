@@ -1,10 +1,12 @@
 //! Invoices: the list, one invoice's page, and what can be done there.
 
 mod actions;
+mod credit;
 pub mod list;
 mod money;
 mod page;
 mod remind;
+mod revisions;
 mod write;
 
 use self::page::show;

@@ -1,8 +1,7 @@
-//! An invoice's payments and credit notes, with the forms that add to them.
+//! An invoice's payments, with the forms that add to them.
 
 use maud::{Markup, html};
 use render::status;
-use shared::domain::credit_note::CreditNote;
 use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
 use shared::domain::reversal::Kind;
@@ -12,26 +11,12 @@ use ui::summary::badge;
 use web::{Json, object};
 
 use super::page::path;
-use crate::frame::{day, words};
+use crate::frame::day;
 use crate::request::DashboardRequest;
 
 /// What the form for a payment offers, the most common first.
 pub const OFFERED_MEANS: [Means; 5] =
     [Means::WireTransfer, Means::Check, Means::Cash, Means::CreditCard, Means::Other];
-
-pub fn means_name(means: Means) -> &'static str {
-    match means {
-        Means::CreditCard => "credit_card",
-        Means::Cash => "cash",
-        Means::WireTransfer => "wire_transfer",
-        Means::DirectDebit => "direct_debit",
-        Means::Check => "check",
-        Means::PromissoryNote => "promissory_note",
-        Means::Iou => "iou",
-        Means::Paypal => "paypal",
-        Means::Other => "other",
-    }
-}
 
 pub fn payments(
     request: &DashboardRequest,
@@ -69,14 +54,18 @@ fn transaction_entry(
 ) -> Markup {
     let is_refund = transaction.refund_of.is_some();
     let amount = if is_refund { -transaction.amount } else { transaction.amount };
-    let remarks = transaction.notes.description.iter().chain(&transaction.failure);
+    let remarks = transaction
+        .reference()
+        .into_iter()
+        .chain(&transaction.notes.description)
+        .chain(&transaction.failure);
     html! {
         div.entry {
             div {
                 (transaction.means(Language::English))
                 @if let Some(state) = status::of_transaction(transaction, Language::English) { " " (badge(state)) }
                 div.small.muted {
-                    (day(request.who.location.zone.day(transaction.received_at())))
+                    (day(transaction.day(&request.who.location)))
                     @for remark in remarks { " · " bdi { (remark) } }
                     @if transaction.is_received() {
                         " · " a href=(request.urls.receipt(&invoice.id, &transaction.id)) { "Receipt" }
@@ -119,48 +108,14 @@ pub fn record_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
         "date": Json::text(request.today()),
     };
     let form = request.form(path(invoice, "record"), values);
+    let means = OFFERED_MEANS.map(|means| (means.name(), means.words(Language::English)));
     let fields = html! {
         (form.text("amount", &format!("Amount received, in {}", invoice.currency)).required(true))
         (form.input("date", "date", "Received on").required(true))
-        (form.select("means", "Paid by", OFFERED_MEANS.map(means_name).map(|name| (name, words(name)))))
-        (form.text("description", "Reference"))
+        (form.select("means", "Paid by", means))
+        (form.text("reference", "Reference").hint("Such as the check's number."))
+        (form.text("description", "Note"))
         button.primary { "Record" }
     };
     form.folded("Record a payment", fields)
-}
-
-pub fn credit_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
-    let values = object! {"send_email": invoice.details.delivery.email.is_some()};
-    let form = request.form(path(invoice, "credit"), values);
-    let most = invoice.currency.of(invoice.creditable(&request.who.location, request.today()));
-    let fields = html! {
-        (form.text("amount", "Amount to credit").required(true).hint(format!("With tax, and at most {most}.")))
-        (form.text("reason", "Reason"))
-        (form.check("send_email", "Mail it to the customer"))
-        button.primary { "Issue the credit note" }
-    };
-    form.folded("Add a credit note", fields)
-}
-
-pub fn credit_notes(request: &DashboardRequest, invoice: &Invoice, notes: &[CreditNote]) -> Markup {
-    html! {
-        @if !notes.is_empty() {
-            section.card {
-                h2 { "Credit notes" }
-                @for note in notes {
-                    @let url = request.urls.credit_note_document(&invoice.id, &note.id, "pdf");
-                    div.entry {
-                        div {
-                            a href=(url) { bdi { (note.number) } }
-                            div.small.muted {
-                                (day(note.issued))
-                                @if let Some(reason) = &note.reason { " · " bdi { (reason) } }
-                            }
-                        }
-                        span.figure { (note.currency.of(note.total)) }
-                    }
-                }
-            }
-        }
-    }
 }

@@ -5,7 +5,7 @@ use render::figures::Figures;
 use render::status;
 use shared::accounts::users::authors_by_id;
 use shared::domain::email::Email;
-use shared::domain::invoice::{Action, Invoice};
+use shared::domain::invoice::{Action, Invoice, Standing};
 use shared::domain::language::Language::English;
 use shared::domain::user::{Role, User};
 use shared::files::Purpose;
@@ -16,13 +16,23 @@ use shared::payments::transactions_of;
 use ui::summary::{badge, summary};
 use web::Json;
 
-use super::money;
+use super::{credit, money, revisions};
+use crate::editor::warnings;
 use crate::error::Answer;
-use crate::frame::day;
+use crate::frame::{byline, day};
 use crate::request::DashboardRequest;
 
 /// The latest events that the timeline shows.
 const EVENTS: usize = 200;
+
+const WRITE_OFF_WARNING: &str =
+    "What is left is given up, and reminders stop. The reports show it as written off today.";
+const VOID_WARNING: &str = "It keeps its number and is owed no more. The reports take back its amount \
+    and its tax today, and earlier days stay as they are. This cannot be undone.";
+const DELETE_WARNING: &str = "It is hidden, and its link and its mail stop. The reports take back its \
+    amount and its tax today, and earlier days stay as they are. Its payments stay as the customer's \
+    credit, and can no longer be refunded here.";
+const DELETE_DRAFT_WARNING: &str = "It is hidden. It was never issued, so no report changes.";
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let app = &request.app;
@@ -34,6 +44,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let user_ids: Vec<_> =
         events.iter().filter_map(|event| event.audit.by.user().cloned()).collect();
     let users = authors_by_id(app, location, &user_ids).await?;
+    let revisions = revisions::card(&request, &invoice).await?;
     let figures = Figures::of_invoice(&invoice, English)?;
     let content = html! {
         div.split {
@@ -44,7 +55,8 @@ pub async fn show(request: DashboardRequest) -> Answer {
                     (summary(&invoice.details, &figures, English))
                 }
                 (money::payments(&request, &invoice, &transactions))
-                (money::credit_notes(&request, &invoice, &notes))
+                (credit::credit_notes(&request, &invoice, &notes))
+                (revisions)
                 (files(&request, &invoice))
             }
             div {
@@ -70,8 +82,21 @@ fn headline(request: &DashboardRequest, invoice: &Invoice) -> Markup {
         @if overpaid.is_positive() {
             p.alert { (invoice.currency.of(overpaid)) " more was paid than is owed. Refund it under Payments." }
         }
+        @if invoice.account.book.is_imported() { (imported_note(invoice)) }
+        @if standing == Standing::Draft { (warnings::for_draft(request, invoice)) }
         @if invoice.dunning_paused && standing.is_payable() {
             p.small.muted { "No reminder goes out until you send it." }
+        }
+    }
+}
+
+fn imported_note(invoice: &Invoice) -> Markup {
+    let paid_before = invoice.account.paid_before;
+    html! {
+        p.small.muted {
+            "This invoice was imported"
+            @if paid_before.is_positive() { ", and " (invoice.currency.of(paid_before)) " of it was paid before that" }
+            ". It counts as owed, but not in your sales or your tax."
         }
     }
 }
@@ -159,24 +184,22 @@ fn more_actions(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     };
     // The core also takes money for a paid invoice, but the page does not suggest it.
     let expects_money = invoice.is_owed() || invoice.account.written_off.is_positive();
-    let delete_warning = "It is hidden, and its link and its mail stop. \
-        Its payments stay in the reports, and can no longer be refunded here.";
+    let delete_warning = if invoice.was_issued() { DELETE_WARNING } else { DELETE_DRAFT_WARNING };
     html! {
         section.card {
             h2 { "Actions" }
-            @if allows(Action::RecordPayment) && expects_money { (money::record_form(request, invoice)) }
-            @if allows(Action::Credit) { (money::credit_form(request, invoice)) }
-            @if allows(Action::WriteOff) {
-                (careful("write-off", "Write off", "What is left is given up, and reminders stop."))
+            @if request.who.location.check_open(request.today()).is_err() {
+                p.small.muted { "The books are closed through today, so nothing can be entered until tomorrow." }
             }
+            @if allows(Action::RecordPayment) && expects_money { (money::record_form(request, invoice)) }
+            @if allows(Action::Credit) { (credit::forms(request, invoice)) }
+            @if allows(Action::WriteOff) { (careful("write-off", "Write off", WRITE_OFF_WARNING)) }
             @if !invoice.pending.is_empty() {
                 p.small.muted {
                     "A bank debit is under way. Until it ends, the invoice cannot be voided or deleted here."
                 }
             }
-            @if allows(Action::Void) {
-                (careful("void", "Void", "It keeps its number and is owed no more. This cannot be undone."))
-            }
+            @if allows(Action::Void) { (careful("void", "Void", VOID_WARNING)) }
             @if allows(Action::Delete) { (careful("delete", "Delete", delete_warning)) }
         }
     }
@@ -186,17 +209,7 @@ fn timeline(request: &DashboardRequest, events: &[HistoryItem], users: &[User]) 
     html! {
         ol.timeline {
             @for event in events.iter().rev().take(EVENTS) {
-                @let author = users.iter().find(|user| event.audit.by.user() == Some(&user.id));
-                li {
-                    bdi { (event.text) }
-                    div.small.muted {
-                        (request.when(event.audit.at))
-                        @if let Some(user) = author {
-                            " · " bdi { (user.username) }
-                            @if user.deleted { " (removed)" }
-                        }
-                    }
-                }
+                li { bdi { (event.text) } (byline(request, &event.audit, users)) }
             }
         }
         @if events.len() > EVENTS { p.small.muted { "These are the latest " (EVENTS) ". The API has them all." } }

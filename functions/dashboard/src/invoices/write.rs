@@ -12,7 +12,7 @@ use shared::invoices::{
 use shared::{Stored, Tx};
 use web::{Json, object};
 
-use crate::editor::{Editor, OwnParts, Subject};
+use crate::editor::{Editor, OwnParts, Subject, warnings};
 use crate::error::Answer;
 use crate::frame::Confirmation;
 use crate::request::DashboardRequest;
@@ -94,6 +94,7 @@ fn own_parts(
                 (form.input("date", "expire_date", "Last day to pay online"))
             }
         },
+        warnings: warnings::for_form(request, form, invoice),
         ending: html! {
             section.card {
                 h2 { "Files" }

@@ -25,9 +25,6 @@ pub async fn show(request: DashboardRequest) -> Answer {
         return request.export(format, &export::AGEING, &customers).await;
     }
     let totals = reports::ageing(&request.app, &request.who.location, as_of).await?;
-    let by_currency = html! {
-        @for row in &totals { tr { th scope="row" { (row.currency) } (amounts(row)) } }
-    };
     let by_customer = html! {
         @for row in request.page_of(&customers) { tr { th scope="row" { (customer(&request, row)) } (amounts(row)) } }
     };
@@ -38,7 +35,8 @@ pub async fn show(request: DashboardRequest) -> Answer {
         } @else {
             section.card {
                 h2 { "Owed at the end of " (day(as_of)) ", by days past due" }
-                (table("Ageing in total", &columns("Currency"), by_currency))
+                (totals_table(&totals))
+                p.small.muted { "Credit is what customers have overpaid. Net is the total less that." }
             }
             section.card {
                 h2 { "By customer" }
@@ -51,18 +49,27 @@ pub async fn show(request: DashboardRequest) -> Answer {
     page(&request, "Ageing", &filters, html! {}, content).await
 }
 
+pub fn totals_table(totals: &[AgeingRow]) -> Markup {
+    let rows = html! {
+        @for row in totals { tr { th scope="row" { (row.currency) } (amounts(row)) } }
+    };
+    table("Ageing in total", &columns("Currency"), rows)
+}
+
 fn columns(first_heading: &str) -> Vec<Column<'_>> {
     let mut columns = vec![Column::text(first_heading), Column::figure("Total")];
     columns.extend(AGES.map(Column::figure));
+    columns.extend(["Credit", "Net"].map(Column::figure));
     columns
 }
 
 fn amounts(row: &AgeingRow) -> Markup {
     html! {
         td.figure { strong { (row.currency.of(row.ageing.total())) } }
-        @for money in row.ageing.buckets {
+        @for money in row.ageing.buckets.into_iter().chain([row.ageing.credit]) {
             td.figure { @if money == Money::ZERO { "—" } @else { (row.currency.of(money)) } }
         }
+        td.figure { strong { (row.currency.of(row.ageing.net())) } }
     }
 }
 

@@ -1,36 +1,48 @@
 //! The reports on screen, each also as CSV.
 
 mod ageing;
+mod month;
 mod payments;
 mod statement;
 mod tax;
 
+use std::collections::BTreeMap;
+
 use jiff::civil::Date;
 use maud::{Markup, html};
+use shared::domain::money::{Amount, Currency, Money};
+use shared::reports::{InvoiceRef, Period};
 use web::input::readers::DAY;
 use web::{Errors, Json};
 
+pub use self::month::FigureLine;
 pub use self::statement::StatementRow;
 use crate::error::{Answer, Result};
 use crate::frame::{Tab, tabs};
-use crate::request::DashboardRequest;
+use crate::request::{DashboardRequest, with_query};
 use crate::screens::Screens;
 
-const TABS: [(&str, &str); 4] = [
+const TABS: [(&str, &str); 5] = [
     ("/reports", "Ageing"),
     ("/reports/payments", "Payments"),
     ("/reports/tax", "Tax"),
     ("/reports/statement", "Statements"),
+    (month::PATH, "Month end"),
 ];
 
 /// Each of these can name a statement's customer.
 const CUSTOMER_PARAMETERS: [&str; 3] = ["contact_id", "email", "customer"];
 
+/// Each of these narrows a report, and stays when other days are chosen.
+const NARROWING_PARAMETERS: [&str; 5] = ["basis", "currency", "rate", "figure", "invoice"];
+
 pub fn screens(screens: Screens) -> Screens {
-    screens
+    month::screens(screens)
         .show("/dashboard/reports", ageing::show)
-        .show("/dashboard/reports/payments", payments::show)
-        .show("/dashboard/reports/tax", tax::show)
+        .show("/dashboard/reports/payments", payments::show_days)
+        .show("/dashboard/reports/payments/list", payments::show_list)
+        .show("/dashboard/reports/tax", tax::show_rates)
+        .show("/dashboard/reports/tax/invoices", tax::show_invoices)
         .edit("/dashboard/reports/statement", statement::send, statement::show)
 }
 
@@ -41,28 +53,28 @@ struct DayFilter {
     day: Date,
 }
 
-#[derive(Clone, Copy)]
-struct Period {
-    from: Date,
-    to: Date,
+/// By default this year so far.
+fn chosen_period(request: &DashboardRequest) -> Result<Period> {
+    let mut errors = Errors::default();
+    let to = request.parameter("to", &DAY, &mut errors).unwrap_or(request.today());
+    let from = request.parameter("from", &DAY, &mut errors).unwrap_or(to.first_of_year());
+    errors.finish()?;
+    Ok(Period { from, to })
 }
 
-impl Period {
-    /// By default this year so far.
-    fn of(request: &DashboardRequest) -> Result<Self> {
-        let mut errors = Errors::default();
-        let to = request.parameter("to", &DAY, &mut errors).unwrap_or(request.today());
-        let from = request.parameter("from", &DAY, &mut errors).unwrap_or(to.first_of_year());
-        errors.finish()?;
-        Ok(Self { from, to })
-    }
+fn period_filters(period: Period) -> [DayFilter; 2] {
+    [
+        DayFilter { name: "from", label: "From", day: period.from },
+        DayFilter { name: "to", label: "To", day: period.to },
+    ]
+}
 
-    fn filters(self) -> [DayFilter; 2] {
-        [
-            DayFilter { name: "from", label: "From", day: self.from },
-            DayFilter { name: "to", label: "To", day: self.to },
-        ]
-    }
+/// That path with the period's days, and then with `more`.
+fn for_period(path: &str, period: Period, more: &[(&str, &str)]) -> String {
+    let from = period.from.to_string();
+    let to = period.to.to_string();
+    let days = [("from", from.as_str()), ("to", to.as_str())];
+    with_query(path, days.into_iter().chain(more.iter().copied()))
 }
 
 async fn page(
@@ -72,24 +84,9 @@ async fn page(
     tools: Markup,
     content: Markup,
 ) -> Answer {
-    let all_reports = TABS.map(|(path, name)| Tab {
-        url: request.url(path),
-        name: name.into(),
-        is_here: request.path.ends_with(path),
-    });
-    let days = filters.iter().map(|filter| (filter.name, Json::text(filter.day)));
-    let form = request.form("?", Json::object(days));
     let content = html! {
-        (tabs("Reports", all_reports))
-        @if !filters.is_empty() {
-            form.filters action=(request.urls.at(&request.path)) {
-                @for name in CUSTOMER_PARAMETERS {
-                    @if let Some(value) = request.query.get(name) { input type="hidden" name=(name) value=(value); }
-                }
-                @for filter in filters { (form.input("date", filter.name, filter.label)) }
-                button { "Show" }
-            }
-        }
+        (report_tabs(request))
+        @if !filters.is_empty() { (filter_form(request, &request.urls.at(&request.path), filters)) }
         (content)
     };
     let tools = html! {
@@ -97,4 +94,49 @@ async fn page(
         (tools)
     };
     request.page(heading, tools, content).await
+}
+
+fn report_tabs(request: &DashboardRequest) -> Markup {
+    let report = request.path.split('/').nth(3);
+    let all_reports = TABS.map(|(path, name)| Tab {
+        url: request.url(path),
+        name: name.into(),
+        is_here: path.split('/').nth(2) == report,
+    });
+    tabs("Reports", all_reports)
+}
+
+fn filter_form(request: &DashboardRequest, url: &str, filters: &[DayFilter]) -> Markup {
+    let days = filters.iter().map(|filter| (filter.name, Json::text(filter.day)));
+    let form = request.form("?", Json::object(days));
+    html! {
+        form.filters action=(url) {
+            @for name in CUSTOMER_PARAMETERS.into_iter().chain(NARROWING_PARAMETERS) {
+                @if let Some(value) = request.query.get(name) { input type="hidden" name=(name) value=(value); }
+            }
+            @for filter in filters { (form.input("date", filter.name, filter.label)) }
+            button { "Show" }
+        }
+    }
+}
+
+/// A deleted invoice stays in the books, but has no page to lead to.
+fn invoice_link(request: &DashboardRequest, invoice: &InvoiceRef) -> Markup {
+    let name = invoice.number.as_deref().or(invoice.title.as_deref()).unwrap_or("Invoice");
+    html! {
+        @if invoice.is_deleted {
+            bdi { (name) } " " span.small.muted { "(deleted)" }
+        } @else {
+            a href=(request.url(format_args!("/invoices/{}", invoice.id))) { bdi { (name) } }
+        }
+    }
+}
+
+/// One sum for each currency, in the order of their codes.
+fn sums_by_currency(amounts: impl IntoIterator<Item = Amount>) -> Vec<Amount> {
+    let mut sums = BTreeMap::<Currency, Money>::new();
+    for amount in amounts {
+        *sums.entry(amount.currency).or_default() += amount.money;
+    }
+    sums.into_iter().map(|(currency, sum)| currency.of(sum)).collect()
 }

@@ -1,39 +1,60 @@
-//! The money that came and went on each day of a period.
+//! The money that came and went in a period: summed by day, and one by one.
 
-use std::collections::BTreeMap;
+use maud::{Markup, html};
+use shared::domain::language::Language;
+use shared::domain::money::Amount;
+use shared::domain::transaction::{Means, Method};
+use shared::reports::{self, MoneyKind, PaymentLine, PaymentsRow, Period};
 
-use maud::html;
-use shared::domain::money::{Currency, Money};
-use shared::domain::transaction::Method;
-use shared::reports;
-
-use super::{Period, page};
+use super::{chosen_period, for_period, invoice_link, page, period_filters, sums_by_currency};
 use crate::error::Answer;
 use crate::export;
-use crate::frame::{day, empty};
+use crate::frame::{Tab, chips, day, empty};
 use crate::request::DashboardRequest;
 use crate::table::{Column, table};
 
-pub async fn show(request: DashboardRequest) -> Answer {
-    let period = Period::of(&request)?;
-    let location = &request.who.location;
-    let mut days = reports::payments(
-        &request.app,
-        location,
-        reports::Period { from: period.from, to: period.to },
-    )
-    .await?;
+const LIST: &str = "/reports/payments/list";
+
+/// The value of the `invoice` parameter that asks for the money on no invoice.
+const NO_INVOICE: &str = "none";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    Days,
+    List,
+    Unapplied,
+}
+
+impl View {
+    const ALL: [Self; 3] = [Self::Days, Self::List, Self::Unapplied];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Days => "By day",
+            Self::List => "Each payment",
+            Self::Unapplied => "On no invoice",
+        }
+    }
+
+    pub fn path(self, period: Period) -> String {
+        match self {
+            Self::Days => for_period("/reports/payments", period, &[]),
+            Self::List => for_period(LIST, period, &[]),
+            Self::Unapplied => for_period(LIST, period, &[("invoice", NO_INVOICE)]),
+        }
+    }
+}
+
+pub async fn show_days(request: DashboardRequest) -> Answer {
+    let period = chosen_period(&request)?;
+    let mut days = reports::payments(&request.app, &request.who.location, period).await?;
     if let Some(format) = request.export_format() {
         return request.export(format, &export::PAYMENTS, &days).await;
     }
     days.reverse();
-    let mut totals = BTreeMap::<Currency, Money>::new();
-    for row in &days {
-        *totals.entry(row.currency).or_default() += row.net();
-    }
     let columns = [
         Column::text("Day"),
-        Column::text("Method"),
+        Column::text("Paid by"),
         Column::figure("Payments"),
         Column::figure("Refunds"),
         Column::figure("Reversals"),
@@ -43,34 +64,110 @@ pub async fn show(request: DashboardRequest) -> Answer {
         @for row in request.page_of(&days) {
             tr {
                 th.whole scope="row" { (day(row.day)) }
-                td.whole { (method_label(row.method)) }
+                td.whole { (paid_by(row)) }
                 @for money in [row.payments, row.refunds, row.reversals, row.net()] {
                     td.figure { (row.currency.of(money)) }
                 }
             }
         }
     };
-    let content = html! {
-        dl.figures {
-            @for (currency, net) in totals { div.card { dt { "Net in " (currency) } dd { (currency.of(net)) } } }
-        }
-        section.card {
-            @if days.is_empty() {
-                @let advice = html! { "Choose a longer period, or record a payment on an invoice's page." };
-                (empty("No payments in these days", advice))
-            } @else {
-                (table("Payments by day", &columns, rows))
-            }
-            (request.pager(days.len()))
-        }
-    };
-    page(&request, "Payments", &period.filters(), html! {}, content).await
+    let amounts = days.iter().map(|row| row.currency.of(row.net())).collect();
+    show(&request, View::Days, period, amounts, table("Payments by day", &columns, rows)).await
 }
 
-fn method_label(method: Method) -> &'static str {
-    match method {
-        Method::Card => "Card",
-        Method::Bank => "Bank debit",
-        Method::Cash => "Taken elsewhere",
+fn paid_by(row: &PaymentsRow) -> &'static str {
+    match (row.method, row.means) {
+        (Method::Card, _) => "Card",
+        (Method::Bank, _) => "Bank debit",
+        (Method::Cash, means) => means.unwrap_or(Means::Other).words(Language::English),
     }
+}
+
+pub async fn show_list(request: DashboardRequest) -> Answer {
+    let period = chosen_period(&request)?;
+    let mut lines = reports::payment_list(&request.app, &request.who.location, period).await?;
+    let is_unapplied = request.query.get("invoice") == Some(NO_INVOICE);
+    let view = if is_unapplied { View::Unapplied } else { View::List };
+    if is_unapplied {
+        lines.retain(|line| line.invoice.is_none());
+    }
+    if let Some(format) = request.export_format() {
+        return request.export(format, &export::PAYMENT_LIST, &lines).await;
+    }
+    lines.reverse();
+    let columns = [
+        Column::text("Invoice"),
+        Column::text("Customer").wide_only(),
+        Column::text("Day").wide_only(),
+        Column::text("Paid by"),
+        Column::text("Reference").wide_only(),
+        Column::figure("Amount"),
+    ];
+    let rows = html! { @for line in request.page_of(&lines) { (list_row(&request, line)) } };
+    let amounts = lines.iter().map(|line| line.currency.of(line.amount)).collect();
+    show(&request, view, period, amounts, table("Each payment", &columns, rows)).await
+}
+
+fn list_row(request: &DashboardRequest, line: &PaymentLine) -> Markup {
+    html! {
+        tr {
+            th scope="row" {
+                @if let Some(invoice) = &line.invoice { (invoice_link(request, invoice)) } @else { "No invoice" }
+                div.narrow.small.muted { (day(line.day)) }
+            }
+            td.wide { bdi { (line.payer.as_deref().unwrap_or("—")) } }
+            td.wide.whole { (day(line.day)) }
+            td {
+                (line.description)
+                @if let Some(word) = reversal_label(line.kind) { " " span.badge { (word) } }
+                @if let Some(reference) = &line.reference { div.narrow.small.muted { bdi { (reference) } } }
+            }
+            td.wide { bdi { (line.reference.as_deref().unwrap_or("—")) } }
+            td.figure { (line.currency.of(line.amount)) }
+        }
+    }
+}
+
+fn reversal_label(kind: MoneyKind) -> Option<&'static str> {
+    match kind {
+        MoneyKind::Payment => None,
+        MoneyKind::Refund => Some("Refund"),
+        MoneyKind::Void => Some("Voided"),
+        MoneyKind::Dispute => Some("Dispute"),
+        MoneyKind::BankReturn => Some("Returned"),
+    }
+}
+
+/// `amounts` has one for each row of the table, on all of its pages.
+async fn show(
+    request: &DashboardRequest,
+    view: View,
+    period: Period,
+    amounts: Vec<Amount>,
+    table: Markup,
+) -> Answer {
+    let views = View::ALL.map(|each| Tab {
+        url: request.url(each.path(period)),
+        name: each.name().into(),
+        is_here: each == view,
+    });
+    let count = amounts.len();
+    let content = html! {
+        (chips("View", views))
+        dl.figures {
+            @for net in sums_by_currency(amounts) { div.card { dt { "Net in " (net.currency) } dd { (net) } } }
+        }
+        section.card {
+            @if count > 0 {
+                (table)
+            } @else if view == View::Unapplied {
+                (empty("Nothing to match", html! { "No payment of these days is without an invoice." }))
+            } @else {
+                @let advice = html! { "Choose a longer period, or record a payment on an invoice's page." };
+                (empty("No payments in these days", advice))
+            }
+            (request.pager(count))
+        }
+    };
+    page(request, "Payments", &period_filters(period), html! {}, content).await
 }

@@ -9,11 +9,12 @@ use shared::domain::ids::ContactId;
 use shared::domain::language::Language;
 use shared::domain::money::{Currency, Money};
 use shared::domain::user::Role;
+use shared::reports::Period;
 use shared::{Tx, reports};
 use web::Errors;
 use web::input::readers::{EmailAddress, Text, id};
 
-use super::{CUSTOMER_PARAMETERS, Period, page};
+use super::{CUSTOMER_PARAMETERS, chosen_period, page, period_filters};
 use crate::error::{Answer, DashboardError, Result};
 use crate::export;
 use crate::frame::{Confirmation, day, empty, words};
@@ -66,7 +67,7 @@ fn rows_of(statement: &Statement) -> Vec<StatementRow> {
 }
 
 fn wanted(request: &DashboardRequest) -> Result<StatementRequest> {
-    let Period { from, to } = Period::of(request)?;
+    let Period { from, to } = chosen_period(request)?;
     let mut errors = Errors::default();
     let contact = request.parameter("contact_id", &id::<ContactId>(), &mut errors);
     let email = request.parameter("email", &EmailAddress(128), &mut errors);
@@ -122,7 +123,8 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let address = statement.email.as_ref().map(Email::as_str);
     let customer = statement.buyer.name.as_deref().or(address).unwrap_or_default();
     let period = Period { from: wanted.from, to: wanted.to };
-    page(&request, &format!("Statement for {customer}"), &period.filters(), tools, content).await
+    page(&request, &format!("Statement for {customer}"), &period_filters(period), tools, content)
+        .await
 }
 
 async fn ask_for_customer(request: &DashboardRequest) -> Answer {

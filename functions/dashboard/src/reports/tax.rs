@@ -1,56 +1,197 @@
-//! The tax that was invoiced in a period, by rate.
+//! The tax of a period by rate, and the invoices behind each figure.
 
-use maud::html;
+use maud::{Markup, html};
 use render::figures::tax_name;
 use shared::domain::language::Language;
-use shared::reports;
+use shared::domain::money::Currency;
+use shared::domain::tax::Tax;
+use shared::reports::{self, Basis, Period, TaxLine, TaxReport};
+use web::Errors;
+use web::input::readers::{CURRENCY, OneOf};
 
-use super::{Period, page};
-use crate::error::Answer;
+use super::{chosen_period, for_period, invoice_link, page, period_filters, sums_by_currency};
+use crate::error::{Answer, Result};
 use crate::export;
-use crate::frame::empty;
+use crate::frame::{Tab, chips, day, empty};
 use crate::request::DashboardRequest;
-use crate::table::{Column, table};
+use crate::table::{Column, table_with_totals};
 
-pub async fn show(request: DashboardRequest) -> Answer {
-    let period = Period::of(&request)?;
-    let rates = reports::tax(
-        &request.app,
-        &request.who.location,
-        reports::Period { from: period.from, to: period.to },
-        reports::Basis::Accrual,
-    )
-    .await?
-    .rows;
-    if let Some(format) = request.export_format() {
-        return request.export(format, &export::TAX, &rates).await;
+fn basis_label(basis: Basis) -> &'static str {
+    match basis {
+        Basis::Accrual => "Accrual basis",
+        Basis::Cash => "Cash basis",
     }
-    let columns = [Column::text("Rate"), Column::figure("Net"), Column::figure("Tax")];
-    let rows = html! {
-        @for row in request.page_of(&rates) {
-            tr {
-                th scope="row" {
-                    @if let Some(tax) = &row.tax {
-                        bdi { (tax_name(tax, Language::English)) } " " span.small.muted { (tax.category) }
-                    } @else {
-                        "No tax"
-                    }
-                }
-                td.figure { (row.currency.of(row.base)) }
-                td.figure { (row.currency.of(row.amount)) }
-            }
+}
+
+fn explanation(basis: Basis) -> &'static str {
+    match basis {
+        Basis::Accrual => {
+            "Invoices count on their issue date. Edits, credit notes and voids count on the day they were made."
         }
-    };
+        Basis::Cash => "Invoices count on the day they were paid, for the share that was paid.",
+    }
+}
+
+fn chosen_basis(request: &DashboardRequest) -> Result<Basis> {
+    let mut errors = Errors::default();
+    let basis = request.parameter("basis", &OneOf(&Basis::ALL, Basis::name), &mut errors);
+    errors.finish()?;
+    Ok(basis.unwrap_or_default())
+}
+
+fn basis_chips(request: &DashboardRequest, chosen: Basis) -> Markup {
+    let all = Basis::ALL.map(|basis| Tab {
+        url: request.here(&[("basis", basis.name())]),
+        name: basis_label(basis).into(),
+        is_here: basis == chosen,
+    });
+    chips("Basis", all)
+}
+
+/// The value of the `rate` parameter that stands for this tax.
+fn rate_key(tax: Option<&Tax>) -> String {
+    let Some(tax) = tax else { return "none".into() };
+    let name = tax.name.as_deref().unwrap_or_default();
+    format!("{} {} {name}", tax.category, tax.rate.normalize()).trim_end().into()
+}
+
+fn rate_label(tax: Option<&Tax>) -> String {
+    tax.map_or("No tax".into(), |tax| tax_name(tax, Language::English))
+}
+
+pub async fn show_rates(request: DashboardRequest) -> Answer {
+    let period = chosen_period(&request)?;
+    let basis = chosen_basis(&request)?;
+    let report = reports::tax(&request.app, &request.who.location, period, basis).await?;
+    if let Some(format) = request.export_format() {
+        return request.export(format, &export::TAX, &report.rows).await;
+    }
     let content = html! {
+        (basis_chips(&request, basis))
         section.card {
-            @if rates.is_empty() {
-                (empty("No invoices in these days", html! { "Choose a longer period." }))
+            @if report.rows.is_empty() {
+                (empty("Nothing in these days", html! { "Choose a longer period." }))
             } @else {
-                p.small.muted { "Invoices by their date, less credit notes. Drafts and void invoices are left out." }
-                (table("Tax by rate", &columns, rows))
+                p.small.muted { (explanation(basis)) }
+                (rates_table(&request, &report, period, basis))
             }
-            (request.pager(rates.len()))
         }
     };
-    page(&request, "Tax", &period.filters(), html! {}, content).await
+    page(&request, "Tax", &period_filters(period), html! {}, content).await
+}
+
+/// Each figure leads to its invoices.
+pub fn rates_table(
+    request: &DashboardRequest,
+    report: &TaxReport,
+    period: Period,
+    basis: Basis,
+) -> Markup {
+    let invoices_url = |currency: Currency, rate: &str| {
+        let more = [("basis", basis.name()), ("currency", currency.code()), ("rate", rate)];
+        request.url(for_period("/reports/tax/invoices", period, &more))
+    };
+    let rows = html! {
+        @for row in &report.rows {
+            @let url = invoices_url(row.currency, &rate_key(row.tax.as_ref()));
+            tr {
+                th scope="row" { bdi { (rate_label(row.tax.as_ref())) } }
+                td.figure { a href=(url) { (row.currency.of(row.base)) } }
+                td.figure { a href=(url) { (row.currency.of(row.amount)) } }
+            }
+        }
+    };
+    let totals = html! {
+        @for total in &report.totals {
+            @let url = invoices_url(total.currency, "");
+            tr {
+                th scope="row" { "Total in " (total.currency) }
+                td.figure { a href=(url) { (total.currency.of(total.net)) } }
+                td.figure { a href=(url) { (total.currency.of(total.tax)) } }
+            }
+        }
+    };
+    let columns = [Column::text("Rate"), Column::figure("Net"), Column::figure("Tax")];
+    table_with_totals("Tax by rate", &columns, rows, Some(totals))
+}
+
+pub async fn show_invoices(request: DashboardRequest) -> Answer {
+    let period = chosen_period(&request)?;
+    let basis = chosen_basis(&request)?;
+    let mut errors = Errors::default();
+    let currency = request.parameter("currency", &CURRENCY, &mut errors);
+    errors.finish()?;
+    let rate = request.query.get("rate");
+    let location = &request.who.location;
+    let mut lines = reports::tax_by_invoice(&request.app, location, period, basis).await?;
+    lines.retain(|line| currency.is_none_or(|currency| line.currency == currency));
+    lines.retain(|line| rate.is_none_or(|rate| rate_key(line.tax.as_ref()) == rate));
+    if let Some(format) = request.export_format() {
+        return request.export(format, &export::TAX_LINES, &lines).await;
+    }
+    let all_rates = request.url(for_period("/reports/tax", period, &[("basis", basis.name())]));
+    let content = html! {
+        (basis_chips(&request, basis))
+        section.card {
+            @if let Some(first) = lines.first() {
+                h2 { @if rate.is_some() { bdi { (rate_label(first.tax.as_ref())) } } @else { "All rates" } }
+                p.small.muted { (explanation(basis)) }
+                (lines_table(&request, &lines, rate.is_some()))
+            } @else {
+                (empty("Nothing in these days", html! { "Choose a longer period." }))
+            }
+            (request.pager(lines.len()))
+        }
+    };
+    let tools = html! { a.button href=(all_rates) { "Back to the totals" } };
+    page(&request, "Tax by invoice", &period_filters(period), tools, content).await
+}
+
+/// A sale with two taxes is listed under each, so the net is summed only within one rate.
+fn lines_table(request: &DashboardRequest, lines: &[TaxLine], is_one_rate: bool) -> Markup {
+    let columns = [
+        Column::text("Invoice"),
+        Column::text("Customer").wide_only(),
+        Column::text("Day").wide_only(),
+        Column::text("What").wide_only(),
+        Column::text("Rate").wide_only(),
+        Column::figure("Net"),
+        Column::figure("Tax"),
+    ];
+    let rows = html! { @for line in request.page_of(lines) { (line_row(request, line)) } };
+    let nets = sums_by_currency(lines.iter().map(|line| line.currency.of(line.base)));
+    let taxes = sums_by_currency(lines.iter().map(|line| line.currency.of(line.amount)));
+    let totals = html! {
+        @for (net, tax) in nets.iter().zip(&taxes) {
+            tr {
+                th scope="row" { "Total in " (net.currency) }
+                td.wide colspan="4" {}
+                td.figure { @if is_one_rate { (net) } }
+                td.figure { (tax) }
+            }
+        }
+    };
+    table_with_totals("Tax by invoice", &columns, rows, Some(totals))
+}
+
+fn line_row(request: &DashboardRequest, line: &TaxLine) -> Markup {
+    let what = html! {
+        (line.kind.words())
+        @if let Some(number) = &line.credit_note { " " bdi { (number) } }
+    };
+    let rate = rate_label(line.tax.as_ref());
+    html! {
+        tr {
+            th scope="row" {
+                (invoice_link(request, &line.invoice))
+                div.narrow.small.muted { (day(line.day)) br; (what) " · " bdi { (rate) } }
+            }
+            td.wide { bdi { (line.invoice.customer_name.as_deref().unwrap_or("—")) } }
+            td.wide.whole { (day(line.day)) }
+            td.wide { (what) }
+            td.wide { bdi { (rate) } }
+            td.figure { (line.currency.of(line.base)) }
+            td.figure { (line.currency.of(line.amount)) }
+        }
+    }
 }

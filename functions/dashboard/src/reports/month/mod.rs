@@ -1,0 +1,176 @@
+//! A month's end on one screen: its figures, what is left to do, closing it, and its downloads.
+
+mod closing;
+mod figures;
+
+use jiff::civil::Date;
+use maud::{Markup, html};
+use shared::domain::calendar::add_days;
+use shared::domain::invoice::{Lifecycle, Summary};
+use shared::domain::money::Money;
+use shared::query::Query;
+use shared::reports::{self, Basis, Period};
+use web::Errors;
+use web::input::readers::DAY;
+
+pub use self::figures::FigureLine;
+use super::payments::View;
+use super::{ageing, filter_form, for_period, period_filters, report_tabs, sums_by_currency, tax};
+use crate::error::{Answer, Result};
+use crate::frame::{day, empty};
+use crate::request::{DashboardRequest, with_query};
+use crate::screens::Screens;
+
+pub const PATH: &str = "/reports/month";
+
+/// Each value of the journal's `_format`, and what it is for.
+const JOURNAL_FORMATS: [(&str, &str); 4] = [
+    ("csv", "Journal as CSV"),
+    ("quickbooks", "Journal for QuickBooks"),
+    ("xero", "Invoices for Xero"),
+    ("hledger", "Journal for hledger"),
+];
+
+pub fn screens(screens: Screens) -> Screens {
+    screens
+        .show("/dashboard/reports/month", show)
+        .show("/dashboard/reports/month/entries", figures::show_entries)
+        .act("/dashboard/reports/month/close", closing::close, show)
+        .act("/dashboard/reports/month/reopen", closing::reopen, show)
+}
+
+/// By default last month. One day alone stands for the rest of its month.
+fn chosen_month(request: &DashboardRequest) -> Result<Period> {
+    let mut errors = Errors::default();
+    let from = request.parameter("from", &DAY, &mut errors);
+    let to = request.parameter("to", &DAY, &mut errors);
+    errors.finish()?;
+    let end_of_last_month = add_days(request.today().first_of_month(), -1);
+    let to = to.or(from.map(Date::last_of_month)).unwrap_or(end_of_last_month);
+    Ok(Period { from: from.unwrap_or(to.first_of_month()), to })
+}
+
+fn period_name(period: Period) -> String {
+    let starts_a_month = period.from == period.from.first_of_month();
+    if starts_a_month && period.to == period.from.last_of_month() {
+        return month_name(period.from);
+    }
+    format!("{} to {}", day(period.from), day(period.to))
+}
+
+fn month_name(day: Date) -> String {
+    day.strftime("%B %Y").to_string()
+}
+
+async fn show(request: DashboardRequest) -> Answer {
+    let app = &request.app;
+    let location = &request.who.location;
+    let period = chosen_month(&request)?;
+    let receivables = reports::receivables(app, location, period).await?;
+    let owed = reports::ageing(app, location, period.to).await?;
+    let taxes = reports::tax(app, location, period, Basis::Accrual).await?;
+    let loose_ends = loose_ends(&request, period).await?;
+    let closing = closing::card(&request, period).await?;
+    let cash_basis = request.url(for_period("/reports/tax", period, &[("basis", "cash")]));
+    let content = html! {
+        (report_tabs(&request))
+        (filter_form(&request, &request.url(PATH), &period_filters(period)))
+        div.split {
+            div {
+                @for row in &receivables { (figures::card(&request, row, period)) }
+                @if receivables.is_empty() {
+                    @let advice = html! { "Nothing was owed, invoiced or paid. Choose another month." };
+                    section.card { (empty("Nothing in these days", advice)) }
+                }
+                @if !taxes.rows.is_empty() {
+                    section.card {
+                        div.heading { h2 { "Tax" } a href=(cash_basis) { "On a cash basis" } }
+                        (tax::rates_table(&request, &taxes, period, Basis::Accrual))
+                    }
+                }
+            }
+            div { (loose_ends) (closing) }
+        }
+        @if !owed.is_empty() {
+            section.card {
+                div.heading {
+                    h2 { "Owed at the end of " (day(period.to)) ", by days past due" }
+                    a href=(ageing_url(&request, period.to)) { "By customer" }
+                }
+                (ageing::totals_table(&owed))
+            }
+        }
+        div.halves { (journal_downloads(&request, period)) }
+    };
+    request.page(&period_name(period), neighbours(&request, period), content).await
+}
+
+fn ageing_url(request: &DashboardRequest, as_of: Date) -> String {
+    request.url(with_query("/reports", [("as_of", as_of.to_string().as_str())]))
+}
+
+/// The buttons for the month before the period and the month after it.
+fn neighbours(request: &DashboardRequest, period: Period) -> Markup {
+    let previous = add_days(period.from.first_of_month(), -1).first_of_month();
+    let next = add_days(period.to.last_of_month(), 1);
+    html! {
+        form.tools action=(request.url(PATH)) {
+            button name="from" value=(previous) { "← " (month_name(previous)) }
+            button name="from" value=(next) { (month_name(next)) " →" }
+        }
+    }
+}
+
+/// What the figures leave out, and a bookkeeper would want to settle first.
+async fn loose_ends(request: &DashboardRequest, period: Period) -> Result<Markup> {
+    let mut query = Query::<Summary>::default();
+    query.filter(|invoice| invoice.lifecycle == Lifecycle::Draft);
+    query.filter(move |invoice| invoice.issued.is_some_and(|issued| period.contains(issued)));
+    query.take = 0;
+    let drafts = request.app.list(request.location(), &query).await?.total;
+    let from = period.from.to_string();
+    let to = period.to.to_string();
+    let filters = [("status", "draft"), ("issued_from", from.as_str()), ("issued_to", to.as_str())];
+    let drafts_url = request.url(with_query("/invoices", filters));
+
+    let payments = reports::payment_list(&request.app, &request.who.location, period).await?;
+    let on_no_invoice = payments.iter().filter(|line| line.invoice.is_none());
+    let mut unapplied = sums_by_currency(on_no_invoice.map(|line| line.currency.of(line.amount)));
+    unapplied.retain(|sum| sum.money != Money::ZERO);
+    let unapplied_url = request.url(View::Unapplied.path(period));
+
+    Ok(html! {
+        @if drafts > 0 || !unapplied.is_empty() {
+            section.card {
+                h2 { "Not in these figures" }
+                @if drafts > 0 {
+                    p {
+                        a href=(drafts_url) { (drafts) @if drafts == 1 { " draft" } @else { " drafts" } }
+                        " dated in these days. Once the books are closed, a draft needs a later date to be issued."
+                    }
+                }
+                @for sum in unapplied {
+                    p { a href=(unapplied_url) { (sum) } " was received in these days and is on no invoice." }
+                }
+            }
+        }
+    })
+}
+
+fn journal_downloads(request: &DashboardRequest, period: Period) -> Markup {
+    html! {
+        section.card {
+            h2 { "For your accountant" }
+            p.small.muted {
+                "The journal has every entry of these days as debits and credits, under your "
+                a href=(request.url("/settings/accounts")) { "account names and codes" } "."
+            }
+            p.buttons {
+                @for (format, label) in JOURNAL_FORMATS {
+                    @let path = for_period("/reports/journal", period, &[("_format", format)]);
+                    a.button href=(request.url(path)) { (label) }
+                }
+            }
+        }
+    }
+}
