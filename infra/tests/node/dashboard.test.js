@@ -79,6 +79,13 @@ for (const [width, viewport] of Object.entries(WIDTHS)) {
     await unfold("Tax, terms and reminders");
     await field("It may be paid in parts").check();
     await field("Files to attach").setInputFiles(file("plan.pdf", Buffer.alloc(5_242_880)));
+    const due = await field("Due date").inputValue();
+    await field("Due date").fill("2020-01-31");
+    await field("Late fee").fill("15");
+    await page.locator("#warnings").getByText("its late fee is added a day after you send it").waitFor();
+    await field("Due date").fill(due);
+    await field("Late fee").fill("");
+    await page.locator("#warnings p").waitFor({ state: "detached" });
     await press("Send invoice");
     await sees("is needed to send the invoice");
     await look("editor");
@@ -139,7 +146,8 @@ test("every screen of the demo, and a series and an edit without the script", as
   };
   const settings = ["", "brand", "mail", "reminders", "numbering", "payments", "keys", "users", "webhooks", "failures"];
   const lists = ["invoices?status=late", "customers", "recurring", "reports"];
-  const paths = ["", "invoices", "customers/new", "reports/payments", "reports/tax", "import", ...lists, ...settings.map((it) => `settings/${it}`)];
+  const reports = ["payments", "payments/list", "tax", "tax/invoices", "month", "month/entries"].map((it) => `reports/${it}`);
+  const paths = ["", "invoices", "customers/new", ...reports, "import", ...lists, ...settings.map((it) => `settings/${it}`)];
   for (const list of lists) paths.push(await first(list));
   for (const [place, path] of paths.entries()) {
     await open(path);

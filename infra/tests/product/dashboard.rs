@@ -113,6 +113,10 @@ async fn markup_stays_text_on_every_screen_and_in_every_export() {
     let pages = crawl(&browser).await;
     assert!(pages.iter().filter(|(_, page)| page.contains("&lt;i&gt;")).count() > 40);
     for (url, page) in pages {
+        // The journal's other formats are no pages, and have tests of their own.
+        if url.contains("_format=") && !url.contains("_format=csv") {
+            continue;
+        }
         match url.contains("_format=csv") {
             true => assert!(
                 csv::Reader::from_reader(page.as_bytes())
@@ -145,7 +149,7 @@ async fn no_route_serves_a_stranger_a_reader_or_a_form_without_its_token() {
     };
     let before = stored().await;
     let actions = "send issue remind void write-off attach detach record refund credit \
-        void-payment copy delete pause resume on off secret redeliver retry dismiss unblock";
+        credit-lines refresh void-payment copy delete pause resume on off secret redeliver retry dismiss unblock";
     let fields = [
         ("amount", "1"),
         ("title", "T"),
@@ -339,7 +343,9 @@ async fn each_export_is_the_same_file_as_the_apis() {
         ("/customers", "/v2/contacts"),
         ("/reports", "/v2/reports/aging/customers"),
         ("/reports/payments", "/v2/reports/payments"),
+        ("/reports/payments/list", "/v2/reports/payments/list"),
         ("/reports/tax", "/v2/reports/tax"),
+        ("/reports/tax/invoices", "/v2/reports/tax/invoices"),
         ("/reports/statement", "/v2/reports/statement"),
     ] {
         let export = browser.open(&format!("{screen}{query}")).await.is(200);

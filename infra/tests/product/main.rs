@@ -11,6 +11,7 @@ mod bad_input;
 mod concurrent_edits;
 mod cost;
 mod dashboard;
+mod dashboard_books;
 mod discounts;
 mod dismissed_jobs;
 mod documents;
