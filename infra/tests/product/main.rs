@@ -22,6 +22,7 @@ mod failing_webhooks;
 mod faults;
 mod files;
 mod final_check;
+mod histories;
 mod hooks;
 mod idempotency;
 mod imports;

@@ -1,0 +1,193 @@
+//! Random histories, after which all reports must tell one story, and the same as a naive model.
+//!
+//! `DUEBOOK_HISTORIES=20` runs more of them.
+
+mod agreement;
+mod closing;
+mod history;
+mod invoices;
+mod model;
+mod payments;
+mod sums;
+
+use std::collections::BTreeMap;
+
+use self::history::History;
+
+const HISTORIES: u64 = 3;
+/// How often each history goes through all of [`STEPS`].
+const ROUNDS: usize = 3;
+const LEAST_SUCCESSES: usize = 3;
+const PROBLEMS_SHOWN: usize = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Step {
+    Draft,
+    Issue,
+    Invoice,
+    BackdatedInvoice,
+    FutureInvoice,
+    Import,
+    ChangeIssueDate,
+    ChangeAmounts,
+    ChangeRates,
+    ChangeDueDate,
+    ChangeCustomer,
+    ChangeTitle,
+    Payment,
+    BackdatedPayment,
+    Overpayment,
+    PaymentWithoutInvoice,
+    CardPayment,
+    Link,
+    Unlink,
+    Refund,
+    RefundWithCredit,
+    VoidPayment,
+    CreditByAmount,
+    CreditByLine,
+    CreditByNewLine,
+    WriteOff,
+    CloseInvoice,
+    ReopenInvoice,
+    Void,
+    Delete,
+    ChangeZone,
+    CloseBooks,
+    CloseBooksThroughToday,
+    ReopenBooks,
+    PassDays,
+}
+
+/// Each with how often it is in a round.
+const STEPS: [(usize, Step); 35] = [
+    (1, Step::Draft),
+    (1, Step::Issue),
+    (1, Step::Invoice),
+    (2, Step::BackdatedInvoice),
+    (1, Step::FutureInvoice),
+    (1, Step::Import),
+    (3, Step::ChangeIssueDate),
+    (2, Step::ChangeAmounts),
+    (2, Step::ChangeRates),
+    (1, Step::ChangeDueDate),
+    (1, Step::ChangeCustomer),
+    (1, Step::ChangeTitle),
+    (1, Step::Payment),
+    (3, Step::BackdatedPayment),
+    (1, Step::Overpayment),
+    (1, Step::PaymentWithoutInvoice),
+    (2, Step::CardPayment),
+    (2, Step::Link),
+    (1, Step::Unlink),
+    (1, Step::Refund),
+    (2, Step::RefundWithCredit),
+    (1, Step::VoidPayment),
+    (2, Step::CreditByAmount),
+    (1, Step::CreditByLine),
+    (1, Step::CreditByNewLine),
+    (1, Step::WriteOff),
+    (2, Step::CloseInvoice),
+    (2, Step::ReopenInvoice),
+    (1, Step::Void),
+    (1, Step::Delete),
+    (1, Step::ChangeZone),
+    (2, Step::CloseBooks),
+    (1, Step::CloseBooksThroughToday),
+    (1, Step::ReopenBooks),
+    (7, Step::PassDays),
+];
+
+impl History {
+    /// `None` if the step was refused, or had nothing to act on.
+    async fn take(&mut self, step: Step) -> Option<()> {
+        match step {
+            Step::Draft => self.draft().await,
+            Step::Issue => self.issue().await,
+            Step::Invoice => self.invoice_dated(0, 0).await,
+            Step::BackdatedInvoice => self.invoice_dated(-5, -1).await,
+            Step::FutureInvoice => self.invoice_dated(1, 5).await,
+            Step::Import => self.import().await,
+            Step::ChangeIssueDate => self.change_issue_date().await,
+            Step::ChangeAmounts => self.change_amounts().await,
+            Step::ChangeRates => self.change_rates().await,
+            Step::ChangeDueDate => self.change_due_date().await,
+            Step::ChangeCustomer => self.change_customer().await,
+            Step::ChangeTitle => self.change_title().await,
+            Step::Payment => self.pay_dated(0, 0).await,
+            Step::BackdatedPayment => self.pay_dated(-5, -1).await,
+            Step::Overpayment => self.overpay().await,
+            Step::PaymentWithoutInvoice => self.pay_without_invoice().await,
+            Step::CardPayment => self.pay_by_card().await,
+            Step::Link => self.link().await,
+            Step::Unlink => self.unlink().await,
+            Step::Refund => self.refund(false).await,
+            Step::RefundWithCredit => self.refund(true).await,
+            Step::VoidPayment => self.void_payment().await,
+            Step::CreditByAmount => self.credit_by_amount().await,
+            Step::CreditByLine => self.credit_by_line().await,
+            Step::CreditByNewLine => self.credit_by_new_line().await,
+            Step::WriteOff => self.write_off().await,
+            Step::CloseInvoice => self.close_invoice().await,
+            Step::ReopenInvoice => self.reopen_invoice().await,
+            Step::Void => self.void().await,
+            Step::Delete => self.delete().await,
+            Step::ChangeZone => self.change_zone().await,
+            Step::CloseBooks => self.close_books(-5, -1).await,
+            Step::CloseBooksThroughToday => self.close_books(0, 0).await,
+            Step::ReopenBooks => self.reopen_books().await,
+            Step::PassDays => {
+                let days = self.dice.i64(1..3);
+                self.pass_days(days).await;
+                Some(())
+            }
+        }
+    }
+
+    fn draw_steps(&mut self) -> Vec<Step> {
+        let mut steps =
+            vec![Step::Invoice, Step::BackdatedInvoice, Step::FutureInvoice, Step::Draft];
+        for _ in 0..ROUNDS {
+            let mut round =
+                Vec::from_iter(STEPS.iter().flat_map(|(count, step)| vec![*step; *count]));
+            self.dice.shuffle(&mut round);
+            steps.append(&mut round);
+        }
+        steps
+    }
+}
+
+#[tokio::test]
+async fn all_reports_agree_on_every_day_and_a_closed_period_never_moves() {
+    let asked_for = std::env::var("DUEBOOK_HISTORIES").map(|count| count.parse().unwrap());
+    let mut successes = BTreeMap::<Step, usize>::new();
+    let mut late_fees = 0;
+    let mut failures = Vec::new();
+    for seed in 1..=asked_for.unwrap_or(HISTORIES) {
+        let mut history = History::start(seed).await;
+        for step in history.draw_steps() {
+            let has_succeeded = Box::pin(history.take(step)).await.is_some();
+            *successes.entry(step).or_default() += usize::from(has_succeeded);
+            // No job is left to run at some time during a later step.
+            history.world.settle().await;
+        }
+        history.pay_everything().await;
+        history.check_cash_equals_accrual().await;
+        history.check_filings_after(None).await;
+        let days = history.check_every_day().await;
+        assert!(days > 20, "seed {seed} has entries on only {days} days");
+        late_fees += history.late_fees_charged();
+
+        if !history.problems.is_empty() {
+            println!("Seed {seed}:\n{}\n", history.log.join("\n"));
+            let problems = history.problems.iter().take(PROBLEMS_SHOWN);
+            failures.extend(problems.map(|problem| format!("seed {seed}: {problem}")));
+            history.world.stop_unchecked().await;
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    println!("{successes:?}, and {late_fees} late fees");
+    successes.retain(|_, count| *count < LEAST_SUCCESSES);
+    assert!(successes.is_empty(), "these steps succeeded too rarely: {successes:?}");
+    assert!(late_fees >= LEAST_SUCCESSES, "only {late_fees} late fees were charged");
+}
