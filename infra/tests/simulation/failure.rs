@@ -27,6 +27,8 @@ pub enum Failure {
     /// A fee, a reminder or news from Stripe is left after the workers have caught up
     WorkLeftUndone,
     WrongList,
+    /// A report of a period is not what it was when the closing was acknowledged
+    ClosedPeriodMoved,
     /// A merchant saw what is the other's
     Leak,
     /// `duebook verify` found a problem

@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use jiff::civil::Date;
+use serde_json::Value;
+
 use crate::model::{Invoice, Message, Series};
 
 #[derive(Default)]
@@ -15,6 +18,15 @@ pub struct Records {
     pub pages: Vec<Page>,
     /// The first merchant's, each with the number of its last edit.
     pub contacts: BTreeMap<String, usize>,
+    /// By merchant. One whose books are open has none.
+    pub filings: BTreeMap<usize, Filing>,
+}
+
+/// A closed period, with its reports as they were read once the closing was acknowledged.
+pub struct Filing {
+    pub through: Date,
+    /// By path.
+    pub reports: BTreeMap<String, Value>,
 }
 
 pub struct InvoiceRecord {
@@ -43,6 +55,12 @@ pub struct Page {
     pub invoice: usize,
     /// Stripe's id.
     pub session: String,
+}
+
+impl Records {
+    pub fn closed_through(&self, merchant: usize) -> Option<Date> {
+        self.filings.get(&merchant).map(|filing| filing.through)
+    }
 }
 
 impl InvoiceRecord {

@@ -48,6 +48,7 @@ pub struct Merchant {
     pub zone: TimeZone,
     pub email: String,
     pub webhook_url: String,
+    pub locks_issued: bool,
     /// By the names under which the API answers them.
     pub keys: Value,
 }
@@ -60,6 +61,8 @@ impl Installation {
         let mut installation = Self { world, storage, processes, merchants: Vec::new() };
         for (name, zone) in MERCHANTS {
             let mut merchant = installation.add_merchant(name, zone).await?;
+            // Only now and then, since a lock leaves few edits to race.
+            merchant.locks_issued = name == "east" && seed.is_multiple_of(3);
             installation.configure(&mut merchant).await?;
             installation.merchants.push(merchant);
         }
@@ -89,6 +92,7 @@ impl Installation {
             zone: TimeZone::get(zone)?,
             email,
             webhook_url: format!("{BASE_URL}/{name}"),
+            locks_issued: false,
             keys: json!({"user_id": made.owner.id, "user_api_key": made.key}),
         })
     }
@@ -100,7 +104,7 @@ impl Installation {
             "webhook_secret": fake_stripe::WEBHOOK_SECRET,
             "accepts_ach": 1,
         });
-        let numbering = json!({"invoice_number_format": "S-{seq}"});
+        let numbering = json!({"invoice_number_format": "S-{seq}", "lock_issued": u8::from(merchant.locks_issued)});
         let terms = json!({"default_allow_partial_pay": 1});
         let webhook = json!({"url": merchant.webhook_url, "events": Message::webhook_events()});
         for request in [

@@ -92,16 +92,21 @@ impl Checker<'_> {
         let merchant = self.records.series[place].merchant;
         let now = self.installation.local_time(merchant);
         let filter = format!("recurring_invoice_id={}", self.records.series[place].id);
+        let mut closings = vec![self.records.closed_through(merchant)];
+        closings.extend(self.outcome.closings.get(&merchant).map(|closing| closing.through));
         for row in self.unknown_invoices(merchant, filter).await? {
             let series = &mut self.records.series[place].series;
-            let date = text(&row["issue_date"]);
-            let is_expected = series.is_due(now) && date == series.next_date.to_string();
+            let date = text(&row["issue_date"]).parse()?;
+            let is_dated_right =
+                closings.iter().any(|through| series.next_issue_date(*through) == date);
+            let is_expected = series.is_due(now) && is_dated_right;
             require!(
                 is_expected,
                 WrongInvoices,
                 "series {place} issued one of {date}, and is {series:?}"
             );
-            let record = InvoiceRecord::new(text(&row["id"]), merchant, series.issue_next(now));
+            let record =
+                InvoiceRecord::new(text(&row["id"]), merchant, series.issue_next(date, now));
             self.installation.world.log.count("invoices issued by a series");
             self.add_record(
                 InvoiceRecord { is_of_series: true, ..record },

@@ -84,6 +84,7 @@ impl Checker<'_> {
             .map(|id| gateway_payment(&books, id, self.outcome.gateway_payments.contains_key(id)));
         Situation {
             now: self.installation.local_time(record.merchant),
+            locks_issued: self.installation.merchants[record.merchant].locks_issued,
             at_gateway: at_gateway.collect(),
         }
     }

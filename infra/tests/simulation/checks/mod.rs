@@ -1,6 +1,7 @@
 //! Holds the product against the model after each round. No fault is injected meanwhile.
 
 mod books;
+mod closings;
 mod created;
 mod inbox;
 mod invoice;
@@ -41,6 +42,7 @@ impl Checker<'_> {
         }
         self.check_creates().await?;
         self.check_series().await?;
+        self.check_closed_periods().await?;
         let mailed = self.read_inbox()?;
         for invoice in 0..self.records.invoices.len() {
             let has_news = invoice >= known || mailed.contains(&invoice);

@@ -177,7 +177,8 @@ impl Target<'_> {
             (Command::RecordPayment { amount, .. }, Door::Quaderno) => {
                 Request::post(path + "/payments", json!({"amount": dollars(*amount)}))
             }
-            (Command::RecordPayment { amount, .. }, _) => self.transact(json!({
+            (Command::RecordPayment { amount, received, .. }, _) => self.transact(json!({
+                "effective_date": received,
                 "action": "sale",
                 "payment_method": "cash",
                 "transaction_amount": dollars(*amount),

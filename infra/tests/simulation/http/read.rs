@@ -86,6 +86,7 @@ fn figures(record: &Value) -> Result<Figures> {
     gateway_payments.sort();
     Ok(Figures {
         lifecycle,
+        revision: record["revision"].as_u64().unwrap_or_default(),
         total: cents(&record["amount_due"])?,
         fee: cents(&record["late_fee_charged"])?,
         paid: cents(&record["paid_amount"])?,

@@ -32,6 +32,8 @@ pub enum Command {
     RecordPayment {
         payment: String,
         amount: Cents,
+        /// A day before today.
+        received: Option<Date>,
     },
     MarkPaid {
         payment: String,
@@ -87,6 +89,7 @@ impl Command {
             Self::Read | Self::Delete => &Door::APIS,
             Self::Edit(edit) => edit.doors(),
             Self::Issue => &[Paya, Quaderno, Simplify],
+            Self::RecordPayment { received: Some(_), .. } => &[Paya],
             Self::Resend | Self::RecordPayment { .. } => &[Paya, Paya, Quaderno],
             Self::Void => &[Paya, Simplify, Kvass],
             Self::MarkPaid { .. } => &[Simplify, Kvass],
@@ -106,6 +109,7 @@ impl Command {
             Self::WriteOff => "write off",
             Self::Delete => "delete",
             Self::Credit(_) => "credit",
+            Self::RecordPayment { received: Some(_), .. } => "record a backdated payment",
             Self::RecordPayment { .. } | Self::MarkPaid { .. } => "record a payment",
             Self::Refund { with_credit: false, .. } => "refund",
             Self::Refund { with_credit: true, .. } => "refund with a credit note",

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use jiff::ToSpan;
 use jiff::civil::{Date, DateTime};
 
 use super::message::Expected;
@@ -15,11 +16,15 @@ pub struct Invoice {
     pub payer: String,
     pub content: Content,
     pub lifecycle: Lifecycle,
-    pub was_issued: bool,
+    /// Zero until it is issued. Each edit of what is printed makes the next.
+    pub revision: u64,
+    was_sent: bool,
     pub is_deleted: bool,
     /// After a refund: no reminder and no late fee until it is resent.
     pub is_quiet: bool,
     pub is_fee_charged: bool,
+    /// A day after the payer was asked to pay.
+    fee_waits_until: DateTime,
     pub credited: Cents,
     pub written_off: Cents,
     /// What a void cancelled.
@@ -101,18 +106,31 @@ impl Content {
         let lines: Cents = self.lines.iter().map(|line| line.price).sum();
         lines * (100 - self.discount_percent) / 100
     }
+
+    /// What the payer's documents show.
+    pub(super) fn printed(&self) -> Self {
+        let mut printed = self.clone();
+        printed.texts.remove(&Field::PrivateNote);
+        printed
+    }
 }
 
 impl Invoice {
+    pub fn was_issued(&self) -> bool {
+        self.revision > 0
+    }
+
     pub fn draft(payer: String, content: Content) -> Self {
         Self {
             payer,
             content,
             lifecycle: Lifecycle::Draft,
-            was_issued: false,
+            revision: 0,
+            was_sent: false,
             is_deleted: false,
             is_quiet: false,
             is_fee_charged: false,
+            fee_waits_until: DateTime::MIN,
             credited: 0,
             written_off: 0,
             cancelled: 0,
@@ -127,12 +145,23 @@ impl Invoice {
     pub fn issue(&mut self, now: DateTime) {
         self.change(now, |invoice| {
             invoice.lifecycle = Lifecycle::Open;
-            invoice.was_issued = true;
+            invoice.revision = 1;
+            invoice.fee_waits_until = now + 24.hours();
         });
+    }
+
+    /// It counts from its issue date, which may be earlier.
+    pub(super) fn issue_dated(&mut self, day: Date, now: DateTime) {
+        self.issue(now);
+        self.end_day(day);
     }
 
     pub fn send(&mut self, now: DateTime) {
         self.change(now, |invoice| {
+            if !invoice.was_sent || invoice.is_quiet {
+                invoice.fee_waits_until = now + 24.hours();
+            }
+            invoice.was_sent = true;
             invoice.is_quiet = false;
             invoice.expect(Message::InvoiceMail);
         });
@@ -158,7 +187,7 @@ impl Invoice {
     /// Makes the change, and then whatever follows from it.
     pub(super) fn change(&mut self, now: DateTime, change: impl FnOnce(&mut Self)) {
         let paid_before = self.paid();
-        let was_paid = self.is_paid();
+        let was_paid = self.is_paid_without_write_off();
         change(self);
 
         self.end_day(now.date());
@@ -168,14 +197,16 @@ impl Invoice {
         if self.paid() > paid_before && self.was_settled_on_time() {
             self.is_fee_charged = false;
         }
-        self.written_off -= self.overpaid().min(self.written_off);
+        if self.lifecycle != Lifecycle::Void {
+            self.written_off -= self.overpaid().min(self.written_off);
+        }
         self.end_day(now.date());
 
         let wanted = self.is_chased().then_some(self.content.due);
         if wanted != self.calendar.as_ref().map(|calendar| calendar.due) {
             self.calendar = wanted.map(|due| Calendar { due, done_until: now });
         }
-        if self.is_paid() && !was_paid {
+        if self.is_paid_without_write_off() && !was_paid {
             self.expect(Message::PaidWebhook);
         }
         if self.balance() > 0 {
@@ -190,6 +221,15 @@ impl Invoice {
         self.days.insert(day, DayEnd { balance: self.balance(), is_live: self.is_live() });
     }
 
+    /// A payment counts from the day on which it was received.
+    pub(super) fn backdate(&mut self, payment: Cents, received: Date) {
+        let last_end = self.days.range(..=received).next_back().map(|(_, end)| *end);
+        self.days.insert(received, last_end.unwrap_or(DayEnd { balance: 0, is_live: false }));
+        for (_, end) in self.days.range_mut(received..) {
+            end.balance -= payment;
+        }
+    }
+
     /// Whether, but for its fee, it is as settled as it was on its due date.
     fn was_settled_on_time(&self) -> bool {
         let Some((_, then)) = self.days.range(..=self.content.due).next_back() else {
@@ -202,7 +242,8 @@ impl Invoice {
     pub(super) fn is_fee_due(&self, now: DateTime) -> bool {
         let has_fee_to_charge = self.content.late_fee > 0 && !self.is_fee_charged;
         let is_late = now.date() > self.content.due && self.payable() > 0;
-        has_fee_to_charge && is_late && self.is_chased()
+        let has_had_time = now >= self.fee_waits_until;
+        has_fee_to_charge && is_late && has_had_time && self.is_chased()
     }
 
     pub fn fee(&self) -> Cents {
@@ -261,6 +302,10 @@ impl Invoice {
     /// With money, and not only by credit notes or a write-off.
     pub(super) fn is_paid(&self) -> bool {
         self.standing() == Standing::Paid && self.paid() > 0
+    }
+
+    fn is_paid_without_write_off(&self) -> bool {
+        self.is_paid() && self.written_off == 0
     }
 
     /// Issued and not void.

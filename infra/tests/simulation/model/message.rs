@@ -14,11 +14,12 @@ pub enum Message {
     VoidedWebhook,
     CreditedWebhook,
     RefundedWebhook,
+    WrittenOffWebhook,
 }
 
 impl Message {
     /// Each with its kind of mail or its type of event.
-    pub const NAMES: [(Self, &str); 12] = [
+    pub const NAMES: [(Self, &str); 13] = [
         (Self::InvoiceMail, "invoice"),
         (Self::Receipt, "receipt"),
         (Self::PendingMail, "payment_pending"),
@@ -31,6 +32,7 @@ impl Message {
         (Self::VoidedWebhook, "invoice.voided"),
         (Self::CreditedWebhook, "invoice.credited"),
         (Self::RefundedWebhook, "invoice.refunded"),
+        (Self::WrittenOffWebhook, "invoice.written_off"),
     ];
 
     pub fn named(name: &str) -> Option<Self> {

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use jiff::civil::Date;
+
 use super::refusal::Refusal;
 use super::{Cents, Command, Door, Invoice, Situation};
 
@@ -15,6 +17,9 @@ pub struct Call {
     pub is_by_stranger: bool,
     /// An injected fault hit it, whether or not an answer came.
     pub is_disturbed: bool,
+    /// The days through which the books may have been closed while it ran. There are two if a
+    /// closing or a reopening ran at the same time.
+    pub closings: BTreeSet<Option<Date>>,
     pub answer: Answer,
 }
 
@@ -95,7 +100,11 @@ impl Search<'_> {
             for &place in &calls_left {
                 let call = &self.calls[place];
                 let others = &calls_left - &BTreeSet::from([place]);
-                for (prediction, next) in self.predict(&invoice, call) {
+                let predictions = call
+                    .closings
+                    .iter()
+                    .flat_map(|closed_through| self.predict(&invoice, call, *closed_through));
+                for (prediction, next) in predictions {
                     found.predictions[place].insert(prediction);
                     if prediction.fits(&call.answer) {
                         to_visit.push((others.clone(), next));
@@ -114,12 +123,17 @@ impl Search<'_> {
 
     /// The answer at this place in an order, with the invoice after it. Only the pay page can have
     /// several, or none.
-    fn predict(&self, invoice: &Invoice, call: &Call) -> Vec<(Prediction, Invoice)> {
+    fn predict(
+        &self,
+        invoice: &Invoice,
+        call: &Call,
+        closed_through: Option<Date>,
+    ) -> Vec<(Prediction, Invoice)> {
         let refused = |refusal| (Prediction::Refused(refusal), invoice.clone());
         if call.is_by_stranger {
             return vec![refused(Refusal::NotFound)];
         }
-        let next = match invoice.after(&call.command, call.door, self.situation.now) {
+        let next = match invoice.after(&call.command, call.door, self.situation, closed_through) {
             Ok(next) => next,
             Err(refusal) => return vec![refused(refusal)],
         };

@@ -25,6 +25,8 @@ pub enum Refusal {
     OverBalance,
     EarlierPaymentArrived,
     Overtaken,
+    BooksClosed,
+    Locked,
 }
 
 impl Refusal {
@@ -60,6 +62,8 @@ impl Refusal {
             Self::OverBalance => "That is more than",
             Self::EarlierPaymentArrived => "earlier payment has just arrived",
             Self::Overtaken => "at the same moment",
+            Self::BooksClosed => "closed through",
+            Self::Locked => "locked",
         }
     }
 }

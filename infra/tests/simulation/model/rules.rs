@@ -1,6 +1,6 @@
 //! Whether a command must succeed or be refused, and what it does.
 
-use jiff::civil::DateTime;
+use jiff::civil::{Date, DateTime};
 
 use super::invoice::Standing;
 use super::payment::Reversal;
@@ -14,6 +14,8 @@ use super::{
 pub struct Situation {
     /// In the merchant's zone.
     pub now: DateTime,
+    /// The merchant's `lock_issued`.
+    pub locks_issued: bool,
     pub at_gateway: Vec<GatewayPayment>,
 }
 
@@ -29,8 +31,11 @@ impl Invoice {
         &self,
         command: &Command,
         door: Door,
-        now: DateTime,
+        situation: &Situation,
+        closed_through: Option<Date>,
     ) -> Result<Self, Refusal> {
+        let now = situation.now;
+        let is_locked = situation.locks_issued && self.was_issued();
         // A deleted invoice's payments stay within reach.
         let names_invoice =
             !matches!(command, Command::Refund { .. } | Command::VoidPayment { .. });
@@ -39,16 +44,22 @@ impl Invoice {
         let mut next = self.clone();
         match command {
             Command::Read | Command::Return { .. } => Ok(()),
-            Command::Edit(edit) => next.edit(edit, door, now),
+            Command::Edit(edit) => next.edit(edit, door, is_locked, now),
             Command::Issue => next.issue_through(door, now),
             Command::Resend => next.resend(door, now),
             Command::Close => next.close(now),
             Command::Reopen => next.reopen(now),
             Command::Void => next.void(door, now),
             Command::WriteOff => next.write_off(now),
-            Command::Delete => next.delete(now),
+            Command::Delete => next.delete(is_locked, now),
             Command::Credit(amount) => next.add_credit_note(*amount, now),
-            Command::RecordPayment { payment, amount } => next.record(payment, *amount, door, now),
+            Command::RecordPayment { payment, amount, received } => {
+                if let Some(day) = *received {
+                    refuse_if(Some(day) <= closed_through, Refusal::BooksClosed)?;
+                    next.backdate(*amount, day);
+                }
+                next.record(payment, *amount, door, now)
+            }
             Command::MarkPaid { payment } => next.mark_paid(payment, door, now),
             Command::Refund { payment, refund, amount, with_credit } => {
                 let kind = if *with_credit {
@@ -68,7 +79,7 @@ impl Invoice {
         Ok(next)
     }
 
-    fn edit(&mut self, edit: &Edit, door: Door, now: DateTime) -> Decision {
+    fn edit(&mut self, edit: &Edit, door: Door, is_locked: bool, now: DateTime) -> Decision {
         let mut content = self.content.clone();
         let place_of = |description: &String| {
             let place = self.content.lines.iter().position(|line| line.description == *description);
@@ -97,8 +108,14 @@ impl Invoice {
         let is_lowered = total < self.content.total();
         refuse_if(total < self.credited, Refusal::TotalBelowCredited)?;
         refuse_if(is_lowered && total < self.paid() + self.pending(), Refusal::TotalBelowPaid)?;
+        let is_revised = self.was_issued() && content.printed() != self.content.printed();
+        let lowers_fee = content.late_fee < self.content.late_fee;
+        refuse_if(is_locked && is_revised && !lowers_fee, Refusal::Locked)?;
         refuse_if(self.lifecycle == Lifecycle::Void, Refusal::Is(Standing::Void))?;
-        self.change(now, |invoice| invoice.content = content);
+        self.change(now, |invoice| {
+            invoice.content = content;
+            invoice.revision += u64::from(is_revised);
+        });
         Ok(())
     }
 
@@ -166,11 +183,15 @@ impl Invoice {
     fn write_off(&mut self, now: DateTime) -> Decision {
         let is_refused = self.lifecycle == Lifecycle::Draft || self.payable() == 0;
         refuse_if(is_refused, Refusal::Is(self.standing()))?;
-        self.change(now, |invoice| invoice.written_off += invoice.payable());
+        self.change(now, |invoice| {
+            invoice.written_off += invoice.payable();
+            invoice.expect(Message::WrittenOffWebhook);
+        });
         Ok(())
     }
 
-    fn delete(&mut self, now: DateTime) -> Decision {
+    fn delete(&mut self, is_locked: bool, now: DateTime) -> Decision {
+        refuse_if(is_locked, Refusal::Locked)?;
         refuse_if(self.pending() > 0, Refusal::DebitUnderWay)?;
         self.change(now, |invoice| invoice.is_deleted = true);
         Ok(())
@@ -261,7 +282,7 @@ impl Invoice {
     }
 
     fn check_payable(&self, amount: Cents) -> Decision {
-        refuse_if(!self.was_issued, Refusal::NotFound)?;
+        refuse_if(!self.was_issued(), Refusal::NotFound)?;
         refuse_if(self.standing() != Standing::Payable, Refusal::Is(self.standing()))?;
         refuse_if(amount > self.payable(), Refusal::OverBalance)
     }

@@ -30,11 +30,16 @@ impl Series {
         self.is_running = true;
     }
 
-    pub fn issue_next(&mut self, now: DateTime) -> Invoice {
-        let due = self.next_date + self.days_until_due.days();
+    /// The period's first day, or the first open one after it.
+    pub fn next_issue_date(&self, closed_through: Option<Date>) -> Date {
+        closed_through.map_or(self.next_date, |through| self.next_date.max(through + 1.day()))
+    }
+
+    pub fn issue_next(&mut self, issue_date: Date, now: DateTime) -> Invoice {
+        let due = issue_date + self.days_until_due.days();
         let mut invoice =
             Invoice::draft(self.payer.clone(), Content { due, ..self.content.clone() });
-        invoice.issue(now);
+        invoice.issue_dated(issue_date, now);
         invoice.send(now);
         self.next_date += 1.week();
         invoice

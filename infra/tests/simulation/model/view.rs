@@ -13,6 +13,7 @@ pub struct View {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Figures {
     pub lifecycle: Lifecycle,
+    pub revision: u64,
     pub total: Cents,
     pub fee: Cents,
     pub paid: Cents,
@@ -40,6 +41,7 @@ impl Invoice {
         });
         Figures {
             lifecycle: self.lifecycle,
+            revision: self.revision,
             total: self.content.total(),
             fee: self.fee(),
             paid: self.paid(),

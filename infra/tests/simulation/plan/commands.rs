@@ -72,6 +72,11 @@ impl Planner<'_> {
     }
 
     fn pick_invoice(&self) -> Option<usize> {
+        self.random.recent(&self.available_invoices())
+    }
+
+    /// Those that can take one more command in this round.
+    pub(super) fn available_invoices(&self) -> Vec<usize> {
         let wants_any = self.random.percent(15);
         let places = (0..self.records.invoices.len()).filter(|place| {
             let state = self.records.invoices[*place].state();
@@ -79,7 +84,7 @@ impl Planner<'_> {
             let has_room = self.commands_on(*place).len() < MOST_ON_ONE_INVOICE;
             (wants_any || !has_ended) && has_room && !self.is_held(*place)
         });
-        self.random.recent(&Vec::from_iter(places))
+        places.collect()
     }
 
     /// Few invoices have a payment to act on, so a kind of command gets several tries.
@@ -105,7 +110,7 @@ impl Planner<'_> {
         Ok(())
     }
 
-    async fn add_command(&mut self, invoice: usize, command: Command) -> Result<()> {
+    pub(super) async fn add_command(&mut self, invoice: usize, command: Command) -> Result<()> {
         let record = &self.records.invoices[invoice];
         let door = match &command {
             // Simplify answers a refund that Stripe refuses as if it had never been made.
@@ -168,7 +173,13 @@ impl Planner<'_> {
             Kind::Delete => has_own_payer.then_some(Command::Delete)?,
             Kind::Credit => Command::Credit(self.tens_of_dollars(3)),
             Kind::RecordPayment => {
-                Command::RecordPayment { payment: new_name, amount: self.tens_of_dollars(3) }
+                let is_backdated = self.random.percent(40);
+                let received = is_backdated.then(|| self.day_within(record.merchant, -3, -1));
+                Command::RecordPayment {
+                    payment: new_name,
+                    amount: self.tens_of_dollars(3),
+                    received,
+                }
             }
             Kind::MarkPaid => Command::MarkPaid { payment: new_name },
             Kind::Refund => {

@@ -1,5 +1,6 @@
 //! Draws a round's operations, before any of them starts.
 
+mod closings;
 mod commands;
 mod edits;
 mod new;
@@ -7,6 +8,7 @@ mod new;
 use std::time::Duration;
 
 use anyhow::Result;
+use jiff::civil::Date;
 use serde_json::Value;
 
 use crate::http::{Caller, NewInvoice, Request};
@@ -29,6 +31,10 @@ pub enum Action {
         invoice: usize,
         command: Command,
         request: Request,
+    },
+    /// An earlier day than before, or none, reopens them.
+    CloseBooks {
+        through: Option<Date>,
     },
     CreateSeries(Series),
     ChangeSeries {
@@ -66,6 +72,7 @@ enum Choice {
     CreateInvoice,
     Command,
     ConcurrentEdits,
+    Closing,
     Series,
     PayAtStripe,
     ChangeAtStripe,
@@ -78,10 +85,11 @@ enum Choice {
     RebuildLists,
 }
 
-const CHOICES: [(usize, Choice); 13] = [
+const CHOICES: [(usize, Choice); 14] = [
     (12, Choice::CreateInvoice),
     (110, Choice::Command),
     (8, Choice::ConcurrentEdits),
+    (8, Choice::Closing),
     (4, Choice::Series),
     (40, Choice::PayAtStripe),
     (18, Choice::ChangeAtStripe),
@@ -137,6 +145,7 @@ impl Planner<'_> {
             Choice::CreateInvoice => self.plan_invoice(merchant).await?,
             Choice::Command => self.plan_command().await?,
             Choice::ConcurrentEdits => self.plan_concurrent_edits().await?,
+            Choice::Closing => self.plan_closing(merchant).await?,
             Choice::Series => self.plan_series(merchant),
             Choice::PayAtStripe => self.plan_payment(),
             Choice::ChangeAtStripe => {

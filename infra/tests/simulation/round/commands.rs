@@ -17,7 +17,9 @@ impl Round<'_> {
     ) -> Result<()> {
         let log = &self.installation.world.log;
         log.line(format!("#{} on invoice {invoice}: {command:?}", caller.operation));
+        let mut closings = self.possible_closings(caller.merchant);
         let reply = self.installation.send(caller, request).await?;
+        closings.append(&mut self.possible_closings(caller.merchant));
         let answer = match reply.response {
             None => Answer::Lost,
             Some(response) if response.is_success() => {
@@ -33,6 +35,10 @@ impl Round<'_> {
         };
         let name = if is_by_stranger { "reach for the other merchant's" } else { command.name() };
         log.count(format!("{name}: {result}"));
+        if closings.len() > 1 && matches!(command, Command::RecordPayment { received: Some(_), .. })
+        {
+            log.count(format!("backdated payments that raced a closing: {result}"));
+        }
         log.count(format!("commands through {:?}", request.door));
         let call = Call {
             operation: caller.operation,
@@ -40,6 +46,7 @@ impl Round<'_> {
             door: request.door,
             is_by_stranger,
             is_disturbed: reply.is_disturbed,
+            closings,
             answer,
         };
         self.outcome.borrow_mut().calls.entry(invoice).or_default().push(call);

@@ -1,5 +1,6 @@
 //! Runs a round's operations at once, and keeps what came of them for the checks.
 
+mod closings;
 mod commands;
 mod gateway;
 mod workers;
@@ -12,6 +13,7 @@ use futures_util::future::try_join_all;
 use serde_json::json;
 use tokio::time::sleep;
 
+pub use self::closings::Closing;
 pub use self::workers::DRAIN_TIME;
 use crate::checks;
 use crate::failure::require;
@@ -35,6 +37,8 @@ pub struct Outcome {
     pub gateway_payments: BTreeMap<String, usize>,
     pub transactions: BTreeMap<String, String>,
     pub contacts: BTreeMap<String, usize>,
+    /// By merchant.
+    pub closings: BTreeMap<usize, Closing>,
     pub has_worker_run: bool,
 }
 
@@ -96,6 +100,7 @@ impl<'a> Round<'a> {
             Action::Command { invoice, command, request } => {
                 self.command(caller, invoice, command, &request).await?
             }
+            Action::CloseBooks { through } => self.close_books(caller, through).await?,
             Action::CreateSeries(series) => {
                 self.note(caller, "create a series", "");
                 let request = new_series(&series).with_idempotency_key(caller.operation);

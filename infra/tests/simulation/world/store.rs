@@ -33,6 +33,8 @@ pub enum Safeguard {
     Version,
     /// The conditions that book a gateway's payment once
     Deduplication,
+    /// The condition that the closing date is still the one that a decision saw
+    Closing,
 }
 
 impl Safeguard {
@@ -45,6 +47,7 @@ impl Safeguard {
             Self::ReadSet => is_in("invoice") || !is_insert,
             Self::Version => is_in("invoice") && matches!(write, Write::Put(..)),
             Self::Deduplication => is_in("attempt") || is_in("claim"),
+            Self::Closing => is_in("closing"),
         };
         match write {
             _ if !is_affected => Some(write),
