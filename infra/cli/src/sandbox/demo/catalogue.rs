@@ -86,6 +86,7 @@ pub const PROJECTS: [Project; 6] = [
 ];
 
 pub const RETAINER: Service = Service { name: "Design support", most_units: 1, price: 600 };
+pub const CORRECTIONS: Service = Service { name: "Extra corrections", most_units: 1, price: 140 };
 
 impl Service {
     pub fn line(&self, quantity: i64) -> Line {

@@ -2,12 +2,14 @@
 
 use shared::access::Staff;
 use shared::domain::amount_text::RawAmount;
+use shared::domain::credit_note::LineCredit;
 use shared::domain::ids::{AttemptId, Id, InvoiceId};
 use shared::domain::invoice::Invoice;
+use shared::domain::items::{ItemsPatch, LineEdit};
 use shared::domain::money::Money;
-use shared::domain::transaction::{Method, NotesPatch};
+use shared::domain::transaction::{Means, Method, NotesPatch};
 use shared::invoices::credit_notes::{Credit, Credited, credit_invoice};
-use shared::invoices::find_invoice;
+use shared::invoices::{EditInvoice, edit_invoice, find_invoice, void_invoice, write_off_invoice};
 use shared::jobs::Worker;
 use shared::payments::sandbox_gateway::{self, PAYING_CARD};
 use shared::payments::{
@@ -15,6 +17,8 @@ use shared::payments::{
     start_payment,
 };
 use shared::{App, Error, Given, Missing, Result};
+
+use super::catalogue::CORRECTIONS;
 
 const BANK_ACCOUNT: &str = "000123456789";
 const CREDITED: Money = Money(5_000);
@@ -27,9 +31,18 @@ pub enum FollowUp {
     /// A cheque arrives for that share of what is left.
     Cheque {
         percent: i64,
+        number: u16,
     },
-    CreditNote,
+    /// A transfer arrives for all that is left.
+    Wire,
+    /// The studio adds a line that it forgot.
+    AddLine,
+    CreditAmount,
+    /// One unit of the last line is taken back.
+    CreditLine,
     PartRefund,
+    Void,
+    WriteOff,
 }
 
 impl FollowUp {
@@ -38,9 +51,22 @@ impl FollowUp {
         let invoice = find_invoice(app, &staff.location.id, id).await?;
         match self {
             Self::PayOnline(method) => pay_online(worker, &invoice, method).await,
-            Self::Cheque { percent } => record_cheque(app, staff, &invoice, percent).await,
-            Self::CreditNote => credit(app, staff, id).await,
+            Self::Cheque { percent, number } => {
+                record(app, staff, &invoice, percent, cheque_notes(number)).await
+            }
+            Self::Wire => record(app, staff, &invoice, 100, wire_notes(&invoice)).await,
+            Self::AddLine => add_line(app, staff, id).await,
+            Self::CreditAmount => {
+                credit(app, staff, id, Credited::Amount(CREDITED), "Late delivery").await
+            }
+            Self::CreditLine => {
+                credit(app, staff, id, unit_of_last_line(&invoice), "Not needed after all").await
+            }
             Self::PartRefund => refund_part(app, staff, &invoice).await,
+            Self::Void => app.transact(|tx| Box::pin(void_invoice(tx, staff, id))).await.map(drop),
+            Self::WriteOff => {
+                app.transact(|tx| Box::pin(write_off_invoice(tx, staff, id))).await.map(drop)
+            }
         }
     }
 }
@@ -58,17 +84,52 @@ async fn pay_online(worker: &Worker, invoice: &Invoice, method: Method) -> Resul
     Ok(())
 }
 
-async fn record_cheque(app: &App, staff: &Staff, invoice: &Invoice, percent: i64) -> Result<()> {
+fn cheque_notes(number: u16) -> NotesPatch {
+    let cheque_number = Given::Is(number.to_string());
+    NotesPatch { means: Given::Is(Means::Check), cheque_number, ..NotesPatch::default() }
+}
+
+/// The customer quotes the invoice's number.
+fn wire_notes(invoice: &Invoice) -> NotesPatch {
+    let reference = invoice.details.number.as_ref().map(|number| format!("INV {number}")).into();
+    NotesPatch { means: Given::Is(Means::WireTransfer), reference, ..NotesPatch::default() }
+}
+
+async fn record(
+    app: &App,
+    staff: &Staff,
+    invoice: &Invoice,
+    percent: i64,
+    notes: NotesPatch,
+) -> Result<()> {
     let amount = Money(invoice.payable().money.0 * percent / 100);
     let mut command = RecordPayment::new(Some(invoice.id.clone()), written(invoice, amount));
-    command.notes.description = Given::Is("Cheque".into());
+    command.notes = notes;
     app.transact(|tx| Box::pin(record_payment(tx, staff, &command))).await?;
     Ok(())
 }
 
-async fn credit(app: &App, staff: &Staff, id: &InvoiceId) -> Result<()> {
-    let reason = Some("Late delivery".into());
-    let command = Credit { what: Credited::Amount(CREDITED), reason, send: true };
+async fn add_line(app: &App, staff: &Staff, id: &InvoiceId) -> Result<()> {
+    let mut command = EditInvoice::default();
+    command.patch.items = ItemsPatch::one_line(LineEdit::Add(CORRECTIONS.line(1).into()));
+    app.transact(|tx| Box::pin(edit_invoice(tx, staff, id, &command))).await?;
+    Ok(())
+}
+
+fn unit_of_last_line(invoice: &Invoice) -> Credited {
+    let last_line = invoice.items.lines.last();
+    let unit = last_line.map(|line| LineCredit { line: line.id, quantity: Some(1.into()) });
+    Credited::Lines(Vec::from_iter(unit))
+}
+
+async fn credit(
+    app: &App,
+    staff: &Staff,
+    id: &InvoiceId,
+    what: Credited,
+    reason: &str,
+) -> Result<()> {
+    let command = Credit { what, reason: Some(reason.into()), send: true };
     app.transact(|tx| Box::pin(credit_invoice(tx, staff, id, &command))).await?;
     Ok(())
 }

@@ -58,8 +58,10 @@ async fn live_through_year(
         }
         clock.set(office_hour);
         studio.work(day).await?;
+        studio.close_books_if_due(day).await?;
         run_new_jobs(worker, new_jobs).await?;
     }
+    studio.close_books_if_due(today).await?;
     studio.leave_draft(today).await?;
     Ok(merchant)
 }

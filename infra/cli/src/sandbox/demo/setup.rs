@@ -1,4 +1,4 @@
-//! What the studio sets up on its first day.
+//! What the studio sets up on its first day, and the closing of its books.
 
 use jiff::civil::Date;
 use shared::access::{Owner, Staff};
@@ -27,6 +27,16 @@ pub async fn save_settings(app: &App, owner: &Owner) -> Result<()> {
         ..LocationPatch::default()
     };
     app.transact(|tx| Box::pin(edit_location(tx, owner, &settings))).await?;
+    Ok(())
+}
+
+/// Through the month before last. The last one stays open for what comes in late.
+pub async fn close_books(app: &App, owner: &Owner, today: Date) -> Result<()> {
+    let end_of_last_month = add_days(today.first_of_month(), -1);
+    let through = add_days(end_of_last_month.first_of_month(), -1);
+    let patch =
+        LocationPatch { books_closed_through: Given::Is(through), ..LocationPatch::default() };
+    app.transact(|tx| Box::pin(edit_location(tx, owner, &patch))).await?;
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! The studio's working day: it may bill a project, and it follows up on earlier invoices.
 
 use jiff::civil::{Date, DateTime, Weekday};
-use shared::access::{Staff, authenticate};
+use shared::access::{Owner, Staff, authenticate};
 use shared::accounts::locations::Merchant;
 use shared::domain::calendar::add_days;
 use shared::domain::ids::{ContactId, Id, InvoiceId};
@@ -20,14 +20,20 @@ use crate::sandbox::merchants::DEVELOPER_ID;
 /// Fixed, so that demos made on the same day show the same year.
 const SEED: u64 = 7;
 const DAYS_TO_PAY_RETAINER: i16 = 9;
+const DAYS_BEFORE_FIRST_CLOSING: i16 = 62;
+/// Each rare event comes once in so many projects, so that every year has all of them.
+const PROJECTS_IN_CYCLE: u16 = 36;
 
 pub struct Studio<'a> {
     worker: &'a Worker,
+    owner: Owner,
     staff: Staff,
     /// In the order of [`CUSTOMERS`].
     contacts: Vec<ContactId>,
     random: fastrand::Rng,
     agenda: Vec<AgendaEntry>,
+    first_day: Date,
+    projects_billed: u16,
 }
 
 struct AgendaEntry {
@@ -43,10 +49,20 @@ impl<'a> Studio<'a> {
         setup::save_settings(app, &sign_in().await?.permit()?).await?;
         // A caller carries the settings as they were at sign-in.
         let staff: Staff = sign_in().await?.permit()?;
+        let owner: Owner = sign_in().await?.permit()?;
         let contacts = setup::add_customers(app, &staff).await?;
         setup::start_retainer(app, &staff, &contacts[1], today).await?;
         let random = fastrand::Rng::with_seed(SEED);
-        Ok(Self { worker, staff, contacts, random, agenda: Vec::new() })
+        Ok(Self {
+            worker,
+            owner,
+            staff,
+            contacts,
+            random,
+            agenda: Vec::new(),
+            first_day: today,
+            projects_billed: 0,
+        })
     }
 
     /// When the paperwork of that day is done.
@@ -70,6 +86,15 @@ impl<'a> Studio<'a> {
         Ok(())
     }
 
+    /// On the first of a month, once the studio has a whole month behind the last one.
+    pub async fn close_books_if_due(&self, today: Date) -> Result<()> {
+        let has_month_to_close = today >= add_days(self.first_day, DAYS_BEFORE_FIRST_CLOSING);
+        if today.day() == 1 && has_month_to_close {
+            setup::close_books(&self.worker.app, &self.owner, today).await?;
+        }
+        Ok(())
+    }
+
     pub async fn leave_draft(&mut self, today: Date) -> Result<()> {
         let customer = self.random.usize(..CUSTOMERS.len());
         let patch = self.some_project(customer, today);
@@ -82,6 +107,7 @@ impl<'a> Studio<'a> {
         let patch = self.some_project(customer, today);
         let command = CreateInvoice { patch, send: true, ..CreateInvoice::default() };
         let invoice = self.create(command).await?;
+        self.projects_billed += 1;
         for (days, follow_up) in self.some_follow_ups(&CUSTOMERS[customer]) {
             let day = add_days(today, days);
             self.agenda.push(AgendaEntry { day, invoice: invoice.clone(), follow_up });
@@ -112,14 +138,24 @@ impl<'a> Studio<'a> {
     fn some_follow_ups(&mut self, customer: &Customer) -> Vec<(i16, FollowUp)> {
         let days = customer.usual_days_to_pay + self.random.i16(-4..12);
         let by_card = FollowUp::PayOnline(Method::Card);
-        let half_by_cheque = FollowUp::Cheque { percent: 50 };
-        let rest_by_cheque = FollowUp::Cheque { percent: 100 };
+        let number = 1_000 + 17 * self.projects_billed;
+        let half_by_cheque = FollowUp::Cheque { percent: 50, number };
+        let rest_by_cheque = FollowUp::Cheque { percent: 100, number: number + 9 };
+        match self.projects_billed % PROJECTS_IN_CYCLE {
+            8 => return vec![(1, FollowUp::AddLine), (days, FollowUp::Wire)],
+            15 => return vec![(45, half_by_cheque), (150, FollowUp::WriteOff)],
+            22 => return vec![(1, FollowUp::CreditLine), (days, by_card)],
+            // More than a month, so that the void falls in a later one.
+            29 => return vec![(33, FollowUp::Void)],
+            _ => {}
+        }
         match self.random.u8(0..20) {
-            0 => vec![(1, FollowUp::CreditNote), (days, by_card)],
+            0 => vec![(1, FollowUp::CreditAmount), (days, by_card)],
             1 => vec![(days, by_card), (days + 6, FollowUp::PartRefund)],
             2..5 => vec![(days / 2, half_by_cheque), (days + 14, rest_by_cheque)],
             5..8 => vec![(days, rest_by_cheque)],
             8..11 => vec![(days, FollowUp::PayOnline(Method::Bank))],
+            11..14 => vec![(days, FollowUp::Wire)],
             _ => vec![(days, by_card)],
         }
     }
