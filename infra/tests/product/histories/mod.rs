@@ -3,6 +3,7 @@
 //! `DUEBOOK_HISTORIES=20` runs more of them.
 
 mod agreement;
+mod cases;
 mod closing;
 mod history;
 mod invoices;

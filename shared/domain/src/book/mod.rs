@@ -111,8 +111,12 @@ impl Book {
                 return None;
             }
             is_cancelled = entry.kind.cancels();
-            earliest = earliest.max(entry.on);
-            Some((earliest, entry))
+            let day = earliest.max(entry.on);
+            // A revision moves with the issue date, and must not take later entries along.
+            if entry.kind != EntryKind::Revised {
+                earliest = day;
+            }
+            Some((day, entry))
         })
     }
 
