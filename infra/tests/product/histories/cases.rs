@@ -18,3 +18,17 @@ async fn moving_a_future_issue_date_leaves_a_closed_periods_cash_tax_alone() {
     bill.edit(json!({"issue_date": "2031-05-11"})).await.is(200);
     assert_eq!(cash_tax().await, ["10.00"]);
 }
+
+#[tokio::test]
+async fn an_invoice_that_was_closed_on_its_due_date_was_not_paid_on_time() {
+    let (world, shop) = World::open().await;
+    let bill = shop.create(json!({"late_fee": "10"})).await;
+    bill.edit(json!({"status_id": 0})).await.is(200);
+    world.jump("2031-05-23T12:00:00Z").await;
+    bill.edit(json!({"status_id": 1})).await.is(200);
+    bill.cash("100").await;
+    assert_has(
+        &bill.read("").await,
+        json!({"late_fee_charged": "10.00", "remaining_balance": "10.00"}),
+    );
+}

@@ -170,6 +170,14 @@ impl Book {
         (-self.receivable_on(day)).or_zero_if_negative()
     }
 
+    pub fn is_closed_on(&self, day: Date) -> bool {
+        self.until(day).fold(false, |is_closed, entry| match entry.kind {
+            EntryKind::Closed => true,
+            EntryKind::Reopened => false,
+            _ => is_closed,
+        })
+    }
+
     pub fn due_on(&self, day: Date) -> Option<Date> {
         self.until(day).fold(self.due, |due, entry| match entry.kind {
             EntryKind::Due(new) => new,

@@ -228,7 +228,9 @@ impl<'a> ChangeBuilder<'a> {
         let money_came_in = self.before.is_some_and(|before| before.account.paid < account.paid);
         let balance_when_due = account.book.receivable_on(due);
         let was_issued_when_due = account.book.issued().is_some_and(|issued| issued <= due);
-        let was_settled_when_due = was_issued_when_due && !balance_when_due.is_positive();
+        // A closed invoice has no receivable, paid or not.
+        let was_open_when_due = was_issued_when_due && !account.book.is_closed_on(due);
+        let was_settled_when_due = was_open_when_due && !balance_when_due.is_positive();
         let only_fees_since = balance_when_due == account.balance() - account.fees;
         money_came_in && was_settled_when_due && only_fees_since
     }
