@@ -157,11 +157,9 @@ impl<'a> ChangeBuilder<'a> {
         }
     }
 
+    /// Also without a late fee, since an edit may add one.
     fn give_time_to_pay(&mut self) {
-        let invoice = &mut self.change.invoice;
-        if invoice.details.terms.late_fee.is_some() {
-            invoice.late_fee_held_until = Some(self.change.audit.at + TIME_TO_PAY);
-        }
+        self.change.invoice.late_fee_held_until = Some(self.change.audit.at + TIME_TO_PAY);
     }
 
     /// Adds to the history something that did not modify the invoice as its merchant sees it.
