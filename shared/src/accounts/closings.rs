@@ -102,6 +102,10 @@ pub(crate) async fn location_for_entries(tx: &mut Tx, id: &LocationId) -> Result
         let value = ClosingGuard { location: id.clone(), place, closing };
         let expected = Stored { value, version: closing.changes };
         tx.assume(key.clone(), Some(&expected).filter(|_| closing.changes > 0));
+        if closing.through.is_some() {
+            // Another process may have reopened the day that the work is refused for.
+            tx.confirm_before_failing(key.clone());
+        }
     }
     let guard = tx.store.get::<ClosingGuard>(key).await?;
     let closing = guard.map(|guard| guard.closing).unwrap_or_default();

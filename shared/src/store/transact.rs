@@ -47,7 +47,10 @@ impl TxScope<'_> {
     ) -> Option<Result<T, E>> {
         let result = match decided {
             Ok(value) => self.tx.commit().await.map(|()| value).map_err(E::from),
-            failed => failed,
+            Err(failure) => match self.tx.confirm_assumption().await {
+                Ok(()) => Err(failure),
+                Err(fault) => Err(fault.into()),
+            },
         };
         if result.is_err() {
             if self.prepare_rerun().await {

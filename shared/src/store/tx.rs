@@ -189,6 +189,21 @@ impl Tx {
         self.working_set().remember(key, item);
     }
 
+    /// If the work fails, that assumed record is read. If it has changed, the work runs again.
+    pub(crate) fn confirm_before_failing(&mut self, key: Key) {
+        self.working_set().unconfirmed = Some(key);
+    }
+
+    /// Notes a conflict if the work has failed on an assumption that is out of date.
+    pub(super) async fn confirm_assumption(&mut self) -> Result<()> {
+        let Some(key) = self.working_set().unconfirmed.take() else { return Ok(()) };
+        let stored = self.outside.store.table().get(&key).await?;
+        let mut working_set = self.working_set();
+        let assumed_version = working_set.known(&key).flatten().map(|item| item.version);
+        working_set.has_conflict |= assumed_version != stored.map(|item| item.version);
+        Ok(())
+    }
+
     /// Stages the deletion of an item that was read earlier, on condition that it is unchanged.
     pub(crate) fn delete_unchanged(&mut self, item: &Item) {
         let mut working_set = self.working_set();

@@ -21,6 +21,8 @@ pub(super) struct WorkingSet {
     pub cached: Vec<Key>,
     /// Something has changed under the transaction, so its work must be done again.
     pub has_conflict: bool,
+    /// A read that was taken from the cache. No commit checks it if the work fails.
+    pub unconfirmed: Option<Key>,
     /// A mistake of the caller's, which fails the commit.
     misuse: Option<String>,
 }
