@@ -1,6 +1,7 @@
 //! The neighbours of an invoice: everything else that a merchant keeps, and the API's description.
 
 mod blacklist;
+mod chart_of_accounts;
 mod contacts;
 mod deliveries;
 mod description;
@@ -26,6 +27,7 @@ pub fn routes() -> Routes {
         gateway::routes,
         tags::routes,
         settings::routes,
+        chart_of_accounts::routes,
         blacklist::routes,
         mail_log::routes,
         postbacks::routes,

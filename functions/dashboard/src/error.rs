@@ -130,6 +130,7 @@ impl From<Field> for Spot {
             }
             Field::Printed(field) => return printed_control(field).map_or(Self::Form, Self::from),
             Field::MailTemplate(kind, part) => return Self::Control(template_control(kind, part)),
+            Field::Chart(field) => return Self::Control(field.key()),
             // No form has a control for these.
             Field::Record
             | Field::Answer

@@ -11,6 +11,7 @@ mod frame;
 mod home;
 mod import;
 mod invoices;
+mod journal;
 mod recurring;
 mod reports;
 mod request;
@@ -29,6 +30,7 @@ pub fn routes() -> web::Routes {
         customers::screens,
         recurring::screens,
         reports::screens,
+        journal::screens,
         import::screens,
         settings::screens,
         uploads::screens,

@@ -105,6 +105,7 @@ fn field_name(problem: &Problem) -> &'static str {
         | Field::SeriesInvoice
         | Field::PeriodEnd
         | Field::MailTemplate(..)
+        | Field::Chart(_)
         | Field::Logo
         | Field::NumberFormat
         | Field::Username

@@ -1,11 +1,12 @@
 //! `/v2/reports` and `/v2/imports`.
 
 mod imports;
+mod journal;
 mod reports;
 mod tax;
 
 use web::Routes;
 
 pub fn routes() -> Routes {
-    reports::routes().merge(tax::routes()).merge(imports::routes())
+    reports::routes().merge(tax::routes()).merge(journal::routes()).merge(imports::routes())
 }

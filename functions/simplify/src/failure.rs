@@ -92,6 +92,7 @@ fn field_name(field: Field) -> &'static str {
         | Field::SeriesInvoice
         | Field::PeriodEnd
         | Field::MailTemplate(..)
+        | Field::Chart(_)
         | Field::Logo
         | Field::NumberFormat
         | Field::ClosedThrough

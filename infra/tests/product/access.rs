@@ -84,6 +84,7 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         "users": shop.owner,
         "locations": shop.id,
         "quickinvoicesettings": shop.id,
+        "chartofaccounts": shop.id,
         "emailblacklists": block["id"],
         "webhooks": webhook["id"],
         "postbackconfigs": postback["id"],

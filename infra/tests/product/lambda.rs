@@ -112,6 +112,19 @@ async fn each_function_has_a_sample_that_it_answers_with_links_under_the_stage()
 }
 
 #[tokio::test]
+async fn on_lambda_the_journals_files_redirect_to_the_bucket() {
+    let (world, shop) = open().await;
+    shop.create(json!({"bill_to": {"name": "Acme"}})).await;
+    let sample = event("reports-list-imports").to_string();
+    let mut export: Value = sample.replace("/v2/imports", "/v2/reports/journal").parse().unwrap();
+    for format in ["csv", "hledger", "quickbooks", "xero"] {
+        export["multiValueQueryStringParameters"] = json!({"_format": [format]});
+        let address = invoke(&world, "reports", export.clone()).await.redirect();
+        shop.payer.get(&address).await.is(200).says("Acme");
+    }
+}
+
+#[tokio::test]
 async fn on_lambda_a_large_body_points_to_the_upload_and_an_export_redirects() {
     let (world, shop) = open().await;
     let mut large = event("invoices-create");

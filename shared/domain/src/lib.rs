@@ -11,6 +11,7 @@ pub mod book;
 pub mod brand;
 pub mod breakdown;
 pub mod calendar;
+pub mod chart_of_accounts;
 pub mod closing;
 pub mod contact;
 pub mod credit_note;

@@ -76,6 +76,19 @@ pub const MORE_REMINDERS: usize = 12;
 pub const BULK_REMINDERS: usize = 100;
 pub const NUMBER_FORMAT_CHARS: usize = 40;
 
+pub const ACCOUNT_NAME_CHARS: usize = 100;
+pub const ACCOUNT_CODE_CHARS: usize = 10;
+/// Taxes that have a tax type for Xero, and the characters in a type and in a tax's label.
+pub const TAX_TYPES: usize = 100;
+pub const TAX_TYPE_CHARS: usize = 50;
+pub const TAX_LABEL_CHARS: usize = 600;
+/// Rows in a file for QuickBooks, and documents in one for Xero. These two are the programs' own.
+pub const QUICKBOOKS_ROWS: usize = 1_000;
+pub const XERO_DOCUMENTS: usize = 500;
+/// Documents and bytes in an export for Xero that a request waits for. It reads every invoice.
+pub const XERO_REQUEST_DOCUMENTS: usize = 5_000;
+pub const XERO_REQUEST_BYTES: usize = 33_554_432;
+
 pub const IDEMPOTENCY_DAYS: i64 = 30;
 pub const IDEMPOTENCY_KEY_CHARS: usize = 255;
 /// Bytes of a compressed answer that is kept for an idempotency key.

@@ -105,6 +105,7 @@ fn usual_name(field: Field) -> String {
         Field::PeriodEnd => "to",
 
         Field::MailTemplate(kind, part) => return template_field(kind, part),
+        Field::Chart(field) => return field.key(),
         Field::Logo => "logo",
         Field::NumberFormat => "invoice_number_format",
         Field::TagTitle => "title",

@@ -92,6 +92,8 @@ pub(crate) enum Success {
     List(&'static dyn AnyShape),
     /// Rows without paging.
     Report(&'static dyn AnyShape),
+    /// A report that also comes in the formats of accounting programs.
+    Books(&'static dyn AnyShape),
     /// A file of this media type.
     File(&'static str),
     /// It always refuses.
@@ -200,6 +202,11 @@ impl<Kind> Op<Kind> {
 
     pub fn reports(mut self, shape: &'static dyn AnyShape) -> Self {
         self.spec.success = Success::Report(shape);
+        self
+    }
+
+    pub fn exports_books(mut self, shape: &'static dyn AnyShape) -> Self {
+        self.spec.success = Success::Books(shape);
         self
     }
 

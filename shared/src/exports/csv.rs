@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use domain::calendar::Zone;
 
+use super::file::FileType;
 use crate::query::Cell;
 use crate::{Error, Result};
 
@@ -27,6 +28,10 @@ pub const TSV: Dialect = Dialect {
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 impl Dialect {
+    pub(super) fn file_type(self) -> FileType {
+        FileType { extension: self.extension, media_type: self.media_type }
+    }
+
     /// A whole file for a spreadsheet.
     pub fn write<'a>(
         self,
@@ -80,6 +85,11 @@ impl<'z> Writer<'z> {
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> Result<()> {
         let texts = cells.into_iter().map(|cell| cell_text(cell, self.zone));
         self.file.write_record(texts).map_err(write_failed)
+    }
+
+    /// The bytes so far, less the few thousand that are still buffered.
+    pub fn size(&self) -> usize {
+        self.file.get_ref().len()
     }
 
     pub fn finish(self) -> Result<Vec<u8>> {

@@ -2,6 +2,7 @@
 //! against it.
 
 use domain::attempt::Attempt;
+use domain::chart_of_accounts::ChartOfAccounts;
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::invoice::{Invoice, Revision, Summary};
@@ -73,6 +74,7 @@ pub(super) enum AnyHolder {
 
 pub const KINDS: &[Kind] = &[
     kind::<Attempt>(),
+    kind::<ChartOfAccounts>(),
     kind::<Claim<AnyHolder>>(),
     kind::<ClosingGuard>(),
     kind::<Contact>(),

@@ -43,7 +43,7 @@ impl InvoiceRef {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Reading {
+pub(crate) enum Reading {
     /// The list stays in memory, for the next request.
     Cached,
     /// For a report that needs the memory itself.
@@ -51,7 +51,7 @@ pub(super) enum Reading {
 }
 
 /// In no order.
-pub(super) async fn each_invoice(
+pub(crate) async fn each_invoice(
     app: &App,
     location: &LocationId,
     reading: Reading,

@@ -1,5 +1,6 @@
 //! Settings. Anyone may look, and an owner may change them.
 
+mod accounts;
 mod brand;
 mod business;
 mod keys;
@@ -23,12 +24,13 @@ use crate::frame::{Confirmation, Tab, tabs};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
-const TABS: [(&str, &str); 10] = [
+const TABS: [(&str, &str); 11] = [
     ("", "Business"),
     ("brand", "Brand"),
     ("mail", "Templates"),
     ("reminders", "Reminders"),
     ("numbering", "Numbering"),
+    ("accounts", "Accounts"),
     ("payments", "Payments"),
     ("keys", "Keys"),
     ("users", "Users"),
@@ -43,6 +45,7 @@ pub fn screens(screens: Screens) -> Screens {
         mail::screens,
         reminders::screens,
         numbering::screens,
+        accounts::screens,
         payments::screens,
         keys::screens,
         users::screens,

@@ -1,6 +1,7 @@
 //! Where in a command a refusal belongs.
 
 use super::Refusal;
+use crate::chart_of_accounts::ChartField;
 use crate::template::{MailKind, Part};
 use crate::transaction::Method;
 
@@ -64,6 +65,7 @@ pub enum Field {
 
     // Settings.
     MailTemplate(MailKind, Part),
+    Chart(ChartField),
     Logo,
     NumberFormat,
     ClosedThrough,
@@ -137,6 +139,8 @@ impl Refusal {
             Standing(_) | VoidWithPayments | DebitUnderWay => Field::Status,
             NoAddress | AddressBlocked | TooManyResends => Field::Email,
             Template(kind, part, _) => Field::MailTemplate(*kind, *part),
+            Chart(field, _) => Field::Chart(*field),
+            XeroExportTooLarge => Field::PeriodEnd,
             UnknownContact => Field::Contact,
             UnknownContactKey | ContactKeyTaken(_) => Field::ContactKey,
             TooManyTags => Field::Tags,

@@ -10,6 +10,7 @@ use rust_decimal::Decimal;
 pub use self::field::{Field, LineField, PrintedField, Problem};
 pub use self::payer::PayRefusal;
 use crate::amount_text::AmountTextError;
+use crate::chart_of_accounts::{ChartError, ChartField};
 use crate::credit_note::LeftToCredit;
 use crate::invoice::Standing;
 use crate::limits;
@@ -63,6 +64,15 @@ pub enum Refusal {
     TooManyResends,
     #[error("The template {2}.")]
     Template(MailKind, Part, TemplateError),
+    #[error("{1}")]
+    Chart(ChartField, ChartError),
+    #[error(
+        "One request exports at most {documents} documents and {bytes} bytes for Xero. Choose a \
+        shorter period, or use the month's-end download.",
+        documents = limits::XERO_REQUEST_DOCUMENTS,
+        bytes = limits::XERO_REQUEST_BYTES
+    )]
+    XeroExportTooLarge,
 
     #[error("No contact of this location has that id.")]
     UnknownContact,

@@ -1,5 +1,6 @@
 //! The fields that `/v2` takes, and the patches that they stand for.
 
+pub mod chart_of_accounts;
 pub mod choice;
 pub mod contact;
 pub mod credit_lines;

@@ -30,7 +30,10 @@ pub fn document(operations: &[Operation]) -> Value {
     for spec in operations.iter().filter_map(|operation| operation.details.downcast_ref::<Spec>()) {
         let methods = paths.entry(spec.path).or_insert_with(|| json!({}));
         methods[spec.method.as_str().to_lowercase()] = operation(spec);
-        if let Success::One(_, shape) | Success::List(shape) | Success::Report(shape) = spec.success
+        if let Success::One(_, shape)
+        | Success::List(shape)
+        | Success::Report(shape)
+        | Success::Books(shape) = spec.success
         {
             add_schemas_of(shape, &mut schemas);
         }

@@ -3,6 +3,7 @@
 use axum::http::Method;
 use serde_json::{Value, json};
 use shared::domain::limits;
+use shared::exports::ExportFormat;
 
 use crate::output::{AnyShape, ColumnKind, DEFAULT_PAGE_SIZE, DEFAULT_SORT, Extra, PERIODS};
 use crate::routes::{Spec, Success};
@@ -25,6 +26,7 @@ pub fn parameters(spec: &Spec) -> Vec<Value> {
             all.extend(filters(shape));
         }
         Success::Report(_) => all.push(export_format("")),
+        Success::Books(_) => all.push(books_format()),
         Success::Nothing | Success::File(_) | Success::Never => {}
     }
     all
@@ -57,6 +59,14 @@ fn idempotency_key() -> Value {
 
 fn export_format(doc: &str) -> Value {
     optional("_format", json!({"type": "string", "enum": ["json", "csv", "tsv"]}), doc)
+}
+
+fn books_format() -> Value {
+    let mut names = vec!["json"];
+    names.extend(ExportFormat::ON_REQUEST.map(ExportFormat::name));
+    let doc = "quickbooks has journal entries, and xero sales invoices. Past the program's limit \
+        for one file, the answer is a ZIP of several.";
+    optional("_format", json!({"type": "string", "enum": names}), doc)
 }
 
 fn related_names(shape: &dyn AnyShape) -> Vec<&'static str> {

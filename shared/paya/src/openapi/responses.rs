@@ -47,6 +47,12 @@ fn successes(success: Success) -> Value {
             json!({"200": {"description": "The file.", "content": {media_type: {}}}})
         }
         Success::Report(shape) => rows_or_export(rows(shape)),
+        Success::Books(shape) => {
+            let mut answers = rows_or_export(rows(shape));
+            answers["200"]["content"]["text/plain"] = json!({});
+            answers["200"]["content"]["application/zip"] = json!({});
+            answers
+        }
         Success::List(shape) => {
             let mut page = rows(shape);
             page["required"] = json!([shape.plural(), "meta"]);

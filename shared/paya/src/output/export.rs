@@ -1,5 +1,7 @@
 //! Lists as files for a spreadsheet.
 
+use std::borrow::Borrow;
+
 use axum::http::StatusCode;
 use shared::domain::limits;
 use shared::domain::location::Location;
@@ -7,7 +9,7 @@ use web::output::{Format, json_response};
 use web::{Errors, Json, PublicRequest};
 
 use super::Shape;
-use crate::Answer;
+use crate::{Answer, ApiError};
 
 pub(super) async fn export<'a, T>(
     format: Format,
@@ -44,19 +46,28 @@ pub async fn report_with<T: Sync>(
     if let Some(format) = Format::wanted(request, &mut errors) {
         return export(format, request, location, shape, rows).await;
     }
+    errors.finish()?;
+    rows_as_json(request, shape, rows, beside)
+}
+
+/// It stops at the row that makes the answer too large, so a refusal costs no more than an answer.
+pub fn rows_as_json<T>(
+    request: &PublicRequest,
+    shape: &Shape<T>,
+    rows: impl IntoIterator<Item = impl Borrow<T>>,
+    beside: Option<(&str, Json)>,
+) -> Answer {
     let mut json_rows = Vec::new();
     let mut bytes = 0;
     for row in rows {
-        let json = shape.json(row, &request.urls);
+        let json = shape.json(row.borrow(), &request.urls);
         bytes += json.to_string().len() + 1;
         if bytes > limits::ANSWER_BYTES {
-            errors.about("_format", "must be csv or tsv for a report with this many rows");
-            break;
+            let advice = "must be csv or tsv for a report with this many rows";
+            return Err(ApiError::invalid("_format", advice));
         }
         json_rows.push(json);
     }
-    let body =
-        Json::object([(shape.plural, Json::List(json_rows))].into_iter().chain(beside)).to_string();
-    errors.finish()?;
-    Ok(json_response(StatusCode::OK, body))
+    let body = Json::object([(shape.plural, Json::List(json_rows))].into_iter().chain(beside));
+    Ok(json_response(StatusCode::OK, body.to_string()))
 }

@@ -5,6 +5,7 @@ pub mod credit_note;
 mod expand;
 pub mod invoice;
 pub mod items;
+pub mod journal;
 pub mod location;
 pub mod recurring;
 pub mod reports;

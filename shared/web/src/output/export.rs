@@ -4,6 +4,7 @@ use axum::response::{IntoResponse, Redirect, Response};
 use shared::Result;
 use shared::domain::calendar::Zone;
 use shared::domain::location::Location;
+use shared::exports::ExportFile;
 use shared::exports::csv::{CSV, Dialect, TSV};
 use shared::files::publish_export;
 use shared::query::Cell;
@@ -48,11 +49,20 @@ impl Format {
         file: Vec<u8>,
     ) -> Result<Response> {
         let name = format!("{name}.{}", self.0.extension);
-        // Lambda limits an answer's size, and takes the byte-order mark off text.
-        if request.host == Host::Lambda {
-            let url = publish_export(&request.app, &location.id, &name, file.into()).await?;
-            return Ok(Redirect::to(&url).into_response());
-        }
-        Ok(download(Disposition::Attachment, &name, self.0.media_type, file.into()))
+        let file = ExportFile { name, media_type: self.0.media_type, bytes: file.into() };
+        send_file(request, location, file).await
     }
+}
+
+pub async fn send_file(
+    request: &PublicRequest,
+    location: &Location,
+    file: ExportFile,
+) -> Result<Response> {
+    // Lambda limits an answer's size, and takes the byte-order mark off text.
+    if request.host == Host::Lambda {
+        let url = publish_export(&request.app, &location.id, &file.name, file.bytes).await?;
+        return Ok(Redirect::to(&url).into_response());
+    }
+    Ok(download(Disposition::Attachment, &file.name, file.media_type, file.bytes))
 }

@@ -8,7 +8,7 @@ use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 
 pub use self::cell::{ToCell, owned};
-pub use self::export::Format;
+pub use self::export::{Format, send_file};
 use crate::{Json, object};
 
 pub fn json_response(status: StatusCode, body: String) -> Response {

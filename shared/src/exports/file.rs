@@ -1,0 +1,61 @@
+//! An export's files, and how several become one download.
+
+use std::fmt::Display;
+use std::io::{Cursor, Write};
+
+use bytes::Bytes;
+use zip::write::SimpleFileOptions;
+use zip::{DateTime, ZipWriter};
+
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub struct ExportFile {
+    /// With its extension.
+    pub name: String,
+    pub media_type: &'static str,
+    pub bytes: Bytes,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct FileType {
+    pub extension: &'static str,
+    pub media_type: &'static str,
+}
+
+/// Names the parts of an export. Several get numbers that sort in their order.
+pub(super) fn numbered(stem: &str, file_type: FileType, parts: Vec<Vec<u8>>) -> Vec<ExportFile> {
+    let FileType { extension, media_type } = file_type;
+    let count = parts.len();
+    let width = count.to_string().len();
+    let mut files = Vec::new();
+    for (number, bytes) in (1..).zip(parts) {
+        let name = match count {
+            1 => format!("{stem}.{extension}"),
+            _ => format!("{stem}-part-{number:0width$}-of-{count}.{extension}"),
+        };
+        files.push(ExportFile { name, media_type, bytes: bytes.into() });
+    }
+    files
+}
+
+/// The file itself, or a ZIP of several. `name` is the ZIP's, without its extension.
+pub fn one_download(name: &str, files: Vec<ExportFile>) -> Result<ExportFile> {
+    if let [only] = files.as_slice() {
+        return Ok(only.clone());
+    }
+    // With a fixed time, the same files always give the same bytes.
+    let options = SimpleFileOptions::default().last_modified_time(DateTime::default());
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    for file in files {
+        archive.start_file(file.name, options).map_err(packing_failed)?;
+        archive.write_all(&file.bytes).map_err(packing_failed)?;
+    }
+    let bytes = archive.finish().map_err(packing_failed)?.into_inner();
+    let name = format!("{name}.zip");
+    Ok(ExportFile { name, media_type: "application/zip", bytes: bytes.into() })
+}
+
+fn packing_failed(error: impl Display) -> Error {
+    Error::fault("packing an export", error)
+}
