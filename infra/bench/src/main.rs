@@ -2,6 +2,7 @@
 
 mod client;
 mod documents;
+mod journal;
 mod lanes;
 mod lists;
 mod load;
@@ -18,6 +19,11 @@ use clap::Parser;
 enum Bench {
     Warm,
     Lists,
+    Journal {
+        /// In the larger book. The smaller has a tenth as many.
+        #[arg(default_value = "100000")]
+        invoices: usize,
+    },
     MailLog {
         /// In the longer log. The shorter has a hundredth as many.
         #[arg(default_value = "600000")]
@@ -45,6 +51,7 @@ async fn main() -> anyhow::Result<()> {
     match Bench::parse() {
         Bench::Warm => warm::run().await,
         Bench::Lists => lists::run().await,
+        Bench::Journal { invoices } => journal::run(invoices).await,
         Bench::MailLog { rows } => mail_log::run(rows).await,
         Bench::Reminders => reminders::run().await,
         Bench::Lanes { reminders } => lanes::run(reminders).await,
