@@ -8,9 +8,10 @@ use aws_sdk_s3::Client;
 use aws_sdk_s3::config::http::HttpResponse;
 use aws_sdk_s3::error::SdkError;
 use aws_sdk_s3::presigning::PresigningConfig;
+use aws_sdk_s3::types::{CompletedMultipartUpload, CompletedPart};
 use bytes::Bytes;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use shared::ports::{Files, UploadTarget};
+use shared::ports::{Files, LEAST_PART_BYTES, ObjectParts, UploadTarget};
 use shared::{Error, Result};
 
 use crate::fault;
@@ -32,6 +33,38 @@ impl S3Files {
         bucket: impl Into<String>,
     ) -> Self {
         Self { client: LazyLock::new(Box::new(client)), bucket: bucket.into() }
+    }
+
+    /// Sends the parts of a multipart upload, and completes it.
+    async fn send_parts(
+        &self,
+        key: &str,
+        upload: &str,
+        first: Bytes,
+        rest: &mut dyn ObjectParts,
+    ) -> Result<()> {
+        let mut sent = CompletedMultipartUpload::builder();
+        let mut next = Some(first);
+        let mut number = 0;
+        while let Some(part) = next {
+            number += 1;
+            let call = self.client.upload_part().bucket(&self.bucket).key(key).upload_id(upload);
+            let answer = call.part_number(number).body(part.into()).send().await;
+            let tag = answer.map_err(|error| fault("UploadPart", &error))?.e_tag;
+            sent = sent.parts(CompletedPart::builder().part_number(number).set_e_tag(tag).build());
+            next = rest.next_part().await?;
+        }
+        let call = self.client.complete_multipart_upload().bucket(&self.bucket).key(key);
+        let completed = call.upload_id(upload).multipart_upload(sent.build()).send().await;
+        completed.map(drop).map_err(|error| fault("CompleteMultipartUpload", &error))
+    }
+
+    async fn abort_upload(&self, key: &str, upload: &str) {
+        let call = self.client.abort_multipart_upload().bucket(&self.bucket).key(key);
+        if let Err(error) = call.upload_id(upload).send().await {
+            let error = fault("AbortMultipartUpload", &error);
+            tracing::warn!(%error, "an unfinished upload is left to the bucket's rule");
+        }
     }
 }
 
@@ -58,6 +91,23 @@ impl Files for S3Files {
     async fn put(&self, key: &str, bytes: Bytes) -> Result<()> {
         let call = self.client.put_object().bucket(&self.bucket).key(key).content_type(OPAQUE);
         call.body(bytes.into()).send().await.map(drop).map_err(|error| fault("PutObject", &error))
+    }
+
+    async fn put_in_parts(&self, key: &str, parts: &mut dyn ObjectParts) -> Result<()> {
+        let first = parts.next_part().await?.unwrap_or_default();
+        let is_the_only_part = first.len() < LEAST_PART_BYTES;
+        if is_the_only_part {
+            return self.put(key, first).await;
+        }
+        let call = self.client.create_multipart_upload().bucket(&self.bucket).key(key);
+        let created = call.content_type(OPAQUE).send().await;
+        let created = created.map_err(|error| fault("CreateMultipartUpload", &error))?;
+        let upload = created.upload_id.unwrap_or_default();
+        let sent = self.send_parts(key, &upload, first, parts).await;
+        if sent.is_err() {
+            self.abort_upload(key, &upload).await;
+        }
+        sent
     }
 
     async fn get(&self, key: &str) -> Result<Option<Bytes>> {

@@ -79,6 +79,14 @@ pub trait KeySource: Send + Sync {
 #[async_trait]
 pub trait Files: Send + Sync {
     async fn put(&self, key: &str, bytes: Bytes) -> Result<()>;
+    /// For an object that is too large for memory. It exists only once all of it is stored.
+    async fn put_in_parts(&self, key: &str, parts: &mut dyn ObjectParts) -> Result<()> {
+        let mut bytes = Vec::new();
+        while let Some(part) = parts.next_part().await? {
+            bytes.extend_from_slice(&part);
+        }
+        self.put(key, bytes.into()).await
+    }
     async fn get(&self, key: &str) -> Result<Option<Bytes>>;
     /// Copies the object only if it exists with exactly that size, and says whether it did.
     async fn copy_if_size(&self, from: &str, to: &str, size: usize) -> Result<bool>;
@@ -87,6 +95,16 @@ pub trait Files: Send + Sync {
     async fn download_url(&self, key: &str, name: &str) -> Result<String>;
     /// An address that takes a PUT of exactly that size.
     async fn upload_url(&self, key: &str, size: usize, valid: Duration) -> Result<UploadTarget>;
+}
+
+/// S3 takes a smaller part only as an object's last.
+pub const LEAST_PART_BYTES: usize = 5 * 1024 * 1024;
+
+/// An object that is made while it is being stored.
+#[async_trait]
+pub trait ObjectParts: Send {
+    /// `None` after the last. Each but the last has at least [`LEAST_PART_BYTES`].
+    async fn next_part(&mut self) -> Result<Option<Bytes>>;
 }
 
 pub struct UploadTarget {

@@ -40,6 +40,7 @@ impl EmbeddedS3 {
     /// It answers only requests that are signed with `secret`.
     pub fn open(root: PathBuf, secret: String) -> Result<Self> {
         fs::create_dir_all(root.join(BUCKET))?;
+        remove_unfinished_uploads(&root)?;
         let files = s3s_fs::FileSystem::new(&root)
             .map_err(|error| anyhow!("cannot open {}: {error:?}", root.display()))?;
         let mut builder = S3ServiceBuilder::new(files);
@@ -82,10 +83,13 @@ impl EmbeddedS3 {
     ) -> Result<http::Response<s3s::Body>, Failure> {
         let method = request.method().clone();
         let path = request.uri().path().to_owned();
+        let is_in_upload = names_an_upload(request.uri());
         let response = self.service.call(request).await.map_err(Failure::from)?;
         let finish_on_disk = match method {
-            Method::PUT => sync_object,
-            Method::DELETE => remove_leftovers,
+            Method::PUT if !is_in_upload => sync_object,
+            // It completes the upload.
+            Method::POST if is_in_upload => sync_object,
+            Method::DELETE if !is_in_upload => remove_leftovers,
             _ => return Ok(response),
         };
         if response.status().is_success()
@@ -101,6 +105,24 @@ impl EmbeddedS3 {
 
 fn key_in(path: &str) -> Option<&str> {
     path.strip_prefix(&format!("/{BUCKET}/"))
+}
+
+/// Whether the request belongs to a multipart upload that has begun.
+fn names_an_upload(uri: &http::Uri) -> bool {
+    uri.query().unwrap_or_default().split('&').any(|pair| pair.starts_with("uploadId="))
+}
+
+/// A multipart upload never outlives its process, and s3s-fs keeps the parts of one that was cut off.
+fn remove_unfinished_uploads(root: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(root)? {
+        let entry = entry?;
+        let name = entry.file_name();
+        let name = name.to_string_lossy();
+        if name.starts_with(".upload_id-") || name.contains(".upload-") {
+            fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
 }
 
 /// Where s3s-fs keeps an object's headers and checksums.
