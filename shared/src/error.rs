@@ -41,6 +41,7 @@ pub enum Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Missing {
     Action,
+    Archive,
     Attempt,
     BlacklistEntry,
     Contact,
@@ -79,6 +80,7 @@ impl Missing {
     pub fn name(self) -> &'static str {
         match self {
             Self::Action => "Action",
+            Self::Archive => "Archive",
             Self::Attempt => "Attempt",
             Self::BlacklistEntry => "Blacklist entry",
             Self::Contact => "Contact",

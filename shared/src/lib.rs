@@ -61,6 +61,8 @@ pub mod exports;
 
 pub mod documents;
 
+pub mod archives;
+
 pub mod mail;
 
 pub mod history;

@@ -1,5 +1,6 @@
 //! The merchant's web application. Its forms are read into the core's commands.
 
+mod archives;
 mod changes;
 mod charts;
 mod customers;
@@ -31,6 +32,7 @@ pub fn routes() -> web::Routes {
         recurring::screens,
         reports::screens,
         journal::screens,
+        archives::screens,
         import::screens,
         settings::screens,
         uploads::screens,

@@ -1,5 +1,6 @@
-//! `/v2/reports` and `/v2/imports`.
+//! `/v2/reports`, `/v2/archives` and `/v2/imports`.
 
+mod archives;
 mod imports;
 mod journal;
 mod reports;
@@ -8,5 +9,9 @@ mod tax;
 use web::Routes;
 
 pub fn routes() -> Routes {
-    reports::routes().merge(tax::routes()).merge(journal::routes()).merge(imports::routes())
+    reports::routes()
+        .merge(tax::routes())
+        .merge(journal::routes())
+        .merge(imports::routes())
+        .merge(archives::routes())
 }

@@ -3,6 +3,7 @@
 
 mod metrics;
 mod payloads;
+mod reports;
 mod ses_event;
 mod trigger;
 

@@ -1,15 +1,19 @@
-//! The records in webhooks and postbacks, as `/v2` answers them.
+//! The records in webhooks and postbacks, and the reports in archives, as `/v2` answers them.
 
 use async_trait::async_trait;
+use jiff::civil::Date;
 use paya::records::Expander;
 use shared::accounts::contacts::contacts_by_id;
 use shared::domain::location::Location;
 use shared::hooks::HookEvent;
 use shared::invoices::invoices_by_id;
 use shared::payments::find_transaction;
-use shared::ports::Payloads;
+use shared::ports::{Payloads, ReportFile};
+use shared::reports::Period;
 use shared::{App, Error, Missing, Result, Urls};
 use web::Json;
+
+use crate::reports::report_files;
 
 pub struct V2Payloads {
     pub app: App,
@@ -49,6 +53,10 @@ impl Payloads for V2Payloads {
         };
         drop_links(&mut json);
         Ok(json.to_string())
+    }
+
+    async fn reports(&self, location: &Location, from: Date, to: Date) -> Result<Vec<ReportFile>> {
+        report_files(&self.app, location, Period { from, to }).await
     }
 }
 

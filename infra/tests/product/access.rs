@@ -71,6 +71,8 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         .await
         .is(200);
     bill.page().await;
+    let period = json!({"archive": {"from": "2030-01-01", "to": "2030-01-31"}});
+    let archive = shop.post("/v2/archives", period).await.root(202);
     world.settle().await;
     let first = async |list: &str| shop.list(list).await[0]["id"].clone();
     json!({
@@ -93,6 +95,7 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         "creditnotes": note["id"],
         "recurringinvoices": series["id"],
         "imports": import["id"],
+        "archives": archive["id"],
         "gateways": shop.id,
         "doorkeys": first("doorkeys").await,
     })
@@ -124,6 +127,11 @@ fn body(operation: &Value, ids: &Value, location: &str) -> Value {
         .as_array()
         .cloned();
     Value::from_iter(roots.unwrap_or_default().iter().map(|root| (text(root), fields.clone())))
+}
+
+/// Without the parameters that sign an address of the bucket, which change every second.
+fn unsigned(answer: &str) -> String {
+    answer.split_inclusive(['&', '"']).filter(|part| !part.contains("X-Amz-")).collect()
 }
 
 #[tokio::test]
@@ -164,7 +172,7 @@ async fn no_key_another_merchants_key_and_a_lesser_role_get_nothing_on_any_route
     let everything = async || {
         let reads = routes.iter().filter(|route| route.0 == Method::GET);
         futures_util::future::join_all(
-            reads.map(async |(_, path, ..)| shop.get(path).await.is(200).text()),
+            reads.map(async |(_, path, ..)| unsigned(&shop.get(path).await.is(200).text())),
         )
         .await
     };
@@ -177,12 +185,14 @@ async fn no_key_another_merchants_key_and_a_lesser_role_get_nothing_on_any_route
         let route = format!("{method} {path}");
         let role = text(&operation["x-role"]);
         assert_eq!(call(&world.api, &shop.id).await.status, 401, "{route}");
-        assert_eq!(
-            call(&reader, &shop.id).await.status,
-            if method == Method::GET { 200 } else { 403 },
-            "{route}"
-        );
-        assert_eq!(role == "read_only", method == Method::GET, "{route}");
+        let readers_status = match *method {
+            Method::GET => 200,
+            // Any role may ask for one, and this body names no period.
+            _ if path.starts_with("/v2/archives") => 422,
+            _ => 403,
+        };
+        assert_eq!(call(&reader, &shop.id).await.status, readers_status, "{route}");
+        assert_eq!(role == "read_only", readers_status != 403, "{route}");
         if role == "owner" {
             assert_eq!(call(&staff, &shop.id).await.status, 403, "{route}");
         }

@@ -6,6 +6,7 @@
 
 mod access;
 mod accounting;
+mod archives;
 mod backup;
 mod bad_input;
 mod chart_of_accounts;

@@ -47,6 +47,7 @@ macro_rules! ids {
 }
 
 ids!(
+    ArchiveId,
     AttemptId,
     BlockId,
     ClosingId,

@@ -107,6 +107,16 @@ pub const WORKBOOK_BYTES: u64 = 134_217_728;
 /// Bytes of a workbook's parts other than its sheets, which are held in memory whole.
 pub const WORKBOOK_TEXT_BYTES: u64 = 33_554_432;
 
+/// PDFs in one archive.
+pub const ARCHIVE_DOCUMENTS: usize = 20_000;
+/// One step must copy all of it within the worker's time-out.
+pub const ARCHIVE_BYTES: usize = 500_000_000;
+/// Archives that a location may have under way, and that it may start in 24 hours.
+pub const RUNNING_ARCHIVES: usize = 3;
+pub const ARCHIVES_PER_DAY: usize = 24;
+/// Days for which an archive is kept, from its start.
+pub const ARCHIVE_DAYS: i64 = 7;
+
 pub const SIGN_INS_PER_ADDRESS_HOUR: usize = 5;
 pub const SIGN_INS_PER_CLIENT_HOUR: usize = 30;
 /// Locations that mail a link for one request. The oldest users come first.

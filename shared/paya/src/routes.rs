@@ -149,6 +149,12 @@ impl<Kind> Op<Kind> {
         Self { spec, kind: PhantomData }
     }
 
+    /// For a write that changes nothing in the books.
+    pub fn for_any_role(mut self) -> Self {
+        self.spec.role = Role::ReadOnly;
+        self
+    }
+
     pub fn for_owners(mut self) -> Self {
         self.spec.role = Role::Owner;
         self

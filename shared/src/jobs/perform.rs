@@ -14,7 +14,7 @@ use crate::queue::{Ending, QueueTask};
 use crate::records::{keys, objects};
 use crate::snapshots::{self, SnapshotTask};
 use crate::tasks::{Job, Task};
-use crate::{App, Result, Tx, hooks, imports, mail, recurring, reports};
+use crate::{App, Result, Tx, archives, hooks, imports, mail, recurring, reports};
 
 /// An attempt that got no session in this time belongs to a request that died.
 const ABANDONED: SignedDuration = SignedDuration::from_mins(10);
@@ -48,6 +48,9 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
         }
         Task::StopImport(id) => imports::stop(tx, location, id).await.map(done),
         Task::Import(id) => imports::carry_on(tx, location, id).await,
+        Task::Archive(id) => archives::carry_on(tx, worker, location, id).await,
+        Task::StopArchive(id) => archives::stop(tx, location, id).await.map(done),
+        Task::ExpireArchive(id) => archives::expire(tx, location, id).await,
 
         Task::BuildBooks { after } => build_books(tx, location, after.as_ref()).await.map(done),
         Task::SealClosing(id) => reports::seal_closing(tx, location, id).await,

@@ -24,6 +24,7 @@ use crate::accounts::sign_in::SessionToken;
 use crate::accounts::tags::Tag;
 use crate::accounts::tax_rates::TaxRate;
 use crate::accounts::user_addresses::UserAddress;
+use crate::archives::Archive;
 use crate::files::Upload;
 use crate::hooks::{Delivery, Endpoints, Payload};
 use crate::idempotency::IdempotencyRecord;
@@ -111,6 +112,7 @@ pub const KINDS: &[Kind] = &[
     kind::<UserAddress>(),
     kind::<Verification>(),
     kind::<Views>(),
+    kind::<Row<Archive>>(),
     kind::<Row<Block>>(),
     kind::<Row<ClosingEvent>>(),
     kind::<Row<Contact>>(),

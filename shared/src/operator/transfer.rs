@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::restoring::UnfinishedRestore;
 use super::{read, scan};
+use crate::archives::Archive;
 use crate::imports::Import;
 use crate::ports::{Item, Key};
 use crate::records::objects;
@@ -32,6 +33,8 @@ pub async fn export_page(
     items.retain(is_data);
     // A scan may meet a log's index halfway through a fold, so the worker builds it anew instead.
     items.retain(|item| !is_log_index(item));
+    // An archive can be made again, and its objects may be larger than all the books.
+    items.retain(|item| item.kind != Archive::LIST);
     for item in &mut items {
         reseal(item, &app.vault, vault).await?;
     }

@@ -1,13 +1,15 @@
 //! Telling a merchant's own server what happened.
 
 use async_trait::async_trait;
+use bytes::Bytes;
 use domain::ids::{ContactId, InvoiceId, ProductId, TransactionId};
 use domain::invoice::InvoiceEvent;
 use domain::location::Location;
 use jiff::SignedDuration;
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// What a webhook or a postback reports.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,9 +48,24 @@ pub trait Courier: Send + Sync {
     ) -> Result<PostAnswer, String>;
 }
 
-/// Describes a record in the JSON that the merchant's software knows it by.
+pub struct ReportFile {
+    pub name: String,
+    pub bytes: Bytes,
+}
+
+/// Describes records and reports in the shapes that the merchant's software knows them by.
 #[async_trait]
 pub trait Payloads: Send + Sync {
     async fn record(&self, location: &Location, event: &HookEvent, expands: &str)
     -> Result<String>;
+
+    /// The reports of a period as CSV, for an archive.
+    async fn reports(
+        &self,
+        _location: &Location,
+        _from: Date,
+        _to: Date,
+    ) -> Result<Vec<ReportFile>> {
+        Err(Error::Fault("this worker cannot write reports".into()))
+    }
 }

@@ -19,7 +19,7 @@ pub use self::egress::{EgressPolicy, PrivateHost};
 pub use self::gateway::{
     Checkout, FeeGap, FeeReport, FeeScope, Gateway, Outcome, Report, ReportedFee, Session,
 };
-pub use self::hooks::{Courier, HookEvent, Payloads, PostAnswer, RecordChange};
+pub use self::hooks::{Courier, HookEvent, Payloads, PostAnswer, RecordChange, ReportFile};
 pub use self::mail::{
     About, Attachment, Invitation, Letter, Mail, MailError, Mailer, Renderer, Wording,
 };

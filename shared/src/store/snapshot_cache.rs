@@ -57,6 +57,11 @@ impl SnapshotCache {
         Some((found.name.clone(), found.snapshot.clone().downcast().ok()?))
     }
 
+    /// For work that needs the memory which the location's lists take.
+    pub fn forget(&self, location: &LocationId) {
+        locked(&self.kept).retain(|cached| cached.list.1 != *location);
+    }
+
     pub fn keep(
         &self,
         list: ListId,

@@ -8,7 +8,7 @@ mod policy;
 use domain::customer_statement::StatementRequest;
 use domain::email::Email;
 use domain::ids::{
-    AttemptId, ClosingId, CreditNoteId, EndpointId, FileId, ImportId, InvoiceId, JobId,
+    ArchiveId, AttemptId, ClosingId, CreditNoteId, EndpointId, FileId, ImportId, InvoiceId, JobId,
     RecurringId, TransactionId, UserId,
 };
 use domain::reminders::ReminderCursor;
@@ -93,6 +93,11 @@ pub enum Task {
         after: Option<InvoiceId>,
     },
     SealClosing(ClosingId),
+    /// The archive's next step.
+    Archive(ArchiveId),
+    /// No step follows: it deletes the pieces, and an archive that is not done has failed.
+    StopArchive(ArchiveId),
+    ExpireArchive(ArchiveId),
     Deliver(DeliveryOrder),
     /// Deletes the object unless the invoice has that file.
     DropFile {

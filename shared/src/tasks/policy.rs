@@ -30,6 +30,10 @@ const URGENT_RETRIES: &[SignedDuration] = &[
     minutes(900),
 ];
 
+/// Someone is watching its progress, and can ask for it again.
+const BRIEF_RETRIES: &[SignedDuration] =
+    &[SignedDuration::from_secs(10), minutes(1), minutes(5), minutes(15)];
+
 /// What becomes of a task that has failed for good.
 pub(crate) struct Parking {
     /// What the merchant can retry or dismiss.
@@ -64,6 +68,9 @@ impl Queued for Task {
             | Self::StopImport(_)
             | Self::BuildBooks { .. }
             | Self::SealClosing(_)
+            | Self::Archive(_)
+            | Self::StopArchive(_)
+            | Self::ExpireArchive(_)
             | Self::DropFile { .. }
             | Self::DropLogo(_)
             | Self::DropStaged(_)
@@ -84,6 +91,7 @@ impl Task {
             Self::FollowRefund { .. } | Self::EndRefund { .. } => "refund",
             Self::Recur { .. } | Self::SkipPeriod { .. } => "recurring",
             Self::Import(_) | Self::StopImport(_) => "import",
+            Self::Archive(_) => "archive",
             Self::Snapshot(_) => "snapshot",
             Self::BuildBooks { .. } | Self::SealClosing(_) => "books",
             Self::Remind { .. } | Self::MissedReminder { .. } => "reminder",
@@ -93,6 +101,8 @@ impl Task {
             Self::DropFile { .. }
             | Self::DropLogo(_)
             | Self::DropStaged(_)
+            | Self::StopArchive(_)
+            | Self::ExpireArchive(_)
             | Self::DropImport { .. } => "cleanup",
         }
     }
@@ -123,6 +133,8 @@ impl Task {
             Self::Recur { .. } => location.as_str(),
             // A fold holds a whole list in memory, and a seal a whole journal.
             Self::Snapshot(SnapshotTask::Fold(_)) | Self::SealClosing(_) => "fold",
+            // An archive's step may hold either. With one at a time, a mail waits for one PDF at most.
+            Self::Archive(_) => "fold",
             Self::BuildBooks { .. } => "books",
             // So that an invoice arrives before its receipt.
             other => other.invoice()?.as_str(),
@@ -134,6 +146,7 @@ impl Task {
     pub(crate) fn retries(&self) -> &'static [SignedDuration] {
         match self {
             Self::ExpireAttempt(_) => URGENT_RETRIES,
+            Self::Archive(_) => BRIEF_RETRIES,
             _ => RETRIES,
         }
     }
@@ -151,6 +164,11 @@ impl Task {
             Self::CatchUp { .. } => {
                 Parking { successor: Some((now + CATCH_UP_INTERVAL, self.clone())), parked: self }
             }
+            // Whoever waits for it must see that it has failed.
+            Self::Archive(id) => {
+                let successor = Self::StopArchive(id.clone());
+                Parking { parked: Self::Archive(id), successor: Some((now, successor)) }
+            }
             parked => Parking { parked, successor: None },
         }
     }
@@ -162,6 +180,8 @@ impl Task {
             Self::FollowRefund { payment, refund } => Some(Self::EndRefund { payment, refund }),
             Self::Import(id) => Some(Self::StopImport(id)),
             Self::SkipPeriod { .. } | Self::EndRefund { .. } | Self::StopImport(_) => Some(self),
+            // Its objects must not stay.
+            Self::StopArchive(_) | Self::ExpireArchive(_) => Some(self),
             // It holds other jobs, which the merchant has not seen.
             Self::Queue(_) => Some(self),
             _ => None,
@@ -179,6 +199,10 @@ impl Task {
             }
             Self::Import(_) | Self::StopImport(_) => {
                 "Dismissing it stops the import. The invoices that it has made stay."
+            }
+            Self::Archive(_) => "Dismissing it leaves the download as failed.",
+            Self::StopArchive(_) | Self::ExpireArchive(_) => {
+                "It deletes a download's files, so dismissing it tries it again."
             }
             Self::Queue(_) => "Other work waits for it, so dismissing it tries it again.",
             _ => "Dismissing it drops it for good.",

@@ -162,6 +162,8 @@ impl Refusal {
             NobodyToInvite | TooManyInvitations => Field::Record,
             OwnAccess | LocationIdTaken | UserIdTaken | NoTestLocations | TooManyEndpoints
             | EndpointGone | TooManyRecords | RecordTooLarge | CommitTooLarge => Field::Record,
+            TooManyRunningArchives | TooManyArchives | ArchiveInterrupted => Field::Record,
+            TooManyDocuments(_) | ArchiveTooLarge => Field::PeriodEnd,
             Destination(_) => Field::Url,
             UnknownProduct => Field::PaymentProduct,
             GatewayKey(_) | GatewaySetup(_) => Field::GatewayKey,

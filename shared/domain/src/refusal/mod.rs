@@ -229,6 +229,26 @@ pub enum Refusal {
     #[error("An invoice takes at most {max} credit notes.", max = limits::CREDIT_NOTES_PER_INVOICE)]
     TooManyCreditNotes,
 
+    #[error(
+        "{max} downloads are being prepared already. Wait until one is ready.",
+        max = limits::RUNNING_ARCHIVES
+    )]
+    TooManyRunningArchives,
+    #[error("At most {max} downloads can be prepared in 24 hours.", max = limits::ARCHIVES_PER_DAY)]
+    TooManyArchives,
+    #[error(
+        "The period has {0} documents, and a download holds at most {max}. Choose a shorter period.",
+        max = limits::ARCHIVE_DOCUMENTS
+    )]
+    TooManyDocuments(usize),
+    #[error(
+        "The download would be larger than {max} MB. Choose a shorter period.",
+        max = limits::ARCHIVE_BYTES / 1_000_000
+    )]
+    ArchiveTooLarge,
+    #[error("Some of the download was lost while it was being prepared. Ask for it again.")]
+    ArchiveInterrupted,
+
     #[error("The first invoice cannot be in the past.")]
     StartInPast,
     #[error("The end cannot be before the start.")]

@@ -5,6 +5,7 @@ use std::borrow::Borrow;
 use axum::http::StatusCode;
 use shared::domain::limits;
 use shared::domain::location::Location;
+use shared::exports::csv::CSV;
 use web::output::{Format, json_response};
 use web::{Errors, Json, PublicRequest};
 
@@ -22,6 +23,13 @@ pub(super) async fn export<'a, T>(
     let cells = |row: &'a T| shape.columns.iter().map(move |column| (column.get)(row));
     let file = format.write(names, rows.into_iter().map(cells), &location.zone)?;
     Ok(format.send(request, location, shape.plural, file).await?)
+}
+
+/// What `_format=csv` answers for these rows.
+pub fn csv_file<T>(location: &Location, shape: &Shape<T>, rows: &[T]) -> shared::Result<Vec<u8>> {
+    let names = shape.columns.iter().map(|column| column.name);
+    let cells = rows.iter().map(|row| shape.columns.iter().map(move |column| (column.get)(row)));
+    CSV.write(names, cells, &location.zone)
 }
 
 /// All the rows at once, as JSON or as the export that `_format` asks for.

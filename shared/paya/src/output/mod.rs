@@ -10,7 +10,7 @@ mod shape;
 
 use web::{Json, object};
 
-pub use self::export::{report, report_with, rows_as_json};
+pub use self::export::{csv_file, report, report_with, rows_as_json};
 pub use self::list::ListRequest;
 pub(crate) use self::list::{DEFAULT_PAGE_SIZE, DEFAULT_SORT, page_too_large};
 pub(crate) use self::period::PERIODS;
