@@ -268,6 +268,11 @@ Resources:
             Prefix: staging/
             ExpirationInDays: 1
             NoncurrentVersionExpiration: {NoncurrentDays: 1}
+          # A job deletes an archive after seven days. This is for one that a restore has lost track of.
+          - Status: Enabled
+            Prefix: archives/
+            ExpirationInDays: 8
+            NoncurrentVersionExpiration: {NoncurrentDays: 1}
       # A presigned upload may come from any page: its signature is what allows it.
       CorsConfiguration:
         CorsRules:
@@ -475,7 +480,8 @@ Resources:
   # One function for each group of endpoints. Each route takes any method, so that the router
   # answers 404, 405 and OPTIONS itself. A grant on the table's ARN and a star also covers its
   # index, its stream, and a restored table whose name starts with its name. Without s3:ListBucket,
-  # S3 answers 403 for a missing key.
+  # S3 answers 403 for a missing key. Whoever reads an invoice may have to build its book from its
+  # history, which takes Query and BatchGetItem. Whoever changes one checks the closing date.
 
   InvoicesFunction:
     Type: AWS::Serverless::Function
@@ -554,6 +560,8 @@ Resources:
             - Effect: Allow
               Action:
                 - dynamodb:GetItem
+                - dynamodb:BatchGetItem
+                - dynamodb:Query
                 - dynamodb:PutItem
                 - dynamodb:DeleteItem
                 - dynamodb:ConditionCheckItem
@@ -710,6 +718,7 @@ Resources:
             - Effect: Allow
               Action:
                 - dynamodb:GetItem
+                - dynamodb:BatchGetItem
                 - dynamodb:Query
                 - dynamodb:PutItem
                 - dynamodb:ConditionCheckItem
@@ -719,6 +728,7 @@ Resources:
               Resource:
                 - !Sub ${BucketArn.Value}/staging/*
                 - !Sub ${BucketArn.Value}/snapshots/*
+                - !Sub ${BucketArn.Value}/archives/*
             - Effect: Allow
               Action: s3:PutObject
               Resource:
@@ -740,6 +750,12 @@ Resources:
         Import:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/imports/{id}"}
+        Archives:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/archives"}
+        Archive:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/archives/{id}"}
 
   DocumentsFunction:
     Type: AWS::Serverless::Function
@@ -749,7 +765,7 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:Query, dynamodb:PutItem]
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
               Resource: !Sub ${TableArn.Value}*
             - Effect: Allow
               Action: s3:GetObject
@@ -799,7 +815,12 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:ConditionCheckItem]
+              Action:
+                - dynamodb:GetItem
+                - dynamodb:BatchGetItem
+                - dynamodb:Query
+                - dynamodb:PutItem
+                - dynamodb:ConditionCheckItem
               Resource: !Sub ${TableArn.Value}*
             - Effect: Allow
               Action: s3:GetObject
@@ -853,6 +874,7 @@ Resources:
               Resource:
                 - !Sub ${BucketArn.Value}/staging/*
                 - !Sub ${BucketArn.Value}/snapshots/*
+                - !Sub ${BucketArn.Value}/archives/*
             - Effect: Allow
               Action: s3:PutObject
               Resource:
@@ -1115,9 +1137,15 @@ Resources:
                   - !Sub ${BucketArn.Value}/logos/*
                   - !Sub ${BucketArn.Value}/imports/*
                   - !Sub ${BucketArn.Value}/snapshots/*
+                  - !Sub ${BucketArn.Value}/archives/*
               - Effect: Allow
                 Action: s3:PutObject
-                Resource: !Sub ${BucketArn.Value}/snapshots/*
+                Resource:
+                  - !Sub ${BucketArn.Value}/snapshots/*
+                  - !Sub ${BucketArn.Value}/archives/*
+              - Effect: Allow
+                Action: s3:AbortMultipartUpload
+                Resource: !Sub ${BucketArn.Value}/archives/*
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource:
@@ -1126,6 +1154,7 @@ Resources:
                   - !Sub ${BucketArn.Value}/logos/*
                   - !Sub ${BucketArn.Value}/imports/*
                   - !Sub ${BucketArn.Value}/snapshots/*
+                  - !Sub ${BucketArn.Value}/archives/*
               - Effect: Allow
                 Action: s3:ListBucket
                 Resource: !GetAtt BucketArn.Value

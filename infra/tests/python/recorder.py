@@ -8,7 +8,14 @@ from urllib.parse import unquote, urlsplit
 
 ACCOUNT = "us-east-1:000000000000"
 IN_TRANSACTION = {"Put": "PutItem", "Delete": "DeleteItem", "ConditionCheck": "ConditionCheckItem"}
-ON_OBJECT = {"GET": "GetObject", "HEAD": "GetObject", "PUT": "PutObject", "DELETE": "DeleteObject"}
+ON_OBJECT = {
+    "GET": "GetObject",
+    "HEAD": "GetObject",
+    "PUT": "PutObject",
+    # It begins or completes a multipart upload.
+    "POST": "PutObject",
+    "DELETE": "DeleteObject",
+}
 
 
 def needs(method, path, headers, body, status):

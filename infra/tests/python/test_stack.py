@@ -149,11 +149,12 @@ def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, m
         "the import", lambda: merchant.call("GET", f"imports/{started['id']}")["status"] == "done", 240
     )
     assert merchant.call("GET", "quickinvoices")
-    for part in (tour.reports, tour.documents, tour.doors):
+    for part in (tour.reports, tour.documents, tour.doors, tour.month_end):
         part(merchant)
     tour.dashboard(merchant, "owner@example.com", stack.inbox)
+    needed = stack.recorders["worker"].needed
     eventually(
-        "a fold", lambda: [it for it in stack.recorders["worker"].needed.copy() if it[0] == "s3:PutObject"]
+        "a fold", lambda: [it for it in needed.copy() if it[0] == "s3:PutObject" and "/snapshots/" in it[1]]
     )
     stack.duebook("verify")
 
@@ -238,7 +239,7 @@ def grants(stack, function):
 
 # Grants that no recorded call shows, each with what uses it.
 ABANDONED_FILE = {"s3:DeleteObject .*/files/": "an attachment whose invoice then fails to be stored"}
-UNCHANGED_RECORD = {"dynamodb:ConditionCheckItem": "a commit that has read a record and does not change it"}
+OLD_INVOICE = {"dynamodb:(Query|BatchGetItem)": "building the book of an invoice of format 1"}
 MISSING_SNAPSHOT = {"s3:ListBucket": "a snapshot that is missing after a restore"}
 STRIPE_PAGE = {"secretsmanager:": "expiring a page that is open at Stripe"}
 UNSEEN = {
@@ -250,18 +251,20 @@ UNSEEN = {
         "dynamodb:GetShardIterator": "Lambda's poller",
         "dynamodb:ListStreams": "Lambda's poller",
         "s3:DeleteObject .*/(staging|logos|snapshots)/": "cleaning jobs, an hour later",
+        "s3:AbortMultipartUpload": "an archive of over 5 MB whose upload fails",
         "s3:ListBucket": "an object that went a moment ago",
     },
-    "pay": {"s3:ListBucket": "a logo that was replaced a moment ago"},
-    "documents": {"s3:ListBucket": "the same", "dynamodb:PutItem": "asking for a fold"},
+    "pay": OLD_INVOICE | {"s3:ListBucket": "a logo that was replaced a moment ago"},
+    "reports": OLD_INVOICE,
+    "documents": OLD_INVOICE | {"s3:ListBucket": "the same", "dynamodb:PutItem": "asking for a fold"},
     "invoices": ABANDONED_FILE | STRIPE_PAGE,
     "dashboard": ABANDONED_FILE,
-    "files": ABANDONED_FILE | UNCHANGED_RECORD,
+    "files": ABANDONED_FILE | OLD_INVOICE,
     "accounts": MISSING_SNAPSHOT,
-    "payments": UNCHANGED_RECORD | MISSING_SNAPSHOT,
-    "quaderno": ABANDONED_FILE | UNCHANGED_RECORD | MISSING_SNAPSHOT | STRIPE_PAGE,
-    "simplify": UNCHANGED_RECORD | MISSING_SNAPSHOT,
-    "kvass": UNCHANGED_RECORD | MISSING_SNAPSHOT | STRIPE_PAGE,
+    "payments": MISSING_SNAPSHOT,
+    "quaderno": ABANDONED_FILE | MISSING_SNAPSHOT | STRIPE_PAGE,
+    "simplify": MISSING_SNAPSHOT,
+    "kvass": MISSING_SNAPSHOT | STRIPE_PAGE,
 }
 
 

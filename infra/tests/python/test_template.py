@@ -57,6 +57,26 @@ def test_a_function_that_reads_objects_can_tell_a_missing_one():
         assert ("s3:GetObject" in actions) == ("s3:ListBucket" in actions), function
 
 
+def test_every_function_can_build_an_old_invoices_book_and_all_that_write_can_check_the_closing_date():
+    """The stack's tests do not lead each of them to an invoice of format 1."""
+    loaded = template.load()
+    for function in FUNCTIONS:
+        statements = template.statements(loaded, function)
+        actions = {action for statement in statements for action in template.listed(statement["Action"])}
+        assert {"dynamodb:GetItem", "dynamodb:BatchGetItem", "dynamodb:Query"} <= actions, function
+        assert ("dynamodb:ConditionCheckItem" in actions) == (function != "documents"), function
+
+
+def test_the_bucket_drops_an_archive_only_after_its_job_should_have():
+    limits = (ROOT / "shared/domain/src/limits.rs").read_text()
+    days = int(re.search(r"ARCHIVE_DAYS: i64 = (\d+);", limits)[1])
+    rules = template.load()["Resources"]["Bucket"]["Properties"]["LifecycleConfiguration"]["Rules"]
+    by_prefix = {rule.get("Prefix"): rule for rule in rules}
+    assert by_prefix["archives/"]["ExpirationInDays"] == days + 1
+    assert by_prefix["archives/"]["NoncurrentVersionExpiration"] == {"NoncurrentDays": 1}
+    assert by_prefix[None]["AbortIncompleteMultipartUpload"] == {"DaysAfterInitiation": 1}
+
+
 def test_each_function_has_its_own_memory():
     loaded = template.load()
     for function in FUNCTIONS:

@@ -2,10 +2,12 @@
 
 import base64
 import hmac
+import io
 import json
 import re
 import secrets
 import time
+import zipfile
 from urllib.parse import urljoin
 
 import simplify
@@ -40,6 +42,30 @@ def documents(merchant):
     request("GET", credit["pdf_url"], 200)
     merchant.call("POST", f"reports/statement/send?contact_id={contact}", 204)
     eventually("the statement", lambda: merchant.call("GET", "maillogs?kind=statement&status=sent"))
+
+
+def month_end(merchant):
+    """Of a month long past, so that only one invoice is typeset and today stays open."""
+    period = {"from": "2020-01-01", "to": "2020-01-31"}
+    invoice = merchant.invoice(invoice_number="Old", issue_date="2020-01-15")
+    location = f"locations/{merchant.location}"
+    merchant.call("PUT", location, json={"location": {"books_closed_through": period["to"]}})
+    assert len(merchant.call("GET", "closings")) == 1
+    merchant.invoice(422, issue_date="2020-01-16")
+
+    def fetch(path, **params):
+        return request("GET", f"{merchant.base}/v2/{path}", 200, headers=merchant.headers, params=params)
+
+    assert fetch(f"quickinvoices/{invoice['id']}/pdf", revision=1).content.startswith(b"%PDF")
+    assert "Old" in fetch("reports/journal", **period).text
+
+    started = merchant.call("POST", "archives", 202, json={"archive": period})
+    url = eventually(
+        "the archive", lambda: merchant.call("GET", f"archives/{started['id']}")["download_url"], 240
+    )
+    archive = zipfile.ZipFile(io.BytesIO(request("GET", url, 200).content))
+    assert archive.testzip() is None and b"was closed" in archive.read("README.txt")
+    assert archive.read("invoices/Invoice-Old.pdf").startswith(b"%PDF")
 
 
 def tell_of_payment(webhook_url, gateway_page):
@@ -148,4 +174,7 @@ def dashboard(merchant, owner, inbox):
     post(f"{root}/settings/users/{user}/delete")
     preview = post(f"{root}/import", files={"files": ("a.csv", "Title,Due,Total\nB,2099-01-01,1")})
     post(preview.headers["location"])
+    (archive,) = merchant.call("GET", "archives")
+    download = follow("GET", f"{root}/reports/archives/{archive['id']}/download", headers=cookie)
+    assert request("GET", download, 200).content.startswith(b"PK")
     post(f"{root}/sign-out")
