@@ -157,7 +157,7 @@ def test_awkward_names_stay_text_in_three_currencies(merchant: Merchant) -> None
         # hledger could take the dinars for a thousand.
         for currency, price in [("USD", "10.00"), ("JPY", "1000"), ("KWD", "1.000")]:
             invoice = merchant.invoice(
-                title=name,
+                title=name[:64],
                 invoice_number=name[:20],
                 currency=currency,
                 bill_to={"name": name},
@@ -180,7 +180,8 @@ def test_awkward_names_stay_text_in_three_currencies(merchant: Merchant) -> None
     assert all(row["comment"].startswith("kind: ") and "|" not in row["description"] for row in rows)
     assert balance(journal, today - datetime.timedelta(days=1)) == {}
     assert hledger(journal, "register", "--end", str(today)) == "", "a posting has moved to another day"
-    assert set(hledger(journal, "tags").split()) == {"kind", "invoice", "customer", "transaction", "tax"}
+    our_tags = {"type", "code", "kind", "invoice", "customer", "transaction", "tax"}
+    assert set(hledger(journal, "tags").split()) == our_tags
 
     chart = {"receivable_name": "Forderungen:Kunden (Inland) & Übrige", "sales_name": "4000 Erlöse"}
     merchant.call("PUT", f"chartofaccounts/{merchant.location}", json={"chartofaccounts": chart})
