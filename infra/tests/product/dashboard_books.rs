@@ -156,6 +156,10 @@ async fn a_months_figures_add_up_and_each_leads_to_its_entries() {
     let unapplied = browser.get(&link_after(&month, "to be issued.")).await;
     reads(&unapplied, "Net in USD $25.00");
 
+    let journal = browser.get(&link_after(&month, "account names and codes")).await.is(200);
+    assert!(cells(&journal, "date").iter().all(|day| day.starts_with("2031-04")));
+    journal.says("APR-1");
+
     let march = browser.open("/reports/month?from=2031-03-01").await.is(200);
     reads(&march, "Owed at the start $0.00 + Invoiced $1,320.00 − Credited $0.00 − Received $0.00");
     lacks(&march, "Not in these figures");
@@ -286,6 +290,8 @@ async fn each_tax_figure_leads_to_its_invoices_on_either_basis() {
     let accrual = browser.open("/reports/tax").await.is(200);
     reads(&accrual, "VAT 19% $100.00 $19.00");
     reads(&accrual, "Total in USD $5,300.00 $26.00");
+    let all_rates = browser.get(&link_after(&accrual, "Total in USD")).await.is(200);
+    reads(&all_rates, "Total in USD $5,300.00 $26.00 Page 1 of 2, 53 in all");
     let untaxed_url = link_after(&accrual, "No tax");
     let untaxed = browser.get(&untaxed_url).await.is(200);
     reads(&untaxed, "Total in USD $5,100.00 $0.00 Page 1 of 2, 51 in all");

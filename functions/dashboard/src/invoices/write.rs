@@ -84,15 +84,13 @@ fn own_parts(
         heading: invoice.map_or("New invoice".into(), |invoice| format!("Edit {}", invoice.name())),
         fields: html! {
             div.row {
+                (form.input("date", "issue_date", "Issue date").hint("Left empty, it is the day you issue it."))
                 (form.input("date", "due_date", "Due date").required(editor.is_new()))
                 (form.text("invoice_number", "Number").hint(number_hint))
             }
         },
         options: html! {
-            div.row {
-                (form.input("date", "issue_date", "Issue date"))
-                (form.input("date", "expire_date", "Last day to pay online"))
-            }
+            (form.input("date", "expire_date", "Last day to pay online"))
         },
         warnings: warnings::for_form(request, form, invoice),
         ending: html! {

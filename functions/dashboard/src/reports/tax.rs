@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use render::figures::tax_name;
 use shared::domain::language::Language;
-use shared::domain::money::Currency;
+use shared::domain::money::{Amount, Currency, Money};
 use shared::domain::tax::Tax;
 use shared::reports::{self, Basis, Period, TaxLine, TaxReport};
 use web::Errors;
@@ -14,7 +14,7 @@ use crate::error::{Answer, Result};
 use crate::export;
 use crate::frame::{Tab, chips, day, empty};
 use crate::request::DashboardRequest;
-use crate::table::{Column, table_with_totals};
+use crate::table::{Column, table, table_with_totals};
 
 fn basis_label(basis: Basis) -> &'static str {
     match basis {
@@ -91,28 +91,29 @@ pub fn rates_table(
         let more = [("basis", basis.name()), ("currency", currency.code()), ("rate", rate)];
         request.url(for_period("/reports/tax/invoices", period, &more))
     };
+    let mut totals: Vec<_> = report.totals.iter().collect();
+    totals.sort_by_key(|total| total.currency != request.who.location.currency);
     let rows = html! {
-        @for row in &report.rows {
-            @let url = invoices_url(row.currency, &rate_key(row.tax.as_ref()));
-            tr {
-                th scope="row" { bdi { (rate_label(row.tax.as_ref())) } }
-                td.figure { a href=(url) { (row.currency.of(row.base)) } }
-                td.figure { a href=(url) { (row.currency.of(row.amount)) } }
+        @for total in totals {
+            @let currency = total.currency;
+            @for row in report.rows.iter().filter(|row| row.currency == currency) {
+                @let url = invoices_url(currency, &rate_key(row.tax.as_ref()));
+                tr {
+                    th scope="row" { bdi { (rate_label(row.tax.as_ref())) } }
+                    td.figure { a href=(url) { (currency.of(row.base)) } }
+                    td.figure { a href=(url) { (currency.of(row.amount)) } }
+                }
             }
-        }
-    };
-    let totals = html! {
-        @for total in &report.totals {
-            @let url = invoices_url(total.currency, "");
-            tr {
-                th scope="row" { "Total in " (total.currency) }
-                td.figure { a href=(url) { (total.currency.of(total.net)) } }
-                td.figure { a href=(url) { (total.currency.of(total.tax)) } }
+            @let url = invoices_url(currency, "");
+            tr.sum {
+                th scope="row" { "Total in " (currency) }
+                td.figure { a href=(url) { (currency.of(total.net)) } }
+                td.figure { a href=(url) { (currency.of(total.tax)) } }
             }
         }
     };
     let columns = [Column::text("Rate"), Column::figure("Net"), Column::figure("Tax")];
-    table_with_totals("Tax by rate", &columns, rows, Some(totals))
+    table("Tax by rate", &columns, rows)
 }
 
 pub async fn show_invoices(request: DashboardRequest) -> Answer {
@@ -129,6 +130,13 @@ pub async fn show_invoices(request: DashboardRequest) -> Answer {
     if let Some(format) = request.export_format() {
         return request.export(format, &export::TAX_LINES, &lines).await;
     }
+    // A sale with two taxes is listed under each, so the net of all rates is not the lines' sum.
+    let nets = if rate.is_some() {
+        sums_by_currency(lines.iter().map(|line| line.currency.of(line.base)))
+    } else {
+        let report = reports::tax(&request.app, location, period, basis).await?;
+        report.totals.iter().map(|total| total.currency.of(total.net)).collect()
+    };
     let all_rates = request.url(for_period("/reports/tax", period, &[("basis", basis.name())]));
     let content = html! {
         (basis_chips(&request, basis))
@@ -136,7 +144,7 @@ pub async fn show_invoices(request: DashboardRequest) -> Answer {
             @if let Some(first) = lines.first() {
                 h2 { @if rate.is_some() { bdi { (rate_label(first.tax.as_ref())) } } @else { "All rates" } }
                 p.small.muted { (explanation(basis)) }
-                (lines_table(&request, &lines, rate.is_some()))
+                (lines_table(&request, &lines, &nets))
             } @else {
                 (empty("Nothing in these days", html! { "Choose a longer period." }))
             }
@@ -147,8 +155,7 @@ pub async fn show_invoices(request: DashboardRequest) -> Answer {
     page(&request, "Tax by invoice", &period_filters(period), tools, content).await
 }
 
-/// A sale with two taxes is listed under each, so the net is summed only within one rate.
-fn lines_table(request: &DashboardRequest, lines: &[TaxLine], is_one_rate: bool) -> Markup {
+fn lines_table(request: &DashboardRequest, lines: &[TaxLine], nets: &[Amount]) -> Markup {
     let columns = [
         Column::text("Invoice"),
         Column::text("Customer").wide_only(),
@@ -159,14 +166,14 @@ fn lines_table(request: &DashboardRequest, lines: &[TaxLine], is_one_rate: bool)
         Column::figure("Tax"),
     ];
     let rows = html! { @for line in request.page_of(lines) { (line_row(request, line)) } };
-    let nets = sums_by_currency(lines.iter().map(|line| line.currency.of(line.base)));
     let taxes = sums_by_currency(lines.iter().map(|line| line.currency.of(line.amount)));
     let totals = html! {
-        @for (net, tax) in nets.iter().zip(&taxes) {
+        @for tax in taxes {
+            @let net = nets.iter().find(|net| net.currency == tax.currency);
             tr {
-                th scope="row" { "Total in " (net.currency) }
+                th scope="row" { "Total in " (tax.currency) }
                 td.wide colspan="4" {}
-                td.figure { @if is_one_rate { (net) } }
+                td.figure { (net.copied().unwrap_or(tax.currency.of(Money::ZERO))) }
                 td.figure { (tax) }
             }
         }

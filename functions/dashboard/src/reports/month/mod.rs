@@ -66,7 +66,8 @@ async fn show(request: DashboardRequest) -> Answer {
     let app = &request.app;
     let location = &request.who.location;
     let period = chosen_month(&request)?;
-    let receivables = reports::receivables(app, location, period).await?;
+    let mut receivables = reports::receivables(app, location, period).await?;
+    receivables.sort_by_key(|row| row.currency != location.currency);
     let owed = reports::ageing(app, location, period.to).await?;
     let taxes = reports::tax(app, location, period, Basis::Accrual).await?;
     let loose_ends = loose_ends(&request, period).await?;
@@ -150,7 +151,7 @@ async fn loose_ends(request: &DashboardRequest, period: Period) -> Result<Markup
                     }
                 }
                 @for sum in unapplied {
-                    p { a href=(unapplied_url) { (sum) } " was received in these days and is on no invoice." }
+                    p.aside { a href=(unapplied_url) { (sum) } " was received in these days and is on no invoice." }
                 }
             }
         }
