@@ -159,6 +159,8 @@ async fn a_months_figures_add_up_and_each_leads_to_its_entries() {
     let journal = browser.get(&link_after(&month, "account names and codes")).await.is(200);
     assert!(cells(&journal, "date").iter().all(|day| day.starts_with("2031-04")));
     journal.says("APR-1");
+    let archive = Form::on(&month, "/reports/archives");
+    assert_eq!([archive.value("from"), archive.value("to")], ["2031-04-01", "2031-04-30"]);
 
     let march = browser.open("/reports/month?from=2031-03-01").await.is(200);
     reads(&march, "Owed at the start $0.00 + Invoiced $1,320.00 − Credited $0.00 − Received $0.00");

@@ -16,6 +16,7 @@ use web::input::readers::DAY;
 pub use self::figures::FigureLine;
 use super::payments::View;
 use super::{ageing, filter_form, for_period, period_filters, report_tabs, sums_by_currency, tax};
+use crate::archives::archive_panel;
 use crate::error::{Answer, Result};
 use crate::frame::{day, empty};
 use crate::request::{DashboardRequest, with_query};
@@ -72,6 +73,7 @@ async fn show(request: DashboardRequest) -> Answer {
     let taxes = reports::tax(app, location, period, Basis::Accrual).await?;
     let loose_ends = loose_ends(&request, period).await?;
     let closing = closing::card(&request, period).await?;
+    let archive = archive_panel(&request, period).await?;
     let cash_basis = request.url(for_period("/reports/tax", period, &[("basis", "cash")]));
     let content = html! {
         (report_tabs(&request))
@@ -101,7 +103,7 @@ async fn show(request: DashboardRequest) -> Answer {
                 (ageing::totals_table(&owed))
             }
         }
-        div.halves { (journal_downloads(&request, period)) }
+        div.halves { (journal_downloads(&request, period)) (archive) }
     };
     request.page(&period_name(period), neighbours(&request, period), content).await
 }
