@@ -85,13 +85,20 @@ impl History {
     pub async fn issue(&mut self) -> Option<()> {
         let place = self.pick_invoice(|known| known.is("draft"))?;
         let day = self.invoices[place].date("issue_date").unwrap_or(self.today());
-        self.act(place, "issue", &[day]).await
+        let issued = self.act(place, "issue", &[day]).await;
+        if issued.is_none() {
+            // A draft of a closed day gets another date for the next try.
+            self.edit(place, json!({"issue_date": self.first_open_day()}), &[]).await;
+        }
+        issued
     }
 
     pub async fn import(&mut self) -> Option<()> {
         let number = format!("OLD-{}", self.log.len());
-        let issued = self.day_within(-5, 0);
-        let due = self.day_within(0, 6);
+        let backdated = self.day_within(-5, 0);
+        let must_be_open = self.is_closed(backdated) && self.dice.u8(..4) > 0;
+        let issued = if must_be_open { self.first_open_day() } else { backdated };
+        let due = self.day_within(1, 6);
         let total = self.dice.i64(20_000..90_000);
         let paid = self.dice.i64(0..2) * 5_000;
         let customer = self.some_customer();
@@ -103,6 +110,10 @@ impl History {
         assert!([202, 422].contains(&reply.status), "{}", reply.text());
         self.world.settle().await;
         let found = self.shop.list(&format!("quickinvoices?invoice_number={number}")).await;
+        if rows(&found).is_empty() != self.is_closed(issued) {
+            let imports = self.shop.list("imports").await;
+            self.report(format!("importing {row} gave {} and {found}: {imports}", reply.text()));
+        }
         let record = rows(&found).first()?.clone();
         self.add_invoice(record, Some(total - paid)).await;
         Some(())

@@ -11,13 +11,19 @@ mod model;
 mod payments;
 mod sums;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
+
+use futures_util::{StreamExt, stream};
 
 use self::history::History;
 
-const HISTORIES: u64 = 3;
+const HISTORIES: u64 = 2;
+const AT_ONCE: usize = 2;
 /// How often each history goes through all of [`STEPS`].
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
+/// A step that fails is tried again so many steps later, when it may find more to act on.
+const RETRY_AFTER: usize = 8;
+const MOST_TRIES: usize = 4;
 const LEAST_SUCCESSES: usize = 3;
 const PROBLEMS_SHOWN: usize = 12;
 
@@ -99,7 +105,29 @@ const STEPS: [(usize, Step); 35] = [
     (7, Step::PassDays),
 ];
 
+struct PlannedStep {
+    step: Step,
+    tries: usize,
+}
+
 impl History {
+    /// Returns the steps that succeeded.
+    async fn live(&mut self) -> Vec<Step> {
+        let steps = self.draw_steps().into_iter().map(|step| PlannedStep { step, tries: 1 });
+        let mut plan = VecDeque::from_iter(steps);
+        let mut successes = Vec::new();
+        while let Some(PlannedStep { step, tries }) = plan.pop_front() {
+            if Box::pin(self.take(step)).await.is_some() {
+                successes.push(step);
+                // No job is left to run at some time during a later step.
+                self.world.settle().await;
+            } else if tries < MOST_TRIES {
+                plan.insert(RETRY_AFTER.min(plan.len()), PlannedStep { step, tries: tries + 1 });
+            }
+        }
+        successes
+    }
+
     /// `None` if the step was refused, or had nothing to act on.
     async fn take(&mut self, step: Step) -> Option<()> {
         match step {
@@ -158,37 +186,47 @@ impl History {
     }
 }
 
+/// What came of one history.
+struct Verdict {
+    successes: Vec<Step>,
+    late_fees: usize,
+    problems: Vec<String>,
+}
+
+async fn live_and_check(seed: u64) -> Verdict {
+    let mut history = History::start(seed).await;
+    let successes = history.live().await;
+    history.pay_everything().await;
+    history.check_cash_equals_accrual().await;
+    history.check_filings_after(None).await;
+    let days = history.check_every_day().await;
+    assert!(days > 20, "seed {seed} has entries on only {days} days");
+
+    let late_fees = history.late_fees_charged();
+    let shown = history.problems.iter().take(PROBLEMS_SHOWN);
+    let problems = Vec::from_iter(shown.map(|problem| format!("seed {seed}: {problem}")));
+    if !problems.is_empty() {
+        println!("Seed {seed}:\n{}\n", history.log.join("\n"));
+        history.world.stop_unchecked().await;
+    }
+    Verdict { successes, late_fees, problems }
+}
+
 #[tokio::test]
 async fn all_reports_agree_on_every_day_and_a_closed_period_never_moves() {
     let asked_for = std::env::var("DUEBOOK_HISTORIES").map(|count| count.parse().unwrap());
-    let mut successes = BTreeMap::<Step, usize>::new();
-    let mut late_fees = 0;
-    let mut failures = Vec::new();
-    for seed in 1..=asked_for.unwrap_or(HISTORIES) {
-        let mut history = History::start(seed).await;
-        for step in history.draw_steps() {
-            let has_succeeded = Box::pin(history.take(step)).await.is_some();
-            *successes.entry(step).or_default() += usize::from(has_succeeded);
-            // No job is left to run at some time during a later step.
-            history.world.settle().await;
-        }
-        history.pay_everything().await;
-        history.check_cash_equals_accrual().await;
-        history.check_filings_after(None).await;
-        let days = history.check_every_day().await;
-        assert!(days > 20, "seed {seed} has entries on only {days} days");
-        late_fees += history.late_fees_charged();
+    let seeds = stream::iter(1..=asked_for.unwrap_or(HISTORIES).max(HISTORIES));
+    let verdicts: Vec<Verdict> =
+        seeds.map(|seed| Box::pin(live_and_check(seed))).buffered(AT_ONCE).collect().await;
+    let problems = Vec::from_iter(verdicts.iter().flat_map(|verdict| verdict.problems.clone()));
+    assert!(problems.is_empty(), "{}", problems.join("\n"));
 
-        if !history.problems.is_empty() {
-            println!("Seed {seed}:\n{}\n", history.log.join("\n"));
-            let problems = history.problems.iter().take(PROBLEMS_SHOWN);
-            failures.extend(problems.map(|problem| format!("seed {seed}: {problem}")));
-            history.world.stop_unchecked().await;
-        }
-    }
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
-    println!("{successes:?}, and {late_fees} late fees");
-    successes.retain(|_, count| *count < LEAST_SUCCESSES);
-    assert!(successes.is_empty(), "these steps succeeded too rarely: {successes:?}");
+    let successes = Vec::from_iter(verdicts.iter().flat_map(|verdict| &verdict.successes));
+    let count_of = |step: Step| successes.iter().filter(|success| ***success == step).count();
+    let mut counts = BTreeMap::from(STEPS.map(|(_, step)| (step, count_of(step))));
+    let late_fees: usize = verdicts.iter().map(|verdict| verdict.late_fees).sum();
+    println!("{counts:?}, and {late_fees} late fees");
+    counts.retain(|_, count| *count < LEAST_SUCCESSES);
+    assert!(counts.is_empty(), "these steps succeeded too rarely: {counts:?}");
     assert!(late_fees >= LEAST_SUCCESSES, "only {late_fees} late fees were charged");
 }

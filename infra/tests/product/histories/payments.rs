@@ -77,7 +77,9 @@ impl History {
         let is_owed = |known: &KnownInvoice| known.amount("remaining_balance") >= 200;
         let place = self.pick_invoice(|known| known.is("open") && is_owed(known))?;
         let known = &self.invoices[place];
-        let amount = self.dice.i64(100..=known.amount("remaining_balance"));
+        let owed = known.amount("remaining_balance");
+        let takes_part = known.record["allow_partial_pay"] == 1;
+        let amount = if takes_part { self.dice.i64(100..=owed) } else { owed };
         self.log.push(format!("  pay {amount} by card on invoice {place}"));
         let return_page = known.bill.pay(&written(amount)).await;
         self.shop.payer.get(&return_page).await;
