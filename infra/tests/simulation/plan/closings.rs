@@ -9,7 +9,7 @@ use super::{Action, Operation, Planner};
 use crate::model::Command;
 
 /// Some payments start before the closing, most while it runs, and some after its answer.
-const LATEST_PAYMENT_MILLISECONDS: usize = 90;
+const LATEST_PAYMENT_MILLISECONDS: usize = 150;
 
 impl Planner<'_> {
     /// Today always stays open, so a closing decides only about what is backdated.
@@ -23,7 +23,8 @@ impl Planner<'_> {
         }
         let before = self.records.closed_through(merchant);
         let yesterday = self.day_within(merchant, -1, -1);
-        let through = if before == Some(yesterday) {
+        let reopens = before == Some(yesterday) || (before.is_some() && self.random.percent(25));
+        let through = if reopens {
             self.random.percent(70).then(|| self.day_within(merchant, -4, -2))
         } else {
             Some(yesterday)

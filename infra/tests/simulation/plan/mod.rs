@@ -89,7 +89,7 @@ const CHOICES: [(usize, Choice); 14] = [
     (12, Choice::CreateInvoice),
     (110, Choice::Command),
     (8, Choice::ConcurrentEdits),
-    (8, Choice::Closing),
+    (16, Choice::Closing),
     (4, Choice::Series),
     (40, Choice::PayAtStripe),
     (18, Choice::ChangeAtStripe),
