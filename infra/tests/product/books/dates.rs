@@ -110,3 +110,22 @@ async fn an_imported_invoice_is_owed_from_its_date_and_is_no_sale() {
     assert_eq!(tax(&shop, ALL_TIME).await, NOTHING);
     assert_eq!(tax(&shop, &format!("{ALL_TIME}&basis=cash")).await, NOTHING);
 }
+
+#[tokio::test]
+async fn a_new_issue_date_moves_no_credit_note_and_no_tax_on_a_cash_basis() {
+    let (world, shop) = open().await;
+    let credited = taxed(&shop, "100", "19", json!({})).await;
+    credited.credit(json!({"amount": "10"})).await.is(201);
+    credited.edit(json!({"issue_date": "2031-03-03"})).await.refuses(&["issue_date"]);
+    credited.edit(json!({"issue_date": "2031-03-01"})).await.is(200);
+
+    let prepaid = taxed(&shop, "100", "19", json!({"issue_date": "2031-04-01"})).await;
+    prepaid.cash("59.50").await;
+    prepaid.edit(json!({"title": "Other"})).await.is(200);
+    prepaid.edit(json!({"lines": [line("100", "7")]})).await.is(200);
+    let march = format!("{MARCH}&basis=cash");
+    assert_eq!(tax(&shop, &march).await, ["7 55.61 3.89"]);
+    go_to(&world, "04-02").await;
+    prepaid.edit(json!({"issue_date": "2031-04-05"})).await.is(200);
+    assert_eq!(tax(&shop, &march).await, ["7 55.61 3.89"]);
+}

@@ -203,6 +203,12 @@ impl Book {
         -credited
     }
 
+    /// Whether a credit note would count from another day if the invoice had that issue date.
+    pub fn would_move_a_credit_note(&self, issued: Date) -> bool {
+        let mut both = self.dated().zip(self.dated_from(issued));
+        both.any(|((day, entry), (moved, _))| entry.kind == EntryKind::CreditNote && day != moved)
+    }
+
     pub fn left_to_credit(&self) -> Breakdown {
         self.charged().minus(&self.credited())
     }

@@ -84,6 +84,11 @@ impl Invoice {
             && let Err(refusal) = location.check_open(earlier)
         {
             problems.push(refusal.at(Field::IssueDate));
+        } else if new_dates
+            .issued
+            .is_some_and(|day| self.account.book.would_move_a_credit_note(day))
+        {
+            problems.push(Refusal::IssueDateFixedByCredit.into());
         }
 
         let is_fee_changed = new.details.terms.late_fee != self.details.terms.late_fee;

@@ -174,6 +174,7 @@ impl Refusal {
             NotADraft => Field::Draft,
             CurrencyFixed => Field::Currency,
             BooksClosed(_) | ClosingInFuture => Field::ClosedThrough,
+            IssueDateFixedByCredit => Field::IssueDate,
             LedgerFull => Field::Record,
             CreditTooLarge(_) | CreditExceedsRate(_) | CreditNotPositive | TooManyCreditNotes => {
                 Field::CreditAmount

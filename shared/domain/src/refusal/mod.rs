@@ -212,6 +212,8 @@ pub enum Refusal {
     CreditExceedsRate(LeftToCredit),
     #[error("At no tax rate can the invoice charge less than its credit notes gave back: {0}.")]
     RateBelowCredited(LeftToCredit),
+    #[error("That issue date would also move a credit note, and the date of one never changes.")]
+    IssueDateFixedByCredit,
     #[error("A credit note can name each line of the invoice only once.")]
     LineCreditedTwice,
     #[error("The quantity to credit must be between 0 and the line's own, {0}.")]
