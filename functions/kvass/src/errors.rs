@@ -90,8 +90,8 @@ fn printed_name(field: PrintedField) -> &'static str {
         AccountNumber => "account_number",
         Adjustments | TaxIncluded | DiscountRate => "amount",
         // No request of this door can change these.
-        Title | SupplyDate | BillTo | ShipTo | Seller | Language | Header | Footer
-        | PurchaseOrder | Note | TaxExemption | Instructions => "_id",
+        CustomerReference | Title | SupplyDate | BillTo | ShipTo | Seller | Language | Header
+        | Footer | PurchaseOrder | Note | TaxExemption | Instructions => "_id",
     }
 }
 

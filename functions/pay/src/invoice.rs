@@ -143,6 +143,7 @@ async fn page(
 fn as_on_page(document: &Document, today: &Location) -> Location {
     let mut location = Location::clone(&document.location);
     location.reply_to.clone_from(&today.reply_to);
+    location.zone = today.zone.clone();
     location.phone.clone_from(&today.phone);
     if location.payment_instructions.is_none() {
         location.payment_instructions.clone_from(&today.payment_instructions);

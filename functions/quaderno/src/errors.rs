@@ -127,8 +127,8 @@ fn printed_name(field: PrintedField) -> &'static str {
         BillTo => "contact_name",
         Adjustments | TaxIncluded | DiscountRate => "items_attributes",
         // No request of this door can change these.
-        SupplyDate | ShipTo | Seller | Language | Header | Footer | TaxExemption
-        | AccountNumber | Reference => BASE,
+        CustomerReference | SupplyDate | ShipTo | Seller | Language | Header | Footer
+        | TaxExemption | AccountNumber | Reference => BASE,
     }
 }
 

@@ -117,8 +117,8 @@ fn printed_name(field: PrintedField) -> &'static str {
         Seller => "businessAddress",
         Adjustments | TaxIncluded => "items",
         // No request of this door can change these.
-        Title | Language | Header | Footer | PurchaseOrder | TaxExemption | AccountNumber
-        | Reference | Instructions => "id",
+        CustomerReference | Title | Language | Header | Footer | PurchaseOrder | TaxExemption
+        | AccountNumber | Reference | Instructions => "id",
     }
 }
 

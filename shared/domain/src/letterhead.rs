@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::calendar::Zone;
 use crate::email::Email;
 use crate::is_default;
 use crate::language::Language;
@@ -20,6 +21,8 @@ pub struct Letterhead {
     #[serde(default, skip_serializing_if = "is_default")]
     pub language: Language,
     pub payment_instructions: Option<String>,
+    /// Says on which day an instant falls, such as that of supply.
+    pub zone: Zone,
 }
 
 impl Letterhead {
@@ -30,6 +33,7 @@ impl Letterhead {
             phone: location.phone.clone(),
             language: location.documents.language,
             payment_instructions: location.payment_instructions.clone(),
+            zone: location.zone.clone(),
         }
     }
 
@@ -48,6 +52,7 @@ impl Letterhead {
         shown.reply_to = Some(self.email.clone());
         shown.phone.clone_from(&self.phone);
         shown.payment_instructions.clone_from(&self.payment_instructions);
+        shown.zone = self.zone.clone();
         shown
     }
 }

@@ -68,7 +68,6 @@ pub struct Location {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct AtUpgrade {
     pub letterhead: Letterhead,
-    pub zone: Zone,
     /// Each of its invoices has been given its book.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_complete: bool,
@@ -128,7 +127,7 @@ impl Location {
     }
 
     pub fn zone_at_upgrade(&self) -> &Zone {
-        self.at_upgrade.as_ref().map_or(&self.zone, |then| &then.zone)
+        self.at_upgrade.as_ref().map_or(&self.zone, |then| &then.letterhead.zone)
     }
 
     /// Whether it may still have invoices of format 1.

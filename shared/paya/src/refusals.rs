@@ -133,6 +133,7 @@ fn printed_name(field: PrintedField) -> &'static str {
         Footer => "item_footer",
         Note => "note",
         PurchaseOrder => "po_number",
+        CustomerReference => "customer_id",
         TaxExemption => "tax_exemption_reason",
         // No request of this door can change these.
         SupplyDate | Seller | AccountNumber | Reference | Instructions => "id",

@@ -113,7 +113,7 @@ fn drop_dated_sums(invoice: &mut Value) {
 pub fn location(location: &mut Value) {
     let reply_to = &location["reply_to"];
     let email = if reply_to.is_null() { &location["email"] } else { reply_to };
-    let mut then = json!({"zone": location["zone"], "letterhead": {"email": email}});
+    let mut then = json!({"letterhead": {"email": email, "zone": location["zone"]}});
     for (from, to) in [
         ("/name", "seller.name"),
         ("/address", "seller.address"),

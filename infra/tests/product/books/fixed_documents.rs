@@ -140,6 +140,7 @@ async fn a_lock_holds_all_that_is_printed_and_each_error_names_its_field() {
         "item_footer": "Below",
         "note": "A note",
         "po_number": "1",
+        "customer_id": "1",
         "language": "de",
         "bill_to": {"name": "Other"},
         "ship_to": {"name": "Other"},

@@ -168,6 +168,10 @@ pub(super) fn printed_changes(old: &Content, new: &Content) -> Vec<Field> {
         (printed(Footer), was.texts.footer != now.texts.footer),
         (printed(Note), was.texts.note != now.texts.note),
         (printed(PurchaseOrder), was.texts.purchase_order != now.texts.purchase_order),
+        (
+            printed(CustomerReference),
+            was.parties.customer_reference != now.parties.customer_reference,
+        ),
         (printed(TaxExemption), was.texts.tax_exemption != now.texts.tax_exemption),
         (printed(AccountNumber), was.remittance.account_number != now.remittance.account_number),
         (printed(Reference), was.remittance.payment_reference != now.remittance.payment_reference),

@@ -94,6 +94,8 @@ pub enum PrintedField {
     Footer,
     Note,
     PurchaseOrder,
+    /// The e-invoice has it as the buyer's reference.
+    CustomerReference,
     TaxExemption,
     AccountNumber,
     /// What the payer quotes with a transfer.
