@@ -56,6 +56,15 @@ impl Party {
             tax_number: self.tax_number.or_else(|| other.tax_number.clone()),
         }
     }
+
+    /// The same, and an address that lacks only its country gets that.
+    pub fn fill_blanks(&mut self, other: &Self) {
+        *self = self.clone().or(other);
+        let completed = Address { country: other.address.country.clone(), ..self.address.clone() };
+        if self.address.country.is_none() && completed == other.address {
+            self.address = completed;
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

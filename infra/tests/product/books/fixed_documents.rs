@@ -95,7 +95,7 @@ async fn an_open_invoice_can_be_refreshed_and_its_earlier_documents_stay() {
     let new = ["New Name", "New Street", "DE222222222", "Renamed", "DE333333333"];
     assert_says(
         &bill.page().await.text(),
-        &[&new[..], &["New Bank", "Factura"]].concat(),
+        &[&new[..], &["New Bank", r#"lang="es""#]].concat(),
         &["Old "],
     );
     for document in [revision(&bill.id, 1), receipt(&bill.id, &payment["id"])] {
@@ -150,7 +150,21 @@ async fn a_lock_holds_all_that_is_printed_and_each_error_names_its_field() {
     for (name, value) in printed.as_object().unwrap() {
         bill.edit(json!({name: value})).await.refuses(&[name]).says("locked");
     }
+    shop.set_up(json!({"name": "New Name"})).await;
     bill.act("refresh").await.is(422).says("locked");
     let unprinted = json!({"email": "new@example.com", "private_note": "Called", "status_id": 0});
     assert_eq!(bill.edit(unprinted).await.root(200)["revision"], 1);
+}
+
+#[tokio::test]
+async fn a_locked_invoice_can_be_given_what_its_e_invoice_lacks() {
+    let (_world, shop) = open().await;
+    shop.set_up(json!({"lock_issued": 1})).await;
+    let buyer = json!({"invoice_number": "7", "bill_to": {"name": "Buyer", "country": "DE"}});
+    let bill = taxed(&shop, "100", "19", buyer).await;
+    shop.set_up(seller("New", "DE222222222")).await;
+    let xml = format!("{}/xml", bill.path);
+    shop.get(&xml).await.is(422).says("refresh");
+    bill.act("refresh").await.is(200);
+    assert_says(&shop.get(&xml).await.is(200).text(), &["Test Shop", "DE222222222"], &["New Name"]);
 }

@@ -84,10 +84,7 @@ impl Invoice {
                 require(!self.is_locked(location), &Refusal::Locked)?;
                 require(self.pending.is_empty(), &Refusal::DebitUnderWay)
             }
-            Action::Refresh => {
-                require(self.is_live(), &wrong_standing)?;
-                require(!self.is_locked(location), &Refusal::Locked)
-            }
+            Action::Refresh => require(self.is_live(), &wrong_standing),
         }
     }
 

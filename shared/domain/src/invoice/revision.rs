@@ -89,12 +89,13 @@ impl Invoice {
         chosen.unwrap_or(letterhead.language)
     }
 
-    /// Whether the seller or the customer has changed in anything that it prints.
+    /// Whether a refresh would change anything that it prints.
     pub fn is_outdated(&self, contact: Option<&Contact>, location: &Location) -> bool {
-        self.was_issued() && !self.prints_the_same_as(&self.brought_up_to_date(contact, location))
+        self.was_issued() && !self.prints_the_same_as(&self.refreshed(contact, location))
     }
 
     /// Prints the seller and the customer as they are now. `None` if that changes nothing.
+    /// A locked invoice only gets what it lacks, so that it can still become an e-invoice.
     pub fn refresh(
         &self,
         contact: Option<&Contact>,
@@ -103,11 +104,27 @@ impl Invoice {
     ) -> Result<Option<Change>, Refusal> {
         let mut change = self.begin(Action::Refresh, location, audit)?;
         if !self.is_outdated(contact, location) {
-            return Ok(None);
+            let is_up_to_date =
+                self.prints_the_same_as(&self.brought_up_to_date(contact, location));
+            return if is_up_to_date { Ok(None) } else { Err(Refusal::Locked) };
         }
-        *change.invoice() = self.brought_up_to_date(contact, location);
+        *change.invoice() = self.refreshed(contact, location);
         change.modified(HistoryEvent::Refreshed);
         Ok(Some(change.finish()))
+    }
+
+    fn refreshed(&self, contact: Option<&Contact>, location: &Location) -> Self {
+        if !self.is_locked(location) {
+            return self.brought_up_to_date(contact, location);
+        }
+        let mut invoice = self.clone();
+        if let Some(letterhead) = &mut invoice.letterhead {
+            letterhead.seller.fill_blanks(&location.party());
+        }
+        if let Some(contact) = contact {
+            invoice.details.parties.contact_at_issue.fill_blanks(&contact.party());
+        }
+        invoice
     }
 
     fn brought_up_to_date(&self, contact: Option<&Contact>, location: &Location) -> Self {
