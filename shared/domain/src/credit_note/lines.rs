@@ -28,10 +28,6 @@ struct Chosen<'a> {
 }
 
 impl Chosen<'_> {
-    fn is_whole(&self) -> bool {
-        self.quantity == self.line.quantity
-    }
-
     /// Its part of an amount that belongs to the whole line.
     fn share_of(&self, amount: Money) -> Result<Money, Refusal> {
         for_quantity(amount, self.quantity, self.line.quantity).map_err(Refusal::Totals)
@@ -61,9 +57,7 @@ pub(super) fn items_for(credits: &[LineCredit], invoice: &Invoice) -> Result<Ite
         }
         items.adjustments.extend(adjustment(-amount, discount.description, discount.taxes));
     }
-    if !chosen.iter().all(Chosen::is_whole) {
-        absorb_rounding(&mut items, invoice)?;
-    }
+    absorb_rounding(&mut items, invoice, &totals)?;
     Ok(items)
 }
 
@@ -123,15 +117,17 @@ fn adjustment(signed: Money, description: Option<String>, taxes: Vec<Tax>) -> Op
     amount.is_positive().then_some(Adjustment { kind, amount, description, taxes })
 }
 
-/// Each part of a quantity is rounded by itself. So the last can miss what is left of its rate, by up
-/// to a minor unit for each earlier credit note. It then takes exactly what is left.
-fn absorb_rounding(items: &mut Items, invoice: &Invoice) -> Result<(), Refusal> {
+/// Each part of a quantity is rounded by itself. So the last note can miss what is left of its rate, by
+/// up to a minor unit for each earlier one. It then takes exactly what is left.
+fn absorb_rounding(items: &mut Items, invoice: &Invoice, charged: &Totals) -> Result<(), Refusal> {
     let left = invoice.account.book.left_to_credit();
     let asked = totals(items, invoice.currency).map_err(Refusal::Totals)?.breakdown();
     for part in asked.parts() {
         let Some(left) = left.part_like(part) else { continue };
         let missed = priced(left, items.tax_included) - priced(part, items.tax_included);
-        if missed.0.unsigned_abs() <= invoice.credit_notes.len() as u64 {
+        let is_small = missed.0.unsigned_abs() <= invoice.credit_notes.len() as u64;
+        let may_be_a_line = charged.lines.iter().any(|line| line.is_positive() && *line <= missed);
+        if is_small && !may_be_a_line {
             items.adjustments.extend(adjustment(missed, None, part.rates().cloned().collect()));
         }
     }

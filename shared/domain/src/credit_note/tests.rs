@@ -80,6 +80,13 @@ fn a_quantity_that_is_credited_one_by_one_leaves_nothing() {
     assert_eq!(too_many, Err(Refusal::CreditQuantity(dec("3"))));
 }
 
+#[test]
+fn a_whole_line_can_be_credited_after_parts_of_another_were_rounded_up() {
+    let mut invoice = issue(Items::of(vec![line("2", "4.995", &[]), line("1", "50", &[])]));
+    let notes = [of_line(1, Some("1")), of_line(1, Some("1")), of_line(2, None)];
+    assert_eq!(notes.map(|what| credit(&mut invoice, what).unwrap().0), [500, 500, 4999]);
+}
+
 proptest! {
     #![proptest_config(seeded())]
 
