@@ -54,3 +54,27 @@ impl Transaction {
         self.reversals.push(Reversal { amount: returned, state: State::Undone, undone, ..before });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use jiff::civil::date;
+
+    use super::*;
+    use crate::money::Currency;
+    use crate::reversal::Kind;
+    use crate::testing::{id, location, on};
+    use crate::transaction::Method;
+
+    #[test]
+    fn a_dispute_that_is_lowered_later_still_left_as_one_amount() {
+        let audit = on("2031-03-01T17:00Z");
+        let amount = Currency::USD.of(Money(100));
+        let mut payment = Transaction::new(id(1), &location(), Method::Card, amount, &audit);
+        let dispute = Reversal::new(id(2), Kind::Dispute, Money(100), audit.at);
+        payment.advance(&dispute, State::Done, date(2031, 3, 5));
+        payment.fit_disputes(&[Withdrawal { id: id(2), amount: Money(60) }], date(2031, 4, 5));
+        let movements = payment.cash_movements(&location());
+        let moved = movements.iter().map(|movement| (movement.day.month(), movement.amount.0));
+        assert_eq!(Vec::from_iter(moved), [(3, 100), (3, -100), (4, 40)]);
+    }
+}

@@ -1,5 +1,7 @@
 //! Money that moved, with or without an invoice.
 
+use std::collections::BTreeMap;
+
 use jiff::Timestamp;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
@@ -272,13 +274,21 @@ impl Transaction {
         if !self.is_received() {
             return Vec::new();
         }
+        // A dispute that was lowered is stored in two parts, and still left as one amount.
+        let mut reversed = BTreeMap::new();
+        for reversal in &self.reversals {
+            let left = reversal.done.map(|day| (day, false, -reversal.amount));
+            let came_back = reversal.undone.map(|day| (day, true, reversal.amount));
+            for (day, is_back, amount) in left.into_iter().chain(came_back) {
+                let nothing =
+                    CashMovement { day, reversal: Some(reversal.kind), amount: Money::ZERO };
+                let key = (day, reversal.asked, &reversal.id, is_back);
+                reversed.entry(key).or_insert(nothing).amount += amount;
+            }
+        }
         let day = self.day(location);
         let mut movements = vec![CashMovement { day, reversal: None, amount: self.amount }];
-        for reversal in &self.reversals {
-            let moved = |day, amount| CashMovement { day, reversal: Some(reversal.kind), amount };
-            movements.extend(reversal.done.map(|day| moved(day, -reversal.amount)));
-            movements.extend(reversal.undone.map(|day| moved(day, reversal.amount)));
-        }
+        movements.extend(reversed.into_values());
         movements
     }
 
