@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::contacts::contact_of;
 use crate::records::keys;
+use crate::snapshots::requests::is_time_to_ask;
 use crate::store::{Record, record};
 use crate::tasks::Task;
 use crate::{App, Result, Tx};
@@ -30,7 +31,9 @@ pub(super) async fn keep_copy(tx: &mut Tx, before: &Contact, after: &Contact) ->
     let copy = ContactAtUpgrade(before.clone());
     if tx.store.get::<ContactAtUpgrade>(copy.key()).await?.is_none() {
         tx.insert(&copy);
-        tx.enqueue(&before.location, tx.now(), Task::BuildBooks { after: None });
+        if is_time_to_ask(tx, "books", &before.location) {
+            tx.enqueue(&before.location, tx.now(), Task::BuildBooks { after: None });
+        }
     }
     Ok(())
 }

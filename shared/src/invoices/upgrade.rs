@@ -3,6 +3,8 @@
 //! That needs an invoice's history, so no upgrade of its record alone can do it. Whoever reads such an
 //! invoice builds its book in memory, and its next change stores it. A job does that for them all.
 
+use std::iter::repeat;
+
 use domain::audit::Actor;
 use domain::contact::Contact;
 use domain::ids::{InvoiceId, LocationId};
@@ -10,7 +12,8 @@ use domain::invoice::{Change, Invoice, Past, PastChange, Summary, Upgrade};
 use domain::location::Location;
 use domain::refusal::{Problem, Refusal};
 use futures_util::future::try_join_all;
-use serde_json::Value;
+use jiff::SignedDuration;
+use serde_json::{Value, json};
 
 use super::credit_notes::credit_notes_of;
 use super::{journals, load_invoice, save_change};
@@ -22,8 +25,8 @@ use crate::snapshots::requests::is_time_to_ask;
 use crate::tasks::Task;
 use crate::{App, Error, Result, Tx, TxFuture};
 
-/// Invoices in one step of the job, and of those at once.
-const STEP: usize = 1_000;
+/// Each step of the job reads the whole list, so a step is as long as it safely can be.
+const STEP: SignedDuration = SignedDuration::from_secs(40);
 const AT_ONCE: usize = 8;
 
 /// Does nothing to an invoice that has its book.
@@ -76,37 +79,37 @@ async fn was_imported(
     let details = &invoice.details;
     let at_first =
         |field: &str, now: Value| Invoice::first_value(changes, field).cloned().unwrap_or(now);
-    let title = at_first("title", serde_json::json!(details.title));
-    let lines = at_first("items", serde_json::json!(invoice.items))["lines"].clone();
+    let title = at_first("title", json!(details.title));
+    let lines = at_first("items", json!(invoice.items))["lines"].clone();
     let has_the_look = lines.as_array().is_some_and(|lines| {
         matches!(&lines[..], [only] if only["description"] == title && only["taxes"].is_null())
     });
     let first_entry = changes.first().and_then(|change| change.entries.first());
     let Some(first_entry) = first_entry.filter(|_| has_the_look) else { return Ok(false) };
 
-    let name = at_first("customer_name", serde_json::json!(details.customer_name()));
+    let name = at_first("customer_name", json!(details.customer_name()));
     let mut customers = vec![Value::Null, name];
     customers.extend(contact.map(|contact| contact.name().into()));
+    let or_none = |value: Value| [value, Value::Null];
+    let emails = or_none(at_first("email", json!(details.delivery.email)));
+    let titles = or_none(title);
     let mut rows = Vec::new();
-    for title in [title, Value::Null] {
-        for customer in &customers {
-            for email in [at_first("email", serde_json::json!(details.delivery.email)), Value::Null]
-            {
-                rows.push(RowIdentity {
-                    number: at_first("number", serde_json::json!(details.number)),
-                    title: title.clone(),
-                    customer: customer.clone(),
-                    email,
-                    due: at_first("due", serde_json::json!(details.dates.due)),
-                    currency: invoice.currency,
-                    amount: first_entry.amount,
-                });
-            }
+    for number in or_none(at_first("number", json!(details.number))) {
+        for (title, email) in titles.iter().flat_map(|title| repeat(title).zip(&emails)) {
+            rows.extend(customers.iter().map(|customer| RowIdentity {
+                number: number.clone(),
+                title: title.clone(),
+                customer: customer.clone(),
+                email: email.clone(),
+                due: at_first("due", json!(details.dates.due)),
+                currency: invoice.currency,
+                amount: first_entry.amount,
+            }));
         }
     }
     // Rows that say exactly the same are told apart by their count.
-    for repeat in 0.. {
-        let hashes: Vec<String> = rows.iter().map(|row| row.hash(repeat)).collect();
+    for count in 0.. {
+        let hashes: Vec<String> = rows.iter().map(|row| row.hash(count)).collect();
         let claims = IMPORTED_ROWS.claims_on(app, &invoice.location, &hashes).await?;
         if claims.is_empty() {
             break;
@@ -144,14 +147,18 @@ pub(crate) async fn build_books(
     })
     .await?;
     ids.sort();
-    ids.truncate(STEP);
+    let end = app.clock.real_now() + STEP;
+    let mut done = after;
     for batch in ids.chunks(AT_ONCE) {
         try_join_all(batch.iter().map(|id| store_book(app, id))).await?;
+        done = batch.last();
+        if app.clock.real_now() > end {
+            break;
+        }
     }
     let goes_on = !ids.is_empty() || drop_some_copies(tx, location).await?;
     if goes_on {
-        let after = ids.pop().or(after.cloned());
-        tx.enqueue(location, tx.now(), Task::BuildBooks { after });
+        tx.enqueue(location, tx.now(), Task::BuildBooks { after: done.cloned() });
         return Ok(());
     }
     mark_complete(tx, find_location(tx, location).await?);

@@ -9,6 +9,7 @@ use domain::transaction::{NotesPatch, Transaction, TransactionNotes};
 
 use super::find_transaction;
 use super::link::{link, unlink};
+use super::receipts::keep_old_receipt;
 use super::transactions::save_transaction;
 use crate::access::Staff;
 use crate::accounts::contacts::resolve_contact;
@@ -36,6 +37,9 @@ pub async fn edit_transaction(
     apply_notes(tx, staff, &command.notes, &mut payment.notes, &mut problems).await?;
     let location = location_for_entries(tx, &staff.location.id).await?;
     problems.keep(payment.check_edit(&before, &location))?;
+    if payment.notes != before.notes {
+        keep_old_receipt(tx, &location, &before).await?;
+    }
     let new_invoice = command.invoice.get().filter(|id| before.invoice.as_ref() != Some(id));
     let new_invoice = problems.finish(named_invoice(tx, staff, new_invoice).await)?;
 

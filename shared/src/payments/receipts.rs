@@ -22,6 +22,25 @@ pub(super) async fn add_receipt(tx: &mut Tx, id: &InvoiceId, payment: &Transacti
     Ok(())
 }
 
+/// A receipt of format 1 is printed from its payment, so it is stored before that is edited.
+pub(super) async fn keep_old_receipt(
+    tx: &mut Tx,
+    location: &Location,
+    payment: &Transaction,
+) -> Result<()> {
+    let Some(id) = payment.invoice.as_ref().filter(|_| payment.booked.is_none()) else {
+        return Ok(());
+    };
+    let invoice = load_invoice(tx, id).await?;
+    let stored = tx.store.get::<Receipt>(keys::receipt(id, &payment.id)).await?;
+    if let Some(receipt) =
+        Receipt::from_ledger(&invoice, payment, location).filter(|_| stored.is_none())
+    {
+        tx.insert(&receipt);
+    }
+    Ok(())
+}
+
 /// The invoice must have its book.
 pub(crate) async fn find_receipt(
     app: &App,

@@ -68,8 +68,10 @@ async fn old_documents_keep_the_seller_and_the_buyer_of_the_upgrade() {
         }
         world.settle().await;
     }
+    let as_check = json!({"check_number": "4711"});
+    shop.change("transaction", &facts["ids"]["payment"], as_check).await.is(200);
     let first_receipt = printed(&world, &shop, receipt(&id, &facts["ids"]["payment"])).await;
-    assert_says(&first_receipt, &["Receipt-paid-1.pdf", "126.00"], &[]);
+    assert_says(&first_receipt, &["Receipt-paid-1.pdf", "126.00"], &["Check"]);
     assert_eq!(world.table().of_kind("contact_at_upgrade"), []);
 }
 

@@ -72,6 +72,7 @@ class Months:
         self.invoice("backdated", [line(2000, 20)], issue_date="2031-02-26")
         self.pay("backdated", "1000", effective_date="2031-02-27")
         self.call(shop.post_text("imports", "text/csv", OPENING_BALANCE))
+        self.call(self.large.edit("location", self.large.location, invoice_number_format="N-{seq}"))
         self.call(self.large.post_text("imports", "text/csv", samples.spreadsheet("Old", MANY_ROWS)))
         self.go_to("03-10")
         self.ids["payment"] = self.pay("paid", "100")
