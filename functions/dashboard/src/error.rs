@@ -188,6 +188,7 @@ fn printed_control(field: PrintedField) -> Option<&'static str> {
         Language => "language",
         Note => "note",
         PurchaseOrder => "po_number",
+        CustomerReference => "customer_id",
         TaxExemption => "tax_exemption_reason",
         SupplyDate | ShipTo | Seller | Header | Footer | AccountNumber | Reference
         | Instructions => return None,

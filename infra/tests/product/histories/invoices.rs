@@ -134,7 +134,10 @@ impl History {
     }
 
     pub async fn change_issue_date(&mut self) -> Option<()> {
-        let place = self.pick_invoice(|known| is_own(known) && known.counts())?;
+        // A credit note may hold the issue date.
+        let is_credited = |known: &Known| !decimal(&known.record["credited_amount"]).is_zero();
+        let place =
+            self.pick_invoice(|known| is_own(known) && known.counts() && !is_credited(known))?;
         let old = self.invoices[place].date("issue_date")?;
         let new = Some(self.day_within(-5, 4)).filter(|new| *new != old)?;
         self.edit(place, json!({"issue_date": new}), &[old, new]).await
