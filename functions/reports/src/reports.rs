@@ -17,8 +17,7 @@ pub fn routes() -> Routes {
     let ageing_op =
         Op::get("/v2/reports/aging", "What was owed at the end of a day, by days past due");
     let customers_op = Op::get("/v2/reports/aging/customers", "The same for each customer");
-    let payments_op =
-        Op::get("/v2/reports/payments", "Payments and refunds by day, method and means");
+    let payments_op = Op::get("/v2/reports/payments", "Payments and refunds by day and method");
     let list_op = Op::get("/v2/reports/payments/list", "Each payment, refund and reversal");
     let receivables_op = Op::get("/v2/reports/receivables", "From opening to closing receivables");
     let statement_op = Op::get("/v2/reports/statement", "A customer's statement");

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use domain::ageing::Ageing;
 use domain::customer_statement::Customer;
+use domain::ids::InvoiceId;
 use domain::invoice::Summary;
 use domain::location::Location;
 use domain::money::{Currency, Money};
-use jiff::Timestamp;
 use jiff::civil::Date;
 
 use super::sources::{Reading, each_invoice};
@@ -50,8 +50,8 @@ pub(crate) struct AgeingTally {
 
 #[derive(Default)]
 struct Sum {
-    /// That on the newest invoice, with that invoice's time.
-    name: Option<(Timestamp, String)>,
+    /// Invoices may name one customer differently. The lowest id decides, since they come in no order.
+    name: Option<Reverse<(InvoiceId, String)>>,
     invoices: usize,
     ageing: Ageing,
 }
@@ -70,7 +70,7 @@ impl AgeingTally {
         let label = self.is_by_customer.then(|| invoice.label_on(self.day));
         let (customer, name) = label.map(|label| (label.customer, label.customer_name)).unzip();
         let sum = self.sums.entry((invoice.currency, customer)).or_default();
-        let name = name.flatten().map(|name| (invoice.stamps.created.at, name));
+        let name = name.flatten().map(|name| Reverse((invoice.id.clone(), name)));
         sum.name = sum.name.take().max(name);
         sum.invoices += usize::from(receivable.is_positive());
         sum.ageing.add(book, self.day);
@@ -79,7 +79,7 @@ impl AgeingTally {
     pub fn rows(self) -> Vec<AgeingRow> {
         let mut rows = Vec::new();
         for ((currency, customer), Sum { name, invoices, ageing }) in self.sums {
-            let name = name.map(|(_, name)| name);
+            let name = name.map(|Reverse((_, name))| name);
             rows.push(AgeingRow { currency, customer, name, invoices, ageing });
         }
         rows.sort_by_cached_key(|row| {

@@ -21,7 +21,9 @@ pub use self::ageing::{AgeingRow, ageing, ageing_by_customer};
 pub use self::fixed_documents::{DocumentRef, documents_of};
 pub(crate) use self::journal::JournalTally;
 pub use self::journal::{JournalEntry, JournalKind, journal};
-pub use self::payments::{MoneyKind, PaymentLine, PaymentsRow, payment_list, payments};
+pub use self::payments::{
+    MoneyKind, PaymentLine, PaymentsRow, payment_list, payments, payments_by_means,
+};
 pub use self::receivables::{ReceivablesRow, receivables, receivables_by_period};
 pub(crate) use self::seal::{seal_closing, seal_of};
 pub use self::sources::InvoiceRef;

@@ -1,7 +1,7 @@
 //! Money in and out. Each movement counts on its own day, so a refund never changes the day of its
 //! payment.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use domain::ids::TransactionId;
@@ -20,8 +20,8 @@ pub struct PaymentsRow {
     pub day: Date,
     pub currency: Currency,
     pub method: Method,
-    /// Of money that was taken elsewhere, if it is known.
-    pub means: Option<Means>,
+    /// Of money that was taken elsewhere, as far as they are known.
+    pub means: BTreeSet<Means>,
     pub count: usize,
     pub payments: Money,
     /// Negative, unless more refunds failed than were made.
@@ -31,6 +31,12 @@ pub struct PaymentsRow {
 }
 
 impl PaymentsRow {
+    /// Such as `check, wire_transfer`.
+    pub fn means_names(&self) -> Option<String> {
+        let names: Vec<&str> = self.means.iter().map(|means| means.name()).collect();
+        (!names.is_empty()).then(|| names.join(", "))
+    }
+
     pub fn net(&self) -> Money {
         self.payments + self.refunds + self.reversals
     }
@@ -94,8 +100,26 @@ fn movements_within(
     movements
 }
 
-/// By day, currency, method and means.
+/// A row for each day, currency and method.
 pub async fn payments(app: &App, location: &Location, period: Period) -> Result<Vec<PaymentsRow>> {
+    summed(app, location, period, |_| None).await
+}
+
+/// The same, with a row of its own for each means.
+pub async fn payments_by_means(
+    app: &App,
+    location: &Location,
+    period: Period,
+) -> Result<Vec<PaymentsRow>> {
+    summed(app, location, period, Transaction::recorded_means).await
+}
+
+async fn summed(
+    app: &App,
+    location: &Location,
+    period: Period,
+    kept_apart: fn(&Transaction) -> Option<Means>,
+) -> Result<Vec<PaymentsRow>> {
     period.check()?;
     let mut rows = BTreeMap::new();
     for payment in app.rows::<Transaction>(&location.id).await?.iter() {
@@ -104,14 +128,15 @@ pub async fn payments(app: &App, location: &Location, period: Period) -> Result<
                 day: movement.day,
                 currency: payment.currency,
                 method: payment.method,
-                means: payment.recorded_means(),
+                means: BTreeSet::new(),
                 count: 0,
                 payments: Money::ZERO,
                 refunds: Money::ZERO,
                 reversals: Money::ZERO,
             };
-            let key = (empty.day, empty.currency, empty.method, empty.means);
+            let key = (empty.day, empty.currency, empty.method, kept_apart(payment));
             let row = rows.entry(key).or_insert(empty);
+            row.means.extend(payment.recorded_means());
             match movement.reversal {
                 None => {
                     row.count += 1;

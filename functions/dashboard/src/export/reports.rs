@@ -37,7 +37,7 @@ pub static PAYMENTS: Export<PaymentsRow> = Export {
         "refunds" => row.currency.of(row.refunds);
         "reversals" => row.currency.of(row.reversals);
         "net" => row.currency.of(row.net());
-        "means" => row.means.map(Means::name);
+        "means" => row.means.first().copied().map(Means::name);
     },
 };
 

@@ -47,7 +47,7 @@ impl View {
 
 pub async fn show_days(request: DashboardRequest) -> Answer {
     let period = chosen_period(&request)?;
-    let mut days = reports::payments(&request.app, &request.who.location, period).await?;
+    let mut days = reports::payments_by_means(&request.app, &request.who.location, period).await?;
     if let Some(format) = request.export_format() {
         return request.export(format, &export::PAYMENTS, &days).await;
     }
@@ -76,7 +76,7 @@ pub async fn show_days(request: DashboardRequest) -> Answer {
 }
 
 fn paid_by(row: &PaymentsRow) -> &'static str {
-    match (row.method, row.means) {
+    match (row.method, row.means.first().copied()) {
         (Method::Card, _) => "Card",
         (Method::Bank, _) => "Bank debit",
         (Method::Cash, means) => means.unwrap_or(Means::Other).words(Language::English),

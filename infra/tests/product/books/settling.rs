@@ -39,7 +39,7 @@ async fn the_means_shows_on_the_page_the_receipt_the_reports_and_the_export() {
         bill.page().await.says(words[0]);
     }
     let by_day = rows(&shop, "payments", &["payment_method", "means", "net"]).await;
-    assert_eq!(by_day, ["cash wire_transfer 10.00", "cash check 10.00"]);
+    assert_eq!(by_day, ["cash wire_transfer, check 20.00"]);
     let singly = rows(&shop, "payments/list", &["means", "reference", "amount"]).await;
     assert_eq!(singly, ["check 1042 10.00", "wire_transfer RF18 10.00"]);
     shop.get("/v2/transactions?_format=csv").await.is(200).says("wire_transfer,RF18");

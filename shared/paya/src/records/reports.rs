@@ -77,7 +77,7 @@ pub static PAYMENTS: Shape<PaymentsRow> = Shape {
         "refunds": MONEY => row.currency.of(row.refunds);
         "reversals": MONEY => row.currency.of(row.reversals);
         "net": MONEY => row.currency.of(row.net());
-        "means": OPTIONAL_KEY => row.means.map(Means::name);
+        "means": OPTIONAL_TEXT => row.means_names().map(owned);
     },
     extras: &[],
 };
