@@ -135,7 +135,8 @@ impl History {
 
     pub async fn change_issue_date(&mut self) -> Option<()> {
         // A credit note may hold the issue date.
-        let is_credited = |known: &Known| !decimal(&known.record["credited_amount"]).is_zero();
+        let is_credited =
+            |known: &KnownInvoice| !decimal(&known.record["credited_amount"]).is_zero();
         let place =
             self.pick_invoice(|known| is_own(known) && known.counts() && !is_credited(known))?;
         let old = self.invoices[place].date("issue_date")?;
