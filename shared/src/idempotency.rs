@@ -13,8 +13,9 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::access::Caller;
-use crate::records::{keys, packed};
+use crate::records::keys;
 use crate::secrets::{Sealed, hash};
+use crate::store::packed;
 use crate::store::{Record, record};
 use crate::{App, Error, Result, Tx, TxFuture, TxScope};
 

@@ -21,9 +21,9 @@ pub const COMMIT_BYTES: usize = 4_194_304;
 pub const LINES: usize = 500;
 /// Bytes that an invoice's lines take when stored. A DynamoDB item holds 400 KB.
 pub const LINES_BYTES: usize = 300_000;
-/// Bytes of an invoice past which it takes no further entry by hand. The rest of its record is kept
+/// Bytes of an invoice's entries past which it takes no further edit. The rest of its record is kept
 /// for what cannot be refused, such as money from a gateway.
-pub const INVOICE_BYTES: usize = 395_000;
+pub const BOOK_BYTES: usize = 150_000;
 /// Digits before the decimal point of any amount.
 pub const AMOUNT_DIGITS: u32 = 8;
 /// Decimals in a quantity, a unit price or a rate.

@@ -37,7 +37,8 @@ record!(
     Journal,
     "journal",
     |journal| keys::journal(&journal.invoice, Some(journal.version)),
-    const UPGRADES: &'static [store::Upgrade] = &[same_shape];
+    const UPGRADES: &'static [store::Upgrade] = &[same_shape];,
+    const MAY_BE_PACKED: bool = true;
 );
 
 /// Oldest first.

@@ -3,7 +3,6 @@
 
 pub(crate) mod keys;
 pub(crate) mod objects;
-pub(crate) mod packed;
 mod to_format_2;
 
 use std::sync::Arc;
@@ -51,13 +50,15 @@ record!(
     Invoice,
     "invoice",
     |invoice| keys::invoice(&invoice.id),
-    const UPGRADES: &'static [Upgrade] = &[to_format_2::invoice];
+    const UPGRADES: &'static [Upgrade] = &[to_format_2::invoice];,
+    const MAY_BE_PACKED: bool = true;
 );
 
 listed! {
     Summary,
     "invoices",
     const ROW_UPGRADES: &'static [Upgrade] = &[to_format_2::summary];
+    const MAY_BE_PACKED: bool = true;
     const IS_FOLDED: bool = true;
 
     fn is_deleted(&self) -> bool {

@@ -5,6 +5,7 @@ mod backoff;
 mod cache;
 mod claim;
 pub(crate) mod keys;
+pub(crate) mod packed;
 mod read;
 mod record;
 mod sending;

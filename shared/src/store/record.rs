@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::keys;
+use super::{keys, packed};
 use crate::ports::{Due, Item, Key};
 use crate::{Error, Result};
 
@@ -26,6 +26,8 @@ pub trait Record: Serialize + DeserializeOwned + Send + Sync + 'static {
     const FORMAT: u32 = Self::UPGRADES.len() as u32 + 1;
     /// Whether it may be read from the cache.
     const CACHED: bool = false;
+    /// Whether it is compressed when it would not fit into an item otherwise.
+    const MAY_BE_PACKED: bool = false;
 
     fn key(&self) -> Key;
 
@@ -41,6 +43,8 @@ pub trait Record: Serialize + DeserializeOwned + Send + Sync + 'static {
 
     fn parse(format: u32, data: &str) -> Result<Self> {
         let unreadable = |error| Error::fault(&format!("reading a stored {}", Self::KIND), error);
+        let unpacked = if Self::MAY_BE_PACKED { packed::unpack_record(data)? } else { None };
+        let data = unpacked.as_deref().unwrap_or(data);
         if format == Self::FORMAT {
             return serde_json::from_str(data).map_err(unreadable);
         }
@@ -93,13 +97,14 @@ impl<T> Stored<T> {
 }
 
 pub(crate) fn encode<T: Record>(record: &T, version: u64) -> Item {
+    let json =
+        serde_json::to_string(record).expect("records have only text keys, so they serialise");
     Item {
         key: record.key(),
         kind: T::KIND.to_owned(),
         format: T::FORMAT,
         version,
-        data: serde_json::to_string(record)
-            .expect("records have only text keys, so they serialise"),
+        data: if T::MAY_BE_PACKED { packed::pack_if_large(json) } else { json },
         expires: record.expires().map(Timestamp::as_second),
         due: record.due(),
     }
@@ -113,6 +118,8 @@ pub trait Listed: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
     const ROW_UPGRADES: &'static [Upgrade] = &[];
     /// Whether its rows are only copies of records, and are folded into snapshots.
     const IS_FOLDED: bool = false;
+    /// See [`Record::MAY_BE_PACKED`].
+    const MAY_BE_PACKED: bool = false;
 
     fn location(&self) -> &LocationId;
     fn id(&self) -> &str;
@@ -139,6 +146,7 @@ pub struct Row<T>(pub T);
 impl<T: Listed> Record for Row<T> {
     const KIND: &'static str = T::LIST;
     const UPGRADES: &'static [Upgrade] = T::ROW_UPGRADES;
+    const MAY_BE_PACKED: bool = T::MAY_BE_PACKED;
 
     fn key(&self) -> Key {
         keys::row::<T>(self.0.location(), self.0.id())

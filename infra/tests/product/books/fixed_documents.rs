@@ -168,3 +168,17 @@ async fn a_locked_invoice_can_be_given_what_its_e_invoice_lacks() {
     bill.act("refresh").await.is(200);
     assert_says(&shop.get(&xml).await.is(200).text(), &["Test Shop", "DE222222222"], &["New Name"]);
 }
+
+#[tokio::test]
+async fn an_invoice_whose_tax_names_fill_its_lines_can_be_issued_edited_and_paid() {
+    let (_world, shop) = open().await;
+    let lines = |letter: &str| -> Value {
+        let named = |place| json!({"tax_name": format!("{place}{}", letter.repeat(210))});
+        (0..500).map(|place| merged(line("1", "5"), named(place))).collect()
+    };
+    let bill = shop.priced(json!({"lines": lines("ä")})).await;
+    assert_eq!(bill.edit(json!({"lines": lines("ö")})).await.root(200)["revision"], 2);
+    bill.pay("525").await;
+    assert_eq!(bill.balance().await, "0.00 2");
+    bill.edit(json!({"title": "Again"})).await.is(422).says("too often");
+}

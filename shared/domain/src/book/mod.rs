@@ -15,9 +15,9 @@ use serde_with::skip_serializing_none;
 pub use self::movements::{Movement, MovementKind};
 use crate::breakdown::Breakdown;
 use crate::ids::TransactionId;
-use crate::is_default;
 use crate::ledger::{Entry, EntryKind};
 use crate::money::Money;
+use crate::{is_default, limits};
 
 /// The ledger as the reports need it: the invoice as it was issued, and each entry since.
 #[skip_serializing_none]
@@ -88,6 +88,10 @@ impl Book {
         for entry in self.later.iter_mut().filter(|entry| entry.kind == EntryKind::Revised) {
             entry.on = day;
         }
+    }
+
+    pub fn has_room_for_edit(&self) -> bool {
+        serde_json::to_vec(&self.later).is_ok_and(|json| json.len() < limits::BOOK_BYTES)
     }
 
     pub fn issued(&self) -> Option<Date> {

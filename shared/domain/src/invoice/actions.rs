@@ -3,7 +3,7 @@
 
 use jiff::civil::Date;
 
-use super::{Invoice, Lifecycle, Standing, Upgrade};
+use super::{Invoice, Lifecycle, Standing};
 use crate::limits;
 use crate::location::Location;
 use crate::money::Money;
@@ -94,15 +94,6 @@ impl Invoice {
 
     pub(super) fn has_room_for_payment(&self) -> bool {
         self.account.transactions.len() < limits::TRANSACTIONS_PER_INVOICE
-            && self.has_room_for_entry()
-    }
-
-    pub(super) fn has_room_for_entry(&self) -> bool {
-        /// Fewer entries cannot fill the record, so it need not be measured.
-        const FEW: u32 = 8;
-        let bytes = || serde_json::to_vec(self).map_or(usize::MAX, |json| json.len());
-        let is_unsaved = self.upgrade != Upgrade::Done;
-        self.account.entries < FEW || is_unsaved || bytes() < limits::INVOICE_BYTES
     }
 }
 

@@ -100,7 +100,7 @@ impl Invoice {
             problems.extend(location.check_open(today).err().map(Problem::from));
         }
         let is_revised = !printed_changes(&self.content(), new).is_empty();
-        if (makes_an_entry || is_revised) && !self.has_room_for_entry() {
+        if (makes_an_entry || is_revised) && !self.account.book.has_room_for_edit() {
             problems.push(Refusal::LedgerFull.into());
         }
         problems

@@ -224,7 +224,9 @@ pub enum Refusal {
     BooksClosed(Date),
     #[error("The books cannot be closed beyond today.")]
     ClosingInFuture,
-    #[error("The invoice has too many entries to take another. Put the rest on a new invoice.")]
+    #[error(
+        "The invoice has been changed too often to be edited again. Use a credit note or a new invoice."
+    )]
     LedgerFull,
     #[error("A credit note must be for more than zero.")]
     CreditNotPositive,

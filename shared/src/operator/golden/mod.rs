@@ -21,7 +21,7 @@ use super::kinds::{KINDS, Kind, rewrite};
 use crate::idempotency::Reply;
 use crate::imports::ImportRow;
 use crate::ports::Item;
-use crate::records::packed;
+use crate::store::packed;
 
 fn kind_named(name: &str) -> &'static Kind {
     let kind = KINDS.iter().find(|kind| kind.name == name);
