@@ -96,6 +96,7 @@ async fn an_imported_invoice_is_owed_from_its_date_and_is_no_sale() {
 
     let imported = shop.list("quickinvoices").await;
     for record in imported.as_array().unwrap() {
+        assert_has(record, json!({"amount_due": "690.00", "paid_before_import": "500.00"}));
         let amounts = ["1,190.00", "500.00", "690.00"];
         assert_says(&shop.bill(record).page().await.text(), &amounts, &[]);
         assert_says(

@@ -4,7 +4,7 @@ use serde_json::json;
 use shared::Urls;
 use shared::domain::invoice::{Invoice, Lifecycle, Summary};
 use shared::domain::language::Language;
-use shared::domain::ledger::Progress;
+use shared::domain::ledger::{Account, Progress};
 use shared::domain::money::{Currency, Money};
 use shared::domain::party::Party;
 use shared::query::Cell;
@@ -31,8 +31,8 @@ pub static INVOICE: Shape<Summary> = Shape {
         "item_list": TEXT => &invoice.descriptions;
         "item_footer": OPTIONAL_TEXT => &invoice.footer;
         "status_id": INTEGER => matches!(invoice.lifecycle, Lifecycle::Open | Lifecycle::Draft);
-        "payment_status_id": INTEGER => payment_status(invoice.account.progress());
-        "amount_due": MONEY => invoice.currency.of(invoice.account.total);
+        "payment_status_id": INTEGER => payment_status(&invoice.account);
+        "amount_due": MONEY => invoice.currency.of(invoice.account.total - invoice.account.paid_before);
         "remaining_balance": MONEY => invoice.currency.of(invoice.account.remaining());
         "overpaid_amount": MONEY => invoice.currency.of(invoice.account.overpaid());
         "currency": KEY => invoice.currency.code();
@@ -67,7 +67,7 @@ pub static INVOICE: Shape<Summary> = Shape {
         "language": OPTIONAL_KEY => invoice.delivery.language.map(Language::code);
         "late_fee": MONEY.or_null() => invoice.terms.late_fee.map(|fee| invoice.currency.of(fee));
         "late_fee_charged": MONEY => invoice.currency.of(invoice.account.fees);
-        "paid_amount": MONEY => invoice.currency.of(invoice.account.paid);
+        "paid_amount": MONEY => invoice.currency.of(invoice.account.received());
         "pending_amount": MONEY => invoice.currency.of(invoice.pending);
         "credited_amount": MONEY => invoice.currency.of(invoice.account.credited);
         "written_off_amount": MONEY => invoice.currency.of(invoice.account.written_off);
@@ -75,6 +75,7 @@ pub static INVOICE: Shape<Summary> = Shape {
         "net_amount": MONEY => invoice.currency.of(invoice.account.total - invoice.tax);
         "tax_amount": MONEY => invoice.currency.of(invoice.tax);
         "revision": INTEGER.or_null() => Some(invoice.revision).filter(|revision| *revision > 0);
+        "paid_before_import": MONEY => invoice.currency.of(invoice.account.paid_before);
     },
     extras: &[
         Extra::Always(
@@ -131,8 +132,10 @@ fn state(lifecycle: Lifecycle) -> &'static str {
     }
 }
 
-fn payment_status(progress: Progress) -> u8 {
-    match progress {
+/// What was paid before an import is not in `amount_due`, so it is no payment of that.
+fn payment_status(account: &Account) -> u8 {
+    match account.progress() {
+        Progress::Partial if !account.received().is_positive() => 1,
         Progress::Unpaid => 1,
         Progress::Paid => 2,
         Progress::Partial => 3,
