@@ -33,13 +33,13 @@ pub(crate) struct Journal {
     pub events: Vec<HistoryEvent>,
 }
 
-record!(
+record! {
     Journal,
     "journal",
     |journal| keys::journal(&journal.invoice, Some(journal.version)),
-    const UPGRADES: &'static [store::Upgrade] = &[same_shape];,
+    const UPGRADES: &'static [store::Upgrade] = &[same_shape];
     const MAY_BE_PACKED: bool = true;
-);
+}
 
 /// Oldest first.
 pub(crate) async fn journals(app: &App, invoice: &InvoiceId) -> Result<Vec<Journal>> {

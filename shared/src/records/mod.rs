@@ -46,13 +46,13 @@ record!(
 );
 record!(Receipt, "receipt", |receipt| keys::receipt(&receipt.invoice, &receipt.payment.id));
 record!(Revision, "revision", |revision| keys::revision(&revision.invoice, Some(revision.number)));
-record!(
+record! {
     Invoice,
     "invoice",
     |invoice| keys::invoice(&invoice.id),
-    const UPGRADES: &'static [Upgrade] = &[to_format_2::invoice];,
+    const UPGRADES: &'static [Upgrade] = &[to_format_2::invoice];
     const MAY_BE_PACKED: bool = true;
-);
+}
 
 listed! {
     Summary,
