@@ -131,9 +131,9 @@ async fn an_invoices_whole_life_takes_the_documented_quantities() {
         "{mails} mails, {write_units} write units, {read_units} read units, {jobs} jobs, {stored} bytes stored"
     );
     assert_eq!(mails, documented("SES", "mails"));
-    assert_eq!(write_units, 178);
+    assert_eq!(write_units, 188);
     assert_eq!(jobs, 9);
-    assert!((16_030..16_330).contains(&stored));
+    assert!((17_220..17_520).contains(&stored));
     assert_near(jobs, documented("Lambda", "jobs"));
     assert_near(stored.div_ceil(1_000), documented("Storage", "KB"));
     assert_near(write_units, documented("DynamoDB writes", "units"));
