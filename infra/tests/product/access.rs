@@ -21,6 +21,7 @@ fn the_served_document_is_the_one_that_the_routes_generate() {
 
 /// One record of every kind, each holding `SECRET`, and their ids by the name of their route.
 async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
+    shop.set_up(json!({"country": "US", "tax_number": "1"})).await;
     let storage = shop.add("productfile", json!({"title": SECRET})).await;
     let webhook = shop.add("webhook", json!({"url": receiver.url, "description": SECRET})).await;
     let postback = shop
@@ -66,7 +67,6 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         )
         .await
         .root(202);
-    shop.set_up(json!({"country": "US", "tax_number": "1"})).await;
     bill.edit(json!({"invoice_number": "1", "bill_to": {"name": SECRET, "country": "US"}}))
         .await
         .is(200);

@@ -91,7 +91,7 @@ async fn a_draft_is_hidden_until_issued_and_then_locked_voided_and_copied() {
     );
     assert_eq!(bill.mail_kinds().await, ["invoice"]);
     bill.edit(json!({"item_list": {"Work": 70}})).await.refuses(&["item_list"]);
-    bill.edit(json!({"note": "Thanks"})).await.is(200);
+    bill.edit(json!({"private_note": "Thanks"})).await.is(200);
     assert_has(
         &bill.act("void").await.root(200),
         json!({"state": "void", "remaining_balance": "0.00", "invoice_number": "1"}),

@@ -42,7 +42,7 @@ async fn payas_least_create_update_read_list_and_delete() {
         updated,
         merged(
             created,
-            json!({"title": "Invoice with new title", "modified_ts": updated["modified_ts"]})
+            json!({"title": "Invoice with new title", "revision": 2, "modified_ts": updated["modified_ts"]})
         )
     );
     assert_eq!(bill.read("").await, updated);

@@ -94,16 +94,18 @@ async fn ageing_and_statements_on_any_day_equal_what_was_owed_on_that_day() {
                 );
             }
             let mut owed = Decimal::ZERO;
+            let mut credit = Decimal::ZERO;
             for bill in &bills {
                 let invoice = bill.read("").await;
+                credit += decimal(&invoice["overpaid_amount"]);
                 if invoice["state"] == "open" {
                     owed += decimal(&invoice["remaining_balance"]);
                 }
             }
-            noted.push((today, owed));
+            noted.push((today, owed, owed - credit));
             world.skip_minutes(24 * 60).await;
         }
-        for (day, owed) in noted {
+        for (day, owed, net) in noted {
             let ageing = shop.list(&format!("reports/aging?as_of={day}")).await;
             assert_eq!(
                 ageing.get(0).map_or(Decimal::ZERO, |row| decimal(&row["total"])),
@@ -120,7 +122,7 @@ async fn ageing_and_statements_on_any_day_equal_what_was_owed_on_that_day() {
                 .sum();
             assert_eq!(
                 (decimal(&rows.last().unwrap()["balance"]), moved),
-                (owed, owed),
+                (net, net),
                 "seed {seed}, {day}"
             );
         }

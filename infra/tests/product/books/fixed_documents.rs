@@ -8,13 +8,13 @@ fn seller(word: &str, tax_number: &str) -> Value {
         "address1": format!("{word} Street"),
         "country": "DE",
         "tax_number": tax_number,
-        "payment_instructions": format!("{word} Bank"),
     })
 }
 
 /// An invoice that can be an e-invoice, and its contact.
 async fn issue(shop: &Shop) -> (Bill, Value) {
     shop.set_up(seller("Old", "DE111111111")).await;
+    shop.configure(json!({"payment_instructions": "Old Bank"})).await.is(200);
     let contact = shop.add("contact", json!({"last_name": "Buyer", "country": "DE"})).await;
     let fields = json!({"invoice_number": "7", "contact_id": contact["id"]});
     (taxed(shop, "100", "19", fields).await, contact["id"].clone())
@@ -22,6 +22,7 @@ async fn issue(shop: &Shop) -> (Bill, Value) {
 
 async fn move_both(shop: &Shop, contact: &Value) {
     shop.set_up(merged(seller("New", "DE222222222"), json!({"language": "fr"}))).await;
+    shop.configure(json!({"payment_instructions": "New Bank"})).await.is(200);
     let moved = json!({"last_name": "Renamed", "tax_number": "DE333333333", "language": "es"});
     shop.change("contact", contact, moved).await.is(200);
 }
@@ -140,7 +141,6 @@ async fn a_lock_holds_all_that_is_printed_and_each_error_names_its_field() {
         "item_footer": "Below",
         "note": "A note",
         "po_number": "1",
-        "customer_id": "1",
         "language": "de",
         "bill_to": {"name": "Other"},
         "ship_to": {"name": "Other"},

@@ -175,7 +175,7 @@ async fn what_the_core_refuses_is_named_in_quadernos_words() {
     let bill = shop.create(json!({})).await;
     let url = format!("/api/invoices/{}", bill.id);
 
-    api.put(&url, json!({"issue_date": "2031-01-02"})).await.refuses(&["items_attributes"]);
+    api.put(&url, json!({"issue_date": "2031-01-02"})).await.refuses(&["issue_date"]);
     let items = json!([{"id": 1, "quantity": 2}]);
     api.put(&url, json!({"items_attributes": items})).await.refuses(&["items_attributes"]);
     api.get(&format!("{url}/deliver")).await.refuses(&["delivery_recipients"]);

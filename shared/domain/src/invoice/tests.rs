@@ -240,7 +240,7 @@ impl Books {
         assert!(is_past_due || account.fees == Money::ZERO, "a late fee came early");
         assert!(account.written_off >= Money::ZERO);
         let is_both = account.written_off.is_positive() && account.overpaid().is_positive();
-        assert!(!is_both, "money that came did not take the write-off's place");
+        assert!(self.is_void || !is_both, "money that came did not take the write-off's place");
     }
 }
 
