@@ -15,6 +15,7 @@ async fn a_write_off_is_not_announced_as_paid() {
     let bill = shop.create(json!({"item_list": {"Work": "300"}})).await;
     bill.cash("40").await;
     bill.act("writeoff").await.is(200);
+    bill.act("writeoff").await.refuses(&["status_id"]).says("written off already");
     assert_eq!(announced().await, ["invoice.written_off"]);
     assert_says(&bill.page().await.text(), &["Written off"], &["paid in full", "Paid in full"]);
 

@@ -73,6 +73,7 @@ impl Invoice {
                 require(left.is_positive(), &Refusal::CreditTooLarge(self.currency.of(left)))
             }
             Action::WriteOff => {
+                require(!self.account.is_written_off(), &Refusal::WrittenOffAlready)?;
                 require(!is_draft && self.payable().money.is_positive(), &wrong_standing)
             }
             Action::Void => {

@@ -138,7 +138,7 @@ impl Refusal {
             MethodAfterPayment(Method::Bank) => Field::AcceptsBank,
             NoMethod | MethodAfterPayment(_) => Field::AcceptsCard,
             Standing(crate::invoice::Standing::Expired) => Field::ExpiryDate,
-            Standing(_) | VoidWithPayments | DebitUnderWay => Field::Status,
+            Standing(_) | VoidWithPayments | DebitUnderWay | WrittenOffAlready => Field::Status,
             NoAddress | AddressBlocked | TooManyResends => Field::Email,
             Template(kind, part, _) => Field::MailTemplate(*kind, *part),
             Chart(field, _) => Field::Chart(*field),

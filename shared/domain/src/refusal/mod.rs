@@ -214,6 +214,8 @@ pub enum Refusal {
     RateBelowCredited(LeftToCredit),
     #[error("That issue date would also move a credit note, and the date of one never changes.")]
     IssueDateFixedByCredit,
+    #[error("The invoice has been written off already.")]
+    WrittenOffAlready,
     #[error("A credit note can name each line of the invoice only once.")]
     LineCreditedTwice,
     #[error("The quantity to credit must be between 0 and the line's own, {0}.")]
