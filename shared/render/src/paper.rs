@@ -143,7 +143,10 @@ impl Writer<'_> {
         let location = &self.document.location;
         let link_label = if standing.is_payable() { "pay_online" } else { "view_online" };
         self.invoice_heading("invoice", invoice, link_label);
-        self.fact("revision", Some(invoice.revision).filter(|revision| *revision > 1));
+        if let Some(revised) = invoice.revised.as_ref().filter(|_| invoice.revision > 1) {
+            let day = language.date(location.zone.day(revised.at));
+            self.fact("revision", Some(format!("{} ({day})", invoice.revision)));
+        }
         self.party("ship_to", &details.parties.ship_to, None);
         let supplied = details.dates.supplied_at.map(|at| location.zone.day(at));
         let date = |day| language.date(day);

@@ -74,7 +74,11 @@ async fn an_edit_of_what_is_printed_makes_the_next_revision() {
 
     assert!(pdf("revision=1").await.is(200).bytes == first);
     let second = printed(&world, &shop, revision(&bill.id, 2)).await;
-    assert_says(&second, &["Invoice-7-Revision-2.pdf", "More", "238.00"], &["10.00", "Slow"]);
+    assert_says(
+        &second,
+        &["Invoice-7-Revision-2.pdf", "2 (April 10, 2031)", "More", "238.00"],
+        &["10.00", "Slow"],
+    );
     shop.get(&format!("{}/xml?revision=1", bill.path)).await.is(200).says("119.00");
     let listed = shop.get(&format!("{}/revisions", bill.path)).await.root(200);
     assert_eq!(column(&listed, "amount_due"), ["119.00", "238.00"]);
