@@ -10,10 +10,11 @@ use domain::book::{Movement, MovementKind};
 use domain::ids::TransactionId;
 use domain::invoice::Summary;
 use domain::journal::{LedgerAccount, Posting};
+use domain::language::Language;
 use domain::location::Location;
 use domain::money::{Currency, Money};
 use domain::tax::Tax;
-use domain::transaction::Transaction;
+use domain::transaction::{Means, Transaction};
 use jiff::Timestamp;
 use jiff::civil::Date;
 
@@ -33,6 +34,8 @@ pub struct JournalEntry {
     pub transaction: Option<TransactionId>,
     /// A credit note's number, or a payment's reference.
     pub reference: Option<Box<str>>,
+    /// How a recorded payment came.
+    pub means: Option<Means>,
     pub postings: Box<[Posting]>,
     /// When its invoice or payment was created, which orders a day's entries.
     created: Timestamp,
@@ -61,15 +64,19 @@ impl JournalEntry {
         format!("{}-{:03}", self.day.strftime("%Y%m%d"), self.place)
     }
 
-    /// Such as `Payment 1042, invoice INV-7, Acme`.
+    /// Such as `Payment (Check 1042), invoice INV-7, Acme`.
     pub fn description(&self) -> String {
         let mut words = String::from(match self.kind {
             JournalKind::Invoice(kind) => kind.words(),
             JournalKind::Unapplied => "Money on no invoice",
             JournalKind::GatewayFee => "Gateway fee",
         });
-        if let Some(reference) = &self.reference {
-            words += &format!(" {reference}");
+        let means = self.means.map(|means| means.words(Language::English));
+        match (means, &self.reference) {
+            (Some(means), Some(reference)) => words += &format!(" ({means} {reference})"),
+            (Some(means), None) => words += &format!(" ({means})"),
+            (None, Some(reference)) => words += &format!(" {reference}"),
+            (None, None) => {}
         }
         let Some(invoice) = &self.invoice else { return words };
         if let Some(name) = invoice.number.as_ref().or(invoice.title.as_ref()) {
@@ -115,6 +122,7 @@ struct Cash {
     account: LedgerAccount,
     currency: Currency,
     reference: Option<Box<str>>,
+    means: Option<Means>,
     created: Timestamp,
     /// What no invoice has accounted for yet.
     unapplied: Money,
@@ -138,6 +146,7 @@ impl<'a> JournalTally<'a> {
                     account: LedgerAccount::holding(payment),
                     currency: payment.currency,
                     reference: payment.reference().map(|text| text.as_str().into()),
+                    means: payment.recorded_means(),
                     created,
                     unapplied: Money::ZERO,
                 });
@@ -156,6 +165,7 @@ impl<'a> JournalTally<'a> {
                 due: None,
                 transaction: Some(payment.id.clone()),
                 reference: Some(fee.id.as_str().into()),
+                means: None,
                 postings: postings.into(),
                 created,
             });
@@ -175,6 +185,7 @@ impl<'a> JournalTally<'a> {
             let cash = self.apply_cash(&movement);
             let account = cash.map_or(LedgerAccount::Unapplied, |cash| cash.account);
             let reference = cash.and_then(|cash| cash.reference.clone());
+            let means = cash.and_then(|cash| cash.means);
             let mut postings = movement.postings(account);
             for posting in &mut postings {
                 self.share(&mut posting.taxes);
@@ -188,6 +199,7 @@ impl<'a> JournalTally<'a> {
                 due: book.due_on(day),
                 transaction: movement.transaction,
                 reference: movement.credit_note.map(Into::into).or(reference),
+                means,
                 postings: postings.as_slice().into(),
                 created: invoice.stamps.created.at,
             });
@@ -225,6 +237,7 @@ impl<'a> JournalTally<'a> {
                 due: None,
                 transaction: Some(payment),
                 reference: cash.reference,
+                means: cash.means,
                 postings: Posting::pair(cash.account, LedgerAccount::Unapplied, cash.unapplied)
                     .into(),
                 created: cash.created,

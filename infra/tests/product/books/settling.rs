@@ -44,6 +44,7 @@ async fn the_means_shows_on_the_page_the_receipt_the_reports_and_the_export() {
     let singly = rows(&shop, "payments/list", &["means", "reference", "amount"]).await;
     assert_eq!(singly, ["check 1042 10.00", "wire_transfer RF18 10.00"]);
     shop.get("/v2/transactions?_format=csv").await.is(200).says("wire_transfer,RF18");
+    shop.get("/v2/reports/journal?_format=quickbooks").await.is(200).says("Payment (Check 1042)");
     shop.try_cash("1", json!({"means": "barter"})).await.refuses(&["means"]);
 }
 
