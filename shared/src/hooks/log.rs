@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Endpoints, HookEvent};
 use crate::access::Owner;
 use crate::logs::Logged;
-use crate::store::listed;
+use crate::store::{Upgrade, listed, same_shape};
 use crate::tasks::{DeliveryOrder, Task};
 use crate::{App, Error, Missing, Result, Tx};
 
@@ -31,13 +31,14 @@ pub struct Delivery {
     pub tries: Vec<Try>,
 }
 
-listed!(
+listed! {
     Delivery,
     "deliveries",
+    const ROW_UPGRADES: &'static [Upgrade] = &[same_shape];
     fn expires(&self) -> Option<Timestamp> {
         Some(kept_until(self.at))
     }
-);
+}
 
 impl Logged for Delivery {
     const KEPT_FOR: Option<SignedDuration> = Some(KEPT_FOR);
