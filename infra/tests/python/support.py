@@ -152,3 +152,8 @@ class Merchant:
             ]
 
         return eventually(f"the {kind} mail", sent, seconds)[0]
+
+
+def as_recorded(rows, recorded):
+    """The rows without the fields that were added since the recording."""
+    return [{name: row[name] for name in old} for row, old in zip(rows, recorded, strict=True)]

@@ -15,6 +15,7 @@ from support import (
     FUNCTIONS,
     ROOT,
     Merchant,
+    as_recorded,
     environment,
     eventually,
     follow,
@@ -54,15 +55,15 @@ def test_a_laptops_backup_restores_into_the_new_stack_and_the_stacks_back_again(
     stack.duebook("restore", "--from", FIXTURE.with_suffix(".zip"))
     moved = Merchant(stack.outputs()["BaseUrl"], stored["keys"])
     assert (
-        moved.call("GET", "reports/aging?as_of=2131-05-02")
-        == stored["answers"]["reports/aging?as_of=2131-05-02"]
-    )
-    assert (
         request("GET", follow("GET", stored["file_url"].replace("BASE", moved.base)), 200).text == "The plan"
     )
     stack.duebook("backup", "--to", tmp_path / "stack.zip")
     restore = [BINARIES / "duebook", "restore", "--from", tmp_path / "stack.zip", "--data", tmp_path / "data"]
     run(restore, environment(DUEBOOK_PASSPHRASE=emulator.PASSPHRASE))
+    # Last, since the first report starts a job that writes.
+    ageing = "reports/aging?as_of=2131-05-02"
+    owed = stored["answers"][ageing]
+    assert as_recorded(moved.call("GET", ageing), owed) == owed
 
 
 def test_the_main_job_through_api_gateway_with_a_reminder_fired_by_scheduler(stack):

@@ -16,7 +16,7 @@ import manual
 import pytest
 import simplify
 from samtranslator.yaml_helper import yaml_parse
-from support import FUNCTIONS, ROOT, follow, request
+from support import FUNCTIONS, ROOT, as_recorded, follow, request
 
 RECORDING = zipfile.ZipFile(ROOT / "infra/tests/fixtures/3f8f3f7/recording.zip")
 STEPS = [step for step in json.loads(RECORDING.read("answers.json")) if "request" in step]
@@ -128,7 +128,8 @@ def test_the_books_files_and_encrypted_keys_answer_as_they_did(upgraded, monkeyp
     for step in recorded("/v2/quickinvoices?page_size=1000"):
         assert balances(ask(step)) == balances(step["answer"]["body"]) != {}
     for step in recorded("/v2/reports/aging?as_of=2031-05-31"):
-        assert ask(step)["aging"] == step["answer"]["body"]["aging"]
+        owed = step["answer"]["body"]["aging"]
+        assert as_recorded(ask(step)["aging"], owed) == owed
     file = recorded("/files/")[0]
     assert request("GET", follow("GET", base + file["request"]["path"]), 200).text == file["answer"]["body"]
 
