@@ -15,6 +15,7 @@ pub async fn report_files(
     location: &Location,
     period: Period,
 ) -> Result<Vec<ReportFile>> {
+    let app = &app.streaming();
     let mut files = ReportFiles { location, files: Vec::new() };
     let last_day = period.to;
     files.add("receivables", &RECEIVABLES, reports::receivables(app, location, period).await?)?;

@@ -96,8 +96,6 @@ async fn add_reports(worker: &Worker, location: &Location, archive: &mut Archive
     for report in worker.payloads.reports(location, period.from, period.to).await? {
         entries.push(Entry { path: format!("reports/{}", report.name), bytes: report.bytes });
     }
-    // The reports leave whole lists in memory, and a journal or a long PDF needs the room.
-    worker.app.store.snapshots().forget(&location.id);
     store_piece(&worker.app, location, archive, entries).await?;
     Ok(Stage::Journal(0))
 }

@@ -93,6 +93,8 @@ async fn make_files(
     format: ExportFormat,
     made_by: MadeBy,
 ) -> Result<Vec<ExportFile>> {
+    // A year's file needs the room that an earlier request's lists take.
+    app.store.snapshots().forget(&location.id);
     let chart = chart_of_accounts(app, &location.id).await?;
     let entries = reports::journal(app, location, period).await?;
     let parts = match format {

@@ -122,7 +122,7 @@ async fn summed(
 ) -> Result<Vec<PaymentsRow>> {
     period.check()?;
     let mut rows = BTreeMap::new();
-    for payment in app.rows::<Transaction>(&location.id).await?.iter() {
+    app.visit_rows(&location.id, |payment: &Transaction| {
         for movement in movements_within(period, payment, location) {
             let empty = PaymentsRow {
                 day: movement.day,
@@ -146,7 +146,8 @@ async fn summed(
                 Some(_) => row.reversals += movement.amount,
             }
         }
-    }
+    })
+    .await?;
     Ok(rows.into_values().collect())
 }
 
@@ -168,15 +169,12 @@ pub async fn payment_list(
     })
     .await?;
 
-    let transactions = app.rows::<Transaction>(&location.id).await?;
-    let mut oldest_first: Vec<&Arc<Transaction>> = transactions.iter().collect();
-    oldest_first.sort_by_key(|payment| (payment.stamps.created.at, &payment.id));
     let mut lines = Vec::new();
-    for payment in oldest_first {
+    app.visit_rows(&location.id, |payment: &Transaction| {
         for movement in movements_within(period, payment, location) {
             let invoice = invoices.get(&payment.id).cloned();
             let customer = || invoice.as_ref()?.customer_name.clone();
-            lines.push(PaymentLine {
+            let line = PaymentLine {
                 day: movement.day,
                 transaction: payment.id.clone(),
                 kind: MoneyKind::of(&movement),
@@ -188,9 +186,11 @@ pub async fn payment_list(
                 invoice,
                 currency: payment.currency,
                 amount: movement.amount,
-            });
+            };
+            lines.push((payment.stamps.created.at, line));
         }
-    }
-    lines.sort_by_key(|line| line.day);
-    Ok(lines)
+    })
+    .await?;
+    lines.sort_by_cached_key(|(created, line)| (line.day, *created, line.transaction.clone()));
+    Ok(lines.into_iter().map(|(_, line)| line).collect())
 }

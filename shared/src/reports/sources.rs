@@ -44,7 +44,7 @@ impl InvoiceRef {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Reading {
-    /// The list stays in memory, for the next request.
+    /// The list stays in memory, for the next request, unless the `App` is streaming.
     Cached,
     /// For a report that needs the memory itself.
     Streamed,
@@ -58,14 +58,12 @@ pub(crate) async fn each_invoice(
     mut visit: impl FnMut(&Summary) + Send,
 ) -> Result<()> {
     let mut without_book = Vec::new();
-    let mut sort_out = |invoice: &Summary| match invoice.needs_book {
+    let sort_out = |invoice: &Summary| match invoice.needs_book {
         true => without_book.push(invoice.id.clone()),
         false => visit(invoice),
     };
     match reading {
-        Reading::Cached => {
-            app.rows::<Summary>(location).await?.iter().for_each(|row| sort_out(row))
-        }
+        Reading::Cached => app.visit_rows(location, sort_out).await?,
         Reading::Streamed => app.each_row(location, sort_out).await?,
     }
     if without_book.is_empty() {

@@ -11,6 +11,19 @@ use crate::store::{Listed, Record, Row, keys};
 use crate::{App, Error, Result};
 
 impl App {
+    /// Visits each row, through the cache unless this is an [`App::streaming`].
+    pub(crate) async fn visit_rows<T: Listed>(
+        &self,
+        location: &LocationId,
+        mut visit: impl FnMut(&T) + Send,
+    ) -> Result<()> {
+        if self.store.is_streaming {
+            return self.each_row(location, visit).await;
+        }
+        self.rows::<T>(location).await?.iter().for_each(|row| visit(row));
+        Ok(())
+    }
+
     /// Visits what [`App::rows`] has, in no order. It neither uses nor fills the cache.
     pub(crate) async fn each_row<T: Listed>(
         &self,

@@ -60,6 +60,13 @@ impl App {
         self.with_store(self.store.with_view(View::Committed))
     }
 
+    /// For a job that makes reports, and has no memory to keep whole lists for a next request.
+    pub fn streaming(&self) -> Self {
+        let mut store = self.store.clone();
+        store.is_streaming = true;
+        self.with_store(store)
+    }
+
     pub fn now(&self) -> Timestamp {
         self.clock.now()
     }

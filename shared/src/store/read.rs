@@ -18,6 +18,8 @@ use crate::{Error, Result};
 pub(crate) struct Store {
     pub(super) process: Arc<Process>,
     view: View,
+    /// Reports read their lists row by row, and leave none in memory.
+    pub is_streaming: bool,
 }
 
 /// What all of a process's requests share.
@@ -49,11 +51,11 @@ impl Store {
             turns: Turns::default(),
             sending: Sending::default(),
         };
-        Self { process: Arc::new(process), view: View::Committed }
+        Self { process: Arc::new(process), view: View::Committed, is_streaming: false }
     }
 
     pub(super) fn with_view(&self, view: View) -> Self {
-        Self { process: self.process.clone(), view }
+        Self { view, ..self.clone() }
     }
 
     pub fn table(&self) -> &dyn Table {
