@@ -14,7 +14,8 @@ pub(crate) const IMPORTED_ROWS: ClaimSpace<ImportedAs> = ClaimSpace::new("import
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ImportedAs {
     pub import: ImportId,
-    pub invoice: InvoiceId,
+    /// The oldest claims of format 1 name only their import.
+    pub invoice: Option<InvoiceId>,
 }
 
 /// What a row says. Each text is null where the row has none.

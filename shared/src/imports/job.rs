@@ -151,7 +151,7 @@ async fn import_row(
         if earlier.import == import.id {
             return Ok(RowOutcome::Created(None));
         }
-        let made = invoices_by_id(tx, location, &[earlier.invoice]).await?;
+        let made = invoices_by_id(tx, location, earlier.invoice.as_slice()).await?;
         if made.iter().all(|invoice| !invoice.deleted) {
             return Ok(RowOutcome::HereAlready);
         }
@@ -175,7 +175,7 @@ async fn import_row(
     };
     tx.mark_as_bulk();
     let invoice = create_invoice(tx, staff, &command).await?;
-    let holder = ImportedAs { import: import.id.clone(), invoice: invoice.id };
+    let holder = ImportedAs { import: import.id.clone(), invoice: Some(invoice.id) };
     tx.save(&IMPORTED_ROWS.claim(location, &identity, &holder));
     Ok(RowOutcome::Created(contact.map(Box::new)))
 }

@@ -114,7 +114,8 @@ async fn was_imported(
         if claims.is_empty() {
             break;
         }
-        if claims.iter().any(|claim| claim.holder.invoice == invoice.id) {
+        let mut holders = claims.iter().map(|claim| claim.holder.invoice.as_ref());
+        if holders.any(|holder| holder.is_none_or(|id| *id == invoice.id)) {
             return Ok(true);
         }
     }

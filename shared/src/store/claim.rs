@@ -44,16 +44,16 @@ impl<H: Holder> Record for Claim<H> {
 }
 
 /// In format 1 only the name of its space said that a claim was shared, and an imported row's holder
-/// was two ids with a space between them.
+/// was one id, or two with a space between them.
 fn claim_1_to_2(claim: &mut Value) {
     if claim["space"] == "number" {
         claim["shared"] = json!(true);
     }
     if claim["space"] == "import"
-        && let Some((import, invoice)) =
-            claim["holder"].as_str().and_then(|ids| ids.split_once(' '))
+        && let Some(ids) = claim["holder"].as_str()
     {
-        claim["holder"] = json!({"import": import, "invoice": invoice});
+        let mut ids = ids.split(' ');
+        claim["holder"] = json!({"import": ids.next(), "invoice": ids.next()});
     }
 }
 
