@@ -158,6 +158,19 @@ impl Account {
         self.paid - self.paid_before
     }
 
+    /// Its total, or for an imported invoice what was still owed of that.
+    pub fn billed_here(&self) -> Money {
+        self.total - self.paid_before
+    }
+
+    /// [`Self::progress`], where what was paid before an import is no payment.
+    pub fn progress_here(&self) -> Progress {
+        match self.progress() {
+            Progress::Partial if !self.received().is_positive() => Progress::Unpaid,
+            progress => progress,
+        }
+    }
+
     /// Nothing is owed, but only because some of it was given up.
     pub fn is_written_off(&self) -> bool {
         self.progress() == Progress::Paid && self.written_off.is_positive()

@@ -23,8 +23,8 @@ pub static INVOICES: Export<Summary> = Export {
         "item_list" => &invoice.descriptions;
         "item_footer" => &invoice.footer;
         "status_id" => matches!(invoice.lifecycle, Lifecycle::Open | Lifecycle::Draft);
-        "payment_status_id" => progress_code(invoice.account.progress());
-        "amount_due" => invoice.currency.of(invoice.account.total);
+        "payment_status_id" => progress_code(invoice.account.progress_here());
+        "amount_due" => invoice.currency.of(invoice.account.billed_here());
         "remaining_balance" => invoice.currency.of(invoice.account.remaining());
         "overpaid_amount" => invoice.currency.of(invoice.account.overpaid());
         "currency" => invoice.currency.code();
@@ -59,7 +59,7 @@ pub static INVOICES: Export<Summary> = Export {
         "language" => invoice.delivery.language.map(Language::code);
         "late_fee" => invoice.terms.late_fee.map(|fee| invoice.currency.of(fee));
         "late_fee_charged" => invoice.currency.of(invoice.account.fees);
-        "paid_amount" => invoice.currency.of(invoice.account.paid);
+        "paid_amount" => invoice.currency.of(invoice.account.received());
         "pending_amount" => invoice.currency.of(invoice.pending);
         "credited_amount" => invoice.currency.of(invoice.account.credited);
         "written_off_amount" => invoice.currency.of(invoice.account.written_off);
@@ -67,6 +67,7 @@ pub static INVOICES: Export<Summary> = Export {
         "net_amount" => invoice.currency.of(invoice.account.total - invoice.tax);
         "tax_amount" => invoice.currency.of(invoice.tax);
         "revision" => Some(invoice.revision).filter(|revision| *revision > 0);
+        "paid_before_import" => invoice.currency.of(invoice.account.paid_before);
     },
 };
 

@@ -4,7 +4,7 @@ use serde_json::json;
 use shared::Urls;
 use shared::domain::invoice::{Invoice, Lifecycle, Summary};
 use shared::domain::language::Language;
-use shared::domain::ledger::{Account, Progress};
+use shared::domain::ledger::Progress;
 use shared::domain::money::{Currency, Money};
 use shared::domain::party::Party;
 use shared::query::Cell;
@@ -31,8 +31,8 @@ pub static INVOICE: Shape<Summary> = Shape {
         "item_list": TEXT => &invoice.descriptions;
         "item_footer": OPTIONAL_TEXT => &invoice.footer;
         "status_id": INTEGER => matches!(invoice.lifecycle, Lifecycle::Open | Lifecycle::Draft);
-        "payment_status_id": INTEGER => payment_status(&invoice.account);
-        "amount_due": MONEY => invoice.currency.of(invoice.account.total - invoice.account.paid_before);
+        "payment_status_id": INTEGER => payment_status(invoice.account.progress_here());
+        "amount_due": MONEY => invoice.currency.of(invoice.account.billed_here());
         "remaining_balance": MONEY => invoice.currency.of(invoice.account.remaining());
         "overpaid_amount": MONEY => invoice.currency.of(invoice.account.overpaid());
         "currency": KEY => invoice.currency.code();
@@ -132,10 +132,8 @@ fn state(lifecycle: Lifecycle) -> &'static str {
     }
 }
 
-/// What was paid before an import is not in `amount_due`, so it is no payment of that.
-fn payment_status(account: &Account) -> u8 {
-    match account.progress() {
-        Progress::Partial if !account.received().is_positive() => 1,
+fn payment_status(progress: Progress) -> u8 {
+    match progress {
         Progress::Unpaid => 1,
         Progress::Paid => 2,
         Progress::Partial => 3,
