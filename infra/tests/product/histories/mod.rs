@@ -24,7 +24,7 @@ const ROUNDS: usize = 2;
 /// A step that fails is tried again so many steps later, when it may find more to act on.
 const RETRY_AFTER: usize = 8;
 const MOST_TRIES: usize = 4;
-const LEAST_SUCCESSES: usize = 3;
+const LEAST_SUCCESSES: usize = 2;
 const PROBLEMS_SHOWN: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
