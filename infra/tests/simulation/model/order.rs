@@ -121,8 +121,8 @@ impl Search<'_> {
         found
     }
 
-    /// The answer at this place in an order, with the invoice after it. Only the pay page can have
-    /// several, or none.
+    /// The answer at this place in an order, with the invoice after it. The pay page can have several,
+    /// or none.
     fn predict(
         &self,
         invoice: &Invoice,
@@ -135,6 +135,11 @@ impl Search<'_> {
         }
         let next = match invoice.after(&call.command, call.door, self.situation, closed_through) {
             Ok(next) => next,
+            // A process that has not heard of the close may find another reason first.
+            Err(Refusal::BooksClosed) => {
+                let other = invoice.after(&call.command, call.door, self.situation, None).err();
+                return other.into_iter().chain([Refusal::BooksClosed]).map(refused).collect();
+            }
             Err(refusal) => return vec![refused(refusal)],
         };
         match &call.command {
