@@ -41,9 +41,10 @@ pub(crate) async fn after_read(app: &App, list: &'static str, location: &Locatio
     }
 }
 
-/// True at most every few seconds, for each list or other matter of a location.
+/// True at most every few seconds, for each list or other matter of a location. The seconds are
+/// those of the jobs' clock, so after a jump of the sandbox's it is always time.
 pub(crate) fn is_time_to_ask(app: &App, list: &'static str, location: &LocationId) -> bool {
-    let now = app.clock.real_now();
+    let now = app.now();
     app.store.snapshots().fold_requests((list, location.clone()), |requests| {
         let is_time = requests.last_asked.is_none_or(|asked| now >= asked + BETWEEN_REQUESTS);
         if is_time {
