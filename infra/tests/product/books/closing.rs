@@ -164,6 +164,7 @@ async fn verify_notices_a_closed_period_that_has_moved() {
     let (world, shop) = open().await;
     shop.try_cash("10", json!({"effective_date": "2031-02-10"})).await.is(201);
     close_through(&shop, json!("2031-02-28")).await.is(200);
+    world.settle().await;
     world.verify().await;
     let table = world.table();
     for item in ["transaction", "transactions"].into_iter().flat_map(|kind| table.of_kind(kind)) {

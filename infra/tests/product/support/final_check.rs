@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -44,12 +45,21 @@ impl FinalCheck {
         if health.delay > app.now().duration_since(started) {
             problems.push(format!("a job is overdue by {:#}", health.delay));
         }
-        for job in Table::open(&self.folder).of_kind("job") {
-            if job.record()["leased"] == true {
-                problems.push(format!("a job is still leased: {}", job.data()));
+        // Such a job may be under way. Only a lease that outlasts a second wait is left behind.
+        let leased = self.leased_jobs();
+        if !leased.is_empty() {
+            api.post("/sandbox/clock", json!({})).await.is(200);
+            for job in leased.intersection(&self.leased_jobs()) {
+                problems.push(format!("a job is still leased: {job}"));
             }
         }
         problems
+    }
+
+    fn leased_jobs(&self) -> BTreeSet<String> {
+        let jobs = Table::open(&self.folder).of_kind("job");
+        let leased = jobs.iter().filter(|job| job.record()["leased"] == true);
+        leased.map(|job| job.data().to_owned()).collect()
     }
 }
 
