@@ -13,7 +13,8 @@ def main_job(merchant, texts_sent_to):
     content = os.urandom(5_242_880)
     upload = merchant.upload("plan.bin", content)
 
-    minute = (datetime.now(ZoneInfo("UTC")) + timedelta(seconds=90)).astimezone(ZoneInfo("America/New_York"))
+    # Cut to its minute, this leaves a minute or more for all that must come before the reminder.
+    minute = (datetime.now(ZoneInfo("UTC")) + timedelta(seconds=120)).astimezone(ZoneInfo("America/New_York"))
     merchant.configure(reminder_time=minute.strftime("%H:%M"))
     # The function that creates invoices has read this location only now, so it has the new time.
     fields = {"due_date": minute.date().isoformat(), "send_email": 1, "allow_partial_pay": 1}
@@ -33,7 +34,7 @@ def main_job(merchant, texts_sent_to):
     listed = merchant.call("GET", f"transactions?quick_invoice_id={owed['id']}")
     assert [payment["transaction_amount"] for payment in listed] == ["40.00"]
 
-    reminder = merchant.wait_for_mail(owed, "reminder_due", seconds=240)
+    reminder = merchant.wait_for_mail(owed, "reminder_due", seconds=270)
     assert reminder["created_ts"] >= minute.replace(second=0, microsecond=0).timestamp()
     assert [mail["kind"] for mail in merchant.mail_log(owed)] == ["invoice", "receipt", "reminder_due"]
     assert "$60.00" in texts_sent_to("owes@example.com")[2]
