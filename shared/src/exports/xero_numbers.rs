@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 
 use super::text::fitted;
-use crate::reports::{Reading, each_invoice};
+use crate::reports::each_invoice;
 use crate::{App, Result};
 
 /// Xero takes 255 characters. This leaves room for what makes a number unique.
@@ -36,7 +36,7 @@ impl Numbers {
     pub async fn through(app: &App, location: &LocationId, last_day: Date) -> Result<Self> {
         let mut numbers = Self::default();
         let note = |invoice: &Summary| numbers.note(invoice, last_day);
-        each_invoice(app, location, Reading::Streamed, note).await?;
+        each_invoice(&app.streaming(), location, note).await?;
         Ok(numbers)
     }
 

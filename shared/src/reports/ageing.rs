@@ -11,7 +11,7 @@ use domain::location::Location;
 use domain::money::{Currency, Money};
 use jiff::civil::Date;
 
-use super::sources::{Reading, each_invoice};
+use super::sources::each_invoice;
 use crate::{App, Result};
 
 pub struct AgeingRow {
@@ -38,7 +38,7 @@ pub async fn ageing_by_customer(
 }
 
 async fn tallied(app: &App, location: &Location, mut tally: AgeingTally) -> Result<Vec<AgeingRow>> {
-    each_invoice(app, &location.id, Reading::Cached, |invoice| tally.add(invoice)).await?;
+    each_invoice(app, &location.id, |invoice| tally.add(invoice)).await?;
     Ok(tally.rows())
 }
 

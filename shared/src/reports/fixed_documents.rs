@@ -6,7 +6,7 @@ use domain::location::Location;
 use serde::{Deserialize, Serialize};
 
 use super::Period;
-use super::sources::{Reading, each_invoice};
+use super::sources::each_invoice;
 use crate::{App, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -26,7 +26,7 @@ pub async fn documents_of(
 ) -> Result<Vec<DocumentRef>> {
     period.check()?;
     let mut dated = Vec::new();
-    each_invoice(app, &location.id, Reading::Streamed, |invoice| {
+    each_invoice(&app.streaming(), &location.id, |invoice| {
         let book = &invoice.account.book;
         if !book.may_move_within(period.from, period.to) {
             return;

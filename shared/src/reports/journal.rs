@@ -18,7 +18,7 @@ use domain::transaction::{Means, Transaction};
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use super::sources::{Reading, each_invoice};
+use super::sources::each_invoice;
 use super::{InvoiceRef, Period};
 use crate::{App, Result};
 
@@ -102,8 +102,7 @@ pub async fn journal(app: &App, location: &Location, period: Period) -> Result<V
     period.check()?;
     let mut tally = JournalTally::new(location, period);
     app.each_row(&location.id, |payment: &Transaction| tally.add_transaction(payment)).await?;
-    each_invoice(app, &location.id, Reading::Streamed, |invoice| tally.add_invoice(invoice))
-        .await?;
+    each_invoice(&app.streaming(), &location.id, |invoice| tally.add_invoice(invoice)).await?;
     Ok(tally.entries())
 }
 

@@ -27,7 +27,7 @@ pub use self::payments::{
 pub use self::receivables::{ReceivablesRow, receivables, receivables_by_period};
 pub(crate) use self::seal::{seal_closing, seal_of};
 pub use self::sources::InvoiceRef;
-pub(crate) use self::sources::{Reading, each_invoice};
+pub(crate) use self::sources::each_invoice;
 pub(crate) use self::statement::lines_of as statement_lines;
 pub use self::statement::{send_statement, statement};
 pub(crate) use self::tax::TaxTally;

@@ -12,7 +12,7 @@ use domain::reversal::Kind;
 use domain::transaction::{CashMovement, Means, Method, Transaction};
 use jiff::civil::Date;
 
-use super::sources::{Reading, each_invoice};
+use super::sources::each_invoice;
 use super::{InvoiceRef, Period};
 use crate::{App, Result};
 
@@ -159,7 +159,7 @@ pub async fn payment_list(
 ) -> Result<Vec<PaymentLine>> {
     period.check()?;
     let mut invoices = HashMap::new();
-    each_invoice(app, &location.id, Reading::Cached, |invoice| {
+    each_invoice(app, &location.id, |invoice| {
         let book = &invoice.account.book;
         if book.may_move_within(period.from, period.to) {
             for payment in book.payments_on(period.to) {

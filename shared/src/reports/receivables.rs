@@ -7,7 +7,7 @@ use domain::location::Location;
 use domain::money::{Currency, Money};
 
 use super::Period;
-use super::sources::{Reading, each_invoice};
+use super::sources::each_invoice;
 use crate::{App, Result};
 
 /// The closing balance is the opening one, plus `invoiced` and `imported`, less the other five.
@@ -83,7 +83,7 @@ pub async fn receivables_by_period(
 ) -> Result<Vec<Vec<ReceivablesRow>>> {
     periods.iter().try_for_each(|period| period.check())?;
     let mut all = vec![BTreeMap::new(); periods.len()];
-    each_invoice(app, &location.id, Reading::Cached, |invoice| {
+    each_invoice(app, &location.id, |invoice| {
         let book = &invoice.account.book;
         let has_moved = periods.iter().any(|period| book.may_move_within(period.from, period.to));
         let movements = if has_moved { book.movements() } else { Vec::new() };

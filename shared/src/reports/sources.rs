@@ -42,19 +42,10 @@ impl InvoiceRef {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Reading {
-    /// The list stays in memory, for the next request, unless the `App` is streaming.
-    Cached,
-    /// For a report that needs the memory itself.
-    Streamed,
-}
-
-/// In no order.
+/// In no order. The list stays in memory for the next request, unless `app` is streaming.
 pub(crate) async fn each_invoice(
     app: &App,
     location: &LocationId,
-    reading: Reading,
     mut visit: impl FnMut(&Summary) + Send,
 ) -> Result<()> {
     let mut without_book = Vec::new();
@@ -62,10 +53,7 @@ pub(crate) async fn each_invoice(
         true => without_book.push(invoice.id.clone()),
         false => visit(invoice),
     };
-    match reading {
-        Reading::Cached => app.visit_rows(location, sort_out).await?,
-        Reading::Streamed => app.each_row(location, sort_out).await?,
-    }
+    app.visit_rows(location, sort_out).await?;
     if without_book.is_empty() {
         return Ok(());
     }

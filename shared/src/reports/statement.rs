@@ -16,7 +16,7 @@ use domain::template::MailKind;
 use jiff::civil::Date;
 
 use super::Period;
-use super::sources::{Reading, each_invoice};
+use super::sources::each_invoice;
 use crate::access::Staff;
 use crate::accounts::blacklist::is_blocked;
 use crate::accounts::contacts::contact_of;
@@ -32,7 +32,7 @@ pub async fn statement(
     let period = Period { from: request.from, to: request.to };
     period.check()?;
     let mut invoices = Vec::new();
-    each_invoice(app, &location.id, Reading::Cached, |invoice| {
+    each_invoice(app, &location.id, |invoice| {
         let closed_labels = &invoice.rare().closed_labels;
         let was_theirs = closed_labels.iter().any(|closed| closed.label.customer == *customer);
         if was_theirs || Customer::of(invoice) == *customer {

@@ -10,7 +10,7 @@ use domain::money::{Currency, Money};
 use domain::tax::Tax;
 use jiff::civil::Date;
 
-use super::sources::{Reading, each_invoice};
+use super::sources::each_invoice;
 use super::{InvoiceRef, Period};
 use crate::{App, Result};
 
@@ -87,7 +87,7 @@ pub async fn tax(
 ) -> Result<TaxReport> {
     period.check()?;
     let mut tally = TaxTally::new(period, basis);
-    each_invoice(app, &location.id, Reading::Cached, |invoice| tally.add(invoice)).await?;
+    each_invoice(app, &location.id, |invoice| tally.add(invoice)).await?;
     Ok(tally.report())
 }
 
@@ -100,7 +100,7 @@ pub async fn tax_by_invoice(
 ) -> Result<Vec<TaxLine>> {
     period.check()?;
     let mut lines = Vec::new();
-    each_invoice(app, &location.id, Reading::Cached, |invoice| {
+    each_invoice(app, &location.id, |invoice| {
         for movement in basis.movements(invoice, period) {
             let named = InvoiceRef::on(movement.day, invoice);
             for total in movement.sales.by_rate() {

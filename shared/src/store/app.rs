@@ -60,7 +60,7 @@ impl App {
         self.with_store(self.store.with_view(View::Committed))
     }
 
-    /// For a job that makes reports, and has no memory to keep whole lists for a next request.
+    /// For a report that has no memory to spare for keeping whole lists until a next request.
     pub fn streaming(&self) -> Self {
         let mut store = self.store.clone();
         store.is_streaming = true;
