@@ -1,5 +1,6 @@
 //! Closed periods. Nothing is dated in one, so its reports never change.
 
+use jiff::Timestamp;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
@@ -42,5 +43,10 @@ impl Location {
     /// For what cannot be refused, such as money that a gateway reports for that day.
     pub fn first_open_day(&self, day: Date) -> Date {
         self.closing.through.map_or(day, |through| day.max(add_days(through, 1)))
+    }
+
+    /// The day on which money counts that moved at that instant. It cannot wait for a reopening.
+    pub fn booking_day(&self, at: Timestamp) -> Date {
+        self.first_open_day(self.zone.day(at))
     }
 }

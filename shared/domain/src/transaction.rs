@@ -246,7 +246,7 @@ impl Transaction {
             amount: amount.money,
             status: Status::Settled,
             received: None,
-            booked: Some(location.first_open_day(location.zone.day(audit.at))),
+            booked: Some(location.booking_day(audit.at)),
             failure: None,
             refund_of: None,
             reversals: Vec::new(),

@@ -7,7 +7,6 @@ use domain::location::Location;
 use domain::money::Money;
 use domain::reversal::{Kind, Reversal, State};
 use domain::transaction::{Status, Transaction, TransactionNotes};
-use jiff::civil::Date;
 
 use super::transactions::save_transaction;
 use crate::invoices::credit_notes::{Credit, Credited, add_credit_note};
@@ -38,7 +37,7 @@ pub(super) async fn book(tx: &mut Tx, location: &Location, booking: Booking<'_>)
     let location = &*location_for_entries(tx, &location.id).await?;
     let audit = &booking.audit;
     let mut payment = booking.payment.clone();
-    let today = booking_day(location, audit);
+    let today = location.booking_day(audit.at);
     let Some(reversal) = payment.advance(booking.reversal, booking.state, today) else {
         return Ok(());
     };
@@ -62,11 +61,6 @@ pub(super) async fn book(tx: &mut Tx, location: &Location, booking: Booking<'_>)
     Ok(())
 }
 
-/// Money cannot wait for its day to be open.
-fn booking_day(location: &Location, audit: &Audit) -> Date {
-    location.first_open_day(location.zone.day(audit.at))
-}
-
 /// Books a change in the amount of disputes that stay in force.
 pub(super) async fn book_dispute_amounts(
     tx: &mut Tx,
@@ -77,7 +71,7 @@ pub(super) async fn book_dispute_amounts(
 ) -> Result<()> {
     let location = &*location_for_entries(tx, &location.id).await?;
     let mut payment = before.clone();
-    payment.fit_disputes(withdrawals, booking_day(location, audit));
+    payment.fit_disputes(withdrawals, location.booking_day(audit.at));
     let mut pairs = before.reversals.iter().zip(&payment.reversals);
     let Some((dispute, _)) = pairs.find(|(old, new)| old != new) else { return Ok(()) };
     payment.stamps.touch(audit);
@@ -112,7 +106,7 @@ async fn credit_if_asked(
     let is_due = booking.reversal.with_credit && booking.state == State::Done;
     let Some(id) = booking.payment.invoice.as_ref().filter(|_| is_due) else { return Ok(None) };
     let invoice = load_invoice(tx, id).await?;
-    let creditable = invoice.creditable(location, booking_day(location, &booking.audit));
+    let creditable = invoice.creditable(location, location.booking_day(booking.audit.at));
     let amount = (booking.reversal.amount - invoice.account.overpaid()).min(creditable);
     if amount.is_positive() {
         let credit = Credit { what: Credited::Amount(amount), reason: None, send: false };

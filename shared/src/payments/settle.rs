@@ -137,7 +137,7 @@ async fn book_payment(
         }
     };
     payment.status = reported.status;
-    payment.booked = Some(location.first_open_day(location.zone.day(audit.at)));
+    payment.booked = Some(location.booking_day(audit.at));
     payment.amount = reported.amount;
     payment.failure = reported.failure;
     payment.gateway = Some(reported.at_gateway);
