@@ -117,7 +117,7 @@ pub fn apportion(amount: Money, weights: &[Money]) -> Vec<Money> {
         let due = match whole {
             _ if place == weights.len() => amount,
             0 => Money(seen as i64),
-            _ => Money(divide(i128::from(amount.0) * seen * whole.signum(), whole.abs()) as i64),
+            _ => times_fraction(amount, seen, whole),
         };
         let share = due - given;
         given = due;

@@ -148,18 +148,16 @@ impl Book {
         let is_issued = self.issued.is_some_and(|issued| issued <= day);
         let mut charged = if is_issued { self.first_amount() } else { Money::ZERO };
         let mut received = Money::ZERO;
-        let mut is_closed = false;
         for entry in self.until(day) {
             match entry.kind {
-                EntryKind::Closed => is_closed = true,
-                EntryKind::Reopened => is_closed = false,
+                EntryKind::Closed | EntryKind::Reopened => {}
                 kind if kind.moves_money() => received += -entry.amount,
                 kind if kind.cancels() => charged = Money::ZERO,
                 _ => charged += entry.amount,
             }
         }
         let balance = charged - received;
-        if is_closed { balance.min(Money::ZERO) } else { balance }
+        if self.is_closed_on(day) { balance.min(Money::ZERO) } else { balance }
     }
 
     fn first_amount(&self) -> Money {

@@ -121,15 +121,7 @@ impl Items {
     pub fn name_taxes_as_in(&mut self, invoice: &Self) {
         let charged = TaxIndex::of(invoice.all_taxes());
         for taxes in self.lines.iter_mut().map(|line| &mut line.taxes) {
-            if matches!(&taxes[..], [first, second] if first.has_rate_of(second)) {
-                continue;
-            }
-            for tax in taxes {
-                if let Some(meant) = charged.with_name_of(tax).or(charged.only_one_at_rate_of(tax))
-                {
-                    tax.clone_from(meant);
-                }
-            }
+            rename(taxes, |tax| charged.with_name_of(tax).or(charged.only_one_at_rate_of(tax)));
         }
     }
 
@@ -137,19 +129,23 @@ impl Items {
         let of_lines = self.lines.iter_mut().map(|line| &mut line.taxes);
         let of_adjustments = self.adjustments.iter_mut().map(|adjustment| &mut adjustment.taxes);
         for taxes in of_lines.chain(of_adjustments) {
-            // Two taxes on one line are two taxes, even at the same rate.
-            if matches!(&taxes[..], [first, second] if first.has_rate_of(second)) {
-                continue;
-            }
-            for tax in taxes {
-                let meant = match tax.name {
-                    Some(_) => named.with_name_of(tax),
-                    None => named.only_one_at_rate_of(tax),
-                };
-                if let Some(meant) = meant {
-                    tax.clone_from(meant);
-                }
-            }
+            rename(taxes, |tax| match tax.name {
+                Some(_) => named.with_name_of(tax),
+                None => named.only_one_at_rate_of(tax),
+            });
+        }
+    }
+}
+
+/// Replaces each tax of one line or adjustment by the one that is meant, if there is one.
+fn rename<'a>(taxes: &mut [Tax], meant_by: impl Fn(&Tax) -> Option<&'a Tax>) {
+    // Two taxes on one line are two taxes, even at the same rate.
+    if matches!(&*taxes, [first, second] if first.has_rate_of(second)) {
+        return;
+    }
+    for tax in taxes {
+        if let Some(meant) = meant_by(tax) {
+            tax.clone_from(meant);
         }
     }
 }
