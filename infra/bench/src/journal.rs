@@ -1,6 +1,8 @@
 //! The journal of a year, as a location grows. A few invoices of each location are real, and paid.
-//! The others and their payments are copies of those, generated straight into its snapshots.
+//! The others and their payments are copies of those, generated straight into its snapshots. Each
+//! copy's payment has a gateway's fee.
 
+use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -11,7 +13,8 @@ use shared::App;
 use shared::domain::calendar::add_days;
 use shared::domain::ids::{Id, InvoiceId, LocationId, TransactionId};
 use shared::domain::invoice::Summary;
-use shared::domain::transaction::Transaction;
+use shared::domain::money::Money;
+use shared::domain::transaction::{Fee, Transaction};
 use shared::snapshots::plant_snapshot;
 
 use crate::client::Client;
@@ -31,11 +34,30 @@ struct Format {
     name: &'static str,
     /// What the file has once for each invoice, and once for each payment.
     receivable_posting: &'static str,
+    /// What it has once for each fee.
+    fee_posting: &'static str,
+    is_zipped: bool,
 }
 
-const FORMATS: [Format; 2] = [
-    Format { name: "csv", receivable_posting: ",receivable," },
-    Format { name: "hledger", receivable_posting: "    assets:receivable " },
+const FORMATS: [Format; 3] = [
+    Format {
+        name: "csv",
+        receivable_posting: ",receivable,",
+        fee_posting: ",gateway_fees,",
+        is_zipped: false,
+    },
+    Format {
+        name: "hledger",
+        receivable_posting: "    assets:receivable ",
+        fee_posting: "    expenses:gateway_fees ",
+        is_zipped: false,
+    },
+    Format {
+        name: "quickbooks",
+        receivable_posting: ",Accounts Receivable (A/R),",
+        fee_posting: ",Bank Charges,",
+        is_zipped: true,
+    },
 ];
 
 struct Merchant {
@@ -82,10 +104,13 @@ async fn measure(data: &Path, merchant: &Merchant, format: &Format) -> Result<Me
     for _ in 0..RUNS {
         let server = ServerProcess::start(data)?;
         let client = merchant.client.clone().at(&server.base);
-        let file = String::from_utf8(measured.times.of(client.get(&path)).await?)?;
+        let answer = measured.times.of(client.get(&path)).await?;
         measured.peak_megabytes = measured.peak_megabytes.max(server.peak_megabytes()?);
+        let file = if format.is_zipped { unzip(answer)? } else { String::from_utf8(answer)? };
         let entries = file.matches(format.receivable_posting).count();
         ensure!(entries == 2 * merchant.invoice_count, "the journal has {entries} entries");
+        let fees = file.matches(format.fee_posting).count();
+        ensure!(fees == merchant.invoice_count - REAL as usize, "the journal has {fees} fees");
         file_bytes = file.len();
     }
     println!(
@@ -93,6 +118,16 @@ async fn measure(data: &Path, merchant: &Merchant, format: &Format) -> Result<Me
         format.name, merchant.invoice_count, measured.times, measured.peak_megabytes
     );
     Ok(measured)
+}
+
+/// Its files, one after another.
+fn unzip(archive: Vec<u8>) -> Result<String> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(archive))?;
+    let mut text = String::new();
+    for place in 0..archive.len() {
+        archive.by_index(place)?.read_to_string(&mut text)?;
+    }
+    Ok(text)
 }
 
 async fn open_merchant(app: &App, base: &str, invoice_count: usize) -> Result<Merchant> {
@@ -175,6 +210,13 @@ impl Sale {
         let payment_json = with_new_ids(serde_json::to_string(&self.payment)?);
         let mut invoice: Summary = serde_json::from_str(&invoice_json)?;
         invoice.number = Some(format!("INV-{place:07}"));
-        Ok(Self { invoice, payment: serde_json::from_str(&payment_json)? })
+        let mut payment: Transaction = serde_json::from_str(&payment_json)?;
+        payment.fees.push(Fee {
+            id: format!("txn_{place:024}"),
+            day: payment.booked.context("the payment's day")?,
+            currency: payment.currency,
+            amount: Money(3_481),
+        });
+        Ok(Self { invoice, payment })
     }
 }
