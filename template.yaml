@@ -735,6 +735,9 @@ Resources:
                 - !Sub ${BucketArn.Value}/staging/*
                 - !Sub ${BucketArn.Value}/imports/*
             - Effect: Allow
+              Action: s3:AbortMultipartUpload
+              Resource: !Sub ${BucketArn.Value}/staging/*
+            - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt BucketArn.Value
       Events:
@@ -882,6 +885,9 @@ Resources:
                 - !Sub ${BucketArn.Value}/staging/*
                 - !Sub ${BucketArn.Value}/logos/*
                 - !Sub ${BucketArn.Value}/imports/*
+            - Effect: Allow
+              Action: s3:AbortMultipartUpload
+              Resource: !Sub ${BucketArn.Value}/staging/*
             - Effect: Allow
               Action: s3:DeleteObject
               Resource:

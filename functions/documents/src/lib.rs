@@ -63,5 +63,5 @@ async fn pdf_response(app: &App, document: Document) -> shared::Result<Response>
 fn xml_response(document: &Document) -> Result<Response, Vec<&'static str>> {
     let name = document.file_name("xml");
     let file = render::ubl::write(document)?;
-    Ok(download(Disposition::Attachment, &name, XML, file.into()))
+    Ok(download(Disposition::Attachment, &name, XML, file))
 }

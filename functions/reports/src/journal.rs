@@ -23,7 +23,7 @@ async fn journal(request: ApiRequest) -> Answer {
     }
     let chart = chart_of_accounts(&request.app, &location.id).await?;
     let entries = reports::journal(&request.app, location, period).await?;
-    rows_as_json(&request, &JOURNAL, journal_rows(entries, chart), None)
+    rows_as_json(&request, &JOURNAL, journal_rows(entries, chart.into()), None)
 }
 
 /// What `_format` asks for, if not JSON.

@@ -4,9 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Read};
 
 use rust_decimal::Decimal;
-use shared::domain::ids::{Id, InvoiceId, LocationId};
-use shared::domain::invoice::Summary;
-use shared::snapshots::plant_snapshot;
 
 use crate::support::*;
 
@@ -373,20 +370,13 @@ async fn xero_gets_500_documents_in_a_file_each_with_a_number_of_its_own() {
 async fn a_large_book_is_refused_as_json_and_for_xero_and_comes_as_csv() {
     let (world, shop) = World::open().await;
     shop.create(json!({})).await;
-    let app = &world.server.worker().app;
-    let location = LocationId::parse(&shop.id).unwrap();
-    let real = app.rows::<Summary>(&location).await.unwrap().iter().next().unwrap().clone();
-    let ids = BTreeSet::<InvoiceId>::from_iter((0..8_000).map(|_| app.new_id()));
-    let copies = ids.into_iter().map(|id| {
-        let mut copy = Summary::clone(&real);
-        copy.id = id;
-        copy
-    });
-    plant_snapshot(app, &location, copies).await.unwrap();
+    world.plant_copies(&shop, 8_000).await;
 
     export(&shop, MAY, "json").await.refuses(&["_format"]).says("csv");
     export(&shop, MAY, "xero").await.refuses(&["to"]).says("5000").says("month's-end download");
     assert_eq!(rows(&shop, MAY, "csv").await.len(), 2 * 8_001);
-    // The copies have no invoices behind them.
+    let hledger = export(&shop, MAY, "hledger").await.is(200).text();
+    assert_eq!(hledger.matches("    assets:receivable ").count(), 8_001);
+    assert_eq!(hledger.matches("decimal-mark").count(), 1);
     world.stop_unchecked().await;
 }

@@ -11,7 +11,7 @@ use duebook::embedded::Fault;
 use duebook_worker::Handler;
 use jiff::Timestamp;
 use shared::jobs::Worker;
-use shared::ports::AlarmClock;
+use shared::ports::{AlarmClock, LEAST_PART_BYTES};
 use tempfile::TempDir;
 use tower::ServiceExt;
 use web::{Host, Site};
@@ -122,6 +122,23 @@ async fn on_lambda_the_journals_files_redirect_to_the_bucket() {
         let address = invoke(&world, "reports", export.clone()).await.redirect();
         shop.payer.get(&address).await.is(200).says("Acme");
     }
+}
+
+#[tokio::test]
+async fn on_lambda_a_long_journal_goes_to_the_bucket_in_parts_and_is_the_same_file() {
+    let (world, shop) = open().await;
+    shop.create(json!({"bill_to": {"name": "Acme and Sons ".repeat(7)}})).await;
+    world.plant_copies(&shop, 8_000).await;
+    let sample = event("reports-list-imports").to_string();
+    let mut export: Value = sample.replace("/v2/imports", "/v2/reports/journal").parse().unwrap();
+    export["multiValueQueryStringParameters"] = json!({"_format": ["csv"]});
+
+    let address = invoke(&world, "reports", export).await.redirect();
+    let from_bucket = shop.payer.get(&address).await.is(200).bytes;
+    let from_server = shop.get("/v2/reports/journal?_format=csv").await.is(200).bytes;
+    assert!(from_bucket.len() > LEAST_PART_BYTES, "it has only {} bytes", from_bucket.len());
+    assert!(from_bucket == from_server);
+    world.stop_unchecked().await;
 }
 
 #[tokio::test]

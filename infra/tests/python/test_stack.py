@@ -243,6 +243,7 @@ ABANDONED_FILE = {"s3:DeleteObject .*/files/": "an attachment whose invoice then
 OLD_INVOICE = {"dynamodb:(Query|BatchGetItem)": "building the book of an invoice of format 1"}
 MISSING_SNAPSHOT = {"s3:ListBucket": "a snapshot that is missing after a restore"}
 STRIPE_PAGE = {"secretsmanager:": "expiring a page that is open at Stripe"}
+LONG_JOURNAL = {"s3:AbortMultipartUpload": "a journal of over 5 MB whose upload fails"}
 UNSEEN = {
     "worker": {
         "logs:": "Lambda itself",
@@ -256,10 +257,10 @@ UNSEEN = {
         "s3:ListBucket": "an object that went a moment ago",
     },
     "pay": OLD_INVOICE | {"s3:ListBucket": "a logo that was replaced a moment ago"},
-    "reports": OLD_INVOICE,
+    "reports": OLD_INVOICE | LONG_JOURNAL,
     "documents": OLD_INVOICE | {"s3:ListBucket": "the same", "dynamodb:PutItem": "asking for a fold"},
     "invoices": ABANDONED_FILE | STRIPE_PAGE,
-    "dashboard": ABANDONED_FILE,
+    "dashboard": ABANDONED_FILE | LONG_JOURNAL,
     "files": ABANDONED_FILE | OLD_INVOICE,
     "accounts": MISSING_SNAPSHOT,
     "payments": MISSING_SNAPSHOT,

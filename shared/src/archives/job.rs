@@ -110,7 +110,7 @@ async fn add_journal(
     let mut entries = Vec::new();
     for file in journal_files(app, location, archive.period, format).await? {
         let path = format!("journal/{}/{}", format.name(), file.name);
-        entries.push(Entry { path, bytes: file.bytes });
+        entries.push(Entry { path, bytes: file.content.into_bytes()? });
     }
     store_piece(app, location, archive, entries).await?;
     let has_more = place + 1 < ExportFormat::ALL.len();

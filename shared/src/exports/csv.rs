@@ -69,9 +69,14 @@ impl<'z> Writer<'z> {
     /// For a program that matches the headings exactly, and could take a byte-order mark for a part
     /// of the first.
     pub fn for_import(headings: &[&str], zone: &'z Zone) -> Result<Self> {
-        let mut writer = Self::after("", CSV, zone);
+        let mut writer = Self::without_headings(CSV, zone);
         writer.file.write_record(headings).map_err(write_failed)?;
         Ok(writer)
+    }
+
+    /// For rows that follow those of another writer.
+    pub(super) fn without_headings(dialect: Dialect, zone: &'z Zone) -> Self {
+        Self::after("", dialect, zone)
     }
 
     fn after(start: &str, dialect: Dialect, zone: &'z Zone) -> Self {

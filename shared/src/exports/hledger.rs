@@ -2,13 +2,14 @@
 //! so the files of consecutive periods can be joined.
 
 use std::collections::BTreeSet;
-use std::fmt::{self, Display, Formatter};
+use std::fmt::{self, Formatter};
 
 use domain::chart_of_accounts::{ChartOfAccounts, tax_label};
 use domain::journal::LedgerAccount;
 use domain::location::Location;
 use domain::money::Currency;
 
+use super::content::{Content, Pieces};
 use super::file::FileType;
 use super::text::one_line;
 use crate::reports::{JournalEntry, Period};
@@ -17,69 +18,66 @@ pub(super) const FILE_TYPE: FileType =
     FileType { extension: "journal", media_type: "text/plain; charset=utf-8" };
 
 pub(super) fn write(
-    entries: &[JournalEntry],
-    chart: &ChartOfAccounts,
+    entries: Vec<JournalEntry>,
+    chart: ChartOfAccounts,
     location: &Location,
     period: Period,
-) -> Vec<u8> {
-    Journal { entries, chart, location, period }.to_string().into_bytes()
+) -> Content {
+    let head = fmt::from_fn(|f| {
+        let Period { from, to } = period;
+        writeln!(f, "; The journal of {} from {from} to {to}.\n", one_line(&location.name))?;
+        declare_currencies(f, &entries)?;
+        declare_accounts(f, &chart)
+    });
+    let head = head.to_string().into_bytes();
+    let write_entries = move |entries: Vec<JournalEntry>| {
+        let text =
+            fmt::from_fn(|f| entries.iter().try_for_each(|entry| write_entry(f, entry, &chart)));
+        Ok(text.to_string().into_bytes())
+    };
+    Content::InPieces(Pieces::of_entries(head, entries, write_entries))
 }
 
-struct Journal<'a> {
-    entries: &'a [JournalEntry],
-    chart: &'a ChartOfAccounts,
-    location: &'a Location,
-    period: Period,
+fn declare_currencies(f: &mut Formatter<'_>, entries: &[JournalEntry]) -> fmt::Result {
+    // Without this, 1.000 KWD could be read as a thousand.
+    writeln!(f, "decimal-mark .")?;
+    let mut currencies = BTreeSet::<Currency>::new();
+    currencies.extend(entries.iter().map(|entry| entry.currency));
+    for currency in currencies {
+        // hledger wants the point even where no decimal follows it.
+        let zeros = "0".repeat(currency.decimals() as usize);
+        writeln!(f, "commodity 1000.{zeros} {currency}")?;
+    }
+    writeln!(f)
 }
 
-impl Display for Journal<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Period { from, to } = self.period;
-        writeln!(f, "; The journal of {} from {from} to {to}.\n", one_line(&self.location.name))?;
-        self.declare_currencies(f)?;
-        self.declare_accounts(f)?;
-        self.entries.iter().try_for_each(|entry| self.write_entry(f, entry))
+fn declare_accounts(f: &mut Formatter<'_>, chart: &ChartOfAccounts) -> fmt::Result {
+    for account in LedgerAccount::ALL {
+        let name = chart.hledger_name(account);
+        let code = chart.code(account);
+        writeln!(f, "account {name}  ; type: {}, code: {code}", account_type(account))?;
     }
+    writeln!(f)
 }
 
-impl Journal<'_> {
-    fn declare_currencies(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        // Without this, 1.000 KWD could be read as a thousand.
-        writeln!(f, "decimal-mark .")?;
-        let mut currencies = BTreeSet::<Currency>::new();
-        currencies.extend(self.entries.iter().map(|entry| entry.currency));
-        for currency in currencies {
-            // hledger wants the point even where no decimal follows it.
-            let zeros = "0".repeat(currency.decimals() as usize);
-            writeln!(f, "commodity 1000.{zeros} {currency}")?;
+fn write_entry(
+    f: &mut Formatter<'_>,
+    entry: &JournalEntry,
+    chart: &ChartOfAccounts,
+) -> fmt::Result {
+    // After the code in brackets, a star or a bracket in the description is only text.
+    writeln!(f, "{} ({}) {}", entry.day, entry.id(), description(&entry.description()))?;
+    write_tags(f, entry)?;
+    for posting in &entry.postings {
+        let name = chart.hledger_name(posting.account);
+        let amount = entry.currency.of(posting.amount).decimal();
+        write!(f, "    {name}  {amount} {}", entry.currency)?;
+        if !posting.taxes.is_empty() {
+            write!(f, "  ; tax: {}", tag_value(&tax_label(&posting.taxes)))?;
         }
-        writeln!(f)
+        writeln!(f)?;
     }
-
-    fn declare_accounts(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for account in LedgerAccount::ALL {
-            let name = self.chart.hledger_name(account);
-            let code = self.chart.code(account);
-            writeln!(f, "account {name}  ; type: {}, code: {code}", account_type(account))?;
-        }
-        writeln!(f)
-    }
-
-    fn write_entry(&self, f: &mut Formatter<'_>, entry: &JournalEntry) -> fmt::Result {
-        // After the code in brackets, a star or a bracket in the description is only text.
-        writeln!(f, "{} ({}) {}", entry.day, entry.id(), description(&entry.description()))?;
-        write_tags(f, entry)?;
-        for posting in &entry.postings {
-            let name = self.chart.hledger_name(posting.account);
-            let amount = entry.currency.of(posting.amount).decimal();
-            write!(f, "    {name}  {amount} {}", entry.currency)?;
-            if !posting.taxes.is_empty() {
-                write!(f, "  ; tax: {}", tag_value(&tax_label(&posting.taxes)))?;
-            }
-            writeln!(f)?;
-        }
-        writeln!(f)
-    }
+    writeln!(f)
 }
 
 fn write_tags(f: &mut Formatter<'_>, entry: &JournalEntry) -> fmt::Result {

@@ -1,9 +1,11 @@
 //! The books as files that a spreadsheet or an accounting program takes.
 
 mod chart;
+mod content;
 pub mod csv;
 mod file;
 mod hledger;
+mod publish;
 mod quickbooks;
 mod rows;
 mod text;
@@ -15,8 +17,10 @@ mod xero_numbers;
 use domain::location::Location;
 
 pub use self::chart::{chart_of_accounts, edit_chart_of_accounts, tax_labels_in_use};
+pub use self::content::{Content, Pieces};
 use self::csv::{CSV, TSV};
-pub use self::file::{ExportFile, one_download};
+pub use self::file::ExportFile;
+pub use self::publish::publish_export;
 pub use self::rows::{JournalRow, journal_rows};
 use crate::reports::{self, Period};
 use crate::{App, Result};
@@ -83,7 +87,7 @@ pub async fn journal_download(
     format: ExportFormat,
 ) -> Result<ExportFile> {
     let files = make_files(app, location, period, format, MadeBy::Request).await?;
-    one_download(&format.file_stem(period), files)
+    file::one_download(&format.file_stem(period), files)
 }
 
 async fn make_files(
@@ -93,16 +97,19 @@ async fn make_files(
     format: ExportFormat,
     made_by: MadeBy,
 ) -> Result<Vec<ExportFile>> {
-    // A year's file needs the room that an earlier request's lists take.
+    // A year's entries need the room that an earlier request's lists take.
     app.store.snapshots().forget(&location.id);
     let chart = chart_of_accounts(app, &location.id).await?;
     let entries = reports::journal(app, location, period).await?;
     let parts = match format {
         ExportFormat::Csv => vec![rows::write(CSV, entries, chart, location)?],
         ExportFormat::Tsv => vec![rows::write(TSV, entries, chart, location)?],
-        ExportFormat::Hledger => vec![hledger::write(&entries, &chart, location, period)],
-        ExportFormat::QuickBooks => quickbooks::write(&entries, &chart, location)?,
-        ExportFormat::Xero => xero::write(app, entries, &chart, location, made_by).await?,
+        ExportFormat::Hledger => vec![hledger::write(entries, chart, location, period)],
+        ExportFormat::QuickBooks => quickbooks::write(entries, chart, location),
+        ExportFormat::Xero => {
+            let files = xero::write(app, entries, &chart, location, made_by).await?;
+            files.into_iter().map(Content::from).collect()
+        }
     };
     let file_type = match format {
         ExportFormat::Csv | ExportFormat::QuickBooks | ExportFormat::Xero => CSV.file_type(),

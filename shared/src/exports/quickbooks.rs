@@ -1,11 +1,16 @@
 //! The journal in the columns of QuickBooks Online's import of journal entries.
 
-use domain::chart_of_accounts::{ChartOfAccounts, tax_label};
+use std::ops::Range;
+use std::sync::Arc;
+
+use domain::calendar::Zone;
+use domain::chart_of_accounts::{ChartOfAccounts, DateOrder, tax_label};
 use domain::journal::{LedgerAccount, Posting};
 use domain::limits;
 use domain::location::Location;
 use domain::money::{Currency, Money};
 
+use super::content::{Content, Pieces};
 use super::csv::Writer;
 use super::text::{UNNAMED_CUSTOMER, cell, fitted, one_line, optional_cell};
 use crate::Result;
@@ -30,40 +35,67 @@ const POSTINGS_PER_FILE: usize = limits::QUICKBOOKS_ROWS - 1;
 const NAME_CHARS: usize = 100;
 
 pub(super) fn write(
-    entries: &[JournalEntry],
-    chart: &ChartOfAccounts,
+    entries: Vec<JournalEntry>,
+    chart: ChartOfAccounts,
     location: &Location,
-) -> Result<Vec<Vec<u8>>> {
+) -> Vec<Content> {
     let date_order = chart.date_order(location);
+    let places = places_by_file(&entries);
+    let export = Arc::new(Export { entries, chart, date_order, zone: location.zone.clone() });
+    let file = |places| {
+        let export = export.clone();
+        Content::InPieces(Pieces::one(move || export.write_file(places)))
+    };
+    places.into_iter().map(file).collect()
+}
+
+/// Which entries each file has. None is split between two, and there is always a file.
+fn places_by_file(entries: &[JournalEntry]) -> Vec<Range<usize>> {
     let mut files = Vec::new();
-    let mut file = Writer::for_import(&HEADINGS, &location.zone)?;
+    let mut first = 0;
     let mut rows_in_file = 0;
-    for entry in entries {
-        let postings = postings_that_fit(entry);
-        if rows_in_file + postings.len() > POSTINGS_PER_FILE {
-            files.push(file.finish()?);
-            file = Writer::for_import(&HEADINGS, &location.zone)?;
+    for (place, entry) in entries.iter().enumerate() {
+        let rows = postings_that_fit(entry).len();
+        if rows_in_file + rows > POSTINGS_PER_FILE {
+            files.push(first..place);
+            first = place;
             rows_in_file = 0;
         }
-        rows_in_file += postings.len();
-        for posting in &postings {
-            let is_receivable = posting.account == LedgerAccount::Receivable;
-            file.row([
-                cell(entry.id()),
-                cell(date_order.write(entry.day)),
-                cell(chart.name(posting.account)),
-                if_positive(entry.currency, posting.amount),
-                if_positive(entry.currency, -posting.amount),
-                cell(description(entry, posting)),
-                optional_cell(is_receivable.then(|| customer(entry))),
-                cell(entry.currency.code()),
-                Cell::Null,
-                Cell::Null,
-            ])?;
-        }
+        rows_in_file += rows;
     }
-    files.push(file.finish()?);
-    Ok(files)
+    files.push(first..entries.len());
+    files
+}
+
+struct Export {
+    entries: Vec<JournalEntry>,
+    chart: ChartOfAccounts,
+    date_order: DateOrder,
+    zone: Zone,
+}
+
+impl Export {
+    fn write_file(&self, places: Range<usize>) -> Result<Vec<u8>> {
+        let mut file = Writer::for_import(&HEADINGS, &self.zone)?;
+        for entry in &self.entries[places] {
+            for posting in &postings_that_fit(entry) {
+                let is_receivable = posting.account == LedgerAccount::Receivable;
+                file.row([
+                    cell(entry.id()),
+                    cell(self.date_order.write(entry.day)),
+                    cell(self.chart.name(posting.account)),
+                    if_positive(entry.currency, posting.amount),
+                    if_positive(entry.currency, -posting.amount),
+                    cell(description(entry, posting)),
+                    optional_cell(is_receivable.then(|| customer(entry))),
+                    cell(entry.currency.code()),
+                    Cell::Null,
+                    Cell::Null,
+                ])?;
+            }
+        }
+        file.finish()
+    }
 }
 
 /// An entry with more tax rates than a file has rows gets one posting for each account.

@@ -8,6 +8,7 @@ use domain::journal::{LedgerAccount, Posting};
 use domain::location::Location;
 use domain::money::Amount;
 
+use super::content::{Content, Pieces};
 use super::csv::{Dialect, Writer};
 use super::text::{cell, optional_cell};
 use crate::Result;
@@ -67,9 +68,8 @@ impl JournalRow {
 /// The rows are made one at a time, and an entry is freed once its last row is.
 pub fn journal_rows(
     entries: Vec<JournalEntry>,
-    chart: ChartOfAccounts,
+    chart: Arc<ChartOfAccounts>,
 ) -> impl Iterator<Item = JournalRow> {
-    let chart = Arc::new(chart);
     entries.into_iter().flat_map(move |entry| {
         let entry = Arc::new(entry);
         let chart = chart.clone();
@@ -112,11 +112,17 @@ pub(super) fn write(
     entries: Vec<JournalEntry>,
     chart: ChartOfAccounts,
     location: &Location,
-) -> Result<Vec<u8>> {
+) -> Result<Content> {
     let names = COLUMNS.map(|column| column.name);
-    let mut file = Writer::for_spreadsheet(dialect, names, &location.zone)?;
-    for row in journal_rows(entries, chart) {
-        file.row(COLUMNS.iter().map(|column| (column.get)(&row)))?;
-    }
-    file.finish()
+    let zone = location.zone.clone();
+    let chart = Arc::new(chart);
+    let headings = Writer::for_spreadsheet(dialect, names, &zone)?.finish()?;
+    let write_rows = move |entries| {
+        let mut piece = Writer::without_headings(dialect, &zone);
+        for row in journal_rows(entries, chart.clone()) {
+            piece.row(COLUMNS.iter().map(|column| (column.get)(&row)))?;
+        }
+        piece.finish()
+    };
+    Ok(Content::InPieces(Pieces::of_entries(headings, entries, write_rows)))
 }

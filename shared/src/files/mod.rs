@@ -1,4 +1,4 @@
-//! Files on their way into the bucket and out of it: uploads, attachments, logos and exports.
+//! Files on their way into the bucket and out of it: uploads, attachments and logos.
 
 mod intake;
 mod logo;
@@ -6,9 +6,7 @@ mod picture;
 mod shrink;
 mod upload;
 
-use bytes::Bytes;
 use domain::audit::Stamps;
-use domain::ids::{FileId, LocationId};
 use domain::location::{FileStorage, Location};
 
 pub(crate) use self::intake::Intake;
@@ -18,9 +16,7 @@ pub use self::picture::printable_logo;
 pub use self::upload::{Purpose, Upload, keep_upload, read_upload, start_upload};
 use crate::access::Owner;
 use crate::accounts::locations::{find_location, save_location};
-use crate::queue::OBJECT_GRACE;
 use crate::records::objects;
-use crate::tasks::Task;
 use crate::{App, Result, Tx};
 
 /// A repeat keeps the service's id and takes the new title.
@@ -39,20 +35,6 @@ pub async fn enable_file_storage(
         }
     });
     save_location(tx, owner, location).await
-}
-
-/// Stores an export for a short while, and returns its address.
-pub async fn publish_export(
-    app: &App,
-    location: &LocationId,
-    name: &str,
-    bytes: Bytes,
-) -> Result<String> {
-    let id: FileId = app.new_id();
-    let key = objects::staged(&id);
-    app.enqueue_apart(location, app.now() + OBJECT_GRACE, &[Task::DropStaged(id)]).await?;
-    app.files.put(&key, bytes).await?;
-    app.files.download_url(&key, name).await
 }
 
 /// Where presigned addresses lead, for a page's content security policy.

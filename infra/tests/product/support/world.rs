@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
@@ -8,6 +9,9 @@ use duebook::{Mode, Options, Server};
 use duebook_tests::fake_stripe::FakeStripe;
 use jiff::{SignedDuration, Timestamp};
 use serde_json::{Value, json};
+use shared::domain::ids::{Id, InvoiceId, LocationId};
+use shared::domain::invoice::Summary;
+use shared::snapshots::plant_snapshot;
 use tempfile::TempDir;
 
 use super::final_check::FinalCheck;
@@ -138,6 +142,21 @@ impl World {
     /// The function sees each call's operation and body.
     pub fn sabotage(&self, saboteur: impl FnMut(&str, &str) -> Option<Fault> + Send + 'static) {
         self.traffic.sabotage(saboteur);
+    }
+
+    /// Adds copies of the shop's one invoice to its list. No invoice is behind them, so the test must
+    /// end with [`Self::stop_unchecked`].
+    pub async fn plant_copies(&self, shop: &Shop, count: usize) {
+        let app = &self.server.worker().app;
+        let location = LocationId::parse(&shop.id).unwrap();
+        let real = app.rows::<Summary>(&location).await.unwrap().iter().next().unwrap().clone();
+        let ids = BTreeSet::<InvoiceId>::from_iter((0..count).map(|_| app.new_id()));
+        let copies = ids.into_iter().map(|id| {
+            let mut copy = Summary::clone(&real);
+            copy.id = id;
+            copy
+        });
+        plant_snapshot(app, &location, copies).await.unwrap();
     }
 
     /// How many objects the bucket holds under a prefix.

@@ -1,12 +1,13 @@
 //! Lists as files for a spreadsheet.
 
+use axum::body::Body;
 use axum::response::{IntoResponse, Redirect, Response};
+use futures_util::stream;
 use shared::Result;
 use shared::domain::calendar::Zone;
 use shared::domain::location::Location;
-use shared::exports::ExportFile;
 use shared::exports::csv::{CSV, Dialect, TSV};
-use shared::files::publish_export;
+use shared::exports::{Content, ExportFile, publish_export};
 use shared::query::Cell;
 
 use super::{Disposition, download};
@@ -49,7 +50,7 @@ impl Format {
         file: Vec<u8>,
     ) -> Result<Response> {
         let name = format!("{name}.{}", self.0.extension);
-        let file = ExportFile { name, media_type: self.0.media_type, bytes: file.into() };
+        let file = ExportFile { name, media_type: self.0.media_type, content: file.into() };
         send_file(request, location, file).await
     }
 }
@@ -61,8 +62,12 @@ pub async fn send_file(
 ) -> Result<Response> {
     // Lambda limits an answer's size, and takes the byte-order mark off text.
     if request.host == Host::Lambda {
-        let url = publish_export(&request.app, &location.id, &file.name, file.bytes).await?;
+        let url = publish_export(&request.app, &location.id, file).await?;
         return Ok(Redirect::to(&url).into_response());
     }
-    Ok(download(Disposition::Attachment, &file.name, file.media_type, file.bytes))
+    let body = match file.content {
+        Content::Whole(bytes) => Body::from(bytes),
+        Content::InPieces(pieces) => Body::from_stream(stream::iter(pieces)),
+    };
+    Ok(download(Disposition::Attachment, &file.name, file.media_type, body))
 }

@@ -3,9 +3,9 @@
 mod cell;
 mod export;
 
+use axum::body::Body;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use bytes::Bytes;
 
 pub use self::cell::{ToCell, owned};
 pub use self::export::{Format, send_file};
@@ -38,7 +38,12 @@ pub enum Disposition {
     Attachment,
 }
 
-pub fn download(disposition: Disposition, name: &str, media_type: &str, file: Bytes) -> Response {
+pub fn download(
+    disposition: Disposition,
+    name: &str,
+    media_type: &str,
+    file: impl Into<Body>,
+) -> Response {
     let disposition = match disposition {
         Disposition::Inline => "inline",
         Disposition::Attachment => "attachment",
@@ -46,5 +51,5 @@ pub fn download(disposition: Disposition, name: &str, media_type: &str, file: By
     let safe_name = name.replace(|c: char| !c.is_ascii_alphanumeric() && !".-_".contains(c), "_");
     let disposition = format!("{disposition}; filename=\"{safe_name}\"");
     let headers = [(header::CONTENT_TYPE, media_type), (header::CONTENT_DISPOSITION, &disposition)];
-    (headers, file).into_response()
+    (headers, file.into()).into_response()
 }
