@@ -8,7 +8,7 @@ use crate::Result;
 use crate::ports::{LEAST_PART_BYTES, ObjectParts};
 use crate::reports::JournalEntry;
 
-/// Few enough to be written without holding up other requests.
+/// Keeps a piece to a few hundred kilobytes.
 const ENTRIES_PER_PIECE: usize = 500;
 
 pub enum Content {
@@ -20,7 +20,13 @@ impl Content {
     pub fn into_bytes(self) -> Result<Bytes> {
         match self {
             Self::Whole(bytes) => Ok(bytes),
-            Self::InPieces(pieces) => Ok(pieces.collect::<Result<Vec<_>>>()?.concat().into()),
+            Self::InPieces(pieces) => {
+                let mut bytes = Vec::new();
+                for piece in pieces {
+                    bytes.extend(piece?);
+                }
+                Ok(bytes.into())
+            }
         }
     }
 }
