@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Read};
 
 use rust_decimal::Decimal;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
 
 use crate::support::*;
 
@@ -379,4 +381,28 @@ async fn a_large_book_is_refused_as_json_and_for_xero_and_comes_as_csv() {
     assert_eq!(hledger.matches("    assets:receivable ").count(), 8_001);
     assert_eq!(hledger.matches("decimal-mark").count(), 1);
     world.stop_unchecked().await;
+}
+
+#[tokio::test]
+async fn over_http_1_0_the_journal_comes_with_its_length() {
+    let (_world, shop) = World::open().await;
+    shop.create(json!({})).await;
+    let in_chunks = export(&shop, MAY, "hledger").await.is(200);
+    assert_eq!(in_chunks.header("transfer-encoding"), "chunked");
+
+    let host = shop.base.trim_start_matches("http://");
+    let mut request = format!("GET /v2/reports/journal?{MAY}&_format=hledger HTTP/1.0\r\n");
+    for (name, value) in &shop.headers {
+        request += &format!("{name}: {value}\r\n");
+    }
+    request += &format!("Host: {host}\r\n\r\n");
+    let mut stream = TcpStream::connect(host).await.unwrap();
+    stream.write_all(request.as_bytes()).await.unwrap();
+    let mut answer = String::new();
+    stream.read_to_string(&mut answer).await.unwrap();
+
+    let (head, file) = answer.split_once("\r\n\r\n").unwrap();
+    assert_eq!(file.as_bytes(), in_chunks.bytes);
+    let length = format!("content-length: {}", file.len());
+    assert!(head.lines().any(|line| line == length), "{head}");
 }

@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, Version, header};
 use axum::response::Response;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -67,6 +67,7 @@ pub struct PublicRequest {
     pub query: Params,
     /// The path without the base URL's prefix.
     pub path: String,
+    pub(crate) version: Version,
     variables: Params,
 }
 
@@ -83,6 +84,7 @@ impl PublicRequest {
             from: origin.from,
             query: Params::parse(parts.uri.query().unwrap_or_default().as_bytes()),
             path: parts.uri.path().to_owned(),
+            version: parts.version,
             variables: Params(variables.collect()),
         })
     }

@@ -1,8 +1,9 @@
 //! Lists as files for a spreadsheet.
 
 use axum::body::Body;
+use axum::http::Version;
 use axum::response::{IntoResponse, Redirect, Response};
-use futures_util::stream;
+use futures_util::{TryStreamExt, stream};
 use shared::Result;
 use shared::domain::calendar::Zone;
 use shared::domain::location::Location;
@@ -11,7 +12,7 @@ use shared::exports::{Content, ExportFile, publish_export};
 use shared::query::Cell;
 
 use super::{Disposition, download};
-use crate::{Errors, Host, PublicRequest};
+use crate::{Errors, Host, PublicRequest, log_fault};
 
 #[derive(Clone, Copy)]
 pub struct Format(Dialect);
@@ -65,9 +66,13 @@ pub async fn send_file(
         let url = publish_export(&request.app, &location.id, file).await?;
         return Ok(Redirect::to(&url).into_response());
     }
+    // Without chunks, only its length tells a whole file from one that was cut off.
+    let has_chunks = request.version > Version::HTTP_10;
     let body = match file.content {
-        Content::Whole(bytes) => Body::from(bytes),
-        Content::InPieces(pieces) => Body::from_stream(stream::iter(pieces)),
+        Content::InPieces(pieces) if has_chunks => {
+            Body::from_stream(stream::iter(pieces).map_err(|error| log_fault(&error)))
+        }
+        content => Body::from(content.into_bytes()?),
     };
     Ok(download(Disposition::Attachment, &file.name, file.media_type, body))
 }
