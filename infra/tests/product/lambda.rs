@@ -128,7 +128,7 @@ async fn on_lambda_the_journals_files_redirect_to_the_bucket() {
 async fn on_lambda_a_long_journal_goes_to_the_bucket_in_parts_and_is_the_same_file() {
     let (world, shop) = open().await;
     shop.create(json!({"bill_to": {"name": "Acme and Sons ".repeat(7)}})).await;
-    world.plant_copies(&shop, 8_000).await;
+    world.plant_copies(&shop, 9_000).await;
     let sample = event("reports-list-imports").to_string();
     let mut export: Value = sample.replace("/v2/imports", "/v2/reports/journal").parse().unwrap();
     export["multiValueQueryStringParameters"] = json!({"_format": ["csv"]});
