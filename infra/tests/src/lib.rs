@@ -1,3 +1,4 @@
 //! What the tests, the simulation and the checks in other languages share.
 
 pub mod fake_stripe;
+pub mod runtime;

@@ -1,3 +1,4 @@
+use duebook_tests::runtime::shut_down;
 use tokio::runtime::{Builder, Runtime};
 
 /// Threads apart from the test's own. A server on them keeps answering while the test's thread is
@@ -26,6 +27,6 @@ impl Background {
 
 impl Drop for Background {
     fn drop(&mut self) {
-        self.0.take().unwrap().shutdown_background();
+        shut_down(self.0.take().unwrap());
     }
 }

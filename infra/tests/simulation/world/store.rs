@@ -7,6 +7,7 @@ use std::time::Duration;
 use async_trait::async_trait;
 use axum::body::Bytes;
 use duebook::embedded::{self, EmbeddedDynamo, EmbeddedS3};
+use duebook_tests::runtime::shut_down;
 use serde_json::json;
 use shared::jobs::is_job_key;
 use shared::ports::{Expect, Files, Item, Key, Table, UploadTarget, Write};
@@ -90,7 +91,7 @@ impl Drop for Backend {
     /// A runtime cannot simply be dropped inside another.
     fn drop(&mut self) {
         if let Some(runtime) = self.0.take() {
-            runtime.shutdown_background();
+            shut_down(runtime);
         }
     }
 }
