@@ -130,3 +130,40 @@ async fn a_new_issue_date_moves_no_credit_note_and_no_tax_on_a_cash_basis() {
     prepaid.edit(json!({"issue_date": "2031-04-05"})).await.is(200);
     assert_eq!(tax(&shop, &march).await, ["7 55.61 3.89"]);
 }
+
+#[tokio::test]
+async fn a_payment_that_is_recorded_late_leaves_no_late_fee_or_write_off_in_its_month() {
+    let (world, shop) = open().await;
+    let charged = shop.create(json!({"due_date": "2031-03-12", "late_fee": "15"})).await;
+    let given_up = shop.create(json!({"due_date": "2031-03-12"})).await;
+    go_to(&world, "03-30").await;
+    given_up.act("writeoff").await.is(200);
+    go_to(&world, "04-02").await;
+    let figures = ["invoiced", "received", "written_off", "closing"];
+    let march = async || rows(&shop, &format!("receivables?{MARCH}"), &figures).await;
+    assert_eq!(march().await, ["215.00 0.00 100.00 115.00"]);
+
+    for bill in [charged, given_up] {
+        let payment = json!({"quick_invoice_id": bill.id, "effective_date": "2031-03-11"});
+        shop.try_cash("100", payment).await.is(201);
+    }
+    assert_eq!(march().await, ["200.00 200.00 0.00 0.00"]);
+    assert_eq!(owed(&shop, "03-31").await, NOTHING);
+    assert_eq!(rows(&shop, &format!("journal?{APRIL}"), &["date"]).await, NOTHING);
+}
+
+#[tokio::test]
+async fn a_payment_takes_a_write_offs_place_on_the_day_on_which_it_was_received() {
+    let (world, shop) = open().await;
+    let bill = shop.create(json!({})).await;
+    bill.act("writeoff").await.is(200);
+    go_to(&world, "05-02").await;
+    let payment = json!({"quick_invoice_id": bill.id, "effective_date": "2031-04-20"});
+    shop.try_cash("60", payment).await.is(201);
+
+    let figures = ["received", "written_off", "closing"];
+    let month = async |period| rows(&shop, &format!("receivables?{period}"), &figures).await;
+    assert_eq!(month(MARCH).await, ["0.00 100.00 0.00"]);
+    assert_eq!(month(APRIL).await, ["60.00 -60.00 0.00"]);
+    assert_eq!(month(MAY).await, NOTHING);
+}

@@ -28,8 +28,8 @@ impl History {
             self.report(format!("money moved on {day}, which is closed"));
         }
         if let Some(invoice) = invoice {
-            // What follows from a payment, such as the end of a write-off, is not backdated with it.
-            self.read_again(invoice, self.first_open_day()).await;
+            // What follows from a payment, such as the end of a write-off, is dated with it.
+            self.read_again(invoice, day).await;
         }
     }
 

@@ -132,6 +132,14 @@ impl Book {
         self.dated().filter(move |(on, _)| *on <= day).map(|(_, entry)| entry)
     }
 
+    /// Entries that move no money stay in the order in which they were made. This is the day for a new
+    /// one: that day, or the last such entry's if it is later.
+    pub(crate) fn day_in_order(&self, day: Date) -> Date {
+        let holds_back =
+            |entry: &&BookEntry| !entry.kind.moves_money() && entry.kind != EntryKind::Revised;
+        self.later.iter().filter(holds_back).map(|entry| entry.on).fold(day, Date::max)
+    }
+
     /// The first day on which it counts in any report.
     pub fn first_day(&self) -> Option<Date> {
         self.dated().map(|(day, _)| day).chain(self.issued).min()

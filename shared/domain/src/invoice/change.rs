@@ -213,7 +213,8 @@ impl<'a> ChangeBuilder<'a> {
         let fee = invoice.details.terms.late_fee.filter(|_| invoice.late_fee_charged);
         let amount = fee.unwrap_or_default() - invoice.account.fees;
         if amount != Money::ZERO {
-            self.post(EntryKind::LateFee, amount, None);
+            let day = if was_paid_on_time { self.day_of_undoing() } else { self.today };
+            self.post_entry(Entry::new(day, EntryKind::LateFee, amount));
             self.modified(HistoryEvent::LateFee { amount });
         }
     }
@@ -238,8 +239,15 @@ impl<'a> ChangeBuilder<'a> {
         let account = &self.change.invoice.account;
         let amount = account.overpaid().min(account.written_off);
         if amount.is_positive() {
-            self.post(EntryKind::WriteOff, amount, None);
+            self.post_entry(Entry::new(self.day_of_undoing(), EntryKind::WriteOff, amount));
         }
+    }
+
+    /// A late fee or a write-off that money undoes goes on that money's day, so that a payment which
+    /// is recorded late leaves neither in its month. It cannot go before what it undoes.
+    fn day_of_undoing(&self) -> Date {
+        let money = self.change.entries.iter().find(|entry| entry.kind.moves_money());
+        money.map_or(self.today, |money| self.change.invoice.account.book.day_in_order(money.on))
     }
 
     /// A new issue date moves the invoice's first entry.
