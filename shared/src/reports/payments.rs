@@ -52,7 +52,7 @@ pub struct PaymentLine {
     /// Such as `Visa ending in 1111`.
     pub description: String,
     pub reference: Option<String>,
-    /// The one that the payment belonged to at the end of the period.
+    /// The one that the payment belonged to at the end of the period, as `day` names it.
     pub invoice: Option<Arc<InvoiceRef>>,
     pub payer: Option<String>,
     pub currency: Currency,
@@ -158,22 +158,10 @@ pub async fn payment_list(
     period: Period,
 ) -> Result<Vec<PaymentLine>> {
     period.check()?;
-    let mut invoices = HashMap::new();
-    each_invoice(app, &location.id, |invoice| {
-        let book = &invoice.account.book;
-        if book.may_move_within(period.from, period.to) {
-            for payment in book.payments_on(period.to) {
-                invoices.insert(payment.clone(), InvoiceRef::on(period.to, invoice));
-            }
-        }
-    })
-    .await?;
-
     let mut lines = Vec::new();
+    let mut places = HashMap::<TransactionId, Vec<usize>>::new();
     app.visit_rows(&location.id, |payment: &Transaction| {
         for movement in movements_within(period, payment, location) {
-            let invoice = invoices.get(&payment.id).cloned();
-            let customer = || invoice.as_ref()?.customer_name.clone();
             let line = PaymentLine {
                 day: movement.day,
                 transaction: payment.id.clone(),
@@ -182,12 +170,28 @@ pub async fn payment_list(
                 means: payment.recorded_means(),
                 description: payment.means(Language::English),
                 reference: payment.reference().cloned(),
-                payer: payment.notes.payer_name.clone().or_else(customer),
-                invoice,
+                payer: payment.notes.payer_name.clone(),
+                invoice: None,
                 currency: payment.currency,
                 amount: movement.amount,
             };
+            places.entry(payment.id.clone()).or_default().push(lines.len());
             lines.push((payment.stamps.created.at, line));
+        }
+    })
+    .await?;
+
+    each_invoice(app, &location.id, |invoice| {
+        let book = &invoice.account.book;
+        if !book.may_move_within(period.from, period.to) {
+            return;
+        }
+        let payments = book.payments_on(period.to);
+        for place in payments.into_iter().filter_map(|payment| places.get(payment)).flatten() {
+            let (_, line) = &mut lines[*place];
+            let named = InvoiceRef::on(line.day, invoice);
+            line.payer = line.payer.take().or_else(|| named.customer_name.clone());
+            line.invoice = Some(named);
         }
     })
     .await?;

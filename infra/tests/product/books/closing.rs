@@ -174,3 +174,20 @@ async fn verify_notices_a_closed_period_that_has_moved() {
     assert_says(&format!("{problems:?}"), &["closed through 2031-02-28 has changed"], &[]);
     world.stop_unchecked().await;
 }
+
+#[tokio::test]
+async fn a_closed_days_payment_keeps_its_names_in_a_list_that_reaches_past_the_closing() {
+    let (world, shop) = open().await;
+    let bill = shop.create(json!({"invoice_number": "Old", "email": "old@example.com"})).await;
+    bill.cash("10").await;
+    go_to(&world, "04-05").await;
+    close_through(&shop, json!("2031-03-31")).await.is(200);
+    bill.edit(json!({"invoice_number": "New", "email": "new@example.com"})).await.is(200);
+    bill.cash("20").await;
+
+    let fields = ["amount", "invoice_number", "customer"];
+    assert_eq!(
+        rows(&shop, &format!("payments/list?{ALL_TIME}"), &fields).await,
+        ["10.00 Old old@example.com", "20.00 New new@example.com"]
+    );
+}
