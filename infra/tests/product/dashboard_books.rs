@@ -152,7 +152,7 @@ async fn a_months_figures_add_up_and_each_leads_to_its_entries() {
 
     reads(&month, "1 draft dated in these days");
     reads(&browser.get(&link_after(&month, "Not in these figures")).await, "Unsent");
-    reads(&month, "$25.00 was received in these days and is on no invoice");
+    reads(&month, "$25.00 had been received and was on no invoice at the end of Apr 30, 2031");
     let unapplied = browser.get(&link_after(&month, "to be issued.")).await;
     reads(&unapplied, "Net in USD $25.00");
 
@@ -497,4 +497,24 @@ async fn home_works_while_the_reports_wait_for_an_upgrade() {
     reads(&home, "Longest overdue");
     browser.open("/reports/month").await.is(503).says("Try again in a few minutes");
     world.stop_unchecked().await;
+}
+
+#[tokio::test]
+async fn the_month_names_what_is_on_no_invoice_at_its_end_whenever_that_came() {
+    let (world, shop) = World::open_at("2031-02-10T15:00:00Z").await;
+    let bill = shop.create(json!({})).await;
+    let payment = shop.try_cash("77", json!({})).await.root(201);
+    world.jump("2031-03-10T15:00:00Z").await;
+    bill.relink("add", &payment["id"]).await.is(200);
+    world.jump("2031-04-10T15:00:00Z").await;
+    shop.refund(&payment, "20", json!({})).await.is(201);
+    bill.relink("remove", &payment["id"]).await.is(200);
+
+    let browser = signed_in(&shop, "merchant@example.com").await;
+    let month = async |first: &str| browser.open(&format!("/reports/month?from={first}")).await;
+    reads(&month("2031-02-01").await, "$77.00 had been received and was on no invoice");
+    lacks(&month("2031-03-01").await.is(200), "on no invoice");
+    let april = month("2031-04-01").await;
+    reads(&april, "$57.00 had been received and was on no invoice");
+    reads(&browser.get(&link_after(&april, "Not in these figures")).await, "Net in USD $57.00");
 }

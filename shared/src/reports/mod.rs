@@ -10,6 +10,7 @@ mod seal;
 mod sources;
 mod statement;
 mod tax;
+mod unapplied;
 
 use domain::calendar::add_days;
 use domain::refusal::Refusal;
@@ -32,6 +33,7 @@ pub(crate) use self::statement::lines_of as statement_lines;
 pub use self::statement::{send_statement, statement};
 pub(crate) use self::tax::TaxTally;
 pub use self::tax::{Basis, TaxLine, TaxReport, TaxRow, TaxSum, tax, tax_by_invoice};
+pub use self::unapplied::{UnappliedRow, unapplied};
 use crate::Result;
 
 /// Both days belong to it.

@@ -7,7 +7,6 @@ use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::calendar::add_days;
 use shared::domain::invoice::{Lifecycle, Summary};
-use shared::domain::money::Money;
 use shared::query::Query;
 use shared::reports::{self, Basis, Period};
 use web::Errors;
@@ -15,7 +14,7 @@ use web::input::readers::DAY;
 
 pub use self::figures::FigureLine;
 use super::payments::View;
-use super::{ageing, filter_form, for_period, period_filters, report_tabs, sums_by_currency, tax};
+use super::{ageing, filter_form, for_period, period_filters, report_tabs, tax};
 use crate::archives::archive_panel;
 use crate::error::{Answer, Result};
 use crate::frame::{day, empty};
@@ -136,11 +135,7 @@ async fn loose_ends(request: &DashboardRequest, period: Period) -> Result<Markup
     let filters = [("status", "draft"), ("issued_from", from.as_str()), ("issued_to", to.as_str())];
     let drafts_url = request.url(with_query("/invoices", filters));
 
-    let payments = reports::payment_list(&request.app, &request.who.location, period).await?;
-    let on_no_invoice = payments.iter().filter(|line| line.invoice.is_none());
-    let mut unapplied = sums_by_currency(on_no_invoice.map(|line| line.currency.of(line.amount)));
-    unapplied.retain(|sum| sum.money != Money::ZERO);
-    let unapplied_url = request.url(View::Unapplied.path(period));
+    let unapplied = reports::unapplied(&request.app, &request.who.location, period.to).await?;
 
     Ok(html! {
         @if drafts > 0 || !unapplied.is_empty() {
@@ -152,8 +147,12 @@ async fn loose_ends(request: &DashboardRequest, period: Period) -> Result<Markup
                         " dated in these days. Once the books are closed, a draft needs a later date to be issued."
                     }
                 }
-                @for sum in unapplied {
-                    p.aside { a href=(unapplied_url) { (sum) } " was received in these days and is on no invoice." }
+                @for row in unapplied {
+                    @let list = View::Unapplied.path(Period { from: row.since, to: period.to });
+                    p.aside {
+                        a href=(request.url(list)) { (row.currency.of(row.amount)) }
+                        " had been received and was on no invoice at the end of " (day(period.to)) "."
+                    }
                 }
             }
         }
