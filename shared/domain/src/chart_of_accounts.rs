@@ -75,14 +75,14 @@ pub enum ChartError {
     NameSpacing,
     #[error("A colon must stand between two names with no space beside it, as in Parent:Child.")]
     NameColon,
-    #[error("The account {} has that name already.", .0.name())]
+    #[error("The account “{}” has that name already.", .0.purpose())]
     NameTaken(LedgerAccount),
     #[error(
         "A code is 1 to {max} letters and digits, with any dots or hyphens after the first.",
         max = limits::ACCOUNT_CODE_CHARS
     )]
     Code,
-    #[error("The account {} has that code already.", .0.name())]
+    #[error("The account “{}” has that code already.", .0.purpose())]
     CodeTaken(LedgerAccount),
     #[error(
         "The tax type for {0} must be one line of 1 to {max} characters that does not start with \

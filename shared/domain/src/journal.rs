@@ -61,6 +61,23 @@ impl LedgerAccount {
         }
     }
 
+    /// For the merchant.
+    pub fn purpose(self) -> &'static str {
+        match self {
+            Self::Receivable => "Receivables",
+            Self::Sales => "Sales",
+            Self::Tax => "Tax charged",
+            Self::LateFees => "Late fees",
+            Self::Bank => "Payments that you record",
+            Self::Gateway => "Payments through the gateway",
+            Self::GatewayFees => "The gateway’s fees",
+            Self::BadDebts => "Write-offs",
+            Self::Opening => "Imported balances",
+            Self::Closed => "Owed on closed invoices",
+            Self::Unapplied => "Money on no invoice",
+        }
+    }
+
     /// Where that payment's money is.
     pub fn holding(payment: &Transaction) -> Self {
         if payment.gateway.is_some() { Self::Gateway } else { Self::Bank }

@@ -75,7 +75,7 @@ async fn show(request: DashboardRequest) -> Answer {
 }
 
 fn account_fields(form: &Form<'_>, account: LedgerAccount) -> Markup {
-    let purpose = purpose(account);
+    let purpose = account.purpose();
     html! {
         div.row {
             (form.text(ChartField::Name(account).key(), purpose))
@@ -94,22 +94,6 @@ fn tax_fields(form: &Form<'_>, taxes: &BTreeSet<String>) -> Markup {
             input type="hidden" name={ (SHOWN_TAX) (control) } value=(label);
             (form.text(&control, label).hint(hint))
         }
-    }
-}
-
-fn purpose(account: LedgerAccount) -> &'static str {
-    match account {
-        LedgerAccount::Receivable => "Receivables",
-        LedgerAccount::Sales => "Sales",
-        LedgerAccount::Tax => "Tax charged",
-        LedgerAccount::LateFees => "Late fees",
-        LedgerAccount::Bank => "Payments that you record",
-        LedgerAccount::Gateway => "Payments through the gateway",
-        LedgerAccount::GatewayFees => "The gateway’s fees",
-        LedgerAccount::BadDebts => "Write-offs",
-        LedgerAccount::Opening => "Imported balances",
-        LedgerAccount::Closed => "Owed on closed invoices",
-        LedgerAccount::Unapplied => "Money on no invoice",
     }
 }
 
