@@ -71,7 +71,7 @@ pub fn rows_as_json<T>(
         let json = shape.json(row.borrow(), &request.urls);
         bytes += json.to_string().len() + 1;
         if bytes > limits::ANSWER_BYTES {
-            let advice = "must be csv or tsv for a report with this many rows";
+            let advice = "must be csv or tsv for a report with this many rows, unless you choose a shorter period";
             return Err(ApiError::invalid("_format", advice));
         }
         json_rows.push(json);
