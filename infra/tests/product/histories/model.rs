@@ -173,10 +173,14 @@ impl Model {
         expected.ageing.add(named("net"), receivable);
         expected.ageing.add(named("total"), receivable.max(0));
         expected.ageing.add(named("credit"), (-receivable).max(0));
+        // A new time zone can date a refund before its payment, and so before the invoice.
+        let as_issued = invoice.readings.first().map(|reading| &reading.terms);
+        if let Some(terms) = invoice.terms_on(day).or(as_issued) {
+            expected.ageing.add(named(bucket(terms.due, day)), receivable.max(0));
+        }
 
-        let Some(Terms { charges, due, .. }) = invoice.terms_on(day) else { return };
+        let Some(Terms { charges, .. }) = invoice.terms_on(day) else { return };
         let paid = self.paid_on(place, day);
-        expected.ageing.add(named(bucket(*due, day)), receivable.max(0));
         expected.accounts.add(named("closed"), charges.total() - paid - receivable);
         for (account, amount) in charges.accounts.iter() {
             expected.accounts.add(named(account), -amount);
