@@ -1,6 +1,6 @@
 //! The money that is on no invoice.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use domain::location::Location;
 use domain::money::{Currency, Money};
@@ -14,29 +14,26 @@ pub struct UnappliedRow {
     pub currency: Currency,
     /// The balance of the journal's account `unapplied`.
     pub amount: Money,
-    /// The day of the first such payment.
+    /// The first day on which money moved in that currency.
     pub since: Date,
 }
 
 /// At the end of that day, whenever it was received. A row for each currency that has any.
 pub async fn unapplied(app: &App, location: &Location, day: Date) -> Result<Vec<UnappliedRow>> {
-    let mut applied = HashSet::new();
-    each_invoice(app, &location.id, |invoice| {
-        applied.extend(invoice.account.book.payments_on(day).into_iter().cloned());
-    })
-    .await?;
-
     let mut rows = BTreeMap::new();
     app.visit_rows(&location.id, |payment: &Transaction| {
-        if applied.contains(&payment.id) {
-            return;
-        }
         let currency = payment.currency;
         for movement in payment.cash_movements(location).iter().filter(|each| each.day <= day) {
             let empty = UnappliedRow { currency, amount: Money::ZERO, since: movement.day };
             let row = rows.entry(currency).or_insert(empty);
             row.amount += movement.amount;
             row.since = row.since.min(movement.day);
+        }
+    })
+    .await?;
+    each_invoice(app, &location.id, |invoice| {
+        if let Some(row) = rows.get_mut(&invoice.currency) {
+            row.amount += -invoice.account.book.received_by(day);
         }
     })
     .await?;

@@ -172,6 +172,11 @@ impl Book {
         self.sales.gross() - self.paid_before.unwrap_or_default()
     }
 
+    /// All money that was on the invoice at the end of that day.
+    pub fn received_by(&self, day: Date) -> Money {
+        self.until(day).filter(|entry| entry.kind.moves_money()).map(|entry| -entry.amount).sum()
+    }
+
     pub fn owed_on(&self, day: Date) -> Money {
         self.receivable_on(day).or_zero_if_negative()
     }
