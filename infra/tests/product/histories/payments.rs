@@ -28,8 +28,12 @@ impl History {
             self.report(format!("money moved on {day}, which is closed"));
         }
         if let Some(invoice) = invoice {
-            // What follows from a payment, such as the end of a write-off, is dated with it.
-            self.read_again(invoice, day).await;
+            // The end of a write-off or a late fee is dated with the payment. A new fee is not.
+            let known = &self.invoices[invoice];
+            let adds_fee = !known.is_deleted
+                && cents(&known.bill.read("").await["late_fee_charged"])
+                    > known.amount("late_fee_charged");
+            self.read_again(invoice, if adds_fee { self.first_open_day() } else { day }).await;
         }
     }
 

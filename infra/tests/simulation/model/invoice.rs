@@ -37,6 +37,8 @@ pub struct Invoice {
     pub messages: BTreeMap<Message, Expected>,
     /// How each day with a change ended.
     days: BTreeMap<Date, DayEnd>,
+    /// The day of the last entry in its books that moved no money.
+    last_entry_day: Date,
 }
 
 /// What edits write.
@@ -139,6 +141,7 @@ impl Invoice {
             reminders_sent: Vec::new(),
             messages: BTreeMap::new(),
             days: BTreeMap::new(),
+            last_entry_day: Date::MIN,
         }
     }
 
@@ -188,6 +191,7 @@ impl Invoice {
     pub(super) fn change(&mut self, now: DateTime, change: impl FnOnce(&mut Self)) {
         let paid_before = self.paid();
         let was_paid = self.is_paid_without_write_off();
+        let terms_before = self.booked_terms();
         change(self);
 
         self.end_day(now.date());
@@ -201,6 +205,9 @@ impl Invoice {
             self.written_off -= self.overpaid().min(self.written_off);
         }
         self.end_day(now.date());
+        if self.booked_terms() != terms_before {
+            self.last_entry_day = now.date();
+        }
 
         let wanted = self.is_chased().then_some(self.content.due);
         if wanted != self.calendar.as_ref().map(|calendar| calendar.due) {
@@ -217,6 +224,12 @@ impl Invoice {
         }
     }
 
+    /// All that its books follow, apart from money.
+    fn booked_terms(&self) -> impl PartialEq + use<> {
+        let amounts = [self.content.total(), self.fee(), self.credited, self.written_off];
+        (amounts, self.content.due, self.lifecycle, self.is_deleted)
+    }
+
     fn end_day(&mut self, day: Date) {
         self.days.insert(day, DayEnd { balance: self.balance(), is_live: self.is_live() });
     }
@@ -227,6 +240,21 @@ impl Invoice {
         self.days.insert(received, last_end.unwrap_or(DayEnd { balance: 0, is_live: false }));
         for (_, end) in self.days.range_mut(received..) {
             end.balance -= payment;
+        }
+    }
+
+    /// A fee or a write-off that a backdated payment has undone goes with the payment, but not before
+    /// an earlier entry. `before` is the invoice without that payment.
+    pub(super) fn backdate_undoing(&mut self, before: &Self, received: Date, today: Date) {
+        let fee = before.fee() - self.fee();
+        let written_off = before.written_off - self.written_off;
+        let is_fee_new = fee < 0;
+        if is_fee_new || (fee == 0 && written_off == 0) {
+            return;
+        }
+        self.last_entry_day = received.max(before.last_entry_day);
+        for (_, end) in self.days.range_mut(self.last_entry_day..today) {
+            end.balance += written_off - fee;
         }
     }
 

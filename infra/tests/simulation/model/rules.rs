@@ -53,12 +53,15 @@ impl Invoice {
             Command::WriteOff => next.write_off(now),
             Command::Delete => next.delete(is_locked, now),
             Command::Credit(amount) => next.add_credit_note(*amount, now),
-            Command::RecordPayment { payment, amount, received } => {
-                if let Some(day) = *received {
-                    refuse_if(Some(day) <= closed_through, Refusal::BooksClosed)?;
-                    next.backdate(*amount, day);
-                }
+            Command::RecordPayment { payment, amount, received: None } => {
                 next.record(payment, *amount, door, now)
+            }
+            Command::RecordPayment { payment, amount, received: Some(day) } => {
+                refuse_if(Some(*day) <= closed_through, Refusal::BooksClosed)?;
+                next.backdate(*amount, *day);
+                next.record(payment, *amount, door, now)?;
+                next.backdate_undoing(self, *day, now.date());
+                Ok(())
             }
             Command::MarkPaid { payment } => next.mark_paid(payment, door, now),
             Command::Refund { payment, refund, amount, with_credit } => {
