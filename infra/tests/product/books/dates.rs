@@ -136,18 +136,20 @@ async fn a_payment_that_is_recorded_late_leaves_no_late_fee_or_write_off_in_its_
     let (world, shop) = open().await;
     let charged = shop.create(json!({"due_date": "2031-03-12", "late_fee": "15"})).await;
     let given_up = shop.create(json!({"due_date": "2031-03-12"})).await;
+    let both = shop.create(json!({"due_date": "2031-03-12", "late_fee": "15"})).await;
     go_to(&world, "03-30").await;
     given_up.act("writeoff").await.is(200);
+    both.act("writeoff").await.is(200);
     go_to(&world, "04-02").await;
     let figures = ["invoiced", "received", "written_off", "closing"];
     let march = async || rows(&shop, &format!("receivables?{MARCH}"), &figures).await;
-    assert_eq!(march().await, ["215.00 0.00 100.00 115.00"]);
+    assert_eq!(march().await, ["330.00 0.00 215.00 115.00"]);
 
-    for bill in [charged, given_up] {
+    for bill in [charged, given_up, both] {
         let payment = json!({"quick_invoice_id": bill.id, "effective_date": "2031-03-11"});
         shop.try_cash("100", payment).await.is(201);
     }
-    assert_eq!(march().await, ["200.00 200.00 0.00 0.00"]);
+    assert_eq!(march().await, ["300.00 300.00 0.00 0.00"]);
     assert_eq!(owed(&shop, "03-31").await, NOTHING);
     assert_eq!(rows(&shop, &format!("journal?{APRIL}"), &["date"]).await, NOTHING);
 }

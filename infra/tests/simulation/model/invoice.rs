@@ -96,9 +96,10 @@ pub struct Calendar {
     pub done_until: DateTime,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct DayEnd {
     balance: Cents,
+    written_off: Cents,
     is_live: bool,
 }
 
@@ -231,13 +232,15 @@ impl Invoice {
     }
 
     fn end_day(&mut self, day: Date) {
-        self.days.insert(day, DayEnd { balance: self.balance(), is_live: self.is_live() });
+        let written_off = self.written_off;
+        self.days
+            .insert(day, DayEnd { balance: self.balance(), written_off, is_live: self.is_live() });
     }
 
     /// A payment counts from the day on which it was received.
     pub(super) fn backdate(&mut self, payment: Cents, received: Date) {
         let last_end = self.days.range(..=received).next_back().map(|(_, end)| *end);
-        self.days.insert(received, last_end.unwrap_or(DayEnd { balance: 0, is_live: false }));
+        self.days.insert(received, last_end.unwrap_or_default());
         for (_, end) in self.days.range_mut(received..) {
             end.balance -= payment;
         }
@@ -255,16 +258,18 @@ impl Invoice {
         self.last_entry_day = received.max(before.last_entry_day);
         for (_, end) in self.days.range_mut(self.last_entry_day..today) {
             end.balance += written_off - fee;
+            end.written_off -= written_off;
         }
     }
 
-    /// Whether, but for its fee, it is as settled as it was on its due date.
+    /// Whether, but for its fee and a later write-off, it is as settled as it was on its due date.
     fn was_settled_on_time(&self) -> bool {
         let Some((_, then)) = self.days.range(..=self.content.due).next_back() else {
             return false;
         };
         let was_settled = then.is_live && then.balance <= 0;
-        was_settled && then.balance == self.balance() - self.fee()
+        let written_off_since = (self.written_off - then.written_off).max(0);
+        was_settled && then.balance == self.balance() + written_off_since - self.fee()
     }
 
     pub(super) fn is_fee_due(&self, now: DateTime) -> bool {

@@ -177,6 +177,13 @@ impl Book {
         self.until(day).filter(|entry| entry.kind.moves_money()).map(|entry| -entry.amount).sum()
     }
 
+    /// What was written off after that day, less what payments have undone since.
+    pub(crate) fn written_off_after(&self, day: Date) -> Money {
+        let since =
+            self.dated().filter(|(on, entry)| *on > day && entry.kind == EntryKind::WriteOff);
+        since.map(|(_, entry)| -entry.amount).sum::<Money>().or_zero_if_negative()
+    }
+
     pub fn owed_on(&self, day: Date) -> Money {
         self.receivable_on(day).or_zero_if_negative()
     }

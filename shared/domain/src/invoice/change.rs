@@ -219,8 +219,8 @@ impl<'a> ChangeBuilder<'a> {
         }
     }
 
-    /// Money has come in that leaves the invoice, but for its fee, as settled as it was on its due
-    /// date: a payment recorded late, linked again, or won back in a dispute.
+    /// Money has come in that leaves the invoice, but for its fee and a later write-off, as settled as
+    /// it was on its due date: a payment recorded late, linked again, or won back in a dispute.
     fn proves_paid_on_time(&self) -> bool {
         let account = &self.change.invoice.account;
         let Some(due) = self.change.invoice.details.dates.due else { return false };
@@ -230,7 +230,8 @@ impl<'a> ChangeBuilder<'a> {
         // A closed invoice has no receivable, paid or not.
         let was_open_when_due = was_issued_when_due && !account.book.is_closed_on(due);
         let was_settled_when_due = was_open_when_due && !balance_when_due.is_positive();
-        let only_fees_since = balance_when_due == account.balance() - account.fees;
+        let balance = account.balance() + account.book.written_off_after(due);
+        let only_fees_since = balance_when_due == balance - account.fees;
         money_came_in && was_settled_when_due && only_fees_since
     }
 
