@@ -9,6 +9,7 @@ pub enum Refusal {
     NoSuchLine,
     Is(Standing),
     AlreadyIssued,
+    AlreadyWrittenOff,
     TotalBelowPaid,
     TotalBelowCredited,
     /// Simplify changes nothing on a void or closed invoice.
@@ -48,6 +49,7 @@ impl Refusal {
             Self::Is(Standing::Covered) => "invoice is covered by a payment that is under way",
             Self::Is(Standing::Payable) => "invoice is open",
             Self::AlreadyIssued => "has been issued already",
+            Self::AlreadyWrittenOff => "has been written off already",
             Self::TotalBelowPaid => "already paid",
             Self::TotalBelowCredited => "already credited",
             Self::Cancelled => "cancelled invoice cannot be updated",

@@ -184,6 +184,8 @@ impl Invoice {
     }
 
     fn write_off(&mut self, now: DateTime) -> Decision {
+        let is_given_up = self.written_off > 0 && self.balance() <= 0;
+        refuse_if(is_given_up && self.lifecycle != Lifecycle::Void, Refusal::AlreadyWrittenOff)?;
         let is_refused = self.lifecycle == Lifecycle::Draft || self.payable() == 0;
         refuse_if(is_refused, Refusal::Is(self.standing()))?;
         self.change(now, |invoice| {
