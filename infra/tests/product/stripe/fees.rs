@@ -248,12 +248,14 @@ async fn the_fees_of_refunds_and_disputes_are_the_payments_and_can_come_back() {
     world.stripe.books().end_refund(&refund, false);
     merchant.webhooks().await;
 
-    // Of the dispute, duebook hears only when it is over.
+    // Of the dispute, duebook hears only when it is over. Our clock goes first, since a job that met
+    // a fee of the future would date it today.
+    world.jump("2031-05-07T12:00:00Z").await;
     world.stripe.books().set_time("2031-05-04T12:00:00Z".parse().unwrap());
     let dispute = world.stripe.books().dispute(&intent, "fraudulent").unwrap();
     world.stripe.books().set_time("2031-05-06T12:00:00Z".parse().unwrap());
     world.stripe.books().end_dispute(&dispute, true);
-    merchant.jump("2031-05-07T12:00:00Z").await;
+    world.stripe.books().set_time(world.now());
     merchant.webhooks().await;
     let fees = [
         "2031-05-01 3.20 USD",
