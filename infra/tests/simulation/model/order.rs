@@ -158,9 +158,12 @@ impl Search<'_> {
                 if invoice.unbooked(self.situation).next().is_some() {
                     answers.push(refused(Refusal::EarlierPaymentArrived));
                 }
-                // That is also the answer when Stripe fails to end the earlier page.
-                if self.is_contested || call.is_disturbed {
+                if self.is_contested {
                     answers.push(refused(Refusal::Overtaken));
+                }
+                // Stripe may have failed to end the earlier page.
+                if call.is_disturbed {
+                    answers.push(refused(Refusal::EarlierPaymentUnknown));
                 }
                 answers
             }
