@@ -128,6 +128,11 @@ impl Summary {
         details::name(self.title.as_ref(), self.shown_number(), language)
     }
 
+    /// The total without its tax.
+    pub fn net(&self) -> Money {
+        self.account.total - self.tax
+    }
+
     pub fn standing(&self, today: Date) -> Standing {
         let facts = StandingFacts {
             lifecycle: self.lifecycle,
