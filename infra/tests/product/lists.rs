@@ -144,14 +144,6 @@ async fn transactions_and_contacts_are_listed_the_same_way() {
     assert_eq!(shop.list("contacts?contact_api_id=Curi").await, json!([]));
 }
 
-fn cells(reply: &Reply, delimiter: u8, header: &str) -> Vec<String> {
-    let mut file = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .from_reader(reply.bytes.strip_prefix(b"\xef\xbb\xbf").unwrap());
-    let at = file.headers().unwrap().iter().position(|name| name == header).unwrap();
-    file.records().map(|row| row.unwrap()[at].to_owned()).collect()
-}
-
 #[tokio::test]
 async fn v2_an_export_opens_in_a_spreadsheet_and_runs_no_formula() {
     let (_world, shop) = World::open().await;

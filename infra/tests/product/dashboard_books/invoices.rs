@@ -14,7 +14,7 @@ async fn a_written_off_invoice_says_so_and_is_not_under_paid() {
 
     for (status, title) in [("paid", "Settled up"), ("written_off", "Lost")] {
         let file = browser.open(&format!("/invoices?status={status}&_format=csv")).await.is(200);
-        assert_eq!(cells(&file, "title"), [title]);
+        assert_eq!(cells(&file, b',', "title"), [title]);
     }
     reads(&browser.open("/invoices").await, "Lost — Written off");
 }

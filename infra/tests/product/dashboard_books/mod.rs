@@ -11,14 +11,6 @@ use crate::support::*;
 
 const APRIL: &str = "from=2031-04-01&to=2031-04-30";
 
-/// One column of an exported file.
-#[track_caller]
-fn cells(export: &Reply, heading: &str) -> Vec<String> {
-    let mut file = csv::Reader::from_reader(&export.bytes[..]);
-    let place = file.headers().unwrap().iter().position(|name| name == heading).unwrap();
-    file.records().map(|row| row.unwrap()[place].to_owned()).collect()
-}
-
 /// A session lasts two weeks, so a test that moves the clock signs in again.
 async fn signed_in(shop: &Shop, address: &str) -> Browser {
     Browser::enter(&shop.payer, &Browser::mailed_link(shop, address).await).await

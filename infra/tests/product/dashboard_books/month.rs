@@ -40,7 +40,7 @@ async fn a_months_figures_add_up_and_each_leads_to_its_entries() {
         lacks(&page, "EUR");
     }
     let file = format!("/reports/month/entries?{APRIL}&figure=received&_format=csv");
-    assert_eq!(cells(&browser.open(&file).await.is(200), "amount"), ["600.00", "-50.00"]);
+    assert_eq!(cells(&browser.open(&file).await.is(200), b',', "amount"), ["600.00", "-50.00"]);
     reads(&browser.get(&link_after(&month, "Owed at the start")).await, "Mar 31, 2031");
 
     reads(&month, "1 draft dated in these days");
@@ -50,7 +50,7 @@ async fn a_months_figures_add_up_and_each_leads_to_its_entries() {
     reads(&unapplied, "Net in USD $25.00");
 
     let journal = browser.get(&link_after(&month, "account names and codes")).await.is(200);
-    assert!(cells(&journal, "date").iter().all(|day| day.starts_with("2031-04")));
+    assert!(cells(&journal, b',', "date").iter().all(|day| day.starts_with("2031-04")));
     journal.says("APR-1");
     let archive = Form::on(&month, "/reports/archives");
     assert_eq!([archive.value("from"), archive.value("to")], ["2031-04-01", "2031-04-30"]);

@@ -27,7 +27,7 @@ async fn each_tax_figure_leads_to_its_invoices_on_either_basis() {
     let second_page = browser.get(&link_after(&untaxed, "51 in all")).await.is(200);
     assert_eq!(words(&second_page).matches("PLAIN-").count(), 1);
     let file = browser.get(&format!("{untaxed_url}&_format=csv")).await.is(200);
-    assert_eq!(cells(&file, "net").len(), 51);
+    assert_eq!(cells(&file, b',', "net").len(), 51);
 
     let cash = browser.open("/reports/tax?basis=cash").await.is(200);
     reads(&cash, "Total in USD $100.00 $13.00");
@@ -58,7 +58,11 @@ async fn a_payments_means_and_reference_show_on_screen_and_in_the_exports() {
     reads(&staff.open(&path).await, "No. 1042 · Receipt");
     reads(&staff.open("/reports/payments/list").await, "SEPA-7");
     let file = staff.open("/reports/payments/list?_format=csv").await.is(200);
-    let mut rows = Vec::from_iter(cells(&file, "means").into_iter().zip(cells(&file, "reference")));
+    let mut rows = Vec::from_iter(cells(&file, b',', "means").into_iter().zip(cells(
+        &file,
+        b',',
+        "reference",
+    )));
     rows.sort();
     assert_eq!(
         rows,
@@ -77,11 +81,11 @@ async fn the_filter_by_issue_date_reaches_an_export_that_imports_again() {
     let list = browser.open("/invoices?issued_from=2031-04-01&issued_to=2031-04-30").await.is(200);
     lacks(&list, "2031-03-31");
     let file = browser.get(&link_after(&list, "</h1>")).await.is(200);
-    let mut numbers = cells(&file, "invoice number");
+    let mut numbers = cells(&file, b',', "invoice number");
     numbers.sort();
     assert_eq!(numbers, ["2031-04-01", "2031-04-30"]);
-    assert_eq!(cells(&file, "net amount"), ["200.00", "200.00"]);
-    assert_eq!(cells(&file, "tax amount"), ["20.00", "20.00"]);
+    assert_eq!(cells(&file, b',', "net amount"), ["200.00", "200.00"]);
+    assert_eq!(cells(&file, b',', "tax amount"), ["20.00", "20.00"]);
     browser.open("/invoices?issued_from=April").await.is(422).says("Issued From");
 
     let other = world.shop(json!({})).await;

@@ -47,6 +47,16 @@ pub fn column(rows: &Value, name: &str) -> Vec<String> {
     rows.as_array().unwrap_or_else(|| panic!("{rows} is not a list")).iter().map(show).collect()
 }
 
+/// One column of an exported file, which must start with a byte-order mark.
+#[track_caller]
+pub fn cells(reply: &Reply, delimiter: u8, header: &str) -> Vec<String> {
+    let mut file = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .from_reader(reply.bytes.strip_prefix(b"\xef\xbb\xbf").unwrap());
+    let at = file.headers().unwrap().iter().position(|name| name == header).unwrap();
+    file.records().map(|row| row.unwrap()[at].to_owned()).collect()
+}
+
 pub fn merged(mut base: Value, more: Value) -> Value {
     base.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
     base
