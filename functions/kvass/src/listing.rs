@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use shared::domain::limits;
+use shared::query::folded;
 use shared::query::{Cell, Page, Query, Queryable};
 use web::input::readers::{Flag, Whole};
 use web::{Errors, InputError, Json};
@@ -58,6 +59,9 @@ impl<T: Queryable> Columns<T> {
     /// A leading minus sorts downwards. Equal rows come newest first.
     fn sort(&self, sort: &str, query: &mut Query<T>, errors: &mut Errors) {
         match self.named(sort.trim_start_matches('-')) {
+            Some(cell) if sort.trim_start_matches('-') == "id" => {
+                query.sort_keys(move |row| cell(row), sort.starts_with('-'))
+            }
             Some(cell) => query.sort(move |row| cell(row), sort.starts_with('-')),
             None => {
                 let names: Vec<&str> = self.0.iter().map(|(name, _)| *name).collect();
@@ -95,7 +99,7 @@ impl<T: Queryable> Columns<T> {
 /// In lower case.
 pub fn search_text(request: &DoorRequest) -> Result<String, InputError> {
     let text = request.authed.query.get("query");
-    text.map(str::to_lowercase).ok_or_else(|| InputError::invalid("query", "cannot be blank"))
+    text.map(folded).ok_or_else(|| InputError::invalid("query", "cannot be blank"))
 }
 
 pub fn answer_page<T>(page: &Page<T>, rows: Vec<Json>) -> Answer {

@@ -9,6 +9,7 @@ use shared::domain::contact::{Contact, ContactDetails};
 use shared::domain::email::Email;
 use shared::domain::ids::Id;
 use shared::domain::invoice::Summary;
+use shared::query::folded;
 use shared::query::{Query, contains};
 use shared::{App, Error, Missing, Result, Tx};
 use web::input::Mode;
@@ -80,7 +81,7 @@ pub async fn read(request: &DoorRequest, number: &str) -> Answer {
 pub async fn list(request: &DoorRequest) -> Answer {
     let mut query = Query::default();
     if let Some(text) = request.authed.query.get("q") {
-        let part = text.to_lowercase();
+        let part = folded(text);
         query.filter(move |contact| mentions(contact, &part));
     }
     let cursor = cursor(request).await?;

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use jiff::Timestamp;
+use shared::query::folded;
 use shared::query::{Cell, Page, Query, Queryable, contains};
 use web::input::Reader;
 use web::input::readers::{OneOf, Whole};
@@ -96,7 +97,7 @@ impl<T: Queryable> Criteria<T> {
     /// By a part of any of the texts, in any case.
     pub fn text(&mut self, name: &str, texts: fn(&T) -> Vec<&str>) {
         let Some(value) = self.take(name) else { return };
-        let part = value.to_lowercase();
+        let part = folded(&value);
         self.only(move |row| texts(row).into_iter().any(|text| contains(text, &part)));
     }
 
@@ -164,10 +165,14 @@ impl<T: Queryable> Criteria<T> {
             return;
         };
         let column = self.columns.remove(place);
-        match sort.value.to_lowercase().as_str() {
-            "asc" => self.list.query.sort(column.cell, false),
-            "desc" => self.list.query.sort(column.cell, true),
-            _ => self.errors.add("sorting", "The direction must be asc or desc."),
+        let is_descending = match sort.value.to_lowercase().as_str() {
+            "asc" => false,
+            "desc" => true,
+            _ => return self.errors.add("sorting", "The direction must be asc or desc."),
+        };
+        match column.name {
+            "id" => self.list.query.sort_keys(column.cell, is_descending),
+            _ => self.list.query.sort(column.cell, is_descending),
         }
     }
 

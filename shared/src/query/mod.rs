@@ -1,5 +1,7 @@
 //! The one query type that every door's lists translate into. It runs over rows in memory.
 
+mod text;
+
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -8,6 +10,8 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 
+pub(crate) use self::text::natural_order;
+pub use self::text::{contains, folded};
 pub use crate::store::Listed;
 
 /// A row's value in one column. Nulls sort first.
@@ -26,7 +30,7 @@ type Filter<T> = Box<dyn Fn(&T) -> bool + Send + Sync>;
 
 #[derive(Clone, Debug)]
 pub enum Test {
-    /// A substring in any case. The text is already in lower case.
+    /// A substring in any case. The text is already [`folded`].
     Contains(String),
     Equals(Cell<'static>),
     /// Both ends are included, and a missing end is open.
@@ -35,7 +39,7 @@ pub enum Test {
 
 impl Test {
     pub fn contains(text: &str) -> Self {
-        Self::Contains(text.to_lowercase())
+        Self::Contains(folded(text))
     }
 
     fn passes(&self, cell: &Cell<'_>) -> bool {
@@ -52,21 +56,17 @@ impl Test {
     }
 }
 
-/// `part` is in lower case. Most text is ASCII, which needs no copy.
-pub fn contains(text: &str, part: &str) -> bool {
-    match part.as_bytes() {
-        [] => true,
-        bytes @ [first, ..] if text.is_ascii() => text
-            .as_bytes()
-            .windows(bytes.len())
-            .any(|run| run[0].to_ascii_lowercase() == *first && run.eq_ignore_ascii_case(bytes)),
-        _ => text.to_lowercase().contains(part),
-    }
+/// How one column is sorted.
+#[derive(Clone, Copy)]
+struct Direction {
+    is_descending: bool,
+    /// Its text is an id or a code, whose digits are no number.
+    is_key: bool,
 }
 
 pub struct Query<T> {
     filters: Vec<Filter<T>>,
-    order: Vec<(Sorter<T>, bool)>,
+    order: Vec<(Sorter<T>, Direction)>,
     /// Also the tombstones.
     pub with_deleted: bool,
     pub skip: usize,
@@ -134,7 +134,16 @@ impl<T: Queryable> Query<T> {
         column: impl for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync + 'static,
         descending: bool,
     ) {
-        self.order.push((Box::new(column), descending));
+        self.order.push((Box::new(column), Direction { is_descending: descending, is_key: false }));
+    }
+
+    /// For a column of ids or codes.
+    pub fn sort_keys(
+        &mut self,
+        column: impl for<'a> Fn(&'a T) -> Cell<'a> + Send + Sync + 'static,
+        descending: bool,
+    ) {
+        self.order.push((Box::new(column), Direction { is_descending: descending, is_key: true }));
     }
 
     pub fn run(&self, rows: Vec<T>) -> Page<T> {
@@ -153,8 +162,8 @@ impl<T: Queryable> Query<T> {
                 continue;
             }
             total += 1;
-            if let (Some(worst), Some((column, descending))) = (&worst, self.order.first())
-                && ordering(&column(row), worst, *descending).is_gt()
+            if let (Some(worst), Some((column, direction))) = (&worst, self.order.first())
+                && ordering(&column(row), worst, *direction).is_gt()
             {
                 continue;
             }
@@ -184,7 +193,7 @@ impl<T: Queryable> Query<T> {
         let mut by_column = self
             .order
             .iter()
-            .map(|(column, descending)| ordering(&column(a), &column(b), *descending));
+            .map(|(column, direction)| ordering(&column(a), &column(b), *direction));
         by_column.find(|ordering| ordering.is_ne()).unwrap_or_else(|| a.id().cmp(b.id()))
     }
 }
@@ -214,12 +223,13 @@ impl<T: Queryable> Sieve<'_, T> {
     }
 }
 
-fn ordering(a: &Cell<'_>, b: &Cell<'_>, descending: bool) -> Ordering {
+fn ordering(a: &Cell<'_>, b: &Cell<'_>, direction: Direction) -> Ordering {
     let ordering = match (a, b) {
+        (Cell::Text(a), Cell::Text(b)) if !direction.is_key => natural_order(a, b),
         (Cell::Text(a), Cell::Text(b)) => {
             a.chars().flat_map(char::to_lowercase).cmp(b.chars().flat_map(char::to_lowercase))
         }
         _ => a.cmp(b),
     };
-    if descending { ordering.reverse() } else { ordering }
+    if direction.is_descending { ordering.reverse() } else { ordering }
 }
