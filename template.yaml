@@ -797,6 +797,9 @@ Resources:
         ApiXml:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quickinvoices/{id}/xml"}
+        Receipt:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/transactions/{id}/pdf"}
         Statement:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/reports/statement.pdf"}

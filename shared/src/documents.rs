@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
+use domain::ids::{InvoiceId, LocationId, TransactionId};
 use domain::invoice::{Invoice, Upgrade};
 use domain::location::Location;
 use tokio::sync::Semaphore;
@@ -10,7 +11,7 @@ use tokio::sync::Semaphore;
 use crate::invoices::credit_notes::find_credit_note;
 use crate::invoices::revisions::invoice_as_issued;
 use crate::invoices::{contact_of_invoice, invoices_by_id, with_book};
-use crate::payments::{find_receipt, find_transaction};
+use crate::payments::{find_account_receipt, find_receipt, find_transaction};
 use crate::ports::Typesetter;
 pub use crate::ports::{Document, DocumentBody};
 use crate::records::objects;
@@ -28,6 +29,7 @@ impl Document {
         let mut receipt = None;
         let letterhead = match &mut content {
             DocumentBody::Statement(_) => None,
+            DocumentBody::AccountReceipt(receipt) => Some(receipt.letterhead.clone()),
             DocumentBody::Invoice(invoice) | DocumentBody::Revision(invoice) => {
                 if invoice.upgrade == Upgrade::Needed {
                     **invoice = with_book(app, Invoice::clone(invoice)).await?;
@@ -54,6 +56,11 @@ impl Document {
         let buyer;
         let language;
         match &content {
+            DocumentBody::AccountReceipt(receipt) => {
+                seller = location.party();
+                buyer = receipt.buyer.clone();
+                language = receipt.language;
+            }
             DocumentBody::Statement(statement) => {
                 seller = location.party();
                 buyer = statement.buyer.clone();
@@ -95,6 +102,9 @@ impl Document {
                     invoice.details.shown_number().map(|number| format!("{number} {place}"));
                 ("receipt", numbered.or(Some(payment.id.to_string())))
             }
+            DocumentBody::AccountReceipt(receipt) => {
+                ("receipt", Some(receipt.payment.id.to_string()))
+            }
             DocumentBody::Statement(statement) => {
                 ("statement", Some(statement.request.to.to_string()))
             }
@@ -112,25 +122,44 @@ pub async fn fixed_document(
     location: Arc<Location>,
     wanted: &DocumentRef,
 ) -> Result<Document> {
-    let (DocumentRef::Revision(id, _)
-    | DocumentRef::CreditNote(id, _)
-    | DocumentRef::Receipt(id, _)) = wanted;
-    let found = invoices_by_id(app, &location.id, std::slice::from_ref(id)).await?.pop();
-    let invoice = Box::new(found.ok_or(Error::NotFound(Missing::Invoice))?);
     let content = match wanted {
-        DocumentRef::Revision(_, number) => {
+        DocumentRef::Revision(id, number) => {
+            let invoice = any_invoice(app, &location.id, id).await?;
             DocumentBody::Revision(invoice_as_issued(app, &invoice, *number).await?.into())
         }
-        DocumentRef::CreditNote(_, note) => DocumentBody::CreditNote(
-            invoice,
+        DocumentRef::CreditNote(id, note) => DocumentBody::CreditNote(
+            any_invoice(app, &location.id, id).await?,
             find_credit_note(app, &location.id, note).await?.into(),
         ),
-        DocumentRef::Receipt(_, payment) => {
+        DocumentRef::Receipt(id, payment) => {
             let payment = find_transaction(app, &location.id, payment).await?;
-            DocumentBody::Receipt(invoice, payment.value.into())
+            DocumentBody::Receipt(any_invoice(app, &location.id, id).await?, payment.value.into())
         }
+        DocumentRef::AccountReceipt(payment) => receipt_of(app, &location.id, payment).await?,
     };
     Document::gather(app, urls, location, content).await
+}
+
+/// The one with which the payment came on its customer's account, or else that of its invoice.
+pub async fn receipt_of(
+    app: &App,
+    location: &LocationId,
+    id: &TransactionId,
+) -> Result<DocumentBody> {
+    let payment = find_transaction(app, location, id).await?.value;
+    if let Some(receipt) = find_account_receipt(app, &payment).await? {
+        return Ok(DocumentBody::AccountReceipt(receipt.into()));
+    }
+    let invoice = payment.invoice.as_ref().filter(|_| payment.is_received());
+    let invoice =
+        any_invoice(app, location, invoice.ok_or(Error::NotFound(Missing::Document))?).await?;
+    Ok(DocumentBody::Receipt(invoice, payment.into()))
+}
+
+/// Also one that has been deleted.
+async fn any_invoice(app: &App, location: &LocationId, id: &InvoiceId) -> Result<Box<Invoice>> {
+    let found = invoices_by_id(app, location, std::slice::from_ref(id)).await?.pop();
+    Ok(found.ok_or(Error::NotFound(Missing::Invoice))?.into())
 }
 
 /// The typesetter sets one PDF at a time. The others wait here, where they hold no thread,

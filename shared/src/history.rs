@@ -3,6 +3,7 @@
 use domain::audit::{Actor, Audit};
 use domain::ids::{Id, InvoiceId, JobId, LocationId, TransactionId};
 use domain::invoice::{FieldChange, HistoryEvent, Invoice};
+use domain::language::Language;
 use domain::money::{Amount, Money};
 use domain::reversal::{Kind, State};
 
@@ -127,6 +128,16 @@ fn describe(event: &HistoryEvent) -> Description {
         }
         HistoryEvent::ResendRequested => plain("resend_requested", "Asked for it to be sent"),
         HistoryEvent::ReminderRequested => plain("reminder_requested", "Asked for a reminder"),
+        HistoryEvent::SendScheduled(Some(day)) => {
+            plain("send_scheduled", &format!("Set to be sent on {}", Language::English.date(*day)))
+        }
+        HistoryEvent::SendScheduled(None) => plain("send_called_off", "Called off the sending"),
+        HistoryEvent::CreditApplied { transaction, amount } if amount.is_positive() => {
+            moved("credit_applied", "Credit applied", amount, transaction)
+        }
+        HistoryEvent::CreditApplied { transaction, amount } => {
+            moved("credit_taken", "Moved to the customer's credit", &-*amount, transaction)
+        }
         HistoryEvent::FileAttached { name } => plain("file_attached", &format!("Attached {name}")),
         HistoryEvent::FileRemoved { name } => plain("file_removed", &format!("Removed {name}")),
         HistoryEvent::AttemptStarted { amount } => {
@@ -174,6 +185,9 @@ fn field_name(path: &str) -> String {
     match name.trim_start_matches("terms.").split('.').next().unwrap_or_default() {
         "due" => "due date".into(),
         "issued" => "issue date".into(),
+        "cc_emails" | "own_cc_emails" => "copies".into(),
+        "reminders_paused_until" => "promised date".into(),
+        "disputed" => "dispute".into(),
         name => name.replace('_', " "),
     }
 }

@@ -57,6 +57,7 @@ pub mod imports;
 
 pub mod reports;
 
+pub mod customers;
 pub mod exports;
 
 pub mod documents;

@@ -9,7 +9,7 @@ use domain::recurring::{Recurring, Schedule, SchedulePatch};
 use domain::refusal::Refusal;
 
 use crate::access::Staff;
-use crate::accounts::contacts::contact_of;
+use crate::accounts::contacts::surviving_contact;
 use crate::error::Problems;
 use crate::invoices::{add_invoice, apply_patch, location_for_entries};
 use crate::queue::Ending;
@@ -104,6 +104,11 @@ pub async fn edit_recurring(
 
     let was_running = before.next_date().is_some();
     if !was_running && !series.schedule.paused {
+        let contact = series.template.parties.contact.as_ref();
+        let contact = surviving_contact(tx, &location.id, contact).await?;
+        if !series.has_ended() && contact.is_some_and(|contact| contact.deleted) {
+            return Err(Refusal::CustomerDeleted.into());
+        }
         series.skip_to(staff.today(tx));
     }
     if series == before.value {
@@ -163,7 +168,14 @@ pub(crate) async fn recur(
 
     let mut new = series.invoice(tx.new_id(), day, &location);
     let details = &mut new.content.details;
-    if let Some(contact) = contact_of(tx, &location.id, details.parties.contact.as_ref()).await? {
+    if let Some(contact) =
+        surviving_contact(tx, &location.id, details.parties.contact.as_ref()).await?
+    {
+        if contact.deleted {
+            series.schedule.paused = true;
+            tx.save_row(&series);
+            return Ok(Ending::Done);
+        }
         details.address_to(Some(&contact));
         details.delivery.follow_or_adopt(&contact);
     }

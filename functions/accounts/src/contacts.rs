@@ -2,7 +2,7 @@
 
 use paya::fields::contact::ContactFields;
 use paya::output::ListRequest;
-use paya::records::contact::CONTACT;
+use paya::records::contact::{self, CONTACT};
 use paya::records::{Expander, check_location};
 use paya::{Answer, ApiRequest, ApiRoutes, FinishWith, Op};
 use shared::Tx;
@@ -37,7 +37,7 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
     if or_update && fields.contact_api_id.is_absent() && !errors.has("contact_api_id") {
         errors.about("contact_api_id", "cannot be blank when update_if_exists is 1");
     }
-    let patch = fields.patch(request.who.location.currency, &mut errors);
+    let patch = fields.patch(request.who.location.currency, None, &mut errors);
     let dry_run = request.app.dry_run(|tx| Box::pin(save_new(tx, &request.who, &patch, or_update)));
     errors.finish_with(dry_run).await?;
     let contact = save_new(tx, &request.who, &patch, or_update).await?;
@@ -63,9 +63,10 @@ async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
     let current = contacts::find_contact(tx, request.location(), &id).await?;
     let mut errors = Errors::default();
     let sent = body.root(CONTACT.root, &mut errors)?;
-    let changed = sent.without_echo(&CONTACT.json(&current, &request.urls));
+    let changed = sent.without_echo(&contact::json(&current, &request.urls));
     let fields = ContactFields::within(&changed, Mode::Update, &mut errors);
-    let patch = fields.patch(staff.location.currency, &mut errors);
+    let tax = current.details.defaults.tax.as_ref();
+    let patch = fields.patch(staff.location.currency, tax, &mut errors);
     let dry_run =
         request.app.dry_run(|tx| Box::pin(contacts::edit_contact(tx, staff, &id, &patch)));
     errors.finish_with(dry_run).await?;

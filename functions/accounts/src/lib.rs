@@ -3,6 +3,7 @@
 mod blacklist;
 mod chart_of_accounts;
 mod contacts;
+mod customers;
 mod deliveries;
 mod description;
 mod door_keys;
@@ -21,6 +22,7 @@ use web::Routes;
 pub fn routes() -> Routes {
     let groups = [
         contacts::routes,
+        customers::routes,
         locations::routes,
         users::routes,
         door_keys::routes,

@@ -9,11 +9,11 @@ use paya::records::small::TAG;
 use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::access::Owner;
 use shared::accounts::closings::ClosingEvent;
-use shared::accounts::locations::edit_location;
 use shared::accounts::tags::Tag;
 use shared::domain::location::Location;
+use shared::invoices::{edit_location_and_numbers, next_invoice_number};
 use shared::query::Query;
-use shared::{Error, Tx};
+use shared::{App, Error, Tx};
 use web::input::{Body, Mode};
 use web::{Json, Routes};
 
@@ -80,22 +80,32 @@ async fn create(_: &mut Tx, _: &ApiRequest<Owner>) -> Answer {
 
 async fn read(request: ApiRequest) -> Answer {
     request.require_own_location()?;
-    LOCATION.ok(Expander::of(&request.app, &request, &request.who).location(&request.who.location))
+    let location = &request.who.location;
+    let json = Expander::of(&request.app, &request, &request.who).location(location);
+    LOCATION.ok(with_next_number(&request.app, location, json).await?)
+}
+
+async fn with_next_number(app: &App, location: &Location, mut json: Json) -> shared::Result<Json> {
+    json.set("next_invoice_number", next_invoice_number(app, location).await?.map(Json::number));
+    Ok(json)
 }
 
 async fn list(request: ApiRequest) -> Answer {
     let listing = ListRequest::parse(&request, &LOCATION)?;
     let page = listing.query.run(vec![Location::clone(&request.who.location)]);
     let expander = Expander::of(&request.app, &request, &request.who);
-    listing.answer_each(page, |location| expander.location(location)).await
+    let location = &request.who.location;
+    let json = with_next_number(&request.app, location, expander.location(location)).await?;
+    listing.answer_each(page, |_| json.clone()).await
 }
 
 async fn update(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
     request.require_own_location()?;
     let (fields, errors) = LocationFields::read(body, Mode::Update)?;
     errors.finish()?;
-    let location = edit_location(tx, &request.who, &fields.patch()).await?;
-    LOCATION.ok(Expander::of(tx, request, &request.who).location(&location))
+    let location = edit_location_and_numbers(tx, &request.who, &fields.patch()).await?;
+    let json = Expander::of(tx, request, &request.who).location(&location);
+    LOCATION.ok(with_next_number(&tx.preview(), &location, json).await?)
 }
 
 async fn infos(request: ApiRequest) -> Answer {

@@ -4,16 +4,18 @@ use paya::fields::settings::{BODY, SUBJECT, SettingsFields, edits};
 use paya::output::Shape;
 use paya::output::kinds::*;
 use paya::records::settings::{self, SETTINGS};
-use paya::{Answer, ApiRequest, ApiRoutes, FinishWith, NameFields, Op, columns};
+use paya::{Answer, ApiRequest, ApiRoutes, FieldErrors, FinishWith, NameFields, Op, columns};
 use render::MailRenderer;
 use shared::Tx;
 use shared::access::{Owner, Staff};
+use shared::accounts::locations::find_location;
 use shared::domain::ids::InvoiceId;
+use shared::domain::limits;
 use shared::domain::refusal::Field;
 use shared::domain::template::{MailKind, Part};
 use shared::mail::{self, PreviewMail};
 use shared::ports::Wording;
-use web::input::readers::{OneOf, id};
+use web::input::readers::{OneOf, Text, id};
 use web::input::{Body, Mode};
 use web::{Routes, input};
 
@@ -39,12 +41,17 @@ async fn read(request: ApiRequest) -> Answer {
 
 async fn update(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer {
     request.require_own_location()?;
-    let (fields, errors) = SettingsFields::read(body, Mode::Update)?;
+    let (fields, mut errors) = SettingsFields::read(body, Mode::Update)?;
+    let patch = fields.patch(&find_location(tx, request.location()).await?, &mut errors);
+    let mut errors = FieldErrors::from(errors);
+    let steps = fields.steps(&mut errors);
     let edits = fields.templates();
     let dry_run = async { mail::find_templates(tx, request.location()).await?.with(&edits) };
     errors.finish_with(dry_run).await?;
-    let (location, templates) =
-        mail::save_settings(tx, &request.who, &fields.patch(), &edits).await?;
+    if let Some(steps) = steps {
+        mail::save_reminder_steps(tx, &request.who, &steps).await?;
+    }
+    let (location, templates) = mail::save_settings(tx, &request.who, &patch, &edits).await?;
     SETTINGS.ok(settings::json(&location, templates, &request.urls))
 }
 
@@ -58,6 +65,8 @@ input! {
         subject: String = SUBJECT;
         /// To try in place of the saved template.
         template: String = BODY;
+        /// Personal words, as when an invoice is sent.
+        message: String = Text(1, limits::MESSAGE_CHARS);
     }
 }
 
@@ -79,7 +88,12 @@ async fn preview(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answe
     errors.finish()?;
     let kind = fields.kind.value().unwrap_or(MailKind::Invoice);
     let edits = edits(kind, &fields.subject, &fields.template);
-    let wanted = PreviewMail { kind, invoice: fields.quick_invoice_id.get(), edits: &edits };
+    let wanted = PreviewMail {
+        kind,
+        invoice: fields.quick_invoice_id.get(),
+        edits: &edits,
+        message: fields.message.get().map(String::as_str),
+    };
     let shown =
         mail::preview(&tx.preview(), &request.who, &MailRenderer, &request.urls, &wanted).await;
     let wording = shown.name_fields(&[

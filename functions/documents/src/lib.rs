@@ -40,10 +40,12 @@ fn api_routes() -> Routes {
     let invoice = Op::get("/v2/quickinvoices/{id}/pdf", "An invoice's PDF, also a draft's");
     let e_invoice =
         Op::get("/v2/quickinvoices/{id}/xml", "An invoice's e-invoice, or what it needs");
+    let receipt = Op::get("/v2/transactions/{id}/pdf", "A payment's receipt");
     let statement = Op::get("/v2/reports/statement.pdf", "A customer's statement");
     Routes::default()
         .api(invoice.options(REVISION).downloads(PDF), merchant::invoice)
         .api(e_invoice.options(REVISION).downloads("application/xml"), merchant::e_invoice)
+        .api(receipt.downloads(PDF), merchant::receipt)
         .api(statement.options(STATEMENT_OF).downloads(PDF), merchant::statement)
 }
 
@@ -51,6 +53,7 @@ fn dashboard_routes() -> Routes {
     Routes::default()
         .page(Method::GET, "/dashboard/documents/statement.pdf", merchant::from_dashboard)
         .page(Method::GET, "/dashboard/documents/{id}/invoice.pdf", merchant::from_dashboard)
+        .page(Method::GET, "/dashboard/documents/{id}/receipt.pdf", merchant::from_dashboard)
 }
 
 async fn pdf_response(app: &App, document: Document) -> shared::Result<Response> {

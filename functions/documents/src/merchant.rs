@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Redirect};
 use paya::records::reports::statement_request;
 use paya::{Answer, ApiError, ApiRequest};
 use shared::accounts::sign_in::authenticate_session;
-use shared::documents::{Document, DocumentBody};
+use shared::documents::{Document, DocumentBody, receipt_of};
 use shared::invoices::find_invoice;
 use shared::invoices::revisions::invoice_as_issued;
 use shared::{Error, reports};
@@ -40,7 +40,11 @@ pub async fn statement(request: ApiRequest) -> Answer {
     statement_pdf(&request).await
 }
 
-/// An invoice if the path names one, and otherwise a statement.
+pub async fn receipt(request: ApiRequest) -> Answer {
+    receipt_pdf(&request).await
+}
+
+/// A statement, a receipt or an invoice, as the path says.
 pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap) -> Answer {
     let token = session::token(&headers).unwrap_or_default();
     let caller = match authenticate_session(&request.app, token).await {
@@ -52,9 +56,16 @@ pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap) -> Answe
     let request = AuthedRequest::of(request, caller)?;
     if request.variable("id").is_empty() {
         statement_pdf(&request).await
+    } else if request.path.ends_with("receipt.pdf") {
+        receipt_pdf(&request).await
     } else {
         invoice_pdf(&request).await
     }
+}
+
+async fn receipt_pdf(request: &AuthedRequest) -> Answer {
+    let content = receipt_of(&request.app, request.location(), &request.id("id")?).await?;
+    Ok(pdf_response(&request.app, gather(request, content).await?).await?)
 }
 
 async fn invoice_pdf(request: &AuthedRequest) -> Answer {

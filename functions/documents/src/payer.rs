@@ -37,7 +37,7 @@ pub async fn receipt(request: PublicRequest) -> Response {
     let content_of = async |invoice: Box<Invoice>| {
         let id = request.id("document")?;
         let payment = find_transaction(&request.app, &invoice.location, &id).await?.value;
-        let pays_this_invoice = payment.invoice.as_ref() == Some(&invoice.id);
+        let pays_this_invoice = payment.is_on(&invoice.id);
         if !pays_this_invoice || !payment.is_received() {
             return Err(NOT_FOUND);
         }

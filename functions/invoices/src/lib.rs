@@ -6,6 +6,7 @@ mod history;
 mod read;
 mod recurring;
 mod revisions;
+mod send;
 mod transactions;
 mod write;
 
@@ -38,6 +39,7 @@ pub fn routes() -> Routes {
         .merge(credit_notes::routes())
         .merge(recurring::routes())
         .merge(revisions::routes())
+        .merge(send::routes())
         .merge(transactions::routes())
         .api(views_op.lists(&VIEW), read::views)
         .api(self_link_op.needs(&["id"]).answers(&INVOICE), read::by_query)

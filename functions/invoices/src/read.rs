@@ -25,7 +25,8 @@ async fn one(request: &ApiRequest, id: &InvoiceId) -> Answer {
 }
 
 pub async fn list(request: ApiRequest) -> Answer {
-    let mut listing = ListRequest::parse(&request, &INVOICE)?;
+    let mut listing = ListRequest::parse_all_but(&request, &INVOICE, "customer_name")?;
+    listing.filter_customer_name(|invoice| (&invoice.customer_name, &invoice.contact)).await?;
     listing.filter_contact_key(|invoice| &invoice.contact).await?;
     listing.filter_tags(|invoice| &invoice.tags).await?;
     let page = request.app.list(request.location(), &listing.query).await?;

@@ -7,7 +7,8 @@ use paya::records::recurring::{RECURRING, invoice_json, json};
 use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FieldErrors, FinishWith, NameFields, Op};
 use shared::Tx;
 use shared::access::Staff;
-use shared::domain::items::Items;
+use shared::invoices::invoice_defaults;
+
 use shared::domain::refusal::Field;
 use shared::recurring::{
     CreateRecurring, EditRecurring, create_recurring, delete_recurring, edit_recurring,
@@ -34,9 +35,10 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
     let staff = &request.who;
     let (fields, mut errors) = RecurringFields::read(body, Mode::Create)?;
     let invoice_fields = fields.invoice(Mode::Create, &staff.location, &mut errors);
-    let currency = invoice_fields.currency.value().unwrap_or(staff.location.currency);
+    let defaults =
+        invoice_defaults(tx, &staff.location, invoice_fields.customer().as_ref()).await?;
     let mut errors = FieldErrors::from(errors);
-    let invoice = invoice_fields.patch(&Items::default(), currency, &mut errors);
+    let invoice = invoice_fields.new_patch(&defaults, &mut errors);
     let Some(schedule) = fields.schedule() else { return Err(ApiError::Invalid(errors)) };
     let command = CreateRecurring { schedule, invoice, send: fields.send().unwrap_or(true) };
 
@@ -57,7 +59,9 @@ async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
     let mut errors = FieldErrors::from(errors);
     let command = EditRecurring {
         schedule: fields.schedule_patch(),
-        invoice: invoice_fields.patch(&old.template.items, old.template.currency, &mut errors),
+        invoice: invoice_fields
+            .update_patch(tx, &staff.location, &old.template.content(), &mut errors)
+            .await?,
         send: fields.send(),
         seen_version: None,
     };

@@ -6,13 +6,14 @@ use paya::records::{self, require_storage};
 use paya::{Answer, ApiRequest, FieldErrors, FinishWith, NameFields};
 use shared::Tx;
 use shared::access::Staff;
-use shared::domain::items::Items;
+
 use shared::domain::refusal::Field;
 use shared::files::{Incoming, Source};
 use shared::invoices::{
     CreateInvoice, EditInvoice, create_invoice, delete_invoice, edit_invoice, find_invoice,
+    invoice_defaults,
 };
-use web::input::{Body, Mode};
+use web::input::{Body, Mode, is_blank};
 use web::output::no_content;
 use web::{Errors, Json};
 
@@ -24,15 +25,21 @@ const FILES_AS_PARTS: &str =
 pub async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
     let staff = &request.who;
     let (mut fields, mut errors) = InvoiceFields::read(body, Mode::Create)?;
+    let defaults = invoice_defaults(tx, &staff.location, fields.customer().as_ref()).await?;
+    let due_date = body.root_or_nothing(INVOICE.root)?.get("due_date");
+    if defaults.days_to_pay.is_some() && due_date.is_none_or(is_blank) {
+        errors.remove("due_date");
+    }
     fields.check_together(Mode::Create, &staff.location, &mut errors);
     // A file that the sender meant to attach is never dropped in silence.
     if has_misplaced_file(body) {
         errors.about("files", FILES_AS_PARTS);
     }
     let mut errors = FieldErrors::from(errors);
-    let currency = fields.currency.value().unwrap_or(staff.location.currency);
+    let mut patch = fields.new_patch(&defaults, &mut errors);
+    defaults.fill_due_date(&mut patch);
     let command = CreateInvoice {
-        patch: fields.patch(&Items::default(), currency, &mut errors),
+        patch,
         files: files(body, &fields),
         draft: fields.draft.value().unwrap_or(false),
         send: fields.send_email.value().unwrap_or(false),
@@ -84,7 +91,7 @@ pub async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> An
     }
     let mut errors = FieldErrors::from(errors);
     let command = EditInvoice {
-        patch: fields.patch(&current.items, current.currency, &mut errors),
+        patch: fields.update_patch(tx, &staff.location, &current.content(), &mut errors).await?,
         status: fields.status(),
         seen_version: None,
     };

@@ -72,6 +72,11 @@ fn field_name(field: Field) -> &'static str {
         | Field::Chart(_)
         | Field::Logo
         | Field::NumberFormat
+        | Field::NextNumber
+        | Field::SendDate
+        | Field::Allocations
+        | Field::Allocation(..)
+        | Field::ReminderStep(..)
         | Field::ClosedThrough
         | Field::TagTitle
         | Field::Username

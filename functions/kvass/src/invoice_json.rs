@@ -123,9 +123,9 @@ impl<'a> Context<'a> {
     fn payments_json(&self, invoice: &Invoice) -> Json {
         let of_invoice = self.related.payments(invoice);
         if self.expands_payments {
-            of_invoice.map(payments::to_json).collect()
+            of_invoice.iter().map(payments::to_json).collect()
         } else {
-            of_invoice.map(|payment| oid(&payment.id)).collect()
+            of_invoice.iter().map(|payment| oid(&payment.id)).collect()
         }
     }
 }

@@ -27,7 +27,8 @@ pub async fn list(request: &DoorRequest) -> Answer {
 pub async fn search(request: &DoorRequest) -> Answer {
     let mut query = read_query(request, "-created")?;
     let part = search_text(request)?;
-    let users = contacts_named(request.app(), request.location(), &part).await?;
+    let users =
+        contacts_named(request.app(), request.location(), std::slice::from_ref(&part)).await?;
     let issuers = issuers_named(request, &part).await?;
     query.filter(move |invoice| {
         let texts = [Some(invoice.id.as_str()), invoice.rare().account_number.as_deref()];

@@ -12,7 +12,9 @@ use shared::domain::transaction::Method;
 use shared::invoices::credit_notes::credit_notes_of;
 use shared::invoices::views::record_view;
 use shared::invoices::{PublicInvoice, public_invoice};
-use shared::payments::{self, Ask, settle_attempt, start_payment, transactions_of};
+use shared::payments::{
+    self, Ask, settle_attempt, start_payment, transactions_of, transactions_on,
+};
 use shared::{Error, Missing, Result};
 use web::PublicRequest;
 
@@ -124,7 +126,10 @@ async fn page(
     let location = &as_on_page(&document, location);
     let view = InvoicePage {
         unverified: payments::unverified_debits(app, invoice).await?,
-        transactions: transactions_of(app, &location.id, std::slice::from_ref(invoice)).await?,
+        transactions: transactions_on(
+            invoice,
+            &transactions_of(app, &location.id, std::slice::from_ref(invoice)).await?,
+        ),
         credit_notes: credit_notes_of(app, invoice).await?,
         offer: payments::offer(app, location, invoice),
         urls: &request.urls,

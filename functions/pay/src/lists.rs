@@ -27,7 +27,9 @@ impl InvoicePage<'_> {
     fn payment_row(&self, payment: &Transaction) -> Markup {
         let language = self.language;
         let state = status::of_transaction(payment, language);
-        let has_receipt = payment.is_received() && state.is_none();
+        // One for several invoices is mailed, and not shown to whoever has the link to one.
+        let came_here_whole = self.invoice.account.book.times_put_towards(&payment.id) > 0;
+        let has_receipt = payment.is_received() && state.is_none() && came_here_whole;
         let amount = if payment.refund_of.is_some() { -payment.amount } else { payment.amount };
         html! {
             tr {

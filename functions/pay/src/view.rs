@@ -199,9 +199,11 @@ impl InvoicePage<'_> {
             let pending = self.written(under_way);
             notices.push(language.say("pay.debit_started", &[&pending]));
         }
-        let fee_may_follow = !invoice.late_fee_charged && !invoice.dunning_paused;
-        if fee_may_follow && let Some(fee) = invoice.details.terms.late_fee {
-            notices.push(language.say("late_fee.warning", &[&self.written(fee)]));
+        if invoice.may_get_late_fee()
+            && !invoice.dunning_paused
+            && !invoice.details.pause.is_disputed
+        {
+            notices.extend(invoice.details.terms.late_fee_warning(invoice.currency, language));
         }
         let has_instructions = invoice.details.payment_instructions(self.location).is_some();
         if self.offer.is_none() && !has_instructions {

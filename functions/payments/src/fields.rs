@@ -1,19 +1,23 @@
 //! The fields of a transaction, and the patch that they stand for.
 
 use jiff::civil::Date;
+use paya::FieldErrors;
+use paya::fields::allocations::{AllocationFields, allocation_rows};
 use paya::fields::choice::Choice;
 use paya::records::contact_ref;
 use paya::records::transaction::method_name;
+use shared::domain::allocation::Allocate;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, InvoiceId, LocationId, TransactionId};
+use shared::domain::limits;
 use shared::domain::money::Currency;
 use shared::domain::transaction::{Means, Method, NotesPatch};
 use web::input::Mode;
 use web::input::readers::{
-    AlwaysRefused, AmountReader, CURRENCY, DAY, EmailAddress, Flag, OneOf, RawAmount, TAGS, Text,
-    id,
+    AlwaysRefused, AmountReader, CURRENCY, DAY, EmailAddress, Flag, List, Object, OneOf, RawAmount,
+    TAGS, Text, id,
 };
-use web::{Errors, input};
+use web::{Errors, Json, input};
 
 const NO_CARDS: AlwaysRefused = AlwaysRefused(
     "is not taken: cards and bank accounts are charged only through an invoice's pay page",
@@ -60,11 +64,15 @@ input! {
         credit_note: bool = Flag, CreateOnly;
         /// The day on which a sale's money came, if that was before today.
         effective_date: Date = DAY, CreateOnly;
-        /// By default the invoice's, or else the location's.
+        /// By default the invoice's, or else the contact's or the location's.
         currency: Currency = CURRENCY, CreateOnly;
         location_id: LocationId = id::<LocationId>(), CreateOnly;
         /// The invoice that it pays, whatever that invoice's terms. Null in an update takes it off its invoice.
         quick_invoice_id: InvoiceId = id::<InvoiceId>();
+        /// In place of quick_invoice_id: invoices of one contact and currency. The rest is that contact's credit. An update replaces them.
+        allocations: Vec<Json> = List(Object(AllocationFields::TABLE), limits::ALLOCATIONS);
+        /// In place of allocations: the contact's open invoices, by due date.
+        allocate: () = OneOf(&[()], |()| "oldest_first");
         /// Your own key, unique in the location.
         transaction_api_id: String = Text(1, 64), CreateOnly;
         contact_id: ContactId = id::<ContactId>();
@@ -110,6 +118,13 @@ impl TransactionFields {
     }
 
     fn check_refund(&self, errors: &mut Errors) {
+        if self.allocate.get().is_some() || self.allocations.get().is_some() {
+            add_once(
+                errors,
+                "allocations",
+                "are for a sale: a refund takes from the latest one backwards",
+            );
+        }
         if self.previous_transaction_id.is_absent() && self.previous_transaction_api_id.is_absent()
         {
             add_once(errors, "previous_transaction_id", "cannot be blank");
@@ -117,10 +132,24 @@ impl TransactionFields {
     }
 
     fn check_sale(&self, errors: &mut Errors) {
+        if self.allocate.get().is_some()
+            && self.allocations.get().is_some_and(|rows| !rows.is_empty())
+        {
+            add_once(errors, "allocate", "cannot be sent together with allocations");
+        }
         match self.payment_method.get() {
             Some(Method::Cash) => {}
             Some(Method::Card | Method::Bank) => add_once(errors, "payment_method", ONLY_CASH),
             None => add_once(errors, "payment_method", "cannot be blank"),
+        }
+    }
+
+    /// `None` if the request does not say, or says it wrongly.
+    pub fn allocate(&self, errors: &mut FieldErrors) -> Option<Allocate> {
+        match self.allocations.get() {
+            // A record that is sent back has its old allocations too.
+            _ if self.allocate.get().is_some() => Some(Allocate::OldestFirst),
+            rows => allocation_rows(rows?, errors).map(Allocate::Rows),
         }
     }
 

@@ -3,9 +3,10 @@
 use paya::output::ListRequest;
 use paya::records::transaction::TRANSACTION;
 use paya::records::{Expander, check_location};
-use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FinishWith, NameFields, Op};
+use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FieldErrors, FinishWith, NameFields, Op};
 use shared::Tx;
 use shared::access::Staff;
+use shared::domain::ids::{Id, InvoiceId};
 use shared::domain::refusal::Field;
 use shared::domain::transaction::Transaction;
 use shared::payments::{
@@ -22,7 +23,7 @@ pub fn routes() -> Routes {
     let all = "/v2/transactions";
     let one = "/v2/transactions/{id}";
     let create_op = Op::post(all, "Record a payment taken elsewhere, or refund any payment");
-    let update_op = Op::put(one, "Edit a transaction's notes, link it to an invoice, or void it");
+    let update_op = Op::put(one, "Edit a transaction's notes, link or allocate it, or void it");
     Routes::default()
         .write(create_op.takes(TransactionFields::TABLE).creates(&TRANSACTION), create)
         .api(Op::get(all, "List transactions").lists(&TRANSACTION), list)
@@ -50,8 +51,10 @@ async fn sale(
     errors: Errors,
 ) -> Result<Transaction, ApiError> {
     let staff = &request.who;
+    let mut errors = FieldErrors::from(errors);
     let command = RecordPayment {
         invoice: fields.quick_invoice_id.value(),
+        allocate: fields.allocate(&mut errors),
         issues_draft: false,
         amount: fields.transaction_amount.value().unwrap_or(RawAmount::Text(String::new())),
         currency: fields.currency.value(),
@@ -97,12 +100,15 @@ async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
     let id = request.id("id")?;
     let (fields, mut errors) = TransactionFields::read(body, Mode::Update)?;
     fields.check_action(Mode::Update, &mut errors);
+    let mut errors = FieldErrors::from(errors);
+    let allocate = fields.allocate(&mut errors);
     errors.finish_with(find_transaction(tx, request.location(), &id)).await?;
     let transaction = if fields.action.value() == Some(Action::Void) {
         let voided = void_transaction(tx, &request.who, &id).await;
         voided.name_fields(&[(Field::Transaction, "action")])?
     } else {
-        let command = EditTransaction { notes: fields.notes(), invoice: fields.quick_invoice_id };
+        let command =
+            EditTransaction { notes: fields.notes(), invoice: fields.quick_invoice_id, allocate };
         edit_transaction(tx, &request.who, &id, &command).await?
     };
     TRANSACTION.ok(expanded(tx, request, transaction).await?)
@@ -124,7 +130,12 @@ async fn read(request: ApiRequest) -> Answer {
 }
 
 async fn list(request: ApiRequest) -> Answer {
-    let mut listing = ListRequest::parse(&request, &TRANSACTION)?;
+    let mut listing = ListRequest::parse_all_but(&request, &TRANSACTION, "quick_invoice_id")?;
+    let wanted = request.query.all("quick_invoice_id");
+    if !wanted.is_empty() {
+        let ids: Vec<InvoiceId> = wanted.into_iter().filter_map(InvoiceId::parse).collect();
+        listing.query.filter(move |payment| ids.iter().any(|id| payment.is_on(id)));
+    }
     listing.filter_contact_key(|payment| &payment.notes.contact).await?;
     listing.filter_tags(|payment| &payment.notes.tags).await?;
     let page = request.app.list(request.location(), &listing.query).await?;

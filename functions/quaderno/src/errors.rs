@@ -108,6 +108,11 @@ fn field_name(problem: &Problem) -> &'static str {
         | Field::Chart(_)
         | Field::Logo
         | Field::NumberFormat
+        | Field::NextNumber
+        | Field::SendDate
+        | Field::Allocations
+        | Field::Allocation(..)
+        | Field::ReminderStep(..)
         | Field::Username
         | Field::Url
         | Field::PaymentProduct

@@ -130,6 +130,7 @@ impl<'a> Context<'a> {
     fn payments_json(&self, invoice: &Invoice) -> Json {
         self.related
             .payments(invoice)
+            .iter()
             .filter(|payment| payment.net().is_positive())
             .map(|payment| payments::to_json(self.request, &self.aliases, invoice, payment))
             .collect()

@@ -4,6 +4,7 @@ use shared::accounts::contacts::contacts_named;
 use shared::domain::ids::ContactId;
 use shared::domain::invoice::Summary;
 use shared::invoices::{invoices_by_id, invoices_on};
+use shared::query::folded;
 use shared::query::{Query, contains};
 use shared::{Error, Missing, Result};
 use web::Errors;
@@ -33,8 +34,9 @@ pub async fn list(request: &DoorRequest) -> Answer {
 
 async fn filter_by_text(request: &DoorRequest, query: &mut Query<Summary>) -> Result<()> {
     let Some(text) = request.authed.query.get("q") else { return Ok(()) };
-    let part = text.to_lowercase();
-    let contacts = contacts_named(request.app(), request.location(), &part).await?;
+    let part = folded(text);
+    let contacts =
+        contacts_named(request.app(), request.location(), std::slice::from_ref(&part)).await?;
     query.filter(move |invoice| {
         let texts = [
             invoice.shown_number(),

@@ -8,7 +8,8 @@ use shared::domain::invoice::Invoice;
 use shared::domain::refusal::Refusal;
 use shared::domain::transaction::{Means, Method, Transaction};
 use shared::payments::{
-    RecordPayment, find_transaction, received_on, record_payment, void_transaction,
+    RecordPayment, find_transaction, received_on, record_payment, unlink_transaction,
+    void_transaction,
 };
 use shared::{App, Error, Missing, Result, Tx};
 use web::input::readers::{AmountReader, RawAmount};
@@ -96,11 +97,8 @@ async fn find(
 ) -> Result<Transaction> {
     let id = request.resolve(number, Missing::Payment).await?;
     let payment = find_transaction(app, request.location(), &id).await?.value;
-    let is_of_invoice = payment.invoice.as_ref() == Some(&invoice.id);
-    if !is_of_invoice || !payment.net().is_positive() {
-        return Err(Error::NotFound(Missing::Payment));
-    }
-    Ok(payment)
+    let shown = payment.as_on(&invoice.id).filter(|shown| shown.net().is_positive());
+    shown.ok_or(Error::NotFound(Missing::Payment))
 }
 
 pub async fn list(request: &DoorRequest, invoice_number: &str) -> Answer {
@@ -151,6 +149,11 @@ async fn delete_in(
 ) -> Result<()> {
     let invoice = invoices::find(tx, request, invoice_number).await?;
     let payment = find(tx, request, &invoice, number).await?;
+    // Its shares of other invoices stay, and this one becomes the customer's credit.
+    if payment.split.is_some() {
+        unlink_transaction(tx, staff, &invoice.id, &payment.id).await?;
+        return Ok(());
+    }
     // In Quaderno this only corrects the books, so it must never send money back.
     if payment.gateway.is_some() {
         return Err(Refusal::GatewayMoney.into());

@@ -1,14 +1,17 @@
 //! `/v2/reports`.
 
+use axum::http::StatusCode;
 use axum::http::Uri;
 use axum::response::{IntoResponse, Redirect};
-use paya::output::report;
+use paya::output::kinds::*;
+use paya::output::{Shape, report};
 use paya::records::reports::{
     AGEING, AS_OF, CUSTOMER_AGEING, PAYMENT_LIST, PAYMENTS, PERIOD, RECEIVABLES, STATEMENT,
     STATEMENT_OF, as_of, period, statement_request, statement_rows,
 };
-use paya::{Answer, ApiRequest, ApiRoutes, Op};
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::access::Staff;
+use shared::customers;
 use shared::{Tx, reports};
 use web::Routes;
 use web::output::no_content;
@@ -22,6 +25,8 @@ pub fn routes() -> Routes {
     let receivables_op = Op::get("/v2/reports/receivables", "From opening to closing receivables");
     let statement_op = Op::get("/v2/reports/statement", "A customer's statement");
     let send_op = Op::post("/v2/reports/statement/send", "Mail a statement to its customer");
+    let send_all_op =
+        Op::post("/v2/reports/statements/send", "Mail a statement to each customer who owes");
     Routes::default()
         .api(ageing_op.options(AS_OF).reports(&AGEING), ageing)
         .api(customers_op.options(AS_OF).reports(&CUSTOMER_AGEING), ageing_by_customer)
@@ -30,6 +35,7 @@ pub fn routes() -> Routes {
         .api(receivables_op.options(PERIOD).reports(&RECEIVABLES), receivables)
         .api(statement_op.options(STATEMENT_OF).reports(&STATEMENT), statement)
         .write(send_op.options(STATEMENT_OF), send_statement)
+        .write(send_all_op.options(PERIOD).accepts(&STATEMENTS), send_statements)
 }
 
 async fn ageing(request: ApiRequest) -> Answer {
@@ -72,11 +78,29 @@ async fn statement(request: ApiRequest, uri: Uri) -> Answer {
     }
     let wanted = statement_request(&request, &request.who)?;
     let statement = reports::statement(&request.app, &request.who.location, &wanted).await?;
-    report(&request, &request.who.location, &STATEMENT, &statement_rows(&statement)).await
+    report(&request, &request.who.location, &STATEMENT, &statement_rows(&statement, &request.urls))
+        .await
 }
 
 async fn send_statement(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
     let wanted = statement_request(request, &request.who)?;
     reports::send_statement(tx, &request.who, &wanted).await?;
     Ok(no_content())
+}
+
+static STATEMENTS: Shape<usize> = Shape {
+    root: "statements",
+    plural: "statements",
+    address: None,
+    columns: columns! { |count|
+        "count": INTEGER => *count;
+    },
+    extras: &[],
+};
+
+async fn send_statements(tx: &mut Tx, request: &ApiRequest<Staff>) -> Answer {
+    let count =
+        customers::send_statements(tx, &request.who, period(request, &request.who)?).await?;
+    let answer = STATEMENTS.ok(STATEMENTS.json(&count, &request.urls))?;
+    Ok((StatusCode::ACCEPTED, answer).into_response())
 }

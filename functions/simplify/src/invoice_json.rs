@@ -92,7 +92,7 @@ fn to_json(request: &DoorRequest, invoice: &Invoice, related: &Related) -> Resul
     let fees = invoice.account.fees + invoice.items.adjusted(AdjustmentKind::Charge);
 
     let is_past_due = details.late_from(location).is_some_and(|from| from <= request.app().now());
-    let payment = related.payments(invoice).filter(|payment| payments::is_shown(payment)).last();
+    let payment = related.payments(invoice).into_iter().rfind(payments::is_shown);
     Ok(object! {
         "id": invoice.id.as_str(),
         "uuid": uuid(invoice),
@@ -120,7 +120,7 @@ fn to_json(request: &DoorRequest, invoice: &Invoice, related: &Related) -> Resul
         "memo": &details.texts.note,
         "note": &details.texts.private_note,
         "reference": &details.extensions.simplify.reference,
-        "payment": payment.map(|payment| payments::to_json(payment, related)),
+        "payment": payment.map(|payment| payments::to_json(&payment, related)),
         "payUrl": request.authed.urls.pay_page(&invoice.id),
         "dateCreated": millis(invoice.stamps.created.at),
         "invoiceDate": millis(invoice_date(&summary, location)),

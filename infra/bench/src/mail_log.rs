@@ -92,6 +92,7 @@ fn entry(app: &App, location: &LocationId, first_at: Timestamp, place: usize) ->
         id: JobId::parse(&id).context("an id")?,
         location: location.clone(),
         invoice: Some(app.new_id()),
+        contact: None,
         kind: MailKind::ReminderDue,
         to: Email::parse(&format!("customer{place}@example.com"))?,
         subject: format!("Reminder: Design work, order {place} is due today"),

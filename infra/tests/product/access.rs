@@ -31,6 +31,8 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         )
         .await;
     let contact = shop.add("contact", json!({"last_name": SECRET})).await;
+    let notes = format!("/v2/contacts/{}/notes", text(&contact["id"]));
+    let remark = shop.post(&notes, json!({"note": {"text": SECRET}})).await.root(201);
     let block =
         shop.add("emailblacklist", json!({"email": "blocked@example.com", "reason": SECRET})).await;
 
@@ -79,6 +81,7 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         "quickinvoices": bill.id,
         "quickinvoice": bill.id,
         "file_id": file["id"],
+        "note_id": remark["id"],
         "transactions": payment["id"],
         "productfiles": storage["id"],
         "contacts": contact["id"],
@@ -116,6 +119,7 @@ fn body(operation: &Value, ids: &Value, location: &str) -> Value {
         "payment_method": "cash",
         "transaction_amount": 1,
         "last_name": "n",
+        "text": "n",
         "username": "n",
         "email": "a@example.com",
         "url": "http://127.0.0.1:9/",
@@ -151,7 +155,10 @@ async fn no_key_another_merchants_key_and_a_lesser_role_get_nothing_on_any_route
         let path = match names_a_record {
             true => format!(
                 "{}?id={}",
-                template.replace("{id}", &id()).replace("{file_id}", &text(&ids["file_id"])),
+                template
+                    .replace("{id}", &id())
+                    .replace("{file_id}", &text(&ids["file_id"]))
+                    .replace("{note_id}", &text(&ids["note_id"])),
                 id()
             ),
             false if template.contains("/statement") => {

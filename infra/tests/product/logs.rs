@@ -39,6 +39,7 @@ fn mails(world: &World, shop: &Shop, count: usize) -> Vec<MailEntry> {
         id: JobId::from_bytes(std::array::from_fn(|_| dice.u8(..))),
         location: location(shop),
         invoice: None,
+        contact: None,
         kind: MailKind::Statement,
         to: Email::parse(&format!("customer{}@example.com", place % 10)).unwrap(),
         subject: format!("Statement {}", place % 13),

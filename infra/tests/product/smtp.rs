@@ -93,6 +93,7 @@ async fn send(mailer: &Smtp, message: &str) -> Result<String, MailError> {
         id: Id::from_bytes([1; 12]),
         location: Id::from_bytes([2; 12]),
         invoice: None,
+        contact: None,
         kind: MailKind::Statement,
         from: Email::parse("bills@shop.example.com").unwrap(),
         to: Email::parse("payer@example.com").unwrap(),

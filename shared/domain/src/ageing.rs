@@ -10,7 +10,7 @@ use crate::money::Money;
 pub struct Ageing {
     /// Not yet due, then 1 to 30, 31 to 60, 61 to 90, and more days past the due date.
     pub buckets: [Money; 5],
-    /// What was paid beyond what invoices owed.
+    /// What was paid beyond what invoices owed, and what payments had not allocated.
     pub credit: Money,
 }
 
@@ -24,6 +24,10 @@ impl Ageing {
 
     pub fn total(&self) -> Money {
         self.buckets.into_iter().sum()
+    }
+
+    pub fn overdue(&self) -> Money {
+        self.total() - self.buckets[0]
     }
 
     /// The balance of the receivables.

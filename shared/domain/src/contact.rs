@@ -4,12 +4,15 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::audit::Stamps;
+use crate::defaults::{Defaults, DefaultsPatch};
 use crate::email::Email;
 use crate::ids::{ContactId, LocationId};
 use crate::language::Language;
 use crate::money::{Currency, Money};
 use crate::party::{Address, AddressPatch, Party};
-use crate::{Given, is_default};
+use crate::pause::{Pause, PausePatch};
+use crate::refusal::Refusal;
+use crate::{Given, is_default, limits};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Contact {
@@ -20,6 +23,12 @@ pub struct Contact {
     pub details: ContactDetails,
     #[serde(default, skip_serializing_if = "is_default")]
     pub deleted: bool,
+    /// Set for one that was deleted by a merge.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub merged_into: Option<ContactId>,
+    /// All that have been merged into it, also by way of another.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub merged_from: Vec<ContactId>,
     pub stamps: Stamps,
 }
 
@@ -46,7 +55,7 @@ pub struct ContactDetails {
     pub tax_number: Option<String>,
     /// Of its invoices, unless they name their own.
     pub language: Option<Language>,
-    /// Kept for the record. Mail goes to `email` alone.
+    /// Kept for the record. They get no mail.
     #[serde(skip_serializing_if = "is_default")]
     pub other_emails: Vec<Email>,
     /// Whom to ask for, at a company.
@@ -60,6 +69,10 @@ pub struct ContactDetails {
     /// Each with its alias.
     #[serde(skip_serializing_if = "is_default")]
     pub other_addresses: Vec<(Option<String>, Address)>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub defaults: Defaults,
+    #[serde(skip_serializing_if = "is_default")]
+    pub pause: Pause,
 }
 
 impl ContactDetails {
@@ -84,6 +97,55 @@ impl ContactDetails {
 }
 
 impl Contact {
+    /// Takes over a duplicate, and the details that it lacks. Its name and its own key stay.
+    pub fn absorb(&mut self, duplicate: &mut Self) -> Result<(), Refusal> {
+        if self.id == duplicate.id {
+            return Err(Refusal::MergeWithItself);
+        }
+        if self.merged_from.len() + duplicate.merged_from.len() >= limits::MERGED_CONTACTS {
+            return Err(Refusal::TooManyMerges);
+        }
+        self.merged_from.push(duplicate.id.clone());
+        self.merged_from.append(&mut duplicate.merged_from);
+        duplicate.merged_into = Some(self.id.clone());
+        duplicate.deleted = true;
+
+        let own = &mut self.details;
+        let other = duplicate.details.clone();
+        for (field, value) in [
+            (&mut own.account_number, other.account_number),
+            (&mut own.home_phone, other.home_phone),
+            (&mut own.cell_phone, other.cell_phone),
+            (&mut own.office_phone, other.office_phone),
+            (&mut own.tax_number, other.tax_number),
+            (&mut own.contact_person, other.contact_person),
+            (&mut own.website, other.website),
+            (&mut own.note, other.note),
+            (&mut own.reference, other.reference),
+        ] {
+            *field = field.take().or(value);
+        }
+        if is_default(&own.address) {
+            own.address = other.address;
+        }
+        own.email = own.email.take().or(other.email);
+        own.language = own.language.or(other.language);
+        own.defaults = own.defaults.or(&other.defaults);
+        own.pause = own.pause.or(other.pause);
+        Ok(())
+    }
+
+    /// Its own, and those of the contacts that were merged into it.
+    pub fn ids(&self) -> impl Iterator<Item = &ContactId> {
+        [&self.id].into_iter().chain(&self.merged_from)
+    }
+
+    /// Whether its invoices' mail would go elsewhere than the other's.
+    pub fn has_other_recipients_than(&self, other: &Self) -> bool {
+        self.details.email != other.details.email
+            || self.details.defaults.copies != other.details.defaults.copies
+    }
+
     /// An invoice is addressed to the company, if there is one.
     pub fn party(&self) -> Party {
         let details = &self.details;
@@ -138,6 +200,8 @@ pub struct ContactPatch {
     pub reference: Given<String>,
     pub labels: Given<Vec<String>>,
     pub other_addresses: Given<Vec<(Option<String>, Address)>>,
+    pub defaults: DefaultsPatch,
+    pub pause: PausePatch,
 }
 
 impl ContactPatch {
@@ -186,6 +250,8 @@ impl ContactPatch {
         self.reference.set(&mut details.reference);
         self.labels.set_or_reset(&mut details.labels);
         self.other_addresses.set_or_reset(&mut details.other_addresses);
+        self.defaults.apply(&mut details.defaults);
+        self.pause.apply(&mut details.pause);
     }
 }
 
@@ -231,6 +297,8 @@ mod tests {
             currency: Currency::USD,
             details: details(name, email),
             deleted: false,
+            merged_into: None,
+            merged_from: Vec::new(),
             stamps: Stamps::new(&on(&format!("2031-01-{day:02}T00:00Z"))),
         }
     }

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::book::MovementKind;
 use crate::email::Email;
-use crate::ids::{ContactId, InvoiceId};
-use crate::invoice::Summary;
+use crate::ids::{ContactId, InvoiceId, TransactionId};
+use crate::invoice::{Invoice, Summary};
 use crate::language::Language;
 use crate::money::{Currency, Money};
 use crate::party::Party;
@@ -23,6 +23,13 @@ pub enum Customer {
 }
 
 impl Customer {
+    pub fn contact(&self) -> Option<&ContactId> {
+        match self {
+            Self::Contact(id) => Some(id),
+            Self::Email(_) | Self::Name(_) => None,
+        }
+    }
+
     pub fn of(invoice: &Summary) -> Self {
         match (&invoice.contact, &invoice.delivery.email) {
             (Some(contact), _) => Self::Contact(contact.clone()),
@@ -44,6 +51,8 @@ pub struct Statement {
     pub request: StatementRequest,
     pub buyer: Party,
     pub email: Option<Email>,
+    /// Who gets the customer's mail too.
+    pub copies: Vec<Email>,
     pub language: Language,
     /// One for each currency that the customer had dealings in by the last day.
     pub sections: Vec<Section>,
@@ -56,18 +65,73 @@ pub struct Section {
     pub lines: Vec<StatementLine>,
     /// The customer's net ageing of the last day.
     pub closing: Money,
+    /// What that is made of.
+    pub debt: Debt,
+}
+
+/// What a customer owes in one currency.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Debt {
+    pub currency: Currency,
+    /// The one that was due first at the start.
+    pub invoices: Vec<OwedInvoice>,
+    pub credit: Money,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct OwedInvoice {
+    pub id: InvoiceId,
+    pub number: Option<String>,
+    pub title: Option<String>,
+    pub due: Option<Date>,
+    pub amount: Money,
+    /// Its pay page still exists, and is still this customer's.
+    pub has_link: bool,
+}
+
+impl OwedInvoice {
+    /// As it stands now.
+    pub fn of(invoice: &Invoice) -> Self {
+        Self {
+            id: invoice.id.clone(),
+            number: invoice.details.shown_number().cloned(),
+            title: invoice.details.title.clone(),
+            due: invoice.details.dates.due,
+            amount: invoice.payable().money,
+            has_link: true,
+        }
+    }
+}
+
+impl Debt {
+    pub fn none(currency: Currency) -> Self {
+        Self { currency, invoices: Vec::new(), credit: Money::ZERO }
+    }
+
+    pub fn net(&self) -> Money {
+        self.invoices.iter().map(|invoice| invoice.amount).sum::<Money>() - self.credit
+    }
 }
 
 impl Section {
     pub fn empty(currency: Currency) -> Self {
-        Self { currency, opening: Money::ZERO, lines: Vec::new(), closing: Money::ZERO }
+        Self {
+            currency,
+            opening: Money::ZERO,
+            lines: Vec::new(),
+            closing: Money::ZERO,
+            debt: Debt::none(currency),
+        }
     }
 }
 
 #[derive(Clone)]
 pub struct StatementLine {
     pub day: Date,
-    pub invoice: InvoiceId,
+    /// `None` for credit, and for a payment that went to several.
+    pub invoice: Option<InvoiceId>,
+    pub payment: Option<TransactionId>,
+    /// Of several invoices, their numbers with commas between them.
     pub number: Option<String>,
     pub title: Option<String>,
     pub kind: LineKind,
@@ -117,6 +181,8 @@ impl LineKind {
             CreditNote => Self::CreditNote,
             WriteOff => Self::WriteOff,
             Payment | Link => Self::Payment,
+            // It is only left on a statement if the money went from one customer to another.
+            CreditApplied => Self::Transfer,
             Refund => Self::Refund,
             Reversal | Unlink => Self::Reversal,
             // It is reopened, or is paid while it is closed.

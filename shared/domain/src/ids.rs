@@ -61,6 +61,7 @@ ids!(
     IssuerId,
     JobId,
     LocationId,
+    NoteId,
     ProductId,
     RecurringId,
     TagId,

@@ -58,6 +58,10 @@ pub enum EntryKind {
     Reversal,
     Link,
     Unlink,
+    /// The share of a payment that was allocated when it came.
+    Allocation,
+    /// The customer's credit is put towards the invoice, or with a positive amount taken from it.
+    CreditApplied,
     /// The due date from this day on.
     Due(Option<Date>),
     /// Cancels the balance for good.
@@ -79,7 +83,8 @@ pub enum EntryKind {
 impl EntryKind {
     pub fn moves_money(self) -> bool {
         use EntryKind::*;
-        matches!(self, Payment | Refund | BankReturn | Dispute | Reversal | Link | Unlink)
+        matches!(self, Payment | Allocation | CreditApplied | Link | Unlink)
+            || matches!(self, Refund | BankReturn | Dispute | Reversal)
     }
 
     pub fn cancels(self) -> bool {
@@ -130,7 +135,8 @@ impl Account {
             CreditNote => self.credited += -entry.amount,
             WriteOff => self.written_off += -entry.amount,
             Voided => self.voided = Some(-entry.amount),
-            Payment | Refund | BankReturn | Dispute | Reversal | Link | Unlink => {
+            Payment | Allocation | CreditApplied | Refund | BankReturn | Dispute | Reversal
+            | Link | Unlink => {
                 self.paid += -entry.amount;
             }
             Imported => {
@@ -139,12 +145,15 @@ impl Account {
             }
             Due(_) | Issued | Revised | Closed | Reopened | Deleted | Opened | Withdrawn => {}
         }
-        match &entry.transaction {
-            Some(id) if entry.kind == Unlink => self.transactions.retain(|each| each != id),
-            Some(id) if !self.transactions.contains(id) => self.transactions.push(id.clone()),
-            _ => {}
-        }
         self.book.post(entry);
+        let Some(id) = &entry.transaction else { return };
+        let has_left = entry.kind == Unlink
+            || (entry.kind == CreditApplied && self.book.share_of(id, Date::MAX) == Money::ZERO);
+        if has_left {
+            self.transactions.retain(|each| each != id);
+        } else if !self.transactions.contains(id) {
+            self.transactions.push(id.clone());
+        }
     }
 
     /// Negative when overpaid.
@@ -182,6 +191,12 @@ impl Account {
 
     pub fn overpaid(&self) -> Money {
         (-self.balance()).or_zero_if_negative()
+    }
+
+    /// What transactions have on it beyond what it asks for, also after it is deleted. With a
+    /// contact, that is their credit.
+    pub fn excess(&self) -> Money {
+        self.book.credit_on(Date::MAX).min(self.received())
     }
 
     pub fn progress(&self) -> Progress {

@@ -4,6 +4,7 @@
 //! field, needs an upgrade and a golden file: see "How to add a field" in `docs/architecture.md`.
 
 pub mod ageing;
+pub mod allocation;
 pub mod amount_text;
 pub mod attempt;
 pub mod audit;
@@ -15,7 +16,9 @@ pub mod chart_of_accounts;
 pub mod closing;
 pub mod contact;
 pub mod credit_note;
+pub mod customer_books;
 pub mod customer_statement;
+pub mod defaults;
 pub mod dispute;
 pub mod email;
 pub mod file;
@@ -25,6 +28,7 @@ pub mod invoice;
 pub mod items;
 pub mod journal;
 pub mod language;
+pub mod late_fee;
 pub mod ledger;
 pub mod letterhead;
 pub mod limits;
@@ -32,6 +36,7 @@ pub mod location;
 pub mod money;
 pub mod numbering;
 pub mod party;
+pub mod pause;
 pub mod receipt;
 pub mod recurring;
 pub mod refusal;

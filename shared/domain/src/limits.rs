@@ -32,6 +32,24 @@ pub const TAXES_PER_LINE: usize = 2;
 pub const TAGS_PER_RECORD: usize = 20;
 pub const NOTICE_ADDRESSES: usize = 10;
 pub const TRANSACTIONS_PER_INVOICE: usize = 1_000;
+/// Invoices that one request may put a payment towards.
+pub const ALLOCATIONS: usize = 100;
+/// Invoices that a payment may be on, after its credit has been applied again and again.
+pub const INVOICES_PER_PAYMENT: usize = 500;
+/// Entries of a payment's credit past which only money that goes back can change it.
+pub const CREDIT_ENTRIES: usize = 1_000;
+/// Addresses that get a copy of the payer's mail.
+pub const COPY_ADDRESSES: usize = 10;
+pub const MESSAGE_CHARS: usize = 2_000;
+pub const NOTE_CHARS: usize = 4_000;
+pub const DAYS_TO_PAY: u16 = 365;
+pub const LATE_FEES_PER_INVOICE: usize = 60;
+/// Invoices that a reminder or a statement's mail lists. The rest is one sum.
+pub const INVOICES_IN_MAIL: usize = 100;
+/// Contacts that can be merged into one.
+pub const MERGED_CONTACTS: usize = 50;
+/// Reminders that have a wording of their own.
+pub const REMINDER_WORDINGS: usize = 15;
 pub const VIEWS_KEPT: usize = 100;
 
 pub const PAGE_SIZE: usize = 1_000;

@@ -1,5 +1,6 @@
 //! A location is a merchant, and the unit of tenancy.
 
+use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
@@ -8,6 +9,7 @@ use crate::audit::Stamps;
 use crate::brand::{Brand, Colour};
 use crate::calendar::Zone;
 use crate::closing::Closing;
+use crate::defaults::{CustomerSettings, CustomerSettingsPatch};
 use crate::email::Email;
 use crate::ids::{LocationId, ProductId};
 use crate::invoice::patch::ReminderPlanPatch;
@@ -59,6 +61,8 @@ pub struct Location {
     pub documents: DocumentSettings,
     #[serde(default, skip_serializing_if = "is_default")]
     pub closing: Closing,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub customers: CustomerSettings,
     /// Set for a location of format 1.
     pub at_upgrade: Option<Box<AtUpgrade>>,
     pub stamps: Stamps,
@@ -141,6 +145,19 @@ impl Location {
         self.documents.paper.unwrap_or(if american { PaperSize::Letter } else { PaperSize::A4 })
     }
 
+    /// When that day's reminders go.
+    pub fn reminder_moment(&self, day: Date) -> Timestamp {
+        self.zone.moment(day.to_datetime(self.reminder_time))
+    }
+
+    /// The first day after that instant on which the monthly statements go.
+    pub fn next_statement_day(&self, now: Timestamp) -> Option<Date> {
+        let day_of_month = i8::try_from(self.customers.statement_day?).ok()?;
+        let this_month = self.zone.day(now).with().day(day_of_month).build().ok()?;
+        let next_month = this_month.checked_add(jiff::Span::new().months(1)).ok()?;
+        Some(if self.reminder_moment(this_month) > now { this_month } else { next_month })
+    }
+
     /// The address that payers are told to write to.
     pub fn contact_email(&self) -> &Email {
         self.reply_to.as_ref().unwrap_or(&self.email)
@@ -189,10 +206,13 @@ pub struct LocationPatch {
     pub paper: Given<PaperSize>,
     pub attach_pdf: Given<bool>,
     pub books_closed_through: Given<Date>,
+    /// The `{seq}` of the next invoice.
+    pub next_invoice_number: Option<u64>,
+    pub customers: CustomerSettingsPatch,
 }
 
 impl LocationPatch {
-    /// Applies all but the closing date, which has rules of its own.
+    /// Applies all but the closing date and the next number, which have rules of their own.
     pub fn apply(&self, location: &mut Location) {
         self.name.overwrite(&mut location.name);
         self.email.overwrite(&mut location.email);
@@ -217,5 +237,6 @@ impl LocationPatch {
         self.language.set_or_reset(&mut location.documents.language);
         self.paper.set(&mut location.documents.paper);
         self.attach_pdf.set_or_reset(&mut location.documents.attach_pdf);
+        self.customers.apply(&mut location.customers);
     }
 }

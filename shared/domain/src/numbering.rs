@@ -17,6 +17,8 @@ pub struct Numbering {
     pub credit_notes: Option<NumberFormat>,
     /// Nothing that an issued invoice prints may change.
     pub lock_issued: bool,
+    /// Where the count is to start, if that was set while numbering was off.
+    pub start: Option<u64>,
 }
 
 impl Numbering {

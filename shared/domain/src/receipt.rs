@@ -1,15 +1,19 @@
-//! The document that confirms one payment towards one invoice. It never changes.
+//! The documents that confirm a payment. They never change.
 
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use crate::contact::Contact;
 use crate::ids::InvoiceId;
 use crate::invoice::Invoice;
+use crate::language::Language;
 use crate::letterhead::Letterhead;
 use crate::location::Location;
 use crate::money::Money;
+use crate::party::Party;
 use crate::transaction::{Transaction, TransactionNotes};
 
+/// For a payment that was put towards one invoice whole.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Receipt {
     pub invoice: InvoiceId,
@@ -58,6 +62,64 @@ impl Receipt {
     }
 }
 
+/// For a payment that came on a customer's account.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AccountReceipt {
+    /// As it was then, and with only the notes that are printed.
+    pub payment: Transaction,
+    pub letterhead: Letterhead,
+    pub buyer: Party,
+    pub language: Language,
+    pub received_on: Date,
+    pub lines: Vec<ReceiptLine>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReceiptLine {
+    pub invoice: InvoiceId,
+    pub number: Option<String>,
+    pub title: Option<String>,
+    pub amount: Money,
+    /// What was left to pay after it.
+    pub remaining: Money,
+}
+
+impl ReceiptLine {
+    /// `invoice` has just been given that amount.
+    pub fn new(invoice: &Invoice, amount: Money) -> Self {
+        Self {
+            invoice: invoice.id.clone(),
+            number: invoice.details.shown_number().cloned(),
+            title: invoice.details.title.clone(),
+            amount,
+            remaining: invoice.account.remaining(),
+        }
+    }
+}
+
+impl AccountReceipt {
+    pub fn new(
+        payment: &Transaction,
+        contact: &Contact,
+        lines: Vec<ReceiptLine>,
+        location: &Location,
+    ) -> Self {
+        Self {
+            payment: as_printed(payment),
+            letterhead: Letterhead::without_instructions(location),
+            buyer: contact.party(),
+            language: contact.details.language.unwrap_or(location.documents.language),
+            received_on: location.zone.day(payment.received_at()),
+            lines,
+        }
+    }
+
+    /// What was kept as the customer's credit.
+    pub fn credit(&self) -> Money {
+        self.payment.amount - self.lines.iter().map(|line| line.amount).sum()
+    }
+}
+
 fn as_printed(payment: &Transaction) -> Transaction {
     let notes = TransactionNotes {
         means: payment.notes.means,
@@ -65,5 +127,11 @@ fn as_printed(payment: &Transaction) -> Transaction {
         reference: payment.notes.reference.clone(),
         ..TransactionNotes::default()
     };
-    Transaction { notes, receipts_sent_to: Vec::new(), fees: Vec::new(), ..payment.clone() }
+    Transaction {
+        notes,
+        receipts_sent_to: Vec::new(),
+        fees: Vec::new(),
+        split: None,
+        ..payment.clone()
+    }
 }

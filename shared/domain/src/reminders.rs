@@ -62,6 +62,16 @@ pub struct ReminderTurn {
     pub next: Option<(Timestamp, ReminderCursor)>,
 }
 
+impl ReminderTurn {
+    /// For an invoice that is not being chased. Its step is passed over, unless it is the last: that
+    /// one is looked at again tomorrow, from the same `cursor`.
+    pub fn held(self, cursor: &ReminderCursor, location: &Location, now: Timestamp) -> Self {
+        let tomorrow = location.reminder_moment(add_days(location.zone.day(now), 1));
+        let again = self.send.map(|_| (tomorrow, cursor.clone()));
+        Self { send: None, next: self.next.or(again) }
+    }
+}
+
 impl ReminderCursor {
     pub fn turn(
         &self,
@@ -70,8 +80,7 @@ impl ReminderCursor {
         location: &Location,
         now: Timestamp,
     ) -> ReminderTurn {
-        let moment =
-            |step| location.zone.moment(add_days(due, step).to_datetime(location.reminder_time));
+        let moment = |step| location.reminder_moment(add_days(due, step));
         let (passed, ahead): (Vec<i16>, Vec<i16>) = plan
             .steps()
             .into_iter()

@@ -8,6 +8,7 @@ use serde_with::skip_serializing_none;
 use crate::ids::TransactionId;
 use crate::money::Money;
 use crate::refusal::Refusal;
+use crate::template::MailKind;
 use crate::transaction::Transaction;
 use crate::{is_default, limits};
 
@@ -118,6 +119,20 @@ impl Transaction {
             Err(Refusal::RefundTooLarge(self.currency.of(left)))
         } else {
             Ok(())
+        }
+    }
+
+    /// The mail that tells of that step, each with the transaction that it is about.
+    pub fn mail_after(&self, step: &Reversal) -> Vec<(MailKind, TransactionId)> {
+        let trouble = (MailKind::TroubleNotice, self.id.clone());
+        match (step.state, step.kind) {
+            (State::Done, Kind::Refund) => vec![(MailKind::Refund, step.id.clone())],
+            (State::Done, Kind::BankReturn) => {
+                vec![(MailKind::PaymentFailed, self.id.clone()), trouble]
+            }
+            (State::Done, Kind::Dispute) => vec![trouble],
+            (State::Undone, Kind::Refund | Kind::Void) if self.gateway.is_some() => vec![trouble],
+            _ => Vec::new(),
         }
     }
 

@@ -13,6 +13,8 @@ pub enum MailKind {
     ReminderDue,
     ReminderAfter,
     Receipt,
+    /// One reminder for all that a customer owes.
+    ReminderCustomer,
     /// To the merchant: the invoice is paid.
     PaidNotice,
     /// To the merchant: money arrived that was not, or no longer, owed.
@@ -34,11 +36,12 @@ pub enum MailKind {
 
 impl MailKind {
     /// The kinds whose templates a merchant can edit.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Invoice,
         Self::ReminderBefore,
         Self::ReminderDue,
         Self::ReminderAfter,
+        Self::ReminderCustomer,
         Self::Receipt,
         Self::PaymentPending,
         Self::PaymentFailed,
@@ -56,6 +59,7 @@ impl MailKind {
             Self::ReminderBefore => "reminder_before",
             Self::ReminderDue => "reminder_due",
             Self::ReminderAfter => "reminder_after",
+            Self::ReminderCustomer => "reminder_customer",
             Self::Receipt => "receipt",
             Self::PaidNotice => "paid_notice",
             Self::OverpaidNotice => "overpaid_notice",
@@ -85,6 +89,7 @@ impl MailKind {
         )
     }
 
+    /// Of one invoice.
     pub fn is_reminder(self) -> bool {
         matches!(self, Self::ReminderBefore | Self::ReminderDue | Self::ReminderAfter)
     }

@@ -1,5 +1,6 @@
 //! How an invoice may be paid on its pay page.
 
+use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
@@ -23,6 +24,10 @@ pub struct Terms {
     /// Zero, like none, sets no maximum.
     pub maximum: Option<Money>,
     pub late_fee: Option<Money>,
+    /// A percentage of what is overdue, on top of the fixed fee.
+    pub late_fee_rate: Option<Decimal>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub late_fee_monthly: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,6 +39,8 @@ pub struct TermsPatch {
     pub minimum: Given<Money>,
     pub maximum: Given<Money>,
     pub late_fee: Given<Money>,
+    pub late_fee_rate: Given<Decimal>,
+    pub late_fee_monthly: Given<bool>,
 }
 
 impl TermsPatch {
@@ -45,6 +52,8 @@ impl TermsPatch {
         self.minimum.set_or_reset(&mut terms.minimum);
         self.maximum.set(&mut terms.maximum);
         self.late_fee.set(&mut terms.late_fee);
+        self.late_fee_rate.set(&mut terms.late_fee_rate);
+        self.late_fee_monthly.set_or_reset(&mut terms.late_fee_monthly);
     }
 }
 

@@ -61,6 +61,7 @@ pub fn location() -> Location {
         numbering: Default::default(),
         documents: Default::default(),
         closing: Default::default(),
+        customers: Default::default(),
         at_upgrade: None,
         stamps: Stamps::new(&on("2031-01-01T00:00Z")),
     }

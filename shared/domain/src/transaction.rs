@@ -7,6 +7,7 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::allocation::Split;
 use crate::amount_text::RawAmount;
 use crate::audit::{Audit, Stamps};
 use crate::contact::ContactRef;
@@ -128,7 +129,10 @@ pub struct Transaction {
     pub refund_of: Option<TransactionId>,
     #[serde(rename = "takebacks", default, skip_serializing_if = "is_default")]
     pub reversals: Vec<Reversal>,
+    /// The invoice that it was put towards whole. Once it is split, that says only where it came in.
     pub invoice: Option<InvoiceId>,
+    /// Set once it is on a customer's account.
+    pub split: Option<Box<Split>>,
     /// Set when the money came through the pay page.
     pub gateway: Option<GatewayPayment>,
     /// What the gateway has charged the merchant for it. They are only ever added to.
@@ -251,6 +255,7 @@ impl Transaction {
             refund_of: None,
             reversals: Vec::new(),
             invoice: None,
+            split: None,
             gateway: None,
             fees: Vec::new(),
             own_key: None,

@@ -29,6 +29,8 @@ enum Place {
 pub(crate) enum RowList {
     Lines,
     Adjustments,
+    Allocations,
+    ReminderSteps,
 }
 
 impl RowList {
@@ -36,6 +38,8 @@ impl RowList {
         match self {
             Self::Lines => "lines",
             Self::Adjustments => "adjustments",
+            Self::Allocations => "allocations",
+            Self::ReminderSteps => "reminder_steps",
         }
     }
 
@@ -43,6 +47,8 @@ impl RowList {
         match self {
             Self::Lines => "Line",
             Self::Adjustments => "Adjustment",
+            Self::Allocations => "Allocation",
+            Self::ReminderSteps => "Step",
         }
     }
 }

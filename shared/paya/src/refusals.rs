@@ -2,7 +2,8 @@
 
 use axum::http::StatusCode;
 use shared::Error;
-use shared::domain::refusal::{Field, LineField, PrintedField, Problem, Refusal};
+use shared::domain::refusal::{AllocationField, Field, LineField, PrintedField, Problem, Refusal};
+use shared::domain::template::Part;
 use web::Errors;
 
 use crate::field_errors::RowList;
@@ -45,6 +46,10 @@ pub(crate) fn refused(problems: &[Problem], own_names: OwnNames<'_>) -> ApiError
             errors.add_to_row(RowList::Lines, *row, &name, &message);
         } else if let Field::Adjustment(row, _) = field {
             errors.add_to_row(RowList::Adjustments, *row, &name, &message);
+        } else if let Field::Allocation(row, _) = field {
+            errors.add_to_row(RowList::Allocations, *row, &name, &message);
+        } else if let Field::ReminderStep(row, _) = field {
+            errors.add_to_row(RowList::ReminderSteps, *row, &name, &message);
         } else if *refusal == Refusal::OneOffDate {
             let mut worded = Errors::default();
             worded.about(&name, NOT_IN_A_SERIES);
@@ -89,11 +94,13 @@ fn usual_name(field: Field) -> String {
         Field::Tags => "tags",
         Field::Files => "files",
         Field::Uploads => "upload_ids",
-        Field::CreditAmount => "amount",
+        Field::CreditAmount | Field::Allocation(_, AllocationField::Amount) => "amount",
+        Field::SendDate => "send_date",
         Field::Printed(field) => printed_name(field),
         Field::ClosedThrough => CLOSED_THROUGH,
 
-        Field::Invoice => "quick_invoice_id",
+        Field::Invoice | Field::Allocation(_, AllocationField::Invoice) => "quick_invoice_id",
+        Field::Allocations => "allocations",
         Field::Transaction => "transaction_id",
         Field::TransactionKey => "transaction_api_id",
         Field::PaymentAmount => "transaction_amount",
@@ -108,6 +115,10 @@ fn usual_name(field: Field) -> String {
         Field::Chart(field) => return field.key(),
         Field::Logo => "logo",
         Field::NumberFormat => "invoice_number_format",
+        Field::NextNumber => "next_invoice_number",
+        Field::ReminderStep(_, None) => "days",
+        Field::ReminderStep(_, Some(Part::Subject)) => "subject",
+        Field::ReminderStep(_, Some(Part::Body)) => "template",
         Field::TagTitle => "title",
         Field::Username => "username",
         Field::Url => "url",

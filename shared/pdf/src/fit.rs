@@ -136,7 +136,11 @@ fn condensed(text: &str, limit: usize) -> String {
 fn leave_out_early_rows(paper: &mut Paper, language: Language) {
     let mut left_out = vec![0; paper.tables.len()];
     while !Size::of(paper).fits() {
-        let tables = paper.tables.iter_mut().zip(&mut left_out);
+        let tables = paper
+            .tables
+            .iter_mut()
+            .zip(&mut left_out)
+            .filter(|(table, _)| table.has_running_balance);
         let Some((table, left_out)) = tables.max_by_key(|(table, _)| table.rows.len()) else {
             break;
         };

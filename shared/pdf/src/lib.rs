@@ -72,6 +72,10 @@ fn typeset(paper: &Paper, logo: Option<&[u8]>) -> Result<Vec<u8>> {
     for name in ["merchant", "facts", "parties", "title", "introduction", "tables", "notes"] {
         allow_breaks(&mut data[name]);
     }
+    // An address must stay as it is.
+    for (place, table) in paper.tables.iter().enumerate() {
+        data["tables"][place]["links"] = serde_json::json!(table.links);
+    }
     data["has_logo"] = logo.is_some().into();
     let mut files = vec![("data.json", Bytes::from_string(data.to_string()))];
     files.extend(logo.map(|logo| ("logo", Bytes::new(logo.to_vec()))));

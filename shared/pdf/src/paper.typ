@@ -69,7 +69,10 @@
     inset: range(count).map(column => (left: if column == 0 { 0pt } else { 5mm }, right: 0pt, y: 2.4mm)),
     stroke: (x: none, top: none, bottom: hairline),
     table.header(..data.header.map(label => text(size: 8.5pt, fill: muted, label))),
-    ..data.rows.flatten(),
+    ..data.rows.enumerate().map(((place, (first, ..rest))) => {
+      let address = data.links.at(place, default: none)
+      (if address == none { first } else { link(address, underline(first)) }, ..rest)
+    }).flatten(),
   )
 }
 

@@ -6,6 +6,7 @@ use shared::domain::template::MailKind;
 use shared::domain::transaction::Transaction;
 use shared::ports::{About, Letter};
 
+use crate::account::{AccountRow, debt_rows, in_all, receipt_rows};
 use crate::figures::Figures;
 use crate::labelled::{Fact, Link};
 use crate::message::title;
@@ -21,6 +22,8 @@ pub struct Card {
     pub button: Option<Link>,
     pub note: Option<String>,
     pub itemization: Option<Itemization>,
+    /// Lists of invoices, each of which ends with its sum.
+    pub accounts: Vec<Vec<AccountRow>>,
     /// Whom to ask, and that this is a test.
     pub small_print: Vec<String>,
 }
@@ -164,16 +167,28 @@ impl Card {
                     self.add_fact(language.text("reason"), reason);
                 }
             }
+            About::Receipt(receipt) => {
+                self.accounts.push(receipt_rows(receipt, language, &letter.urls))
+            }
+            About::Debts(debts) => {
+                self.amount = in_all(debts, language);
+                self.when = language.text("amount_due").into();
+                self.accounts
+                    .extend(debts.iter().map(|debt| debt_rows(debt, language, &letter.urls)));
+            }
             About::Statement(statement) => {
-                let owed = statement
-                    .sections
-                    .iter()
-                    .map(|section| language.amount(section.currency.of(section.closing)));
-                self.amount = owed.collect::<Vec<_>>().join(" · ");
-                self.when = language.say(
-                    "labelled",
-                    &[&language.text("closing_balance"), &language.date(statement.request.to)],
-                );
+                let debts = statement.sections.iter().map(|section| &section.debt);
+                let day = language.date(statement.request.to);
+                self.amount = in_all(debts.clone(), language);
+                self.when = language.say("labelled", &[&language.text("closing_balance"), &day]);
+                if let [only] = &statement.sections[..]
+                    && (-only.closing).is_positive()
+                {
+                    self.amount = language.amount(only.currency.of(-only.closing));
+                    self.when = language.say("in_your_favour", &[&day]);
+                }
+                self.accounts.extend(debts.map(|debt| debt_rows(debt, language, &letter.urls)));
+                self.accounts.retain(|rows| !rows.is_empty());
             }
         }
     }

@@ -3,6 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use shared::ports::Letter;
 
+use crate::account::AccountRow;
 use crate::card::Card;
 use crate::figures::Figures;
 use crate::labelled::{Fact, Link};
@@ -62,6 +63,9 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
         p style="margin:2px 0;font-size:34px;line-height:1.2;font-weight:700" { (card.amount) }
         p style={ "margin:0 0 18px;" (MUTED) } { (card.when) }
         div style="margin-bottom:12px" { (PreEscaped(&message.html)) }
+        @if let Some(words) = &letter.message {
+            p dir="auto" style={ "margin:0 0 16px;padding:2px 0 2px 12px;white-space:pre-line;border-left:3px solid " (colour) } { (words) }
+        }
         // A table for each, so that a long label does not squeeze another row's value.
         @for Fact { label, value } in &card.facts {
             table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="font-size:14px" { tr {
@@ -76,9 +80,10 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
             } { (label) }
         }
         (paragraph(card.note.as_deref()))
+        @for rows in &card.accounts { (account_table(rows)) }
         @if let Some(itemization) = &card.itemization {
             (paragraph(itemization.header.as_deref()))
-            (table(&itemization.figures))
+            (figures_table(&itemization.figures))
             @for note in &itemization.figures.notes { (paragraph(Some(note))) }
             (paragraph(itemization.footer.as_deref()))
         }
@@ -97,17 +102,37 @@ struct Row<'a> {
     label: &'a str,
     detail: Option<&'a str>,
     amount: &'a str,
+    url: Option<&'a str>,
 }
 
-fn table(figures: &Figures) -> Markup {
+fn account_table(rows: &[AccountRow]) -> Markup {
+    let rows = rows.iter().map(|row| Row {
+        label: &row.label,
+        detail: row.detail.as_deref(),
+        amount: &row.amount,
+        url: row.url.as_deref(),
+    });
+    table(&rows.collect::<Vec<_>>())
+}
+
+fn figures_table(figures: &Figures) -> Markup {
     let lines = figures.lines.iter().map(|line| Row {
         label: &line.description,
         detail: line.detail.as_deref(),
         amount: &line.amount,
+        url: None,
     });
-    let sums =
-        figures.sums.iter().map(|sum| Row { label: &sum.label, detail: None, amount: &sum.amount });
-    let rows: Vec<Row<'_>> = lines.chain(sums).collect();
+    let sums = figures.sums.iter().map(|sum| Row {
+        label: &sum.label,
+        detail: None,
+        amount: &sum.amount,
+        url: None,
+    });
+    table(&lines.chain(sums).collect::<Vec<_>>())
+}
+
+/// The last row is the sum.
+fn table(rows: &[Row<'_>]) -> Markup {
     html! {
         table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="margin-top:16px;font-size:14px" {
             @for (index, row) in rows.iter().enumerate() {
@@ -115,7 +140,7 @@ fn table(figures: &Figures) -> Markup {
                 @let cell = format!("padding:9px 0;vertical-align:top;{RULE};font-weight:{weight}");
                 tr {
                     td style=(cell) {
-                        (row.label)
+                        @if let Some(url) = row.url { a href=(url) style="color:inherit" { (row.label) } } @else { (row.label) }
                         @if let Some(detail) = row.detail { br; span style={ "font-size:13px;" (MUTED) } { (detail) } }
                     }
                     td align="right" style={ (cell) ";padding-left:16px;white-space:nowrap" } { (row.amount) }

@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use ammonia::{Builder, UrlRelative};
 use maud::Render;
 use shared::domain::template::{self, MailKind, PLACEHOLDERS, Placeholder, TemplateError};
-use shared::ports::Letter;
+use shared::ports::{About, Letter};
+
+use crate::account::in_all;
 
 const STYLES: [&str; 22] = [
     "background-color",
@@ -91,7 +93,13 @@ fn value(letter: &Letter, name: Placeholder) -> String {
         Placeholder::Title => Some(title(letter)),
         Placeholder::Number => details.and_then(|details| details.shown_number().cloned()),
         Placeholder::Total => invoice.map(|invoice| language.amount(invoice.total())),
-        Placeholder::Remaining => invoice.map(|invoice| language.amount(invoice.payable())),
+        Placeholder::Remaining => match &letter.about {
+            Some(About::Debts(debts)) => Some(in_all(debts, language)),
+            Some(About::Statement(statement)) => {
+                Some(in_all(statement.sections.iter().map(|section| &section.debt), language))
+            }
+            _ => invoice.map(|invoice| language.amount(invoice.payable())),
+        },
         Placeholder::DueDate => details.and_then(|details| details.dates.due).map(date),
         Placeholder::ExpireDate => details.and_then(|details| details.dates.expires).map(date),
         Placeholder::Email => {
@@ -118,6 +126,7 @@ pub fn title(letter: &Letter) -> String {
         MailKind::SignIn => "Your dashboard",
         MailKind::WebhookNotice => "Webhook switched off",
         MailKind::Statement => letter.language.text("statement"),
+        MailKind::ReminderCustomer => letter.language.text("open_invoices"),
         _ => letter.language.text("payment"),
     };
     description.unwrap_or_else(|| fallback.into())

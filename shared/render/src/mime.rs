@@ -6,7 +6,8 @@ use mail_builder::MessageBuilder;
 use mail_builder::headers::content_type::ContentType;
 use mail_builder::headers::raw::Raw;
 use mail_builder::mime::MimePart;
-use shared::ports::{Attachment, Letter, Mail};
+use shared::domain::email::Email;
+use shared::ports::{Addressees, Attachment, Letter, Mail};
 
 use crate::message::one_line;
 
@@ -31,8 +32,13 @@ pub fn assemble(mail: &Mail, letter: &Letter, attachments: &[Attachment]) -> io:
     } else {
         message.subject(wording.subject.as_str())
     };
+    message = match &letter.addressees {
+        Some(Addressees { to, copies }) => {
+            message.to(to.as_str()).cc(copies.iter().map(Email::as_str).collect::<Vec<_>>())
+        }
+        None => message.to(mail.to.as_str()),
+    };
     message = message
-        .to(mail.to.as_str())
         .reply_to(location.contact_email().as_str())
         .date(letter.at.as_second())
         .message_id(format!("{}@{domain}", mail.id))

@@ -7,9 +7,10 @@ use shared::domain::customer_statement::Statement;
 use shared::domain::invoice::{Invoice, Standing};
 use shared::domain::language::Language;
 use shared::domain::party::Party;
-use shared::domain::receipt::Receipt;
+use shared::domain::receipt::{AccountReceipt, Receipt};
 use shared::{Error, Missing, Result};
 
+use crate::account::{AccountRow, debt_rows, receipt_rows};
 use crate::figures::{Figures, SumRow};
 use crate::labelled::{Fact, Link};
 use crate::status;
@@ -44,6 +45,8 @@ pub struct Table {
     /// The column that takes the spare width. Those after it hold figures.
     pub wide: usize,
     pub rows: Vec<Vec<String>>,
+    /// For each row, where its first cell leads. It may be shorter than the rows.
+    pub links: Vec<Option<String>>,
     pub sums: Vec<SumRow>,
     /// It is set smaller, at the side.
     pub aside: bool,
@@ -86,6 +89,7 @@ impl Paper {
                 writer.receipt(invoice, receipt);
             }
             DocumentBody::Statement(statement) => writer.statement(statement),
+            DocumentBody::AccountReceipt(receipt) => writer.account_receipt(receipt),
         }
         Ok(paper)
     }
@@ -166,11 +170,8 @@ impl Writer<'_> {
         notes.extend(details.texts.note.clone());
         let asks_for_payment = standing.is_payable() || standing == Standing::Draft;
         if asks_for_payment {
-            if let Some(fee) = details.terms.late_fee
-                && !invoice.late_fee_charged
-            {
-                let fee = language.amount(invoice.currency.of(fee));
-                notes.push(language.say("late_fee.warning", &[&fee]));
+            if invoice.may_get_late_fee() {
+                notes.extend(details.terms.late_fee_warning(invoice.currency, language));
             }
             notes.extend(details.payment_instructions(location).cloned());
         }
@@ -206,6 +207,33 @@ impl Writer<'_> {
             wide: 1,
             rows: vec![vec![day, payment.means(language), language.amount(amount(payment.amount))]],
             sums,
+            ..Table::default()
+        });
+    }
+
+    fn account_receipt(&mut self, receipt: &AccountReceipt) {
+        let language = self.language;
+        let payment = &receipt.payment;
+        self.paper.heading = language.text("receipt");
+        self.party("to", &receipt.buyer, None);
+        self.fact("day", Some(language.date(receipt.received_on)));
+        self.fact("paid_with", Some(payment.means(language)));
+        self.fact("payment_reference", payment.reference());
+        self.fact("reference", Some(&payment.id));
+        self.account_table("item", receipt_rows(receipt, language, &self.document.urls));
+    }
+
+    /// The last row is the sum.
+    fn account_table(&mut self, heading: &str, mut rows: Vec<AccountRow>) {
+        let Some(AccountRow { label, amount, .. }) = rows.pop() else { return };
+        self.paper.tables.push(Table {
+            header: vec![self.language.text(heading), "", self.language.text("amount")],
+            links: rows.iter().map(|row| row.url.clone()).collect(),
+            rows: rows
+                .into_iter()
+                .map(|row| vec![row.label, row.detail.unwrap_or_default(), row.amount])
+                .collect(),
+            sums: vec![SumRow { label, amount, is_sum: true }],
             ..Table::default()
         });
     }
@@ -250,6 +278,10 @@ impl Writer<'_> {
                 has_running_balance: true,
                 ..Table::default()
             });
+            self.account_table(
+                "open_invoices",
+                debt_rows(&section.debt, language, &self.document.urls),
+            );
         }
         if statement.sections.is_empty() {
             self.paper.notes.push(language.text("when.nothing").into());

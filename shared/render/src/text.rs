@@ -24,9 +24,20 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Result<String> {
     let mut facts = vec![one_line(&card.title), card.amount.clone(), card.when.clone()];
     facts.extend(card.facts.iter().map(|fact| row(fact.label, &fact.value)));
     facts.retain(|fact| !fact.is_empty());
-    let mut paragraphs = vec![message.trim().to_owned(), facts.join("\n")];
+    let mut paragraphs = vec![message.trim().to_owned()];
+    paragraphs.extend(letter.message.clone());
+    paragraphs.push(facts.join("\n"));
     paragraphs.extend(card.button.as_ref().map(|link| format!("{}:\n{}", link.label, link.url)));
     paragraphs.extend(card.note.clone());
+    for listed in card.accounts.iter().flatten() {
+        let line = match &listed.detail {
+            Some(detail) => row(&format!("{} ({detail})", listed.label), &listed.amount),
+            None => row(&listed.label, &listed.amount),
+        };
+        paragraphs.push(
+            [Some(line), listed.url.clone()].into_iter().flatten().collect::<Vec<_>>().join("\n"),
+        );
+    }
     if let Some(Itemization { header, figures, footer }) = &card.itemization {
         paragraphs.extend(header.clone());
         let lines = figures.lines.iter().map(|line| match &line.detail {

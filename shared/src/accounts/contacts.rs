@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use domain::audit::Stamps;
+use domain::audit::{Audit, Stamps};
 use domain::contact::{Contact, ContactPatch, ContactRef, same_customer};
 use domain::email::Email;
-use domain::ids::{ContactId, LocationId};
+use domain::ids::{ContactId, LocationId, RecurringId};
+use domain::recurring::Recurring;
 use domain::refusal::Refusal;
 
 use super::contacts_at_upgrade::keep_copy;
@@ -15,7 +16,8 @@ use crate::query::contains;
 use crate::records::keys;
 use crate::secrets::hash;
 use crate::store::ClaimSpace;
-use crate::{App, Error, Missing, Result, Stored, Tx};
+use crate::tasks::Task;
+use crate::{App, Error, Missing, Result, Stored, Tx, TxFuture};
 
 const OWN_KEYS: ClaimSpace<ContactId> = ClaimSpace::new("contact");
 /// The hash of a name and an address for which a contact was made. It only keeps two requests from
@@ -50,12 +52,27 @@ pub async fn contact_of(
     Ok(app.store.get(keys::contact(location, id)).await?.map(|stored| stored.value))
 }
 
+/// The same, or the one that it has been merged into.
+pub async fn surviving_contact(
+    app: &App,
+    location: &LocationId,
+    id: Option<&ContactId>,
+) -> Result<Option<Contact>> {
+    let mut found = contact_of(app, location, id).await?;
+    while let Some(survivor) = found.as_ref().and_then(|contact| contact.merged_into.clone()) {
+        found = contact_of(app, location, Some(&survivor)).await?;
+    }
+    Ok(found)
+}
+
+/// A contact that was merged keeps its key, which then names the other.
 pub async fn contact_with_key(
     app: &App,
     location: &LocationId,
     key: &str,
 ) -> Result<Option<ContactId>> {
-    OWN_KEYS.holder(app, location, key).await
+    let holder = OWN_KEYS.holder(app, location, key).await?;
+    Ok(surviving_contact(app, location, holder.as_ref()).await?.map(|contact| contact.id))
 }
 
 pub async fn contacts_with_keys(
@@ -65,18 +82,24 @@ pub async fn contacts_with_keys(
 ) -> Result<Vec<ContactId>> {
     let own_keys: Vec<String> = own_keys.iter().map(|key| (*key).to_owned()).collect();
     let claims = OWN_KEYS.claims_on(app, location, &own_keys).await?;
-    Ok(claims.into_iter().map(|claim| claim.holder).collect())
+    let holders: Vec<ContactId> = claims.into_iter().map(|claim| claim.holder).collect();
+    let mut ids = Vec::new();
+    for contact in contacts_by_id(app, location, &holders).await? {
+        let survivor = surviving_contact(app, location, contact.merged_into.as_ref()).await?;
+        ids.push(survivor.unwrap_or(contact).id);
+    }
+    Ok(ids)
 }
 
-/// The contacts whose name holds this text, which is in lower case.
+/// The contacts whose name holds any of these texts, which are [folded](crate::query::folded).
 pub async fn contacts_named(
     app: &App,
     location: &LocationId,
-    part: &str,
+    parts: &[String],
 ) -> Result<HashSet<ContactId>> {
+    let holds_one = |name: &str| parts.iter().any(|part| contains(name, part));
     let is_named = |contact: &Contact| {
-        let in_company = contact.details.company.as_ref().is_some_and(|name| contains(name, part));
-        in_company || contains(&contact.name(), part)
+        contact.details.company.as_deref().is_some_and(holds_one) || holds_one(&contact.name())
     };
     let contacts = app.rows::<Contact>(location).await?;
     let named = contacts.iter().filter(|contact| is_named(contact));
@@ -97,8 +120,26 @@ pub(crate) async fn resolve_contact(
         }
         ContactRef::Described(patch) => return match_or_create(tx, staff, patch).await,
     };
-    let found = find_contact(tx, location, &id).await;
-    Ok(found.map_err(|error| error.not_found_as(Refusal::UnknownContact))?.value)
+    let found = surviving_contact(tx, location, Some(&id)).await?;
+    Ok(found.filter(|contact| !contact.deleted).ok_or(Refusal::UnknownContact)?)
+}
+
+/// The contact that a field names, if it exists already. It refuses nothing and creates nothing.
+pub async fn named_contact(
+    app: &App,
+    location: &LocationId,
+    named: Option<&ContactRef>,
+) -> Result<Option<Contact>> {
+    let id = match named {
+        Some(ContactRef::Id(id)) => Some(id.clone()),
+        Some(ContactRef::Key(key)) => contact_with_key(app, location, key).await?,
+        Some(ContactRef::Described(patch)) => {
+            let contacts = app.rows::<Contact>(location).await?;
+            return Ok(same_customer(&patch.on_blank(), contacts.iter().map(|row| &**row)).cloned());
+        }
+        None => None,
+    };
+    Ok(surviving_contact(app, location, id.as_ref()).await?.filter(|contact| !contact.deleted))
 }
 
 async fn match_or_create(tx: &mut Tx, staff: &Staff, described: &ContactPatch) -> Result<Contact> {
@@ -143,9 +184,11 @@ pub async fn create_contact(tx: &mut Tx, staff: &Staff, patch: &ContactPatch) ->
         currency: staff.location.currency,
         details: patch.on_blank(),
         deleted: false,
+        merged_into: None,
+        merged_from: Vec::new(),
         stamps: Stamps::new(&staff.audit(tx)),
     };
-    save(tx, None, contact).await
+    save_contact(tx, None, contact).await
 }
 
 /// A contact that already has the patch's own key is edited instead.
@@ -157,7 +200,9 @@ pub async fn create_or_edit_contact(
     if let Some(key) = patch.own_key.get()
         && let Some(id) = contact_with_key(tx, &staff.location.id, key).await?
     {
-        return edit_contact(tx, staff, &id, patch).await;
+        // It may be the key of one that was merged into this one.
+        let own_key = domain::Given::Absent;
+        return edit_contact(tx, staff, &id, &ContactPatch { own_key, ..patch.clone() }).await;
     }
     create_contact(tx, staff, patch).await
 }
@@ -175,23 +220,84 @@ pub async fn edit_contact(
         return Ok(contact);
     }
     contact.stamps.touch(&staff.audit(tx));
-    keep_copy(tx, &before, &contact).await?;
-    save(tx, Some(&before), contact).await
+    save_contact(tx, Some(&before), contact).await
 }
 
-/// Its invoices keep their address and its id. Its own key becomes free.
+/// Its invoices keep their address and its id, and its series are paused. Its own key becomes free.
 pub async fn delete_contact(tx: &mut Tx, staff: &Staff, id: &ContactId) -> Result<()> {
     let before = find_contact(tx, &staff.location.id, id).await?.value;
     let mut contact = Contact { deleted: true, ..before.clone() };
     contact.stamps.touch(&staff.audit(tx));
-    save(tx, Some(&before), contact).await?;
+    save_contact(tx, Some(&before), contact).await?;
+    for merged in contacts_by_id(&tx.preview(), &before.location, &before.merged_from).await? {
+        if let Some(key) = &merged.details.own_key {
+            OWN_KEYS.release(tx, &before.location, key);
+        }
+    }
+    // One that does not fit pauses by itself, on its next date.
+    let pause = |series: &mut Recurring| series.schedule.paused |= !series.has_ended();
+    change_series_of(tx, &before, &staff.audit(tx), pause).await
+}
+
+/// Makes that change to as many of the contact's series as the commit has room for.
+pub(crate) async fn change_series_of(
+    tx: &mut Tx,
+    contact: &Contact,
+    audit: &Audit,
+    change: impl Fn(&mut Recurring),
+) -> Result<()> {
+    let changed = |before: &Recurring| {
+        let is_theirs =
+            !before.deleted && before.template.parties.contact.as_ref() == Some(&contact.id);
+        let mut series = is_theirs.then(|| before.clone())?;
+        change(&mut series);
+        (series != *before).then_some(series)
+    };
+    let rows = tx.rows::<Recurring>(&contact.location).await?;
+    let ids: Vec<RecurringId> =
+        rows.iter().filter_map(|listed| Some(changed(listed)?.id)).collect();
+    for id in ids {
+        if tx.has_room()
+            && let Some(stored) = tx.store.row::<Recurring>(&contact.location, &id).await?
+            && let Some(mut series) = changed(&stored)
+        {
+            series.stamps.touch(audit);
+            tx.save_row(&series);
+        }
+    }
     Ok(())
 }
 
-async fn save(tx: &mut Tx, before: Option<&Contact>, contact: Contact) -> Result<Contact> {
+/// `customers` implements it. That module stands above this one, since it changes invoices.
+pub(crate) trait FollowsContacts {
+    fn follow_contact(self, location: LocationId, id: ContactId) -> TxFuture<'static, ()>;
+}
+
+/// That is done before the request is answered. The job is for a customer who has too many records.
+fn bring_records_in_step(tx: &mut Tx, contact: &Contact) {
+    let location = contact.location.clone();
+    let id = contact.id.clone();
+    tx.enqueue(&location, tx.now(), Task::FollowContact(id.clone()));
+    if !tx.is_bulk() {
+        tx.try_after_commit(|app: App| app.follow_contact(location, id));
+    }
+}
+
+pub(crate) async fn save_contact(
+    tx: &mut Tx,
+    before: Option<&Contact>,
+    contact: Contact,
+) -> Result<Contact> {
     let location = &contact.location;
+    if let Some(before) = before {
+        keep_copy(tx, before, &contact).await?;
+        if contact.merged_into.is_some() || contact.has_other_recipients_than(before) {
+            bring_records_in_step(tx, &contact);
+        }
+    }
     let old_key = before.and_then(|before| before.details.own_key.as_deref());
-    let new_key = contact.details.own_key.as_deref().filter(|_| !contact.deleted);
+    let keeps_key = !contact.deleted || contact.merged_into.is_some();
+    let new_key = contact.details.own_key.as_deref().filter(|_| keeps_key);
     OWN_KEYS.change(tx, location, &contact.id, old_key, new_key, Refusal::ContactKeyTaken).await?;
     match before {
         Some(_) => tx.save_listed(&contact),

@@ -15,6 +15,7 @@ use super::users::save_user;
 use crate::access::{Owner, key_hash};
 use crate::hooks::Endpoints;
 use crate::records::keys;
+use crate::tasks::Task;
 use crate::{App, Error, Missing, Result, Tx};
 
 #[derive(Serialize, Deserialize)]
@@ -77,6 +78,7 @@ pub async fn create_merchant(app: &App, new: NewMerchant) -> Result<Merchant> {
         numbering: Default::default(),
         documents: Default::default(),
         closing: Default::default(),
+        customers: Default::default(),
         at_upgrade: None,
         stamps: stamps.clone(),
     };
@@ -119,11 +121,22 @@ async fn add_merchant(tx: &mut Tx, location: &Location, owner: &User) -> Result<
 
 pub async fn edit_location(tx: &mut Tx, owner: &Owner, patch: &LocationPatch) -> Result<Location> {
     let mut location = find_location(tx, &owner.location.id).await?;
+    let statement_day = location.customers.statement_day;
     patch.apply(&mut location);
+    if location.customers.statement_day != statement_day {
+        book_monthly_statements(tx, &location);
+    }
     if !patch.books_closed_through.is_absent() {
         move_closing_date(tx, owner, &mut location, patch.books_closed_through.value())?;
     }
     save_location(tx, owner, location).await
+}
+
+/// The job for the next day on which they go, if they do.
+pub(crate) fn book_monthly_statements(tx: &mut Tx, location: &Location) {
+    if let Some(day) = location.next_statement_day(tx.now()) {
+        tx.enqueue(&location.id, location.reminder_moment(day), Task::MonthlyStatements(day));
+    }
 }
 
 /// Stages a location that was read through `tx`, if it has changed.

@@ -151,7 +151,7 @@ fn folder_of(document: &DocumentRef) -> &'static str {
     match document {
         DocumentRef::Revision(..) => "invoices",
         DocumentRef::CreditNote(..) => "credit-notes",
-        DocumentRef::Receipt(..) => "receipts",
+        DocumentRef::Receipt(..) | DocumentRef::AccountReceipt(_) => "receipts",
     }
 }
 

@@ -124,7 +124,7 @@ fn description(entry: &JournalEntry, posting: &Posting) -> String {
 
 /// A colon would make the name that of a sub-customer.
 fn customer(entry: &JournalEntry) -> String {
-    let name = entry.invoice.as_ref().and_then(|invoice| invoice.customer_name.as_deref());
+    let name = entry.customer_name();
     let name = fitted(&name.unwrap_or_default().replace(':', " "), NAME_CHARS);
     if name.is_empty() { UNNAMED_CUSTOMER.into() } else { name }
 }

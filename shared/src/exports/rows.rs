@@ -56,7 +56,7 @@ impl JournalRow {
     }
 
     pub fn customer(&self) -> Option<&str> {
-        self.invoice()?.customer_name.as_deref()
+        self.entry.customer_name()
     }
 
     pub fn tax(&self) -> Option<String> {

@@ -2,6 +2,8 @@
 
 use domain::audit::Audit;
 use domain::calendar::{add_days, days_between};
+use domain::contact::ContactRef;
+use domain::defaults::InvoiceDefaults;
 use domain::ids::InvoiceId;
 use domain::invoice::{Content, Invoice, InvoicePatch, InvoiceTemplate, NewInvoice};
 use domain::location::Location;
@@ -9,13 +11,14 @@ use domain::money::Money;
 use domain::numbering::NumberFormat;
 use domain::refusal::Refusal;
 
+use super::credit_sources::AppliesCredit;
 use super::{apply_patch, find_invoice, location_for_entries, numbers, save_change};
 use crate::access::Staff;
-use crate::accounts::contacts::contact_of;
+use crate::accounts::contacts::{named_contact, surviving_contact};
 use crate::error::Problems;
 use crate::files::{Incoming, Intake};
 use crate::store::ClaimSpace;
-use crate::{Result, Tx};
+use crate::{App, Result, Tx};
 
 pub(super) const OWN_KEYS: ClaimSpace<InvoiceId> = ClaimSpace::new("invoice");
 /// Ten years.
@@ -39,6 +42,17 @@ pub struct CreateInvoice {
     pub draft_numbers: Option<NumberFormat>,
 }
 
+/// What a new invoice for that customer gets unless it says otherwise. A door needs them before it
+/// can read the amounts, since they have the currency.
+pub async fn invoice_defaults(
+    app: &App,
+    location: &Location,
+    customer: Option<&ContactRef>,
+) -> Result<InvoiceDefaults> {
+    let contact = named_contact(app, &location.id, customer).await?;
+    Ok(InvoiceDefaults::of(contact.as_ref(), location))
+}
+
 pub async fn create_invoice(
     tx: &mut Tx,
     staff: &Staff,
@@ -50,7 +64,10 @@ pub async fn create_invoice(
         problems.keep(Intake::inspect(tx, staff, &command.files).await)?.unwrap_or_default();
     let start = match &command.copy_of {
         Some(id) => {
-            InvoiceTemplate::of(find_invoice(tx, &location.id, id).await?.content()).content()
+            let original = find_invoice(tx, &location.id, id).await?;
+            let mut content = InvoiceTemplate::of(original.content()).content();
+            content.details.is_copy = true;
+            content
         }
         None => Content::defaults(location),
     };
@@ -66,8 +83,8 @@ pub async fn create_invoice(
 
     let copied_contact =
         content.details.parties.contact.as_ref().filter(|_| command.copy_of.is_some());
-    if let Some(contact) = contact_of(tx, &location.id, copied_contact).await? {
-        content.details.address_to(Some(&contact));
+    if let Some(contact) = surviving_contact(tx, &location.id, copied_contact).await? {
+        content.details.follow(&contact, false);
     }
     let mut new = NewInvoice {
         id: tx.repeatable_id(),
@@ -136,5 +153,6 @@ pub(crate) async fn add_invoice(
         details.number = numbers::next_for_invoice(tx, location, &new.id, issued).await?;
     }
     let change = Invoice::create(new, location, audit)?;
-    save_change(tx, None, change).await
+    let invoice = save_change(tx, None, change).await?;
+    tx.apply_credit_at_issue(invoice).await
 }

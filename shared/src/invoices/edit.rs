@@ -3,11 +3,13 @@
 use domain::ids::InvoiceId;
 use domain::invoice::{Invoice, InvoicePatch, OpenOrClose};
 use domain::refusal::Refusal;
+use domain::transaction::Transaction;
 
 use super::create::OWN_KEYS;
 use super::{apply_patch, find_invoice, location_for_entries, numbers, save_change};
 use crate::access::Staff;
 use crate::error::Problems;
+use crate::records::keys;
 use crate::{Result, Tx};
 
 #[derive(Clone, Debug, Default)]
@@ -32,6 +34,12 @@ pub async fn edit_invoice(
     }
     let content = apply_patch(tx, staff, &command.patch, invoice.content(), &mut problems).await?;
 
+    if content.details.parties.contact != invoice.details.parties.contact
+        && holds_a_share(tx, &invoice).await?
+    {
+        problems.add(Refusal::HasAllocations);
+    }
+
     let old_key = invoice.details.own_key.as_deref();
     let new_key = content.details.own_key.as_deref();
     let taken = Refusal::InvoiceKeyTaken;
@@ -51,4 +59,15 @@ pub async fn edit_invoice(
         }
         None => Ok(invoice.value),
     }
+}
+
+/// Whether it has money of a payment that is on a customer's account. Putting some there changes the
+/// invoice, so the commit need not depend on the payments.
+async fn holds_a_share(tx: &Tx, invoice: &Invoice) -> Result<bool> {
+    let keys =
+        invoice.account.transactions.iter().map(|id| keys::transaction(&invoice.location, id));
+    let payments = tx.preview().store.get_many::<Transaction>(keys.collect()).await?;
+    Ok(payments
+        .iter()
+        .any(|payment| payment.split.is_some() && payment.share_of(&invoice.id).is_positive()))
 }

@@ -3,8 +3,11 @@
 mod attachments;
 mod create;
 pub mod credit_notes;
+pub(crate) mod credit_sources;
+mod customer_books;
 mod edit;
 mod expiry;
+mod holds;
 mod lifecycle;
 pub(crate) mod numbers;
 mod overdue;
@@ -12,23 +15,30 @@ mod patch;
 mod read;
 pub mod revisions;
 mod save;
+mod send;
 mod upgrade;
 pub mod views;
 
 pub use self::attachments::{attach_file, detach_file, download_url};
 pub(crate) use self::create::add_invoice;
-pub use self::create::{CreateInvoice, copy_invoice, create_invoice};
+pub use self::create::{CreateInvoice, copy_invoice, create_invoice, invoice_defaults};
+pub use self::customer_books::customer_books;
 pub use self::edit::{EditInvoice, edit_invoice};
 pub(crate) use self::expiry::EndsAttempts;
+pub(crate) use self::holds::is_customer_held;
 pub use self::lifecycle::{
-    delete_invoice, issue_and_send, issue_if_draft, issue_invoice, remind_invoice, resend_invoice,
-    void_invoice, write_off_invoice,
+    delete_invoice, issue_if_draft, issue_invoice, void_invoice, write_off_invoice,
 };
+pub use self::numbers::{edit_location_and_numbers, next_invoice_number};
 pub(crate) use self::overdue::pass_due_date;
 pub(crate) use self::patch::apply_patch;
 pub use self::read::{PublicInvoice, find_invoice, invoices_by_id, invoices_on, public_invoice};
 pub(crate) use self::read::{contact_of_invoice, load_invoice};
 pub use self::revisions::refresh_invoice;
 pub(crate) use self::save::{Journal, journals, save_change};
-pub(crate) use self::upgrade::{ask_for_books, build_books, with_book};
+pub(crate) use self::send::send_when_due;
+pub use self::send::{
+    SendInvoice, call_off_sending, issue_and_send, remind_invoice, resend_invoice, send_invoice,
+};
+pub(crate) use self::upgrade::{build_books, summaries_with_books, with_book};
 pub(crate) use crate::accounts::closings::location_for_entries;

@@ -3,13 +3,15 @@
 use domain::ids::{CreditNoteId, InvoiceId, LocationId};
 use domain::invoice::Invoice;
 use domain::is_default;
-use domain::location::Location;
+use domain::location::{Location, LocationPatch};
 use domain::numbering::NumberFormat;
 use domain::refusal::Refusal;
 use futures_util::future::try_join_all;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use crate::access::Owner;
+use crate::accounts::locations::{edit_location, save_location};
 use crate::records::keys;
 use crate::store::{Claim, ClaimSpace, Record, Upgrade, record, same_shape};
 use crate::{App, Result, Tx};
@@ -56,6 +58,9 @@ pub(crate) struct Counter {
     /// The places that it skipped for a draft which has given its number up. They are used first.
     #[serde(default, skip_serializing_if = "is_default")]
     pub given_back: Vec<u64>,
+    /// The first and the last place of each run that the merchant has told it to leave out.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub left_out: Vec<(u64, u64)>,
 }
 
 record!(
@@ -69,7 +74,49 @@ record!(
 
 impl Counter {
     fn unused(location: &Location, numbered: Numbered, series: NumberFormat) -> Self {
-        Self { location: location.id.clone(), numbered, series, last: 0, given_back: Vec::new() }
+        Self {
+            location: location.id.clone(),
+            numbered,
+            series,
+            last: 0,
+            given_back: Vec::new(),
+            left_out: Vec::new(),
+        }
+    }
+
+    /// The places whose numbers some record must have.
+    pub fn used_places(&self) -> impl Iterator<Item = u64> {
+        let mut runs = self.left_out.clone();
+        runs.sort_unstable();
+        let starts: Vec<u64> =
+            [1].into_iter().chain(runs.iter().map(|(_, last)| last + 1)).collect();
+        let ends = runs.into_iter().map(|(first, _)| first).chain([self.last + 1]);
+        let places = starts.into_iter().zip(ends).flat_map(|(start, end)| start..end);
+        places.filter(|place| !self.given_back.contains(place))
+    }
+
+    /// It can go back only into the run that it has just left out.
+    fn skip_to(&mut self, next: u64) -> Result<(), Refusal> {
+        if let Some(place) = self.left_out.iter().position(|(_, last)| *last == self.last) {
+            self.last = self.left_out.remove(place).0 - 1;
+        }
+        if next <= self.last {
+            return Err(Refusal::NumberUsed(self.last));
+        }
+        self.left_out.extend(self.given_back.drain(..).map(|place| (place, place)));
+        if next > self.last + 1 {
+            self.left_out.push((self.last + 1, next - 1));
+        }
+        self.last = next - 1;
+        Ok(())
+    }
+
+    /// The place that the next record gets, as far as one stride shows.
+    async fn next_place(&self, app: &App) -> Result<u64> {
+        match self.given_back.first() {
+            Some(place) => Ok(*place),
+            None => Ok(self.next_free(app).await?.unwrap_or(self.last + 1)),
+        }
     }
 
     /// The counter as it is stored, or this one if there is none yet.
@@ -149,6 +196,42 @@ async fn next(
     Ok(counter.series.number(counter.last))
 }
 
+/// The counter of today's invoices, if numbering is on.
+async fn present_counter(app: &App, location: &Location) -> Result<Option<Counter>> {
+    let Some(format) = &location.numbering.invoices else { return Ok(None) };
+    let series = format.in_year(location.zone.day(app.now()).year());
+    Ok(Some(Counter::unused(location, Numbered::Invoices, series).load(app).await?))
+}
+
+/// The `{seq}` of the next invoice. `None` while numbering is off, unless it has been set.
+pub async fn next_invoice_number(app: &App, location: &Location) -> Result<Option<u64>> {
+    match present_counter(app, location).await? {
+        Some(counter) => counter.next_place(app).await.map(Some),
+        None => Ok(location.numbering.start),
+    }
+}
+
+/// [`edit_location`], for a patch that may turn numbering on or set the next number.
+pub async fn edit_location_and_numbers(
+    tx: &mut Tx,
+    owner: &Owner,
+    patch: &LocationPatch,
+) -> Result<Location> {
+    let mut location = edit_location(tx, owner, patch).await?;
+    let Some(next) = patch.next_invoice_number.or(location.numbering.start) else {
+        return Ok(location);
+    };
+    location.numbering.start = Some(next);
+    if let Some(mut counter) = present_counter(tx, &location).await? {
+        location.numbering.start = None;
+        if counter.next_place(tx).await? != next {
+            counter.skip_to(next)?;
+            tx.save(&counter);
+        }
+    }
+    save_location(tx, owner, location).await
+}
+
 pub(super) async fn next_for_draft(
     tx: &mut Tx,
     location: &Location,
@@ -214,11 +297,14 @@ pub(super) async fn give_back_if_skipped(
     let mut was_skipped = false;
     for (series, position) in format.places_of(number) {
         let mut counter = Counter::unused(location, Numbered::Invoices, series).load(tx).await?;
-        if position <= counter.last && !counter.given_back.contains(&position) {
+        let is_left_out =
+            counter.left_out.iter().any(|(first, last)| (*first..=*last).contains(&position));
+        let is_skipped = position <= counter.last && !is_left_out;
+        if is_skipped && !counter.given_back.contains(&position) {
             counter.given_back.push(position);
             counter.given_back.sort_unstable();
         }
-        was_skipped |= position <= counter.last;
+        was_skipped |= is_skipped;
         // Also unchanged, so that an invoice which is skipping the number right now starts again.
         tx.save(&counter);
     }

@@ -39,7 +39,7 @@ pub(crate) async fn apply_patch(
     Ok(content)
 }
 
-/// The contact that the patch names, or the present one if the patch needs its address.
+/// The contact that the patch names, or the present one if the patch needs its addresses.
 async fn contact_for(
     tx: &mut Tx,
     staff: &Staff,
@@ -54,6 +54,7 @@ async fn contact_for(
         Given::Is(ContactRef::Id(id)) if present == Some(id) => {}
         Given::Is(named) => return resolve_contact(tx, staff, named).await.map(Some),
     }
-    let needs_address = patch.delivery.recipient == Recipient::OfContact;
+    let needs_address =
+        patch.delivery.recipient == Recipient::OfContact || patch.delivery.copies == Given::Null;
     contact_of(tx, &staff.location.id, present.filter(|_| needs_address)).await
 }

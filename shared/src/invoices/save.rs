@@ -9,7 +9,9 @@ use domain::template::MailKind;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use super::credit_sources::{CreditSource, replace_source};
 use super::expiry::expire_attempt;
+use super::holds::is_late_fee_held;
 use super::{location_for_entries, numbers};
 use crate::hooks::{HookEvent, announce};
 use crate::records::keys;
@@ -52,12 +54,19 @@ pub(crate) async fn journals(app: &App, invoice: &InvoiceId) -> Result<Vec<Journ
 pub(crate) async fn save_change(
     tx: &mut Tx,
     before: Option<&Invoice>,
-    change: Change,
+    mut change: Change,
 ) -> Result<Invoice> {
-    let Change { mut invoice, audit, entries, history, follow_ups, closing } = change;
-    if location_for_entries(tx, &invoice.location).await?.closing != closing {
+    let location = location_for_entries(tx, &change.invoice.location).await?;
+    if location.closing != change.closing {
         return Err(tx.start_over());
     }
+    let today = location.zone.day(change.audit.at);
+    if let Some(without_late_fee) = change.unless_chased.take()
+        && is_late_fee_held(&tx.preview(), &change, today).await?
+    {
+        change = *without_late_fee;
+    }
+    let Change { mut invoice, audit, entries, history, follow_ups, .. } = change;
     let restated = match std::mem::take(&mut invoice.upgrade) {
         Upgrade::Done => Vec::new(),
         Upgrade::Unsaved(ledger) => ledger,
@@ -79,6 +88,10 @@ pub(crate) async fn save_change(
     if before.is_none_or(|before| before.upgrade != Upgrade::Done || before.summary() != summary) {
         tx.copy_to_list(summary, version);
     }
+    let stored_before = before.filter(|before| before.upgrade == Upgrade::Done);
+    let old_source = stored_before.and_then(CreditSource::of_invoice);
+    replace_source(tx, old_source, CreditSource::of_invoice(&invoice));
+
     let old_number = before.and_then(|before| before.details.number.as_ref());
     let new_number = invoice.details.number.as_ref();
     numbers::move_claim(tx, &invoice.location, &invoice.id, old_number, new_number);
@@ -111,8 +124,16 @@ async fn enqueue_follow_up(
         Task::Mail(MailOrder { payment: Some(payment.clone()), to: Some(to), ..order })
     };
     match follow_up {
-        FollowUp::MailInvoice(kind) => {
-            tx.enqueue(location, now, Task::Mail(MailOrder::new(kind, Some(id))));
+        FollowUp::MailInvoice(message) => {
+            let order = MailOrder { message, ..MailOrder::new(MailKind::Invoice, Some(id)) };
+            tx.enqueue(location, now, Task::Mail(order));
+        }
+        FollowUp::MailReminder(step) => {
+            tx.enqueue(location, now, Task::Mail(MailOrder::reminder(id, step)))
+        }
+        FollowUp::SendLater(day) => {
+            let at = tx.location(location).await?.reminder_moment(day);
+            tx.enqueue(location, at, Task::SendLater { invoice: id, day });
         }
         FollowUp::MailPayer(kind, payment) => {
             if let Some(to) = invoice.details.delivery.email.clone() {

@@ -123,7 +123,7 @@ async fn was_imported(
 }
 
 /// For a reader that has met an invoice without its book.
-pub(crate) async fn ask_for_books(app: &App, location: &LocationId) {
+async fn ask_for_books(app: &App, location: &LocationId) {
     if !is_time_to_ask(app, "books", location) {
         return;
     }
@@ -193,4 +193,28 @@ async fn store_book(app: &App, id: &InvoiceId) -> Result<()> {
         }
         other => other,
     }
+}
+
+/// The summaries of invoices of format 1, for a report. It builds only so many books by itself, and
+/// with more waits for the job.
+pub(crate) async fn summaries_with_books(
+    app: &App,
+    location: &LocationId,
+    ids: &[InvoiceId],
+) -> Result<Vec<Summary>> {
+    const MOST_BUILT: usize = 500;
+    const AT_ONCE: usize = 50;
+    if !ids.is_empty() {
+        ask_for_books(app, location).await;
+    }
+    if ids.len() > MOST_BUILT {
+        return Err(Error::NotReady);
+    }
+    let mut summaries = Vec::new();
+    for ids in ids.chunks(AT_ONCE) {
+        let invoices = super::invoices_by_id(app, location, ids).await?;
+        let invoices = try_join_all(invoices.into_iter().map(|each| with_book(app, each))).await?;
+        summaries.extend(invoices.iter().map(Invoice::summary));
+    }
+    Ok(summaries)
 }

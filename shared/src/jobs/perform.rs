@@ -8,13 +8,13 @@ use jiff::SignedDuration;
 use super::Worker;
 use super::folds::fold;
 use crate::accounts::locations::find_location;
-use crate::invoices::{build_books, pass_due_date};
+use crate::invoices::{build_books, pass_due_date, send_when_due};
 use crate::payments::{self, Ask, load_after_gateway_sync, settle_attempt};
 use crate::queue::{Ending, QueueTask};
 use crate::records::{keys, objects};
 use crate::snapshots::{self, SnapshotTask};
 use crate::tasks::{Job, Task};
-use crate::{App, Result, Tx, archives, hooks, imports, mail, recurring, reports};
+use crate::{App, Result, Tx, archives, customers, hooks, imports, mail, recurring, reports};
 
 /// An attempt that got no session in this time belongs to a request that died.
 const ABANDONED: SignedDuration = SignedDuration::from_mins(10);
@@ -42,6 +42,18 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
         }
         Task::Deliver(order) => hooks::deliver(tx, worker, location, order).await,
         Task::WatchDueDate(invoice) => watch_due_date(tx, invoice).await,
+        Task::SendLater { invoice, day } => send_when_due(app, invoice, *day).await,
+        Task::PostMoves(payment) => {
+            payments::carry_on_posting(tx, location, payment).await.map(done)
+        }
+        Task::FollowContact(id) => customers::follow_contact(tx, location, id).await.map(done),
+        Task::MonthlyStatements(day) => {
+            customers::send_monthly_statements(tx, location, *day).await
+        }
+        Task::SendStatements { from, to, after } => {
+            let period = reports::Period { from: *from, to: *to };
+            customers::send_some_statements(tx, location, period, after.as_ref()).await.map(done)
+        }
         Task::Recur { id, period } => recurring::recur(tx, location, id, *period).await,
         Task::SkipPeriod { id, period } => {
             recurring::skip_period(tx, location, id, *period).await.map(done)

@@ -59,12 +59,14 @@ fn files(letter: &Letter) -> Vec<&File> {
     invoice.files.iter().filter(|file| file.name.can_be_mailed()).collect()
 }
 
-/// A statement or a credit note is its PDF. The others carry one if the merchant has chosen so.
+/// A statement, a credit note or a receipt that no pay page has is its PDF.
+/// The others carry one if the merchant has chosen so.
 fn document(letter: &Letter) -> Option<DocumentBody> {
     let invoice = || letter.invoice.clone().map(Box::new);
     let chosen = letter.location.documents.attach_pdf;
     Some(match &letter.about {
         Some(About::Statement(statement)) => DocumentBody::Statement(statement.clone()),
+        Some(About::Receipt(receipt)) => DocumentBody::AccountReceipt(receipt.clone()),
         Some(About::CreditNote(note)) => DocumentBody::CreditNote(invoice()?, note.clone()),
         _ if chosen && letter.kind.asks_for_money() => DocumentBody::Invoice(invoice()?),
         _ if chosen && letter.kind == MailKind::Receipt => {

@@ -2,31 +2,82 @@
 
 use std::sync::Arc;
 
-use domain::invoice::{Details, Invoice};
+use domain::contact::Contact;
+use domain::email::Email;
+use domain::invoice::{Delivery, Details, Invoice};
 use domain::language::Language;
 use domain::location::Location;
 use domain::template::{MailKind, Part};
 use domain::transaction::Transaction;
 
 use super::Templates;
-use crate::accounts::contacts::contact_of;
+use crate::accounts::contacts::surviving_contact;
+use crate::tasks::MailOrder;
+
 use crate::payments::stripe::stripe_status;
 use crate::payments::verification_url;
-use crate::ports::{About, Letter};
+use crate::ports::{About, Addressees, Letter};
 use crate::{App, Result, Urls};
 
 /// The records that a mail is about.
 pub(super) struct MailTopic {
-    pub kind: MailKind,
+    pub order: MailOrder,
     pub location: Arc<Location>,
     pub invoice: Option<Invoice>,
     pub payment: Option<Transaction>,
     pub about: Option<About>,
+    /// Whose mail it is, once [`Self::with_contact`] has looked.
+    pub contact: Option<Contact>,
 }
 
 impl MailTopic {
     pub fn new(kind: MailKind, location: Arc<Location>, invoice: Option<Invoice>) -> Self {
-        Self { kind, location, invoice, payment: None, about: None }
+        let order = MailOrder::new(kind, invoice.as_ref().map(|invoice| invoice.id.clone()));
+        Self { order, location, invoice, payment: None, about: None, contact: None }
+    }
+
+    pub async fn with_contact(mut self, app: &App) -> Result<Self> {
+        let of_invoice =
+            self.invoice.as_ref().and_then(|invoice| invoice.details.parties.contact.as_ref());
+        let of_payment = self.payment.as_ref().and_then(|payment| payment.notes.contact.as_ref());
+        let of_statement =
+            self.order.statement.as_ref().and_then(|request| request.customer.contact());
+        let id = of_invoice.or(of_payment).or(of_statement).or(self.order.contact.as_ref());
+        self.contact = surviving_contact(app, &self.location.id, id).await?;
+        Ok(self)
+    }
+
+    /// The customer's own address, and those that get their mail too, as they are now.
+    pub fn delivery(&self) -> Delivery {
+        let mut delivery = match (&self.invoice, &self.about) {
+            (Some(invoice), _) => invoice.details.delivery.clone(),
+            (None, Some(About::Statement(statement))) => {
+                let copies = statement.copies.clone();
+                Delivery {
+                    email: statement.email.clone(),
+                    copies,
+                    has_own_copies: true,
+                    ..Delivery::default()
+                }
+            }
+            (None, _) => Delivery { email_from_contact: true, ..Delivery::default() },
+        };
+        if let Some(contact) = &self.contact {
+            delivery.follow(contact);
+        }
+        delivery
+    }
+
+    /// `None` if nobody gets a copy of the mail that goes to that address.
+    pub fn addressees(&self, to: &Email) -> Option<Addressees> {
+        if self.order.copy_of.is_some() || self.order.kind.is_for_merchant() {
+            return self.order.copy_of.clone();
+        }
+        let delivery = self.delivery();
+        let is_to_customer = delivery.email.as_ref().is_some_and(|own| own.is_same_mailbox(to));
+        let mut copies = delivery.copies_or_default(&self.location).to_vec();
+        copies.retain(|copy| !copy.is_same_mailbox(to));
+        (is_to_customer && !copies.is_empty()).then(|| Addressees { to: to.clone(), copies })
     }
 }
 
@@ -36,13 +87,10 @@ pub(super) async fn letter(
     templates: &Templates,
     topic: MailTopic,
 ) -> Result<Letter> {
-    let MailTopic { kind, location, invoice, payment, about } = topic;
+    let MailTopic { order, location, invoice, payment, about, contact } = topic;
+    let kind = order.kind;
     let no_details = Details::default();
     let details = invoice.as_ref().map_or(&no_details, |invoice| &invoice.details);
-    let payers_contact = payment.as_ref().and_then(|payment| payment.notes.contact.as_ref());
-    let contact_id = details.parties.contact.as_ref().or(payers_contact);
-    let contact = contact_of(app, &location.id, contact_id).await?;
-
     let language = match &about {
         _ if kind.is_for_merchant() => Language::English,
         Some(About::Statement(statement)) => statement.language,
@@ -69,10 +117,15 @@ pub(super) async fn letter(
         Some(About::Verification(_)) => fixed_template("mail.verification", part, language),
         // The merchant's own wording of this kind speaks of a payment, and here none was made.
         _ if is_refusal_notice => fixed_template("merchant.gateway_refusal", part, language),
-        _ => templates.for_reader(kind, part, language).to_owned(),
+        _ => {
+            let of_step = order.step.and_then(|step| templates.for_step(step, part));
+            of_step.unwrap_or(templates.for_reader(kind, part, language)).to_owned()
+        }
     };
     Ok(Letter {
         contact_name,
+        message: order.message.clone(),
+        addressees: None,
         subject_template: template(Part::Subject),
         body_template: template(Part::Body),
         at: app.now(),

@@ -1,8 +1,10 @@
 //! What was sent, to whom, and how it went.
 
+use domain::contact::Contact;
 use domain::email::Email;
-use domain::ids::{Id, InvoiceId, JobId, LocationId};
+use domain::ids::{ContactId, Id, InvoiceId, JobId, LocationId};
 use domain::template::MailKind;
+use futures_util::future::try_join_all;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
@@ -21,6 +23,8 @@ pub struct MailEntry {
     pub id: JobId,
     pub location: LocationId,
     pub invoice: Option<InvoiceId>,
+    /// Set for mail to a customer that is about no single invoice.
+    pub contact: Option<ContactId>,
     pub kind: MailKind,
     pub to: Email,
     pub subject: String,
@@ -112,6 +116,17 @@ record! {
     const UPGRADES: &'static [Upgrade] = &[same_shape];
 }
 
+/// The same for an entry that has a contact.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct CustomerMail {
+    contact: ContactId,
+    entry: MailEntry,
+}
+
+record!(CustomerMail, "customer_mail", |copy| {
+    keys::customer_mail(&copy.entry.location, &copy.contact, Some(&copy.entry.id))
+});
+
 pub(super) async fn find_entry(
     app: &App,
     location: &LocationId,
@@ -140,19 +155,21 @@ pub(super) fn log_try(tx: &mut Tx, entry: MailEntry) {
     let version = entry.at.as_millisecond().unsigned_abs();
     tx.overwrite(&Row(entry.clone()), version);
     tx.log_row(&entry);
-    copy_to_invoice(tx, entry, version);
+    copy_to_subject(tx, entry, version);
 }
 
 /// Stages an entry that was read through `tx`.
 pub(super) fn update_entry(tx: &mut Tx, entry: MailEntry) {
     let version = tx.save_row(&entry);
     tx.log_row(&entry);
-    copy_to_invoice(tx, entry, version);
+    copy_to_subject(tx, entry, version);
 }
 
-fn copy_to_invoice(tx: &mut Tx, entry: MailEntry, version: u64) {
+fn copy_to_subject(tx: &mut Tx, entry: MailEntry, version: u64) {
     if let Some(invoice) = entry.invoice.clone() {
         tx.overwrite(&InvoiceMail { invoice, entry }, version);
+    } else if let Some(contact) = entry.contact.clone() {
+        tx.overwrite(&CustomerMail { contact, entry }, version);
     }
 }
 
@@ -165,6 +182,25 @@ pub async fn invoice_mail(
     let copies = app.store.query::<InvoiceMail>(keys::invoice_mail(invoice, None)).await?;
     let entries = copies.into_iter().map(|copy| copy.entry);
     Ok(query.run(entries.filter(|entry| entry.location == *location).collect()))
+}
+
+/// Newest first: the mail to the customer as a whole, and the mail to them about those invoices.
+pub async fn customer_mail(
+    app: &App,
+    contact: &Contact,
+    invoices: &[InvoiceId],
+) -> Result<Vec<MailEntry>> {
+    let own = contact.ids().map(|id| {
+        app.store.query::<CustomerMail>(keys::customer_mail(&contact.location, id, None))
+    });
+    let of_invoices =
+        invoices.iter().map(|id| app.store.query::<InvoiceMail>(keys::invoice_mail(id, None)));
+    let mut entries = Vec::new();
+    entries.extend(try_join_all(own).await?.into_iter().flatten().map(|copy| copy.entry));
+    entries.extend(try_join_all(of_invoices).await?.into_iter().flatten().map(|copy| copy.entry));
+    entries.retain(|entry| entry.location == contact.location && !entry.kind.is_for_merchant());
+    entries.sort_by_key(|entry| std::cmp::Reverse(entry.at));
+    Ok(entries)
 }
 
 /// The mail since that instant that has not arrived, newest first.

@@ -10,11 +10,12 @@ use domain::transaction::Status;
 use jiff::Timestamp;
 use jiff::civil::Date;
 
+use super::customer_reminder::{ask_for_reminder, debts_to_remind_of};
 use super::letter::MailTopic;
 use super::send::{cancel, log_not_sent, send};
 use crate::invoices::credit_notes::find_credit_note;
-use crate::invoices::{load_invoice, pass_due_date};
-use crate::payments::{find_transaction, load_after_gateway_sync};
+use crate::invoices::{is_customer_held, load_invoice, pass_due_date};
+use crate::payments::{find_account_receipt, find_transaction, load_after_gateway_sync};
 use crate::ports::About;
 use crate::queue::Ending;
 use crate::reports::statement;
@@ -31,6 +32,7 @@ pub(crate) async fn send_ordered(
     let mut topic = load_topic(&worker.app, job, order).await?;
     let today = topic.location.zone.day(tx.now());
     if order.kind == MailKind::Invoice
+        && order.copy_of.is_none()
         && let Some(invoice) = &topic.invoice
         && let Some(to) = &invoice.details.delivery.email
         && let Err(why) = invoice.recipient(&topic.location, today)
@@ -59,32 +61,41 @@ async fn load_topic(app: &App, job: &Job, order: &MailOrder) -> Result<MailTopic
         Some(id) => Some(find_transaction(app, &location.id, id).await?.value),
         None => None,
     };
-    let about = match (&order.credit_note, &order.statement) {
-        (Some(id), _) => {
-            Some(About::CreditNote(find_credit_note(app, &location.id, id).await?.into()))
-        }
-        (_, Some(request)) => {
-            Some(About::Statement(statement(app, &location, request).await?.into()))
-        }
-        (None, None) => None,
+    let about = if let Some(id) = &order.credit_note {
+        Some(About::CreditNote(find_credit_note(app, &location.id, id).await?.into()))
+    } else if let Some(request) = &order.statement {
+        Some(About::Statement(statement(app, &location, request).await?.into()))
+    } else if let Some(contact) = &order.contact {
+        Some(About::Debts(debts_to_remind_of(app, &location, contact).await?))
+    } else if let (MailKind::Receipt, Some(payment), None) = (order.kind, &payment, &invoice) {
+        find_account_receipt(app, payment).await?.map(|receipt| About::Receipt(receipt.into()))
+    } else {
+        None
     };
-    Ok(MailTopic { kind: order.kind, location, invoice, payment, about })
+    let topic =
+        MailTopic { order: order.clone(), location, invoice, payment, about, contact: None };
+    topic.with_contact(app).await
 }
 
 /// `None` if the mail no longer applies.
 fn recipient(order: &MailOrder, topic: &MailTopic, today: Date) -> Option<Email> {
     let has_ended = topic.payment.as_ref().is_some_and(|debit| debit.status != Status::Pending);
-    match (order.kind, &topic.invoice) {
-        (MailKind::Invoice, Some(invoice)) => {
-            invoice.recipient(&topic.location, today).ok().cloned()
-        }
-        (kind, Some(invoice)) if kind.is_reminder() => {
-            invoice.details.delivery.email.clone().filter(|_| invoice.standing(today).is_payable())
-        }
-        (MailKind::PaidNotice, Some(invoice)) if invoice.account.balance().is_positive() => None,
-        (MailKind::PaymentPending, _) if has_ended => None,
-        _ => order.to.clone(),
-    }
+    let applies = match (order.kind, &topic.invoice, &topic.about) {
+        (MailKind::Invoice, Some(invoice), _) => invoice.recipient(&topic.location, today).is_ok(),
+        (kind, Some(invoice), _) if kind.is_reminder() => invoice.standing(today).is_payable(),
+        (MailKind::PaidNotice, Some(invoice), _) => !invoice.account.balance().is_positive(),
+        (MailKind::PaymentPending, ..) => !has_ended,
+        (_, _, Some(About::Debts(debts))) => !debts.is_empty(),
+        _ => true,
+    };
+    // The invoice may not have caught up with its contact's address.
+    let stored = topic.invoice.as_ref().and_then(|invoice| invoice.details.delivery.email.as_ref());
+    let is_to_customer = order.to.is_none()
+        || (order.to.as_ref() == stored
+            && order.copy_of.is_none()
+            && !order.kind.is_for_merchant());
+    let to = if is_to_customer { topic.delivery().email } else { order.to.clone() };
+    to.filter(|_| applies)
 }
 
 /// With `missed`, only the reminder that was due at that instant, if no later one has replaced it.
@@ -108,10 +119,19 @@ pub(crate) async fn remind(
         let missed_step = invoice.reminder_turn(cursor, &location, at).send;
         turn = ReminderTurn { send: turn.send.filter(|_| turn.send == missed_step), next: None };
     }
-    let ending = match turn.send.zip(invoice.details.delivery.email.clone()) {
-        Some((step, to)) => {
+    let today = location.zone.day(app.now());
+    if turn.send.is_some()
+        && (invoice.is_paused_on(today) || is_customer_held(app, &invoice, today).await?)
+    {
+        turn = turn.held(cursor, &location, app.now());
+        turn.next.take_if(|_| missed.is_some());
+    }
+
+    let ending = match turn.send {
+        Some(step) => {
             let topic = MailTopic::new(MailKind::reminder(step), location, Some(invoice));
-            send(tx, worker, job, to, topic).await?
+            let topic = MailTopic { order: MailOrder::reminder(id.clone(), step), ..topic };
+            send_reminder(tx, worker, job, topic.with_contact(app).await?).await?
         }
         None => cancel(tx, job).await?,
     };
@@ -121,4 +141,24 @@ pub(crate) async fn remind(
         tx.enqueue(&job.location, at, Task::Remind { invoice: id.clone(), cursor });
     }
     Ok(ending)
+}
+
+/// For the invoice alone, or as part of one for its whole customer.
+async fn send_reminder(
+    tx: &mut Tx,
+    worker: &Worker,
+    job: &Job,
+    topic: MailTopic,
+) -> Result<Ending> {
+    let delivery = topic.delivery();
+    if let Some(contact) = topic.contact.as_ref().filter(|contact| delivery.goes_to(contact))
+        && topic.location.customers.reminders_by_customer
+    {
+        ask_for_reminder(tx, &topic.location, &contact.id).await?;
+        return cancel(tx, job).await;
+    }
+    match delivery.email {
+        Some(to) => send(tx, worker, job, to, topic).await,
+        None => cancel(tx, job).await,
+    }
 }

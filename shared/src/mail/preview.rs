@@ -1,6 +1,7 @@
 //! Shows a mail without sending it.
 
 use domain::calendar::add_days;
+use domain::customer_statement::{Debt, OwedInvoice};
 use domain::ids::InvoiceId;
 use domain::invoice::{Content, Invoice, NewInvoice};
 use domain::items::{Items, Line};
@@ -11,7 +12,9 @@ use domain::transaction::{Method, Transaction};
 use super::letter::{MailTopic, letter};
 use super::{TemplateEdit, find_templates};
 use crate::access::Caller;
+use crate::invoices::contact_of_invoice;
 use crate::invoices::find_invoice;
+use crate::ports::About;
 use crate::ports::{Renderer, Wording};
 use crate::{App, Result, Urls};
 
@@ -21,9 +24,12 @@ pub struct PreviewMail<'a> {
     pub invoice: Option<&'a InvoiceId>,
     /// Unsaved changes, on top of the saved templates.
     pub edits: &'a [TemplateEdit],
+    /// The merchant's personal words.
+    pub message: Option<&'a str>,
 }
 
-/// A mail about a payment is shown as if the balance had just been paid.
+/// A draft is shown as if it had just been issued, and a mail about a payment as if the balance had
+/// just been paid.
 pub async fn preview(
     app: &App,
     caller: &Caller,
@@ -43,9 +49,15 @@ pub async fn preview(
         }
     };
 
+    if !invoice.was_issued() {
+        let contact = contact_of_invoice(app, &invoice).await?;
+        let issued = invoice.issue(None, contact.as_ref(), false, &location, &audit);
+        invoice = issued.map_or(invoice, |change| change.invoice);
+    }
+
     let mut payment = None;
-    let is_about_payment =
-        !kind.asks_for_money() && !matches!(kind, MailKind::CreditNote | MailKind::Statement);
+    let is_about_payment = !kind.asks_for_money()
+        && !matches!(kind, MailKind::CreditNote | MailKind::Statement | MailKind::ReminderCustomer);
     if is_about_payment {
         let is_owed = invoice.account.remaining().is_positive();
         let amount = if is_owed { invoice.remaining() } else { invoice.total() };
@@ -58,6 +70,12 @@ pub async fn preview(
         payment = Some(pretended);
     }
     let topic = MailTopic { payment, ..MailTopic::new(kind, location, Some(invoice)) };
+    let mut topic = topic.with_contact(app).await?;
+    topic.order.message = request.message.map(String::from);
+    if let Some(invoice) = topic.invoice.take_if(|_| kind == MailKind::ReminderCustomer) {
+        let invoices = vec![OwedInvoice::of(&invoice)];
+        topic.about = Some(About::Debts(vec![Debt { invoices, ..Debt::none(invoice.currency) }]));
+    }
     let mut letter = letter(app, urls, &templates, topic).await?;
     if request.invoice.is_none() {
         letter.contact_name = Some("Sample Customer".into());

@@ -1,12 +1,14 @@
 //! Hands one mail over, and logs how that went.
 
 use domain::email::Email;
+use domain::ids::ContactId;
 use domain::invoice::{Invoice, InvoiceEvent};
 use domain::refusal::Refusal;
 use domain::template::MailKind;
 use jiff::SignedDuration;
 
 use super::attachments::{attachments, room_for_files};
+use super::customer_reminder::debts_to_remind_of;
 use super::letter::{MailTopic, letter};
 use super::log::{find_entry, log_try};
 use super::pace::wait_for_slot;
@@ -15,11 +17,11 @@ use super::{MailEntry, MailOutcome, find_templates};
 use crate::accounts::blacklist::is_blocked;
 use crate::hooks::{HookEvent, deliveries_of};
 use crate::invoices::load_invoice;
-use crate::ports::{Mail, MailError};
-use crate::queue::{Ending, fault_for_merchant};
-use crate::tasks::Job;
+use crate::ports::{About, Addressees, Letter, Mail, MailError};
+use crate::queue::{Ending, Lane, fault_for_merchant};
+use crate::tasks::{Job, MailOrder, Task};
 use crate::worker::Worker;
-use crate::{Result, Tx};
+use crate::{App, Result, Tx};
 
 const PAUSED: &str = "Too much of this location's mail bounced or was marked as spam. \
     Ask the operator to resume it.";
@@ -44,11 +46,17 @@ pub(super) async fn send(
 ) -> Result<Ending> {
     let app = &worker.app;
     let templates = find_templates(app, &job.location).await?;
-    let letter = letter(app, &worker.urls, &templates, topic).await?;
+    let order = topic.order.clone();
+    let addressees = topic.addressees(&to);
+    let is_to_whole_customer = topic.invoice.is_none() && !order.kind.is_for_merchant();
+    let contact =
+        topic.contact.as_ref().filter(|_| is_to_whole_customer).map(|contact| contact.id.clone());
+    let letter = Letter { addressees, ..letter(app, &worker.urls, &templates, topic).await? };
     let mut mail = Mail {
         id: job.id.clone(),
         location: job.location.clone(),
         invoice: letter.invoice.as_ref().map(|invoice| invoice.id.clone()),
+        contact,
         kind: letter.kind,
         from: worker.sender.clone(),
         to,
@@ -69,7 +77,9 @@ pub(super) async fn send(
 
     // Everything that can fail comes before the hand-over.
     let mut deliveries = Vec::new();
-    if let (MailKind::Invoice, Some(id)) = (mail.kind, mail.invoice.clone()) {
+    if let (MailKind::Invoice, Some(id)) = (mail.kind, mail.invoice.clone())
+        && order.copy_of.is_none()
+    {
         let sent = HookEvent::Invoice(InvoiceEvent::Sent, id);
         deliveries = deliveries_of(app, &job.location, sent).await?;
     }
@@ -85,9 +95,7 @@ pub(super) async fn send(
         return crowded_out();
     }
     // Getting here took a while. A payment in that time must still stop a reminder.
-    if let Some(invoice) = letter.invoice.as_ref().filter(|_| letter.kind.asks_for_money())
-        && load_invoice(app, &invoice.id).await?.value != *invoice
-    {
+    if is_outdated(app, &letter, order.contact.as_ref()).await? {
         return Err(tx.start_over());
     }
 
@@ -99,9 +107,35 @@ pub(super) async fn send(
             for task in deliveries {
                 tx.enqueue(&job.location, app.now(), task);
             }
+            if let Some(addressees) = letter.addressees.filter(|_| order.copy_of.is_none()) {
+                order_copies(tx, job, &order, addressees);
+            }
             Ok(Ending::Done)
         }
         Err(error) => Ok(log_failure(tx, job, mail, &error)),
+    }
+}
+
+/// Whether it asks for money, and what is owed has changed since it was written.
+async fn is_outdated(app: &App, letter: &Letter, contact: Option<&ContactId>) -> Result<bool> {
+    if let (Some(About::Debts(debts)), Some(contact)) = (&letter.about, contact) {
+        return Ok(debts_to_remind_of(app, &letter.location, contact).await? != *debts);
+    }
+    match letter.invoice.as_ref().filter(|_| letter.kind.asks_for_money()) {
+        Some(invoice) => Ok(load_invoice(app, &invoice.id).await?.value != *invoice),
+        None => Ok(false),
+    }
+}
+
+/// Each copy is a mail of its own, so that its bounce or its blacklisting touches nobody else.
+fn order_copies(tx: &mut Tx, job: &Job, order: &MailOrder, addressees: Addressees) {
+    if job.lane == Lane::BulkMail {
+        tx.mark_as_bulk();
+    }
+    for to in &addressees.copies {
+        let copy =
+            MailOrder { to: Some(to.clone()), copy_of: Some(addressees.clone()), ..order.clone() };
+        tx.enqueue(&job.location, tx.now(), Task::Mail(copy));
     }
 }
 
@@ -136,6 +170,7 @@ fn entry_of(tx: &Tx, mail: Mail, outcome: MailOutcome, detail: Option<String>) -
         id: mail.id,
         location: mail.location,
         invoice: mail.invoice,
+        contact: mail.contact,
         kind: mail.kind,
         to: mail.to,
         subject: mail.wording.subject,
@@ -152,6 +187,7 @@ pub(super) fn log_not_sent(tx: &mut Tx, job: &Job, invoice: &Invoice, to: &Email
         id: job.id.clone(),
         location: job.location.clone(),
         invoice: Some(invoice.id.clone()),
+        contact: None,
         kind: MailKind::Invoice,
         to: to.clone(),
         subject: invoice.name(),

@@ -88,6 +88,7 @@ fn log_withheld(
         id: job.id.clone(),
         location: job.location.clone(),
         invoice: None,
+        contact: None,
         kind: MailKind::SignIn,
         to,
         subject: "A link to the dashboard".into(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use domain::ids::LocationId;
 use domain::language::Language;
 use domain::location::{Location, LocationPatch};
-use domain::refusal::{Problem, Refusal};
+use domain::refusal::{Field, Problem, Refusal};
 use domain::template::{self, MailKind, Part};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,27 @@ use crate::{App, Given, Result, Tx};
 pub struct Templates {
     pub location: LocationId,
     own: BTreeMap<MailKind, BTreeMap<Part, String>>,
+    /// The earliest first.
+    #[serde(default, skip_serializing_if = "domain::is_default")]
+    pub steps: Vec<ReminderStep>,
+}
+
+/// The wording of an invoice's reminders from one step on. What it lacks comes from the template.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReminderStep {
+    /// From the due date.
+    pub days: i16,
+    pub subject: Option<String>,
+    pub body: Option<String>,
+}
+
+impl ReminderStep {
+    pub fn part(&self, part: Part) -> Option<&str> {
+        match part {
+            Part::Subject => self.subject.as_deref(),
+            Part::Body => self.body.as_deref(),
+        }
+    }
 }
 
 record! {
@@ -44,6 +65,33 @@ impl Templates {
         own.map_or(kind.default_template(part, language), String::as_str)
     }
 
+    /// That of the latest step which has come, on the same side of the due date.
+    pub(super) fn for_step(&self, days: i16, part: Part) -> Option<&str> {
+        let applies =
+            |step: &&ReminderStep| step.days <= days && step.days.signum() == days.signum();
+        self.steps.iter().rfind(applies)?.part(part)
+    }
+
+    /// Replaces the steps, and refuses every one that is broken.
+    pub fn with_steps(mut self, steps: &[ReminderStep]) -> Result<Self> {
+        let mut problems = Vec::new();
+        for (place, step) in steps.iter().enumerate() {
+            if steps[..place].iter().any(|earlier| earlier.days == step.days) {
+                problems.push(Refusal::StepTwice.at(Field::ReminderStep(place, None)));
+            }
+            for part in [Part::Subject, Part::Body] {
+                if let Some(Err(error)) = step.part(part).map(template::check) {
+                    problems.push(
+                        Refusal::StepTemplate(error).at(Field::ReminderStep(place, Some(part))),
+                    );
+                }
+            }
+        }
+        self.steps = steps.to_vec();
+        self.steps.sort_by_key(|step| step.days);
+        if problems.is_empty() { Ok(self) } else { Err(problems.into()) }
+    }
+
     /// Refuses every template that is broken.
     pub fn with(mut self, edits: &[TemplateEdit]) -> Result<Self> {
         let mut problems = Vec::<Problem>::new();
@@ -65,7 +113,7 @@ impl Templates {
 pub async fn find_templates(app: &App, location: &LocationId) -> Result<Templates> {
     Ok(match app.store.get(keys::setting(location, "templates")).await? {
         Some(stored) => stored.value,
-        None => Templates { location: location.clone(), own: BTreeMap::new() },
+        None => Templates { location: location.clone(), own: BTreeMap::new(), steps: Vec::new() },
     })
 }
 
@@ -82,4 +130,13 @@ pub async fn save_settings(
         tx.save(&templates);
     }
     Ok((edit_location(tx, owner, patch).await?, templates))
+}
+
+pub async fn save_reminder_steps(tx: &mut Tx, owner: &Owner, steps: &[ReminderStep]) -> Result<()> {
+    let before = find_templates(tx, &owner.location.id).await?;
+    let templates = before.clone().with_steps(steps)?;
+    if templates != before {
+        tx.save(&templates);
+    }
+    Ok(())
 }

@@ -7,7 +7,7 @@ use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::invoice::{Invoice, Revision, Summary};
 use domain::location::Location;
-use domain::receipt::Receipt;
+use domain::receipt::{AccountReceipt, Receipt};
 use domain::recurring::Recurring;
 use domain::transaction::Transaction;
 use domain::user::User;
@@ -25,17 +25,22 @@ use crate::accounts::tags::Tag;
 use crate::accounts::tax_rates::TaxRate;
 use crate::accounts::user_addresses::UserAddress;
 use crate::archives::Archive;
+use crate::customers::{Note, StatementRuns};
 use crate::files::Upload;
 use crate::hooks::{Delivery, Endpoints, Payload};
 use crate::idempotency::IdempotencyRecord;
 use crate::imported_rows::ImportedAs;
 use crate::imports::Import;
 use crate::invoices::Journal;
+use crate::invoices::credit_sources::CreditSource;
 use crate::invoices::numbers::Counter;
 use crate::invoices::views::Views;
 use crate::jobs::{DrainLease, ParkedJob};
 use crate::logs;
-use crate::mail::{InvoiceMail, LocationReputation, MailEntry, MailPace, Templates};
+use crate::mail::{
+    CustomerMail, CustomerReminders, InvoiceMail, LocationReputation, MailEntry, MailPace,
+    Templates,
+};
 use crate::payments::Verification;
 use crate::payments::sandbox_gateway::SandboxSession;
 use crate::payments::stripe::{StripeKeys, StripeStatus};
@@ -74,6 +79,7 @@ pub(super) enum AnyHolder {
 }
 
 pub const KINDS: &[Kind] = &[
+    kind::<AccountReceipt>(),
     kind::<Attempt>(),
     kind::<ChartOfAccounts>(),
     kind::<Claim<AnyHolder>>(),
@@ -81,6 +87,9 @@ pub const KINDS: &[Kind] = &[
     kind::<Contact>(),
     kind::<ContactAtUpgrade>(),
     kind::<Counter>(),
+    kind::<CreditSource>(),
+    kind::<CustomerMail>(),
+    kind::<CustomerReminders>(),
     kind::<DoorCredential>(),
     kind::<DrainLease>(),
     kind::<Endpoints>(),
@@ -95,6 +104,7 @@ pub const KINDS: &[Kind] = &[
     kind::<logs::Change>(),
     kind::<logs::Node>(),
     kind::<logs::Root>(),
+    kind::<Note>(),
     kind::<Payload>(),
     kind::<Pointer>(),
     kind::<Receipt>(),
@@ -102,6 +112,7 @@ pub const KINDS: &[Kind] = &[
     kind::<SandboxSession>(),
     kind::<SessionToken>(),
     kind::<SignInRequests>(),
+    kind::<StatementRuns>(),
     kind::<StripeKeys>(),
     kind::<StripeStatus>(),
     kind::<Templates>(),

@@ -1,10 +1,13 @@
 //! Payments through a gateway, payments taken elsewhere, and money that goes back.
 
+mod allocations;
+mod credit;
 mod end_refund;
 mod fees;
 mod gateways;
 mod link;
 mod notes;
+mod posting;
 mod receipts;
 mod reconcile;
 mod record;
@@ -18,12 +21,14 @@ pub mod stripe;
 mod transactions;
 mod verification;
 
+pub use self::credit::{ApplyCredit, Credit, apply_credit, credits_of};
 pub(crate) use self::end_refund::end_refund;
 pub(crate) use self::fees::{follow_attempt_fees, try_attempt_fees};
 pub use self::gateways::{Offer, offer};
 pub use self::link::{link_transaction, unlink_transaction};
 pub use self::notes::{EditTransaction, edit_transaction};
-pub(crate) use self::receipts::find_receipt;
+pub(crate) use self::posting::carry_on_posting;
+pub(crate) use self::receipts::{find_account_receipt, find_receipt};
 pub(crate) use self::reconcile::reconcile;
 pub use self::record::{MarkPaid, RecordPayment, mark_paid, received_on, record_payment};
 pub(crate) use self::refund::follow_refund;
@@ -32,8 +37,9 @@ pub use self::related::Related;
 pub(crate) use self::settle::load_after_gateway_sync;
 pub use self::settle::{Ask, settle_attempt};
 pub use self::start::start_payment;
+pub(crate) use self::transactions::save_transaction;
 pub use self::transactions::{
-    find_transaction, transaction_with_key, transactions_by_id, transactions_of,
+    find_transaction, transaction_with_key, transactions_by_id, transactions_of, transactions_on,
 };
 pub use self::verification::{UnverifiedDebit, unverified_debits};
 pub(crate) use self::verification::{Verification, verification_url};

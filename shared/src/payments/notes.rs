@@ -1,18 +1,21 @@
 //! The notes on a transaction, and editing them.
 
 use domain::Given;
+use domain::allocation::Allocate;
 use domain::contact::ContactRef;
 use domain::ids::{InvoiceId, TransactionId};
 use domain::invoice::Invoice;
+use domain::location::Location;
 use domain::refusal::{Field, Refusal};
 use domain::transaction::{NotesPatch, Transaction, TransactionNotes};
 
+use super::allocations::reallocate;
 use super::find_transaction;
-use super::link::{link, unlink};
+use super::link::{link, save_if_changed, unlink};
 use super::receipts::keep_old_receipt;
-use super::transactions::save_transaction;
+
 use crate::access::Staff;
-use crate::accounts::contacts::resolve_contact;
+use crate::accounts::contacts::{contact_of, resolve_contact};
 use crate::accounts::tags::resolve_tags;
 use crate::error::Problems;
 use crate::invoices::{find_invoice, load_invoice, location_for_entries};
@@ -23,8 +26,11 @@ pub struct EditTransaction {
     pub notes: NotesPatch,
     /// The invoice that it is to pay, whatever that invoice's terms. Null takes it off its invoice.
     pub invoice: Given<InvoiceId>,
+    /// Replaces its allocations from today, and puts it on its customer's account.
+    pub allocate: Option<Allocate>,
 }
 
+/// For a long list of allocations, all that `tx` has staged is committed before it returns.
 pub async fn edit_transaction(
     tx: &mut Tx,
     staff: &Staff,
@@ -43,6 +49,18 @@ pub async fn edit_transaction(
     let new_invoice = command.invoice.get().filter(|id| before.invoice.as_ref() != Some(id));
     let new_invoice = problems.finish(named_invoice(tx, staff, new_invoice).await)?;
 
+    if let Some(allocate) = command.allocate.as_ref().filter(|allocate| !allocate.repeats(&before))
+    {
+        if new_invoice.is_some() {
+            return Err(Refusal::InvoiceAndAllocations.into());
+        }
+        reallocate(tx, &before, &mut payment, allocate, &location, &staff.audit(tx)).await?;
+        return save_if_changed(tx, staff, &before, payment, None).await;
+    }
+    if payment.notes.contact != before.notes.contact {
+        move_credit(tx, &mut payment, &location).await?;
+    }
+
     if let Some(invoice) = &new_invoice {
         link(tx, staff, invoice, &mut payment).await.map_err(|error| error.at(Field::Invoice))?;
     }
@@ -52,11 +70,18 @@ pub async fn edit_transaction(
             .await
             .map_err(|error| error.at(Field::Invoice))?;
     }
-    if payment == before {
-        return Ok(payment);
+    save_if_changed(tx, staff, &before, payment, new_invoice.as_ref()).await
+}
+
+/// Gives the credit of a payment that is on an account to the contact that its notes now name.
+async fn move_credit(tx: &mut Tx, payment: &mut Transaction, location: &Location) -> Result<()> {
+    let Some(split) = &payment.split else { return Ok(()) };
+    if !split.posted().is_empty() || !split.is_posted() {
+        return Err(Refusal::HasAllocations.into());
     }
-    payment.stamps.touch(&staff.audit(tx));
-    save_transaction(tx, Some(&before), payment, new_invoice.as_ref()).await
+    let contact = contact_of(tx, &location.id, payment.notes.contact.as_ref()).await?;
+    payment.give_to(&contact.ok_or(Refusal::NoContact)?, location);
+    Ok(())
 }
 
 /// The invoice that a field of a command names.

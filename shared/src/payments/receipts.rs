@@ -1,9 +1,10 @@
-//! Receipts. Each is stored when its payment is put towards an invoice, and never changes.
+//! Receipts. Each is stored when its payment is put towards an invoice or comes on a customer's
+//! account, and never changes.
 
 use domain::ids::InvoiceId;
 use domain::invoice::Invoice;
 use domain::location::Location;
-use domain::receipt::Receipt;
+use domain::receipt::{AccountReceipt, Receipt};
 use domain::transaction::Transaction;
 
 use crate::invoices::load_invoice;
@@ -52,4 +53,16 @@ pub(crate) async fn find_receipt(
     let receipt = stored.map(|stored| stored.value);
     let receipt = receipt.or_else(|| Receipt::from_ledger(invoice, payment, location));
     receipt.ok_or(Error::NotFound(Missing::Document))
+}
+
+/// `None` for a payment that did not come on a customer's account.
+pub(crate) async fn find_account_receipt(
+    app: &App,
+    payment: &Transaction,
+) -> Result<Option<AccountReceipt>> {
+    if !payment.split.as_ref().is_some_and(|split| split.has_receipt) {
+        return Ok(None);
+    }
+    let key = keys::account_receipt(&payment.location, &payment.id);
+    Ok(Some(app.store.must_get(key).await?.value))
 }

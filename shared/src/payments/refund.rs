@@ -14,6 +14,7 @@ use jiff::SignedDuration;
 use super::find_transaction;
 use super::gateways::gateway;
 use super::notes::apply_notes;
+use super::posting::finish_posting;
 use super::reconcile::reconcile_transaction;
 use super::reversals::{Booking, RefundFacts, book};
 use super::transactions::claim_own_key;
@@ -58,6 +59,7 @@ pub async fn refund_payment(
         tx.commit_before_outside_call().await?;
         send_or_leave_to_job(tx.outside(), location, &payment.id, &id).await;
     }
+    finish_posting(tx, &location.id, &payment.id).await?;
     Ok(find_transaction(&tx.preview(), &location.id, &id).await?.value)
 }
 
@@ -119,6 +121,7 @@ pub async fn void_transaction(
             }
         }
     }
+    finish_posting(tx, &location.id, found.refund_of.as_ref().unwrap_or(id)).await?;
     Ok(find_transaction(&tx.preview(), &location.id, id).await?.value)
 }
 

@@ -29,9 +29,9 @@ impl Related {
         self.contacts.iter().find(|contact| contact.id == *id)
     }
 
-    /// Oldest first, without refunds.
-    pub fn payments<'a>(&'a self, invoice: &'a Invoice) -> impl Iterator<Item = &'a Transaction> {
+    /// Oldest first, without refunds, and each [as that invoice lists it](Transaction::as_on).
+    pub fn payments(&self, invoice: &Invoice) -> Vec<Transaction> {
         let payments = self.transactions.iter().filter(|payment| payment.refund_of.is_none());
-        payments.filter(|payment| payment.invoice.as_ref() == Some(&invoice.id))
+        payments.filter_map(|payment| payment.as_on(&invoice.id)).collect()
     }
 }

@@ -1,17 +1,22 @@
 //! Books one step of a refund, void, dispute or return, whoever reported it.
 
+use domain::allocation::Allocation;
 use domain::audit::Audit;
 use domain::dispute::Withdrawal;
+use domain::ids::InvoiceId;
 use domain::invoice::ReversalStep;
 use domain::location::Location;
 use domain::money::Money;
 use domain::reversal::{Kind, Reversal, State};
 use domain::transaction::{Status, Transaction, TransactionNotes};
+use jiff::civil::Date;
 
-use super::transactions::save_transaction;
+use super::allocations::listed_invoice;
+use super::transactions::{payers_address, save_transaction};
 use crate::invoices::credit_notes::{Credit, Credited, add_credit_note};
 use crate::invoices::{load_invoice, location_for_entries, save_change};
 use crate::records::keys;
+use crate::tasks::{MailOrder, Task};
 use crate::{Result, Tx};
 
 pub(super) struct Booking<'a> {
@@ -45,15 +50,8 @@ pub(super) async fn book(tx: &mut Tx, location: &Location, booking: Booking<'_>)
     let reversal = payment.reversal(&reversal.id).cloned().unwrap_or(reversal);
     payment.stamps.touch(audit);
 
-    if let Some(id) = &payment.invoice {
-        // The credit comes first, so that the invoice is never owed again in between.
-        let most_owed_after = credit_if_asked(tx, location, &booking).await?;
-        let invoice = load_invoice(tx, id).await?;
-        let taken_out = booking.payment.net() - payment.net();
-        let step =
-            ReversalStep { payment: &payment, reversal: &reversal, taken_out, most_owed_after };
-        save_change(tx, Some(&invoice), invoice.reverse(&step, location, audit)).await?;
-    }
+    let taken_out = booking.payment.net() - payment.net();
+    take_from_invoices(tx, location, &mut payment, &reversal, taken_out, audit).await?;
     if reversal.kind == Kind::Refund {
         save_refund(tx, location, &booking).await?;
     }
@@ -77,22 +75,104 @@ pub(super) async fn book_dispute_amounts(
     payment.stamps.touch(audit);
 
     let taken_out = before.net() - payment.net();
-    if let Some(id) = payment.invoice.as_ref().filter(|_| taken_out != Money::ZERO) {
-        let invoice = load_invoice(tx, id).await?;
+    if taken_out != Money::ZERO {
         let difference = Reversal {
             state: if taken_out.is_positive() { State::Done } else { State::Undone },
             amount: taken_out.max(-taken_out),
             ..dispute.clone()
         };
-        let step = ReversalStep {
-            payment: &payment,
-            reversal: &difference,
-            taken_out,
-            most_owed_after: None,
-        };
-        save_change(tx, Some(&invoice), invoice.reverse(&step, location, audit)).await?;
+        take_from_invoices(tx, location, &mut payment, &difference, taken_out, audit).await?;
     }
     save_transaction(tx, Some(before), payment, None).await?;
+    Ok(())
+}
+
+/// `payment` has taken that step already. `taken_out` is negative if it gave money back.
+async fn take_from_invoices(
+    tx: &mut Tx,
+    location: &Location,
+    payment: &mut Transaction,
+    reversal: &Reversal,
+    taken_out: Money,
+    audit: &Audit,
+) -> Result<()> {
+    let day = location.booking_day(audit.at);
+    if payment.split.is_some() {
+        mail_once(tx, location, payment, reversal).await?;
+        return plan_reversal(tx, payment, reversal, taken_out, day).await;
+    }
+    let Some(invoice) = &payment.invoice else { return Ok(()) };
+    let step = InvoiceReversal { invoice, payment, reversal, taken_out, day };
+    reverse_on_invoice(tx, location, &step, audit).await
+}
+
+/// For a payment on a customer's account. Its moves are posted when it is saved.
+async fn plan_reversal(
+    tx: &Tx,
+    payment: &mut Transaction,
+    reversal: &Reversal,
+    taken_out: Money,
+    day: Date,
+) -> Result<()> {
+    let Some(split) = &mut payment.split else { return Ok(()) };
+    if !taken_out.is_positive() {
+        split.give_back(reversal, -taken_out, day);
+        return Ok(());
+    }
+    let mut overpaid = Vec::new();
+    if taken_out > split.free_credit() {
+        for (place, allocation) in split.planned().into_iter().rev().enumerate() {
+            let invoice = listed_invoice(tx, &payment.location, &allocation.invoice, place).await?;
+            let amount = invoice.map_or(Money::ZERO, |invoice| invoice.account.excess());
+            overpaid.push(Allocation { amount, ..allocation });
+        }
+    }
+    split.take_back(reversal, taken_out, day, &overpaid);
+    Ok(())
+}
+
+/// A payment on a customer's account has one mail, however many invoices the step touches.
+async fn mail_once(
+    tx: &mut Tx,
+    location: &Location,
+    payment: &Transaction,
+    reversal: &Reversal,
+) -> Result<()> {
+    for (kind, about) in payment.mail_after(reversal) {
+        let to = match kind.is_for_merchant() {
+            true => Some(location.email.clone()),
+            false => payers_address(&tx.preview(), payment).await?,
+        };
+        if to.is_some() {
+            let order = MailOrder { payment: Some(about), to, ..MailOrder::new(kind, None) };
+            tx.enqueue(&location.id, tx.now(), Task::Mail(order));
+        }
+    }
+    Ok(())
+}
+
+/// What one step of a reversal does to one invoice.
+pub(super) struct InvoiceReversal<'a> {
+    pub invoice: &'a InvoiceId,
+    pub payment: &'a Transaction,
+    pub reversal: &'a Reversal,
+    /// Negative if it gives money back.
+    pub taken_out: Money,
+    pub day: Date,
+}
+
+pub(super) async fn reverse_on_invoice(
+    tx: &mut Tx,
+    location: &Location,
+    step: &InvoiceReversal<'_>,
+    audit: &Audit,
+) -> Result<()> {
+    // The credit note comes first, so that the invoice is never owed again in between.
+    let most_owed_after = credit_if_asked(tx, location, step, audit).await?;
+    let InvoiceReversal { invoice, payment, reversal, taken_out, day } = *step;
+    let invoice = load_invoice(tx, invoice).await?;
+    let step = ReversalStep { payment, reversal, taken_out, most_owed_after, day };
+    save_change(tx, Some(&invoice), invoice.reverse(&step, location, audit)).await?;
     Ok(())
 }
 
@@ -101,16 +181,18 @@ pub(super) async fn book_dispute_amounts(
 async fn credit_if_asked(
     tx: &mut Tx,
     location: &Location,
-    booking: &Booking<'_>,
+    step: &InvoiceReversal<'_>,
+    audit: &Audit,
 ) -> Result<Option<Money>> {
-    let is_due = booking.reversal.with_credit && booking.state == State::Done;
-    let Some(id) = booking.payment.invoice.as_ref().filter(|_| is_due) else { return Ok(None) };
-    let invoice = load_invoice(tx, id).await?;
-    let creditable = invoice.creditable(location, location.booking_day(booking.audit.at));
-    let amount = (booking.reversal.amount - invoice.account.overpaid()).min(creditable);
+    if !step.reversal.with_credit || step.reversal.state != State::Done {
+        return Ok(None);
+    }
+    let invoice = load_invoice(tx, step.invoice).await?;
+    let creditable = invoice.creditable(location, location.booking_day(audit.at));
+    let amount = (step.taken_out - invoice.account.overpaid()).min(creditable);
     if amount.is_positive() {
         let credit = Credit { what: Credited::Amount(amount), reason: None, send: false };
-        add_credit_note(tx, location, &invoice, &credit, &booking.audit).await?;
+        add_credit_note(tx, location, &invoice, &credit, audit).await?;
     }
     Ok(Some(invoice.account.remaining()))
 }

@@ -8,9 +8,12 @@ use domain::refusal::Refusal;
 use domain::template::MailKind;
 use domain::transaction::Transaction;
 
+use super::posting::post_moves;
 use super::receipts::add_receipt;
 use crate::accounts::contacts::contact_of;
 use crate::hooks::{HookEvent, RecordChange, announce};
+use crate::invoices::credit_sources::{CreditSource, replace_source};
+use crate::invoices::load_invoice;
 use crate::records::keys;
 use crate::store::ClaimSpace;
 use crate::tasks::{MailOrder, Task};
@@ -71,15 +74,23 @@ pub async fn transactions_of(
     Ok(all)
 }
 
-/// Stages a new or changed transaction, with its receipts and postbacks. `paid` is the invoice that
-/// it has just been put towards.
-pub(super) async fn save_transaction(
+/// Of those, the ones that this invoice lists, [as it does](Transaction::as_on).
+pub fn transactions_on(invoice: &Invoice, all: &[Transaction]) -> Vec<Transaction> {
+    let is_split =
+        |id: &TransactionId| all.iter().any(|each| each.id == *id && each.split.is_some());
+    let is_netted = |refund: &&Transaction| refund.refund_of.as_ref().is_some_and(is_split);
+    all.iter().filter(|each| !is_netted(each)).filter_map(|each| each.as_on(&invoice.id)).collect()
+}
+
+/// Stages a new or changed transaction, with its receipts, postbacks and planned moves. /// `paid` is the invoice that it has just been put towards whole.
+pub(crate) async fn save_transaction(
     tx: &mut Tx,
     before: Option<&Transaction>,
     mut payment: Transaction,
     paid: Option<&Invoice>,
 ) -> Result<Transaction> {
     let location = payment.location.clone();
+    let paid = paid.filter(|_| payment.split.is_none());
     let addresses = receipt_addresses(tx, &payment, before.is_none(), paid).await?;
     for to in payment.note_receipts(addresses) {
         let order = MailOrder::new(MailKind::Receipt, payment.invoice.clone());
@@ -104,7 +115,12 @@ pub(super) async fn save_transaction(
     };
     let event = HookEvent::Transaction(change, payment.id.clone(), payment.product.clone());
     announce(tx, &location, event).await?;
-    Ok(payment)
+    replace_source(
+        tx,
+        before.and_then(CreditSource::of_payment),
+        CreditSource::of_payment(&payment),
+    );
+    post_moves(tx, payment).await
 }
 
 async fn receipt_addresses(
@@ -119,6 +135,9 @@ async fn receipt_addresses(
     let mut addresses = Vec::from_iter(payment.notes.receipt_email.clone());
     match paid {
         Some(invoice) => addresses.extend(invoice.details.delivery.email.clone()),
+        None if is_new && payment.split.is_some() => {
+            addresses.extend(payers_address(app, payment).await?)
+        }
         None if is_new => {
             let contact =
                 contact_of(app, &payment.location, payment.notes.contact.as_ref()).await?;
@@ -128,6 +147,17 @@ async fn receipt_addresses(
         None => {}
     }
     Ok(addresses)
+}
+
+/// Of a payment on a customer's account: the contact's, or else that of its first invoice.
+pub(super) async fn payers_address(app: &App, payment: &Transaction) -> Result<Option<Email>> {
+    let contact = contact_of(app, &payment.location, payment.notes.contact.as_ref()).await?;
+    if let Some(address) = contact.and_then(|contact| contact.details.email) {
+        return Ok(Some(address));
+    }
+    let planned = payment.split.as_ref().map(|split| split.planned()).unwrap_or_default();
+    let Some(first) = planned.first() else { return Ok(None) };
+    Ok(load_invoice(app, &first.invoice).await?.value.details.delivery.email)
 }
 
 /// A refund is listed under the invoice of its payment.

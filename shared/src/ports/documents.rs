@@ -9,7 +9,7 @@ use domain::invoice::Invoice;
 use domain::language::Language;
 use domain::location::Location;
 use domain::party::Party;
-use domain::receipt::Receipt;
+use domain::receipt::{AccountReceipt, Receipt};
 use domain::transaction::Transaction;
 use jiff::civil::Date;
 
@@ -22,6 +22,7 @@ pub enum DocumentBody {
     Revision(Box<Invoice>),
     CreditNote(Box<Invoice>, Box<CreditNote>),
     Receipt(Box<Invoice>, Box<Transaction>),
+    AccountReceipt(Box<AccountReceipt>),
     Statement(Box<Statement>),
 }
 

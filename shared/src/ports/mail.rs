@@ -5,15 +5,17 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use bytes::Bytes;
 use domain::credit_note::CreditNote;
-use domain::customer_statement::Statement;
+use domain::customer_statement::{Debt, Statement};
 use domain::email::Email;
-use domain::ids::{InvoiceId, JobId, LocationId};
+use domain::ids::{ContactId, InvoiceId, JobId, LocationId};
 use domain::invoice::Invoice;
 use domain::language::Language;
 use domain::location::Location;
+use domain::receipt::AccountReceipt;
 use domain::template::{MailKind, Part};
 use domain::transaction::Transaction;
 use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
 
 use crate::{Result, Urls};
 
@@ -27,16 +29,30 @@ pub struct Letter {
     pub payment: Option<Transaction>,
     pub about: Option<About>,
     pub contact_name: Option<String>,
+    /// The merchant's personal words.
+    pub message: Option<String>,
+    /// Set for a mail that others get a copy of, and for those copies.
+    pub addressees: Option<Addressees>,
     pub subject_template: String,
     pub body_template: String,
     pub at: Timestamp,
     pub urls: Urls,
 }
 
+/// What the headers say. Each of them is sent the mail by itself.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Addressees {
+    pub to: Email,
+    pub copies: Vec<Email>,
+}
+
 /// What a mail is about, beyond an invoice and a payment.
 pub enum About {
     CreditNote(Box<CreditNote>),
     Statement(Box<Statement>),
+    Receipt(Box<AccountReceipt>),
+    /// All that a customer is reminded of, in each currency.
+    Debts(Vec<Debt>),
     /// The link that signs its reader in.
     SignIn(String),
     /// The page on which a payer must confirm their bank account.
@@ -94,6 +110,8 @@ pub struct Mail {
     pub id: JobId,
     pub location: LocationId,
     pub invoice: Option<InvoiceId>,
+    /// Set for mail to a customer that is about no single invoice.
+    pub contact: Option<ContactId>,
     pub kind: MailKind,
     pub from: Email,
     pub to: Email,

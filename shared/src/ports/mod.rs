@@ -21,7 +21,7 @@ pub use self::gateway::{
 };
 pub use self::hooks::{Courier, HookEvent, Payloads, PostAnswer, RecordChange, ReportFile};
 pub use self::mail::{
-    About, Attachment, Invitation, Letter, Mail, MailError, Mailer, Renderer, Wording,
+    About, Addressees, Attachment, Invitation, Letter, Mail, MailError, Mailer, Renderer, Wording,
 };
 pub use self::stripe::{
     AccountCheck, ChargeLimits, NewStripeEndpoint, Notice, Stripe, StripeEndpoint, StripeSetup,

@@ -7,8 +7,8 @@ use std::fmt::Display;
 
 use domain::email::Email;
 use domain::ids::{
-    AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, TransactionId,
-    UserId,
+    AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, NoteId,
+    TransactionId, UserId,
 };
 
 use crate::ports::Key;
@@ -82,8 +82,35 @@ pub fn verification(location: &LocationId, debit: &TransactionId) -> Key {
     key(format_args!("transaction#{location}#{debit}"), "verification")
 }
 
+pub fn account_receipt(location: &LocationId, payment: &TransactionId) -> Key {
+    key(format_args!("transaction#{location}#{payment}"), "receipt")
+}
+
 pub fn contact(location: &LocationId, id: &ContactId) -> Key {
-    key(format_args!("contact#{location}#{id}"), "-")
+    of_contact(location, id, "-")
+}
+
+fn of_contact(location: &LocationId, id: &ContactId, sort: impl Display) -> Key {
+    key(format_args!("contact#{location}#{id}"), sort)
+}
+
+/// `holder` is the id of an invoice or a payment. If it is empty, the prefix of them all.
+pub fn credit_source(location: &LocationId, contact: &ContactId, holder: &str) -> Key {
+    of_contact(location, contact, format_args!("credit#{holder}"))
+}
+
+/// Without an id, the prefix of them all.
+pub fn note(location: &LocationId, contact: &ContactId, id: Option<&NoteId>) -> Key {
+    of_contact(location, contact, format_args!("note#{}", id.map_or("", Id::as_str)))
+}
+
+/// Without an id, the prefix of all the contact's mail that is about no single invoice.
+pub fn customer_mail(location: &LocationId, contact: &ContactId, mail: Option<&JobId>) -> Key {
+    of_contact(location, contact, format_args!("mail#{}", mail.map_or("", Id::as_str)))
+}
+
+pub fn customer_reminders(location: &LocationId, contact: &ContactId) -> Key {
+    of_contact(location, contact, "reminders")
 }
 
 /// Without an id, the prefix of them all.

@@ -13,12 +13,12 @@ use domain::credit_note::CreditNote;
 use domain::ids::{Id, LocationId};
 use domain::invoice::{Invoice, Revision, Summary};
 use domain::location::Location;
-use domain::receipt::Receipt;
+use domain::receipt::{AccountReceipt, Receipt};
 use domain::recurring::Recurring;
 use domain::transaction::Transaction;
 use domain::user::User;
 
-use crate::snapshots::FoldedList;
+use crate::snapshots::{FoldedList, group_of};
 use crate::store::{Listed, Upgrade, listed, record, same_shape};
 use crate::{App, Error, Missing, Result};
 
@@ -36,7 +36,12 @@ record! {
     const UPGRADES: &'static [Upgrade] = &[to_format_2::user];
     const CACHED: bool = true;
 }
-record!(Contact, "contact", |contact| keys::contact(&contact.location, &contact.id));
+record! {
+    Contact,
+    "contact",
+    |contact| keys::contact(&contact.location, &contact.id),
+    const UPGRADES: &'static [Upgrade] = &[same_shape];
+}
 record!(Attempt, "attempt", |attempt| keys::attempt(&attempt.id));
 record!(
     Transaction,
@@ -45,6 +50,9 @@ record!(
     const UPGRADES: &'static [Upgrade] = &[same_shape];
 );
 record!(Receipt, "receipt", |receipt| keys::receipt(&receipt.invoice, &receipt.payment.id));
+record!(AccountReceipt, "account_receipt", |receipt| {
+    keys::account_receipt(&receipt.payment.location, &receipt.payment.id)
+});
 record!(Revision, "revision", |revision| keys::revision(&revision.invoice, Some(revision.number)));
 record! {
     Invoice,
@@ -61,6 +69,10 @@ listed! {
     const MAY_BE_PACKED: bool = true;
     const IS_FOLDED: bool = true;
 
+    fn groups(&self) -> Vec<u64> {
+        self.customers().iter().map(group_of).collect()
+    }
+
     fn is_deleted(&self) -> bool {
         self.deleted
     }
@@ -68,6 +80,7 @@ listed! {
 listed! {
     Contact,
     "contacts",
+    const ROW_UPGRADES: &'static [Upgrade] = &[same_shape];
     const IS_FOLDED: bool = true;
 
     fn is_deleted(&self) -> bool {
@@ -79,6 +92,10 @@ listed! {
     "transactions",
     const ROW_UPGRADES: &'static [Upgrade] = &[same_shape];
     const IS_FOLDED: bool = true;
+
+    fn groups(&self) -> Vec<u64> {
+        self.customers().iter().map(group_of).collect()
+    }
 }
 listed! {
     User,

@@ -9,6 +9,7 @@ use domain::ids::InvoiceId;
 use domain::invoice::Summary;
 use domain::location::Location;
 use domain::money::{Currency, Money};
+use domain::transaction::Transaction;
 use jiff::civil::Date;
 
 use super::sources::each_invoice;
@@ -39,6 +40,7 @@ pub async fn ageing_by_customer(
 
 async fn tallied(app: &App, location: &Location, mut tally: AgeingTally) -> Result<Vec<AgeingRow>> {
     each_invoice(app, &location.id, |invoice| tally.add(invoice)).await?;
+    app.visit_rows(&location.id, |payment| tally.add_credit(payment)).await?;
     Ok(tally.rows())
 }
 
@@ -52,6 +54,8 @@ pub(crate) struct AgeingTally {
 struct Sum {
     /// Invoices may name one customer differently. The lowest id decides, since they come in no order.
     name: Option<Reverse<(InvoiceId, String)>>,
+    /// The same among payments, for a customer who has nothing but credit.
+    payers_name: Option<Reverse<String>>,
     invoices: usize,
     ageing: Ageing,
 }
@@ -76,10 +80,25 @@ impl AgeingTally {
         sum.ageing.add(book, self.day);
     }
 
+    /// What the payment had not allocated.
+    pub fn add_credit(&mut self, payment: &Transaction) {
+        let Some(split) = &payment.split else { return };
+        let credit = split.credit_on(self.day);
+        if credit == Money::ZERO {
+            return;
+        }
+        let label = self.is_by_customer.then(|| split.label_on(self.day).clone());
+        let (customer, name) = label.map(|label| (label.customer, label.customer_name)).unzip();
+        let sum = self.sums.entry((payment.currency, customer)).or_default();
+        sum.payers_name = sum.payers_name.take().max(name.flatten().map(Reverse));
+        sum.ageing.credit += credit;
+    }
+
     pub fn rows(self) -> Vec<AgeingRow> {
         let mut rows = Vec::new();
-        for ((currency, customer), Sum { name, invoices, ageing }) in self.sums {
-            let name = name.map(|Reverse((_, name))| name);
+        for ((currency, customer), Sum { name, payers_name, invoices, ageing }) in self.sums {
+            let name =
+                name.map(|Reverse((_, name))| name).or(payers_name.map(|Reverse(name)| name));
             rows.push(AgeingRow { currency, customer, name, invoices, ageing });
         }
         rows.sort_by_cached_key(|row| {

@@ -3,6 +3,7 @@
 use domain::credit_note::CreditNote;
 use domain::ids::{CreditNoteId, InvoiceId, TransactionId};
 use domain::location::Location;
+use domain::transaction::Transaction;
 use serde::{Deserialize, Serialize};
 
 use super::Period;
@@ -15,6 +16,7 @@ pub enum DocumentRef {
     Revision(InvoiceId, u32),
     CreditNote(InvoiceId, CreditNoteId),
     Receipt(InvoiceId, TransactionId),
+    AccountReceipt(TransactionId),
 }
 
 /// By day, and also those of invoices that were deleted since. An imported invoice was issued
@@ -42,6 +44,13 @@ pub async fn documents_of(
                 created,
                 DocumentRef::Receipt(id.clone(), receipt.payment.clone()),
             ));
+        }
+    })
+    .await?;
+    app.each_row(&location.id, |payment: &Transaction| {
+        if let Some(split) = payment.split.as_ref().filter(|split| split.has_receipt) {
+            let document = DocumentRef::AccountReceipt(payment.id.clone());
+            dated.push((split.since, payment.stamps.created.at, document));
         }
     })
     .await?;

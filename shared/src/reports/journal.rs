@@ -1,13 +1,15 @@
 //! The journal: every movement of a period as balanced postings.
 //!
 //! The invoices' books say what money did to the receivables, and the transactions what came and went.
-//! What came or went on a day and touched no invoice is unapplied.
+//! What came or went on a day and touched neither an invoice nor a customer's credit is unapplied.
+//! Applying credit stays within the receivables, and so has no entry.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use domain::book::{Movement, MovementKind};
 use domain::ids::TransactionId;
+use domain::invoice::Label;
 use domain::invoice::Summary;
 use domain::journal::{LedgerAccount, Posting};
 use domain::language::Language;
@@ -29,6 +31,8 @@ pub struct JournalEntry {
     pub currency: Currency,
     pub kind: JournalKind,
     pub invoice: Option<Arc<InvoiceRef>>,
+    /// In place of an invoice: whose credit it is.
+    pub credit_of: Option<Box<Label>>,
     /// The invoice's due date on that day.
     pub due: Option<Date>,
     pub transaction: Option<TransactionId>,
@@ -44,6 +48,8 @@ pub struct JournalEntry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum JournalKind {
     Invoice(MovementKind),
+    /// Money that came to or left a customer's credit.
+    Credit(MovementKind),
     Unapplied,
     GatewayFee,
 }
@@ -51,7 +57,7 @@ pub enum JournalKind {
 impl JournalKind {
     pub fn name(self) -> &'static str {
         match self {
-            Self::Invoice(kind) => kind.name(),
+            Self::Invoice(kind) | Self::Credit(kind) => kind.name(),
             Self::Unapplied => "unapplied",
             Self::GatewayFee => "gateway_fee",
         }
@@ -64,10 +70,17 @@ impl JournalEntry {
         format!("{}-{:03}", self.day.strftime("%Y%m%d"), self.place)
     }
 
+    pub fn customer_name(&self) -> Option<&str> {
+        match (&self.invoice, &self.credit_of) {
+            (Some(invoice), _) => invoice.customer_name.as_deref(),
+            (None, label) => label.as_ref()?.customer_name.as_deref(),
+        }
+    }
+
     /// Such as `Payment (Check 1042), invoice INV-7, Acme`.
     pub fn description(&self) -> String {
         let mut words = String::from(match self.kind {
-            JournalKind::Invoice(kind) => kind.words(),
+            JournalKind::Invoice(kind) | JournalKind::Credit(kind) => kind.words(),
             JournalKind::Unapplied => "Money on no invoice",
             JournalKind::GatewayFee => "Gateway fee",
         });
@@ -78,13 +91,17 @@ impl JournalEntry {
             (None, Some(reference)) => words += &format!(" {reference}"),
             (None, None) => {}
         }
-        let Some(invoice) = &self.invoice else { return words };
-        if let Some(name) = invoice.number.as_ref().or(invoice.title.as_ref()) {
+        if self.credit_of.is_some() {
+            words += ", credit";
+        }
+        if let Some(invoice) = &self.invoice
+            && let Some(name) = invoice.number.as_ref().or(invoice.title.as_ref())
+        {
             let is_the_invoice = self.kind == JournalKind::Invoice(MovementKind::Invoice);
             words += if is_the_invoice { " " } else { ", invoice " };
             words += name;
         }
-        if let Some(customer) = &invoice.customer_name {
+        if let Some(customer) = self.customer_name() {
             words += &format!(", {customer}");
         }
         words
@@ -151,6 +168,8 @@ impl<'a> JournalTally<'a> {
                 });
             cash.unapplied += movement.amount;
         }
+        self.add_credit(payment);
+
         let fees = payment.fees.iter().filter(|fee| fee.amount != Money::ZERO);
         for fee in fees.filter(|fee| period.contains(fee.day)) {
             let postings =
@@ -161,6 +180,7 @@ impl<'a> JournalTally<'a> {
                 currency: fee.currency,
                 kind: JournalKind::GatewayFee,
                 invoice: None,
+                credit_of: None,
                 due: None,
                 transaction: Some(payment.id.clone()),
                 reference: Some(fee.id.as_str().into()),
@@ -179,30 +199,66 @@ impl<'a> JournalTally<'a> {
         }
         let has_one_label = invoice.rare().closed_labels.is_empty();
         let only_label = has_one_label.then(|| InvoiceRef::on(period.to, invoice));
-        for movement in book.movements().into_iter().filter(|each| period.contains(each.day)) {
+        for movement in book.movements() {
             let day = movement.day;
-            let cash = self.apply_cash(&movement);
-            let account = cash.map_or(LedgerAccount::Unapplied, |cash| cash.account);
-            let reference = cash.and_then(|cash| cash.reference.clone());
-            let means = cash.and_then(|cash| cash.means);
-            let mut postings = movement.postings(account);
-            for posting in &mut postings {
-                self.share(&mut posting.taxes);
+            if let Some(entry) =
+                self.entry_of(movement, invoice.currency, invoice.stamps.created.at)
+            {
+                let named = only_label.clone().unwrap_or_else(|| InvoiceRef::on(day, invoice));
+                self.entries.push(JournalEntry {
+                    invoice: Some(named),
+                    due: book.due_on(day),
+                    ..entry
+                });
             }
-            self.entries.push(JournalEntry {
-                day,
-                place: 0,
-                currency: invoice.currency,
-                kind: JournalKind::Invoice(movement.kind),
-                invoice: only_label.clone().or_else(|| Some(InvoiceRef::on(day, invoice))),
-                due: book.due_on(day),
-                transaction: movement.transaction,
-                reference: movement.credit_note.map(Into::into).or(reference),
-                means,
-                postings: postings.as_slice().into(),
-                created: invoice.stamps.created.at,
-            });
         }
+    }
+
+    fn add_credit(&mut self, payment: &Transaction) {
+        let Some(split) = &payment.split else { return };
+        for movement in split.movements(&payment.id) {
+            let kind = JournalKind::Credit(movement.kind);
+            let credit_of = Some(split.label_on(movement.day).clone().into());
+            if let Some(entry) =
+                self.entry_of(movement, payment.currency, payment.stamps.created.at)
+            {
+                self.entries.push(JournalEntry { kind, credit_of, ..entry });
+            }
+        }
+    }
+
+    /// It names no invoice yet. `None` if the movement is not in this journal.
+    fn entry_of(
+        &mut self,
+        movement: Movement,
+        currency: Currency,
+        created: Timestamp,
+    ) -> Option<JournalEntry> {
+        if !self.period.contains(movement.day) || movement.kind == MovementKind::CreditApplied {
+            return None;
+        }
+        let cash = self.apply_cash(&movement);
+        let account = cash.map_or(LedgerAccount::Unapplied, |cash| cash.account);
+        let reference = cash.and_then(|cash| cash.reference.clone());
+        let means = cash.and_then(|cash| cash.means);
+        let mut postings = movement.postings(account);
+        for posting in &mut postings {
+            self.share(&mut posting.taxes);
+        }
+        Some(JournalEntry {
+            day: movement.day,
+            place: 0,
+            currency,
+            kind: JournalKind::Invoice(movement.kind),
+            invoice: None,
+            credit_of: None,
+            due: None,
+            transaction: movement.transaction,
+            reference: movement.credit_note.map(Into::into).or(reference),
+            means,
+            postings: postings.as_slice().into(),
+            created,
+        })
     }
 
     /// `None` for a link or an unlink, which only moves money that is here already.
@@ -233,6 +289,7 @@ impl<'a> JournalTally<'a> {
                 currency: cash.currency,
                 kind: JournalKind::Unapplied,
                 invoice: None,
+                credit_of: None,
                 due: None,
                 transaction: Some(payment),
                 reference: cash.reference,

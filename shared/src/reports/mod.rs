@@ -9,6 +9,7 @@ mod receivables;
 mod seal;
 mod sources;
 mod statement;
+mod statement_lines;
 mod tax;
 mod unapplied;
 
@@ -29,8 +30,9 @@ pub use self::receivables::{ReceivablesRow, receivables, receivables_by_period};
 pub(crate) use self::seal::{seal_closing, seal_of};
 pub use self::sources::InvoiceRef;
 pub(crate) use self::sources::each_invoice;
-pub(crate) use self::statement::lines_of as statement_lines;
+pub(crate) use self::statement::enqueue_statement;
 pub use self::statement::{send_statement, statement};
+pub(crate) use self::statement_lines::Receivable;
 pub(crate) use self::tax::TaxTally;
 pub use self::tax::{Basis, TaxLine, TaxReport, TaxRow, TaxSum, tax, tax_by_invoice};
 pub use self::unapplied::{UnappliedRow, unapplied};

@@ -14,6 +14,7 @@ use jiff::civil::Date;
 
 use super::sources::each_invoice;
 use super::{InvoiceRef, Period};
+use crate::query::natural_order;
 use crate::{App, Result};
 
 pub struct PaymentsRow {
@@ -52,11 +53,30 @@ pub struct PaymentLine {
     /// Such as `Visa ending in 1111`.
     pub description: String,
     pub reference: Option<String>,
-    /// The one that the payment belonged to at the end of the period, as `day` names it.
-    pub invoice: Option<Arc<InvoiceRef>>,
+    /// Those that the payment was on at the end of the period, as `day` names them.
+    pub invoices: Vec<Arc<InvoiceRef>>,
+    /// By then it was on a customer's account, so what no invoice had was credit.
+    pub is_on_account: bool,
     pub payer: Option<String>,
     pub currency: Currency,
     pub amount: Money,
+}
+
+impl PaymentLine {
+    /// `None` if there are several.
+    pub fn invoice(&self) -> Option<&InvoiceRef> {
+        match &self.invoices[..] {
+            [only] => Some(only),
+            _ => None,
+        }
+    }
+
+    /// With commas between them.
+    pub fn invoice_numbers(&self) -> Option<String> {
+        let numbers: Vec<&str> =
+            self.invoices.iter().filter_map(|invoice| invoice.number.as_deref()).collect();
+        (!numbers.is_empty()).then(|| numbers.join(", "))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -161,7 +181,10 @@ pub async fn payment_list(
     let mut lines = Vec::new();
     let mut places = HashMap::<TransactionId, Vec<usize>>::new();
     app.visit_rows(&location.id, |payment: &Transaction| {
+        let split = payment.split.as_ref().filter(|split| split.since <= period.to);
         for movement in movements_within(period, payment, location) {
+            let customer =
+                split.and_then(|split| split.label_on(movement.day).customer_name.clone());
             let line = PaymentLine {
                 day: movement.day,
                 transaction: payment.id.clone(),
@@ -170,8 +193,9 @@ pub async fn payment_list(
                 means: payment.recorded_means(),
                 description: payment.means(Language::English),
                 reference: payment.reference().cloned(),
-                payer: payment.notes.payer_name.clone(),
-                invoice: None,
+                payer: payment.notes.payer_name.clone().or(customer),
+                invoices: Vec::new(),
+                is_on_account: split.is_some(),
                 currency: payment.currency,
                 amount: movement.amount,
             };
@@ -191,10 +215,16 @@ pub async fn payment_list(
             let (_, line) = &mut lines[*place];
             let named = InvoiceRef::on(line.day, invoice);
             line.payer = line.payer.take().or_else(|| named.customer_name.clone());
-            line.invoice = Some(named);
+            line.invoices.push(named);
         }
     })
     .await?;
+    for (_, line) in &mut lines {
+        line.invoices.sort_by(|one, other| {
+            let numbers = [one, other].map(|invoice| invoice.number.as_deref().unwrap_or_default());
+            natural_order(numbers[0], numbers[1]).then_with(|| one.id.cmp(&other.id))
+        });
+    }
     lines.sort_by_cached_key(|(created, line)| (line.day, *created, line.transaction.clone()));
     Ok(lines.into_iter().map(|(_, line)| line).collect())
 }

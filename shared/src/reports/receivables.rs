@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use domain::book::MovementKind;
 use domain::location::Location;
 use domain::money::{Currency, Money};
+use domain::transaction::Transaction;
 
 use super::Period;
 use super::sources::each_invoice;
@@ -60,7 +61,7 @@ impl ReceivablesRow {
             }
             CreditNote => self.credited += -amount,
             Void | Delete => self.cancelled += -amount,
-            Payment | Link | Unlink | Refund | Reversal => self.received += -amount,
+            Payment | Link | Unlink | CreditApplied | Refund | Reversal => self.received += -amount,
             WriteOff => self.written_off += -amount,
             Close => self.closed += -amount,
         }
@@ -95,6 +96,19 @@ pub async fn receivables_by_period(
             for movement in movements.iter().filter(|movement| period.contains(movement.day)) {
                 row.add(movement.kind, movement.receivable(), movement.opening);
             }
+        }
+    })
+    .await?;
+    app.visit_rows(&location.id, |payment: &Transaction| {
+        let Some(split) = &payment.split else { return };
+        for (period, rows) in periods.iter().zip(&mut all) {
+            let currency = payment.currency;
+            let row = rows.entry(currency).or_insert_with(|| ReceivablesRow::empty(currency));
+            let credit_before = split.credit_on(period.day_before());
+            let credit_after = split.credit_on(period.to);
+            row.opening += -credit_before;
+            row.closing += -credit_after;
+            row.received += credit_after - credit_before;
         }
     })
     .await?;

@@ -5,15 +5,11 @@ use std::sync::Arc;
 use domain::customer_statement::Customer;
 use domain::ids::{InvoiceId, LocationId};
 use domain::invoice::Summary;
-use futures_util::future::try_join_all;
+
 use jiff::civil::Date;
 
-use crate::invoices::{ask_for_books, invoices_by_id, with_book};
-use crate::{App, Error, Result};
-
-/// Books of format 1 that one report builds by itself. With more, it waits for the job.
-const MOST_BUILT: usize = 500;
-const AT_ONCE: usize = 50;
+use crate::invoices::summaries_with_books;
+use crate::{App, Result};
 
 /// An invoice as the reports of one day name it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,18 +50,6 @@ pub(crate) async fn each_invoice(
         false => visit(invoice),
     };
     app.visit_rows(location, sort_out).await?;
-    if without_book.is_empty() {
-        return Ok(());
-    }
-    ask_for_books(app, location).await;
-    if without_book.len() > MOST_BUILT {
-        return Err(Error::NotReady);
-    }
-    for ids in without_book.chunks(AT_ONCE) {
-        let invoices = invoices_by_id(app, location, ids).await?;
-        for invoice in try_join_all(invoices.into_iter().map(|each| with_book(app, each))).await? {
-            visit(&invoice.summary());
-        }
-    }
+    summaries_with_books(app, location, &without_book).await?.iter().for_each(visit);
     Ok(())
 }

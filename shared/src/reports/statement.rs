@@ -2,24 +2,25 @@
 
 use std::collections::BTreeMap;
 
-use domain::calendar::add_days;
+use domain::customer_books::CustomerBooks;
 use domain::customer_statement::{
-    Customer, LineKind, Section, Statement, StatementLine, StatementRequest,
+    Customer, Debt, OwedInvoice, Section, Statement, StatementRequest,
 };
 use domain::email::Email;
-use domain::invoice::{Delivery, Label, Summary};
+use domain::invoice::Delivery;
 use domain::location::Location;
-use domain::money::Money;
+use domain::money::Currency;
 use domain::party::Party;
 use domain::refusal::Refusal;
 use domain::template::MailKind;
 use jiff::civil::Date;
 
 use super::Period;
-use super::sources::each_invoice;
+use super::statement_lines::{Receivable, join_shares};
 use crate::access::Staff;
 use crate::accounts::blacklist::is_blocked;
 use crate::accounts::contacts::contact_of;
+use crate::invoices::customer_books;
 use crate::tasks::{MailOrder, Task};
 use crate::{App, Result, Tx};
 
@@ -31,100 +32,85 @@ pub async fn statement(
     let customer = &request.customer;
     let period = Period { from: request.from, to: request.to };
     period.check()?;
-    let mut invoices = Vec::new();
-    each_invoice(app, &location.id, |invoice| {
-        let closed_labels = &invoice.rare().closed_labels;
-        let was_theirs = closed_labels.iter().any(|closed| closed.label.customer == *customer);
-        if was_theirs || Customer::of(invoice) == *customer {
-            invoices.push(invoice.clone());
-        }
-    })
-    .await?;
-    invoices.sort_by_cached_key(|invoice| (invoice.stamps.created.at, invoice.id.clone()));
+    let contact = contact_of(app, &location.id, customer.contact()).await?;
+    if customer.contact().is_some() && contact.is_none() {
+        return Err(Refusal::UnknownContact.into());
+    }
+    let books = customer_books(app, &location.id, customer).await?;
 
-    let mut sections = BTreeMap::new();
-    for invoice in &invoices {
-        let book = &invoice.account.book;
-        let is_theirs_on = |day| invoice.label_on(day).customer == *customer;
-        let lines = lines_of(invoice, customer, period);
-        let has_begun = book.first_day().is_some_and(|day| day <= period.to);
-        if lines.is_empty() && !(has_begun && is_theirs_on(period.day_before())) {
-            continue;
-        }
-        let currency = invoice.currency;
-        let section = sections.entry(currency).or_insert_with(|| Section::empty(currency));
-        if is_theirs_on(period.day_before()) {
-            section.opening += book.receivable_on(period.day_before());
-        }
-        section.lines.extend(lines);
-    }
-    if let Some(first) = invoices.first().filter(|_| sections.is_empty()) {
-        sections.insert(first.currency, Section::empty(first.currency));
-    }
-    for section in sections.values_mut() {
-        section.lines.sort_by_key(|line| line.day);
-        section.closing = section.lines.iter_mut().fold(section.opening, |balance, line| {
-            line.balance = balance + line.amount;
-            line.balance
-        });
-    }
-
-    let latest = invoices.iter().rfind(|invoice| Customer::of(invoice) == *customer);
-    let delivery: Delivery = latest.map(|invoice| invoice.delivery.clone()).unwrap_or_default();
-    let contact = match customer {
-        Customer::Contact(id) => {
-            Some(contact_of(app, &location.id, Some(id)).await?.ok_or(Refusal::UnknownContact)?)
-        }
-        Customer::Email(_) | Customer::Name(_) => None,
-    };
+    let latest = books.own_invoices().next_back();
+    let mut delivery: Delivery = latest.map(|invoice| invoice.delivery.clone()).unwrap_or_default();
     let name = latest.and_then(|invoice| invoice.customer_name.clone());
+    if let Some(contact) = &contact {
+        delivery.email = contact.details.email.clone().or(delivery.email);
+        delivery.copies.clone_from(&contact.details.defaults.copies);
+        delivery.has_own_copies = false;
+    }
     Ok(Statement {
         request: request.clone(),
         buyer: contact
             .as_ref()
             .map_or(Party { name, ..Party::default() }, |contact| contact.party()),
         language: delivery.payer_language(contact.as_ref(), location),
-        email: contact.and_then(|contact| contact.details.email).or(delivery.email),
-        sections: sections.into_values().collect(),
+        copies: delivery.copies_or_default(location).to_vec(),
+        email: delivery.email,
+        sections: sections(&books, period),
     })
 }
 
-/// What the invoice adds to that customer's statement.
-pub(crate) fn lines_of(
-    invoice: &Summary,
-    customer: &Customer,
-    period: Period,
-) -> Vec<StatementLine> {
-    let book = &invoice.account.book;
-    let line = |day: Date, label: Label, kind: LineKind, amount: Money| StatementLine {
-        day,
-        invoice: invoice.id.clone(),
-        number: label.number,
-        title: label.title,
-        kind,
-        amount,
-        balance: Money::ZERO,
-    };
-    let mut lines = Vec::new();
-    for closed in &invoice.rare().closed_labels {
-        let day = add_days(closed.through, 1);
-        let next = invoice.label_on(day);
-        let balance = book.receivable_on(closed.through);
-        match (closed.label.customer == *customer, next.customer == *customer) {
-            (true, false) => lines.push(line(day, next, LineKind::Transfer, -balance)),
-            (false, true) => lines.push(line(day, next, LineKind::Transfer, balance)),
-            _ => {}
+fn sections(books: &CustomerBooks, period: Period) -> Vec<Section> {
+    let invoices = books.invoices.iter().map(|invoice| Receivable::Invoice(invoice));
+    let credits = books.payments.iter().filter_map(|payment| Receivable::credit_of(payment));
+    let mut sections = BTreeMap::new();
+    for receivable in invoices.chain(credits) {
+        let lines = receivable.lines(&books.customer, period);
+        let was_theirs = receivable.label_on(period.day_before()).customer == books.customer;
+        let has_begun = receivable.first_day().is_some_and(|day| day <= period.to);
+        if lines.is_empty() && !(has_begun && was_theirs) {
+            continue;
+        }
+        let currency = receivable.currency();
+        let section = sections.entry(currency).or_insert_with(|| Section::empty(currency));
+        if was_theirs {
+            section.opening += receivable.balance_on(period.day_before());
+        }
+        section.lines.extend(lines);
+    }
+    if let Some(first) = books.invoices.first().filter(|_| sections.is_empty()) {
+        sections.insert(first.currency, Section::empty(first.currency));
+    }
+
+    for section in sections.values_mut() {
+        section.lines.sort_by_key(|line| line.day);
+        books.payments.iter().for_each(|payment| join_shares(&mut section.lines, payment));
+        section.closing = section.lines.iter_mut().fold(section.opening, |balance, line| {
+            line.balance = balance + line.amount;
+            line.balance
+        });
+        section.debt = debt_on(books, section.currency, period.to);
+    }
+    sections.into_values().collect()
+}
+
+fn debt_on(books: &CustomerBooks, currency: Currency, day: Date) -> Debt {
+    let mut debt = Debt::none(currency);
+    for invoice in books.invoices.iter().filter(|invoice| invoice.currency == currency) {
+        let book = &invoice.account.book;
+        let label = invoice.label_on(day);
+        if label.customer == books.customer && book.owed_on(day).is_positive() {
+            debt.invoices.push(OwedInvoice {
+                id: invoice.id.clone(),
+                number: label.number,
+                title: label.title,
+                due: book.due_on(day),
+                amount: book.owed_on(day),
+                has_link: !invoice.deleted && Customer::of(invoice) == books.customer,
+            });
         }
     }
-    for movement in book.movements() {
-        let label = invoice.label_on(movement.day);
-        let amount = movement.receivable();
-        if label.customer == *customer {
-            lines.push(line(movement.day, label, LineKind::of(movement.kind, amount), amount));
-        }
-    }
-    lines.retain(|line| period.contains(line.day) && line.amount != Money::ZERO);
-    lines
+    debt.invoices.sort_by_key(|invoice| invoice.due);
+    debt.credit = books.ageing(day).get(&currency).map(|ageing| ageing.credit).unwrap_or_default();
+    debt
 }
 
 /// Mails it as a PDF to the customer's address, and returns that.
@@ -139,11 +125,20 @@ pub async fn send_statement(
     if is_blocked(tx, &staff.location.id, &to).await? {
         return Err(Refusal::AddressBlocked.into());
     }
+    enqueue_statement(tx, &staff.location, request.clone(), to.clone());
+    Ok(to)
+}
+
+pub(crate) fn enqueue_statement(
+    tx: &mut Tx,
+    location: &Location,
+    request: StatementRequest,
+    to: Email,
+) {
     let order = MailOrder {
-        statement: Some(request.clone()),
-        to: Some(to.clone()),
+        statement: Some(request),
+        to: Some(to),
         ..MailOrder::new(MailKind::Statement, None)
     };
-    tx.enqueue(&staff.location.id, tx.now(), Task::Mail(order));
-    Ok(to)
+    tx.enqueue(&location.id, tx.now(), Task::Mail(order));
 }

@@ -1,4 +1,4 @@
-//! The money that is on no invoice.
+//! The money that is on no invoice, and is no customer's credit.
 
 use std::collections::BTreeMap;
 
@@ -28,6 +28,9 @@ pub async fn unapplied(app: &App, location: &Location, day: Date) -> Result<Vec<
             let row = rows.entry(currency).or_insert(empty);
             row.amount += movement.amount;
             row.since = row.since.min(movement.day);
+        }
+        if let Some((row, split)) = rows.get_mut(&currency).zip(payment.split.as_ref()) {
+            row.amount += -split.credit_on(day);
         }
     })
     .await?;

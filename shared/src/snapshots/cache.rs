@@ -1,6 +1,6 @@
 //! Fetches and decodes a list's current snapshot, once for each process.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use domain::ids::LocationId;
 
@@ -14,11 +14,29 @@ pub(super) struct Snapshot<T> {
     pub versions: Vec<u64>,
     /// Its rows are stored in an older format, and upgrading them makes every first read slow.
     pub is_outdated: bool,
+    /// Each group with the place of a row that is in it, in order. Its first reader builds it.
+    groups: OnceLock<Vec<(u64, usize)>>,
+}
+
+impl<T: Listed> Snapshot<T> {
+    pub fn places_in(&self, group: u64) -> impl Iterator<Item = usize> {
+        let index = self.groups.get_or_init(|| {
+            let mut index = Vec::new();
+            for (place, row) in self.rows.iter().enumerate() {
+                index.extend(row.groups().into_iter().map(|group| (group, place)));
+            }
+            index.sort_unstable();
+            index.dedup();
+            index
+        });
+        let from_first = &index[index.partition_point(|(own, _)| *own < group)..];
+        from_first.iter().take_while(move |(own, _)| *own == group).map(|(_, place)| *place)
+    }
 }
 
 impl<T> Default for Snapshot<T> {
     fn default() -> Self {
-        Self { rows: Vec::new(), versions: Vec::new(), is_outdated: false }
+        Self { rows: Vec::new(), versions: Vec::new(), is_outdated: false, groups: OnceLock::new() }
     }
 }
 

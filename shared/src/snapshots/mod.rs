@@ -11,6 +11,7 @@ mod fold;
 pub(crate) mod requests;
 mod stream;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use domain::ids::{FileId, LocationId};
@@ -63,6 +64,25 @@ impl<T> Rows<T> {
         let ends = self.replaced.iter().copied().chain([self.folded.rows.len()]);
         starts.zip(ends).flat_map(|(start, end)| &self.folded.rows[start..end]).chain(&self.fresh)
     }
+}
+
+impl<T: Listed> Rows<T> {
+    /// Those whose [`Listed::groups`] has that one. It takes no longer in a long list than in a short.
+    pub(crate) fn in_group(&self, group: u64) -> impl Iterator<Item = &Arc<T>> {
+        let places = self
+            .folded
+            .places_in(group)
+            .filter(|place| self.replaced.binary_search(place).is_err());
+        let fresh = self.fresh.iter().filter(move |row| row.groups().contains(&group));
+        places.map(|place| &self.folded.rows[place]).chain(fresh)
+    }
+}
+
+/// It is never stored. Two keys may have the same, so a reader checks the rows that it gets.
+pub(crate) fn group_of(key: &impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    key.hash(&mut hasher);
+    hasher.finish()
 }
 
 impl App {

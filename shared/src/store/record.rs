@@ -124,6 +124,11 @@ pub trait Listed: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
     fn location(&self) -> &LocationId;
     fn id(&self) -> &str;
 
+    /// The groups in which it can be found without a pass over the whole list, each as a hash.
+    fn groups(&self) -> Vec<u64> {
+        Vec::new()
+    }
+
     /// A deleted record stays in its list as a tombstone.
     fn is_deleted(&self) -> bool {
         false

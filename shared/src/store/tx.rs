@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use domain::ids::{Id, LocationId};
+use domain::limits;
 use futures_util::future::{BoxFuture, join_all};
 
 use super::read::View;
@@ -17,6 +18,10 @@ use crate::{Error, Result};
 
 /// How long an answer waits for what [`Tx::try_after_commit`] was given.
 const HEAD_START: Duration = Duration::from_secs(2);
+
+/// What one more piece of work may add to a commit, together with its jobs and the request's answer.
+const SPARE_RECORDS: usize = 32;
+const SPARE_BYTES: usize = 6 * limits::RECORD_BYTES;
 
 type AfterCommit = Box<dyn FnOnce(App) -> BoxFuture<'static, Result<()>> + Send + Sync>;
 
@@ -127,6 +132,13 @@ impl Tx {
 
     pub(crate) fn is_bulk(&self) -> bool {
         self.is_bulk
+    }
+
+    /// For work that is done in steps: whether one more piece surely fits into this commit.
+    pub(crate) fn has_room(&self) -> bool {
+        let (records, bytes) = self.working_set().size();
+        records + SPARE_RECORDS <= limits::RECORDS_PER_COMMIT
+            && bytes + SPARE_BYTES <= limits::COMMIT_BYTES
     }
 
     /// How often the work has met a conflict.

@@ -104,6 +104,12 @@ impl WorkingSet {
         }
     }
 
+    /// The records and the bytes that the commit would have now.
+    pub fn size(&self) -> (usize, usize) {
+        let only_read = self.reads.keys().filter(|key| self.staged(key).is_none()).count();
+        (self.writes.len() + only_read, self.staged_items().map(stored_bytes).sum())
+    }
+
     /// The writes, and a check for each record that was read and not written. It is empty if there
     /// is nothing to write, and refused if DynamoDB would refuse it.
     pub fn into_commit(self) -> Result<Vec<Write>> {

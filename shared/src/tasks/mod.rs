@@ -5,21 +5,22 @@
 
 mod policy;
 
-use domain::customer_statement::StatementRequest;
+use domain::customer_statement::{Customer, StatementRequest};
 use domain::email::Email;
 use domain::ids::{
-    ArchiveId, AttemptId, ClosingId, CreditNoteId, EndpointId, FileId, ImportId, InvoiceId, JobId,
-    RecurringId, TransactionId, UserId,
+    ArchiveId, AttemptId, ClosingId, ContactId, CreditNoteId, EndpointId, FileId, ImportId,
+    InvoiceId, JobId, RecurringId, TransactionId, UserId,
 };
 use domain::reminders::ReminderCursor;
 use domain::template::MailKind;
 use domain::transaction::Provider;
+use jiff::civil::Date;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 use serde_with::skip_serializing_none;
 
-use crate::ports::HookEvent;
+use crate::ports::{Addressees, HookEvent};
 use crate::queue::{self, QueueTask};
 use crate::snapshots::SnapshotTask;
 
@@ -55,6 +56,23 @@ pub enum Task {
         at: Timestamp,
     },
     WatchDueDate(InvoiceId),
+    /// It applies only while the invoice is to be sent on that day.
+    SendLater {
+        invoice: InvoiceId,
+        day: Date,
+    },
+    /// Posts what a payment still has planned for its invoices.
+    PostMoves(TransactionId),
+    /// Brings the contact's invoices in step with it, or moves all it has to the one it was merged into.
+    FollowContact(ContactId),
+    /// It applies only while the location sends its statements on that day of the month.
+    MonthlyStatements(Date),
+    /// To those who owe, in the order of the customers.
+    SendStatements {
+        from: Date,
+        to: Date,
+        after: Option<Customer>,
+    },
     /// Asks the gateway until the attempt has expired, or is paid and its fee is known.
     CheckAttempt(AttemptId),
     ExpireAttempt(AttemptId),
@@ -167,11 +185,34 @@ pub struct MailOrder {
     pub to: Option<Email>,
     pub credit_note: Option<CreditNoteId>,
     pub statement: Option<StatementRequest>,
+    /// Of a reminder for a whole customer.
+    pub contact: Option<ContactId>,
+    /// Of a reminder for one invoice: its days from the due date.
+    pub step: Option<i16>,
+    /// The merchant's personal words.
+    pub message: Option<String>,
+    /// Makes it a copy of the mail that went to these.
+    pub copy_of: Option<Addressees>,
 }
 
 impl MailOrder {
     pub(crate) fn new(kind: MailKind, invoice: Option<InvoiceId>) -> Self {
-        Self { kind, invoice, payment: None, to: None, credit_note: None, statement: None }
+        Self {
+            kind,
+            invoice,
+            payment: None,
+            to: None,
+            credit_note: None,
+            statement: None,
+            contact: None,
+            step: None,
+            message: None,
+            copy_of: None,
+        }
+    }
+
+    pub(crate) fn reminder(invoice: InvoiceId, step: i16) -> Self {
+        Self { step: Some(step), ..Self::new(MailKind::reminder(step), Some(invoice)) }
     }
 }
 

@@ -3,6 +3,7 @@
 
 use domain::ids::{Id, InvoiceId, LocationId};
 use domain::reminders::ReminderCursor;
+use domain::template::MailKind;
 use jiff::{SignedDuration, Timestamp};
 
 use super::{CATCH_UP_INTERVAL, Task};
@@ -50,7 +51,9 @@ impl Queued for Task {
             | Self::SettleAttempt(_)
             | Self::Reconcile(..)
             | Self::FollowRefund { .. }
-            | Self::EndRefund { .. } => Lane::Money,
+            | Self::EndRefund { .. }
+            | Self::PostMoves(_) => Lane::Money,
+            Self::Mail(order) if order.kind == MailKind::ReminderCustomer => Lane::BulkMail,
 
             Self::Mail(order) if order.kind.is_reminder() => Lane::BulkMail,
             Self::Remind { .. } | Self::MissedReminder { .. } => Lane::BulkMail,
@@ -61,6 +64,10 @@ impl Queued for Task {
             Self::Deliver(_) => Lane::Posts,
 
             Self::WatchDueDate(_)
+            | Self::SendLater { .. }
+            | Self::FollowContact(_)
+            | Self::MonthlyStatements(_)
+            | Self::SendStatements { .. }
             | Self::CatchUp { .. }
             | Self::Recur { .. }
             | Self::SkipPeriod { .. }
@@ -96,7 +103,10 @@ impl Task {
             Self::BuildBooks { .. } | Self::SealClosing(_) => "books",
             Self::Remind { .. } | Self::MissedReminder { .. } => "reminder",
             Self::WatchDueDate(_) => "due_date",
-            Self::CheckAttempt(_) | Self::ExpireAttempt(_) => "payment",
+            Self::SendLater { .. } => "sending",
+            Self::FollowContact(_) => "customer",
+            Self::MonthlyStatements(_) | Self::SendStatements { .. } => "statements",
+            Self::CheckAttempt(_) | Self::ExpireAttempt(_) | Self::PostMoves(_) => "payment",
             Self::Deliver(_) | Self::Queue(_) => "delivery",
             Self::DropFile { .. }
             | Self::DropLogo(_)
@@ -113,6 +123,7 @@ impl Task {
             Self::Remind { invoice, .. }
             | Self::MissedReminder { invoice, .. }
             | Self::WatchDueDate(invoice)
+            | Self::SendLater { invoice, .. }
             | Self::DropFile { invoice, .. } => Some(invoice),
             _ => None,
         }
@@ -126,11 +137,12 @@ impl Task {
             | Self::ExpireAttempt(attempt)
             | Self::SettleAttempt(attempt) => attempt.as_str(),
             Self::Reconcile(_, payment) => payment,
-            Self::FollowRefund { payment, .. } | Self::EndRefund { payment, .. } => {
-                payment.as_str()
-            }
+            Self::FollowRefund { payment, .. }
+            | Self::EndRefund { payment, .. }
+            | Self::PostMoves(payment) => payment.as_str(),
             // So that the series' invoices are numbered in the order of their dates.
             Self::Recur { .. } => location.as_str(),
+            Self::FollowContact(contact) => contact.as_str(),
             // A fold holds a whole list in memory, and a seal a whole journal.
             Self::Snapshot(SnapshotTask::Fold(_)) | Self::SealClosing(_) => "fold",
             // An archive's step may hold either. With one at a time, a mail waits for one PDF at most.
@@ -180,6 +192,8 @@ impl Task {
             Self::FollowRefund { payment, refund } => Some(Self::EndRefund { payment, refund }),
             Self::Import(id) => Some(Self::StopImport(id)),
             Self::SkipPeriod { .. } | Self::EndRefund { .. } | Self::StopImport(_) => Some(self),
+            // A payment or a merge must not stay half done, and later months have their statements too.
+            Self::PostMoves(_) | Self::FollowContact(_) | Self::MonthlyStatements(_) => Some(self),
             // Its objects must not stay.
             Self::StopArchive(_) | Self::ExpireArchive(_) => Some(self),
             // It holds other jobs, which the merchant has not seen.
@@ -204,7 +218,12 @@ impl Task {
             Self::StopArchive(_) | Self::ExpireArchive(_) => {
                 "It deletes a download's files, so dismissing it tries it again."
             }
-            Self::Queue(_) => "Other work waits for it, so dismissing it tries it again.",
+            Self::Queue(_)
+            | Self::PostMoves(_)
+            | Self::FollowContact(_)
+            | Self::MonthlyStatements(_) => {
+                "Other work waits for it, so dismissing it tries it again."
+            }
             _ => "Dismissing it drops it for good.",
         }
     }

@@ -115,6 +115,11 @@ impl Errors {
         self.iter().map(|(_, message)| message).collect::<Vec<_>>().join(" ")
     }
 
+    /// For a field that has turned out not to be needed.
+    pub fn remove(&mut self, field: &str) {
+        self.0.retain(|error| error.field != field);
+    }
+
     pub fn has(&self, field: &str) -> bool {
         self.0.iter().any(|error| error.field == field)
     }

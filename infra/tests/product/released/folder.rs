@@ -40,6 +40,15 @@ const FIXED_IN_SEQUEL: &[&str] = &[
     "after [98] POST /sandbox/clock: /mail/text no longer has \"Votre facture de Sample Studio est",
 ];
 
+/// The release went on mailing a contact's earlier address. These invoices follow their contact's.
+fn is_about_a_followed_address(difference: &str) -> bool {
+    const FOLLOWERS: [&str; 2] = ["0effd76aca8e8d380e889298", "b39b3110d5a73ebfd04562fa"];
+    let is_in_history = FOLLOWERS.iter().any(|id| difference.contains(&format!("{id}/history")));
+    is_in_history
+        || difference.contains("/body/quickinvoices/42/modified_ts")
+        || difference.contains("and is \"moved")
+}
+
 /// Each of the `fixed` differences must be there, and no other may be.
 #[track_caller]
 fn assert_only_faults_changed(mut differences: Vec<String>, fixed: &[&str]) {
@@ -60,7 +69,13 @@ async fn the_releases_folder_gives_the_releases_answers() {
 #[tokio::test]
 async fn business_carries_on_in_the_releases_folder() {
     let mut replay = Replay::open().await;
-    assert_only_faults_changed(replay.run("sequel.json").await, FIXED_IN_SEQUEL);
+    let mut differences = replay.run("sequel.json").await;
+    assert_reports(
+        &differences,
+        "/mail/to was \"harbour@example.com\", and is \"moved@example.com\"",
+    );
+    differences.retain(|difference| !is_about_a_followed_address(difference));
+    assert_only_faults_changed(differences, FIXED_IN_SEQUEL);
     // The daily look at Stripe was pending too, and needs the stored key.
     let requests = Api::new(replay.stripe.url.clone()).get("/requests").await.is(200).json();
     assert!(column(&requests, "call").contains(&"GET events".to_owned()), "{requests}");

@@ -247,7 +247,11 @@ impl Book {
         for entry in self.until(day) {
             let Some(id) = &entry.transaction else { continue };
             match entry.kind {
-                EntryKind::Payment | EntryKind::Link => payments.push(id),
+                EntryKind::Payment | EntryKind::Link | EntryKind::Allocation => payments.push(id),
+                EntryKind::CreditApplied => {
+                    payments.retain(|held| *held != id);
+                    payments.extend(self.share_of(id, day).is_positive().then_some(id));
+                }
                 EntryKind::Unlink => payments.retain(|held| *held != id),
                 _ => {}
             }
@@ -255,7 +259,13 @@ impl Book {
         payments
     }
 
-    /// How often that payment has been put towards the invoice.
+    /// What that payment had on the invoice at the end of that day.
+    pub fn share_of(&self, payment: &TransactionId, day: Date) -> Money {
+        let own = self.until(day).filter(|entry| entry.transaction.as_ref() == Some(payment));
+        own.map(|entry| -entry.amount).sum()
+    }
+
+    /// How often that payment has been put towards the invoice whole.
     pub fn times_put_towards(&self, payment: &TransactionId) -> usize {
         let adds_it = |entry: &&BookEntry| {
             matches!(entry.kind, EntryKind::Payment | EntryKind::Link)
@@ -264,7 +274,7 @@ impl Book {
         self.later.iter().filter(adds_it).count()
     }
 
-    /// One for each payment that was ever put towards the invoice, in that order.
+    /// One for each payment that was ever put towards the invoice whole, in that order.
     pub fn receipts(&self) -> Vec<ReceiptFacts<'_>> {
         let mut receipts: Vec<ReceiptFacts<'_>> = Vec::new();
         let mut balance = self.first_amount();

@@ -1,6 +1,7 @@
 //! What each of a book's entries does to the accounts.
 
 use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
 
 use super::{Book, BookEntry};
 use crate::breakdown::Breakdown;
@@ -26,7 +27,8 @@ pub struct Movement {
     pub credit_note: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum MovementKind {
     Invoice,
     OpeningBalance,
@@ -39,6 +41,8 @@ pub enum MovementKind {
     /// Money that came earlier is put towards the invoice.
     Link,
     Unlink,
+    /// Money goes between the invoice and its customer's credit, which are both receivables.
+    CreditApplied,
     Refund,
     /// A dispute, a bank's return, a voided payment, or the undoing of any of these or of a refund.
     Reversal,
@@ -60,6 +64,7 @@ impl MovementKind {
             Self::Payment => "payment",
             Self::Link => "link",
             Self::Unlink => "unlink",
+            Self::CreditApplied => "credit_applied",
             Self::Refund => "refund",
             Self::Reversal => "reversal",
             Self::Void => "void",
@@ -80,6 +85,7 @@ impl MovementKind {
             Self::Payment => "Payment",
             Self::Link => "Payment applied",
             Self::Unlink => "Payment taken off",
+            Self::CreditApplied => "Credit applied",
             Self::Refund => "Refund",
             Self::Reversal => "Reversal",
             Self::Void => "Void",
@@ -96,7 +102,8 @@ impl MovementKind {
             LateFee => Self::LateFee,
             CreditNote => Self::CreditNote,
             WriteOff => Self::WriteOff,
-            Payment => Self::Payment,
+            Payment | Allocation => Self::Payment,
+            CreditApplied => Self::CreditApplied,
             Link => Self::Link,
             Unlink => Self::Unlink,
             Refund => Self::Refund,

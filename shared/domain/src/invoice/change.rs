@@ -4,6 +4,7 @@ use jiff::civil::Date;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use super::history::changes_between;
 use super::{HistoryEvent, Invoice, Lifecycle};
 use crate::audit::Audit;
 use crate::closing::Closing;
@@ -26,6 +27,9 @@ pub struct Change {
     pub follow_ups: Vec<FollowUp>,
     /// What it was decided under. It may be stored only while that holds.
     pub closing: Closing,
+    /// Set if it charges a customer a late fee: the same change without that fee, which is to be stored
+    /// in its place if that customer is not being chased.
+    pub unless_chased: Option<Box<Change>>,
 }
 
 impl Change {
@@ -37,8 +41,12 @@ impl Change {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FollowUp {
-    /// The invoice or a reminder, to the address that the invoice has when the mail goes.
-    MailInvoice(MailKind),
+    /// The invoice, with any personal message, to the address that it has when the mail goes.
+    MailInvoice(Option<String>),
+    /// Likewise the reminder for that many days from the due date.
+    MailReminder(i16),
+    /// Look on that day whether it is still to be sent.
+    SendLater(Date),
     /// Tell the payer about this payment or refund.
     MailPayer(MailKind, TransactionId),
     /// Tell the merchant about this payment.
@@ -74,11 +82,12 @@ pub enum InvoiceEvent {
 
 /// Gathers one change. [`ChangeBuilder::finish`] derives what follows from any change, so that no
 /// single decision has to remember it.
+#[derive(Clone)]
 pub(super) struct ChangeBuilder<'a> {
-    before: Option<&'a Invoice>,
+    pub before: Option<&'a Invoice>,
     location: &'a Location,
     pub today: Date,
-    change: Change,
+    pub change: Change,
 }
 
 impl<'a> ChangeBuilder<'a> {
@@ -94,6 +103,7 @@ impl<'a> ChangeBuilder<'a> {
             history: Vec::new(),
             follow_ups: Vec::new(),
             closing: location.closing,
+            unless_chased: None,
         };
         Self { before: None, location, today: location.zone.day(audit.at), change }
     }
@@ -124,6 +134,10 @@ impl<'a> ChangeBuilder<'a> {
 
     /// Makes the first revision, and enters the invoice in the books on its issue date.
     pub fn issue(&mut self) {
+        let dates = &mut self.change.invoice.details.dates;
+        dates.count_days_to_pay(self.today);
+        dates.days_to_pay = None;
+        self.change.invoice.details.is_copy = false;
         self.post_due_date();
         let issued = *self.change.invoice.details.dates.issued.get_or_insert(self.today);
         self.post_entry(Entry::new(issued, EntryKind::Issued, Money::ZERO));
@@ -142,13 +156,14 @@ impl<'a> ChangeBuilder<'a> {
     }
 
     /// Mails the invoice, which also lets reminders and the late fee resume.
-    pub fn send(&mut self) {
+    pub fn send(&mut self, message: Option<String>) {
+        self.change.invoice.send_later = None;
         if self.change.invoice.sent_at.is_none() {
             self.give_time_to_pay();
         }
         self.change.invoice.sent_at = Some(self.change.audit.at);
         self.resume_dunning();
-        self.then(FollowUp::MailInvoice(MailKind::Invoice));
+        self.then(FollowUp::MailInvoice(message));
     }
 
     pub fn resume_dunning(&mut self) {
@@ -173,11 +188,34 @@ impl<'a> ChangeBuilder<'a> {
         self.note(event);
     }
 
+    /// Adds to the history what has changed of the content since `before`, if anything has.
+    pub fn note_edit(&mut self, before: &Invoice) {
+        let changes = changes_between(&before.content(), &self.change.invoice.content());
+        if !changes.is_empty() {
+            self.modified(HistoryEvent::Edited(changes));
+        }
+    }
+
     pub fn then(&mut self, follow_up: FollowUp) {
         self.change.follow_ups.push(follow_up);
     }
 
-    pub fn finish(mut self) -> Change {
+    pub fn finish(self) -> Change {
+        if !self.is_late_fee_due() {
+            return self.conclude();
+        }
+        let mut without_fee = self.clone();
+        without_fee.hold_late_fee();
+        let invoice = &self.change.invoice;
+        if invoice.is_paused_on(self.today) {
+            return without_fee.conclude();
+        }
+        let has_customer = invoice.details.parties.contact.is_some();
+        let unless_chased = has_customer.then(|| without_fee.conclude().into());
+        Change { unless_chased, ..self.conclude() }
+    }
+
+    fn conclude(mut self) -> Change {
         if let Some(before) = self.before {
             self.revise_if_changed(before);
             self.change.invoice.keep_closed_label(before, self.location);
@@ -185,7 +223,7 @@ impl<'a> ChangeBuilder<'a> {
         self.post_issue_date();
         self.post_due_date();
         if self.change.invoice.lifecycle != Lifecycle::Void {
-            self.update_late_fee();
+            self.update_late_fees();
             self.reverse_write_off_if_paid();
         }
         self.restart_reminders();
@@ -196,43 +234,6 @@ impl<'a> ChangeBuilder<'a> {
             self.announce_if_newly_paid(before);
         }
         self.change
-    }
-
-    /// A late fee is charged once. Changing or clearing it afterwards changes that one charge.
-    fn update_late_fee(&mut self) {
-        let now = self.change.audit.at;
-        let was_paid_on_time = self.proves_paid_on_time();
-        let invoice = &mut self.change.invoice;
-        let has_fallen_due = invoice.late_fee_from(self.location).is_some_and(|from| from <= now);
-        if was_paid_on_time {
-            invoice.late_fee_charged = false;
-        } else if has_fallen_due {
-            invoice.late_fee_charged = true;
-        }
-
-        let fee = invoice.details.terms.late_fee.filter(|_| invoice.late_fee_charged);
-        let amount = fee.unwrap_or_default() - invoice.account.fees;
-        if amount != Money::ZERO {
-            let day = if was_paid_on_time { self.day_of_undoing() } else { self.today };
-            self.post_entry(Entry::new(day, EntryKind::LateFee, amount));
-            self.modified(HistoryEvent::LateFee { amount });
-        }
-    }
-
-    /// Money has come in that leaves the invoice, but for its fee and a later write-off, as settled as
-    /// it was on its due date: a payment recorded late, linked again, or won back in a dispute.
-    fn proves_paid_on_time(&self) -> bool {
-        let account = &self.change.invoice.account;
-        let Some(due) = self.change.invoice.details.dates.due else { return false };
-        let money_came_in = self.before.is_some_and(|before| before.account.paid < account.paid);
-        let balance_when_due = account.book.receivable_on(due);
-        let was_issued_when_due = account.book.issued().is_some_and(|issued| issued <= due);
-        // A closed invoice has no receivable, paid or not.
-        let was_open_when_due = was_issued_when_due && !account.book.is_closed_on(due);
-        let was_settled_when_due = was_open_when_due && !balance_when_due.is_positive();
-        let balance = account.balance() + account.book.written_off_after(due);
-        let only_fees_since = balance_when_due == balance - account.fees;
-        money_came_in && was_settled_when_due && only_fees_since
     }
 
     /// A payment that comes after a write-off takes the write-off's place.
@@ -246,7 +247,7 @@ impl<'a> ChangeBuilder<'a> {
 
     /// A late fee or a write-off that money undoes goes on that money's day, so that a payment which
     /// is recorded late leaves neither in its month. It cannot go before what it undoes.
-    fn day_of_undoing(&self) -> Date {
+    pub(super) fn day_of_undoing(&self) -> Date {
         let money = self.change.entries.iter().find(|entry| entry.kind.moves_money());
         money.map_or(self.today, |money| self.change.invoice.account.book.day_in_order(money.on))
     }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use super::extensions::{Extensions, PayaExtension};
+use crate::calendar::add_days;
 use crate::contact::Contact;
 use crate::email::Email;
 use crate::ids::{ContactId, RecurringId, TagId};
@@ -13,6 +14,7 @@ use crate::is_default;
 use crate::language::Language;
 use crate::location::Location;
 use crate::party::Party;
+use crate::pause::Pause;
 use crate::reminders::ReminderPlan;
 use crate::terms::Terms;
 
@@ -30,6 +32,11 @@ pub struct Details {
     pub tags: Vec<TagId>,
     /// The series that issued it.
     pub recurring: Option<RecurringId>,
+    /// A draft that was copied from another invoice, and still has that one's customer.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_copy: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub pause: Pause,
     #[serde(skip_serializing_if = "is_default")]
     pub parties: Parties,
     #[serde(skip_serializing_if = "is_default")]
@@ -82,6 +89,17 @@ pub struct Dates {
     /// The last day on which the pay page takes money.
     pub expires: Option<Date>,
     pub supplied_at: Option<Timestamp>,
+    /// Of a draft whose due date follows its issue date.
+    pub days_to_pay: Option<u16>,
+}
+
+impl Dates {
+    /// Sets the due date by the days to pay, if it has those.
+    pub fn count_days_to_pay(&mut self, today: Date) {
+        if let Some(days) = self.days_to_pay {
+            self.due = Some(add_days(self.issued.unwrap_or(today), days as i16));
+        }
+    }
 }
 
 /// Where its mail goes, and what goes along.
@@ -93,6 +111,12 @@ pub struct Delivery {
     /// The address is whatever the contact has, even none, and not one that the invoice was given.
     #[serde(skip_serializing_if = "is_default")]
     pub email_from_contact: bool,
+    /// Who gets the payer's mail too.
+    #[serde(skip_serializing_if = "is_default")]
+    pub copies: Vec<Email>,
+    /// They are the invoice's own, even if none, and not its contact's.
+    #[serde(skip_serializing_if = "is_default")]
+    pub has_own_copies: bool,
     /// Who hears that it is paid, in place of the location's own address.
     #[serde(skip_serializing_if = "is_default")]
     pub notify: Vec<Email>,
@@ -171,6 +195,29 @@ impl Details {
         self.parties.contact_language = contact.and_then(|contact| contact.details.language);
     }
 
+    /// Takes the contact's addresses for mail. One that is not issued also takes how it is printed.
+    pub fn follow(&mut self, contact: &Contact, is_issued: bool) {
+        if !is_issued {
+            self.address_to(Some(contact));
+        }
+        self.parties.contact = Some(contact.id.clone());
+        self.delivery.follow(contact);
+    }
+
+    /// For a copy that goes to another customer.
+    pub(super) fn forget_customer(&mut self) {
+        self.is_copy = false;
+        self.parties = Parties { seller: self.parties.seller.clone(), ..Parties::default() };
+        self.texts.purchase_order = None;
+        self.texts.private_note = None;
+        self.delivery = Delivery {
+            notify: self.delivery.notify.clone(),
+            attach_files: self.delivery.attach_files,
+            reminders: self.delivery.reminders.clone(),
+            ..Delivery::default()
+        };
+    }
+
     /// What the invoice itself says comes first, then its contact at issue, then that contact today.
     pub fn buyer(&self, contact: Option<&Contact>) -> Party {
         let contact_today = contact.map(Contact::party).unwrap_or_default();
@@ -199,6 +246,8 @@ impl Details {
         let due = self.dates.due;
         self.dates.due_at.take_if(|at| Some(location.zone.day(*at)) != due);
         self.terms.late_fee.take_if(|fee| !fee.is_positive());
+        self.terms.late_fee_rate.take_if(|rate| rate.is_zero());
+        self.terms.late_fee_rate = self.terms.late_fee_rate.map(|rate| rate.normalize());
         self.extensions.paya = PayaExtension {
             card_product: self.terms.accepts_card.then(|| location.card_product.clone()),
             bank_product: self.terms.accepts_bank.then(|| location.bank_product.clone()),
@@ -212,11 +261,26 @@ impl Delivery {
         self.language.or(of_contact).unwrap_or(location.documents.language)
     }
 
-    /// An invoice's address follows its contact's, unless it was given one of its own.
+    /// Its address and its copies follow the contact's, unless it was given its own.
     pub fn follow(&mut self, contact: &Contact) {
+        if !self.has_own_copies {
+            self.copies.clone_from(&contact.details.defaults.copies);
+        }
         if self.email_from_contact {
             self.email.clone_from(&contact.details.email);
         }
+    }
+
+    /// Its own, or else its contact's, or else the location's.
+    pub fn copies_or_default<'a>(&'a self, location: &'a Location) -> &'a [Email] {
+        let has_some = self.has_own_copies || !self.copies.is_empty();
+        if has_some { &self.copies } else { &location.customers.defaults.copies }
+    }
+
+    /// Whether its mail goes where the contact's own does.
+    pub fn goes_to(&self, contact: &Contact) -> bool {
+        let both = self.email.as_ref().zip(contact.details.email.as_ref());
+        self.email_from_contact || both.is_some_and(|(own, theirs)| own.is_same_mailbox(theirs))
     }
 
     /// The address, unless it only follows the contact's.

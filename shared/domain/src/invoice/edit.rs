@@ -64,6 +64,7 @@ impl Invoice {
         content.details.derive_fields(location);
         content.items.unify_tax_names();
         let today = location.zone.day(audit.at);
+        content.details.dates.count_days_to_pay(today);
         let mut problems = Vec::new();
         let charged = content.check(&mut problems);
         problems.extend(check_file_count(new.files.len()).err().map(Problem::from));
@@ -98,10 +99,12 @@ impl Invoice {
             overdue_for: None,
             dunning_paused: new.dunning_paused,
             late_fee_charged: false,
+            late_fees: Vec::new(),
             late_fee_held_until: None,
             payment_failed: false,
             credit_notes: Vec::new(),
             sent_at: None,
+            send_later: None,
             paid_at: None,
             stamps: Stamps::new(audit),
         };
@@ -116,7 +119,7 @@ impl Invoice {
         change.note(HistoryEvent::Created);
         change.then(FollowUp::Announce(InvoiceEvent::Created));
         if is_mailed {
-            change.send();
+            change.send(None);
         }
         Ok(change.finish())
     }
@@ -130,10 +133,14 @@ impl Invoice {
         audit: &Audit,
     ) -> Result<Option<Change>, Vec<Problem>> {
         let today = location.zone.day(audit.at);
+        if new.details.dates != self.details.dates {
+            new.details.dates.count_days_to_pay(today);
+        }
         if new.details != self.details {
             new.details.derive_fields(location);
         }
         if self.lifecycle != Lifecycle::Draft {
+            new.details.dates.days_to_pay = None;
             new.details.dates.issued = new.details.dates.issued.or(self.details.dates.issued);
         }
         let changes = changes_between(&self.content(), &new);

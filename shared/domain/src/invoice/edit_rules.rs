@@ -16,7 +16,7 @@ impl Invoice {
         let mut problems = Vec::new();
         if self.is_locked(location) {
             // A late fee can still be waived.
-            let is_fee_lowered = new.details.terms.late_fee < old.terms.late_fee;
+            let is_fee_lowered = new.details.terms.has_late_fee_within(&old.terms);
             let mut locked = printed_changes(&self.content(), new);
             locked.retain(|field| *field != Field::LateFee || !is_fee_lowered);
             problems.extend(locked.into_iter().map(|field| Refusal::Locked.at(field)));
@@ -91,7 +91,7 @@ impl Invoice {
             problems.push(Refusal::IssueDateFixedByCredit.into());
         }
 
-        let is_fee_changed = new.details.terms.late_fee != self.details.terms.late_fee;
+        let is_fee_changed = !new.details.terms.has_late_fee_of(&self.details.terms);
         let makes_an_entry = charged.is_some_and(|new| *new != self.account.book.charged())
             || new_dates.due != old_dates.due
             || lifecycle != Some(self.lifecycle)

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -25,6 +26,8 @@ pub enum HistoryEvent {
     Refreshed,
     ResendRequested,
     ReminderRequested,
+    /// For that day. `None` calls it off.
+    SendScheduled(Option<Date>),
     FileAttached {
         name: String,
     },
@@ -43,6 +46,11 @@ pub enum HistoryEvent {
         amount: Money,
     },
     Unlinked {
+        transaction: TransactionId,
+        amount: Money,
+    },
+    /// Negative when it is taken from the invoice.
+    CreditApplied {
         transaction: TransactionId,
         amount: Money,
     },
@@ -118,10 +126,22 @@ fn history_names(details: &Details) -> Value {
         own_key,
         tags,
         recurring,
+        is_copy: _,
+        pause,
         parties,
-        dates: Dates { issued, issued_at, due, due_at, expires, supplied_at },
+        dates: Dates { issued, issued_at, due, due_at, expires, supplied_at, days_to_pay },
         terms,
-        delivery: Delivery { email, email_from_contact, notify, language, attach_files, reminders },
+        delivery:
+            Delivery {
+                email,
+                email_from_contact,
+                copies,
+                has_own_copies,
+                notify,
+                language,
+                attach_files,
+                reminders,
+            },
         remittance: Remittance { account_number, payment_reference, instructions },
         texts: Texts { header, footer, note, purchase_order, tax_exemption, private_note },
         extensions: Extensions { paya, quaderno, simplify, kvass },
@@ -145,6 +165,8 @@ fn history_names(details: &Details) -> Value {
         minimum,
         maximum,
         late_fee,
+        late_fee_rate,
+        late_fee_monthly,
     } = terms;
     let SimplifyExtension { reference, channel } = simplify;
     let KvassExtension {
@@ -166,6 +188,8 @@ fn history_names(details: &Details) -> Value {
         "maximum": maximum,
         "expires": expires,
         "late_fee": late_fee,
+        "late_fee_rate": late_fee_rate,
+        "late_fee_monthly": unless_default(late_fee_monthly),
     });
     let paper = json!({
         "bill_to": bill_to,
@@ -201,6 +225,11 @@ fn history_names(details: &Details) -> Value {
         "email": email,
         "email_from_contact": unless_default(email_from_contact),
         "notify": unless_default(notify),
+        "cc_emails": unless_default(copies),
+        "own_cc_emails": unless_default(has_own_copies),
+        "days_until_due": days_to_pay,
+        "reminders_paused_until": pause.until,
+        "disputed": unless_default(&pause.is_disputed),
         "customer_reference": customer_reference,
         "header": header,
         "footer": footer,

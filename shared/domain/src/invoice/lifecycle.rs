@@ -59,7 +59,7 @@ impl Invoice {
         change.modified(HistoryEvent::Issued);
         change.then(FollowUp::Announce(InvoiceEvent::Issued));
         if is_mailed {
-            change.send();
+            change.send(None);
         }
         Ok(change.finish())
     }

@@ -2,9 +2,10 @@
 
 use jiff::civil::Date;
 use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
 
 use super::change::ChangeBuilder;
-use super::history::changes_between;
+
 use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::audit::Audit;
 use crate::calendar::days_between;
@@ -12,11 +13,17 @@ use crate::contact::Contact;
 use crate::email::Email;
 use crate::limits;
 use crate::location::Location;
-use crate::refusal::Refusal;
+use crate::refusal::{Field, Problem, Refusal};
 use crate::reminders::{ReminderCursor, ReminderTurn};
-use crate::template::MailKind;
 
 const DAY: SignedDuration = SignedDuration::from_hours(24);
+
+/// A sending that waits for its day.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SendLater {
+    pub day: Date,
+    pub message: Option<String>,
+}
 
 impl Invoice {
     /// Where the invoice itself goes today.
@@ -36,13 +43,50 @@ impl Invoice {
     pub fn resend(
         &self,
         contact: Option<&Contact>,
+        message: Option<String>,
         location: &Location,
         audit: &Audit,
     ) -> Result<Change, Refusal> {
         let mut change = self.mail_by_hand(Action::Send, contact, location, audit)?;
         change.note(HistoryEvent::ResendRequested);
-        change.send();
+        change.send(message);
         Ok(change.finish())
+    }
+
+    /// A draft stays one until then.
+    pub fn send_on(
+        &self,
+        later: SendLater,
+        location: &Location,
+        audit: &Audit,
+    ) -> Result<Change, Problem> {
+        let action = if self.was_issued() { Action::Send } else { Action::Issue };
+        let mut change = self.begin(action, location, audit)?;
+        if later.day <= change.today {
+            return Err(Refusal::SendDateInPast.at(Field::SendDate));
+        }
+        if self.details.delivery.email.is_none() {
+            return Err(Refusal::NoAddress.into());
+        }
+        change.modified(HistoryEvent::SendScheduled(Some(later.day)));
+        change.then(FollowUp::SendLater(later.day));
+        change.invoice().send_later = Some(later);
+        Ok(change.finish())
+    }
+
+    /// `None` if no sending is waiting.
+    pub fn call_off_sending(&self, location: &Location, audit: &Audit) -> Option<Change> {
+        let mut change = ChangeBuilder::of(self, location, audit);
+        change.invoice().send_later.take()?;
+        change.modified(HistoryEvent::SendScheduled(None));
+        Some(change.finish())
+    }
+
+    /// Whether the invoice itself holds off its reminders and its late fee. Nobody is chased for an
+    /// invoice that they have yet to be sent.
+    pub fn is_paused_on(&self, day: Date) -> bool {
+        let awaits_first_mail = self.send_later.is_some() && self.sent_at.is_none();
+        self.details.pause.holds_on(day) || awaits_first_mail
     }
 
     /// A reminder now, beside those of the calendar.
@@ -53,13 +97,15 @@ impl Invoice {
         audit: &Audit,
     ) -> Result<Change, Refusal> {
         let mut change = self.mail_by_hand(Action::Remind, contact, location, audit)?;
-        let kind = match self.details.dates.due {
-            Some(due) => MailKind::reminder(days_between(due, change.today).signum() as i16),
-            None => MailKind::Invoice,
+        let mail = match self.details.dates.due {
+            Some(due) => {
+                FollowUp::MailReminder(days_between(due, change.today).clamp(-9_999, 9_999) as i16)
+            }
+            None => FollowUp::MailInvoice(None),
         };
         change.resume_dunning();
         change.note(HistoryEvent::ReminderRequested);
-        change.then(FollowUp::MailInvoice(kind));
+        change.then(mail);
         Ok(change.finish())
     }
 
@@ -82,10 +128,7 @@ impl Invoice {
         if !admit(&mut invoice.recent_resends, audit.at, DAY, limits::RESENDS_PER_DAY) {
             return Err(Refusal::TooManyResends);
         }
-        if invoice.details != self.details {
-            let changes = changes_between(&self.content(), &invoice.content());
-            change.modified(HistoryEvent::Edited(changes));
-        }
+        change.note_edit(self);
         Ok(change)
     }
 
@@ -110,21 +153,26 @@ impl Invoice {
         ReminderTurn { send: turn.send.filter(|_| is_payable), ..turn }
     }
 
+    /// Whether a reminder for its whole customer lists it.
+    pub fn is_chased_with(&self, contact: &Contact, today: Date) -> bool {
+        self.standing(today).is_payable()
+            && !self.dunning_paused
+            && !self.is_paused_on(today)
+            && self.details.delivery.goes_to(contact)
+    }
+
+    /// Whether the day of its first reminder has come.
+    pub fn has_reached_a_reminder(&self, today: Date) -> bool {
+        let first_step = self.details.delivery.reminders.steps().first().copied();
+        let both = self.details.dates.due.zip(first_step);
+        both.is_some_and(|(due, step)| days_between(due, today) >= step.into())
+    }
+
     /// When it becomes overdue, if it is still owed and that has not been announced.
     fn overdue_from(&self, location: &Location) -> Option<Timestamp> {
         let due = self.details.dates.due?;
         let is_announced = self.overdue_for == Some(due);
         (self.is_owed() && !is_announced).then(|| location.zone.end_of(due))
-    }
-
-    /// When its late fee is charged, if that is still to come. A debit under way holds it off.
-    pub(super) fn late_fee_from(&self, location: &Location) -> Option<Timestamp> {
-        let has_fee_to_come = self.details.terms.late_fee.is_some() && !self.late_fee_charged;
-        let is_chased =
-            self.is_owed() && self.payable().money.is_positive() && !self.dunning_paused;
-        let late_from =
-            self.details.late_from(location).filter(|_| has_fee_to_come && is_chased)?;
-        Some(self.late_fee_held_until.map_or(late_from, |held_until| held_until.max(late_from)))
     }
 
     /// When the passing of time next changes it.

@@ -1,6 +1,7 @@
 //! The invoice, and what may be done to it. Each decision returns a [`Change`] for one commit.
 
 mod actions;
+mod allocation;
 mod change;
 mod details;
 mod edit;
@@ -9,6 +10,7 @@ pub mod extensions;
 mod files;
 mod history;
 mod label;
+mod late_fees;
 mod lifecycle;
 mod mail;
 pub mod patch;
@@ -32,7 +34,8 @@ pub use self::details::{Dates, Delivery, Details, Parties, Remittance, Texts};
 pub use self::edit::{NewInvoice, OpenOrClose};
 pub use self::history::{FieldChange, HistoryEvent};
 pub use self::label::{ClosedLabel, Label};
-pub use self::mail::admit;
+pub(crate) use self::label::{closed_label_on, keep_closed_label};
+pub use self::mail::{SendLater, admit};
 pub use self::patch::InvoicePatch;
 pub use self::payment::ReversalStep;
 pub use self::restate::{Past, PastChange, Upgrade};
@@ -48,6 +51,7 @@ use crate::ids::{AttemptId, CreditNoteId, InvoiceId, LocationId, TransactionId};
 use crate::is_default;
 use crate::items::Items;
 use crate::language::Language;
+use crate::late_fee::LateFeeCharge;
 use crate::ledger::Account;
 use crate::letterhead::Letterhead;
 use crate::location::Location;
@@ -101,6 +105,9 @@ pub struct Invoice {
     pub dunning_paused: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub late_fee_charged: bool,
+    /// Oldest first. An invoice of format 1 may have been charged one that is not here.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub late_fees: Vec<LateFeeCharge>,
     /// The payer has until then to pay without a late fee, also if the due date has passed.
     pub late_fee_held_until: Option<Timestamp>,
     /// The latest payment failed or was returned.
@@ -110,6 +117,7 @@ pub struct Invoice {
     pub credit_notes: Vec<CreditNoteId>,
     /// When the merchant last asked for it to be mailed.
     pub sent_at: Option<Timestamp>,
+    pub send_later: Option<SendLater>,
     /// Since when nothing is owed.
     pub paid_at: Option<Timestamp>,
     pub stamps: Stamps,

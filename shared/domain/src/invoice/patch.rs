@@ -15,6 +15,7 @@ use crate::language::Language;
 use crate::location::Location;
 use crate::money::Currency;
 use crate::party::PartyPatch;
+use crate::pause::PausePatch;
 use crate::reminders::ReminderPlan;
 use crate::terms::TermsPatch;
 
@@ -34,6 +35,7 @@ pub struct InvoicePatch {
     pub delivery: DeliveryPatch,
     pub remittance: RemittancePatch,
     pub texts: TextsPatch,
+    pub pause: PausePatch,
     pub quaderno: QuadernoPatch,
     pub simplify: SimplifyPatch,
     pub kvass: KvassPatch,
@@ -43,6 +45,11 @@ impl InvoicePatch {
     /// Applies all but the items, the currency and the tags. `contact` is the record that the patch
     /// names, or the invoice's own if the patch needs that.
     pub fn apply(&self, details: &mut Details, contact: Option<&Contact>, location: &Location) {
+        let is_for_another = !self.parties.contact.is_absent()
+            && contact.is_some_and(|contact| details.parties.contact.as_ref() != Some(&contact.id));
+        if details.is_copy && is_for_another {
+            details.forget_customer();
+        }
         self.title.set(&mut details.title);
         self.number.set(&mut details.number);
         self.own_key.set(&mut details.own_key);
@@ -52,6 +59,7 @@ impl InvoicePatch {
         self.delivery.apply(&mut details.delivery);
         self.remittance.apply(&mut details.remittance);
         self.texts.apply(&mut details.texts);
+        self.pause.apply(&mut details.pause);
         self.quaderno.apply(&mut details.extensions.quaderno);
         self.simplify.apply(&mut details.extensions.simplify);
         self.kvass.apply(&mut details.extensions.kvass);
@@ -61,6 +69,9 @@ impl InvoicePatch {
     fn apply_contact_and_address(&self, details: &mut Details, contact: Option<&Contact>) {
         if matches!(self.parties.contact, Given::Null) {
             details.address_to(None);
+            if !details.delivery.has_own_copies {
+                details.delivery.copies.clear();
+            }
         }
         let new_contact =
             contact.filter(|contact| details.parties.contact.as_ref() != Some(&contact.id));
@@ -69,7 +80,18 @@ impl InvoicePatch {
         }
 
         let delivery = &mut details.delivery;
+        if let Some(contact) = contact.filter(|_| !delivery.has_own_copies) {
+            delivery.copies.clone_from(&contact.details.defaults.copies);
+        }
         match &self.delivery.recipient {
+            // Many programs send the address of the contact that they name.
+            Recipient::Own(email)
+                if new_contact
+                    .is_some_and(|contact| contact.details.email.as_ref() == Some(email)) =>
+            {
+                delivery.email = Some(email.clone());
+                delivery.email_from_contact = true;
+            }
             // A record that is sent back with the address that it had has not been given a new one.
             Recipient::Own(email) if delivery.email.as_ref() != Some(email) => {
                 delivery.email = Some(email.clone());
@@ -120,10 +142,13 @@ pub struct DatesPatch {
     pub due_at: Given<Timestamp>,
     pub expires: Given<Date>,
     pub supplied_at: Given<Timestamp>,
+    /// Sets the due date from the issue date, also when a draft is issued later.
+    pub days_to_pay: Given<u16>,
 }
 
 impl DatesPatch {
     fn apply(&self, dates: &mut Dates, zone: &Zone) {
+        let due_before = dates.due;
         self.issued.set(&mut dates.issued);
         self.issued_at.set(&mut dates.issued_at);
         self.issued_at.map(|at| zone.day(*at)).set(&mut dates.issued);
@@ -132,6 +157,10 @@ impl DatesPatch {
         self.due_at.map(|at| zone.day(*at)).set(&mut dates.due);
         self.expires.set(&mut dates.expires);
         self.supplied_at.set(&mut dates.supplied_at);
+        if dates.due != due_before {
+            dates.days_to_pay = None;
+        }
+        self.days_to_pay.set(&mut dates.days_to_pay);
     }
 }
 
@@ -159,6 +188,8 @@ impl From<Given<Email>> for Recipient {
 #[derive(Clone, Debug, Default)]
 pub struct DeliveryPatch {
     pub recipient: Recipient,
+    /// Null goes back to the contact's.
+    pub copies: Given<Vec<Email>>,
     pub notify: Given<Vec<Email>>,
     pub language: Given<Language>,
     pub attach_files: Given<bool>,
@@ -167,6 +198,10 @@ pub struct DeliveryPatch {
 
 impl DeliveryPatch {
     fn apply(&self, delivery: &mut Delivery) {
+        if !self.copies.is_absent() {
+            delivery.has_own_copies = self.copies.get().is_some();
+            self.copies.set_or_reset(&mut delivery.copies);
+        }
         self.notify.set_or_reset(&mut delivery.notify);
         self.language.set(&mut delivery.language);
         self.attach_files.set_or_reset(&mut delivery.attach_files);

@@ -29,6 +29,8 @@ pub struct ReversalStep<'a> {
     /// For a refund that is to leave nothing more owed: what was owed before it. The excess is
     /// written off, since a credit note cannot cover a late fee or an earlier write-off.
     pub most_owed_after: Option<Money>,
+    /// The day on which it counts.
+    pub day: Date,
 }
 
 impl Invoice {
@@ -120,6 +122,9 @@ impl Invoice {
         let mut change = ChangeBuilder::of(self, location, audit);
         let payment = step.payment;
         let Reversal { kind, state, amount, .. } = *step.reversal;
+        // Of a split payment, the history has only this invoice's part.
+        let amount =
+            if payment.split.is_some() { step.taken_out.max(-step.taken_out) } else { amount };
         let entry = match (state, kind) {
             (State::Undone, _) | (_, Kind::Void) => EntryKind::Reversal,
             (_, Kind::Refund) => EntryKind::Refund,
@@ -127,7 +132,8 @@ impl Invoice {
             (_, Kind::BankReturn) => EntryKind::BankReturn,
         };
         if step.taken_out != Money::ZERO {
-            change.post(entry, step.taken_out, Some(&payment.id));
+            let entry = Entry::new(step.day, entry, step.taken_out);
+            change.post_entry(Entry { transaction: Some(payment.id.clone()), ..entry });
         }
         let transaction = payment.id.clone();
         change.modified(HistoryEvent::Reversal { transaction, kind, state, amount });
@@ -246,30 +252,33 @@ impl Invoice {
 
 fn report_reversal(change: &mut ChangeBuilder<'_>, step: &ReversalStep<'_>) {
     let ReversalStep { payment, reversal, .. } = *step;
-    let trouble_notice = FollowUp::MailMerchant(MailKind::TroubleNotice, payment.id.clone());
-    match (reversal.state, reversal.kind) {
+    // A split payment has one mail for all its invoices.
+    if payment.split.is_none() {
+        for (kind, about) in payment.mail_after(reversal) {
+            change.then(match kind.is_for_merchant() {
+                true => FollowUp::MailMerchant(kind, about),
+                false => FollowUp::MailPayer(kind, about),
+            });
+        }
+    }
+    let invoice = change.invoice();
+    let event = match (reversal.state, reversal.kind) {
         (State::Done, Kind::Refund) => {
             // Someone who was just refunded is not reminded, unless the merchant sends it again.
-            let invoice = change.invoice();
-            if invoice.account.balance().is_positive() {
-                invoice.dunning_paused = true;
-            }
-            change.then(FollowUp::MailPayer(MailKind::Refund, reversal.id.clone()));
-            change.then(FollowUp::Announce(InvoiceEvent::Refunded));
+            invoice.dunning_paused |= invoice.account.balance().is_positive();
+            InvoiceEvent::Refunded
         }
-        (State::Done, Kind::BankReturn) => report_failed_debit(change, payment),
-        (State::Done, Kind::Dispute) => {
-            change.then(trouble_notice);
-            change.then(FollowUp::Announce(InvoiceEvent::Disputed));
+        (State::Done, Kind::BankReturn) => {
+            invoice.payment_failed = true;
+            InvoiceEvent::PaymentFailed
         }
-        (State::Undone, Kind::Refund | Kind::Void) if payment.gateway.is_some() => {
-            change.then(trouble_notice);
-        }
-        _ => {}
-    }
+        (State::Done, Kind::Dispute) => InvoiceEvent::Disputed,
+        _ => return,
+    };
+    change.then(FollowUp::Announce(event));
 }
 
-/// Both sides hear that a bank debit failed or was returned.
+/// Both sides hear that a bank debit failed.
 fn report_failed_debit(change: &mut ChangeBuilder<'_>, payment: &Transaction) {
     change.invoice().payment_failed = true;
     change.then(FollowUp::MailPayer(MailKind::PaymentFailed, payment.id.clone()));

@@ -62,6 +62,7 @@ impl Invoice {
             account: Account { paid: paid_before, paid_before, ..Account::default() },
             pending: Vec::new(),
             late_fee_charged: false,
+            late_fees: Vec::new(),
             ..self.clone()
         };
         invoice.account.total = invoice.totals().map(|totals| totals.total).unwrap_or_default();
@@ -169,7 +170,7 @@ pub(super) fn printed_changes(old: &Content, new: &Content) -> Vec<Field> {
         (Field::Lines, !printed_lines(&old.items).eq(printed_lines(&new.items))),
         (Field::Number, was.shown_number() != now.shown_number()),
         (Field::IssueDate, was.dates.issued != now.dates.issued),
-        (Field::LateFee, was.terms.late_fee != now.terms.late_fee),
+        (Field::LateFee, !was.terms.has_late_fee_of(&now.terms)),
         (Field::Contact, is_other_contact),
         (printed(Adjustments), old.items.adjustments != new.items.adjustments),
         (printed(DiscountRate), old.items.discount_rate != new.items.discount_rate),

@@ -65,6 +65,11 @@ impl Standing {
         })
     }
 
+    /// It is owed, whether or not its pay page still takes money.
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Late | Self::Due | Self::Expired)
+    }
+
     pub fn is_payable(self) -> bool {
         matches!(self, Self::Late | Self::Due)
     }

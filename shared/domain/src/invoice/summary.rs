@@ -18,6 +18,7 @@ use crate::is_default;
 use crate::language::Language;
 use crate::ledger::Account;
 use crate::money::{Currency, Money};
+use crate::pause::Pause;
 use crate::terms::Terms;
 
 /// Characters of the lines' descriptions that a search can find.
@@ -95,6 +96,10 @@ pub struct RareColumns {
     pub kvass_issuer: Option<IssuerId>,
     #[serde(skip_serializing_if = "is_default")]
     pub closed_labels: Vec<ClosedLabel>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub pause: Pause,
+    /// The day on which it is to be sent.
+    pub send_on: Option<Date>,
 }
 
 impl RareColumns {
@@ -108,6 +113,8 @@ impl RareColumns {
             kvass_kind: details.extensions.kvass.kind.clone(),
             kvass_issuer: details.extensions.kvass.issuer.clone(),
             closed_labels: invoice.closed_labels.clone(),
+            pause: details.pause,
+            send_on: invoice.send_later.as_ref().map(|later| later.day),
         };
         (!is_default(&columns)).then(|| Box::new(columns))
     }
@@ -126,6 +133,11 @@ impl Summary {
 
     pub fn name(&self, language: Language) -> String {
         details::name(self.title.as_ref(), self.shown_number(), language)
+    }
+
+    /// The balance, less the bank debits under way.
+    pub fn payable(&self) -> Money {
+        (self.account.balance() - self.pending).or_zero_if_negative()
     }
 
     /// The total without its tax.

@@ -176,7 +176,13 @@ impl Books {
                 let reversal = &payment.advance(&asked, State::Done, shop.zone.day(now.at))?;
                 payment.invoice.as_ref()?;
                 let taken_out = Money(cents);
-                let step = ReversalStep { payment, reversal, taken_out, most_owed_after: None };
+                let step = ReversalStep {
+                    payment,
+                    reversal,
+                    taken_out,
+                    most_owed_after: None,
+                    day: shop.zone.day(now.at),
+                };
                 Some(invoice.reverse(&step, &shop, &now))
             }
             Step::Credit(cents) => {

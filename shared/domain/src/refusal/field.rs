@@ -48,6 +48,7 @@ pub enum Field {
     Uploads,
     CreditAmount,
     Printed(PrintedField),
+    SendDate,
 
     // A payment.
     Invoice,
@@ -55,6 +56,9 @@ pub enum Field {
     TransactionKey,
     PaymentAmount,
     PaymentDate,
+    Allocations,
+    /// An allocation by its place, from 0.
+    Allocation(usize, AllocationField),
 
     // A series, and a report's period.
     StartDate,
@@ -65,9 +69,12 @@ pub enum Field {
 
     // Settings.
     MailTemplate(MailKind, Part),
+    /// A reminder's own wording by its place, from 0. Without a part, its day.
+    ReminderStep(usize, Option<Part>),
     Chart(ChartField),
     Logo,
     NumberFormat,
+    NextNumber,
     ClosedThrough,
     TagTitle,
     Username,
@@ -109,6 +116,12 @@ pub enum LineField {
     Tax,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AllocationField {
+    Invoice,
+    Amount,
+}
+
 impl Refusal {
     /// For a command in which it belongs to another field than it usually does.
     pub fn at(self, field: Field) -> Problem {
@@ -143,7 +156,20 @@ impl Refusal {
             Template(kind, part, _) => Field::MailTemplate(*kind, *part),
             Chart(field, _) => Field::Chart(*field),
             XeroExportTooLarge => Field::PeriodEnd,
-            UnknownContact => Field::Contact,
+            UnknownContact | NoContact | HasAllocations | MergeWithItself | CustomerDeleted
+            | TooManyMerges => Field::Contact,
+            OtherCustomer => Field::Invoice,
+            OtherCustomersPayment => Field::Transaction,
+            AllocatedTwice
+            | BeyondPayment(_)
+            | TooManyAllocations
+            | InvoiceAndAllocations
+            | PaymentFull => Field::Allocations,
+            BeyondBalance(_) | NoCredit(_) | BeyondCredit(_) => Field::CreditAmount,
+            SendDateInPast => Field::SendDate,
+            NumberUsed(_) => Field::NextNumber,
+            StatementsSent => Field::PeriodEnd,
+            StepTwice | StepTemplate(_) => Field::Record,
             UnknownContactKey | ContactKeyTaken(_) => Field::ContactKey,
             TooManyTags => Field::Tags,
             TagTaken(_) => Field::TagTitle,

@@ -7,7 +7,7 @@ mod payer;
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 
-pub use self::field::{Field, LineField, PrintedField, Problem};
+pub use self::field::{AllocationField, Field, LineField, PrintedField, Problem};
 pub use self::payer::PayRefusal;
 use crate::amount_text::AmountTextError;
 use crate::chart_of_accounts::{ChartError, ChartField};
@@ -116,6 +116,48 @@ pub enum Refusal {
     LinkedElsewhere,
     #[error("The transaction does not belong to this invoice.")]
     NotLinked,
+    #[error("The invoice is not this customer's.")]
+    OtherCustomer,
+    #[error("The payment is on another customer's account.")]
+    OtherCustomersPayment,
+    #[error("The list names this invoice twice.")]
+    AllocatedTwice,
+    #[error("Only {0} of the payment is left.")]
+    BeyondPayment(Amount),
+    #[error("The invoice owes only {0}.")]
+    BeyondBalance(Amount),
+    #[error("A payment takes at most {max} allocations at a time.", max = limits::ALLOCATIONS)]
+    TooManyAllocations,
+    #[error("A payment goes either to one invoice whole, or to allocations.")]
+    InvoiceAndAllocations,
+    #[error("This needs a customer, and none is named.")]
+    NoContact,
+    #[error("The customer has no credit in {0} that can be applied.")]
+    NoCredit(Currency),
+    #[error("Only {0} of the customer's credit can be applied at once.")]
+    BeyondCredit(Amount),
+    #[error("This payment has been moved too often to be moved again. It can still be refunded.")]
+    PaymentFull,
+    #[error(
+        "The customer cannot change while a payment of theirs is allocated. Take that off first."
+    )]
+    HasAllocations,
+    #[error("A customer cannot be merged with itself.")]
+    MergeWithItself,
+    #[error("The customer has been deleted. Choose another one first.")]
+    CustomerDeleted,
+    #[error("At most {max} customers can be merged into one.", max = limits::MERGED_CONTACTS)]
+    TooManyMerges,
+    #[error("An invoice cannot be sent on a day that has passed.")]
+    SendDateInPast,
+    #[error("The numbers up to {0} have been given out, so the next must be higher.")]
+    NumberUsed(u64),
+    #[error("The statements for this period have been sent today already.")]
+    StatementsSent,
+    #[error("Two steps are on the same day.")]
+    StepTwice,
+    #[error("The template {0}.")]
+    StepTemplate(TemplateError),
     #[error("The transaction is in {0} and the invoice in {1}.")]
     OtherCurrency(Currency, Currency),
     #[error("An invoice takes at most {max} transactions.", max = limits::TRANSACTIONS_PER_INVOICE)]

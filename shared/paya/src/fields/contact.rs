@@ -1,15 +1,25 @@
 //! The fields of a contact.
 
+use jiff::civil::Date;
+use rust_decimal::Decimal;
 use shared::domain::contact::ContactPatch;
+use shared::domain::defaults::DefaultsPatch;
 use shared::domain::email::Email;
 use shared::domain::ids::LocationId;
 use shared::domain::language::Language;
+use shared::domain::limits;
 use shared::domain::money::Currency;
 use shared::domain::party::AddressPatch;
+use shared::domain::pause::PausePatch;
+use shared::domain::tax::{Tax, TaxCategory};
 use web::input::readers::{
-    AmountReader, COUNTRY, EmailAddress, Flag, LANGUAGE, Phone, RawAmount, Text, id, money,
+    AmountReader, COUNTRY, CURRENCY, CopyAddresses, DAY, EmailAddress, Flag, LANGUAGE, PERCENTAGE,
+    Phone, RawAmount, Text, Whole, id, money,
 };
 use web::{Errors, input};
+
+use super::default_tax::TaxFields;
+use super::lines::CATEGORY;
 
 input! {
     pub struct ContactFields in "contact" {
@@ -43,11 +53,35 @@ input! {
         contact_c3: String = Text(1, 128);
         /// 1 sends a receipt also for a payment that belongs to no invoice.
         email_trx_receipt: bool = Flag;
+        /// They get the customer's mail too.
+        cc_emails: Vec<Email> = CopyAddresses;
+        /// The payment terms of an invoice that has no due date.
+        days_until_due: u16 = Whole(0, limits::DAYS_TO_PAY);
+        /// Of its new invoices. By default the location's.
+        currency: Currency = CURRENCY;
+        /// With the next two, the tax of each new line that names none.
+        tax_category: TaxCategory = CATEGORY;
+        tax_rate: Decimal = PERCENTAGE;
+        tax_name: String = Text(1, 255);
+        /// Printed on its new invoices.
+        tax_exemption_reason: String = Text(1, 250);
+        /// No reminder goes and no late fee is added through that day.
+        reminders_paused_until: Date = DAY;
+        /// 1 stops reminders and late fees until it is 0 again.
+        disputed: bool = Flag;
     }
 }
 
 impl ContactFields {
-    pub fn patch(&self, currency: Currency, errors: &mut Errors) -> ContactPatch {
+    /// `tax` is the one that the contact has now.
+    pub fn patch(
+        &self,
+        currency: Currency,
+        tax: Option<&Tax>,
+        errors: &mut Errors,
+    ) -> ContactPatch {
+        let tax_fields =
+            TaxFields { category: &self.tax_category, rate: &self.tax_rate, name: &self.tax_name };
         ContactPatch {
             first_name: self.first_name.clone(),
             last_name: self.last_name.clone(),
@@ -71,6 +105,17 @@ impl ContactFields {
             wants_receipts: self.email_trx_receipt.clone(),
             tax_number: self.tax_number.clone(),
             language: self.language.clone(),
+            defaults: DefaultsPatch {
+                copies: self.cc_emails.clone(),
+                days_to_pay: self.days_until_due.clone(),
+                currency: self.currency.clone(),
+                tax: tax_fields.over(tax, "tax_rate", errors),
+                tax_exemption: self.tax_exemption_reason.clone(),
+            },
+            pause: PausePatch {
+                until: self.reminders_paused_until.clone(),
+                is_disputed: self.disputed.clone(),
+            },
             ..ContactPatch::default()
         }
     }

@@ -2,24 +2,29 @@
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
+use shared::App;
 use shared::Given;
+use shared::domain::contact::ContactRef;
+use shared::domain::defaults::InvoiceDefaults;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, FileId, LocationId, ProductId};
 use shared::domain::invoice::patch::{
     DatesPatch, DeliveryPatch, PartiesPatch, ReminderPlanPatch, TextsPatch,
 };
-use shared::domain::invoice::{InvoicePatch, OpenOrClose};
+use shared::domain::invoice::{Content, InvoicePatch, OpenOrClose};
 use shared::domain::items::{Items, ItemsPatch};
 use shared::domain::language::Language;
 use shared::domain::limits;
 use shared::domain::location::Location;
 use shared::domain::money::Currency;
 use shared::domain::party::{Address, Party, PartyPatch};
+use shared::domain::pause::PausePatch;
 use shared::domain::terms::TermsPatch;
+use shared::invoices::invoice_defaults;
 use web::input::Mode;
 use web::input::readers::{
-    AmountReader, COUNTRY, CURRENCY, DAY, Digits, EmailAddress, EmailAddresses, Flag, LANGUAGE,
-    List, Object, PERCENTAGE, RawAmount, Separated, TAGS, Text, Whole, id, money,
+    AmountReader, COUNTRY, CURRENCY, CopyAddresses, DAY, Digits, EmailAddress, EmailAddresses,
+    Flag, LANGUAGE, List, Object, PERCENTAGE, RawAmount, Separated, TAGS, Text, Whole, id, money,
 };
 use web::{Errors, Json, input};
 
@@ -34,8 +39,8 @@ input! {
     pub struct InvoiceFields in "quickinvoice" {
         location_id: LocationId = id::<LocationId>(), Required, CreateOnly;
         title: String = Text(1, 64), Required;
-        /// A day in the location's time zone.
-        due_date: Date = DAY, Required;
+        /// A day in the location's time zone. Required, unless the contact or the location has payment terms.
+        due_date: Date = DAY, UsuallyRequired;
         /// Names and amounts, in order. An update replaces the list. A negative amount is a discount.
         /// Send either this or lines.
         item_list: Json = ItemList;
@@ -63,11 +68,19 @@ input! {
         ship_to: Json = Object(PartyFields::TABLE);
         /// Added once, when the due date has passed. Clear it to waive it.
         late_fee: RawAmount = AmountReader;
+        /// A percentage of what is overdue, on top of late_fee.
+        late_fee_rate: Decimal = PERCENTAGE;
+        /// 1 charges the late fee again each month.
+        late_fee_monthly: bool = Flag;
+        /// No reminder goes and no late fee is added through that day.
+        reminders_paused_until: Date = DAY;
+        /// 1 stops reminders and late fees until it is 0 again.
+        disputed: bool = Flag;
         /// More reminders, in days from the due date: -14 is two weeks before.
         reminder_days: Vec<i16> = REMINDER_DAYS;
         /// Never shown to the payer.
         private_note: String = Text(0, 4_000);
-        /// By default the location's.
+        /// By default the contact's, or else the location's.
         currency: Currency = CURRENCY, CreateOnly;
         invoice_number: String = Text(0, 64);
         item_header: String = Text(0, 250);
@@ -76,6 +89,8 @@ input! {
         note: String = Text(0, 200);
         /// The payer's address. By default the contact's.
         email: Email = EmailAddress(128);
+        /// They get the payer's mail too. By default, and after null, the contact's.
+        cc_emails: Vec<Email> = CopyAddresses;
         /// 1 mails the invoice at once.
         send_email: bool = Flag, CreateOnly;
         /// Who is told when it is paid, with commas between several. By default the location's address.
@@ -214,8 +229,42 @@ impl InvoiceFields {
         self.status_id.value().map(status)
     }
 
+    pub fn customer(&self) -> Option<ContactRef> {
+        contact_ref(&self.contact_id, &self.contact_api_id).value()
+    }
+
+    /// For a new invoice or series, with all the defaults but the due date.
+    pub fn new_patch(&self, defaults: &InvoiceDefaults, errors: &mut FieldErrors) -> InvoicePatch {
+        let currency = self.currency.value().unwrap_or(defaults.currency);
+        let mut patch = self.patch(&Items::default(), currency, errors);
+        defaults.fill_terms(&mut patch);
+        if self.lines.get().is_some() {
+            defaults.fill_tax(&mut patch);
+        }
+        patch
+    }
+
+    /// For an update of that invoice, or of a series that repeats it.
+    pub async fn update_patch(
+        &self,
+        app: &App,
+        location: &Location,
+        old: &Content,
+        errors: &mut FieldErrors,
+    ) -> shared::Result<InvoicePatch> {
+        let mut patch = self.patch(&old.items, old.currency, errors);
+        if self.lines.get().is_some() {
+            let customer =
+                self.customer().or(old.details.parties.contact.clone().map(ContactRef::Id));
+            invoice_defaults(app, location, customer.as_ref())
+                .await?
+                .keep_tax(&mut patch, &old.items);
+        }
+        Ok(patch)
+    }
+
     /// `old` holds the items that an update starts from. A field that is wrong is left out.
-    pub fn patch(&self, old: &Items, currency: Currency, errors: &mut FieldErrors) -> InvoicePatch {
+    fn patch(&self, old: &Items, currency: Currency, errors: &mut FieldErrors) -> InvoicePatch {
         let mut own_errors = Errors::default();
         let terms = self.terms(currency, &mut own_errors);
         let parties = self.parties(&mut own_errors);
@@ -232,6 +281,10 @@ impl InvoiceFields {
             terms,
             delivery: self.delivery(),
             texts: self.texts(),
+            pause: PausePatch {
+                until: self.reminders_paused_until.clone(),
+                is_disputed: self.disputed.clone(),
+            },
             ..InvoicePatch::default()
         }
     }
@@ -249,6 +302,8 @@ impl InvoiceFields {
             minimum,
             maximum: if is_unlimited { Given::Null } else { maximum },
             late_fee: read("late_fee", &self.late_fee),
+            late_fee_rate: self.late_fee_rate.clone(),
+            late_fee_monthly: self.late_fee_monthly.clone(),
         }
     }
 
@@ -274,6 +329,7 @@ impl InvoiceFields {
     fn delivery(&self) -> DeliveryPatch {
         DeliveryPatch {
             recipient: self.email.clone().into(),
+            copies: self.cc_emails.clone(),
             notify: self.notification_email.clone(),
             language: self.language.clone(),
             attach_files: self.attach_files_to_email.clone(),

@@ -18,7 +18,7 @@ use crate::records::items::kind_name;
 
 /// Wrong lines that one answer names.
 const MOST_NAMED: usize = 10;
-const CATEGORY: OneOf<TaxCategory> = OneOf(&TaxCategory::ALL, TaxCategory::code);
+pub(super) const CATEGORY: OneOf<TaxCategory> = OneOf(&TaxCategory::ALL, TaxCategory::code);
 const KIND: OneOf<AdjustmentKind> =
     OneOf(&[AdjustmentKind::Discount, AdjustmentKind::Charge], kind_name);
 
@@ -173,7 +173,11 @@ fn adjustment(row: &Json, currency: Currency, errors: &mut Errors) -> Option<Adj
 }
 
 /// Words a refusal of the tax as an error in its rate.
-fn tax(field: &str, described: Result<Option<Tax>, Refusal>, errors: &mut Errors) -> Option<Tax> {
+pub(super) fn tax(
+    field: &str,
+    described: Result<Option<Tax>, Refusal>,
+    errors: &mut Errors,
+) -> Option<Tax> {
     match described {
         Ok(tax) => return tax,
         // A rate that could not be read has its error already.

@@ -9,7 +9,7 @@ use shared::domain::numbering::NumberFormat;
 use shared::domain::party::AddressPatch;
 use web::input;
 use web::input::readers::{
-    COUNTRY, DAY, EmailAddress, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone, Text, ZONE,
+    COUNTRY, DAY, EmailAddress, Flag, LANGUAGE, NUMBER_FORMAT, OneOf, Phone, Text, Whole, ZONE,
 };
 
 input! {
@@ -40,6 +40,8 @@ input! {
         /// Turns gapless numbering on. Null turns it off.
         invoice_number_format: NumberFormat = NUMBER_FORMAT;
         credit_note_number_format: NumberFormat = NUMBER_FORMAT;
+        /// The {seq} of the next invoice. It can skip ahead, and never go back to a number that was given out.
+        next_invoice_number: u32 = Whole(1, 999_999_999);
         /// 1 lets nothing change that an issued invoice prints. A credit note or a void corrects it.
         lock_issued: bool = Flag;
         /// Nothing can be dated on or before this day, which is today at the latest. An earlier day or null reopens the books.
@@ -68,6 +70,7 @@ impl LocationFields {
             invoice_number_format: self.invoice_number_format.clone(),
             credit_note_number_format: self.credit_note_number_format.clone(),
             lock_issued: self.lock_issued.clone(),
+            next_invoice_number: self.next_invoice_number.value().map(u64::from),
             tax_number: self.tax_number.clone(),
             language: self.language.clone(),
             paper: self.paper_size.clone(),

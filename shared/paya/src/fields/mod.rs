@@ -1,9 +1,11 @@
 //! The fields that `/v2` takes, and the patches that they stand for.
 
+pub mod allocations;
 pub mod chart_of_accounts;
 pub mod choice;
 pub mod contact;
 pub mod credit_lines;
+mod default_tax;
 pub mod gateway;
 pub mod invoice;
 mod item_list;

@@ -1,12 +1,12 @@
 //! A list request and its answer: paging, sorting, the envelope, and exports.
 
 use axum::http::StatusCode;
-use shared::accounts::contacts::contacts_with_keys;
+use shared::accounts::contacts::{contacts_named, contacts_with_keys};
 use shared::accounts::tags::tags_with_titles;
 use shared::domain::ids::{ContactId, TagId};
 use shared::domain::limits;
 use shared::logs::{Logged, TimeOrder};
-use shared::query::{Page, Query, Queryable};
+use shared::query::{Page, Query, Queryable, contains, folded};
 use web::output::Format;
 use web::output::json_response;
 use web::{AuthedRequest, Errors, InputError, Json, Params, object};
@@ -14,7 +14,7 @@ use web::{AuthedRequest, Errors, InputError, Json, Params, object};
 use super::export::export;
 use super::filter::{Condition, Filters};
 use super::log_view::{TIME_COLUMN, log_view};
-use super::{Column, Shape, link};
+use super::{Column, ColumnKind, Shape, link};
 use crate::request::CREDENTIALS;
 use crate::{Answer, ApiError};
 
@@ -41,6 +41,15 @@ struct Sort<T: 'static> {
 impl<'a, T: Queryable> ListRequest<'a, T> {
     /// A parameter that is unknown is ignored. One that is known and wrong is a 422.
     pub fn parse(request: &'a AuthedRequest, shape: &'static Shape<T>) -> Result<Self, ApiError> {
+        Self::parse_all_but(request, shape, "")
+    }
+
+    /// The caller filters on that one column itself.
+    pub fn parse_all_but(
+        request: &'a AuthedRequest,
+        shape: &'static Shape<T>,
+        own_filter: &str,
+    ) -> Result<Self, ApiError> {
         let params = &request.query;
         let zone = &request.who.location.zone;
         let mut query = Query::default();
@@ -48,7 +57,7 @@ impl<'a, T: Queryable> ListRequest<'a, T> {
 
         let filters = Filters { params, zone, today: zone.day(request.app.now()) };
         let mut conditions = Vec::new();
-        for column in shape.columns {
+        for column in shape.columns.iter().filter(|column| column.name != own_filter) {
             for condition in filters.on(column, &mut errors) {
                 query.filter_column(column.get, condition.tests.clone());
                 conditions.push(condition);
@@ -56,7 +65,10 @@ impl<'a, T: Queryable> ListRequest<'a, T> {
         }
         let sorts = read_sorts(params, shape, &mut errors);
         for sort in &sorts {
-            query.sort(sort.column.get, sort.descending);
+            match sort.column.of.kind {
+                ColumnKind::Key => query.sort_keys(sort.column.get, sort.descending),
+                _ => query.sort(sort.column.get, sort.descending),
+            }
         }
         let given_page = read_count(params, "page", &mut errors);
         let given_size = read_count(params, "page_size", &mut errors);
@@ -100,6 +112,27 @@ impl<'a, T: Queryable> ListRequest<'a, T> {
             self.query
                 .filter(move |row| contact_of(row).as_ref().is_some_and(|id| wanted.contains(id)));
         }
+        Ok(())
+    }
+
+    /// Honours `customer_name`: in the name that an invoice prints, or in its contact's of today.
+    pub async fn filter_customer_name(
+        &mut self,
+        names_of: fn(&T) -> (&Option<String>, &Option<ContactId>),
+    ) -> Result<(), ApiError> {
+        let request = self.request;
+        let parts: Vec<String> =
+            request.query.all("customer_name").into_iter().map(folded).collect();
+        if parts.is_empty() {
+            return Ok(());
+        }
+        let contacts = contacts_named(&request.app, request.location(), &parts).await?;
+        self.query.filter(move |row| {
+            let (printed, contact) = names_of(row);
+            let is_printed =
+                printed.as_ref().is_some_and(|name| parts.iter().any(|part| contains(name, part)));
+            is_printed || contact.as_ref().is_some_and(|id| contacts.contains(id))
+        });
         Ok(())
     }
 

@@ -1,9 +1,11 @@
 //! A contact.
 
 use serde_json::json;
+use shared::Urls;
 use shared::domain::contact::Contact;
+use web::Json;
 
-use super::{location, user};
+use super::{addresses, addresses_schema, location, user};
 use crate::columns;
 use crate::output::kinds::*;
 use crate::output::{Extra, Shape};
@@ -43,12 +45,22 @@ pub static CONTACT: Shape<Contact> = Shape {
         "created_user_id": OPTIONAL_KEY => contact.stamps.created.by.user();
         "modified_ts": TIME => contact.stamps.modified.at;
         "modified_user_id": OPTIONAL_KEY => contact.stamps.modified.by.user();
+        "days_until_due": INTEGER.or_null() => contact.details.defaults.days_to_pay;
+        "currency": OPTIONAL_KEY => contact.details.defaults.currency.as_ref().map(|currency| currency.code());
+        "tax_category": OPTIONAL_KEY => contact.details.defaults.tax.as_ref().map(|tax| tax.category.code());
+        "tax_rate": MONEY.or_null() => contact.details.defaults.tax.as_ref().map(|tax| tax.rate);
+        "tax_name": OPTIONAL_TEXT => contact.details.defaults.tax.as_ref().map(|tax| &tax.name);
+        "tax_exemption_reason": OPTIONAL_TEXT => &contact.details.defaults.tax_exemption;
+        "reminders_paused_until": DATE.or_null() => contact.details.pause.until;
+        "disputed": FLAG => contact.details.pause.is_disputed;
+        "merged_into": OPTIONAL_KEY => &contact.merged_into;
     },
     extras: &[
+        Extra::Always("cc_emails", addresses_schema),
         Extra::One("location", &location::LOCATION),
         Extra::One("created_user", &user::USER),
         Extra::Sometimes("notes", || {
-            let description = "On expand. Contacts have no notes.";
+            let description = "On expand. Always empty: the notes have a route of their own.";
             json!({"type": "array", "maxItems": 0, "description": description})
         }),
         Extra::Sometimes(
@@ -57,3 +69,9 @@ pub static CONTACT: Shape<Contact> = Shape {
         ),
     ],
 };
+
+pub fn json(contact: &Contact, urls: &Urls) -> Json {
+    let mut json = CONTACT.json(contact, urls);
+    json.set("cc_emails", addresses(&contact.details.defaults.copies));
+    json
+}

@@ -1,6 +1,6 @@
 //! Records with their related records. Each expand reads in one batch for the whole page.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use shared::access::Caller;
@@ -22,7 +22,7 @@ use shared::payments::transactions_of;
 use shared::{App, Result, Urls};
 use web::{Json, PublicRequest};
 
-use super::contact::CONTACT;
+use super::contact;
 use super::user::USER;
 use super::{invoice, location, settings, small, transaction};
 use crate::ApiError;
@@ -174,13 +174,18 @@ impl<'a> Expander<'a> {
     }
 
     async fn add_transactions(&self, rows: &mut RecordsWithJson<'_, Invoice>) -> Result<()> {
+        let all = transactions_of(self.app, &self.location.id, rows.records).await?;
         let mut by_invoice = HashMap::<_, Vec<Json>>::new();
-        for payment in transactions_of(self.app, &self.location.id, rows.records).await? {
-            let json = transaction::json(&payment, self.urls);
-            by_invoice.entry(payment.invoice).or_default().push(json);
+        for payment in &all {
+            let allocated = payment.allocations().unwrap_or_default();
+            let mut invoices = HashSet::<_>::from_iter(payment.invoice.clone());
+            invoices.extend(allocated.into_iter().map(|allocation| allocation.invoice));
+            for invoice in invoices {
+                by_invoice.entry(invoice).or_default().push(transaction::json(payment, self.urls));
+            }
         }
         rows.add("transactions", |invoice| {
-            Json::List(by_invoice.get(&Some(invoice.id.clone())).cloned().unwrap_or_default())
+            Json::List(by_invoice.get(&invoice.id).cloned().unwrap_or_default())
         });
         Ok(())
     }
@@ -204,7 +209,7 @@ impl<'a> Expander<'a> {
     }
 
     pub async fn contacts(&self, contacts: &[Contact]) -> Result<Vec<Json>> {
-        let mut rows = RecordsWithJson::new(contacts, |contact| CONTACT.json(contact, self.urls));
+        let mut rows = RecordsWithJson::new(contacts, |contact| contact::json(contact, self.urls));
         self.add_origin(&mut rows, |contact| &contact.stamps).await?;
         if self.wants("notes") {
             rows.add("notes", |_| Json::List(Vec::new()));
@@ -254,7 +259,7 @@ impl<'a> Expander<'a> {
             let mut contacts = contacts_by_id(self.app, &self.location.id, &ids).await?;
             contacts.retain(|contact| !contact.deleted);
             let found = JsonById::new(contacts, |contact| {
-                (contact.id.clone(), CONTACT.json(&contact, self.urls))
+                (contact.id.clone(), contact::json(&contact, self.urls))
             });
             rows.add("contact", |record| found.one(contact_of(record).as_ref()));
         }

@@ -12,7 +12,7 @@ use web::output::owned;
 use web::{Json, object};
 
 use super::items::{self, Priced};
-use super::{contact, location, settings, small, transaction, user};
+use super::{addresses, addresses_schema, contact, location, settings, small, transaction, user};
 use crate::columns;
 use crate::output::kinds::*;
 use crate::output::{Extra, Shape};
@@ -76,6 +76,11 @@ pub static INVOICE: Shape<Summary> = Shape {
         "tax_amount": MONEY => invoice.currency.of(invoice.tax);
         "revision": INTEGER.or_null() => Some(invoice.revision).filter(|revision| *revision > 0);
         "paid_before_import": MONEY => invoice.currency.of(invoice.account.paid_before);
+        "late_fee_rate": MONEY.or_null() => invoice.terms.late_fee_rate;
+        "late_fee_monthly": FLAG => invoice.terms.late_fee_monthly;
+        "reminders_paused_until": DATE.or_null() => invoice.rare().pause.until;
+        "disputed": FLAG => invoice.rare().pause.is_disputed;
+        "send_date": DATE.or_null() => invoice.rare().send_on;
     },
     extras: &[
         Extra::Always(
@@ -98,6 +103,7 @@ pub static INVOICE: Shape<Summary> = Shape {
         Extra::Always("ship_to", || json!({"type": ["object", "null"]})),
         Extra::Always("reminder_days", || json!({"type": "array", "items": {"type": "integer"}})),
         Extra::Always("pdf_url", || json!({"type": "string"})),
+        Extra::Always("cc_emails", addresses_schema),
         Extra::One("contact", &contact::CONTACT),
         Extra::One("location", &location::LOCATION),
         Extra::One("created_user", &user::USER),
@@ -161,6 +167,7 @@ pub fn json(invoice: &Invoice, urls: &Urls) -> Json {
         "reminder_days",
         details.delivery.reminders.more.iter().map(Json::number).collect::<Json>(),
     );
+    json.set("cc_emails", addresses(&details.delivery.copies));
     json
 }
 

@@ -51,6 +51,10 @@ pub static LOCATION: Shape<Location> = Shape {
         "books_closed_through": DATE.or_null() => location.closing.through;
     },
     extras: &[
+        Extra::Sometimes("next_invoice_number", || {
+            let description = "Under /v2/locations: the next {seq}. Null while numbering is off.";
+            serde_json::json!({"type": ["integer", "null"], "description": description})
+        }),
         Extra::Many("product_transactions", &PRODUCT),
         Extra::One("product_file", &PRODUCT_FILE),
     ],

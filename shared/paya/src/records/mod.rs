@@ -16,9 +16,10 @@ pub mod user;
 
 use shared::Given;
 use shared::domain::contact::ContactRef;
+use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, LocationId};
 use shared::domain::location::Location;
-use web::Errors;
+use web::{Errors, Json};
 
 pub use self::expand::Expander;
 
@@ -41,4 +42,12 @@ pub fn contact_ref(id: &Given<ContactId>, key: &Given<String>) -> Given<ContactR
 pub fn require_storage(location: &Location) -> shared::Result<()> {
     let off = shared::Error::Forbidden("File storage is not enabled for this location.");
     location.file_storage.as_ref().map(drop).ok_or(off)
+}
+
+fn addresses(emails: &[Email]) -> Json {
+    emails.iter().map(Json::text).collect()
+}
+
+fn addresses_schema() -> serde_json::Value {
+    serde_json::json!({"type": "array", "items": {"type": "string"}})
 }

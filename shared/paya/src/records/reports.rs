@@ -1,6 +1,7 @@
 //! The reports' columns and parameters.
 
 use jiff::civil::Date;
+use shared::Urls;
 use shared::access::Caller;
 use shared::domain::customer_statement::{Customer, Statement, StatementLine, StatementRequest};
 use shared::domain::ids::ContactId;
@@ -95,8 +96,8 @@ pub static PAYMENT_LIST: Shape<PaymentLine> = Shape {
         "description": TEXT => &line.description;
         "reference": OPTIONAL_TEXT => &line.reference;
         "customer": OPTIONAL_TEXT => &line.payer;
-        "quick_invoice_id": OPTIONAL_KEY => line.invoice.as_ref().map(|invoice| &invoice.id);
-        "invoice_number": OPTIONAL_TEXT => line.invoice.as_ref().map(|invoice| &invoice.number);
+        "quick_invoice_id": OPTIONAL_KEY => line.invoice().map(|invoice| &invoice.id);
+        "invoice_number": OPTIONAL_TEXT => line.invoice_numbers().map(owned);
         "currency": KEY => line.currency.code();
         "amount": MONEY => line.currency.of(line.amount);
     },
@@ -179,6 +180,7 @@ pub struct StatementRow {
     pub kind: &'static str,
     pub line: Option<StatementLine>,
     pub balance: Money,
+    pub pay_url: Option<String>,
 }
 
 pub static STATEMENT: Shape<StatementRow> = Shape {
@@ -189,19 +191,25 @@ pub static STATEMENT: Shape<StatementRow> = Shape {
         "date": DATE => row.day;
         "currency": KEY => row.currency.code();
         "kind": KEY => row.kind;
-        "quick_invoice_id": OPTIONAL_KEY => row.line.as_ref().map(|line| owned(&line.invoice));
+        "quick_invoice_id": OPTIONAL_KEY => row.line.as_ref().map(|line| &line.invoice);
         "invoice_number": OPTIONAL_TEXT => row.line.as_ref().map(|line| &line.number);
         "title": OPTIONAL_TEXT => row.line.as_ref().map(|line| &line.title);
         "amount": MONEY.or_null() => row.line.as_ref().map(|line| row.currency.of(line.amount));
         "balance": MONEY => row.currency.of(row.balance);
+        "transaction_id": OPTIONAL_KEY => row.line.as_ref().map(|line| &line.payment);
+        "pay_url": OPTIONAL_KEY => &row.pay_url;
     },
     extras: &[],
 };
 
-pub fn statement_rows(statement: &Statement) -> Vec<StatementRow> {
+pub fn statement_rows(statement: &Statement, urls: &Urls) -> Vec<StatementRow> {
     let mut rows = Vec::new();
     for section in &statement.sections {
-        let row = |day, kind, line, balance| StatementRow {
+        let row = |day, kind, line: Option<StatementLine>, balance| StatementRow {
+            pay_url: line
+                .as_ref()
+                .and_then(|line| line.invoice.as_ref())
+                .map(|id| urls.pay_page(id)),
             currency: section.currency,
             day,
             kind,

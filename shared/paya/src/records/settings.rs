@@ -3,21 +3,41 @@
 use serde_json::json;
 use shared::Urls;
 use shared::domain::location::Location;
+use shared::domain::tax::Tax;
 use shared::domain::template::MailKind::{self, *};
 use shared::domain::template::PLACEHOLDERS;
 use shared::domain::template::Part::{self, Body, Subject};
-use shared::mail::Templates;
+use shared::mail::{ReminderStep, Templates};
 use web::Json;
 use web::output::owned;
 
+use super::{addresses, addresses_schema};
 use crate::columns;
 use crate::output::kinds::*;
-use crate::output::{Extra, Shape};
+use crate::output::{AnyShape, Extra, Shape};
 
 pub struct Settings {
     location: Location,
     templates: Templates,
 }
+
+impl Settings {
+    fn tax(&self) -> Option<&Tax> {
+        self.location.customers.defaults.tax.as_ref()
+    }
+}
+
+static STEP: Shape<ReminderStep> = Shape {
+    root: "step",
+    plural: "steps",
+    address: None,
+    columns: columns! { |step|
+        "days": INTEGER => step.days;
+        "subject": OPTIONAL_TEXT => &step.subject;
+        "template": OPTIONAL_TEXT => &step.body;
+    },
+    extras: &[],
+};
 
 pub static SETTINGS: Shape<Settings> = Shape {
     root: "quickinvoicesetting",
@@ -63,12 +83,28 @@ pub static SETTINGS: Shape<Settings> = Shape {
         "statement_template": TEXT => settings.templates.get(Statement, Body);
         "trouble_notice_subject": TEXT => settings.templates.get(TroubleNotice, Subject);
         "trouble_notice_template": TEXT => settings.templates.get(TroubleNotice, Body);
+        "reminder_customer_subject": TEXT => settings.templates.get(ReminderCustomer, Subject);
+        "reminder_customer_template": TEXT => settings.templates.get(ReminderCustomer, Body);
+        "default_days_until_due": INTEGER.or_null() => settings.location.customers.defaults.days_to_pay;
+        "default_tax_category": OPTIONAL_KEY => settings.tax().map(|tax| tax.category.code());
+        "default_tax_rate": MONEY.or_null() => settings.tax().map(|tax| tax.rate);
+        "default_tax_name": OPTIONAL_TEXT => settings.tax().map(|tax| &tax.name);
+        "default_late_fee": MONEY.or_null() =>
+            settings.location.customers.late_fee.map(|fee| settings.location.currency.of(fee));
+        "default_late_fee_rate": MONEY.or_null() => settings.location.customers.late_fee_rate;
+        "default_late_fee_monthly": FLAG => settings.location.customers.late_fee_monthly;
+        "apply_credit_at_issue": FLAG => settings.location.customers.apply_credit_at_issue;
+        "reminders_by_customer": FLAG => settings.location.customers.reminders_by_customer;
+        "customer_reminder_days": INTEGER => settings.location.customers.days_between_reminders();
+        "statement_day": INTEGER.or_null() => settings.location.customers.statement_day;
     },
     extras: &[
         Extra::Always(
             "default_reminder_days",
             || json!({"type": "array", "items": {"type": "integer"}}),
         ),
+        Extra::Always("default_cc_emails", addresses_schema),
+        Extra::Always("reminder_steps", || STEP.inline_list()),
         Extra::Always("placeholders", || json!({"type": "array", "items": {"type": "string"}})),
     ],
 };
@@ -79,6 +115,7 @@ pub fn template_field(kind: MailKind, part: Part) -> String {
 }
 
 pub fn json(location: &Location, templates: Templates, urls: &Urls) -> Json {
+    let steps = STEP.all(&templates.steps, urls);
     let mut json = SETTINGS.json(&Settings { location: location.clone(), templates }, urls);
     json.set("logo_url", urls.logo(location));
     json.set(
@@ -89,5 +126,7 @@ pub fn json(location: &Location, templates: Templates, urls: &Urls) -> Json {
         "placeholders",
         PLACEHOLDERS.iter().map(|(name, _)| Json::text(name)).collect::<Json>(),
     );
+    json.set("default_cc_emails", addresses(&location.customers.defaults.copies));
+    json.set("reminder_steps", Json::List(steps));
     json
 }

@@ -5,7 +5,7 @@ use shared::Urls;
 use shared::domain::money::Money;
 use shared::domain::reversal::Kind;
 use shared::domain::transaction::{Fee, Means, Method, Status, Transaction};
-use web::Json;
+use web::{Json, object};
 
 use super::{contact, invoice, location, small, user};
 use crate::columns;
@@ -101,10 +101,12 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
         "void_date": DATE.or_null() => payment.reversed_by(Kind::Void).and_then(|reversal| reversal.done);
         "means": OPTIONAL_KEY => payment.recorded_means().map(Means::name);
         "reference": OPTIONAL_TEXT => &payment.notes.reference;
+        "unallocated_amount": MONEY => payment.currency.of(payment.unallocated());
     },
     extras: &[
         Extra::Always("additional_amounts", || json!({"type": "array", "maxItems": 0})),
         Extra::Always("fees", || FEE.inline_list()),
+        Extra::Always("allocations", allocations_schema),
         Extra::One("quick_invoice", &invoice::INVOICE),
         Extra::One("contact", &contact::CONTACT),
         Extra::One("location", &location::LOCATION),
@@ -178,5 +180,24 @@ pub fn json(transaction: &Transaction, urls: &Urls) -> Json {
     let mut json = TRANSACTION.json(transaction, urls);
     json.set("additional_amounts", Json::List(Vec::new()));
     json.set("fees", Json::List(FEE.all(&transaction.fees, urls)));
+    json.set("allocations", allocations(transaction));
     json
+}
+
+fn allocations(payment: &Transaction) -> Option<Json> {
+    let rows = payment.allocations()?.into_iter().map(|allocation| {
+        object! {
+            "quick_invoice_id": allocation.invoice.to_string(),
+            "amount": payment.currency.of(allocation.amount).decimal().to_string(),
+        }
+    });
+    Some(rows.collect())
+}
+
+fn allocations_schema() -> serde_json::Value {
+    let text = json!({"type": "string"});
+    let row = json!({"type": "object", "properties": {"quick_invoice_id": text, "amount": text}});
+    let description =
+        "Null for a refund, and for money that is on no invoice and no customer's account.";
+    json!({"type": ["array", "null"], "items": row, "description": description})
 }

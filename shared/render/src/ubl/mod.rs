@@ -28,7 +28,9 @@ pub fn write(document: &Document) -> Result<String, Vec<&'static str>> {
     let (invoice, note) = match &document.content {
         DocumentBody::Invoice(invoice) | DocumentBody::Revision(invoice) => (&**invoice, None),
         DocumentBody::CreditNote(invoice, note) => (&**invoice, Some(&**note)),
-        DocumentBody::Receipt(..) | DocumentBody::Statement(_) => {
+        DocumentBody::Receipt(..)
+        | DocumentBody::AccountReceipt(_)
+        | DocumentBody::Statement(_) => {
             return Err(vec!["Only invoices and credit notes have an e-invoice."]);
         }
     };

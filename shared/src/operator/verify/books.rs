@@ -11,10 +11,13 @@ use jiff::civil::Date;
 
 use crate::accounts::closings::{ClosingEvent, ClosingGuard};
 use crate::reports::{
-    AgeingTally, Basis, JournalEntry, JournalTally, Period, TaxTally, seal_of, statement_lines,
+    AgeingTally, Basis, JournalEntry, JournalTally, Period, Receivable, TaxTally, seal_of,
 };
 
 const ALL_TIME: Period = Period { from: Date::MIN, to: Date::MAX };
+
+const CASH_ACCOUNTS: [LedgerAccount; 3] =
+    [LedgerAccount::Bank, LedgerAccount::Gateway, LedgerAccount::GatewayFees];
 
 /// All that is stored of one location's books.
 #[derive(Default)]
@@ -67,6 +70,7 @@ impl LocationBooks<'_> {
                 ageing.add(invoice);
                 tax.add(invoice);
             }
+            self.transactions.iter().for_each(|payment| ageing.add_credit(payment));
             let owed = ageing.rows().into_iter().map(|row| (row.currency, row.ageing.net()));
             let taxes = tax.report().rows.into_iter().map(|row| (row.currency, -row.amount));
             let cash = self.transactions.iter().flat_map(|payment| {
@@ -75,12 +79,11 @@ impl LocationBooks<'_> {
                 within.map(|movement| (payment.currency, movement.amount))
             });
 
-            use LedgerAccount::*;
             let so_far = Period { from: Date::MIN, to: last_day };
             let comparisons = [
-                ("ageing", sums(owed), posted(journal, so_far, &[Receivable])),
-                ("tax report", sums(taxes), posted(journal, month, &[Tax])),
-                ("payments", sums(cash), posted(journal, month, &[Bank, Gateway, GatewayFees])),
+                ("ageing", sums(owed), posted(journal, so_far, &[LedgerAccount::Receivable])),
+                ("tax report", sums(taxes), posted(journal, month, &[LedgerAccount::Tax])),
+                ("payments", sums(cash), posted(journal, month, &CASH_ACCOUNTS)),
             ];
             for (report, reported, posted) in comparisons {
                 if reported != posted {
@@ -119,12 +122,10 @@ fn disagreement(invoice: &Summary) -> Option<Date> {
     let account = &invoice.account;
     let book = &account.book;
     let movements = book.movements();
-    let mut customers = BTreeSet::from([invoice.label_on(Date::MAX).customer]);
-    customers
-        .extend(invoice.rare().closed_labels.iter().map(|closed| closed.label.customer.clone()));
+    let customers = BTreeSet::from_iter(invoice.customers());
     let lines: Vec<_> = customers
         .iter()
-        .flat_map(|customer| statement_lines(invoice, customer, ALL_TIME))
+        .flat_map(|customer| Receivable::Invoice(invoice).lines(customer, ALL_TIME))
         .collect();
     for day in movements.iter().map(|movement| movement.day) {
         let so_far = movements.iter().filter(|movement| movement.day <= day);

@@ -1,6 +1,7 @@
 //! Works out again everything that is stored twice, and says where the two differ.
 
 mod books;
+mod credit;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -19,6 +20,7 @@ use self::books::LocationBooks;
 use super::kinds::{self, AnyHolder};
 use super::{read, scan};
 use crate::accounts::closings::{ClosingEvent, ClosingGuard};
+use crate::invoices::credit_sources::CreditSource;
 use crate::invoices::numbers::{CREDIT_NOTE_NUMBERS, Counter, INVOICE_NUMBERS, Numbered};
 use crate::invoices::{Journal, with_book};
 use crate::jobs::LOGS;
@@ -57,6 +59,7 @@ struct Records {
     attempts: Vec<Attempt>,
     notes: Vec<CreditNote>,
     counters: Vec<Counter>,
+    credit_sources: HashSet<CreditSource>,
     claimed_numbers: HashSet<NumberInUse>,
     problems: BTreeSet<String>,
 }
@@ -88,6 +91,9 @@ async fn examine(app: &App) -> Result<VerifyReport> {
     .await?;
     records.check_invoices();
     records.check_transactions();
+    let of_credit =
+        credit::faults(&records.invoices, &records.transactions, &records.credit_sources);
+    records.problems.extend(of_credit);
     records.check_attempts();
     records.check_numbers();
 
@@ -133,6 +139,7 @@ impl Records {
             Contact::KIND => self.contacts.push(read(item)?),
             Attempt::KIND => self.attempts.push(read(item)?),
             Counter::KIND => self.counters.push(read(item)?),
+            CreditSource::KIND => _ = self.credit_sources.insert(read(item)?),
             CreditNote::LIST => self.notes.push(read::<Row<CreditNote>>(item)?.0),
             Journal::KIND => {
                 let journal: Journal = read(item)?;
@@ -154,6 +161,13 @@ impl Records {
     fn sums(&self) -> HashMap<InvoiceId, Sums> {
         let mut by_invoice = HashMap::<InvoiceId, Sums>::new();
         for payment in self.transactions.values().filter(|payment| payment.refund_of.is_none()) {
+            if let Some(split) = &payment.split {
+                for allocation in split.posted() {
+                    by_invoice.entry(allocation.invoice.clone()).or_default().paid +=
+                        allocation.amount;
+                }
+                continue;
+            }
             let Some(invoice) = &payment.invoice else { continue };
             let sums = by_invoice.entry(invoice.clone()).or_default();
             sums.paid += payment.net();
@@ -283,8 +297,7 @@ impl Records {
             used.iter().map(|used| (&used.location, used.numbered, &used.number)).collect();
         for counter in self.counters.iter().filter(|counter| counter.numbered != Numbered::Drafts) {
             let location = &counter.location;
-            let used = (1..=counter.last).filter(|position| !counter.given_back.contains(position));
-            for number in used.map(|position| counter.series.number(position)) {
+            for number in counter.used_places().map(|position| counter.series.number(position)) {
                 if !numbers.contains(&(location, counter.numbered, &number)) {
                     let fault = format!("number {number}: no record of location {location} has it");
                     self.problems.insert(fault);

@@ -61,6 +61,11 @@ impl Body {
             _ => Err(InputError::invalid(name, problem)),
         }
     }
+
+    /// For a request whose fields are all optional, so that its body may be empty.
+    pub fn root_or_nothing(&self, name: &str) -> Result<&Json, InputError> {
+        self.root(name, &mut Errors::default())
+    }
 }
 
 impl<S: Sync> FromRequest<S> for Body {

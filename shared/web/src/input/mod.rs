@@ -35,6 +35,8 @@ pub enum Rule {
     Required,
     /// Required in every request.
     Always,
+    /// Like `Required`, but a default may stand in for it, so the description does not demand it.
+    UsuallyRequired,
     /// An update ignores it, so that a fetched record can be sent back.
     CreateOnly,
     UpdateOnly,
@@ -60,7 +62,7 @@ impl FieldTable {
         let mut required = Vec::new();
         for field in self.fields.iter().filter(|field| mode.reads(field.rules)) {
             properties.insert(field.name.to_owned(), field.schema_in(mode));
-            if mode.requires(field.rules) {
+            if mode.requires(field.rules) && !field.rules.contains(&Rule::UsuallyRequired) {
                 required.push(field.name);
             }
         }
@@ -100,10 +102,10 @@ impl Mode {
 }
 
 fn may_be_blank(rules: &[Rule]) -> bool {
-    !rules.contains(&Rule::Required) && !rules.contains(&Rule::Always)
+    !rules.iter().any(|rule| matches!(rule, Rule::Required | Rule::Always | Rule::UsuallyRequired))
 }
 
-fn is_blank(json: &Json) -> bool {
+pub fn is_blank(json: &Json) -> bool {
     match json {
         Json::Null => true,
         Json::Text(text) => text.trim().is_empty(),

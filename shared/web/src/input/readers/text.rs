@@ -131,3 +131,32 @@ fn is_international(phone: &str) -> bool {
     let is_allowed = |c: char| c.is_ascii_digit() || " -.()".contains(c);
     (7..=24).contains(&phone.len()) && number.chars().all(is_allowed)
 }
+
+/// Those who get a copy: an array of addresses, or text with commas or semicolons between them.
+pub struct CopyAddresses;
+
+impl Reader for CopyAddresses {
+    type Value = Vec<Email>;
+
+    fn read(&self, json: &Json) -> Result<Vec<Email>, String> {
+        let list = match json {
+            Json::Text(text) => text
+                .split([',', ';', '\n'])
+                .filter(|part| !part.trim().is_empty())
+                .map(Json::text)
+                .collect(),
+            other => other.clone(),
+        };
+        let mut addresses: Vec<Email> = Vec::new();
+        for address in super::List(EmailAddress(128), limits::COPY_ADDRESSES).read(&list)? {
+            if !addresses.iter().any(|earlier| earlier.is_same_mailbox(&address)) {
+                addresses.push(address);
+            }
+        }
+        Ok(addresses)
+    }
+
+    fn schema(&self) -> Value {
+        super::List(EmailAddress(128), limits::COPY_ADDRESSES).schema()
+    }
+}

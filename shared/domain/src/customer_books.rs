@@ -1,0 +1,141 @@
+//! All that one customer owes and has paid.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use crate::ageing::Ageing;
+use crate::calendar::{Zone, days_between};
+use crate::contact::Contact;
+use crate::customer_statement::Customer;
+use crate::defaults::InvoiceDefaults;
+use crate::ids::InvoiceId;
+use crate::invoice::Summary;
+use crate::location::Location;
+use crate::money::{Currency, Money};
+use crate::transaction::Transaction;
+
+/// The paid invoices that say how soon a customer usually pays.
+const LATEST_PAID: usize = 20;
+
+pub struct CustomerBooks {
+    pub customer: Customer,
+    /// Oldest first, with drafts, deleted ones, and those that were theirs in a closed period.
+    pub invoices: Vec<Arc<Summary>>,
+    /// Oldest first: the transactions that name the customer, or did in a closed period.
+    pub payments: Vec<Arc<Transaction>>,
+}
+
+/// A customer's figures in one currency.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CustomerAccount {
+    pub currency: Currency,
+    pub ageing: Ageing,
+    pub usual_days_to_pay: Option<i32>,
+}
+
+impl CustomerBooks {
+    /// Those that are theirs now.
+    pub fn own_invoices(&self) -> impl DoubleEndedIterator<Item = &Arc<Summary>> {
+        self.invoices.iter().filter(|invoice| Customer::of(invoice) == self.customer)
+    }
+
+    /// At the end of that day: one for each currency that they have dealt in.
+    pub fn ageing(&self, day: Date) -> BTreeMap<Currency, Ageing> {
+        let mut by_currency = BTreeMap::<Currency, Ageing>::new();
+        for invoice in self.invoices.iter().filter(|invoice| invoice.revision > 0) {
+            if invoice.label_on(day).customer == self.customer {
+                by_currency.entry(invoice.currency).or_default().add(&invoice.account.book, day);
+            }
+        }
+        for payment in &self.payments {
+            if let Some(split) = &payment.split
+                && split.label_on(day).customer == self.customer
+            {
+                by_currency.entry(payment.currency).or_default().credit += split.credit_on(day);
+            }
+        }
+        by_currency
+    }
+
+    /// A new customer has one, in the currency that they will be billed in.
+    pub fn accounts_today(
+        &self,
+        contact: &Contact,
+        location: &Location,
+        now: Timestamp,
+    ) -> Vec<CustomerAccount> {
+        let zone = &location.zone;
+        let mut by_currency = self.ageing(zone.day(now));
+        if by_currency.is_empty() {
+            by_currency
+                .insert(InvoiceDefaults::of(Some(contact), location).currency, Ageing::default());
+        }
+        let account = |(currency, ageing): (Currency, Ageing)| CustomerAccount {
+            currency,
+            ageing,
+            usual_days_to_pay: self.usual_days_to_pay(currency, zone),
+        };
+        by_currency.into_iter().map(account).collect()
+    }
+
+    /// The median of the days from issue to payment.
+    fn usual_days_to_pay(&self, currency: Currency, zone: &Zone) -> Option<i32> {
+        let days_to_pay = |invoice: &Arc<Summary>| {
+            let counts = invoice.currency == currency
+                && !invoice.deleted
+                && invoice.account.received().is_positive();
+            let paid = zone.day(invoice.paid_at.filter(|_| counts)?);
+            Some(days_between(invoice.issued?, paid).max(0))
+        };
+        let mut days: Vec<i32> =
+            self.own_invoices().rev().filter_map(days_to_pay).take(LATEST_PAID).collect();
+        days.sort_unstable();
+        let upper = *days.get(days.len() / 2)?;
+        let lower = days[(days.len() - 1) / 2];
+        Some((lower + upper + 1) / 2)
+    }
+
+    /// The invoices that money can go to, the one that was due first at the start.
+    pub fn open_invoices(&self, today: Date) -> Vec<&Arc<Summary>> {
+        let mut open: Vec<&Arc<Summary>> = self.own_invoices().collect();
+        open.retain(|invoice| invoice.standing(today).is_open());
+        open.sort_by_key(|invoice| invoice.age_order());
+        open
+    }
+
+    /// What they have paid that no invoice asks for, now or later.
+    pub fn spare_credit(&self, currency: Currency) -> Money {
+        let invoices = self.own_invoices().filter(|invoice| invoice.currency == currency);
+        let payments = self.payments.iter().filter(|payment| payment.currency == currency);
+        let splits = payments.filter_map(|payment| payment.split.as_ref());
+        let own_splits = splits.filter(|split| split.contact() == self.customer.contact());
+        let overpaid: Money =
+            invoices.map(|invoice| invoice.account.book.credit_on(Date::MAX)).sum();
+        overpaid + own_splits.map(|split| split.credit_on(Date::MAX)).sum()
+    }
+
+    /// The invoices that their credit would pay in full, if it were applied oldest first.
+    pub fn covered_by_credit(&self, today: Date) -> Vec<&InvoiceId> {
+        let mut left = BTreeMap::new();
+        let mut covered = Vec::new();
+        for invoice in self.open_invoices(today) {
+            let currency = invoice.currency;
+            let credit = left.entry(currency).or_insert_with(|| self.spare_credit(currency));
+            *credit += -invoice.payable();
+            if *credit >= Money::ZERO {
+                covered.push(&invoice.id);
+            }
+        }
+        covered
+    }
+}
+
+impl Summary {
+    /// Sorts the oldest debt first. One without a due date is due on receipt.
+    pub fn age_order(&self) -> impl Ord + use<> {
+        (self.due.or(self.issued), self.issued, self.stamps.created.at)
+    }
+}

@@ -1,0 +1,113 @@
+//! An invoice's side of a payment that is on its customer's account.
+
+use jiff::civil::Date;
+
+use super::change::ChangeBuilder;
+use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
+use crate::allocation::{Cause, Move};
+use crate::audit::Audit;
+use crate::contact::Contact;
+use crate::ids::ContactId;
+use crate::ledger::{Entry, EntryKind};
+use crate::location::Location;
+use crate::money::{Currency, Money};
+use crate::refusal::Refusal;
+use crate::template::MailKind;
+use crate::transaction::Transaction;
+
+impl Invoice {
+    /// Whether that customer's money in that currency may go to it.
+    pub fn check_payer(&self, contact: &ContactId, currency: Currency) -> Result<(), Refusal> {
+        if self.details.parties.contact.as_ref() != Some(contact) {
+            return Err(Refusal::OtherCustomer);
+        }
+        if currency != self.currency {
+            return Err(Refusal::OtherCurrency(currency, self.currency));
+        }
+        Ok(())
+    }
+
+    /// What it owes. Money takes the place of a write-off.
+    pub fn most_to_allocate(&self) -> Money {
+        self.payable().money + self.account.written_off
+    }
+
+    /// What settles it with money of that day, which undoes the late fees that came afterwards.
+    pub fn owed_as_of(&self, day: Date) -> Money {
+        (self.payable().money - self.late_fees_after(day)).or_zero_if_negative()
+    }
+
+    /// The customer whose credit can be put towards it.
+    pub fn check_credit(&self, location: &Location, today: Date) -> Result<&ContactId, Refusal> {
+        self.check_action(Action::RecordPayment, location, today)?;
+        if !self.payable().money.is_positive() {
+            return Err(Refusal::Standing(self.standing(today)));
+        }
+        self.details.parties.contact.as_ref().ok_or(Refusal::NoContact)
+    }
+
+    /// Posts a move that is no reversal.
+    pub fn allocate(
+        &self,
+        payment: &Transaction,
+        posted: &Move,
+        location: &Location,
+        audit: &Audit,
+    ) -> Change {
+        let mut change = ChangeBuilder::of(self, location, audit);
+        let transaction = payment.id.clone();
+        let amount = posted.amount;
+        let is_new_money = posted.cause == Cause::Payment;
+        if amount != Money::ZERO {
+            let kind = if is_new_money { EntryKind::Allocation } else { EntryKind::CreditApplied };
+            let entry = Entry::new(posted.day, kind, -amount);
+            change.post_entry(Entry { transaction: Some(transaction.clone()), ..entry });
+            change.modified(match is_new_money {
+                true => HistoryEvent::PaymentReceived { transaction, amount },
+                false => HistoryEvent::CreditApplied { transaction, amount },
+            });
+        }
+        if amount.is_positive() {
+            let invoice = change.invoice();
+            invoice.payment_failed = false;
+            invoice.paid_at = invoice.paid_at.or(payment.received.filter(|_| is_new_money));
+        }
+        if posted.write_off {
+            change.write_off_shortfall(posted.day);
+        }
+        // The merchant entered it, and needs no notice for each of a hundred invoices.
+        let is_settled_now = self.is_owed() && !change.invoice().is_owed();
+        if is_settled_now && is_new_money && !self.details.delivery.notify.is_empty() {
+            change.then(FollowUp::MailMerchant(MailKind::PaidNotice, payment.id.clone()));
+        }
+        change.finish()
+    }
+
+    /// Brings it in step with its contact, or with the one that has been merged into `contact`.
+    /// Nothing that it has printed changes. `None` if it is in step.
+    pub fn follow(&self, contact: &Contact, location: &Location, audit: &Audit) -> Option<Change> {
+        let mut change = ChangeBuilder::of(self, location, audit);
+        let details = &mut change.invoice().details;
+        details.follow(contact, self.was_issued());
+        if *details == self.details {
+            return None;
+        }
+        change.note_edit(self);
+        Some(change.finish())
+    }
+}
+
+impl ChangeBuilder<'_> {
+    /// A late fee that came after the payment's day is undone, and not written off.
+    fn write_off_shortfall(&mut self, day: Date) {
+        let invoice = self.invoice();
+        let amount = invoice.owed_as_of(day);
+        invoice.forget_late_fees_after(day);
+        if amount.is_positive() {
+            let day = invoice.account.book.day_in_order(day);
+            self.post_entry(Entry::new(day, EntryKind::WriteOff, -amount));
+            self.modified(HistoryEvent::WrittenOff { amount });
+            self.then(FollowUp::Announce(InvoiceEvent::WrittenOff));
+        }
+    }
+}

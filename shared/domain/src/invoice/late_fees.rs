@@ -1,0 +1,159 @@
+//! When an invoice is charged a late fee, and when a payment undoes one.
+
+use jiff::Timestamp;
+use jiff::civil::Date;
+
+use super::change::ChangeBuilder;
+use super::{HistoryEvent, Invoice};
+use crate::calendar::add_days;
+use crate::late_fee::{LateFeeCharge, next_monthly_fee};
+use crate::ledger::{Entry, EntryKind};
+use crate::limits;
+use crate::location::Location;
+use crate::money::Money;
+
+impl Invoice {
+    /// When its next late fee is charged, if one is still to come. A debit under way holds it off.
+    pub(super) fn late_fee_from(&self, location: &Location) -> Option<Timestamp> {
+        let is_chased = self.is_owed() && !self.dunning_paused;
+        if !self.may_get_late_fee() || !is_chased || !self.overdue_without_fees().is_positive() {
+            return None;
+        }
+        let from = match self.late_fee_charges().last() {
+            None => self.details.late_from(location)?,
+            Some(last) => {
+                location.zone.start_of(next_monthly_fee(self.details.dates.due?, last.day)?)
+            }
+        };
+        Some(self.late_fee_held_until.map_or(from, |held_until| held_until.max(from)))
+    }
+
+    /// Whether its terms leave room for a fee that has not been charged yet.
+    pub fn may_get_late_fee(&self) -> bool {
+        let terms = &self.details.terms;
+        let repeats =
+            terms.late_fee_monthly && self.late_fees.len() < limits::LATE_FEES_PER_INVOICE;
+        terms.has_late_fee() && (!self.late_fee_charged || repeats)
+    }
+
+    /// Money pays the invoice before its fees.
+    fn overdue_without_fees(&self) -> Money {
+        (self.payable().money - self.account.fees).or_zero_if_negative()
+    }
+
+    /// Format 1 knew only that its one fee was charged.
+    fn late_fee_charges(&self) -> Vec<LateFeeCharge> {
+        if self.late_fee_charged && self.late_fees.is_empty() {
+            let day = self.details.dates.due.map_or(Date::MIN, |due| add_days(due, 1));
+            return vec![LateFeeCharge { day, overdue: self.account.billed_here() }];
+        }
+        self.late_fees.clone()
+    }
+
+    /// The fees that money of that day undoes, if it settles the rest.
+    pub(super) fn late_fees_after(&self, day: Date) -> Money {
+        let was_in_time = self.details.dates.due.is_some_and(|due| day <= due);
+        let charges = self.late_fee_charges();
+        let is_undone = |(place, charge): &(usize, &LateFeeCharge)| {
+            charge.day > day && (*place > 0 || was_in_time)
+        };
+        let undone = charges.iter().enumerate().filter(is_undone);
+        undone.map(|(_, charge)| self.details.terms.late_fee_on(charge.overdue)).sum()
+    }
+
+    /// Drops the charges that [`Self::late_fees_after`] counts.
+    pub(super) fn forget_late_fees_after(&mut self, day: Date) {
+        let was_in_time = self.details.dates.due.is_some_and(|due| day <= due);
+        let mut charges = self.late_fee_charges();
+        let kept = charges.iter().take_while(|charge| charge.day <= day).count();
+        charges.truncate(if was_in_time { kept } else { kept.max(1) });
+        self.set_late_fees(charges);
+    }
+
+    fn set_late_fees(&mut self, charges: Vec<LateFeeCharge>) {
+        self.late_fee_charged = !charges.is_empty();
+        self.late_fees = charges;
+    }
+
+    /// Money of that day was not overdue afterwards. A repeat that had nothing to be charged on goes.
+    fn lower_late_fees(&mut self, day: Date, received: Money) {
+        let mut charges = self.late_fee_charges();
+        for charge in charges.iter_mut().filter(|charge| charge.day > day) {
+            charge.overdue = (charge.overdue - received).or_zero_if_negative();
+        }
+        let repeats = charges.iter().skip(1).take_while(|charge| charge.overdue.is_positive());
+        charges.truncate(1 + repeats.count());
+        self.set_late_fees(charges);
+    }
+}
+
+impl ChangeBuilder<'_> {
+    pub(super) fn is_late_fee_due(&self) -> bool {
+        let from = self.change.invoice.late_fee_from(self.location());
+        from.is_some_and(|from| from <= self.change.audit.at)
+    }
+
+    /// The fee is looked at again tomorrow.
+    pub(super) fn hold_late_fee(&mut self) {
+        let tomorrow = self.location().zone.end_of(self.today);
+        self.invoice().late_fee_held_until = Some(tomorrow);
+    }
+
+    /// Changing or clearing the fee afterwards changes what was charged.
+    pub(super) fn update_late_fees(&mut self) {
+        let money = self.change.entries.iter().find(|entry| entry.kind.moves_money());
+        let came_in = money.filter(|money| money.amount < Money::ZERO);
+        let came_in = came_in.map(|money| (money.on, -money.amount));
+        if self.proves_paid_on_time() {
+            self.invoice().set_late_fees(Vec::new());
+        } else {
+            if let Some((day, received)) = came_in {
+                self.invoice().lower_late_fees(day, received);
+            }
+            self.charge_late_fees();
+        }
+
+        let invoice = &self.change.invoice;
+        let fee_of = |charge: &LateFeeCharge| invoice.details.terms.late_fee_on(charge.overdue);
+        let amount =
+            invoice.late_fee_charges().iter().map(fee_of).sum::<Money>() - invoice.account.fees;
+        if amount != Money::ZERO {
+            let day = if amount.is_positive() { self.today } else { self.day_of_undoing() };
+            self.post_entry(Entry::new(day, EntryKind::LateFee, amount));
+            self.modified(HistoryEvent::LateFee { amount });
+        }
+    }
+
+    /// After an outage, each month that was missed is charged. A fee that this very change makes
+    /// due starts today, however long ago the due date was.
+    fn charge_late_fees(&mut self) {
+        let location = self.location();
+        let was_awaited = self.before.and_then(|before| before.late_fee_from(location))
+            == self.change.invoice.late_fee_from(location);
+        while self.is_late_fee_due() {
+            let today = self.today;
+            let invoice = self.invoice();
+            let from = invoice.late_fee_from(location).filter(|_| was_awaited);
+            let day = from.map_or(today, |from| location.zone.day(from));
+            let mut charges = invoice.late_fee_charges();
+            charges.push(LateFeeCharge { day, overdue: invoice.overdue_without_fees() });
+            invoice.set_late_fees(charges);
+        }
+    }
+
+    /// Money has come in that leaves the invoice, but for its fee and a later write-off, as settled as
+    /// it was on its due date: a payment recorded late, linked again, or won back in a dispute.
+    fn proves_paid_on_time(&self) -> bool {
+        let account = &self.change.invoice.account;
+        let Some(due) = self.change.invoice.details.dates.due else { return false };
+        let money_came_in = self.before.is_some_and(|before| before.account.paid < account.paid);
+        let balance_when_due = account.book.receivable_on(due);
+        let was_issued_when_due = account.book.issued().is_some_and(|issued| issued <= due);
+        // A closed invoice has no receivable, paid or not.
+        let was_open_when_due = was_issued_when_due && !account.book.is_closed_on(due);
+        let was_settled_when_due = was_open_when_due && !balance_when_due.is_positive();
+        let balance = account.balance() + account.book.written_off_after(due);
+        let only_fees_since = balance_when_due == balance - account.fees;
+        money_came_in && was_settled_when_due && only_fees_since
+    }
+}
