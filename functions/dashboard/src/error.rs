@@ -130,6 +130,8 @@ impl From<Field> for Spot {
             }
             Field::Printed(field) => return printed_control(field).map_or(Self::Form, Self::from),
             Field::MailTemplate(kind, part) => return Self::Control(template_control(kind, part)),
+            Field::Allocation(place, _) => return Self::Control(format!("allocation_{place}")),
+            Field::ReminderStep(place, part) => return Self::Control(step_control(place, part)),
             Field::Chart(field) => return Self::Control(field.key()),
             // No form has a control for these.
             Field::Record
@@ -166,6 +168,9 @@ impl From<Field> for Spot {
             Field::PeriodEnd => "to",
             Field::Logo => "logo",
             Field::NumberFormat => "invoice_number_format",
+            Field::NextNumber => "next_invoice_number",
+            Field::SendDate => "send_date",
+            Field::Allocations => "allocations",
             Field::Username => "username",
             Field::Url => "url",
             Field::GatewayKey => "secret_key",
@@ -209,6 +214,16 @@ pub fn template_control(kind: MailKind, part: Part) -> String {
         Part::Subject => format!("{stem}_subject"),
         Part::Body => format!("{stem}_template"),
     }
+}
+
+/// The name of the control for one part of a reminder step's wording, or without a part for its day.
+pub fn step_control(place: usize, part: Option<Part>) -> String {
+    let name = match part {
+        None => "days",
+        Some(Part::Subject) => "subject",
+        Some(Part::Body) => "template",
+    };
+    format!("step_{place}_{name}")
 }
 
 #[derive(Clone, Debug)]

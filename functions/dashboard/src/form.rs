@@ -3,10 +3,12 @@
 use std::fmt::Display;
 
 use maud::{Markup, Render, html};
+use shared::domain::email::Email;
 use shared::domain::language::Language;
+use shared::domain::limits;
 use shared::domain::user::Role;
 use shared::secrets::{hash, new_key};
-use web::Json;
+use web::{Errors, Json};
 
 use crate::changes::ORIGINAL;
 use crate::error::Spot;
@@ -19,6 +21,8 @@ pub struct Form<'a> {
     saved: Json,
     role: Role,
     tracks_changes: bool,
+    /// In place of what was posted.
+    amended: Option<Json>,
 }
 
 impl DashboardRequest {
@@ -29,6 +33,7 @@ impl DashboardRequest {
             saved,
             role: Role::Staff,
             tracks_changes: false,
+            amended: None,
         }
     }
 
@@ -67,12 +72,21 @@ impl Form<'_> {
         Self { tracks_changes: true, ..self }
     }
 
+    /// For a posted form into which something has been filled since.
+    pub fn showing(self, values: Json) -> Self {
+        Self { amended: Some(values), ..self }
+    }
+
     pub fn was_posted(&self) -> bool {
         self.request.field("form") == self.action
     }
 
     pub fn values(&self) -> &Json {
-        if self.was_posted() { &self.request.posted } else { &self.saved }
+        match &self.amended {
+            Some(values) => values,
+            None if self.was_posted() => &self.request.posted,
+            None => &self.saved,
+        }
     }
 
     /// `name` may nest, as in `lines[0][quantity]`.
@@ -181,6 +195,22 @@ pub fn control_text(value: &Json) -> String {
     }
 }
 
+pub fn address_list(addresses: &[Email]) -> String {
+    addresses.iter().map(Email::as_str).collect::<Vec<_>>().join(", ")
+}
+
+/// Says what to do about the control `copies`, whose reader counts items.
+pub fn reword_copies(errors: &mut Errors) {
+    if errors.has("copies") {
+        errors.remove("copies");
+        let most = limits::COPY_ADDRESSES;
+        errors.add(
+            "copies",
+            format!("Write up to {most} email addresses, with commas between them."),
+        );
+    }
+}
+
 enum ControlKind {
     Input(&'static str),
     Area(u8),
@@ -207,6 +237,10 @@ impl Control {
     /// For an error that is not under the control's own name, such as a row's.
     pub fn error(self, error: String) -> Self {
         if error.is_empty() { self } else { Self { error, ..self } }
+    }
+
+    pub fn value(self, value: String) -> Self {
+        Self { value, ..self }
     }
 
     pub fn required(self, required: bool) -> Self {

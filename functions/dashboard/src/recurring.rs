@@ -1,8 +1,12 @@
 //! Recurring invoices: their list, and the schedule around their editor.
 
+use std::collections::BTreeSet;
+
 use jiff::civil::Date;
 use maud::{Markup, html};
+use shared::accounts::contacts::contacts_by_id;
 use shared::domain::email::Email;
+use shared::domain::ids::ContactId;
 use shared::domain::invoice::Content;
 use shared::domain::language::Language;
 use shared::domain::recurring::{Interval, Recurring, Schedule, SchedulePatch};
@@ -12,17 +16,20 @@ use shared::recurring::{
     CreateRecurring, EditRecurring, create_recurring, delete_recurring, edit_recurring,
     find_recurring,
 };
-use shared::{Error, Given, Missing, Stored, Tx};
+use shared::{App, Error, Given, Missing, Stored, Tx};
 use web::input::readers::{DAY, Flag, OneOf, Whole};
 use web::output::ToCell;
 use web::{Errors, Json, input, object};
 
 use crate::editor::{Editor, OwnParts, Reading, Subject};
-use crate::error::{Answer, DashboardError};
+use crate::error::{Answer, DashboardError, Result};
 use crate::frame::{Confirmation, day, empty, words};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 use crate::table::{Column, table};
+
+const CUSTOMER_DELETED: &str =
+    "It is paused because its customer was deleted. Choose another customer, then resume it.";
 
 pub fn screens(screens: Screens) -> Screens {
     screens
@@ -70,12 +77,13 @@ async fn list(request: DashboardRequest) -> Answer {
     let page = request.app.list(request.location(), &query).await?;
     let columns = [
         Column::text("Invoice"),
-        Column::text("Rhythm").wide_only(),
+        Column::text("Repeats").wide_only(),
         Column::text("Next"),
         Column::figure("Total"),
         Column::figure("Action"),
     ];
-    let rows = html! { @for series in &page.rows { (list_row(&request, series)) } };
+    let deleted = deleted_customers(&request, page.rows.iter().map(|series| &**series)).await?;
+    let rows = html! { @for series in &page.rows { (list_row(&request, series, &deleted)) } };
     let new_url = request.url("/recurring/new");
     let advice = html! {
         "For a retainer or a subscription, "
@@ -98,7 +106,22 @@ async fn list(request: DashboardRequest) -> Answer {
     request.page("Recurring invoices", tools, content).await
 }
 
-fn list_row(request: &DashboardRequest, series: &Recurring) -> Markup {
+/// Those of these series' customers that were deleted, and not by a merge.
+async fn deleted_customers(
+    request: &DashboardRequest,
+    series: impl Iterator<Item = &Recurring>,
+) -> Result<Vec<ContactId>> {
+    let ids: BTreeSet<_> =
+        series.filter_map(|series| series.template.parties.contact.clone()).collect();
+    let mut contacts =
+        contacts_by_id(&request.app, request.location(), &Vec::from_iter(ids)).await?;
+    contacts.retain(|contact| contact.deleted && contact.merged_into.is_none());
+    Ok(contacts.into_iter().map(|contact| contact.id).collect())
+}
+
+fn list_row(request: &DashboardRequest, series: &Recurring, deleted: &[ContactId]) -> Markup {
+    let contact = series.template.parties.contact.as_ref();
+    let lacks_customer = contact.is_some_and(|id| deleted.contains(id)) && !series.has_ended();
     let path = format!("/recurring/{}", series.id);
     let details = series.template.content().details;
     let address = details.delivery.email.as_ref().map(Email::as_str);
@@ -108,6 +131,7 @@ fn list_row(request: &DashboardRequest, series: &Recurring) -> Markup {
             th scope="row" {
                 a href=(request.url(&path)) { bdi { (details.name(Language::English)) } }
                 div.small.muted { bdi { (customer.unwrap_or_default()) } }
+                @if lacks_customer { div.small.wrong { "Paused: its customer was deleted." } }
             }
             td.wide { (rhythm(&series.schedule)) div.small.muted { (series.issued) " issued" } }
             td.whole {
@@ -121,7 +145,7 @@ fn list_row(request: &DashboardRequest, series: &Recurring) -> Markup {
             td.figure {
                 @if series.next_date().is_some() {
                     (request.button(Role::Staff, format!("{path}/pause"), "Pause"))
-                } @else if !series.has_ended() {
+                } @else if !series.has_ended() && !lacks_customer {
                     (request.button(Role::Staff, format!("{path}/resume"), "Resume"))
                 }
             }
@@ -129,29 +153,33 @@ fn list_row(request: &DashboardRequest, series: &Recurring) -> Markup {
     }
 }
 
-fn blank_editor(request: &DashboardRequest) -> Editor<'_> {
+async fn blank_editor<'a>(app: &App, request: &'a DashboardRequest) -> Result<Editor<'a>> {
     let own_values = object! {
         "interval": Interval::Month.name(),
         "interval_count": "1",
         "start_date": Json::text(request.today()),
-        "days_until_due": "14",
         "send_email": "1",
     };
-    Editor::new(request, Subject::NewSeries, Content::defaults(&request.who.location), own_values)
+    let content = Content::defaults(&request.who.location);
+    Editor::open(app, request, Subject::NewSeries, content, own_values).await
 }
 
-fn editor_of<'a>(request: &'a DashboardRequest, series: &Stored<Recurring>) -> Editor<'a> {
+async fn editor_of<'a>(
+    app: &App,
+    request: &'a DashboardRequest,
+    series: &Stored<Recurring>,
+) -> Result<Editor<'a>> {
     let own_values = object! {
         "end_date": series.schedule.end.map(Json::text),
         "days_until_due": Json::text(series.schedule.days_until_due),
         "send_email": Json::text(u8::from(series.send)),
     };
     let subject = Subject::Series { id: series.id.clone(), version: series.version };
-    Editor::new(request, subject, series.template.content(), own_values)
+    Editor::open(app, request, subject, series.template.content(), own_values).await
 }
 
 async fn show_new(request: DashboardRequest) -> Answer {
-    let editor = blank_editor(&request);
+    let editor = blank_editor(&request.app, &request).await?;
     let form = &editor.form;
     let periods = Interval::ALL.map(|interval| (interval.name(), words(interval.name()) + "s"));
     let own = OwnParts {
@@ -173,7 +201,8 @@ async fn show_new(request: DashboardRequest) -> Answer {
 
 async fn show_old(request: DashboardRequest) -> Answer {
     let series = find_recurring(&request.app, request.location(), &request.id("id")?).await?;
-    let editor = editor_of(&request, &series);
+    let editor = editor_of(&request.app, &request, &series).await?;
+    let deleted = deleted_customers(&request, [&series.value].into_iter()).await?;
     let delete_url = request.url(format!("/recurring/{}/delete", series.id));
     let own = OwnParts {
         heading: "Recurring invoice".into(),
@@ -183,6 +212,7 @@ async fn show_old(request: DashboardRequest) -> Answer {
                 ". Changes apply to the invoices to come."
             }
             (changeable_fields(&editor))
+            @if !deleted.is_empty() && !series.has_ended() { p.warning { (CUSTOMER_DELETED) } }
         },
         options: html! {},
         warnings: html! {},
@@ -221,7 +251,7 @@ fn read_schedule(editor: &Editor<'_>, reading: &mut Reading) -> ScheduleFields {
 
 async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
-    let editor = blank_editor(request);
+    let editor = blank_editor(tx, request).await?;
     let mut reading = editor.read(tx).await?;
     let fields = read_schedule(&editor, &mut reading);
     let Some(schedule) = fields.new_schedule() else {
@@ -236,7 +266,7 @@ async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
 async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let series = find_recurring(tx, request.location(), &request.id("id")?).await?;
-    let editor = editor_of(request, &series);
+    let editor = editor_of(tx, request, &series).await?;
     let mut reading = editor.read(tx).await?;
     let fields = read_schedule(&editor, &mut reading);
     let command = EditRecurring {

@@ -83,7 +83,9 @@ impl RowReader<'_> {
         typed.description.set(&mut adjustment.description);
         money("amount", &typed.amount, self.currency, true, errors)
             .overwrite(&mut adjustment.amount);
-        match self.taxes(&adjustment.taxes, &typed.tax_rate, None) {
+        let mut rate = adjustment.taxes.first().map(|tax| tax.rate);
+        typed.tax_rate.set(&mut rate);
+        match self.taxes(&adjustment.taxes, rate, None) {
             Ok(taxes) => adjustment.taxes = taxes,
             Err(refusal) => errors.add("tax_rate", refusal.to_string()),
         }

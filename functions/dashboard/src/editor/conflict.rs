@@ -2,6 +2,8 @@
 
 use maud::{Markup, html};
 use shared::domain::items::Line;
+use shared::domain::party::Party;
+use shared::domain::pause::Pause;
 use shared::domain::refusal::Field;
 use shared::secrets::hash;
 
@@ -9,14 +11,25 @@ use super::Editor;
 use super::adjustments::{self, ADJUSTMENTS};
 use super::lines::{self, LINES, stored_line};
 use super::rows::ORIGIN;
+use super::tax::SharedTax;
 
 /// No record has it, so a form that names no version is never taken for current.
 const NO_VERSION: u64 = 0;
 
 impl Editor<'_> {
-    /// It changes when someone edits the subject, and not when that is paid, mailed or paused.
+    /// It changes when someone edits the subject, and not when that is paid, mailed or paused, or
+    /// follows a change to its customer.
     fn fingerprint(&self) -> String {
-        hash(&[&format!("{:?}", self.content), &self.saved.to_string()])
+        let mut content = self.content.clone();
+        let details = &mut content.details;
+        details.pause = Pause::default();
+        details.parties.contact_at_issue = Party::default();
+        details.parties.contact_language = None;
+        details.delivery.email = details.delivery.own_address().cloned();
+        if !details.delivery.has_own_copies {
+            details.delivery.copies.clear();
+        }
+        hash(&[&format!("{content:?}"), &self.saved.to_string()])
     }
 
     /// The version that the form was filled from. A later one counts as seen too if it has the same
@@ -74,12 +87,14 @@ impl Editor<'_> {
     fn effects_on_lines(&self) -> Vec<String> {
         let items = &self.content.items;
         let mut effects = Vec::new();
+        let shared_tax = SharedTax::of(items);
         let mut kept = Vec::new();
         for row in LINES.filled(&self.form) {
             match stored_line(&row, items) {
                 Some(line) => {
                     kept.push(line.id);
-                    if row.differs_from(&lines::row_values(line, self.content.currency)) {
+                    let saved = lines::row_values(line, self.content.currency, &shared_tax);
+                    if row.differs_from(&saved) {
                         effects.push(format!("Replace {}.", line_in_words(line)));
                     }
                 }
@@ -135,6 +150,9 @@ fn in_words(control: &str) -> String {
         "po_number" => "purchase order",
         "expire_date" => "last day to pay online",
         "days_until_due" => "days to pay",
+        "late_fee_rate" => "late fee's percentage",
+        "late_fee_monthly" => "choice how often the late fee is charged",
+        "untaxed_category" => "tax of the lines without a rate",
         "tax_included" => "choice whether prices include their tax",
         "cc_product_transaction_id" => "choice whether cards are accepted",
         "ach_product_transaction_id" => "choice whether bank accounts are accepted",

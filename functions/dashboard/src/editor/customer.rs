@@ -34,7 +34,8 @@ impl Editor<'_> {
         errors: &mut FormErrors,
     ) -> Result<Customer> {
         let mut new_name = fields.new_customer.value();
-        if new_name.is_some() && !self.form.value("contact_id").trim().is_empty() {
+        // A typed name replaces the customer that a stored invoice has, but not one chosen just now.
+        if new_name.is_some() && fields.contact_id.get().is_some() {
             errors.about("new_customer", "must be empty when a customer is chosen");
             new_name = None;
         }
@@ -42,7 +43,7 @@ impl Editor<'_> {
         let details = &self.content.details;
         let mut typed = details.delivery.own_address().cloned();
         fields.email.set(&mut typed);
-        let names_another = new_name.is_some() || fields.contact_id.get().is_some();
+        let names_another = new_name.is_some() || !fields.contact_id.is_absent();
         if names_another && self.is_earlier_customers(app, typed.as_ref()).await? {
             typed = None;
         }
@@ -59,6 +60,7 @@ impl Editor<'_> {
         let has_address = typed.is_some() || customers_address.is_some();
         let recipient = match typed {
             _ if fields.email.is_absent() && !names_another => Recipient::Keep,
+            Some(address) if customers_address.as_ref() == Some(&address) => Recipient::OfContact,
             Some(address) => Recipient::Own(address),
             None if chosen.is_some() => Recipient::OfContact,
             None => Recipient::Nobody,

@@ -6,6 +6,7 @@ use shared::Given;
 use shared::domain::amount_text::RawAmount;
 use shared::domain::email::Email;
 use shared::domain::ids::ContactId;
+use shared::domain::invoice::patch::DatesPatch;
 use shared::domain::invoice::{Content, InvoicePatch};
 use shared::domain::language::Language;
 use shared::domain::limits;
@@ -13,12 +14,14 @@ use shared::domain::location::Location;
 use shared::domain::money::Currency;
 use shared::domain::tax::TaxCategory;
 use web::input::readers::{
-    AmountReader, CURRENCY, DAY, EmailAddress, Flag, LANGUAGE, OneOf, PERCENTAGE, Separated, Text,
-    Whole, id, money,
+    AmountReader, CURRENCY, CopyAddresses, DAY, EmailAddress, Flag, LANGUAGE, OneOf, PERCENTAGE,
+    Separated, Text, Whole, id, money,
 };
 use web::{Errors, Json, input, object};
 
+use super::tax::SharedTax;
 use super::{Editor, adjustments, lines};
+use crate::form::address_list;
 
 pub const CARDS: &str = "cc_product_transaction_id";
 pub const BANK_ACCOUNTS: &str = "ach_product_transaction_id";
@@ -28,6 +31,7 @@ input! {
         contact_id: ContactId = id::<ContactId>();
         new_customer: String = Text(1, 64);
         email: Email = EmailAddress(128);
+        copies: Vec<Email> = CopyAddresses;
         title: String = Text(1, 64), Required;
         note: String = Text(0, 200);
         currency: Currency = CURRENCY, CreateOnly;
@@ -39,6 +43,8 @@ input! {
         tax_included: bool = Flag;
         allow_partial_pay: bool = Flag;
         late_fee: RawAmount = AmountReader;
+        late_fee_rate: Decimal = PERCENTAGE;
+        late_fee_monthly: bool = Flag;
         language: Language = LANGUAGE;
         notification_days_before_due_date: u8 = Whole(0, 99);
         notification_days_after_due_date: u8 = Whole(0, 99);
@@ -51,7 +57,8 @@ input! {
 // The controls that an invoice has and a series lacks.
 input! {
     pub struct OneOffFields in "editor" {
-        due_date: Date = DAY, Required;
+        due_date: Date = DAY;
+        days_until_due: u16 = Whole(0, limits::DAYS_TO_PAY);
         invoice_number: String = Text(0, 64);
         issue_date: Date = DAY;
         expire_date: Date = DAY;
@@ -67,11 +74,15 @@ pub fn values(content: &Content, location: &Location) -> Json {
     let reminders = &delivery.reminders;
     let flag = |is_on: bool| Json::text(u8::from(is_on));
     let more_reminders: Vec<String> = reminders.more.iter().map(i16::to_string).collect();
+    let dates = &details.dates;
+    let shared_tax = SharedTax::of(items);
     object! {
         "contact_id": details.parties.contact.as_ref().map(Json::text),
         "email": delivery.own_address().map(Json::text),
+        "copies": delivery.has_own_copies.then(|| address_list(&delivery.copies)),
         "title": &details.title,
-        "due_date": details.dates.due.map(Json::text),
+        "due_date": dates.due.filter(|_| dates.days_to_pay.is_none()).map(Json::text),
+        "days_until_due": dates.days_to_pay.map(Json::text),
         "invoice_number": &details.number,
         "lines": lines::values(items, *currency),
         "adjustments": adjustments::values(items, *currency),
@@ -79,14 +90,18 @@ pub fn values(content: &Content, location: &Location) -> Json {
         "currency": currency.code(),
         "discount_rate": items.discount_rate.map(Json::text),
         "po_number": &details.texts.purchase_order,
+        "tax_name": shared_tax.name,
+        "untaxed_category": shared_tax.untaxed.map(TaxCategory::code),
         "tax_exemption_reason": &details.texts.tax_exemption,
         "tax_included": flag(items.tax_included),
-        "issue_date": details.dates.issued.map(Json::text),
-        "expire_date": details.dates.expires.map(Json::text),
+        "issue_date": dates.issued.map(Json::text),
+        "expire_date": dates.expires.map(Json::text),
         "cc_product_transaction_id": terms.accepts_card.then(|| Json::text(&location.card_product)),
         "ach_product_transaction_id": terms.accepts_bank.then(|| Json::text(&location.bank_product)),
         "allow_partial_pay": flag(terms.allow_partial),
         "late_fee": terms.late_fee.map(|fee| Json::text(currency.of(fee).decimal())),
+        "late_fee_rate": terms.late_fee_rate.map(Json::text),
+        "late_fee_monthly": flag(terms.late_fee_monthly),
         "language": delivery.language.map(Language::code),
         "notification_days_before_due_date": Json::text(reminders.days_before.unwrap_or(0)),
         "notification_days_after_due_date": Json::text(reminders.days_after.unwrap_or(0)),
@@ -112,10 +127,13 @@ impl EditorFields {
         patch.items.tax_included = self.tax_included.clone();
         patch.terms.allow_partial = self.allow_partial_pay.clone();
         patch.terms.late_fee = money("late_fee", &self.late_fee, currency, false, errors);
+        patch.terms.late_fee_rate = self.late_fee_rate.clone();
+        patch.terms.late_fee_monthly = self.late_fee_monthly.clone();
         patch.texts.note = self.note.clone();
         patch.texts.purchase_order = self.po_number.clone();
         patch.texts.tax_exemption = self.tax_exemption_reason.clone();
         patch.texts.private_note = self.private_note.clone();
+        patch.delivery.copies = self.copies.clone();
         patch.delivery.language = self.language.clone();
 
         let reminders = &mut patch.delivery.reminders;
@@ -128,9 +146,9 @@ impl EditorFields {
 }
 
 impl OneOffFields {
+    /// All but the due date.
     pub fn add_to(self, patch: &mut InvoicePatch) {
         patch.number = self.invoice_number;
-        patch.dates.due = self.due_date;
         patch.dates.issued = self.issue_date;
         patch.dates.expires = self.expire_date;
         patch.delivery.attach_files = self.attach_files_to_email;
@@ -138,6 +156,30 @@ impl OneOffFields {
 }
 
 impl Editor<'_> {
+    /// A due date that was typed goes before the days to pay.
+    pub(super) fn read_due_date(
+        &self,
+        fields: &OneOffFields,
+        dates: &mut DatesPatch,
+        errors: &mut Errors,
+    ) {
+        let is_blank = |name| self.form.value(name).trim().is_empty();
+        let is_untouched =
+            !self.is_new() && fields.due_date.is_absent() && fields.days_until_due.is_absent();
+        if let Given::Is(due) = fields.due_date {
+            dates.due = Given::Is(due);
+            dates.days_to_pay = Given::Null;
+        } else if self.subject.is_issued() {
+            if fields.due_date == Given::Null {
+                errors.about("due_date", "cannot be blank");
+            }
+        } else if let Given::Is(days) = fields.days_until_due {
+            dates.days_to_pay = Given::Is(days);
+        } else if !is_untouched && is_blank("due_date") && is_blank("days_until_due") {
+            errors.add("days_until_due", "Give the days to pay, or a due date.");
+        }
+    }
+
     /// A way to pay whose control is blank is turned off, also on a new invoice.
     pub(super) fn accepts(&self, control: &str) -> Given<bool> {
         match self.form.values().get(control) {

@@ -11,6 +11,7 @@ use web::input::readers::{AmountReader, PERCENTAGE, QUANTITY, Text, price};
 use web::{Errors, Json, input, object};
 
 use super::rows::{ORIGIN, Row, RowList, RowReader, keyed};
+use super::tax::SharedTax;
 use crate::error::{FormErrors, RowKind};
 use crate::form::Form;
 
@@ -28,14 +29,15 @@ input! {
 }
 
 pub fn values(items: &Items, currency: Currency) -> Json {
+    let shared_tax = SharedTax::of(items);
     keyed(items.lines.iter().map(|line| {
-        let mut values = row_values(line, currency);
+        let mut values = row_values(line, currency, &shared_tax);
         values.set(ORIGIN, Json::text(line.id));
         values
     }))
 }
 
-pub fn row_values(line: &Line, currency: Currency) -> Json {
+pub fn row_values(line: &Line, currency: Currency, shared_tax: &SharedTax) -> Json {
     let mut unit_price = line.unit_price.normalize();
     unit_price.rescale(unit_price.scale().max(currency.decimals()));
     object! {
@@ -43,7 +45,7 @@ pub fn row_values(line: &Line, currency: Currency) -> Json {
         "quantity": Json::text(line.quantity.normalize()),
         "unit_price": Json::text(unit_price),
         "discount_rate": line.discount_rate.map(Json::text),
-        "tax_rate": line.taxes.first().map(|tax| Json::text(tax.rate)),
+        "tax_rate": shared_tax.shown_rate(&line.taxes).map(Json::text),
     }
 }
 
@@ -67,7 +69,7 @@ impl RowReader<'_> {
 
     fn line(&self, row: &Row<'_>, errors: &mut Errors) -> LineEdit {
         let stored = stored_line(row, self.items);
-        let saved = stored.map(|line| row_values(line, self.currency));
+        let saved = stored.map(|line| row_values(line, self.currency, &self.shared_tax));
         let typed = row.read(LineFields::within, saved, errors);
         let mut patch = LinePatch {
             description: typed.description,
@@ -81,7 +83,7 @@ impl RowReader<'_> {
         };
 
         let stored_taxes = stored.map_or(&[][..], |line| &line.taxes);
-        match self.taxes(stored_taxes, &typed.tax_rate, self.fields.untaxed_category.value()) {
+        match self.line_taxes(stored_taxes, &typed.tax_rate) {
             Ok(taxes) if taxes == stored_taxes => {}
             Ok(taxes) => {
                 patch.taxes = Given::Is(taxes);
@@ -115,18 +117,20 @@ impl RowReader<'_> {
     }
 }
 
-pub fn rows(form: &Form<'_>) -> Markup {
+/// `usual_rate` is the tax that the empty row starts with.
+pub fn rows(form: &Form<'_>, usual_rate: &str) -> Markup {
     html! {
         div #lines {
             @for row in LINES.shown(form) {
                 @let description = form.area(row.name("description"), "Description", 1);
+                @let rate = if row.is_empty() { usual_rate } else { row.value("tax_rate") };
                 div.line data-key=(row.key) {
                     (row.origin_input())
                     (description.error(row.errors("id")).error(row.errors("description")))
                     (row.text("quantity", "Quantity"))
                     (row.text("unit_price", "Price"))
                     (row.text("discount_rate", "% off"))
-                    (row.text("tax_rate", "Tax %"))
+                    (row.text("tax_rate", "Tax %").value(rate.into()))
                     button.link type="button" data-remove-line hidden { "Remove" }
                 }
             }

@@ -6,12 +6,18 @@ mod conflict;
 mod customer;
 mod fields;
 mod lines;
+mod opening;
 mod preview;
 mod rows;
+mod suggestions;
+pub mod tax;
+mod usual;
 mod view;
 pub mod warnings;
 
 use shared::App;
+use shared::domain::contact::Contact;
+use shared::domain::defaults::InvoiceDefaults;
 use shared::domain::ids::{InvoiceId, RecurringId};
 use shared::domain::invoice::{Content, InvoicePatch};
 use web::input::Mode;
@@ -19,15 +25,18 @@ use web::{Errors, Json};
 
 use self::fields::{EditorFields, OneOffFields};
 use self::rows::RowReader;
-pub use self::view::OwnParts;
-use crate::error::{FormErrors, Result};
-use crate::form::Form;
+use self::suggestions::Suggestions;
+use self::tax::SharedTax;
+pub use self::usual::late_fee_words;
+pub use self::view::{OwnParts, late_fee_controls};
+use crate::error::{FormErrors, Result, Spot};
+use crate::form::{Form, reword_copies};
 use crate::request::DashboardRequest;
 
 /// What is being edited.
 pub enum Subject {
     NewInvoice,
-    Invoice { id: InvoiceId, version: u64 },
+    Invoice { id: InvoiceId, version: u64, is_issued: bool },
     NewSeries,
     Series { id: RecurringId, version: u64 },
 }
@@ -43,6 +52,15 @@ impl Subject {
 
     fn is_invoice(&self) -> bool {
         matches!(self, Self::NewInvoice | Self::Invoice { .. })
+    }
+
+    fn is_issued(&self) -> bool {
+        matches!(self, Self::Invoice { is_issued: true, .. })
+    }
+
+    /// Where neither the customer nor the location has terms.
+    fn days_to_pay(&self) -> u16 {
+        if self.is_invoice() { 30 } else { 14 }
     }
 
     /// The editor's address, after `/dashboard`.
@@ -64,6 +82,12 @@ pub struct Editor<'a> {
     content: Content,
     /// What each control shows for that content.
     saved: Json,
+    /// A control that shows this is left out of the patch.
+    unchanged: Json,
+    /// The customer that the form names, unless they are new.
+    contact: Option<Contact>,
+    defaults: InvoiceDefaults,
+    suggestions: Suggestions,
 }
 
 /// The posted form, as the core takes it.
@@ -82,25 +106,7 @@ impl Reading {
     }
 }
 
-impl<'a> Editor<'a> {
-    /// `own_values` fill the controls that the caller adds.
-    pub fn new(
-        request: &'a DashboardRequest,
-        subject: Subject,
-        content: Content,
-        own_values: Json,
-    ) -> Self {
-        let mut saved = fields::values(&content, &request.who.location);
-        if subject.version().is_none() {
-            saved.set("contact_id", request.query.get("contact_id"));
-        }
-        for (name, value) in own_values.members() {
-            saved.set(name, value.clone());
-        }
-        let form = request.form(subject.path(), saved.clone());
-        Self { request, form, subject, content, saved }
-    }
-
+impl Editor<'_> {
     pub fn is_new(&self) -> bool {
         self.subject.version().is_none()
     }
@@ -115,11 +121,23 @@ impl<'a> Editor<'a> {
         if self.is_new() {
             return within(values, Mode::Create, errors);
         }
-        within(&values.without_echo(&self.saved), Mode::Update, errors)
+        within(&values.without_echo(&self.unchanged), Mode::Update, errors)
     }
 
-    /// When saving, `app` is the transaction, since the patch rests on the customers that it reads.
+    /// Reads the form for a save. `app` is the transaction, since the patch rests on the customers
+    /// that it reads. Terms that the user has not seen yet are shown first.
     pub async fn read(&self, app: &App) -> Result<Reading> {
+        let mut reading = self.read_as_filled(app).await?;
+        let unseen = self.suggestions.unseen_terms().join(", ");
+        if !unseen.is_empty() {
+            let advice = "Check them, then press the button again.";
+            let message = format!("This customer's terms are now filled in: {unseen}. {advice}");
+            reading.errors.add(Spot::Form, message);
+        }
+        Ok(reading)
+    }
+
+    async fn read_as_filled(&self, app: &App) -> Result<Reading> {
         let mut field_errors = Errors::default();
         let fields = self.read_table(EditorFields::within, &mut field_errors);
         let currency = fields.currency.value().unwrap_or(self.content.currency);
@@ -127,8 +145,11 @@ impl<'a> Editor<'a> {
         patch.terms.accepts_card = self.accepts(fields::CARDS);
         patch.terms.accepts_bank = self.accepts(fields::BANK_ACCOUNTS);
         if self.subject.is_invoice() {
-            self.read_table(OneOffFields::within, &mut field_errors).add_to(&mut patch);
+            let one_off = self.read_table(OneOffFields::within, &mut field_errors);
+            self.read_due_date(&one_off, &mut patch.dates, &mut field_errors);
+            one_off.add_to(&mut patch);
         }
+        reword_copies(&mut field_errors);
         let mut errors = FormErrors::from(field_errors);
 
         let customer = self.read_customer(app, &fields, &mut errors).await?;
@@ -139,6 +160,8 @@ impl<'a> Editor<'a> {
             form: &self.form,
             fields: &fields,
             items: &self.content.items,
+            shared_tax: SharedTax::of(&self.content.items),
+            usual_tax: self.defaults.tax.as_ref(),
             currency,
             is_new: self.is_new(),
         };

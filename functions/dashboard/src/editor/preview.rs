@@ -4,7 +4,6 @@ use maud::{Markup, html};
 use render::figures::Figures;
 use shared::Tx;
 use shared::access::Staff;
-use shared::domain::contact::Contact;
 use shared::domain::invoice::{Content, InvoicePatch, Standing};
 use shared::domain::language::Language;
 use shared::domain::ledger::Account;
@@ -28,10 +27,11 @@ struct Trial {
 }
 
 impl Editor<'_> {
-    /// `contact` is the customer that the form has chosen.
-    pub(super) async fn preview(&self, contact: Option<&Contact>) -> Result<Markup> {
+    pub(super) async fn preview(&self) -> Result<Markup> {
+        let contact = self.contact.as_ref();
         let location = &self.request.who.location;
-        let Trial { content, problems } = self.trial().await?;
+        let Trial { mut content, problems } = self.trial().await?;
+        content.details.dates.count_days_to_pay(self.request.today());
         let language = content.details.payer_language(contact, location);
         let new_name = Some(self.form.value("new_customer")).filter(|name| !name.is_empty());
         let customer = new_name.or(content.details.buyer(contact).name);
@@ -58,7 +58,7 @@ impl Editor<'_> {
         }
         let app = &self.request.app;
         let staff = self.request.staff()?;
-        let reading = self.read(app).await?;
+        let reading = self.read_as_filled(app).await?;
         // A field that is still blank or half typed does not hold back the totals, unless it is in a row.
         let row_problems = sentences_about_rows(&reading.errors);
         let run = app.dry_run(|tx| Box::pin(self.subject.apply(tx, &staff, reading.patch)));

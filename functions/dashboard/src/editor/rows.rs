@@ -1,16 +1,14 @@
 //! What the rows of lines and of adjustments have in common.
 
 use maud::{Markup, html};
-use rust_decimal::Decimal;
-use shared::Given;
 use shared::domain::items::Items;
 use shared::domain::money::Currency;
-use shared::domain::refusal::Refusal;
-use shared::domain::tax::{Tax, TaxCategory};
+use shared::domain::tax::Tax;
 use web::input::Mode;
 use web::{Errors, Json};
 
 use super::fields::EditorFields;
+use super::tax::SharedTax;
 use crate::error::{FormErrors, RowKind, Spot};
 use crate::form::{Control, Form};
 
@@ -72,6 +70,10 @@ impl Row<'_> {
         self.values.get(column).and_then(Json::as_str).unwrap_or_default().trim()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.values.members().is_empty()
+    }
+
     pub fn errors(&self, column: &str) -> String {
         self.form.errors_at(Spot::row(self.list.kind, self.place, column))
     }
@@ -111,6 +113,9 @@ pub struct RowReader<'a> {
     pub fields: &'a EditorFields,
     /// As they are stored.
     pub items: &'a Items,
+    pub shared_tax: SharedTax,
+    /// The customer's, or else the location's.
+    pub usual_tax: Option<&'a Tax>,
     pub currency: Currency,
     pub is_new: bool,
 }
@@ -133,26 +138,5 @@ impl RowReader<'_> {
             errors.adopt_row(row.list.kind, row.place, row_errors);
         }
         (read.len() == rows.len()).then_some(read)
-    }
-
-    /// A row shows the rate of its first tax. A second tax stays as it is, and so does the category
-    /// of the first while its rate does. `untaxed` is the category for a row without a rate.
-    pub fn taxes(
-        &self,
-        stored: &[Tax],
-        typed_rate: &Given<Decimal>,
-        untaxed: Option<TaxCategory>,
-    ) -> Result<Vec<Tax>, Refusal> {
-        let old = stored.first();
-        let mut rate = old.map(|tax| tax.rate);
-        typed_rate.set(&mut rate);
-
-        let old_name = old.and_then(|tax| tax.name.clone());
-        let name = self.fields.tax_name.value().filter(|_| rate.is_some()).or(old_name);
-        let first = match old {
-            Some(old) if rate == Some(old.rate) => Some(Tax { name, ..old.clone() }),
-            _ => Tax::from_parts(untaxed.filter(|_| rate.is_none()), rate, name)?,
-        };
-        Ok(first.into_iter().chain(stored.iter().skip(1).cloned()).collect())
     }
 }

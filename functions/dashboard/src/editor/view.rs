@@ -5,25 +5,17 @@ use maud::{Markup, html};
 use shared::accounts::contacts::contact_of;
 use shared::domain::contact::Contact;
 use shared::domain::ids::{Id, ProductId};
-use shared::domain::tax::TaxCategory;
 use shared::query::Query;
 use web::output::ToCell;
 
 use super::fields::{BANK_ACCOUNTS, CARDS};
-use super::{Editor, adjustments, lines};
+use super::{Editor, adjustments, lines, tax};
 use crate::customers;
 use crate::error::{Answer, Result};
+use crate::form::Form;
 
 /// Customers in the list to choose from. Any other is reached from its own page.
 const CUSTOMERS: usize = 1_000;
-
-const UNTAXED: [(TaxCategory, &str); 5] = [
-    (TaxCategory::Exempt, "Exempt"),
-    (TaxCategory::ReverseCharge, "Reverse charge"),
-    (TaxCategory::IntraCommunity, "Supply within the EU"),
-    (TaxCategory::Export, "Export"),
-    (TaxCategory::OutOfScope, "Outside the scope of tax"),
-];
 
 /// What the page of an invoice or of a series adds to the editor.
 pub struct OwnParts {
@@ -42,34 +34,45 @@ impl Editor<'_> {
     pub async fn show(&self, own: OwnParts) -> Answer {
         let request = self.request;
         let form = &self.form;
-        let chosen_id = Id::parse(&form.value("contact_id"));
-        let chosen = contact_of(&request.app, request.location(), chosen_id.as_ref()).await?;
-        let preview = self.preview(chosen.as_ref()).await?;
+        let preview = self.preview().await?;
         if request.field("do") == "preview" {
-            // The script moves the warnings to their place above the buttons.
-            let answer = html! { (preview) div data-warnings hidden { (own.warnings) } };
+            // The script moves what is hidden here to its place in the form.
+            let answer = html! {
+                (preview)
+                div data-warnings hidden { (own.warnings) }
+                div data-usual hidden { (self.usual()) }
+                (self.suggestions.for_script())
+            };
             return Ok(Html(answer.into_string()).into_response());
         }
-        let customers = self.customers(chosen).await?;
+        let customers = self.customers().await?;
         let fields = html! {
             // The Enter key presses a form's first button, and must not send an invoice.
             button.unseen name="do" value="refresh" formnovalidate tabindex="-1" data-refresh {
                 "Update the preview"
             }
             input type="hidden" name="seen" value=(self.seen());
+            (self.suggestions.input())
             section.card {
                 h2 { "Customer" }
                 div.row {
                     @if customers.len() > 1 { (form.select("contact_id", "Choose a customer", customers)) }
                     (form.text("new_customer", "New customer's name"))
                 }
-                (form.input("email", "email", "Email").hint("Left empty, it is the chosen customer's."))
+                div.row {
+                    (form.input("email", "email", "Email").hint("Left empty, it is the customer's."))
+                    (form.text("copies", "Copies to").hint("Left empty, they are the usual ones."))
+                }
+                div #usual aria-live="polite" { (self.usual()) }
+                noscript {
+                    button name="do" value="refresh" formnovalidate { "Fill in this customer's terms" }
+                }
             }
             section.card {
                 h2 { "Invoice" }
                 (form.text("title", "Title").required(self.is_new()))
                 (own.fields)
-                (lines::rows(form))
+                (lines::rows(form, &self.suggestions.rate()))
                 (form.refusal_at("lines"))
                 (adjustments::rows(form))
                 (form.refusal_at("adjustments"))
@@ -93,7 +96,10 @@ impl Editor<'_> {
     }
 
     /// Each customer's id and name, after the choice of none.
-    async fn customers(&self, chosen: Option<Contact>) -> Result<Vec<(String, String)>> {
+    async fn customers(&self) -> Result<Vec<(String, String)>> {
+        let chosen_id = Id::parse(&self.form.value("contact_id"));
+        let chosen =
+            contact_of(&self.request.app, self.request.location(), chosen_id.as_ref()).await?;
         let mut query = Query::<Contact>::default();
         query.sort(|contact| contact.stamps.modified.at.cell(), true);
         query.take = CUSTOMERS;
@@ -103,7 +109,10 @@ impl Editor<'_> {
         {
             contacts.push(chosen);
         }
-        let option = |contact: &Contact| (contact.id.to_string(), customers::name(contact));
+        let option = |contact: &Contact| {
+            let remark = if contact.deleted { " (deleted)" } else { "" };
+            (contact.id.to_string(), format!("{}{remark}", customers::name(contact)))
+        };
         let mut options: Vec<_> = contacts.iter().map(option).collect();
         options.sort_by_cached_key(|(_, name)| name.to_lowercase());
         options.insert(0, (String::new(), "None".into()));
@@ -116,17 +125,15 @@ impl Editor<'_> {
         let method = |name, label, product: &ProductId| {
             form.select(name, label, [(product.as_str(), "Accepted"), ("", "Not accepted")])
         };
-        let categories = UNTAXED.map(|(category, label)| (category.code(), label));
-        let untaxed = [("", "No tax")].into_iter().chain(categories);
         html! {
             div.row {
                 @if self.is_new() { (form.text("currency", "Currency")) }
-                (form.text("discount_rate", "% off the whole"))
+                (form.text("discount_rate", "Discount %"))
                 (form.text("po_number", "Purchase order"))
             }
             div.row {
                 (form.text("tax_name", "Name of the tax").hint("Such as VAT."))
-                (form.select("untaxed_category", "Lines without a rate", untaxed))
+                (form.select("untaxed_category", "Lines without a rate", tax::untaxed_options()))
             }
             (form.text("tax_exemption_reason", "Why no tax is charged"))
             (form.check("tax_included", "Prices include their tax"))
@@ -135,8 +142,9 @@ impl Editor<'_> {
                 (method(CARDS, "Cards", &location.card_product))
                 (method(BANK_ACCOUNTS, "Bank accounts", &location.bank_product))
             }
-            (form.check("allow_partial_pay", "It may be paid in parts"))
-            div.row { (form.text("late_fee", "Late fee")) (form.language(Some("The customer's"))) }
+            (form.check("allow_partial_pay", "Allow partial payments"))
+            (late_fee_controls(form))
+            (form.language(Some("The customer's")))
             div.row {
                 (form.text("notification_days_before_due_date", "Remind days before").hint("0 is never."))
                 (form.text("notification_days_after_due_date", "Remind days after").hint("0 is never."))
@@ -144,6 +152,16 @@ impl Editor<'_> {
             }
             (form.check("notification_on_due_date", "Remind on the due date"))
             (form.area("private_note", "Private note", 2))
+        }
+    }
+}
+
+pub fn late_fee_controls(form: &Form<'_>) -> Markup {
+    html! {
+        div.row {
+            (form.text("late_fee", "Late fee").hint("A fixed amount."))
+            (form.text("late_fee_rate", "Late fee %").hint("Of what is overdue."))
+            (form.select("late_fee_monthly", "Charged", [("0", "Once"), ("1", "Every month")]))
         }
     }
 }

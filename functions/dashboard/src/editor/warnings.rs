@@ -3,9 +3,12 @@
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::amount_text::RawAmount;
-use shared::domain::invoice::Invoice;
+use shared::domain::invoice::{Dates, Invoice};
+use shared::domain::limits;
 use shared::domain::money::Currency;
-use web::input::readers::{exact, parse_day};
+use web::Json;
+use web::input::Reader;
+use web::input::readers::{PERCENTAGE, exact, parse_day};
 
 use crate::form::Form;
 use crate::frame::day;
@@ -23,20 +26,35 @@ pub fn for_form(request: &DashboardRequest, form: &Form<'_>, stored: Option<&Inv
     let currency =
         Currency::from_code(&form.value("currency")).unwrap_or(request.who.location.currency);
     let late_fee = exact(&RawAmount::Text(form.value("late_fee")), currency);
-    let terms = Terms {
+    let late_fee_rate = PERCENTAGE.read(&Json::text(form.value("late_fee_rate")));
+    let mut dates = Dates {
         issued: parse_day(&form.value("issue_date")),
-        due: parse_day(&form.value("due_date")),
-        has_late_fee: late_fee.is_ok_and(|fee| fee.is_positive()),
+        days_to_pay: form
+            .value("days_until_due")
+            .trim()
+            .parse::<u16>()
+            .ok()
+            .map(|days| days.min(limits::DAYS_TO_PAY)),
+        ..Dates::default()
+    };
+    dates.count_days_to_pay(request.today());
+    let terms = Terms {
+        issued: dates.issued,
+        due: parse_day(&form.value("due_date")).or(dates.due),
+        has_late_fee: late_fee.is_ok_and(|fee| fee.is_positive())
+            || late_fee_rate.is_ok_and(|rate| !rate.is_zero()),
     };
     warnings(request, &terms, stored.filter(|invoice| invoice.was_issued()))
 }
 
 /// A draft can also be sent from its own page.
 pub fn for_draft(request: &DashboardRequest, draft: &Invoice) -> Markup {
+    let mut dates = draft.details.dates.clone();
+    dates.count_days_to_pay(request.today());
     let terms = Terms {
-        issued: draft.details.dates.issued,
-        due: draft.details.dates.due,
-        has_late_fee: draft.details.terms.late_fee.is_some(),
+        issued: dates.issued,
+        due: dates.due,
+        has_late_fee: draft.details.terms.has_late_fee(),
     };
     warnings(request, &terms, None)
 }

@@ -11,21 +11,28 @@ use web::input;
 use web::input::readers::{AmountReader, DAY, Flag, OneOf, RawAmount, Text};
 use web::input::{Mode, Required};
 
-use super::credit;
 use super::money::OFFERED_MEANS;
-use crate::error::{Answer, DashboardError, Result};
+use super::{chasing, credit, customer_credit};
+use crate::error::{Answer, DashboardError, FormErrors, Result, Spot};
 use crate::frame::Confirmation;
 use crate::request::DashboardRequest;
+
+const IS_SPLIT: &str =
+    "This payment is on the customer's account now. Refund or void it on its own page.";
 
 pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = &request.staff()?;
     let invoice = invoices::find_invoice(tx, request.location(), &request.id("id")?).await?.value;
     let id = &invoice.id;
     let done = match request.variable("action") {
-        "send" => {
-            invoices::issue_and_send(tx, staff, id).await?;
-            Confirmation::Sent
+        "call-off" => {
+            invoices::call_off_sending(tx, staff, id).await?;
+            Confirmation::CalledOff
         }
+        "pause" => chasing::pause(tx, request, staff, &invoice).await?,
+        "resume" => chasing::resume(tx, staff, &invoice).await?,
+        "apply-credit" => customer_credit::apply(tx, request, staff, id).await?,
+        "give-credit" => customer_credit::apply(tx, request, staff, &request.id("part")?).await?,
         "issue" => {
             invoices::issue_invoice(tx, staff, id, false).await?;
             Confirmation::Issued
@@ -62,7 +69,8 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             Confirmation::Refreshed
         }
         "void-payment" => {
-            payments::void_transaction(tx, staff, &own_payment(request, &invoice)?).await?;
+            let payment = own_payment(tx, request, &invoice).await?;
+            payments::void_transaction(tx, staff, &payment).await?;
             Confirmation::Voided
         }
         "copy" => {
@@ -78,13 +86,22 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     request.done(format_args!("/invoices/{id}"), done)
 }
 
-/// The payment that the path names, which must be this invoice's.
-fn own_payment(request: &DashboardRequest, invoice: &Invoice) -> shared::Result<TransactionId> {
+/// The payment that the path names, which must be this invoice's alone. It may have been split since
+/// the page was shown, and money that goes back would then come off other invoices.
+async fn own_payment(
+    tx: &Tx,
+    request: &DashboardRequest,
+    invoice: &Invoice,
+) -> Result<TransactionId> {
     let id = request.id("part")?;
     if !invoice.account.transactions.contains(&id) {
-        return Err(Error::NotFound(Missing::Payment));
+        return Err(Error::NotFound(Missing::Payment).into());
     }
-    Ok(id)
+    let mut errors = FormErrors::default();
+    if payments::find_transaction(tx, request.location(), &id).await?.split.is_some() {
+        errors.add(Spot::Form, IS_SPLIT);
+    }
+    errors.finish().map(|()| id)
 }
 
 input! {
@@ -134,7 +151,7 @@ async fn refund(
 ) -> Result<Confirmation> {
     let fields = request.read(RefundFields::within, Mode::Create)?;
     let command = RefundPayment {
-        payment: own_payment(request, invoice)?,
+        payment: own_payment(tx, request, invoice).await?,
         amount: fields.amount.value(),
         with_credit: fields.credit_note.value() == Some(true),
         own_key: None,

@@ -1,14 +1,16 @@
 //! The list of invoices, and its filters.
 
+use std::slice::from_ref;
 use std::sync::Arc;
 
 use jiff::civil::Date;
 use maud::{Markup, html};
 use render::status;
+use shared::accounts::contacts::contacts_named;
 use shared::domain::email::Email;
 use shared::domain::invoice::{Standing, Summary};
 use shared::domain::language::Language;
-use shared::query::{Page, Query, contains};
+use shared::query::{Page, Query, contains, folded};
 use ui::summary::badge;
 use web::input::readers::DAY;
 use web::output::ToCell;
@@ -62,8 +64,13 @@ static STATUS_TABS: [StatusTab; 7] = [
 /// The parameters that leave invoices out.
 const FILTERS: [&str; 6] = ["q", "status", "issued_from", "issued_to", "due_from", "due_to"];
 
-const ORDERS: [(&str, &str); 3] =
-    [("", "Newest first"), ("due", "Due first"), ("owed", "Most owed first")];
+const ORDERS: [(&str, &str); 5] = [
+    ("", "Newest first"),
+    ("due", "Due first"),
+    ("owed", "Most owed first"),
+    ("number", "Number, up"),
+    ("-number", "Number, down"),
+];
 
 /// `query` presets the editor.
 pub fn new_button(request: &DashboardRequest, query: &str) -> Markup {
@@ -83,14 +90,19 @@ fn matches_search(invoice: &Summary, part: &str) -> bool {
     texts.into_iter().flatten().any(|text| contains(text, part))
 }
 
-fn filter(request: &DashboardRequest, query: &mut Query<Summary>) -> Result<()> {
+async fn filter(request: &DashboardRequest, query: &mut Query<Summary>) -> Result<()> {
     let today = request.today();
     let mut errors = Errors::default();
     if let Some(tab) = STATUS_TABS.iter().find(|tab| Some(tab.key) == request.query.get("status")) {
         query.filter(move |invoice| tab.holds(invoice, today));
     }
-    if let Some(part) = request.query.get("q").map(str::to_lowercase) {
-        query.filter(move |invoice| matches_search(invoice, &part));
+    if let Some(part) = request.query.get("q").map(folded) {
+        // An issued invoice keeps the name that its customer had then.
+        let named = contacts_named(&request.app, request.location(), from_ref(&part)).await?;
+        query.filter(move |invoice| {
+            invoice.contact.as_ref().is_some_and(|id| named.contains(id))
+                || matches_search(invoice, &part)
+        });
     }
     if let Some(from) = request.parameter("issued_from", &DAY, &mut errors) {
         query.filter(move |invoice| invoice.issued.is_some_and(|issued| issued >= from));
@@ -109,6 +121,10 @@ fn filter(request: &DashboardRequest, query: &mut Query<Summary>) -> Result<()> 
         Some("owed") => {
             query.sort(|invoice| invoice.currency.of(invoice.account.remaining()).cell(), true);
         }
+        Some(order @ ("number" | "-number")) => {
+            query.sort(|invoice| invoice.shown_number().is_none().cell(), false);
+            query.sort(|invoice| invoice.shown_number().cell(), order == "-number");
+        }
         _ => {}
     }
     query.sort(|invoice| invoice.stamps.created.at.cell(), true);
@@ -118,7 +134,7 @@ fn filter(request: &DashboardRequest, query: &mut Query<Summary>) -> Result<()> 
 pub async fn show(request: DashboardRequest) -> Answer {
     let format = request.export_format();
     let mut query = if format.is_some() { Query::default() } else { request.paged() };
-    filter(&request, &mut query)?;
+    filter(&request, &mut query).await?;
     let page = request.app.list(request.location(), &query).await?;
     if let Some(format) = format {
         return request.export(format, &export::INVOICES, &page.rows).await;
@@ -147,6 +163,10 @@ fn reminders_sent(request: &DashboardRequest) -> Markup {
                 " Left out: " (left_out) ". "
                 "Those are paid, have no address that takes mail, or have had today's limit of mail."
             }
+            @if let Some(paused) = number("paused") {
+                " Not reminded, because the invoice or its customer is paused or disputed: " (paused) ". "
+                "You can still remind one from its own page."
+            }
         }
     }
 }
@@ -155,7 +175,7 @@ fn filters(request: &DashboardRequest) -> Markup {
     let form = request.filters();
     let status = request.query.get("status").unwrap_or_default();
     let statuses = STATUS_TABS.iter().map(|tab| Tab {
-        url: request.here(&[("status", tab.key)]),
+        url: request.here(&[("status", tab.key), ("paused", "")]),
         name: tab.name.into(),
         is_here: tab.key == status,
     });
@@ -219,6 +239,20 @@ pub fn rows(request: &DashboardRequest, invoices: &[Arc<Summary>], can_choose: b
     table("Table of invoices", &columns, rows)
 }
 
+/// What its status does not say.
+fn remark(invoice: &Summary, today: Date) -> Option<String> {
+    let rare = invoice.rare();
+    let standing = invoice.standing(today);
+    if let Some(send_on) = rare.send_on.filter(|_| standing != Standing::Void) {
+        return Some(format!("Sends {}", day(send_on)));
+    }
+    if !standing.is_open() || !rare.pause.holds_on(today) {
+        return None;
+    }
+    let promised = rare.pause.until.filter(|_| !rare.pause.is_disputed);
+    Some(promised.map_or("Disputed".into(), |until| format!("Promised by {}", day(until))))
+}
+
 fn row(request: &DashboardRequest, invoice: &Summary, can_choose: bool) -> Markup {
     let standing = invoice.standing(request.today());
     let name = invoice.name(Language::English);
@@ -243,7 +277,10 @@ fn row(request: &DashboardRequest, invoice: &Summary, can_choose: bool) -> Marku
                 }
             }
             td.wide { bdi { (customer.unwrap_or("—")) } }
-            td { (badge(status::of_invoice(standing, &invoice.account, Language::English))) }
+            td {
+                (badge(status::of_invoice(standing, &invoice.account, Language::English)))
+                @if let Some(remark) = remark(invoice, request.today()) { div.small.muted { (remark) } }
+            }
             td.wide.whole { (invoice.issued.map_or("—".into(), day)) }
             td.wide.whole { (invoice.due.map_or("—".into(), day)) }
             td.figure.wide { (invoice.currency.of(invoice.account.total)) }

@@ -2,11 +2,13 @@
 
 use maud::{Markup, html};
 use render::status;
+use shared::domain::contact::Contact;
 use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
 use shared::domain::reversal::Kind;
 use shared::domain::transaction::{Means, Transaction};
 use shared::domain::user::Role;
+use shared::payments::transactions_on;
 use ui::summary::badge;
 use web::{Json, object};
 
@@ -23,16 +25,36 @@ pub fn payments(
     invoice: &Invoice,
     transactions: &[Transaction],
 ) -> Markup {
+    let listed = transactions_on(invoice, transactions);
+    let split_payment = |share: &Transaction| {
+        transactions.iter().find(|whole| whole.id == share.id && whole.split.is_some())
+    };
     html! {
-        @if !transactions.is_empty() {
+        @if !listed.is_empty() {
             section.card {
                 h2 { "Payments" }
-                @for transaction in transactions {
+                @for transaction in &listed {
                     (transaction_entry(request, invoice, transaction))
-                    @if can_refund(transaction) { (refund_form(request, invoice, transaction)) }
-                    @if can_void(transaction) { (void_button(request, invoice, transaction)) }
+                    @if let Some(whole) = split_payment(transaction) {
+                        (share_note(request, transaction, whole))
+                    } @else {
+                        @if can_refund(transaction) { (refund_form(request, invoice, transaction)) }
+                        @if can_void(transaction) { (void_button(request, invoice, transaction)) }
+                    }
                 }
             }
+        }
+    }
+}
+
+/// A refund or a void is of the whole payment, so it is offered where all its invoices are shown.
+fn share_note(request: &DashboardRequest, share: &Transaction, whole: &Transaction) -> Markup {
+    html! {
+        p.small.muted {
+            @if share.amount != whole.amount { "This invoice's share of a payment of " (whole.sum()) ". " }
+            a href=(request.url(format_args!("/payments/{}", whole.id))) { "Open the payment" }
+            @if request.is_staff() { " to move, refund or void it" }
+            "."
         }
     }
 }
@@ -67,7 +89,7 @@ fn transaction_entry(
                 div.small.muted {
                     (day(transaction.day(&request.who.location)))
                     @for remark in remarks { " · " bdi { (remark) } }
-                    @if transaction.is_received() {
+                    @if transaction.is_received() && transaction.split.is_none() {
                         " · " a href=(request.urls.receipt(&invoice.id, &transaction.id)) { "Receipt" }
                     }
                 }
@@ -101,7 +123,11 @@ fn refund_form(request: &DashboardRequest, invoice: &Invoice, payment: &Transact
     form.folded("Refund", fields)
 }
 
-pub fn record_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+pub fn record_form(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    contact: Option<&Contact>,
+) -> Markup {
     let unpaid = invoice.account.remaining() + invoice.account.written_off;
     let values = object! {
         "amount": Json::text(invoice.currency.of(unpaid).decimal()),
@@ -110,6 +136,15 @@ pub fn record_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     let form = request.form(path(invoice, "record"), values);
     let means = OFFERED_MEANS.map(|means| (means.name(), means.words(Language::English)));
     let fields = html! {
+        @if let Some(contact) = contact.filter(|contact| !contact.deleted) {
+            p.small.muted {
+                "One check for several invoices? "
+                a href=(request.url(format_args!("/payments/new?contact_id={}", contact.id))) {
+                    "Receive it for all of them at once"
+                }
+                "."
+            }
+        }
         (form.text("amount", &format!("Amount received, in {}", invoice.currency)).required(true))
         (form.input("date", "date", "Received on").required(true))
         (form.select("means", "Paid by", means))

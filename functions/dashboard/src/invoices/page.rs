@@ -3,7 +3,9 @@
 use maud::{Markup, html};
 use render::figures::Figures;
 use render::status;
+use shared::accounts::contacts::surviving_contact;
 use shared::accounts::users::authors_by_id;
+use shared::domain::contact::Contact;
 use shared::domain::email::Email;
 use shared::domain::invoice::{Action, Invoice, Standing};
 use shared::domain::language::Language::English;
@@ -16,9 +18,10 @@ use shared::payments::transactions_of;
 use ui::summary::{badge, summary};
 use web::Json;
 
-use super::{credit, money, revisions};
-use crate::editor::warnings;
+use super::{chasing, credit, customer_credit, money, revisions, send};
+use crate::editor::{late_fee_words, warnings};
 use crate::error::Answer;
+use crate::form::address_list;
 use crate::frame::{byline, day};
 use crate::request::DashboardRequest;
 
@@ -45,13 +48,20 @@ pub async fn show(request: DashboardRequest) -> Answer {
         events.iter().filter_map(|event| event.audit.by.user().cloned()).collect();
     let users = authors_by_id(app, location, &user_ids).await?;
     let revisions = revisions::card(&request, &invoice).await?;
+    let contact =
+        surviving_contact(app, location, invoice.details.parties.contact.as_ref()).await?;
+    let contact = contact.as_ref();
+    let credit_offer = customer_credit::offer(&request, &invoice, contact).await?;
     let figures = Figures::of_invoice(&invoice, English)?;
     let content = html! {
         div.split {
             div {
                 section.card {
                     (headline(&request, &invoice))
-                    (facts(&request, &invoice))
+                    (send::waiting_notice(&request, &invoice))
+                    (chasing::notices(&request, &invoice, contact))
+                    (credit_offer)
+                    (facts(&request, &invoice, contact))
                     (summary(&invoice.details, &figures, English))
                 }
                 (money::payments(&request, &invoice, &transactions))
@@ -60,7 +70,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
                 (files(&request, &invoice))
             }
             div {
-                @if request.is_staff() { (more_actions(&request, &invoice)) }
+                @if request.is_staff() { (more_actions(&request, &invoice, contact)) }
                 section.card { h2 { "Timeline" } (timeline(&request, &events, &users)) }
             }
         }
@@ -75,12 +85,15 @@ pub fn path(invoice: &Invoice, action: &str) -> String {
 fn headline(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     let standing = invoice.standing(request.today());
     let amount = if invoice.is_owed() { invoice.remaining() } else { invoice.total() };
-    let overpaid = invoice.account.overpaid();
     html! {
         p.amount { (amount) " " (badge(status::of_invoice(standing, &invoice.account, English))) }
-        p.muted { (status::when(standing, &invoice.details, &invoice.account, English)) }
-        @if overpaid.is_positive() {
-            p.alert { (invoice.currency.of(overpaid)) " more was paid than is owed. Refund it under Payments." }
+        p.muted {
+            @match invoice.details.dates.days_to_pay {
+                Some(0) => "Due on its issue date",
+                Some(1) => "Due a day after its issue date",
+                Some(days) => { "Due " (days) " days after its issue date" },
+                None => (status::when(standing, &invoice.details, &invoice.account, English)),
+            }
         }
         @if invoice.account.book.is_imported() { (imported_note(invoice)) }
         @if standing == Standing::Draft { (warnings::for_draft(request, invoice)) }
@@ -104,34 +117,40 @@ fn imported_note(invoice: &Invoice) -> Markup {
 fn tools(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     let allows = |action| invoice.allows(action, &request.who.location, request.today());
     let button = |action, label| request.button(Role::Staff, path(invoice, action), label);
+    let is_unsent = invoice.sent_at.is_none() && invoice.send_later.is_none();
+    let is_sending_next = is_unsent && (invoice.is_owed() || !invoice.was_issued());
     html! {
         a.button href=(request.url(format_args!("/documents/{}/invoice.pdf", invoice.id))) { "PDF" }
         @if request.is_staff() && allows(Action::Edit) { a.button href=(request.url(path(invoice, "edit"))) { "Edit" } }
         (button("copy", "Copy"))
         @if allows(Action::Issue) { (button("issue", "Issue without sending")) }
         @if allows(Action::Remind) { (button("remind", "Remind")) }
-        // Sending a draft issues it first.
-        @if allows(Action::Send) || allows(Action::Issue) {
-            (button("send", if invoice.sent_at.is_some() { "Send again" } else { "Send" }))
+        @if request.is_staff() && send::check(request, invoice).is_ok() {
+            a.button.primary[is_sending_next] href=(request.url(path(invoice, "send"))) {
+                @if invoice.sent_at.is_some() { "Send again" } @else { "Send" }
+            }
         }
     }
 }
 
-fn facts(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+fn facts(request: &DashboardRequest, invoice: &Invoice, contact: Option<&Contact>) -> Markup {
     let details = &invoice.details;
     let customer = details.customer_name().map(String::as_str);
+    let copies = address_list(details.delivery.copies_or_default(&request.who.location));
     html! {
         dl.facts {
-            @if let Some(contact) = &details.parties.contact {
-                @let url = request.url(format_args!("/customers/{contact}"));
+            @if let Some(contact) = contact.filter(|contact| !contact.deleted) {
+                @let url = request.url(format_args!("/customers/{}", contact.id));
                 dt { "Customer" }
                 dd { a href=(url) { bdi { (customer.unwrap_or("Open")) } } }
             } @else {
                 (fact("Customer", customer))
             }
             (fact("Email", details.delivery.email.as_ref().map(Email::as_str)))
+            @if !copies.is_empty() { (fact("Copies", Some(&copies))) }
             (fact("Number", details.shown_number().map(String::as_str)))
             (fact("Issued", details.dates.issued.map(day).as_deref()))
+            (fact("Late fee", late_fee_words(&details.terms, invoice.currency).as_deref()))
             (fact("Purchase order", details.texts.purchase_order.as_deref()))
             (fact("Note", details.texts.note.as_deref()))
             (fact("Private note", details.texts.private_note.as_deref()))
@@ -177,7 +196,11 @@ fn files(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     }
 }
 
-fn more_actions(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+fn more_actions(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    contact: Option<&Contact>,
+) -> Markup {
     let allows = |action| invoice.allows(action, &request.who.location, request.today());
     let careful = |action, label, warning| {
         request.careful_button(Role::Staff, path(invoice, action), label, warning)
@@ -191,7 +214,8 @@ fn more_actions(request: &DashboardRequest, invoice: &Invoice) -> Markup {
             @if request.who.location.check_open(request.today()).is_err() {
                 p.small.muted { "The books are closed through today, so nothing can be entered until tomorrow." }
             }
-            @if allows(Action::RecordPayment) && expects_money { (money::record_form(request, invoice)) }
+            @if allows(Action::RecordPayment) && expects_money { (money::record_form(request, invoice, contact)) }
+            @if invoice.is_owed() { (chasing::form(request, invoice)) }
             @if allows(Action::Credit) { (credit::forms(request, invoice)) }
             @if allows(Action::WriteOff) { (careful("write-off", "Write off", WRITE_OFF_WARNING)) }
             @if !invoice.pending.is_empty() {

@@ -3,12 +3,14 @@
 use std::collections::BTreeSet;
 
 use axum::response::{IntoResponse, Redirect};
+use shared::accounts::contacts::surviving_contact;
 use shared::domain::ids::{Id, InvoiceId};
+use shared::domain::invoice::Invoice;
 use shared::domain::limits;
-use shared::invoices::remind_invoice;
+use shared::invoices::{invoices_by_id, remind_invoice};
 use web::Json;
 
-use crate::error::{Answer, DashboardError};
+use crate::error::{Answer, DashboardError, Result};
 use crate::request::DashboardRequest;
 use crate::screens::at_most_once;
 
@@ -23,18 +25,34 @@ pub async fn remind_selected(request: DashboardRequest) -> Answer {
             format!("must hold 1 to {most} invoices"),
         ));
     }
+    let ids: Vec<_> = selected.iter().copied().filter_map(InvoiceId::parse).collect();
     let mut sent = 0;
-    for text in &selected {
-        let Some(id) = InvoiceId::parse(text) else { continue };
-        match remind_once(&request, id).await {
+    let mut paused = 0;
+    for invoice in invoices_by_id(&request.app, request.location(), &ids).await? {
+        if is_paused(&request, &invoice).await? {
+            paused += 1;
+            continue;
+        }
+        match remind_once(&request, invoice.id).await {
             Ok(_) => sent += 1,
             Err(error) if error.status().is_server_error() => return Err(error),
             Err(_) => {}
         }
     }
-    let left_out = selected.len() - sent;
-    let url = request.url(format_args!("/invoices?status=open&count={sent}&left={left_out}"));
+    let left_out = selected.len() - sent - paused;
+    let mut url = request.url(format_args!("/invoices?status=open&count={sent}&left={left_out}"));
+    if paused > 0 {
+        url.push_str(&format!("&paused={paused}"));
+    }
     Ok(Redirect::to(&url).into_response())
+}
+
+async fn is_paused(request: &DashboardRequest, invoice: &Invoice) -> Result<bool> {
+    let today = request.today();
+    let contact = invoice.details.parties.contact.as_ref();
+    let contact = surviving_contact(&request.app, request.location(), contact).await?;
+    let customer_is_paused = contact.is_some_and(|contact| contact.details.pause.holds_on(today));
+    Ok(invoice.is_owed() && (invoice.is_paused_on(today) || customer_is_paused))
 }
 
 /// Each invoice has a transaction and a key of its own, so a second click reminds nobody twice.

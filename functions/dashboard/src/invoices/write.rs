@@ -1,27 +1,25 @@
 //! Writing a new invoice, and editing one.
 
+use axum::response::{IntoResponse, Redirect};
 use maud::html;
-use shared::domain::calendar::add_days;
 use shared::domain::ids::InvoiceId;
 use shared::domain::invoice::{Action, Content, Invoice};
 use shared::files::Purpose;
 use shared::invoices::{
-    CreateInvoice, EditInvoice, create_invoice, edit_invoice, find_invoice, issue_and_send,
-    issue_invoice,
+    CreateInvoice, EditInvoice, create_invoice, edit_invoice, find_invoice, issue_invoice,
 };
-use shared::{Stored, Tx};
-use web::{Json, object};
+use shared::{App, Stored, Tx};
+use web::object;
 
 use crate::editor::{Editor, OwnParts, Subject, warnings};
-use crate::error::Answer;
+use crate::error::{Answer, Result};
 use crate::frame::Confirmation;
 use crate::request::DashboardRequest;
-
-const DAYS_TO_PAY: i16 = 30;
 
 /// The button that sent the form.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Button {
+    /// Saves, and leads on to the send step.
     Send,
     Issue,
     Save,
@@ -35,37 +33,36 @@ impl Button {
             _ => Self::Save,
         }
     }
-
-    fn confirmation(self) -> Confirmation {
-        match self {
-            Self::Send => Confirmation::Sent,
-            Self::Issue => Confirmation::Issued,
-            Self::Save => Confirmation::Saved,
-        }
-    }
 }
 
-fn blank_editor(request: &DashboardRequest) -> Editor<'_> {
+async fn blank_editor<'a>(app: &App, request: &'a DashboardRequest) -> Result<Editor<'a>> {
     let content = Content::defaults(&request.who.location);
-    let own_values = object! {"due_date": Json::text(add_days(request.today(), DAYS_TO_PAY))};
-    Editor::new(request, Subject::NewInvoice, content, own_values)
+    Editor::open(app, request, Subject::NewInvoice, content, object! {}).await
 }
 
-fn editor_of<'a>(request: &'a DashboardRequest, invoice: &Stored<Invoice>) -> Editor<'a> {
-    let subject = Subject::Invoice { id: invoice.id.clone(), version: invoice.version };
-    Editor::new(request, subject, invoice.content(), object! {})
+async fn editor_of<'a>(
+    app: &App,
+    request: &'a DashboardRequest,
+    invoice: &Stored<Invoice>,
+) -> Result<Editor<'a>> {
+    let subject = Subject::Invoice {
+        id: invoice.id.clone(),
+        version: invoice.version,
+        is_issued: invoice.was_issued(),
+    };
+    Editor::open(app, request, subject, invoice.content(), object! {}).await
 }
 
 pub async fn show_new(request: DashboardRequest) -> Answer {
     request.staff()?;
-    let editor = blank_editor(&request);
+    let editor = blank_editor(&request.app, &request).await?;
     editor.show(own_parts(&request, &editor, None)).await
 }
 
 pub async fn show_old(request: DashboardRequest) -> Answer {
     request.staff()?;
     let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
-    let editor = editor_of(&request, &invoice);
+    let editor = editor_of(&request.app, &request, &invoice).await?;
     editor.show(own_parts(&request, &editor, Some(&invoice))).await
 }
 
@@ -85,8 +82,15 @@ fn own_parts(
         fields: html! {
             div.row {
                 (form.input("date", "issue_date", "Issue date").hint("Left empty, it is the day you issue it."))
-                (form.input("date", "due_date", "Due date").required(editor.is_new()))
                 (form.text("invoice_number", "Number").hint(number_hint))
+            }
+            @if invoice.is_some_and(Invoice::was_issued) {
+                (form.input("date", "due_date", "Due date"))
+            } @else {
+                div.row {
+                    (form.text("days_until_due", "Days to pay").hint("From the issue date."))
+                    (form.input("date", "due_date", "Due date").hint("Only for a fixed day instead."))
+                }
             }
         },
         options: html! {
@@ -101,7 +105,7 @@ fn own_parts(
             }
             p.buttons {
                 @if may_issue {
-                    button.primary name="do" value="send" { "Send invoice" }
+                    button.primary name="do" value="send" { "Review and send" }
                     button name="do" value="issue" { "Issue without sending" }
                     button name="do" value="save" { "Save draft" }
                 } @else {
@@ -115,7 +119,7 @@ fn own_parts(
 pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let button = Button::pressed(request);
-    let mut reading = blank_editor(request).read(tx).await?;
+    let mut reading = blank_editor(tx, request).await?.read(tx).await?;
     if button == Button::Send {
         reading.require_address();
     }
@@ -124,8 +128,7 @@ pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let command = CreateInvoice {
         patch: reading.patch,
         files,
-        draft: button == Button::Save,
-        send: button == Button::Send,
+        draft: button != Button::Issue,
         ..CreateInvoice::default()
     };
     let invoice = reading.errors.finish_with(create_invoice(tx, &staff, &command).await)?;
@@ -136,20 +139,27 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let invoice = find_invoice(tx, request.location(), &request.id("id")?).await?;
     let id = &invoice.id;
-    let editor = editor_of(request, &invoice);
-    let reading = editor.read(tx).await?;
+    let editor = editor_of(tx, request, &invoice).await?;
+    let button = Button::pressed(request);
+    let mut reading = editor.read(tx).await?;
+    if button == Button::Send {
+        reading.require_address();
+    }
     let command =
         EditInvoice { patch: reading.patch, status: None, seen_version: editor.seen_version() };
     reading.errors.finish_with(edit_invoice(tx, &staff, id, &command).await)?;
     request.attach_posted(tx, id).await?;
-    match Button::pressed(request) {
-        Button::Send => _ = issue_and_send(tx, &staff, id).await?,
-        Button::Issue => _ = issue_invoice(tx, &staff, id, false).await?,
-        Button::Save => {}
+    if button == Button::Issue {
+        issue_invoice(tx, &staff, id, false).await?;
     }
     done(request, id)
 }
 
 fn done(request: &DashboardRequest, id: &InvoiceId) -> Answer {
-    request.done(format!("/invoices/{id}"), Button::pressed(request).confirmation())
+    let path = format!("/invoices/{id}");
+    match Button::pressed(request) {
+        Button::Send => Ok(Redirect::to(&request.url(path + "/send")).into_response()),
+        Button::Issue => request.done(path, Confirmation::Issued),
+        Button::Save => request.done(path, Confirmation::Saved),
+    }
 }

@@ -1,7 +1,6 @@
 //! The wording of each kind of mail, with a preview.
 
 use maud::{Markup, html};
-use render::MailRenderer;
 use shared::domain::limits;
 use shared::domain::location::LocationPatch;
 use shared::domain::template::{MailKind, PLACEHOLDERS, Part};
@@ -12,8 +11,8 @@ use web::input::readers::Text;
 use web::input::{Mode, read_field};
 use web::{Errors, Json};
 
-use super::{page, saved, settings_form};
-use crate::error::{Answer, DashboardError, Result, template_control};
+use super::{mail_preview, page, saved, settings_form};
+use crate::error::{Answer, Result, template_control};
 use crate::frame::{Tab, tabs, words};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
@@ -29,6 +28,7 @@ fn name(kind: MailKind) -> String {
     match kind {
         MailKind::ReminderBefore => "Reminder before".into(),
         MailKind::ReminderDue => "Reminder on the day".into(),
+        MailKind::ReminderCustomer => "Reminder for all invoices".into(),
         _ if kind.is_for_merchant() => format!("{} (to you)", words(kind.name())),
         _ => words(kind.name()),
     }
@@ -64,18 +64,13 @@ fn read_edits(fields: &Json, kind: MailKind) -> Result<[TemplateEdit; 2]> {
 }
 
 pub fn frame(request: &DashboardRequest, kind: MailKind) -> Markup {
-    html! {
-        section.card {
-            h2 { "Preview" }
-            iframe name="preview" title="The mail" src=(request.url(format_args!("{}?preview=1", path(kind)))) {}
-        }
-    }
+    mail_preview::frame(request, &path(kind))
 }
 
 async fn show(request: DashboardRequest) -> Answer {
     let kind = chosen_kind(&request)?;
-    if request.field("do") == "preview" || request.query.get("preview").is_some() {
-        return Ok(ui::page::mail(preview(&request, kind).await?));
+    if mail_preview::is_asked(&request) {
+        return mail_preview::answer(preview(&request, kind).await);
     }
     let templates = find_templates(&request.app, request.location()).await?;
     let form = settings_form(&request, &path(kind), values(&templates, kind));
@@ -83,9 +78,10 @@ async fn show(request: DashboardRequest) -> Answer {
         "HTML, above the invoice's figures and its button. Empty a field to get its default back.";
     let fields = html! {
         h2 { (name(kind)) }
+        (about(&request, kind))
         (form.text(template_control(kind, Part::Subject), "Subject"))
         (form.area(template_control(kind, Part::Body), "Message", 8).hint(hint))
-        p.small.muted { "Placeholders: " @for (name, _) in PLACEHOLDERS { code.whole { "{{" (name) "}}" } " " } }
+        (placeholders())
         p.buttons { button.primary { "Save" } button name="do" value="preview" formtarget="preview" { "Preview" } }
     };
     let all_kinds = MailKind::ALL.map(|other| Tab {
@@ -100,6 +96,27 @@ async fn show(request: DashboardRequest) -> Answer {
     page(&request, content).await
 }
 
+fn about(request: &DashboardRequest, kind: MailKind) -> Markup {
+    html! {
+        @if kind.is_reminder() {
+            p.small.muted {
+                "Each step can have " a href=(request.url("/settings/reminders/steps")) { "wording of its own" } "."
+            }
+        } @else if kind == MailKind::ReminderCustomer {
+            p.small.muted {
+                "It lists all that a customer owes. It goes if you choose "
+                a href=(request.url("/settings/reminders")) { "one reminder for each customer" } "."
+            }
+        }
+    }
+}
+
+pub fn placeholders() -> Markup {
+    html! {
+        p.small.muted { "Placeholders: " @for (name, _) in PLACEHOLDERS { code.whole { "{{" (name) "}}" } " " } }
+    }
+}
+
 async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let owner = request.owner()?;
     let kind = chosen_kind(request)?;
@@ -109,33 +126,8 @@ async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     saved(request)
 }
 
-/// The mail under its subject, or why it cannot be shown.
-async fn preview(request: &DashboardRequest, kind: MailKind) -> Result<String> {
-    match wording_as_typed(request, kind).await {
-        Ok(Wording { mut html, subject, .. }) => {
-            let start = start_of_body(&html).unwrap_or(0);
-            html.insert_str(start, &banner(&subject));
-            Ok(html)
-        }
-        Err(refused @ DashboardError::Invalid(_)) => Ok(banner(&refused.message())),
-        Err(other) => Err(other),
-    }
-}
-
-async fn wording_as_typed(request: &DashboardRequest, kind: MailKind) -> Result<Wording> {
+async fn preview(request: &DashboardRequest, kind: MailKind) -> Result<Wording> {
     let edits = read_edits(&request.posted, kind)?;
-    let mail = PreviewMail { kind, invoice: None, edits: &edits };
-    let wording =
-        shared::mail::preview(&request.app, &request.who, &MailRenderer, &request.urls, &mail);
-    Ok(wording.await?)
-}
-
-fn start_of_body(html: &str) -> Option<usize> {
-    let tag = html.find("<body")?;
-    Some(tag + html[tag..].find('>')? + 1)
-}
-
-fn banner(text: &str) -> String {
-    let style = "margin:0;padding:12px;background:#fff;font:600 15px system-ui,sans-serif";
-    html! { p style=(style) { (text) } }.into_string()
+    mail_preview::word(request, &PreviewMail { kind, invoice: None, edits: &edits, message: None })
+        .await
 }

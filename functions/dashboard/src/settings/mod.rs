@@ -3,11 +3,14 @@
 mod accounts;
 mod brand;
 mod business;
+mod defaults;
 mod keys;
 mod mail;
+pub mod mail_preview;
 mod numbering;
 mod payments;
 mod reminders;
+mod steps;
 mod trouble;
 mod users;
 mod webhooks;
@@ -24,9 +27,10 @@ use crate::frame::{Confirmation, Tab, tabs};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
-const TABS: [(&str, &str); 11] = [
+const TABS: [(&str, &str); 12] = [
     ("", "Business"),
     ("brand", "Brand"),
+    ("defaults", "Defaults"),
     ("mail", "Templates"),
     ("reminders", "Reminders"),
     ("numbering", "Numbering"),
@@ -42,8 +46,10 @@ pub fn screens(screens: Screens) -> Screens {
     let groups = [
         business::screens,
         brand::screens,
+        defaults::screens,
         mail::screens,
         reminders::screens,
+        steps::screens,
         numbering::screens,
         accounts::screens,
         payments::screens,

@@ -1,9 +1,10 @@
-//! The reminders that new invoices start with, and the time at which all reminders go.
+//! The reminders that new invoices start with, when and how all reminders go, and statements.
 
 use jiff::civil::Time;
 use maud::html;
 use shared::Tx;
 use shared::accounts::locations::{edit_location, find_location};
+use shared::domain::defaults::CustomerSettingsPatch;
 use shared::domain::invoice::patch::ReminderPlanPatch;
 use shared::domain::limits;
 use shared::domain::location::{Location, LocationPatch};
@@ -27,6 +28,9 @@ input! {
         default_notification_on_due_date: bool = Flag;
         default_reminder_days: Vec<i16> = Separated(Whole(-365, 365), limits::MORE_REMINDERS);
         reminder_time: Time = TIME_OF_DAY;
+        reminders_by_customer: bool = Flag;
+        days_between_reminders: u8 = Whole(1, 90);
+        statement_day: u8 = Whole(1, 28);
     }
 }
 
@@ -38,6 +42,9 @@ fn values(location: &Location) -> Json {
         "default_notification_on_due_date": plan.on_due_date,
         "default_reminder_days": plan.more.iter().map(Json::number).collect::<Json>(),
         "reminder_time": location.reminder_time.strftime("%H:%M").to_string(),
+        "reminders_by_customer": location.customers.reminders_by_customer,
+        "days_between_reminders": Json::number(location.customers.days_between_reminders()),
+        "statement_day": location.customers.statement_day.map(Json::number),
     }
 }
 
@@ -47,7 +54,13 @@ async fn show(request: DashboardRequest) -> Answer {
     let more_hint =
         "In days from the due date: -14, 30 is two weeks before it and thirty days after.";
     let time_hint = format!("In {}, for all invoices.", location.zone.name());
+    let together_hint =
+        "It lists all that they owe, less their credit, in place of a mail for each invoice.";
+    let statement_hint = "To every customer who owes you, unless they are paused.";
+    let days = (1..=28).map(|day| (day.to_string(), format!("On day {day} of each month")));
+    let statement_days = [(String::new(), "Never".to_owned())].into_iter().chain(days);
     let fields = html! {
+        h2 { "When to remind" }
         p.muted { "New invoices start with these. Nobody who has paid is reminded." }
         div.row {
             (form.text("default_notification_days_before_due_date", "Days before the due date").hint("0 is never."))
@@ -56,6 +69,11 @@ async fn show(request: DashboardRequest) -> Answer {
         (form.check("default_notification_on_due_date", "Remind on the due date"))
         (form.text("default_reminder_days", "More reminders").hint(more_hint))
         (form.input("time", "reminder_time", "Time of day").hint(time_hint))
+        p { a href=(request.url("/settings/reminders/steps")) { "Wording for each step" } }
+        h2.log { "By customer" }
+        (form.check("reminders_by_customer", "Send one reminder for each customer").hint(together_hint))
+        (form.text("days_between_reminders", "Days between those reminders").hint("One that would come sooner waits."))
+        (form.select("statement_day", "Send monthly statements", statement_days).hint(statement_hint))
         (save())
     };
     page(&request, html! { section.card.sheet { (form.around(fields)) } }).await
@@ -73,6 +91,12 @@ async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             more: fields.default_reminder_days,
         },
         reminder_time: fields.reminder_time,
+        customers: CustomerSettingsPatch {
+            reminders_by_customer: fields.reminders_by_customer,
+            days_between_reminders: fields.days_between_reminders,
+            statement_day: fields.statement_day,
+            ..CustomerSettingsPatch::default()
+        },
         ..LocationPatch::default()
     };
     edit_location(tx, &owner, &patch).await?;

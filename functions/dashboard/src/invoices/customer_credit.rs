@@ -1,0 +1,145 @@
+//! The customer's credit on an invoice's page: for this invoice, or from it for their others.
+
+use maud::{Markup, html};
+use shared::Tx;
+use shared::access::Staff;
+use shared::domain::contact::Contact;
+use shared::domain::customer_statement::Customer;
+use shared::domain::ids::InvoiceId;
+use shared::domain::invoice::{Invoice, Summary};
+use shared::domain::language::Language;
+use shared::domain::money::{Amount, Money};
+use shared::invoices::customer_books;
+use shared::payments::{ApplyCredit, apply_credit, credits_of};
+use web::input::Mode;
+use web::input::readers::{AmountReader, RawAmount};
+use web::{Json, input};
+
+use super::page::path;
+use crate::error::Result;
+use crate::frame::{Confirmation, day};
+use crate::request::DashboardRequest;
+
+/// The oldest open invoices that an overpayment is offered for.
+const OTHER_INVOICES: usize = 10;
+
+pub async fn offer(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    contact: Option<&Contact>,
+) -> Result<Markup> {
+    let overpaid = invoice.currency.of(invoice.account.overpaid());
+    let takes_credit = invoice.check_credit(&request.who.location, request.today()).is_ok();
+    match contact {
+        Some(contact) if overpaid.money.is_positive() => {
+            for_others(request, invoice, contact).await
+        }
+        Some(contact) if takes_credit => for_this(request, invoice, contact).await,
+        None if overpaid.money.is_positive() => Ok(html! {
+            p.alert { (overpaid) " more was paid than is owed. Refund it under Payments." }
+        }),
+        _ => Ok(html! {}),
+    }
+}
+
+/// What can be applied now, in the invoice's currency.
+async fn usable(request: &DashboardRequest, invoice: &Invoice, contact: &Contact) -> Result<Money> {
+    let credits = credits_of(&request.app, &request.who.location, &contact.id).await?;
+    let usable = credits.iter().filter(|credit| credit.payment.currency == invoice.currency);
+    Ok(usable.map(|credit| credit.amount).sum())
+}
+
+async fn for_this(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    contact: &Contact,
+) -> Result<Markup> {
+    let credit = usable(request, invoice, contact).await?;
+    let amount = invoice.currency.of(credit.min(invoice.payable().money));
+    Ok(html! {
+        @if credit.is_positive() {
+            div.done {
+                p { "This customer has " (invoice.currency.of(credit)) " of credit." }
+                div.aside { (button(request, path(invoice, "apply-credit"), amount)) }
+            }
+        }
+    })
+}
+
+async fn for_others(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    contact: &Contact,
+) -> Result<Markup> {
+    let credit = usable(request, invoice, contact).await?;
+    let customer = Customer::Contact(contact.id.clone());
+    let books = customer_books(&request.app, request.location(), &customer).await?;
+    let mut others = books.open_invoices(request.today());
+    others.retain(|other| other.currency == invoice.currency && other.payable().is_positive());
+    Ok(html! {
+        div.done {
+            p {
+                (invoice.currency.of(invoice.account.overpaid())) " more was paid than is owed. "
+                "That is the customer's credit. "
+                @if !credit.is_positive() {
+                    "It cannot be applied while it is being refunded, or if it was paid before an import."
+                } @else if others.is_empty() {
+                    "They have no other open invoice, so it waits for their next one, unless you refund it."
+                } @else {
+                    "It can go towards their other open invoices."
+                }
+            }
+            @if credit.is_positive() {
+                @for other in others.iter().take(OTHER_INVOICES) { (other_entry(request, invoice, other, credit)) }
+                @if others.len() > OTHER_INVOICES { p.small.aside { "These are the oldest " (OTHER_INVOICES) "." } }
+            }
+        }
+    })
+}
+
+fn other_entry(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    other: &Summary,
+    credit: Money,
+) -> Markup {
+    let action = path(invoice, &format!("give-credit/{}", other.id));
+    let number = other.shown_number().filter(|_| other.title.is_some());
+    html! {
+        div.log {
+            a href=(request.url(format_args!("/invoices/{}", other.id))) { bdi { (other.name(Language::English)) } }
+            @if let Some(number) = number { " " bdi.small.whole { (number) } }
+            div.small {
+                (other.currency.of(other.payable())) " left to pay"
+                @if let Some(due) = other.due { ", due " (day(due)) }
+            }
+            div.aside { (button(request, action, other.currency.of(credit.min(other.payable())))) }
+        }
+    }
+}
+
+/// It carries its amount, so that it applies what it says or nothing.
+fn button(request: &DashboardRequest, action: String, amount: Amount) -> Markup {
+    let fields = html! {
+        input type="hidden" name="amount" value=(amount.decimal());
+        button { "Apply " (amount) " of credit" }
+    };
+    html! { @if request.is_staff() { (request.form(action, Json::Null).around(fields)) } }
+}
+
+input! {
+    struct CreditFields in "credit" {
+        amount: RawAmount = AmountReader, Required;
+    }
+}
+
+pub async fn apply(
+    tx: &mut Tx,
+    request: &DashboardRequest,
+    staff: &Staff,
+    id: &InvoiceId,
+) -> Result<Confirmation> {
+    let amount = request.read(CreditFields::within, Mode::Create)?.amount.value();
+    apply_credit(tx, staff, id, &ApplyCredit { amount }).await?;
+    Ok(Confirmation::CreditApplied)
+}

@@ -1,0 +1,211 @@
+//! The send step: who gets an invoice, with which words, and on which day.
+
+use jiff::civil::Date;
+use maud::{Markup, html};
+use shared::accounts::contacts::contact_of;
+use shared::domain::email::Email;
+use shared::domain::invoice::{Action, Invoice, Lifecycle};
+use shared::domain::limits;
+use shared::domain::refusal::Refusal;
+use shared::domain::template::MailKind;
+use shared::domain::user::Role;
+use shared::invoices::{SendInvoice, find_invoice, send_invoice};
+use shared::mail::PreviewMail;
+use shared::ports::Wording;
+use shared::secrets::hash;
+use shared::{App, Tx};
+use web::input::Mode;
+use web::input::readers::{CopyAddresses, DAY, EmailAddress, Text};
+use web::{Errors, Json, input, object};
+
+use super::page::path;
+use crate::editor::warnings;
+use crate::error::{Answer, FormErrors, Result};
+use crate::form::{Form, address_list, reword_copies};
+use crate::frame::{Confirmation, day};
+use crate::request::DashboardRequest;
+use crate::settings::mail_preview;
+
+const CHANGED: &str = "Someone has sent, scheduled or changed this invoice since you opened this page. \
+    Check it, then press the button again.";
+
+input! {
+    struct AddressFields in "send" {
+        email: Email = EmailAddress(128), Required;
+        copies: Vec<Email> = CopyAddresses;
+    }
+}
+
+input! {
+    struct MessageFields in "send" {
+        message: String = Text(0, limits::MESSAGE_CHARS);
+    }
+}
+
+input! {
+    struct DayFields in "send" {
+        send_date: Date = DAY;
+    }
+}
+
+/// Why it cannot be sent, if it cannot. Sending a draft issues it first.
+pub fn check(request: &DashboardRequest, invoice: &Invoice) -> Result<(), Refusal> {
+    let action = if invoice.lifecycle == Lifecycle::Draft { Action::Issue } else { Action::Send };
+    invoice.check_action(action, &request.who.location, request.today())
+}
+
+/// Where its mail would go now.
+async fn addresses(app: &App, request: &DashboardRequest, invoice: &Invoice) -> Result<Json> {
+    let mut delivery = invoice.details.delivery.clone();
+    let contact = invoice.details.parties.contact.as_ref();
+    if let Some(contact) = contact_of(app, request.location(), contact).await? {
+        delivery.follow_or_adopt(&contact);
+    }
+    Ok(object! {
+        "email": delivery.email.as_ref().map(Email::as_str),
+        "copies": address_list(delivery.copies_or_default(&request.who.location)),
+    })
+}
+
+/// It changes with what would make the user think again, so that two people do not both send.
+fn fingerprint(invoice: &Invoice) -> String {
+    let Invoice { sent_at, send_later, items, details, .. } = invoice;
+    hash(&[&format!("{sent_at:?}{send_later:?}{items:?}{:?}", details.parties.contact)])
+}
+
+pub async fn show(request: DashboardRequest) -> Answer {
+    request.staff()?;
+    let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?.value;
+    let mut values = addresses(&request.app, &request, &invoice).await?;
+    if let Some(later) = &invoice.send_later {
+        values.set("message", &later.message);
+        values.set("send_date", Json::text(later.day));
+    }
+    let action = path(&invoice, "send");
+    let form = request.form(&action, values).tracking_changes();
+    if mail_preview::is_asked(&request) {
+        return mail_preview::answer(preview(&request, &invoice, form.values()).await);
+    }
+
+    let content = match check(&request, &invoice) {
+        Ok(()) => html! {
+            div.halves {
+                div { section.card { (form.around(fields(&request, &form, &invoice))) } }
+                (mail_preview::frame(&request, &action))
+            }
+        },
+        Err(refusal) => html! { p.warning { "It cannot be sent. " (refusal) } },
+    };
+    let tools = html! {
+        a.button href=(request.url(format_args!("/invoices/{}", invoice.id))) { "Back to the invoice" }
+        @if invoice.lifecycle == Lifecycle::Draft { a.button href=(request.url(path(&invoice, "edit"))) { "Edit" } }
+    };
+    request.page(&format!("Send {}", invoice.name()), tools, content).await
+}
+
+fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Markup {
+    let is_draft = invoice.lifecycle == Lifecycle::Draft;
+    let keeps_seen = form.was_posted() && !request.errors.has("seen");
+    let seen = if keeps_seen { request.field("seen").into() } else { fingerprint(invoice) };
+    let time = request.who.location.reminder_time.strftime("%H:%M");
+    let mut day_hint = format!("Left empty, it goes now. On a later day it goes at {time}.");
+    let dates = &invoice.details.dates;
+    if dates.days_to_pay.is_some() && dates.issued.is_none() {
+        day_hint.push_str(" Its days to pay then count from that day.");
+    }
+    let copies_hint = "Put commas between addresses. Reminders go to the same people.";
+    html! {
+        input type="hidden" name="seen" value=(seen);
+        @if let Some(later) = &invoice.send_later {
+            p.muted { "It is scheduled for " (day(later.day)) "." }
+        } @else if let Some(sent_at) = invoice.sent_at {
+            p.muted { "It was last sent on " (request.when(sent_at)) "." }
+        } @else if is_draft {
+            p.muted { "It is saved as a draft, and is issued when it goes." }
+        }
+        (form.input("email", "email", "To").required(true))
+        (form.text("copies", "Copies to").hint(copies_hint))
+        (form.area("message", "Personal message", 5).hint("It stands above the figures, in this mail only."))
+        // The Enter key presses a form's first button, and must not send.
+        button name="do" value="preview" formtarget="preview" formnovalidate { "Update the preview" }
+        (form.input("date", "send_date", "Send on a later day").hint(day_hint))
+        @if is_draft { (warnings::for_draft(request, invoice)) }
+        p.buttons {
+            @if invoice.send_later.is_some() {
+                button.primary { "Save changes" }
+                button name="do" value="now" { "Send now instead" }
+            } @else {
+                button.primary { "Send invoice" }
+            }
+        }
+    }
+}
+
+async fn preview(request: &DashboardRequest, invoice: &Invoice, values: &Json) -> Result<Wording> {
+    let mut errors = Errors::default();
+    let message = MessageFields::within(values, Mode::Create, &mut errors).message.value();
+    errors.finish()?;
+    let mail = PreviewMail {
+        kind: MailKind::Invoice,
+        invoice: Some(&invoice.id),
+        edits: &[],
+        message: message.as_deref(),
+    };
+    mail_preview::word(request, &mail).await
+}
+
+pub async fn send(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let invoice = find_invoice(tx, request.location(), &request.id("id")?).await?.value;
+    let command = read(request, &invoice, &addresses(tx, request, &invoice).await?)?;
+    let sent = send_invoice(tx, &staff, &invoice.id, &command).await?;
+    let done = if sent.send_later.is_some() { Confirmation::Scheduled } else { Confirmation::Sent };
+    request.done(format_args!("/invoices/{}", invoice.id), done)
+}
+
+/// Addresses that were left as they were shown go on following the customer's.
+fn read(request: &DashboardRequest, invoice: &Invoice, addresses: &Json) -> Result<SendInvoice> {
+    let mut errors = Errors::default();
+    let changed = AddressFields::within(&request.changes(addresses)?, Mode::Update, &mut errors);
+    reword_copies(&mut errors);
+    let message = MessageFields::within(&request.posted, Mode::Create, &mut errors).message.value();
+    let day = match request.field("do") {
+        "now" => None,
+        _ => DayFields::within(&request.posted, Mode::Create, &mut errors).send_date.value(),
+    };
+    let mut errors = FormErrors::from(errors);
+    let seen = request.field("seen");
+    if !seen.is_empty() && seen != fingerprint(invoice) {
+        errors.add("seen", CHANGED);
+    }
+    errors.finish()?;
+    Ok(SendInvoice { to: changed.email.value(), copies: changed.copies.or_empty(), message, day })
+}
+
+/// For the invoice's page.
+pub fn waiting_notice(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+    let Some(later) = invoice.send_later.as_ref().filter(|_| invoice.lifecycle != Lifecycle::Void)
+    else {
+        return html! {};
+    };
+    let time = request.who.location.reminder_time.strftime("%H:%M").to_string();
+    html! {
+        div.warning {
+            @if later.day < request.today() {
+                p {
+                    "It was to be sent on " (day(later.day)) ", and has not gone. "
+                    a href=(request.url("/settings/failures")) { "See why" } "."
+                }
+            } @else {
+                p { "It will be sent on " (day(later.day)) " at " (time) "." }
+            }
+            @if let Some(message) = &later.message { p.small.written.aside dir="auto" { "“" (message) "”" } }
+            @if request.is_staff() {
+                div.tools.aside {
+                    a.button href=(request.url(path(invoice, "send"))) { "Change" }
+                    (request.button(Role::Staff, path(invoice, "call-off"), "Call off"))
+                }
+            }
+        }
+    }
+}
