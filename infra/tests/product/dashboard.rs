@@ -149,7 +149,8 @@ async fn no_route_serves_a_stranger_a_reader_or_a_form_without_its_token() {
     };
     let before = stored().await;
     let actions = "send issue remind void write-off attach detach record refund credit \
-        credit-lines refresh void-payment copy delete pause resume on off secret redeliver retry dismiss unblock";
+        credit-lines refresh void-payment copy delete pause resume on off secret redeliver retry dismiss unblock \
+        call-off apply-credit give-credit";
     let fields = [
         ("amount", "1"),
         ("title", "T"),
@@ -248,6 +249,7 @@ async fn a_refused_form_keeps_what_was_typed_and_a_form_sent_twice_acts_once() {
     assert_has(&all[0], json!({"customer_name": "Ada Doe", "ach_product_transaction_id": null}));
     let bill = shop.bill(&all[0]);
     for _ in 0..2 {
+        browser.submit(&format!("/invoices/{}/send", bill.id), &[("shown", "once")]).await.is(303);
         browser
             .submit(
                 &format!("/invoices/{}/record", bill.id),

@@ -10,6 +10,12 @@ async fn open_editor(browser: &Browser, bill: &Bill) -> Form {
     browser.open_form(&format!("/invoices/{}/edit", bill.id)).await
 }
 
+/// Saves the editor, and goes through the send step.
+async fn send(browser: &Browser, bill: &Bill, editor: Form) {
+    browser.save(&editor.pressing("send")).await.is(303);
+    browser.save(&browser.open_form(&format!("/invoices/{}/send", bill.id)).await).await.is(303);
+}
+
 #[tokio::test]
 async fn the_editor_keeps_what_it_does_not_show_and_notices_another_edit() {
     let (_world, shop) = World::open().await;
@@ -150,7 +156,7 @@ async fn a_refusal_shows_at_its_row_also_after_a_gap() {
 
 #[tokio::test]
 async fn a_new_customer_is_stored_only_by_a_save_and_their_address_is_followed() {
-    let (_world, shop) = World::open().await;
+    let (world, shop) = World::open().await;
     let browser = Browser::owner(&shop).await;
     let blank = browser.open_form("/invoices/new").await;
     let form = blank
@@ -165,11 +171,12 @@ async fn a_new_customer_is_stored_only_by_a_save_and_their_address_is_followed()
 
     browser.save(&form.pressing("save")).await.is(303);
     let contacts = shop.list("contacts").await;
-    shop.change("contact", &contacts[0]["id"], json!({"email": "new@example.com"})).await.is(200);
     let bill = shop.bill(&shop.list("quickinvoices").await[0]);
     let editor = open_editor(&browser, &bill).await;
+    shop.change("contact", &contacts[0]["id"], json!({"email": "new@example.com"})).await.is(200);
+    world.settle().await;
     assert!(editor.fields.iter().all(|(_, value)| value != "old@example.com"));
-    browser.save(&editor.pressing("send")).await.is(303);
+    send(&browser, &bill, editor).await;
     assert_eq!(shop.mail_to("new@example.com").await.len(), 1);
     assert_eq!(shop.mail_to("old@example.com").await.len(), 0);
 }
@@ -200,15 +207,15 @@ async fn a_typed_address_stays_when_the_customers_own_changes() {
     let form = blank
         .typing("title", "Work")
         .typing("contact_id", contact["id"].as_str().unwrap())
-        .typing("email", "ada@example.com")
+        .typing("email", "books@example.com")
         .typing("lines[0][description]", "Work")
         .typing("lines[0][unit_price]", "100");
     browser.save(&form.pressing("save")).await.is(303);
 
     shop.change("contact", &contact["id"], json!({"email": "new@example.com"})).await.is(200);
     let bill = shop.bill(&shop.list("quickinvoices").await[0]);
-    browser.save(&open_editor(&browser, &bill).await.pressing("send")).await.is(303);
-    assert_eq!(shop.mail_to("ada@example.com").await.len(), 1);
+    send(&browser, &bill, open_editor(&browser, &bill).await).await;
+    assert_eq!(shop.mail_to("books@example.com").await.len(), 1);
     assert_eq!(shop.mail_to("new@example.com").await.len(), 0);
 }
 
@@ -222,6 +229,6 @@ async fn a_send_that_is_refused_saves_and_attaches_nothing() {
     let fields = Vec::from_iter(form.fields.iter().map(|(name, value)| (&**name, &**value)));
     let path = format!("/dashboard{}", form.action);
     let refusal = browser.upload(&path, &fields, &[("files", "plan.txt", b"a")]).await;
-    refusal.is(422).says("no email address");
+    refusal.is(422).says("needed to send");
     assert_eq!(bill.read("files").await, before);
 }
