@@ -6,10 +6,11 @@ use anyhow::Result;
 use jiff::SignedDuration;
 use tokio::time::Instant;
 
+use crate::accounts::Accounts;
 use crate::checks::{self, Checker, Workers};
 use crate::failure::require;
 use crate::log::Log;
-use crate::plan::Planner;
+use crate::plan::{Part, Planner};
 use crate::random::Random;
 use crate::records::Records;
 use crate::round::{DRAIN_TIME, Outcome, Round};
@@ -28,6 +29,7 @@ struct Episode {
     installation: Installation,
     records: Records,
     random: Random,
+    only: Option<Part>,
     operations: usize,
 }
 
@@ -36,12 +38,14 @@ pub async fn run(
     seed: u64,
     operations: usize,
     without: Option<Safeguard>,
+    only: Option<Part>,
     log: Arc<Log>,
 ) -> Result<usize> {
     let mut episode = Episode {
         installation: Installation::new(seed, without, log).await?,
-        records: Records::default(),
+        records: Records::new(Accounts::new(usize::from(seed.is_multiple_of(2)))),
         random: Random::new(seed, "operations"),
+        only,
         operations: 0,
     };
     while episode.operations < operations {
@@ -75,6 +79,7 @@ impl Episode {
             installation: &self.installation,
             records: &mut self.records,
             random: &self.random,
+            only: self.only,
             first: self.operations + 1,
             planned: Vec::new(),
         };

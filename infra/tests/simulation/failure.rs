@@ -15,6 +15,12 @@ pub enum Failure {
     /// An invoice says what was asked, but its state or money is wrong
     WrongBalance,
     PaymentBookedTwice,
+    /// A customer's payments, invoices or credit are not what any order of the calls gives
+    WrongAccount,
+    /// Two people applied credit at once, and the invoices hold more than the payments gave
+    CreditSpentTwice,
+    /// A statement does not close at its customer's net ageing, or that is wrong
+    WrongStatement,
     /// An invoice has two gateway pages that can take money
     TwoOpenPages,
     /// A create or a series made too many invoices, or too few

@@ -3,6 +3,7 @@
 //! Each round starts a few operations at once and injects faults into them. A model then says which
 //! answers, invoices and mails are possible. A seed fixes the whole run, so every failure replays.
 
+mod accounts;
 mod checks;
 mod episode;
 mod failure;
@@ -27,12 +28,16 @@ use anyhow::{Result, anyhow};
 use clap::{Parser, ValueEnum};
 use sha2::{Digest, Sha256};
 
+use self::accounts::missing_kinds;
 use self::failure::Failure;
 use self::log::Log;
+use self::plan::Part;
 use self::world::Safeguard;
 
 /// An unoptimised build's frames are large.
 const STACK_BYTES: usize = 16 << 20;
+/// A run of so many operations fails if it has not exercised each kind on customers' accounts.
+const ENOUGH_FOR_EVERY_KIND: usize = 2_000;
 
 #[derive(Parser)]
 struct Options {
@@ -42,12 +47,15 @@ struct Options {
     /// Stop after the episode that reaches this many operations
     #[arg(long, default_value_t = 100_000)]
     operations: usize,
-    /// Or after the episode that passes this many seconds
+    /// Or after the episode that passes this many seconds, once every kind has been exercised
     #[arg(long)]
     seconds: Option<u64>,
     /// Operations on one installation before it is verified
     #[arg(long, default_value = "400")]
     episode: NonZero<usize>,
+    /// Leave out the other model's operations
+    #[arg(long)]
+    only: Option<Part>,
     /// Take a safeguard away, to see the simulation notice
     #[arg(long)]
     without: Option<Safeguard>,
@@ -90,19 +98,35 @@ fn main() -> Result<ExitCode> {
         for (name, count) in entries.counts {
             *counts.entry(name).or_default() += count;
         }
-        if options.seconds.is_some_and(|seconds| started.elapsed().as_secs() >= seconds) {
+        let is_time_up =
+            options.seconds.is_some_and(|seconds| started.elapsed().as_secs() >= seconds);
+        if is_time_up
+            && (missing_kinds(&counts, options.only).is_empty() || is_long_enough(&counts))
+        {
             break;
         }
     }
     if has_failed {
         return Ok(ExitCode::FAILURE);
     }
-    for (name, count) in counts {
+    for (name, count) in &counts {
         println!("{count:>8}  {name}");
+    }
+    let missing = missing_kinds(&counts, options.only);
+    for kind in &missing {
+        println!("   never  {kind}");
+    }
+    if !missing.is_empty() && is_long_enough(&counts) {
+        println!("FAILED: NOT EXERCISED: {}", missing.join("; "));
+        return Ok(ExitCode::FAILURE);
     }
     println!("Digest: {}", hex::encode(&digest.finalize()[..16]));
     println!("Everything agreed, after {} s.", started.elapsed().as_secs());
     Ok(ExitCode::SUCCESS)
+}
+
+fn is_long_enough(counts: &BTreeMap<String, usize>) -> bool {
+    counts.get("OPERATIONS") >= Some(&ENOUGH_FOR_EVERY_KIND)
 }
 
 /// On a thread of its own, so that a panic is a failure like any other.
@@ -112,7 +136,13 @@ fn run_episode(seed: u64, options: &Options, log: Arc<Log>) -> Result<usize> {
             .enable_time()
             .start_paused(true)
             .build()?;
-        runtime.block_on(episode::run(seed, options.episode.get(), options.without, log))
+        runtime.block_on(episode::run(
+            seed,
+            options.episode.get(),
+            options.without,
+            options.only,
+            log,
+        ))
     };
     std::thread::scope(|scope| {
         let running =
@@ -123,10 +153,14 @@ fn run_episode(seed: u64, options: &Options, log: Arc<Log>) -> Result<usize> {
 
 fn replay_command(seed: u64, options: &Options) -> String {
     let length = options.episode;
-    let safeguard = options.without.and_then(|safeguard| safeguard.to_possible_value());
-    let without =
-        safeguard.map(|value| format!(" --without {}", value.get_name())).unwrap_or_default();
+    let without = argument("without", options.without);
+    let only = argument("only", options.only);
     format!(
-        "cargo run --bin simulate -- --seed {seed} --episode {length} --operations {length}{without}"
+        "cargo run --bin simulate -- --seed {seed} --episode {length} --operations {length}{without}{only}"
     )
+}
+
+fn argument(name: &str, value: Option<impl ValueEnum>) -> String {
+    let value = value.and_then(|value| value.to_possible_value());
+    value.map(|value| format!(" --{name} {}", value.get_name())).unwrap_or_default()
 }

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use jiff::civil::Date;
 use serde_json::Value;
 
+use crate::accounts::Accounts;
 use crate::model::{Invoice, Message, Series};
 
-#[derive(Default)]
 pub struct Records {
     /// Oldest first.
     pub invoices: Vec<InvoiceRecord>,
@@ -20,6 +20,7 @@ pub struct Records {
     pub contacts: BTreeMap<String, usize>,
     /// By merchant. One whose books are open has none.
     pub filings: BTreeMap<usize, Filing>,
+    pub accounts: Accounts,
 }
 
 /// A closed period, with its reports as they were read once the closing was acknowledged.
@@ -58,6 +59,18 @@ pub struct Page {
 }
 
 impl Records {
+    pub fn new(accounts: Accounts) -> Self {
+        Self {
+            invoices: Vec::new(),
+            series: Vec::new(),
+            transactions: BTreeMap::new(),
+            pages: Vec::new(),
+            contacts: BTreeMap::new(),
+            filings: BTreeMap::new(),
+            accounts,
+        }
+    }
+
     pub fn closed_through(&self, merchant: usize) -> Option<Date> {
         self.filings.get(&merchant).map(|filing| filing.through)
     }

@@ -20,7 +20,7 @@ pub async fn books(installation: &Installation, records: &Records, operation: us
     }
     let verdict = shared::operator::verify(&installation.processes[0].worker.app).await?;
     require!(verdict.problems.is_empty(), BrokenBooks, "{:?}", verdict.problems);
-    let known = records.invoices.len();
+    let known = records.invoices.len() + records.accounts.invoices.len();
     require!(
         verdict.invoices == known,
         WrongInvoices,
@@ -44,7 +44,10 @@ async fn check_gateway_payments(
         }
     }
     let own = records.invoices.iter().filter(|record| record.merchant == caller.merchant);
-    let paid = BTreeSet::from_iter(own.flat_map(|record| record.gateway_payments.clone()));
+    let mut paid = BTreeSet::from_iter(own.flat_map(|record| record.gateway_payments.clone()));
+    if records.accounts.merchant == caller.merchant {
+        paid.extend(records.accounts.cards.keys().cloned());
+    }
     require!(booked == paid, WrongBalance, "only Stripe or only duebook has {:?}", &booked ^ &paid);
     Ok(())
 }

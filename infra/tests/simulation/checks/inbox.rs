@@ -25,7 +25,17 @@ impl Checker<'_> {
     pub(super) fn read_inbox(&mut self) -> Result<BTreeSet<usize>> {
         let mut inbox = self.installation.world.inbox.lock().expect("no panic");
         require!(inbox.repeated.is_empty(), RepeatedMail, "{:?}", inbox.repeated);
-        std::mem::take(&mut inbox.unread).iter().map(|delivery| self.file(delivery)).collect()
+        let account_holder = &self.installation.merchants[self.records.accounts.merchant];
+        let mut invoices = BTreeSet::new();
+        for delivery in &std::mem::take(&mut inbox.unread) {
+            if self.records.accounts.is_concerned_by(delivery, account_holder) {
+                self.records.accounts.file(delivery, account_holder)?;
+                self.installation.world.log.count(format!("accounts: received: {}", delivery.name));
+            } else {
+                invoices.insert(self.file(delivery)?);
+            }
+        }
+        Ok(invoices)
     }
 
     fn file(&mut self, delivery: &Delivery) -> Result<usize> {

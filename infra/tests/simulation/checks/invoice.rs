@@ -171,12 +171,7 @@ fn name_difference(allowed: &BTreeSet<Invoice>, seen: &View, calls: &[Call]) -> 
 }
 
 fn describe(call: &Call) -> String {
-    let answer = match &call.answer {
-        Answer::Accepted => "accepted".into(),
-        Answer::Shown(cents) => format!("{cents} cents left"),
-        Answer::Refused { status, .. } => format!("refused with {status}"),
-        Answer::Lost => "no answer".into(),
-    };
+    let answer = &call.answer;
     let by = if call.is_by_stranger { " by the other merchant" } else { "" };
     format!("#{} {:?} through {:?}{by}: {answer}", call.operation, call.command, call.door)
 }

@@ -48,6 +48,9 @@ impl Checker<'_> {
             let has_news = invoice >= known || mailed.contains(&invoice);
             self.check_invoice(invoice, has_news).await?;
         }
+        let Outcome { accounts: activity, has_worker_run, .. } = std::mem::take(&mut self.outcome);
+        let accounts = &mut self.records.accounts;
+        accounts.check_round(self.installation, activity, has_worker_run, self.workers).await?;
         self.check_open_pages()
     }
 

@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::setup::Merchant;
 
-fn dollars(cents: Cents) -> String {
+pub fn dollars(cents: Cents) -> String {
     Decimal::new(cents, 2).to_string()
 }
 

@@ -71,21 +71,24 @@ fn content(record: &Value) -> Result<Content> {
     })
 }
 
-fn figures(record: &Value) -> Result<Figures> {
-    let lifecycle = match record["state"].as_str() {
+pub fn lifecycle(record: &Value) -> Result<Lifecycle> {
+    Ok(match record["state"].as_str() {
         Some("draft") => Lifecycle::Draft,
         Some("open") => Lifecycle::Open,
         Some("closed") => Lifecycle::Closed,
         Some("void") => Lifecycle::Void,
         other => bail!("an invoice has the state {other:?}"),
-    };
+    })
+}
+
+fn figures(record: &Value) -> Result<Figures> {
     let transactions = record["transactions"].as_array().into_iter().flatten();
     let payments = transactions.filter(|row| row["previous_transaction_id"].is_null());
     let mut gateway_payments: Vec<String> =
         payments.filter_map(|row| row["gateway_payment_id"].as_str().map(String::from)).collect();
     gateway_payments.sort();
     Ok(Figures {
-        lifecycle,
+        lifecycle: lifecycle(record)?,
         revision: record["revision"].as_u64().unwrap_or_default(),
         total: cents(&record["amount_due"])?,
         fee: cents(&record["late_fee_charged"])?,

@@ -105,7 +105,7 @@ impl Invoice {
     }
 }
 
-fn reversal_steps(booked: &Payment, paid: &GatewayPayment) -> Vec<Step> {
+pub(super) fn reversal_steps(booked: &Payment, paid: &GatewayPayment) -> Vec<Step> {
     let mut steps = Vec::new();
     for reported in &paid.reversals {
         let known = booked.reversals.get(&reported.name);

@@ -69,7 +69,7 @@ impl Field {
     pub const ALL: [Self; 4] = [Self::Title, Self::Note, Self::PrivateNote, Self::PurchaseOrder];
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Lifecycle {
     Draft,
     Open,

@@ -1,6 +1,6 @@
 //! The mails and webhooks that an invoice causes, apart from its reminders.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Message {
     InvoiceMail,
     Receipt,

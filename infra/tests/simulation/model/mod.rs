@@ -1,5 +1,6 @@
 //! What the documents promise, written without the product's code: plain cents and local times.
 
+pub mod accounts;
 mod background;
 mod command;
 mod invoice;

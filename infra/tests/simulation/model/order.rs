@@ -35,6 +35,17 @@ pub enum Answer {
     Lost,
 }
 
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Accepted => write!(f, "accepted"),
+            Self::Shown(cents) => write!(f, "{cents} cents left"),
+            Self::Refused { status, .. } => write!(f, "refused with {status}"),
+            Self::Lost => write!(f, "no answer"),
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Prediction {
     Accepted,
@@ -53,7 +64,7 @@ impl fmt::Display for Prediction {
 }
 
 impl Prediction {
-    fn fits(self, answer: &Answer) -> bool {
+    pub(super) fn fits(self, answer: &Answer) -> bool {
         match (self, answer) {
             (_, Answer::Lost) | (Self::Accepted, Answer::Accepted) => true,
             (Self::Shown(predicted), Answer::Shown(shown)) => predicted == *shown,

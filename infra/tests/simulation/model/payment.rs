@@ -6,7 +6,7 @@ use jiff::civil::DateTime;
 
 use super::{Cents, Invoice, Message};
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Payment {
     pub means: Means,
     pub amount: Cents,
@@ -16,7 +16,7 @@ pub struct Payment {
     pub reversals: BTreeMap<String, Reversal>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Means {
     Cash,
     Card,
@@ -24,21 +24,21 @@ pub enum Means {
 }
 
 /// It only moves forward. A dispute that is won has failed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Progress {
     Pending,
     Done,
     Failed,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Reversal {
     pub kind: ReversalKind,
     pub amount: Cents,
     pub progress: Progress,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum ReversalKind {
     Refund,
     RefundWithCredit,

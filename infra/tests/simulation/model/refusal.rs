@@ -29,12 +29,33 @@ pub enum Refusal {
     Overtaken,
     BooksClosed,
     Locked,
+    /// A row of a list of allocations, counted from 1.
+    Row(usize, RowRefusal),
+    MoreThanOwed,
+    NoCredit,
+    MoreThanCredit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum RowRefusal {
+    NamedTwice,
+    Draft,
+    Void,
+    OtherCustomer,
+    MoreThanOwed,
+    MoreThanLeft,
 }
 
 impl Refusal {
     pub fn is_told_by(self, status: u16, body: &str) -> bool {
         if status == 404 {
             return matches!(self, Self::NotFound | Self::NoSuchLine);
+        }
+        if let Self::Row(row, _) = self {
+            let name = format!("Allocation {row}, ");
+            let is_told =
+                |message: &str| message.starts_with(&name) && message.contains(self.words());
+            return status == 422 && body.split('"').any(is_told);
         }
         body.contains(self.words())
     }
@@ -68,6 +89,14 @@ impl Refusal {
             Self::Overtaken => "at the same moment",
             Self::BooksClosed => "closed through",
             Self::Locked => "locked",
+            Self::Row(_, RowRefusal::NamedTwice) => "names this invoice twice",
+            Self::Row(_, RowRefusal::Draft) => Self::Is(Standing::Draft).words(),
+            Self::Row(_, RowRefusal::Void) => Self::Is(Standing::Void).words(),
+            Self::Row(_, RowRefusal::OtherCustomer) => "is not this customer's",
+            Self::Row(_, RowRefusal::MoreThanLeft) => "of the payment is left",
+            Self::Row(_, RowRefusal::MoreThanOwed) | Self::MoreThanOwed => "invoice owes only",
+            Self::NoCredit => "has no credit",
+            Self::MoreThanCredit => "credit can be applied",
         }
     }
 }

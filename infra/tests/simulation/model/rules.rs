@@ -19,9 +19,9 @@ pub struct Situation {
     pub at_gateway: Vec<GatewayPayment>,
 }
 
-type Decision = Result<(), Refusal>;
+pub(super) type Decision = Result<(), Refusal>;
 
-fn refuse_if(condition: bool, refusal: Refusal) -> Decision {
+pub(super) fn refuse_if(condition: bool, refusal: Refusal) -> Decision {
     if condition { Err(refusal) } else { Ok(()) }
 }
 

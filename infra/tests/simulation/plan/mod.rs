@@ -12,7 +12,7 @@ use jiff::civil::Date;
 use serde_json::Value;
 
 use crate::http::{Caller, NewInvoice, Request};
-use crate::model::{Command, Series};
+use crate::model::{Command, Series, accounts};
 use crate::random::Random;
 use crate::records::{Page, Records};
 use crate::setup::Installation;
@@ -32,6 +32,10 @@ pub enum Action {
         command: Command,
         request: Request,
     },
+    OnAccount {
+        command: accounts::Command,
+        request: Request,
+    },
     /// An earlier day than before, or none, reopens them.
     CloseBooks {
         through: Option<Date>,
@@ -47,6 +51,8 @@ pub enum Action {
         tabs: usize,
     },
     ChangeAtStripe(StripeChange),
+    /// Its webhook comes in the same round.
+    ChangeAtStripeAndTell(StripeChange),
     StripeWebhook(Value),
     /// The table's stream brings the new jobs to one worker, or to both.
     Stream {
@@ -67,11 +73,19 @@ pub enum SeriesChange {
     Delete,
 }
 
+/// The operations of one of the two models, with those of Stripe, the workers and the books.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Part {
+    Invoices,
+    Accounts,
+}
+
 #[derive(Clone, Copy)]
 enum Choice {
     CreateInvoice,
     Command,
     ConcurrentEdits,
+    OnAccounts,
     Closing,
     Series,
     PayAtStripe,
@@ -85,10 +99,22 @@ enum Choice {
     RebuildLists,
 }
 
-const CHOICES: [(usize, Choice); 14] = [
+impl Choice {
+    fn belongs_to(self, part: Part) -> bool {
+        use Choice::*;
+        match self {
+            Closing | ChangeAtStripe | StripeWebhook | Stream | Drain | RebuildLists => true,
+            OnAccounts => part == Part::Accounts,
+            _ => part == Part::Invoices,
+        }
+    }
+}
+
+const CHOICES: [(usize, Choice); 15] = [
     (12, Choice::CreateInvoice),
     (110, Choice::Command),
     (8, Choice::ConcurrentEdits),
+    (100, Choice::OnAccounts),
     (16, Choice::Closing),
     (4, Choice::Series),
     (40, Choice::PayAtStripe),
@@ -109,6 +135,7 @@ pub struct Planner<'a> {
     pub installation: &'a Installation,
     pub records: &'a mut Records,
     pub random: &'a Random,
+    pub only: Option<Part>,
     /// The number of the round's first operation.
     pub first: usize,
     pub planned: Vec<Operation>,
@@ -117,19 +144,24 @@ pub struct Planner<'a> {
 impl Planner<'_> {
     /// A choice with nothing to act on is drawn again.
     pub async fn plan_round(mut self) -> Result<Vec<Operation>> {
+        if self.only != Some(Part::Invoices) {
+            self.stock_accounts().await?;
+        }
+        let mut choices = CHOICES.to_vec();
+        choices.retain(|(_, choice)| self.only.is_none_or(|part| choice.belongs_to(part)));
         let size = 1 + self.random.index(MOST_AT_ONCE);
         while self.planned.len() < size {
-            self.plan(self.random.weighted(&CHOICES)).await?;
+            self.plan(self.random.weighted(&choices)).await?;
         }
         Ok(self.planned)
     }
 
     /// Of the operation that is being drawn.
-    fn number(&self) -> usize {
+    pub fn number(&self) -> usize {
         self.first + self.planned.len()
     }
 
-    fn add(&mut self, merchant: usize, action: Action) {
+    pub fn add(&mut self, merchant: usize, action: Action) {
         let caller = Caller { operation: self.number(), merchant, process: self.random.index(2) };
         let delay = Duration::from_millis(self.random.index(30) as u64);
         self.planned.push(Operation { caller, delay, action });
@@ -145,6 +177,7 @@ impl Planner<'_> {
             Choice::CreateInvoice => self.plan_invoice(merchant).await?,
             Choice::Command => self.plan_command().await?,
             Choice::ConcurrentEdits => self.plan_concurrent_edits().await?,
+            Choice::OnAccounts => self.plan_on_accounts(),
             Choice::Closing => self.plan_closing(merchant).await?,
             Choice::Series => self.plan_series(merchant),
             Choice::PayAtStripe => self.plan_payment(),

@@ -15,7 +15,7 @@ const MOST_SERIES: usize = 3;
 
 impl Planner<'_> {
     /// Round sums, so that invoices do get paid exactly.
-    pub(super) fn tens_of_dollars(&self, most: i64) -> Cents {
+    pub fn tens_of_dollars(&self, most: i64) -> Cents {
         1_000 * self.random.between(1, most)
     }
 

@@ -36,7 +36,7 @@ impl Round<'_> {
     }
 
     /// The merchants share the fake's one account, so each also hears of the other's payments.
-    pub(super) async fn stripe_webhook(&self, caller: Caller, event: Value) -> Result<()> {
+    pub async fn stripe_webhook(&self, caller: Caller, event: Value) -> Result<()> {
         let world = &self.installation.world;
         let fault = world.faults.draw(&[Fault::StripeWebhookLost, Fault::StripeWebhookRepeated]);
         self.note(

@@ -15,6 +15,7 @@ use tokio::time::sleep;
 
 pub use self::closings::Closing;
 pub use self::workers::DRAIN_TIME;
+use crate::accounts::Activity;
 use crate::checks;
 use crate::failure::require;
 use crate::http::{Caller, NewInvoice, Request, Response, new_series, text};
@@ -39,6 +40,7 @@ pub struct Outcome {
     pub contacts: BTreeMap<String, usize>,
     /// By merchant.
     pub closings: BTreeMap<usize, Closing>,
+    pub accounts: Activity,
     pub has_worker_run: bool,
 }
 
@@ -50,11 +52,11 @@ pub struct Create {
 }
 
 pub struct Round<'a> {
-    installation: &'a Installation,
+    pub installation: &'a Installation,
     /// As they were before the round.
     records: &'a Records,
     commanded: BTreeSet<usize>,
-    outcome: RefCell<Outcome>,
+    pub outcome: RefCell<Outcome>,
 }
 
 impl<'a> Round<'a> {
@@ -80,7 +82,7 @@ impl<'a> Round<'a> {
         Ok(round.outcome.into_inner())
     }
 
-    fn note(&self, caller: Caller, name: &str, detail: impl std::fmt::Display) {
+    pub fn note(&self, caller: Caller, name: &str, detail: impl std::fmt::Display) {
         let log = &self.installation.world.log;
         log.count(name);
         log.line(format!("#{} {name} {detail}", caller.operation));
@@ -100,6 +102,9 @@ impl<'a> Round<'a> {
             Action::Command { invoice, command, request } => {
                 self.command(caller, invoice, command, &request).await?
             }
+            Action::OnAccount { command, request } => {
+                self.account_command(caller, command, &request).await?
+            }
             Action::CloseBooks { through } => self.close_books(caller, through).await?,
             Action::CreateSeries(series) => {
                 self.note(caller, "create a series", "");
@@ -117,6 +122,9 @@ impl<'a> Round<'a> {
             Action::ChangeAtStripe(change) => {
                 self.note(caller, "change at Stripe", format_args!("{change:?}"));
                 change.apply(&mut self.installation.world.stripe.books());
+            }
+            Action::ChangeAtStripeAndTell(change) => {
+                self.change_at_stripe_and_tell(caller, change).await?
             }
             Action::StripeWebhook(event) => self.stripe_webhook(caller, event).await?,
             Action::Stream { workers } => self.stream(caller, workers).await?,

@@ -31,6 +31,8 @@ pub enum Fault {
     ReceiverAnswerLost,
     ClientAnswerLost,
     Crash,
+    /// It is far more likely, since few requests take several commits.
+    CrashOfSlowRequest,
 }
 
 impl Fault {
@@ -46,6 +48,7 @@ impl Fault {
             Self::ReceiverDown | Self::ReceiverAnswerLost => 80,
             Self::Crash => 120,
             Self::StripeWebhookLost | Self::StripeWebhookRepeated => 200,
+            Self::CrashOfSlowRequest => 500,
         }
     }
 
@@ -105,17 +108,22 @@ pub struct Attempt<T> {
 
 impl World {
     /// Runs the work, which may be dropped within that time as if its process had died.
-    pub async fn attempt<T>(&self, within: Duration, work: impl Future<Output = T>) -> Attempt<T> {
+    pub async fn attempt<T>(
+        &self,
+        crash: Fault,
+        within: Duration,
+        work: impl Future<Output = T>,
+    ) -> Attempt<T> {
         let is_excused = Rc::new(Cell::new(false));
         let work = IS_EXCUSED.scope(is_excused.clone(), Box::pin(work));
-        let result = if self.faults.is_drawn(Fault::Crash) {
+        let result = if self.faults.is_drawn(crash) {
             let life = self.faults.random.index(within.as_millis() as usize);
             tokio::time::timeout(Duration::from_millis(life as u64), work).await.ok()
         } else {
             Some(work.await)
         };
         if result.is_none() {
-            self.log.count(format!("fault: {:?}", Fault::Crash));
+            self.log.count(format!("fault: {crash:?}"));
         }
         Attempt { result, is_error_excused: is_excused.get() }
     }

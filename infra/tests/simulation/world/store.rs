@@ -36,6 +36,8 @@ pub enum Safeguard {
     Deduplication,
     /// The condition that the closing date is still the one that a decision saw
     Closing,
+    /// Every condition on the version of a payment
+    Payment,
 }
 
 impl Safeguard {
@@ -49,6 +51,7 @@ impl Safeguard {
             Self::Version => is_in("invoice") && matches!(write, Write::Put(..)),
             Self::Deduplication => is_in("attempt") || is_in("claim"),
             Self::Closing => is_in("closing"),
+            Self::Payment => is_in("transaction") && !is_insert,
         };
         match write {
             _ if !is_affected => Some(write),
