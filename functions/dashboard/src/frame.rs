@@ -58,6 +58,11 @@ done! {
     Refreshed "Your details and the customer's are up to date. The earlier revision is kept."
     BooksClosed "The books are closed."
     BooksReopened "The books are reopened."
+    CreditApplied "The credit is applied."
+    Merged "The customers are merged. A long history takes a moment to move."
+    StatementsSent "The statements are on their way."
+    Scheduled "The sending is scheduled."
+    CalledOff "The sending is called off. Nothing was mailed."
     Queued "It will be tried again now."
 }
 
@@ -65,7 +70,10 @@ impl DashboardRequest {
     /// `tools` stand beside the heading.
     pub async fn page(&self, heading: &str, tools: Markup, content: Markup) -> Answer {
         let location = &self.who.location;
-        let section = self.path.split('/').nth(2).unwrap_or_default();
+        let section = match self.path.split('/').nth(2).unwrap_or_default() {
+            "payments" => "customers",
+            section => section,
+        };
         let body = html! {
             a.skip href="#main" { "Skip to the content" }
             header.side {

@@ -16,7 +16,7 @@ use crate::error::Answer;
 use crate::frame::empty;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
-use crate::{charts, invoices};
+use crate::{charts, invoices, payments};
 
 /// Overdue invoices that are listed.
 const OLDEST: usize = 5;
@@ -31,7 +31,11 @@ async fn home(request: DashboardRequest) -> Answer {
     count_only.take = 0;
     let is_new = request.app.list(request.location(), &count_only).await?.total == 0;
     let content = if is_new { first_steps(&request) } else { overview(&request).await? };
-    request.page("Home", invoices::list::new_button(&request, ""), content).await
+    let tools = html! {
+        @if !is_new { (payments::receive_button(&request, "")) }
+        (invoices::list::new_button(&request, ""))
+    };
+    request.page("Home", tools, content).await
 }
 
 /// What the reports say today.
@@ -83,11 +87,11 @@ async fn overview(request: &DashboardRequest) -> shared::Result<Markup> {
     let others = books.other_currencies(own);
     Ok(html! {
         @if !others.is_empty() { h2.currency { "In " (own) } }
-        (figures(own, &books))
+        (figures(request, own, &books))
         (longest_overdue(request, &late))
         @for currency in others {
             h2.currency { "In " (currency) }
-            (figures(currency, &books))
+            (figures(request, currency, &books))
         }
     })
 }
@@ -102,11 +106,10 @@ async fn late_invoices(request: &DashboardRequest) -> shared::Result<Page<Summar
     request.app.list(request.location(), &query).await
 }
 
-fn figures(currency: Currency, books: &Books) -> Markup {
+fn figures(request: &DashboardRequest, currency: Currency, books: &Books) -> Markup {
     let owed = books.owed.iter().find(|row| row.currency == currency);
     let ageing = owed.map(|row| row.ageing).unwrap_or_default();
-    let not_yet_due = ageing.buckets[0];
-    let overdue = ageing.total() - not_yet_due;
+    let overdue = ageing.overdue();
     let collected = |month: &Vec<ReceivablesRow>| {
         month.iter().filter(|row| row.currency == currency).map(|row| row.received).sum()
     };
@@ -119,7 +122,16 @@ fn figures(currency: Currency, books: &Books) -> Markup {
             div.card { dt { "Collected this month" } dd { (currency.of(this_month)) } }
         }
         div.halves {
-            section.card { h2 { "Ageing" } (charts::ageing(&ageing, currency)) }
+            section.card {
+                h2 { "Ageing" }
+                (charts::ageing(&ageing, currency))
+                @if ageing.credit.is_positive() {
+                    p.aside.small.muted {
+                        "Against that, customers have "
+                        a href=(request.url("/customers?show=credit")) { (currency.of(ageing.credit)) " of credit" } "."
+                    }
+                }
+            }
             section.card { h2 { "Cash by month" } (charts::months(&books.months, &cash, currency)) }
         }
     }

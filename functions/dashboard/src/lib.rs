@@ -13,6 +13,7 @@ mod home;
 mod import;
 mod invoices;
 mod journal;
+mod payments;
 mod recurring;
 mod reports;
 mod request;
@@ -29,6 +30,7 @@ pub fn routes() -> web::Routes {
         home::screens,
         invoices::screens,
         customers::screens,
+        payments::screens,
         recurring::screens,
         reports::screens,
         journal::screens,

@@ -74,7 +74,11 @@ impl DashboardRequest {
     }
 
     pub fn page_of<'a, T>(&self, rows: &'a [T]) -> impl Iterator<Item = &'a T> + use<'a, T> {
-        rows.iter().skip((self.page_number() - 1) * ROWS).take(ROWS)
+        self.slice_of(rows).iter()
+    }
+
+    pub fn slice_of<'a, T>(&self, rows: &'a [T]) -> &'a [T] {
+        rows.chunks(ROWS).nth(self.page_number() - 1).unwrap_or_default()
     }
 
     pub fn pager(&self, total: usize) -> Markup {

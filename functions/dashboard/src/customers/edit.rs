@@ -4,13 +4,19 @@ use maud::html;
 use shared::Tx;
 use shared::accounts::contacts::{create_contact, edit_contact, find_contact};
 use shared::domain::contact::{ContactDetails, ContactPatch};
+use shared::domain::defaults::DefaultsPatch;
 use shared::domain::email::Email;
 use shared::domain::language::Language;
+use shared::domain::limits;
+use shared::domain::money::Currency;
 use shared::domain::party::AddressPatch;
 use web::input::Mode;
-use web::input::readers::{COUNTRY, EmailAddress, LANGUAGE, Phone, Text};
+use web::input::readers::{
+    COUNTRY, CURRENCY, CopyAddresses, EmailAddress, LANGUAGE, Phone, Text, Whole,
+};
 use web::{Errors, Json, input, object};
 
+use super::tax;
 use crate::error::{Answer, Result};
 use crate::form::{Form, save};
 use crate::frame::Confirmation;
@@ -31,11 +37,16 @@ input! {
         country: String = COUNTRY;
         tax_number: String = Text(1, 64);
         language: Language = LANGUAGE;
+        copy_addresses: Vec<Email> = CopyAddresses;
+        payment_terms: u16 = Whole(0, limits::DAYS_TO_PAY);
+        currency: Currency = CURRENCY;
     }
 }
 
 fn values(details: &ContactDetails) -> Json {
-    object! {
+    let defaults = &details.defaults;
+    let copies: Vec<&str> = defaults.copies.iter().map(Email::as_str).collect();
+    let mut values = object! {
         "company_name": &details.company,
         "first_name": &details.first_name,
         "last_name": &details.last_name,
@@ -49,7 +60,12 @@ fn values(details: &ContactDetails) -> Json {
         "country": &details.address.country,
         "tax_number": &details.tax_number,
         "language": details.language.map(Language::code),
-    }
+        "copy_addresses": Json::text(copies.join(", ")),
+        "payment_terms": defaults.days_to_pay.map(Json::text),
+        "currency": defaults.currency.map(Json::text),
+    };
+    tax::add_values(&mut values, defaults);
+    values
 }
 
 /// What the user changed of these details.
@@ -57,6 +73,13 @@ fn read_patch(request: &DashboardRequest, current: &ContactDetails) -> Result<Co
     let mut errors = Errors::default();
     let changes = request.changes(&values(current))?;
     let fields = CustomerFields::within(&changes, Mode::Update, &mut errors);
+    let mut defaults = DefaultsPatch {
+        copies: fields.copy_addresses,
+        days_to_pay: fields.payment_terms,
+        currency: fields.currency,
+        ..DefaultsPatch::default()
+    };
+    tax::read(&changes, &current.defaults, &mut defaults, &mut errors);
     let patch = ContactPatch {
         company: fields.company_name,
         first_name: fields.first_name,
@@ -73,6 +96,7 @@ fn read_patch(request: &DashboardRequest, current: &ContactDetails) -> Result<Co
         },
         tax_number: fields.tax_number,
         language: fields.language,
+        defaults,
         ..ContactPatch::default()
     };
 
@@ -98,17 +122,30 @@ pub async fn show_old(request: DashboardRequest) -> Answer {
 }
 
 async fn show(request: &DashboardRequest, heading: &str, form: Form<'_>) -> Answer {
+    let location = &request.who.location;
+    let usual_terms = match location.customers.defaults.days_to_pay {
+        Some(days) => format!("Empty for your usual {days}."),
+        None => "Such as 30.".into(),
+    };
     let fields = html! {
         (form.text("company_name", "Company").hint("Give a company, a last name, or both."))
         div.row { (form.text("first_name", "First name")) (form.text("last_name", "Last name")) }
         div.row { (form.input("email", "email", "Email")) (form.input("tel", "office_phone", "Phone")) }
+        (form.text("copy_addresses", "Send copies to")
+            .hint("They get the customer's mail too. Put commas between the addresses."))
         div.row { (form.text("address", "Address")) (form.text("address2", "Address, second line")) }
         div.row { (form.text("city", "City")) (form.text("state", "State")) (form.text("zip", "Postal code")) }
         div.row {
             (form.text("country", "Country").hint("Two letters, like US."))
             (form.text("tax_number", "Tax number"))
+        }
+        h2.currency { "For their new invoices" }
+        div.row {
+            (form.text("payment_terms", "Payment terms, in days").hint(usual_terms))
+            (form.text("currency", "Currency").hint(format!("Empty for {}.", location.currency)))
             (form.language(Some("Yours")))
         }
+        (tax::controls(&form))
         (save())
     };
     request.page(heading, html! {}, html! { section.card.sheet { (form.around(fields)) } }).await

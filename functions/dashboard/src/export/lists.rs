@@ -68,6 +68,11 @@ pub static INVOICES: Export<Summary> = Export {
         "tax_amount" => invoice.currency.of(invoice.tax);
         "revision" => Some(invoice.revision).filter(|revision| *revision > 0);
         "paid_before_import" => invoice.currency.of(invoice.account.paid_before);
+        "late_fee_rate" => invoice.terms.late_fee_rate;
+        "late_fee_monthly" => invoice.terms.late_fee_monthly;
+        "reminders_paused_until" => invoice.rare().pause.until;
+        "disputed" => invoice.rare().pause.is_disputed;
+        "send_date" => invoice.rare().send_on;
     },
 };
 
@@ -131,5 +136,14 @@ pub static CUSTOMERS: Export<Contact> = Export {
         "created_user_id" => contact.stamps.created.by.user();
         "modified_ts" => contact.stamps.modified.at;
         "modified_user_id" => contact.stamps.modified.by.user();
+        "days_until_due" => contact.details.defaults.days_to_pay;
+        "currency" => contact.details.defaults.currency.as_ref().map(|currency| currency.code());
+        "tax_category" => contact.details.defaults.tax.as_ref().map(|tax| tax.category.code());
+        "tax_rate" => contact.details.defaults.tax.as_ref().map(|tax| tax.rate);
+        "tax_name" => contact.details.defaults.tax.as_ref().map(|tax| &tax.name);
+        "tax_exemption_reason" => &contact.details.defaults.tax_exemption;
+        "reminders_paused_until" => contact.details.pause.until;
+        "disputed" => contact.details.pause.is_disputed;
+        "merged_into" => &contact.merged_into;
     },
 };

@@ -52,8 +52,8 @@ pub static PAYMENT_LIST: Export<PaymentLine> = Export {
         "description" => &line.description;
         "reference" => &line.reference;
         "customer" => &line.payer;
-        "quick_invoice_id" => line.invoice.as_ref().map(|invoice| &invoice.id);
-        "invoice_number" => line.invoice.as_ref().map(|invoice| &invoice.number);
+        "quick_invoice_id" => line.invoice().map(|invoice| &invoice.id);
+        "invoice_number" => line.invoice_numbers().map(web::output::owned);
         "currency" => line.currency.code();
         "amount" => line.currency.of(line.amount);
     },
@@ -103,12 +103,13 @@ pub static FIGURE_LINES: Export<FigureLine> = Export {
     columns: columns! { |line|
         "date" => line.day;
         "kind" => line.kind.name();
-        "quick_invoice_id" => &line.invoice.id;
-        "invoice_number" => &line.invoice.number;
-        "customer" => &line.invoice.customer_name;
+        "quick_invoice_id" => line.invoice.as_ref().map(|invoice| &invoice.id);
+        "invoice_number" => line.invoice.as_ref().map(|invoice| &invoice.number);
+        "customer" => &line.customer_name;
         "reference" => line.reference.as_deref();
         "currency" => line.amount.currency.code();
         "amount" => line.amount;
+        "transaction_id" => &line.payment;
     },
 };
 
@@ -123,5 +124,7 @@ pub static STATEMENT: Export<StatementRow> = Export {
         "title" => row.entry.line().map(|line| &line.title);
         "amount" => row.entry.line().map(|line| row.currency.of(line.amount));
         "balance" => row.currency.of(row.balance);
+        "transaction_id" => row.entry.line().map(|line| &line.payment);
+        "pay_url" => &row.pay_url;
     },
 };

@@ -1,28 +1,34 @@
 //! What was owed on a day, by how long it was past due.
 
+use std::collections::HashMap;
+
 use maud::{Markup, html};
+use shared::domain::contact::Contact;
 use shared::domain::customer_statement::Customer;
-use shared::domain::ids::Id;
 use shared::domain::money::Money;
 use shared::reports::{self, AgeingRow};
 use web::Errors;
 use web::input::readers::DAY;
 
-use super::{DayFilter, page};
+use super::{DayFilter, page, statement};
 use crate::charts::AGES;
-use crate::error::Answer;
-use crate::export;
+use crate::error::{Answer, Result};
 use crate::frame::{day, empty};
 use crate::request::{DashboardRequest, with_query};
 use crate::table::{Column, table};
+use crate::{customers, export};
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let mut errors = Errors::default();
     let as_of = request.parameter("as_of", &DAY, &mut errors).unwrap_or(request.today());
     errors.finish()?;
-    let customers = reports::ageing_by_customer(&request.app, &request.who.location, as_of).await?;
+    let mut customers =
+        reports::ageing_by_customer(&request.app, &request.who.location, as_of).await?;
     if let Some(format) = request.export_format() {
         return request.export(format, &export::AGEING, &customers).await;
+    }
+    if request.who.location.check_open(as_of).is_ok() {
+        use_present_names(&request, &mut customers).await?;
     }
     let totals = reports::ageing(&request.app, &request.who.location, as_of).await?;
     let by_customer = html! {
@@ -36,7 +42,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
             section.card {
                 h2 { "Owed at the end of " (day(as_of)) ", by days past due" }
                 (totals_table(&totals))
-                p.small.muted { "Credit is what customers have overpaid. Net is the total less that." }
+                p.small.muted { "Credit is what customers have overpaid or paid ahead. Net is the total less that." }
             }
             section.card {
                 h2 { "By customer" }
@@ -73,14 +79,24 @@ fn amounts(row: &AgeingRow) -> Markup {
     }
 }
 
+/// An invoice prints the name that its customer had then. A closed day stays as it was reported.
+async fn use_present_names(request: &DashboardRequest, rows: &mut [AgeingRow]) -> Result<()> {
+    let contacts = request.app.rows::<Contact>(request.location()).await?;
+    let contacts: HashMap<_, _> = contacts.iter().map(|contact| (&contact.id, contact)).collect();
+    for row in rows {
+        let id = row.customer.as_ref().and_then(Customer::contact);
+        if let Some(contact) = id.and_then(|id| contacts.get(id)) {
+            row.name = Some(customers::name(contact));
+        }
+    }
+    Ok(())
+}
+
 /// The name leads to the customer's statement.
 fn customer(request: &DashboardRequest, row: &AgeingRow) -> Markup {
     let name = row.name.as_deref().unwrap_or("No customer");
-    let parameter = match &row.customer {
-        Some(Customer::Contact(id)) => ("contact_id", id.as_str()),
-        Some(Customer::Email(email)) => ("email", email.as_str()),
-        Some(Customer::Name(name)) if !name.is_empty() => ("customer", name.as_str()),
-        Some(Customer::Name(_)) | None => return html! { (name) },
+    let Some(parameter) = row.customer.as_ref().and_then(statement::parameter) else {
+        return html! { (name) };
     };
     html! { a href=(request.url(with_query("/reports/statement", [parameter]))) { bdi { (name) } } }
 }

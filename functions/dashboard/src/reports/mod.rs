@@ -1,6 +1,7 @@
 //! The reports on screen, each also as CSV.
 
 mod ageing;
+mod debtors;
 mod month;
 mod payments;
 mod statement;
@@ -44,6 +45,7 @@ pub fn screens(screens: Screens) -> Screens {
         .show("/dashboard/reports/tax", tax::show_rates)
         .show("/dashboard/reports/tax/invoices", tax::show_invoices)
         .edit("/dashboard/reports/statement", statement::send, statement::show)
+        .edit("/dashboard/reports/statement/all", debtors::send, debtors::review)
 }
 
 /// A day that the user can choose above a report.

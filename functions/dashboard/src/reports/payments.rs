@@ -8,10 +8,10 @@ use shared::reports::{self, MoneyKind, PaymentLine, PaymentsRow, Period};
 
 use super::{chosen_period, for_period, invoice_link, page, period_filters, sums_by_currency};
 use crate::error::Answer;
-use crate::export;
 use crate::frame::{Tab, chips, day, empty};
 use crate::request::DashboardRequest;
 use crate::table::{Column, table};
+use crate::{export, payments};
 
 const LIST: &str = "/reports/payments/list";
 
@@ -89,14 +89,14 @@ pub async fn show_list(request: DashboardRequest) -> Answer {
     let is_unapplied = request.query.get("invoice") == Some(NO_INVOICE);
     let view = if is_unapplied { View::Unapplied } else { View::List };
     if is_unapplied {
-        lines.retain(|line| line.invoice.is_none());
+        lines.retain(|line| line.invoices.is_empty() && !line.is_on_account);
     }
     if let Some(format) = request.export_format() {
         return request.export(format, &export::PAYMENT_LIST, &lines).await;
     }
     lines.reverse();
     let columns = [
-        Column::text("Invoice"),
+        Column::text("Invoices"),
         Column::text("Customer").wide_only(),
         Column::text("Day").wide_only(),
         Column::text("Paid by"),
@@ -112,7 +112,11 @@ fn list_row(request: &DashboardRequest, line: &PaymentLine) -> Markup {
     html! {
         tr {
             th scope="row" {
-                @if let Some(invoice) = &line.invoice { (invoice_link(request, invoice)) } @else { "No invoice" }
+                @for (place, invoice) in line.invoices.iter().enumerate() {
+                    @if place > 0 { ", " }
+                    (invoice_link(request, invoice))
+                }
+                @if line.invoices.is_empty() { @if line.is_on_account { "Customer's credit" } @else { "No invoice" } }
                 div.narrow.small.muted { (day(line.day)) }
             }
             td.wide { bdi { (line.payer.as_deref().unwrap_or("—")) } }
@@ -123,7 +127,7 @@ fn list_row(request: &DashboardRequest, line: &PaymentLine) -> Markup {
                 @if let Some(reference) = &line.reference { div.narrow.small.muted { bdi { (reference) } } }
             }
             td.wide { bdi { (line.reference.as_deref().unwrap_or("—")) } }
-            td.figure { (line.currency.of(line.amount)) }
+            td.figure { a href=(request.url(payments::path(&line.transaction))) { (line.currency.of(line.amount)) } }
         }
     }
 }
@@ -161,13 +165,20 @@ async fn show(
             @if count > 0 {
                 (table)
             } @else if view == View::Unapplied {
-                (empty("Nothing to match", html! { "No payment of these days is without an invoice." }))
+                (empty("Nothing to match", html! { "Each payment of these days is on an invoice or a customer's account." }))
             } @else {
-                @let advice = html! { "Choose a longer period, or record a payment on an invoice's page." };
+                @let advice = html! { "Choose a longer period, or receive a payment." };
                 (empty("No payments in these days", advice))
             }
             (request.pager(count))
         }
     };
-    page(request, "Payments", &period_filters(period), html! {}, content).await
+    page(
+        request,
+        "Payments",
+        &period_filters(period),
+        payments::receive_button(request, ""),
+        content,
+    )
+    .await
 }

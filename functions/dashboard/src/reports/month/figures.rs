@@ -6,6 +6,7 @@ use std::sync::Arc;
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::book::MovementKind;
+use shared::domain::ids::TransactionId;
 use shared::domain::journal::LedgerAccount;
 use shared::domain::money::{Amount, Money};
 use shared::reports::{self, InvoiceRef, JournalEntry, JournalKind, Period, ReceivablesRow};
@@ -14,11 +15,11 @@ use web::input::readers::{CURRENCY, OneOf};
 
 use super::{PATH, ageing_url, chosen_month, period_name};
 use crate::error::Answer;
-use crate::export;
 use crate::frame::{day, empty};
 use crate::reports::{for_period, invoice_link, page, period_filters, sums_by_currency};
 use crate::request::DashboardRequest;
 use crate::table::{Column, table_with_totals};
+use crate::{export, payments};
 
 /// A line between the opening and the closing balance.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -114,7 +115,7 @@ pub fn card(request: &DashboardRequest, row: &ReceivablesRow, period: Period) ->
                 }
                 tr.sum { (line("=", "Owed at the end", ageing_url(request, period.to), row.closing)) }
             }
-            p.small.muted { "Amounts include tax. Invoiced has edits and late fees, and received is net of refunds." }
+            p.small.muted { "Amounts include tax. Invoiced has edits and late fees, and received has customers' credit and is net of refunds." }
         }
     }
 }
@@ -122,14 +123,17 @@ pub fn card(request: &DashboardRequest, row: &ReceivablesRow, period: Period) ->
 /// What one entry adds to a figure.
 pub struct FigureLine {
     pub day: Date,
-    pub invoice: Arc<InvoiceRef>,
+    /// `None` for a customer's credit.
+    pub invoice: Option<Arc<InvoiceRef>>,
+    pub customer_name: Option<String>,
+    pub payment: Option<TransactionId>,
     pub kind: MovementKind,
     pub reference: Option<Box<str>>,
     pub amount: Amount,
 }
 
 fn line_of(entry: JournalEntry, figure: Figure) -> Option<FigureLine> {
-    let JournalKind::Invoice(kind) = entry.kind else { return None };
+    let (JournalKind::Invoice(kind) | JournalKind::Credit(kind)) = entry.kind else { return None };
     let posted_to = |account| {
         let postings = entry.postings.iter().filter(|posting| posting.account == account);
         postings.map(|posting| posting.amount).sum::<Money>()
@@ -139,7 +143,9 @@ fn line_of(entry: JournalEntry, figure: Figure) -> Option<FigureLine> {
     let money = figure.of(&ReceivablesRow::of_entry(entry.currency, kind, receivable, opening));
     let line = FigureLine {
         day: entry.day,
-        invoice: entry.invoice?,
+        customer_name: entry.customer_name().map(str::to_owned),
+        invoice: entry.invoice,
+        payment: entry.transaction,
         kind,
         reference: entry.reference,
         amount: entry.currency.of(money),
@@ -186,11 +192,16 @@ fn lines_table(request: &DashboardRequest, figure: Figure, lines: &[FigureLine])
     let rows = html! {
         @for line in request.page_of(lines) {
             tr {
-                th scope="row" { (invoice_link(request, &line.invoice)) div.narrow.small.muted { (day(line.day)) } }
-                td.wide { bdi { (line.invoice.customer_name.as_deref().unwrap_or("—")) } }
+                th scope="row" {
+                    @if let Some(invoice) = &line.invoice { (invoice_link(request, invoice)) } @else { "Customer's credit" }
+                    div.narrow.small.muted { (day(line.day)) }
+                }
+                td.wide { bdi { (line.customer_name.as_deref().unwrap_or("—")) } }
                 td.wide.whole { (day(line.day)) }
                 td {
-                    (line.kind.words())
+                    @if let Some(payment) = &line.payment {
+                        a href=(request.url(payments::path(payment))) { (line.kind.words()) }
+                    } @else { (line.kind.words()) }
                     @if let Some(reference) = &line.reference { " " bdi.small.muted { (reference) } }
                 }
                 td.figure { (line.amount) }

@@ -1,0 +1,157 @@
+//! A customer's invoices, payments and mail, as lists.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use jiff::civil::Date;
+use maud::{Markup, html};
+use render::status;
+use shared::domain::contact::Contact;
+use shared::domain::customer_books::CustomerBooks;
+use shared::domain::invoice::Summary;
+use shared::domain::language::Language::English;
+use shared::domain::location::Location;
+use shared::domain::transaction::Transaction;
+use shared::mail::{MailEntry, MailOutcome, customer_mail};
+use ui::summary::badge;
+
+use crate::error::Result;
+use crate::frame::day;
+use crate::payments::{self, invoice_name};
+use crate::request::DashboardRequest;
+use crate::table::{Column, table};
+
+/// Invoices that a payment's row names. Its own page has them all.
+const NAMED: usize = 3;
+
+/// The open ones, the oldest debt first, and then the others, the newest first.
+pub fn invoices_of(books: &CustomerBooks, today: Date) -> Vec<&Summary> {
+    let is_other = |invoice: &Summary| !invoice.deleted && !invoice.standing(today).is_open();
+    let others = books.own_invoices().rev().filter(|invoice| is_other(invoice));
+    books.open_invoices(today).into_iter().chain(others).map(|invoice| &**invoice).collect()
+}
+
+pub fn invoice_table(request: &DashboardRequest, invoices: &[&Summary]) -> Markup {
+    let columns = [
+        Column::text("Invoice"),
+        Column::text("Status"),
+        Column::text("Due").wide_only(),
+        Column::figure("Total").wide_only(),
+        Column::figure("Left to pay"),
+    ];
+    let rows = html! {
+        @for invoice in invoices {
+            @let standing = invoice.standing(request.today());
+            @let title = invoice.title.as_ref().filter(|_| invoice.shown_number().is_some());
+            tr {
+                th scope="row" {
+                    a href=(request.url(format_args!("/invoices/{}", invoice.id))) { bdi { (invoice_name(invoice)) } }
+                    @if let Some(title) = title { div.small.muted { bdi { (title) } } }
+                }
+                td { (badge(status::of_invoice(standing, &invoice.account, English))) }
+                td.wide.whole { (invoice.due.map_or("—".into(), day)) }
+                td.figure.wide { (invoice.currency.of(invoice.account.total)) }
+                td.figure { (invoice.currency.of(invoice.account.remaining())) }
+            }
+        }
+    };
+    table("Table of invoices", &columns, rows)
+}
+
+/// The latest first. A refund shows with its payment.
+pub fn payments_of<'a>(books: &'a CustomerBooks, location: &Location) -> Vec<&'a Transaction> {
+    let mut payments: Vec<&Transaction> = books.payments.iter().rev().map(|each| &**each).collect();
+    payments.retain(|payment| {
+        payment.refund_of.is_none() && payment.notes.contact.as_ref() == books.customer.contact()
+    });
+    payments.sort_by_key(|payment| Reverse(payment.day(location)));
+    payments
+}
+
+pub fn payment_table(
+    request: &DashboardRequest,
+    books: &CustomerBooks,
+    payments: &[&Transaction],
+) -> Markup {
+    let invoices: HashMap<_, _> = books.invoices.iter().map(|each| (&each.id, each)).collect();
+    let applied_to = |payment: &Transaction| {
+        let allocations = payment.allocations().unwrap_or_default();
+        let known = allocations.iter().filter_map(|allocation| invoices.get(&allocation.invoice));
+        let mut parts: Vec<String> = known.take(NAMED).map(|each| invoice_name(each)).collect();
+        if allocations.len() > parts.len() {
+            parts.push(format!("{} more", allocations.len() - parts.len()));
+        }
+        let rest = payment.currency.of(payment.unallocated());
+        if rest.money.is_positive() {
+            let place = if payment.split.is_some() { "credit" } else { "not on their account" };
+            parts.push(format!("{rest} {place}"));
+        }
+        if payment.refunded().is_positive() {
+            parts.push(format!("{} refunded", payment.currency.of(payment.refunded())));
+        }
+        parts.join(", ")
+    };
+    let columns = [Column::text("Payment"), Column::text("Applied to"), Column::figure("Amount")];
+    let rows = html! {
+        @for payment in payments {
+            tr {
+                th scope="row" {
+                    a.whole href=(request.url(payments::path(&payment.id))) { (day(payment.day(&request.who.location))) }
+                    div.small.muted {
+                        (payment.means(English))
+                        @if let Some(reference) = payment.reference() { " " bdi { (reference) } }
+                    }
+                }
+                td {
+                    @if let Some(state) = status::of_transaction(payment, English) { (badge(state)) " " }
+                    bdi { (applied_to(payment)) }
+                }
+                td.figure { (payment.sum()) }
+            }
+        }
+    };
+    table("Table of payments", &columns, rows)
+}
+
+/// The mail to the customer as a whole, and about that many of their invoices, the latest first.
+pub async fn mail_of(
+    request: &DashboardRequest,
+    contact: &Contact,
+    books: &CustomerBooks,
+    invoice_count: usize,
+) -> Result<Vec<MailEntry>> {
+    let mut invoices: Vec<_> = books.own_invoices().rev().collect();
+    // An old invoice that is still open is the one that they are being reminded of.
+    invoices.sort_by_key(|invoice| !invoice.standing(request.today()).is_open());
+    let ids: Vec<_> = invoices.iter().take(invoice_count).map(|each| each.id.clone()).collect();
+    Ok(customer_mail(&request.app, contact, &ids).await?)
+}
+
+pub fn mail_list(request: &DashboardRequest, entries: &[MailEntry]) -> Markup {
+    html! {
+        @for entry in entries {
+            @let (word, tone) = outcome(entry.outcome);
+            div.entry {
+                div {
+                    bdi { (entry.subject) }
+                    div.small.muted { (request.when(entry.at)) " · " (entry.to) }
+                }
+                span class={ "badge " (tone) } { (word) }
+            }
+        }
+    }
+}
+
+/// Its word, and its badge's class.
+fn outcome(outcome: MailOutcome) -> (&'static str, &'static str) {
+    match outcome {
+        MailOutcome::Sent => ("Sent", ""),
+        MailOutcome::Delivered => ("Delivered", "good"),
+        MailOutcome::Cancelled => ("Not needed", ""),
+        MailOutcome::Held => ("Waiting", "warn"),
+        MailOutcome::Blocked => ("Blocked", "bad"),
+        MailOutcome::Failed => ("Failed", "bad"),
+        MailOutcome::SoftBounced | MailOutcome::Bounced => ("Bounced", "bad"),
+        MailOutcome::Complained => ("Marked as spam", "bad"),
+    }
+}

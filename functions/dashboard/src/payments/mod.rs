@@ -1,0 +1,85 @@
+//! Payments: receiving one for a customer's invoices, its page, and what can be done there.
+
+mod moving;
+mod page;
+mod receive;
+mod refunds;
+mod split;
+mod split_view;
+
+use maud::{Markup, html};
+use shared::Error;
+use shared::domain::allocation::Allocation;
+use shared::domain::ids::TransactionId;
+use shared::domain::invoice::{Invoice, Summary};
+use shared::domain::language::Language;
+use shared::domain::transaction::Transaction;
+use shared::invoices::invoices_by_id;
+use shared::secrets::hash;
+
+use crate::error::{DashboardError, FormErrors, Result, Spot};
+use crate::request::DashboardRequest;
+use crate::screens::Screens;
+
+pub fn screens(screens: Screens) -> Screens {
+    screens
+        .edit("/dashboard/payments/new", receive::record, receive::show)
+        .show("/dashboard/payments/{id}", page::show)
+        .show("/dashboard/payments/{id}/customer", moving::choose_customer)
+        .edit("/dashboard/payments/{id}/move", moving::save, moving::show)
+        .act("/dashboard/payments/{id}/refund", refunds::refund, page::show)
+        .act("/dashboard/payments/{id}/void", refunds::void, page::show)
+        .act("/dashboard/payments/{id}/void/{refund}", refunds::void_refund, page::show)
+}
+
+/// What follows `/dashboard` in the address of the payment's page.
+pub fn path(id: &TransactionId) -> String {
+    format!("/payments/{id}")
+}
+
+/// `query` names the customer, if one is known.
+pub fn receive_button(request: &DashboardRequest, query: &str) -> Markup {
+    let url = request.url(format_args!("/payments/new{query}"));
+    html! { @if request.is_staff() { a.button href=(url) { "Receive payment" } } }
+}
+
+/// Its number, which is what a check or a transfer quotes, or else its title.
+pub fn invoice_name(invoice: &Summary) -> String {
+    invoice.shown_number().cloned().unwrap_or_else(|| invoice.name(Language::English))
+}
+
+/// A value that the address gives when a form is opened, and that the form then carries.
+fn carried<'a>(request: &'a DashboardRequest, name: &str) -> Option<&'a str> {
+    Some(request.field(name)).filter(|value| !value.is_empty()).or(request.query.get(name))
+}
+
+/// Those that the payment is on.
+async fn invoices_of(request: &DashboardRequest, payment: &Transaction) -> Result<Vec<Invoice>> {
+    let allocations = payment.allocations().unwrap_or_default();
+    let ids: Vec<_> = allocations.into_iter().map(|allocation| allocation.invoice).collect();
+    Ok(invoices_by_id(&request.app, request.location(), &ids).await?)
+}
+
+/// Changes whenever the payment's money moves. A form carries it as `seen`.
+fn fingerprint(payment: &Transaction) -> String {
+    let share = |Allocation { invoice, amount }: &Allocation| format!("{invoice} {}", amount.0);
+    let mut facts: Vec<String> = payment.allocations().iter().flatten().map(share).collect();
+    facts.push(payment.refundable().0.to_string());
+    facts.extend(payment.notes.contact.as_ref().map(ToString::to_string));
+    hash(&[&facts.join(",")])
+}
+
+/// Refuses a form that was opened before the payment's money last moved.
+fn check_seen(request: &DashboardRequest, payment: &Transaction) -> Result<()> {
+    let mut errors = FormErrors::default();
+    if request.field("seen") != fingerprint(payment) {
+        let advice = "Someone changed this payment since you opened the page. \
+            Check how it stands now before you try again.";
+        errors.add(Spot::Form, advice);
+    }
+    errors.finish()
+}
+
+fn unknown_customer() -> DashboardError {
+    Error::NotFound(shared::Missing::Contact).into()
+}

@@ -1,0 +1,162 @@
+//! Money that goes back out of a payment: what has, and the forms that send more.
+
+use maud::{Markup, html};
+use shared::domain::ids::TransactionId;
+use shared::domain::money::Money;
+use shared::domain::reversal::{Kind, Reversal, State};
+use shared::domain::transaction::{NotesPatch, Status, Transaction};
+use shared::domain::user::Role;
+use shared::payments::{RefundPayment, find_transaction, refund_payment, void_transaction};
+use shared::{Error, Missing, Tx};
+use web::input::Mode;
+use web::input::readers::{AmountReader, Flag, RawAmount};
+use web::{Json, input, object};
+
+use super::{check_seen, fingerprint, path};
+use crate::error::Answer;
+use crate::frame::{Confirmation, day};
+use crate::request::DashboardRequest;
+
+pub fn history(request: &DashboardRequest, payment: &Transaction) -> Markup {
+    html! {
+        @if !payment.reversals.is_empty() {
+            section.card {
+                h2 { "What went back" }
+                @for reversal in &payment.reversals { (entry(request, payment, reversal)) }
+            }
+        }
+    }
+}
+
+fn entry(request: &DashboardRequest, payment: &Transaction, reversal: &Reversal) -> Markup {
+    let is_recorded = payment.gateway.is_none();
+    let name = match reversal.kind {
+        Kind::Refund => "Refund",
+        Kind::Void => "Voided",
+        Kind::Dispute => "Disputed with the bank",
+        Kind::BankReturn => "Returned by the bank",
+    };
+    let state = match reversal.state {
+        State::Done => None,
+        State::Pending => Some("Under way"),
+        State::Undone if reversal.kind.is_dispute() => Some("Came back"),
+        State::Undone if is_recorded => Some("Voided"),
+        State::Undone => Some("Failed"),
+    };
+    let asked = request.who.location.zone.day(reversal.asked);
+    let can_void = is_recorded && reversal.kind == Kind::Refund && reversal.state == State::Done;
+    let void = format!("{}/void/{}", path(&payment.id), reversal.id);
+    let warning = "For one that was recorded by mistake. The money counts as yours again.";
+    html! {
+        div.entry {
+            div {
+                (name)
+                @if let Some(state) = state { " " span.badge { (state) } }
+                div.small.muted { (day(reversal.done.unwrap_or(asked))) }
+            }
+            span.figure { (payment.currency.of(-reversal.amount)) }
+        }
+        @if can_void { (request.careful_button(Role::Staff, void, "Void this refund", warning)) }
+    }
+}
+
+/// `spare` is what no invoice asks for.
+pub fn card(request: &DashboardRequest, payment: &Transaction, spare: Money) -> Markup {
+    let left = payment.refundable();
+    let can_refund = left.is_positive() && payment.check_reversal(Kind::Refund, left).is_ok();
+    // At a gateway a void is a refund of the whole, which the refund's form offers already.
+    let can_void =
+        payment.gateway.is_none() && payment.check_reversal(Kind::Void, payment.amount).is_ok();
+    let void = format!("{}/void", path(&payment.id));
+    let warning = "For one that was recorded by mistake, or a check that bounced. \
+        Its invoices are owed again, and its credit is gone.";
+    html! {
+        @if request.is_staff() && (can_refund || can_void) {
+            section.card #refund {
+                h2 { @if can_void { "Refund or void" } @else { "Send money back" } }
+                @if can_refund { (refund_form(request, payment, spare)) }
+                @if can_void { (request.careful_button(Role::Staff, void, "Void this payment", warning)) }
+            }
+        }
+    }
+}
+
+fn refund_form(request: &DashboardRequest, payment: &Transaction, spare: Money) -> Markup {
+    let left = payment.refundable();
+    let suggested = payment.currency.of(if spare.is_positive() { spare.min(left) } else { left });
+    let values = object! {"amount": Json::text(suggested.decimal())};
+    let form = request.form(format!("{}/refund", path(&payment.id)), values);
+    let hint = match payment.gateway {
+        Some(_) => "It goes back the way that it came.",
+        None => "This only records it. Send the money back yourself.",
+    };
+    let fields = html! {
+        input type="hidden" name="seen" value=(fingerprint(payment));
+        (form.text("amount", "Amount to refund").required(true).hint(hint))
+        @if spare < left {
+            p.small.muted {
+                "It comes out of the credit first, and then off the latest invoices, which are owed again."
+            }
+            (form.check("credit_note", "Add credit notes, so that they are not owed again"))
+        }
+        button.primary { "Make the refund" }
+    };
+    let is_open = form.was_posted() || request.query.get("open") == Some("refund");
+    html! { details.fold open[is_open] { summary { "Refund" } (form.around(fields)) } }
+}
+
+input! {
+    struct RefundFields in "refund" {
+        amount: RawAmount = AmountReader, Required;
+        credit_note: bool = Flag;
+    }
+}
+
+pub async fn refund(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let payment = find_transaction(tx, request.location(), &request.id("id")?).await?.value;
+    let fields = request.read(RefundFields::within, Mode::Create)?;
+    // Two people who each refund the same credit would otherwise reopen an invoice.
+    if let Err(changed) = check_seen(request, &payment) {
+        // A second click arrives while the gateway is still answering the first.
+        if is_under_way(&payment, fields.amount.get()) {
+            return request.done(path(&payment.id), Confirmation::RefundPending);
+        }
+        return Err(changed);
+    }
+    let command = RefundPayment {
+        payment: payment.id.clone(),
+        amount: fields.amount.value(),
+        with_credit: fields.credit_note.value() == Some(true),
+        own_key: None,
+        notes: NotesPatch::default(),
+    };
+    let done = match refund_payment(tx, &staff, &command).await?.status {
+        Status::Settled => Confirmation::Refunded,
+        Status::Pending => Confirmation::RefundPending,
+        Status::Failed | Status::Voided => Confirmation::RefundFailed,
+    };
+    request.done(path(&payment.id), done)
+}
+
+fn is_under_way(payment: &Transaction, amount: Option<&RawAmount>) -> bool {
+    let amount = amount.and_then(|raw| Transaction::checked_amount(raw, payment.currency).ok());
+    let mut pending = payment.reversals.iter().filter(|each| each.state == State::Pending);
+    pending.any(|refund| Some(refund.amount) == amount)
+}
+
+pub async fn void(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let voided = void_transaction(tx, &request.staff()?, &request.id("id")?).await?;
+    request.done(path(&voided.id), Confirmation::Voided)
+}
+
+pub async fn void_refund(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let payment = find_transaction(tx, request.location(), &request.id("id")?).await?.value;
+    let refund: TransactionId = request.id("refund")?;
+    if !payment.refund_ids().any(|own| *own == refund) {
+        return Err(Error::NotFound(Missing::Refund).into());
+    }
+    void_transaction(tx, &staff, &refund).await?;
+    request.done(path(&payment.id), Confirmation::Voided)
+}

@@ -1,0 +1,267 @@
+//! The rows of a form that divides a payment between a customer's invoices.
+//!
+//! A typed amount stands. What is left goes to the other ticked invoices, the oldest first. The
+//! core is sent the resulting amounts, so it stores what the screen showed or refuses it.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use jiff::civil::Date;
+use shared::domain::allocation::{Allocate, Allocation, AllocationRow};
+use shared::domain::amount_text::RawAmount;
+use shared::domain::customer_books::CustomerBooks;
+use shared::domain::ids::{Id, InvoiceId};
+use shared::domain::invoice::Summary;
+use shared::domain::limits;
+use shared::domain::money::{Currency, Money};
+use shared::domain::refusal::{AllocationField, Field};
+use shared::invoices::invoices_by_id;
+
+use super::invoice_name;
+use crate::error::{DashboardError, FormErrors, Result, Spot};
+use crate::request::DashboardRequest;
+
+/// Open invoices that the form lists. Each has four of a form's fields.
+const MOST_ROWS: usize = 300;
+
+/// A longer list may be stored in steps, and a repeat of its form would take the first of those for
+/// someone else's payment. The core still refuses more than an invoice owes.
+const CHECKED_ROWS: usize = 10;
+
+pub struct Split {
+    pub currency: Currency,
+    /// The oldest invoice first.
+    pub rows: Vec<Row>,
+    /// Open invoices that are not listed.
+    pub left_out: usize,
+    /// `None` until an amount is typed that can be read.
+    pub total: Option<Money>,
+}
+
+pub struct Row {
+    pub id: InvoiceId,
+    /// `None` if it is no longer this customer's.
+    pub invoice: Option<Arc<Summary>>,
+    /// What it would owe without this payment.
+    pub owed: Money,
+    /// The same, when the form was opened.
+    shown: Option<Money>,
+    /// The late fees that a payment of an earlier day undoes.
+    pub undone_fees: Money,
+    /// What this payment has on it now.
+    pub share: Money,
+    pub is_ticked: bool,
+    pub typed: String,
+    pub write_off: bool,
+    pub gets: Money,
+    /// What it still owes afterwards, if it gets anything.
+    pub shortfall: Money,
+}
+
+impl Row {
+    fn new(id: InvoiceId, invoice: Option<Arc<Summary>>, share: Money) -> Self {
+        let owed = |invoice: &Arc<Summary>| share - invoice.account.excess() + invoice.payable();
+        Self {
+            id,
+            owed: invoice.as_ref().map(owed).unwrap_or_default().or_zero_if_negative(),
+            invoice,
+            shown: None,
+            undone_fees: Money::ZERO,
+            share,
+            is_ticked: false,
+            typed: String::new(),
+            write_off: false,
+            gets: Money::ZERO,
+            shortfall: Money::ZERO,
+        }
+    }
+
+    /// The name of one of its controls.
+    pub fn control(&self, column: &str) -> String {
+        format!("{column}_{}", self.id)
+    }
+
+    pub fn name(&self) -> String {
+        self.invoice.as_deref().map_or("An invoice".into(), invoice_name)
+    }
+
+    fn read(&mut self, request: &DashboardRequest, currency: Currency) {
+        let typed = request.field(&self.control("amount"));
+        // Without the script, typing an amount ticks no box, and unticking one clears no amount.
+        let is_newly_typed = read_money(typed, currency) != Some(self.share) && !typed.is_empty();
+        self.is_ticked = request.field(&self.control("pay")) == "1" || is_newly_typed;
+        self.typed = if self.is_ticked { typed.into() } else { String::new() };
+        self.write_off = request.field(&self.control("write_off")) == "1";
+        self.shown = read_money(request.field(&self.control("owed")), currency);
+    }
+
+    fn refuse(&self, errors: &mut FormErrors, message: &str) {
+        errors.add(self.control("amount").as_str(), format!("{}: {message}", self.name()));
+    }
+}
+
+/// `None` for what is no amount, or is below zero.
+pub fn read_money(text: &str, currency: Currency) -> Option<Money> {
+    let value = RawAmount::Text(text.into()).read(currency).ok()?;
+    currency.money(value).ok().filter(|money| *money >= Money::ZERO)
+}
+
+impl Split {
+    /// The open invoices, those of `shares`, and those that a posted form had, with what it says of each.
+    pub fn new(
+        request: &DashboardRequest,
+        books: &CustomerBooks,
+        currency: Currency,
+        shares: &[Allocation],
+    ) -> Self {
+        let mut open = books.open_invoices(request.today());
+        open.retain(|invoice| invoice.currency == currency);
+        let posted = request.posted.members().iter();
+        let posted = posted.filter_map(|(name, _)| InvoiceId::parse(name.strip_prefix("owed_")?));
+        let mut ids: Vec<InvoiceId> = posted.collect();
+        ids.extend(open.iter().take(MOST_ROWS).map(|invoice| invoice.id.clone()));
+        ids.extend(shares.iter().map(|share| share.invoice.clone()));
+        ids.sort();
+        ids.dedup();
+        let left_out = open.iter().filter(|each| ids.binary_search(&each.id).is_err()).count();
+
+        let own: HashMap<_, _> = books.own_invoices().map(|each| (&each.id, each)).collect();
+        let mut rows = Vec::new();
+        for id in ids {
+            let invoice = own.get(&id).map(|invoice| Arc::clone(invoice));
+            let share = shares.iter().find(|share| share.invoice == id).map(|share| share.amount);
+            let mut row = Row::new(id, invoice, share.unwrap_or_default());
+            row.read(request, currency);
+            rows.push(row);
+        }
+        rows.sort_by_key(|row| row.invoice.as_ref().map(|invoice| invoice.age_order()));
+        Self { currency, rows, left_out, total: None }
+    }
+
+    /// For money that came on an earlier day, which does not pay the late fees that followed.
+    pub async fn date_back(&mut self, request: &DashboardRequest, day: Date) -> Result<()> {
+        let has_fee = |row: &&Row| {
+            row.invoice.as_ref().is_some_and(|invoice| invoice.account.fees.is_positive())
+        };
+        let ids: Vec<_> = self.rows.iter().filter(has_fee).map(|row| row.id.clone()).collect();
+        for invoice in invoices_by_id(&request.app, request.location(), &ids).await? {
+            if let Some(row) = self.rows.iter_mut().find(|row| row.id == invoice.id) {
+                row.undone_fees = invoice.payable().money - invoice.owed_as_of(day);
+            }
+        }
+        Ok(())
+    }
+
+    /// By what the invoices owe now.
+    pub fn divide(&mut self, total: Option<Money>) {
+        self.divide_by(total, |row| row.owed);
+    }
+
+    /// By what the form said that they owe.
+    pub fn divide_as_shown(&mut self, total: Option<Money>) {
+        self.divide_by(total, |row| row.shown.unwrap_or(row.owed));
+    }
+
+    fn divide_by(&mut self, total: Option<Money>, owed: fn(&Row) -> Money) {
+        self.total = total;
+        for row in &mut self.rows {
+            row.gets = read_money(&row.typed, self.currency).unwrap_or_default();
+        }
+        let mut left = self.credit().or_zero_if_negative();
+        let mut count = self.paid_rows().count();
+        for row in self.rows.iter_mut().filter(|row| row.is_ticked) {
+            let due = (owed(row) - row.undone_fees).or_zero_if_negative();
+            if row.typed.is_empty() && count < limits::ALLOCATIONS {
+                row.gets = due.min(left);
+                left += -row.gets;
+                count += usize::from(row.gets.is_positive());
+            }
+            if row.gets.is_positive() {
+                row.shortfall = (due - row.gets).or_zero_if_negative();
+            }
+        }
+    }
+
+    pub fn paid_rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| row.gets.is_positive())
+    }
+
+    /// Below zero if the typed amounts are more than the payment.
+    pub fn credit(&self) -> Money {
+        self.total.unwrap_or_default() - self.paid_rows().map(|row| row.gets).sum()
+    }
+
+    pub fn written_off(&self) -> Money {
+        self.rows.iter().filter(|row| row.write_off).map(|row| row.shortfall).sum()
+    }
+
+    /// An amount that cannot be read is sent too, for the core to say why.
+    fn sent_rows(&self) -> impl Iterator<Item = &Row> {
+        let is_unreadable =
+            |row: &Row| !row.typed.is_empty() && read_money(&row.typed, self.currency).is_none();
+        self.rows.iter().filter(move |row| row.gets.is_positive() || is_unreadable(row))
+    }
+
+    pub fn allocate(&self) -> Result<Allocate> {
+        let mut errors = FormErrors::default();
+        let is_sent = |row: &Row| self.sent_rows().any(|sent| sent.id == row.id);
+        for row in self.rows.iter().filter(|row| row.write_off && self.total.is_some()) {
+            if !is_sent(row) {
+                let advice = "None of the payment goes to it. Give it an amount, or do not write it off here.";
+                row.refuse(&mut errors, advice);
+            }
+        }
+        errors.finish()?;
+        let allocation = |row: &Row| AllocationRow {
+            invoice: row.id.clone(),
+            amount: Some(match row.gets.is_positive() {
+                true => RawAmount::Number(self.currency.of(row.gets).decimal().to_string()),
+                false => RawAmount::Text(row.typed.clone()),
+            }),
+            write_off: row.write_off && row.shortfall.is_positive(),
+        };
+        Ok(Allocate::Rows(self.sent_rows().map(allocation).collect()))
+    }
+
+    /// Whether it asks for just these allocations.
+    pub fn is_same_as(&self, shares: &[Allocation]) -> bool {
+        let is_kept = |row: &Row| row.gets.is_positive() && row.gets == row.share;
+        self.sent_rows().count() == shares.len()
+            && self.sent_rows().all(is_kept)
+            && self.written_off() == Money::ZERO
+    }
+
+    /// Someone else may have entered the same check meanwhile.
+    pub fn check_unchanged(&self) -> Result<()> {
+        let mut errors = FormErrors::default();
+        let is_short = self.paid_rows().count() <= CHECKED_ROWS;
+        for row in self.paid_rows().filter(|row| is_short && row.invoice.is_some()) {
+            if row.shown.is_some_and(|shown| shown != row.owed) {
+                let owed = self.currency.of(row.owed);
+                let advice = format!(
+                    "Someone changed or paid it since you opened the form. It now owes {owed}. \
+                     Check that this payment is not recorded already."
+                );
+                row.refuse(&mut errors, &advice);
+            }
+        }
+        errors.finish()
+    }
+
+    /// The core names a row by its place in the list that it was sent.
+    pub fn at_rows(&self, error: shared::Error) -> DashboardError {
+        let refused = match DashboardError::from(error) {
+            DashboardError::Invalid(refused) => refused,
+            other => return other,
+        };
+        let spot_of = |place| Spot::from(Field::Allocation(place, AllocationField::Amount));
+        let mut errors = FormErrors::default();
+        for error in refused.iter() {
+            match self.sent_rows().enumerate().find(|(place, _)| spot_of(*place) == error.spot) {
+                Some((_, row)) => row.refuse(&mut errors, &error.message),
+                None => errors.push(error.clone()),
+            }
+        }
+        DashboardError::Invalid(errors)
+    }
+}
