@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use reqwest::Method;
+use reqwest::redirect::Policy;
 use serde_json::{Value, json};
 
 #[derive(Clone)]
@@ -10,6 +11,21 @@ pub struct Client {
     pub base: String,
     keys: Value,
     http: reqwest::Client,
+}
+
+/// A signed-in user of the dashboard.
+pub struct Browser {
+    cookie: String,
+    http: reqwest::Client,
+}
+
+impl Browser {
+    pub async fn get(&self, base: &str, path: &str) -> Result<String> {
+        let request = self.http.get(format!("{base}{path}")).header("cookie", &self.cookie);
+        let response = request.send().await?;
+        ensure!(response.status().is_success(), "{path}: {}", response.status());
+        Ok(response.text().await?)
+    }
 }
 
 pub fn text(value: &Value) -> &str {
@@ -34,6 +50,20 @@ impl Client {
     /// The same merchant on another server.
     pub fn at(self, base: &str) -> Self {
         Self { base: base.into(), ..self }
+    }
+
+    /// As the merchant's owner. The link works once.
+    pub async fn sign_in(&self) -> Result<Browser> {
+        let builder = reqwest::Client::builder().no_proxy().tls_certs_only([]);
+        let http = builder.redirect(Policy::none()).build()?;
+        let (_, token) = text(&self.keys["dashboard_url"]).rsplit_once('=').context("a link")?;
+        let request = http
+            .post(format!("{}/dashboard/enter", self.base))
+            .header("content-type", "application/x-www-form-urlencoded")
+            .body(format!("token={token}"));
+        let response = request.send().await?;
+        let cookie = response.headers().get("set-cookie").context("a session")?.to_str()?;
+        Ok(Browser { cookie: cookie.split(';').next().unwrap_or_default().into(), http })
     }
 
     pub fn location(&self) -> &str {

@@ -1,6 +1,7 @@
 //! The benchmarks that need no other language. `infra/bench/run` builds and runs them.
 
 mod client;
+mod customer;
 mod documents;
 mod journal;
 mod lanes;
@@ -19,6 +20,11 @@ use clap::Parser;
 enum Bench {
     Warm,
     Lists,
+    Customer {
+        /// In the larger location. The smaller has 1,000.
+        #[arg(default_value = "100000")]
+        invoices: usize,
+    },
     Journal {
         /// In the larger book. The smaller has a tenth as many.
         #[arg(default_value = "100000")]
@@ -51,6 +57,7 @@ async fn main() -> anyhow::Result<()> {
     match Bench::parse() {
         Bench::Warm => warm::run().await,
         Bench::Lists => lists::run().await,
+        Bench::Customer { invoices } => customer::run(invoices).await,
         Bench::Journal { invoices } => journal::run(invoices).await,
         Bench::MailLog { rows } => mail_log::run(rows).await,
         Bench::Reminders => reminders::run().await,
