@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use jiff::ToSpan;
 use jiff::civil::Date;
 
-use super::history::{CUSTOMERS, FIRST_DAY, History};
+use super::history::{FIRST_DAY, History};
 use super::model::{BUCKETS, Expected};
 use super::sums::{Cents, Sums, cents, rate_of, rows};
 use crate::support::*;
@@ -59,7 +59,7 @@ fn by_rate<'a>(report: impl IntoIterator<Item = &'a Value>, column: &str) -> Sum
 }
 
 impl History {
-    fn compare(&mut self, day: Date, what: &str, left: &Sums, right: &Sums) {
+    pub fn compare(&mut self, day: Date, what: &str, left: &Sums, right: &Sums) {
         if left != right {
             let difference = left.clone().minus(right);
             self.report(format!("{day}: {what} differ by {difference:?}"));
@@ -139,42 +139,32 @@ impl History {
         let all = Sums::of_column(rows(&ageing), "net");
         self.compare(date, "customers' ageing and journal", &all, &day.balance(&["receivable"]));
 
-        for email in CUSTOMERS {
-            let own =
-                Sums::of_column(rows(&ageing).iter().filter(|row| row["email"] == email), "net");
-            let path =
-                format!("reports/statement?email={email}&from={}&to={date}", date - 2.days());
+        for customer in self.customers() {
+            let own = Sums::of_column(rows(&ageing).iter().filter(|row| customer.has(row)), "net");
+            let path = format!("reports/statement?{customer}&from={}&to={date}", date - 2.days());
             let statement = self.shop.list(&path).await;
             let of_kind =
                 |kind: &'static str| rows(&statement).iter().filter(move |row| row["kind"] == kind);
             let opening = Sums::of_column(of_kind("opening_balance"), "balance");
             let closing = Sums::of_column(of_kind("closing_balance"), "balance");
             let added_up = opening.plus(&Sums::of_column(rows(&statement), "amount"));
-            self.compare(date, &format!("statement and ageing of {email}"), &closing, &own);
+            self.compare(date, &format!("statement and ageing of {customer}"), &closing, &own);
             self.compare(
                 date,
-                &format!("closing balance and lines of {email}"),
+                &format!("closing balance and lines of {customer}"),
                 &closing,
                 &added_up,
             );
             if date == self.today() {
-                let expected = self.owed_today_by(email);
-                self.compare(date, &format!("statement and model of {email}"), &closing, &expected);
-            }
-        }
-    }
-
-    fn owed_today_by(&self, email: &str) -> Sums {
-        let mut owed = Sums::default();
-        for (place, known) in self.invoices.iter().enumerate() {
-            if known.record["email"] == email {
-                owed.add(
-                    text(&known.record["currency"]),
-                    self.model.receivable_on(place, self.today()),
+                let expected = self.account_of(&customer).balance();
+                self.compare(
+                    date,
+                    &format!("statement and model of {customer}"),
+                    &closing,
+                    &expected,
                 );
             }
         }
-        owed
     }
 
     async fn check_receivables(&mut self, day: &Day) {

@@ -3,7 +3,8 @@
 use jiff::ToSpan;
 use jiff::civil::Date;
 
-use super::history::{CUSTOMERS, FIRST_DAY, History, ZONES};
+use super::customers::Customer;
+use super::history::{FIRST_DAY, History, ZONES};
 use crate::support::*;
 
 /// The reports of a period, as they were answered when it was closed.
@@ -17,7 +18,7 @@ struct FiledReport {
     body: String,
 }
 
-fn report_paths(through: Date) -> Vec<String> {
+fn report_paths(through: Date, customers: &[Customer]) -> Vec<String> {
     let period = format!("from={FIRST_DAY}&to={through}");
     let mut reports = vec![
         format!("aging?as_of={through}"),
@@ -32,7 +33,7 @@ fn report_paths(through: Date) -> Vec<String> {
         format!("journal?{period}"),
         format!("journal?{period}&_format=hledger"),
     ];
-    reports.extend(CUSTOMERS.map(|email| format!("statement?{period}&email={email}")));
+    reports.extend(customers.iter().map(|customer| format!("statement?{period}&{customer}")));
     reports.iter().map(|report| format!("/v2/reports/{report}")).collect()
 }
 
@@ -41,6 +42,7 @@ impl History {
         self.log.push(format!("  close the books through {through:?}"));
         self.shop.set_up(json!({"books_closed_through": through})).await;
         self.closed_through = through;
+        self.once_closed_through = self.once_closed_through.max(through);
     }
 
     pub async fn close_books(&mut self, earliest: i64, latest: i64) -> Option<()> {
@@ -48,11 +50,10 @@ impl History {
             Some(self.day_within(earliest, latest)).filter(|day| !self.is_closed(*day))?;
         self.set_closing(Some(through)).await;
         let mut reports = Vec::new();
-        for path in report_paths(through) {
+        for path in report_paths(through, &self.customers()) {
             let body = self.shop.get(&path).await.is(200).text();
             // A statement of nothing gains balances of zero with the customer's first invoice.
-            let is_blank_statement =
-                path.contains("statement") && !body.contains("\"quick_invoice_id\":\"");
+            let is_blank_statement = path.contains("statement") && !body.contains("\"amount\":\"");
             if !is_blank_statement {
                 reports.push(FiledReport { path, body });
             }

@@ -4,11 +4,14 @@ use jiff::ToSpan;
 use jiff::civil::Date;
 
 use super::closing::Filing;
+use super::customers::Contact;
+use super::holdings::Payment;
 use super::model::{Charges, Invoice, Model, Reading, Terms};
 use super::sums::{Cents, cents, rows};
 use crate::support::*;
 
-pub const CUSTOMERS: [&str; 3] = ["a@example.com", "b@example.com", "c@example.com"];
+/// The customers that have no contact.
+pub const ADDRESSES: [&str; 3] = ["a@example.com", "b@example.com", "c@example.com"];
 /// Before every entry.
 pub const FIRST_DAY: &str = "2031-01-01";
 /// The clock stays near 16:00 UTC, when the second is a day ahead and neither is near midnight.
@@ -24,7 +27,10 @@ pub struct History {
     /// In the order of the model's invoices.
     pub invoices: Vec<KnownInvoice>,
     pub payments: Vec<Payment>,
+    pub contacts: Vec<Contact>,
     pub closed_through: Option<Date>,
+    /// The latest day that has been closed, even if it was reopened.
+    pub once_closed_through: Option<Date>,
     pub filings: Vec<Filing>,
     /// What was asked and answered, to be shown with a failure.
     pub log: Vec<String>,
@@ -38,14 +44,6 @@ pub struct KnownInvoice {
     pub is_deleted: bool,
     /// What an import brought in as owed.
     pub opening: Option<Cents>,
-}
-
-pub struct Payment {
-    pub record: Value,
-    pub invoice: Option<usize>,
-    pub account: &'static str,
-    /// After its refunds or its void.
-    pub left: Cents,
 }
 
 impl KnownInvoice {
@@ -70,7 +68,7 @@ impl KnownInvoice {
 impl History {
     pub async fn start(seed: u64) -> Self {
         let (world, shop) = World::open_at(START).await;
-        Self {
+        let mut history = Self {
             world,
             shop,
             dice: fastrand::Rng::with_seed(seed),
@@ -78,11 +76,16 @@ impl History {
             model: Model::default(),
             invoices: Vec::new(),
             payments: Vec::new(),
+            contacts: Vec::new(),
             closed_through: None,
+            once_closed_through: None,
             filings: Vec::new(),
             log: Vec::new(),
             problems: Vec::new(),
-        }
+        };
+        history.add_contact().await;
+        history.add_contact().await;
+        history
     }
 
     pub fn today(&self) -> Date {

@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use super::history::{CUSTOMERS, History, KnownInvoice};
+use super::history::{ADDRESSES, History, KnownInvoice};
 use super::sums::{cents, rows, written};
 use crate::support::*;
 
@@ -50,13 +50,21 @@ impl History {
         lines
     }
 
-    fn some_customer(&mut self) -> &'static str {
-        CUSTOMERS[self.dice.usize(..CUSTOMERS.len())]
+    fn some_address(&mut self) -> &'static str {
+        ADDRESSES[self.dice.usize(..ADDRESSES.len())]
+    }
+
+    /// The fields that name a contact, or just an address.
+    fn some_customer(&mut self) -> Value {
+        if self.dice.bool() {
+            json!({"contact_id": self.some_contact(), "email": null})
+        } else {
+            json!({"contact_id": null, "email": self.some_address()})
+        }
     }
 
     async fn create(&mut self, more: Value, days: &[Date]) -> Option<()> {
         let fields = json!({
-            "email": self.some_customer(),
             "currency": if self.dice.bool() { "USD" } else { "EUR" },
             "lines": self.some_lines(),
             "tax_included": u8::from(self.dice.u8(..3) == 0),
@@ -65,7 +73,7 @@ impl History {
             "late_fee": (self.dice.u8(..3) == 0).then_some("7.00"),
             "allow_partial_pay": 1,
         });
-        let fields = merged(fields, more);
+        let fields = merged(merged(fields, self.some_customer()), more);
         let reply = self.shop.try_priced(fields.clone()).await;
         let record = self.outcome(format!("create {fields}"), reply, days)?;
         self.add_invoice(record, None).await;
@@ -75,6 +83,18 @@ impl History {
     pub async fn invoice_dated(&mut self, earliest: i64, latest: i64) -> Option<()> {
         let day = self.day_within(earliest, latest);
         self.create(json!({"issue_date": day}), &[day]).await
+    }
+
+    /// Two that one payment can pay.
+    pub async fn invoices_of_contact(&mut self) -> Option<()> {
+        let contact = self.some_contact();
+        for _ in 0..2 {
+            let day = self.day_within(-3, 1);
+            let fields =
+                json!({"contact_id": contact, "email": null, "currency": "USD", "issue_date": day});
+            self.create(fields, &[day]).await?;
+        }
+        Some(())
     }
 
     pub async fn draft(&mut self) -> Option<()> {
@@ -101,7 +121,7 @@ impl History {
         let due = self.day_within(1, 6);
         let total = self.dice.i64(20_000..90_000);
         let paid = self.dice.i64(0..2) * 5_000;
-        let customer = self.some_customer();
+        let customer = self.some_address();
         let row =
             format!("{number},{customer},{issued},{due},{},{}", written(total), written(paid));
         let file = format!("Invoice number,Email,Invoice date,Due date,Total,Amount paid\n{row}\n");
@@ -166,9 +186,11 @@ impl History {
 
     pub async fn change_customer(&mut self) -> Option<()> {
         let place = self.pick_invoice(is_editable)?;
-        let old = &self.invoices[place].record["email"];
-        let new = CUSTOMERS.into_iter().find(|customer| old != customer)?;
-        self.edit(place, json!({"email": new}), &[]).await
+        let new = self.some_customer();
+        if self.customer_of(&new) == self.customer_of(&self.invoices[place].record) {
+            return None;
+        }
+        self.edit(place, new, &[]).await
     }
 
     pub async fn change_title(&mut self) -> Option<()> {

@@ -5,7 +5,10 @@
 mod agreement;
 mod cases;
 mod closing;
+mod credit;
+mod customers;
 mod history;
+mod holdings;
 mod invoices;
 mod model;
 mod payments;
@@ -34,6 +37,7 @@ enum Step {
     Invoice,
     BackdatedInvoice,
     FutureInvoice,
+    InvoicesOfContact,
     Import,
     ChangeIssueDate,
     ChangeAmounts,
@@ -51,6 +55,15 @@ enum Step {
     Refund,
     RefundWithCredit,
     VoidPayment,
+    AllocatedPayment,
+    BackdatedAllocatedPayment,
+    Prepayment,
+    ApplyCredit,
+    MoveAllocations,
+    GiveCreditAway,
+    RefundSplitPayment,
+    RenameContact,
+    MergeContacts,
     CreditByAmount,
     CreditByLine,
     CreditByNewLine,
@@ -67,12 +80,13 @@ enum Step {
 }
 
 /// Each with how often it is in a round.
-const STEPS: [(usize, Step); 35] = [
+const STEPS: [(usize, Step); 45] = [
     (1, Step::Draft),
     (1, Step::Issue),
     (1, Step::Invoice),
     (2, Step::BackdatedInvoice),
     (1, Step::FutureInvoice),
+    (2, Step::InvoicesOfContact),
     (1, Step::Import),
     (3, Step::ChangeIssueDate),
     (2, Step::ChangeAmounts),
@@ -90,6 +104,15 @@ const STEPS: [(usize, Step); 35] = [
     (1, Step::Refund),
     (2, Step::RefundWithCredit),
     (1, Step::VoidPayment),
+    (1, Step::AllocatedPayment),
+    (2, Step::BackdatedAllocatedPayment),
+    (2, Step::Prepayment),
+    (3, Step::ApplyCredit),
+    (2, Step::MoveAllocations),
+    (2, Step::GiveCreditAway),
+    (2, Step::RefundSplitPayment),
+    (1, Step::RenameContact),
+    (1, Step::MergeContacts),
     (2, Step::CreditByAmount),
     (1, Step::CreditByLine),
     (1, Step::CreditByNewLine),
@@ -121,6 +144,7 @@ impl History {
                 successes.push(step);
                 // No job is left to run at some time during a later step.
                 self.world.settle().await;
+                self.check_accounts().await;
             } else if tries < MOST_TRIES {
                 plan.insert(RETRY_AFTER.min(plan.len()), PlannedStep { step, tries: tries + 1 });
             }
@@ -136,6 +160,7 @@ impl History {
             Step::Invoice => self.invoice_dated(0, 0).await,
             Step::BackdatedInvoice => self.invoice_dated(-5, -1).await,
             Step::FutureInvoice => self.invoice_dated(1, 5).await,
+            Step::InvoicesOfContact => self.invoices_of_contact().await,
             Step::Import => self.import().await,
             Step::ChangeIssueDate => self.change_issue_date().await,
             Step::ChangeAmounts => self.change_amounts().await,
@@ -153,6 +178,15 @@ impl History {
             Step::Refund => self.refund(false).await,
             Step::RefundWithCredit => self.refund(true).await,
             Step::VoidPayment => self.void_payment().await,
+            Step::AllocatedPayment => self.pay_several(0, 0).await,
+            Step::BackdatedAllocatedPayment => self.pay_several(-5, -1).await,
+            Step::Prepayment => self.prepay().await,
+            Step::ApplyCredit => self.apply_credit().await,
+            Step::MoveAllocations => self.move_allocations().await,
+            Step::GiveCreditAway => self.give_credit_away().await,
+            Step::RefundSplitPayment => self.refund_split_payment().await,
+            Step::RenameContact => self.rename_contact().await,
+            Step::MergeContacts => self.merge_contacts().await,
             Step::CreditByAmount => self.credit_by_amount().await,
             Step::CreditByLine => self.credit_by_line().await,
             Step::CreditByNewLine => self.credit_by_new_line().await,

@@ -1,7 +1,8 @@
 //! The rules of dating, written naively and without the product's code.
 //!
-//! Amounts are taken from what an invoice and its credit notes say after each step. The days on
-//! which they count are the model's own, and so is all money. No figure comes from a report.
+//! Amounts are taken from what an invoice, its credit notes and a payment's allocations say after
+//! each step. The days on which they count are the model's own, and so is the sum of each payment.
+//! No figure comes from a report.
 
 use std::collections::BTreeSet;
 
@@ -49,11 +50,20 @@ pub struct Charges {
     pub tax_by_rate: Sums,
 }
 
-/// Money that comes to an invoice, or to none. It is negative when it leaves.
+/// Where some of a payment is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Holder {
+    Invoice(usize),
+    /// The part of that payment which is its customer's credit.
+    Credit(usize),
+    Nobody,
+}
+
+/// Money that comes to a holder. It is negative when it leaves.
 pub struct Movement {
     pub day: Date,
     pub currency: String,
-    pub invoice: Option<usize>,
+    pub holder: Holder,
     /// `bank` or `gateway`. The two halves of a link cancel out there.
     pub account: &'static str,
     pub amount: Cents,
@@ -125,9 +135,13 @@ impl Model {
         days
     }
 
-    pub fn paid_on(&self, invoice: usize, day: Date) -> Cents {
-        let movements = self.money.iter().filter(|movement| movement.invoice == Some(invoice));
+    pub fn held_on(&self, holder: Holder, day: Date) -> Cents {
+        let movements = self.money.iter().filter(|movement| movement.holder == holder);
         movements.filter(|movement| movement.day <= day).map(|movement| movement.amount).sum()
+    }
+
+    fn paid_on(&self, invoice: usize, day: Date) -> Cents {
+        self.held_on(Holder::Invoice(invoice), day)
     }
 
     /// Negative for the customer's credit.
@@ -138,10 +152,10 @@ impl Model {
         if terms.is_closed { balance.min(0) } else { balance }
     }
 
-    /// What came to invoices on that very day, by currency.
+    /// What came to invoices or became credit on that very day, by currency.
     pub fn received_on(&self, day: Date) -> Sums {
         let mut received = Sums::default();
-        for movement in self.money.iter().filter(|movement| movement.invoice.is_some()) {
+        for movement in self.money.iter().filter(|movement| movement.holder != Holder::Nobody) {
             if movement.day == day {
                 received.add(&movement.currency, movement.amount);
             }
@@ -154,8 +168,16 @@ impl Model {
         for movement in self.money.iter().filter(|movement| movement.day <= day) {
             let currency = &movement.currency;
             expected.accounts.add(format!("{currency} {}", movement.account), movement.amount);
-            if movement.invoice.is_none() {
-                expected.accounts.add(format!("{currency} unapplied"), -movement.amount);
+            match movement.holder {
+                Holder::Invoice(_) => {}
+                Holder::Credit(_) => {
+                    expected.accounts.add(format!("{currency} receivable"), -movement.amount);
+                    expected.ageing.add(format!("{currency} net"), -movement.amount);
+                    expected.ageing.add(format!("{currency} credit"), movement.amount);
+                }
+                Holder::Nobody => {
+                    expected.accounts.add(format!("{currency} unapplied"), -movement.amount);
+                }
             }
         }
         for place in 0..self.invoices.len() {

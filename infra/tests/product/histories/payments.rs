@@ -2,55 +2,21 @@
 
 use jiff::civil::Date;
 
-use super::history::{History, KnownInvoice, Payment};
-use super::model::Movement;
+use super::history::{History, KnownInvoice};
+use super::holdings::Payment;
+use super::model::Holder;
 use super::sums::{Cents, cents, rows, written};
 use crate::support::*;
 
 impl History {
-    fn pick_payment(&mut self, is_wanted: impl Fn(&Payment) -> bool) -> Option<usize> {
-        let places = (0..self.payments.len()).filter(|place| {
-            let payment = &self.payments[*place];
-            payment.left > 0 && is_wanted(payment)
-        });
-        self.dice.choice(Vec::from_iter(places))
-    }
-
-    /// Tells the model of money that came to the payment's invoice, or left it.
-    async fn book(&mut self, payment: usize, day: Date, amount: Cents) {
-        let payment = &mut self.payments[payment];
-        payment.left += amount;
-        let invoice = payment.invoice;
-        let account = payment.account;
-        let currency = text(&payment.record["currency"]);
-        self.model.money.push(Movement { day, currency, invoice, account, amount });
-        if self.is_closed(day) {
-            self.report(format!("money moved on {day}, which is closed"));
-        }
-        if let Some(invoice) = invoice {
-            // The end of a write-off or a late fee is dated with the payment. A new fee is not.
-            let known = &self.invoices[invoice];
-            let adds_fee = !known.is_deleted
-                && cents(&known.bill.read("").await["late_fee_charged"])
-                    > known.amount("late_fee_charged");
-            self.read_again(invoice, if adds_fee { self.first_open_day() } else { day }).await;
-        }
-    }
-
-    async fn add_payment(&mut self, payment: Payment, day: Date) {
-        let amount = cents(&payment.record["transaction_amount"]);
-        self.log.push(format!("  it is payment {}", self.payments.len()));
-        self.payments.push(payment);
-        self.book(self.payments.len() - 1, day, amount).await;
-    }
-
     pub async fn record(&mut self, invoice: Option<usize>, amount: Cents, day: Date) -> Option<()> {
         let id = invoice.map(|place| &self.invoices[place].bill.id);
         let fields = json!({"quick_invoice_id": id, "effective_date": day});
         let reply = self.shop.try_cash(&written(amount), fields).await;
         let request = format!("record {amount} of {day} on invoice {invoice:?}");
         let record = self.outcome(request, reply, &[day])?;
-        self.add_payment(Payment { record, invoice, account: "bank", left: 0 }, day).await;
+        let place = self.add_payment(record, "bank", day).await;
+        self.expect_holdings(place, &[(invoice.map_or(Holder::Nobody, Holder::Invoice), amount)]);
         Some(())
     }
 
@@ -90,16 +56,27 @@ impl History {
         let transactions = known.bill.transactions().await;
         let record = rows(&transactions).last().expect("the card payment is booked").clone();
         assert_eq!(cents(&record["transaction_amount"]), amount);
-        let payment = Payment { record, invoice: Some(place), account: "gateway", left: 0 };
-        self.add_payment(payment, self.first_open_day()).await;
+        let payment = self.add_payment(record, "gateway", self.first_open_day()).await;
+        self.expect_holdings(payment, &[(Holder::Invoice(place), amount)]);
         Some(())
     }
 
     pub async fn refund(&mut self, with_credit: bool) -> Option<()> {
-        let place = self.pick_payment(|payment| !with_credit || payment.invoice.is_some())?;
+        let is_on_invoice = |payment: &Payment| payment.invoices().next().is_some();
+        let place = self.pick_payment(|payment| !with_credit || is_on_invoice(payment))?;
+        self.refund_payment(place, with_credit).await
+    }
+
+    pub async fn refund_split_payment(&mut self) -> Option<()> {
+        let place = self.pick_payment(|payment| payment.holdings.len() > 1)?;
+        let with_credit = self.dice.u8(..3) == 0;
+        self.refund_payment(place, with_credit).await
+    }
+
+    async fn refund_payment(&mut self, place: usize, with_credit: bool) -> Option<()> {
         let payment = &self.payments[place];
-        let is_imported =
-            payment.invoice.is_some_and(|place| self.invoices[place].opening.is_some());
+        let credit = payment.held_by(Holder::Credit(place));
+        let is_imported = payment.invoices().any(|place| self.invoices[place].opening.is_some());
         if with_credit && is_imported {
             return None;
         }
@@ -110,6 +87,10 @@ impl History {
         let reply = self.shop.refund(&payment.record, &written(amount), fields.clone()).await;
         self.outcome(format!("refund {amount} of payment {place}: {fields}"), reply, &[])?;
         self.book(place, day, -amount).await;
+        let kept = self.payments[place].held_by(Holder::Credit(place));
+        if kept != (credit - amount).max(0) {
+            self.report(format!("a refund of {amount} left {kept} of a credit of {credit}"));
+        }
         Some(())
     }
 
@@ -125,7 +106,7 @@ impl History {
     }
 
     pub async fn link(&mut self) -> Option<()> {
-        let place = self.pick_payment(|payment| payment.invoice.is_none())?;
+        let place = self.pick_payment(|payment| payment.held_by(Holder::Nobody) > 0)?;
         let currency = self.payments[place].record["currency"].clone();
         let invoice =
             self.pick_invoice(|known| known.counts() && known.record["currency"] == currency)?;
@@ -133,8 +114,9 @@ impl History {
     }
 
     pub async fn unlink(&mut self) -> Option<()> {
-        let place = self.pick_payment(|payment| payment.invoice.is_some())?;
-        let invoice = self.payments[place].invoice?;
+        let place =
+            self.pick_payment(|payment| !payment.is_split && payment.invoices().count() == 1)?;
+        let invoice = self.payments[place].invoices().next()?;
         if self.invoices[invoice].is_deleted {
             return None;
         }
@@ -148,10 +130,9 @@ impl History {
         let reply =
             self.shop.change("transaction", &self.payments[place].record["id"], fields).await;
         self.outcome(format!("move payment {place} to invoice {invoice:?}"), reply, &[])?;
-        let amount = self.payments[place].left;
-        self.book(place, self.today(), -amount).await;
-        self.payments[place].invoice = invoice;
-        self.book(place, self.today(), amount).await;
+        self.book(place, self.today(), 0).await;
+        let holder = invoice.map_or(Holder::Nobody, Holder::Invoice);
+        self.expect_holdings(place, &[(holder, self.payments[place].left)]);
         Some(())
     }
 
