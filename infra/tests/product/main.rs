@@ -13,6 +13,7 @@ mod books;
 mod chart_of_accounts;
 mod concurrent_edits;
 mod cost;
+mod customers;
 mod dashboard;
 mod dashboard_books;
 mod discounts;
