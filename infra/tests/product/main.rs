@@ -16,6 +16,8 @@ mod cost;
 mod customers;
 mod dashboard;
 mod dashboard_books;
+mod dashboard_customers;
+mod dashboard_sending;
 mod discounts;
 mod dismissed_jobs;
 mod documents;

@@ -3,7 +3,7 @@
 mod closing;
 mod invoices;
 mod month;
-mod page;
+pub mod page;
 mod reports;
 
 use self::page::{error_beside, lacks, link_after, reads, words};
