@@ -619,6 +619,7 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:Query
                 - dynamodb:PutItem
+                - dynamodb:DeleteItem
                 - dynamodb:ConditionCheckItem
               Resource: !Sub ${TableArn.Value}*
             - Effect: Allow

@@ -134,6 +134,32 @@ def test_the_neighbours_and_a_secret_that_two_functions_share(stack, merchant):
     merchant.wait_for_mail(invoice, "invoice")
 
 
+def test_a_payment_for_two_invoices_leaves_credit_that_is_applied_after_a_merge(merchant):
+    kept, duplicate = (merchant.add("contact", last_name="Roe")["id"] for _ in range(2))
+    first, second = (merchant.invoice(contact_id=duplicate, item_list={"A": 10}) for _ in range(2))
+    later = merchant.invoice(contact_id=kept, item_list={"A": 10})
+    payment = merchant.add(
+        "transaction",
+        action="sale",
+        payment_method="cash",
+        transaction_amount="25",
+        contact_id=duplicate,
+        allocate="oldest_first",
+    )
+    assert [row["quick_invoice_id"] for row in payment["allocations"]] == [first["id"], second["id"]]
+    merchant.call("POST", f"contacts/{kept}/merge", json={"merge": {"contact_id": duplicate}})
+    assert merchant.call("POST", f"quickinvoices/{later['id']}/applycredit")["remaining_balance"] == "5.00"
+    assert merchant.call("GET", f"contacts/{kept}/account")[0]["balance"] == "5.00"
+    # A payment that is allocated whole deletes the row that says where credit is.
+    whole = merchant.invoice(contact_id=kept, item_list={"A": 7})
+    cash = {"action": "sale", "payment_method": "cash", "transaction_amount": "7"}
+    merchant.add("transaction", **cash, allocations=[{"quick_invoice_id": whole["id"]}])
+    receipt = f"{merchant.base}/v2/transactions/{payment['id']}/pdf"
+    assert request("GET", receipt, 200, headers=merchant.headers | {"Accept": "*/*"}).content[:4] == b"%PDF"
+    merchant.call("PUT", f"transactions/{payment['id']}", json={"transaction": {"action": "void"}})
+    assert merchant.call("GET", f"contacts/{kept}/account")[0]["balance"] == "30.00"
+
+
 def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     merchant = stack.merchant("owner@example.com")
