@@ -9,6 +9,7 @@ use paya::records::small::TAG;
 use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::access::Owner;
 use shared::accounts::closings::ClosingEvent;
+use shared::accounts::locations::find_location;
 use shared::accounts::tags::Tag;
 use shared::domain::location::Location;
 use shared::invoices::{edit_location_and_numbers, next_invoice_number};
@@ -103,7 +104,14 @@ async fn update(tx: &mut Tx, request: &ApiRequest<Owner>, body: &Body) -> Answer
     request.require_own_location()?;
     let (fields, errors) = LocationFields::read(body, Mode::Update)?;
     errors.finish()?;
-    let location = edit_location_and_numbers(tx, &request.who, &fields.patch()).await?;
+    let mut patch = fields.patch();
+    if body.root_or_nothing(LOCATION.root)?.get("modified_ts").is_some() {
+        // A record that is sent back has the number that was next when it was fetched.
+        let present =
+            next_invoice_number(tx, &find_location(tx, request.location()).await?).await?;
+        patch.next_invoice_number.take_if(|sent| Some(*sent) <= present);
+    }
+    let location = edit_location_and_numbers(tx, &request.who, &patch).await?;
     let json = Expander::of(tx, request, &request.who).location(&location);
     LOCATION.ok(with_next_number(&tx.preview(), &location, json).await?)
 }

@@ -107,11 +107,28 @@ async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
         let voided = void_transaction(tx, &request.who, &id).await;
         voided.name_fields(&[(Field::Transaction, "action")])?
     } else {
-        let command =
-            EditTransaction { notes: fields.notes(), invoice: fields.quick_invoice_id, allocate };
+        let present = find_transaction(tx, request.location(), &id).await?;
+        let is_outdated = is_outdated(
+            body.root_or_nothing(TRANSACTION.root)?,
+            &TRANSACTION.json(&present, &request.urls),
+        );
+        let command = EditTransaction {
+            notes: fields.notes(),
+            invoice: fields.quick_invoice_id,
+            allocate,
+            is_outdated,
+        };
         edit_transaction(tx, &request.who, &id, &command).await?
     };
     TRANSACTION.ok(expanded(tx, request, transaction).await?)
+}
+
+/// Whether a record that is sent back has other read-only fields than the transaction has now.
+fn is_outdated(sent: &Json, present: &Json) -> bool {
+    let differs = |name: &&str| {
+        sent.get(name).zip(present.get(name)).is_some_and(|(sent, present)| !sent.means(present))
+    };
+    ["modified_ts", "unallocated_amount", "refunded_amount"].iter().any(differs)
 }
 
 /// The transaction with its related records, as they will be after the commit.

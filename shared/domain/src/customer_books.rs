@@ -11,8 +11,9 @@ use crate::calendar::{Zone, days_between};
 use crate::contact::Contact;
 use crate::customer_statement::Customer;
 use crate::defaults::InvoiceDefaults;
+use crate::email::Email;
 use crate::ids::InvoiceId;
-use crate::invoice::Summary;
+use crate::invoice::{Lifecycle, Summary};
 use crate::location::Location;
 use crate::money::{Currency, Money};
 use crate::transaction::Transaction;
@@ -40,6 +41,28 @@ impl CustomerBooks {
     /// Those that are theirs now.
     pub fn own_invoices(&self) -> impl DoubleEndedIterator<Item = &Arc<Summary>> {
         self.invoices.iter().filter(|invoice| Customer::of(invoice) == self.customer)
+    }
+
+    /// The latest that was issued and still stands. It says how to address a customer who has no contact.
+    pub fn latest_invoice(&self) -> Option<&Arc<Summary>> {
+        let stands = |invoice: &&Arc<Summary>| {
+            !invoice.deleted && matches!(invoice.lifecycle, Lifecycle::Open | Lifecycle::Closed)
+        };
+        self.own_invoices().rfind(stands)
+    }
+
+    /// Where their statement goes. An address that only a draft, or a void or deleted invoice has, may be
+    /// the very mistake that it was given up for.
+    pub fn address(&self, contact: Option<&Contact>) -> Option<Email> {
+        let own = match &self.customer {
+            Customer::Email(address) => Email::parse(address).ok(),
+            Customer::Contact(_) | Customer::Name(_) => {
+                contact.and_then(|contact| contact.details.email.clone())
+            }
+        };
+        let of_invoice = self.latest_invoice().and_then(|invoice| invoice.delivery.email.clone());
+        // The invoice has it as it was typed.
+        of_invoice.filter(|typed| own.as_ref().is_none_or(|own| own.is_same_mailbox(typed))).or(own)
     }
 
     /// At the end of that day: one for each currency that they have dealt in.

@@ -34,6 +34,9 @@ const STYLES: [&str; 22] = [
     "width",
 ];
 
+/// Invoices that the title of one receipt names.
+const MOST_NAMED: usize = 3;
+
 pub struct Message {
     /// One line.
     pub subject: String,
@@ -116,10 +119,20 @@ fn value(letter: &Letter, name: Placeholder) -> String {
     value.unwrap_or_default()
 }
 
-/// The invoice's name, or for a payment without one, its description.
+/// The invoice's name, or the few that a payment went to, or else the payment's description.
 pub fn title(letter: &Letter) -> String {
     if let Some(invoice) = &letter.invoice {
         return invoice.details.name(letter.language);
+    }
+    if let Some(About::Receipt(receipt)) = &letter.about {
+        let names: Option<Vec<&str>> = receipt
+            .lines
+            .iter()
+            .map(|line| line.number.as_deref().or(line.title.as_deref()))
+            .collect();
+        if let Some(names) = names.filter(|names| (1..=MOST_NAMED).contains(&names.len())) {
+            return names.join(", ");
+        }
     }
     let description = letter.payment.as_ref().and_then(|payment| payment.notes.description.clone());
     let fallback = match letter.kind {

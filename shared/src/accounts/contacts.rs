@@ -200,9 +200,12 @@ pub async fn create_or_edit_contact(
     if let Some(key) = patch.own_key.get()
         && let Some(id) = contact_with_key(tx, &staff.location.id, key).await?
     {
-        // It may be the key of one that was merged into this one.
-        let own_key = domain::Given::Absent;
-        return edit_contact(tx, staff, &id, &ContactPatch { own_key, ..patch.clone() }).await;
+        let contact = find_contact(tx, &staff.location.id, &id).await?.value;
+        // The key of a duplicate finds the contact that it was merged into, and must not overwrite it.
+        if contact.details.own_key.as_ref() != Some(key) {
+            return Ok(contact);
+        }
+        return edit_contact(tx, staff, &id, patch).await;
     }
     create_contact(tx, staff, patch).await
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use domain::contact::Contact;
 use domain::customer_statement::{Customer, StatementRequest};
 use domain::email::Email;
-use domain::ids::LocationId;
+use domain::ids::{BlockId, LocationId};
 use domain::is_default;
 use domain::location::Location;
 use domain::money::Amount;
@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::access::Staff;
+use crate::accounts::blacklist::{block_id, blocks_by_id};
 use crate::accounts::locations::{book_monthly_statements, find_location};
 use crate::invoices::customer_books;
 use crate::queue::Ending;
@@ -52,6 +53,8 @@ pub struct Debtor {
     pub name: Option<String>,
     pub email: Option<Email>,
     pub is_paused: bool,
+    /// The address is on the blacklist.
+    pub is_blocked: bool,
     /// Net of credit, on that day.
     pub owed: Vec<Amount>,
 }
@@ -59,47 +62,79 @@ pub struct Debtor {
 impl Debtor {
     /// Where the statement goes, if it does.
     pub fn recipient(&self) -> Option<&Email> {
-        self.email.as_ref().filter(|_| !self.is_paused)
+        self.email.as_ref().filter(|_| !self.is_paused && !self.is_blocked)
     }
 }
 
 /// In the order of [`Customer`].
 pub async fn debtors(app: &App, location: &Location, last_day: Date) -> Result<Vec<Debtor>> {
     let today = location.zone.day(app.now());
+    let contacts = app.rows::<Contact>(&location.id).await?;
+    // A closed day keeps a merged contact apart. Its address and its debt are now the other's.
+    let mut survivors = HashMap::new();
+    for contact in contacts.iter().filter(|contact| contact.merged_into.is_none()) {
+        survivors.extend(contact.ids().map(|id| (id, contact)));
+    }
+    let contact_of = |customer: &Customer| survivors.get(customer.contact()?).copied();
+    let as_of_today = |customer: &Customer| {
+        contact_of(customer)
+            .map_or(customer.clone(), |contact| Customer::Contact(contact.id.clone()))
+    };
+
     let mut still_owing = BTreeSet::new();
     for row in ageing_by_customer(app, location, today).await? {
-        still_owing.extend(row.customer.filter(|_| row.ageing.net().is_positive()));
+        still_owing.extend(
+            row.customer.filter(|_| row.ageing.net().is_positive()).as_ref().map(as_of_today),
+        );
     }
-
     let mut debtors = BTreeMap::new();
     for row in ageing_by_customer(app, location, last_day).await? {
         let owed = row.currency.of(row.ageing.net());
-        let owes = |customer: &Customer| owed.money.is_positive() && still_owing.contains(customer);
-        let Some(customer) = row.customer.filter(owes) else { continue };
-        let email = match &customer {
-            Customer::Email(address) => Email::parse(address).ok(),
-            Customer::Contact(_) | Customer::Name(_) => None,
+        let owes = |customer: &Customer| {
+            owed.money.is_positive() && still_owing.contains(&as_of_today(customer))
         };
-        let new = Debtor { customer, name: row.name, email, is_paused: false, owed: Vec::new() };
+        let Some(customer) = row.customer.filter(owes) else { continue };
+        let new = Debtor {
+            customer,
+            name: row.name,
+            email: None,
+            is_paused: false,
+            is_blocked: false,
+            owed: Vec::new(),
+        };
         debtors.entry(new.customer.clone()).or_insert(new).owed.push(owed);
     }
 
-    let contacts = app.rows::<Contact>(&location.id).await?;
-    let contacts: HashMap<_, _> = contacts.iter().map(|contact| (&contact.id, contact)).collect();
     for debtor in debtors.values_mut() {
-        let Some(contact) = debtor.customer.contact().and_then(|id| contacts.get(id)) else {
+        let Some(contact) = contact_of(&debtor.customer) else {
+            if let Customer::Email(address) = &debtor.customer {
+                debtor.email = Email::parse(address).ok();
+            }
             continue;
         };
         debtor.name = contact.party().name;
         debtor.is_paused = contact.details.pause.holds_on(today);
-        debtor.email.clone_from(&contact.details.email);
-        if debtor.email.is_none() {
-            let books = customer_books(app, &location.id, &debtor.customer).await?;
-            let latest = books.own_invoices().next_back();
-            debtor.email = latest.and_then(|invoice| invoice.delivery.email.clone());
-        }
+        debtor.email = match contact.details.email.clone() {
+            Some(own) => Some(own),
+            None => customer_books(app, &location.id, &as_of_today(&debtor.customer))
+                .await?
+                .address(None),
+        };
     }
-    Ok(debtors.into_values().collect())
+    let mut debtors: Vec<Debtor> = debtors.into_values().collect();
+    mark_blocked(app, &location.id, &mut debtors).await?;
+    Ok(debtors)
+}
+
+async fn mark_blocked(app: &App, location: &LocationId, debtors: &mut [Debtor]) -> Result<()> {
+    let block_of = |debtor: &Debtor| Some(block_id(location, debtor.email.as_ref()?));
+    let ids: Vec<BlockId> = debtors.iter().filter_map(block_of).collect();
+    let blocks = blocks_by_id(app, location, &ids).await?;
+    for debtor in debtors {
+        let own = block_of(debtor);
+        debtor.is_blocked = blocks.iter().any(|block| Some(&block.id) == own.as_ref());
+    }
+    Ok(())
 }
 
 /// Returns how many are to go. A job sends them.

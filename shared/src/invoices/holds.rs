@@ -26,7 +26,12 @@ async fn hold_of(app: &App, invoice: &Invoice, today: Date) -> Result<Hold> {
     Ok(if has_credit { Hold::HasCredit(Customer::Contact(contact.id)) } else { Hold::No })
 }
 
-pub(crate) async fn is_customer_held(app: &App, invoice: &Invoice, today: Date) -> Result<bool> {
+/// Whether nobody should be reminded of it today, for its own sake or its customer's.
+pub async fn is_chasing_paused(app: &App, invoice: &Invoice, today: Date) -> Result<bool> {
+    Ok(invoice.is_paused_on(today) || is_customer_held(app, invoice, today).await?)
+}
+
+async fn is_customer_held(app: &App, invoice: &Invoice, today: Date) -> Result<bool> {
     match hold_of(app, invoice, today).await? {
         Hold::No => Ok(false),
         Hold::Paused => Ok(true),

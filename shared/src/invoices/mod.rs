@@ -25,7 +25,7 @@ pub use self::create::{CreateInvoice, copy_invoice, create_invoice, invoice_defa
 pub use self::customer_books::customer_books;
 pub use self::edit::{EditInvoice, edit_invoice};
 pub(crate) use self::expiry::EndsAttempts;
-pub(crate) use self::holds::is_customer_held;
+pub use self::holds::is_chasing_paused;
 pub use self::lifecycle::{
     delete_invoice, issue_if_draft, issue_invoice, void_invoice, write_off_invoice,
 };

@@ -61,7 +61,7 @@ pub(crate) async fn save_change(
         return Err(tx.start_over());
     }
     let today = location.zone.day(change.audit.at);
-    if let Some(without_late_fee) = change.unless_chased.take()
+    if let Some(without_late_fee) = change.without_late_fee.take()
         && is_late_fee_held(&tx.preview(), &change, today).await?
     {
         change = *without_late_fee;
@@ -95,6 +95,14 @@ pub(crate) async fn save_change(
     let old_number = before.and_then(|before| before.details.number.as_ref());
     let new_number = invoice.details.number.as_ref();
     numbers::move_claim(tx, &invoice.location, &invoice.id, old_number, new_number);
+    // While it was settled, it did not follow its contact's address.
+    let was_settled = before.is_some_and(|before| before.paid_at.is_some());
+    if let Some(contact) = invoice.details.parties.contact.clone()
+        && was_settled
+        && invoice.is_owed()
+    {
+        tx.enqueue(&invoice.location, audit.at, Task::FollowContact(contact));
+    }
     for follow_up in follow_ups {
         enqueue_follow_up(tx, &invoice, audit.at, follow_up).await?;
     }

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::accounts::contacts::surviving_contact;
 use crate::invoices::{customer_books, invoices_by_id};
 use crate::payments::load_after_gateway_sync;
+use crate::queue::Ending;
 use crate::records::keys;
 use crate::store::record;
 use crate::tasks::{MailOrder, Task};
@@ -60,6 +61,20 @@ pub(super) async fn ask_for_reminder(
     };
     tx.enqueue(&location.id, location.reminder_moment(day).max(tx.now()), Task::Mail(order));
     Ok(())
+}
+
+/// A reminder whose day falls into a pause waits, and keeps its booking so that no second one is made.
+pub(super) async fn wait_until_tomorrow(
+    tx: &mut Tx,
+    location: &Location,
+    contact: &ContactId,
+) -> Result<Ending> {
+    let tomorrow = add_days(location.zone.day(tx.now()), 1);
+    let key = keys::customer_reminders(&location.id, contact);
+    if let Some(booking) = tx.store.get::<CustomerReminders>(key).await? {
+        tx.save(&CustomerReminders { booked_for: tomorrow, ..booking.value });
+    }
+    Ok(Ending::Later(location.reminder_moment(tomorrow)))
 }
 
 /// Empty if there is no reason to remind them now.

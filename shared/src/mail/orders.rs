@@ -10,11 +10,11 @@ use domain::transaction::Status;
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use super::customer_reminder::{ask_for_reminder, debts_to_remind_of};
+use super::customer_reminder::{ask_for_reminder, debts_to_remind_of, wait_until_tomorrow};
 use super::letter::MailTopic;
 use super::send::{cancel, log_not_sent, send};
 use crate::invoices::credit_notes::find_credit_note;
-use crate::invoices::{is_customer_held, load_invoice, pass_due_date};
+use crate::invoices::{is_chasing_paused, load_invoice, pass_due_date};
 use crate::payments::{find_account_receipt, find_transaction, load_after_gateway_sync};
 use crate::ports::About;
 use crate::queue::Ending;
@@ -39,6 +39,11 @@ pub(crate) async fn send_ordered(
     {
         log_not_sent(tx, job, invoice, to, &why);
         return Ok(Ending::Done);
+    }
+    if let Some(booked) = order.contact.as_ref().filter(|_| order.copy_of.is_none())
+        && topic.contact.as_ref().is_some_and(|contact| contact.details.pause.holds_on(today))
+    {
+        return wait_until_tomorrow(tx, &topic.location, booked).await;
     }
     let Some(to) = recipient(order, &topic, today) else { return cancel(tx, job).await };
     if let Some(payment) = topic.payment.as_ref().filter(|_| !order.kind.is_for_merchant()) {
@@ -120,9 +125,7 @@ pub(crate) async fn remind(
         turn = ReminderTurn { send: turn.send.filter(|_| turn.send == missed_step), next: None };
     }
     let today = location.zone.day(app.now());
-    if turn.send.is_some()
-        && (invoice.is_paused_on(today) || is_customer_held(app, &invoice, today).await?)
-    {
+    if turn.send.is_some() && is_chasing_paused(app, &invoice, today).await? {
         turn = turn.held(cursor, &location, app.now());
         turn.next.take_if(|_| missed.is_some());
     }

@@ -71,7 +71,7 @@ impl Allocating<'_> {
         };
 
         let mut allocator =
-            Allocator::new(payment, &self.contact.id, self.location, self.day, self.cause.clone());
+            Allocator::new(payment, self.contact, self.location, self.day, self.cause.clone());
         let mut lines = Vec::new();
         for (place, row) in rows.iter().enumerate() {
             if is_oldest_first && allocator.is_used_up() {

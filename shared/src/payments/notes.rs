@@ -28,6 +28,8 @@ pub struct EditTransaction {
     pub invoice: Given<InvoiceId>,
     /// Replaces its allocations from today, and puts it on its customer's account.
     pub allocate: Option<Allocate>,
+    /// The sender has sent back a whole record, and the payment has changed since they fetched it.
+    pub is_outdated: bool,
 }
 
 /// For a long list of allocations, all that `tx` has staged is committed before it returns.
@@ -49,8 +51,7 @@ pub async fn edit_transaction(
     let new_invoice = command.invoice.get().filter(|id| before.invoice.as_ref() != Some(id));
     let new_invoice = problems.finish(named_invoice(tx, staff, new_invoice).await)?;
 
-    if let Some(allocate) = command.allocate.as_ref().filter(|allocate| !allocate.repeats(&before))
-    {
+    if let Some(allocate) = new_allocations(command, &before)? {
         if new_invoice.is_some() {
             return Err(Refusal::InvoiceAndAllocations.into());
         }
@@ -71,6 +72,22 @@ pub async fn edit_transaction(
             .map_err(|error| error.at(Field::Invoice))?;
     }
     save_if_changed(tx, staff, &before, payment, new_invoice.as_ref()).await
+}
+
+/// `None` if the command only echoes what the payment has or had. A client that knows nothing of
+/// allocations sends them back too, and must move no money by that.
+fn new_allocations<'a>(
+    command: &'a EditTransaction,
+    payment: &Transaction,
+) -> Result<Option<&'a Allocate>> {
+    match &command.allocate {
+        Some(allocate) if allocate.repeats(payment) => Ok(None),
+        Some(allocate) if command.is_outdated && allocate.could_be_whole(payment) => Ok(None),
+        Some(_) if command.is_outdated => {
+            Err(Refusal::ChangedMeanwhile.at(Field::Allocations).into())
+        }
+        allocate => Ok(allocate.as_ref()),
+    }
 }
 
 /// Gives the credit of a payment that is on an account to the contact that its notes now name.

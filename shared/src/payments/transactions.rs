@@ -82,7 +82,8 @@ pub fn transactions_on(invoice: &Invoice, all: &[Transaction]) -> Vec<Transactio
     all.iter().filter(|each| !is_netted(each)).filter_map(|each| each.as_on(&invoice.id)).collect()
 }
 
-/// Stages a new or changed transaction, with its receipts, postbacks and planned moves. /// `paid` is the invoice that it has just been put towards whole.
+/// Stages a new or changed transaction, with its receipts, postbacks and planned moves.
+/// `paid` is the invoice that it has just been put towards whole.
 pub(crate) async fn save_transaction(
     tx: &mut Tx,
     before: Option<&Transaction>,

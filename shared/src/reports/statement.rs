@@ -38,13 +38,15 @@ pub async fn statement(
     }
     let books = customer_books(app, &location.id, customer).await?;
 
-    let latest = books.own_invoices().next_back();
-    let mut delivery: Delivery = latest.map(|invoice| invoice.delivery.clone()).unwrap_or_default();
+    let latest = books.latest_invoice().or(books.own_invoices().next_back());
     let name = latest.and_then(|invoice| invoice.customer_name.clone());
+    // One invoice's own copies do not get to see the whole account.
+    let mut delivery = Delivery {
+        language: latest.and_then(|invoice| invoice.delivery.language),
+        ..Delivery::default()
+    };
     if let Some(contact) = &contact {
-        delivery.email = contact.details.email.clone().or(delivery.email);
-        delivery.copies.clone_from(&contact.details.defaults.copies);
-        delivery.has_own_copies = false;
+        delivery.follow(contact);
     }
     Ok(Statement {
         request: request.clone(),
@@ -53,7 +55,7 @@ pub async fn statement(
             .map_or(Party { name, ..Party::default() }, |contact| contact.party()),
         language: delivery.payer_language(contact.as_ref(), location),
         copies: delivery.copies_or_default(location).to_vec(),
-        email: delivery.email,
+        email: books.address(contact.as_ref()),
         sections: sections(&books, period),
     })
 }

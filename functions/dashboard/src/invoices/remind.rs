@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use axum::response::{IntoResponse, Redirect};
-use shared::accounts::contacts::surviving_contact;
+
 use shared::domain::ids::{Id, InvoiceId};
-use shared::domain::invoice::Invoice;
+
 use shared::domain::limits;
-use shared::invoices::{invoices_by_id, remind_invoice};
+use shared::invoices::{invoices_by_id, is_chasing_paused, remind_invoice};
 use web::Json;
 
-use crate::error::{Answer, DashboardError, Result};
+use crate::error::{Answer, DashboardError};
 use crate::request::DashboardRequest;
 use crate::screens::at_most_once;
 
@@ -29,7 +29,7 @@ pub async fn remind_selected(request: DashboardRequest) -> Answer {
     let mut sent = 0;
     let mut paused = 0;
     for invoice in invoices_by_id(&request.app, request.location(), &ids).await? {
-        if is_paused(&request, &invoice).await? {
+        if invoice.is_owed() && is_chasing_paused(&request.app, &invoice, request.today()).await? {
             paused += 1;
             continue;
         }
@@ -45,14 +45,6 @@ pub async fn remind_selected(request: DashboardRequest) -> Answer {
         url.push_str(&format!("&paused={paused}"));
     }
     Ok(Redirect::to(&url).into_response())
-}
-
-async fn is_paused(request: &DashboardRequest, invoice: &Invoice) -> Result<bool> {
-    let today = request.today();
-    let contact = invoice.details.parties.contact.as_ref();
-    let contact = surviving_contact(&request.app, request.location(), contact).await?;
-    let customer_is_paused = contact.is_some_and(|contact| contact.details.pause.holds_on(today));
-    Ok(invoice.is_owed() && (invoice.is_paused_on(today) || customer_is_paused))
 }
 
 /// Each invoice has a transaction and a key of its own, so a second click reminds nobody twice.

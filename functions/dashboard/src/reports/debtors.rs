@@ -78,6 +78,7 @@ fn row(request: &DashboardRequest, debtor: &Debtor, period: Period) -> Markup {
                     span.badge.warn { "Not sent" } " "
                     @match (debtor.is_paused, &debtor.customer) {
                         (true, _) => a href=[customer_url("")] { "Paused for a promise or a dispute" },
+                        (false, _) if debtor.is_blocked => "The address is blocked",
                         (false, Customer::Contact(_)) => a href=[customer_url("/edit")] { "No email address" },
                         (false, _) => "No email address",
                     }

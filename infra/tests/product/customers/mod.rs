@@ -4,6 +4,7 @@ mod addresses;
 mod allocations;
 mod applying;
 mod copies;
+mod corrections;
 mod credit;
 mod defaults;
 mod doors;
@@ -17,6 +18,7 @@ mod refunds;
 mod reminders;
 mod reports;
 mod sending;
+mod sent_back;
 mod statements;
 mod strangers;
 

@@ -4,7 +4,8 @@ use jiff::civil::Date;
 
 use super::{Allocation, Cause, Move, share_in};
 use crate::amount_text::RawAmount;
-use crate::ids::{ContactId, InvoiceId};
+use crate::contact::Contact;
+use crate::ids::InvoiceId;
 use crate::invoice::{Action, Invoice};
 use crate::location::Location;
 use crate::money::Money;
@@ -26,23 +27,21 @@ impl Allocate {
     /// Whether it only repeats what the payment has, as a record does that is sent back as it came.
     pub fn repeats(&self, payment: &Transaction) -> bool {
         let (Self::Rows(rows), Some(present)) = (self, payment.allocations()) else { return false };
-        let amount_of = |row: &AllocationRow| {
-            Transaction::checked_amount(
-                row.amount.as_ref().filter(|_| !row.write_off)?,
-                payment.currency,
-            )
-            .ok()
-        };
-        if let (None, [only]) = (&payment.split, &rows[..]) {
-            // It may have been fetched before a refund.
-            let is_whole = amount_of(only)
-                .is_some_and(|amount| (payment.net()..=payment.amount).contains(&amount));
-            return is_whole && payment.invoice.as_ref() == Some(&only.invoice);
-        }
         let is_present = |(row, own): (&AllocationRow, &Allocation)| {
-            row.invoice == own.invoice && amount_of(row) == Some(own.amount)
+            row.invoice == own.invoice && row.plain_amount(payment) == Some(own.amount)
         };
         rows.len() == present.len() && rows.iter().zip(&present).all(is_present)
+    }
+
+    /// Whether it is what the payment answered at some time when it was on one invoice whole.
+    pub fn could_be_whole(&self, payment: &Transaction) -> bool {
+        match self {
+            Self::Rows(rows) if rows.len() == 1 => rows[0]
+                .plain_amount(payment)
+                .is_some_and(|amount| (payment.net()..=payment.amount).contains(&amount)),
+            Self::Rows(rows) => rows.is_empty() && payment.split.is_none(),
+            Self::OldestFirst => false,
+        }
     }
 }
 
@@ -56,6 +55,12 @@ pub struct AllocationRow {
 }
 
 impl AllocationRow {
+    /// `None` if it names no amount, or asks for more than that.
+    fn plain_amount(&self, payment: &Transaction) -> Option<Money> {
+        let raw = self.amount.as_ref().filter(|_| !self.write_off)?;
+        Transaction::checked_amount(raw, payment.currency).ok()
+    }
+
     /// For as much as fits.
     pub fn new(invoice: InvoiceId) -> Self {
         Self { invoice, amount: None, write_off: false }
@@ -65,7 +70,7 @@ impl AllocationRow {
 /// Takes the rows one at a time, so that their invoices need not all be in memory.
 pub struct Allocator<'a> {
     payment: &'a Transaction,
-    contact: &'a ContactId,
+    contact: &'a Contact,
     location: &'a Location,
     day: Date,
     cause: Cause,
@@ -82,7 +87,7 @@ impl<'a> Allocator<'a> {
     /// The payment must be on that contact's account. The moves are dated on `day`.
     pub fn new(
         payment: &'a Transaction,
-        contact: &'a ContactId,
+        contact: &'a Contact,
         location: &'a Location,
         day: Date,
         cause: Cause,
@@ -159,7 +164,10 @@ impl<'a> Allocator<'a> {
             }
             invoice.check_action(Action::RecordPayment, self.location, self.day)?;
         }
-        invoice.check_payer(self.contact, self.payment.currency)?;
+        // A merge may not have reached it yet.
+        let billed =
+            self.contact.ids().find(|id| invoice.details.parties.contact.as_ref() == Some(id));
+        invoice.check_payer(billed.unwrap_or(&self.contact.id), self.payment.currency)?;
         Ok(invoice)
     }
 

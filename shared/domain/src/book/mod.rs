@@ -259,6 +259,14 @@ impl Book {
         payments
     }
 
+    /// The day on which that payment first had money on the invoice.
+    pub(crate) fn first_day_of(&self, payment: &TransactionId) -> Option<Date> {
+        self.later
+            .iter()
+            .find(|entry| entry.transaction.as_ref() == Some(payment))
+            .map(|entry| entry.on)
+    }
+
     /// What that payment had on the invoice at the end of that day.
     pub fn share_of(&self, payment: &TransactionId, day: Date) -> Money {
         let own = self.until(day).filter(|entry| entry.transaction.as_ref() == Some(payment));

@@ -29,7 +29,7 @@ pub struct Change {
     pub closing: Closing,
     /// Set if it charges a customer a late fee: the same change without that fee, which is to be stored
     /// in its place if that customer is not being chased.
-    pub unless_chased: Option<Box<Change>>,
+    pub without_late_fee: Option<Box<Change>>,
 }
 
 impl Change {
@@ -103,7 +103,7 @@ impl<'a> ChangeBuilder<'a> {
             history: Vec::new(),
             follow_ups: Vec::new(),
             closing: location.closing,
-            unless_chased: None,
+            without_late_fee: None,
         };
         Self { before: None, location, today: location.zone.day(audit.at), change }
     }
@@ -211,8 +211,8 @@ impl<'a> ChangeBuilder<'a> {
             return without_fee.conclude();
         }
         let has_customer = invoice.details.parties.contact.is_some();
-        let unless_chased = has_customer.then(|| without_fee.conclude().into());
-        Change { unless_chased, ..self.conclude() }
+        let without_late_fee = has_customer.then(|| without_fee.conclude().into());
+        Change { without_late_fee, ..self.conclude() }
     }
 
     fn conclude(mut self) -> Change {

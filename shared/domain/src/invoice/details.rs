@@ -277,10 +277,13 @@ impl Delivery {
         if has_some { &self.copies } else { &location.customers.defaults.copies }
     }
 
-    /// Whether its mail goes where the contact's own does.
+    /// Whether its mail and the copies go where the contact's own do.
     pub fn goes_to(&self, contact: &Contact) -> bool {
         let both = self.email.as_ref().zip(contact.details.email.as_ref());
-        self.email_from_contact || both.is_some_and(|(own, theirs)| own.is_same_mailbox(theirs))
+        let has_their_address = self.email_from_contact
+            || both.is_some_and(|(own, theirs)| own.is_same_mailbox(theirs));
+        has_their_address
+            && (!self.has_own_copies || self.copies == contact.details.defaults.copies)
     }
 
     /// The address, unless it only follows the contact's.

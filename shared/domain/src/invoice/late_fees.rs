@@ -47,27 +47,39 @@ impl Invoice {
             let day = self.details.dates.due.map_or(Date::MIN, |due| add_days(due, 1));
             return vec![LateFeeCharge { day, overdue: self.account.billed_here() }];
         }
-        self.late_fees.clone()
+        // An edit may have lowered the total since.
+        let within_total = |charge: &LateFeeCharge| LateFeeCharge {
+            overdue: charge.overdue.min(self.account.billed_here()),
+            ..*charge
+        };
+        self.late_fees.iter().map(within_total).collect()
     }
 
     /// The fees that money of that day undoes, if it settles the rest.
     pub(super) fn late_fees_after(&self, day: Date) -> Money {
+        self.sum_of_fees(&self.late_fee_charges())
+            - self.sum_of_fees(&self.charges_if_settled_on(day))
+    }
+
+    /// The first fee's fixed amount stays if the due date had passed by then.
+    fn charges_if_settled_on(&self, day: Date) -> Vec<LateFeeCharge> {
         let was_in_time = self.details.dates.due.is_some_and(|due| day <= due);
-        let charges = self.late_fee_charges();
-        let is_undone = |(place, charge): &(usize, &LateFeeCharge)| {
-            charge.day > day && (*place > 0 || was_in_time)
-        };
-        let undone = charges.iter().enumerate().filter(is_undone);
-        undone.map(|(_, charge)| self.details.terms.late_fee_on(charge.overdue)).sum()
+        let mut charges = self.late_fee_charges();
+        let earlier = charges.iter().take_while(|charge| charge.day <= day).count();
+        charges.truncate(if was_in_time { earlier } else { earlier.max(1) });
+        for charge in &mut charges[earlier..] {
+            charge.overdue = Money::ZERO;
+        }
+        charges
+    }
+
+    fn sum_of_fees(&self, charges: &[LateFeeCharge]) -> Money {
+        charges.iter().map(|charge| self.details.terms.late_fee_on(charge.overdue)).sum()
     }
 
     /// Drops the charges that [`Self::late_fees_after`] counts.
     pub(super) fn forget_late_fees_after(&mut self, day: Date) {
-        let was_in_time = self.details.dates.due.is_some_and(|due| day <= due);
-        let mut charges = self.late_fee_charges();
-        let kept = charges.iter().take_while(|charge| charge.day <= day).count();
-        charges.truncate(if was_in_time { kept } else { kept.max(1) });
-        self.set_late_fees(charges);
+        self.set_late_fees(self.charges_if_settled_on(day));
     }
 
     fn set_late_fees(&mut self, charges: Vec<LateFeeCharge>) {
@@ -75,7 +87,8 @@ impl Invoice {
         self.late_fees = charges;
     }
 
-    /// Money of that day was not overdue afterwards. A repeat that had nothing to be charged on goes.
+    /// Money of that day was not overdue afterwards, or with a negative amount was after all.
+    /// A repeat that had nothing to be charged on goes.
     fn lower_late_fees(&mut self, day: Date, received: Money) {
         let mut charges = self.late_fee_charges();
         for charge in charges.iter_mut().filter(|charge| charge.day > day) {
@@ -101,22 +114,17 @@ impl ChangeBuilder<'_> {
 
     /// Changing or clearing the fee afterwards changes what was charged.
     pub(super) fn update_late_fees(&mut self) {
-        let money = self.change.entries.iter().find(|entry| entry.kind.moves_money());
-        let came_in = money.filter(|money| money.amount < Money::ZERO);
-        let came_in = came_in.map(|money| (money.on, -money.amount));
         if self.proves_paid_on_time() {
             self.invoice().set_late_fees(Vec::new());
         } else {
-            if let Some((day, received)) = came_in {
+            if let Some((day, received)) = self.money_for_an_earlier_day() {
                 self.invoice().lower_late_fees(day, received);
             }
             self.charge_late_fees();
         }
 
         let invoice = &self.change.invoice;
-        let fee_of = |charge: &LateFeeCharge| invoice.details.terms.late_fee_on(charge.overdue);
-        let amount =
-            invoice.late_fee_charges().iter().map(fee_of).sum::<Money>() - invoice.account.fees;
+        let amount = invoice.sum_of_fees(&invoice.late_fee_charges()) - invoice.account.fees;
         if amount != Money::ZERO {
             let day = if amount.is_positive() { self.today } else { self.day_of_undoing() };
             self.post_entry(Entry::new(day, EntryKind::LateFee, amount));
@@ -124,8 +132,22 @@ impl ChangeBuilder<'_> {
         }
     }
 
-    /// After an outage, each month that was missed is charged. A fee that this very change makes
-    /// due starts today, however long ago the due date was.
+    /// Money that this change brings, with its day. A payment that is voided or returned never came, so
+    /// it is negative, with the day on which it had seemed to.
+    fn money_for_an_earlier_day(&self) -> Option<(Date, Money)> {
+        let money = self.change.entries.iter().find(|entry| entry.kind.moves_money())?;
+        let day = match money.kind {
+            _ if !money.amount.is_positive() => money.on,
+            EntryKind::Reversal | EntryKind::BankReturn => {
+                self.change.invoice.account.book.first_day_of(money.transaction.as_ref()?)?
+            }
+            _ => return None,
+        };
+        Some((day, -money.amount))
+    }
+
+    /// After an outage, each month that was missed is charged. A fee that was held, or that this very
+    /// change makes due, starts today, however long ago the due date was.
     fn charge_late_fees(&mut self) {
         let location = self.location();
         let was_awaited = self.before.and_then(|before| before.late_fee_from(location))
@@ -133,8 +155,11 @@ impl ChangeBuilder<'_> {
         while self.is_late_fee_due() {
             let today = self.today;
             let invoice = self.invoice();
-            let from = invoice.late_fee_from(location).filter(|_| was_awaited);
+            let from = invoice
+                .late_fee_from(location)
+                .filter(|from| was_awaited && Some(*from) != invoice.late_fee_held_until);
             let day = from.map_or(today, |from| location.zone.day(from));
+            let day = invoice.details.pause.until.map_or(day, |until| day.max(add_days(until, 1)));
             let mut charges = invoice.late_fee_charges();
             charges.push(LateFeeCharge { day, overdue: invoice.overdue_without_fees() });
             invoice.set_late_fees(charges);

@@ -83,9 +83,10 @@ impl Invoice {
     }
 
     /// Whether the invoice itself holds off its reminders and its late fee. Nobody is chased for an
-    /// invoice that they have yet to be sent.
+    /// invoice before the day on which it is to be sent.
     pub fn is_paused_on(&self, day: Date) -> bool {
-        let awaits_first_mail = self.send_later.is_some() && self.sent_at.is_none();
+        let awaits_first_mail = self.sent_at.is_none()
+            && self.send_later.as_ref().is_some_and(|later| day <= later.day);
         self.details.pause.holds_on(day) || awaits_first_mail
     }
 

@@ -66,7 +66,7 @@ input! {
         /// In place of the contact's name, address or tax number.
         bill_to: Json = Object(PartyFields::TABLE);
         ship_to: Json = Object(PartyFields::TABLE);
-        /// Added once, when the due date has passed. Clear it to waive it.
+        /// Added when the due date has passed. Clear it to waive it.
         late_fee: RawAmount = AmountReader;
         /// A percentage of what is overdue, on top of late_fee.
         late_fee_rate: Decimal = PERCENTAGE;

@@ -46,6 +46,8 @@ input! {
         default_tax_category: TaxCategory = CATEGORY;
         default_tax_rate: Decimal = PERCENTAGE;
         default_tax_name: String = Text(1, 255);
+        /// Printed on new invoices, unless their contact has a reason of its own.
+        default_tax_exemption_reason: String = Text(1, 250);
         /// For invoices in the location's currency.
         default_late_fee: RawAmount = AmountReader;
         default_late_fee_rate: Decimal = PERCENTAGE;
@@ -136,6 +138,7 @@ impl SettingsFields {
                 copies: self.default_cc_emails.clone(),
                 days_to_pay: self.default_days_until_due.clone(),
                 tax: tax_fields.over(present_tax, "default_tax_rate", errors),
+                tax_exemption: self.default_tax_exemption_reason.clone(),
                 ..DefaultsPatch::default()
             },
             late_fee: money(

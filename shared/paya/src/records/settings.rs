@@ -89,6 +89,7 @@ pub static SETTINGS: Shape<Settings> = Shape {
         "default_tax_category": OPTIONAL_KEY => settings.tax().map(|tax| tax.category.code());
         "default_tax_rate": MONEY.or_null() => settings.tax().map(|tax| tax.rate);
         "default_tax_name": OPTIONAL_TEXT => settings.tax().map(|tax| &tax.name);
+        "default_tax_exemption_reason": OPTIONAL_TEXT => &settings.location.customers.defaults.tax_exemption;
         "default_late_fee": MONEY.or_null() =>
             settings.location.customers.late_fee.map(|fee| settings.location.currency.of(fee));
         "default_late_fee_rate": MONEY.or_null() => settings.location.customers.late_fee_rate;
