@@ -25,7 +25,7 @@ pub struct SendInvoice {
     pub to: Option<Email>,
     pub copies: Option<Vec<Email>>,
     pub message: Option<String>,
-    /// By default today.
+    /// By default now. So is today, unless the invoice is waiting for today's reminder time.
     pub day: Option<Date>,
 }
 
@@ -40,7 +40,8 @@ pub async fn send_invoice(
     let invoice = address(tx, staff, id, command).await?;
     let audit = staff.audit(tx);
     let message = command.message.clone();
-    let Some(day) = command.day.filter(|day| *day != staff.today(tx)) else {
+    let is_later = |day: &Date| *day != staff.today(tx) || invoice.is_scheduled_for(*day);
+    let Some(day) = command.day.filter(is_later) else {
         return send_now(tx, invoice, message, &audit).await;
     };
     let location = location_for_entries(tx, &invoice.location).await?;

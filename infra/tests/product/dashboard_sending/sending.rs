@@ -127,3 +127,21 @@ async fn what_is_wrong_is_said_and_nothing_goes() {
     bill.act("void").await.is(200);
     browser.save(&step).await.is(422).says("It cannot be sent.");
 }
+
+#[tokio::test]
+async fn saving_changes_early_on_the_scheduled_day_keeps_the_schedule() {
+    let (world, shop, browser) = open().await;
+    let bill = draft(&shop).await;
+    let step = browser.open_form(&path(&bill, "send")).await;
+    browser.save(&step.typing("send_date", "2031-05-05")).await.is(303);
+    world.jump("2031-05-05T11:00:00Z").await;
+    let step = browser.open_form(&path(&bill, "send")).await.typing("message", "As agreed");
+    assert!(browser.save(&step).await.redirect().ends_with("done=Scheduled"));
+    assert!(bill.mail_to("ada@example.com").await.is_empty());
+    assert_eq!(bill.read("").await["state"], "draft");
+
+    world.jump("2031-05-05T17:00:00Z").await;
+    let mail = bill.mail_to("ada@example.com").await;
+    assert_eq!(mail.len(), 1);
+    assert!(text(&mail[0]["text"]).contains("As agreed"));
+}

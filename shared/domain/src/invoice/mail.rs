@@ -62,7 +62,8 @@ impl Invoice {
     ) -> Result<Change, Problem> {
         let action = if self.was_issued() { Action::Send } else { Action::Issue };
         let mut change = self.begin(action, location, audit)?;
-        if later.day <= change.today {
+        let is_kept_for_today = later.day == change.today && self.is_scheduled_for(later.day);
+        if later.day <= change.today && !is_kept_for_today {
             return Err(Refusal::SendDateInPast.at(Field::SendDate));
         }
         if self.details.delivery.email.is_none() {
@@ -72,6 +73,10 @@ impl Invoice {
         change.then(FollowUp::SendLater(later.day));
         change.invoice().send_later = Some(later);
         Ok(change.finish())
+    }
+
+    pub fn is_scheduled_for(&self, day: Date) -> bool {
+        self.send_later.as_ref().is_some_and(|later| later.day == day)
     }
 
     /// `None` if no sending is waiting.
