@@ -126,6 +126,7 @@ pub(super) async fn reallocate(
     if !payment.is_received() || payment.reversed_by(Kind::Void).is_some() {
         return Err(Refusal::NotReceived.at(Field::Allocations).into());
     }
+    payment.check_no_refund_under_way().map_err(|refusal| refusal.at(Field::Allocations))?;
     let today = location.zone.day(audit.at);
     location.check_open(today)?;
 

@@ -182,3 +182,26 @@ async fn a_payment_gives_no_credit_while_its_refund_is_under_way() {
     assert_eq!(spent.account().await, "100.00 - 30.00 = 70.00");
     assert_eq!(spent.ada.apply(&third, None).await.root(200)["remaining_balance"], "70.00");
 }
+
+#[tokio::test]
+async fn a_payment_is_neither_moved_nor_linked_while_its_refund_is_under_way() {
+    let spent = SpentCredit::open().await;
+    let shop = &spent.ada.shop;
+    let third = spent.ada.bill("100").await;
+    let payment = shop.list("transactions").await[0].clone();
+    reallocate(shop, &payment, &[share(&spent.bills[0], "100")]).await.is(200);
+    spent.world.stripe.books().slow_refunds = true;
+    let refund = spent.world.stripe.books().refund(&spent.intent, 7_000, None).unwrap();
+    spent.account().await;
+
+    let rows = [share(&spent.bills[0], "100"), whole(&third)];
+    reallocate(shop, &payment, &rows).await.refuses(&["allocations"]).says("is under way");
+    let link = json!({"quick_invoice_id": third.id});
+    shop.change("transaction", &payment["id"], link).await.is(422).says("is under way");
+    assert_eq!(remaining([&third]).await, ["100.00"]);
+
+    spent.world.stripe.books().end_refund(&refund, true);
+    spent.account().await;
+    reallocate(shop, &payment, &rows).await.is(200);
+    assert_eq!(remaining([&third]).await, ["70.00"]);
+}

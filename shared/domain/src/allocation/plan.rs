@@ -218,6 +218,11 @@ impl<'a> Allocator<'a> {
 
 /// What linking and unlinking mean for a payment that is on a customer's account.
 impl Transaction {
+    /// Money that is on its way back must not pay an invoice meanwhile.
+    pub fn check_no_refund_under_way(&self) -> Result<(), Refusal> {
+        if self.refundable() < self.net() { Err(Refusal::RefundUnderWay) } else { Ok(()) }
+    }
+
     /// Plans all its credit for that invoice, unless it has a share there already.
     pub fn link_credit(
         &mut self,
@@ -225,10 +230,12 @@ impl Transaction {
         location: &Location,
         today: Date,
     ) -> Result<(), Refusal> {
+        let no_refund_under_way = self.check_no_refund_under_way();
         let Some(split) = &mut self.split else { return Ok(()) };
         if share_in(&split.planned(), &invoice.id).is_positive() {
             return Ok(());
         }
+        no_refund_under_way?;
         let credit = split.free_credit();
         if !credit.is_positive() {
             return Err(if split.posted().is_empty() {

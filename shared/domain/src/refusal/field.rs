@@ -179,7 +179,7 @@ impl Refusal {
             UnknownInvoice => Field::Invoice,
             UnknownTransaction | LinkedElsewhere | NotLinked | OtherCurrency(..)
             | TooManyTransactions | NotReceived | VoidAfterRefund | GatewayMoney | Gateway(_)
-            | TooManyRefunds => Field::Transaction,
+            | TooManyRefunds | RefundUnderWay => Field::Transaction,
             TransactionKeyTaken(_) => Field::TransactionKey,
             PaymentAmount(_) | PaymentNotPositive | PaymentUnreadable(_) | RefundTooLarge(_) => {
                 Field::PaymentAmount

@@ -139,6 +139,10 @@ pub enum Refusal {
     #[error("This payment has been moved too often to be moved again. It can still be refunded.")]
     PaymentFull,
     #[error(
+        "A refund of this payment is under way. It can be applied or moved once that has ended."
+    )]
+    RefundUnderWay,
+    #[error(
         "The customer cannot change while a payment of theirs is allocated. Take that off first."
     )]
     HasAllocations,
