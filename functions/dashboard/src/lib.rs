@@ -13,6 +13,7 @@ mod home;
 mod import;
 mod invoices;
 mod journal;
+mod pause;
 mod payments;
 mod recurring;
 mod reports;

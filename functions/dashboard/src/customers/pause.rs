@@ -5,25 +5,12 @@ use maud::{Markup, html};
 use shared::Tx;
 use shared::accounts::contacts::{edit_contact, find_contact};
 use shared::domain::contact::{Contact, ContactPatch};
-use shared::domain::pause::{Pause, PausePatch};
-use web::input::readers::{DAY, Flag};
-use web::{Json, input, object};
 
 use super::path;
-use crate::error::{Answer, DashboardError};
+use crate::error::Answer;
 use crate::frame::{Confirmation, day};
+use crate::pause::{read_patch, values};
 use crate::request::DashboardRequest;
-
-input! {
-    struct PauseFields in "pause" {
-        promised_date: Date = DAY;
-        disputed: bool = Flag;
-    }
-}
-
-fn values(pause: Pause) -> Json {
-    object! {"promised_date": pause.until.map(Json::text), "disputed": Json::Bool(pause.is_disputed)}
-}
 
 pub fn badge(contact: &Contact, today: Date) -> Markup {
     let pause = contact.details.pause;
@@ -69,11 +56,7 @@ pub fn card(request: &DashboardRequest, contact: &Contact) -> Markup {
 pub async fn save(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let contact = find_contact(tx, request.location(), &request.id("id")?).await?.value;
-    let fields = request.read_changes(PauseFields::within, &values(contact.details.pause))?;
-    if fields.promised_date.get().is_some_and(|promised| *promised < request.today()) {
-        return Err(DashboardError::invalid("promised_date", "must be today or later"));
-    }
-    let pause = PausePatch { until: fields.promised_date, is_disputed: fields.disputed };
+    let pause = read_patch(request, contact.details.pause)?;
     edit_contact(tx, &staff, &contact.id, &ContactPatch { pause, ..ContactPatch::default() })
         .await?;
     request.done(path(&contact.id), Confirmation::Saved)

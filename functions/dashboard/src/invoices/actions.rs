@@ -30,7 +30,7 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             Confirmation::CalledOff
         }
         "pause" => chasing::pause(tx, request, staff, &invoice).await?,
-        "resume" => chasing::resume(tx, staff, &invoice).await?,
+        "resume" => chasing::resume(tx, request, staff, &invoice).await?,
         "apply-credit" => customer_credit::apply(tx, request, staff, id).await?,
         "give-credit" => customer_credit::apply(tx, request, staff, &request.id("part")?).await?,
         "issue" => {

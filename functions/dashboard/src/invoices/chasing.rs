@@ -1,32 +1,18 @@
 //! A promised date or a dispute, which pauses an invoice's reminders and late fees.
 
-use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::access::Staff;
 use shared::domain::contact::Contact;
 use shared::domain::invoice::Invoice;
 use shared::domain::pause::{Pause, PausePatch};
-use shared::domain::user::Role;
 use shared::invoices::{EditInvoice, edit_invoice};
 use shared::{Given, Tx};
-use web::input::readers::{DAY, Flag};
-use web::{Json, input, object};
 
 use super::page::path;
-use crate::error::{DashboardError, Result};
+use crate::error::{FormError, FormErrors, Result};
 use crate::frame::{Confirmation, day};
+use crate::pause::{read_patch, values};
 use crate::request::DashboardRequest;
-
-input! {
-    struct PauseFields in "pause" {
-        promised_date: Date = DAY;
-        disputed: bool = Flag;
-    }
-}
-
-fn values(pause: Pause) -> Json {
-    object! {"promised_date": pause.until.map(Json::text), "disputed": pause.is_disputed}
-}
 
 pub fn notices(request: &DashboardRequest, invoice: &Invoice, contact: Option<&Contact>) -> Markup {
     if !invoice.is_owed() {
@@ -38,7 +24,7 @@ pub fn notices(request: &DashboardRequest, invoice: &Invoice, contact: Option<&C
         @if pause.holds_on(today) {
             div.warning {
                 p { "Reminders and late fees are paused: " (reason(pause, "this invoice is disputed")) "." }
-                div.aside { (request.button(Role::Staff, path(invoice, "resume"), "Resume reminders")) }
+                @if request.is_staff() { div.aside { (resume_button(request, invoice)) } }
             }
         } @else if let Some(until) = pause.until {
             p.small.muted { "Payment was promised by " (day(until)) "." }
@@ -53,6 +39,11 @@ pub fn notices(request: &DashboardRequest, invoice: &Invoice, contact: Option<&C
             }
         }
     }
+}
+
+fn resume_button(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+    let form = request.form(path(invoice, "resume"), values(invoice.details.pause));
+    form.tracking_changes().around(html! { button { "Resume reminders" } })
 }
 
 fn reason(pause: Pause, disputed: &str) -> String {
@@ -78,20 +69,36 @@ pub async fn pause(
     staff: &Staff,
     invoice: &Invoice,
 ) -> Result<Confirmation> {
-    let fields = request.read_changes(PauseFields::within, &values(invoice.details.pause))?;
-    if fields.promised_date.get().is_some_and(|until| *until < request.today()) {
-        return Err(DashboardError::invalid("promised_date", "must be today or later"));
-    }
-    save(
-        tx,
-        staff,
-        invoice,
-        PausePatch { until: fields.promised_date, is_disputed: fields.disputed },
-    )
-    .await
+    save(tx, staff, invoice, read_patch(request, invoice.details.pause)?).await
 }
 
-pub async fn resume(tx: &mut Tx, staff: &Staff, invoice: &Invoice) -> Result<Confirmation> {
+/// Refuses to end a promise or a dispute that the page did not show.
+fn check_seen(request: &DashboardRequest, pause: Pause) -> Result<()> {
+    let mut conflicts = FormErrors::default();
+    if pause.is_disputed {
+        request.check_unchanged("disputed", &values(pause), &mut conflicts);
+    }
+    if pause.until.is_some() {
+        request.check_unchanged("promised_date", &values(pause), &mut conflicts);
+    }
+    let mut errors = FormErrors::default();
+    for conflict in conflicts.iter() {
+        let what = if conflict.spot == "disputed".into() { "dispute" } else { "promised date" };
+        let message = format!(
+            "Someone changed the {what} since you opened this page. Resuming again ends that too."
+        );
+        errors.push(FormError { message, ..conflict.clone() });
+    }
+    errors.finish()
+}
+
+pub async fn resume(
+    tx: &mut Tx,
+    request: &DashboardRequest,
+    staff: &Staff,
+    invoice: &Invoice,
+) -> Result<Confirmation> {
+    check_seen(request, invoice.details.pause)?;
     save(tx, staff, invoice, PausePatch { until: Given::Null, is_disputed: Given::Null }).await
 }
 

@@ -66,3 +66,21 @@ async fn u4_a_series_says_that_its_customer_was_deleted_until_it_has_another() {
     lacks(&browser.open("/recurring").await.says("Resume"), "was deleted");
     browser.submit(&format!("{path}/resume"), &[]).await.is(303);
 }
+
+#[tokio::test]
+async fn resuming_does_not_end_a_dispute_that_the_page_did_not_show() {
+    let (_world, shop, browser) = open().await;
+    let bill = shop.send_bill(json!({"reminders_paused_until": "2031-06-10"})).await;
+    let old_tab = form_on_page(&browser, &bill, "resume").await;
+    browser
+        .save(&form_on_page(&browser, &bill, "pause").await.typing("disputed", "1"))
+        .await
+        .is(303);
+    let told = browser.save(&old_tab).await.shows_conflict();
+    assert_has(
+        &bill.read("").await,
+        json!({"reminders_paused_until": "2031-06-10", "disputed": 1}),
+    );
+    browser.save(&Form::on(&told, &old_tab.action)).await.is(303);
+    assert_has(&bill.read("").await, json!({"reminders_paused_until": null, "disputed": 0}));
+}
