@@ -5,6 +5,7 @@ use std::fmt::Display;
 use axum::http::StatusCode;
 use axum::response::Response;
 use shared::Error;
+use shared::domain::limits;
 use shared::domain::refusal::{Field, LineField, PrintedField, Problem, Refusal};
 use shared::domain::template::{MailKind, Part};
 use web::{Errors, InputError, log_fault};
@@ -346,6 +347,14 @@ pub fn wording(refusal: &Refusal) -> String {
                 "The books are closed through {through}. Use a later date, or have an owner reopen them."
             )
         }
+        Refusal::TooManyAllocations => format!(
+            "A payment goes to {} invoices at most. For the others, use “Apply credit to one \
+             invoice” on the customer's page.",
+            limits::ALLOCATIONS
+        ),
+        Refusal::HasAllocations => "The customer cannot change while a payment of theirs is \
+            applied. Open that payment, and change its invoices first."
+            .into(),
         _ => refusal.to_string(),
     }
 }

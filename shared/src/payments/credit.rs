@@ -8,7 +8,7 @@ use domain::customer_statement::Customer;
 use domain::ids::{ContactId, InvoiceId, TransactionId};
 use domain::invoice::Invoice;
 use domain::location::Location;
-use domain::money::Money;
+use domain::money::{Currency, Money};
 use domain::refusal::{Field, Refusal};
 use domain::transaction::Transaction;
 
@@ -76,7 +76,10 @@ fn unallocated(payment: Transaction) -> Option<Credit> {
 }
 
 /// The excess is that of the latest payments. What is being refunded is no longer part of it.
-async fn overpaid(app: &App, invoice: &Invoice) -> Result<Vec<Credit>> {
+pub async fn overpaid(app: &App, invoice: &Invoice) -> Result<Vec<Credit>> {
+    if !invoice.account.excess().is_positive() {
+        return Ok(Vec::new());
+    }
     let payments =
         transactions_by_id(app, &invoice.location, &invoice.account.transactions).await?;
     let being_refunded: Money =
@@ -91,6 +94,27 @@ async fn overpaid(app: &App, invoice: &Invoice) -> Result<Vec<Credit>> {
         }
     }
     Ok(credits)
+}
+
+/// The part of those invoices' excess that is this payment's.
+pub async fn overpaid_by(
+    app: &App,
+    payment: &TransactionId,
+    invoices: &[Invoice],
+) -> Result<Money> {
+    let mut sum = Money::ZERO;
+    for invoice in invoices {
+        let credits = overpaid(app, invoice).await?;
+        let own = credits.iter().filter(|credit| credit.payment.id == *payment);
+        sum += own.map(|credit| credit.amount).sum::<Money>();
+    }
+    Ok(sum)
+}
+
+/// What those credits come to in that currency.
+pub fn usable_credit(credits: &[Credit], currency: Currency) -> Money {
+    let usable = credits.iter().filter(|credit| credit.payment.currency == currency);
+    usable.map(|credit| credit.amount).sum()
 }
 
 pub async fn apply_credit(

@@ -21,7 +21,9 @@ pub mod stripe;
 mod transactions;
 mod verification;
 
-pub use self::credit::{ApplyCredit, Credit, apply_credit, credits_of};
+pub use self::credit::{
+    ApplyCredit, Credit, apply_credit, credits_of, overpaid, overpaid_by, usable_credit,
+};
 pub(crate) use self::end_refund::end_refund;
 pub(crate) use self::fees::{follow_attempt_fees, try_attempt_fees};
 pub use self::gateways::{Offer, offer};

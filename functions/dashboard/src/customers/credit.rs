@@ -6,10 +6,9 @@ use shared::domain::customer_books::CustomerBooks;
 use shared::domain::ids::InvoiceId;
 use shared::domain::invoice::Summary;
 use shared::domain::language::Language::English;
-use shared::domain::money::Money;
 use shared::domain::refusal::Refusal;
 use shared::invoices::find_invoice;
-use shared::payments::{ApplyCredit, Credit, apply_credit, credits_of};
+use shared::payments::{ApplyCredit, Credit, apply_credit, credits_of, usable_credit};
 use shared::{Error, Tx};
 use web::input::readers::{AmountReader, RawAmount, id};
 use web::input::{Mode, Required};
@@ -36,10 +35,7 @@ pub async fn card(
         return Ok(html! {});
     }
     let credits = credits_of(&request.app, &request.who.location, &contact.id).await?;
-    let usable = |currency| {
-        let credits = credits.iter().filter(|credit| credit.payment.currency == currency);
-        credits.map(|credit| credit.amount).sum::<Money>()
-    };
+    let usable = |currency| usable_credit(&credits, currency);
     let mut open = books.open_invoices(request.today());
     open.retain(|invoice| usable(invoice.currency).is_positive());
     let offered: Vec<&Summary> = open.iter().take(INVOICES).map(|invoice| &***invoice).collect();

@@ -1,20 +1,17 @@
 //! What the buttons on an invoice's page do.
 
-use jiff::civil::Date;
 use shared::access::Staff;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::Invoice;
-use shared::domain::transaction::{Means, NotesPatch, Status};
+use shared::domain::transaction::{NotesPatch, Status};
 use shared::payments::{RecordPayment, RefundPayment};
 use shared::{Error, Missing, Tx, invoices, payments};
-use web::input;
-use web::input::readers::{AmountReader, DAY, Flag, OneOf, RawAmount, Text};
 use web::input::{Mode, Required};
 
-use super::money::OFFERED_MEANS;
 use super::{chasing, credit, customer_credit};
 use crate::error::{Answer, DashboardError, FormErrors, Result, Spot};
 use crate::frame::Confirmation;
+use crate::payments::fields::{PaymentFields, RefundFields};
 use crate::request::DashboardRequest;
 
 const IS_SPLIT: &str =
@@ -104,16 +101,6 @@ async fn own_payment(
     errors.finish().map(|()| id)
 }
 
-input! {
-    struct PaymentFields in "payment" {
-        amount: RawAmount = AmountReader, Required;
-        date: Date = DAY;
-        means: Means = OneOf(&OFFERED_MEANS, Means::name);
-        reference: String = Text(0, 255);
-        description: String = Text(0, 64);
-    }
-}
-
 async fn record(
     tx: &mut Tx,
     request: &DashboardRequest,
@@ -134,13 +121,6 @@ async fn record(
         RecordPayment { received, notes, ..RecordPayment::new(Some(invoice.id.clone()), amount) };
     payments::record_payment(tx, staff, &command).await?;
     Ok(Confirmation::Recorded)
-}
-
-input! {
-    struct RefundFields in "refund" {
-        amount: RawAmount = AmountReader, Required;
-        credit_note: bool = Flag;
-    }
 }
 
 async fn refund(

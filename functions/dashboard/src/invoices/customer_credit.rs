@@ -10,7 +10,7 @@ use shared::domain::invoice::{Invoice, Summary};
 use shared::domain::language::Language;
 use shared::domain::money::{Amount, Money};
 use shared::invoices::customer_books;
-use shared::payments::{ApplyCredit, apply_credit, credits_of};
+use shared::payments::{ApplyCredit, Credit, apply_credit, credits_of, usable_credit};
 use web::input::Mode;
 use web::input::readers::{AmountReader, RawAmount};
 use web::{Json, input};
@@ -22,6 +22,9 @@ use crate::request::DashboardRequest;
 
 /// The oldest open invoices that an overpayment is offered for.
 const OTHER_INVOICES: usize = 10;
+
+/// Payments whose credit surely fits into one commit, whichever invoices it comes off.
+const PAYMENTS_AT_ONCE: usize = 5;
 
 pub async fn offer(
     request: &DashboardRequest,
@@ -42,11 +45,15 @@ pub async fn offer(
     }
 }
 
-/// What can be applied now, in the invoice's currency.
-async fn usable(request: &DashboardRequest, invoice: &Invoice, contact: &Contact) -> Result<Money> {
-    let credits = credits_of(&request.app, &request.who.location, &contact.id).await?;
-    let usable = credits.iter().filter(|credit| credit.payment.currency == invoice.currency);
-    Ok(usable.map(|credit| credit.amount).sum())
+/// What can be applied now, in the invoice's currency, the oldest payment's first.
+async fn usable(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    contact: &Contact,
+) -> Result<Vec<Credit>> {
+    let mut credits = credits_of(&request.app, &request.who.location, &contact.id).await?;
+    credits.retain(|credit| credit.payment.currency == invoice.currency);
+    Ok(credits)
 }
 
 async fn for_this(
@@ -54,13 +61,13 @@ async fn for_this(
     invoice: &Invoice,
     contact: &Contact,
 ) -> Result<Markup> {
-    let credit = usable(request, invoice, contact).await?;
-    let amount = invoice.currency.of(credit.min(invoice.payable().money));
+    let credits = usable(request, invoice, contact).await?;
+    let credit = usable_credit(&credits, invoice.currency);
     Ok(html! {
         @if credit.is_positive() {
             div.done {
                 p { "This customer has " (invoice.currency.of(credit)) " of credit." }
-                div.aside { (button(request, path(invoice, "apply-credit"), amount)) }
+                div.aside { (button(request, path(invoice, "apply-credit"), invoice.payable(), &credits)) }
             }
         }
     })
@@ -71,7 +78,8 @@ async fn for_others(
     invoice: &Invoice,
     contact: &Contact,
 ) -> Result<Markup> {
-    let credit = usable(request, invoice, contact).await?;
+    let credits = usable(request, invoice, contact).await?;
+    let credit = usable_credit(&credits, invoice.currency);
     let customer = Customer::Contact(contact.id.clone());
     let books = customer_books(&request.app, request.location(), &customer).await?;
     let mut others = books.open_invoices(request.today());
@@ -90,7 +98,7 @@ async fn for_others(
                 }
             }
             @if credit.is_positive() {
-                @for other in others.iter().take(OTHER_INVOICES) { (other_entry(request, invoice, other, credit)) }
+                @for other in others.iter().take(OTHER_INVOICES) { (other_entry(request, invoice, other, &credits)) }
                 @if others.len() > OTHER_INVOICES { p.small.aside { "These are the oldest " (OTHER_INVOICES) "." } }
             }
         }
@@ -101,7 +109,7 @@ fn other_entry(
     request: &DashboardRequest,
     invoice: &Invoice,
     other: &Summary,
-    credit: Money,
+    credits: &[Credit],
 ) -> Markup {
     let action = path(invoice, &format!("give-credit/{}", other.id));
     let number = other.shown_number().filter(|_| other.title.is_some());
@@ -113,23 +121,31 @@ fn other_entry(
                 (other.currency.of(other.payable())) " left to pay"
                 @if let Some(due) = other.due { ", due " (day(due)) }
             }
-            div.aside { (button(request, action, other.currency.of(credit.min(other.payable())))) }
+            div.aside { (button(request, action, other.currency.of(other.payable()), credits)) }
         }
     }
 }
 
-/// It carries its amount, so that it applies what it says or nothing.
-fn button(request: &DashboardRequest, action: String, amount: Amount) -> Markup {
+/// It carries its amount, so that it applies what it says or nothing. If that takes more payments
+/// than one commit may hold, it names none, and applies as much as fits.
+fn button(request: &DashboardRequest, action: String, owed: Amount, credits: &[Credit]) -> Markup {
+    let amount = owed.currency.of(usable_credit(credits, owed.currency).min(owed.money));
+    let at_once: Money = credits.iter().take(PAYMENTS_AT_ONCE).map(|credit| credit.amount).sum();
     let fields = html! {
-        input type="hidden" name="amount" value=(amount.decimal());
-        button { "Apply " (amount) " of credit" }
+        @if amount.money <= at_once {
+            input type="hidden" name="amount" value=(amount.decimal());
+            button { "Apply " (amount) " of credit" }
+        } @else {
+            button { "Apply credit" }
+            p.small.muted { "It comes from many payments. If some is left, press again." }
+        }
     };
     html! { @if request.is_staff() { (request.form(action, Json::Null).around(fields)) } }
 }
 
 input! {
     struct CreditFields in "credit" {
-        amount: RawAmount = AmountReader, Required;
+        amount: RawAmount = AmountReader;
     }
 }
 

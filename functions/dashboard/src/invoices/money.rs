@@ -5,31 +5,35 @@ use render::status;
 use shared::domain::contact::Contact;
 use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
-use shared::domain::reversal::Kind;
+use shared::domain::money::Money;
 use shared::domain::transaction::{Means, Transaction};
 use shared::domain::user::Role;
-use shared::payments::transactions_on;
+use shared::payments::{overpaid, transactions_on};
 use ui::summary::badge;
 use web::{Json, object};
 
 use super::page::path;
+use crate::error::Result;
 use crate::frame::day;
+use crate::payments::fields::means_options;
+use crate::payments::refunds::{can_refund, can_void};
 use crate::request::DashboardRequest;
 
-/// What the form for a payment offers, the most common first.
-pub const OFFERED_MEANS: [Means; 5] =
-    [Means::WireTransfer, Means::Check, Means::Cash, Means::CreditCard, Means::Other];
-
-pub fn payments(
+pub async fn payments(
     request: &DashboardRequest,
     invoice: &Invoice,
     transactions: &[Transaction],
-) -> Markup {
+) -> Result<Markup> {
+    let credits = overpaid(&request.app, invoice).await?;
+    let excess_of = |payment: &Transaction| {
+        let own = credits.iter().find(|credit| credit.payment.id == payment.id);
+        own.map(|credit| credit.amount).unwrap_or_default()
+    };
     let listed = transactions_on(invoice, transactions);
     let split_payment = |share: &Transaction| {
         transactions.iter().find(|whole| whole.id == share.id && whole.split.is_some())
     };
-    html! {
+    Ok(html! {
         @if !listed.is_empty() {
             section.card {
                 h2 { "Payments" }
@@ -38,13 +42,13 @@ pub fn payments(
                     @if let Some(whole) = split_payment(transaction) {
                         (share_note(request, transaction, whole))
                     } @else {
-                        @if can_refund(transaction) { (refund_form(request, invoice, transaction)) }
+                        @if can_refund(transaction) { (refund_form(request, invoice, transaction, excess_of(transaction))) }
                         @if can_void(transaction) { (void_button(request, invoice, transaction)) }
                     }
                 }
             }
         }
-    }
+    })
 }
 
 /// A refund or a void is of the whole payment, so it is offered where all its invoices are shown.
@@ -57,16 +61,6 @@ fn share_note(request: &DashboardRequest, share: &Transaction, whole: &Transacti
             "."
         }
     }
-}
-
-fn can_refund(payment: &Transaction) -> bool {
-    let left = payment.refundable();
-    left.is_positive() && payment.check_reversal(Kind::Refund, left).is_ok()
-}
-
-/// At a gateway a void is a refund of the whole, which the refund's form offers already.
-fn can_void(payment: &Transaction) -> bool {
-    payment.gateway.is_none() && payment.check_reversal(Kind::Void, payment.amount).is_ok()
 }
 
 fn transaction_entry(
@@ -105,8 +99,12 @@ fn void_button(request: &DashboardRequest, invoice: &Invoice, payment: &Transact
     request.careful_button(Role::Staff, action, "Void this payment", warning)
 }
 
-fn refund_form(request: &DashboardRequest, invoice: &Invoice, payment: &Transaction) -> Markup {
-    let overpaid = invoice.account.overpaid();
+fn refund_form(
+    request: &DashboardRequest,
+    invoice: &Invoice,
+    payment: &Transaction,
+    overpaid: Money,
+) -> Markup {
     let refundable = payment.refundable();
     let suggested = if overpaid.is_positive() { overpaid.min(refundable) } else { refundable };
     let values = object! {"amount": Json::text(payment.currency.of(suggested).decimal())};
@@ -132,14 +130,14 @@ pub fn record_form(
     let values = object! {
         "amount": Json::text(invoice.currency.of(unpaid).decimal()),
         "date": Json::text(request.today()),
+        "means": Means::WireTransfer.name(),
     };
     let form = request.form(path(invoice, "record"), values);
-    let means = OFFERED_MEANS.map(|means| (means.name(), means.words(Language::English)));
     let fields = html! {
         @if let Some(contact) = contact.filter(|contact| !contact.deleted) {
             p.small.muted {
                 "One check for several invoices? "
-                a href=(request.url(format_args!("/payments/new?contact_id={}", contact.id))) {
+                a href=(request.url(format_args!("/payments/new?contact_id={}&currency={}", contact.id, invoice.currency))) {
                     "Receive it for all of them at once"
                 }
                 "."
@@ -147,7 +145,7 @@ pub fn record_form(
         }
         (form.text("amount", &format!("Amount received, in {}", invoice.currency)).required(true))
         (form.input("date", "date", "Received on").required(true))
-        (form.select("means", "Paid by", means))
+        (form.select("means", "Paid by", means_options()))
         (form.text("reference", "Reference").hint("Such as the check's number."))
         (form.text("description", "Note"))
         button.primary { "Record" }

@@ -64,7 +64,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
                     (facts(&request, &invoice, contact))
                     (summary(&invoice.details, &figures, English))
                 }
-                (money::payments(&request, &invoice, &transactions))
+                (money::payments(&request, &invoice, &transactions).await?)
                 (credit::credit_notes(&request, &invoice, &notes))
                 (revisions)
                 (files(&request, &invoice))

@@ -1,9 +1,10 @@
 //! Payments: receiving one for a customer's invoices, its page, and what can be done there.
 
+pub mod fields;
 mod moving;
 mod page;
 mod receive;
-mod refunds;
+pub mod refunds;
 mod split;
 mod split_view;
 
@@ -13,11 +14,14 @@ use shared::domain::allocation::Allocation;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::{Invoice, Summary};
 use shared::domain::language::Language;
+use shared::domain::money::Money;
 use shared::domain::transaction::Transaction;
 use shared::invoices::invoices_by_id;
+use shared::payments::overpaid_by;
 use shared::secrets::hash;
 
-use crate::error::{DashboardError, FormErrors, Result, Spot};
+use crate::error::{DashboardError, FormErrors, Result};
+use crate::form::Form;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -60,24 +64,47 @@ async fn invoices_of(request: &DashboardRequest, payment: &Transaction) -> Resul
     Ok(invoices_by_id(&request.app, request.location(), &ids).await?)
 }
 
-/// Changes whenever the payment's money moves. A form carries it as `seen`.
-fn fingerprint(payment: &Transaction) -> String {
+/// What the payment has on its invoices beyond what they ask for.
+async fn overpaid(request: &DashboardRequest, payment: &Transaction) -> Result<Money> {
+    let invoices = invoices_of(request, payment).await?;
+    Ok(overpaid_by(&request.app, &payment.id, &invoices).await?)
+}
+
+/// Changes whenever the payment's money moves, or what it has overpaid. A form carries it as `seen`.
+fn fingerprint(payment: &Transaction, overpaid: Money) -> String {
     let share = |Allocation { invoice, amount }: &Allocation| format!("{invoice} {}", amount.0);
     let mut facts: Vec<String> = payment.allocations().iter().flatten().map(share).collect();
     facts.push(payment.refundable().0.to_string());
+    facts.push(overpaid.0.to_string());
     facts.extend(payment.notes.contact.as_ref().map(ToString::to_string));
     hash(&[&facts.join(",")])
 }
 
-/// Refuses a form that was opened before the payment's money last moved.
-fn check_seen(request: &DashboardRequest, payment: &Transaction) -> Result<()> {
+/// A form that is shown again keeps what it had seen, until it has been told of the change.
+fn seen_field(
+    request: &DashboardRequest,
+    form: &Form<'_>,
+    payment: &Transaction,
+    overpaid: Money,
+) -> Markup {
+    let keeps_seen = form.was_posted() && !request.errors.has("seen");
+    let seen =
+        if keeps_seen { request.field("seen").into() } else { fingerprint(payment, overpaid) };
+    html! { input type="hidden" name="seen" value=(seen); }
+}
+
+/// The refusal of a form that was opened before the payment's money last moved, if this is one.
+async fn changed_since_seen(
+    request: &DashboardRequest,
+    payment: &Transaction,
+) -> Result<FormErrors> {
     let mut errors = FormErrors::default();
-    if request.field("seen") != fingerprint(payment) {
+    if request.field("seen") != fingerprint(payment, overpaid(request, payment).await?) {
         let advice = "Someone changed this payment since you opened the page. \
             Check how it stands now before you try again.";
-        errors.add(Spot::Form, advice);
+        errors.add("seen", advice);
     }
-    errors.finish()
+    Ok(errors)
 }
 
 fn unknown_customer() -> DashboardError {

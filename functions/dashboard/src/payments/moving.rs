@@ -13,7 +13,10 @@ use shared::{App, Given, Tx};
 use web::Json;
 
 use super::split::Split;
-use super::{carried, check_seen, fingerprint, invoices_of, path, split_view, unknown_customer};
+use super::{
+    carried, changed_since_seen, invoices_of, overpaid, path, seen_field, split_view,
+    unknown_customer,
+};
 use crate::customers::{self, choose};
 use crate::error::{Answer, Result};
 use crate::frame::{Confirmation, day};
@@ -40,6 +43,7 @@ impl Moving {
         if !payment.net().is_positive() {
             return Err(Refusal::NotReceived.into());
         }
+        payment.check_no_refund_under_way()?;
         let shares = payment.allocations().unwrap_or_default();
         // Only money that is on no invoice can go to another customer.
         let id = match carried(request, "contact_id").filter(|_| shares.is_empty()) {
@@ -88,9 +92,10 @@ pub async fn show(request: DashboardRequest) -> Answer {
     if let Some(preview) = split.preview(&request, &form) {
         return Ok(preview);
     }
+    let overpaid = overpaid(&request, &payment).await?;
     let fields = html! {
         input type="hidden" name="contact_id" value=(contact.id);
-        input type="hidden" name="seen" value=(fingerprint(&payment));
+        (seen_field(&request, &form, &payment, overpaid))
         (split.controls(&request, &form))
         (split_view::buttons("Save", &request.url(&path)))
     };
@@ -113,12 +118,12 @@ pub async fn show(request: DashboardRequest) -> Answer {
 pub async fn save(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let Moving { payment, contact, shares, mut split } = Moving::of(tx, request).await?;
-    split.divide_as_shown(Some(payment.net()));
+    split.divide(Some(payment.net()));
     let allocate = split.allocate()?;
     let is_theirs = payment.notes.contact.as_ref() == Some(&contact.id) && payment.split.is_some();
     let is_as_it_stands = split.is_same_as(&shares) && (is_theirs || !shares.is_empty());
     if !is_as_it_stands {
-        check_seen(request, &payment)?;
+        changed_since_seen(request, &payment).await?.finish_with(split.check_unchanged())?;
         let contact = Given::Is(ContactRef::Id(contact.id));
         let command = EditTransaction {
             notes: NotesPatch { contact, ..NotesPatch::default() },

@@ -10,7 +10,7 @@ use shared::domain::invoice::{Invoice, Summary};
 use shared::domain::language::Language::English;
 use shared::domain::money::Money;
 use shared::domain::transaction::Transaction;
-use shared::payments::find_transaction;
+use shared::payments::{find_transaction, overpaid_by};
 use ui::summary::badge;
 
 use super::{invoice_name, invoices_of, moving, path, refunds};
@@ -31,10 +31,11 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let contact = surviving_contact(app, location, moving::owner(&payment, &invoices)).await?;
     let author = Vec::from_iter(payment.stamps.created.by.user().cloned());
     let users = authors_by_id(app, location, &author).await?;
+    let overpaid = overpaid_by(app, &payment.id, &invoices).await?;
     let mut invoices: Vec<Summary> = invoices.iter().map(Invoice::summary).collect();
     invoices.sort_by_key(Summary::age_order);
 
-    let page = PaymentPage { request: &request, payment: &payment, contact, invoices };
+    let page = PaymentPage { request: &request, payment: &payment, contact, invoices, overpaid };
     let content = html! {
         div.split {
             div {
@@ -42,7 +43,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
                 @if payment.net().is_positive() { (page.allocations()) }
                 (refunds::history(&request, &payment))
             }
-            div { (refunds::card(&request, &payment, payment.unallocated() + page.overpaid())) }
+            div { (refunds::card(&request, &payment, overpaid)) }
         }
     };
     let receipt = request.url(format_args!("/documents/{}/receipt.pdf", payment.id));
@@ -64,15 +65,11 @@ struct PaymentPage<'a> {
     contact: Option<Contact>,
     /// Those that it is on, the oldest first.
     invoices: Vec<Summary>,
+    /// Its part of what they have beyond what they ask for.
+    overpaid: Money,
 }
 
 impl PaymentPage<'_> {
-    /// What it has on invoices beyond what they ask for.
-    fn overpaid(&self) -> Money {
-        let excess = |each: &Summary| each.account.excess().min(self.payment.share_of(&each.id));
-        self.invoices.iter().map(excess).sum()
-    }
-
     fn facts(&self) -> Markup {
         let Self { request, payment, .. } = self;
         let notes = &payment.notes;
@@ -103,7 +100,7 @@ impl PaymentPage<'_> {
     fn allocations(&self) -> Markup {
         let payment = self.payment;
         let credit = payment.currency.of(payment.unallocated());
-        let overpaid = payment.currency.of(self.overpaid());
+        let overpaid = payment.currency.of(self.overpaid);
         html! {
             section.card {
                 h2 { "Applied to" }
@@ -161,8 +158,11 @@ impl PaymentPage<'_> {
 
     fn ways_to_move(&self) -> Markup {
         let Self { request, payment, .. } = self;
+        if let Err(refusal) = payment.check_no_refund_under_way() {
+            return html! { p.small.muted { (refusal) } };
+        }
         let url = |rest: &str| request.url(format_args!("{}/{rest}", path(&payment.id)));
-        let has_spare = (payment.unallocated() + self.overpaid()).is_positive();
+        let has_spare = (payment.unallocated() + self.overpaid).is_positive();
         match (&self.contact, self.invoices.is_empty()) {
             (None, false) => html! {
                 p.small.muted { "To move it to another invoice, first choose a saved customer for this one." }

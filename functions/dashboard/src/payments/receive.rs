@@ -9,15 +9,15 @@ use shared::domain::contact::{Contact, ContactRef};
 use shared::domain::customer_books::CustomerBooks;
 use shared::domain::defaults::InvoiceDefaults;
 use shared::domain::ids::{ContactId, Id};
-use shared::domain::language::Language;
 use shared::domain::money::{Currency, Money};
 use shared::domain::transaction::{Means, NotesPatch, Transaction};
 use shared::payments::{RecordPayment, received_on, record_payment};
 use shared::{Given, Tx};
-use web::input::readers::{AmountReader, CURRENCY, DAY, OneOf, RawAmount, Text, parse_day};
+use web::input::readers::{CURRENCY, parse_day};
 use web::input::{Mode, Reader, Required};
-use web::{Json, input, object};
+use web::{Json, object};
 
+use super::fields::{PaymentFields, means_options};
 use super::split::{Split, read_money};
 use super::{carried, path, split_view, unknown_customer};
 use crate::customers::{self, choose};
@@ -26,26 +26,6 @@ use crate::frame::{Confirmation, Tab, chips};
 use crate::request::{DashboardRequest, with_query};
 
 const PATH: &str = "/payments/new";
-
-const OFFERED_MEANS: [Means; 7] = [
-    Means::Check,
-    Means::WireTransfer,
-    Means::Cash,
-    Means::CreditCard,
-    Means::DirectDebit,
-    Means::Paypal,
-    Means::Other,
-];
-
-input! {
-    struct PaymentFields in "payment" {
-        amount: RawAmount = AmountReader, Required;
-        date: Date = DAY;
-        means: Means = OneOf(&OFFERED_MEANS, Means::name);
-        reference: String = Text(0, 255);
-        note: String = Text(0, 64);
-    }
-}
 
 /// Whom the form is for.
 struct Payer {
@@ -116,7 +96,6 @@ pub async fn show(request: DashboardRequest) -> Answer {
 
     let Payer { contact, currency, .. } = &payer;
     let customer_url = request.url(customers::path(&contact.id));
-    let means = OFFERED_MEANS.map(|means| (means.name(), means.words(Language::English)));
     let fields = html! {
         input type="hidden" name="contact_id" value=(contact.id);
         input type="hidden" name="currency" value=(currency);
@@ -125,9 +104,9 @@ pub async fn show(request: DashboardRequest) -> Answer {
             (form.input("date", "date", "Received on").required(true))
         }
         div.row {
-            (form.select("means", "Paid by", means))
+            (form.select("means", "Paid by", means_options()))
             (form.text("reference", "Reference").hint("Such as the check's number."))
-            (form.text("note", "Note"))
+            (form.text("description", "Note"))
         }
         (split.controls(&request, &form))
         @if let Some(address) = &contact.details.email {
@@ -193,14 +172,14 @@ pub async fn record(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let amount = fields.amount.required("amount")?;
     let total = Transaction::checked_amount(&amount, payer.currency)?;
     let mut split = payer.split(request).await?;
-    split.divide_as_shown(Some(total));
+    split.divide(Some(total));
     split.check_unchanged()?;
 
     let notes = NotesPatch {
         contact: Given::Is(ContactRef::Id(payer.contact.id.clone())),
         means: fields.means,
         reference: fields.reference,
-        description: fields.note,
+        description: fields.description,
         ..NotesPatch::default()
     };
     let command = RecordPayment {

@@ -9,10 +9,11 @@ use shared::domain::user::Role;
 use shared::payments::{RefundPayment, find_transaction, refund_payment, void_transaction};
 use shared::{Error, Missing, Tx};
 use web::input::Mode;
-use web::input::readers::{AmountReader, Flag, RawAmount};
-use web::{Json, input, object};
+use web::input::readers::RawAmount;
+use web::{Json, object};
 
-use super::{check_seen, fingerprint, path};
+use super::fields::RefundFields;
+use super::{changed_since_seen, path, seen_field};
 use crate::error::Answer;
 use crate::frame::{Confirmation, day};
 use crate::request::DashboardRequest;
@@ -60,13 +61,19 @@ fn entry(request: &DashboardRequest, payment: &Transaction, reversal: &Reversal)
     }
 }
 
-/// `spare` is what no invoice asks for.
-pub fn card(request: &DashboardRequest, payment: &Transaction, spare: Money) -> Markup {
+pub fn can_refund(payment: &Transaction) -> bool {
     let left = payment.refundable();
-    let can_refund = left.is_positive() && payment.check_reversal(Kind::Refund, left).is_ok();
-    // At a gateway a void is a refund of the whole, which the refund's form offers already.
-    let can_void =
-        payment.gateway.is_none() && payment.check_reversal(Kind::Void, payment.amount).is_ok();
+    left.is_positive() && payment.check_reversal(Kind::Refund, left).is_ok()
+}
+
+/// At a gateway a void is a refund of the whole, which the refund's form offers already.
+pub fn can_void(payment: &Transaction) -> bool {
+    payment.gateway.is_none() && payment.check_reversal(Kind::Void, payment.amount).is_ok()
+}
+
+pub fn card(request: &DashboardRequest, payment: &Transaction, overpaid: Money) -> Markup {
+    let can_refund = can_refund(payment);
+    let can_void = can_void(payment);
     let void = format!("{}/void", path(&payment.id));
     let warning = "For one that was recorded by mistake, or a check that bounced. \
         Its invoices are owed again, and its credit is gone.";
@@ -74,15 +81,17 @@ pub fn card(request: &DashboardRequest, payment: &Transaction, spare: Money) -> 
         @if request.is_staff() && (can_refund || can_void) {
             section.card #refund {
                 h2 { @if can_void { "Refund or void" } @else { "Send money back" } }
-                @if can_refund { (refund_form(request, payment, spare)) }
+                @if can_refund { (refund_form(request, payment, overpaid)) }
                 @if can_void { (request.careful_button(Role::Staff, void, "Void this payment", warning)) }
             }
         }
     }
 }
 
-fn refund_form(request: &DashboardRequest, payment: &Transaction, spare: Money) -> Markup {
+fn refund_form(request: &DashboardRequest, payment: &Transaction, overpaid: Money) -> Markup {
     let left = payment.refundable();
+    let being_refunded = payment.net() - left;
+    let spare = (payment.unallocated() - being_refunded).or_zero_if_negative() + overpaid;
     let suggested = payment.currency.of(if spare.is_positive() { spare.min(left) } else { left });
     let values = object! {"amount": Json::text(suggested.decimal())};
     let form = request.form(format!("{}/refund", path(&payment.id)), values);
@@ -91,7 +100,7 @@ fn refund_form(request: &DashboardRequest, payment: &Transaction, spare: Money) 
         None => "This only records it. Send the money back yourself.",
     };
     let fields = html! {
-        input type="hidden" name="seen" value=(fingerprint(payment));
+        (seen_field(request, &form, payment, overpaid))
         (form.text("amount", "Amount to refund").required(true).hint(hint))
         @if spare < left {
             p.small.muted {
@@ -105,19 +114,12 @@ fn refund_form(request: &DashboardRequest, payment: &Transaction, spare: Money) 
     html! { details.fold open[is_open] { summary { "Refund" } (form.around(fields)) } }
 }
 
-input! {
-    struct RefundFields in "refund" {
-        amount: RawAmount = AmountReader, Required;
-        credit_note: bool = Flag;
-    }
-}
-
 pub async fn refund(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let payment = find_transaction(tx, request.location(), &request.id("id")?).await?.value;
     let fields = request.read(RefundFields::within, Mode::Create)?;
     // Two people who each refund the same credit would otherwise reopen an invoice.
-    if let Err(changed) = check_seen(request, &payment) {
+    if let Err(changed) = changed_since_seen(request, &payment).await?.finish() {
         // A second click arrives while the gateway is still answering the first.
         if is_under_way(&payment, fields.amount.get()) {
             return request.done(path(&payment.id), Confirmation::RefundPending);

@@ -18,14 +18,15 @@ use shared::domain::refusal::{AllocationField, Field};
 use shared::invoices::invoices_by_id;
 
 use super::invoice_name;
-use crate::error::{DashboardError, FormErrors, Result, Spot};
+use crate::error::{DashboardError, FormError, FormErrors, Result, Spot};
 use crate::request::DashboardRequest;
 
 /// Open invoices that the form lists. Each has four of a form's fields.
 const MOST_ROWS: usize = 300;
 
 /// A longer list may be stored in steps, and a repeat of its form would take the first of those for
-/// someone else's payment. The core still refuses more than an invoice owes.
+/// someone else's payment. The core still refuses more than an invoice owes, and a write-off is
+/// still refused if its invoice owes more than it did, which no step brings about.
 const CHECKED_ROWS: usize = 10;
 
 pub struct Split {
@@ -44,7 +45,7 @@ pub struct Row {
     pub invoice: Option<Arc<Summary>>,
     /// What it would owe without this payment.
     pub owed: Money,
-    /// The same, when the form was opened.
+    /// The same, when the form was opened or last told of a change.
     shown: Option<Money>,
     /// The late fees that a payment of an earlier day undoes.
     pub undone_fees: Money,
@@ -92,7 +93,26 @@ impl Row {
         self.is_ticked = request.field(&self.control("pay")) == "1" || is_newly_typed;
         self.typed = if self.is_ticked { typed.into() } else { String::new() };
         self.write_off = request.field(&self.control("write_off")) == "1";
-        self.shown = read_money(request.field(&self.control("owed")), currency);
+        let was_told = request.errors.iter().any(|error| error.their_value.is_some());
+        self.shown =
+            read_money(request.field(&self.control("owed")), currency).filter(|_| !was_told);
+    }
+
+    /// What the form says that it owes. Showing the form again does not renew it, or a save would
+    /// take a change for one that the user knows of.
+    pub fn owed_as_shown(&self) -> Money {
+        self.shown.unwrap_or(self.owed)
+    }
+
+    fn report_change(&self, errors: &mut FormErrors, currency: Currency) {
+        let owed = currency.of(self.owed);
+        let message = format!(
+            "{}: Someone changed or paid it since you opened the form. It now owes {owed}. \
+             Check the amounts, and that this payment is not recorded twice.",
+            self.name()
+        );
+        let spot = self.control("amount").as_str().into();
+        errors.push(FormError { spot, message, their_value: Some(owed.to_string()) });
     }
 
     fn refuse(&self, errors: &mut FormErrors, message: &str) {
@@ -152,17 +172,8 @@ impl Split {
         Ok(())
     }
 
-    /// By what the invoices owe now.
+    /// By what the form says that the invoices owe.
     pub fn divide(&mut self, total: Option<Money>) {
-        self.divide_by(total, |row| row.owed);
-    }
-
-    /// By what the form said that they owe.
-    pub fn divide_as_shown(&mut self, total: Option<Money>) {
-        self.divide_by(total, |row| row.shown.unwrap_or(row.owed));
-    }
-
-    fn divide_by(&mut self, total: Option<Money>, owed: fn(&Row) -> Money) {
         self.total = total;
         for row in &mut self.rows {
             row.gets = read_money(&row.typed, self.currency).unwrap_or_default();
@@ -170,7 +181,7 @@ impl Split {
         let mut left = self.credit().or_zero_if_negative();
         let mut count = self.paid_rows().count();
         for row in self.rows.iter_mut().filter(|row| row.is_ticked) {
-            let due = (owed(row) - row.undone_fees).or_zero_if_negative();
+            let due = (row.owed_as_shown() - row.undone_fees).or_zero_if_negative();
             if row.typed.is_empty() && count < limits::ALLOCATIONS {
                 row.gets = due.min(left);
                 left += -row.gets;
@@ -231,18 +242,15 @@ impl Split {
             && self.written_off() == Money::ZERO
     }
 
-    /// Someone else may have entered the same check meanwhile.
+    /// Someone else may have entered the same check meanwhile, or raised what would be written off.
     pub fn check_unchanged(&self) -> Result<()> {
         let mut errors = FormErrors::default();
         let is_short = self.paid_rows().count() <= CHECKED_ROWS;
-        for row in self.paid_rows().filter(|row| is_short && row.invoice.is_some()) {
-            if row.shown.is_some_and(|shown| shown != row.owed) {
-                let owed = self.currency.of(row.owed);
-                let advice = format!(
-                    "Someone changed or paid it since you opened the form. It now owes {owed}. \
-                     Check that this payment is not recorded already."
-                );
-                row.refuse(&mut errors, &advice);
+        for row in self.paid_rows().filter(|row| row.invoice.is_some()) {
+            let has_changed = row.owed != row.owed_as_shown();
+            let writes_off_more = row.write_off && row.owed > row.owed_as_shown();
+            if (is_short && has_changed) || writes_off_more {
+                row.report_change(&mut errors, self.currency);
             }
         }
         errors.finish()
@@ -258,7 +266,12 @@ impl Split {
         let mut errors = FormErrors::default();
         for error in refused.iter() {
             match self.sent_rows().enumerate().find(|(place, _)| spot_of(*place) == error.spot) {
-                Some((_, row)) => row.refuse(&mut errors, &error.message),
+                Some((_, row)) => {
+                    row.refuse(&mut errors, &error.message);
+                    if row.invoice.is_some() && row.owed != row.owed_as_shown() {
+                        row.report_change(&mut errors, self.currency);
+                    }
+                }
                 None => errors.push(error.clone()),
             }
         }

@@ -49,13 +49,13 @@ impl Split {
         let gets = if row.gets.is_positive() { plain(row.gets) } else { String::new() };
         html! {
             div.allocation data-row=(row.id) data-short[row.shortfall.is_positive()] {
-                input type="hidden" name=(row.control("owed")) value=(plain(row.owed));
+                input type="hidden" name=(row.control("owed")) value=(plain(row.owed_as_shown()));
                 label.chosen {
                     input type="checkbox" name=(row.control("pay")) value="1" checked[row.is_ticked]
                         autocomplete="off" data-pay;
                     div { strong { bdi { (name) } } (about_invoice(request, row)) }
                 }
-                span.figure { span.small.muted { "Owes " } (self.currency.of(row.owed)) }
+                span.figure { span.small.muted { "Owes " } (self.currency.of(row.owed_as_shown())) }
                 div.control {
                     input type="text" name=(amount) value=(row.typed) placeholder=(gets) data-amount
                         inputmode="decimal" autocomplete="off" aria-label={ "Amount for " (name) }
@@ -98,7 +98,8 @@ impl Split {
             }
             @if count >= limits::ALLOCATIONS && credit.is_positive() {
                 p.small.muted {
-                    "A payment goes to " (limits::ALLOCATIONS) " invoices at most. Apply its credit to others afterwards."
+                    "A payment goes to " (limits::ALLOCATIONS) " invoices at most. For the others, use \
+                    “Apply credit to one invoice” on the customer's page afterwards."
                 }
             }
         }
@@ -106,7 +107,7 @@ impl Split {
 
     fn sum_of_ticked(&self) -> Markup {
         let ticked = self.rows.iter().filter(|row| row.is_ticked);
-        let owed = self.currency.of(ticked.map(|row| row.owed).sum());
+        let owed = self.currency.of(ticked.map(Row::owed_as_shown).sum());
         let are_all = self.rows.iter().all(|row| row.is_ticked);
         html! {
             @if !self.rows.is_empty() {

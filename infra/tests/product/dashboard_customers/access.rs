@@ -10,7 +10,7 @@ struct Paths {
 
 async fn furnish(office: &Office, text: &str) -> Paths {
     office.bill(&office.ada, text, "100", json!({"title": text})).await;
-    let form = office.receiving("130").await.typing("reference", text).typing("note", text);
+    let form = office.receiving("130").await.typing("reference", text).typing("description", text);
     let payment = office.save(&form).await;
     office.bill(&office.ada, &format!("{text}2"), "100", json!({"title": text})).await;
     office.browser.submit(&office.adas("/notes"), &[("note", text)]).await.is(303);

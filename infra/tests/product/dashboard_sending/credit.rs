@@ -39,7 +39,7 @@ async fn u1_the_rest_of_a_check_is_offered_for_the_other_invoices() {
     let ada = customer(&shop, "Ada", json!({})).await;
     let paid = bill_of(&shop, &ada, "1200").await;
     let others = [bill_of(&shop, &ada, "1103.02").await, bill_of(&shop, &ada, "350").await];
-    page(&browser, &paid).await.says(&format!("/payments/new?contact_id={ada}"));
+    page(&browser, &paid).await.says(&format!("/payments/new?contact_id={ada}&amp;currency=USD"));
     let record = form_on_page(&browser, &paid, "record").await;
     browser.save(&record.typing("amount", "2653.02")).await.is(303);
     let shown = page(&browser, &paid).await.says("$1,453.02 more").says("the customer's credit");
@@ -86,4 +86,20 @@ async fn a_split_payment_shows_its_share_and_is_refunded_only_on_its_own_page() 
         browser.save(&old_tab).await.is(422).says("on its own page");
     }
     assert_eq!([first.balance().await, second.balance().await], ["0.00 2", "0.00 2"]);
+}
+
+#[tokio::test]
+async fn credit_from_many_payments_is_applied_in_a_few_presses() {
+    let (_world, shop, browser) = open().await;
+    let ada = customer(&shop, "Ada", json!({})).await;
+    let bill = bill_of(&shop, &ada, "100").await;
+    for _ in 0..25 {
+        prepay(&shop, &ada, "4", json!({})).await;
+    }
+    for _ in 0..3 {
+        if bill.balance().await != "0.00 2" {
+            browser.save(&form_on_page(&browser, &bill, "apply-credit").await).await.is(303);
+        }
+    }
+    assert_eq!(bill.balance().await, "0.00 2");
 }
