@@ -4,7 +4,7 @@
 use web::Json;
 
 use crate::error::{FormError, FormErrors, Result, Spot};
-use crate::form::control_text;
+use crate::form::{control_text, plain_text};
 use crate::request::DashboardRequest;
 
 /// The hidden field that holds, as a JSON object, what the form was shown with.
@@ -67,10 +67,8 @@ impl DashboardRequest {
     }
 }
 
-/// A browser changes line ends, and the readers drop the space around a value.
 fn is_same(one: &Json, other: &Json) -> bool {
-    let plain = |value| control_text(value).trim().replace("\r\n", "\n");
-    plain(one) == plain(other)
+    plain_text(one) == plain_text(other)
 }
 
 /// A sentence that tells the other person's value, unless that is long.

@@ -195,19 +195,21 @@ pub fn control_text(value: &Json) -> String {
     }
 }
 
+/// The same, for comparing: a browser changes line ends, and the readers drop the space around a value.
+pub fn plain_text(value: &Json) -> String {
+    control_text(value).trim().replace("\r\n", "\n")
+}
+
 pub fn address_list(addresses: &[Email]) -> String {
     addresses.iter().map(Email::as_str).collect::<Vec<_>>().join(", ")
 }
 
-/// Says what to do about the control `copies`, whose reader counts items.
-pub fn reword_copies(errors: &mut Errors) {
-    if errors.has("copies") {
-        errors.remove("copies");
+/// Says what to do about a control for copies, whose reader counts items.
+pub fn reword_copies(errors: &mut Errors, name: &str) {
+    if errors.has(name) {
+        errors.remove(name);
         let most = limits::COPY_ADDRESSES;
-        errors.add(
-            "copies",
-            format!("Write up to {most} email addresses, with commas between them."),
-        );
+        errors.add(name, format!("Write up to {most} email addresses, with commas between them."));
     }
 }
 

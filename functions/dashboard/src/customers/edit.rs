@@ -18,7 +18,7 @@ use web::{Errors, Json, input, object};
 
 use super::tax;
 use crate::error::{Answer, Result};
-use crate::form::{Form, save};
+use crate::form::{Form, address_list, reword_copies, save};
 use crate::frame::Confirmation;
 use crate::request::DashboardRequest;
 
@@ -45,7 +45,6 @@ input! {
 
 fn values(details: &ContactDetails) -> Json {
     let defaults = &details.defaults;
-    let copies: Vec<&str> = defaults.copies.iter().map(Email::as_str).collect();
     let mut values = object! {
         "company_name": &details.company,
         "first_name": &details.first_name,
@@ -60,7 +59,7 @@ fn values(details: &ContactDetails) -> Json {
         "country": &details.address.country,
         "tax_number": &details.tax_number,
         "language": details.language.map(Language::code),
-        "copy_addresses": Json::text(copies.join(", ")),
+        "copy_addresses": address_list(&defaults.copies),
         "payment_terms": defaults.days_to_pay.map(Json::text),
         "currency": defaults.currency.map(Json::text),
     };
@@ -73,6 +72,7 @@ fn read_patch(request: &DashboardRequest, current: &ContactDetails) -> Result<Co
     let mut errors = Errors::default();
     let changes = request.changes(&values(current))?;
     let fields = CustomerFields::within(&changes, Mode::Update, &mut errors);
+    reword_copies(&mut errors, "copy_addresses");
     let mut defaults = DefaultsPatch {
         copies: fields.copy_addresses,
         days_to_pay: fields.payment_terms,

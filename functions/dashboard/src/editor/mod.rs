@@ -149,7 +149,7 @@ impl Editor<'_> {
             self.read_due_date(&one_off, &mut patch.dates, &mut field_errors);
             one_off.add_to(&mut patch);
         }
-        reword_copies(&mut field_errors);
+        reword_copies(&mut field_errors, "copies");
         let mut errors = FormErrors::from(field_errors);
 
         let customer = self.read_customer(app, &fields, &mut errors).await?;

@@ -13,7 +13,7 @@ use web::{Json, object};
 
 use super::lines::LINES;
 use super::tax;
-use crate::form::control_text;
+use crate::form::plain_text;
 
 /// The hidden field that holds the suggestions, as a JSON object.
 const SUGGESTED: &str = "suggested";
@@ -142,7 +142,7 @@ impl Suggestions {
         if self.typed.iter().any(|typed| typed == control) {
             return None;
         }
-        let shown = plain(shown);
+        let shown = plain_text(shown);
         if shown != text_of(&earlier.0, name) {
             self.typed.push(control.into());
             return None;
@@ -206,11 +206,6 @@ impl Earlier {
     }
 }
 
-/// A browser changes line ends.
-fn plain(value: &Json) -> String {
-    control_text(value).trim().replace("\r\n", "\n")
-}
-
 pub fn text_of(values: &Json, name: &str) -> String {
-    values.get(name).map(plain).unwrap_or_default()
+    values.get(name).map(plain_text).unwrap_or_default()
 }

@@ -167,7 +167,7 @@ pub async fn send(tx: &mut Tx, request: &DashboardRequest) -> Answer {
 fn read(request: &DashboardRequest, invoice: &Invoice, addresses: &Json) -> Result<SendInvoice> {
     let mut errors = Errors::default();
     let changed = AddressFields::within(&request.changes(addresses)?, Mode::Update, &mut errors);
-    reword_copies(&mut errors);
+    reword_copies(&mut errors, "copies");
     let message = MessageFields::within(&request.posted, Mode::Create, &mut errors).message.value();
     let day = match request.field("do") {
         "now" => None,

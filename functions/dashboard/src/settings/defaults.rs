@@ -94,7 +94,7 @@ async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let mut errors = Errors::default();
     let changes = request.changes(&values(&location))?;
     let fields = DefaultFields::within(&changes, Mode::Update, &mut errors);
-    reword_copies(&mut errors);
+    reword_copies(&mut errors, "copies");
     let tax = read_tax(&fields, location.customers.defaults.tax.as_ref(), &mut errors);
     let late_fee = money("late_fee", &fields.late_fee, location.currency, false, &mut errors);
     errors.finish()?;

@@ -36,6 +36,8 @@ async fn u6_the_form_takes_copies_terms_currency_and_language() {
     {
         error_beside(&edit(&office, &[(name, wrong)]).await.is(422), name);
     }
+    let refused = edit(&office, &[("copy_addresses", "nobody")]).await;
+    assert!(error_beside(&refused, "copy_addresses").starts_with("Write up to 10 email addresses"));
     edit(&office, &typed.map(|(name, _)| (name, ""))).await.is(303);
     assert_has(
         &stored(&office).await,
