@@ -9,6 +9,7 @@ use web::input::Mode;
 use web::input::readers::{OneOf, PERCENTAGE, Text};
 use web::{Errors, Json, input};
 
+use crate::editor::tax::words;
 use crate::form::Form;
 
 input! {
@@ -17,21 +18,6 @@ input! {
         tax_rate: Decimal = PERCENTAGE;
         tax_name: String = Text(1, 255);
         tax_reason: String = Text(1, 250);
-    }
-}
-
-fn words(category: TaxCategory) -> &'static str {
-    match category {
-        TaxCategory::Standard => "A rate of their own",
-        TaxCategory::ZeroRated => "Zero-rated",
-        TaxCategory::Exempt => "Exempt",
-        TaxCategory::ReverseCharge => "Reverse charge",
-        TaxCategory::IntraCommunity => "Goods to another EU country",
-        TaxCategory::Export => "Export",
-        TaxCategory::OutOfScope => "Outside the scope of tax",
-        TaxCategory::CanaryIslands => "Canary Islands tax (IGIC)",
-        TaxCategory::CeutaAndMelilla => "Ceuta and Melilla tax (IPSI)",
-        TaxCategory::SplitPayment => "Italian split payment",
     }
 }
 

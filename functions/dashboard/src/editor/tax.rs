@@ -8,22 +8,38 @@ use shared::domain::tax::{Tax, TaxCategory};
 
 use super::rows::RowReader;
 
-const UNTAXED: [(TaxCategory, &str); 5] = [
-    (TaxCategory::Exempt, "Exempt"),
-    (TaxCategory::ReverseCharge, "Reverse charge"),
-    (TaxCategory::IntraCommunity, "Supply within the EU"),
-    (TaxCategory::Export, "Export"),
-    (TaxCategory::OutOfScope, "Outside the scope of tax"),
+const UNTAXED: [TaxCategory; 5] = [
+    TaxCategory::Exempt,
+    TaxCategory::ReverseCharge,
+    TaxCategory::IntraCommunity,
+    TaxCategory::Export,
+    TaxCategory::OutOfScope,
 ];
+
+/// What every form calls it. Only a customer's offers those that have a rate.
+pub fn words(category: TaxCategory) -> &'static str {
+    match category {
+        TaxCategory::Standard => "A rate of their own",
+        TaxCategory::ZeroRated => "Zero-rated",
+        TaxCategory::Exempt => "Exempt",
+        TaxCategory::ReverseCharge => "Reverse charge",
+        TaxCategory::IntraCommunity => "Supply within the EU",
+        TaxCategory::Export => "Export",
+        TaxCategory::OutOfScope => "Outside the scope of tax",
+        TaxCategory::CanaryIslands => "Canary Islands tax (IGIC)",
+        TaxCategory::CeutaAndMelilla => "Ceuta and Melilla tax (IPSI)",
+        TaxCategory::SplitPayment => "Italian split payment",
+    }
+}
 
 /// For a select of what a line without a rate is.
 pub fn untaxed_options() -> impl Iterator<Item = (&'static str, &'static str)> {
-    let categories = UNTAXED.map(|(category, label)| (category.code(), label));
+    let categories = UNTAXED.map(|category| (category.code(), words(category)));
     [("", "No tax")].into_iter().chain(categories)
 }
 
 pub fn has_rate(tax: &Tax) -> bool {
-    UNTAXED.iter().all(|(category, _)| *category != tax.category)
+    !UNTAXED.contains(&tax.category)
 }
 
 /// What the controls for the rate, the name and the untaxed category show.
