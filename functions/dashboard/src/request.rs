@@ -93,7 +93,8 @@ impl DashboardRequest {
 
     /// This page, with these parameters in place of its own. An empty value removes one.
     pub fn here(&self, changes: &[(&str, &str)]) -> String {
-        let is_about_this_visit = |name: &str| ["done", "count", "left", "page"].contains(&name);
+        let is_about_this_visit =
+            |name: &str| ["done", "count", "left", "paused", "page"].contains(&name);
         let is_replaced = |name: &str| changes.iter().any(|(changed, _)| *changed == name);
         let own = self.query.0.iter().map(|(name, value)| (name.as_str(), value.as_str()));
         let kept = own.filter(|(name, _)| !is_about_this_visit(name) && !is_replaced(name));

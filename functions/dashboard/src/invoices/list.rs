@@ -175,7 +175,7 @@ fn filters(request: &DashboardRequest) -> Markup {
     let form = request.filters();
     let status = request.query.get("status").unwrap_or_default();
     let statuses = STATUS_TABS.iter().map(|tab| Tab {
-        url: request.here(&[("status", tab.key), ("paused", "")]),
+        url: request.here(&[("status", tab.key)]),
         name: tab.name.into(),
         is_here: tab.key == status,
     });
