@@ -52,7 +52,7 @@ impl Accounts {
         Ok(())
     }
 
-    fn surroundings(
+    pub(super) fn surroundings(
         &self,
         installation: &Installation,
         activity: &Activity,
@@ -157,12 +157,12 @@ fn count_kinds(before: &Ledger, after: &Ledger, calls: &[Call], log: &Log) {
         log.count(kinds::CREDIT_RACE);
     }
     if after.is_merging() && !before.is_merging() {
-        log.count("accounts: merges left to a job");
+        log.count("accounts: merges that outlasted their round");
     }
     for (name, payment) in &after.payments {
         let earlier = before.payments.get(name);
         if payment.is_unfinished() && !earlier.is_some_and(|earlier| earlier.is_unfinished()) {
-            log.count(kinds::LEFT_TO_JOB);
+            log.count("accounts: payments whose steps outlasted their round");
         }
         let invoices_before = earlier.map_or(0, |earlier| earlier.shares.len());
         if invoices_before < LONG_LIST_INVOICES && payment.shares.len() >= LONG_LIST_INVOICES {

@@ -6,7 +6,6 @@ use crate::plan::Part;
 
 pub const REFUSED_ROW: &str = "accounts: lists refused for a row";
 pub const LONG_LIST: &str = "accounts: payments for 30 invoices or more";
-pub const LEFT_TO_JOB: &str = "accounts: payments whose steps a fault left to a job";
 pub const CREDIT_RACE: &str = "accounts: credit applied by two at once";
 pub const SPENT_THEN_REFUNDED: &str = "accounts: credit that was spent and then refunded";
 pub const SPENT_THEN_DISPUTED: &str = "accounts: credit that was spent and then disputed";
@@ -25,7 +24,7 @@ const REQUIRED: [&str; 17] = [
     "accounts: merge: accepted",
     REFUSED_ROW,
     LONG_LIST,
-    LEFT_TO_JOB,
+    "fault: CrashBetweenSteps",
     CREDIT_RACE,
     SPENT_THEN_REFUNDED,
     SPENT_THEN_DISPUTED,

@@ -9,6 +9,7 @@ mod plan;
 mod read;
 mod reports;
 mod requests;
+mod room;
 mod round;
 
 use std::collections::BTreeMap;

@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::{Accounts, address_of};
 use crate::http::{Request, dollars, text};
-use crate::model::accounts::{Command, Invoice, MOVES_AT_ONCE};
+use crate::model::accounts::Invoice;
 use crate::model::{Cents, Lifecycle};
-use crate::plan::{Action, Planner};
+use crate::plan::Planner;
 
 /// The description of each invoice's one line, by which the list finds them.
 pub(super) const LINE: &str = "on-account";
@@ -22,10 +22,6 @@ const WHOLESALE_INVOICES: usize = 32;
 const WHOLESALE_PRICE: Cents = 2_000;
 /// So far ahead that they bring no reminders.
 const WHOLESALE_DAYS: i64 = 300;
-/// The orders to try grow fast, so a round has only so much room. A command takes one place.
-const ROOM: usize = 4;
-/// The places for a command that is stored in many steps, and for such steps that are left over.
-const ROOM_FOR_STEPS: usize = 2;
 
 impl Planner<'_> {
     pub(super) fn accounts(&self) -> &Accounts {
@@ -99,46 +95,5 @@ impl Planner<'_> {
             accounts.candidates.iter_mut().for_each(|ledger| ledger.invoices.push(invoice.clone()));
         }
         Ok(())
-    }
-
-    pub(super) fn planned_on_accounts(&self) -> impl Iterator<Item = &Command> {
-        self.planned.iter().filter_map(|operation| match &operation.action {
-            Action::OnAccount { command, .. } => Some(command),
-            _ => None,
-        })
-    }
-
-    /// By the ledger as it was before the round.
-    fn takes_many_steps(&self, command: &Command) -> bool {
-        let ledger = self.accounts().ledger();
-        let now = self.installation.local_time(self.accounts().merchant);
-        match command {
-            Command::Merge { duplicate, .. } => {
-                ledger.invoices_of(*duplicate).len() > MOVES_AT_ONCE
-            }
-            _ => ledger.is_stored_in_steps(command, now),
-        }
-    }
-
-    /// Returns whether the round had room for it.
-    pub(super) fn add_on_account(&mut self, command: Command) -> bool {
-        let accounts = self.accounts();
-        let ledger = accounts.ledger();
-        let size = |command| if self.takes_many_steps(command) { ROOM_FOR_STEPS } else { 1 };
-        let is_behind = ledger.has_unfinished_payment() || ledger.is_merging();
-        let planned: usize = self.planned_on_accounts().chain([&command]).map(size).sum();
-        if planned + usize::from(is_behind) * ROOM_FOR_STEPS > ROOM {
-            return false;
-        }
-        let merchant = accounts.merchant;
-        let location = &self.installation.merchants[merchant].location;
-        let mut request = accounts.request(&command, location, self.number());
-        request.is_slow = self.takes_many_steps(&command);
-        // A client that gives up leaves the rest of a long list to the job.
-        if request.is_slow && matches!(command, Command::PayOnAccount { .. }) {
-            request.is_repeatable = self.random.percent(50);
-        }
-        self.add(merchant, Action::OnAccount { command, request });
-        true
     }
 }

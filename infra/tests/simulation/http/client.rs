@@ -15,7 +15,6 @@ use crate::world::Fault;
 const TRIES: usize = 30;
 /// About the paused time that a request takes.
 const CRASH_WITHIN: Duration = Duration::from_millis(80);
-const SLOW_CRASH_WITHIN: Duration = Duration::from_millis(1_500);
 
 /// Who sends a request, and to which process first.
 #[derive(Clone, Copy)]
@@ -111,17 +110,19 @@ impl Installation {
             true => self.world.log.digest(&line),
             false => self.world.log.line(line),
         };
-        let (crash, within) = match request.is_slow {
-            true => (Fault::CrashOfSlowRequest, SLOW_CRASH_WITHIN),
-            false => (Fault::Crash, CRASH_WITHIN),
-        };
         let mut is_disturbed = false;
         for tries in 0..TRIES {
             log(format!("#{operation} {} sends {request}", merchant.name));
             let exchange = self.exchange(process + tries, merchant, request);
-            let attempt = self.world.attempt(crash, within, exchange).await;
+            let exchange = async {
+                match request.takes_steps {
+                    true => self.world.faults.crash_between_steps(exchange).await,
+                    false => Some(exchange.await),
+                }
+            };
+            let attempt = self.world.attempt(CRASH_WITHIN, exchange).await;
             is_disturbed |= attempt.is_error_excused;
-            let loss = match attempt.result.transpose()? {
+            let loss = match attempt.result.flatten().transpose()? {
                 None => "its process crashed".into(),
                 Some(response) if response.status >= 500 => {
                     require!(attempt.is_error_excused, ServerError, "#{operation} got {response}");

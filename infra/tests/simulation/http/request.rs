@@ -25,8 +25,8 @@ pub struct Request {
     pub is_repeatable: bool,
     /// One of many alike, which would swamp the log.
     pub is_unlogged: bool,
-    /// It takes several commits, so a crash must be able to come late.
-    pub is_slow: bool,
+    /// It takes several commits, so a crash can come between them.
+    pub takes_steps: bool,
 }
 
 impl Request {
@@ -39,7 +39,7 @@ impl Request {
             headers: Vec::new(),
             is_repeatable: false,
             is_unlogged: false,
-            is_slow: false,
+            takes_steps: false,
         }
     }
 

@@ -11,7 +11,7 @@ use tokio::time::Instant;
 use super::Round;
 use crate::failure::require;
 use crate::http::Caller;
-use crate::world::{Fault, RunMailer};
+use crate::world::RunMailer;
 
 pub const DRAIN_TIME: Duration = Duration::from_secs(240);
 /// About the paused time that a run takes.
@@ -60,7 +60,7 @@ impl Round<'_> {
         let worker = self.installation.processes[process].worker.clone();
         let worker = Worker { mailer: mailer.clone(), ..worker };
         let earlier_excuses = world.faults.excuses_in_lanes();
-        let attempt = world.attempt(Fault::Crash, CRASH_WITHIN, work(worker)).await;
+        let attempt = world.attempt(CRASH_WITHIN, work(worker)).await;
         let ending = match attempt.result {
             None => {
                 mailer.crash();

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
+use tokio::sync::Notify;
+
 use super::World;
 use crate::log::Log;
 use crate::random::Random;
@@ -31,8 +33,8 @@ pub enum Fault {
     ReceiverAnswerLost,
     ClientAnswerLost,
     Crash,
-    /// It is far more likely, since few requests take several commits.
-    CrashOfSlowRequest,
+    /// A request that takes several commits dies after the first.
+    CrashBetweenSteps,
 }
 
 impl Fault {
@@ -48,7 +50,7 @@ impl Fault {
             Self::ReceiverDown | Self::ReceiverAnswerLost => 80,
             Self::Crash => 120,
             Self::StripeWebhookLost | Self::StripeWebhookRepeated => 200,
-            Self::CrashOfSlowRequest => 500,
+            Self::CrashBetweenSteps => 500,
         }
     }
 
@@ -62,6 +64,8 @@ impl Fault {
 tokio::task_local! {
     /// Whether a fault that excuses an error has hit this request, or this run of a worker.
     static IS_EXCUSED: Rc<Cell<bool>>;
+    /// Set for a request that is to die after its next commit.
+    static COMMITTED: Arc<Notify>;
 }
 
 pub struct Faults {
@@ -95,6 +99,26 @@ impl Faults {
         Some(fault)
     }
 
+    /// The work, unless it is dropped after its first commit. Then `None`.
+    pub async fn crash_between_steps<T>(&self, work: impl Future<Output = T>) -> Option<T> {
+        if !self.is_drawn(Fault::CrashBetweenSteps) {
+            return Some(work.await);
+        }
+        let committed = Arc::new(Notify::new());
+        tokio::select! {
+            biased;
+            () = committed.notified() => {
+                self.log.count(format!("fault: {:?}", Fault::CrashBetweenSteps));
+                None
+            }
+            result = COMMITTED.scope(committed.clone(), work) => Some(result),
+        }
+    }
+
+    pub(super) fn note_commit(&self) {
+        _ = COMMITTED.try_with(|committed| committed.notify_one());
+    }
+
     pub fn excuses_in_lanes(&self) -> usize {
         self.excuses_in_lanes.load(Ordering::Relaxed)
     }
@@ -108,22 +132,17 @@ pub struct Attempt<T> {
 
 impl World {
     /// Runs the work, which may be dropped within that time as if its process had died.
-    pub async fn attempt<T>(
-        &self,
-        crash: Fault,
-        within: Duration,
-        work: impl Future<Output = T>,
-    ) -> Attempt<T> {
+    pub async fn attempt<T>(&self, within: Duration, work: impl Future<Output = T>) -> Attempt<T> {
         let is_excused = Rc::new(Cell::new(false));
         let work = IS_EXCUSED.scope(is_excused.clone(), Box::pin(work));
-        let result = if self.faults.is_drawn(crash) {
+        let result = if self.faults.is_drawn(Fault::Crash) {
             let life = self.faults.random.index(within.as_millis() as usize);
             tokio::time::timeout(Duration::from_millis(life as u64), work).await.ok()
         } else {
             Some(work.await)
         };
         if result.is_none() {
-            self.log.count(format!("fault: {crash:?}"));
+            self.log.count(format!("fault: {:?}", Fault::Crash));
         }
         Attempt { result, is_error_excused: is_excused.get() }
     }

@@ -244,6 +244,7 @@ impl Table for Storage {
             .any(|write| matches!(write, Write::Put(item, _) if item.kind == "snapshot"));
         self.call_table(describe_unordered(&writes), &COMMIT_FAULTS, self.table.commit(writes))
             .await?;
+        self.world.faults.note_commit();
         self.new_jobs.lock().expect("no panic").extend(jobs);
         if moves_snapshot {
             self.world.log.count("snapshots installed");

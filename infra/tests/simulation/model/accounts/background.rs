@@ -62,8 +62,24 @@ impl Ledger {
     }
 
     pub fn is_merging(&self) -> bool {
-        self.invoices.iter().any(|invoice| self.is_merged(invoice.customer))
-            || self.payments.values().any(|payment| self.is_merged(payment.customer))
+        self.records_to_merge() > 0
+    }
+
+    pub(super) fn records_to_merge(&self) -> usize {
+        let invoices = self.invoices.iter().map(|invoice| invoice.customer);
+        let payments = self.payments.values().map(|payment| payment.customer);
+        invoices.chain(payments).filter(|customer| self.is_merged(*customer)).count()
+    }
+
+    pub(super) fn moves_waiting(&self) -> usize {
+        self.payments.values().map(|payment| payment.waiting.len()).sum()
+    }
+
+    /// About how many ledgers the outstanding steps alone can lead to.
+    pub fn background_states(&self, surroundings: &Surroundings) -> usize {
+        let of_card = |card| 1 << self.after_news(card, surroundings.now).len();
+        let from_news: usize = surroundings.cards.iter().map(of_card).product();
+        from_news * (1 + self.moves_waiting()) * (1 + self.records_to_merge())
     }
 
     /// A merge moves the invoices and then the payments, the oldest first.

@@ -16,10 +16,14 @@ impl Payment {
     fn being_refunded(&self) -> Cents {
         self.money.net() - self.money.refundable()
     }
+
+    /// Not while a refund is under way, or some of its steps are left.
+    fn gives_credit(&self) -> bool {
+        self.being_refunded() == 0 && !self.is_unfinished()
+    }
 }
 
 impl Ledger {
-    /// A payment with a refund under way gives none.
     fn credits(&self, customer: usize) -> Vec<Credit> {
         let mut credits = Vec::new();
         for (name, payment) in &self.payments {
@@ -32,7 +36,7 @@ impl Ledger {
         credits.retain(|credit| {
             let payment = &self.payments[&credit.payment];
             let is_theirs = payment.customer == customer || payment.whole_on.is_some();
-            credit.amount > 0 && is_theirs && payment.being_refunded() == 0
+            credit.amount > 0 && is_theirs && payment.gives_credit()
         });
         credits
     }
@@ -44,8 +48,8 @@ impl Ledger {
         let reserved: Cents = payments.clone().map(|(_, payment)| payment.being_refunded()).sum();
         let mut left = invoice.overpaid() - reserved;
         let mut credits = Vec::new();
-        for (name, payment) in payments.rev().filter(|(_, payment)| payment.being_refunded() == 0) {
-            let amount = left.min(share_in(&payment.shown_shares(), place));
+        for (name, payment) in payments.rev().filter(|(_, payment)| payment.gives_credit()) {
+            let amount = left.min(share_in(&payment.shares, place));
             if amount > 0 {
                 left -= amount;
                 credits.push(Credit { payment: name.clone(), on_invoice: Some(place), amount });

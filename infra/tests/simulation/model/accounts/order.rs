@@ -3,10 +3,11 @@
 use std::collections::{BTreeSet, HashSet};
 use std::rc::Rc;
 
-use super::{Command, Ledger, Surroundings};
+use super::rules::Refusals;
+use super::{Allocate, Command, Ledger, Surroundings};
 use crate::model::Answer;
 use crate::model::order::Prediction;
-use crate::model::refusal::Refusal;
+use crate::model::refusal::{Refusal, RowRefusal};
 
 pub struct Call {
     pub operation: usize,
@@ -57,7 +58,11 @@ pub fn search(
         for &place in &calls_left {
             let call = &calls[place];
             let others = &calls_left - &BTreeSet::from([place]);
-            for (prediction, next) in predict(&ledger, call, is_contested, surroundings) {
+            let mut answers = predict(&ledger, call, is_contested, surroundings);
+            for refusal in stale_refusals(starts, &ledger, call) {
+                answers.push((Prediction::Refused(refusal), Ledger::clone(&ledger)));
+            }
+            for (prediction, next) in answers {
                 found.predictions[place].insert(prediction);
                 if prediction.fits(&call.answer) {
                     to_visit.push((others.clone(), next));
@@ -86,7 +91,11 @@ fn predict(
         Ok(outcomes) => {
             Vec::from_iter(outcomes.into_iter().map(|next| (Prediction::Accepted, next)))
         }
-        Err(refusal) => return vec![refused(refusal)],
+        // The rows are read one by one, so an earlier one may have gone wrong only meanwhile.
+        Err(Refusals(reasons)) if is_contested => {
+            return reasons.into_iter().map(refused).collect();
+        }
+        Err(Refusals(reasons)) => return vec![refused(reasons[0])],
     };
     match &call.command {
         // Unless a fault stops it, the return books the payment, so it cannot precede that step.
@@ -109,6 +118,18 @@ fn predict(
         _ => {}
     }
     answers
+}
+
+/// Only a commit checks that what it read still holds. So a new list for a payment that has just
+/// changed may be held against the payment as it was, and the invoices as they are.
+fn stale_refusals(starts: &[Ledger], ledger: &Ledger, call: &Call) -> Vec<Refusal> {
+    let Command::Reallocate { payment, allocate: Allocate::Rows(rows) } = &call.command else {
+        return Vec::new();
+    };
+    if starts.iter().any(|start| start.payments[payment] == ledger.payments[payment]) {
+        return Vec::new();
+    }
+    (1..=rows.len()).map(|row| Refusal::Row(row, RowRefusal::MoreThanOwed)).collect()
 }
 
 impl Found {

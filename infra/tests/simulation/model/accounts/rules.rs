@@ -3,19 +3,28 @@
 use jiff::civil::DateTime;
 
 use super::moves::{Cause, Move, share_in};
-use super::{Allocate, Command, Ledger, MOVES_AT_ONCE, Name, Row, Topic};
+use super::{Allocate, Command, Ledger, Name, Row, Topic};
 use crate::model::invoice::Standing;
 use crate::model::payment::Reversal;
 use crate::model::refusal::{Refusal, RowRefusal};
 use crate::model::rules::{Decision, refuse_if};
 use crate::model::{self, Cents, Lifecycle, Means, Message, Progress, ReversalKind};
 
+/// One reason, or one for each wrong row of a list.
+pub(super) struct Refusals(pub Vec<Refusal>);
+
+impl From<Refusal> for Refusals {
+    fn from(refusal: Refusal) -> Self {
+        Self(vec![refusal])
+    }
+}
+
 impl Ledger {
     /// The ledgers that may follow the command.
-    pub(super) fn after(&self, command: &Command, now: DateTime) -> Result<Vec<Self>, Refusal> {
+    pub(super) fn after(&self, command: &Command, now: DateTime) -> Result<Vec<Self>, Refusals> {
         let mut next = self.clone();
         match command {
-            Command::ApplyCredit { invoice, amount } => return self.apply(*invoice, *amount),
+            Command::ApplyCredit { invoice, amount } => return Ok(self.apply(*invoice, *amount)?),
             Command::PayInvoice { payment, invoice, amount } => {
                 self.check_open(*invoice)?;
                 next.receive_on_invoice(payment, *invoice, Means::Cash, *amount, now);
@@ -37,12 +46,11 @@ impl Ledger {
         Ok(vec![next])
     }
 
-    pub fn is_stored_in_steps(&self, command: &Command, now: DateTime) -> bool {
-        let waiting = |ledger: &Self| -> usize {
-            ledger.payments.values().map(|payment| payment.waiting.len()).sum()
-        };
+    /// How many steps the command may leave for later.
+    pub fn steps_after(&self, command: &Command, now: DateTime) -> usize {
         let outcomes = self.after(command, now).unwrap_or_default();
-        outcomes.iter().any(|next| waiting(next) > waiting(self) + MOVES_AT_ONCE)
+        let steps = |ledger: &Self| ledger.moves_waiting() + ledger.records_to_merge();
+        outcomes.first().map_or(0, steps).saturating_sub(steps(self))
     }
 
     fn check_open(&self, invoice: usize) -> Decision {
@@ -67,7 +75,7 @@ impl Ledger {
         Ok(self.after_applying(invoice, amount))
     }
 
-    fn reallocate(&mut self, name: &Name, allocate: &Allocate) -> Decision {
+    fn reallocate(&mut self, name: &Name, allocate: &Allocate) -> Result<(), Refusals> {
         if self.repeats(name, allocate) {
             return Ok(());
         }
@@ -92,7 +100,7 @@ impl Ledger {
     }
 
     /// Replaces the payment's shares. What leaves an invoice goes first.
-    fn allocate(&mut self, name: &Name, allocate: &Allocate) -> Decision {
+    fn allocate(&mut self, name: &Name, allocate: &Allocate) -> Result<(), Refusals> {
         let wanted = self.wanted_shares(name, allocate)?;
         let before = self.payments[name].final_shares();
         let mut moves = Vec::new();
@@ -112,13 +120,14 @@ impl Ledger {
         Ok(())
     }
 
-    /// Each with the whole amount that its invoice is to have. The first wrong row refuses the list.
-    fn wanted_shares(&self, name: &Name, allocate: &Allocate) -> Result<Vec<Move>, Refusal> {
+    /// Each with the whole amount that its invoice is to have.
+    fn wanted_shares(&self, name: &Name, allocate: &Allocate) -> Result<Vec<Move>, Refusals> {
         let rows = match allocate {
             Allocate::Rows(rows) => rows.clone(),
             Allocate::OldestFirst => self.oldest_first(name),
         };
         let mut wanted = Vec::new();
+        let mut wrong_rows = Vec::new();
         for (place, row) in rows.iter().enumerate() {
             match (self.amount_of_row(name, row, &wanted), allocate) {
                 (Ok(amount), _) => {
@@ -129,10 +138,10 @@ impl Ledger {
                     wanted.push(Move { invoice: row.invoice, amount, cause });
                 }
                 (Err(_), Allocate::OldestFirst) => {}
-                (Err(why), Allocate::Rows(_)) => return Err(Refusal::Row(place + 1, why)),
+                (Err(why), Allocate::Rows(_)) => wrong_rows.push(Refusal::Row(place + 1, why)),
             }
         }
-        Ok(wanted)
+        if wrong_rows.is_empty() { Ok(wanted) } else { Err(Refusals(wrong_rows)) }
     }
 
     /// The customer's open invoices, and those that the payment is on.
@@ -157,7 +166,9 @@ impl Ledger {
         match (invoice.lifecycle, row.amount) {
             (Lifecycle::Draft, _) => Err(RowRefusal::Draft),
             (Lifecycle::Void, _) if own_share == 0 => Err(RowRefusal::Void),
-            _ if invoice.customer != payment.customer => Err(RowRefusal::OtherCustomer),
+            _ if self.survivor(invoice.customer) != payment.customer => {
+                Err(RowRefusal::OtherCustomer)
+            }
             (_, Some(amount)) if amount > left => Err(RowRefusal::MoreThanLeft),
             (_, Some(amount)) if amount > most => Err(RowRefusal::MoreThanOwed),
             (_, Some(amount)) => Ok(amount),
