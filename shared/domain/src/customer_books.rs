@@ -15,7 +15,7 @@ use crate::email::Email;
 use crate::ids::InvoiceId;
 use crate::invoice::{Lifecycle, Summary};
 use crate::location::Location;
-use crate::money::{Currency, Money};
+use crate::money::{Amount, Currency, Money};
 use crate::transaction::Transaction;
 
 /// The paid invoices that say how soon a customer usually pays.
@@ -127,6 +127,15 @@ impl CustomerBooks {
         open.retain(|invoice| invoice.standing(today).is_open());
         open.sort_by_key(|invoice| invoice.age_order());
         open
+    }
+
+    /// Whether a payment of theirs that still stands has that amount and that reference.
+    pub fn has_payment_like(&self, amount: Amount, reference: &str) -> bool {
+        self.payments.iter().any(|payment| {
+            let is_named =
+                payment.reference().is_some_and(|own| own.eq_ignore_ascii_case(reference.trim()));
+            is_named && payment.sum() == amount && payment.net().is_positive()
+        })
     }
 
     /// What they have paid that no invoice asks for, now or later.

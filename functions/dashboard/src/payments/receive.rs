@@ -27,6 +27,8 @@ use crate::request::{DashboardRequest, with_query};
 
 const PATH: &str = "/payments/new";
 
+const ANOTHER: &str = "is_another";
+
 /// Whom the form is for.
 struct Payer {
     contact: Contact,
@@ -62,6 +64,12 @@ impl Payer {
 
     fn typed_total(&self, request: &DashboardRequest) -> Option<Money> {
         read_money(request.field("amount"), self.currency)
+    }
+
+    /// Whether the form has the reference and the amount of a payment that was recorded before.
+    fn looks_recorded(&self, request: &DashboardRequest) -> bool {
+        let total = self.typed_total(request).map(|total| self.currency.of(total));
+        total.is_some_and(|total| self.books.has_payment_like(total, request.field("reference")))
     }
 
     /// People mostly pay as they did the last time.
@@ -108,6 +116,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
             (form.text("reference", "Reference").hint("Such as the check's number."))
             (form.text("description", "Note"))
         }
+        @if payer.looks_recorded(&request) { (form.check(ANOTHER, "This is another payment. Record it too.")) }
         (split.controls(&request, &form))
         @if let Some(address) = &contact.details.email {
             p.aside.small.muted { "One receipt goes to " (address) "." }
@@ -174,6 +183,12 @@ pub async fn record(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let mut split = payer.split(request).await?;
     split.divide(Some(total));
     split.check_unchanged()?;
+    if payer.looks_recorded(request) && request.field(ANOTHER) != "1" {
+        return Err(DashboardError::invalid(
+            "reference",
+            "and amount are those of a payment that is recorded already",
+        ));
+    }
 
     let notes = NotesPatch {
         contact: Given::Is(ContactRef::Id(payer.contact.id.clone())),

@@ -149,3 +149,16 @@ async fn each_currency_has_its_own_invoices_and_its_own_credit() {
     reads(&account, "In USD Balance $100.00");
     reads(&account, "In EUR Balance -€10.00");
 }
+
+#[tokio::test]
+async fn a_check_that_is_entered_again_is_recorded_only_after_a_question() {
+    let office = Office::open().await;
+    office.save(&office.receiving("40").await.typing("reference", "C-9")).await;
+    let again = office.receiving("40").await.typing("reference", "c-9");
+    let refused = office.browser.save(&again).await.is(422).says("recorded already");
+    assert_eq!(office.payment_count().await, 1);
+    let mut confirmed = Form::on(&refused, RECEIVE);
+    confirmed.fields.push(("is_another".into(), "1".into()));
+    office.save(&confirmed).await;
+    assert_eq!(office.payment_count().await, 2);
+}
