@@ -143,6 +143,9 @@ fn describe(event: &HistoryEvent) -> Description {
         HistoryEvent::AttemptStarted { amount } => {
             sum("payment_started", "Went to the payment page", amount)
         }
+        HistoryEvent::WrittenOff { amount } if !amount.is_positive() => {
+            sum("write_off_undone", "Write-off undone", &-*amount)
+        }
         HistoryEvent::WrittenOff { amount } => sum("written_off", "Written off", amount),
         HistoryEvent::LateFee { amount } => sum("late_fee", "Late fee", amount),
         HistoryEvent::Credited { number, amount } => {

@@ -84,23 +84,34 @@ pub struct OwedInvoice {
     pub number: Option<String>,
     pub title: Option<String>,
     pub due: Option<Date>,
+    pub is_late: bool,
     pub amount: Money,
+    /// Of that amount. A statement leaves it at zero, since its lines show the fees.
+    pub late_fees: Money,
     /// Its pay page still exists, and is still this customer's.
     pub has_link: bool,
 }
 
 impl OwedInvoice {
     /// As it stands now.
-    pub fn of(invoice: &Invoice) -> Self {
+    pub fn of(invoice: &Invoice, today: Date) -> Self {
         Self {
             id: invoice.id.clone(),
             number: invoice.details.shown_number().cloned(),
             title: invoice.details.title.clone(),
             due: invoice.details.dates.due,
+            is_late: invoice.details.dates.due.is_some_and(|due| due < today),
             amount: invoice.payable().money,
+            late_fees: invoice.account.fees.min(invoice.payable().money),
             has_link: true,
         }
     }
+}
+
+/// The invoice among these that was due first, with that day.
+pub fn oldest_of(debts: &[Debt]) -> Option<(&OwedInvoice, Date)> {
+    let invoices = debts.iter().flat_map(|debt| &debt.invoices);
+    invoices.filter_map(|invoice| Some((invoice, invoice.due?))).min_by_key(|(_, due)| *due)
 }
 
 impl Debt {

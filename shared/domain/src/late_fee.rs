@@ -6,13 +6,13 @@ use rust_decimal::prelude::ToPrimitive;
 use rust_decimal::{Decimal, RoundingStrategy};
 use serde::{Deserialize, Serialize};
 
-use crate::calendar::{add_days, days_between};
+use crate::calendar::add_days;
 use crate::language::Language;
 use crate::money::{Currency, Money};
 use crate::terms::Terms;
 
 /// The shortest month.
-const DAYS_BETWEEN_FEES: i32 = 28;
+const DAYS_BETWEEN_FEES: i16 = 28;
 
 /// One time that a fee was charged. Its amount follows from the invoice's terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,13 +66,13 @@ impl Terms {
 }
 
 /// The day of the monthly fee that follows one of `last`. Months count from the first late day, so
-/// that the 31st survives February.
+/// that the 31st survives February. After a fee that came late, the next waits four weeks.
 pub fn next_monthly_fee(due: Date, last: Date) -> Option<Date> {
     let first = add_days(due, 1);
     let months_between = i32::from(last.year() - first.year()) * 12 - 12;
     let mut days = (months_between.max(0)..)
         .map_while(|months| first.checked_add(Span::new().try_months(months).ok()?).ok());
-    days.find(|day| days_between(last, *day) >= DAYS_BETWEEN_FEES)
+    Some(days.find(|day| *day > last)?.max(add_days(last, DAYS_BETWEEN_FEES)))
 }
 
 #[cfg(test)]
@@ -94,7 +94,7 @@ mod tests {
         let due = date(2031, 1, 30);
         assert_eq!(next_monthly_fee(due, date(2031, 1, 31)), Some(date(2031, 2, 28)));
         assert_eq!(next_monthly_fee(due, date(2031, 2, 28)), Some(date(2031, 3, 31)));
-        assert_eq!(next_monthly_fee(due, date(2031, 2, 20)), Some(date(2031, 3, 31)));
+        assert_eq!(next_monthly_fee(due, date(2031, 2, 20)), Some(date(2031, 3, 20)));
         assert_eq!(next_monthly_fee(due, date(2033, 12, 31)), Some(date(2034, 1, 31)));
     }
 }

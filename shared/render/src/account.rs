@@ -4,7 +4,7 @@ use shared::Urls;
 use shared::domain::customer_statement::{Debt, OwedInvoice};
 use shared::domain::language::Language;
 use shared::domain::limits;
-use shared::domain::money::Amount;
+use shared::domain::money::{Amount, Currency};
 use shared::domain::receipt::{AccountReceipt, ReceiptLine};
 
 pub struct AccountRow {
@@ -47,7 +47,7 @@ pub fn debt_rows(debt: &Debt, language: Language, urls: &Urls) -> Vec<AccountRow
     let amount = |money| debt.currency.of(money);
     let row = |invoice: &OwedInvoice| AccountRow {
         label: invoice_name(invoice.number.as_ref(), invoice.title.as_ref(), language),
-        detail: invoice.due.map(|due| language.say("when.due", &[&language.date(due)])),
+        detail: due_and_fees(invoice, debt.currency, language),
         amount: language.amount(amount(invoice.amount)),
         url: invoice.has_link.then(|| urls.pay_page(&invoice.id)),
     };
@@ -68,6 +68,16 @@ pub fn debt_rows(debt: &Debt, language: Language, urls: &Urls) -> Vec<AccountRow
     let total = if debt.net().is_positive() { "amount_due" } else { "balance" };
     rows.push(AccountRow::new(language.text(total), amount(debt.net()), language));
     rows
+}
+
+fn due_and_fees(invoice: &OwedInvoice, currency: Currency, language: Language) -> Option<String> {
+    let key = if invoice.is_late { "when.was_due" } else { "when.due" };
+    let due = language.say(key, &[&language.date(invoice.due?)]);
+    if !invoice.late_fees.is_positive() {
+        return Some(due);
+    }
+    let fees = language.amount(currency.of(invoice.late_fees));
+    Some(format!("{due} · {}", language.say("late_fee.included", &[&fees])))
 }
 
 /// Where the payment went, and last its whole amount.

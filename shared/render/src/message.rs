@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use ammonia::{Builder, UrlRelative};
 use maud::Render;
+use shared::domain::customer_statement::oldest_of;
 use shared::domain::template::{self, MailKind, PLACEHOLDERS, Placeholder, TemplateError};
 use shared::ports::{About, Letter};
 
@@ -91,10 +92,17 @@ fn value(letter: &Letter, name: Placeholder) -> String {
     let details = invoice.map(|invoice| &invoice.details);
     let language = letter.language;
     let date = |day| language.date(day);
+    let oldest = match &letter.about {
+        Some(About::Debts(debts)) => oldest_of(debts),
+        _ => None,
+    };
     let value = match name {
         Placeholder::Id => invoice.map(|invoice| invoice.id.to_string()),
         Placeholder::Title => Some(title(letter)),
-        Placeholder::Number => details.and_then(|details| details.shown_number().cloned()),
+        Placeholder::Number => details
+            .and_then(|details| details.shown_number())
+            .or(oldest.and_then(|(owed, _)| owed.number.as_ref()))
+            .cloned(),
         Placeholder::Total => invoice.map(|invoice| language.amount(invoice.total())),
         Placeholder::Remaining => match &letter.about {
             Some(About::Debts(debts)) => Some(in_all(debts, language)),
@@ -103,7 +111,9 @@ fn value(letter: &Letter, name: Placeholder) -> String {
             }
             _ => invoice.map(|invoice| language.amount(invoice.payable())),
         },
-        Placeholder::DueDate => details.and_then(|details| details.dates.due).map(date),
+        Placeholder::DueDate => {
+            details.and_then(|details| details.dates.due).or(oldest.map(|(_, due)| due)).map(date)
+        }
         Placeholder::ExpireDate => details.and_then(|details| details.dates.expires).map(date),
         Placeholder::Email => {
             details.and_then(|details| details.delivery.email.as_ref()).map(ToString::to_string)

@@ -1,7 +1,7 @@
 //! Creating an invoice.
 
 use domain::audit::Audit;
-use domain::calendar::{add_days, days_between};
+use domain::calendar::days_between;
 use domain::contact::ContactRef;
 use domain::defaults::InvoiceDefaults;
 use domain::ids::InvoiceId;
@@ -135,7 +135,7 @@ pub async fn copy_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<
         CreateInvoice { copy_of: Some(id.clone()), draft: true, ..Default::default() };
     if let Some(due) = dates.due {
         let days = days_between(dates.issued.unwrap_or(today), due).clamp(0, MOST_DAYS_TO_PAY);
-        command.patch.dates.due = domain::Given::Is(add_days(today, days as i16));
+        command.patch.dates.days_to_pay = domain::Given::Is(days as u16);
     }
     create_invoice(tx, staff, &command).await
 }

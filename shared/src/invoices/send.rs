@@ -165,6 +165,12 @@ async fn send_if_still_wanted(tx: &mut Tx, id: &InvoiceId, day: Date) -> Result<
     if at > tx.now() {
         return Ok(Ending::Later(at));
     }
+    let has_lost_its_customer = contact_of_invoice(tx, &invoice)
+        .await?
+        .is_some_and(|contact| contact.deleted && contact.merged_into.is_none());
+    if has_lost_its_customer && !invoice.was_issued() {
+        return Err(Refusal::CustomerDeleted.into());
+    }
     tx.mark_as_bulk();
     send_now(tx, invoice, later.message, &tx.audit(Actor::System)).await?;
     Ok(Ending::Done)

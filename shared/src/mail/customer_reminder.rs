@@ -108,7 +108,11 @@ pub(super) async fn debts_to_remind_of(
                 currencies_with_reason.push(currency);
             }
             let new = || Debt { credit: books.spare_credit(currency), ..Debt::none(currency) };
-            debts.entry(currency).or_insert_with(new).invoices.push(OwedInvoice::of(&invoice));
+            debts
+                .entry(currency)
+                .or_insert_with(new)
+                .invoices
+                .push(OwedInvoice::of(&invoice, today));
         }
     }
     debts.retain(|_, debt| debt.net().is_positive());

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use domain::calendar::days_between;
 use domain::contact::Contact;
+use domain::customer_statement::oldest_of;
 use domain::email::Email;
 use domain::invoice::{Delivery, Details, Invoice};
 use domain::language::Language;
@@ -112,13 +114,22 @@ pub(super) async fn letter(
         }
         _ => about,
     };
+    let step = match &about {
+        // A customer's reminder is as firm as that of their oldest overdue invoice would be.
+        Some(About::Debts(debts)) => {
+            let days_late =
+                oldest_of(debts).map(|(_, due)| days_between(due, location.zone.day(app.now())));
+            days_late.filter(|days| *days > 0).map(|days| i16::try_from(days).unwrap_or(i16::MAX))
+        }
+        _ => order.step,
+    };
     let template = |part| match &about {
         Some(About::Invitation(invitation)) => invitation.template(part).to_owned(),
         Some(About::Verification(_)) => fixed_template("mail.verification", part, language),
         // The merchant's own wording of this kind speaks of a payment, and here none was made.
         _ if is_refusal_notice => fixed_template("merchant.gateway_refusal", part, language),
         _ => {
-            let of_step = order.step.and_then(|step| templates.for_step(step, part));
+            let of_step = step.and_then(|step| templates.for_step(step, part));
             of_step.unwrap_or(templates.for_reader(kind, part, language)).to_owned()
         }
     };

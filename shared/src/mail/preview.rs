@@ -11,12 +11,13 @@ use domain::transaction::{Method, Transaction};
 
 use super::letter::{MailTopic, letter};
 use super::{TemplateEdit, find_templates};
-use crate::access::Caller;
-use crate::invoices::contact_of_invoice;
+use crate::access::{Caller, Staff};
+use crate::invoices::issue_invoice;
+
 use crate::invoices::find_invoice;
 use crate::ports::About;
 use crate::ports::{Renderer, Wording};
-use crate::{App, Result, Urls};
+use crate::{App, Error, Result, Urls};
 
 pub struct PreviewMail<'a> {
     pub kind: MailKind,
@@ -50,9 +51,7 @@ pub async fn preview(
     };
 
     if !invoice.was_issued() {
-        let contact = contact_of_invoice(app, &invoice).await?;
-        let issued = invoice.issue(None, contact.as_ref(), false, &location, &audit);
-        invoice = issued.map_or(invoice, |change| change.invoice);
+        invoice = as_if_issued(app, caller, invoice).await?;
     }
 
     let mut payment = None;
@@ -73,7 +72,7 @@ pub async fn preview(
     let mut topic = topic.with_contact(app).await?;
     topic.order.message = request.message.map(String::from);
     if let Some(invoice) = topic.invoice.take_if(|_| kind == MailKind::ReminderCustomer) {
-        let invoices = vec![OwedInvoice::of(&invoice)];
+        let invoices = vec![OwedInvoice::of(&invoice, caller.today(app))];
         topic.about = Some(About::Debts(vec![Debt { invoices, ..Debt::none(invoice.currency) }]));
     }
     let mut letter = letter(app, urls, &templates, topic).await?;
@@ -81,6 +80,16 @@ pub async fn preview(
         letter.contact_name = Some("Sample Customer".into());
     }
     renderer.word(&letter)
+}
+
+/// With the next number and any credit. A draft that this caller cannot issue stays as it is.
+async fn as_if_issued(app: &App, caller: &Caller, draft: Invoice) -> Result<Invoice> {
+    let Ok(staff) = caller.permit::<Staff>() else { return Ok(draft) };
+    let id = draft.id.clone();
+    match app.dry_run(|tx| Box::pin(issue_invoice(tx, &staff, &id, false))).await {
+        Err(Error::Refused(_)) => Ok(draft),
+        issued => issued,
+    }
 }
 
 fn sample(app: &App, caller: &Caller, kind: MailKind) -> Result<Invoice> {

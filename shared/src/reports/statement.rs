@@ -9,7 +9,7 @@ use domain::customer_statement::{
 use domain::email::Email;
 use domain::invoice::Delivery;
 use domain::location::Location;
-use domain::money::Currency;
+use domain::money::{Currency, Money};
 use domain::party::Party;
 use domain::refusal::Refusal;
 use domain::template::MailKind;
@@ -105,7 +105,9 @@ fn debt_on(books: &CustomerBooks, currency: Currency, day: Date) -> Debt {
                 number: label.number,
                 title: label.title,
                 due: book.due_on(day),
+                is_late: book.due_on(day).is_some_and(|due| due < day),
                 amount: book.owed_on(day),
+                late_fees: Money::ZERO,
                 has_link: !invoice.deleted && Customer::of(invoice) == books.customer,
             });
         }

@@ -88,7 +88,59 @@ async fn a_sending_that_failed_holds_off_no_late_fee() {
     ada.edit(json!({"email": null})).await;
     go_through(&world, &["05-05", "05-21"]).await;
     assert_eq!(remaining([&bill]).await, ["105.00"]);
+    dismiss_failed_job(&shop).await;
+}
 
+#[tokio::test]
+async fn a_shortfall_is_owed_again_once_its_cheque_bounces_or_is_moved() {
+    let (_world, shop, ada) = open().await;
+    let [bounced, moved] = ada.bills(["425", "425"]).await;
+    let short = |bill: &Bill| [merged(share(bill, "400"), json!({"write_off": 1}))];
+    let first = ada.pay("400", &short(&bounced)).await;
+    let second = ada.pay("400", &short(&moved)).await;
+    assert_eq!(remaining([&bounced, &moved]).await, ["0.00", "0.00"]);
+    shop.change("transaction", &first["id"], json!({"action": "void"})).await.is(200);
+    reallocate(&shop, &second, &[]).await.is(200);
+    assert_eq!(remaining([&bounced, &moved]).await, ["425.00", "425.00"]);
+}
+
+#[tokio::test]
+async fn a_customers_reminder_has_the_wording_and_the_fees_of_the_oldest_invoice() {
+    let (world, shop, ada) = open().await;
+    let step = json!({"days": 7, "subject": "Final notice, due {{due_date}}"});
+    shop.configure(json!({"reminders_by_customer": 1, "reminder_steps": [step]})).await.is(200);
+    ada.bill_with("100", json!({"late_fee": "5"})).await;
+    go_to(&world, "05-27").await;
+    let mail = ada.last_mail().await;
+    assert_eq!(mail["subject"], "Final notice, due May 20, 2031");
+    assert!(text(&mail["text"]).contains("Was due May 20, 2031 · includes $5.00 of late fees"));
+}
+
+#[tokio::test]
+async fn a_drafts_preview_has_the_credit_that_it_will_take() {
+    let (_world, shop, ada) = open().await;
+    shop.configure(json!({"apply_credit_at_issue": 1})).await.is(200);
+    ada.prepay("300").await;
+    let draft = ada.bill_with("425", json!({"draft": 1})).await;
+    let path = format!("/v2/quickinvoicesettings/{}/preview", shop.id);
+    let shown = shop.post(&path, json!({"preview": {"quick_invoice_id": draft.id}})).await;
+    assert!(text(&shown.root(200)["text"]).contains("Amount due: $125.00"));
+    assert_eq!(ada.account().await, "0.00 - 300.00 = -300.00");
+}
+
+#[tokio::test]
+async fn a_deleted_customers_draft_is_not_issued_on_its_day() {
+    let (world, shop, ada) = open().await;
+    let draft = ada.bill_with("100", json!({"draft": 1})).await;
+    let later = json!({"send": {"send_date": "2031-05-05"}});
+    shop.post(&format!("{}/send", draft.path), later).await.is(200);
+    shop.delete(&ada.path).await.is(204);
+    go_to(&world, "05-05").await;
+    assert_eq!(field(&draft, "state").await, "draft");
+    dismiss_failed_job(&shop).await;
+}
+
+async fn dismiss_failed_job(shop: &Shop) {
     let failed = shop.list("failedjobs").await;
     shop.delete(&format!("/v2/failedjobs/{}", text(&failed[0]["id"]))).await.is(204);
 }

@@ -80,7 +80,7 @@ async fn the_months_that_were_paused_are_not_charged() {
     assert_eq!(remaining(&bills).await, ["120.00"; 2], "only the fee that was held");
     go_to(&world, "09-21").await;
     assert_eq!(remaining(&bills).await, ["120.00"; 2], "no two within four weeks");
-    go_to(&world, "10-21").await;
+    go_to(&world, "09-23").await;
     assert_eq!(remaining(&bills).await, ["130.00"; 2]);
 }
 

@@ -7,7 +7,7 @@ use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::allocation::{Cause, Move};
 use crate::audit::Audit;
 use crate::contact::Contact;
-use crate::ids::ContactId;
+use crate::ids::{ContactId, TransactionId};
 use crate::ledger::{Entry, EntryKind};
 use crate::location::Location;
 use crate::money::{Currency, Money};
@@ -73,7 +73,9 @@ impl Invoice {
             invoice.paid_at = invoice.paid_at.or(payment.received.filter(|_| is_new_money));
         }
         if posted.write_off {
-            change.write_off_shortfall(posted.day);
+            change.write_off_shortfall(&payment.id, posted.day);
+        } else if !amount.is_positive() {
+            change.undo_shortfall_if_gone(&payment.id);
         }
         // The merchant entered it, and needs no notice for each of a hundred invoices.
         let is_settled_now = self.is_owed() && !change.invoice().is_owed();
@@ -99,15 +101,31 @@ impl Invoice {
 
 impl ChangeBuilder<'_> {
     /// A late fee that came after the payment's day is undone, and not written off.
-    fn write_off_shortfall(&mut self, day: Date) {
+    fn write_off_shortfall(&mut self, payment: &TransactionId, day: Date) {
         let invoice = self.invoice();
         let amount = invoice.owed_as_of(day);
         invoice.forget_late_fees_after(day);
         if amount.is_positive() {
             let day = invoice.account.book.day_in_order(day);
+            invoice.shortfalls.push((payment.clone(), amount));
             self.post_entry(Entry::new(day, EntryKind::WriteOff, -amount));
             self.modified(HistoryEvent::WrittenOff { amount });
             self.then(FollowUp::Announce(InvoiceEvent::WrittenOff));
+        }
+    }
+
+    /// What was given up for a payment's sake is owed again once none of that payment is left here.
+    pub(super) fn undo_shortfall_if_gone(&mut self, payment: &TransactionId) {
+        let invoice = self.invoice();
+        if invoice.account.book.share_of(payment, Date::MAX).is_positive() {
+            return;
+        }
+        let undone = invoice.shortfalls.extract_if(.., |(id, _)| id == payment);
+        let amount =
+            undone.map(|(_, amount)| amount).sum::<Money>().min(invoice.account.written_off);
+        if amount.is_positive() {
+            self.post(EntryKind::WriteOff, amount, None);
+            self.note(HistoryEvent::WrittenOff { amount: -amount });
         }
     }
 }

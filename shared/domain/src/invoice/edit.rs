@@ -100,6 +100,7 @@ impl Invoice {
             dunning_paused: new.dunning_paused,
             late_fee_charged: false,
             late_fees: Vec::new(),
+            shortfalls: Vec::new(),
             late_fee_held_until: None,
             payment_failed: false,
             credit_notes: Vec::new(),

@@ -71,6 +71,7 @@ impl Invoice {
         }
         change.modified(HistoryEvent::SendScheduled(Some(later.day)));
         change.then(FollowUp::SendLater(later.day));
+        change.invoice().details.dates.count_days_to_pay(later.day);
         change.invoice().send_later = Some(later);
         Ok(change.finish())
     }

@@ -110,6 +110,9 @@ pub struct Invoice {
     pub late_fees: Vec<LateFeeCharge>,
     /// The payer has until then to pay without a late fee, also if the due date has passed.
     pub late_fee_held_until: Option<Timestamp>,
+    /// What was written off because each of these payments fell short.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub shortfalls: Vec<(TransactionId, Money)>,
     /// The latest payment failed or was returned.
     #[serde(default, skip_serializing_if = "is_default")]
     pub payment_failed: bool,

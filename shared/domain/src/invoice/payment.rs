@@ -138,6 +138,10 @@ impl Invoice {
         let transaction = payment.id.clone();
         change.modified(HistoryEvent::Reversal { transaction, kind, state, amount });
 
+        if matches!(kind, Kind::Void | Kind::BankReturn) {
+            change.undo_shortfall_if_gone(&payment.id);
+        }
+
         let account = &change.invoice().account;
         let is_newly_overpaid = account.overpaid() > self.account.overpaid() + account.written_off;
         let excess = step.most_owed_after.map_or(Money::ZERO, |most| account.balance() - most);
