@@ -9,8 +9,10 @@ use jiff::Timestamp;
 
 use super::locked;
 
-/// Rows in all the snapshots that are kept. The latest one is kept however long it is.
+/// Rows in all the snapshots that are kept, unless one location needs more.
 const KEPT_ROWS: usize = 130_000;
+/// Rows that other locations may keep beside such a location.
+const SPARE_ROWS: usize = 30_000;
 const COUNTED_LISTS: usize = 10_000;
 
 /// A list's name, and whose it is.
@@ -72,8 +74,48 @@ impl SnapshotCache {
         let mut kept = locked(&self.kept);
         kept.retain(|cached| cached.list != list);
         kept.push(CachedSnapshot { list, name, rows, snapshot });
-        while kept.len() > 1 && kept.iter().map(|cached| cached.rows).sum::<usize>() > KEPT_ROWS {
+        while holds_too_much(&kept) {
             kept.remove(0);
         }
+    }
+}
+
+/// A location's lists always fit together. One page reads several of them, and they would
+/// otherwise push each other out on every request.
+fn holds_too_much(kept: &[CachedSnapshot]) -> bool {
+    let mut by_location: HashMap<&LocationId, usize> = HashMap::new();
+    for cached in kept {
+        *by_location.entry(&cached.list.1).or_default() += cached.rows;
+    }
+    let largest: usize = by_location.values().copied().max().unwrap_or(0);
+    by_location.values().sum::<usize>() > KEPT_ROWS.max(largest + SPARE_ROWS)
+}
+
+#[cfg(test)]
+mod tests {
+    use domain::ids::Id;
+
+    use super::*;
+
+    fn keep(cache: &SnapshotCache, name: &'static str, location: u8, rows: usize) -> ListId {
+        let id = format!("{location:024}");
+        let list = (name, LocationId::parse(&id).unwrap());
+        cache.keep(list.clone(), FileId::parse(&id).unwrap(), rows, Arc::new(()));
+        list
+    }
+
+    #[test]
+    fn a_large_location_keeps_its_lists_until_another_needs_the_room() {
+        let cache = SnapshotCache::default();
+        let is_kept = |list: &ListId| cache.find::<()>(list).is_some();
+
+        let invoices = keep(&cache, "invoices", 1, 100_000);
+        let payments = keep(&cache, "payments", 1, 100_000);
+        let small = keep(&cache, "invoices", 2, 1_000);
+        assert!(is_kept(&invoices) && is_kept(&payments) && is_kept(&small));
+
+        let other = keep(&cache, "invoices", 3, 100_000);
+        assert!(!is_kept(&invoices) && !is_kept(&payments));
+        assert!(is_kept(&small) && is_kept(&other));
     }
 }
