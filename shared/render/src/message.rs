@@ -5,6 +5,8 @@ use std::collections::HashSet;
 use ammonia::{Builder, UrlRelative};
 use maud::Render;
 use shared::domain::customer_statement::oldest_of;
+use shared::domain::language::Language;
+use shared::domain::receipt::{AccountReceipt, ReceiptLine};
 use shared::domain::template::{self, MailKind, PLACEHOLDERS, Placeholder, TemplateError};
 use shared::ports::{About, Letter};
 
@@ -129,22 +131,17 @@ fn value(letter: &Letter, name: Placeholder) -> String {
     value.unwrap_or_default()
 }
 
-/// The invoice's name, or the few that a payment went to, or else the payment's description.
+/// The invoice's name, or what a payment went to, or else the payment's description.
 pub fn title(letter: &Letter) -> String {
     if let Some(invoice) = &letter.invoice {
         return invoice.details.name(letter.language);
     }
     if let Some(About::Receipt(receipt)) = &letter.about {
-        let names: Option<Vec<&str>> = receipt
-            .lines
-            .iter()
-            .map(|line| line.number.as_deref().or(line.title.as_deref()))
-            .collect();
-        if let Some(names) = names.filter(|names| (1..=MOST_NAMED).contains(&names.len())) {
-            return names.join(", ");
-        }
+        return what_was_paid(receipt, letter.language);
     }
-    let description = letter.payment.as_ref().and_then(|payment| payment.notes.description.clone());
+    // The description of a payment on a customer's account is the office's own note.
+    let on_no_account = letter.payment.as_ref().filter(|payment| payment.split.is_none());
+    let description = on_no_account.and_then(|payment| payment.notes.description.clone());
     let fallback = match letter.kind {
         MailKind::SignIn => "Your dashboard",
         MailKind::WebhookNotice => "Webhook switched off",
@@ -153,4 +150,16 @@ pub fn title(letter: &Letter) -> String {
         _ => letter.language.text("payment"),
     };
     description.unwrap_or_else(|| fallback.into())
+}
+
+/// A few invoices are named, and more are counted.
+fn what_was_paid(receipt: &AccountReceipt, language: Language) -> String {
+    let name = |line: &ReceiptLine| line.number.clone().or_else(|| line.title.clone());
+    let names: Option<Vec<String>> = receipt.lines.iter().map(name).collect();
+    match (receipt.lines.len(), names) {
+        (0, _) => language.text("prepayment").into(),
+        (1..=MOST_NAMED, Some(names)) => names.join(", "),
+        (1, None) => language.text("invoice").into(),
+        (count, _) => language.say("invoices.counted", &[&count]),
+    }
 }

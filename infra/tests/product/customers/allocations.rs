@@ -221,6 +221,21 @@ async fn one_receipt_lists_the_invoices_and_its_pdf_never_changes() {
 }
 
 #[tokio::test]
+async fn a_receipts_subject_says_what_was_paid_and_never_the_offices_note() {
+    let (_world, _shop, ada) = open().await;
+    let bills = ada.bills(["10"; 6]).await;
+    let rows = bills.each_ref().map(whole);
+    let cases = [(&rows[..2], "N-1, N-2"), (&rows[2..], "4 invoices"), (&[], "Prepayment")];
+    for (allocations, title) in cases {
+        let fields = json!({"allocations": allocations, "description": "Late as ever"});
+        ada.try_pay("40", fields).await.is(201);
+        let receipt = ada.last_mail().await;
+        assert_eq!(receipt["subject"], format!("Thank you for your payment to Test Shop: {title}"));
+        assert_mail_says(&receipt, &[title], &["Late as ever"]);
+    }
+}
+
+#[tokio::test]
 async fn an_allocation_ends_the_payers_open_page_at_the_gateway() {
     let (_world, _shop, ada) = open().await;
     let bill = ada.bill("100").await;
