@@ -3,15 +3,16 @@
 use shared::access::Staff;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::Invoice;
-use shared::domain::transaction::{NotesPatch, Status};
-use shared::payments::{RecordPayment, RefundPayment};
+use shared::domain::transaction::{NotesPatch, Transaction};
+use shared::payments::RecordPayment;
 use shared::{Error, Missing, Tx, invoices, payments};
 use web::input::{Mode, Required};
 
 use super::{chasing, credit, customer_credit};
 use crate::error::{Answer, DashboardError, FormErrors, Result, Spot};
 use crate::frame::Confirmation;
-use crate::payments::fields::{PaymentFields, RefundFields};
+use crate::payments::fields::PaymentFields;
+use crate::payments::refunds::make_refund;
 use crate::request::DashboardRequest;
 
 const IS_SPLIT: &str =
@@ -58,7 +59,10 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             Confirmation::Deleted
         }
         "record" => record(tx, request, staff, &invoice).await?,
-        "refund" => refund(tx, request, staff, &invoice).await?,
+        "refund" => {
+            let payment = own_payment(tx, request, &invoice).await?;
+            make_refund(tx, request, staff, &payment).await?
+        }
         "credit" => credit::credit_amount(tx, request, staff, &invoice).await?,
         "credit-lines" => credit::credit_lines(tx, request, staff, &invoice).await?,
         "refresh" => {
@@ -67,7 +71,7 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         }
         "void-payment" => {
             let payment = own_payment(tx, request, &invoice).await?;
-            payments::void_transaction(tx, staff, &payment).await?;
+            payments::void_transaction(tx, staff, &payment.id).await?;
             Confirmation::Voided
         }
         "copy" => {
@@ -89,16 +93,17 @@ async fn own_payment(
     tx: &Tx,
     request: &DashboardRequest,
     invoice: &Invoice,
-) -> Result<TransactionId> {
-    let id = request.id("part")?;
+) -> Result<Transaction> {
+    let id: TransactionId = request.id("part")?;
     if !invoice.account.transactions.contains(&id) {
         return Err(Error::NotFound(Missing::Payment).into());
     }
+    let payment = payments::find_transaction(tx, request.location(), &id).await?.value;
     let mut errors = FormErrors::default();
-    if payments::find_transaction(tx, request.location(), &id).await?.split.is_some() {
+    if payment.split.is_some() {
         errors.add(Spot::Form, IS_SPLIT);
     }
-    errors.finish().map(|()| id)
+    errors.finish().map(|()| payment)
 }
 
 async fn record(
@@ -121,26 +126,4 @@ async fn record(
         RecordPayment { received, notes, ..RecordPayment::new(Some(invoice.id.clone()), amount) };
     payments::record_payment(tx, staff, &command).await?;
     Ok(Confirmation::Recorded)
-}
-
-async fn refund(
-    tx: &mut Tx,
-    request: &DashboardRequest,
-    staff: &Staff,
-    invoice: &Invoice,
-) -> Result<Confirmation> {
-    let fields = request.read(RefundFields::within, Mode::Create)?;
-    let command = RefundPayment {
-        payment: own_payment(tx, request, invoice).await?,
-        amount: fields.amount.value(),
-        with_credit: fields.credit_note.value() == Some(true),
-        own_key: None,
-        notes: NotesPatch::default(),
-    };
-    let refund = payments::refund_payment(tx, staff, &command).await?;
-    Ok(match refund.status {
-        Status::Settled => Confirmation::Refunded,
-        Status::Pending => Confirmation::RefundPending,
-        Status::Failed | Status::Voided => Confirmation::RefundFailed,
-    })
 }

@@ -16,7 +16,7 @@ use super::page::path;
 use crate::error::Result;
 use crate::frame::day;
 use crate::payments::fields::means_options;
-use crate::payments::refunds::{can_refund, can_void};
+use crate::payments::refunds::{amount_field, can_refund, can_void, suggested_refund};
 use crate::request::DashboardRequest;
 
 pub async fn payments(
@@ -105,16 +105,10 @@ fn refund_form(
     payment: &Transaction,
     overpaid: Money,
 ) -> Markup {
-    let refundable = payment.refundable();
-    let suggested = if overpaid.is_positive() { overpaid.min(refundable) } else { refundable };
-    let values = object! {"amount": Json::text(payment.currency.of(suggested).decimal())};
-    let form = request.form(path(invoice, &format!("refund/{}", payment.id)), values);
-    let hint = match payment.gateway {
-        Some(_) => "It goes back the way that it came.",
-        None => "This only records it. Send the money back yourself.",
-    };
+    let action = path(invoice, &format!("refund/{}", payment.id));
+    let form = request.form(action, suggested_refund(payment, overpaid));
     let fields = html! {
-        (form.text("amount", "Amount to refund").required(true).hint(hint))
+        (amount_field(request, &form, payment, overpaid))
         (form.check("credit_note", "Add a credit note, so that it is not owed again"))
         button.primary { "Make the refund" }
     };

@@ -1,6 +1,7 @@
 //! Money that goes back out of a payment: what has, and the forms that send more.
 
 use maud::{Markup, html};
+use shared::access::Staff;
 use shared::domain::ids::TransactionId;
 use shared::domain::money::Money;
 use shared::domain::reversal::{Kind, Reversal, State};
@@ -14,7 +15,8 @@ use web::{Json, object};
 
 use super::fields::RefundFields;
 use super::{changed_since_seen, path, seen_field};
-use crate::error::Answer;
+use crate::error::{Answer, Result};
+use crate::form::Form;
 use crate::frame::{Confirmation, day};
 use crate::request::DashboardRequest;
 
@@ -92,16 +94,10 @@ fn refund_form(request: &DashboardRequest, payment: &Transaction, overpaid: Mone
     let left = payment.refundable();
     let being_refunded = payment.net() - left;
     let spare = (payment.unallocated() - being_refunded).or_zero_if_negative() + overpaid;
-    let suggested = payment.currency.of(if spare.is_positive() { spare.min(left) } else { left });
-    let values = object! {"amount": Json::text(suggested.decimal())};
-    let form = request.form(format!("{}/refund", path(&payment.id)), values);
-    let hint = match payment.gateway {
-        Some(_) => "It goes back the way that it came.",
-        None => "This only records it. Send the money back yourself.",
-    };
+    let action = format!("{}/refund", path(&payment.id));
+    let form = request.form(action, suggested_refund(payment, spare));
     let fields = html! {
-        (seen_field(request, &form, payment, overpaid))
-        (form.text("amount", "Amount to refund").required(true).hint(hint))
+        (amount_field(request, &form, payment, overpaid))
         @if spare < left {
             p.small.muted {
                 "It comes out of the credit first, and then off the latest invoices, which are owed again."
@@ -114,15 +110,50 @@ fn refund_form(request: &DashboardRequest, payment: &Transaction, overpaid: Mone
     html! { details.fold open[is_open] { summary { "Refund" } (form.around(fields)) } }
 }
 
+/// A form's first values: what no invoice needs of the payment, or else all that is left of it.
+pub fn suggested_refund(payment: &Transaction, spare: Money) -> Json {
+    let left = payment.refundable();
+    let suggested = if spare.is_positive() { spare.min(left) } else { left };
+    object! {"amount": Json::text(payment.currency.of(suggested).decimal())}
+}
+
+/// It also carries how the payment stood, for [`make_refund`].
+pub fn amount_field(
+    request: &DashboardRequest,
+    form: &Form<'_>,
+    payment: &Transaction,
+    overpaid: Money,
+) -> Markup {
+    let hint = match payment.gateway {
+        Some(_) => "It goes back the way that it came.",
+        None => "This only records it. Send the money back yourself.",
+    };
+    html! {
+        (seen_field(request, form, payment, overpaid))
+        (form.text("amount", "Amount to refund").required(true).hint(hint))
+    }
+}
+
 pub async fn refund(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let payment = find_transaction(tx, request.location(), &request.id("id")?).await?.value;
+    let done = make_refund(tx, request, &staff, &payment).await?;
+    request.done(path(&payment.id), done)
+}
+
+/// Carries out a refund's form, from the payment's page or from its invoice's.
+pub async fn make_refund(
+    tx: &mut Tx,
+    request: &DashboardRequest,
+    staff: &Staff,
+    payment: &Transaction,
+) -> Result<Confirmation> {
     let fields = request.read(RefundFields::within, Mode::Create)?;
     // Two people who each refund the same credit would otherwise reopen an invoice.
-    if let Err(changed) = changed_since_seen(request, &payment).await?.finish() {
+    if let Err(changed) = changed_since_seen(request, payment).await?.finish() {
         // A second click arrives while the gateway is still answering the first.
-        if is_under_way(&payment, fields.amount.get()) {
-            return request.done(path(&payment.id), Confirmation::RefundPending);
+        if is_under_way(payment, fields.amount.get()) {
+            return Ok(Confirmation::RefundPending);
         }
         return Err(changed);
     }
@@ -133,12 +164,11 @@ pub async fn refund(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         own_key: None,
         notes: NotesPatch::default(),
     };
-    let done = match refund_payment(tx, &staff, &command).await?.status {
+    Ok(match refund_payment(tx, staff, &command).await?.status {
         Status::Settled => Confirmation::Refunded,
         Status::Pending => Confirmation::RefundPending,
         Status::Failed | Status::Voided => Confirmation::RefundFailed,
-    };
-    request.done(path(&payment.id), done)
+    })
 }
 
 fn is_under_way(payment: &Transaction, amount: Option<&RawAmount>) -> bool {

@@ -65,6 +65,20 @@ async fn an_overpayment_without_a_customer_can_only_be_refunded() {
 }
 
 #[tokio::test]
+async fn two_people_who_refund_one_overpayment_do_not_reopen_its_invoice() {
+    let (_world, shop, browser) = open().await;
+    let bill = shop.create(json!({})).await;
+    let action = format!("refund/{}", text(&bill.cash("120").await["id"]));
+    let first_tab = form_on_page(&browser, &bill, &action).await;
+    let second_tab = form_on_page(&browser, &bill, &action).await;
+    assert_eq!(second_tab.value("amount"), "20.00");
+
+    browser.save(&first_tab).await.is(303);
+    browser.save(&second_tab).await.shows_conflict();
+    assert_eq!(bill.balance().await, "0.00 2");
+}
+
+#[tokio::test]
 async fn a_split_payment_shows_its_share_and_is_refunded_only_on_its_own_page() {
     let (_world, shop, browser) = open().await;
     let ada = customer(&shop, "Ada", json!({})).await;
