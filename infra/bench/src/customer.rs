@@ -73,7 +73,13 @@ async fn measure_cold(data: &Path, merchants: &[Merchant; 2]) -> Result<[Times; 
     let mut results = <[Times; 2]>::default();
     for _ in 0..COLD_RUNS {
         for (merchant, times) in merchants.iter().zip(&mut results) {
-            merchant.open_page(&ServerProcess::start(data)?.base, times).await?;
+            let server = ServerProcess::start(data)?;
+            merchant.open_page(&server.base, times).await?;
+            println!(
+                "a new process at {}: {} MB",
+                merchant.invoice_count,
+                server.peak_megabytes()?
+            );
         }
     }
     Ok(results)
