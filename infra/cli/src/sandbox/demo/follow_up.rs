@@ -84,7 +84,7 @@ async fn pay_online(worker: &Worker, invoice: &Invoice, method: Method) -> Resul
     Ok(())
 }
 
-fn cheque_notes(number: u16) -> NotesPatch {
+pub fn cheque_notes(number: u16) -> NotesPatch {
     let cheque_number = Given::Is(number.to_string());
     NotesPatch { means: Given::Is(Means::Check), cheque_number, ..NotesPatch::default() }
 }

@@ -1,5 +1,6 @@
 //! A year of a made-up design studio, lived day by day through the real use cases.
 
+mod accounts;
 mod catalogue;
 mod follow_up;
 mod setup;
@@ -63,6 +64,7 @@ async fn live_through_year(
     }
     studio.close_books_if_due(today).await?;
     studio.leave_draft(today).await?;
+    studio.tend_accounts(today).await?;
     Ok(merchant)
 }
 

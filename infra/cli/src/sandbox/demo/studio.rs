@@ -14,7 +14,7 @@ use shared::{Given, Result};
 
 use super::catalogue::{CUSTOMERS, Customer, DAYS_UNTIL_DUE, PROJECTS, invoice_for};
 use super::follow_up::FollowUp;
-use super::setup;
+use super::{accounts, setup};
 use crate::sandbox::merchants::DEVELOPER_ID;
 
 /// Fixed, so that demos made on the same day show the same year.
@@ -23,6 +23,9 @@ const DAYS_TO_PAY_RETAINER: i16 = 9;
 const DAYS_BEFORE_FIRST_CLOSING: i16 = 62;
 /// Each rare event comes once in so many projects, so that every year has all of them.
 const PROJECTS_IN_CYCLE: u16 = 36;
+/// Places in [`CUSTOMERS`].
+const QUICKEST_PAYER: usize = 0;
+const SLOWEST_PAYER: usize = 8;
 
 pub struct Studio<'a> {
     worker: &'a Worker,
@@ -100,6 +103,15 @@ impl<'a> Studio<'a> {
         let patch = self.some_project(customer, today);
         self.create(CreateInvoice { patch, draft: true, ..CreateInvoice::default() }).await?;
         Ok(())
+    }
+
+    /// Only on the last day, since the follow-ups on the agenda expect their invoices unpaid.
+    pub async fn tend_accounts(&self, today: Date) -> Result<()> {
+        let app = &self.worker.app;
+        let staff = &self.staff;
+        accounts::receive_joint_cheque(app, staff, &self.contacts, today).await?;
+        accounts::receive_prepayment(app, staff, &self.contacts[QUICKEST_PAYER]).await?;
+        accounts::note_promise(app, staff, &self.contacts[SLOWEST_PAYER], today).await
     }
 
     async fn bill_project(&mut self, today: Date) -> Result<()> {
