@@ -140,6 +140,11 @@ impl Contact {
         [&self.id].into_iter().chain(&self.merged_from)
     }
 
+    pub fn payers_address(&self) -> Option<PayersAddress> {
+        let email = self.details.email.clone()?;
+        Some(PayersAddress { email, of_contact: Some(self.id.clone()) })
+    }
+
     /// Whether its invoices' mail would go elsewhere than the other's.
     pub fn has_other_recipients_than(&self, other: &Self) -> bool {
         self.details.email != other.details.email
@@ -160,6 +165,14 @@ impl Contact {
     pub fn name(&self) -> String {
         self.details.name()
     }
+}
+
+/// Where a payer's mail goes now.
+#[derive(Clone, Debug)]
+pub struct PayersAddress {
+    pub email: Email,
+    /// Set if it only follows this contact's.
+    pub of_contact: Option<ContactId>,
 }
 
 /// How a command names a contact.

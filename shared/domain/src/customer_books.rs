@@ -13,7 +13,8 @@ use crate::customer_statement::Customer;
 use crate::defaults::InvoiceDefaults;
 use crate::email::Email;
 use crate::ids::InvoiceId;
-use crate::invoice::{Lifecycle, Summary};
+use crate::invoice::{Delivery, Lifecycle, Summary};
+use crate::language::Language;
 use crate::location::Location;
 use crate::money::{Amount, Currency, Money};
 use crate::transaction::Transaction;
@@ -49,6 +50,19 @@ impl CustomerBooks {
             !invoice.deleted && matches!(invoice.lifecycle, Lifecycle::Open | Lifecycle::Closed)
         };
         self.own_invoices().rfind(stands)
+    }
+
+    /// The same, or failing that any of theirs.
+    pub fn latest_or_last(&self) -> Option<&Arc<Summary>> {
+        self.latest_invoice().or(self.own_invoices().next_back())
+    }
+
+    /// Of mail about their whole account: that of their latest invoice.
+    pub fn language(&self, contact: Option<&Contact>, location: &Location) -> Language {
+        match self.latest_or_last() {
+            Some(invoice) => invoice.delivery.payer_language(contact, location),
+            None => Delivery::default().payer_language(contact, location),
+        }
     }
 
     /// Where their statement goes. An address that only a draft, or a void or deleted invoice has, may be

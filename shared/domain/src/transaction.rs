@@ -355,14 +355,16 @@ impl Transaction {
         }
     }
 
-    /// Notes that these addresses get a receipt, and returns the ones that had none yet.
-    pub fn note_receipts(&mut self, addresses: impl IntoIterator<Item = Email>) -> Vec<Email> {
-        let before = self.receipts_sent_to.len();
-        for address in addresses {
-            if !self.receipts_sent_to.iter().any(|done| done.folded() == address.folded()) {
-                self.receipts_sent_to.push(address);
-            }
+    pub fn has_receipt_for(&self, address: &Email) -> bool {
+        self.receipts_sent_to.iter().any(|done| done.folded() == address.folded())
+    }
+
+    /// Notes that this address gets a receipt, and says whether it had none yet.
+    pub fn note_receipt(&mut self, address: &Email) -> bool {
+        let is_new = !self.has_receipt_for(address);
+        if is_new {
+            self.receipts_sent_to.push(address.clone());
         }
-        self.receipts_sent_to[before..].to_vec()
+        is_new
     }
 }

@@ -181,10 +181,10 @@ pub(crate) async fn send_some_statements(
     }
     tx.mark_as_bulk();
     for debtor in waiting {
-        if let Some(to) = debtor.recipient().cloned() {
+        if debtor.recipient().is_some() {
             let request =
                 StatementRequest { customer: debtor.customer, from: period.from, to: period.to };
-            enqueue_statement(tx, &location, request, to);
+            enqueue_statement(tx, &location, request);
         }
     }
     Ok(())

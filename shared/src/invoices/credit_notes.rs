@@ -64,9 +64,10 @@ pub(crate) async fn add_credit_note(
     let change = invoice.credit(&note, location, audit)?;
 
     tx.insert_row(&note);
-    if let Some(to) = invoice.details.delivery.email.clone().filter(|_| credit.send) {
-        let order = MailOrder::new(MailKind::CreditNote, Some(invoice.id.clone()));
-        let order = MailOrder { credit_note: Some(note.id.clone()), to: Some(to), ..order };
+    if let Some(address) = invoice.payers_address().filter(|_| credit.send) {
+        let order =
+            MailOrder::new(MailKind::CreditNote, Some(invoice.id.clone())).for_payer(address);
+        let order = MailOrder { credit_note: Some(note.id.clone()), ..order };
         tx.enqueue(&location.id, audit.at, Task::Mail(order));
     }
     save_change(tx, Some(invoice), change).await?;

@@ -127,9 +127,9 @@ async fn enqueue_follow_up(
 ) -> Result<()> {
     let location = &invoice.location;
     let id = invoice.id.clone();
-    let about_payment = |kind: MailKind, payment: &TransactionId, to| {
-        let order = MailOrder::new(kind, Some(invoice.id.clone()));
-        Task::Mail(MailOrder { payment: Some(payment.clone()), to: Some(to), ..order })
+    let about_payment = |kind: MailKind, payment: &TransactionId| MailOrder {
+        payment: Some(payment.clone()),
+        ..MailOrder::new(kind, Some(invoice.id.clone()))
     };
     match follow_up {
         FollowUp::MailInvoice(message) => {
@@ -144,14 +144,16 @@ async fn enqueue_follow_up(
             tx.enqueue(location, at, Task::SendLater { invoice: id, day });
         }
         FollowUp::MailPayer(kind, payment) => {
-            if let Some(to) = invoice.details.delivery.email.clone() {
-                tx.enqueue(location, now, about_payment(kind, &payment, to));
+            if let Some(address) = invoice.payers_address() {
+                let order = about_payment(kind, &payment).for_payer(address);
+                tx.enqueue(location, now, Task::Mail(order));
             }
         }
         FollowUp::MailMerchant(kind, payment) => {
             let merchant = tx.location(location).await?;
             for to in invoice.notice_recipients(&merchant) {
-                tx.enqueue(location, now, about_payment(kind, &payment, to));
+                let order = MailOrder { to: Some(to), ..about_payment(kind, &payment) };
+                tx.enqueue(location, now, Task::Mail(order));
             }
         }
         FollowUp::Remind(at, cursor) => {

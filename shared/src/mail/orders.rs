@@ -13,6 +13,7 @@ use jiff::civil::Date;
 use super::customer_reminder::{ask_for_reminder, debts_to_remind_of, wait_until_tomorrow};
 use super::letter::MailTopic;
 use super::send::{cancel, log_not_sent, send};
+use crate::accounts::contacts::surviving_contact;
 use crate::invoices::credit_notes::find_credit_note;
 use crate::invoices::{is_chasing_paused, load_invoice, pass_due_date};
 use crate::payments::{find_account_receipt, find_transaction, load_after_gateway_sync};
@@ -45,7 +46,10 @@ pub(crate) async fn send_ordered(
     {
         return wait_until_tomorrow(tx, &topic.location, booked).await;
     }
-    let Some(to) = recipient(order, &topic, today) else { return cancel(tx, job).await };
+    if !still_applies(&topic, today) {
+        return cancel(tx, job).await;
+    }
+    let Some(to) = recipient(&worker.app, &topic).await? else { return cancel(tx, job).await };
     if let Some(payment) = topic.payment.as_ref().filter(|_| !order.kind.is_for_merchant()) {
         // The payer is still told, but not shown an invoice that is deleted or no longer theirs.
         topic
@@ -82,25 +86,33 @@ async fn load_topic(app: &App, job: &Job, order: &MailOrder) -> Result<MailTopic
     topic.with_contact(app).await
 }
 
-/// `None` if the mail no longer applies.
-fn recipient(order: &MailOrder, topic: &MailTopic, today: Date) -> Option<Email> {
+fn still_applies(topic: &MailTopic, today: Date) -> bool {
     let has_ended = topic.payment.as_ref().is_some_and(|debit| debit.status != Status::Pending);
-    let applies = match (order.kind, &topic.invoice, &topic.about) {
+    match (topic.order.kind, &topic.invoice, &topic.about) {
         (MailKind::Invoice, Some(invoice), _) => invoice.recipient(&topic.location, today).is_ok(),
         (kind, Some(invoice), _) if kind.is_reminder() => invoice.standing(today).is_payable(),
         (MailKind::PaidNotice, Some(invoice), _) => !invoice.account.balance().is_positive(),
         (MailKind::PaymentPending, ..) => !has_ended,
         (_, _, Some(About::Debts(debts))) => !debts.is_empty(),
         _ => true,
-    };
+    }
+}
+
+/// `None` if the customer has no address any more.
+async fn recipient(app: &App, topic: &MailTopic) -> Result<Option<Email>> {
+    let order = &topic.order;
+    if let Some(contact) =
+        surviving_contact(app, &topic.location.id, order.follows.as_ref()).await?
+    {
+        return Ok(contact.details.email);
+    }
     // The invoice may not have caught up with its contact's address.
     let stored = topic.invoice.as_ref().and_then(|invoice| invoice.details.delivery.email.as_ref());
     let is_to_customer = order.to.is_none()
         || (order.to.as_ref() == stored
             && order.copy_of.is_none()
             && !order.kind.is_for_merchant());
-    let to = if is_to_customer { topic.delivery().email } else { order.to.clone() };
-    to.filter(|_| applies)
+    Ok(if is_to_customer { topic.delivery().email } else { order.to.clone() })
 }
 
 /// With `missed`, only the reminder that was due at that instant, if no later one has replaced it.

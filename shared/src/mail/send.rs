@@ -133,8 +133,12 @@ fn order_copies(tx: &mut Tx, job: &Job, order: &MailOrder, addressees: Addressee
         tx.mark_as_bulk();
     }
     for to in &addressees.copies {
-        let copy =
-            MailOrder { to: Some(to.clone()), copy_of: Some(addressees.clone()), ..order.clone() };
+        let copy = MailOrder {
+            to: Some(to.clone()),
+            follows: None,
+            copy_of: Some(addressees.clone()),
+            ..order.clone()
+        };
         tx.enqueue(&job.location, tx.now(), Task::Mail(copy));
     }
 }

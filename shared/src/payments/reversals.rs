@@ -138,14 +138,31 @@ async fn mail_once(
     payment: &Transaction,
     reversal: &Reversal,
 ) -> Result<()> {
+    let app = tx.preview();
+    // One that came in on an invoice still tells those whom that invoice names.
+    let first_invoice = match &payment.invoice {
+        Some(id) => Some(load_invoice(&app, id).await?.value),
+        None => None,
+    };
+    let first_invoice =
+        first_invoice.filter(|invoice| invoice.details.parties.contact == payment.notes.contact);
+    let merchant = match &first_invoice {
+        Some(invoice) => invoice.notice_recipients(location),
+        None => vec![location.email.clone()],
+    };
+    let payer = match first_invoice.and_then(|invoice| invoice.payers_address()) {
+        Some(address) => Some(address),
+        None => payers_address(&app, payment).await?,
+    };
     for (kind, about) in payment.mail_after(reversal) {
-        let to = match kind.is_for_merchant() {
-            true => Some(location.email.clone()),
-            false => payers_address(&tx.preview(), payment).await?,
-        };
-        if to.is_some() {
-            let order = MailOrder { payment: Some(about), to, ..MailOrder::new(kind, None) };
-            tx.enqueue(&location.id, tx.now(), Task::Mail(order));
+        let order = MailOrder { payment: Some(about), ..MailOrder::new(kind, None) };
+        if kind.is_for_merchant() {
+            for to in merchant.iter().cloned() {
+                let notice = MailOrder { to: Some(to), ..order.clone() };
+                tx.enqueue(&location.id, tx.now(), Task::Mail(notice));
+            }
+        } else if let Some(address) = payer.clone() {
+            tx.enqueue(&location.id, tx.now(), Task::Mail(order.for_payer(address)));
         }
     }
     Ok(())

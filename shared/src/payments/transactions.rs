@@ -1,6 +1,6 @@
 //! Reading and writing transactions.
 
-use domain::email::Email;
+use domain::contact::PayersAddress;
 use domain::ids::{LocationId, TransactionId};
 use domain::invoice::Invoice;
 use domain::limits;
@@ -92,11 +92,13 @@ pub(crate) async fn save_transaction(
 ) -> Result<Transaction> {
     let location = payment.location.clone();
     let paid = paid.filter(|_| payment.split.is_none());
-    let addresses = receipt_addresses(tx, &payment, before.is_none(), paid).await?;
-    for to in payment.note_receipts(addresses) {
-        let order = MailOrder::new(MailKind::Receipt, payment.invoice.clone());
-        let order = MailOrder { payment: Some(payment.id.clone()), to: Some(to), ..order };
-        tx.enqueue(&location, tx.now(), Task::Mail(order));
+    for address in receipt_addresses(tx, &payment, before.is_none(), paid).await? {
+        if payment.note_receipt(&address.email) {
+            let order =
+                MailOrder::new(MailKind::Receipt, payment.invoice.clone()).for_payer(address);
+            let order = MailOrder { payment: Some(payment.id.clone()), ..order };
+            tx.enqueue(&location, tx.now(), Task::Mail(order));
+        }
     }
     if let Some(invoice) = paid.filter(|_| payment.is_received()) {
         add_receipt(tx, &invoice.id, &payment).await?;
@@ -129,13 +131,15 @@ async fn receipt_addresses(
     payment: &Transaction,
     is_new: bool,
     paid: Option<&Invoice>,
-) -> Result<Vec<Email>> {
+) -> Result<Vec<PayersAddress>> {
     if !payment.is_received() || !payment.net().is_positive() {
         return Ok(Vec::new());
     }
-    let mut addresses = Vec::from_iter(payment.notes.receipt_email.clone());
+    let named = payment.notes.receipt_email.clone();
+    let mut addresses =
+        Vec::from_iter(named.map(|email| PayersAddress { email, of_contact: None }));
     match paid {
-        Some(invoice) => addresses.extend(invoice.details.delivery.email.clone()),
+        Some(invoice) => addresses.extend(invoice.payers_address()),
         None if is_new && payment.split.is_some() => {
             addresses.extend(payers_address(app, payment).await?)
         }
@@ -143,7 +147,7 @@ async fn receipt_addresses(
             let contact =
                 contact_of(app, &payment.location, payment.notes.contact.as_ref()).await?;
             let contact = contact.filter(|contact| contact.details.wants_receipts);
-            addresses.extend(contact.and_then(|contact| contact.details.email));
+            addresses.extend(contact.and_then(|contact| contact.payers_address()));
         }
         None => {}
     }
@@ -151,14 +155,17 @@ async fn receipt_addresses(
 }
 
 /// Of a payment on a customer's account: the contact's, or else that of its first invoice.
-pub(super) async fn payers_address(app: &App, payment: &Transaction) -> Result<Option<Email>> {
+pub(super) async fn payers_address(
+    app: &App,
+    payment: &Transaction,
+) -> Result<Option<PayersAddress>> {
     let contact = contact_of(app, &payment.location, payment.notes.contact.as_ref()).await?;
-    if let Some(address) = contact.and_then(|contact| contact.details.email) {
+    if let Some(address) = contact.and_then(|contact| contact.payers_address()) {
         return Ok(Some(address));
     }
     let planned = payment.split.as_ref().map(|split| split.planned()).unwrap_or_default();
     let Some(first) = planned.first() else { return Ok(None) };
-    Ok(load_invoice(app, &first.invoice).await?.value.details.delivery.email)
+    Ok(load_invoice(app, &first.invoice).await?.payers_address())
 }
 
 /// A refund is listed under the invoice of its payment.

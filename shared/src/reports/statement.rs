@@ -19,7 +19,7 @@ use super::Period;
 use super::statement_lines::{Receivable, join_shares};
 use crate::access::Staff;
 use crate::accounts::blacklist::is_blocked;
-use crate::accounts::contacts::contact_of;
+use crate::accounts::contacts::{contact_of, surviving_contact};
 use crate::invoices::customer_books;
 use crate::tasks::{MailOrder, Task};
 use crate::{App, Result, Tx};
@@ -38,24 +38,28 @@ pub async fn statement(
     }
     let books = customer_books(app, &location.id, customer).await?;
 
-    let latest = books.latest_invoice().or(books.own_invoices().next_back());
-    let name = latest.and_then(|invoice| invoice.customer_name.clone());
+    // A closed day keeps a merged contact apart, but its mail is now the other's.
+    let survivor = surviving_contact(app, &location.id, customer.contact()).await?;
+    let survivors_books =
+        match survivor.as_ref().filter(|survivor| Some(&survivor.id) != customer.contact()) {
+            Some(other) => {
+                Some(customer_books(app, &location.id, &Customer::Contact(other.id.clone())).await?)
+            }
+            None => None,
+        };
+    let books_for_mail = survivors_books.as_ref().unwrap_or(&books);
     // One invoice's own copies do not get to see the whole account.
-    let mut delivery = Delivery {
-        language: latest.and_then(|invoice| invoice.delivery.language),
-        ..Delivery::default()
-    };
-    if let Some(contact) = &contact {
-        delivery.follow(contact);
+    let mut delivery = Delivery::default();
+    if let Some(survivor) = &survivor {
+        delivery.follow(survivor);
     }
+    let name = books.latest_or_last().and_then(|invoice| invoice.customer_name.clone());
     Ok(Statement {
         request: request.clone(),
-        buyer: contact
-            .as_ref()
-            .map_or(Party { name, ..Party::default() }, |contact| contact.party()),
-        language: delivery.payer_language(contact.as_ref(), location),
+        buyer: contact.map_or(Party { name, ..Party::default() }, |contact| contact.party()),
+        language: books_for_mail.language(survivor.as_ref(), location),
         copies: delivery.copies_or_default(location).to_vec(),
-        email: books.address(contact.as_ref()),
+        email: books_for_mail.address(survivor.as_ref()),
         sections: sections(&books, period),
     })
 }
@@ -129,20 +133,12 @@ pub async fn send_statement(
     if is_blocked(tx, &staff.location.id, &to).await? {
         return Err(Refusal::AddressBlocked.into());
     }
-    enqueue_statement(tx, &staff.location, request.clone(), to.clone());
+    enqueue_statement(tx, &staff.location, request.clone());
     Ok(to)
 }
 
-pub(crate) fn enqueue_statement(
-    tx: &mut Tx,
-    location: &Location,
-    request: StatementRequest,
-    to: Email,
-) {
-    let order = MailOrder {
-        statement: Some(request),
-        to: Some(to),
-        ..MailOrder::new(MailKind::Statement, None)
-    };
+/// It goes to the address that the customer has when it is sent.
+pub(crate) fn enqueue_statement(tx: &mut Tx, location: &Location, request: StatementRequest) {
+    let order = MailOrder { statement: Some(request), ..MailOrder::new(MailKind::Statement, None) };
     tx.enqueue(&location.id, tx.now(), Task::Mail(order));
 }

@@ -5,6 +5,7 @@
 
 mod policy;
 
+use domain::contact::PayersAddress;
 use domain::customer_statement::{Customer, StatementRequest};
 use domain::email::Email;
 use domain::ids::{
@@ -181,8 +182,10 @@ pub struct MailOrder {
     pub kind: MailKind,
     pub invoice: Option<InvoiceId>,
     pub payment: Option<TransactionId>,
-    /// None means the address that the invoice has when the mail is sent.
+    /// None means the address that the invoice or the statement has when the mail is sent.
     pub to: Option<Email>,
+    /// `to` was this contact's address, and the mail goes to the one that they have when it is sent.
+    pub follows: Option<ContactId>,
     pub credit_note: Option<CreditNoteId>,
     pub statement: Option<StatementRequest>,
     /// Of a reminder for a whole customer.
@@ -202,6 +205,7 @@ impl MailOrder {
             invoice,
             payment: None,
             to: None,
+            follows: None,
             credit_note: None,
             statement: None,
             contact: None,
@@ -213,6 +217,10 @@ impl MailOrder {
 
     pub(crate) fn reminder(invoice: InvoiceId, step: i16) -> Self {
         Self { step: Some(step), ..Self::new(MailKind::reminder(step), Some(invoice)) }
+    }
+
+    pub(crate) fn for_payer(self, address: PayersAddress) -> Self {
+        Self { to: Some(address.email), follows: address.of_contact, ..self }
     }
 }
 

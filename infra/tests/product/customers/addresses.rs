@@ -106,3 +106,28 @@ async fn a_paid_invoice_that_is_owed_again_is_chased_at_the_new_address() {
     assert_eq!(kinds_to(&shop, NEW).await, ["reminder_before"]);
     assert_eq!(field(&bill, "email").await, NEW);
 }
+
+#[tokio::test]
+async fn mail_that_is_still_waiting_goes_to_the_corrected_address() {
+    let (world, shop, ada) = open().await;
+    let bill = ada.bill("100").await;
+    let mail = world.folder.path().join("mail");
+    let away = world.folder.path().join("away");
+    std::fs::rename(&mail, &away).unwrap();
+    let payment = bill.cash("30").await;
+    shop.refund(&payment, "5", json!({})).await.is(201);
+    bill.credit(json!({"amount": "5", "send_email": 1})).await.is(201);
+    ada.pay("10", &[whole(&bill)]).await;
+    let statement = format!("/v2/reports/statement/send?contact_id={}", ada.id);
+    shop.post(&statement, json!({})).await.is(204);
+    world.settle().await;
+    ada.edit(json!({"email": NEW})).await;
+    world.settle().await;
+
+    std::fs::rename(&away, &mail).unwrap();
+    world.skip_minutes(60).await;
+    let mut kinds = kinds_to(&shop, NEW).await;
+    kinds.sort();
+    assert_eq!(kinds, ["credit_note", "receipt", "receipt", "refund", "statement"]);
+    assert_eq!(ada.mail_kinds().await, NOTHING);
+}

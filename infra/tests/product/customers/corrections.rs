@@ -64,6 +64,13 @@ async fn a_closed_months_statement_of_a_merged_contact_goes_to_the_other() {
     assert_eq!(send_statements(&shop, "from=2031-05-01&to=2031-05-31").await, 1);
     world.settle().await;
     assert_eq!(ada.mail_kinds().await, ["statement"]);
+
+    ada.edit(json!({"cc_emails": ["books@example.com"]})).await;
+    let by_hand = format!("/v2/reports/statement/send?contact_id={}&{MAY}", twin.id);
+    shop.post(&by_hand, json!({})).await.is(204);
+    assert_eq!(ada.mail_kinds().await, ["statement"; 2]);
+    assert_eq!(kinds_to(&shop, "books@example.com").await, ["statement"]);
+    assert_eq!(twin.mail_kinds().await, NOTHING);
 }
 
 #[tokio::test]

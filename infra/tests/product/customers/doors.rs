@@ -92,7 +92,7 @@ async fn a_fetched_payment_that_is_sent_back_with_another_invoice_moves_there() 
 
 #[tokio::test]
 async fn a_fetched_invoice_and_contact_can_be_sent_back_and_the_invoice_still_follows() {
-    let (_world, shop, ada) = open().await;
+    let (world, shop, ada) = open().await;
     let terms = json!({
         "cc_emails": ["books@example.com"],
         "days_until_due": 14,
@@ -107,6 +107,7 @@ async fn a_fetched_invoice_and_contact_can_be_sent_back_and_the_invoice_still_fo
     let fetched = bill.read("").await;
     assert_eq!(bill.edit(fetched.clone()).await.root(200), fetched);
 
+    world.settle().await;
     let moved = json!({"email": "new@example.com", "cc_emails": ["other@example.com"]});
     ada.edit(moved).await;
     bill.resend().await.is(204);

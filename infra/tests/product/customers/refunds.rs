@@ -205,3 +205,21 @@ async fn a_payment_is_neither_moved_nor_linked_while_its_refund_is_under_way() {
     reallocate(shop, &payment, &rows).await.is(200);
     assert_eq!(remaining([&third]).await, ["70.00"]);
 }
+
+#[tokio::test]
+async fn a_payment_whose_excess_was_applied_still_tells_those_whom_its_invoice_names() {
+    let (world, shop, ada) = open().await;
+    let addresses = json!({"email": "own@example.com", "notification_email": "sales@example.com"});
+    let first = ada.bill_with("100", merged(addresses, json!({"allow_overpayment": 1}))).await;
+    let second = ada.bill("50").await;
+    let page = first.start_debit("150").await;
+    shop.payer.form(&page, &[("account_number", "123450000")]).await.is(303);
+    go_to(&world, "05-04").await;
+    ada.apply(&second, None).await.is(200);
+    go_to(&world, "05-07").await;
+
+    assert_eq!(remaining([&first, &second]).await, ["100.00", "50.00"]);
+    assert_eq!(kinds_to(&shop, "sales@example.com").await.last().unwrap(), "trouble_notice");
+    assert_eq!(kinds_to(&shop, "own@example.com").await.last().unwrap(), "payment_failed");
+    assert_eq!(ada.mail_kinds().await, NOTHING);
+}

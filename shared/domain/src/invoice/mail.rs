@@ -9,7 +9,7 @@ use super::change::ChangeBuilder;
 use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::audit::Audit;
 use crate::calendar::days_between;
-use crate::contact::Contact;
+use crate::contact::{Contact, PayersAddress};
 use crate::email::Email;
 use crate::limits;
 use crate::location::Location;
@@ -30,6 +30,13 @@ impl Invoice {
     pub fn recipient(&self, location: &Location, today: Date) -> Result<&Email, Refusal> {
         self.check_action(Action::Send, location, today)?;
         self.details.delivery.email.as_ref().ok_or(Refusal::NoAddress)
+    }
+
+    pub fn payers_address(&self) -> Option<PayersAddress> {
+        let delivery = &self.details.delivery;
+        let of_contact =
+            self.details.parties.contact.clone().filter(|_| delivery.email_from_contact);
+        Some(PayersAddress { email: delivery.email.clone()?, of_contact })
     }
 
     /// Who is told about its payments.
