@@ -3,18 +3,18 @@
 use std::collections::BTreeMap;
 
 use domain::calendar::add_days;
+use domain::contact::Contact;
 use domain::customer_statement::{Customer, Debt, OwedInvoice};
 use domain::ids::{ContactId, InvoiceId, LocationId};
-
 use domain::location::Location;
 use domain::template::MailKind;
+use jiff::Timestamp;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use crate::accounts::contacts::surviving_contact;
 use crate::invoices::{customer_books, invoices_by_id};
 use crate::payments::load_after_gateway_sync;
-use crate::queue::Ending;
 use crate::records::keys;
 use crate::store::record;
 use crate::tasks::{MailOrder, Task};
@@ -28,53 +28,51 @@ const AT_ONCE: usize = 50;
 pub(crate) struct CustomerReminders {
     location: LocationId,
     contact: ContactId,
-    /// The day of the latest, which may still be to come.
-    booked_for: Date,
+    latest: Date,
 }
 
 record!(CustomerReminders, "customer_reminders", |reminders| {
     keys::customer_reminders(&reminders.location, &reminders.contact)
 });
 
-/// Books the customer's next reminder, unless one goes today or is booked already.
+/// Orders the customer's reminder, unless one goes today anyway. If it is too soon after the latest,
+/// it returns the moment at which to ask again. So whatever stops an invoice's reminder meanwhile
+/// is seen by that invoice's own job.
 pub(super) async fn ask_for_reminder(
     tx: &mut Tx,
     location: &Location,
-    contact: &ContactId,
-) -> Result<()> {
+    contact: &Contact,
+) -> Result<Option<Timestamp>> {
     let today = location.zone.day(tx.now());
-    let key = keys::customer_reminders(&location.id, contact);
-    let latest = tx.store.get::<CustomerReminders>(key).await?.map(|found| found.booked_for);
-    if latest >= Some(today) {
-        return Ok(());
+    if let Some(latest) = latest_reminder(tx, contact).await? {
+        let next = add_days(latest, location.customers.days_between_reminders().into());
+        if latest >= today {
+            return Ok(None);
+        }
+        if today < next {
+            return Ok(Some(location.reminder_moment(next)));
+        }
     }
-    let days_between = location.customers.days_between_reminders().into();
-    let day = latest.map_or(today, |latest| add_days(latest, days_between).max(today));
     tx.save(&CustomerReminders {
         location: location.id.clone(),
-        contact: contact.clone(),
-        booked_for: day,
+        contact: contact.id.clone(),
+        latest: today,
     });
     let order = MailOrder {
-        contact: Some(contact.clone()),
+        contact: Some(contact.id.clone()),
         ..MailOrder::new(MailKind::ReminderCustomer, None)
     };
-    tx.enqueue(&location.id, location.reminder_moment(day).max(tx.now()), Task::Mail(order));
-    Ok(())
+    tx.enqueue(&location.id, tx.now(), Task::Mail(order));
+    Ok(None)
 }
 
-/// A reminder whose day falls into a pause waits, and keeps its booking so that no second one is made.
-pub(super) async fn wait_until_tomorrow(
-    tx: &mut Tx,
-    location: &Location,
-    contact: &ContactId,
-) -> Result<Ending> {
-    let tomorrow = add_days(location.zone.day(tx.now()), 1);
-    let key = keys::customer_reminders(&location.id, contact);
-    if let Some(booking) = tx.store.get::<CustomerReminders>(key).await? {
-        tx.save(&CustomerReminders { booked_for: tomorrow, ..booking.value });
-    }
-    Ok(Ending::Later(location.reminder_moment(tomorrow)))
+/// The reminders of the contacts that were merged into it count too.
+async fn latest_reminder(tx: &mut Tx, contact: &Contact) -> Result<Option<Date>> {
+    let key = |id: &ContactId| keys::customer_reminders(&contact.location, id);
+    let own = tx.store.get::<CustomerReminders>(key(&contact.id)).await?.map(|found| found.value);
+    let merged_keys = contact.merged_from.iter().map(key).collect();
+    let merged: Vec<CustomerReminders> = tx.outside().store.get_many(merged_keys).await?;
+    Ok(own.iter().chain(&merged).map(|reminders| reminders.latest).max())
 }
 
 /// Empty if there is no reason to remind them now.

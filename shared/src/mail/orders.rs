@@ -10,7 +10,7 @@ use domain::transaction::Status;
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use super::customer_reminder::{ask_for_reminder, debts_to_remind_of, wait_until_tomorrow};
+use super::customer_reminder::{ask_for_reminder, debts_to_remind_of};
 use super::letter::MailTopic;
 use super::send::{cancel, log_not_sent, send};
 use crate::accounts::contacts::surviving_contact;
@@ -40,11 +40,6 @@ pub(crate) async fn send_ordered(
     {
         log_not_sent(tx, job, invoice, to, &why);
         return Ok(Ending::Done);
-    }
-    if let Some(booked) = order.contact.as_ref().filter(|_| order.copy_of.is_none())
-        && topic.contact.as_ref().is_some_and(|contact| contact.details.pause.holds_on(today))
-    {
-        return wait_until_tomorrow(tx, &topic.location, booked).await;
     }
     if !still_applies(&topic, today) {
         return cancel(tx, job).await;
@@ -169,8 +164,10 @@ async fn send_reminder(
     if let Some(contact) = topic.contact.as_ref().filter(|contact| delivery.goes_to(contact))
         && topic.location.customers.reminders_by_customer
     {
-        ask_for_reminder(tx, &topic.location, &contact.id).await?;
-        return cancel(tx, job).await;
+        return match ask_for_reminder(tx, &topic.location, contact).await? {
+            Some(moment) => Ok(Ending::Later(moment)),
+            None => cancel(tx, job).await,
+        };
     }
     match delivery.email {
         Some(to) => send(tx, worker, job, to, topic).await,

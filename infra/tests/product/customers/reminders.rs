@@ -172,3 +172,31 @@ async fn a_list_of_steps_is_checked_and_replaces_the_old_one() {
     go_to(&world, "05-27").await;
     assert_eq!(ada.last_mail().await["subject"], "Past due: Work was due on May 20, 2031");
 }
+
+#[tokio::test]
+async fn the_last_one_that_waits_outlasts_a_promise_on_its_invoice() {
+    let (world, _shop, ada) = open_by_customer().await;
+    let bill = ada.bill_with("100", json!({"notification_days_after_due_date": 0})).await;
+    go_through(&world, &["05-17", "05-20"]).await;
+    bill.edit(json!({"reminders_paused_until": "2031-05-26"})).await.is(200);
+    go_through(&world, &["05-24", "05-26"]).await;
+    assert_eq!(ada.mail_kinds().await, [BY_CUSTOMER]);
+    go_through(&world, &["05-27", "06-10"]).await;
+    assert_eq!(ada.mail_kinds().await, [BY_CUSTOMER; 2]);
+}
+
+#[tokio::test]
+async fn merged_customers_get_one_reminder_and_it_keeps_its_distance_from_both() {
+    let (world, shop, ada) = open_by_customer().await;
+    let twin = Customer::add(&shop, "Twin", json!({})).await;
+    for (customer, day) in [(&ada, "05-10"), (&twin, "05-13"), (&ada, "05-14"), (&twin, "05-14")] {
+        customer.bill_with("100", due_on(day)).await;
+    }
+    go_through(&world, &["05-10", "05-13", "05-14"]).await;
+    ada.absorb(&twin).await.is(200);
+    go_through(&world, &["05-17", "05-19"]).await;
+    assert_eq!(ada.mail_kinds().await, [BY_CUSTOMER]);
+    go_through(&world, &["05-20", "06-10"]).await;
+    assert_eq!(ada.mail_kinds().await, [BY_CUSTOMER; 2]);
+    assert_eq!(twin.mail_kinds().await, [BY_CUSTOMER]);
+}
