@@ -152,30 +152,57 @@ impl CustomerBooks {
         })
     }
 
-    /// What they have paid that no invoice asks for, now or later.
+    /// What they have paid that no invoice asks for, now or later, and that is not on its way back.
     pub fn spare_credit(&self, currency: Currency) -> Money {
         let invoices = self.own_invoices().filter(|invoice| invoice.currency == currency);
-        let payments = self.payments.iter().filter(|payment| payment.currency == currency);
-        let splits = payments.filter_map(|payment| payment.split.as_ref());
-        let own_splits = splits.filter(|split| split.contact() == self.customer.contact());
-        let overpaid: Money =
-            invoices.map(|invoice| invoice.account.book.credit_on(Date::MAX)).sum();
-        overpaid + own_splits.map(|split| split.credit_on(Date::MAX)).sum()
-    }
-
-    /// The invoices that their credit would pay in full, if it were applied oldest first.
-    pub fn covered_by_credit(&self, today: Date) -> Vec<&InvoiceId> {
-        let mut left = BTreeMap::new();
-        let mut covered = Vec::new();
-        for invoice in self.open_invoices(today) {
-            let currency = invoice.currency;
-            let credit = left.entry(currency).or_insert_with(|| self.spare_credit(currency));
-            *credit += -invoice.payable();
-            if *credit >= Money::ZERO {
-                covered.push(&invoice.id);
+        let overpaid: Money = invoices.map(|invoice| invoice.account.excess()).sum();
+        let mut spare = overpaid;
+        for payment in &self.payments {
+            let is_theirs = payment.notes.contact.as_ref() == self.customer.contact();
+            if is_theirs && payment.currency == currency {
+                spare +=
+                    payment.split.iter().map(|split| split.credit_on(Date::MAX)).sum::<Money>();
+                spare += -self.credit_being_refunded(payment);
             }
         }
-        covered
+        spare.or_zero_if_negative()
+    }
+
+    /// A refund takes the payment's own credit first, and what it has overpaid.
+    fn credit_being_refunded(&self, payment: &Transaction) -> Money {
+        let being_refunded = payment.net() - payment.refundable();
+        if !being_refunded.is_positive() {
+            return Money::ZERO;
+        }
+        let overpaid =
+            |invoice: &Arc<Summary>| invoice.account.excess().min(payment.share_of(&invoice.id));
+        let unallocated = payment.split.as_ref().map_or(Money::ZERO, |_| payment.unallocated());
+        being_refunded.min(unallocated + self.own_invoices().map(overpaid).sum())
+    }
+
+    /// What each open invoice would get if their credit were applied oldest first. One that is
+    /// disputed or promised gets none.
+    pub fn credit_shares(&self, today: Date) -> Vec<(&Summary, Money)> {
+        let mut left = BTreeMap::new();
+        let mut shares = Vec::new();
+        for invoice in self.open_invoices(today) {
+            if invoice.rare().pause.holds_on(today) {
+                continue;
+            }
+            let currency = invoice.currency;
+            let credit = left.entry(currency).or_insert_with(|| self.spare_credit(currency));
+            let share = invoice.payable().min(*credit);
+            *credit += -share;
+            shares.push((&**invoice, share));
+        }
+        shares
+    }
+
+    /// The invoices that this would pay in full.
+    pub fn covered_by_credit(&self, today: Date) -> Vec<&InvoiceId> {
+        let shares = self.credit_shares(today).into_iter();
+        let in_full = shares.filter(|(invoice, share)| *share == invoice.payable());
+        in_full.map(|(invoice, _)| &invoice.id).collect()
     }
 }
 

@@ -1,12 +1,13 @@
 //! One reminder for all that a customer owes. Each invoice's calendar only asks for it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use domain::calendar::add_days;
 use domain::contact::Contact;
 use domain::customer_statement::{Customer, Debt, OwedInvoice};
 use domain::ids::{ContactId, InvoiceId, LocationId};
 use domain::location::Location;
+use domain::money::Money;
 use domain::template::MailKind;
 use jiff::Timestamp;
 use jiff::civil::Date;
@@ -88,6 +89,9 @@ pub(super) async fn debts_to_remind_of(
     };
     let books = customer_books(app, &location.id, &Customer::Contact(contact.id.clone())).await?;
     let covered = books.covered_by_credit(today);
+    let shares = books.credit_shares(today).into_iter();
+    let shares: HashMap<&InvoiceId, Money> =
+        shares.map(|(invoice, share)| (&invoice.id, share)).collect();
     let open: Vec<InvoiceId> =
         books.open_invoices(today).iter().map(|open| open.id.clone()).collect();
 
@@ -105,12 +109,10 @@ pub(super) async fn debts_to_remind_of(
             if invoice.has_reached_a_reminder(today) && !covered.contains(&&invoice.id) {
                 currencies_with_reason.push(currency);
             }
-            let new = || Debt { credit: books.spare_credit(currency), ..Debt::none(currency) };
-            debts
-                .entry(currency)
-                .or_insert_with(new)
-                .invoices
-                .push(OwedInvoice::of(&invoice, today));
+            let debt = debts.entry(currency).or_insert_with(|| Debt::none(currency));
+            debt.invoices.push(OwedInvoice::of(&invoice, today));
+            // Credit that waits for an invoice which is not listed must not lower what this asks for.
+            debt.credit += shares.get(&invoice.id).copied().unwrap_or_default();
         }
     }
     debts.retain(|_, debt| debt.net().is_positive());

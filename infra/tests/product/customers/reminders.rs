@@ -200,3 +200,23 @@ async fn merged_customers_get_one_reminder_and_it_keeps_its_distance_from_both()
     assert_eq!(ada.mail_kinds().await, [BY_CUSTOMER; 2]);
     assert_eq!(twin.mail_kinds().await, [BY_CUSTOMER]);
 }
+
+#[tokio::test]
+async fn paying_what_it_asks_for_leaves_no_fee_whatever_it_leaves_out() {
+    // Credit does not go to a disputed invoice, and does go to one that is reminded by itself.
+    let cases = [(json!({"disputed": 1}), "50"), (json!({"email": "own@example.com"}), "150")];
+    for (left_out, asked) in cases {
+        let (world, _shop, ada) = open_by_customer().await;
+        ada.bill_with("100", merged(due_on("05-19"), left_out)).await;
+        let listed = ada.bill_with("150", json!({"late_fee": "10"})).await;
+        ada.prepay("100").await;
+        go_to(&world, "05-17").await;
+        let subject = format!("Reminder from Test Shop: ${asked}.00 is unpaid");
+        assert_eq!(ada.last_mail().await["subject"], subject);
+
+        listed.cash(asked).await;
+        go_through(&world, &["05-21", "05-28"]).await;
+        assert_eq!(field(&listed, "late_fee_charged").await, "0.00");
+        assert_eq!(ada.last_mail().await["kind"], "receipt");
+    }
+}
