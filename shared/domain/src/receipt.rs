@@ -98,17 +98,22 @@ impl ReceiptLine {
 }
 
 impl AccountReceipt {
+    /// It is in the language of the first invoice that it lists.
     pub fn new(
         payment: &Transaction,
         contact: &Contact,
         lines: Vec<ReceiptLine>,
+        first_invoice: Option<&Invoice>,
         location: &Location,
     ) -> Self {
+        let of_invoice = first_invoice.and_then(|invoice| invoice.details.delivery.language);
         Self {
             payment: as_printed(payment),
             letterhead: Letterhead::without_instructions(location),
             buyer: contact.party(),
-            language: contact.details.language.unwrap_or(location.documents.language),
+            language: of_invoice
+                .or(contact.details.language)
+                .unwrap_or(location.documents.language),
             received_on: location.zone.day(payment.received_at()),
             lines,
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use domain::calendar::days_between;
 use domain::contact::Contact;
-use domain::customer_statement::oldest_of;
+use domain::customer_statement::{Customer, oldest_of};
 use domain::email::Email;
 use domain::invoice::{Delivery, Details, Invoice};
 use domain::language::Language;
@@ -14,11 +14,11 @@ use domain::transaction::Transaction;
 
 use super::Templates;
 use crate::accounts::contacts::surviving_contact;
-use crate::tasks::MailOrder;
-
+use crate::invoices::customer_books;
 use crate::payments::stripe::stripe_status;
 use crate::payments::verification_url;
 use crate::ports::{About, Addressees, Letter};
+use crate::tasks::MailOrder;
 use crate::{App, Result, Urls};
 
 /// The records that a mail is about.
@@ -93,9 +93,14 @@ pub(super) async fn letter(
     let kind = order.kind;
     let no_details = Details::default();
     let details = invoice.as_ref().map_or(&no_details, |invoice| &invoice.details);
-    let language = match &about {
+    let language = match (&about, &contact) {
         _ if kind.is_for_merchant() => Language::English,
-        Some(About::Statement(statement)) => statement.language,
+        (Some(About::Statement(statement)), _) => statement.language,
+        (Some(About::Receipt(receipt)), _) => receipt.language,
+        (Some(About::Debts(_)), Some(contact)) => {
+            let customer = Customer::Contact(contact.id.clone());
+            customer_books(app, &location.id, &customer).await?.language(Some(contact), &location)
+        }
         _ => details.payer_language(contact.as_ref(), &location),
     };
     let contact_name = match (&about, contact) {

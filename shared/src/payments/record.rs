@@ -23,7 +23,9 @@ use super::{link_transaction, transactions_by_id};
 use crate::access::Staff;
 use crate::accounts::contacts::surviving_contact;
 use crate::error::Problems;
-use crate::invoices::{find_invoice, issue_if_draft, location_for_entries, save_change};
+use crate::invoices::{
+    find_invoice, issue_if_draft, load_invoice, location_for_entries, save_change,
+};
 use crate::{App, Result, Tx};
 
 #[derive(Clone, Debug)]
@@ -121,7 +123,11 @@ async fn record_on_account(
     let allocating =
         Allocating { allocate, contact: &contact, location, audit, day, cause: Cause::Payment };
     let lines = allocating.plan(tx, &mut payment).await?;
-    tx.insert(&AccountReceipt::new(&payment, &contact, lines, location));
+    let first_paid = match lines.first() {
+        Some(line) => Some(load_invoice(tx, &line.invoice).await?.value),
+        None => None,
+    };
+    tx.insert(&AccountReceipt::new(&payment, &contact, lines, first_paid.as_ref(), location));
     let payment = save_transaction(tx, None, payment, None).await?;
     finish_posting(tx, &location.id, &payment.id).await
 }

@@ -220,3 +220,15 @@ async fn paying_what_it_asks_for_leaves_no_fee_whatever_it_leaves_out() {
         assert_eq!(ada.last_mail().await["kind"], "receipt");
     }
 }
+
+#[tokio::test]
+async fn a_customer_without_a_language_is_written_to_in_that_of_their_invoices() {
+    let (world, shop, ada) = open_by_customer().await;
+    ada.bill_with("100", json!({"language": "de"})).await;
+    ada.try_pay("40", json!({"allocate": "oldest_first"})).await.is(201);
+    go_to(&world, "05-17").await;
+    let mail = shop.mail_to(&ada.email).await;
+    assert_eq!(ada.mail_kinds().await, ["receipt", BY_CUSTOMER]);
+    assert_mail_says(&mail[0], &["Zahlung", "40,00"], &["Thank you"]);
+    assert_mail_says(&mail[1], &["Rechnung", "60,00"], &["unpaid"]);
+}
