@@ -251,6 +251,9 @@ async fn a_hard_bounce_or_complaint_blacklists_the_address_whatever_the_order_of
             "{status}"
         );
     }
+    let copied = shop.send_bill(json!({"cc_emails": ["copy@example.com"]})).await;
+    let copy = copied.mail_to("copy@example.com").await.remove(0);
+    assert!(work(&handler, report("worker-bounce", &copy), 300).await.is_empty());
     world.settle().await;
     assert_eq!(
         receiver.take().iter().map(|post| post.json()["data"]["email"].clone()).collect::<Vec<_>>(),

@@ -56,6 +56,7 @@ async fn record(tx: &mut Tx, feedback: &Feedback) -> Result<()> {
     }
     if *outcome == MailOutcome::Bounced
         && !entry.kind.is_for_merchant()
+        && !entry.is_copy
         && let Some(invoice) = entry.invoice.clone()
     {
         announce(tx, location, HookEvent::Invoice(InvoiceEvent::Bounced, invoice)).await?;

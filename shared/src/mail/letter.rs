@@ -79,6 +79,11 @@ impl MailTopic {
         let is_to_customer = delivery.email.as_ref().is_some_and(|own| own.is_same_mailbox(to));
         let mut copies = delivery.copies_or_default(&self.location).to_vec();
         copies.retain(|copy| !copy.is_same_mailbox(to));
+        if let Some(payment) =
+            self.payment.as_ref().filter(|_| self.order.kind == MailKind::Receipt)
+        {
+            copies.retain(|copy| !payment.has_receipt_for(copy));
+        }
         (is_to_customer && !copies.is_empty()).then(|| Addressees { to: to.clone(), copies })
     }
 }

@@ -3,6 +3,7 @@
 use domain::contact::Contact;
 use domain::email::Email;
 use domain::ids::{ContactId, Id, InvoiceId, JobId, LocationId};
+use domain::is_default;
 use domain::template::MailKind;
 use futures_util::future::try_join_all;
 use jiff::Timestamp;
@@ -27,6 +28,9 @@ pub struct MailEntry {
     pub contact: Option<ContactId>,
     pub kind: MailKind,
     pub to: Email,
+    /// It is a copy of a mail to the payer.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_copy: bool,
     pub subject: String,
     pub at: Timestamp,
     pub outcome: MailOutcome,

@@ -65,12 +65,12 @@ pub(super) async fn send(
     };
     // Staff keep the blacklist, and must not be able to lock an owner out with it.
     if mail.kind != MailKind::SignIn && is_blocked(app, &job.location, &mail.to).await? {
-        let entry = entry_of(tx, mail, MailOutcome::Blocked, None);
+        let entry = entry_of(tx, &order, mail, MailOutcome::Blocked, None);
         log_try(tx, entry);
         return Ok(Ending::Done);
     }
     if !mail.kind.is_for_merchant() && is_paused(app, &job.location).await? {
-        let entry = entry_of(tx, mail, MailOutcome::Held, Some(PAUSED.into()));
+        let entry = entry_of(tx, &order, mail, MailOutcome::Held, Some(PAUSED.into()));
         log_try(tx, entry);
         return Ok(Ending::Later(app.now() + WHILE_PAUSED));
     }
@@ -102,7 +102,7 @@ pub(super) async fn send(
     tx.never_rerun();
     match worker.mailer.send(&mail, message).await {
         Ok(message_id) => {
-            let entry = entry_of(tx, mail, MailOutcome::Sent, None);
+            let entry = entry_of(tx, &order, mail, MailOutcome::Sent, None);
             log_try(tx, MailEntry { message_id: Some(message_id), ..entry });
             for task in deliveries {
                 tx.enqueue(&job.location, app.now(), task);
@@ -112,7 +112,7 @@ pub(super) async fn send(
             }
             Ok(Ending::Done)
         }
-        Err(error) => Ok(log_failure(tx, job, mail, &error)),
+        Err(error) => Ok(log_failure(tx, job, &order, mail, &error)),
     }
 }
 
@@ -143,13 +143,13 @@ fn order_copies(tx: &mut Tx, job: &Job, order: &MailOrder, addressees: Addressee
     }
 }
 
-fn log_failure(tx: &mut Tx, job: &Job, mail: Mail, error: &MailError) -> Ending {
+fn log_failure(tx: &mut Tx, job: &Job, order: &MailOrder, mail: Mail, error: &MailError) -> Ending {
     let (outcome, why) = match error {
         MailError::Throttled(_) => (MailOutcome::Held, THROTTLED.into()),
         MailError::Failed(cause) => (MailOutcome::Failed, fault_for_merchant(cause)),
         MailError::Rejected(why) => (MailOutcome::Failed, why.clone()),
     };
-    let entry = entry_of(tx, mail, outcome, Some(why.clone()));
+    let entry = entry_of(tx, order, mail, outcome, Some(why.clone()));
     log_try(tx, entry);
     match error {
         MailError::Rejected(_) => Ending::GiveUp(why),
@@ -169,7 +169,13 @@ fn pause_for_quota(tx: &Tx, job: &Job) -> SignedDuration {
     longest / 100 * tx.jitter().i32(50..=100)
 }
 
-fn entry_of(tx: &Tx, mail: Mail, outcome: MailOutcome, detail: Option<String>) -> MailEntry {
+fn entry_of(
+    tx: &Tx,
+    order: &MailOrder,
+    mail: Mail,
+    outcome: MailOutcome,
+    detail: Option<String>,
+) -> MailEntry {
     MailEntry {
         id: mail.id,
         location: mail.location,
@@ -177,6 +183,7 @@ fn entry_of(tx: &Tx, mail: Mail, outcome: MailOutcome, detail: Option<String>) -
         contact: mail.contact,
         kind: mail.kind,
         to: mail.to,
+        is_copy: order.copy_of.is_some(),
         subject: mail.wording.subject,
         at: tx.now(),
         outcome,
@@ -194,6 +201,7 @@ pub(super) fn log_not_sent(tx: &mut Tx, job: &Job, invoice: &Invoice, to: &Email
         contact: None,
         kind: MailKind::Invoice,
         to: to.clone(),
+        is_copy: false,
         subject: invoice.name(),
         at: tx.now(),
         outcome: MailOutcome::Cancelled,

@@ -114,3 +114,14 @@ async fn a_copy_must_be_an_address_and_there_is_a_limit() {
         shop.try_create(json!({"cc_emails": wrong})).await.refuses(&["cc_emails"]);
     }
 }
+
+#[tokio::test]
+async fn an_address_that_is_named_for_the_receipt_gets_no_copy_of_it_too() {
+    let (_world, shop) = World::open().await;
+    let bill = shop.create(json!({"email": "payer@example.com", "cc_emails": [BOOKS, BOSS]})).await;
+    let fields = json!({"quick_invoice_id": bill.id, "notification_email_address": BOOKS});
+    shop.try_cash("10", fields).await.is(201);
+    for address in ["payer@example.com", BOOKS, BOSS] {
+        assert_eq!(kinds_to(&shop, address).await, ["receipt"], "{address}");
+    }
+}
