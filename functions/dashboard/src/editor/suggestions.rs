@@ -25,7 +25,8 @@ const CUSTOMER: &str = "customer";
 const RATE: &str = "tax_rate";
 
 /// The controls of a copy that are about the customer it was copied from.
-pub const PERSONAL: [&str; 5] = ["email", "copies", "po_number", "private_note", "language"];
+pub const PERSONAL: [&str; 6] =
+    ["email", "copies", "po_number", "private_note", "language", "tax_exemption_reason"];
 
 /// What the user must see before it is saved, and what to call it.
 const TERMS: [(&str, &str); 5] = [
@@ -69,10 +70,10 @@ impl Suggestions {
         self.values.set("late_fee", fee.unwrap_or_default());
     }
 
-    /// Adds what a copy has of its customer, or for another customer nothing.
+    /// Adds what a copy has of its customer, or for another customer only their defaults.
     pub fn add_personal(&mut self, saved: &Json, is_for_another: bool) {
         for name in PERSONAL {
-            let value = if is_for_another { String::new() } else { text_of(saved, name) };
+            let value = text_of(if is_for_another { &self.values } else { saved }, name);
             self.values.set(name, value);
         }
         if is_for_another && text_of(&self.values, CUSTOMER).is_empty() {

@@ -81,7 +81,8 @@ async fn a_copy_that_is_given_to_another_customer_keeps_nothing_of_the_first() {
     let details = json!({"cc_emails": ["books@example.com"], "address": "1 Old Street"});
     ada.edit(merged(details, json!({"language": "de"}))).await;
     let bob = Customer::add(&shop, "Bob", json!({})).await;
-    let original = ada.bill_with("100", json!({"disputed": 1})).await;
+    let adas = json!({"disputed": 1, "tax_exemption_reason": "Certificate 123"});
+    let original = ada.bill_with("100", adas).await;
     let copy = shop.bill(&original.act("copy").await.root(201));
     copy.edit(json!({"contact_id": bob.id, "due_date": "2031-06-01"})).await.is(200);
 
@@ -90,7 +91,8 @@ async fn a_copy_that_is_given_to_another_customer_keeps_nothing_of_the_first() {
     assert_eq!(bob.last_mail().await["subject"], "Invoice from Test Shop: Work");
     assert_eq!(ada.mail_kinds().await, NOTHING);
     assert_eq!(kinds_to(&shop, "books@example.com").await, NOTHING);
-    assert!(!copy.page().await.text().contains("Old Street"));
+    let page = copy.page().await.text();
+    assert!(!page.contains("Old Street") && !page.contains("Certificate 123"));
 }
 
 #[tokio::test]

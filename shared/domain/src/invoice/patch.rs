@@ -9,6 +9,7 @@ use super::extensions::{KvassPatch, QuadernoPatch, SimplifyPatch};
 use crate::Given;
 use crate::calendar::Zone;
 use crate::contact::{Contact, ContactRef};
+use crate::defaults::InvoiceDefaults;
 use crate::email::Email;
 use crate::items::ItemsPatch;
 use crate::language::Language;
@@ -49,6 +50,7 @@ impl InvoicePatch {
             && contact.is_some_and(|contact| details.parties.contact.as_ref() != Some(&contact.id));
         if details.is_copy && is_for_another {
             details.forget_customer();
+            details.texts.tax_exemption = InvoiceDefaults::of(contact, location).tax_exemption;
         }
         self.title.set(&mut details.title);
         self.number.set(&mut details.number);
