@@ -6,6 +6,7 @@ use domain::audit::{Audit, Stamps};
 use domain::contact::{Contact, ContactPatch, ContactRef, same_customer};
 use domain::email::Email;
 use domain::ids::{ContactId, LocationId, RecurringId};
+use domain::pause::Pause;
 use domain::recurring::Recurring;
 use domain::refusal::Refusal;
 
@@ -227,9 +228,11 @@ pub async fn edit_contact(
 }
 
 /// Its invoices keep their address and its id, and its series are paused. Its own key becomes free.
+/// A dispute or a promised date ends, since nobody could lift it afterwards.
 pub async fn delete_contact(tx: &mut Tx, staff: &Staff, id: &ContactId) -> Result<()> {
     let before = find_contact(tx, &staff.location.id, id).await?.value;
     let mut contact = Contact { deleted: true, ..before.clone() };
+    contact.details.pause = Pause::default();
     contact.stamps.touch(&staff.audit(tx));
     save_contact(tx, Some(&before), contact).await?;
     for merged in contacts_by_id(&tx.preview(), &before.location, &before.merged_from).await? {

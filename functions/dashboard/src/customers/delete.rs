@@ -47,6 +47,9 @@ pub async fn confirm(request: DashboardRequest) -> Answer {
                     1 => li { "Their recurring invoice is paused." },
                     _ => li { "Their " (running) " recurring invoices are paused." },
                 }
+                @if contact.details.pause.holds_on(request.today()) {
+                    li { "Their reminders are paused, and start again, with any late fees. You can pause each invoice instead." }
+                }
                 li { "Their invoices and payments stay in the reports, and still name them." }
                 li { "Their page and its notes are gone. It cannot be undone." }
                 li {

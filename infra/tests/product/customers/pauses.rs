@@ -151,3 +151,14 @@ async fn a_merge_brings_the_credit_and_the_dispute_that_spare_the_others_invoice
     assert_eq!([ada.mail_kinds().await, bob.mail_kinds().await], [NOTHING; 2]);
     assert_eq!(remaining(&bills).await, ["100.00"; 2]);
 }
+
+#[tokio::test]
+async fn a_deleted_contacts_dispute_does_not_hold_its_invoices_for_ever() {
+    let (world, shop, ada) = open().await;
+    ada.bill("100").await;
+    ada.edit(json!({"disputed": 1})).await;
+    go_through(&world, REMINDER_DAYS).await;
+    shop.delete(&ada.path).await.is(204);
+    go_to(&world, "05-28").await;
+    assert_eq!(ada.mail_kinds().await, ["reminder_after"]);
+}
