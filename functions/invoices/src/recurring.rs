@@ -15,7 +15,7 @@ use shared::recurring::{
     find_recurring,
 };
 use web::Routes;
-use web::input::{Body, Mode};
+use web::input::{Body, Mode, is_blank};
 use web::output::no_content;
 
 pub fn routes() -> Routes {
@@ -37,9 +37,15 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
     let invoice_fields = fields.invoice(Mode::Create, &staff.location, &mut errors);
     let defaults =
         invoice_defaults(tx, &staff.location, invoice_fields.customer().as_ref()).await?;
+    let days = body.root_or_nothing(RECURRING.root)?.get("days_until_due");
+    if defaults.days_to_pay.is_some() && days.is_none_or(is_blank) {
+        errors.remove("days_until_due");
+    }
     let mut errors = FieldErrors::from(errors);
     let invoice = invoice_fields.new_patch(&defaults, &mut errors);
-    let Some(schedule) = fields.schedule() else { return Err(ApiError::Invalid(errors)) };
+    let Some(schedule) = fields.schedule(defaults.days_to_pay) else {
+        return Err(ApiError::Invalid(errors));
+    };
     let command = CreateRecurring { schedule, invoice, send: fields.send().unwrap_or(true) };
 
     let names = [(Field::Lines, invoice_fields.items_field())];

@@ -130,3 +130,15 @@ async fn wrong_defaults_are_refused_by_name() {
     let names = ["default_days_until_due", "default_late_fee_rate", "statement_day"];
     shop.configure(wrong).await.refuses(&names);
 }
+
+#[tokio::test]
+async fn a_series_takes_its_customers_payment_terms() {
+    let (_world, shop, ada) = open().await;
+    let template = json!({"title": "Rent", "contact_id": ada.id, "item_list": {"Rent": "100"}});
+    let series = json!({"interval": "month", "start_date": "2031-06-01", "quickinvoice": template});
+    shop.try_add("recurringinvoice", series.clone()).await.refuses(&["days_until_due"]);
+    ada.edit(json!({"days_until_due": 45})).await;
+    assert_eq!(shop.add("recurringinvoice", series.clone()).await["days_until_due"], 45);
+    let wrong = merged(series, json!({"days_until_due": "soon"}));
+    shop.try_add("recurringinvoice", wrong).await.refuses(&["days_until_due"]);
+}

@@ -20,7 +20,8 @@ input! {
         start_date: Date = DAY, Required, CreateOnly;
         /// The last day on which one may be issued.
         end_date: Date = DAY;
-        days_until_due: i16 = Whole(0, 365), Required;
+        /// By default the payment terms of the contact or the location, if either has some.
+        days_until_due: i16 = Whole(0, 365), UsuallyRequired;
         /// 1 passes over the periods that begin until it is 0 again.
         is_paused: bool = Flag;
         /// An invoice without its dates, number and files. Here send_email is 1 by default.
@@ -30,13 +31,14 @@ input! {
 
 impl RecurringFields {
     /// For a new series. `None` if a required field is missing or wrong.
-    pub fn schedule(&self) -> Option<Schedule> {
+    pub fn schedule(&self, usual_days: Option<u16>) -> Option<Schedule> {
+        let usual_days = usual_days.and_then(|days| i16::try_from(days).ok());
         Some(Schedule {
             interval: self.interval.value()?,
             count: self.interval_count.value().unwrap_or(1),
             start: self.start_date.value()?,
             end: self.end_date.value(),
-            days_until_due: self.days_until_due.value()?,
+            days_until_due: self.days_until_due.value().or(usual_days)?,
             paused: self.is_paused.value().unwrap_or(false),
         })
     }
