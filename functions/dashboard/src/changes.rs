@@ -48,6 +48,16 @@ impl DashboardRequest {
         }
     }
 
+    /// The present values of those of these fields that the user has left alone.
+    pub fn untouched(&self, current: &Json) -> Vec<(String, Json)> {
+        let original = self.original();
+        let is_untouched = |(name, _): &&(String, Json)| {
+            let both = self.posted.get(name).zip(original.get(name));
+            both.is_some_and(|(typed, shown)| is_same(typed, shown))
+        };
+        current.members().iter().filter(is_untouched).cloned().collect()
+    }
+
     /// What a refused form carries when it is shown again. A field whose conflict has now been
     /// reported counts as shown with the other person's value, so the next save replaces that.
     pub fn original_after_refusal(&self) -> Json {

@@ -23,6 +23,8 @@ pub struct Form<'a> {
     tracks_changes: bool,
     /// In place of what was posted.
     amended: Option<Json>,
+    /// Fields of a posted form that now show, and count as shown with, another person's value.
+    renewed: Vec<(String, Json)>,
 }
 
 impl DashboardRequest {
@@ -34,6 +36,7 @@ impl DashboardRequest {
             role: Role::Staff,
             tracks_changes: false,
             amended: None,
+            renewed: Vec::new(),
         }
     }
 
@@ -62,6 +65,13 @@ impl DashboardRequest {
     }
 }
 
+fn overlaid(mut values: Json, others: &[(String, Json)]) -> Json {
+    for (name, value) in others {
+        values.set(name, value.clone());
+    }
+    values
+}
+
 impl Form<'_> {
     pub fn open_to(self, role: Role) -> Self {
         Self { role, ..self }
@@ -75,6 +85,16 @@ impl Form<'_> {
     /// For a posted form into which something has been filled since.
     pub fn showing(self, values: Json) -> Self {
         Self { amended: Some(values), ..self }
+    }
+
+    /// When it is shown again, those of these fields that the user has left alone get their present values.
+    pub fn renewing(self, current: &Json) -> Self {
+        if !self.was_posted() {
+            return self;
+        }
+        let renewed = self.request.untouched(current);
+        let values = overlaid(self.values().clone(), &renewed);
+        Self { renewed, ..self.showing(values) }
     }
 
     pub fn was_posted(&self) -> bool {
@@ -110,8 +130,19 @@ impl Form<'_> {
         html! { @if !message.is_empty() { p.small.wrong { (message) } } }
     }
 
+    /// Carries a fingerprint of what the form showed. Shown again, the form keeps the one that it had,
+    /// until it has been refused for that very change.
+    pub fn seen_field(&self, present: &str) -> Markup {
+        let keeps_seen = self.was_posted() && !self.request.errors.has("seen");
+        let seen = if keeps_seen { self.request.field("seen") } else { present };
+        html! { input type="hidden" name="seen" value=(seen); }
+    }
+
     fn original(&self) -> Json {
-        if self.was_posted() { self.request.original_after_refusal() } else { self.saved.clone() }
+        if !self.was_posted() {
+            return self.saved.clone();
+        }
+        overlaid(self.request.original_after_refusal(), &self.renewed)
     }
 
     pub fn around(&self, fields: Markup) -> Markup {

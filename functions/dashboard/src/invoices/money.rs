@@ -108,7 +108,7 @@ fn refund_form(
     let action = path(invoice, &format!("refund/{}", payment.id));
     let form = request.form(action, suggested_refund(payment, overpaid));
     let fields = html! {
-        (amount_field(request, &form, payment, overpaid))
+        (amount_field(&form, payment, overpaid))
         (form.check("credit_note", "Add a credit note, so that it is not owed again"))
         button.primary { "Make the refund" }
     };

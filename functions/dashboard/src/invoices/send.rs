@@ -70,19 +70,23 @@ async fn addresses(app: &App, request: &DashboardRequest, invoice: &Invoice) -> 
 /// It changes with what would make the user think again, so that two people do not both send.
 fn fingerprint(invoice: &Invoice) -> String {
     let Invoice { sent_at, send_later, items, details, .. } = invoice;
-    hash(&[&format!("{sent_at:?}{send_later:?}{items:?}{:?}", details.parties.contact)])
+    let delivery = &details.delivery;
+    let own_copies = delivery.has_own_copies.then_some(&delivery.copies);
+    let recipients = (&details.parties.contact, delivery.own_address(), own_copies);
+    hash(&[&format!("{sent_at:?}{send_later:?}{items:?}{recipients:?}")])
 }
 
 pub async fn show(request: DashboardRequest) -> Answer {
     request.staff()?;
     let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?.value;
-    let mut values = addresses(&request.app, &request, &invoice).await?;
+    let addresses = addresses(&request.app, &request, &invoice).await?;
+    let mut values = addresses.clone();
     if let Some(later) = &invoice.send_later {
         values.set("message", &later.message);
         values.set("send_date", Json::text(later.day));
     }
     let action = path(&invoice, "send");
-    let form = request.form(&action, values).tracking_changes();
+    let form = request.form(&action, values).tracking_changes().renewing(&addresses);
     if mail_preview::is_asked(&request) {
         return mail_preview::answer(preview(&request, &invoice, form.values()).await);
     }
@@ -105,8 +109,6 @@ pub async fn show(request: DashboardRequest) -> Answer {
 
 fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Markup {
     let is_draft = invoice.lifecycle == Lifecycle::Draft;
-    let keeps_seen = form.was_posted() && !request.errors.has("seen");
-    let seen = if keeps_seen { request.field("seen").into() } else { fingerprint(invoice) };
     let time = request.who.location.reminder_time.strftime("%H:%M");
     let mut day_hint = format!("Left empty, it goes now. On a later day it goes at {time}.");
     let dates = &invoice.details.dates;
@@ -115,7 +117,7 @@ fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Mar
     }
     let copies_hint = "Put commas between addresses. Reminders go to the same people.";
     html! {
-        input type="hidden" name="seen" value=(seen);
+        (form.seen_field(&fingerprint(invoice)))
         @if let Some(later) = &invoice.send_later {
             p.muted { "It is scheduled for " (day(later.day)) "." }
         } @else if let Some(sent_at) = invoice.sent_at {

@@ -21,7 +21,6 @@ use shared::payments::overpaid_by;
 use shared::secrets::hash;
 
 use crate::error::{DashboardError, FormErrors, Result};
-use crate::form::Form;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -78,19 +77,6 @@ fn fingerprint(payment: &Transaction, overpaid: Money) -> String {
     facts.push(overpaid.0.to_string());
     facts.extend(payment.notes.contact.as_ref().map(ToString::to_string));
     hash(&[&facts.join(",")])
-}
-
-/// A form that is shown again keeps what it had seen, until it has been told of the change.
-fn seen_field(
-    request: &DashboardRequest,
-    form: &Form<'_>,
-    payment: &Transaction,
-    overpaid: Money,
-) -> Markup {
-    let keeps_seen = form.was_posted() && !request.errors.has("seen");
-    let seen =
-        if keeps_seen { request.field("seen").into() } else { fingerprint(payment, overpaid) };
-    html! { input type="hidden" name="seen" value=(seen); }
 }
 
 /// The refusal of a form that was opened before the payment's money last moved, if this is one.

@@ -14,7 +14,7 @@ use web::Json;
 
 use super::split::Split;
 use super::{
-    carried, changed_since_seen, invoices_of, overpaid, path, seen_field, split_view,
+    carried, changed_since_seen, fingerprint, invoices_of, overpaid, path, split_view,
     unknown_customer,
 };
 use crate::customers::{self, choose};
@@ -95,7 +95,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let overpaid = overpaid(&request, &payment).await?;
     let fields = html! {
         input type="hidden" name="contact_id" value=(contact.id);
-        (seen_field(&request, &form, &payment, overpaid))
+        (form.seen_field(&fingerprint(&payment, overpaid)))
         (split.controls(&request, &form))
         (split_view::buttons("Save", &request.url(&path)))
     };

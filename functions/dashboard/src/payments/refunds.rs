@@ -14,7 +14,7 @@ use web::input::readers::RawAmount;
 use web::{Json, object};
 
 use super::fields::RefundFields;
-use super::{changed_since_seen, path, seen_field};
+use super::{changed_since_seen, fingerprint, path};
 use crate::error::{Answer, Result};
 use crate::form::Form;
 use crate::frame::{Confirmation, day};
@@ -97,7 +97,7 @@ fn refund_form(request: &DashboardRequest, payment: &Transaction, overpaid: Mone
     let action = format!("{}/refund", path(&payment.id));
     let form = request.form(action, suggested_refund(payment, spare));
     let fields = html! {
-        (amount_field(request, &form, payment, overpaid))
+        (amount_field(&form, payment, overpaid))
         @if spare < left {
             p.small.muted {
                 "It comes out of the credit first, and then off the latest invoices, which are owed again."
@@ -118,18 +118,13 @@ pub fn suggested_refund(payment: &Transaction, spare: Money) -> Json {
 }
 
 /// It also carries how the payment stood, for [`make_refund`].
-pub fn amount_field(
-    request: &DashboardRequest,
-    form: &Form<'_>,
-    payment: &Transaction,
-    overpaid: Money,
-) -> Markup {
+pub fn amount_field(form: &Form<'_>, payment: &Transaction, overpaid: Money) -> Markup {
     let hint = match payment.gateway {
         Some(_) => "It goes back the way that it came.",
         None => "This only records it. Send the money back yourself.",
     };
     html! {
-        (seen_field(request, form, payment, overpaid))
+        (form.seen_field(&fingerprint(payment, overpaid)))
         (form.text("amount", "Amount to refund").required(true).hint(hint))
     }
 }

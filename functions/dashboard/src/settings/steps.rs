@@ -74,10 +74,8 @@ async fn show(request: DashboardRequest) -> Answer {
     }
     let calendar = location(&request).await?.default_reminders.steps();
     let calendar: Vec<String> = calendar.into_iter().map(in_words).collect();
-    let keeps_seen = form.was_posted() && !request.errors.has("seen");
-    let seen = if keeps_seen { request.field("seen").into() } else { fingerprint(&steps) };
     let fields = html! {
-        input type="hidden" name="seen" value=(seen);
+        (form.seen_field(&fingerprint(&steps)))
         h2 { "Wording for each step" }
         p.muted {
             "A step words the reminder of its day, and the later ones until the next step or the due date. "

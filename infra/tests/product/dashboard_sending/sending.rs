@@ -145,3 +145,31 @@ async fn saving_changes_early_on_the_scheduled_day_keeps_the_schedule() {
     assert_eq!(mail.len(), 1);
     assert!(text(&mail[0]["text"]).contains("As agreed"));
 }
+
+#[tokio::test]
+async fn the_step_does_not_send_to_addresses_that_it_never_showed() {
+    let (_world, shop, browser) = open().await;
+    for change in
+        [json!({"email": "other@example.com"}), json!({"cc_emails": ["other@example.com"]})]
+    {
+        let bill = draft(&shop).await;
+        let step = browser.open_form(&path(&bill, "send")).await;
+        bill.edit(change).await.is(200);
+        browser.save(&step).await.shows_conflict().says("other@example.com");
+        assert!(bill.mail_to("other@example.com").await.is_empty());
+    }
+}
+
+#[tokio::test]
+async fn after_being_told_of_another_address_the_user_can_put_the_first_back() {
+    let (_world, shop, browser) = open().await;
+    let bill = draft(&shop).await;
+    let step = browser.open_form(&path(&bill, "send")).await;
+    bill.edit(json!({"email": "other@example.com"})).await.is(200);
+    let again = Form::on(&browser.save(&step).await.shows_conflict(), &step.action);
+    assert_eq!(again.value("email"), "other@example.com");
+
+    browser.save(&again.typing("email", "ada@example.com")).await.is(303);
+    assert_eq!(bill.mail_to("ada@example.com").await.len(), 1);
+    assert!(bill.mail_to("other@example.com").await.is_empty());
+}
