@@ -149,8 +149,12 @@ async fn delete_in(
 ) -> Result<()> {
     let invoice = invoices::find(tx, request, invoice_number).await?;
     let payment = find(tx, request, &invoice, number).await?;
-    // Its shares of other invoices stay, and this one becomes the customer's credit.
-    if payment.split.is_some() {
+    // Quaderno knows a payment that came in on this invoice whole. Of any other it knows only this
+    // share, which becomes the customer's credit.
+    let whole = find_transaction(tx, &staff.location.id, &payment.id).await?;
+    let came_in_whole = whole.invoice.as_ref() == Some(&invoice.id)
+        && invoice.account.book.times_put_towards(&payment.id) > 0;
+    if whole.split.is_some() && !came_in_whole {
         unlink_transaction(tx, staff, &invoice.id, &payment.id).await?;
         return Ok(());
     }

@@ -147,6 +147,22 @@ async fn deleting_a_share_through_quaderno_leaves_the_other_invoices_paid() {
     let path = format!("/api/invoices/{}/payments/{}", second.id, text(&payment["id"]));
     shop.quaderno().delete(&path).await.is(204);
     assert_eq!(remaining([&first, &second]).await, ["0.00", "100.00"]);
+
+    // Linking its credit gives it a `quick_invoice_id`, and it is still only a share there.
+    second.relink("add", &payment["id"]).await.is(200);
+    shop.quaderno().delete(&path).await.is(204);
+    assert_eq!(ada.account().await, "100.00 - 30.00 = 70.00");
+}
+
+#[tokio::test]
+async fn deleting_a_mistaken_payment_through_quaderno_takes_back_the_credit_that_it_gave() {
+    let (_world, shop, ada) = open().await;
+    let [first, second] = ada.bills(["100", "50"]).await;
+    let mistake = first.cash("1000").await;
+    ada.apply(&second, None).await.is(200);
+    let path = format!("/api/invoices/{}/payments/{}", first.id, text(&mistake["id"]));
+    shop.quaderno().delete(&path).await.is(204);
+    assert_eq!(ada.account().await, "150.00 - 0.00 = 150.00");
 }
 
 #[tokio::test]
