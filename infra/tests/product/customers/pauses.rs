@@ -162,3 +162,19 @@ async fn a_deleted_contacts_dispute_does_not_hold_its_invoices_for_ever() {
     go_to(&world, "05-28").await;
     assert_eq!(ada.mail_kinds().await, ["reminder_after"]);
 }
+
+#[tokio::test]
+async fn a_share_that_is_taken_off_spares_its_invoice_until_it_goes_elsewhere() {
+    let (world, shop, ada) = open().await;
+    let bill = ada.bill_with("100", with_fee(json!({}))).await;
+    let other = ada.bill_with("100", json!({"due_date": "2031-08-01"})).await;
+    let payment = ada.pay("100", &[whole(&bill)]).await;
+    go_to(&world, "05-25").await;
+    reallocate(&shop, &payment, &[]).await.is(200);
+    go_to(&world, "05-26").await;
+    assert_eq!(remaining([&bill]).await, ["100.00"]);
+
+    reallocate(&shop, &payment, &[whole(&other)]).await.is(200);
+    go_to(&world, "05-27").await;
+    assert_eq!(remaining([&bill]).await, ["110.00"]);
+}

@@ -82,7 +82,10 @@ impl Invoice {
         if is_settled_now && is_new_money && !self.details.delivery.notify.is_empty() {
             change.then(FollowUp::MailMerchant(MailKind::PaidNotice, payment.id.clone()));
         }
-        change.finish()
+        let mut change = change.finish();
+        // What leaves it becomes credit, which may spare it a late fee. That is seen tomorrow.
+        let held = change.without_late_fee.take_if(|_| !amount.is_positive());
+        held.map_or(change, |without_late_fee| *without_late_fee)
     }
 
     /// Brings it in step with its contact, or with the one that has been merged into `contact`.
