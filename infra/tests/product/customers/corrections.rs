@@ -151,3 +151,24 @@ async fn dismiss_failed_job(shop: &Shop) {
     let failed = shop.list("failedjobs").await;
     shop.delete(&format!("/v2/failedjobs/{}", text(&failed[0]["id"]))).await.is(204);
 }
+
+#[tokio::test]
+async fn a_cheque_entered_late_settles_an_invoice_that_was_credited_since_its_fee() {
+    for (fee, write_off, taken) in [
+        (json!({"late_fee": "10"}), 0, "90.00"),
+        // The fee is then a tenth of the 18.18 that this leaves overdue.
+        (json!({"late_fee_rate": "10"}), 0, "81.82"),
+        (json!({"late_fee": "10"}), 1, "80.00"),
+    ] {
+        let (world, _shop, ada) = open().await;
+        let bill = ada.bill_with("100", fee).await;
+        go_to(&world, "05-22").await;
+        bill.credit(json!({"amount": "20"})).await.is(201);
+        let row = merged(whole(&bill), json!({"write_off": write_off}));
+        let cheque = json!({"allocations": [row], "effective_date": "2031-05-19"});
+        let cheque = ada.try_pay("200", cheque).await.root(201);
+        assert_eq!(column(&cheque["allocations"], "amount"), [taken]);
+        let settled = json!({"remaining_balance": "0.00", "overpaid_amount": "0.00"});
+        assert_has(&bill.read("").await, settled);
+    }
+}

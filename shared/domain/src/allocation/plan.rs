@@ -177,10 +177,13 @@ impl<'a> Allocator<'a> {
         let most = own_share + invoice.most_to_allocate();
         let beyond_payment = Refusal::BeyondPayment(currency.of(self.left));
         let Some(raw) = &row.amount else {
-            let owed = (own_share - invoice.account.excess()
-                + invoice.owed_as_of(self.day)
-                + invoice.account.written_off)
-                .min(most);
+            let unpaid = if row.write_off {
+                invoice.owed_for_write_off(self.day)
+            } else {
+                invoice.owed_as_of(self.day)
+            };
+            let account = &invoice.account;
+            let owed = (own_share - account.excess() + unpaid + account.written_off).min(most);
             if !owed.is_positive() {
                 return Err(Refusal::BeyondBalance(currency.of(Money::ZERO)));
             }

@@ -32,11 +32,6 @@ impl Invoice {
         self.payable().money + self.account.written_off
     }
 
-    /// What settles it with money of that day, which undoes the late fees that came afterwards.
-    pub fn owed_as_of(&self, day: Date) -> Money {
-        (self.payable().money - self.late_fees_after(day)).or_zero_if_negative()
-    }
-
     /// The customer whose credit can be put towards it.
     pub fn check_credit(&self, location: &Location, today: Date) -> Result<&ContactId, Refusal> {
         self.check_action(Action::RecordPayment, location, today)?;
@@ -103,10 +98,9 @@ impl Invoice {
 }
 
 impl ChangeBuilder<'_> {
-    /// A late fee that came after the payment's day is undone, and not written off.
     fn write_off_shortfall(&mut self, payment: &TransactionId, day: Date) {
         let invoice = self.invoice();
-        let amount = invoice.owed_as_of(day);
+        let amount = invoice.owed_for_write_off(day);
         invoice.forget_late_fees_after(day);
         if amount.is_positive() {
             let day = invoice.account.book.day_in_order(day);

@@ -55,10 +55,50 @@ impl Invoice {
         self.late_fees.iter().map(within_total).collect()
     }
 
-    /// The fees that money of that day undoes, if it settles the rest.
-    pub(super) fn late_fees_after(&self, day: Date) -> Money {
-        self.sum_of_fees(&self.late_fee_charges())
-            - self.sum_of_fees(&self.charges_if_settled_on(day))
+    /// What settles it with money of that day, which may undo the late fees that came afterwards.
+    /// It foresees the two steps of [`ChangeBuilder::update_late_fees`].
+    pub fn owed_as_of(&self, day: Date) -> Money {
+        let payable = self.payable().money;
+        let fees = self.sum_of_fees(&self.late_fee_charges());
+        let is_in_time = self.details.dates.due.is_some_and(|due| day <= due);
+        if is_in_time && self.pending.is_empty() && self.has_only_fees_since_due() {
+            return (payable - fees).or_zero_if_negative();
+        }
+        // Each cent also lowers a percentage fee, so this looks for the least amount that is enough.
+        let is_enough = |amount: Money| {
+            let undone = fees - self.sum_of_fees(&self.lowered_charges(day, amount));
+            amount + undone >= payable
+        };
+        let mut least = Money::ZERO;
+        let mut enough = payable;
+        while least < enough {
+            let middle = Money(least.0.midpoint(enough.0));
+            if is_enough(middle) {
+                enough = middle;
+            } else {
+                least = middle + Money(1);
+            }
+        }
+        enough
+    }
+
+    /// Whether it was open on its due date, and has only its fees and a write-off since.
+    fn has_only_fees_since_due(&self) -> bool {
+        let Some(due) = self.details.dates.due else { return false };
+        let account = &self.account;
+        let was_issued_when_due = account.book.issued().is_some_and(|issued| issued <= due);
+        // A closed invoice has no receivable, paid or not.
+        let was_open_when_due = was_issued_when_due && !account.book.is_closed_on(due);
+        let balance = account.balance() + account.book.written_off_after(due);
+        was_open_when_due && account.book.receivable_on(due) == balance - account.fees
+    }
+
+    /// What a payment of that day and the write-off of its shortfall come to. The late fees that
+    /// came afterwards are then undone, and not written off.
+    pub fn owed_for_write_off(&self, day: Date) -> Money {
+        let kept = self.sum_of_fees(&self.charges_if_settled_on(day));
+        let undone = self.sum_of_fees(&self.late_fee_charges()) - kept;
+        (self.payable().money - undone).or_zero_if_negative()
     }
 
     /// The first fee's fixed amount stays if the due date had passed by then.
@@ -77,7 +117,7 @@ impl Invoice {
         charges.iter().map(|charge| self.details.terms.late_fee_on(charge.overdue)).sum()
     }
 
-    /// Drops the charges that [`Self::late_fees_after`] counts.
+    /// Drops the charges that [`Self::owed_for_write_off`] leaves out.
     pub(super) fn forget_late_fees_after(&mut self, day: Date) {
         self.set_late_fees(self.charges_if_settled_on(day));
     }
@@ -89,14 +129,14 @@ impl Invoice {
 
     /// Money of that day was not overdue afterwards, or with a negative amount was after all.
     /// A repeat that had nothing to be charged on goes.
-    fn lower_late_fees(&mut self, day: Date, received: Money) {
+    fn lowered_charges(&self, day: Date, received: Money) -> Vec<LateFeeCharge> {
         let mut charges = self.late_fee_charges();
         for charge in charges.iter_mut().filter(|charge| charge.day > day) {
             charge.overdue = (charge.overdue - received).or_zero_if_negative();
         }
         let repeats = charges.iter().skip(1).take_while(|charge| charge.overdue.is_positive());
         charges.truncate(1 + repeats.count());
-        self.set_late_fees(charges);
+        charges
     }
 }
 
@@ -118,7 +158,8 @@ impl ChangeBuilder<'_> {
             self.invoice().set_late_fees(Vec::new());
         } else {
             if let Some((day, received)) = self.money_for_an_earlier_day() {
-                self.invoice().lower_late_fees(day, received);
+                let invoice = self.invoice();
+                invoice.set_late_fees(invoice.lowered_charges(day, received));
             }
             self.charge_late_fees();
         }
@@ -169,16 +210,11 @@ impl ChangeBuilder<'_> {
     /// Money has come in that leaves the invoice, but for its fee and a later write-off, as settled as
     /// it was on its due date: a payment recorded late, linked again, or won back in a dispute.
     fn proves_paid_on_time(&self) -> bool {
-        let account = &self.change.invoice.account;
-        let Some(due) = self.change.invoice.details.dates.due else { return false };
+        let invoice = &self.change.invoice;
+        let account = &invoice.account;
+        let Some(due) = invoice.details.dates.due else { return false };
         let money_came_in = self.before.is_some_and(|before| before.account.paid < account.paid);
-        let balance_when_due = account.book.receivable_on(due);
-        let was_issued_when_due = account.book.issued().is_some_and(|issued| issued <= due);
-        // A closed invoice has no receivable, paid or not.
-        let was_open_when_due = was_issued_when_due && !account.book.is_closed_on(due);
-        let was_settled_when_due = was_open_when_due && !balance_when_due.is_positive();
-        let balance = account.balance() + account.book.written_off_after(due);
-        let only_fees_since = balance_when_due == balance - account.fees;
-        money_came_in && was_settled_when_due && only_fees_since
+        let was_settled_when_due = !account.book.receivable_on(due).is_positive();
+        money_came_in && was_settled_when_due && invoice.has_only_fees_since_due()
     }
 }
