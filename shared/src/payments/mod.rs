@@ -2,6 +2,7 @@
 
 mod allocations;
 mod credit;
+mod edit;
 mod end_refund;
 mod fees;
 mod gateways;
@@ -24,11 +25,11 @@ mod verification;
 pub use self::credit::{
     ApplyCredit, Credit, apply_credit, credits_of, overpaid, overpaid_by, usable_credit,
 };
+pub use self::edit::{EditTransaction, edit_transaction};
 pub(crate) use self::end_refund::end_refund;
 pub(crate) use self::fees::{follow_attempt_fees, try_attempt_fees};
 pub use self::gateways::{Offer, offer};
 pub use self::link::{link_transaction, unlink_transaction};
-pub use self::notes::{EditTransaction, edit_transaction};
 pub(crate) use self::posting::carry_on_posting;
 pub(crate) use self::receipts::{find_account_receipt, find_receipt};
 pub(crate) use self::reconcile::reconcile;

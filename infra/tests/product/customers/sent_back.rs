@@ -66,3 +66,22 @@ async fn lines_that_are_sent_again_as_at_first_keep_their_default_tax() {
     bill.edit(json!({"lines": [line, line]})).await.is(200);
     assert_eq!(field(&bill, "amount_due").await, "220.00");
 }
+
+#[tokio::test]
+async fn an_outdated_record_that_was_edited_is_refused_and_not_half_taken() {
+    let (world, shop, ada) = open().await;
+    let bob = Customer::add(&shop, "Bob", json!({})).await;
+    let [first, second] = ada.bills(["100", "100"]).await;
+    let payment = ada.pay("100", &[whole(&first)]).await;
+    let prepayment = ada.prepay("70").await;
+    world.skip_minutes(1).await;
+    shop.change("transaction", &payment["id"], json!({"description": "May"})).await.is(200);
+    shop.change("transaction", &prepayment["id"], json!({"contact_id": bob.id})).await.is(200);
+
+    let moved = merged(payment.clone(), json!({"allocations": [share(&second, "100.00")]}));
+    shop.change("transaction", &payment["id"], moved).await.refuses(&["allocations"]);
+    let as_it_was = prepayment.clone();
+    shop.change("transaction", &prepayment["id"], as_it_was).await.refuses(&["contact_id"]);
+    assert_eq!(remaining([&first, &second]).await, ["0.00", "100.00"]);
+    assert_eq!(bob.account().await, "0.00 - 70.00 = -70.00");
+}

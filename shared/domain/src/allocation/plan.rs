@@ -33,14 +33,25 @@ impl Allocate {
         rows.len() == present.len() && rows.iter().zip(&present).all(is_present)
     }
 
-    /// Whether it is what the payment answered at some time when it was on one invoice whole.
-    pub fn could_be_whole(&self, payment: &Transaction) -> bool {
+    pub fn only_invoice(&self) -> Option<&InvoiceId> {
         match self {
-            Self::Rows(rows) if rows.len() == 1 => rows[0]
-                .plain_amount(payment)
-                .is_some_and(|amount| (payment.net()..=payment.amount).contains(&amount)),
-            Self::Rows(rows) => rows.is_empty() && payment.split.is_none(),
-            Self::OldestFirst => false,
+            Self::Rows(rows) if rows.len() == 1 => Some(&rows[0].invoice),
+            Self::Rows(_) | Self::OldestFirst => None,
+        }
+    }
+
+    /// Whether it is what the payment answered at some time when it was on one invoice whole.
+    /// `invoice` is its [only one](Self::only_invoice).
+    pub fn could_be_whole(&self, payment: &Transaction, invoice: Option<&Invoice>) -> bool {
+        let Self::Rows(rows) = self else { return false };
+        match (rows.as_slice(), invoice) {
+            ([], _) => payment.split.is_none(),
+            ([row], Some(invoice)) => {
+                let was_there = invoice.account.book.first_day_of(&payment.id).is_some();
+                let is_whole = |amount: Money| (payment.net()..=payment.amount).contains(&amount);
+                was_there && row.plain_amount(payment).is_some_and(is_whole)
+            }
+            _ => false,
         }
     }
 }
