@@ -1,5 +1,7 @@
 //! Reading and writing transactions.
 
+use std::collections::HashSet;
+
 use domain::contact::PayersAddress;
 use domain::ids::{LocationId, TransactionId};
 use domain::invoice::Invoice;
@@ -67,7 +69,14 @@ pub async fn transactions_of(
         ids.extend(invoice.account.transactions.iter().cloned());
         ids.extend(invoice.pending.iter().map(|(debit, _)| debit.clone()));
     }
+    // One that came in on an invoice goes on naming it after all its money has been applied elsewhere.
+    let receipts = invoices.iter().flat_map(|invoice| invoice.account.book.receipts());
+    let listed: HashSet<TransactionId> = ids.iter().cloned().collect();
+    ids.extend(receipts.map(|receipt| receipt.payment).filter(|id| !listed.contains(id)).cloned());
     let mut all = transactions_by_id(app, location, &ids).await?;
+    all.retain(|payment| {
+        listed.contains(&payment.id) || invoices.iter().any(|invoice| payment.is_on(&invoice.id))
+    });
     let refunds: Vec<_> = all.iter().flat_map(Transaction::refund_ids).cloned().collect();
     all.extend(transactions_by_id(app, location, &refunds).await?);
     all.sort_by_key(|transaction| transaction.stamps.created.at);

@@ -183,3 +183,15 @@ async fn the_other_doors_take_the_copies_and_leave_amounts_and_dates_alone() {
     let copies = shop.mail_to("books@example.com").await;
     assert!(text(&copies[0]["subject"]).starts_with("Rechnung von Test Shop"));
 }
+
+#[tokio::test]
+async fn a_payment_stays_among_its_first_invoices_transactions_when_all_of_it_has_moved() {
+    let (_world, _shop, ada) = open().await;
+    let [first, second] = ada.bills(["100", "100"]).await;
+    let payment = text(&first.cash("100").await["id"]);
+    first.credit(json!({"amount": "100"})).await.is(201);
+    ada.apply(&second, None).await.is(200);
+    for bill in [&first, &second] {
+        assert_eq!(column(&bill.transactions().await, "id"), [payment.as_str()]);
+    }
+}
