@@ -223,3 +223,15 @@ async fn a_payment_whose_excess_was_applied_still_tells_those_whom_its_invoice_n
     assert_eq!(kinds_to(&shop, "own@example.com").await.last().unwrap(), "payment_failed");
     assert_eq!(ada.mail_kinds().await, NOTHING);
 }
+
+#[tokio::test]
+async fn a_refund_from_before_the_payment_was_spread_returns_to_its_invoice() {
+    let (_world, shop, ada) = open().await;
+    let [first, second] = ada.bills(["100", "100"]).await;
+    let payment = first.cash("100").await;
+    let refund = shop.refund(&payment, "40", json!({})).await.root(201);
+    reallocate(&shop, &payment, &[share(&first, "50"), share(&second, "10")]).await.is(200);
+    shop.change("transaction", &refund["id"], json!({"action": "void"})).await.is(200);
+    assert_eq!(remaining([&first, &second]).await, ["10.00", "90.00"]);
+    assert_eq!(ada.account().await, "100.00 - 0.00 = 100.00");
+}

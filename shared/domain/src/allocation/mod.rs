@@ -251,7 +251,13 @@ impl Transaction {
     pub fn put_on_account(&mut self, contact: &Contact, today: Date) -> &mut Split {
         let mut split = Split::new(contact, today);
         match &self.invoice {
-            Some(invoice) => add_share(&mut split.posted, invoice, self.net()),
+            Some(invoice) => {
+                add_share(&mut split.posted, invoice, self.net());
+                for reversal in self.reversals.iter().filter(|each| each.state == State::Done) {
+                    let taken = Allocation { invoice: invoice.clone(), amount: reversal.amount };
+                    split.taken_back.push((reversal.id.clone(), vec![taken]));
+                }
+            }
             None => split.add_credit(today, MovementKind::Link, self.net()),
         }
         if self.split.is_none() {

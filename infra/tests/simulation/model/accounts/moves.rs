@@ -185,7 +185,12 @@ impl Ledger {
             _ => Cause::OtherReversal,
         };
         match payment.whole_on {
-            Some(invoice) => self.store(name, Move { invoice, amount: -taken_out, cause }),
+            Some(invoice) => {
+                // It may come back after the payment has been spread over other invoices.
+                let taken = Share { invoice, amount: taken_out.max(0) };
+                self.payment_mut(name).taken.insert(reversal_name.into(), vec![taken]);
+                self.store(name, Move { invoice, amount: -taken_out, cause });
+            }
             None if taken_out > 0 => self.take_back(name, reversal_name, cause),
             None => self.give_back(name, reversal_name, -taken_out),
         }
