@@ -6,46 +6,12 @@ use domain::customer_statement::Customer;
 use domain::ids::{ContactId, LocationId};
 use domain::invoice::{Lifecycle, Summary};
 use domain::recurring::Recurring;
-use domain::refusal::Refusal;
 
-use crate::access::Staff;
-use crate::accounts::contacts::{
-    FollowsContacts, change_series_of, contact_of, find_contact, save_contact, surviving_contact,
-};
+use crate::accounts::contacts::{FollowsContacts, change_series_of, contact_of, surviving_contact};
 use crate::invoices::{customer_books, load_invoice, location_for_entries, save_change};
 use crate::payments::{find_transaction, save_transaction};
 use crate::tasks::Task;
 use crate::{App, Result, Tx, TxFuture};
-
-/// Merges `duplicate` into the contact `id`, and returns that. A repeat is harmless.
-///
-/// It moves as much as one commit holds. Further steps move the rest, and also what was
-/// entered at the same moment.
-pub async fn merge_contacts(
-    tx: &mut Tx,
-    staff: &Staff,
-    id: &ContactId,
-    duplicate: &ContactId,
-) -> Result<Contact> {
-    let location = &staff.location.id;
-    let kept_before = find_contact(tx, location, id).await?.value;
-    if kept_before.merged_from.contains(duplicate) {
-        return Ok(kept_before);
-    }
-    let found = find_contact(tx, location, duplicate).await;
-    let merged_before = found.map_err(|error| error.not_found_as(Refusal::UnknownContact))?.value;
-
-    let audit = staff.audit(tx);
-    let mut kept = kept_before.clone();
-    let mut merged = merged_before.clone();
-    kept.absorb(&mut merged)?;
-    kept.stamps.touch(&audit);
-    merged.stamps.touch(&audit);
-    let merged = save_contact(tx, Some(&merged_before), merged).await?;
-    let kept = save_contact(tx, Some(&kept_before), kept).await?;
-    follow_some(tx, &merged, &kept, &audit).await?;
-    Ok(kept)
-}
 
 impl FollowsContacts for App {
     fn follow_contact(self, location: LocationId, id: ContactId) -> TxFuture<'static, ()> {
@@ -78,7 +44,7 @@ async fn take_step(tx: &mut Tx, location: &LocationId, id: &ContactId) -> Result
 }
 
 /// Changes the records that name one contact to follow the other, while the commit has room.
-async fn follow_some(
+pub(super) async fn follow_some(
     tx: &mut Tx,
     named: &Contact,
     survivor: &Contact,

@@ -4,6 +4,7 @@
 //! So a payment can reach more invoices than one commit holds, and adds up at every step.
 
 mod credit;
+mod link;
 mod plan;
 #[cfg(test)]
 mod tests;

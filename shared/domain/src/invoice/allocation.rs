@@ -6,7 +6,6 @@ use super::change::ChangeBuilder;
 use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::allocation::{Cause, Move};
 use crate::audit::Audit;
-use crate::contact::Contact;
 use crate::ids::{ContactId, TransactionId};
 use crate::ledger::{Entry, EntryKind};
 use crate::location::Location;
@@ -81,19 +80,6 @@ impl Invoice {
         // What leaves it becomes credit, which may spare it a late fee. That is seen tomorrow.
         let held = change.without_late_fee.take_if(|_| !amount.is_positive());
         held.map_or(change, |without_late_fee| *without_late_fee)
-    }
-
-    /// Brings it in step with its contact, or with the one that has been merged into `contact`.
-    /// Nothing that it has printed changes. `None` if it is in step.
-    pub fn follow(&self, contact: &Contact, location: &Location, audit: &Audit) -> Option<Change> {
-        let mut change = ChangeBuilder::of(self, location, audit);
-        let details = &mut change.invoice().details;
-        details.follow(contact, self.was_issued());
-        if *details == self.details {
-            return None;
-        }
-        change.note_edit(self);
-        Some(change.finish())
     }
 }
 

@@ -8,6 +8,7 @@ use super::{
 };
 use crate::audit::{Audit, Stamps};
 use crate::breakdown::Breakdown;
+use crate::contact::Contact;
 use crate::file::File;
 use crate::ids::InvoiceId;
 use crate::ledger::{Account, Entry, EntryKind};
@@ -213,6 +214,19 @@ impl Invoice {
             (Lifecycle::Draft, Some(OpenOrClose::Close)) => None,
             (unchanged, _) => Some(unchanged),
         }
+    }
+
+    /// Brings it in step with its contact, or with the one that has been merged into `contact`.
+    /// Nothing that it has printed changes. `None` if it is in step.
+    pub fn follow(&self, contact: &Contact, location: &Location, audit: &Audit) -> Option<Change> {
+        let mut change = ChangeBuilder::of(self, location, audit);
+        let details = &mut change.invoice().details;
+        details.follow(contact, self.was_issued());
+        if *details == self.details {
+            return None;
+        }
+        change.note_edit(self);
+        Some(change.finish())
     }
 }
 
