@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::accounts::contacts::surviving_contact;
 use crate::invoices::{customer_books, invoices_by_id};
 use crate::payments::load_after_gateway_sync;
+use crate::queue::Ending;
 use crate::records::keys;
 use crate::store::record;
 use crate::tasks::{MailOrder, Task};
@@ -54,17 +55,32 @@ pub(super) async fn ask_for_reminder(
             return Ok(Some(location.reminder_moment(next)));
         }
     }
-    tx.save(&CustomerReminders {
-        location: location.id.clone(),
-        contact: contact.id.clone(),
-        latest: today,
-    });
+    note_reminder(tx, contact, today);
     let order = MailOrder {
         contact: Some(contact.id.clone()),
         ..MailOrder::new(MailKind::ReminderCustomer, None)
     };
     tx.enqueue(&location.id, tx.now(), Task::Mail(order));
     Ok(None)
+}
+
+/// For a reminder that was ordered and had not gone when a pause began. Its day moves with it, so
+/// that no second one is ordered.
+pub(super) async fn wait_until_tomorrow(
+    tx: &mut Tx,
+    location: &Location,
+    contact: &Contact,
+) -> Result<Ending> {
+    let tomorrow = add_days(location.zone.day(tx.now()), 1);
+    if latest_reminder(tx, contact).await? < Some(tomorrow) {
+        note_reminder(tx, contact, tomorrow);
+    }
+    Ok(Ending::Later(location.reminder_moment(tomorrow)))
+}
+
+fn note_reminder(tx: &mut Tx, contact: &Contact, day: Date) {
+    let location = contact.location.clone();
+    tx.save(&CustomerReminders { location, contact: contact.id.clone(), latest: day });
 }
 
 /// The reminders of the contacts that were merged into it count too.

@@ -10,7 +10,7 @@ use domain::transaction::Status;
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use super::customer_reminder::{ask_for_reminder, debts_to_remind_of};
+use super::customer_reminder::{ask_for_reminder, debts_to_remind_of, wait_until_tomorrow};
 use super::letter::MailTopic;
 use super::send::{cancel, log_not_sent, send};
 use crate::accounts::contacts::surviving_contact;
@@ -40,6 +40,13 @@ pub(crate) async fn send_ordered(
     {
         log_not_sent(tx, job, invoice, to, &why);
         return Ok(Ending::Done);
+    }
+    if order.kind == MailKind::ReminderCustomer
+        && order.copy_of.is_none()
+        && let Some(contact) = &topic.contact
+        && contact.details.pause.holds_on(today)
+    {
+        return wait_until_tomorrow(tx, &topic.location, contact).await;
     }
     if !still_applies(&topic, today) {
         return cancel(tx, job).await;
@@ -145,12 +152,15 @@ pub(crate) async fn remind(
         }
         None => cancel(tx, job).await?,
     };
-    if matches!(ending, Ending::Done)
-        && let Some((at, cursor)) = turn.next
-    {
-        tx.enqueue(&job.location, at, Task::Remind { invoice: id.clone(), cursor });
+    match (ending, turn.next) {
+        (Ending::Done, Some((at, cursor))) => {
+            tx.enqueue(&job.location, at, Task::Remind { invoice: id.clone(), cursor });
+            Ok(Ending::Done)
+        }
+        // A step that waits gives way to the next one, which may have no reason to wait.
+        (Ending::Later(moment), Some((at, _))) => Ok(Ending::Later(moment.min(at))),
+        (ending, _) => Ok(ending),
     }
-    Ok(ending)
 }
 
 /// For the invoice alone, or as part of one for its whole customer.

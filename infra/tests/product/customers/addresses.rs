@@ -113,9 +113,7 @@ async fn a_paid_invoice_that_is_owed_again_is_chased_at_the_new_address() {
 async fn mail_that_is_still_waiting_goes_to_the_corrected_address() {
     let (world, shop, ada) = open().await;
     let bill = ada.bill("100").await;
-    let mail = world.folder.path().join("mail");
-    let away = world.folder.path().join("away");
-    std::fs::rename(&mail, &away).unwrap();
+    let outage = MailOutage::begin(&world);
     let payment = bill.cash("30").await;
     shop.refund(&payment, "5", json!({})).await.is(201);
     bill.credit(json!({"amount": "5", "send_email": 1})).await.is(201);
@@ -126,7 +124,7 @@ async fn mail_that_is_still_waiting_goes_to_the_corrected_address() {
     ada.edit(json!({"email": NEW})).await;
     world.settle().await;
 
-    std::fs::rename(&away, &mail).unwrap();
+    outage.end();
     world.skip_minutes(60).await;
     let mut kinds = kinds_to(&shop, NEW).await;
     kinds.sort();

@@ -89,9 +89,7 @@ async fn nobody_gets_a_mail_twice_and_a_blocked_copy_stops_no_other() {
 #[tokio::test]
 async fn no_copy_goes_until_the_payers_own_mail_has() {
     let (world, shop) = World::open().await;
-    let mail = world.folder.path().join("mail");
-    let away = world.folder.path().join("away");
-    std::fs::rename(&mail, &away).unwrap();
+    let outage = MailOutage::begin(&world);
     shop.send_bill(json!({"cc_emails": [BOOKS]})).await;
     world.settle().await;
     assert_eq!(
@@ -99,7 +97,7 @@ async fn no_copy_goes_until_the_payers_own_mail_has() {
         ["payer@example.com failed"]
     );
 
-    std::fs::rename(&away, &mail).unwrap();
+    outage.end();
     world.skip_minutes(60).await;
     for address in ["payer@example.com", BOOKS] {
         assert_eq!(kinds_to(&shop, address).await, ["invoice"]);

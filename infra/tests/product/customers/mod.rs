@@ -135,6 +135,23 @@ impl Customer {
     }
 }
 
+/// Mail fails while the sandbox's folder for it is away.
+struct MailOutage {
+    folder: std::path::PathBuf,
+}
+
+impl MailOutage {
+    fn begin(world: &World) -> Self {
+        let folder = world.folder.path().join("mail");
+        std::fs::rename(&folder, folder.with_file_name("away")).unwrap();
+        Self { folder }
+    }
+
+    fn end(self) {
+        std::fs::rename(self.folder.with_file_name("away"), &self.folder).unwrap();
+    }
+}
+
 /// 13:00 in New York, after that day's reminders. Earlier mail goes first.
 async fn go_to(world: &World, day: &str) {
     world.settle().await;

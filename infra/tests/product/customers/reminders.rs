@@ -232,3 +232,28 @@ async fn a_customer_without_a_language_is_written_to_in_that_of_their_invoices()
     assert_mail_says(&mail[0], &["Zahlung", "40,00"], &["Thank you"]);
     assert_mail_says(&mail[1], &["Rechnung", "60,00"], &["unpaid"]);
 }
+
+#[tokio::test]
+async fn an_invoice_that_waited_is_reminded_by_itself_once_the_option_is_off() {
+    let (world, shop, ada) = open_by_customer().await;
+    shop.configure(json!({"customer_reminder_days": 30})).await.is(200);
+    ada.bill("100").await;
+    go_through(&world, &["05-17", "05-20"]).await;
+    shop.configure(json!({"reminders_by_customer": 0})).await.is(200);
+    go_to(&world, "05-27").await;
+    assert_eq!(ada.mail_kinds().await, [BY_CUSTOMER, "reminder_after"]);
+}
+
+#[tokio::test]
+async fn one_that_could_not_be_sent_outlasts_a_promise() {
+    let (world, _shop, ada) = open_by_customer().await;
+    ada.bill_with("100", due_on("05-20")).await;
+    let outage = MailOutage::begin(&world);
+    go_to(&world, "05-20").await;
+    ada.edit(json!({"reminders_paused_until": "2031-05-21"})).await;
+    outage.end();
+    go_to(&world, "05-21").await;
+    assert_eq!(ada.mail_kinds().await, NOTHING);
+    go_through(&world, &["05-22", "06-10"]).await;
+    assert_eq!(ada.mail_kinds().await, [BY_CUSTOMER]);
+}
