@@ -4,7 +4,7 @@ use domain::allocation::Allocation;
 use domain::audit::Audit;
 use domain::dispute::Withdrawal;
 use domain::ids::InvoiceId;
-use domain::invoice::ReversalStep;
+use domain::invoice::{Invoice, ReversalStep};
 use domain::location::Location;
 use domain::money::Money;
 use domain::reversal::{Kind, Reversal, State};
@@ -139,7 +139,7 @@ async fn mail_once(
     reversal: &Reversal,
 ) -> Result<()> {
     let app = tx.preview();
-    // One that came in on an invoice still tells those whom that invoice names.
+    // One that came in on an invoice is still mailed about as that invoice's.
     let first_invoice = match &payment.invoice {
         Some(id) => Some(load_invoice(&app, id).await?.value),
         None => None,
@@ -150,12 +150,13 @@ async fn mail_once(
         Some(invoice) => invoice.notice_recipients(location),
         None => vec![location.email.clone()],
     };
-    let payer = match first_invoice.and_then(|invoice| invoice.payers_address()) {
+    let payer = match first_invoice.as_ref().and_then(Invoice::payers_address) {
         Some(address) => Some(address),
         None => payers_address(&app, payment).await?,
     };
     for (kind, about) in payment.mail_after(reversal) {
-        let order = MailOrder { payment: Some(about), ..MailOrder::new(kind, None) };
+        let order = MailOrder::new(kind, first_invoice.as_ref().map(|invoice| invoice.id.clone()));
+        let order = MailOrder { payment: Some(about), ..order };
         if kind.is_for_merchant() {
             for to in merchant.iter().cloned() {
                 let notice = MailOrder { to: Some(to), ..order.clone() };

@@ -209,7 +209,11 @@ async fn a_payment_is_neither_moved_nor_linked_while_its_refund_is_under_way() {
 #[tokio::test]
 async fn a_payment_whose_excess_was_applied_still_tells_those_whom_its_invoice_names() {
     let (world, shop, ada) = open().await;
-    let addresses = json!({"email": "own@example.com", "notification_email": "sales@example.com"});
+    let addresses = json!({
+        "email": "own@example.com",
+        "cc_emails": ["project@example.com"],
+        "notification_email": "sales@example.com",
+    });
     let first = ada.bill_with("100", merged(addresses, json!({"allow_overpayment": 1}))).await;
     let second = ada.bill("50").await;
     let page = first.start_debit("150").await;
@@ -220,7 +224,9 @@ async fn a_payment_whose_excess_was_applied_still_tells_those_whom_its_invoice_n
 
     assert_eq!(remaining([&first, &second]).await, ["100.00", "50.00"]);
     assert_eq!(kinds_to(&shop, "sales@example.com").await.last().unwrap(), "trouble_notice");
-    assert_eq!(kinds_to(&shop, "own@example.com").await.last().unwrap(), "payment_failed");
+    for address in ["own@example.com", "project@example.com"] {
+        assert_eq!(kinds_to(&shop, address).await.last().unwrap(), "payment_failed");
+    }
     assert_eq!(ada.mail_kinds().await, NOTHING);
 }
 
