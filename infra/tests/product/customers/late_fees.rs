@@ -111,6 +111,36 @@ async fn a_payment_that_is_recorded_late_lowers_or_undoes_the_fees_after_its_day
 }
 
 #[tokio::test]
+async fn each_fee_that_a_late_entry_undoes_leaves_its_own_month() {
+    // What is paid and when, and what is then owed at the ends of May, June and July.
+    for (amount, day, owed) in [
+        ("1000", "05-15", ["0.00", "0.00", "0.00"]),
+        ("1000", "06-10", ["1020.00", "20.00", "20.00"]),
+        ("500", "05-15", ["510.00", "520.00", "530.00"]),
+    ] {
+        let (world, _shop, ada) = open().await;
+        let bill = ada.bill_with("1000", monthly(json!({"late_fee_rate": "2"}))).await;
+        go_through(&world, &["05-21", "06-21", "07-21", "08-01"]).await;
+        pay_on(&ada, &bill, amount, day).await;
+        for (end, owed) in ["05-31", "06-30", "07-31"].into_iter().zip(owed) {
+            let closing = ada.statement(&format!("from=2031-05-01&to=2031-{end}")).await.pop();
+            assert_eq!(closing.unwrap(), format!("closing_balance null {owed}"), "{day}, {end}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_late_entry_leaves_a_closed_months_fee_and_undoes_the_later_ones() {
+    let (world, shop, ada) = open().await;
+    let bill = ada.bill_with("1000", monthly(json!({"late_fee": "10"}))).await;
+    go_through(&world, &["05-21", "06-21", "07-21"]).await;
+    close_through(&shop, "05-31").await;
+    pay_on(&ada, &bill, "1010", "06-01").await;
+    assert_eq!(ageing(&shop, "05-31").await, ["1010.00 0.00 1010.00"]);
+    assert_eq!(ada.statement(JUNE).await.last().unwrap(), "closing_balance null 0.00");
+}
+
+#[tokio::test]
 async fn the_payer_is_asked_for_the_fee() {
     let (world, _shop, ada) = open().await;
     let bill = ada.bill_with("1000", json!({"late_fee_rate": "2"})).await;

@@ -8,6 +8,8 @@
 
 mod movements;
 
+use std::collections::BTreeSet;
+
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
@@ -45,6 +47,12 @@ struct BookEntry {
     transaction: Option<TransactionId>,
     sales: Breakdown,
     credit_note: Option<String>,
+}
+
+impl BookEntry {
+    fn stays_in_order(&self) -> bool {
+        !self.kind.moves_money() && self.kind != EntryKind::Revised
+    }
 }
 
 /// Without names, so that an invoice with a thousand payments still fits into one record.
@@ -104,8 +112,10 @@ impl Book {
     }
 
     /// The entries that count, each with its day. Only money is dated before `earliest`, or before an
-    /// entry that was made earlier. After a void or a delete, only money counts.
+    /// entry that was made earlier, but a late fee may be undone before a later fee. After a void or a
+    /// delete, only money counts.
     fn dated_from(&self, mut earliest: Date) -> impl Iterator<Item = (Date, &BookEntry)> {
+        let mut earliest_undoing = earliest;
         let mut is_cancelled = false;
         self.later.iter().filter_map(move |entry| {
             if entry.kind.moves_money() {
@@ -115,10 +125,15 @@ impl Book {
                 return None;
             }
             is_cancelled = entry.kind.cancels();
-            let day = earliest.max(entry.on);
+            let is_fee = entry.kind == EntryKind::LateFee;
+            let undoes_fee = is_fee && !entry.amount.is_positive();
+            let day = entry.on.max(if undoes_fee { earliest_undoing } else { earliest });
             // A revision moves with the issue date, and must not take later entries along.
             if entry.kind != EntryKind::Revised {
-                earliest = day;
+                earliest = earliest.max(day);
+                if !is_fee {
+                    earliest_undoing = day;
+                }
             }
             Some((day, entry))
         })
@@ -135,9 +150,26 @@ impl Book {
     /// Entries that move no money stay in the order in which they were made. This is the day for a new
     /// one: that day, or the last such entry's if it is later.
     pub(crate) fn day_in_order(&self, day: Date) -> Date {
-        let holds_back =
-            |entry: &&BookEntry| !entry.kind.moves_money() && entry.kind != EntryKind::Revised;
-        self.later.iter().filter(holds_back).map(|entry| entry.on).fold(day, Date::max)
+        self.later
+            .iter()
+            .filter(|entry| entry.stays_in_order())
+            .map(|entry| entry.on)
+            .fold(day, Date::max)
+    }
+
+    /// The late fees that stood at the end of each day on which money of that day can undo some: its
+    /// own or that of the last edit, credit note or the like, and each later one that has a fee.
+    pub(crate) fn late_fees_from(&self, day: Date) -> Vec<(Date, Money)> {
+        let is_fee = |entry: &BookEntry| entry.kind == EntryKind::LateFee;
+        let holds_back = |entry: &&BookEntry| entry.stays_in_order() && !is_fee(entry);
+        let first = self.later.iter().filter(holds_back).map(|entry| entry.on).fold(day, Date::max);
+        let mut days = BTreeSet::from([first]);
+        days.extend(
+            self.dated().filter(|(on, entry)| is_fee(entry) && *on > first).map(|(on, _)| on),
+        );
+        let fees_on =
+            |day| self.until(day).filter(|entry| is_fee(entry)).map(|entry| entry.amount).sum();
+        days.into_iter().map(|day| (day, fees_on(day))).collect()
     }
 
     /// The first day on which it counts in any report.

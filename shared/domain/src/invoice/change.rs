@@ -245,9 +245,9 @@ impl<'a> ChangeBuilder<'a> {
         }
     }
 
-    /// A late fee or a write-off that money undoes goes on that money's day, so that a payment which
-    /// is recorded late leaves neither in its month. It cannot go before what it undoes.
-    pub(super) fn day_of_undoing(&self) -> Date {
+    /// A write-off that money undoes goes on that money's day, so that a payment which is recorded
+    /// late does not leave it in its month. It cannot go before what it undoes.
+    fn day_of_undoing(&self) -> Date {
         let money = self.change.entries.iter().find(|entry| entry.kind.moves_money());
         money.map_or(self.today, |money| self.change.invoice.account.book.day_in_order(money.on))
     }

@@ -122,6 +122,27 @@ impl Invoice {
         self.set_late_fees(self.charges_if_settled_on(day));
     }
 
+    /// The entries that take that much off the fees, for money of that day. Each fee is undone on
+    /// its own day, so that a payment which is recorded late leaves none in an earlier month.
+    fn late_fees_undone_from(&self, received: Date, undone: Money) -> Vec<(Date, Money)> {
+        let charges = self.late_fee_charges();
+        let mut entries = Vec::new();
+        // What is undone by the end of the day in hand. It goes backwards from the last.
+        let mut by_then = undone;
+        let days = self.account.book.late_fees_from(received);
+        for (place, (day, _)) in days.iter().enumerate().rev() {
+            let before_then = days[..place].last().map_or(Money::ZERO, |(earlier_day, stood)| {
+                let kept = charges.iter().take_while(|charge| charge.day <= *earlier_day).count();
+                (*stood - self.sum_of_fees(&charges[..kept])).clamp(Money::ZERO, by_then)
+            });
+            if before_then < by_then {
+                entries.insert(0, (*day, before_then - by_then));
+            }
+            by_then = before_then;
+        }
+        entries
+    }
+
     fn set_late_fees(&mut self, charges: Vec<LateFeeCharge>) {
         self.late_fee_charged = !charges.is_empty();
         self.late_fees = charges;
@@ -166,11 +187,19 @@ impl ChangeBuilder<'_> {
 
         let invoice = &self.change.invoice;
         let amount = invoice.sum_of_fees(&invoice.late_fee_charges()) - invoice.account.fees;
-        if amount != Money::ZERO {
-            let day = if amount.is_positive() { self.today } else { self.day_of_undoing() };
-            self.post_entry(Entry::new(day, EntryKind::LateFee, amount));
-            self.modified(HistoryEvent::LateFee { amount });
+        if amount == Money::ZERO {
+            return;
         }
+        let money = self.change.entries.iter().find(|entry| entry.kind.moves_money());
+        let parts = match money {
+            _ if amount.is_positive() => vec![(self.today, amount)],
+            Some(money) => invoice.late_fees_undone_from(money.on, -amount),
+            None => vec![(invoice.account.book.day_in_order(self.today), amount)],
+        };
+        for (day, part) in parts {
+            self.post_entry(Entry::new(day, EntryKind::LateFee, part));
+        }
+        self.modified(HistoryEvent::LateFee { amount });
     }
 
     /// Money that this change brings, with its day. A payment that is voided or returned never came, so
