@@ -198,7 +198,17 @@ impl CustomerBooks {
         shares
     }
 
-    /// The invoices that this would pay in full.
+    /// The credit that they may be counting on already: what pays an invoice in full, and what a
+    /// reminder may have taken off one.
+    pub fn credit_spoken_for(&self, currency: Currency, today: Date) -> Money {
+        let is_spoken_for = |(invoice, share): &(&Summary, Money)| {
+            let is_being_chased = invoice.delivery.reminders.has_begun(invoice.due, today);
+            invoice.currency == currency && (*share == invoice.payable() || is_being_chased)
+        };
+        self.credit_shares(today).into_iter().filter(is_spoken_for).map(|(_, share)| share).sum()
+    }
+
+    /// The invoices that their credit would pay in full.
     pub fn covered_by_credit(&self, today: Date) -> Vec<&InvoiceId> {
         let shares = self.credit_shares(today).into_iter();
         let in_full = shares.filter(|(invoice, share)| *share == invoice.payable());

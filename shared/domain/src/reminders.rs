@@ -39,6 +39,12 @@ impl ReminderPlan {
         steps.dedup();
         steps
     }
+
+    /// Whether the day of its first reminder has come.
+    pub fn has_begun(&self, due: Option<Date>, today: Date) -> bool {
+        let both = due.zip(self.steps().first().copied());
+        both.is_some_and(|(due, step)| add_days(due, step) <= today)
+    }
 }
 
 /// How far one set of reminders has come. It travels with the set's one job.

@@ -11,6 +11,7 @@ use domain::location::Location;
 use domain::money::{Currency, Money};
 use domain::refusal::{Field, Refusal};
 use domain::transaction::Transaction;
+use jiff::civil::Date;
 
 use super::transactions::save_transaction;
 use super::{find_transaction, transactions_by_id};
@@ -158,10 +159,30 @@ impl AppliesCredit for Tx {
             if !applies {
                 return Ok(invoice);
             }
-            apply_up_to(self, &invoice, invoice.payable().money, location, &audit).await?;
+            let today = location.zone.day(audit.at);
+            let free = credit_for_new(&self.preview(), &invoice, location, today).await?;
+            apply_up_to(self, &invoice, invoice.payable().money.min(free), location, &audit)
+                .await?;
             Ok(load_invoice(self, &invoice.id).await?.value)
         })
     }
+}
+
+/// What a new invoice can take without bringing back an older debt that the credit was to pay.
+async fn credit_for_new(
+    app: &App,
+    invoice: &Invoice,
+    location: &Location,
+    today: Date,
+) -> Result<Money> {
+    let Some(contact) = contact_of_invoice(app, invoice).await? else { return Ok(Money::ZERO) };
+    let usable = usable_credit(&credits_of(app, location, &contact.id).await?, invoice.currency);
+    if !usable.is_positive() {
+        return Ok(Money::ZERO);
+    }
+    let mut books = customer_books(app, &location.id, &Customer::Contact(contact.id)).await?;
+    books.invoices.retain(|other| other.id != invoice.id);
+    Ok((usable - books.credit_spoken_for(invoice.currency, today)).or_zero_if_negative())
 }
 
 /// Returns how much it has applied. It stops early if the commit has no room for another payment.
@@ -172,7 +193,8 @@ async fn apply_up_to(
     location: &Location,
     audit: &Audit,
 ) -> Result<Money> {
-    let Some(contact) = contact_of_invoice(tx, invoice).await? else { return Ok(Money::ZERO) };
+    let contact = contact_of_invoice(tx, invoice).await?;
+    let Some(contact) = contact.filter(|_| most.is_positive()) else { return Ok(Money::ZERO) };
     let day = location.booking_day(audit.at);
     let mut applied = Money::ZERO;
     for found in credits_of(&tx.preview(), location, &contact.id).await? {

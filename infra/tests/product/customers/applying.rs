@@ -148,6 +148,25 @@ async fn a_draft_and_a_series_take_credit_at_issue_and_an_import_does_not() {
 }
 
 #[tokio::test]
+async fn a_new_invoice_leaves_the_credit_that_a_reminder_counted_on() {
+    let (world, shop, ada) = open().await;
+    shop.configure(json!({"apply_credit_at_issue": 1, "reminders_by_customer": 1})).await.is(200);
+    let older = ada.bill_with("824", json!({"late_fee": "10"})).await;
+    ada.prepay("70").await;
+    go_to(&world, "05-17").await;
+    assert_mail_says(&ada.last_mail().await, &["$754.00"], &[]);
+    let later = json!({"due_date": "2031-08-01"});
+    let before_the_cheque = ada.bill_with("500", later.clone()).await;
+    ada.pay("774", &[share(&older, "754")]).await;
+    let after_it = ada.bill_with("500", later).await;
+
+    go_through(&world, &["05-21", "05-28"]).await;
+    let bills = [&older, &before_the_cheque, &after_it];
+    assert_eq!(remaining(bills).await, ["70.00", "500.00", "480.00"]);
+    assert_eq!(ada.last_mail().await["kind"], "receipt");
+}
+
+#[tokio::test]
 async fn two_invoices_that_are_issued_at_once_share_the_credit() {
     let (world, shop) = World::open().await;
     shop.configure(json!({"apply_credit_at_issue": 1})).await.is(200);

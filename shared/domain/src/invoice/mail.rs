@@ -177,9 +177,7 @@ impl Invoice {
 
     /// Whether the day of its first reminder has come.
     pub fn has_reached_a_reminder(&self, today: Date) -> bool {
-        let first_step = self.details.delivery.reminders.steps().first().copied();
-        let both = self.details.dates.due.zip(first_step);
-        both.is_some_and(|(due, step)| days_between(due, today) >= step.into())
+        self.details.delivery.reminders.has_begun(self.details.dates.due, today)
     }
 
     /// When it becomes overdue, if it is still owed and that has not been announced.
