@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use ammonia::{Builder, UrlRelative};
 use maud::Render;
-use shared::domain::customer_statement::oldest_of;
+use shared::domain::customer_statement::{Debt, OwedInvoice, oldest_of};
 use shared::domain::language::Language;
-use shared::domain::receipt::{AccountReceipt, ReceiptLine};
+use shared::domain::receipt::AccountReceipt;
 use shared::domain::template::{self, MailKind, PLACEHOLDERS, Placeholder, TemplateError};
 use shared::ports::{About, Letter};
 
@@ -37,7 +37,7 @@ const STYLES: [&str; 22] = [
     "width",
 ];
 
-/// Invoices that the title of one receipt names.
+/// Invoices that the title of one mail names.
 const MOST_NAMED: usize = 3;
 
 pub struct Message {
@@ -100,11 +100,18 @@ fn value(letter: &Letter, name: Placeholder) -> String {
     };
     let value = match name {
         Placeholder::Id => invoice.map(|invoice| invoice.id.to_string()),
-        Placeholder::Title => Some(title(letter)),
-        Placeholder::Number => details
-            .and_then(|details| details.shown_number())
-            .or(oldest.and_then(|(owed, _)| owed.number.as_ref()))
-            .cloned(),
+        Placeholder::Title => match &letter.about {
+            Some(About::Debts(debts)) => Some(owed(debts, language, |invoice| {
+                invoice.title.as_ref().or(invoice.number.as_ref())
+            })),
+            _ => Some(title(letter)),
+        },
+        Placeholder::Number => match &letter.about {
+            Some(About::Debts(debts)) => {
+                Some(owed(debts, language, |invoice| invoice.number.as_ref()))
+            }
+            _ => details.and_then(|details| details.shown_number()).cloned(),
+        },
         Placeholder::Total => invoice.map(|invoice| language.amount(invoice.total())),
         Placeholder::Remaining => match &letter.about {
             Some(About::Debts(debts)) => Some(in_all(debts, language)),
@@ -152,13 +159,25 @@ pub fn title(letter: &Letter) -> String {
     description.unwrap_or_else(|| fallback.into())
 }
 
-/// A few invoices are named, and more are counted.
 fn what_was_paid(receipt: &AccountReceipt, language: Language) -> String {
-    let name = |line: &ReceiptLine| line.number.clone().or_else(|| line.title.clone());
-    let names: Option<Vec<String>> = receipt.lines.iter().map(name).collect();
-    match (receipt.lines.len(), names) {
-        (0, _) => language.text("prepayment").into(),
-        (1..=MOST_NAMED, Some(names)) => names.join(", "),
+    if receipt.lines.is_empty() {
+        return language.text("prepayment").into();
+    }
+    let names = receipt.lines.iter().map(|line| line.number.as_ref().or(line.title.as_ref()));
+    named_or_counted(names.collect(), language)
+}
+
+/// All the invoices of a customer's reminder, since its amount is that of all.
+fn owed(debts: &[Debt], language: Language, name: fn(&OwedInvoice) -> Option<&String>) -> String {
+    let invoices = debts.iter().flat_map(|debt| &debt.invoices);
+    named_or_counted(invoices.map(name).collect(), language)
+}
+
+/// A few invoices are named, and more are counted.
+fn named_or_counted(names: Vec<Option<&String>>, language: Language) -> String {
+    let all: Option<Vec<&str>> = names.iter().map(|name| name.map(String::as_str)).collect();
+    match (names.len(), all) {
+        (..=MOST_NAMED, Some(all)) => all.join(", "),
         (1, None) => language.text("invoice").into(),
         (count, _) => language.say("invoices.counted", &[&count]),
     }

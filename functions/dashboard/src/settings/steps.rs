@@ -79,7 +79,7 @@ async fn show(request: DashboardRequest) -> Answer {
         h2 { "Wording for each step" }
         p.muted {
             "A step words the reminder of its day, and the later ones until the next step or the due date. "
-            "It sends nothing by itself. "
+            "It sends nothing by itself, and is not translated for customers who have another language. "
             @if calendar.is_empty() { "New invoices get no reminders. " }
             @else { "New invoices are reminded " (calendar.join(", ")) ". " }
             a href=(request.url("/settings/reminders")) { "Change the days" } "."

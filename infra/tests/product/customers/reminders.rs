@@ -257,3 +257,18 @@ async fn one_that_could_not_be_sent_outlasts_a_promise() {
     go_through(&world, &["05-22", "06-10"]).await;
     assert_eq!(ada.mail_kinds().await, [BY_CUSTOMER]);
 }
+
+#[tokio::test]
+async fn a_steps_placeholders_speak_of_all_the_invoices_that_it_lists() {
+    let (world, shop, ada) = open_by_customer().await;
+    let step =
+        json!({"days": 7, "subject": "{{invoice_number}} ({{title}}): {{remaining_balance}}"});
+    shop.configure(json!({"reminder_steps": [step]})).await.is(200);
+    ada.bill_with("100", json!({"invoice_number": "A-1", "title": "Logo"})).await;
+    ada.bill_with("50", json!({"invoice_number": "A-2", "title": "Sign"})).await;
+    let bob = Customer::add(&shop, "Bob", json!({})).await;
+    bob.bills(["10"; 4]).await;
+    go_to(&world, "05-27").await;
+    assert_eq!(ada.last_mail().await["subject"], "A-1, A-2 (Logo, Sign): $150.00");
+    assert_eq!(bob.last_mail().await["subject"], "4 invoices (4 invoices): $40.00");
+}
