@@ -29,11 +29,12 @@ pub const PERSONAL: [&str; 6] =
     ["email", "copies", "po_number", "private_note", "language", "tax_exemption_reason"];
 
 /// What the user must see before it is saved, and what to call it.
-const TERMS: [(&str, &str); 5] = [
+const TERMS: [(&str, &str); 6] = [
     ("days_until_due", "days to pay"),
     ("currency", "currency"),
     (RATE, "tax"),
     ("untaxed_category", "tax"),
+    ("tax_exemption_reason", "tax"),
     ("late_fee", "late fee"),
 ];
 

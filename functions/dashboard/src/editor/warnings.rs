@@ -1,4 +1,4 @@
-//! What may surprise a user about an invoice's dates, said before it is saved or sent.
+//! What may surprise a user about an invoice, said before it is saved or sent.
 
 use jiff::civil::Date;
 use maud::{Markup, html};
@@ -10,6 +10,7 @@ use web::Json;
 use web::input::Reader;
 use web::input::readers::{PERCENTAGE, exact, parse_day};
 
+use super::tax::{self, SharedTax};
 use crate::form::Form;
 use crate::frame::day;
 use crate::request::DashboardRequest;
@@ -44,7 +45,23 @@ pub fn for_form(request: &DashboardRequest, form: &Form<'_>, stored: Option<&Inv
         has_late_fee: late_fee.is_ok_and(|fee| fee.is_positive())
             || late_fee_rate.is_ok_and(|rate| !rate.is_zero()),
     };
-    warnings(request, &terms, stored.filter(|invoice| invoice.was_issued()))
+    html! {
+        (warnings(request, &terms, stored.filter(|invoice| invoice.was_issued())))
+        @if let Some(warning) = stored.and_then(|copy| exemption_of_another(form, copy)) { p.warning { (warning) } }
+    }
+}
+
+/// An exemption may be the goods' or the buyer's, so a copy for another customer keeps it and asks.
+fn exemption_of_another(form: &Form<'_>, copy: &Invoice) -> Option<String> {
+    let earlier = copy.details.parties.contact.as_ref().map(ToString::to_string);
+    let is_for_another = !form.value("new_customer").is_empty()
+        || form.value("contact_id") != earlier.unwrap_or_default();
+    let category = SharedTax::of(&copy.items).untaxed?;
+    let is_kept = form.value("untaxed_category") == category.code();
+    (copy.details.is_copy && is_for_another && is_kept).then(|| {
+        let words = tax::words(category);
+        format!("Lines without a rate are “{words}”, as they were for the earlier customer. Check that this holds.")
+    })
 }
 
 /// A draft can also be sent from its own page.

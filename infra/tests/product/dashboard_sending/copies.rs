@@ -77,3 +77,20 @@ async fn an_invoice_that_loses_its_customer_loses_their_address() {
     browser.save(&form.typing("contact_id", "")).await.is(303);
     assert_has(&bill.read("").await, json!({"contact_id": null, "email": null}));
 }
+
+#[tokio::test]
+async fn u3_an_exemption_that_was_typed_for_the_earlier_customer_is_pointed_out() {
+    let (_world, shop, browser) = open().await;
+    let ada = customer(&shop, "Ada", json!({})).await;
+    let bob = customer(&shop, "Bob", json!({})).await;
+    let line =
+        json!({"description": "Work", "quantity": 1, "unit_price": 100, "tax_category": "E"});
+    let exempt =
+        json!({"contact_id": ada, "lines": [line], "tax_exemption_reason": "Certificate 9"});
+    let copy = shop.bill(&shop.priced(exempt).await.act("copy").await.root(201));
+    let form = browser.open_form(&path(&copy, "edit")).await;
+
+    let shown = browser.save(&form.clone().typing("contact_id", &bob)).await.is(422);
+    let shown = shown.says("as they were for the earlier customer");
+    assert_eq!(Form::on(&shown, &form.action).value("tax_exemption_reason"), "");
+}
