@@ -1,5 +1,7 @@
 //! Everything that happened to an invoice: its changes and payments, its mail, and its views.
 
+use std::collections::HashSet;
+
 use domain::audit::{Actor, Audit};
 use domain::ids::{Id, InvoiceId, JobId, LocationId, TransactionId};
 use domain::invoice::{FieldChange, HistoryEvent, Invoice};
@@ -116,7 +118,8 @@ fn describe(event: &HistoryEvent) -> Description {
         HistoryEvent::Edited(changes) => {
             let mut fields: Vec<_> =
                 changes.iter().map(|change| field_name(&change.field)).collect();
-            fields.dedup();
+            let mut named = HashSet::new();
+            fields.retain(|field| named.insert(field.clone()));
             plain("edited", &format!("Changed {}", fields.join(", ")))
         }
         HistoryEvent::Closed => plain("closed", "Closed"),

@@ -43,7 +43,7 @@ pub fn card(request: &DashboardRequest, contact: &Contact) -> Markup {
         section.card {
             h2 { "Reminders" }
             p.muted {
-                @if is_paused { "They are paused for all of this customer's invoices." } @else { "They go as usual." }
+                @if is_paused { "They are paused for all of this customer's invoices." } @else { "They go as usual, except for an invoice that their credit would pay in full." }
                 @if let Some(until) = pause.until.filter(|_| !is_paused) {
                     " The promised date, " (day(until)) ", has passed."
                 }

@@ -34,7 +34,7 @@ const VOID_WARNING: &str = "It keeps its number and is owed no more. The reports
     and its tax today, and earlier days stay as they are. This cannot be undone.";
 const DELETE_WARNING: &str = "It is hidden, and its link and its mail stop. The reports take back its \
     amount and its tax today, and earlier days stay as they are. Its payments stay as the customer's \
-    credit, and can no longer be refunded here.";
+    credit. Without a customer, refund them first.";
 const DELETE_DRAFT_WARNING: &str = "It is hidden. It was never issued, so no report changes.";
 
 pub async fn show(request: DashboardRequest) -> Answer {
