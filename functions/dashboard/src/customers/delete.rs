@@ -48,7 +48,7 @@ pub async fn confirm(request: DashboardRequest) -> Answer {
                     _ => li { "Their " (running) " recurring invoices are paused." },
                 }
                 @if contact.details.pause.holds_on(request.today()) {
-                    li { "Their reminders are paused, and start again, with any late fees. You can pause each invoice instead." }
+                    li { "The pause on their account ends, so reminders and late fees start again. You can pause each invoice instead." }
                 }
                 li { "Their invoices and payments stay in the reports, and still name them." }
                 li { "Their page and its notes are gone. It cannot be undone." }
