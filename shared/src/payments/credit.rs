@@ -20,6 +20,7 @@ use crate::invoices::credit_sources::{AppliesCredit, CreditHolder, credit_source
 use crate::invoices::{
     contact_of_invoice, customer_books, find_invoice, load_invoice, location_for_entries,
 };
+use crate::records::keys;
 use crate::{App, Result, Tx, TxFuture};
 
 /// What one payment can give to another invoice, or be refunded.
@@ -126,6 +127,8 @@ pub async fn apply_credit(
 ) -> Result<Invoice> {
     let location = &*location_for_entries(tx, &staff.location.id).await?;
     let invoice = find_invoice(tx, &location.id, id).await?.value;
+    // A merge may move it and its customer's credit to another contact before that credit is read.
+    tx.confirm_before_failing(keys::invoice(id));
     let audit = staff.audit(tx);
     let today = location.zone.day(audit.at);
     location.check_open(today)?;

@@ -201,18 +201,24 @@ impl Tx {
         self.working_set().remember(key, item);
     }
 
-    /// If the work fails, that assumed record is read. If it has changed, the work runs again.
+    /// If the work fails, that record, which it has read or assumed, is read again. If it has
+    /// changed, the work runs again.
     pub(crate) fn confirm_before_failing(&mut self, key: Key) {
-        self.working_set().unconfirmed = Some(key);
+        let mut working_set = self.working_set();
+        if !working_set.unconfirmed.contains(&key) {
+            working_set.unconfirmed.push(key);
+        }
     }
 
     /// Notes a conflict if the work has failed on an assumption that is out of date.
     pub(super) async fn confirm_assumption(&mut self) -> Result<()> {
-        let Some(key) = self.working_set().unconfirmed.take() else { return Ok(()) };
-        let stored = self.outside.store.table().get(&key).await?;
-        let mut working_set = self.working_set();
-        let assumed_version = working_set.known(&key).flatten().map(|item| item.version);
-        working_set.has_conflict |= assumed_version != stored.map(|item| item.version);
+        let keys = std::mem::take(&mut self.working_set().unconfirmed);
+        for key in keys {
+            let stored = self.outside.store.table().get(&key).await?;
+            let mut working_set = self.working_set();
+            let assumed_version = working_set.version_read(&key);
+            working_set.has_conflict |= assumed_version != stored.map(|item| item.version);
+        }
         Ok(())
     }
 

@@ -21,8 +21,8 @@ pub(super) struct WorkingSet {
     pub cached: Vec<Key>,
     /// Something has changed under the transaction, so its work must be done again.
     pub has_conflict: bool,
-    /// A read that was taken from the cache. No commit checks it if the work fails.
-    pub unconfirmed: Option<Key>,
+    /// Reads that a refusal must not rest on if they are out of date. No commit checks them then.
+    pub unconfirmed: Vec<Key>,
     /// A mistake of the caller's, which fails the commit.
     misuse: Option<String>,
 }
@@ -35,6 +35,11 @@ impl WorkingSet {
             Some(_) => Some(None),
             None => self.reads.get(key).map(Option::as_ref),
         }
+    }
+
+    /// As it was first read, whatever has been staged since. `None` if it was not there.
+    pub fn version_read(&self, key: &Key) -> Option<u64> {
+        Some(self.reads.get(key)?.as_ref()?.version)
     }
 
     fn staged(&self, key: &Key) -> Option<&Write> {

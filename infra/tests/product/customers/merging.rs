@@ -140,6 +140,21 @@ async fn an_invoice_or_a_payment_that_races_a_merge_ends_with_the_contact_that_s
 }
 
 #[tokio::test]
+async fn credit_is_applied_although_a_merge_moves_it_at_that_moment() {
+    let (world, shop) = World::open().await;
+    let mut races = world.races();
+    while races.remain() {
+        let ada = Customer::add(&shop, "Ada", json!({})).await;
+        let twin = Customer::add(&shop, "Twin", json!({})).await;
+        let bill = twin.bill("100").await;
+        twin.prepay("30").await;
+        let (applied, merged) = races.run(twin.apply(&bill, None), ada.absorb(&twin)).await;
+        merged.is(200);
+        assert_eq!(applied.root(200)["remaining_balance"], "70.00");
+    }
+}
+
+#[tokio::test]
 async fn of_two_opposite_merges_at_once_one_wins() {
     let (world, shop) = World::open().await;
     let mut races = world.races();
