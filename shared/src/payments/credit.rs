@@ -207,7 +207,7 @@ async fn apply_up_to(
         let Some(credit) = confirm(tx, &contact, &found.payment.id, found.on_invoice).await? else {
             continue;
         };
-        let amount = credit.amount.min(found.amount).min(most - applied);
+        let amount = credit.amount.min(most - applied);
         let mut payment = credit.payment.clone();
         let split = payment.put_on_account(&contact, day);
         if let Some(source) = credit.on_invoice {
@@ -235,7 +235,8 @@ async fn confirm(
     }
     let Some(id) = on_invoice else { return Ok(unallocated(payment)) };
     let source = load_invoice(tx, &id).await?;
-    let amount = source.account.excess().min(payment.share_of(&id));
+    // The commit depends on the invoice, which changes with any of its payments' shares.
+    let amount = overpaid_by(&tx.preview(), &payment.id, std::slice::from_ref(&source)).await?;
     let is_there =
         amount.is_positive() && source.check_payer(&contact.id, payment.currency).is_ok();
     Ok(is_there.then_some(Credit { payment, on_invoice: Some(id), amount }))
