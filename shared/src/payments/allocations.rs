@@ -1,11 +1,13 @@
 //! Checks the allocations that a merchant asks for against their invoices, and plans their moves.
 
+use std::sync::Arc;
+
 use domain::allocation::{Allocate, AllocationRow, Allocator, Cause, Move};
 use domain::audit::Audit;
 use domain::contact::Contact;
 use domain::customer_statement::Customer;
 use domain::ids::{InvoiceId, LocationId};
-use domain::invoice::Invoice;
+use domain::invoice::{Invoice, Summary};
 use domain::limits;
 use domain::location::Location;
 use domain::receipt::ReceiptLine;
@@ -20,6 +22,10 @@ use crate::{App, Result, Tx};
 
 /// Invoices of a list that the first commit depends on. A later step reads its own again.
 const IN_FIRST_COMMIT: usize = 15;
+
+/// After so many runs a list that differs from its invoices is taken as it is. The amounts are the
+/// invoices' own either way.
+const MOST_NEW_LISTS: usize = 5;
 
 /// The invoice at that place of a list, also a deleted one. `None` if the location has no such invoice.
 pub(super) async fn listed_invoice(
@@ -60,14 +66,18 @@ pub(super) struct Allocating<'a> {
 
 impl Allocating<'_> {
     /// Queues the moves in a payment that is on the contact's account. Returns what a receipt says of them.
-    pub async fn plan(&self, tx: &Tx, payment: &mut Transaction) -> Result<Vec<ReceiptLine>> {
+    pub async fn plan(&self, tx: &mut Tx, payment: &mut Transaction) -> Result<Vec<ReceiptLine>> {
         let is_oldest_first = matches!(self.allocate, Allocate::OldestFirst);
+        let mut listed = Vec::new();
         let rows = match self.allocate {
             Allocate::Rows(rows) if rows.len() > limits::ALLOCATIONS => {
                 return Err(Refusal::TooManyAllocations.into());
             }
             Allocate::Rows(rows) => rows.clone(),
-            Allocate::OldestFirst => self.oldest_first(tx, payment).await?,
+            Allocate::OldestFirst => {
+                listed = self.oldest_first(tx, payment).await?;
+                listed.iter().map(|invoice| AllocationRow::new(invoice.id.clone())).collect()
+            }
         };
 
         let mut allocator =
@@ -78,6 +88,13 @@ impl Allocating<'_> {
                 break;
             }
             let invoice = listed_invoice(tx, &self.location.id, &row.invoice, place).await?;
+            // What has changed this invoice since the list was read may have reopened an older one.
+            if let Some((invoice, listed)) = invoice.as_ref().zip(listed.get(place))
+                && invoice.account.balance() != listed.account.balance()
+                && tx.earlier_runs() < MOST_NEW_LISTS
+            {
+                return Err(tx.start_over());
+            }
             let wanted = match &invoice {
                 Some(invoice) if is_oldest_first => allocator.add_if_it_fits(invoice),
                 invoice => allocator.add(row, invoice.as_ref()),
@@ -99,7 +116,7 @@ impl Allocating<'_> {
     }
 
     /// The customer's open invoices, and those that this payment is on now.
-    async fn oldest_first(&self, tx: &Tx, payment: &Transaction) -> Result<Vec<AllocationRow>> {
+    async fn oldest_first(&self, tx: &Tx, payment: &Transaction) -> Result<Vec<Arc<Summary>>> {
         let customer = Customer::Contact(self.contact.id.clone());
         let books = customer_books(&tx.preview(), &self.location.id, &customer).await?;
         let today = self.location.zone.day(self.audit.at);
@@ -110,13 +127,13 @@ impl Allocating<'_> {
         });
         invoices.sort_by_key(|invoice| invoice.age_order());
         invoices.truncate(limits::ALLOCATIONS);
-        Ok(invoices.iter().map(|invoice| AllocationRow::new(invoice.id.clone())).collect())
+        Ok(invoices.into_iter().cloned().collect())
     }
 }
 
 /// Plans new allocations for an earlier payment, from today. `before` is that payment as it is stored.
 pub(super) async fn reallocate(
-    tx: &Tx,
+    tx: &mut Tx,
     before: &Transaction,
     payment: &mut Transaction,
     allocate: &Allocate,
