@@ -34,6 +34,7 @@ pub enum Refusal {
     MoreThanOwed,
     NoCredit,
     MoreThanCredit,
+    BeingRefunded,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,6 +98,7 @@ impl Refusal {
             Self::Row(_, RowRefusal::MoreThanOwed) | Self::MoreThanOwed => "invoice owes only",
             Self::NoCredit => "has no credit",
             Self::MoreThanCredit => "credit can be applied",
+            Self::BeingRefunded => "refund of this payment is under way",
         }
     }
 }

@@ -81,6 +81,7 @@ impl Ledger {
         }
         let payment = &self.payments[name];
         refuse_if(payment.money.is_void(), Refusal::NotReceived)?;
+        refuse_if(payment.money.refundable() < payment.money.net(), Refusal::BeingRefunded)?;
         self.payment_mut(name).customer = self.survivor(payment.customer);
         self.allocate(name, allocate)
     }
