@@ -11,6 +11,7 @@ use shared::domain::calendar::add_days;
 use shared::domain::user::Role;
 use shared::query::Query;
 use shared::reports::Period;
+use ui::components::{Column, table};
 use web::input::readers::DAY;
 use web::input::{Mode, Required};
 use web::output::ToCell;
@@ -21,7 +22,6 @@ use crate::form::Form;
 use crate::frame::day;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
-use crate::table::{Column, table};
 
 const PATH: &str = "/reports/archives";
 const CONTENTS: &str = "One ZIP file with the reports, the journal in each format, and every \

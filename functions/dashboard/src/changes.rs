@@ -93,9 +93,6 @@ fn quote(their_value: &Json) -> String {
 
 fn conflict(name: &str, their_value: &Json, quote: &str) -> FormError {
     let advice = "Saving again replaces their change with yours.";
-    FormError {
-        spot: name.into(),
-        message: format!("Someone changed this while you were editing.{quote} {advice}"),
-        their_value: Some(control_text(their_value)),
-    }
+    let message = format!("Someone changed this while you were editing.{quote} {advice}");
+    FormError::conflict(name, message, control_text(their_value))
 }

@@ -1,16 +1,18 @@
 //! How a screen or an action can fail, and where in a form each refusal is shown.
 
 use std::fmt::Display;
+use std::sync::{Arc, OnceLock};
 
 use axum::http::StatusCode;
 use axum::response::Response;
 use shared::Error;
-use shared::domain::limits;
 use shared::domain::refusal::{Field, LineField, PrintedField, Problem, Refusal};
 use shared::domain::template::{MailKind, Part};
 use web::{Errors, InputError, log_fault};
 
-use crate::frame::day;
+use crate::frame::words;
+use crate::request::DashboardRequest;
+use crate::wording::{not_found, too_large, wording};
 
 pub type Answer = Result<Response>;
 
@@ -32,6 +34,30 @@ impl DashboardError {
     /// One wrong field. The predicate completes a sentence that starts with the field's label.
     pub fn invalid(field: &str, predicate: impl Display) -> Self {
         InputError::invalid(field, predicate).into()
+    }
+
+    /// A refusal that belongs to no one field.
+    pub fn about_form(message: impl Into<String>) -> Self {
+        Self::at(Spot::Form, message)
+    }
+
+    /// One wrong field, with whole sentences.
+    pub fn at(spot: impl Into<Spot>, message: impl Into<String>) -> Self {
+        let mut errors = FormErrors::default();
+        errors.add(spot, message);
+        Self::Invalid(errors)
+    }
+
+    /// With dates and amounts as this merchant writes them.
+    pub fn worded_for(mut self, request: &DashboardRequest) -> Self {
+        if let Self::Invalid(errors) = &mut self {
+            for error in &mut errors.0 {
+                if let Some(refusal) = error.refusal.take() {
+                    error.message = request.wording(&refusal);
+                }
+            }
+        }
+        self
     }
 
     pub fn status(&self) -> StatusCode {
@@ -59,13 +85,15 @@ impl From<Error> for DashboardError {
         match error {
             Error::Unauthenticated => Self::SignedOut,
             Error::Refused(problems) if problems.iter().any(is_rate_limit) => {
-                Self::TryLater(message)
+                Self::TryLater(wording(&Refusal::TooManyResends))
             }
             Error::Refused(problems) => Self::Invalid(problems.into()),
-            Error::Stale | Error::Contended => Self::TryLater(message),
+            Error::Stale | Error::Contended => {
+                Self::TryLater("Others are working on this right now. Try again.".into())
+            }
             Error::NotReady => Self::Failed(StatusCode::SERVICE_UNAVAILABLE, message),
             Error::Forbidden(_) => Self::Failed(StatusCode::FORBIDDEN, message),
-            Error::NotFound(_) => Self::Failed(StatusCode::NOT_FOUND, message),
+            Error::NotFound(missing) => Self::Failed(StatusCode::NOT_FOUND, not_found(missing)),
             Error::PayRefused(_) | Error::KeyReused => Self::Failed(StatusCode::CONFLICT, message),
             Error::Fault(fault) => {
                 Self::Failed(StatusCode::INTERNAL_SERVER_ERROR, log_fault(&fault).into())
@@ -84,9 +112,11 @@ impl From<InputError> for DashboardError {
     fn from(error: InputError) -> Self {
         let status = error.status();
         match error {
-            InputError::Malformed(message) | InputError::TooLarge(message) => {
-                Self::Failed(status, message)
-            }
+            InputError::Malformed(_) => Self::Failed(
+                status,
+                "The form did not arrive whole. Go back, and send it again.".into(),
+            ),
+            InputError::TooLarge(_) => Self::Failed(status, too_large()),
             InputError::Invalid(errors) => Self::Invalid(errors.into()),
         }
     }
@@ -230,20 +260,73 @@ pub fn step_control(place: usize, part: Option<Part>) -> String {
 #[derive(Clone, Debug)]
 pub struct FormError {
     pub spot: Spot,
-    pub message: String,
+    message: String,
+    /// If the message starts with the field's name: what follows that.
+    predicate: Option<String>,
+    refusal: Option<Refusal>,
     /// For a field that someone else has changed meanwhile: the value that the message reports.
     pub their_value: Option<String>,
+    /// The message as its control has shown it, which the summary above the form then repeats.
+    shown: Arc<OnceLock<String>>,
 }
 
 impl FormError {
+    pub fn new(spot: impl Into<Spot>, message: impl Into<String>) -> Self {
+        Self {
+            spot: spot.into(),
+            message: message.into(),
+            predicate: None,
+            refusal: None,
+            their_value: None,
+            shown: Arc::default(),
+        }
+    }
+
+    pub fn refused(spot: impl Into<Spot>, refusal: &Refusal) -> Self {
+        Self { refusal: Some(refusal.clone()), ..Self::new(spot, wording(refusal)) }
+    }
+
+    /// Someone else has given the field `their_value`.
+    pub fn conflict(
+        spot: impl Into<Spot>,
+        message: impl Into<String>,
+        their_value: String,
+    ) -> Self {
+        Self { their_value: Some(their_value), ..Self::new(spot, message) }
+    }
+
+    /// What a table of fields found wrong with the field `name`.
+    fn of_field(spot: Spot, name: &str, message: &str, predicate: Option<&str>) -> Self {
+        let message = predicate.map_or(message.into(), |rest| format!("{} {rest}.", words(name)));
+        Self { predicate: predicate.map(String::from), ..Self::new(spot, message) }
+    }
+
+    pub fn message(&self) -> &str {
+        self.shown.get().unwrap_or(&self.message)
+    }
+
+    /// Whether a control has shown it.
+    pub fn is_shown(&self) -> bool {
+        self.shown.get().is_some()
+    }
+
+    /// The message in the words of its control. A choice is never wrong in its spelling or its form.
+    pub fn beside(&self, label: &str, is_choice: bool) -> &str {
+        self.shown.get_or_init(|| match &self.predicate {
+            Some(_) if is_choice => format!("{label} must be chosen from the list."),
+            Some(predicate) => format!("{label} {predicate}."),
+            None => self.message.clone(),
+        })
+    }
+
     /// The message as it reads away from its control.
     pub fn sentence(&self) -> String {
-        let Spot::Row { kind, place, .. } = &self.spot else { return self.message.clone() };
+        let Spot::Row { kind, place, .. } = &self.spot else { return self.message().into() };
         let row = match kind {
             RowKind::Line => "Line",
-            RowKind::Adjustment => "Adjustment",
+            RowKind::Adjustment => "Discount or charge",
         };
-        format!("{row} {}: {}", place + 1, self.message)
+        format!("{row} {}: {}", place + 1, self.message())
     }
 }
 
@@ -257,10 +340,10 @@ impl FormErrors {
     }
 
     pub fn add(&mut self, spot: impl Into<Spot>, message: impl Into<String>) {
-        self.push(FormError { spot: spot.into(), message: message.into(), their_value: None });
+        self.push(FormError::new(spot, message));
     }
 
-    /// Adds a sentence that starts with the control's name, such as "Due Date" for `due_date`.
+    /// Adds a sentence that starts with the control's label.
     pub fn about(&mut self, name: &str, predicate: impl Display) {
         let mut errors = Errors::default();
         errors.about(name, predicate);
@@ -269,15 +352,16 @@ impl FormErrors {
 
     /// Adds what a table of fields found wrong.
     pub fn adopt(&mut self, errors: Errors) {
-        for (name, message) in errors.iter() {
-            self.add(name, message);
+        for (name, message, predicate) in errors.with_predicates() {
+            self.push(FormError::of_field(name.into(), name, message, predicate));
         }
     }
 
     /// Adds what a table of fields found wrong in one row.
     pub fn adopt_row(&mut self, kind: RowKind, place: usize, errors: Errors) {
-        for (column, message) in errors.iter() {
-            self.add(Spot::row(kind, place, column), message);
+        for (column, message, predicate) in errors.with_predicates() {
+            let spot = Spot::row(kind, place, column);
+            self.push(FormError::of_field(spot, column, message, predicate));
         }
     }
 
@@ -330,31 +414,8 @@ impl From<Vec<Problem>> for FormErrors {
     fn from(problems: Vec<Problem>) -> Self {
         let mut all = Self::default();
         for problem in problems {
-            all.add(problem.field, wording(&problem.refusal));
+            all.push(FormError::refused(problem.field, &problem.refusal));
         }
         all
-    }
-}
-
-pub fn wording(refusal: &Refusal) -> String {
-    match refusal {
-        Refusal::ChangedMeanwhile => {
-            format!("{refusal} Saving again replaces their changes with yours.")
-        }
-        Refusal::BooksClosed(through) => {
-            let through = day(*through);
-            format!(
-                "The books are closed through {through}. Use a later date, or have an owner reopen them."
-            )
-        }
-        Refusal::TooManyAllocations => format!(
-            "A payment goes to {} invoices at most. For the others, use “Apply credit to one \
-             invoice” on the customer's page.",
-            limits::ALLOCATIONS
-        ),
-        Refusal::HasAllocations => "The customer cannot change while a payment of theirs is \
-            applied. Open that payment, and change its invoices first."
-            .into(),
-        _ => refusal.to_string(),
     }
 }

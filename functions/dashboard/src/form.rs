@@ -2,17 +2,24 @@
 
 use std::fmt::Display;
 
-use maud::{Markup, Render, html};
+use maud::{Markup, html};
 use shared::domain::email::Email;
 use shared::domain::language::Language;
 use shared::domain::limits;
 use shared::domain::user::Role;
-use shared::secrets::{hash, new_key};
+use shared::secrets::new_key;
+use ui::components::{
+    Button, Consequences, Control, ControlKind, Dialog, Notice, Weight, element_id,
+};
 use web::{Errors, Json};
 
 use crate::changes::ORIGINAL;
-use crate::error::Spot;
+use crate::error::{FormError, Spot};
+use crate::frame::words;
 use crate::request::DashboardRequest;
+
+/// The action of a form that is sent by GET to its own page.
+pub const FILTERS: &str = "?";
 
 pub struct Form<'a> {
     request: &'a DashboardRequest,
@@ -21,6 +28,7 @@ pub struct Form<'a> {
     saved: Json,
     role: Role,
     tracks_changes: bool,
+    is_guarded: bool,
     /// In place of what was posted.
     amended: Option<Json>,
     /// Fields of a posted form that now show, and count as shown with, another person's value.
@@ -35,18 +43,33 @@ impl DashboardRequest {
             saved,
             role: Role::Staff,
             tracks_changes: false,
+            is_guarded: false,
             amended: None,
             renewed: Vec::new(),
         }
     }
 
     /// A form that is one button, for those who have the role.
-    pub fn button(&self, role: Role, action: impl Display, label: &str) -> Markup {
+    pub fn button(&self, role: Role, action: impl Display, button: impl Into<Button>) -> Markup {
         html! {
             @if self.who.user.role >= role {
-                (self.form(action, Json::Null).open_to(role).around(html! { button { (label) } }))
+                (self.form(action, Json::Null).open_to(role).around(html! { (button.into()) }))
             }
         }
+    }
+
+    /// For what cannot be undone: it asks first, and says what will happen. `label` names the
+    /// action, as in "Void invoice".
+    pub fn confirmation(
+        &self,
+        role: Role,
+        action: impl Display,
+        label: &str,
+        consequences: &Consequences,
+    ) -> Dialog {
+        let form = self.form(action, Json::Null).open_to(role);
+        let dialog = form.dialog(label, &Button::new(label).danger(), html! { (consequences) });
+        dialog.title(format!("{label}?")).weight(Weight::Danger)
     }
 
     /// The same, behind a question.
@@ -80,6 +103,11 @@ impl Form<'_> {
     /// The form carries the values that it is shown with, for [`DashboardRequest::changes`].
     pub fn tracking_changes(self) -> Self {
         Self { tracks_changes: true, ..self }
+    }
+
+    /// With the script, leaving the page asks first if anything has been typed.
+    pub fn guarded(self) -> Self {
+        Self { is_guarded: true, ..self }
     }
 
     /// For a posted form into which something has been filled since.
@@ -116,18 +144,20 @@ impl Form<'_> {
     }
 
     /// What is wrong at that spot, if this is the form that was refused.
+    fn errors(&self, spot: Spot) -> impl Iterator<Item = &FormError> {
+        let is_refused =
+            if self.action == FILTERS { !self.request.is_post } else { self.was_posted() };
+        self.request.errors.iter().filter(move |error| is_refused && error.spot == spot)
+    }
+
     pub fn errors_at(&self, spot: Spot) -> String {
-        if !self.was_posted() {
-            return String::new();
-        }
-        let errors = self.request.errors.iter().filter(|error| error.spot == spot);
-        errors.map(|error| error.message.as_str()).collect::<Vec<_>>().join(" ")
+        self.errors(spot).map(FormError::message).collect::<Vec<_>>().join(" ")
     }
 
     /// What is wrong with a group of controls as a whole.
     pub fn refusal_at(&self, name: &str) -> Markup {
-        let message = self.errors_at(name.into());
-        html! { @if !message.is_empty() { p.small.wrong { (message) } } }
+        let label = words(name);
+        html! { @for error in self.errors(name.into()) { p.small.wrong { (error.beside(&label, false)) } } }
     }
 
     /// Carries a fingerprint of what the form showed. Shown again, the form keeps the one that it had,
@@ -149,7 +179,8 @@ impl Form<'_> {
         let request = self.request;
         let may_change = request.who.user.role >= self.role;
         html! {
-            form method="post" action=(request.url(&self.action)) enctype="multipart/form-data" {
+            form method="post" action=(request.url(&self.action)) enctype="multipart/form-data" autocomplete="off"
+                data-guarded[self.is_guarded] data-unsaved[self.is_guarded && self.was_posted()] {
                 input type="hidden" name="csrf" value=(request.csrf());
                 input type="hidden" name="form" value=(self.action);
                 input type="hidden" name="shown" value=(new_key());
@@ -157,7 +188,7 @@ impl Form<'_> {
                     input type="hidden" name=(ORIGINAL) value=(self.original().to_string());
                 }
                 @if !may_change { p.small.muted { "Your role can see this, and cannot change it." } }
-                fieldset.plain disabled[!may_change] { (fields) }
+                fieldset disabled[!may_change] { (fields) }
             }
         }
     }
@@ -171,31 +202,48 @@ impl Form<'_> {
         }
     }
 
+    /// The form in a dialog, which is left out for those who lack the role. It is open if the form
+    /// was refused. `label` is that of the button that opens it.
+    pub fn dialog(&self, label: &str, submit: &Button, fields: Markup) -> Dialog {
+        let id = element_id("dialog", &self.action);
+        let unplaced: Vec<_> =
+            self.request.errors.iter().filter(|error| !error.is_shown()).collect();
+        let content = self.around(html! {
+            @if self.was_posted() && !unplaced.is_empty() {
+                (Notice::problem(html! { @for error in unplaced { p { (error.sentence()) } } }))
+            }
+            (fields)
+            (Dialog::buttons(&id, submit))
+        });
+        let dialog = Dialog::new(&id, label, content).open_if(self.was_posted());
+        dialog.only_if(self.request.who.user.role >= self.role)
+    }
+
+    /// `spot` is where its errors are filed.
+    pub fn control(&self, kind: ControlKind, name: &str, label: &str, spot: Spot) -> Control {
+        let is_choice = matches!(kind, ControlKind::Select(_));
+        let errors: Vec<_> =
+            self.errors(spot).map(|error| error.beside(label, is_choice)).collect();
+        let id = element_id("field", &format!("{} {name}", self.action));
+        Control::new(id, name.into(), label, kind).value(self.value(name)).error(errors.join(" "))
+    }
+
     pub fn text(&self, name: impl Display, label: &str) -> Control {
-        let name = name.to_string();
-        Control {
-            id: format!("about-{}", &hash(&[&self.action, &name])[..12]),
-            error: self.errors_at(name.as_str().into()),
-            value: self.value(&name),
-            name,
-            label: label.into(),
-            hint: String::new(),
-            required: false,
-            kind: ControlKind::Input("text"),
-        }
+        self.input("text", &name.to_string(), label)
     }
 
     /// `kind` is the type of an HTML input.
     pub fn input(&self, kind: &'static str, name: &str, label: &str) -> Control {
-        Control { kind: ControlKind::Input(kind), ..self.text(name, label) }
+        self.control(ControlKind::Input(kind), name, label, name.into())
     }
 
     pub fn area(&self, name: impl Display, label: &str, rows: u8) -> Control {
-        Control { kind: ControlKind::Area(rows), ..self.text(name, label) }
+        let name = name.to_string();
+        self.control(ControlKind::Area(rows), &name, label, name.as_str().into())
     }
 
     pub fn check(&self, name: &str, label: &str) -> Control {
-        Control { kind: ControlKind::Check, ..self.text(name, label) }
+        self.control(ControlKind::Check, name, label, name.into())
     }
 
     pub fn select<V: Display, L: Display>(
@@ -206,7 +254,7 @@ impl Form<'_> {
     ) -> Control {
         let options =
             options.into_iter().map(|(value, label)| (value.to_string(), label.to_string()));
-        Control { kind: ControlKind::Select(options.collect()), ..self.text(name, label) }
+        self.control(ControlKind::Select(options.collect()), name, label, name.into())
     }
 
     /// With `default`, the language may be left open.
@@ -244,89 +292,6 @@ pub fn reword_copies(errors: &mut Errors, name: &str) {
     }
 }
 
-enum ControlKind {
-    Input(&'static str),
-    Area(u8),
-    Check,
-    Select(Vec<(String, String)>),
-}
-
-pub struct Control {
-    id: String,
-    name: String,
-    label: String,
-    value: String,
-    hint: String,
-    error: String,
-    required: bool,
-    kind: ControlKind,
-}
-
-impl Control {
-    pub fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: hint.into(), ..self }
-    }
-
-    /// For an error that is not under the control's own name, such as a row's.
-    pub fn error(self, error: String) -> Self {
-        if error.is_empty() { self } else { Self { error, ..self } }
-    }
-
-    pub fn value(self, value: String) -> Self {
-        Self { value, ..self }
-    }
-
-    pub fn required(self, required: bool) -> Self {
-        Self { required, ..self }
-    }
-}
-
-impl Render for Control {
-    fn render(&self) -> Markup {
-        let Self { name, value, label, required, .. } = self;
-        let about = (!self.hint.is_empty() || !self.error.is_empty()).then_some(&self.id);
-        let invalid = (!self.error.is_empty()).then_some("true");
-        html! {
-            div.control {
-                @match &self.kind {
-                    ControlKind::Check => {
-                        input type="hidden" name=(name) value="0";
-                        label.check {
-                            input type="checkbox" name=(name) value="1" checked[value == "1"] aria-describedby=[about];
-                            (label)
-                        }
-                    }
-                    ControlKind::Input(kind) => label {
-                        span { (label) }
-                        // A key that was refused is not sent back, and a file cannot be.
-                        @let shows_value = !["password", "file"].contains(kind);
-                        input type=(kind) name=(name) value=[shows_value.then_some(value)]
-                            required[*required] autocomplete="off" aria-describedby=[about] aria-invalid=[invalid];
-                    },
-                    ControlKind::Area(rows) => label {
-                        span { (label) }
-                        textarea name=(name) rows=(rows) required[*required]
-                            aria-describedby=[about] aria-invalid=[invalid] { (value) }
-                    },
-                    ControlKind::Select(options) => label {
-                        span { (label) }
-                        select name=(name) aria-describedby=[about] aria-invalid=[invalid] {
-                            @for (choice, text) in options {
-                                option value=(choice) selected[choice == value] { (text) }
-                            }
-                        }
-                    },
-                }
-                @if let Some(id) = about {
-                    p.small id=(id) {
-                        @if invalid.is_some() { span.wrong { (self.error) } } @else { span.muted { (self.hint) } }
-                    }
-                }
-            }
-        }
-    }
-}
-
 pub fn save() -> Markup {
-    html! { p.buttons { button.primary { "Save" } } }
+    html! { div.buttons { (Button::new("Save").primary()) } }
 }

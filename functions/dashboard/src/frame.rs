@@ -1,4 +1,6 @@
-//! The navigation around a screen, and the line that says what was just done.
+//! What surrounds a screen: the navigation, the search box, its heading, and what was just done.
+
+use std::sync::LazyLock;
 
 use axum::http::StatusCode;
 use jiff::civil::Date;
@@ -6,140 +8,176 @@ use maud::{Markup, html};
 use shared::domain::audit::Audit;
 use shared::domain::user::User;
 use shared::files::bucket_origin;
+use ui::components::{self, Button, EmptyState, Icon, Notice, Tone, status_badge};
 use ui::page::HtmlPage;
 
 use crate::error::Answer;
 use crate::request::DashboardRequest;
 
-pub const STYLE: &str = include_str!("dashboard.css");
+pub static STYLE: LazyLock<String> = LazyLock::new(|| {
+    [
+        components::STYLE,
+        include_str!("styles/frame.css"),
+        include_str!("styles/home.css"),
+        include_str!("styles/invoices.css"),
+        include_str!("styles/editor.css"),
+        include_str!("styles/accounts.css"),
+        include_str!("styles/settings.css"),
+    ]
+    .concat()
+});
 
-const SECTIONS: [(&str, &str); 7] = [
-    ("", "Home"),
-    ("/invoices", "Invoices"),
-    ("/customers", "Customers"),
-    ("/recurring", "Recurring"),
-    ("/reports", "Reports"),
-    ("/import", "Import"),
-    ("/settings", "Settings"),
+/// The files share one scope, in this order.
+pub static SCRIPT: LazyLock<String> = LazyLock::new(|| {
+    [
+        components::SCRIPT,
+        include_str!("scripts/frame.js"),
+        include_str!("scripts/uploads.js"),
+        include_str!("scripts/customers.js"),
+        include_str!("scripts/editor.js"),
+        include_str!("scripts/payment.js"),
+    ]
+    .concat()
+});
+
+const SECTIONS: [(&str, &str, Icon); 8] = [
+    ("", "Home", Icon::Home),
+    ("/invoices", "Invoices", Icon::Invoice),
+    ("/customers", "Customers", Icon::Customers),
+    ("/payments", "Payments", Icon::Payment),
+    ("/recurring", "Recurring", Icon::Repeat),
+    ("/reports", "Reports", Icon::Chart),
+    ("/import", "Import", Icon::Upload),
+    ("/settings", "Settings", Icon::Settings),
 ];
 
-macro_rules! done {
-    ($($name:ident $text:literal)*) => {
-        /// A link can only choose among these, so it can put no words of its own on a screen.
-        #[derive(Clone, Copy)]
-        pub enum Confirmation { $($name),* }
-
-        impl Confirmation {
-            pub fn name(self) -> &'static str {
-                match self { $(Self::$name => stringify!($name)),* }
-            }
-
-            fn text(name: &str) -> Option<&'static str> {
-                match name { $(stringify!($name) => Some($text),)* _ => None }
-            }
-        }
-    };
+pub struct Heading {
+    title: String,
+    /// The name and the path of the screen that this one belongs to.
+    parent: Option<(String, String)>,
+    badges: Markup,
 }
 
-done! {
-    Saved "Saved."
-    Deleted "Deleted."
-    Sent "The mail is on its way."
-    Issued "The invoice is issued. Nothing was mailed."
-    Reminded "The reminder is on its way."
-    Recorded "The payment is recorded."
-    Refunded "The refund is made."
-    RefundPending "The refund is under way. It shows here once the gateway confirms it."
-    RefundFailed "The gateway refused the refund. No money has moved."
-    Credited "The credit note is issued."
-    Voided "Voided."
-    WrittenOff "The balance is written off."
-    Copied "This is a new draft, copied from the invoice."
-    Refreshed "Your details and the customer's are up to date. The earlier revision is kept."
-    BooksClosed "The books are closed."
-    BooksReopened "The books are reopened."
-    CreditApplied "The credit is applied."
-    Merged "The customers are merged. A long history takes a moment to move."
-    StatementsSent "The statements are on their way."
-    Scheduled "The sending is scheduled."
-    CalledOff "The sending is called off. Nothing was mailed."
-    Queued "It will be tried again now."
+impl Heading {
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), parent: None, badges: html! {} }
+    }
+
+    /// Adds a link back. `path` is what follows `/dashboard`.
+    pub fn under(self, name: impl Into<String>, path: impl Into<String>) -> Self {
+        Self { parent: Some((name.into(), path.into())), ..self }
+    }
+
+    pub fn with_badges(self, badges: Markup) -> Self {
+        Self { badges, ..self }
+    }
+}
+
+impl<T: AsRef<str>> From<T> for Heading {
+    fn from(title: T) -> Self {
+        Self::new(title.as_ref())
+    }
 }
 
 impl DashboardRequest {
-    /// `tools` stand beside the heading.
-    pub async fn page(&self, heading: &str, tools: Markup, content: Markup) -> Answer {
-        let location = &self.who.location;
-        let section = match self.path.split('/').nth(2).unwrap_or_default() {
-            "payments" => "customers",
-            section => section,
-        };
+    /// `tools` stand beside the heading, the weightiest last.
+    pub async fn page(
+        &self,
+        heading: impl Into<Heading>,
+        tools: Markup,
+        content: Markup,
+    ) -> Answer {
+        let Heading { title, parent, badges } = heading.into();
         let body = html! {
             a.skip href="#main" { "Skip to the content" }
-            header.side {
-                p.business { bdi { (location.name) } @if location.test { " " span.badge.warn { "Test" } } }
-                nav aria-label="Main" {
-                    @for (path, name) in SECTIONS {
-                        @let is_here = path.trim_start_matches('/') == section;
-                        a href=(self.url(path)) aria-current=[is_here.then_some("page")] { (name) }
-                    }
+            (self.navigation())
+            main #main tabindex="-1" {
+                @if let Some((name, path)) = parent {
+                    a.parent href=(self.url(path)) { (Icon::Back) bdi { (name) } }
                 }
-                form.who method="post" action=(self.url("/sign-out")) {
-                    input type="hidden" name="csrf" value=(self.csrf());
-                    bdi.small.muted { (self.who.user.username) }
-                    button.link { "Sign out" }
+                div.heading {
+                    div.title { h1 dir="auto" { (title) } (badges) }
+                    div.tools { (tools) }
                 }
-            }
-            main #main {
-                div.heading { h1 dir="auto" { (heading) } div.tools { (tools) } }
-                @if !self.errors.is_empty() {
-                    div.alert role="alert" {
-                        p { strong { "Nothing was saved." } }
-                        ul { @for sentence in self.errors.sentences() { li { (sentence) } } }
-                        @if !self.files.is_empty() { p { "Choose the file again too." } }
-                    }
-                } @else if let Some(text) = self.query.get("done").and_then(Confirmation::text) {
-                    p.done role="status" { (text) }
-                }
+                (self.news())
                 (content)
             }
         };
+        self.whole_page(&title, body).await
+    }
+
+    /// For a screen that takes the whole window. Its body must show [`Self::news`].
+    pub async fn whole_page(&self, title: &str, body: Markup) -> Answer {
+        let location = &self.who.location;
+        let body = html! { (body) @if self.is_post { span hidden data-posted {} } };
         // Uploads go straight to the bucket, and on Lambda a form for an export leads there.
         let bucket = bucket_origin(&self.app).await?;
-        Ok(HtmlPage {
+        let mut page = HtmlPage {
             colour: location.brand.colour(),
-            style: STYLE,
-            script: Some(include_str!("dashboard.js")),
+            style: &STYLE,
+            script: Some(&SCRIPT),
             allow: format!("; form-action 'self'; connect-src 'self' {bucket}"),
-            ..HtmlPage::new(format!("{heading} · {}", location.name), body)
+            ..HtmlPage::new(format!("{title} · {}", location.name), body)
         }
-        .respond(StatusCode::OK))
+        .respond(StatusCode::OK);
+        self.mark_outcome_as_shown(&mut page);
+        Ok(page)
+    }
+
+    /// What was just done, or why it was not. Render the screen's forms first, since their controls
+    /// give the errors their labels.
+    pub fn news(&self) -> Markup {
+        html! {
+            @if self.is_post && !self.errors.is_empty() {
+                (Notice::problem(html! {
+                    p { strong { "Nothing was saved." } }
+                    ul { @for sentence in self.errors.sentences() { li { (sentence) } } }
+                    @if !self.files.is_empty() { p { "Choose the file again too." } }
+                }).announced())
+            } @else if let Some(outcome) = &self.outcome {
+                (outcome.notice())
+            }
+        }
+    }
+
+    fn navigation(&self) -> Markup {
+        let location = &self.who.location;
+        let section = self.path.split('/').nth(2).unwrap_or_default();
+        let initial = location.name.chars().next().into_iter().flat_map(char::to_uppercase);
+        let searched = self.query.get("q").filter(|_| section == "search");
+        html! {
+            header.side {
+                p.business {
+                    span.mark aria-hidden="true" { (initial.collect::<String>()) }
+                    bdi { (location.name) }
+                    @if location.test { (status_badge(Tone::Warn, "Test")) }
+                }
+                button.button.quiet.unfold type="button" popovertarget="sections" { "Menu" (Icon::Down) }
+                form.finder role="search" aria-label="Everything" action=(self.url("/search")) {
+                    (Icon::Search)
+                    input #finder type="search" name="q" value=[searched] placeholder="Search" autocomplete="off"
+                        aria-label="Search customers, invoices and payments" aria-keyshortcuts="/";
+                }
+                div #sections popover {
+                    nav aria-label="Main" {
+                        @for (path, name, icon) in SECTIONS {
+                            @let is_here = path.trim_start_matches('/') == section;
+                            a href=(self.url(path)) aria-current=[is_here.then_some("page")] { (icon) (name) }
+                        }
+                    }
+                    form.who method="post" action=(self.url("/sign-out")) {
+                        input type="hidden" name="csrf" value=(self.csrf());
+                        bdi.small.muted { (self.who.user.username) }
+                        (Button::new("Sign out").quiet())
+                    }
+                }
+            }
+        }
     }
 }
 
-/// A link to one of a screen's siblings.
-pub struct Tab {
-    pub url: String,
-    pub name: String,
-    pub is_here: bool,
-}
-
-pub fn tabs(label: &str, all: impl IntoIterator<Item = Tab>) -> Markup {
-    html! {
-        nav.tabs aria-label=(label) {
-            @for tab in all { a href=(tab.url) aria-current=[tab.is_here.then_some("page")] { (tab.name) } }
-        }
-    }
-}
-
-/// The ways to look at one screen.
-pub fn chips(label: &str, all: impl IntoIterator<Item = Tab>) -> Markup {
-    html! { div.chips { (tabs(label, all)) } }
-}
-
-/// What to do next, where there is nothing yet.
 pub fn empty(heading: &str, advice: Markup) -> Markup {
-    html! { div.empty { h2 { (heading) } p.muted { (advice) } } }
+    html! { (EmptyState::new(Icon::Search, heading, advice)) }
 }
 
 /// When something was done, and by which of these users.

@@ -86,11 +86,11 @@ async fn overview(request: &DashboardRequest) -> shared::Result<Markup> {
     let own = request.who.location.currency;
     let others = books.other_currencies(own);
     Ok(html! {
-        @if !others.is_empty() { h2.currency { "In " (own) } }
+        @if !others.is_empty() { h2.spaced { "In " (own) } }
         (figures(request, own, &books))
         (longest_overdue(request, &late))
         @for currency in others {
-            h2.currency { "In " (currency) }
+            h2.spaced { "In " (currency) }
             (figures(request, currency, &books))
         }
     })

@@ -8,6 +8,7 @@ use shared::files::{Purpose, keep_upload, read_upload};
 use shared::imports::{Import, ImportRow, ImportState, Mailing, find_import, start_import};
 use shared::query::{Page, Query};
 use sheets::{DateOrder, Fault, Sheet};
+use ui::components::{Column, table};
 use web::input::readers::OneOf;
 use web::output::ToCell;
 use web::{Errors, Json};
@@ -17,7 +18,6 @@ use crate::form::Form;
 use crate::frame::{day, words};
 use crate::request::{DashboardRequest, with_query};
 use crate::screens::Screens;
-use crate::table::{Column, table};
 
 const DATE_ORDERS: [(&str, &str); 2] = [("dmy", "3 April"), ("mdy", "March 4")];
 

@@ -11,18 +11,23 @@ mod form;
 mod frame;
 mod home;
 mod import;
+mod interruptions;
 mod invoices;
 mod journal;
+mod notices;
+mod paging;
 mod pause;
 mod payments;
+mod picker;
 mod recurring;
+mod region;
 mod reports;
 mod request;
 mod screens;
 mod settings;
 mod sign_in;
-mod table;
 mod uploads;
+mod wording;
 
 use crate::screens::Screens;
 
@@ -38,9 +43,10 @@ pub fn routes() -> web::Routes {
         archives::screens,
         import::screens,
         settings::screens,
+        picker::screens,
         uploads::screens,
     ];
     let screens =
         groups.into_iter().fold(sign_in::screens(Screens::default()), |all, group| group(all));
-    screens.0.not_found_page(ui::page::not_found)
+    screens.finish().not_found_page(ui::page::not_found)
 }

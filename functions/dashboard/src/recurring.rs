@@ -17,16 +17,17 @@ use shared::recurring::{
     find_recurring,
 };
 use shared::{App, Error, Given, Missing, Stored, Tx};
+use ui::components::{Column, table};
 use web::input::readers::{DAY, Flag, OneOf, Whole};
 use web::output::ToCell;
 use web::{Errors, Json, input, object};
 
 use crate::editor::{Editor, OwnParts, Reading, Subject};
 use crate::error::{Answer, DashboardError, Result};
-use crate::frame::{Confirmation, day, empty, words};
+use crate::frame::{day, empty, words};
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
-use crate::table::{Column, table};
 
 const CUSTOMER_DELETED: &str =
     "It is paused because its customer was deleted. Choose another customer, then resume it.";

@@ -5,20 +5,17 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use axum::extract::{FromRequest, Request};
-use axum::http::Method;
-use axum::response::{IntoResponse, Redirect};
-use jiff::Timestamp;
+use axum::http::HeaderMap;
 use jiff::civil::Date;
 use shared::Error;
-use shared::access::{Owner, Staff};
-use shared::accounts::sign_in::authenticate_session;
+use shared::access::{Caller, Owner, Staff};
 use shared::domain::limits;
 use shared::secrets::{hash, same_secret};
 use web::input::{Body, FilePart, Mode};
 use web::{AuthedRequest, Errors, Json, PublicRequest};
 
-use crate::error::{Answer, FormErrors, Result};
-use crate::frame::Confirmation;
+use crate::error::{FormErrors, Result};
+use crate::notices::Outcome;
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -27,33 +24,42 @@ pub struct DashboardRequest {
     pub session: Arc<str>,
     pub posted: Arc<Json>,
     pub files: Arc<[FilePart]>,
-    /// Why the posted form was refused.
+    pub is_post: bool,
+    /// Why the posted form, or a filter, was refused.
     pub errors: FormErrors,
+    /// Of the action that led here.
+    pub outcome: Option<Outcome>,
 }
 
 impl DashboardRequest {
-    /// A post must repeat the session's own token.
-    pub async fn of(public: PublicRequest, http_request: Request) -> Result<Self> {
-        let session: Arc<str> =
-            ui::session::token(http_request.headers()).unwrap_or_default().into();
-        let caller = authenticate_session(&public.app, &session).await?;
-        let mut request = Self {
+    /// `body` is that of a post. Nothing may be changed unless [`Self::has_own_token`].
+    pub fn new(
+        public: PublicRequest,
+        caller: Caller,
+        headers: &HeaderMap,
+        body: Option<Body>,
+    ) -> Result<Self> {
+        let is_post = body.is_some();
+        let (posted, files) = body.map(|body| (body.json, body.files)).unwrap_or_default();
+        Ok(Self {
+            outcome: Outcome::waiting(headers, &public.path).filter(|_| !is_post),
             authed: AuthedRequest::of(public, caller)?.into(),
-            session,
-            posted: Arc::default(),
-            files: Arc::new([]),
+            session: ui::session::token(headers).unwrap_or_default().into(),
+            posted: posted.into(),
+            files: files.into(),
+            is_post,
             errors: FormErrors::default(),
-        };
-        if http_request.method() == Method::POST {
-            let body = posted(http_request).await?;
-            request.posted = body.json.into();
-            request.files = body.files.into();
-            if !same_secret(request.field("csrf"), &request.csrf()) {
-                let advice = "This form is from an earlier sign-in. Open the page again.";
-                return Err(Error::Forbidden(advice).into());
-            }
-        }
-        Ok(request)
+        })
+    }
+
+    /// Whether the posted form repeats this session's token.
+    pub fn has_own_token(&self) -> bool {
+        same_secret(self.field("csrf"), &self.csrf())
+    }
+
+    /// Whether the form was posted only to be shown again, or to be previewed.
+    pub fn changes_nothing(&self) -> bool {
+        ["refresh", "preview"].contains(&self.field("do"))
     }
 
     pub fn csrf(&self) -> String {
@@ -81,11 +87,6 @@ impl DashboardRequest {
         self.who.today(&self.app)
     }
 
-    /// An instant on the location's clocks.
-    pub fn when(&self, at: Timestamp) -> String {
-        self.who.location.zone.local(at).strftime("%b %-d, %Y, %H:%M").to_string()
-    }
-
     /// `path` is what follows `/dashboard`.
     pub fn url(&self, path: impl Display) -> String {
         self.urls.at(format_args!("/dashboard{path}"))
@@ -93,17 +94,15 @@ impl DashboardRequest {
 
     /// This page, with these parameters in place of its own. An empty value removes one.
     pub fn here(&self, changes: &[(&str, &str)]) -> String {
-        let is_about_this_visit =
-            |name: &str| ["done", "count", "left", "paused", "page"].contains(&name);
-        let is_replaced = |name: &str| changes.iter().any(|(changed, _)| *changed == name);
-        let own = self.query.0.iter().map(|(name, value)| (name.as_str(), value.as_str()));
-        let kept = own.filter(|(name, _)| !is_about_this_visit(name) && !is_replaced(name));
-        self.urls.at(with_query(&self.path, kept.chain(changes.iter().copied())))
+        self.url(self.own_path(changes))
     }
 
-    /// Leads on to a page that says what was done.
-    pub fn done(&self, path: impl Display, what: Confirmation) -> Answer {
-        Ok(Redirect::to(&self.url(format_args!("{path}?done={}", what.name()))).into_response())
+    /// The same, from after `/dashboard`. It leads to the first page of a list.
+    pub fn own_path(&self, changes: &[(&str, &str)]) -> String {
+        let is_replaced = |name: &str| changes.iter().any(|(changed, _)| *changed == name);
+        let own = self.query.0.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        let kept = own.filter(|(name, _)| *name != "page" && !is_replaced(name));
+        with_query(self.path.trim_start_matches("/dashboard"), kept.chain(changes.iter().copied()))
     }
 
     /// Reads the posted fields.

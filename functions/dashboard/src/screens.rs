@@ -4,18 +4,23 @@
 use std::sync::Arc;
 
 use axum::extract::Request;
-use axum::http::{Method, StatusCode};
+use axum::http::{HeaderMap, Method};
 use axum::response::{IntoResponse, Redirect, Response};
-use maud::html;
+use shared::accounts::sign_in::authenticate_session;
 use shared::domain::user::Role;
 use shared::idempotency::{KeyedRequest, transact_once};
 use shared::secrets::{hash, hash_bytes};
-use shared::{Tx, TxFuture};
-use ui::page::{HtmlPage, notice_body};
+use shared::{Error, Tx, TxFuture};
+use ui::session;
 use web::{PublicRequest, Routes, replay};
 
 use crate::error::{Answer, DashboardError, Spot};
-use crate::request::DashboardRequest;
+use crate::interruptions::{bare_error, error_page, keep_work};
+use crate::request::{DashboardRequest, posted};
+
+const EARLIER_SIGN_IN: &str = "This form is from an earlier sign-in. Open the page again.";
+const SIGNED_IN_AGAIN: &str =
+    "You have signed in again since you opened this page. Check it, then press the button again.";
 
 /// An `async fn(request: DashboardRequest) -> Answer`.
 pub trait Screen: Fn(DashboardRequest) -> Self::Reply + Send + Sync + 'static {
@@ -60,7 +65,7 @@ pub struct Screens(pub Routes);
 
 impl Screens {
     pub fn show(self, path: &'static str, screen: impl Screen) -> Self {
-        self.route(Method::GET, path, screen)
+        self.route(Method::GET, path, boxed(screen))
     }
 
     /// A screen whose form is posted to its own address.
@@ -110,25 +115,85 @@ impl Screens {
     }
 
     fn post(self, path: &'static str, action: BoxedScreen, screen: BoxedScreen) -> Self {
-        self.route(Method::POST, path, move |request| {
-            act_or_show_again(request, action.clone(), screen.clone())
-        })
+        let either = move |request| act_or_show_again(request, action.clone(), screen.clone());
+        self.route(Method::POST, path, boxed(either))
     }
 
-    pub fn route(self, method: Method, path: &'static str, screen: impl Screen) -> Self {
-        self.route_boxed(method, path, boxed(screen))
+    /// For a post that has no form to show again.
+    pub fn act_unseen(self, path: &'static str, action: impl Screen + Copy) -> Self {
+        let checked = move |request: DashboardRequest| async move {
+            if !request.has_own_token() {
+                return Err(Error::Forbidden(EARLIER_SIGN_IN).into());
+            }
+            action(request).await
+        };
+        self.route(Method::POST, path, boxed(checked))
     }
 
-    fn route_boxed(self, method: Method, path: &'static str, screen: BoxedScreen) -> Self {
+    fn route(self, method: Method, path: &'static str, screen: BoxedScreen) -> Self {
         let handler = move |public: PublicRequest, http_request: Request| async move {
-            let answer = match DashboardRequest::of(public.clone(), http_request).await {
-                Ok(request) => screen(request).await,
-                Err(error) => Err(error),
-            };
-            answer.unwrap_or_else(|error| error_page(&public, error))
+            let answer = answer(public.clone(), http_request, screen).await;
+            answer.unwrap_or_else(|error| bare_error(&public, &error))
         };
         Self(self.0.page(method, path, handler))
     }
+
+    /// A refused form leaves its action's address in the browser. Opening that leads to the nearest
+    /// screen above it.
+    pub fn finish(mut self) -> Routes {
+        let paths = self.0.paths.clone();
+        let is_screen =
+            |path: &str| paths.iter().any(|(verb, own)| verb == Method::GET && *own == path);
+        for (_, action) in paths.iter().filter(|(_, path)| !is_screen(path)) {
+            let parents = action.rmatch_indices('/').map(|(end, _)| &action[..end]);
+            let steps_up = 1 + parents.take_while(|parent| !is_screen(parent)).count();
+            self = self.show(action, move |request: DashboardRequest| async move {
+                let own = request.own_path(&[]);
+                let (path, query) = own.split_at(own.find('?').unwrap_or(own.len()));
+                let screen = path.rsplitn(steps_up + 1, '/').last().unwrap_or_default();
+                Ok(Redirect::to(&request.url(format_args!("{screen}{query}"))).into_response())
+            });
+        }
+        self.0
+    }
+}
+
+/// Whether the browser vouches that one of our own pages has sent the request.
+fn is_from_own_page(headers: &HeaderMap) -> bool {
+    headers.get("sec-fetch-site").is_some_and(|site| site == "same-origin")
+}
+
+async fn answer(public: PublicRequest, http_request: Request, screen: BoxedScreen) -> Answer {
+    let headers = http_request.headers().clone();
+    let is_post = http_request.method() == Method::POST;
+    let token = session::token(&headers).unwrap_or_default();
+    let caller = match authenticate_session(&public.app, token).await {
+        Err(Error::Unauthenticated) => return signed_out(&public, http_request).await,
+        other => other?,
+    };
+    let body = if is_post { Some(posted(http_request).await?) } else { None };
+    let request = DashboardRequest::new(public, caller, &headers, body)?;
+    if is_post && !request.has_own_token() && !is_from_own_page(&headers) {
+        return Err(Error::Forbidden(EARLIER_SIGN_IN).into());
+    }
+    Ok(match screen(request.clone()).await {
+        Ok(response) => response,
+        Err(DashboardError::SignedOut) => session::ask_to_sign_in(&request.urls, &headers, None),
+        Err(error) => error_page(request, error).await,
+    })
+}
+
+async fn signed_out(public: &PublicRequest, http_request: Request) -> Answer {
+    let headers = http_request.headers();
+    if http_request.method() != Method::POST {
+        return Ok(session::ask_to_sign_in(&public.urls, headers, Some(http_request.uri())));
+    }
+    let to_sign_in = session::ask_to_sign_in(&public.urls, headers, None);
+    if !is_from_own_page(headers) {
+        return Ok(to_sign_in);
+    }
+    let form = posted(http_request).await?.json;
+    Ok(if form.get("form").is_some() { keep_work(public, &form) } else { to_sign_in })
 }
 
 async fn act_or_show_again(
@@ -136,12 +201,16 @@ async fn act_or_show_again(
     action: BoxedScreen,
     screen: BoxedScreen,
 ) -> Answer {
-    if ["refresh", "preview"].contains(&request.field("do")) {
+    if request.changes_nothing() {
         return screen(request).await;
     }
-    let error = match action(request.clone()).await {
+    let outcome = match request.has_own_token() {
+        true => action(request.clone()).await,
+        false => Err(DashboardError::about_form(SIGNED_IN_AGAIN)),
+    };
+    let error = match outcome {
         Ok(response) => return Ok(response),
-        Err(error) => error,
+        Err(error) => error.worded_for(&request),
     };
     let status = error.status();
     match error {
@@ -177,17 +246,4 @@ pub async fn at_most_once(
         })
     });
     Ok(replay::response(reply.await?))
-}
-
-pub fn error_page(public: &PublicRequest, error: DashboardError) -> Response {
-    if let DashboardError::SignedOut = error {
-        return Redirect::to(&public.urls.at("/dashboard/sign-in")).into_response();
-    }
-    let status = error.status();
-    let heading = if status == StatusCode::NOT_FOUND { "Not found" } else { "That did not work" };
-    let content = html! {
-        p { (error.message()) }
-        p { a href=(public.urls.at("/dashboard")) { "Back to the dashboard" } }
-    };
-    HtmlPage::new(heading, notice_body(heading, content)).respond(status)
 }

@@ -1,31 +1,31 @@
 //! Signing in by a mailed link, and out again.
 
 use axum::extract::Request;
-use axum::http::{Method, StatusCode, header};
-use axum::response::{IntoResponse, Redirect, Response};
-use maud::{Markup, html};
+use axum::http::{Method, StatusCode};
+use axum::response::Response;
+use maud::html;
 use shared::accounts::sign_in;
 use shared::domain::email::Email;
 use shared::domain::limits;
-use ui::page::HtmlPage;
+use ui::components::{Button, Notice};
 use web::{Json, PublicRequest};
 
 use crate::error::{Answer, DashboardError, Result};
-use crate::frame::STYLE;
+use crate::interruptions::{bare_error, entrance};
 use crate::request::{DashboardRequest, posted};
-use crate::screens::{Screens, error_page};
+use crate::screens::Screens;
 
 /// No address or token is longer.
 const FIELD_CHARS: usize = 320;
 
 pub fn screens(screens: Screens) -> Screens {
-    let Screens(routes) = screens.route(Method::POST, "/dashboard/sign-out", leave);
+    let Screens(routes) = screens.act_unseen("/dashboard/sign-out", leave);
     let routes = routes
         .page(Method::GET, "/dashboard/sign-in", async |request: PublicRequest| {
             ask(&request, StatusCode::OK, "", "")
         })
         .page(Method::POST, "/dashboard/sign-in", async |request: PublicRequest, post: Request| {
-            mail_link(&request, post).await.unwrap_or_else(|error| error_page(&request, error))
+            mail_link(&request, post).await.unwrap_or_else(|error| bare_error(&request, &error))
         })
         .page(Method::GET, "/dashboard/enter", async |request: PublicRequest| {
             inspect(&request).await.unwrap_or_else(|error| refused(&request, error))
@@ -36,27 +36,19 @@ pub fn screens(screens: Screens) -> Screens {
     Screens(routes)
 }
 
-fn card(status: StatusCode, heading: &str, content: Markup) -> Response {
-    let body = html! { main.column.entrance { section.card { h1 { (heading) } (content) } } };
-    HtmlPage { style: STYLE, allow: "; form-action 'self'".into(), ..HtmlPage::new(heading, body) }
-        .respond(status)
-}
-
 fn ask(request: &PublicRequest, status: StatusCode, typed: &str, problem: &str) -> Response {
     let form = html! {
-        @if !problem.is_empty() { p.alert role="alert" { (problem) } }
-        p.muted { "We will mail you a link. There is no password." }
+        @if !problem.is_empty() { (Notice::problem(problem).announced()) }
+        p.muted { "We will email you a link. There is no password." }
         form method="post" action=(request.urls.at("/dashboard/sign-in")) {
             div.control {
-                label {
-                    span { "Email" }
-                    input type="email" name="email" value=(typed) autocomplete="email" required;
-                }
+                label for="email" { "Email" }
+                input #email type="email" name="email" value=(typed) autocomplete="email" required autofocus;
             }
-            p.buttons { button.primary { "Mail me a link" } }
+            div.buttons { (Button::new("Email me a link").primary()) }
         }
     };
-    card(status, "Sign in", form)
+    entrance(status, "Sign in", form)
 }
 
 async fn field(post: Request, name: &str) -> Result<String> {
@@ -87,7 +79,7 @@ async fn mail_link(request: &PublicRequest, post: Request) -> Answer {
             "It works once, within " (limits::SIGN_IN_MINUTES) " minutes."
         }
     };
-    Ok(card(StatusCode::OK, "Check your mail", text))
+    Ok(entrance(StatusCode::OK, "Check your email", text))
 }
 
 async fn inspect(request: &PublicRequest) -> Answer {
@@ -101,20 +93,19 @@ async fn inspect(request: &PublicRequest) -> Answer {
         }
         form method="post" action=(request.urls.at("/dashboard/enter")) {
             input type="hidden" name="token" value=(token);
-            p.buttons { button.primary { (label) } }
+            div.buttons { (Button::new(label).primary()) }
         }
     };
-    Ok(card(StatusCode::OK, "Open the dashboard", form))
+    Ok(entrance(StatusCode::OK, "Open the dashboard", form))
 }
 
 async fn enter(request: &PublicRequest, post: Request) -> Answer {
-    let earlier_session = ui::session::token(post.headers()).map(str::to_owned);
+    let headers = post.headers().clone();
+    let earlier_session = ui::session::token(&headers);
     let token = field(post, "token").await?;
-    let session = request
-        .app
-        .transact(|tx| Box::pin(sign_in::enter(tx, &token, earlier_session.as_deref())))
-        .await?;
-    Ok(redirect_with_cookie(request, "/dashboard", Some(&session)))
+    let session =
+        request.app.transact(|tx| Box::pin(sign_in::enter(tx, &token, earlier_session))).await?;
+    Ok(ui::session::signed_in(&request.urls, &headers, &session))
 }
 
 async fn leave(request: DashboardRequest) -> Answer {
@@ -123,16 +114,7 @@ async fn leave(request: DashboardRequest) -> Answer {
         Box::pin(async { Ok(()) })
     });
     signed_out.await?;
-    Ok(redirect_with_cookie(&request, "/dashboard/sign-in", None))
-}
-
-/// Without a session, the cookie is cleared.
-fn redirect_with_cookie(request: &PublicRequest, path: &str, session: Option<&str>) -> Response {
-    let mut response = Redirect::to(&request.urls.at(path)).into_response();
-    if let Some(cookie) = ui::session::cookie(&request.urls, session) {
-        response.headers_mut().append(header::SET_COOKIE, cookie);
-    }
-    response
+    Ok(ui::session::signed_out(&request.urls))
 }
 
 fn refused(request: &PublicRequest, error: DashboardError) -> Response {
@@ -142,6 +124,6 @@ fn refused(request: &PublicRequest, error: DashboardError) -> Response {
         DashboardError::Failed(StatusCode::FORBIDDEN, problem) => {
             ask(request, StatusCode::FORBIDDEN, "", &problem)
         }
-        other => error_page(request, other),
+        other => bare_error(request, &other),
     }
 }

@@ -1,7 +1,7 @@
 //! Files in forms. The script sends each straight to the bucket, since a Lambda request cannot hold
 //! a full one. Without the script they come in the form itself.
 
-use axum::http::{Method, StatusCode};
+use axum::http::StatusCode;
 use maud::{Markup, html};
 use shared::Tx;
 use shared::domain::ids::{FileId, Id, InvoiceId};
@@ -16,7 +16,7 @@ use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 pub fn screens(screens: Screens) -> Screens {
-    screens.route(Method::POST, "/dashboard/uploads", answer_script)
+    screens.act_unseen("/dashboard/uploads", answer_script)
 }
 
 fn purpose_name(purpose: Purpose) -> &'static str {
@@ -82,12 +82,10 @@ impl DashboardRequest {
         let megabytes = limits::FILE_BYTES >> 20;
         html! {
             div.control {
-                label {
-                    span { (label) }
-                    input type="file" name="files" multiple[!is_import]
-                        accept=[is_import.then_some(".csv,.tsv,.txt,.xlsx")]
-                        data-uploads=(self.url("/uploads")) data-purpose=(purpose_name(purpose));
-                }
+                label for="files" { (label) }
+                input #files type="file" name="files" multiple[!is_import]
+                    accept=[is_import.then_some(".csv,.tsv,.txt,.xlsx")]
+                    data-uploads=(self.url("/uploads")) data-purpose=(purpose_name(purpose));
                 p.small.muted role="status" {
                     @if !is_import { "Up to " (limits::FILES_PER_INVOICE) " files of " (megabytes) " MB each." }
                 }

@@ -1,7 +1,6 @@
 //! The documents that need a key or a session.
 
-use axum::http::HeaderMap;
-use axum::response::{IntoResponse, Redirect};
+use axum::http::{HeaderMap, Uri};
 use paya::records::reports::statement_request;
 use paya::{Answer, ApiError, ApiRequest};
 use shared::accounts::sign_in::authenticate_session;
@@ -45,11 +44,11 @@ pub async fn receipt(request: ApiRequest) -> Answer {
 }
 
 /// A statement, a receipt or an invoice, as the path says.
-pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap) -> Answer {
+pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap, uri: Uri) -> Answer {
     let token = session::token(&headers).unwrap_or_default();
     let caller = match authenticate_session(&request.app, token).await {
         Err(Error::Unauthenticated) => {
-            return Ok(Redirect::to(&request.urls.at("/dashboard/sign-in")).into_response());
+            return Ok(session::ask_to_sign_in(&request.urls, &headers, Some(&uri)));
         }
         other => other?,
     };

@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use crate::ids::LocationId;
 use crate::journal::LedgerAccount;
 use crate::location::Location;
-use crate::money::Currency;
 use crate::refusal::{Problem, Refusal};
 use crate::tax::{Tax, TaxCategory};
 use crate::{Given, limits};
@@ -129,11 +128,7 @@ impl DateOrder {
     }
 
     fn usual_at(location: &Location) -> Self {
-        let is_american = match &location.address.country {
-            Some(country) => country == "US",
-            None => location.currency == Currency::USD,
-        };
-        if is_american { Self::MonthFirst } else { Self::DayFirst }
+        if location.is_american() { Self::MonthFirst } else { Self::DayFirst }
     }
 }
 

@@ -116,6 +116,14 @@ impl PaperSize {
 }
 
 impl Location {
+    /// Without a country, the currency decides.
+    pub fn is_american(&self) -> bool {
+        match &self.address.country {
+            Some(country) => country == "US",
+            None => self.currency == Currency::USD,
+        }
+    }
+
     pub fn party(&self) -> Party {
         Party {
             name: Some(self.name.clone()),

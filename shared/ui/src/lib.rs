@@ -1,6 +1,8 @@
 //! What the dashboard, the pay page and the sandbox's pages share: the frame of a page and its
-//! styles, an invoice's summary, and the session cookie.
+//! styles, the components, an invoice's summary, and the dashboard's cookies.
 
+pub mod components;
+pub mod cookies;
 pub mod page;
 pub mod session;
 pub mod summary;

@@ -2,18 +2,14 @@
 
 use maud::{Markup, html};
 use render::figures::Figures;
-use render::status::{Badge, Tone};
+use render::status::Badge;
 use shared::domain::invoice::Details;
 use shared::domain::language::Language;
 
+use crate::components::status_badge;
+
 pub fn badge(badge: Badge) -> Markup {
-    let tone_class = match badge.tone {
-        Tone::Neutral => "",
-        Tone::Good => "good",
-        Tone::Warn => "warn",
-        Tone::Bad => "bad",
-    };
-    html! { span class={ "badge " (tone_class) } { (badge.word) } }
+    status_badge(badge.tone, badge.word)
 }
 
 pub fn summary(details: &Details, figures: &Figures, language: Language) -> Markup {

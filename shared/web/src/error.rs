@@ -74,18 +74,28 @@ struct FieldError {
     /// The field's path, with a dot before the name of an inner field.
     field: String,
     message: String,
+    /// The message without the field's label, if it starts with that.
+    predicate: Option<String>,
 }
 
 impl Errors {
     /// Square brackets become round ones, because some clients cut a message at the first pair.
     pub fn add(&mut self, field: &str, message: impl AsRef<str>) {
         let message = message.as_ref().replace('[', "(").replace(']', ")");
-        self.0.push(FieldError { field: field.to_owned(), message });
+        self.0.push(FieldError { field: field.to_owned(), message, predicate: None });
     }
 
     /// Adds a sentence that starts with the field's label, such as "Due Date" for `due_date`.
     pub fn about(&mut self, field: &str, predicate: impl Display) {
         self.add(field, format!("{} {predicate}.", label(field)));
+        if let Some(added) = self.0.last_mut() {
+            added.predicate = Some(predicate.to_string());
+        }
+    }
+
+    /// For a form, which has labels of its own: each field with its message and that one's predicate.
+    pub fn with_predicates(&self) -> impl Iterator<Item = (&str, &str, Option<&str>)> {
+        self.0.iter().map(|error| (&*error.field, &*error.message, error.predicate.as_deref()))
     }
 
     /// Each field with each of its messages.
@@ -96,7 +106,7 @@ impl Errors {
     /// Adds the errors of an inner object, under the paths that `path_of` gives its fields.
     pub fn adopt(&mut self, inner: Self, path_of: impl Fn(&str) -> String) {
         for error in inner.0 {
-            self.0.push(FieldError { field: path_of(&error.field), message: error.message });
+            self.0.push(FieldError { field: path_of(&error.field), ..error });
         }
     }
 

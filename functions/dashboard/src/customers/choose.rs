@@ -5,13 +5,13 @@ use shared::domain::ageing::Ageing;
 use shared::domain::contact::Contact;
 use shared::domain::ids::ContactId;
 use shared::query::Query;
+use ui::components::{Column, table};
 
 use super::list::{self, ListedCustomer};
 use super::name;
 use crate::error::Result;
 use crate::frame::empty;
 use crate::request::DashboardRequest;
-use crate::table::{Column, table};
 
 /// Those who owe most come first. `link` gives what follows `/dashboard` for each.
 pub async fn card(
@@ -50,7 +50,7 @@ pub async fn card(
             @if page.total == 0 {
                 (empty("No customer found", advice))
             } @else {
-                div.log { (table("Customers to choose from", &columns, rows)) }
+                div.spaced { (table("Customers to choose from", &columns, rows)) }
             }
             (request.pager(page.total))
         }

@@ -16,7 +16,8 @@ use web::{Json, input};
 
 use super::{named, path};
 use crate::error::{Answer, Result};
-use crate::frame::{Confirmation, day};
+use crate::frame::day;
+use crate::notices::Confirmation;
 use crate::payments::{self, invoice_name};
 use crate::request::DashboardRequest;
 

@@ -9,7 +9,7 @@ use web::Json;
 
 use super::{books, name, named, path};
 use crate::error::Answer;
-use crate::frame::Confirmation;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 pub async fn confirm(request: DashboardRequest) -> Answer {

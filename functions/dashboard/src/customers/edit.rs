@@ -19,7 +19,7 @@ use web::{Errors, Json, input, object};
 use super::tax;
 use crate::error::{Answer, Result};
 use crate::form::{Form, address_list, reword_copies, save};
-use crate::frame::Confirmation;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 input! {
@@ -139,7 +139,7 @@ async fn show(request: &DashboardRequest, heading: &str, form: Form<'_>) -> Answ
             (form.text("country", "Country").hint("Two letters, like US."))
             (form.text("tax_number", "Tax number"))
         }
-        h2.currency { "For their new invoices" }
+        h2.spaced { "For their new invoices" }
         div.row {
             (form.text("payment_terms", "Payment terms, in days").hint(usual_terms))
             (form.text("currency", "Currency").hint(format!("Empty for {}.", location.currency)))

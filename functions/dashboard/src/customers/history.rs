@@ -13,13 +13,13 @@ use shared::domain::language::Language::English;
 use shared::domain::location::Location;
 use shared::domain::transaction::Transaction;
 use shared::mail::{MailEntry, MailOutcome, customer_mail};
+use ui::components::{Column, table};
 use ui::summary::badge;
 
 use crate::error::Result;
 use crate::frame::day;
 use crate::payments::{self, invoice_name};
 use crate::request::DashboardRequest;
-use crate::table::{Column, table};
 
 /// Invoices that a payment's row names. Its own page has them all.
 const NAMED: usize = 3;

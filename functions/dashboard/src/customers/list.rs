@@ -11,16 +11,16 @@ use shared::domain::customer_statement::Customer;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, Id};
 use shared::domain::money::{Currency, Money};
-use shared::query::{Cell, Page, Query, Queryable, contains, folded};
+use shared::query::{Cell, Page, Query, Queryable, folded};
 use shared::reports::ageing_by_customer;
+use ui::components::{Column, Tab, table, tabs};
 use web::output::ToCell;
 
 use super::{name, path, pause};
 use crate::error::{Answer, Result};
-use crate::frame::{Tab, empty, tabs};
+use crate::frame::empty;
 use crate::request::DashboardRequest;
-use crate::table::{Column, table};
-use crate::{export, payments};
+use crate::{export, payments, picker};
 
 /// One of the sums of a customer's ageing.
 type Figure = fn(&Ageing) -> Money;
@@ -77,11 +77,6 @@ fn sort_name(listed: &ListedCustomer) -> Cell<'_> {
     details.company.as_ref().or(details.first_name.as_ref()).or(details.last_name.as_ref()).cell()
 }
 
-fn matches_search(contact: &Contact, part: &str) -> bool {
-    let address = contact.details.email.as_ref().map_or("", Email::as_str);
-    [&contact.name(), &name(contact), address].iter().any(|text| contains(text, part))
-}
-
 /// Currencies are never compared: the merchant's own decides, and the others only among equals.
 pub fn sort_by(request: &DashboardRequest, query: &mut Query<ListedCustomer>, figure: Figure) {
     let own = request.who.location.currency;
@@ -96,7 +91,7 @@ pub async fn find(
 ) -> Result<Page<ListedCustomer>> {
     query.sort(sort_name, false);
     if let Some(part) = request.query.get("q").map(folded) {
-        query.filter(move |listed| matches_search(&listed.contact, &part));
+        query.filter(move |listed| picker::matches(&listed.contact, &part));
     }
     let mut accounts = accounts(request).await?;
     let contacts = request.app.rows::<Contact>(request.location()).await?;

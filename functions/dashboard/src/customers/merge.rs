@@ -9,7 +9,7 @@ use web::Json;
 
 use super::{books, choose, history, name, named, path};
 use crate::error::{Answer, Result};
-use crate::frame::Confirmation;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 fn merge_path(kept: &Contact, duplicate: &Contact) -> String {

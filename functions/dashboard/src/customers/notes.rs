@@ -13,7 +13,8 @@ use web::{Json, input};
 
 use super::path;
 use crate::error::{Answer, Result};
-use crate::frame::{Confirmation, byline};
+use crate::frame::byline;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 pub fn form(request: &DashboardRequest, contact: &Contact) -> Markup {
@@ -33,7 +34,7 @@ pub async fn list(request: &DashboardRequest, contact: &Contact, notes: &[Note])
     Ok(html! {
         @if notes.is_empty() && !request.is_staff() { p.muted { "None yet." } }
         @if !notes.is_empty() {
-            ol.timeline.log.notes {
+            ol.timeline.notes {
                 @for note in notes {
                     @let action = format!("{}/notes/{}/delete", path(&contact.id), note.id);
                     li {

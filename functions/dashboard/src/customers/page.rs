@@ -10,10 +10,11 @@ use shared::domain::email::Email;
 use shared::domain::ids::ContactId;
 use shared::domain::money::Money;
 use shared::{Error, Missing};
+use ui::components::{Tab, tabs};
 
 use super::{books, credit, history, name, named, notes, path, pause, tax};
 use crate::error::Answer;
-use crate::frame::{Tab, empty, tabs};
+use crate::frame::empty;
 use crate::request::DashboardRequest;
 use crate::{invoices, payments};
 
@@ -58,7 +59,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let content = html! {
         (pause::notice(&contact, request.today()))
         @for account in &accounts {
-            @if accounts.len() > 1 { h2.currency { "In " (account.currency) } }
+            @if accounts.len() > 1 { h2.spaced { "In " (account.currency) } }
             (figures(account))
         }
         div.split {

@@ -8,7 +8,8 @@ use shared::domain::contact::{Contact, ContactPatch};
 
 use super::path;
 use crate::error::Answer;
-use crate::frame::{Confirmation, day};
+use crate::frame::day;
+use crate::notices::Confirmation;
 use crate::pause::{read_patch, values};
 use crate::request::DashboardRequest;
 

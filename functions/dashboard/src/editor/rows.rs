@@ -4,13 +4,14 @@ use maud::{Markup, html};
 use shared::domain::items::Items;
 use shared::domain::money::Currency;
 use shared::domain::tax::Tax;
+use ui::components::Control;
 use web::input::Mode;
 use web::{Errors, Json};
 
 use super::fields::EditorFields;
 use super::tax::SharedTax;
 use crate::error::{FormErrors, RowKind, Spot};
-use crate::form::{Control, Form};
+use crate::form::Form;
 
 /// The hidden column that names what a row was filled from.
 pub const ORIGIN: &str = "from";

@@ -10,7 +10,7 @@ use web::input::{Mode, Required};
 
 use super::{chasing, credit, customer_credit};
 use crate::error::{Answer, DashboardError, FormErrors, Result, Spot};
-use crate::frame::Confirmation;
+use crate::notices::Confirmation;
 use crate::payments::fields::PaymentFields;
 use crate::payments::refunds::make_refund;
 use crate::request::DashboardRequest;

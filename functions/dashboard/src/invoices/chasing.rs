@@ -10,7 +10,8 @@ use shared::{Given, Tx};
 
 use super::page::path;
 use crate::error::{FormError, FormErrors, Result};
-use crate::frame::{Confirmation, day};
+use crate::frame::day;
+use crate::notices::Confirmation;
 use crate::pause::{read_patch, values};
 use crate::request::DashboardRequest;
 
@@ -87,7 +88,8 @@ fn check_seen(request: &DashboardRequest, pause: Pause) -> Result<()> {
         let message = format!(
             "Someone changed the {what} since you opened this page. Resuming again ends that too."
         );
-        errors.push(FormError { message, ..conflict.clone() });
+        let their_value = conflict.their_value.clone().unwrap_or_default();
+        errors.push(FormError::conflict(conflict.spot.clone(), message, their_value));
     }
     errors.finish()
 }

@@ -16,9 +16,10 @@ use web::input::{Mode, Reader, Required};
 use web::{Errors, Json, input, object};
 
 use super::page::path;
-use crate::error::{DashboardError, FormErrors, Result, Spot, wording};
+use crate::error::{DashboardError, FormError, FormErrors, Result, Spot};
 use crate::form::Form;
-use crate::frame::{Confirmation, day};
+use crate::frame::day;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 pub fn credit_notes(request: &DashboardRequest, invoice: &Invoice, notes: &[CreditNote]) -> Markup {
@@ -151,7 +152,8 @@ pub async fn credit_lines(
         Err(Error::Refused(problems)) => {
             let mut errors = FormErrors::default();
             for problem in problems {
-                errors.add(spot_of(&problem.refusal, &chosen, &credits), wording(&problem.refusal));
+                let spot = spot_of(&problem.refusal, &chosen, &credits);
+                errors.push(FormError::refused(spot, &problem.refusal));
             }
             Err(DashboardError::Invalid(errors))
         }

@@ -17,7 +17,8 @@ use web::{Json, input};
 
 use super::page::path;
 use crate::error::Result;
-use crate::frame::{Confirmation, day};
+use crate::frame::day;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 /// The oldest open invoices that an overpayment is offered for.
@@ -114,7 +115,7 @@ fn other_entry(
     let action = path(invoice, &format!("give-credit/{}", other.id));
     let number = other.shown_number().filter(|_| other.title.is_some());
     html! {
-        div.log {
+        div.spaced {
             a href=(request.url(format_args!("/invoices/{}", other.id))) { bdi { (other.name(Language::English)) } }
             @if let Some(number) = number { " " bdi.small.whole { (number) } }
             div.small {

@@ -11,6 +11,7 @@ use shared::domain::email::Email;
 use shared::domain::invoice::{Standing, Summary};
 use shared::domain::language::Language;
 use shared::query::{Page, Query, contains, folded};
+use ui::components::{Column, Tab, table, tabs};
 use ui::summary::badge;
 use web::input::readers::DAY;
 use web::output::ToCell;
@@ -18,9 +19,8 @@ use web::{Errors, Json};
 
 use crate::error::{Answer, Result};
 use crate::export;
-use crate::frame::{Tab, day, empty, tabs};
+use crate::frame::{day, empty};
 use crate::request::DashboardRequest;
-use crate::table::{Column, table};
 
 struct StatusTab {
     /// The value of the `status` parameter.

@@ -22,7 +22,8 @@ use super::page::path;
 use crate::editor::warnings;
 use crate::error::{Answer, FormErrors, Result};
 use crate::form::{Form, address_list, reword_copies};
-use crate::frame::{Confirmation, day};
+use crate::frame::day;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::settings::mail_preview;
 

@@ -13,7 +13,7 @@ use web::object;
 
 use crate::editor::{Editor, OwnParts, Subject, warnings};
 use crate::error::{Answer, Result};
-use crate::frame::Confirmation;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 /// The button that sent the form.

@@ -19,7 +19,8 @@ use super::{
 };
 use crate::customers::{self, choose};
 use crate::error::{Answer, Result};
-use crate::frame::{Confirmation, day};
+use crate::frame::day;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 /// A payment that is whole on an invoice is that invoice's customer's.

@@ -11,6 +11,7 @@ use shared::domain::language::Language::English;
 use shared::domain::money::Money;
 use shared::domain::transaction::Transaction;
 use shared::payments::{find_transaction, overpaid_by};
+use ui::components::{Column, table_with_totals};
 use ui::summary::badge;
 
 use super::{invoice_name, invoices_of, moving, path, refunds};
@@ -18,7 +19,6 @@ use crate::customers;
 use crate::error::Answer;
 use crate::frame::{byline, day};
 use crate::request::DashboardRequest;
-use crate::table::{Column, table_with_totals};
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let app = &request.app;

@@ -13,6 +13,7 @@ use shared::domain::money::{Currency, Money};
 use shared::domain::transaction::{Means, NotesPatch, Transaction};
 use shared::payments::{RecordPayment, received_on, record_payment};
 use shared::{Given, Tx};
+use ui::components::{Tab, chips};
 use web::input::readers::{CURRENCY, parse_day};
 use web::input::{Mode, Reader, Required};
 use web::{Json, object};
@@ -22,7 +23,7 @@ use super::split::{Split, read_money};
 use super::{carried, path, split_view, unknown_customer};
 use crate::customers::{self, choose};
 use crate::error::{Answer, DashboardError, Result};
-use crate::frame::{Confirmation, Tab, chips};
+use crate::notices::Confirmation;
 use crate::request::{DashboardRequest, with_query};
 
 const PATH: &str = "/payments/new";

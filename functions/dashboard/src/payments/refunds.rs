@@ -17,7 +17,8 @@ use super::fields::RefundFields;
 use super::{changed_since_seen, fingerprint, path};
 use crate::error::{Answer, Result};
 use crate::form::Form;
-use crate::frame::{Confirmation, day};
+use crate::frame::day;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 pub fn history(request: &DashboardRequest, payment: &Transaction) -> Markup {

@@ -111,8 +111,11 @@ impl Row {
              Check the amounts, and that this payment is not recorded twice.",
             self.name()
         );
-        let spot = self.control("amount").as_str().into();
-        errors.push(FormError { spot, message, their_value: Some(owed.to_string()) });
+        errors.push(FormError::conflict(
+            self.control("amount").as_str(),
+            message,
+            owed.to_string(),
+        ));
     }
 
     fn refuse(&self, errors: &mut FormErrors, message: &str) {
@@ -267,7 +270,7 @@ impl Split {
         for error in refused.iter() {
             match self.sent_rows().enumerate().find(|(place, _)| spot_of(*place) == error.spot) {
                 Some((_, row)) => {
-                    row.refuse(&mut errors, &error.message);
+                    row.refuse(&mut errors, error.message());
                     if row.invoice.is_some() && row.owed != row.owed_as_shown() {
                         row.report_change(&mut errors, self.currency);
                     }

@@ -7,6 +7,7 @@ use shared::domain::contact::Contact;
 use shared::domain::customer_statement::Customer;
 use shared::domain::money::Money;
 use shared::reports::{self, AgeingRow};
+use ui::components::{Column, table};
 use web::Errors;
 use web::input::readers::DAY;
 
@@ -15,7 +16,6 @@ use crate::charts::AGES;
 use crate::error::{Answer, Result};
 use crate::frame::{day, empty};
 use crate::request::{DashboardRequest, with_query};
-use crate::table::{Column, table};
 use crate::{customers, export};
 
 pub async fn show(request: DashboardRequest) -> Answer {

@@ -1,20 +1,20 @@
 //! Statements for all who owe: who gets one and who does not, and sending them.
 
-use axum::response::{IntoResponse, Redirect};
 use maud::{Markup, html};
 use shared::Tx;
 use shared::customers::{Debtor, debtors, send_statements};
 use shared::domain::customer_statement::Customer;
 use shared::query::folded;
 use shared::reports::Period;
+use ui::components::{Column, table};
 use web::Json;
 
 use super::{chosen_period, filter_form, for_period, period_filters, report_tabs, statement};
 use crate::customers;
 use crate::error::{Answer, FormErrors, Spot};
-use crate::frame::{Confirmation, day, empty};
+use crate::frame::{day, empty};
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
-use crate::table::{Column, table};
 
 pub const PATH: &str = "/reports/statement/all";
 
@@ -42,8 +42,8 @@ pub async fn review(request: DashboardRequest) -> Answer {
                     "These owed at the end of " (day(period.to)) ", and still do. Each statement starts on "
                     (day(period.from)) ", is net of credit, and links to the pay page of each open invoice."
                 }
-                @if count > 0 && request.query.get("done").is_none() { (send_form(&request, period, count)) }
-                div.log { (table("Customers who owe", &columns, rows)) }
+                @if count > 0 && request.outcome.is_none() { (send_form(&request, period, count)) }
+                div.spaced { (table("Customers who owe", &columns, rows)) }
                 (request.pager(all.len()))
             }
         }
@@ -95,6 +95,5 @@ pub async fn send(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         errors.add(Spot::Form, "Nobody who owes can be sent a statement now.");
         errors.finish()?;
     }
-    let url = request.here(&[("done", Confirmation::StatementsSent.name())]);
-    Ok(Redirect::to(&url).into_response())
+    request.done_here(Confirmation::StatementsSent)
 }

@@ -13,13 +13,13 @@ use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::money::{Amount, Currency, Money};
 use shared::reports::{InvoiceRef, Period};
+use ui::components::{Tab, tabs};
 use web::input::readers::DAY;
 use web::{Errors, Json};
 
 pub use self::month::FigureLine;
 pub use self::statement::StatementRow;
 use crate::error::{Answer, Result};
-use crate::frame::{Tab, tabs};
 use crate::request::{DashboardRequest, with_query};
 use crate::screens::Screens;
 

@@ -5,12 +5,12 @@ use shared::domain::language::Language;
 use shared::domain::money::Amount;
 use shared::domain::transaction::{Means, Method};
 use shared::reports::{self, MoneyKind, PaymentLine, PaymentsRow, Period};
+use ui::components::{Column, Tab, chips, table};
 
 use super::{chosen_period, for_period, invoice_link, page, period_filters, sums_by_currency};
 use crate::error::Answer;
-use crate::frame::{Tab, chips, day, empty};
+use crate::frame::{day, empty};
 use crate::request::DashboardRequest;
-use crate::table::{Column, table};
 use crate::{export, payments};
 
 const LIST: &str = "/reports/payments/list";

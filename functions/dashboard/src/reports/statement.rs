@@ -1,6 +1,5 @@
 //! One customer's statement, and mailing it.
 
-use axum::response::{IntoResponse, Redirect};
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::accounts::contacts::contact_of;
@@ -15,15 +14,16 @@ use shared::domain::money::{Currency, Money};
 use shared::domain::user::Role;
 use shared::reports::Period;
 use shared::{Tx, Urls, reports};
+use ui::components::{Column, table, table_with_totals};
 use web::Errors;
 use web::input::readers::{EmailAddress, Text, id};
 
 use super::{CUSTOMER_PARAMETERS, chosen_period, debtors, page, period_filters};
 use crate::customers::{self, choose};
 use crate::error::{Answer, DashboardError, Result};
-use crate::frame::{Confirmation, day, empty, words};
+use crate::frame::{day, empty, words};
+use crate::notices::Confirmation;
 use crate::request::{DashboardRequest, with_query};
-use crate::table::{Column, table, table_with_totals};
 use crate::{export, payments};
 
 /// Those that the screen lists in one currency.
@@ -244,5 +244,5 @@ fn table_row(request: &DashboardRequest, row: &StatementRow) -> Markup {
 
 pub async fn send(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     reports::send_statement(tx, &request.staff()?, &wanted(request)?).await?;
-    Ok(Redirect::to(&request.here(&[("done", Confirmation::Sent.name())])).into_response())
+    request.done_here(Confirmation::Sent)
 }

@@ -6,15 +6,15 @@ use shared::domain::language::Language;
 use shared::domain::money::{Amount, Currency, Money};
 use shared::domain::tax::Tax;
 use shared::reports::{self, Basis, Period, TaxLine, TaxReport};
+use ui::components::{Column, Tab, chips, table, table_with_totals};
 use web::Errors;
 use web::input::readers::{CURRENCY, OneOf};
 
 use super::{chosen_period, for_period, invoice_link, page, period_filters, sums_by_currency};
 use crate::error::{Answer, Result};
 use crate::export;
-use crate::frame::{Tab, chips, day, empty};
+use crate::frame::{day, empty};
 use crate::request::DashboardRequest;
-use crate::table::{Column, table, table_with_totals};
 
 fn basis_label(basis: Basis) -> &'static str {
     match basis {

@@ -70,14 +70,14 @@ async fn show(request: DashboardRequest) -> Answer {
         (form.text("days_to_pay", "Days to pay").hint("From the issue date. 0 is due on receipt."))
         (form.text("copies", "Copies to").hint(copies_hint))
         (form.check("apply_credit_at_issue", "Apply a customer's credit when an invoice is issued").hint(credit_hint))
-        h2.log { "Tax" }
+        h2.spaced { "Tax" }
         div.row {
             (form.text("tax_rate", "Tax %"))
             (form.text("tax_name", "Name of the tax").hint("Such as VAT."))
             (form.select("untaxed_category", "Or, without a rate", tax::untaxed_options()))
         }
         (form.text("tax_exemption_reason", "Why no tax is charged"))
-        h2.log { "Late fees" }
+        h2.spaced { "Late fees" }
         p.muted {
             "An amount, a percentage or both. The amount is only for invoices in " (location.currency) ". "
             "The law where you are may limit late fees."

@@ -11,7 +11,7 @@ use shared::{Error, Missing, Tx};
 
 use super::{page, secrets};
 use crate::error::Answer;
-use crate::frame::Confirmation;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 

@@ -7,13 +7,14 @@ use shared::domain::template::{MailKind, PLACEHOLDERS, Part};
 use shared::mail::{PreviewMail, TemplateEdit, Templates, find_templates, save_settings};
 use shared::ports::Wording;
 use shared::{Error, Missing, Tx};
+use ui::components::{Tab, chips};
 use web::input::readers::Text;
 use web::input::{Mode, read_field};
 use web::{Errors, Json};
 
 use super::{mail_preview, page, saved, settings_form};
 use crate::error::{Answer, Result, template_control};
-use crate::frame::{Tab, tabs, words};
+use crate::frame::words;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -90,7 +91,7 @@ async fn show(request: DashboardRequest) -> Answer {
         is_here: other == kind,
     });
     let content = html! {
-        div.chips { (tabs("Kinds of mail", all_kinds)) }
+        (chips("Kinds of mail", all_kinds))
         div.halves { section.card { (form.around(fields)) } (frame(&request, kind)) }
     };
     page(&request, content).await

@@ -19,11 +19,12 @@ use maud::{Markup, html};
 use shared::accounts::locations::find_location;
 use shared::domain::location::Location;
 use shared::domain::user::Role;
+use ui::components::{Tab, tabs};
 use web::Json;
 
 use crate::error::Answer;
 use crate::form::Form;
-use crate::frame::{Confirmation, Tab, tabs};
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 

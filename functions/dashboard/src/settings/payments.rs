@@ -15,7 +15,7 @@ use web::{Json, input, object};
 use super::{location, page, saved, settings_form};
 use crate::error::Answer;
 use crate::form::save;
-use crate::frame::Confirmation;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 

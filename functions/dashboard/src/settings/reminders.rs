@@ -70,7 +70,7 @@ async fn show(request: DashboardRequest) -> Answer {
         (form.text("default_reminder_days", "More reminders").hint(more_hint))
         (form.input("time", "reminder_time", "Time of day").hint(time_hint))
         p { a href=(request.url("/settings/reminders/steps")) { "Wording for each step" } }
-        h2.log { "By customer" }
+        h2.spaced { "By customer" }
         (form.check("reminders_by_customer", "Send one reminder for each customer").hint(together_hint))
         (form.text("days_between_reminders", "Days between those reminders").hint("One that would come sooner waits."))
         (form.select("statement_day", "Send monthly statements", statement_days).hint(statement_hint))

@@ -106,7 +106,7 @@ fn step_fields(
     let body_hint = "HTML. What you leave empty comes from the usual template.";
     let preview_url = request.url(format_args!("{PATH}?step={place}"));
     html! {
-        h3.log { (heading) }
+        h3.spaced { (heading) }
         (form.text(step_control(place, None), "Days from the due date").hint(days_hint))
         (form.text(step_control(place, Some(Part::Subject)), "Subject"))
         (form.area(step_control(place, Some(Part::Body)), "Message", 4).hint(body_hint))

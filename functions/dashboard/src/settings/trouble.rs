@@ -15,7 +15,8 @@ use shared::{Error, Missing, Tx};
 
 use super::page;
 use crate::error::Answer;
-use crate::frame::{Confirmation, words};
+use crate::frame::words;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 

@@ -15,7 +15,8 @@ use web::{Json, input, object};
 use super::{page, settings_form};
 use crate::error::Answer;
 use crate::form::{Form, save};
-use crate::frame::{Confirmation, words};
+use crate::frame::words;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 

@@ -11,6 +11,7 @@ use shared::hooks::{self, Delivery, DeliveryState, Try};
 use shared::logs::{LogView, Selection};
 use shared::query::Query;
 use shared::{Error, Given, Missing, Tx};
+use ui::components::{Column, table};
 use ui::summary::badge;
 use web::input::Mode;
 use web::input::readers::{List, OneOf, Text};
@@ -18,10 +19,9 @@ use web::{Json, input};
 
 use super::{page, secrets};
 use crate::error::Answer;
-use crate::frame::Confirmation;
+use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
-use crate::table::{Column, table};
 
 const PATH: &str = "/settings/webhooks";
 const OVERLAP_HOURS: u8 = 24;

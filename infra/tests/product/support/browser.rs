@@ -5,6 +5,7 @@ use super::{Api, Form, Reply, Shop, text};
 /// A user of the dashboard. It dereferences to a client with their cookie.
 pub struct Browser {
     api: Api,
+    session: String,
     csrf: String,
 }
 
@@ -34,13 +35,21 @@ impl Browser {
             .await
             .is(303)
             .header("set-cookie");
-        let api = api.with("cookie", cookie.split(';').next().unwrap());
-        Self { csrf: api.get("/dashboard").await.is(200).hidden("csrf"), api }
+        let session = cookie.split(';').next().unwrap().to_owned();
+        let api = api.with("cookie", &session);
+        Self { csrf: api.get("/dashboard").await.is(200).hidden("csrf"), api, session }
     }
 
     /// `path` is what follows `/dashboard`.
     pub async fn open(&self, path: &str) -> Reply {
         self.get(&format!("/dashboard{path}")).await
+    }
+
+    /// The page that an action leads on to, with the notice that it leaves.
+    pub async fn follow(&self, answer: Reply) -> Reply {
+        let notice = answer.header("set-cookie");
+        let cookies = format!("{}; {}", self.session, notice.split(';').next().unwrap());
+        self.with("cookie", cookies).get(&answer.is(303).header("location")).await.is(200)
     }
 
     /// The form of a page that is posted to its own address.

@@ -1,6 +1,5 @@
 //! Closing the books through a day, reopening them, and the log of both.
 
-use axum::response::{IntoResponse, Redirect};
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::access::Owner;
@@ -19,7 +18,8 @@ use web::{Json, input, object};
 
 use super::{PATH, chosen_month};
 use crate::error::{Answer, DashboardError, FormErrors, Result, Spot};
-use crate::frame::{Confirmation, byline, day};
+use crate::frame::{byline, day};
+use crate::notices::Confirmation;
 use crate::reports::for_period;
 use crate::request::DashboardRequest;
 
@@ -111,7 +111,7 @@ async fn log(request: &DashboardRequest) -> Result<Markup> {
     let users = authors_by_id(&request.app, request.location(), &user_ids).await?;
     Ok(html! {
         @if events.total > 0 {
-            ol.timeline.log {
+            ol.timeline {
                 @for event in &events.rows { li { (event_in_words(event)) (byline(request, &event.audit, &users)) } }
             }
         }
@@ -190,6 +190,5 @@ async fn set_closing_date(tx: &mut Tx, owner: &Owner, through: Option<Date>) -> 
 }
 
 fn done(request: &DashboardRequest, what: Confirmation) -> Answer {
-    let path = for_period(PATH, chosen_month(request)?, &[("done", what.name())]);
-    Ok(Redirect::to(&request.url(path)).into_response())
+    request.done(for_period(PATH, chosen_month(request)?, &[]), what)
 }

@@ -10,6 +10,7 @@ use shared::domain::ids::TransactionId;
 use shared::domain::journal::LedgerAccount;
 use shared::domain::money::{Amount, Money};
 use shared::reports::{self, InvoiceRef, JournalEntry, JournalKind, Period, ReceivablesRow};
+use ui::components::{Column, table_with_totals};
 use web::Errors;
 use web::input::readers::{CURRENCY, OneOf};
 
@@ -18,7 +19,6 @@ use crate::error::Answer;
 use crate::frame::{day, empty};
 use crate::reports::{for_period, invoice_link, page, period_filters, sums_by_currency};
 use crate::request::DashboardRequest;
-use crate::table::{Column, table_with_totals};
 use crate::{export, payments};
 
 /// A line between the opening and the closing balance.

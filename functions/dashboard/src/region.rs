@@ -1,0 +1,66 @@
+//! Spelling, dates and numbers as the merchant's country writes them. The words stay English.
+
+use jiff::Timestamp;
+use jiff::civil::{Date, Time};
+use rust_decimal::Decimal;
+use shared::domain::language::Language;
+use shared::domain::money::Amount;
+
+use crate::request::DashboardRequest;
+
+/// Countries that write 1.234,50.
+const POINT_AND_COMMA: [&str; 21] = [
+    "AR", "AT", "BE", "BR", "CL", "CO", "DE", "DK", "ES", "GR", "HR", "ID", "IS", "IT", "LU", "NL",
+    "RO", "RS", "SI", "TR", "VN",
+];
+
+/// Countries that write 1 234,50.
+const SPACE_AND_COMMA: [&str; 14] =
+    ["BG", "CZ", "EE", "FI", "FR", "HU", "LT", "LV", "NO", "PL", "PT", "SE", "SK", "UA"];
+
+impl DashboardRequest {
+    /// The American word or the British one.
+    pub fn spell<'a>(&self, american: &'a str, british: &'a str) -> &'a str {
+        if self.who.location.is_american() { american } else { british }
+    }
+
+    /// A way to pay as the core words it, in the merchant's spelling.
+    pub fn means<'a>(&self, words: &'a str) -> &'a str {
+        if words == "Check" { self.spell("Check", "Cheque") } else { words }
+    }
+
+    pub fn day(&self, day: Date) -> String {
+        day.strftime(self.spell("%b %-d, %Y", "%-d %b %Y")).to_string()
+    }
+
+    pub fn time(&self, time: Time) -> String {
+        time.strftime(self.spell("%-I:%M %p", "%H:%M")).to_string()
+    }
+
+    /// An instant on the location's clocks.
+    pub fn when(&self, at: Timestamp) -> String {
+        let local = self.who.location.zone.local(at);
+        format!("{}, {}", self.day(local.date()), self.time(local.time()))
+    }
+
+    pub fn money(&self, amount: Amount) -> String {
+        self.language_of_numbers().amount(amount)
+    }
+
+    pub fn number(&self, number: impl Into<Decimal>) -> String {
+        self.language_of_numbers().number(number.into())
+    }
+
+    /// Such as "1 invoice" or "1,200 invoices". The noun's plural must end in a plain s.
+    pub fn count(&self, count: usize, noun: &str) -> String {
+        format!("{} {noun}{}", self.number(count), if count == 1 { "" } else { "s" })
+    }
+
+    fn language_of_numbers(&self) -> Language {
+        match self.who.location.address.country.as_deref() {
+            Some(country) if POINT_AND_COMMA.contains(&country) => Language::German,
+            Some(country) if SPACE_AND_COMMA.contains(&country) => Language::French,
+            _ => Language::English,
+        }
+    }
+}
