@@ -22,7 +22,7 @@ use crate::request::DashboardRequest;
 pub const FILTERS: &str = "?";
 
 pub struct Form<'a> {
-    request: &'a DashboardRequest,
+    pub request: &'a DashboardRequest,
     /// What follows `/dashboard`.
     action: String,
     saved: Json,

@@ -19,6 +19,7 @@ mod paging;
 mod pause;
 mod payments;
 mod picker;
+mod places;
 mod recurring;
 mod region;
 mod reports;

@@ -15,6 +15,7 @@ pub mod calendar;
 pub mod chart_of_accounts;
 pub mod closing;
 pub mod contact;
+pub mod country;
 pub mod credit_note;
 pub mod customer_books;
 pub mod customer_statement;

@@ -89,6 +89,19 @@ impl Currency {
         })
     }
 
+    /// The currencies that are in use, each with its English name.
+    pub fn in_use() -> impl Iterator<Item = (Self, String)> {
+        let known = (0..1000).filter_map(iso_currency::Currency::from_numeric);
+        // ISO 4217 lists VES beside VED, and it is the one that banks use.
+        let is_current = |known: &iso_currency::Currency| {
+            known.is_superseded().is_none() || known.code() == "VES"
+        };
+        known
+            .filter(|known| !known.is_fund() && !known.is_special())
+            .filter(is_current)
+            .filter_map(|known| Some((Self::from_code(known.code())?, known.name().to_owned())))
+    }
+
     pub fn code(&self) -> &str {
         std::str::from_utf8(&self.code).unwrap_or_default()
     }

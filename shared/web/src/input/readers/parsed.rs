@@ -6,11 +6,11 @@ use jiff::civil::{Date, Time};
 use serde_json::{Value, json};
 use shared::domain::brand::Colour;
 use shared::domain::calendar::Zone;
+use shared::domain::country;
 use shared::domain::ids::Id;
 use shared::domain::language::Language;
 use shared::domain::money::Currency;
 use shared::domain::numbering::NumberFormat;
-use shared::domain::party::country_code;
 use shared::domain::user::{KEY_RULE, is_acceptable_key};
 
 use super::scalar;
@@ -98,8 +98,8 @@ impl<T: Id> Reader for IdOf<T> {
 }
 
 pub const COUNTRY: Parsed<String> = Parsed {
-    parse: country_code,
-    expected: "a country's two letters, like US or DE",
+    parse: country::code_of,
+    expected: "a country's English name or its two letters, like US or DE",
     schema: || json!({"type": "string", "examples": ["US"]}),
 };
 
