@@ -27,6 +27,7 @@ mod request;
 mod screens;
 mod settings;
 mod sign_in;
+mod typed;
 mod uploads;
 mod wording;
 

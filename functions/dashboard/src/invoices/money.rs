@@ -139,7 +139,7 @@ pub fn record_form(
         }
         (form.text("amount", &format!("Amount received, in {}", invoice.currency)).required(true))
         (form.input("date", "date", "Received on").required(true))
-        (form.select("means", "Paid by", means_options()))
+        (form.select("means", "Paid by", means_options(request)))
         (form.text("reference", "Reference").hint("Such as the check's number."))
         (form.text("description", "Note"))
         button.primary { "Record" }

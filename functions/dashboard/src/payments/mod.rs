@@ -1,7 +1,9 @@
 //! Payments: receiving one for a customer's invoices, its page, and what can be done there.
 
+mod doubts;
 pub mod fields;
 mod moving;
+pub mod on_invoice;
 mod page;
 mod receive;
 pub mod refunds;
@@ -49,6 +51,15 @@ pub fn receive_button(request: &DashboardRequest, query: &str) -> Markup {
 /// Its number, which is what a check or a transfer quotes, or else its title.
 pub fn invoice_name(invoice: &Summary) -> String {
     invoice.shown_number().cloned().unwrap_or_else(|| invoice.name(Language::English))
+}
+
+/// Such as "Check 1042" or "Visa ending in 1111".
+pub fn means_and_reference(request: &DashboardRequest, payment: &Transaction) -> String {
+    let means = payment.means(Language::English);
+    match payment.reference() {
+        Some(reference) => format!("{} {reference}", request.means(&means)),
+        None => request.means(&means).into(),
+    }
 }
 
 /// A value that the address gives when a form is opened, and that the form then carries.

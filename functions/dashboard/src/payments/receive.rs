@@ -113,7 +113,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
             (form.input("date", "date", "Received on").required(true))
         }
         div.row {
-            (form.select("means", "Paid by", means_options()))
+            (form.select("means", "Paid by", means_options(&request)))
             (form.text("reference", "Reference").hint("Such as the check's number."))
             (form.text("description", "Note"))
         }

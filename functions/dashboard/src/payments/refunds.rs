@@ -9,6 +9,7 @@ use shared::domain::transaction::{NotesPatch, Status, Transaction};
 use shared::domain::user::Role;
 use shared::payments::{RefundPayment, find_transaction, refund_payment, void_transaction};
 use shared::{Error, Missing, Tx};
+use ui::components::Consequences;
 use web::input::Mode;
 use web::input::readers::RawAmount;
 use web::{Json, object};
@@ -72,6 +73,32 @@ pub fn can_refund(payment: &Transaction) -> bool {
 /// At a gateway a void is a refund of the whole, which the refund's form offers already.
 pub fn can_void(payment: &Transaction) -> bool {
     payment.gateway.is_none() && payment.check_reversal(Kind::Void, payment.amount).is_ok()
+}
+
+pub fn void_consequences(request: &DashboardRequest, payment: &Transaction) -> Consequences {
+    let amount = request.money(payment.sum());
+    let check = request.spell("check", "cheque");
+    let effect = match payment.allocations().unwrap_or_default().len() {
+        0 if payment.split.is_some() => "comes out of the customer's credit",
+        0 => "no longer counts as received",
+        1 if !payment.unallocated().is_positive() => {
+            "comes off its invoice, and what it paid is owed again"
+        }
+        _ => {
+            "comes off the customer's account. What it paid is owed again, and any credit from it is gone"
+        }
+    };
+    Consequences::new(
+        format!(
+            "For a payment recorded by mistake, or a {check} that bounced. The {amount} {effect}. \
+             This cannot be undone."
+        ),
+        "No money moves, and the customer is not emailed. Reminders can start again for what they owe.",
+        format!(
+            "Reports keep the payment on {}, and take it back today.",
+            request.day(payment.day(&request.who.location))
+        ),
+    )
 }
 
 pub fn card(request: &DashboardRequest, payment: &Transaction, overpaid: Money) -> Markup {
