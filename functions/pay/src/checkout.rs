@@ -11,11 +11,11 @@ use shared::payments::sandbox_gateway::{
     self, DECLINED_CARD, PAYING_CARD, RETURNED_ENDING, SandboxSession, Submission, find_session,
 };
 use shared::ports::Outcome;
+use ui::pay_page::{alert, branded};
 use web::PublicRequest;
 
 use crate::error_page::PageResult;
 use crate::form::PayerForm;
-use crate::frame::{alert, branded};
 
 pub async fn show(request: PublicRequest) -> PageResult {
     let session = session_in_path(&request).await?;

@@ -2,7 +2,6 @@
 
 use axum::extract::{FromRequest, Request};
 use shared::domain::limits;
-use shared::domain::transaction::Method;
 use web::input::{Body, read_limited};
 use web::{InputError, Json};
 
@@ -38,13 +37,4 @@ async fn read_small_body<S: Sync>(request: Request, state: &S) -> Result<Body, I
     let unread = Request::from_parts(parts.clone(), body);
     let bytes = read_limited(unread, limits::PAYER_FORM_BYTES).await?;
     Body::from_request(Request::from_parts(parts, bytes.into()), state).await
-}
-
-/// What the form's `method` field holds for each way to pay.
-pub fn method_value(method: Method) -> &'static str {
-    match method {
-        Method::Card => "cc",
-        Method::Bank => "ach",
-        Method::Cash => "cash",
-    }
 }

@@ -2,25 +2,20 @@
 
 use axum::http::{Method as Verb, StatusCode};
 use axum::response::{IntoResponse, Redirect};
-use shared::documents::{Document, DocumentBody};
 use shared::domain::amount_text;
 use shared::domain::attempt::AttemptState;
 use shared::domain::ids::{Id, InvoiceId};
-use shared::domain::location::Location;
 use shared::domain::refusal::PayRefusal;
 use shared::domain::transaction::Method;
-use shared::invoices::credit_notes::credit_notes_of;
 use shared::invoices::views::record_view;
 use shared::invoices::{PublicInvoice, public_invoice};
-use shared::payments::{
-    self, Ask, settle_attempt, start_payment, transactions_of, transactions_on,
-};
+use shared::payments::{Ask, settle_attempt, start_payment};
 use shared::{Error, Missing, Result};
+use ui::pay_page::{LastAction, PayPage, method_value};
 use web::PublicRequest;
 
 use crate::error_page::PageResult;
-use crate::form::{PayerForm, method_value};
-use crate::view::{InvoicePage, LastAction};
+use crate::form::PayerForm;
 
 pub async fn show(request: PublicRequest, verb: Verb) -> PageResult {
     let id = request.query.get("id").and_then(id_in).ok_or(Error::NotFound(Missing::Invoice))?;
@@ -119,39 +114,7 @@ async fn page(
     last_action: LastAction,
     status: StatusCode,
 ) -> PageResult {
-    let app = &request.app;
     let PublicInvoice { invoice, location, standing } = &found;
-    let content = DocumentBody::Invoice(Box::new(invoice.value.clone()));
-    let document = Document::gather(app, &request.urls, location.clone(), content).await?;
-    let location = &as_on_page(&document, location);
-    let view = InvoicePage {
-        unverified: payments::unverified_debits(app, invoice).await?,
-        transactions: transactions_on(
-            invoice,
-            &transactions_of(app, &location.id, std::slice::from_ref(invoice)).await?,
-        ),
-        credit_notes: credit_notes_of(app, invoice).await?,
-        offer: payments::offer(app, location, invoice),
-        urls: &request.urls,
-        standing: *standing,
-        language: document.language,
-        document: &document,
-        invoice,
-        location,
-        last_action,
-    };
-    Ok(view.page()?.respond(status))
-}
-
-/// The seller is as on the invoice. The page also has to work today, so it says how to reach the
-/// merchant now, and how to pay if the invoice does not.
-fn as_on_page(document: &Document, today: &Location) -> Location {
-    let mut location = Location::clone(&document.location);
-    location.reply_to.clone_from(&today.reply_to);
-    location.zone = today.zone.clone();
-    location.phone.clone_from(&today.phone);
-    if location.payment_instructions.is_none() {
-        location.payment_instructions.clone_from(&today.payment_instructions);
-    }
-    location
+    let page = PayPage { invoice, location, standing: *standing, last_action };
+    Ok(page.render(&request.app, &request.urls).await?.respond(status))
 }

@@ -4,9 +4,8 @@ use axum::http::StatusCode;
 use axum::response::Response;
 use maud::html;
 use ui::page::{HtmlPage, notice_body};
+use ui::pay_page::STYLE;
 use web::PublicRequest;
-
-use crate::frame::STYLE;
 
 pub async fn show(request: PublicRequest) -> Response {
     let heading = "Open your invoice";

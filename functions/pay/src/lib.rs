@@ -4,12 +4,8 @@ mod assets;
 mod checkout;
 mod error_page;
 mod form;
-mod frame;
 mod invoice;
 mod landing;
-mod lists;
-mod pay_form;
-mod view;
 
 use axum::http::Method;
 use web::Routes;

@@ -38,10 +38,16 @@ impl HtmlPage {
     }
 
     pub fn respond(self, status: StatusCode) -> Response {
+        let headers = [(header::CONTENT_SECURITY_POLICY, self.security_policy())];
+        (status, headers, Html(self.html())).into_response()
+    }
+
+    fn whole_style(&self) -> String {
         let brand = self.colour;
-        let ink = brand.ink();
-        let style = format!(":root{{--brand:{brand};--on-brand:{ink}}}{STYLE}{}", self.style);
-        let policy = self.security_policy(&style);
+        format!(":root{{--brand:{brand};--on-brand:{}}}{STYLE}{}", brand.ink(), self.style)
+    }
+
+    pub fn html(&self) -> String {
         let document = html! {
             (DOCTYPE)
             html lang=(self.language.code()) {
@@ -51,7 +57,7 @@ impl HtmlPage {
                     meta name="robots" content="noindex";
                     title { (self.title) }
                     link rel="icon" href="data:,";
-                    style { (PreEscaped(style)) }
+                    style { (PreEscaped(self.whole_style())) }
                 }
                 body {
                     (self.body)
@@ -59,12 +65,11 @@ impl HtmlPage {
                 }
             }
         };
-        let headers = [(header::CONTENT_SECURITY_POLICY, policy)];
-        (status, headers, Html(document.into_string())).into_response()
+        document.into_string()
     }
 
-    fn security_policy(&self, style: &str) -> String {
-        let style_source = hash_source(style);
+    fn security_policy(&self) -> String {
+        let style_source = hash_source(&self.whole_style());
         let script_source = self.script.map_or("'none'".into(), hash_source);
         format!(
             "default-src 'none'; style-src {style_source}; script-src {script_source}; img-src 'self' data:; \
@@ -93,9 +98,9 @@ pub fn notice_body(heading: &str, content: Markup) -> Markup {
     html! { main.column { section.card.notice { h1 { (heading) } (content) } } }
 }
 
-/// A mail's HTML, for a frame. Its own styles work, and nothing in it runs or loads from another host.
+/// A mail's HTML or a preview's, for a frame. Its own styles work, and nothing in it runs, posts or
+/// loads from another host.
 pub fn mail(html: String) -> Response {
-    let policy =
-        "default-src 'none'; style-src 'unsafe-inline'; img-src 'self'; frame-ancestors 'self'";
+    let policy = "default-src 'none'; style-src 'unsafe-inline'; img-src 'self' data:; form-action 'none'; frame-ancestors 'self'";
     ([(header::CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response()
 }

@@ -4,7 +4,8 @@ use maud::{Markup, html};
 use shared::Urls;
 use shared::domain::language::Language;
 use shared::domain::location::Location;
-use ui::page::HtmlPage;
+
+use crate::page::HtmlPage;
 
 pub const STYLE: &str = include_str!("pay.css");
 

@@ -1,4 +1,4 @@
-//! The pay page. Who is asking, how much and by when come first; then one button; then the details.
+//! Who is asking, how much and by when come first; then one button; then the details.
 
 use maud::{Markup, html};
 use render::figures::Figures;
@@ -16,10 +16,10 @@ use shared::domain::refusal::PayRefusal;
 use shared::domain::transaction::{Status, Transaction};
 use shared::payments::{Offer, UnverifiedDebit};
 use shared::{Result, Urls};
-use ui::page::HtmlPage;
-use ui::summary::{badge, summary};
 
-use crate::frame::{alert, branded};
+use super::frame::{alert, branded};
+use crate::page::HtmlPage;
+use crate::summary::{badge, summary};
 
 /// What has just happened to this payer.
 pub enum LastAction {

@@ -5,8 +5,7 @@ use shared::domain::money::Money;
 use shared::domain::transaction::Method;
 use shared::payments::Offer;
 
-use crate::form::method_value;
-use crate::view::{InvoicePage, LastAction};
+use super::view::{InvoicePage, LastAction};
 
 impl InvoicePage<'_> {
     pub fn form(&self, offer: &Offer) -> Markup {
@@ -80,5 +79,14 @@ impl InvoicePage<'_> {
             (_, None) => language.text("pay.card").into(),
             (_, Some(amount)) => language.say("pay.card_sum", &[&self.written(amount)]),
         }
+    }
+}
+
+/// What the form's `method` field holds for each way to pay.
+pub fn method_value(method: Method) -> &'static str {
+    match method {
+        Method::Card => "cc",
+        Method::Bank => "ach",
+        Method::Cash => "cash",
     }
 }

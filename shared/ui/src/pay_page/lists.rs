@@ -3,9 +3,9 @@
 use maud::{Markup, html};
 use render::{status, ubl};
 use shared::domain::transaction::{Status, Transaction};
-use ui::summary::badge;
 
-use crate::view::InvoicePage;
+use super::view::InvoicePage;
+use crate::summary::badge;
 
 impl InvoicePage<'_> {
     pub fn payments(&self) -> Markup {
