@@ -776,6 +776,7 @@ Resources:
               Resource:
                 - !Sub ${BucketArn.Value}/logos/*
                 - !Sub ${BucketArn.Value}/snapshots/*
+                - !Sub ${BucketArn.Value}/staging/*
             - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt BucketArn.Value

@@ -62,11 +62,15 @@ pub mod exports;
 
 pub mod documents;
 
+pub mod previews;
+
 pub mod archives;
 
 pub mod mail;
 
 pub mod history;
+
+pub mod reach;
 
 // On top: the worker's dispatch, and the operator's commands.
 

@@ -7,6 +7,7 @@ use domain::location::Location;
 use domain::money::Money;
 use domain::recurring::{Recurring, Schedule, SchedulePatch};
 use domain::refusal::Refusal;
+use jiff::civil::Date;
 
 use crate::access::Staff;
 use crate::accounts::contacts::surviving_contact;
@@ -166,22 +167,11 @@ pub(crate) async fn recur(
         return Ok(Ending::Later(at));
     }
 
-    let mut new = series.invoice(tx.new_id(), day, &location);
-    let details = &mut new.content.details;
-    if let Some(contact) =
-        surviving_contact(tx, &location.id, details.parties.contact.as_ref()).await?
-    {
-        if contact.deleted {
-            series.schedule.paused = true;
-            tx.save_row(&series);
-            return Ok(Ending::Done);
-        }
-        details.address_to(Some(&contact));
-        details.delivery.follow_or_adopt(&contact);
-    }
-    let audit = tx.audit(Actor::System);
-    tx.mark_as_bulk();
-    let invoice = add_invoice(tx, &location, new, &audit).await?;
+    let Some(invoice) = issue_for_day(tx, &location, &series, day).await? else {
+        series.schedule.paused = true;
+        tx.save_row(&series);
+        return Ok(Ending::Done);
+    };
     series.period += 1;
     series.issued += 1;
     series.total = invoice.account.total;
@@ -189,6 +179,36 @@ pub(crate) async fn recur(
     enqueue_next(tx, &location, &series);
     tx.save_row(&series);
     Ok(Ending::Done)
+}
+
+/// `None` if its customer has been deleted.
+async fn issue_for_day(
+    tx: &mut Tx,
+    location: &Location,
+    series: &Recurring,
+    day: Date,
+) -> Result<Option<Invoice>> {
+    let mut new = series.invoice(tx.new_id(), day, location);
+    let details = &mut new.content.details;
+    if let Some(contact) =
+        surviving_contact(tx, &location.id, details.parties.contact.as_ref()).await?
+    {
+        if contact.deleted {
+            return Ok(None);
+        }
+        details.address_to(Some(&contact));
+        details.delivery.follow_or_adopt(&contact);
+    }
+    let audit = tx.audit(Actor::System);
+    tx.mark_as_bulk();
+    add_invoice(tx, location, new, &audit).await.map(Some)
+}
+
+/// For a dry run: the invoice that the series will issue next, or would if it were running.
+pub async fn try_next_invoice(tx: &mut Tx, staff: &Staff, series: &Recurring) -> Result<Invoice> {
+    let day = series.next_date().unwrap_or(staff.today(tx));
+    let invoice = issue_for_day(tx, &staff.location, series, day).await?;
+    Ok(invoice.ok_or(Refusal::CustomerDeleted)?)
 }
 
 /// The series goes on without that period's invoice.

@@ -53,6 +53,7 @@ fn dashboard_routes() -> Routes {
     Routes::default()
         .page(Method::GET, "/dashboard/documents/statement.pdf", merchant::from_dashboard)
         .page(Method::GET, "/dashboard/documents/{id}/invoice.pdf", merchant::from_dashboard)
+        .page(Method::GET, "/dashboard/documents/{id}/preview.pdf", merchant::from_dashboard)
         .page(Method::GET, "/dashboard/documents/{id}/receipt.pdf", merchant::from_dashboard)
 }
 

@@ -7,6 +7,7 @@ use shared::accounts::sign_in::authenticate_session;
 use shared::documents::{Document, DocumentBody, receipt_of};
 use shared::invoices::find_invoice;
 use shared::invoices::revisions::invoice_as_issued;
+use shared::previews::kept_preview;
 use shared::{Error, reports};
 use ui::session;
 use web::input::readers::Whole;
@@ -43,7 +44,7 @@ pub async fn receipt(request: ApiRequest) -> Answer {
     receipt_pdf(&request).await
 }
 
-/// A statement, a receipt or an invoice, as the path says.
+/// A statement, a receipt, an invoice or the editor's preview, as the path says.
 pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap, uri: Uri) -> Answer {
     let token = session::token(&headers).unwrap_or_default();
     let caller = match authenticate_session(&request.app, token).await {
@@ -55,11 +56,19 @@ pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap, uri: Uri
     let request = AuthedRequest::of(request, caller)?;
     if request.variable("id").is_empty() {
         statement_pdf(&request).await
+    } else if request.path.ends_with("preview.pdf") {
+        preview_pdf(&request).await
     } else if request.path.ends_with("receipt.pdf") {
         receipt_pdf(&request).await
     } else {
         invoice_pdf(&request).await
     }
+}
+
+async fn preview_pdf(request: &AuthedRequest) -> Answer {
+    let location = request.who.location.clone();
+    let document = kept_preview(&request.app, &request.urls, location, &request.id("id")?).await?;
+    Ok(pdf_response(&request.app, document).await?)
 }
 
 async fn receipt_pdf(request: &AuthedRequest) -> Answer {

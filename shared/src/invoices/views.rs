@@ -1,6 +1,7 @@
 //! Openings of the pay page. They have a record of their own, because mail scanners fetch links
 //! and a view must never change the invoice's version.
 
+use std::collections::HashMap;
 use std::net::IpAddr;
 
 use domain::ids::{InvoiceId, LocationId, ViewId};
@@ -77,4 +78,15 @@ pub async fn views_of(app: &App, invoices: &[Invoice]) -> Result<Vec<(InvoiceId,
         (invoice.clone(), latest.into_iter().map(view).collect())
     };
     Ok(app.store.get_many(keys).await?.into_iter().map(unpack).collect())
+}
+
+/// When each of those that have been opened was last opened.
+pub(crate) async fn latest_views(
+    app: &App,
+    location: &LocationId,
+    invoices: &[InvoiceId],
+) -> Result<HashMap<InvoiceId, Timestamp>> {
+    let all = app.store.get_many::<Views>(invoices.iter().map(keys::views).collect()).await?;
+    let own = all.into_iter().filter(|views| views.location == *location);
+    Ok(own.filter_map(|views| Some((views.invoice, views.latest.last()?.at))).collect())
 }
