@@ -5,13 +5,16 @@ use std::collections::HashSet;
 use domain::audit::{Actor, Audit};
 use domain::ids::{Id, InvoiceId, JobId, LocationId, TransactionId};
 use domain::invoice::{FieldChange, HistoryEvent, Invoice};
+use domain::items::Items;
 use domain::language::Language;
-use domain::money::{Amount, Money};
+use domain::money::{Amount, Currency, Money};
 use domain::reversal::{Kind, State};
+use domain::totals::totals;
+use serde::Deserialize;
 
 use crate::invoices::journals;
 use crate::invoices::views::views_of;
-use crate::mail::invoice_mail;
+use crate::mail::{MailEntry, invoice_mail};
 use crate::query::{Query, Queryable};
 use crate::secrets::derived_id;
 use crate::{App, Result};
@@ -27,7 +30,12 @@ pub struct HistoryItem {
     pub kind: &'static str,
     /// A sentence for the merchant.
     pub text: String,
+    /// The same without its amount.
+    pub label: String,
     pub amount: Option<Amount>,
+    /// Of an edit to the lines: the total before it and after it.
+    pub totals: Option<(Amount, Amount)>,
+    pub mail: Option<MailEntry>,
     pub transaction: Option<TransactionId>,
     pub changes: Vec<FieldChange>,
 }
@@ -49,11 +57,11 @@ impl Description {
 impl HistoryItem {
     /// Its place is given once all items are in order.
     fn new(invoice: &Invoice, audit: Audit, description: Description) -> Self {
-        let Description { kind, text, amount, transaction } = description;
+        let Description { kind, text: label, amount, transaction } = description;
         let amount = amount.map(|amount| invoice.currency.of(amount));
         let text = match amount {
-            Some(amount) => format!("{text}: {amount}"),
-            None => text,
+            Some(amount) => format!("{label}: {amount}"),
+            None => label.clone(),
         };
         Self {
             id: derived_id(&[invoice.id.as_str(), &audit.at.to_string(), kind, &text]),
@@ -63,7 +71,10 @@ impl HistoryItem {
             audit,
             kind,
             text,
+            label,
             amount,
+            totals: None,
+            mail: None,
             transaction,
             changes: Vec::new(),
         }
@@ -77,6 +88,7 @@ pub async fn history(app: &App, invoice: &Invoice) -> Result<Vec<HistoryItem>> {
         for event in journal.events {
             let mut item = HistoryItem::new(invoice, journal.audit.clone(), describe(&event));
             if let HistoryEvent::Edited(changes) = event {
+                item.totals = totals_around(&changes, invoice.currency);
                 item.changes = changes;
             }
             items.push(item);
@@ -87,7 +99,8 @@ pub async fn history(app: &App, invoice: &Invoice) -> Result<Vec<HistoryItem>> {
         let outcome = mail.outcome.name().replace('_', " ");
         let text = format!("Mail to {} ({outcome}): {}", mail.to, mail.subject);
         let audit = Audit { at: mail.at, by: Actor::System };
-        items.push(HistoryItem::new(invoice, audit, Description::plain("mail", &text)));
+        let item = HistoryItem::new(invoice, audit, Description::plain("mail", &text));
+        items.push(HistoryItem { mail: Some(MailEntry::clone(&mail)), ..item });
     }
     let views = views_of(app, std::slice::from_ref(invoice)).await?;
     for view in views.into_iter().flat_map(|(_, views)| views) {
@@ -100,6 +113,16 @@ pub async fn history(app: &App, invoice: &Invoice) -> Result<Vec<HistoryItem>> {
         item.place = place;
     }
     Ok(items)
+}
+
+/// `None` also if the lines were too long for the history to keep.
+fn totals_around(changes: &[FieldChange], currency: Currency) -> Option<(Amount, Amount)> {
+    let change = changes.iter().find(|change| change.field == "items")?;
+    let total = |items| {
+        let items = Items::deserialize(items).ok().filter(|items| !items.lines.is_empty())?;
+        Some(currency.of(totals(&items, currency).ok()?.total))
+    };
+    total(&change.from).zip(total(&change.to))
 }
 
 fn describe(event: &HistoryEvent) -> Description {
@@ -186,7 +209,8 @@ fn describe(event: &HistoryEvent) -> Description {
     }
 }
 
-fn field_name(path: &str) -> String {
+/// What a person calls the field that a change names.
+pub fn field_name(path: &str) -> String {
     let name = path.trim_start_matches("particulars.").trim_start_matches("paper.");
     match name.trim_start_matches("terms.").split('.').next().unwrap_or_default() {
         "due" => "due date".into(),
