@@ -11,6 +11,7 @@ mod mime;
 pub mod paper;
 pub mod status;
 mod text;
+mod typed;
 pub mod ubl;
 
 use shared::ports::{Attachment, Letter, Mail, Renderer, Wording};

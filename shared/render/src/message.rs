@@ -11,6 +11,7 @@ use shared::domain::template::{self, MailKind, PLACEHOLDERS, Placeholder, Templa
 use shared::ports::{About, Letter};
 
 use crate::account::in_all;
+use crate::typed;
 
 const STYLES: [&str; 22] = [
     "background-color",
@@ -51,19 +52,27 @@ pub fn fill(letter: &Letter) -> Result<Message, TemplateError> {
     let subject = template::fill(&letter.subject_template, |name| value(letter, name))?;
     // The first pass quotes every attribute, so that no value can add one. The second checks the
     // addresses that values have completed.
-    let mut marked = template::fill(&letter.body_template, |name| mark(name).into())?;
-    // A template without a single tag was written as plain text, and means its line breaks.
-    if !marked.contains('<') {
-        marked = format!("<p>{}</p>", marked.lines().collect::<Vec<_>>().join("<br>"));
-    }
+    let marked = template::fill(&letter.body_template, |name| mark(name).into())?;
     let mut filled = String::new();
-    for character in sanitise(&marked, UrlRelative::PassThrough).chars() {
+    let mut is_in_tag = false;
+    let mut is_in_attribute = false;
+    for character in sanitise(&typed::to_html(&marked), UrlRelative::PassThrough).chars() {
+        match character {
+            '"' if is_in_tag => is_in_attribute = !is_in_attribute,
+            '<' | '>' if !is_in_attribute => is_in_tag = character == '<',
+            _ => {}
+        }
         match PLACEHOLDERS.iter().find(|(_, name)| mark(*name) == character) {
-            Some(&(_, name)) => value(letter, name).render_to(&mut filled),
+            Some(&(_, name)) if is_in_tag => value(letter, name).render_to(&mut filled),
+            Some(&(_, name)) => filled += &with_line_breaks(&value(letter, name)),
             None => filled.push(character),
         }
     }
     Ok(Message { subject: one_line(&subject), html: sanitise(&filled, UrlRelative::Deny) })
+}
+
+fn with_line_breaks(text: &str) -> String {
+    text.render().into_string().lines().collect::<Vec<_>>().join("<br>")
 }
 
 /// A private-use character that holds a placeholder's place while the template is sanitised.
