@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR";
+const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR..IEND";
 
 #[tokio::test]
 async fn a_template_is_filled_escaped_and_sanitised_and_null_restores_the_default() {
@@ -134,7 +134,7 @@ async fn the_logo_colour_and_default_terms_reach_new_invoices() {
     for refused in [&b"<svg onload=\"alert(1)\"/>"[..], &[PNG, &[0; 524_288]].concat()] {
         shop.upload(&path, &[], &[("logo", "logo.png", refused)]).await.refuses(&["logo"]);
     }
-    shop.upload(&path, &[], &[("logo", "old.gif", b"GIF89a..")]).await.is(200);
+    shop.upload(&path, &[], &[("logo", "old.gif", b"GIF89a.;")]).await.is(200);
     let logo = text(&shop.upload(&path, &[], &[("logo", "logo", PNG)]).await.root(200)["logo_url"]);
 
     let bill = shop.create(json!({"email": "payer@example.com", "send_email": 1})).await;

@@ -146,10 +146,10 @@ async fn a_logo_that_the_user_has_not_seen_is_not_removed_unasked() {
     let (_world, shop) = World::open().await;
     let tabs = Tabs::of(&shop, "/settings/brand").await;
     let path = format!("/v2/quickinvoicesettings/{}/logo", shop.id);
-    shop.upload(&path, &[], &[("logo", "first.gif", b"GIF89a.1")]).await.is(200);
+    shop.upload(&path, &[], &[("logo", "first.gif", b"GIF89a.1;")]).await.is(200);
     let mut removal = tabs.open().await;
     removal.fields.push(("remove_logo".into(), "1".into()));
-    shop.upload(&path, &[], &[("logo", "second.gif", b"GIF89a.2")]).await.is(200);
+    shop.upload(&path, &[], &[("logo", "second.gif", b"GIF89a.2;")]).await.is(200);
 
     let refusal = tabs.browser.save(&removal).await.shows_conflict().says("Your logo");
     tabs.browser.save(&Form::on(&refusal, &tabs.action)).await.is(303);

@@ -55,6 +55,9 @@ impl Header {
 
 /// The file itself, unless it has too many pixels. It blocks.
 pub(super) fn logo_to_store(file: Bytes) -> Result<Bytes, Refusal> {
+    if is_cut_short(&file) {
+        return Err(Refusal::LogoDamaged);
+    }
     // A browser may still show what has no header that we can read. A PDF leaves it out.
     let Some(header) = Header::of(&file) else { return Ok(file) };
     if header.longer_side() <= limits::LOGO_SIDE {
@@ -64,6 +67,27 @@ pub(super) fn logo_to_store(file: Bytes) -> Result<Bytes, Refusal> {
         return Err(Refusal::LogoTooManyPixels { width: header.width, height: header.height });
     }
     redraw(&file, &header).ok_or(Refusal::LogoDamaged)
+}
+
+/// Whether it lacks its format's ending. Decoders do not tell: some fill in what is missing.
+fn is_cut_short(file: &[u8]) -> bool {
+    let last = |mark: &[u8]| file.windows(mark.len()).rposition(|bytes| bytes == mark);
+    match file {
+        [0x89, b'P', b'N', b'G', ..] => last(b"IEND").is_none(),
+        // A thumbnail has an end of its own, so it must be that of the last scan.
+        [0xff, 0xd8, ..] => {
+            let end = last(&[0xff, 0xd9]);
+            end.is_none() || end < last(&[0xff, 0xda])
+        }
+        [b'G', b'I', b'F', ..] => {
+            let is_padding = |byte: &u8| *byte == 0 || byte.is_ascii_whitespace();
+            file.iter().rfind(|byte| !is_padding(byte)) != Some(&b';')
+        }
+        [b'R', b'I', b'F', b'F', size_0, size_1, size_2, size_3, rest @ ..] => {
+            rest.len() < u32::from_le_bytes([*size_0, *size_1, *size_2, *size_3]) as usize
+        }
+        _ => false,
+    }
 }
 
 /// A stored logo as a file that is safe for any decoder, or `None` if there can be none. It blocks.

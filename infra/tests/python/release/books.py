@@ -61,7 +61,7 @@ class Books:
 
     def set_logo(self, image: str) -> None:
         path = f"quickinvoicesettings/{self.studio.location}/logo"
-        self.call(self.studio.multipart(path, {}, {"logo": ("logo.gif", f"GIF89a {image}")}))
+        self.call(self.studio.multipart(path, {}, {"logo": ("logo.gif", f"GIF89a {image};")}))
 
     def upload(self, name: str, text: str) -> str:
         upload = self.call(self.studio.add("upload", file_name=name, file_size_bytes=len(text)))
