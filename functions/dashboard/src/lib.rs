@@ -26,6 +26,7 @@ mod reports;
 mod request;
 mod screens;
 mod settings;
+mod setup;
 mod sign_in;
 mod typed;
 mod uploads;

@@ -62,7 +62,8 @@ async fn add_merchant(app: &App, urls: &Urls, new: NewMerchant) -> Result<String
     let mut text = getting_started(app, &merchant, &[], urls, merchant.location.email.as_str());
     text += &format!("\n\nSign in to its dashboard, once and within a day:\n\n  {link}");
     if !merchant.location.test {
-        text += "\n\nIt takes cards once Stripe is connected, under Settings and then Payments.";
+        text +=
+            "\n\nIt takes cards once Stripe is connected, under Settings and then Payment methods.";
     }
     Ok(text)
 }

@@ -77,6 +77,8 @@ pub const TEMPLATE_BODY_CHARS: usize = 5_000;
 
 /// Webhooks in a location, and postback configurations likewise.
 pub const ENDPOINTS: usize = 10;
+/// Tax rates that a location can save in the dashboard.
+pub const TAX_RATES: usize = 100;
 /// Hours for which a webhook's replaced secret may go on signing.
 pub const SECRET_OVERLAP_HOURS: u8 = 168;
 /// Days for which a webhook or postback stays in the delivery log.

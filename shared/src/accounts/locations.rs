@@ -4,9 +4,12 @@ use domain::audit::{Actor, Stamps};
 use domain::calendar::Zone;
 use domain::email::Email;
 use domain::ids::{LocationId, ProductId, UserId};
+use domain::invoice::Summary;
 use domain::location::{DEFAULT_REMINDER_TIME, Location, LocationPatch};
 use domain::money::Currency;
+use domain::recurring::Recurring;
 use domain::refusal::Refusal;
+use domain::transaction::Transaction;
 use domain::user::{Role, User};
 use serde::{Deserialize, Serialize};
 
@@ -129,6 +132,28 @@ pub async fn edit_location(tx: &mut Tx, owner: &Owner, patch: &LocationPatch) ->
     if !patch.books_closed_through.is_absent() {
         move_closing_date(tx, owner, &mut location, patch.books_closed_through.value())?;
     }
+    save_location(tx, owner, location).await
+}
+
+/// Whether it has an invoice, a recurring invoice or a payment.
+pub async fn is_currency_in_use(app: &App, location: &LocationId) -> Result<bool> {
+    Ok(app.rows::<Summary>(location).await?.iter().any(|row| !row.deleted)
+        || app.rows::<Recurring>(location).await?.iter().any(|row| !row.deleted)
+        || app.rows::<Transaction>(location).await?.iter().next().is_some())
+}
+
+/// For a merchant that has not begun. Every record names its own currency, so one that is made
+/// at this very moment keeps its meaning. The fixed late fee does not, and is dropped.
+pub async fn change_currency(tx: &mut Tx, owner: &Owner, currency: Currency) -> Result<Location> {
+    let mut location = find_location(tx, &owner.location.id).await?;
+    if location.currency == currency {
+        return Ok(location);
+    }
+    if is_currency_in_use(tx, &location.id).await? {
+        return Err(Refusal::CurrencyInUse.into());
+    }
+    location.currency = currency;
+    location.customers.late_fee = None;
     save_location(tx, owner, location).await
 }
 

@@ -16,6 +16,7 @@ mod read;
 pub mod revisions;
 mod save;
 mod send;
+mod trial;
 mod upgrade;
 pub mod views;
 
@@ -39,6 +40,10 @@ pub(crate) use self::save::{Journal, journals, save_change};
 pub(crate) use self::send::send_when_due;
 pub use self::send::{
     SendInvoice, call_off_sending, issue_and_send, remind_invoice, resend_invoice, send_invoice,
+};
+pub use self::trial::{
+    find_test_invoice, remove_test_invoice, send_test_invoice, test_invoice_address,
+    test_invoice_amount,
 };
 pub(crate) use self::upgrade::{build_books, summaries_with_books, with_book};
 pub(crate) use crate::accounts::closings::location_for_entries;

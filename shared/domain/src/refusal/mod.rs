@@ -195,6 +195,12 @@ pub enum Refusal {
         each = limits::INVITATIONS_PER_ADDRESS_DAY
     )]
     TooManyInvitations,
+    #[error("A tax rate with this name and percentage is saved already.")]
+    TaxRateTwice,
+    #[error("At most {max} tax rates can be saved. Delete one first.", max = limits::TAX_RATES)]
+    TooManyTaxRates,
+    #[error("The currency cannot change once there are invoices or payments.")]
+    CurrencyInUse,
     #[error("A location with that id exists already.")]
     LocationIdTaken,
     #[error("A user with that id exists already.")]
