@@ -56,16 +56,22 @@ pub struct Heading {
     /// The name and the path of the screen that this one belongs to.
     parent: Option<(String, String)>,
     badges: Markup,
+    summary: Option<String>,
 }
 
 impl Heading {
     pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), parent: None, badges: html! {} }
+        Self { title: title.into(), parent: None, badges: html! {}, summary: None }
     }
 
     /// Adds a link back. `path` is what follows `/dashboard`.
     pub fn under(self, name: impl Into<String>, path: impl Into<String>) -> Self {
         Self { parent: Some((name.into(), path.into())), ..self }
+    }
+
+    /// A line under the title, which says what the screen is for.
+    pub fn with_summary(self, summary: impl Into<String>) -> Self {
+        Self { summary: Some(summary.into()), ..self }
     }
 
     pub fn with_badges(self, badges: Markup) -> Self {
@@ -87,7 +93,7 @@ impl DashboardRequest {
         tools: Markup,
         content: Markup,
     ) -> Answer {
-        let Heading { title, parent, badges } = heading.into();
+        let Heading { title, parent, badges, summary } = heading.into();
         let body = html! {
             a.skip href="#main" { "Skip to the content" }
             (self.navigation())
@@ -99,6 +105,7 @@ impl DashboardRequest {
                     div.title { h1 dir="auto" { (title) } (badges) }
                     div.tools { (tools) }
                 }
+                @if let Some(summary) = summary { p.summary.muted { (summary) } }
                 (self.news())
                 (content)
             }

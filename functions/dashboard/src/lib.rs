@@ -46,6 +46,7 @@ pub fn routes() -> web::Routes {
         archives::screens,
         import::screens,
         settings::screens,
+        setup::screens,
         picker::screens,
         uploads::screens,
     ];

@@ -84,6 +84,7 @@ fn reworded(refusal: &Refusal) -> Option<String> {
         TooManyEndpoints => {
             return Some(format!("You can have up to {}. Delete one first.", limits::ENDPOINTS));
         }
+        EndpointGone => "Its webhook is turned off or deleted. Turn it on first, under Webhooks.",
         GatewayMoney => "A payment that was made online cannot be voided. Refund it instead.",
         Gateway(reason) => return Some(format!("The payment provider refused it: {reason}")),
         Locked => {

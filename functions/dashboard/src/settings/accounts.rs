@@ -57,21 +57,22 @@ async fn show(request: DashboardRequest) -> Answer {
     let in_use = tax_labels_in_use(&request.app, &location).await?;
     taxes.extend(in_use.into_iter().take(limits::TAX_TYPES));
 
-    let form = settings_form(&request, "/settings/accounts", values(&chart, &location, &taxes));
+    let form =
+        settings_form(&request, "/settings/accounts", values(&chart, &location, &taxes)).guarded();
     let date_orders = DateOrder::ALL.map(|order| (order.name(), date_order_words(order)));
     let date_hint = "As QuickBooks or Xero is set to read them.";
     let fields = html! {
         h2 { "Accounts" }
         p.small.muted {
             "QuickBooks and hledger find an account by its name, and Xero by its code. "
-            "Write a sub-account as Parent:Child. An emptied field goes back to its default."
+            "Write a sub-account as Parent:Child. Empty a field to get its default back."
         }
         @for account in LedgerAccount::ALL { (account_fields(&form, account)) }
-        (form.select("date_order", "Dates in exports", date_orders).hint(date_hint))
+        (form.select("date_order", "Date format in exports", date_orders).hint(date_hint))
         (tax_fields(&form, &taxes))
         (save())
     };
-    page(&request, html! { section.card.sheet { (form.around(fields)) } }).await
+    page(&request, html! { section.card { (form.around(fields)) } }).await
 }
 
 fn account_fields(form: &Form<'_>, account: LedgerAccount) -> Markup {
@@ -86,8 +87,10 @@ fn account_fields(form: &Form<'_>, account: LedgerAccount) -> Markup {
 
 fn tax_fields(form: &Form<'_>, taxes: &BTreeSet<String>) -> Markup {
     html! {
-        h2 { "Tax types in Xero" }
-        p.small.muted { "For each tax on your recent invoices, the name of its rate in Xero." }
+        @if !taxes.is_empty() {
+            h2.part { "Tax types in Xero" }
+            p.small.muted { "For each tax on your recent invoices, the name of its rate in Xero." }
+        }
         @for label in taxes {
             @let control = tax_control(label);
             @let hint = format!("Left empty, it is “{}”.", default_tax_type(label));

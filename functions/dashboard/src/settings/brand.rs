@@ -1,6 +1,6 @@
 //! The colour and the logo.
 
-use maud::html;
+use maud::{Markup, html};
 use shared::Tx;
 use shared::accounts::locations::{edit_location, find_location};
 use shared::domain::brand::Colour;
@@ -12,8 +12,8 @@ use web::input::readers::COLOUR;
 use web::{Json, input, object};
 
 use super::{location, mail, page, saved, settings_form};
-use crate::error::{Answer, FormErrors};
-use crate::form::save;
+use crate::error::{Answer, FormErrors, Result};
+use crate::form::{Form, save};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -27,31 +27,34 @@ input! {
     }
 }
 
-fn values(location: &Location) -> Json {
+pub fn values(location: &Location) -> Json {
     object! {
         "brand_color": location.brand.colour().to_string(),
         "logo": location.brand.logo.as_ref().map(|logo| logo.id.to_string()),
     }
 }
 
-async fn show(request: DashboardRequest) -> Answer {
-    let location = location(&request).await?;
-    let form = settings_form(&request, "/settings/brand", values(&location));
-    let logo_hint = format!(
-        "PNG, JPEG, GIF or WebP, of at most {} KB. One with very many pixels is shrunk.",
-        limits::LOGO_BYTES >> 10
-    );
-    let fields = html! {
-        (form.input("color", "brand_color", "Colour"))
-        @if let Some(url) = request.urls.logo(&location) {
+pub fn controls(form: &Form<'_>, location: &Location) -> Markup {
+    let request = form.request;
+    let logo_hint =
+        format!("A PNG, JPEG, GIF or WebP image of up to {} KB.", limits::LOGO_BYTES >> 10);
+    let colour = form.input("color", "brand_color", request.spell("Brand color", "Brand colour"));
+    html! {
+        (form.input("file", "logo", "Logo").hint(logo_hint))
+        @if let Some(url) = request.urls.logo(location) {
             img.logo src=(url) alt="Your logo";
             (form.check("remove_logo", "Remove the logo"))
         }
-        (form.input("file", "logo", "Logo").hint(logo_hint))
-        (save())
-    };
+        (colour.hint("For the buttons and accents that your customers see."))
+    }
+}
+
+async fn show(request: DashboardRequest) -> Answer {
+    let location = location(&request).await?;
+    let form = settings_form(&request, "/settings/brand", values(&location)).guarded();
+    let fields = html! { (controls(&form, &location)) (save()) };
     let content = html! {
-        div.halves {
+        div.beside-preview {
             section.card { (form.around(fields)) }
             (mail::frame(&request, MailKind::Invoice))
         }
@@ -59,7 +62,7 @@ async fn show(request: DashboardRequest) -> Answer {
     page(&request, content).await
 }
 
-async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+pub async fn apply(tx: &mut Tx, request: &DashboardRequest) -> Result<()> {
     let owner = request.owner()?;
     let current = values(&find_location(tx, request.location()).await?);
     let image = request.files.first().map(|file| file.bytes.clone());
@@ -75,5 +78,10 @@ async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     if changes_logo {
         set_logo(tx, &owner, image).await?;
     }
+    Ok(())
+}
+
+async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    apply(tx, request).await?;
     saved(request)
 }

@@ -1,19 +1,24 @@
 //! The business's own details.
 
-use maud::html;
+use maud::{Markup, html};
 use shared::Tx;
-use shared::accounts::locations::{edit_location, find_location};
+use shared::accounts::locations::{
+    change_currency, edit_location, find_location, is_currency_in_use,
+};
 use shared::domain::calendar::Zone;
 use shared::domain::email::Email;
 use shared::domain::language::Language;
 use shared::domain::location::{Location, LocationPatch, PaperSize};
+use shared::domain::money::Currency;
 use shared::domain::party::AddressPatch;
-use web::input::readers::{COUNTRY, EmailAddress, Flag, LANGUAGE, OneOf, Phone, Text, ZONE};
+use web::input::readers::{
+    COUNTRY, CURRENCY, EmailAddress, Flag, LANGUAGE, OneOf, Phone, Text, ZONE,
+};
 use web::{Json, input, object};
 
 use super::{location, page, saved, settings_form};
-use crate::error::Answer;
-use crate::form::save;
+use crate::error::{Answer, Result};
+use crate::form::{Form, save};
 use crate::frame::words;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
@@ -36,13 +41,14 @@ input! {
         office_phone: String = Phone;
         tax_number: String = Text(1, 64);
         tz: Zone = ZONE, Required;
+        currency: Currency = CURRENCY, Required;
         language: Language = LANGUAGE;
         paper_size: PaperSize = OneOf(&PaperSize::ALL, PaperSize::name);
         attach_pdf: bool = Flag;
     }
 }
 
-fn values(location: &Location) -> Json {
+pub fn values(location: &Location) -> Json {
     object! {
         "name": &location.name,
         "email": location.email.as_str(),
@@ -56,40 +62,72 @@ fn values(location: &Location) -> Json {
         "office_phone": &location.phone,
         "tax_number": &location.documents.tax_number,
         "tz": location.zone.name(),
+        "currency": location.currency.code(),
         "language": location.documents.language.code(),
         "paper_size": location.paper().name(),
         "attach_pdf": location.documents.attach_pdf,
     }
 }
 
-async fn show(request: DashboardRequest) -> Answer {
-    let form = settings_form(&request, "/settings", values(&location(&request).await?));
-    let papers = PaperSize::ALL.map(|paper| (paper.name(), words(paper.name())));
-    let fields = html! {
+pub fn name_and_address(form: &Form<'_>) -> Markup {
+    let request = form.request;
+    html! {
         (form.text("name", "Business name").required(true))
+        (form.country("country", "Country"))
+        div.row { (form.text("address1", "Address")) (form.text("address2", "Address line 2")) }
         div.row {
-            (form.input("email", "email", "Email for notices to you").required(true))
-            (form.input("email", "email_reply_to", "Email for customers' replies"))
+            (form.text("city", "City"))
+            (form.text("state", request.spell("State", "State or region")))
+            (form.text("zip_code", request.spell("ZIP code", "Postal code")))
         }
-        div.row { (form.text("address1", "Address")) (form.text("address2", "Address, second line")) }
-        div.row { (form.text("city", "City")) (form.text("state", "State")) (form.text("zip_code", "Postal code")) }
-        div.row {
-            (form.text("country", "Country").hint("Two letters, like US."))
-            (form.input("tel", "office_phone", "Phone"))
-            (form.text("tax_number", "Tax number"))
-        }
-        div.row {
-            (form.text("tz", "Time zone").required(true).hint("Like Europe/Berlin."))
-            (form.language(None))
-            (form.select("paper_size", "Paper", papers))
-        }
-        (form.check("attach_pdf", "Attach the PDF to invoices, reminders and receipts"))
-        (save())
-    };
-    page(&request, html! { section.card.sheet { (form.around(fields)) } }).await
+    }
 }
 
-async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+pub fn zone_and_currency(form: &Form<'_>, is_currency_in_use: bool) -> Markup {
+    let currency_hint = "You can change it until your first invoice. That clears a fixed late fee.";
+    html! {
+        div.row {
+            (form.zone("tz", "Time zone").hint("For due dates and reminders."))
+            @if is_currency_in_use {
+                @let own = form.request.who.location.currency;
+                (form.select("currency", "Currency", [(own, own)]).hint("It is fixed now. Any customer or invoice can have another."))
+            } @else {
+                (form.currency("currency", "Currency", None).hint(currency_hint))
+            }
+        }
+    }
+}
+
+async fn show(request: DashboardRequest) -> Answer {
+    let location = location(&request).await?;
+    let has_begun = is_currency_in_use(&request.app, &location.id).await?;
+    let form = settings_form(&request, "/settings", values(&location)).guarded();
+    let papers = PaperSize::ALL.map(|paper| (paper.name(), words(paper.name())));
+    let fields = html! {
+        h2 { "Name and address" }
+        (name_and_address(&form))
+        div.row {
+            (form.input("tel", "office_phone", "Phone"))
+            (form.text("tax_number", request.spell("Tax ID", "Tax number")))
+        }
+        h2.part { "Email" }
+        div.row {
+            (form.input("email", "email", "Business email").required(true).hint("Notices about payments go here."))
+            (form.input("email", "email_reply_to", "Reply-to email").hint("If customers’ replies should go somewhere else."))
+        }
+        (form.check("attach_pdf", "Attach the PDF to invoices, reminders and receipts"))
+        h2.part { "Region" }
+        (zone_and_currency(&form, has_begun))
+        div.row {
+            (form.language(None).hint("Of the invoices and emails that customers get."))
+            (form.select("paper_size", "Paper size", papers))
+        }
+        (save())
+    };
+    page(&request, html! { section.card { (form.around(fields)) } }).await
+}
+
+pub async fn apply(tx: &mut Tx, request: &DashboardRequest) -> Result<()> {
     let owner = request.owner()?;
     let location = find_location(tx, request.location()).await?;
     let fields = request.read_changes(BusinessFields::within, &values(&location))?;
@@ -114,5 +152,13 @@ async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         ..LocationPatch::default()
     };
     edit_location(tx, &owner, &patch).await?;
+    if let Some(currency) = fields.currency.value() {
+        change_currency(tx, &owner, currency).await?;
+    }
+    Ok(())
+}
+
+async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    apply(tx, request).await?;
     saved(request)
 }

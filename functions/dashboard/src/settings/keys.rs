@@ -8,14 +8,17 @@ use shared::accounts::users::{rotate_key, users_by_id};
 use shared::domain::user::{Role, User};
 use shared::query::Query;
 use shared::{Error, Missing, Tx};
+use ui::components::{Button, Consequences, Menu};
+use web::Json;
 
 use super::{page, secrets};
 use crate::error::Answer;
-use crate::notices::Confirmation;
+use crate::notices::Outcome;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
 const PATH: &str = "/settings/keys";
+const REPORTS_STAY: &str = "Your invoices and reports do not change.";
 
 pub fn screens(screens: Screens) -> Screens {
     screens
@@ -30,21 +33,32 @@ async fn show(request: DashboardRequest) -> Answer {
     let holders = users_by_id(&request.app, request.location(), &holder_ids).await?;
     let content = html! {
         (own_key_card(&request))
-        @for door in Door::ALL { (door_card(&request, door, &keys, &holders)) }
+        section.card {
+            h2 { "Software written for other services" }
+            p.muted { "It can work with duebook instead, with one of these keys." }
+            @for door in Door::ALL { (door_entries(&request, door, &keys, &holders)) }
+        }
     };
     page(&request, content).await
 }
 
 fn own_key_card(request: &DashboardRequest) -> Markup {
     let location = &request.who.location;
-    let warning =
-        "A key is shown only when it is made. Programs that use the old one stop working.";
+    let consequences = Consequences::new(
+        "You get a new key, which is shown once. Your old one stops working.",
+        "Software that uses the old key is refused until it has the new one.",
+        REPORTS_STAY,
+    );
     html! {
-        section.card.sheet {
-            h2 { "The API, and software written for Paya" }
+        section.card {
+            div.heading {
+                h2 { "Your API key" }
+                div.tools { (request.confirmation(Role::ReadOnly, PATH, "Replace my key", &consequences)) }
+            }
+            p.muted { "For duebook’s API, and for software written for Paya. A key is shown only when it is made." }
             dl.facts {
-                dt { "Address" }
-                dd { code { (request.urls.at("/v2")) } " · " a href=(request.urls.at("/docs")) { "Reference" } }
+                dt { "Base URL" }
+                dd { code { (request.urls.at("/v2")) } " · " a href=(request.urls.at("/docs")) { "API reference" } }
                 dt { "location_id" }
                 dd { code { (location.id) } }
                 dt { "user-id" }
@@ -52,12 +66,11 @@ fn own_key_card(request: &DashboardRequest) -> Markup {
                 dt { "developer-id" }
                 dd { @if let Some(id) = &location.pinned_developer { code { (id) } } @else { "Any text" } }
             }
-            (request.careful_button(Role::ReadOnly, PATH, "Replace my key", warning))
         }
     }
 }
 
-fn door_card(
+fn door_entries(
     request: &DashboardRequest,
     door: Door,
     all_keys: &[Arc<DoorKey>],
@@ -69,25 +82,50 @@ fn door_card(
         Door::Kvass => "KVASS",
     };
     let keys: Vec<_> = all_keys.iter().filter(|key| key.door == door).collect();
-    let careful =
-        |path: String, label, warning| request.careful_button(Role::Owner, path, label, warning);
-    let issue_path = format!("{PATH}/doors/{}", door.name());
+    let explanation = html! {
+        p { "The key acts as you, and is shown once. If you have an earlier " (vendor) " key, that one stops working." }
+    };
+    let form =
+        request.form(format!("{PATH}/doors/{}", door.name()), Json::Null).open_to(Role::Owner);
+    let creating = form.dialog(
+        &format!("Create {vendor} key"),
+        &Button::new("Create key").primary(),
+        explanation,
+    );
     html! {
-        section.card.sheet {
-            h2 { "Software written for " (vendor) }
-            @if keys.is_empty() { p.muted { "No key yet." } }
-            @for key in keys {
-                div.entry {
-                    span {
-                        code { "…" (key.last_four) } " from " (request.when(key.issued.at))
-                        @if let Some(holder) = holders.iter().find(|user| user.id == key.user) {
-                            ", as " bdi { (holder.username) }
-                        }
+        div.entry.wrapping {
+            div { strong { (vendor) } @if keys.is_empty() { div.small.muted { "No key" } } }
+            div.tools { (creating) }
+        }
+        @for key in keys { (key_entry(request, key, holders)) }
+    }
+}
+
+fn key_entry(request: &DashboardRequest, key: &DoorKey, holders: &[User]) -> Markup {
+    let name = format!("the key that ends in {}", key.last_four);
+    let consequences = Consequences::new(
+        format!("This revokes {name}, for good."),
+        "Software that uses it stops working.",
+        REPORTS_STAY,
+    );
+    let revoking = request.confirmation(
+        Role::Owner,
+        format!("{PATH}/{}/revoke", key.id),
+        "Revoke key",
+        &consequences,
+    );
+    html! {
+        div.entry.key {
+            div {
+                code { "…" (key.last_four) }
+                span.small.muted {
+                    " Created " (request.when(key.issued.at))
+                    @if let Some(holder) = holders.iter().find(|user| user.id == key.user) {
+                        ", acts as " bdi { (holder.username) }
                     }
                 }
-                (careful(format!("{PATH}/{}/revoke", key.id), "Revoke", "Programs that use it stop working."))
             }
-            (careful(issue_path, "Make a key", "It acts as you, and replaces your earlier one."))
+            div.tools { (Menu::about(&name).dialog(revoking)) }
         }
     }
 }
@@ -106,5 +144,5 @@ async fn issue(tx: &mut Tx, request: &DashboardRequest) -> Answer {
 
 async fn revoke(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     revoke_door_key(tx, &request.owner()?, &request.id("id")?).await?;
-    request.done(PATH, Confirmation::Deleted)
+    request.done(PATH, Outcome::good("The key is revoked."))
 }

@@ -1,20 +1,21 @@
 //! The wording of each kind of mail, with a preview.
 
 use maud::{Markup, html};
+use shared::domain::language::Language;
 use shared::domain::limits;
 use shared::domain::location::LocationPatch;
-use shared::domain::template::{MailKind, PLACEHOLDERS, Part};
+use shared::domain::template::{MailKind, Part};
 use shared::mail::{PreviewMail, TemplateEdit, Templates, find_templates, save_settings};
 use shared::ports::Wording;
-use shared::{Error, Missing, Tx};
-use ui::components::{Tab, chips};
+use shared::{Error, Given, Missing, Tx};
+use ui::components::{Button, Menu};
 use web::input::readers::Text;
 use web::input::{Mode, read_field};
 use web::{Errors, Json};
 
-use super::{mail_preview, page, saved, settings_form};
+use super::template_fields::{describe, placeholders};
+use super::{mail_preview, page_with_tools, saved, settings_form};
 use crate::error::{Answer, Result, template_control};
-use crate::frame::words;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -23,16 +24,6 @@ const PARTS: [Part; 2] = [Part::Subject, Part::Body];
 pub fn screens(screens: Screens) -> Screens {
     let screens = screens.show("/dashboard/settings/mail", show);
     screens.edit("/dashboard/settings/mail/{kind}", change, show)
-}
-
-fn name(kind: MailKind) -> String {
-    match kind {
-        MailKind::ReminderBefore => "Reminder before".into(),
-        MailKind::ReminderDue => "Reminder on the day".into(),
-        MailKind::ReminderCustomer => "Reminder for all invoices".into(),
-        _ if kind.is_for_merchant() => format!("{} (to you)", words(kind.name())),
-        _ => words(kind.name()),
-    }
 }
 
 fn path(kind: MailKind) -> String {
@@ -47,7 +38,15 @@ fn chosen_kind(request: &DashboardRequest) -> shared::Result<MailKind> {
 }
 
 fn values(templates: &Templates, kind: MailKind) -> Json {
-    Json::object(PARTS.map(|part| (template_control(kind, part), templates.get(kind, part).into())))
+    Json::object(PARTS.map(|part| {
+        (template_control(kind, part), as_shown(templates.get(kind, part), part).into())
+    }))
+}
+
+/// A message that is one plain paragraph, as each default is, is shown without its tags.
+fn as_shown(template: &str, part: Part) -> &str {
+    let inside = template.strip_prefix("<p>").and_then(|rest| rest.strip_suffix("</p>"));
+    inside.filter(|text| part == Part::Body && !text.contains(['<', '\n'])).unwrap_or(template)
 }
 
 fn read_edits(fields: &Json, kind: MailKind) -> Result<[TemplateEdit; 2]> {
@@ -58,7 +57,11 @@ fn read_edits(fields: &Json, kind: MailKind) -> Result<[TemplateEdit; 2]> {
             Part::Body => Text(1, limits::TEMPLATE_BODY_CHARS),
         };
         let name = template_control(kind, part);
-        (kind, part, read_field(fields, &name, &reader, &[], Mode::Update, &mut errors))
+        let text = read_field(fields, &name, &reader, &[], Mode::Update, &mut errors);
+        // Only the default is translated for each customer.
+        let default = as_shown(kind.default_template(part, Language::English), part);
+        let is_default = text.get().is_some_and(|text| text == default);
+        (kind, part, if is_default { Given::Null } else { text })
     });
     errors.finish()?;
     Ok(edits)
@@ -74,47 +77,39 @@ async fn show(request: DashboardRequest) -> Answer {
         return mail_preview::answer(preview(&request, kind).await);
     }
     let templates = find_templates(&request.app, request.location()).await?;
-    let form = settings_form(&request, &path(kind), values(&templates, kind));
-    let hint =
-        "HTML, above the invoice's figures and its button. Empty a field to get its default back.";
+    let form = settings_form(&request, &path(kind), values(&templates, kind)).guarded();
+    let hint = "It stands above the amount and the button. Write plain text or HTML. Empty a field to get its default back.";
+    let (name, occasion) = describe(kind);
     let fields = html! {
-        h2 { (name(kind)) }
-        (about(&request, kind))
+        h2 { (name) }
+        p.muted { (occasion) " " (about(&request, kind)) }
         (form.text(template_control(kind, Part::Subject), "Subject"))
         (form.area(template_control(kind, Part::Body), "Message", 8).hint(hint))
         (placeholders())
-        p.buttons { button.primary { "Save" } button name="do" value="preview" formtarget="preview" { "Preview" } }
+        div.buttons {
+            (Button::new("Save").primary())
+            button.button name="do" value="preview" formtarget="preview" { "Preview" }
+        }
     };
-    let all_kinds = MailKind::ALL.map(|other| Tab {
-        url: request.url(path(other)),
-        name: name(other),
-        is_here: other == kind,
-    });
-    let content = html! {
-        (chips("Kinds of mail", all_kinds))
-        div.halves { section.card { (form.around(fields)) } (frame(&request, kind)) }
-    };
-    page(&request, content).await
+    let content = html! { div.beside-preview { section.card { (form.around(fields)) } (frame(&request, kind)) } };
+    page_with_tools(&request, html! { (kinds_menu(&request)) }, content).await
+}
+
+fn kinds_menu(request: &DashboardRequest) -> Menu {
+    MailKind::ALL.into_iter().fold(Menu::new("Choose an email"), |menu, kind| {
+        let starts_group = [MailKind::Receipt, MailKind::PaidNotice].contains(&kind);
+        let menu = if starts_group { menu.divider() } else { menu };
+        menu.link(describe(kind).0, request.url(path(kind)))
+    })
 }
 
 fn about(request: &DashboardRequest, kind: MailKind) -> Markup {
     html! {
         @if kind.is_reminder() {
-            p.small.muted {
-                "Each step can have " a href=(request.url("/settings/reminders/steps")) { "wording of its own" } "."
-            }
+            "Each reminder can also have " a href=(request.url("/settings/reminders/steps")) { "wording of its own" } "."
         } @else if kind == MailKind::ReminderCustomer {
-            p.small.muted {
-                "It lists all that a customer owes. It goes if you choose "
-                a href=(request.url("/settings/reminders")) { "one reminder for each customer" } "."
-            }
+            "It goes if you choose " a href=(request.url("/settings/reminders")) { "one reminder for each customer" } "."
         }
-    }
-}
-
-pub fn placeholders() -> Markup {
-    html! {
-        p.small.muted { "Placeholders: " @for (name, _) in PLACEHOLDERS { code.whole { "{{" (name) "}}" } " " } }
     }
 }
 

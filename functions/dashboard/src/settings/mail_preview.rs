@@ -13,7 +13,7 @@ pub fn frame(request: &DashboardRequest, path: &str) -> Markup {
     html! {
         section.card.preview {
             h2 { "Preview" }
-            iframe name="preview" title="The mail" src=(request.url(format_args!("{path}?preview=1"))) {}
+            iframe name="preview" title="The email" src=(request.url(format_args!("{path}?preview=1"))) {}
         }
     }
 }

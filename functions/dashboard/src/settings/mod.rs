@@ -1,16 +1,21 @@
 //! Settings. Anyone may look, and an owner may change them.
 
 mod accounts;
-mod brand;
-mod business;
-mod defaults;
+pub mod brand;
+pub mod business;
+pub mod defaults;
+mod deliveries;
 mod keys;
-mod mail;
+pub mod mail;
 pub mod mail_preview;
-mod numbering;
-mod payments;
+mod navigation;
+pub mod numbering;
+pub mod payments;
 mod reminders;
 mod steps;
+pub mod stripe;
+mod taxes;
+mod template_fields;
 mod trouble;
 mod users;
 mod webhooks;
@@ -19,35 +24,22 @@ use maud::{Markup, html};
 use shared::accounts::locations::find_location;
 use shared::domain::location::Location;
 use shared::domain::user::Role;
-use ui::components::{Tab, tabs};
+use ui::components::{Button, Notice};
 use web::Json;
 
 use crate::error::Answer;
 use crate::form::Form;
+use crate::frame::Heading;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
-
-const TABS: [(&str, &str); 12] = [
-    ("", "Business"),
-    ("brand", "Brand"),
-    ("defaults", "Defaults"),
-    ("mail", "Templates"),
-    ("reminders", "Reminders"),
-    ("numbering", "Numbering"),
-    ("accounts", "Accounts"),
-    ("payments", "Payments"),
-    ("keys", "Keys"),
-    ("users", "Users"),
-    ("webhooks", "Webhooks"),
-    ("failures", "Failures"),
-];
 
 pub fn screens(screens: Screens) -> Screens {
     let groups = [
         business::screens,
         brand::screens,
         defaults::screens,
+        taxes::screens,
         mail::screens,
         reminders::screens,
         steps::screens,
@@ -63,22 +55,30 @@ pub fn screens(screens: Screens) -> Screens {
 }
 
 async fn page(request: &DashboardRequest, content: Markup) -> Answer {
-    let here = request.path.split('/').nth(3).unwrap_or_default();
-    let all_settings = TABS.map(|(key, name)| Tab {
-        url: request.url(format!("/settings/{key}").trim_end_matches('/')),
-        name: name.into(),
-        is_here: key == here,
-    });
-    request.page("Settings", html! {}, html! { (tabs("Settings", all_settings)) (content) }).await
+    page_with_tools(request, html! {}, content).await
+}
+
+async fn page_with_tools(request: &DashboardRequest, tools: Markup, content: Markup) -> Answer {
+    let here = navigation::present_page(request);
+    page_headed(request, Heading::new(here.name).with_summary(here.purpose), tools, content).await
+}
+
+async fn page_headed(
+    request: &DashboardRequest,
+    heading: Heading,
+    tools: Markup,
+    content: Markup,
+) -> Answer {
+    request.page(heading, tools, html! { (navigation::list(request)) (content) }).await
 }
 
 /// A form with which an owner changes stored values. Its action reads it with `read_changes`.
-fn settings_form<'a>(request: &'a DashboardRequest, action: &str, saved: Json) -> Form<'a> {
+pub fn settings_form<'a>(request: &'a DashboardRequest, action: &str, saved: Json) -> Form<'a> {
     request.form(action, saved).open_to(Role::Owner).tracking_changes()
 }
 
 /// Not from the cache, so that a screen shows what was just saved through any process.
-async fn location(request: &DashboardRequest) -> shared::Result<Location> {
+pub async fn location(request: &DashboardRequest) -> shared::Result<Location> {
     find_location(&request.app, request.location()).await
 }
 
@@ -90,16 +90,16 @@ fn saved(request: &DashboardRequest) -> Answer {
 /// Shows keys, this once.
 async fn secrets(request: &DashboardRequest, back: &str, parts: &[(&str, String)]) -> Answer {
     let content = html! {
-        section.card.sheet {
+        section.card {
             h2 { "Copy this now" }
-            p.muted { "It is not shown again, and whatever it replaces has stopped working." }
-            dl.facts {
+            (Notice::warning("It is not shown again, so keep it somewhere safe."))
+            dl.facts.secrets {
                 @for (name, value) in parts {
                     dt { (name) }
-                    dd { code { (value) } " " button.link type="button" data-copy=(value) hidden { "Copy" } }
+                    dd { code { (value) } " " button.button.quiet type="button" data-copy=(value) hidden { "Copy" } }
                 }
             }
-            p.buttons { a.button href=(request.url(back)) { "Done" } }
+            div.buttons { (Button::link("Done", request.url(back)).primary()) }
         }
     };
     web::replay::secret(page(request, content).await)

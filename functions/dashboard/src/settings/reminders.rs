@@ -8,10 +8,11 @@ use shared::domain::defaults::CustomerSettingsPatch;
 use shared::domain::invoice::patch::ReminderPlanPatch;
 use shared::domain::limits;
 use shared::domain::location::{Location, LocationPatch};
+use ui::components::Button;
 use web::input::readers::{Flag, Separated, TIME_OF_DAY, Whole};
 use web::{Json, input, object};
 
-use super::{location, page, saved, settings_form};
+use super::{location, page_with_tools, saved, settings_form};
 use crate::error::Answer;
 use crate::form::save;
 use crate::request::DashboardRequest;
@@ -50,33 +51,37 @@ fn values(location: &Location) -> Json {
 
 async fn show(request: DashboardRequest) -> Answer {
     let location = location(&request).await?;
-    let form = settings_form(&request, "/settings/reminders", values(&location));
+    let form = settings_form(&request, "/settings/reminders", values(&location)).guarded();
     let more_hint =
-        "In days from the due date: -14, 30 is two weeks before it and thirty days after.";
-    let time_hint = format!("In {}, for all invoices.", location.zone.name());
+        "Days after the due date, such as 14, 30, 60. For a day before it, use a minus: -7.";
+    let time_hint = "In your time zone. It applies to all invoices.";
     let together_hint =
-        "It lists all that they owe, less their credit, in place of a mail for each invoice.";
-    let statement_hint = "To every customer who owes you, unless they are paused.";
+        "It lists all that they owe, less their credit, in place of an email for each invoice.";
+    let statement_hint = "To every customer who owes you, unless their reminders are paused.";
     let days = (1..=28).map(|day| (day.to_string(), format!("On day {day} of each month")));
     let statement_days = [(String::new(), "Never".to_owned())].into_iter().chain(days);
     let fields = html! {
         h2 { "When to remind" }
         p.muted { "New invoices start with these. Nobody who has paid is reminded." }
         div.row {
-            (form.text("default_notification_days_before_due_date", "Days before the due date").hint("0 is never."))
-            (form.text("default_notification_days_after_due_date", "Days after the due date").hint("0 is never."))
+            (form.text("default_notification_days_before_due_date", "Days before the due date").hint("Enter 0 for no reminder."))
+            (form.text("default_notification_days_after_due_date", "Days after the due date").hint("Enter 0 for no reminder."))
         }
         (form.check("default_notification_on_due_date", "Remind on the due date"))
-        (form.text("default_reminder_days", "More reminders").hint(more_hint))
-        (form.input("time", "reminder_time", "Time of day").hint(time_hint))
-        p { a href=(request.url("/settings/reminders/steps")) { "Wording for each step" } }
-        h2.spaced { "By customer" }
+        div.row {
+            (form.text("default_reminder_days", "More reminders").hint(more_hint))
+            (form.input("time", "reminder_time", "Time of day").hint(time_hint))
+        }
+        h2.part { "Customers with several invoices" }
         (form.check("reminders_by_customer", "Send one reminder for each customer").hint(together_hint))
         (form.text("days_between_reminders", "Days between those reminders").hint("One that would come sooner waits."))
+        h2.part { "Statements" }
         (form.select("statement_day", "Send monthly statements", statement_days).hint(statement_hint))
         (save())
     };
-    page(&request, html! { section.card.sheet { (form.around(fields)) } }).await
+    let wording = Button::link("Edit wording", request.url("/settings/reminders/steps"));
+    page_with_tools(&request, html! { (wording) }, html! { section.card { (form.around(fields)) } })
+        .await
 }
 
 async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {

@@ -13,10 +13,11 @@ use web::Json;
 use web::input::readers::{Text, Whole};
 use web::input::{Reader, is_blank};
 
-use super::mail::placeholders;
-use super::{location, mail_preview, page, saved};
+use super::template_fields::placeholders;
+use super::{location, mail_preview, page_headed, saved};
 use crate::error::{Answer, DashboardError, FormErrors, Result, step_control};
-use crate::form::Form;
+use crate::form::{Form, save};
+use crate::frame::Heading;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -68,7 +69,7 @@ fn in_words(days: i16) -> String {
 
 async fn show(request: DashboardRequest) -> Answer {
     let steps = find_templates(&request.app, request.location()).await?.steps;
-    let form = request.form(PATH, values(&steps)).open_to(Role::Owner);
+    let form = request.form(PATH, values(&steps)).open_to(Role::Owner).guarded();
     if mail_preview::is_asked(&request) {
         return mail_preview::answer(preview(&request, form.values()).await);
     }
@@ -76,22 +77,24 @@ async fn show(request: DashboardRequest) -> Answer {
     let calendar: Vec<String> = calendar.into_iter().map(in_words).collect();
     let fields = html! {
         (form.seen_field(&fingerprint(&steps)))
-        h2 { "Wording for each step" }
         p.muted {
-            "A step words the reminder of its day, and the later ones until the next step or the due date. "
-            "It sends nothing by itself, and is not translated for customers who have another language. "
+            "A step sets the wording from its day on, until the next step or the due date. "
+            "It sends nothing by itself, and is not translated. "
             @if calendar.is_empty() { "New invoices get no reminders. " }
             @else { "New invoices are reminded " (calendar.join(", ")) ". " }
             a href=(request.url("/settings/reminders")) { "Change the days" } "."
         }
         @for place in places(form.values()) { (step_fields(&request, &form, place, steps.get(place))) }
         (placeholders())
-        p.buttons { button.primary { "Save" } }
+        (save())
     };
     let content = html! {
-        div.halves { section.card { (form.around(fields)) } div { (mail_preview::frame(&request, PATH)) } }
+        div.beside-preview { section.card { (form.around(fields)) } div { (mail_preview::frame(&request, PATH)) } }
     };
-    page(&request, content).await
+    let heading = Heading::new("Reminder wording")
+        .under("Reminders", "/settings/reminders")
+        .with_summary("Give later reminders their own words, such as firmer ones after a month.");
+    page_headed(&request, heading, html! {}, content).await
 }
 
 fn step_fields(
@@ -103,16 +106,16 @@ fn step_fields(
     let heading =
         stored.map_or("A new step".into(), |step| format!("Reminder {}", in_words(step.days)));
     let days_hint = "30 is thirty days after it, and -3 is three days before.";
-    let body_hint = "HTML. What you leave empty comes from the usual template.";
+    let body_hint = "What you leave empty comes from the usual template.";
     let preview_url = request.url(format_args!("{PATH}?step={place}"));
     html! {
-        h3.spaced { (heading) }
+        h2.part { (heading) }
         (form.text(step_control(place, None), "Days from the due date").hint(days_hint))
         (form.text(step_control(place, Some(Part::Subject)), "Subject"))
         (form.area(step_control(place, Some(Part::Body)), "Message", 4).hint(body_hint))
         @if stored.is_some() { (form.check(&remove_control(place), "Remove this step")) }
         div.control {
-            button name="do" value="preview" formaction=(preview_url) formtarget="preview" { "Preview this step" }
+            button.button name="do" value="preview" formaction=(preview_url) formtarget="preview" { "Preview this step" }
         }
     }
 }

@@ -1,22 +1,21 @@
-//! Mail that did not arrive, work that failed for good, and blocked addresses.
-
-use std::sync::Arc;
+//! Emails and webhook deliveries that did not arrive, work that failed for good, and blocked addresses.
 
 use maud::{Markup, html};
 use shared::accounts::blacklist::{Block, unblock};
 use shared::domain::calendar::add_days;
-use shared::domain::ids::InvoiceId;
 use shared::domain::user::Role;
+use shared::hooks::{self, Delivery};
 use shared::jobs::{ParkedJob, dismiss_parked, retry_parked};
 use shared::logs::{LogView, Selection};
-use shared::mail::{MailEntry, troubled_mail};
+use shared::mail::{MailEntry, MailOutcome, troubled_mail};
 use shared::query::Page;
 use shared::{Error, Missing, Tx};
+use ui::components::{Consequences, EmptyState, Icon, Menu, Tone, status_badge};
 
+use super::deliveries::{InvoiceNames, delivery_table};
 use super::page;
 use crate::error::Answer;
-use crate::frame::words;
-use crate::notices::Confirmation;
+use crate::notices::{Confirmation, Outcome};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -36,64 +35,114 @@ async fn show(request: DashboardRequest) -> Answer {
     let blocks = app.log_page::<Block>(&location.id, &request.paged(), &everything).await?;
     let troubled = troubled_mail(location.zone.start_of(add_days(request.today(), -MAIL_DAYS)));
     let mails = app.log_page::<MailEntry>(&location.id, &request.paged(), &troubled).await?;
+    let undelivered = LogView::newest_first(Selection {
+        statuses: Some(vec!["retrying".into(), "failed".into()]),
+        ..Selection::default()
+    });
+    let deliveries = app.log_page::<Delivery>(&location.id, &request.paged(), &undelivered).await?;
+    let delivery_log = delivery_table(&request, &deliveries, PATH).await?;
+    let of_jobs = jobs.rows.iter().filter_map(|job| job.task.invoice());
+    let of_mails = mails.rows.iter().filter_map(|mail| mail.invoice.as_ref());
+    let names = InvoiceNames::load(&request, of_jobs.chain(of_mails).cloned().collect()).await?;
 
+    let longest = jobs.total.max(blocks.total).max(mails.total).max(deliveries.total);
+    let all_is_well = format!(
+        "No email has failed in the last {MAIL_DAYS} days, no address is blocked, and nothing is waiting for you."
+    );
     let content = html! {
-        (jobs_card(&request, &jobs))
-        (mails_card(&request, &mails))
-        (blocks_card(&request, &blocks))
-        (request.pager(jobs.total.max(blocks.total).max(mails.total)))
+        @if longest == 0 { section.card { (EmptyState::new(Icon::Check, "Nothing has failed", all_is_well)) } }
+        @if jobs.total > 0 { (jobs_card(&request, &jobs, &names)) }
+        @if mails.total > 0 { (mails_card(&request, &mails, &names)) }
+        @if blocks.total > 0 { (blocks_card(&request, &blocks)) }
+        @if deliveries.total > 0 { section.card { h2 { "Webhook deliveries that failed" } (delivery_log) } }
+        (request.pager(longest))
     };
     page(&request, content).await
 }
 
-fn invoice_link(request: &DashboardRequest, invoice: Option<&InvoiceId>) -> Markup {
+fn jobs_card(request: &DashboardRequest, jobs: &Page<ParkedJob>, names: &InvoiceNames) -> Markup {
     html! {
-        @if let Some(id) = invoice { " · " a href=(request.url(format_args!("/invoices/{id}"))) { "Invoice" } }
+        section.card {
+            h2 { "Tasks that failed" }
+            p.muted { "These were tried several times, and now wait for you." }
+            @for job in &jobs.rows { (job_entry(request, job, names)) }
+        }
     }
 }
 
-fn jobs_card(request: &DashboardRequest, jobs: &Page<ParkedJob>) -> Markup {
-    let button = |job: &Arc<ParkedJob>, action, label| {
-        request.button(Role::Staff, format!("{PATH}/{}/{action}", job.id), label)
-    };
+fn job_entry(request: &DashboardRequest, job: &ParkedJob, names: &InvoiceNames) -> Markup {
+    let path = |action| format!("{PATH}/{}/{action}", job.id);
+    let name = task_words(job.task.name());
+    let consequences = Consequences::new(
+        job.task.dismissal(),
+        "Whatever it had not sent is not sent, unless it is tried again.",
+        "What it had already recorded stays in your reports.",
+    );
+    let dismissing =
+        request.confirmation(Role::Staff, path("dismiss"), "Dismiss task", &consequences);
     html! {
-        section.card {
-            h2 { "Work that failed" }
-            @if jobs.total == 0 {
-                p.muted { "Nothing. Work that still fails after a day of retries would wait here for you." }
+        div.entry.wrapping {
+            div {
+                strong { (name) }
+                @if let Some(id) = job.task.invoice() { " · " (names.link(request, id)) }
+                div.small.muted { (request.when(job.at)) " · " (job.error) }
             }
-            @for job in &jobs.rows {
-                div.entry {
-                    div {
-                        (words(job.task.name())) (invoice_link(request, job.task.invoice()))
-                        div.small.muted { (request.when(job.at)) " · " (job.error) }
-                        div.small.muted { (job.task.dismissal()) }
-                    }
-                    div.tools { (button(job, "retry", "Try again")) (button(job, "dismiss", "Dismiss")) }
-                }
+            div.tools {
+                (request.button(Role::Staff, path("retry"), "Try again"))
+                (Menu::about(name).dialog(dismissing))
             }
         }
     }
 }
 
-fn mails_card(request: &DashboardRequest, mails: &Page<MailEntry>) -> Markup {
+fn task_words(name: &str) -> &'static str {
+    match name {
+        "mail" => "Sending an email",
+        "gateway" | "payment" => "Updating a payment",
+        "refund" => "Updating a refund",
+        "recurring" => "Creating a recurring invoice",
+        "import" => "Importing invoices",
+        "archive" => "Preparing a download",
+        "books" => "Updating the books",
+        "reminder" => "Sending a reminder",
+        "due_date" => "Marking an invoice overdue",
+        "sending" => "Sending a scheduled invoice",
+        "customer" => "Updating a customer’s invoices",
+        "statements" => "Sending statements",
+        "delivery" => "Calling a webhook",
+        _ => "Housekeeping",
+    }
+}
+
+fn mails_card(request: &DashboardRequest, mails: &Page<MailEntry>, names: &InvoiceNames) -> Markup {
     html! {
         section.card {
-            h2 { "Mail that did not arrive" }
-            @if mails.total == 0 { p.muted { "None in the last " (MAIL_DAYS) " days." } }
+            h2 { "Emails that did not arrive" }
+            p.muted { "In the last " (MAIL_DAYS) " days. Check the address, and send the email again." }
             @for mail in &mails.rows {
                 div.entry {
                     div {
-                        (mail.to) (invoice_link(request, mail.invoice.as_ref()))
+                        strong { (mail.to) }
+                        @if let Some(id) = &mail.invoice { " · " (names.link(request, id)) }
                         div.small.muted {
                             (request.when(mail.at)) " · " bdi { (mail.subject) }
                             @if let Some(detail) = &mail.detail { " · " bdi { (detail) } }
                         }
                     }
-                    span.badge.bad { (words(mail.outcome.name())) }
+                    (status_badge(Tone::Bad, trouble_words(mail.outcome)))
                 }
             }
         }
+    }
+}
+
+fn trouble_words(outcome: MailOutcome) -> &'static str {
+    match outcome {
+        MailOutcome::Blocked => "Blocked",
+        MailOutcome::Held => "On hold",
+        MailOutcome::Bounced | MailOutcome::SoftBounced => "Bounced",
+        MailOutcome::Complained => "Marked as spam",
+        _ => "Failed",
     }
 }
 
@@ -101,12 +150,10 @@ fn blocks_card(request: &DashboardRequest, blocks: &Page<Block>) -> Markup {
     html! {
         section.card {
             h2 { "Blocked addresses" }
-            @if blocks.total == 0 {
-                p.muted { "None. A blocked address gets no more mail." }
-            }
+            p.muted { "These get no email until you unblock them." }
             @for block in &blocks.rows {
                 div.entry {
-                    div { (block.email) div.small.muted { bdi { (block.reason.as_deref().unwrap_or_default()) } } }
+                    div { strong { (block.email) } div.small.muted { bdi { (block.reason.as_deref().unwrap_or_default()) } } }
                     (request.button(Role::Staff, format!("{PATH}/{}/unblock", block.id), "Unblock"))
                 }
             }
@@ -119,15 +166,19 @@ async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let done = match request.variable("action") {
         "retry" => {
             retry_parked(tx, &staff, &request.id("id")?).await?;
-            Confirmation::Queued
+            Confirmation::Queued.into()
+        }
+        "redeliver" => {
+            hooks::redeliver(tx, &request.owner()?, &request.id("id")?).await?;
+            Confirmation::Queued.into()
         }
         "dismiss" => {
             dismiss_parked(tx, &staff, &request.id("id")?).await?;
-            Confirmation::Deleted
+            Outcome::good("The task is dismissed.")
         }
         "unblock" => {
             unblock(tx, &staff, &request.id("id")?).await?;
-            Confirmation::Saved
+            Outcome::good("The address is unblocked.")
         }
         _ => return Err(Error::NotFound(Missing::Action).into()),
     };

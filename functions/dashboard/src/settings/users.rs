@@ -7,16 +7,16 @@ use shared::accounts::users::{create_user, delete_user, edit_user, find_user};
 use shared::domain::email::Email;
 use shared::domain::user::{Role, User, UserPatch, address_holder};
 use shared::query::Query;
+use ui::components::{Button, Consequences, Dialog, Icon, Menu, Tone, Weight, status_badge};
 use web::input::Mode;
 use web::input::readers::{EmailAddress, Flag, OneOf, Text};
 use web::output::ToCell;
 use web::{Json, input, object};
 
-use super::{page, settings_form};
+use super::{page_with_tools, settings_form};
 use crate::error::Answer;
-use crate::form::{Form, save};
-use crate::frame::words;
-use crate::notices::Confirmation;
+use crate::form::Form;
+use crate::notices::{Confirmation, Outcome};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -69,15 +69,32 @@ fn values(user: &User) -> Json {
     }
 }
 
-fn controls(form: &Form<'_>) -> Markup {
-    let hint = "A new address is mailed a link, and counts once that has been used.";
-    html! {
-        div.row {
-            (form.text("username", "Name").required(true))
-            (form.input("email", "email", "Email").hint(hint))
-            (form.select("role", "Role", ROLES.map(role_name).map(|name| (name, words(name)))))
-        }
+/// Its name, and what it may do.
+fn role_words(role: Role) -> (&'static str, &'static str) {
+    match role {
+        Role::ReadOnly => ("View only", "sees everything"),
+        Role::Staff => ("Staff", "works on invoices and payments"),
+        Role::Owner => ("Owner", "also changes settings and users"),
     }
+}
+
+fn controls(form: &Form<'_>) -> Markup {
+    let hint = "A new address gets an email with a link, which confirms it and signs them in.";
+    let roles = ROLES.map(|role| {
+        let (name, rights) = role_words(role);
+        (role_name(role), format!("{name}: {rights}"))
+    });
+    html! {
+        (form.text("username", "Name").required(true))
+        (form.input("email", "email", "Email").hint(hint))
+        (form.select("role", "Role", roles))
+    }
+}
+
+fn add_dialog(request: &DashboardRequest) -> Dialog {
+    let form = request.form(PATH, object! {"role": role_name(Role::Staff)}).open_to(Role::Owner);
+    let dialog = form.dialog("Add user", &Button::new("Add").primary(), controls(&form));
+    dialog.weight(Weight::Primary).icon(Icon::Plus)
 }
 
 async fn show(request: DashboardRequest) -> Answer {
@@ -86,51 +103,56 @@ async fn show(request: DashboardRequest) -> Answer {
     let rows = request.app.rows::<User>(request.location()).await?;
     let everyone: Vec<&User> = rows.iter().map(|user| &**user).collect();
     let users = query.over(rows.iter());
-    let new_user =
-        request.form(PATH, object! {"role": role_name(Role::Staff)}).open_to(Role::Owner);
     let content = html! {
-        section.card.sheet {
-            h2 { "Users" }
-            p.small.muted {
-                "Read only sees everything. Staff also work on invoices and payments. An owner also changes settings."
-            }
+        section.card.entries {
             @for user in &users.rows { (user_entry(&request, user, &everyone)) }
             (request.pager(users.total))
         }
-        section.card.sheet {
-            h2 { "Add a user" }
-            (new_user.around(html! { (controls(&new_user)) p.buttons { button.primary { "Add" } } }))
-        }
     };
-    page(&request, content).await
+    page_with_tools(&request, html! { (add_dialog(&request)) }, content).await
 }
 
 fn user_entry(request: &DashboardRequest, user: &User, everyone: &[&User]) -> Markup {
-    let path = format!("{PATH}/{}", user.id);
-    let form = settings_form(request, &path, values(user));
-    let address = user.email.as_ref().map_or("No address, so only for the API", Email::as_str);
-    let warning = "Their sessions and keys stop working. Their name stays in the timelines.";
+    let address =
+        user.email.as_ref().map_or("No email address, so they cannot sign in", Email::as_str);
     html! {
         div.entry {
             div {
-                bdi { (user.username) }
+                strong { bdi { (user.username) } }
+                @if user.id == request.who.user.id { span.muted { " (you)" } }
                 div.small.muted { (address) }
                 (access_notes(request, user, everyone))
             }
-            span.badge { @if user.active { (words(role_name(user.role))) } @else { "Off" } }
-        }
-        (form.folded("Change", html! {
-            (controls(&form))
-            (form.check("status", "May sign in and use the API"))
-            (save())
-        }))
-        @if user.active && user.unconfirmed_email().is_some() {
-            (request.button(Role::Owner, format!("{path}/invite"), "Send a new link"))
-        }
-        @if user.id != request.who.user.id {
-            (request.careful_button(Role::Owner, format!("{path}/delete"), "Remove", warning))
+            div.tools {
+                @if user.active { (status_badge(Tone::Neutral, role_words(user.role).0)) }
+                @else { (status_badge(Tone::Warn, "No access")) }
+                (user_menu(request, user))
+            }
         }
     }
+}
+
+fn user_menu(request: &DashboardRequest, user: &User) -> Menu {
+    let path = format!("{PATH}/{}", user.id);
+    let form = settings_form(request, &path, values(user));
+    let fields = html! { (controls(&form)) (form.check("status", "Allow access")) };
+    let mut menu = Menu::about(&user.username).dialog(form.dialog(
+        "Edit user",
+        &Button::new("Save").primary(),
+        fields,
+    ));
+    if user.active && user.unconfirmed_email().is_some() {
+        menu =
+            menu.entry(request.button(Role::Owner, format!("{path}/invite"), "Resend invitation"));
+    }
+    let consequences = Consequences::new(
+        format!("{} is signed out, and their API keys stop working.", user.username),
+        "They are not told. Their name stays on what they did.",
+        "Your invoices and reports do not change.",
+    );
+    let removing =
+        request.confirmation(Role::Owner, format!("{path}/delete"), "Remove user", &consequences);
+    menu.divider().dialog(removing.only_if(user.id != request.who.user.id))
 }
 
 /// Says why the address that is shown does not sign in as this user, and who else has got in.
@@ -143,7 +165,7 @@ fn access_notes(request: &DashboardRequest, user: &User, everyone: &[&User]) -> 
                 "Not confirmed yet. "
                 @match user.invited_at {
                     Some(at) => { "Invited " (request.when(at)) ". " }
-                    None => { "No link is valid. " }
+                    None => { "Their link has stopped working. " }
                 }
                 @if let Some(email) = confirmed { "For now, signs in with " (email) "." }
             }
@@ -167,8 +189,12 @@ async fn invite(tx: &mut Tx, request: &DashboardRequest) -> Answer {
 async fn add(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let owner = request.owner()?;
     let fields = request.read(UserFields::within, Mode::Create)?;
+    let news = match fields.email.get() {
+        Some(email) => format!("An invitation is on its way to {email}."),
+        None => "The user is added.".into(),
+    };
     create_user(tx, &owner, &fields.into(), None).await?;
-    request.done(PATH, Confirmation::Saved)
+    request.done(PATH, Outcome::good(news))
 }
 
 async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
@@ -181,5 +207,5 @@ async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
 
 async fn delete(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     delete_user(tx, &request.owner()?, &request.id("id")?).await?;
-    request.done(PATH, Confirmation::Deleted)
+    request.done(PATH, Outcome::good("The user is removed."))
 }

@@ -1,23 +1,24 @@
 //! Webhooks and their deliveries.
 
 use maud::{Markup, html};
-use render::status::{Badge, Tone};
 use shared::domain::invoice::InvoiceEvent;
 use shared::domain::user::Role;
 use shared::hooks::webhooks::{
     EVENTS, Webhook, WebhookPatch, create_webhook, edit_webhook, event_name, rotate_secret,
 };
-use shared::hooks::{self, Delivery, DeliveryState, Try};
+use shared::hooks::{self, Delivery};
 use shared::logs::{LogView, Selection};
 use shared::query::Query;
 use shared::{Error, Given, Missing, Tx};
-use ui::components::{Column, table};
-use ui::summary::badge;
+use ui::components::{
+    Button, Consequences, Dialog, EmptyState, Icon, Menu, Tone, Weight, status_badge,
+};
 use web::input::Mode;
 use web::input::readers::{List, OneOf, Text};
 use web::{Json, input};
 
-use super::{page, secrets};
+use super::deliveries::delivery_table;
+use super::{page_with_tools, secrets};
 use crate::error::Answer;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
@@ -44,104 +45,84 @@ async fn show(request: DashboardRequest) -> Answer {
     let query: Query<Delivery> = request.paged();
     let everything = LogView::newest_first(Selection::default());
     let deliveries = request.app.log_page(request.location(), &query, &everything).await?;
-    let columns = [
-        Column::text("Event"),
-        Column::text("To").wide_only(),
-        Column::text("Outcome"),
-        Column::figure("Action"),
-    ];
-    let rows = html! { @for delivery in &deliveries.rows { (delivery_row(&request, delivery)) } };
+    let log = delivery_table(&request, &deliveries, PATH).await?;
+    let adding = add_dialog(&request);
+    let advice = "Add the address of your server, and it gets a signed message for each event.";
     let content = html! {
-        section.card.sheet {
-            h2 { "Webhooks" }
-            @if webhooks.is_empty() {
-                p.muted { "None yet. Add one, and your own software is told when an invoice is sent, paid or overdue." }
-            }
+        section.card.entries {
+            @if webhooks.is_empty() { (EmptyState::new(Icon::Send, "No webhooks", advice).actions(&adding)) }
             @for webhook in &webhooks { (webhook_entry(&request, webhook)) }
-            (new_webhook_form(&request))
         }
-        @if deliveries.total > 0 {
-            section.card {
-                h2 { "Deliveries" }
-                (table("Table of deliveries", &columns, rows))
-                (request.pager(deliveries.total))
-            }
-        }
+        @if deliveries.total > 0 { section.card { h2 { "Deliveries" } (log) (request.pager(deliveries.total)) } }
     };
-    page(&request, content).await
+    page_with_tools(&request, html! { (adding.only_if(!webhooks.is_empty())) }, content).await
 }
 
 fn webhook_entry(request: &DashboardRequest, webhook: &Webhook) -> Markup {
-    let path = |action| format!("{PATH}/{}/{action}", webhook.id);
-    let button = |action, label| request.button(Role::Owner, path(action), label);
-    let careful =
-        |action, label, warning| request.careful_button(Role::Owner, path(action), label, warning);
+    let events: Vec<_> = webhook.events.iter().map(|event| event_name(*event)).collect();
     html! {
         div.entry {
             div {
                 code { (webhook.url) }
-                @if !webhook.active { " " span.badge { "Off" } }
-                div.small.muted {
-                    @if webhook.events.is_empty() { "All events" }
-                    @for event in &webhook.events { (event_name(*event)) " " }
-                }
+                div.small.muted { @if events.is_empty() { "All events" } @else { (events.join(", ")) } }
                 @if let Some(off) = webhook.switched_off {
                     div.small { "Switched off " (request.when(off.at)) ". " (off.reason.sentence()) }
                 } @else if let Some(since) = webhook.failing_since {
-                    div.small { span.badge.warn { "Failing" } " since " (request.when(since)) }
+                    div.small { "Failing since " (request.when(since)) "." }
                 }
                 @if let Some(end) = webhook.old_secret_ends(request.app.now()) {
                     div.small.muted { "The old secret signs too, until " (request.when(end)) "." }
                 }
             }
-            @if webhook.active { (button("off", "Turn off")) } @else { (button("on", "Turn on")) }
+            div.tools {
+                @if !webhook.active { (status_badge(Tone::Neutral, "Off")) }
+                @else if webhook.failing_since.is_some() { (status_badge(Tone::Warn, "Failing")) }
+                @else { (status_badge(Tone::Good, "On")) }
+                (webhook_menu(request, webhook))
+            }
         }
-        (careful("secret", "Replace the secret", "Both then sign for 24 hours, and after that only the new one."))
-        (careful("delete", "Delete", "Nothing more is sent there."))
     }
 }
 
-fn new_webhook_form(request: &DashboardRequest) -> Markup {
+fn webhook_menu(request: &DashboardRequest, webhook: &Webhook) -> Menu {
+    let path = |action| format!("{PATH}/{}/{action}", webhook.id);
+    let (switch, label) = if webhook.active { ("off", "Turn off") } else { ("on", "Turn on") };
+    let reports = "Your invoices and reports do not change.";
+    let replacing = Consequences::new(
+        format!(
+            "You get a new secret. Both sign for {OVERLAP_HOURS} hours, and then only the new one."
+        ),
+        "Your server must have the new secret by then.",
+        reports,
+    );
+    let deleting = Consequences::new(
+        format!("Nothing more is sent to {}.", webhook.url),
+        "Your server is not told.",
+        reports,
+    );
+    Menu::about(&webhook.url)
+        .entry(request.button(Role::Owner, path(switch), label))
+        .divider()
+        .dialog(request.confirmation(Role::Owner, path("secret"), "Replace secret", &replacing))
+        .dialog(request.confirmation(Role::Owner, path("delete"), "Delete webhook", &deleting))
+}
+
+fn add_dialog(request: &DashboardRequest) -> Dialog {
     let form = request.form(PATH, Json::Null).open_to(Role::Owner);
     let chosen = form.values().get("events").and_then(Json::items).unwrap_or_default();
     let fields = html! {
-        (form.input("url", "url", "Address").required(true))
+        (form.input("url", "url", "Endpoint URL").required(true))
         fieldset.events {
-            legend { "Events. With none ticked, it gets all." }
+            legend { "Events (choose none to get all)" }
             @for name in EVENTS.map(event_name) {
                 @let is_chosen = chosen.contains(&&Json::from(name));
                 label.check { input type="checkbox" name="events[]" value=(name) checked[is_chosen]; (name) }
             }
         }
-        button.primary { "Add" }
+        (form.refusal_at("events"))
     };
-    form.folded("Add a webhook", fields)
-}
-
-fn delivery_row(request: &DashboardRequest, delivery: &Delivery) -> Markup {
-    let outcome = match delivery.state {
-        DeliveryState::Delivered => Badge { word: "Delivered", tone: Tone::Good },
-        DeliveryState::Retrying(_) => Badge { word: "Retrying", tone: Tone::Warn },
-        DeliveryState::Failed => Badge { word: "Failed", tone: Tone::Bad },
-    };
-    html! {
-        tr {
-            th scope="row" { (delivery.event.name()) div.small.muted { (request.when(delivery.at)) } }
-            td.wide { code { (delivery.url) } }
-            td {
-                (badge(outcome))
-                @if let Some(last) = delivery.tries.last() {
-                    div.small.muted { "Try " (delivery.count) ": " (result_of(last)) }
-                }
-            }
-            td.figure { (request.button(Role::Owner, format!("{PATH}/{}/redeliver", delivery.id), "Send again")) }
-        }
-    }
-}
-
-fn result_of(attempt: &Try) -> String {
-    let status = attempt.status.map(|status| format!("HTTP {status}"));
-    attempt.error.clone().or(status).unwrap_or_default()
+    let dialog = form.dialog("Add webhook", &Button::new("Add").primary(), fields);
+    dialog.weight(Weight::Primary).icon(Icon::Plus)
 }
 
 async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {

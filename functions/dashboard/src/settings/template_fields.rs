@@ -1,0 +1,77 @@
+//! What the screens for templates call each email and each placeholder.
+
+use maud::{Markup, html};
+use shared::domain::template::{MailKind, PLACEHOLDERS, Placeholder};
+use ui::components::disclosure;
+
+/// Its name, and when it goes.
+pub fn describe(kind: MailKind) -> (&'static str, &'static str) {
+    use MailKind::*;
+    match kind {
+        Invoice => ("Invoice", "Your customer gets it when you send an invoice."),
+        ReminderBefore => (
+            "Reminder before the due date",
+            "Your customer gets it while an invoice is not due yet.",
+        ),
+        ReminderDue => {
+            ("Reminder on the due date", "Your customer gets it on the day that an invoice is due.")
+        }
+        ReminderAfter => ("Overdue reminder", "Your customer gets it while an invoice is overdue."),
+        ReminderCustomer => ("Reminder for all invoices", "It lists all that a customer owes."),
+        Receipt => ("Receipt", "Your customer gets it after a payment."),
+        PaymentPending => {
+            ("Payment pending", "Your customer gets it when a bank debit has started.")
+        }
+        PaymentFailed => {
+            ("Payment failed", "Your customer gets it when a bank debit fails or is returned.")
+        }
+        Refund => ("Refund", "Your customer gets it when you refund a payment."),
+        CreditNote => ("Credit note", "Your customer gets it with a credit note."),
+        Statement => ("Statement", "Your customer gets it with their statement."),
+        PaidNotice => ("Invoice paid (to you)", "You get it when an invoice is paid in full."),
+        OverpaidNotice => {
+            ("Overpayment (to you)", "You get it when a customer pays more than they owe.")
+        }
+        TroubleNotice => (
+            "Payment problem (to you)",
+            "You get it when a payment fails, is returned or is disputed.",
+        ),
+        WebhookNotice => {
+            ("Webhook turned off (to you)", "You get it when a webhook keeps failing.")
+        }
+        SignIn => ("Sign-in link (to you)", "You get it when you ask to sign in."),
+    }
+}
+
+fn meaning(placeholder: Placeholder) -> &'static str {
+    use Placeholder::*;
+    match placeholder {
+        Id => "The invoice’s internal reference",
+        Title => "The invoice’s title",
+        Number => "The invoice number",
+        Total => "The invoice’s total",
+        Remaining => "What is left to pay",
+        DueDate => "The due date",
+        ExpireDate => "The last day on which it can be paid",
+        Email => "The customer’s email address",
+        Note => "The invoice’s note",
+        Header => "The text above the items",
+        Footer => "The text below the items",
+        PayUrl => "The link to pay",
+        LocationName => "Your business name",
+        ContactName => "The customer’s name",
+        PaymentAmount => "The amount that was paid",
+    }
+}
+
+pub fn placeholders() -> Markup {
+    let list = html! {
+        dl.facts.small {
+            @for (name, placeholder) in PLACEHOLDERS.iter().rev() {
+                dt { code.whole { "{{" (name) "}}" } }
+                dd { (meaning(*placeholder)) }
+            }
+        }
+    };
+    disclosure("Placeholders", "Such as {{contact_name}}", false, list)
+}
