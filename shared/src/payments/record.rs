@@ -90,6 +90,11 @@ pub async fn record_payment(
     save_transaction(tx, None, payment, invoice.as_ref()).await
 }
 
+/// The id of the payment that this request puts on an account. A repeat may find it stored already.
+pub fn id_on_account(tx: &Tx) -> TransactionId {
+    tx.request_id()
+}
+
 async fn record_on_account(
     tx: &mut Tx,
     staff: &Staff,
@@ -99,7 +104,7 @@ async fn record_on_account(
     audit: &Audit,
 ) -> Result<Transaction> {
     // It may take several commits, so a repeat must find what the first has stored.
-    let mut id: TransactionId = tx.request_id();
+    let mut id = id_on_account(tx);
     if let Some(earlier) = transactions_by_id(tx, &location.id, &[id.clone()]).await?.pop() {
         let age = audit.at.duration_since(earlier.stamps.created.at);
         if age < SignedDuration::from_hours(24 * limits::IDEMPOTENCY_DAYS) {

@@ -124,8 +124,19 @@ fn key(sentence: &str) -> String {
     hash(&[sentence])
 }
 
-pub fn is_doubt(error: &FormError) -> bool {
+fn is_doubt(error: &FormError) -> bool {
     error.spot == Spot::from(CONFIRMED)
+}
+
+/// The request to render a page with, so that its top does not repeat the question as errors.
+pub fn left_out_of_news(request: &DashboardRequest) -> DashboardRequest {
+    let mut others = FormErrors::default();
+    for error in request.errors.iter().filter(|error| !is_doubt(error)) {
+        others.push(error.clone());
+    }
+    let mut request = request.clone();
+    request.errors = others;
+    request
 }
 
 /// The doubts for which the form was refused. Refused for something else, it keeps an earlier tick.

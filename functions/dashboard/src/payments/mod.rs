@@ -1,7 +1,10 @@
-//! Payments: receiving one for a customer's invoices, its page, and what can be done there.
+//! Payments: their list, receiving one for a customer's invoices, its page, and what can be done there.
 
+mod applied;
 mod doubts;
 pub mod fields;
+mod lines;
+pub mod list;
 mod moving;
 pub mod on_invoice;
 mod page;
@@ -11,16 +14,18 @@ mod split;
 mod split_view;
 
 use maud::{Markup, html};
+use render::status;
 use shared::Error;
 use shared::domain::allocation::Allocation;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::{Invoice, Summary};
 use shared::domain::language::Language;
 use shared::domain::money::Money;
-use shared::domain::transaction::Transaction;
+use shared::domain::transaction::{Status, Transaction};
 use shared::invoices::invoices_by_id;
 use shared::payments::overpaid_by;
 use shared::secrets::hash;
+use ui::components::{Button, Tone, status_badge};
 
 use crate::error::{DashboardError, FormErrors, Result};
 use crate::request::DashboardRequest;
@@ -28,6 +33,7 @@ use crate::screens::Screens;
 
 pub fn screens(screens: Screens) -> Screens {
     screens
+        .show("/dashboard/payments", list::show)
         .edit("/dashboard/payments/new", receive::record, receive::show)
         .show("/dashboard/payments/{id}", page::show)
         .show("/dashboard/payments/{id}/customer", moving::choose_customer)
@@ -45,7 +51,7 @@ pub fn path(id: &TransactionId) -> String {
 /// `query` names the customer, if one is known.
 pub fn receive_button(request: &DashboardRequest, query: &str) -> Markup {
     let url = request.url(format_args!("/payments/new{query}"));
-    html! { @if request.is_staff() { a.button href=(url) { "Receive payment" } } }
+    html! { @if request.is_staff() { (Button::link("Receive payment", url)) } }
 }
 
 /// Its number, which is what a check or a transfer quotes, or else its title.
@@ -59,6 +65,21 @@ pub fn means_and_reference(request: &DashboardRequest, payment: &Transaction) ->
     match payment.reference() {
         Some(reference) => format!("{} {reference}", request.means(&means)),
         None => request.means(&means).into(),
+    }
+}
+
+/// How a payment or a refund stands.
+pub fn badge(transaction: &Transaction) -> Markup {
+    let is_refund = transaction.refund_of.is_some();
+    let refunded = transaction.refunded();
+    match (status::of_transaction(transaction, Language::English), transaction.status) {
+        (_, Status::Pending) if is_refund => status_badge(Tone::Warn, "Refund pending"),
+        (_, Status::Failed) if is_refund => status_badge(Tone::Bad, "Refund failed"),
+        (_, Status::Pending) => status_badge(Tone::Warn, "Pending"),
+        (Some(badge), _) => status_badge(badge.tone, badge.word),
+        _ if refunded == transaction.amount => status_badge(Tone::Neutral, "Refunded"),
+        _ if refunded.is_positive() => status_badge(Tone::Neutral, "Partially refunded"),
+        _ => status_badge(Tone::Good, "Received"),
     }
 }
 

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::customers::{self, choose};
 use crate::error::{Answer, Result};
-use crate::frame::day;
+use crate::frame::Heading;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
@@ -75,16 +75,15 @@ pub async fn choose_customer(request: DashboardRequest) -> Answer {
     let payment = find_transaction(&request.app, request.location(), &request.id("id")?).await?;
     let path = path(&payment.id);
     let link = |contact: &Contact| format!("{path}/move?contact_id={}", contact.id);
-    let question = format!("Whose is the payment of {}?", payment.sum());
+    let question = format!("Whose is the payment of {}?", request.money(payment.sum()));
     let content = choose::card(&request, &question, None, link).await?;
-    let tools = html! { a.button href=(request.url(&path)) { "Back to the payment" } };
-    request.page("Choose the customer", tools, content).await
+    request.page(Heading::new("Choose a customer").under("Payment", &path), html! {}, content).await
 }
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let mut moving = Moving::of(&request.app, &request).await?;
     let path = path(&moving.payment.id);
-    let form = request.form(format!("{path}/move"), Json::Null);
+    let form = request.form(format!("{path}/move"), Json::Null).guarded();
     if !form.was_posted() {
         moving.preset(request.query.get("apply").is_some() || moving.shares.is_empty());
     }
@@ -103,8 +102,8 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let content = html! {
         section.card.sheet {
             h2 {
-                (payment.currency.of(payment.net())) " from " bdi { (customers::name(&contact)) }
-                ", received " (day(payment.day(&request.who.location)))
+                (request.money(payment.currency.of(payment.net()))) " from " bdi { (customers::name(&contact)) }
+                ", received " (request.day(payment.day(&request.who.location)))
             }
             p.small.muted {
                 "Each invoice shows what it owes without this payment. \
@@ -113,7 +112,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
             (form.around(fields))
         }
     };
-    request.page("Apply the payment", html! {}, content).await
+    request.page(Heading::new("Apply payment").under("Payment", &path), html! {}, content).await
 }
 
 pub async fn save(tx: &mut Tx, request: &DashboardRequest) -> Answer {
@@ -124,7 +123,7 @@ pub async fn save(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let is_theirs = payment.notes.contact.as_ref() == Some(&contact.id) && payment.split.is_some();
     let is_as_it_stands = split.is_same_as(&shares) && (is_theirs || !shares.is_empty());
     if !is_as_it_stands {
-        changed_since_seen(request, &payment).await?.finish_with(split.check_unchanged())?;
+        changed_since_seen(request, &payment).await?.finish_with(split.check_unchanged(request))?;
         let contact = Given::Is(ContactRef::Id(contact.id));
         let command = EditTransaction {
             notes: NotesPatch { contact, ..NotesPatch::default() },
@@ -132,7 +131,7 @@ pub async fn save(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             ..EditTransaction::default()
         };
         let edited = edit_transaction(tx, &staff, &payment.id, &command).await;
-        edited.map_err(|error| split.at_rows(error))?;
+        edited.map_err(|error| split.at_rows(request, error))?;
     }
     request.done(path(&payment.id), Confirmation::Saved)
 }

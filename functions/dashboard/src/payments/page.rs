@@ -1,23 +1,23 @@
-//! One payment: whose it is, which invoices it is on, and what is left of it.
+//! One payment: whose it is, what became of it, and what can be done with it.
 
 use axum::response::{IntoResponse, Redirect};
 use maud::{Markup, html};
-use render::status;
 use shared::accounts::contacts::surviving_contact;
 use shared::accounts::users::authors_by_id;
 use shared::domain::contact::Contact;
-use shared::domain::invoice::{Invoice, Summary};
+use shared::domain::invoice::Invoice;
 use shared::domain::language::Language::English;
 use shared::domain::money::Money;
 use shared::domain::transaction::Transaction;
+use shared::invoices::invoices_by_id;
 use shared::payments::{find_transaction, overpaid_by};
-use ui::components::{Column, table_with_totals};
-use ui::summary::badge;
+use ui::components::{Button, Icon, Menu};
 
-use super::{invoice_name, invoices_of, moving, path, refunds};
+use super::lines::sole_invoice;
+use super::{applied, badge, invoices_of, moving, path, refunds};
 use crate::customers;
-use crate::error::Answer;
-use crate::frame::{byline, day};
+use crate::error::{Answer, Result};
+use crate::frame::{Heading, byline};
 use crate::request::DashboardRequest;
 
 pub async fn show(request: DashboardRequest) -> Answer {
@@ -27,31 +27,45 @@ pub async fn show(request: DashboardRequest) -> Answer {
     if let Some(refunded) = &payment.refund_of {
         return Ok(Redirect::to(&request.url(path(refunded))).into_response());
     }
-    let invoices = invoices_of(&request, &payment).await?;
+    let current = invoices_of(&request, &payment).await?;
+    let overpaid = overpaid_by(app, &payment.id, &current).await?;
+    let invoices = with_former_invoices(&request, &payment, current).await?;
     let contact = surviving_contact(app, location, moving::owner(&payment, &invoices)).await?;
     let author = Vec::from_iter(payment.stamps.created.by.user().cloned());
     let users = authors_by_id(app, location, &author).await?;
-    let overpaid = overpaid_by(app, &payment.id, &invoices).await?;
-    let mut invoices: Vec<Summary> = invoices.iter().map(Invoice::summary).collect();
-    invoices.sort_by_key(Summary::age_order);
 
     let page = PaymentPage { request: &request, payment: &payment, contact, invoices, overpaid };
     let content = html! {
         div.split {
             div {
-                section.card { (page.facts()) (byline(&request, &payment.stamps.created, &users)) }
-                @if payment.net().is_positive() { (page.allocations()) }
+                (applied::card(&request, &payment, &page.invoices, overpaid))
                 (refunds::history(&request, &payment))
             }
-            div { (refunds::card(&request, &payment, overpaid)) }
+            section.card {
+                h2 { "Details" }
+                (page.facts())
+                (byline(&request, &payment.stamps.created, &users))
+            }
         }
     };
-    let receipt = request.url(format_args!("/documents/{}/receipt.pdf", payment.id));
-    let tools = html! {
-        @if has_receipt(&payment) { a.button href=(receipt) { "Receipt" } }
-        (super::receive_button(&request, ""))
-    };
-    request.page("Payment", tools, content).await
+    let heading = Heading::new(format!("Payment of {}", request.money(payment.sum())));
+    let heading = heading.under("Payments", "/payments").with_badges(badge(&payment));
+    request.page(heading, page.tools(), content).await
+}
+
+/// Adds those that it was taken off, or that it was meant for. The oldest comes first.
+async fn with_former_invoices(
+    request: &DashboardRequest,
+    payment: &Transaction,
+    mut invoices: Vec<Invoice>,
+) -> Result<Vec<Invoice>> {
+    let mut ids: Vec<_> = payment.taken_back().into_iter().map(|share| share.invoice).collect();
+    ids.extend(sole_invoice(payment).cloned());
+    ids.dedup();
+    ids.retain(|id| invoices.iter().all(|invoice| invoice.id != *id));
+    invoices.extend(invoices_by_id(&request.app, request.location(), &ids).await?);
+    invoices.sort_by_cached_key(|invoice| invoice.summary().age_order());
+    Ok(invoices)
 }
 
 fn has_receipt(payment: &Transaction) -> bool {
@@ -63,8 +77,8 @@ struct PaymentPage<'a> {
     request: &'a DashboardRequest,
     payment: &'a Transaction,
     contact: Option<Contact>,
-    /// Those that it is on, the oldest first.
-    invoices: Vec<Summary>,
+    /// Those that it is on, and those that it was on.
+    invoices: Vec<Invoice>,
     /// Its part of what they have beyond what they ask for.
     overpaid: Money,
 }
@@ -73,117 +87,73 @@ impl PaymentPage<'_> {
     fn facts(&self) -> Markup {
         let Self { request, payment, .. } = self;
         let notes = &payment.notes;
-        let billed = self.invoices.first().and_then(|invoice| invoice.customer_name.as_ref());
+        let billed = self.invoices.first().and_then(|invoice| invoice.summary().customer_name);
         let fact = |label: &str, value: Option<&String>| {
             html! { @if let Some(value) = value { dt { (label) } dd { bdi { (value) } } } }
         };
         html! {
-            p.amount {
-                (payment.sum())
-                @if let Some(state) = status::of_transaction(payment, English) { " " (badge(state)) }
-            }
             dl.facts {
                 @if let Some(contact) = &self.contact {
                     dt { "Customer" } dd { (customers::link(request, contact)) }
-                } @else { (fact("Customer", billed)) }
+                } @else { (fact("Customer", billed.as_ref())) }
                 (fact("Payer", notes.payer_name.as_ref()))
-                dt { "Date" } dd { (day(payment.day(&request.who.location))) }
-                dt { "Paid by" } dd { (payment.means(English)) }
+                dt { "Date" } dd { (request.day(payment.day(&request.who.location))) }
+                dt { "Method" } dd { (request.means(&payment.means(English))) }
                 (fact("Reference", payment.reference()))
                 (fact("Note", notes.description.as_ref()))
                 (fact("Why it failed", payment.failure.as_ref()))
-                @for address in &payment.receipts_sent_to { dt { "Receipt to" } dd { (address) } }
+                @for address in &payment.receipts_sent_to { dt { "Receipt sent to" } dd { (address) } }
             }
         }
     }
 
-    fn allocations(&self) -> Markup {
-        let payment = self.payment;
-        let credit = payment.currency.of(payment.unallocated());
-        let overpaid = payment.currency.of(self.overpaid);
+    fn tools(&self) -> Markup {
+        let Self { request, payment, .. } = self;
+        let receipt = request.url(format_args!("/documents/{}/receipt.pdf", payment.id));
         html! {
-            section.card {
-                h2 { "Applied to" }
-                @if !self.invoices.is_empty() {
-                    (self.table())
-                } @else if payment.split.is_some() {
-                    p { "No invoice yet. All " (credit) " is the customer's credit." }
-                } @else {
-                    p { "No invoice. The " (credit) " is in no customer's balance until you put it on their account." }
-                }
-                @if overpaid.money.is_positive() {
-                    p.small.muted { (overpaid) " of it is more than was owed." }
-                }
-                @if self.request.is_staff() { (self.ways_to_move()) }
-            }
+            @if has_receipt(payment) { (Button::link("Receipt", receipt).icon(Icon::Download)) }
+            (refunds::dialog(request, payment, self.overpaid))
+            @if request.is_staff() { (self.menu()) }
+            @if let Some(button) = self.next_step() { (button.primary()) }
         }
     }
 
-    fn table(&self) -> Markup {
-        let Self { request, payment, .. } = self;
-        let columns = [
-            Column::text("Invoice"),
-            Column::text("Status"),
-            Column::figure("Left to pay").wide_only(),
-            Column::figure("Applied"),
-        ];
-        let rows = html! {
-            @for invoice in &self.invoices {
-                @let standing = invoice.standing(request.today());
-                @let name = html! { bdi { (invoice_name(invoice)) } };
-                tr {
-                    @if invoice.deleted {
-                        th scope="row" { (name) }
-                        td { span.badge { "Deleted" } }
-                    } @else {
-                        th scope="row" { a href=(request.url(format_args!("/invoices/{}", invoice.id))) { (name) } }
-                        td { (badge(status::of_invoice(standing, &invoice.account, English))) }
-                    }
-                    td.figure.wide { (invoice.currency.of(invoice.account.remaining())) }
-                    td.figure { (payment.currency.of(payment.share_of(&invoice.id))) }
-                }
-            }
-        };
-        let credit = payment.currency.of(payment.unallocated());
-        let totals = html! {
-            tr { th scope="row" colspan="2" { "Left as credit" } td.wide {} td.figure { (credit) } }
-        };
-        table_with_totals(
-            "Its invoices",
-            &columns,
-            rows,
-            credit.money.is_positive().then_some(totals),
-        )
+    fn url(&self, rest: &str) -> String {
+        self.request.url(format_args!("{}/{rest}", path(&self.payment.id)))
     }
 
-    fn ways_to_move(&self) -> Markup {
-        let Self { request, payment, .. } = self;
-        if let Err(refusal) = payment.check_no_refund_under_way() {
-            return html! { p.small.muted { (refusal) } };
+    fn can_move(&self) -> bool {
+        let has_money = self.payment.net().is_positive();
+        self.request.is_staff() && has_money && self.payment.check_no_refund_under_way().is_ok()
+    }
+
+    fn is_on_invoices(&self) -> bool {
+        self.payment.unallocated() < self.payment.net()
+    }
+
+    /// For money that no invoice needs.
+    fn next_step(&self) -> Option<Button> {
+        let has_spare = (self.payment.unallocated() + self.overpaid).is_positive();
+        let (label, rest) = match (&self.contact, self.is_on_invoices()) {
+            _ if !self.can_move() || !has_spare => return None,
+            (None, true) => return None,
+            (None, false) => ("Assign to a customer", "customer"),
+            (Some(_), false) if self.payment.split.is_none() => ("Add to their account", "move"),
+            (Some(_), _) => ("Apply credit", "move?apply=1"),
+        };
+        Some(Button::link(label, self.url(rest)))
+    }
+
+    fn menu(&self) -> Menu {
+        let mut menu = Menu::new("More");
+        if self.can_move() && self.contact.is_some() {
+            menu = match self.is_on_invoices() {
+                true => menu.link("Change invoices", self.url("move")),
+                false => menu.link("Move to another customer", self.url("customer")),
+            };
         }
-        let url = |rest: &str| request.url(format_args!("{}/{rest}", path(&payment.id)));
-        let has_spare = (payment.unallocated() + self.overpaid).is_positive();
-        match (&self.contact, self.invoices.is_empty()) {
-            (None, false) => html! {
-                p.small.muted { "To move it to another invoice, first choose a saved customer for this one." }
-            },
-            (None, true) => html! {
-                p.buttons { a.button.primary href=(url("customer")) { "Put it on a customer's account" } }
-            },
-            (Some(_), true) => html! {
-                p.buttons {
-                    a.button.primary href=(url("move")) {
-                        @if payment.split.is_some() { "Apply the credit" } @else { "Put it on their account" }
-                    }
-                    a.button href=(url("customer")) { "It is another customer's" }
-                }
-            },
-            (Some(_), false) => html! {
-                p.buttons {
-                    @if has_spare { a.button.primary href=(url("move?apply=1")) { "Apply the credit" } }
-                    a.button href=(url("move")) { "Change the invoices" }
-                }
-            },
-        }
+        menu.link("Receive another payment", self.request.url("/payments/new"))
+            .divider()
+            .dialog(refunds::void_dialog(self.request, self.payment))
     }
 }

@@ -10,25 +10,29 @@ use shared::domain::customer_books::CustomerBooks;
 use shared::domain::defaults::InvoiceDefaults;
 use shared::domain::ids::{ContactId, Id};
 use shared::domain::money::{Currency, Money};
+use shared::domain::refusal::{Field, Refusal};
 use shared::domain::transaction::{Means, NotesPatch, Transaction};
-use shared::payments::{RecordPayment, received_on, record_payment};
+use shared::payments::{RecordPayment, id_on_account, received_on, record_payment};
 use shared::{Given, Tx};
-use ui::components::{Tab, chips};
+use ui::components::{Button, Dialog, Notice, Tab, Weight, chips};
 use web::input::readers::{CURRENCY, parse_day};
 use web::input::{Mode, Reader, Required};
 use web::{Json, object};
 
-use super::fields::{PaymentFields, means_options};
+use super::doubts::{self, Doubts};
+use super::fields::{PaymentFields, payment_controls};
 use super::split::{Split, read_money};
 use super::{carried, path, split_view, unknown_customer};
 use crate::customers::{self, choose};
-use crate::error::{Answer, DashboardError, Result};
+use crate::error::{Answer, DashboardError, FormErrors, Result};
+use crate::form::FILTERS;
+use crate::frame::Heading;
 use crate::notices::Confirmation;
 use crate::request::{DashboardRequest, with_query};
 
 const PATH: &str = "/payments/new";
 
-const ANOTHER: &str = "is_another";
+const TITLE: &str = "Receive payment";
 
 /// Whom the form is for.
 struct Payer {
@@ -67,10 +71,26 @@ impl Payer {
         read_money(request.field("amount"), self.currency)
     }
 
-    /// Whether the form has the reference and the amount of a payment that was recorded before.
-    fn looks_recorded(&self, request: &DashboardRequest) -> bool {
-        let total = self.typed_total(request).map(|total| self.currency.of(total));
-        total.is_some_and(|total| self.books.has_payment_like(total, request.field("reference")))
+    /// Refuses the form if it has to ask about the payment, or to tell of a change to its invoices.
+    fn ask_first(
+        &self,
+        request: &DashboardRequest,
+        split: &mut Split,
+        total: Money,
+        day: Date,
+    ) -> Result<()> {
+        let mut errors = FormErrors::default();
+        split.take_in_changes(request, &mut errors);
+        let mut doubts = Doubts::new(request);
+        doubts.if_others_came(self.books.payments.iter().map(|payment| &**payment));
+        doubts.if_recorded_before(&self.books, self.currency.of(total));
+        if total > split.owed() && split.credit().is_positive() && split.left_out == 0 {
+            let owed = self.currency.of(split.owed());
+            doubts.more_than_owed(owed, self.currency.of(split.credit()), "becomes their credit");
+        }
+        doubts.if_before_issue(day, split.paid_rows().filter_map(|row| row.invoice.as_deref()));
+        doubts.unconfirmed().iter().for_each(|doubt| errors.push(doubt.clone()));
+        errors.finish()
     }
 
     /// People mostly pay as they did the last time.
@@ -86,14 +106,16 @@ pub async fn show(request: DashboardRequest) -> Answer {
     if carried(&request, "contact_id").is_none() {
         let link = |contact: &Contact| format!("{PATH}?contact_id={}", contact.id);
         let content = choose::card(&request, "Who has paid?", None, link).await?;
-        return request.page("Receive payment", html! {}, content).await;
+        return request
+            .page(Heading::new(TITLE).under("Payments", "/payments"), html! {}, content)
+            .await;
     }
     let payer = Payer::of(&request).await?;
     let values = object! {
         "date": Json::text(request.today()),
         "means": payer.usual_means().map(Means::name),
     };
-    let form = request.form(PATH, values);
+    let form = request.form(PATH, values).guarded();
     let mut split = payer.split(&request).await?;
     if !form.was_posted() {
         split.rows.iter_mut().for_each(|row| row.is_ticked = true);
@@ -108,35 +130,31 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let fields = html! {
         input type="hidden" name="contact_id" value=(contact.id);
         input type="hidden" name="currency" value=(currency);
-        div.row {
-            (form.text("amount", &format!("Amount received, in {currency}")).required(true))
-            (form.input("date", "date", "Received on").required(true))
-        }
-        div.row {
-            (form.select("means", "Paid by", means_options(&request)))
-            (form.text("reference", "Reference").hint("Such as the check's number."))
-            (form.text("description", "Note"))
-        }
-        @if payer.looks_recorded(&request) { (form.check(ANOTHER, "This is another payment. Record it too.")) }
+        (doubts::known_to_customer(&request, &form, &payer.books))
+        (payment_controls(&request, &form, *currency))
         (split.controls(&request, &form))
         @if let Some(address) = &contact.details.email {
-            p.aside.small.muted { "One receipt goes to " (address) "." }
+            p.aside.small.muted { "One receipt is emailed to " (address) "." }
         }
+        (doubts::question(&request, &form))
         (split_view::buttons("Record payment", &customer_url))
     };
     let content = html! {
         section.card.sheet {
             div.heading {
                 h2 { "From " a href=(customer_url) { bdi { (customers::name(contact)) } } }
-                a.small href=(request.url(PATH)) { "Choose another customer" }
+                div.tools {
+                    (Button::link("Change customer", request.url(PATH)).quiet())
+                    (other_currency(&request, &payer))
+                }
             }
             (credit_notice(&request, &payer))
             (currencies(&request, &payer))
             (form.around(fields))
-            (other_currency(&request, contact))
         }
     };
-    request.page("Receive payment", html! {}, content).await
+    let heading = Heading::new(TITLE).under(customers::name(contact), customers::path(&contact.id));
+    doubts::left_out_of_news(&request).page(heading, html! {}, content).await
 }
 
 fn credit_notice(request: &DashboardRequest, payer: &Payer) -> Markup {
@@ -144,7 +162,9 @@ fn credit_notice(request: &DashboardRequest, payer: &Payer) -> Markup {
     let url = request.url(format_args!("{}#credit", customers::path(&payer.contact.id)));
     html! {
         @if credit.money.is_positive() {
-            p.warning { "They have " (credit) " of credit already. " a href=(url) { "Apply or refund it" } "." }
+            (Notice::info(html! {
+                "They have " (request.money(credit)) " of credit already. " a href=(url) { "Apply or refund it" } "."
+            }))
         }
     }
 }
@@ -162,17 +182,25 @@ fn currencies(request: &DashboardRequest, payer: &Payer) -> Markup {
     html! { @if all.len() > 1 { (chips("Currency", all.iter().map(tab))) } }
 }
 
-fn other_currency(request: &DashboardRequest, contact: &Contact) -> Markup {
-    html! {
-        details.fold.small {
-            summary { "Paid in another currency" }
-            form.filters action=(request.url(PATH)) {
-                input type="hidden" name="contact_id" value=(contact.id);
-                (request.form("?", Json::Null).text("currency", "Three letters, like EUR").required(true))
-                button { "Change" }
-            }
+fn other_currency(request: &DashboardRequest, payer: &Payer) -> Dialog {
+    const ID: &str = "other-currency";
+    let choice = request.form(FILTERS, object! {"currency": Json::text(payer.currency)});
+    let content = html! {
+        form action=(request.url(PATH)) {
+            input type="hidden" name="contact_id" value=(payer.contact.id);
+            (choice.currency("currency", "Currency", None).hint("It pays only their invoices in that currency."))
+            (Dialog::buttons(ID, &Button::new("Change currency").primary()))
         }
+    };
+    Dialog::new(ID, "Paid in another currency", content).weight(Weight::Quiet)
+}
+
+/// The core refuses these days too, but only after the user would have answered a question.
+fn check_day(request: &DashboardRequest, day: Date) -> shared::Result<()> {
+    if day > request.today() {
+        return Err(Refusal::ReceivedInFuture.into());
     }
+    Ok(request.who.location.check_open(day).map_err(|refusal| refusal.at(Field::PaymentDate))?)
 }
 
 pub async fn record(tx: &mut Tx, request: &DashboardRequest) -> Answer {
@@ -183,12 +211,13 @@ pub async fn record(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let total = Transaction::checked_amount(&amount, payer.currency)?;
     let mut split = payer.split(request).await?;
     split.divide(Some(total));
-    split.check_unchanged()?;
-    if payer.looks_recorded(request) && request.field(ANOTHER) != "1" {
-        return Err(DashboardError::invalid(
-            "reference",
-            "and amount are those of a payment that is recorded already",
-        ));
+    let allocate = split.allocate()?;
+    let day = fields.date.get().copied().unwrap_or(request.today());
+    check_day(request, day)?;
+    // A long list is stored in steps, so a repeat of the form can meet its own payment.
+    let own_id = id_on_account(tx);
+    if payer.books.payments.iter().all(|payment| payment.id != own_id) {
+        payer.ask_first(request, &mut split, total, day)?;
     }
 
     let notes = NotesPatch {
@@ -199,13 +228,13 @@ pub async fn record(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         ..NotesPatch::default()
     };
     let command = RecordPayment {
-        allocate: Some(split.allocate()?),
+        allocate: Some(allocate),
         currency: Some(payer.currency),
         received: fields.date.value().and_then(|day| received_on(tx, &staff.location, day)),
         notes,
         ..RecordPayment::new(None, amount)
     };
     let recorded = record_payment(tx, &staff, &command).await;
-    let payment = recorded.map_err(|error| split.at_rows(error))?;
+    let payment = recorded.map_err(|error| split.at_rows(request, error))?;
     request.done(path(&payment.id), Confirmation::Recorded)
 }

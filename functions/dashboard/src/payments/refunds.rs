@@ -9,7 +9,7 @@ use shared::domain::transaction::{NotesPatch, Status, Transaction};
 use shared::domain::user::Role;
 use shared::payments::{RefundPayment, find_transaction, refund_payment, void_transaction};
 use shared::{Error, Missing, Tx};
-use ui::components::Consequences;
+use ui::components::{Button, Consequences, Dialog, Menu, Tone, status_badge};
 use web::input::Mode;
 use web::input::readers::RawAmount;
 use web::{Json, object};
@@ -18,7 +18,6 @@ use super::fields::RefundFields;
 use super::{changed_since_seen, fingerprint, path};
 use crate::error::{Answer, Result};
 use crate::form::Form;
-use crate::frame::day;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
@@ -26,7 +25,7 @@ pub fn history(request: &DashboardRequest, payment: &Transaction) -> Markup {
     html! {
         @if !payment.reversals.is_empty() {
             section.card {
-                h2 { "What went back" }
+                h2 { "Refunds and reversals" }
                 @for reversal in &payment.reversals { (entry(request, payment, reversal)) }
             }
         }
@@ -43,25 +42,36 @@ fn entry(request: &DashboardRequest, payment: &Transaction, reversal: &Reversal)
     };
     let state = match reversal.state {
         State::Done => None,
-        State::Pending => Some("Under way"),
-        State::Undone if reversal.kind.is_dispute() => Some("Came back"),
+        State::Pending => Some("Pending"),
+        State::Undone if reversal.kind.is_dispute() => Some("Won"),
         State::Undone if is_recorded => Some("Voided"),
         State::Undone => Some("Failed"),
     };
     let asked = request.who.location.zone.day(reversal.asked);
     let can_void = is_recorded && reversal.kind == Kind::Refund && reversal.state == State::Done;
-    let void = format!("{}/void/{}", path(&payment.id), reversal.id);
-    let warning = "For one that was recorded by mistake. The money counts as yours again.";
+    let amount = payment.currency.of(reversal.amount);
+    let day = request.day(reversal.done.unwrap_or(asked));
+    let consequences = Consequences::new(
+        format!(
+            "For a refund recorded by mistake. The {} counts as received again, and goes back to \
+             where it was taken from. A credit note that came with it stays.",
+            request.money(amount)
+        ),
+        "No money moves, and the customer is not emailed.",
+        format!("Reports keep the refund on {day}, and take it back today."),
+    );
+    let action = format!("{}/void/{}", path(&payment.id), reversal.id);
+    let void = request.confirmation(Role::Staff, action, "Void refund", &consequences);
     html! {
         div.entry {
             div {
                 (name)
-                @if let Some(state) = state { " " span.badge { (state) } }
-                div.small.muted { (day(reversal.done.unwrap_or(asked))) }
+                @if let Some(state) = state { " " (status_badge(Tone::Neutral, state)) }
+                div.small.muted { (day) }
             }
-            span.figure { (payment.currency.of(-reversal.amount)) }
+            span.figure { (request.money(payment.currency.of(-reversal.amount))) }
+            (Menu::about(&format!("the refund of {day}")).dialog(void.only_if(can_void)))
         }
-        @if can_void { (request.careful_button(Role::Staff, void, "Void this refund", warning)) }
     }
 }
 
@@ -101,41 +111,44 @@ pub fn void_consequences(request: &DashboardRequest, payment: &Transaction) -> C
     )
 }
 
-pub fn card(request: &DashboardRequest, payment: &Transaction, overpaid: Money) -> Markup {
-    let can_refund = can_refund(payment);
-    let can_void = can_void(payment);
-    let void = format!("{}/void", path(&payment.id));
-    let warning = "For one that was recorded by mistake, or a check that bounced. \
-        Its invoices are owed again, and its credit is gone.";
-    html! {
-        @if request.is_staff() && (can_refund || can_void) {
-            section.card #refund {
-                h2 { @if can_void { "Refund or void" } @else { "Send money back" } }
-                @if can_refund { (refund_form(request, payment, overpaid)) }
-                @if can_void { (request.careful_button(Role::Staff, void, "Void this payment", warning)) }
-            }
-        }
-    }
+pub fn void_dialog(request: &DashboardRequest, payment: &Transaction) -> Dialog {
+    let action = format!("{}/void", path(&payment.id));
+    let consequences = void_consequences(request, payment);
+    request
+        .confirmation(Role::Staff, action, "Void payment", &consequences)
+        .only_if(can_void(payment))
 }
 
-fn refund_form(request: &DashboardRequest, payment: &Transaction, overpaid: Money) -> Markup {
+pub fn dialog(request: &DashboardRequest, payment: &Transaction, overpaid: Money) -> Dialog {
     let left = payment.refundable();
     let being_refunded = payment.net() - left;
     let spare = (payment.unallocated() - being_refunded).or_zero_if_negative() + overpaid;
     let action = format!("{}/refund", path(&payment.id));
     let form = request.form(action, suggested_refund(payment, spare));
+    let reaches_invoices = spare < left;
+    let what = match (spare.is_positive(), reaches_invoices) {
+        (true, true) => {
+            "It comes out of the credit first, and then off the latest invoices, which are owed again."
+        }
+        (false, true) => "It comes off the invoices, the latest first, and they are owed again.",
+        (_, false) => "It comes out of money that no invoice needs, so nothing is owed again.",
+    };
+    let finality = if payment.gateway.is_some() { " This cannot be undone." } else { "" };
+    let consequences = Consequences::new(
+        format!("{what}{finality}"),
+        "The customer is emailed about the refund, if their invoice or account has an address.",
+        "Reports show the refund on the day that it is made. The payment keeps its own day.",
+    );
     let fields = html! {
         (amount_field(&form, payment, overpaid))
-        @if spare < left {
-            p.small.muted {
-                "It comes out of the credit first, and then off the latest invoices, which are owed again."
-            }
-            (form.check("credit_note", "Add credit notes, so that they are not owed again"))
-        }
-        button.primary { "Make the refund" }
+        @if reaches_invoices { (form.check("credit_note", "Add credit notes, so that nothing is owed again")) }
+        (consequences)
     };
-    let is_open = form.was_posted() || request.query.get("open") == Some("refund");
-    html! { details.fold open[is_open] { summary { "Refund" } (form.around(fields)) } }
+    let is_asked_for = request.query.get("open") == Some("refund");
+    form.dialog("Refund", &Button::new("Refund payment").danger(), fields)
+        .title("Refund payment")
+        .open_if(is_asked_for)
+        .only_if(can_refund(payment) || form.was_posted())
 }
 
 /// A form's first values: what no invoice needs of the payment, or else all that is left of it.
@@ -148,7 +161,7 @@ pub fn suggested_refund(payment: &Transaction, spare: Money) -> Json {
 /// It also carries how the payment stood, for [`make_refund`].
 pub fn amount_field(form: &Form<'_>, payment: &Transaction, overpaid: Money) -> Markup {
     let hint = match payment.gateway {
-        Some(_) => "It goes back the way that it came.",
+        Some(_) => "It goes back to the card or bank account that paid.",
         None => "This only records it. Send the money back yourself.",
     };
     html! {

@@ -24,7 +24,7 @@ use crate::request::DashboardRequest;
 /// Open invoices that the form lists. Each has four of a form's fields.
 const MOST_ROWS: usize = 300;
 
-/// A longer list may be stored in steps, and a repeat of its form would take the first of those for
+/// A longer list may be stored in steps, and a repeat of a move would take the first of those for
 /// someone else's payment. The core still refuses more than an invoice owes, and a write-off is
 /// still refused if its invoice owes more than it did, which no step brings about.
 const CHECKED_ROWS: usize = 10;
@@ -104,18 +104,19 @@ impl Row {
         self.shown.unwrap_or(self.owed)
     }
 
-    fn report_change(&self, errors: &mut FormErrors, currency: Currency) {
-        let owed = currency.of(self.owed);
+    fn report_change(
+        &self,
+        request: &DashboardRequest,
+        errors: &mut FormErrors,
+        currency: Currency,
+    ) {
+        let owed = request.money(currency.of(self.owed));
         let message = format!(
-            "{}: Someone changed or paid it since you opened the form. It now owes {owed}. \
-             Check the amounts, and that this payment is not recorded twice.",
+            "{}: Someone changed or paid it since you opened the form. Its balance is now {owed}. \
+             Check the amounts.",
             self.name()
         );
-        errors.push(FormError::conflict(
-            self.control("amount").as_str(),
-            message,
-            owed.to_string(),
-        ));
+        errors.push(FormError::conflict(self.control("amount").as_str(), message, owed));
     }
 
     fn refuse(&self, errors: &mut FormErrors, message: &str) {
@@ -180,6 +181,7 @@ impl Split {
         self.total = total;
         for row in &mut self.rows {
             row.gets = read_money(&row.typed, self.currency).unwrap_or_default();
+            row.shortfall = Money::ZERO;
         }
         let mut left = self.credit().or_zero_if_negative();
         let mut count = self.paid_rows().count();
@@ -245,23 +247,41 @@ impl Split {
             && self.written_off() == Money::ZERO
     }
 
-    /// Someone else may have entered the same check meanwhile, or raised what would be written off.
-    pub fn check_unchanged(&self) -> Result<()> {
+    /// What all its invoices owe now, as of the payment's day.
+    pub fn owed(&self) -> Money {
+        self.rows.iter().map(|row| (row.owed - row.undone_fees).or_zero_if_negative()).sum()
+    }
+
+    /// Reports the paid rows that owe another amount than the form showed. If there are any, it is
+    /// divided anew, as the form will then show it.
+    pub fn take_in_changes(&mut self, request: &DashboardRequest, errors: &mut FormErrors) {
+        let has_changed = |row: &&Row| row.invoice.is_some() && row.owed != row.owed_as_shown();
+        let changed: Vec<&Row> = self.paid_rows().filter(has_changed).take(CHECKED_ROWS).collect();
+        if changed.is_empty() {
+            return;
+        }
+        changed.iter().for_each(|row| row.report_change(request, errors, self.currency));
+        self.rows.iter_mut().for_each(|row| row.shown = None);
+        self.divide(self.total);
+    }
+
+    /// Someone else may have paid an invoice meanwhile, or raised what would be written off.
+    pub fn check_unchanged(&self, request: &DashboardRequest) -> Result<()> {
         let mut errors = FormErrors::default();
         let is_short = self.paid_rows().count() <= CHECKED_ROWS;
         for row in self.paid_rows().filter(|row| row.invoice.is_some()) {
             let has_changed = row.owed != row.owed_as_shown();
             let writes_off_more = row.write_off && row.owed > row.owed_as_shown();
             if (is_short && has_changed) || writes_off_more {
-                row.report_change(&mut errors, self.currency);
+                row.report_change(request, &mut errors, self.currency);
             }
         }
         errors.finish()
     }
 
     /// The core names a row by its place in the list that it was sent.
-    pub fn at_rows(&self, error: shared::Error) -> DashboardError {
-        let refused = match DashboardError::from(error) {
+    pub fn at_rows(&self, request: &DashboardRequest, error: shared::Error) -> DashboardError {
+        let refused = match DashboardError::from(error).worded_for(request) {
             DashboardError::Invalid(refused) => refused,
             other => return other,
         };
@@ -272,7 +292,7 @@ impl Split {
                 Some((_, row)) => {
                     row.refuse(&mut errors, error.message());
                     if row.invoice.is_some() && row.owed != row.owed_as_shown() {
-                        row.report_change(&mut errors, self.currency);
+                        row.report_change(request, &mut errors, self.currency);
                     }
                 }
                 None => errors.push(error.clone()),

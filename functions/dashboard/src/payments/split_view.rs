@@ -5,10 +5,10 @@ use maud::{Markup, html};
 use shared::domain::invoice::Standing;
 use shared::domain::limits;
 use shared::domain::money::Money;
+use ui::components::Button;
 
 use super::split::{Row, Split};
 use crate::form::Form;
-use crate::frame::day;
 use crate::request::DashboardRequest;
 
 impl Split {
@@ -26,18 +26,22 @@ impl Split {
                     p.muted { "No invoice is open in " (self.currency) ", so all of it is kept as credit." }
                 } @else {
                     p.small.muted {
-                        "The payment goes to the ticked invoices, the oldest first. \
+                        "The payment goes to the selected invoices, the oldest first. \
                          Type an amount to give one more or less."
                     }
                     @for row in &self.rows { (self.row(request, form, row)) }
                 }
                 @if self.left_out > 0 {
-                    p.small.muted { "These are the oldest. Newer ones that are not listed: " (self.left_out) "." }
+                    p.small.muted { "These are the oldest. Newer ones that are not listed: " (request.number(self.left_out)) "." }
                 }
                 (form.refusal_at("allocations"))
-                div data-outcome role="status" { (self.outcome()) }
+                div data-outcome role="status" { (self.outcome(request)) }
             }
         }
+    }
+
+    fn money(&self, request: &DashboardRequest, money: Money) -> String {
+        request.money(self.currency.of(money))
     }
 
     fn row(&self, request: &DashboardRequest, form: &Form<'_>, row: &Row) -> Markup {
@@ -55,7 +59,7 @@ impl Split {
                         autocomplete="off" data-pay;
                     div { strong { bdi { (name) } } (about_invoice(request, row)) }
                 }
-                span.figure { span.small.muted { "Owes " } (self.currency.of(row.owed_as_shown())) }
+                span.figure { span.small.muted { "Balance " } (self.money(request, row.owed_as_shown())) }
                 div.control {
                     input type="text" name=(amount) value=(row.typed) placeholder=(gets) data-amount
                         inputmode="decimal" autocomplete="off" aria-label={ "Amount for " (name) }
@@ -65,7 +69,7 @@ impl Split {
                     input type="checkbox" name=(row.control("write_off")) value="1" checked[row.write_off];
                     span {
                         @if row.shortfall.is_positive() {
-                            "Write off the " (self.currency.of(row.shortfall)) " that is left"
+                            "Write off the " (self.money(request, row.shortfall)) " that is left"
                         } @else { "Write off what is left" }
                         span.unseen { " of " (name) }
                     }
@@ -75,15 +79,15 @@ impl Split {
         }
     }
 
-    fn outcome(&self) -> Markup {
-        let Some(total) = self.total else { return self.sum_of_ticked() };
+    fn outcome(&self, request: &DashboardRequest) -> Markup {
+        let Some(total) = self.total else { return self.sum_of_ticked(request) };
         let count = self.paid_rows().count();
         let credit = self.credit();
         let undone: Money = self.paid_rows().map(|row| row.undone_fees).sum();
         let line = |label: &str, money| {
-            html! { tr { th scope="row" { (label) } td { (self.currency.of(money)) } } }
+            html! { tr { th scope="row" { (label) } td { (self.money(request, money)) } } }
         };
-        let on_invoices = format!("On {count} {}", if count == 1 { "invoice" } else { "invoices" });
+        let on_invoices = format!("Applied to {}", request.count(count, "invoice"));
         html! {
             table.sums.totals {
                 (line(&on_invoices, total - credit))
@@ -91,27 +95,27 @@ impl Split {
                 (line("Left as credit", credit.or_zero_if_negative()))
             }
             @if credit < Money::ZERO {
-                p.wrong { "The amounts come to " (self.currency.of(-credit)) " more than the payment." }
+                p.wrong { "The amounts come to " (self.money(request, -credit)) " more than the payment." }
             }
             @if undone.is_positive() {
-                p.small.muted { "Late fees of " (self.currency.of(undone)) " came after that day, and are left out." }
+                p.small.muted { "Late fees of " (self.money(request, undone)) " came after that day, and are left out." }
             }
             @if count >= limits::ALLOCATIONS && credit.is_positive() {
                 p.small.muted {
                     "A payment goes to " (limits::ALLOCATIONS) " invoices at most. For the others, use \
-                    “Apply credit to one invoice” on the customer's page afterwards."
+                    “Apply credit” on the customer's page afterwards."
                 }
             }
         }
     }
 
-    fn sum_of_ticked(&self) -> Markup {
+    fn sum_of_ticked(&self, request: &DashboardRequest) -> Markup {
         let ticked = self.rows.iter().filter(|row| row.is_ticked);
-        let owed = self.currency.of(ticked.map(Row::owed_as_shown).sum());
+        let owed = self.money(request, ticked.map(Row::owed_as_shown).sum());
         let are_all = self.rows.iter().all(|row| row.is_ticked);
         html! {
             @if !self.rows.is_empty() {
-                p.aside { @if are_all { "These invoices" } @else { "The ticked invoices" } " come to " strong { (owed) } "." }
+                p.aside { @if are_all { "These invoices" } @else { "The selected invoices" } " come to " strong { (owed) } "." }
             }
         }
     }
@@ -125,8 +129,8 @@ fn about_invoice(request: &DashboardRequest, row: &Row) -> Markup {
         div.small.muted {
             @match (invoice.standing(request.today()), invoice.due) {
                 (Standing::Deleted, _) => "Deleted",
-                (Standing::Late, Some(due)) => span.wrong { "Was due " (day(due)) },
-                (_, Some(due)) => { "Due " (day(due)) },
+                (Standing::Late, Some(due)) => span.wrong { "Was due " (request.day(due)) },
+                (_, Some(due)) => { "Due " (request.day(due)) },
                 (_, None) => "Due on receipt",
             }
         }
@@ -136,10 +140,10 @@ fn about_invoice(request: &DashboardRequest, row: &Row) -> Markup {
 /// The first button is the one that the Enter key presses.
 pub fn buttons(label: &str, cancel_url: &str) -> Markup {
     html! {
-        p.buttons {
-            button.primary { (label) }
-            button name="do" value="refresh" formnovalidate data-without-script { "Show how it is divided" }
-            a.button href=(cancel_url) { "Cancel" }
+        div.buttons {
+            (Button::new(label).primary())
+            button.button name="do" value="refresh" formnovalidate data-without-script { "Show how it is divided" }
+            (Button::link("Cancel", cancel_url).quiet())
         }
     }
 }

@@ -6,12 +6,10 @@ mod month;
 mod payments;
 mod statement;
 mod tax;
-
-use std::collections::BTreeMap;
+pub mod totals;
 
 use jiff::civil::Date;
 use maud::{Markup, html};
-use shared::domain::money::{Amount, Currency, Money};
 use shared::reports::{InvoiceRef, Period};
 use ui::components::{Tab, tabs};
 use web::input::readers::DAY;
@@ -19,6 +17,7 @@ use web::{Errors, Json};
 
 pub use self::month::FigureLine;
 pub use self::statement::StatementRow;
+use self::totals::sums_by_currency;
 use crate::error::{Answer, Result};
 use crate::request::{DashboardRequest, with_query};
 use crate::screens::Screens;
@@ -132,13 +131,4 @@ fn invoice_link(request: &DashboardRequest, invoice: &InvoiceRef) -> Markup {
             a href=(request.url(format_args!("/invoices/{}", invoice.id))) { bdi { (name) } }
         }
     }
-}
-
-/// One sum for each currency, in the order of their codes.
-fn sums_by_currency(amounts: impl IntoIterator<Item = Amount>) -> Vec<Amount> {
-    let mut sums = BTreeMap::<Currency, Money>::new();
-    for amount in amounts {
-        *sums.entry(amount.currency).or_default() += amount.money;
-    }
-    sums.into_iter().map(|(currency, sum)| currency.of(sum)).collect()
 }

@@ -283,6 +283,19 @@ impl Transaction {
         Some(allocations)
     }
 
+    /// What its refunds, voids and disputes have taken off each invoice, and not put back.
+    pub fn taken_back(&self) -> Vec<Allocation> {
+        let mut taken = Vec::new();
+        if let Some(split) = &self.split {
+            for share in split.taken_back.iter().flat_map(|(_, shares)| shares) {
+                add_share(&mut taken, &share.invoice, share.amount);
+            }
+        } else if let Some(invoice) = self.invoice.as_ref().filter(|_| self.is_received()) {
+            add_share(&mut taken, invoice, self.amount - self.net());
+        }
+        taken
+    }
+
     /// What is on no invoice.
     pub fn unallocated(&self) -> Money {
         let allocations = self.allocations().unwrap_or_default();
