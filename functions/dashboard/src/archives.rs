@@ -11,7 +11,7 @@ use shared::domain::calendar::add_days;
 use shared::domain::user::Role;
 use shared::query::Query;
 use shared::reports::Period;
-use ui::components::{Column, table};
+use ui::components::{Button, Column, Icon, Notice, table};
 use web::input::readers::DAY;
 use web::input::{Mode, Required};
 use web::output::ToCell;
@@ -19,7 +19,7 @@ use web::{Json, input};
 
 use crate::error::{Answer, Result};
 use crate::form::Form;
-use crate::frame::day;
+use crate::frame::Heading;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -79,7 +79,7 @@ fn start_button(request: &DashboardRequest, period: Period, label: &str) -> Mark
     period_form(request, period).around(html! {
         input type="hidden" name="from" value=(period.from);
         input type="hidden" name="to" value=(period.to);
-        p.buttons { button { (label) } }
+        div.buttons { (Button::new(label)) }
     })
 }
 
@@ -91,8 +91,8 @@ fn download_url(request: &DashboardRequest, archive: &Archive) -> String {
     request.url(format_args!("{PATH}/{}/download", archive.id))
 }
 
-fn days(period: Period) -> String {
-    format!("{} to {}", day(period.from), day(period.to))
+fn days(request: &DashboardRequest, period: Period) -> String {
+    format!("{} to {}", request.day(period.from), request.day(period.to))
 }
 
 fn state_words(archive: &Archive) -> &'static str {
@@ -132,7 +132,7 @@ async fn choose(request: DashboardRequest) -> Answer {
             p { (CONTENTS) }
             (form.around(html! {
                 div.row { (form.input("date", "from", "From")) (form.input("date", "to", "To")) }
-                p.buttons { button.primary { "Prepare the download" } }
+                div.buttons { (Button::new("Prepare the download").primary()) }
             }))
         }
         @if earlier.total > 0 {
@@ -143,7 +143,9 @@ async fn choose(request: DashboardRequest) -> Answer {
             }
         }
     };
-    request.page("Downloads", html! {}, content).await
+    request
+        .page(Heading::new("Downloads").under("Month end", "/reports/month"), html! {}, content)
+        .await
 }
 
 fn archives_table(request: &DashboardRequest, archives: &[Arc<Archive>]) -> Markup {
@@ -152,7 +154,7 @@ fn archives_table(request: &DashboardRequest, archives: &[Arc<Archive>]) -> Mark
     let rows = html! {
         @for archive in archives {
             tr {
-                th scope="row" { a href=(page_url(request, archive)) { (days(archive.period)) } }
+                th scope="row" { a href=(page_url(request, archive)) { (days(request, archive.period)) } }
                 td.wide { (request.when(archive.started.at)) }
                 td.figure { (state_or_link(request, archive)) }
             }
@@ -174,11 +176,11 @@ async fn follow(request: DashboardRequest) -> Answer {
         section.card.sheet {
             h2 { (state_words(&archive)) }
             @match archive.state() {
-                ArchiveState::Running => { (progress(&archive)) }
+                ArchiveState::Running => { (progress(&request, &archive)) }
                 ArchiveState::Done => { (ready(&request, &archive)) }
                 ArchiveState::Failed | ArchiveState::Expired => {
                     @if let Some(error) = &archive.error {
-                        p.alert role="alert" { (error) }
+                        (Notice::problem(error).announced())
                     } @else {
                         p { "It was kept until " (request.when(archive.expires_at())) "." }
                     }
@@ -187,39 +189,38 @@ async fn follow(request: DashboardRequest) -> Answer {
             }
         }
     };
-    let tools = html! { a.button href=(request.url(PATH)) { "All downloads" } };
-    let heading = format!("Download of {}", days(archive.period));
-    let page = request.page(&heading, tools, content).await?;
+    let heading = format!("Download of {}", days(&request, archive.period));
+    let page =
+        request.page(Heading::new(heading).under("Downloads", PATH), html! {}, content).await?;
     let refresh_header = archive.is_running().then_some([("refresh", "2")]);
     Ok((refresh_header, page).into_response())
 }
 
-fn progress(archive: &Archive) -> Markup {
+fn progress(request: &DashboardRequest, archive: &Archive) -> Markup {
     let has_begun_pdfs = archive.done > 0;
     html! {
         progress max=(archive.documents.max(1)) value=[has_begun_pdfs.then_some(archive.done)] aria-label="PDFs made" {}
         p role="status" {
             @if has_begun_pdfs {
-                (archive.done) " of " (archive.documents) " PDFs are made."
+                (request.number(archive.done)) " of " (request.number(archive.documents)) " PDFs are made."
             } @else {
                 "The reports and the journal come first, and then the PDFs."
             }
         }
-        p.small.muted { "It goes on if you leave this page." }
+        p.small.muted { "You can leave this page. It carries on." }
     }
 }
 
 fn ready(request: &DashboardRequest, archive: &Archive) -> Markup {
+    let label = format!("Download ({})", size(archive));
+    let download = Button::link(label, download_url(request, archive));
     html! {
         p role="status" {
-            "It has the reports, the journal and " (archive.documents)
-            @if archive.documents == 1 { " PDF." } @else { " PDFs." }
+            "It has the reports, the journal and " (request.count(archive.documents, "PDF")) "."
         }
         @if !archive.is_closed { p { "The period was not closed, so its figures can still change." } }
         p.small.muted { "It is kept until " (request.when(archive.expires_at())) "." }
-        p.buttons {
-            a.button.primary href=(download_url(request, archive)) { "Download (" (size(archive)) ")" }
-        }
+        div.buttons { (download.primary().icon(Icon::Download)) }
     }
 }
 

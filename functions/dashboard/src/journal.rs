@@ -1,12 +1,12 @@
 //! The journal as a file for a spreadsheet or an accounting program.
 
 use shared::exports::{ExportFormat, journal_download};
-use shared::reports::Period;
 use web::Errors;
-use web::input::readers::{DAY, OneOf};
+use web::input::readers::OneOf;
 use web::output::send_file;
 
 use crate::error::Answer;
+use crate::reports::chosen_period;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -18,12 +18,11 @@ pub fn screens(screens: Screens) -> Screens {
 
 /// By default this year so far, as CSV.
 async fn download(request: DashboardRequest) -> Answer {
+    let period = chosen_period(&request)?;
     let mut errors = Errors::default();
-    let to = request.parameter("to", &DAY, &mut errors).unwrap_or(request.today());
-    let from = request.parameter("from", &DAY, &mut errors).unwrap_or(to.first_of_year());
     let format = request.parameter("_format", &FORMAT, &mut errors).unwrap_or(ExportFormat::Csv);
     errors.finish()?;
     let location = &request.who.location;
-    let file = journal_download(&request.app, location, Period { from, to }, format).await?;
+    let file = journal_download(&request.app, location, period, format).await?;
     Ok(send_file(&request, location, file).await?)
 }

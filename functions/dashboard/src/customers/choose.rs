@@ -5,12 +5,11 @@ use shared::domain::ageing::Ageing;
 use shared::domain::contact::Contact;
 use shared::domain::ids::ContactId;
 use shared::query::Query;
-use ui::components::{Column, table};
+use ui::components::{Button, Column, EmptyState, Icon, table};
 
 use super::list::{self, ListedCustomer};
 use super::name;
 use crate::error::Result;
-use crate::frame::empty;
 use crate::request::DashboardRequest;
 
 /// Those who owe most come first. `link` gives what follows `/dashboard` for each.
@@ -31,24 +30,31 @@ pub async fn card(
                     a href=(request.url(link(&listed.contact))) { bdi { (name(&listed.contact)) } }
                     @if let Some(address) = &listed.contact.details.email { div.small.muted { (address) } }
                 }
-                td.figure { (listed.cell(Ageing::net)) }
+                td.figure { (listed.cell(request, Ageing::net)) }
             }
         }
     };
     let columns = [Column::text("Customer"), Column::figure("Balance")];
-    let advice = html! {
-        "Search for a part of the name or the email address, or "
-        a href=(request.url("/customers/new")) { "add a customer" } "."
+    let add = html! { @if request.is_staff() { (Button::link("New customer", request.url("/customers/new"))) } };
+    let nobody = match request.query.get("q") {
+        Some(_) => EmptyState::new(
+            Icon::Search,
+            "No customers match",
+            "Try a part of the name or the email.",
+        ),
+        None => {
+            EmptyState::new(Icon::Customers, "No customer to choose", "Add the customer first.")
+        }
     };
     Ok(html! {
         section.card.sheet {
             h2 dir="auto" { (question) }
-            form.filters role="search" action=(request.urls.at(&request.path)) {
-                (request.filters().input("search", "q", "Name or email"))
-                button { "Search" }
+            form.filters role="search" aria-label="Customers" action=(request.urls.at(&request.path)) {
+                (request.filters().input("search", "q", "Name or email").placeholder("Name or email").without_label())
+                (Button::new("Search"))
             }
             @if page.total == 0 {
-                (empty("No customer found", advice))
+                (nobody.actions(add))
             } @else {
                 div.spaced { (table("Customers to choose from", &columns, rows)) }
             }

@@ -10,13 +10,13 @@ use shared::domain::refusal::Refusal;
 use shared::invoices::find_invoice;
 use shared::payments::{ApplyCredit, Credit, apply_credit, credits_of, usable_credit};
 use shared::{Error, Tx};
+use ui::components::{Button, Dialog, Menu};
 use web::input::readers::{AmountReader, RawAmount, id};
 use web::input::{Mode, Required};
 use web::{Json, input};
 
 use super::{named, path};
 use crate::error::{Answer, Result};
-use crate::frame::day;
 use crate::notices::Confirmation;
 use crate::payments::{self, invoice_name};
 use crate::request::DashboardRequest;
@@ -42,7 +42,7 @@ pub async fn card(
     let offered: Vec<&Summary> = open.iter().take(INVOICES).map(|invoice| &***invoice).collect();
     Ok(html! {
         section.card #credit {
-            h2 { "Credit" }
+            div.heading { h2 { "Credit" } (apply_dialog(request, contact, &offered)) }
             @for credit in credits.iter().take(CREDITS) {
                 @let can_apply = open.iter().any(|invoice| invoice.currency == credit.payment.currency);
                 (entry(request, books, credit, can_apply))
@@ -54,12 +54,11 @@ pub async fn card(
                 @let held = currency.of(ageing.credit - usable(*currency));
                 @if held.money.is_positive() {
                     p.aside.small.muted {
-                        (held) " cannot be applied or refunded here. It is being refunded, \
+                        (request.money(held)) " cannot be applied or refunded here. It is being refunded, \
                         or was paid before its invoice was imported."
                     }
                 }
             }
-            @if !offered.is_empty() { (apply_form(request, contact, &offered)) }
         }
     })
 }
@@ -73,40 +72,41 @@ fn entry(
     let payment = &credit.payment;
     let url = request.url(payments::path(&payment.id));
     let overpaid = books.invoices.iter().find(|each| Some(&each.id) == credit.on_invoice.as_ref());
+    let mut menu = Menu::about(&format!(
+        "the credit of {}",
+        request.money(payment.currency.of(credit.amount))
+    ));
+    if can_apply {
+        menu = menu.link("Apply to several invoices", format!("{url}/move?apply=1"));
+    }
+    let menu = menu.link("Refund", format!("{url}?open=refund"));
     html! {
-        div.entry.wrapping {
+        div.entry {
             div {
-                strong { (payment.currency.of(credit.amount)) }
+                strong { (request.money(payment.currency.of(credit.amount))) }
                 @if let Some(invoice) = overpaid { " overpaid on " bdi { (invoice_name(invoice)) } }
                 div.small.muted {
-                    a href=(url) { (payment.means(English)) ", " (day(payment.day(&request.who.location))) }
+                    a href=(url) { (request.means(&payment.means(English))) ", " (request.day(payment.day(&request.who.location))) }
                     @if let Some(reference) = payment.reference() { " · " bdi { (reference) } }
                 }
             }
-            @if request.is_staff() {
-                div.tools {
-                    @if can_apply { a.button href={ (url) "/move?apply=1" } { "Apply" } }
-                    a.button href={ (url) "?open=refund#refund" } { "Refund" }
-                }
-            }
+            @if request.is_staff() { (menu) }
         }
     }
 }
 
-fn apply_form(request: &DashboardRequest, contact: &Contact, invoices: &[&Summary]) -> Markup {
+fn apply_dialog(request: &DashboardRequest, contact: &Contact, invoices: &[&Summary]) -> Dialog {
     let form = request.form(format!("{}/apply-credit", path(&contact.id)), Json::Null);
     let options = invoices.iter().map(|invoice| {
-        let owed = invoice.currency.of(invoice.payable());
-        (&invoice.id, format!("{}, owes {owed}", invoice_name(invoice)))
+        let owed = request.money(invoice.currency.of(invoice.payable()));
+        (&invoice.id, format!("{} ({owed} due)", invoice_name(invoice)))
     });
     let fields = html! {
-        div.row {
-            (form.select("invoice", "Invoice", options))
-            (form.text("amount", "Amount").hint("Leave it empty for as much as fits."))
-        }
-        button.primary { "Apply credit" }
+        (form.select("invoice", "Invoice", options))
+        (form.text("amount", "Amount").hint("Leave it empty to apply as much as the invoice needs."))
     };
-    form.folded("Apply credit to one invoice", fields)
+    let dialog = form.dialog("Apply credit", &Button::new("Apply").primary(), fields);
+    dialog.only_if(!invoices.is_empty())
 }
 
 input! {

@@ -4,12 +4,14 @@ use jiff::civil::Date;
 use maud::html;
 use shared::Tx;
 use shared::accounts::contacts::delete_contact;
+use shared::domain::contact::Contact;
 use shared::domain::recurring::Recurring;
+use ui::components::{Button, Consequences, Notice};
 use web::Json;
 
-use super::{books, name, named, path};
+use super::{books, heading_under, name, named, path};
 use crate::error::Answer;
-use crate::notices::Confirmation;
+use crate::notices::Outcome;
 use crate::request::DashboardRequest;
 
 pub async fn confirm(request: DashboardRequest) -> Answer {
@@ -24,46 +26,60 @@ pub async fn confirm(request: DashboardRequest) -> Answer {
 
     let path = path(&contact.id);
     let buttons = html! {
-        p.buttons { button.danger { "Delete the customer" } a.button href=(request.url(&path)) { "Cancel" } }
+        div.buttons {
+            (Button::new("Delete customer").danger())
+            (Button::link("Cancel", request.url(&path)).quiet())
+        }
     };
     let content = html! {
         section.card.sheet {
             h2 { "What will happen" }
             @for (currency, ageing) in &ageing {
                 @if ageing.total().is_positive() {
-                    p.warning {
-                        "They still owe " (currency.of(ageing.total())) ". Deleting them does not write that off."
-                    }
+                    @let owed = request.money(currency.of(ageing.total()));
+                    (Notice::warning(format!("They still owe {owed}. Deleting them does not write that off.")))
                 }
                 @if ageing.credit.is_positive() {
-                    p.warning {
-                        "They have " (currency.of(ageing.credit)) " of credit. Apply or refund it first, or it stays in your books."
-                    }
+                    @let credit = request.money(currency.of(ageing.credit));
+                    (Notice::warning(format!(
+                        "They have {credit} of credit. Apply or refund it first, or it stays in your books."
+                    )))
                 }
             }
-            ul.consequences {
-                @match running {
-                    0 => {}
-                    1 => li { "Their recurring invoice is paused." },
-                    _ => li { "Their " (running) " recurring invoices are paused." },
-                }
-                @if contact.details.pause.holds_on(request.today()) {
-                    li { "The pause on their account ends, so reminders and late fees start again. You can pause each invoice instead." }
-                }
-                li { "Their invoices and payments stay in the reports, and still name them." }
-                li { "Their page and its notes are gone. It cannot be undone." }
-                li {
-                    "If they are in the list twice, "
-                    a href=(request.url(format_args!("{path}/merge"))) { "merge the two" } " instead."
-                }
+            (consequences(&request, &contact, running))
+            p.aside.muted {
+                "If they are in the list twice, "
+                a href=(request.url(format_args!("{path}/merge"))) { "merge the two" } " instead."
             }
             (request.form(format!("{path}/delete"), Json::Null).around(buttons))
         }
     };
-    request.page(&format!("Delete {}?", name(&contact)), html! {}, content).await
+    let heading = heading_under(&contact, format!("Delete {}?", name(&contact)));
+    request.page(heading, html! {}, content).await
+}
+
+/// `running` counts their recurring invoices.
+fn consequences(request: &DashboardRequest, contact: &Contact, running: usize) -> Consequences {
+    let series = match running {
+        0 => String::new(),
+        1 => "Their recurring invoice is paused. ".into(),
+        _ => format!("Their {} are paused. ", request.count(running, "recurring invoice")),
+    };
+    let reminders = match contact.details.pause.holds_on(request.today()) {
+        true => {
+            "The pause on their account ends, so reminders and late fees start again. \
+                 You can pause each invoice instead."
+        }
+        false => "Their open invoices can still be paid, and reminders for those go on.",
+    };
+    Consequences::new(
+        format!("Their page and its notes are gone. {series}This cannot be undone."),
+        format!("The customer is not told. {reminders}"),
+        "Their invoices and payments stay in the reports, and still name them.",
+    )
 }
 
 pub async fn delete(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     delete_contact(tx, &request.staff()?, &request.id("id")?).await?;
-    request.done("/customers", Confirmation::Deleted)
+    request.done("/customers", Outcome::good("The customer is deleted."))
 }

@@ -10,16 +10,18 @@ use shared::domain::language::Language;
 use shared::domain::limits;
 use shared::domain::money::Currency;
 use shared::domain::party::AddressPatch;
+use ui::components::Button;
 use web::input::Mode;
 use web::input::readers::{
     COUNTRY, CURRENCY, CopyAddresses, EmailAddress, LANGUAGE, Phone, Text, Whole,
 };
 use web::{Errors, Json, input, object};
 
-use super::tax;
+use super::{heading_under, path, tax};
 use crate::error::{Answer, Result};
-use crate::form::{Form, address_list, reword_copies, save};
-use crate::notices::Confirmation;
+use crate::form::{Form, address_list, reword_copies};
+use crate::frame::Heading;
+use crate::notices::Outcome;
 use crate::request::DashboardRequest;
 
 input! {
@@ -112,41 +114,56 @@ fn read_patch(request: &DashboardRequest, current: &ContactDetails) -> Result<Co
 }
 
 pub async fn show_new(request: DashboardRequest) -> Answer {
-    show(&request, "New customer", request.form("/customers/new", Json::Null)).await
+    let heading = Heading::new("New customer").under("Customers", "/customers");
+    show(&request, heading, request.form("/customers/new", Json::Null), "/customers").await
 }
 
 pub async fn show_old(request: DashboardRequest) -> Answer {
     let contact = find_contact(&request.app, request.location(), &request.id("id")?).await?;
     let form = request.form(format!("/customers/{}/edit", contact.id), values(&contact.details));
-    show(&request, "Edit customer", form.tracking_changes()).await
+    show(
+        &request,
+        heading_under(&contact, "Edit customer"),
+        form.tracking_changes(),
+        &path(&contact.id),
+    )
+    .await
 }
 
-async fn show(request: &DashboardRequest, heading: &str, form: Form<'_>) -> Answer {
+async fn show(request: &DashboardRequest, heading: Heading, form: Form<'_>, back: &str) -> Answer {
+    let form = form.guarded();
     let location = &request.who.location;
     let usual_terms = match location.customers.defaults.days_to_pay {
-        Some(days) => format!("Empty for your usual {days}."),
+        Some(days) => format!("Leave empty for your usual {days}."),
         None => "Such as 30.".into(),
     };
+    let usual_currency = format!("Your usual ({})", location.currency);
     let fields = html! {
+        h2 { "Contact" }
         (form.text("company_name", "Company").hint("Give a company, a last name, or both."))
         div.row { (form.text("first_name", "First name")) (form.text("last_name", "Last name")) }
         div.row { (form.input("email", "email", "Email")) (form.input("tel", "office_phone", "Phone")) }
         (form.text("copy_addresses", "Send copies to")
-            .hint("They get the customer's mail too. Put commas between the addresses."))
-        div.row { (form.text("address", "Address")) (form.text("address2", "Address, second line")) }
-        div.row { (form.text("city", "City")) (form.text("state", "State")) (form.text("zip", "Postal code")) }
+            .hint("They get the customer's emails too. Put commas between the addresses."))
+        h2.spaced { "Billing address" }
+        div.row { (form.text("address", "Address")) (form.text("address2", "Address line 2")) }
         div.row {
-            (form.text("country", "Country").hint("Two letters, like US."))
+            (form.text("city", "City"))
+            (form.text("state", request.spell("State", "State or region")))
+            (form.text("zip", request.spell("ZIP code", "Postal code")))
+        }
+        div.row {
+            (form.country("country", "Country"))
             (form.text("tax_number", "Tax number"))
         }
-        h2.spaced { "For their new invoices" }
+        h2.spaced { "Defaults for new invoices" }
         div.row {
-            (form.text("payment_terms", "Payment terms, in days").hint(usual_terms))
-            (form.text("currency", "Currency").hint(format!("Empty for {}.", location.currency)))
-            (form.language(Some("Yours")))
+            (form.text("payment_terms", "Payment terms (days)").hint(usual_terms))
+            (form.currency("currency", "Currency", Some(&usual_currency)))
+            (form.language(Some("Your usual")))
         }
         (tax::controls(&form))
-        (save())
+        div.buttons { (Button::new("Save customer").primary()) (Button::link("Cancel", request.url(back)).quiet()) }
     };
     request.page(heading, html! {}, html! { section.card.sheet { (form.around(fields)) } }).await
 }
@@ -155,7 +172,7 @@ pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let patch = read_patch(request, &ContactDetails::default())?;
     let contact = create_contact(tx, &staff, &patch).await?;
-    request.done(format_args!("/customers/{}", contact.id), Confirmation::Saved)
+    request.done(path(&contact.id), Outcome::good("The customer is added."))
 }
 
 pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
@@ -163,5 +180,5 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let contact = find_contact(tx, request.location(), &request.id("id")?).await?;
     let patch = read_patch(request, &contact.details)?;
     edit_contact(tx, &staff, &contact.id, &patch).await?;
-    request.done(format_args!("/customers/{}", contact.id), Confirmation::Saved)
+    request.done(path(&contact.id), Outcome::good("Saved."))
 }

@@ -13,11 +13,10 @@ use shared::domain::language::Language::English;
 use shared::domain::location::Location;
 use shared::domain::transaction::Transaction;
 use shared::mail::{MailEntry, MailOutcome, customer_mail};
-use ui::components::{Column, table};
+use ui::components::{Button, Column, EmptyState, Icon, Tone, status_badge, table};
 use ui::summary::badge;
 
 use crate::error::Result;
-use crate::frame::day;
 use crate::payments::{self, invoice_name};
 use crate::request::DashboardRequest;
 
@@ -31,13 +30,20 @@ pub fn invoices_of(books: &CustomerBooks, today: Date) -> Vec<&Summary> {
     books.open_invoices(today).into_iter().chain(others).map(|invoice| &**invoice).collect()
 }
 
+pub fn no_invoices(request: &DashboardRequest, contact: &Contact) -> EmptyState {
+    let url = request.url(format_args!("/invoices/new?contact_id={}", contact.id));
+    let create = html! { @if request.is_staff() { (Button::link("Create an invoice", url)) } };
+    let advice = "Their invoices show here, the unpaid ones first.";
+    EmptyState::new(Icon::Invoice, "No invoices yet", advice).actions(create)
+}
+
 pub fn invoice_table(request: &DashboardRequest, invoices: &[&Summary]) -> Markup {
     let columns = [
         Column::text("Invoice"),
         Column::text("Status"),
         Column::text("Due").wide_only(),
         Column::figure("Total").wide_only(),
-        Column::figure("Left to pay"),
+        Column::figure("Balance"),
     ];
     let rows = html! {
         @for invoice in invoices {
@@ -49,9 +55,9 @@ pub fn invoice_table(request: &DashboardRequest, invoices: &[&Summary]) -> Marku
                     @if let Some(title) = title { div.small.muted { bdi { (title) } } }
                 }
                 td { (badge(status::of_invoice(standing, &invoice.account, English))) }
-                td.wide.whole { (invoice.due.map_or("—".into(), day)) }
-                td.figure.wide { (invoice.currency.of(invoice.account.total)) }
-                td.figure { (invoice.currency.of(invoice.account.remaining())) }
+                td.wide.whole { (invoice.due.map_or("—".into(), |due| request.day(due))) }
+                td.figure.wide { (request.money(invoice.currency.of(invoice.account.total))) }
+                td.figure { (request.money(invoice.currency.of(invoice.account.remaining()))) }
             }
         }
     };
@@ -75,7 +81,10 @@ pub fn payment_table(
 ) -> Markup {
     let invoices: HashMap<_, _> = books.invoices.iter().map(|each| (&each.id, each)).collect();
     let applied_to = |payment: &Transaction| {
-        let allocations = payment.allocations().unwrap_or_default();
+        let allocations = match payment.net().is_positive() {
+            true => payment.allocations().unwrap_or_default(),
+            false => payment.taken_back(),
+        };
         let known = allocations.iter().filter_map(|allocation| invoices.get(&allocation.invoice));
         let mut parts: Vec<String> = known.take(NAMED).map(|each| invoice_name(each)).collect();
         if allocations.len() > parts.len() {
@@ -84,10 +93,13 @@ pub fn payment_table(
         let rest = payment.currency.of(payment.unallocated());
         if rest.money.is_positive() {
             let place = if payment.split.is_some() { "credit" } else { "not on their account" };
-            parts.push(format!("{rest} {place}"));
+            parts.push(format!("{} {place}", request.money(rest)));
         }
         if payment.refunded().is_positive() {
-            parts.push(format!("{} refunded", payment.currency.of(payment.refunded())));
+            parts.push(format!(
+                "{} refunded",
+                request.money(payment.currency.of(payment.refunded()))
+            ));
         }
         parts.join(", ")
     };
@@ -96,17 +108,14 @@ pub fn payment_table(
         @for payment in payments {
             tr {
                 th scope="row" {
-                    a.whole href=(request.url(payments::path(&payment.id))) { (day(payment.day(&request.who.location))) }
-                    div.small.muted {
-                        (payment.means(English))
-                        @if let Some(reference) = payment.reference() { " " bdi { (reference) } }
-                    }
+                    a.whole href=(request.url(payments::path(&payment.id))) { (request.day(payment.day(&request.who.location))) }
+                    div.small.muted { bdi { (payments::means_and_reference(request, payment)) } }
                 }
                 td {
                     @if let Some(state) = status::of_transaction(payment, English) { (badge(state)) " " }
                     bdi { (applied_to(payment)) }
                 }
-                td.figure { (payment.sum()) }
+                td.figure { (request.money(payment.sum())) }
             }
         }
     };
@@ -136,22 +145,21 @@ pub fn mail_list(request: &DashboardRequest, entries: &[MailEntry]) -> Markup {
                     bdi { (entry.subject) }
                     div.small.muted { (request.when(entry.at)) " · " (entry.to) }
                 }
-                span class={ "badge " (tone) } { (word) }
+                (status_badge(tone, word))
             }
         }
     }
 }
 
-/// Its word, and its badge's class.
-fn outcome(outcome: MailOutcome) -> (&'static str, &'static str) {
+fn outcome(outcome: MailOutcome) -> (&'static str, Tone) {
     match outcome {
-        MailOutcome::Sent => ("Sent", ""),
-        MailOutcome::Delivered => ("Delivered", "good"),
-        MailOutcome::Cancelled => ("Not needed", ""),
-        MailOutcome::Held => ("Waiting", "warn"),
-        MailOutcome::Blocked => ("Blocked", "bad"),
-        MailOutcome::Failed => ("Failed", "bad"),
-        MailOutcome::SoftBounced | MailOutcome::Bounced => ("Bounced", "bad"),
-        MailOutcome::Complained => ("Marked as spam", "bad"),
+        MailOutcome::Sent => ("Sent", Tone::Neutral),
+        MailOutcome::Delivered => ("Delivered", Tone::Good),
+        MailOutcome::Cancelled => ("Not needed", Tone::Neutral),
+        MailOutcome::Held => ("Waiting", Tone::Warn),
+        MailOutcome::Blocked => ("Blocked", Tone::Bad),
+        MailOutcome::Failed => ("Failed", Tone::Bad),
+        MailOutcome::SoftBounced | MailOutcome::Bounced => ("Bounced", Tone::Bad),
+        MailOutcome::Complained => ("Marked as spam", Tone::Bad),
     }
 }

@@ -13,12 +13,12 @@ use shared::domain::ids::{ContactId, Id};
 use shared::domain::money::{Currency, Money};
 use shared::query::{Cell, Page, Query, Queryable, folded};
 use shared::reports::ageing_by_customer;
-use ui::components::{Column, Tab, table, tabs};
+use ui::components::{Button, Column, EmptyState, Icon, Menu, Notice, Tab, table, tabs};
 use web::output::ToCell;
 
 use super::{name, path, pause};
 use crate::error::{Answer, Result};
-use crate::frame::empty;
+use crate::reports::totals::total_card;
 use crate::request::DashboardRequest;
 use crate::{export, payments, picker};
 
@@ -30,13 +30,13 @@ const CREDIT: Figure = |ageing| ageing.credit;
 /// The value of the `show` parameter, its tab's name, and the figure that must be above zero.
 const GROUPS: [(&str, &str, Option<Figure>); 4] = [
     ("", "All", None),
-    ("owing", "Owing", Some(Ageing::net)),
+    ("owing", "With a balance", Some(Ageing::net)),
     ("overdue", "Overdue", Some(Ageing::overdue)),
     ("credit", "With credit", Some(CREDIT)),
 ];
 
 const ORDERS: [(&str, &str); 3] =
-    [("", "By name"), ("balance", "Highest balance first"), ("overdue", "Most overdue first")];
+    [("", "Sort by name"), ("balance", "Highest balance first"), ("overdue", "Most overdue first")];
 
 pub struct ListedCustomer {
     pub contact: Arc<Contact>,
@@ -58,9 +58,9 @@ impl ListedCustomer {
     }
 
     /// A line for each currency.
-    pub fn cell(&self, figure: Figure) -> Markup {
+    pub fn cell(&self, request: &DashboardRequest, figure: Figure) -> Markup {
         html! {
-            @for (currency, money) in self.amounts(figure) { div { (currency.of(money)) } }
+            @for (currency, money) in self.amounts(figure) { div { (request.money(currency.of(money))) } }
             @if self.amounts(figure).next().is_none() { span.muted { "—" } }
         }
     }
@@ -121,8 +121,7 @@ async fn accounts(
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let format = request.export_format();
-    let mut query: Query<ListedCustomer> =
-        if format.is_some() { Query::default() } else { request.paged() };
+    let mut query = Query::<ListedCustomer>::default();
     let group = request.query.get("show").unwrap_or_default();
     if let Some((_, _, Some(figure))) = GROUPS.into_iter().find(|(key, ..)| *key == group) {
         query.filter(move |listed| listed.amounts(figure).any(|(_, money)| money.is_positive()));
@@ -137,25 +136,35 @@ pub async fn show(request: DashboardRequest) -> Answer {
         let contacts: Vec<_> = page.rows.iter().map(|listed| listed.contact.clone()).collect();
         return request.export(format, &export::CUSTOMERS, &contacts).await;
     }
+    let is_filtered = ["q", "show"].iter().any(|name| request.query.get(name).is_some());
+    if page.total == 0 && !is_filtered {
+        return request
+            .page("Customers", html! {}, html! { section.card { (none_yet(&request)) } })
+            .await;
+    }
     let content = html! {
         (filters(&request, group))
         @if page.rows.iter().any(|listed| listed.accounts.is_none()) {
-            p.warning { "The balances are being prepared. They will be here in a few minutes." }
+            (Notice::info("The balances are being prepared. They will be here in a few minutes."))
+        } @else if page.total > 0 {
+            (totals(&request, &page.rows))
         }
         section.card {
-            @if page.total == 0 { (nothing_found(&request)) } @else { (rows(&request, &page.rows)) }
+            @if page.total == 0 { (none_found(&request)) } @else { (rows(&request, request.slice_of(&page.rows))) }
             (request.pager(page.total))
         }
     };
-    let tools = html! {
-        a.button href=(request.export_url()) { "Export CSV" }
-        @if request.is_staff() {
-            a.button href=(request.url("/reports/statement/all")) { "Send statements" }
-            (payments::receive_button(&request, ""))
-            a.button.primary href=(request.url("/customers/new")) { "New customer" }
-        }
-    };
+    let mut menu = Menu::new("More").link("Export CSV", request.export_url());
+    if request.is_staff() {
+        menu = menu.link("Send statements", request.url("/reports/statement/all"));
+    }
+    let tools = html! { (menu) (payments::receive_button(&request, "")) (new_button(&request)) };
     request.page("Customers", tools, content).await
+}
+
+fn new_button(request: &DashboardRequest) -> Markup {
+    let button = Button::link("New customer", request.url("/customers/new"));
+    html! { @if request.is_staff() { (button.primary().icon(Icon::Plus)) } }
 }
 
 fn filters(request: &DashboardRequest, group: &str) -> Markup {
@@ -167,25 +176,54 @@ fn filters(request: &DashboardRequest, group: &str) -> Markup {
     });
     html! {
         (tabs("Balance", groups))
-        form.filters.roomy role="search" action=(request.url("/customers")) {
+        form.filters role="search" aria-label="Customers" action=(request.url("/customers")) {
             input type="hidden" name="show" value=(group);
-            (form.input("search", "q", "Search"))
-            (form.select("sort", "Order", ORDERS))
-            button { "Filter" }
+            (form.input("search", "q", "Search customers").placeholder("Name or email").without_label())
+            (form.select("sort", "Sort by", ORDERS).without_label())
+            (Button::new("Filter"))
+            @if request.query.get("q").is_some() { (Button::link("Clear", request.here(&[("q", "")])).quiet()) }
         }
     }
 }
 
-fn nothing_found(request: &DashboardRequest) -> Markup {
-    let link = |path, text| html! { a href=(request.url(path)) { (text) } };
-    if ["q", "show"].iter().any(|name| request.query.get(name).is_some()) {
-        let advice = html! { "Change the search, or " (link("/customers", "see them all")) "." };
-        return empty("No customer matches", advice);
-    }
-    let advice = html! {
-        (link("/customers/new", "Add one")) ", or give a new name when you write an invoice."
+/// Of all that the filters keep, on all pages.
+fn totals(request: &DashboardRequest, customers: &[Arc<ListedCustomer>]) -> Markup {
+    let card = |label: &str, figure: Figure| {
+        let amounts = customers.iter().flat_map(|listed| listed.amounts(figure));
+        total_card(request, label, amounts.map(|(currency, money)| currency.of(money)))
     };
-    empty("No customers here", advice)
+    html! {
+        dl.figures.four {
+            div.card { dt { "Customers" } dd { (request.number(customers.len())) } }
+            (card("Balance", Ageing::net))
+            (card("Overdue", Ageing::overdue))
+            (card("Credit", CREDIT))
+        }
+    }
+}
+
+fn none_yet(request: &DashboardRequest) -> EmptyState {
+    let advice = "Add the people and companies that you bill. You can also add one while you write an invoice.";
+    EmptyState::new(Icon::Customers, "No customers yet", advice).actions(new_button(request))
+}
+
+fn none_found(request: &DashboardRequest) -> EmptyState {
+    EmptyState::new(
+        Icon::Search,
+        "No customers match",
+        "Try another tab, or a part of the name or the email.",
+    )
+    .actions(Button::link("Show all customers", request.url("/customers")))
+}
+
+fn row_menu(request: &DashboardRequest, contact: &Contact) -> Menu {
+    let url = |path: &str| request.url(format_args!("{path}?contact_id={}", contact.id));
+    let mut menu = Menu::about(&name(contact));
+    if request.is_staff() {
+        menu = menu.link("New invoice", url("/invoices/new"));
+        menu = menu.link("Receive payment", url("/payments/new"));
+    }
+    menu.link("Statement", url("/reports/statement"))
 }
 
 fn rows(request: &DashboardRequest, customers: &[Arc<ListedCustomer>]) -> Markup {
@@ -193,8 +231,9 @@ fn rows(request: &DashboardRequest, customers: &[Arc<ListedCustomer>]) -> Markup
         Column::text("Name"),
         Column::text("Email").wide_only(),
         Column::text("City").wide_only(),
-        Column::figure("Overdue"),
+        Column::figure("Overdue").wide_only(),
         Column::figure("Balance"),
+        Column::figure("Actions"),
     ];
     let rows = html! {
         @for listed in customers {
@@ -203,11 +242,15 @@ fn rows(request: &DashboardRequest, customers: &[Arc<ListedCustomer>]) -> Markup
                 th scope="row" {
                     a href=(request.url(path(&contact.id))) { bdi { (name(contact)) } }
                     (pause::badge(contact, request.today()))
+                    @for (currency, money) in listed.amounts(Ageing::overdue) {
+                        div.narrow.small.wrong { (request.money(currency.of(money))) " overdue" }
+                    }
                 }
                 td.wide { (contact.details.email.as_ref().map_or("—", Email::as_str)) }
                 td.wide { bdi { (contact.details.address.city.as_deref().unwrap_or("—")) } }
-                td.figure.wrong { (listed.cell(Ageing::overdue)) }
-                td.figure { (listed.cell(Ageing::net)) }
+                td.figure.wide.wrong { (listed.cell(request, Ageing::overdue)) }
+                td.figure { (listed.cell(request, Ageing::net)) }
+                td.figure { (row_menu(request, contact)) }
             }
         }
     };

@@ -5,9 +5,10 @@ use shared::Tx;
 use shared::customers::merge_contacts;
 use shared::domain::contact::Contact;
 use shared::domain::refusal::Refusal;
+use ui::components::{Button, Consequences};
 use web::Json;
 
-use super::{books, choose, history, name, named, path};
+use super::{books, choose, heading_under, history, name, named, path};
 use crate::error::{Answer, Result};
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
@@ -21,8 +22,7 @@ pub async fn choose_duplicate(request: DashboardRequest) -> Answer {
     let question = format!("Which customer is a duplicate of {}?", name(&kept));
     let link = |duplicate: &Contact| merge_path(&kept, duplicate);
     let content = choose::card(&request, &question, Some(kept.id.clone()), link).await?;
-    let tools = html! { a.button href=(request.url(path(&kept.id))) { "Cancel" } };
-    request.page("Merge customers", tools, content).await
+    request.page(heading_under(&kept, "Merge customers"), html! {}, content).await
 }
 
 pub async fn confirm(request: DashboardRequest) -> Answer {
@@ -31,37 +31,46 @@ pub async fn confirm(request: DashboardRequest) -> Answer {
     if kept.id == duplicate.id {
         return Err(Refusal::MergeWithItself.into());
     }
-    let kept_card = side(&request, "Stays", &kept).await?;
-    let duplicate_card = side(&request, "Is merged and deleted", &duplicate).await?;
-    let kept_name = html! { bdi { (name(&kept)) } };
-    let duplicate_name = html! { bdi { (name(&duplicate)) } };
-    let address = kept.details.email.as_ref().or(duplicate.details.email.as_ref());
-    let is_paused = kept.details.pause.or(duplicate.details.pause).holds_on(request.today());
+    let kept_card = side(&request, "Keep", &kept).await?;
+    let duplicate_card = side(&request, "Merge and delete", &duplicate).await?;
     let buttons = html! {
-        p.buttons {
-            button.danger { "Merge them" }
-            a.button href=(request.url(merge_path(&duplicate, &kept))) { "Keep the other instead" }
-            a.button href=(request.url(path(&kept.id))) { "Cancel" }
+        div.buttons {
+            (Button::new("Merge customers").danger())
+            (Button::link("Keep the other instead", request.url(merge_path(&duplicate, &kept))))
+            (Button::link("Cancel", request.url(path(&kept.id))).quiet())
         }
     };
     let content = html! {
         div.halves { (kept_card) (duplicate_card) }
         section.card {
             h2 { "What will happen" }
-            ul.consequences {
-                li { "The invoices, payments, credit, recurring invoices, notes and mail of " (duplicate_name) " move to " (kept_name) "." }
-                li { (kept_name) " keeps its own details, and takes those that it lacks." }
-                @if let Some(address) = address {
-                    li { "Mail goes to " (address) ", unless an invoice has an address of its own." }
-                }
-                @if is_paused { li { "Reminders are paused for one of them, and so will be for all the invoices." } }
-                li { "Invoices that were issued still print the name that they had, and closed months do not change." }
-                li { strong { "It cannot be undone." } }
-            }
+            (consequences(&request, &kept, &duplicate))
             (request.form(merge_path(&kept, &duplicate), Json::Null).around(buttons))
         }
     };
-    request.page("Merge customers", html! {}, content).await
+    request.page(heading_under(&kept, "Merge customers"), html! {}, content).await
+}
+
+fn consequences(request: &DashboardRequest, kept: &Contact, duplicate: &Contact) -> Consequences {
+    let kept_name = name(kept);
+    let what = format!(
+        "The invoices, payments, credit, recurring invoices, notes and emails of {} move to \
+         {kept_name}, who keeps their own details and takes those that they lack. \
+         This cannot be undone.",
+        name(duplicate)
+    );
+    let mut whom = vec!["The customer is not told.".to_owned()];
+    if let Some(address) = kept.details.email.as_ref().or(duplicate.details.email.as_ref()) {
+        whom.push(format!("Emails go to {address}, unless an invoice has an address of its own."));
+    }
+    if kept.details.pause.or(duplicate.details.pause).holds_on(request.today()) {
+        whom.push(
+            "Reminders are paused for one of them, and so will be for all the invoices.".into(),
+        );
+    }
+    let reports = "Reports show one customer with both balances. Invoices that were issued still \
+        print the name that they had, and closed months do not change.";
+    Consequences::new(what, whom.join(" "), reports)
 }
 
 async fn side(request: &DashboardRequest, fate: &str, contact: &Contact) -> Result<Markup> {
@@ -76,7 +85,7 @@ async fn side(request: &DashboardRequest, fate: &str, contact: &Contact) -> Resu
                 dt { "Invoices" } dd { (history::invoices_of(&books, request.today()).len()) }
                 dt { "Payments" } dd { (history::payments_of(&books, location).len()) }
                 dt { "Balance" }
-                dd { @for account in accounts { div { (account.currency.of(account.ageing.net())) } } }
+                dd { @for account in accounts { div { (request.money(account.currency.of(account.ageing.net()))) } } }
             }
         }
     })

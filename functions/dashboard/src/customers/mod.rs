@@ -8,6 +8,7 @@ mod history;
 mod list;
 mod merge;
 mod notes;
+mod overview;
 mod page;
 mod pause;
 mod tax;
@@ -21,6 +22,7 @@ use shared::domain::ids::ContactId;
 use shared::invoices::customer_books;
 
 use crate::error::Result;
+use crate::frame::Heading;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -36,6 +38,7 @@ pub fn screens(screens: Screens) -> Screens {
         .act("/dashboard/customers/{id}/notes", notes::add, page::show)
         .act("/dashboard/customers/{id}/notes/{note}/delete", notes::delete, page::show)
         .act("/dashboard/customers/{id}/pause", pause::save, page::show)
+        .act("/dashboard/customers/{id}/resume", pause::resume, page::show)
         .act("/dashboard/customers/{id}/apply-credit", credit::apply, page::show)
         .edit("/dashboard/customers/{id}/edit", edit::update, edit::show_old)
         .show("/dashboard/customers/{id}/merge", merge::choose_duplicate)
@@ -51,6 +54,11 @@ pub fn path(id: &ContactId) -> String {
 /// The name that the customer's invoices are addressed to.
 pub fn name(contact: &Contact) -> String {
     contact.party().name.unwrap_or_else(|| contact.name())
+}
+
+/// For a screen that belongs to the customer's page.
+fn heading_under(contact: &Contact, title: impl Into<String>) -> Heading {
+    Heading::new(title).under(name(contact), path(&contact.id))
 }
 
 /// A deleted customer has no page to lead to.

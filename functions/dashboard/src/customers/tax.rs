@@ -11,6 +11,7 @@ use web::{Errors, Json, input};
 
 use crate::editor::tax::words;
 use crate::form::Form;
+use crate::request::DashboardRequest;
 
 input! {
     struct TaxFields in "tax" {
@@ -26,8 +27,8 @@ fn own_rate(tax: &Tax) -> Option<Decimal> {
 }
 
 /// A line for the tax and one for the reason, as far as the customer has them.
-pub fn describe(defaults: &Defaults) -> Vec<String> {
-    let line = |tax: &Tax| match (own_rate(tax), tax.category) {
+pub fn describe(request: &DashboardRequest, defaults: &Defaults) -> Vec<String> {
+    let line = |tax: &Tax| match (own_rate(tax).map(|rate| request.number(rate)), tax.category) {
         (None, category) => words(category).to_owned(),
         (Some(rate), TaxCategory::Standard) => match &tax.name {
             Some(name) => format!("{name} {rate}%"),
@@ -52,10 +53,10 @@ pub fn controls(form: &Form<'_>) -> Markup {
     html! {
         div.row {
             (form.select("tax_treatment", "Tax", options))
-            (form.text("tax_rate", "Rate, in %").hint("Only for a rate of their own."))
-            (form.text("tax_name", "Name of the tax").hint("Such as VAT or Sales tax."))
+            (form.text("tax_rate", "Tax rate (%)").hint("Only for a rate of their own."))
+            (form.text("tax_name", "Tax name").hint("Such as VAT or Sales tax."))
         }
-        (form.text("tax_reason", "Why no tax is charged")
+        (form.text("tax_reason", "Exemption reason")
             .hint("Printed on their invoices, such as the number of an exemption certificate."))
     }
 }

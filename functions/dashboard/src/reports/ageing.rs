@@ -2,21 +2,25 @@
 
 use std::collections::HashMap;
 
+use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::contact::Contact;
 use shared::domain::customer_statement::Customer;
 use shared::domain::money::Money;
 use shared::reports::{self, AgeingRow};
-use ui::components::{Column, table};
+use ui::components::{Column, EmptyState, Icon, table};
 use web::Errors;
 use web::input::readers::DAY;
 
-use super::{DayFilter, page, statement};
+use super::{Days, page, statement};
 use crate::charts::AGES;
 use crate::error::{Answer, Result};
-use crate::frame::{day, empty};
 use crate::request::{DashboardRequest, with_query};
 use crate::{customers, export};
+
+pub fn title(request: &DashboardRequest) -> &'static str {
+    request.spell("Aging", "Ageing")
+}
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let mut errors = Errors::default();
@@ -32,34 +36,35 @@ pub async fn show(request: DashboardRequest) -> Answer {
     }
     let totals = reports::ageing(&request.app, &request.who.location, as_of).await?;
     let by_customer = html! {
-        @for row in request.page_of(&customers) { tr { th scope="row" { (customer(&request, row)) } (amounts(row)) } }
+        @for row in request.page_of(&customers) {
+            tr { th scope="row" { (customer(&request, row, as_of)) } (amounts(&request, row)) }
+        }
     };
     let content = html! {
         @if totals.is_empty() {
-            @let advice = html! { "Not at the end of " (day(as_of)) ". Choose another day to look back." };
-            section.card { (empty("Nothing was owed", advice)) }
+            @let advice = format!("No invoice was unpaid at the end of {}. Choose another day to look back.", request.day(as_of));
+            section.card { (EmptyState::new(Icon::Check, "Nothing was owed", advice)) }
         } @else {
             section.card {
-                h2 { "Owed at the end of " (day(as_of)) ", by days past due" }
-                (totals_table(&totals))
+                h2 { "Owed at the end of " (request.day(as_of)) ", by days past due" }
+                (totals_table(&request, &totals))
                 p.small.muted { "Credit is what customers have overpaid or paid ahead. Net is the total less that." }
             }
             section.card {
                 h2 { "By customer" }
-                (table("Ageing by customer", &columns("Customer"), by_customer))
+                (table("Owed by customer", &columns("Customer"), by_customer))
                 (request.pager(customers.len()))
             }
         }
     };
-    let filters = [DayFilter { name: "as_of", label: "As at", day: as_of }];
-    page(&request, "Ageing", &filters, html! {}, content).await
+    page(&request, title(&request), Days::AsOf(as_of), html! {}, content).await
 }
 
-pub fn totals_table(totals: &[AgeingRow]) -> Markup {
+pub fn totals_table(request: &DashboardRequest, totals: &[AgeingRow]) -> Markup {
     let rows = html! {
-        @for row in totals { tr { th scope="row" { (row.currency) } (amounts(row)) } }
+        @for row in totals { tr { th scope="row" { (row.currency) } (amounts(request, row)) } }
     };
-    table("Ageing in total", &columns("Currency"), rows)
+    table("Owed in total", &columns("Currency"), rows)
 }
 
 fn columns(first_heading: &str) -> Vec<Column<'_>> {
@@ -69,13 +74,13 @@ fn columns(first_heading: &str) -> Vec<Column<'_>> {
     columns
 }
 
-fn amounts(row: &AgeingRow) -> Markup {
+fn amounts(request: &DashboardRequest, row: &AgeingRow) -> Markup {
     html! {
-        td.figure { strong { (row.currency.of(row.ageing.total())) } }
+        td.figure { strong { (request.money(row.currency.of(row.ageing.total()))) } }
         @for money in row.ageing.buckets.into_iter().chain([row.ageing.credit]) {
-            td.figure { @if money == Money::ZERO { "—" } @else { (row.currency.of(money)) } }
+            td.figure { @if money == Money::ZERO { "—" } @else { (request.money(row.currency.of(money))) } }
         }
-        td.figure { strong { (row.currency.of(row.ageing.net())) } }
+        td.figure { strong { (request.money(row.currency.of(row.ageing.net()))) } }
     }
 }
 
@@ -92,11 +97,14 @@ async fn use_present_names(request: &DashboardRequest, rows: &mut [AgeingRow]) -
     Ok(())
 }
 
-/// The name leads to the customer's statement.
-fn customer(request: &DashboardRequest, row: &AgeingRow) -> Markup {
+/// The name leads to the customer's statement up to that day.
+fn customer(request: &DashboardRequest, row: &AgeingRow, as_of: Date) -> Markup {
     let name = row.name.as_deref().unwrap_or("No customer");
     let Some(parameter) = row.customer.as_ref().and_then(statement::parameter) else {
         return html! { (name) };
     };
-    html! { a href=(request.url(with_query("/reports/statement", [parameter]))) { bdi { (name) } } }
+    let last_day = as_of.to_string();
+    let until = (as_of != request.today()).then_some(("to", last_day.as_str()));
+    let path = with_query(statement::PATH, [parameter].into_iter().chain(until));
+    html! { a href=(request.url(path)) { bdi { (name) } } }
 }

@@ -6,13 +6,15 @@ use shared::customers::{Debtor, debtors, send_statements};
 use shared::domain::customer_statement::Customer;
 use shared::query::folded;
 use shared::reports::Period;
-use ui::components::{Column, table};
+use ui::components::{
+    Button, Column, Consequences, Dialog, EmptyState, Icon, Tone, Weight, status_badge, table,
+};
 use web::Json;
 
-use super::{chosen_period, filter_form, for_period, period_filters, report_tabs, statement};
+use super::{Days, chosen_period, day_filters, for_period, report_tabs, statement};
 use crate::customers;
-use crate::error::{Answer, FormErrors, Spot};
-use crate::frame::{day, empty};
+use crate::error::{Answer, DashboardError};
+use crate::frame::Heading;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
@@ -20,7 +22,6 @@ pub const PATH: &str = "/reports/statement/all";
 
 pub async fn review(request: DashboardRequest) -> Answer {
     let period = chosen_period(&request)?;
-    period.check()?;
     let mut all = debtors(&request.app, &request.who.location, period.to).await?;
     // Those who are left out need the attention, so they come first.
     all.sort_by_cached_key(|debtor| {
@@ -31,33 +32,44 @@ pub async fn review(request: DashboardRequest) -> Answer {
     let rows = html! { @for debtor in request.page_of(&all) { (row(&request, debtor, period)) } };
     let content = html! {
         (report_tabs(&request))
-        (filter_form(&request, &request.url(PATH), &period_filters(period)))
+        (day_filters(&request, PATH, Days::Within(period)))
         section.card {
             @if all.is_empty() {
-                @let advice = html! { "Nobody owed at the end of " (day(period.to)) " and still does." };
-                (empty("No statements to send", advice))
+                @let advice = html! { "Nobody owed at the end of " (request.day(period.to)) " and still does." };
+                (EmptyState::new(Icon::Mail, "No statements to send", advice))
             } @else {
-                h2 { (count) " of " (all.len()) " who owe " @if count == 1 { "gets" } @else { "get" } " a statement" }
+                h2 { (request.number(count)) " of " (request.number(all.len())) " who owe " @if count == 1 { "gets" } @else { "get" } " a statement" }
                 p.muted {
-                    "These owed at the end of " (day(period.to)) ", and still do. Each statement starts on "
-                    (day(period.from)) ", is net of credit, and links to the pay page of each open invoice."
+                    "These owed at the end of " (request.day(period.to)) ", and still do. Each statement starts on "
+                    (request.day(period.from)) ", is net of credit, and links to the payment page of each open invoice."
                 }
-                @if count > 0 && request.outcome.is_none() { (send_form(&request, period, count)) }
                 div.spaced { (table("Customers who owe", &columns, rows)) }
                 (request.pager(all.len()))
             }
         }
     };
-    request.page("Statements for all who owe", html! {}, content).await
+    let send = send_dialog(&request, period, count).only_if(count > 0 && request.outcome.is_none());
+    let heading = Heading::new("Send statements").under("Statements", statement::PATH);
+    request.page(heading, html! { (send) }, content).await
 }
 
-fn send_form(request: &DashboardRequest, period: Period, count: usize) -> Markup {
-    let button = html! {
-        p.buttons { button.primary { "Send " (count) @if count == 1 { " statement" } @else { " statements" } } }
-    };
-    html! {
-        @if request.is_staff() { (request.form(for_period(PATH, period, &[]), Json::Null).around(button)) }
-    }
+fn send_dialog(request: &DashboardRequest, period: Period, count: usize) -> Dialog {
+    let label = format!("Send {}", request.count(count, "statement"));
+    let consequences = Consequences::new(
+        format!(
+            "Each statement covers {} to {}. An email cannot be taken back.",
+            request.day(period.from),
+            request.day(period.to)
+        ),
+        format!(
+            "The emails go to {}, at the addresses in this list.",
+            request.count(count, "customer")
+        ),
+        "Reports do not change.",
+    );
+    let form = request.form(for_period(PATH, period, &[]), Json::Null);
+    let dialog = form.dialog(&label, &Button::new("Send now").primary(), html! { (consequences) });
+    dialog.title(format!("{label}?")).weight(Weight::Primary).icon(Icon::Send)
 }
 
 fn row(request: &DashboardRequest, debtor: &Debtor, period: Period) -> Markup {
@@ -70,12 +82,12 @@ fn row(request: &DashboardRequest, debtor: &Debtor, period: Period) -> Markup {
         tr {
             th scope="row" {
                 @if let Some(parameter) = statement::parameter(&debtor.customer) {
-                    a href=(request.url(for_period("/reports/statement", period, &[parameter]))) { bdi { (name) } }
+                    a href=(request.url(for_period(statement::PATH, period, &[parameter]))) { bdi { (name) } }
                 } @else { (name) }
             }
             td {
                 @if let Some(address) = debtor.recipient() { (address) } @else {
-                    span.badge.warn { "Not sent" } " "
+                    (status_badge(Tone::Warn, "Not sent")) " "
                     @match (debtor.is_paused, &debtor.customer) {
                         (true, _) => a href=[customer_url("")] { "Paused for a promise or a dispute" },
                         (false, _) if debtor.is_blocked => "The address is blocked",
@@ -84,16 +96,14 @@ fn row(request: &DashboardRequest, debtor: &Debtor, period: Period) -> Markup {
                     }
                 }
             }
-            td.figure { @for amount in &debtor.owed { div { (amount) } } }
+            td.figure { @for amount in &debtor.owed { div { (request.money(*amount)) } } }
         }
     }
 }
 
 pub async fn send(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     if send_statements(tx, &request.staff()?, chosen_period(request)?).await? == 0 {
-        let mut errors = FormErrors::default();
-        errors.add(Spot::Form, "Nobody who owes can be sent a statement now.");
-        errors.finish()?;
+        return Err(DashboardError::about_form("Nobody who owes can be sent a statement now."));
     }
     request.done_here(Confirmation::StatementsSent)
 }

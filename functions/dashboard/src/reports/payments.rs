@@ -5,11 +5,12 @@ use shared::domain::language::Language;
 use shared::domain::money::Amount;
 use shared::domain::transaction::{Means, Method};
 use shared::reports::{self, MoneyKind, PaymentLine, PaymentsRow, Period};
-use ui::components::{Column, Tab, chips, table};
+use ui::components::{Column, EmptyState, Icon, Tab, Tone, chips, status_badge, table};
 
-use super::{chosen_period, for_period, invoice_link, page, period_filters, sums_by_currency};
+use super::{
+    Days, chosen_period, for_period, invoice_link, nothing_in_period, page, sums_by_currency,
+};
 use crate::error::Answer;
-use crate::frame::{day, empty};
 use crate::request::DashboardRequest;
 use crate::{export, payments};
 
@@ -32,7 +33,7 @@ impl View {
         match self {
             Self::Days => "By day",
             Self::List => "Each payment",
-            Self::Unapplied => "On no invoice",
+            Self::Unapplied => "Unapplied",
         }
     }
 
@@ -53,20 +54,20 @@ pub async fn show_days(request: DashboardRequest) -> Answer {
     }
     days.reverse();
     let columns = [
-        Column::text("Day"),
-        Column::text("Paid by"),
+        Column::text("Date"),
+        Column::text("Method"),
         Column::figure("Payments"),
         Column::figure("Refunds"),
-        Column::figure("Reversals"),
+        Column::figure("Voided or returned"),
         Column::figure("Net"),
     ];
     let rows = html! {
         @for row in request.page_of(&days) {
             tr {
-                th.whole scope="row" { (day(row.day)) }
-                td.whole { (paid_by(row)) }
+                th.whole scope="row" { (request.day(row.day)) }
+                td.whole { (request.means(paid_by(row))) }
                 @for money in [row.payments, row.refunds, row.reversals, row.net()] {
-                    td.figure { (row.currency.of(money)) }
+                    td.figure { (request.money(row.currency.of(money))) }
                 }
             }
         }
@@ -98,8 +99,8 @@ pub async fn show_list(request: DashboardRequest) -> Answer {
     let columns = [
         Column::text("Invoices"),
         Column::text("Customer").wide_only(),
-        Column::text("Day").wide_only(),
-        Column::text("Paid by"),
+        Column::text("Date").wide_only(),
+        Column::text("Method"),
         Column::text("Reference").wide_only(),
         Column::figure("Amount"),
     ];
@@ -117,17 +118,17 @@ fn list_row(request: &DashboardRequest, line: &PaymentLine) -> Markup {
                     (invoice_link(request, invoice))
                 }
                 @if line.invoices.is_empty() { @if line.is_on_account { "Customer's credit" } @else { "No invoice" } }
-                div.narrow.small.muted { (day(line.day)) }
+                div.narrow.small.muted { (request.day(line.day)) }
             }
             td.wide { bdi { (line.payer.as_deref().unwrap_or("—")) } }
-            td.wide.whole { (day(line.day)) }
+            td.wide.whole { (request.day(line.day)) }
             td {
-                (line.description)
-                @if let Some(word) = reversal_label(line.kind) { " " span.badge { (word) } }
+                (request.means(&line.description))
+                @if let Some(word) = reversal_label(line.kind) { " " (status_badge(Tone::Neutral, word)) }
                 @if let Some(reference) = &line.reference { div.narrow.small.muted { bdi { (reference) } } }
             }
             td.wide { bdi { (line.reference.as_deref().unwrap_or("—")) } }
-            td.figure { a href=(request.url(payments::path(&line.transaction))) { (line.currency.of(line.amount)) } }
+            td.figure { a href=(request.url(payments::path(&line.transaction))) { (request.money(line.currency.of(line.amount))) } }
         }
     }
 }
@@ -159,24 +160,26 @@ async fn show(
     let content = html! {
         (chips("View", views))
         dl.figures {
-            @for net in sums_by_currency(amounts) { div.card { dt { "Net in " (net.currency) } dd { (net) } } }
+            @for net in sums_by_currency(amounts) {
+                div.card.total { dt { "Net in " (net.currency) } dd { (request.money(net)) } }
+            }
         }
         section.card {
             @if count > 0 {
                 (table)
             } @else if view == View::Unapplied {
-                (empty("Nothing to match", html! { "Each payment of these days is on an invoice or a customer's account." }))
+                @let advice = "Each payment of this period is on an invoice or a customer's account.";
+                (EmptyState::new(Icon::Check, "Nothing is unapplied", advice))
             } @else {
-                @let advice = html! { "Choose a longer period, or receive a payment." };
-                (empty("No payments in these days", advice))
+                (nothing_in_period("No money came in or went out. Choose a longer period."))
             }
             (request.pager(count))
         }
     };
     page(
         request,
-        "Payments",
-        &period_filters(period),
+        "Payments report",
+        Days::Within(period),
         payments::receive_button(request, ""),
         content,
     )

@@ -1,95 +1,48 @@
-//! One customer's statement, and mailing it.
+//! One customer's statement, and emailing it.
 
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::accounts::contacts::contact_of;
 use shared::domain::contact::Contact;
-use shared::domain::customer_statement::{
-    Customer, Debt, Statement, StatementLine, StatementRequest,
-};
+use shared::domain::customer_statement::{Customer, Debt, StatementRequest};
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, Id};
 use shared::domain::language::Language;
-use shared::domain::money::{Currency, Money};
-use shared::domain::user::Role;
+use shared::domain::money::Money;
 use shared::reports::Period;
-use shared::{Tx, Urls, reports};
-use ui::components::{Column, table, table_with_totals};
-use web::Errors;
+use shared::{Error, Missing, Tx, reports};
+use ui::components::{
+    Button, Column, Consequences, Dialog, EmptyState, Icon, Weight, table, table_with_totals,
+};
 use web::input::readers::{EmailAddress, Text, id};
+use web::{Errors, Json};
 
-use super::{CUSTOMER_PARAMETERS, chosen_period, debtors, page, period_filters};
+use super::statement_rows::{StatementRow, rows_of};
+use super::{CUSTOMER_PARAMETERS, Days, ageing, chosen_period, debtors, page, report_tabs};
 use crate::customers::{self, choose};
-use crate::error::{Answer, DashboardError, Result};
-use crate::frame::{day, empty, words};
+use crate::error::{Answer, Result};
+use crate::frame::{Heading, words};
 use crate::notices::Confirmation;
 use crate::request::{DashboardRequest, with_query};
 use crate::{export, payments};
 
+pub const PATH: &str = "/reports/statement";
+
 /// Those that the screen lists in one currency.
 const OPEN_INVOICES: usize = 100;
 
-pub struct StatementRow {
-    pub currency: Currency,
-    pub day: Date,
-    pub entry: StatementEntry,
-    pub balance: Money,
-    pub pay_url: Option<String>,
-}
-
-pub enum StatementEntry {
-    OpeningBalance,
-    Movement(StatementLine),
-    ClosingBalance,
-}
-
-impl StatementEntry {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::OpeningBalance => "opening_balance",
-            Self::Movement(line) => line.kind.name(),
-            Self::ClosingBalance => "closing_balance",
-        }
-    }
-
-    pub fn line(&self) -> Option<&StatementLine> {
-        match self {
-            Self::Movement(line) => Some(line),
-            Self::OpeningBalance | Self::ClosingBalance => None,
-        }
-    }
-}
-
-fn rows_of(statement: &Statement, urls: &Urls) -> Vec<StatementRow> {
-    let mut rows = Vec::new();
-    for section in &statement.sections {
-        let currency = section.currency;
-        let mut add = |day, entry: StatementEntry, balance| {
-            let invoice = entry.line().and_then(|line| line.invoice.as_ref());
-            let pay_url = invoice.map(|id| urls.pay_page(id));
-            rows.push(StatementRow { currency, day, entry, balance, pay_url });
-        };
-        add(statement.request.from, StatementEntry::OpeningBalance, section.opening);
-        for line in &section.lines {
-            add(line.day, StatementEntry::Movement(line.clone()), line.balance);
-        }
-        add(statement.request.to, StatementEntry::ClosingBalance, section.closing);
-    }
-    rows
-}
-
 fn wanted(request: &DashboardRequest) -> Result<StatementRequest> {
     let Period { from, to } = chosen_period(request)?;
-    let mut errors = Errors::default();
-    let contact = request.parameter("contact_id", &id::<ContactId>(), &mut errors);
-    let email = request.parameter("email", &EmailAddress(128), &mut errors);
-    let name = request.parameter("customer", &Text(1, 255), &mut errors);
-    errors.finish()?;
+    // What cannot be read names no customer.
+    let unread = &mut Errors::default();
+    let contact = request.parameter("contact_id", &id::<ContactId>(), unread);
+    let email = request.parameter("email", &EmailAddress(128), unread);
+    let name = request.parameter("customer", &Text(1, 255), unread);
     let customer = contact
         .map(Customer::Contact)
         .or(email.map(|email| Customer::Email(email.folded())))
         .or(name.map(Customer::Name))
-        .ok_or_else(|| DashboardError::invalid("contact_id", "or email must name the customer"))?;
+        .ok_or(Error::NotFound(Missing::Contact))?;
     Ok(StatementRequest { customer, from, to })
 }
 
@@ -119,53 +72,66 @@ pub async fn show(request: DashboardRequest) -> Answer {
         return request.export(format, &export::STATEMENT, &rows).await;
     }
     let columns = [
-        Column::text("Day").wide_only(),
-        Column::text("What"),
+        Column::text("Date").wide_only(),
+        Column::text("Activity"),
         Column::figure("Amount"),
         Column::figure("Balance"),
     ];
     let content = html! {
         section.card {
             @if rows.is_empty() {
-                (empty("Nothing to show", html! { "This customer has no issued invoice." }))
+                (EmptyState::new(Icon::Invoice, "Nothing to show", "This customer had no invoice or payment by that day."))
             } @else {
                 @let shown = html! { @for row in request.page_of(&rows) { (table_row(&request, row)) } };
-                (table("Movements", &columns, shown))
+                (table("Activity", &columns, shown))
             }
             (request.pager(rows.len()))
         }
         @for section in &statement.sections { (open_invoices(&request, &section.debt, wanted.to)) }
     };
     let contact = contact_of(&request.app, request.location(), wanted.customer.contact()).await?;
+    let period = Period { from: wanted.from, to: wanted.to };
+    let pdf = request.url(same_query(&request, "/documents/statement.pdf"));
     let tools = html! {
-        @if let Some(contact) = contact.filter(|contact| !contact.deleted) {
-            a.button href=(request.url(customers::path(&contact.id))) { "Customer's page" }
-        }
-        a.button href=(request.url(same_query(&request, "/documents/statement.pdf"))) { "PDF" }
-        @if statement.email.is_some() {
-            (request.button(Role::Staff, same_query(&request, "/reports/statement"), "Mail it"))
-        }
+        (Button::link("PDF", pdf).icon(Icon::Download))
+        @if let Some(address) = &statement.email { (send_dialog(&request, address, period)) }
     };
     let address = statement.email.as_ref().map(Email::as_str);
     let customer = statement.buyer.name.as_deref().or(address).unwrap_or_default();
-    let period = Period { from: wanted.from, to: wanted.to };
-    page(&request, &format!("Statement for {customer}"), &period_filters(period), tools, content)
-        .await
+    let heading = Heading::new(format!("Statement for {customer}"));
+    let heading = match contact.filter(|contact| !contact.deleted) {
+        Some(contact) => heading.under(customers::name(&contact), customers::path(&contact.id)),
+        None => heading.under("Statements", PATH),
+    };
+    page(&request, heading, Days::Within(period), tools, content).await
+}
+
+fn send_dialog(request: &DashboardRequest, address: &Email, period: Period) -> Dialog {
+    let consequences = Consequences::new(
+        format!("The statement covers {} to {}.", request.day(period.from), request.day(period.to)),
+        format!("It is emailed to {address}."),
+        "Reports do not change.",
+    );
+    let form = request.form(same_query(request, PATH), Json::Null);
+    let send = Button::new("Send now").primary();
+    let dialog = form.dialog("Email statement", &send, html! { (consequences) });
+    dialog.weight(Weight::Primary).icon(Icon::Send)
 }
 
 async fn ask_for_customer(request: &DashboardRequest) -> Answer {
-    let link = |contact: &Contact| format!("/reports/statement?contact_id={}", contact.id);
+    let link = |contact: &Contact| format!("{PATH}?contact_id={}", contact.id);
     let content = html! {
+        (report_tabs(request))
         (choose::card(request, "Whose statement?", None, link).await?)
         p.aside.small.muted {
             "For invoices without a saved customer, follow their name in the "
-            a href=(request.url("/reports")) { "ageing" } "."
+            a href=(request.url("/reports")) { (ageing::title(request).to_lowercase()) " report" } "."
         }
     };
     let tools = html! {
-        @if request.is_staff() { a.button.primary href=(request.url(debtors::PATH)) { "Send to all who owe" } }
+        @if request.is_staff() { (Button::link("Send to all who owe", request.url(debtors::PATH)).primary()) }
     };
-    page(request, "Statements", &[], tools, content).await
+    request.page("Statements", tools, content).await
 }
 
 /// What the closing balance is made of.
@@ -186,14 +152,14 @@ fn open_invoices(request: &DashboardRequest, debt: &Debt, last_day: Date) -> Mar
                         a href=(request.url(format_args!("/invoices/{}", invoice.id))) { (name) }
                     } @else { (name) }
                 }
-                td.wide.whole { (invoice.due.map_or("On receipt".into(), day)) }
-                td.whole { @if invoice.has_link { a href=(request.urls.pay_page(&invoice.id)) { "Pay page" } } }
-                td.figure { (currency.of(invoice.amount)) }
+                td.wide.whole { (invoice.due.map_or("On receipt".into(), |due| request.day(due))) }
+                td.whole { @if invoice.has_link { a href=(request.urls.pay_page(&invoice.id)) { "Payment page" } } }
+                td.figure { (request.money(currency.of(invoice.amount))) }
             }
         }
     };
     let sum = |label: &str, money: Money| {
-        html! { tr { th scope="row" { (label) } td.wide {} td {} td.figure { (currency.of(money)) } } }
+        html! { tr { th scope="row" { (label) } td.wide {} td {} td.figure { (request.money(currency.of(money))) } } }
     };
     let totals = html! {
         @if debt.credit.is_positive() { (sum("Less credit", -debt.credit)) }
@@ -202,7 +168,7 @@ fn open_invoices(request: &DashboardRequest, debt: &Debt, last_day: Date) -> Mar
     html! {
         @if !debt.invoices.is_empty() || debt.credit.is_positive() {
             section.card {
-                h2 { "Open at the end of " (day(last_day)) ", in " (currency) }
+                h2 { "Open at the end of " (request.day(last_day)) ", in " (currency) }
                 (table_with_totals(&format!("Open invoices in {currency}"), &columns, rows, Some(totals)))
                 @if debt.invoices.len() > OPEN_INVOICES {
                     p.small.muted {
@@ -215,10 +181,10 @@ fn open_invoices(request: &DashboardRequest, debt: &Debt, last_day: Date) -> Mar
 }
 
 fn table_row(request: &DashboardRequest, row: &StatementRow) -> Markup {
-    let day_on_phone = html! { div.narrow.small.muted { (day(row.day)) } };
+    let day_on_phone = html! { div.narrow.small.muted { (request.day(row.day)) } };
     html! {
         tr {
-            td.wide.whole { (day(row.day)) }
+            td.wide.whole { (request.day(row.day)) }
             @if let Some(line) = row.entry.line() {
                 @let name = line.number.as_deref().or(line.title.as_deref());
                 @let kind = Language::English.text(&format!("movement.{}", row.entry.name()));
@@ -232,12 +198,12 @@ fn table_row(request: &DashboardRequest, row: &StatementRow) -> Markup {
                     } @else if let Some(name) = name { bdi { (name) } }
                     (day_on_phone)
                 }
-                td.figure { (row.currency.of(line.amount)) }
+                td.figure { (request.money(row.currency.of(line.amount))) }
             } @else {
                 th scope="row" { strong { (words(row.entry.name())) } (day_on_phone) }
                 td {}
             }
-            td.figure { (row.currency.of(row.balance)) }
+            td.figure { (request.money(row.currency.of(row.balance))) }
         }
     }
 }

@@ -10,10 +10,12 @@ use ui::components::{Column, Tab, chips, table, table_with_totals};
 use web::Errors;
 use web::input::readers::{CURRENCY, OneOf};
 
-use super::{chosen_period, for_period, invoice_link, page, period_filters, sums_by_currency};
+use super::{
+    Days, chosen_period, for_period, invoice_link, nothing_in_period, page, sums_by_currency,
+};
 use crate::error::{Answer, Result};
 use crate::export;
-use crate::frame::{day, empty};
+use crate::frame::Heading;
 use crate::request::DashboardRequest;
 
 fn basis_label(basis: Basis) -> &'static str {
@@ -70,14 +72,14 @@ pub async fn show_rates(request: DashboardRequest) -> Answer {
         (basis_chips(&request, basis))
         section.card {
             @if report.rows.is_empty() {
-                (empty("Nothing in these days", html! { "Choose a longer period." }))
+                (nothing_in_period("There were no sales. Choose a longer period."))
             } @else {
                 p.small.muted { (explanation(basis)) }
                 (rates_table(&request, &report, period, basis))
             }
         }
     };
-    page(&request, "Tax", &period_filters(period), html! {}, content).await
+    page(&request, "Tax", Days::Within(period), html! {}, content).await
 }
 
 /// Each figure leads to its invoices.
@@ -100,15 +102,15 @@ pub fn rates_table(
                 @let url = invoices_url(currency, &rate_key(row.tax.as_ref()));
                 tr {
                     th scope="row" { bdi { (rate_label(row.tax.as_ref())) } }
-                    td.figure { a href=(url) { (currency.of(row.base)) } }
-                    td.figure { a href=(url) { (currency.of(row.amount)) } }
+                    td.figure { a href=(url) { (request.money(currency.of(row.base))) } }
+                    td.figure { a href=(url) { (request.money(currency.of(row.amount))) } }
                 }
             }
             @let url = invoices_url(currency, "");
             tr.sum {
                 th scope="row" { "Total in " (currency) }
-                td.figure { a href=(url) { (currency.of(total.net)) } }
-                td.figure { a href=(url) { (currency.of(total.tax)) } }
+                td.figure { a href=(url) { (request.money(currency.of(total.net))) } }
+                td.figure { a href=(url) { (request.money(currency.of(total.tax))) } }
             }
         }
     };
@@ -137,7 +139,7 @@ pub async fn show_invoices(request: DashboardRequest) -> Answer {
         let report = reports::tax(&request.app, location, period, basis).await?;
         report.totals.iter().map(|total| total.currency.of(total.net)).collect()
     };
-    let all_rates = request.url(for_period("/reports/tax", period, &[("basis", basis.name())]));
+    let all_rates = for_period("/reports/tax", period, &[("basis", basis.name())]);
     let content = html! {
         (basis_chips(&request, basis))
         section.card {
@@ -146,21 +148,21 @@ pub async fn show_invoices(request: DashboardRequest) -> Answer {
                 p.small.muted { (explanation(basis)) }
                 (lines_table(&request, &lines, &nets))
             } @else {
-                (empty("Nothing in these days", html! { "Choose a longer period." }))
+                (nothing_in_period("There were no sales. Choose a longer period."))
             }
             (request.pager(lines.len()))
         }
     };
-    let tools = html! { a.button href=(all_rates) { "Back to the totals" } };
-    page(&request, "Tax by invoice", &period_filters(period), tools, content).await
+    let heading = Heading::new("Tax by invoice").under("Tax", all_rates);
+    page(&request, heading, Days::Within(period), html! {}, content).await
 }
 
 fn lines_table(request: &DashboardRequest, lines: &[TaxLine], nets: &[Amount]) -> Markup {
     let columns = [
         Column::text("Invoice"),
         Column::text("Customer").wide_only(),
-        Column::text("Day").wide_only(),
-        Column::text("What").wide_only(),
+        Column::text("Date").wide_only(),
+        Column::text("Type").wide_only(),
         Column::text("Rate").wide_only(),
         Column::figure("Net"),
         Column::figure("Tax"),
@@ -173,8 +175,8 @@ fn lines_table(request: &DashboardRequest, lines: &[TaxLine], nets: &[Amount]) -
             tr {
                 th scope="row" { "Total in " (tax.currency) }
                 td.wide colspan="4" {}
-                td.figure { (net.copied().unwrap_or(tax.currency.of(Money::ZERO))) }
-                td.figure { (tax) }
+                td.figure { (request.money(net.copied().unwrap_or(tax.currency.of(Money::ZERO)))) }
+                td.figure { (request.money(tax)) }
             }
         }
     };
@@ -191,14 +193,14 @@ fn line_row(request: &DashboardRequest, line: &TaxLine) -> Markup {
         tr {
             th scope="row" {
                 (invoice_link(request, &line.invoice))
-                div.narrow.small.muted { (day(line.day)) br; (what) " · " bdi { (rate) } }
+                div.narrow.small.muted { (request.day(line.day)) br; (what) " · " bdi { (rate) } }
             }
             td.wide { bdi { (line.invoice.customer_name.as_deref().unwrap_or("—")) } }
-            td.wide.whole { (day(line.day)) }
+            td.wide.whole { (request.day(line.day)) }
             td.wide { (what) }
             td.wide { bdi { (rate) } }
-            td.figure { (line.currency.of(line.base)) }
-            td.figure { (line.currency.of(line.amount)) }
+            td.figure { (request.money(line.currency.of(line.base))) }
+            td.figure { (request.money(line.currency.of(line.amount))) }
         }
     }
 }

@@ -12,13 +12,14 @@ use shared::domain::user::Role;
 use shared::query::{Cell, Query};
 use shared::reports::Period;
 use shared::{Given, Tx};
+use ui::components::{Button, Consequences, Dialog, Tone, Weight, status_badge};
 use web::input::Mode;
 use web::input::readers::DAY;
 use web::{Json, input, object};
 
 use super::{PATH, chosen_month};
-use crate::error::{Answer, DashboardError, FormErrors, Result, Spot};
-use crate::frame::{byline, day};
+use crate::error::{Answer, DashboardError, Result};
+use crate::frame::byline;
 use crate::notices::Confirmation;
 use crate::reports::for_period;
 use crate::request::DashboardRequest;
@@ -31,34 +32,37 @@ pub async fn card(request: &DashboardRequest, period: Period) -> Result<Markup> 
     let through = find_location(&request.app, request.location()).await?.closing.through;
     let has_open_days = through.is_none_or(|through| through < period.to);
     let closed_into_period = through.filter(|through| *through >= period.from);
+    let can_close = has_open_days && period.to <= request.today();
+    let actions = html! {
+        @if can_close { (close_dialog(request, period, through)) }
+        @if let Some(through) = closed_into_period { (reopen_dialog(request, period, through)) }
+    };
     let log = log(request).await?;
     Ok(html! {
         section.card {
             div.heading {
-                h2 { "Closing" }
+                h2 { "Close the books" }
                 @match (has_open_days, closed_into_period) {
-                    (false, _) => span.badge.good { "Closed" },
-                    (true, Some(_)) => span.badge.warn { "Partly closed" },
-                    (true, None) => span.badge { "Open" },
+                    (false, _) => (status_badge(Tone::Good, "Closed")),
+                    (true, Some(_)) => (status_badge(Tone::Warn, "Partly closed")),
+                    (true, None) => (status_badge(Tone::Neutral, "Open")),
                 }
             }
-            p.aside { (state_in_words(through)) }
+            p.aside { (state_in_words(request, through)) }
             @if request.owner().is_err() {
                 p.small.muted { "Only an owner can close or reopen them." }
             } @else if has_open_days && period.to > request.today() {
-                p.small.muted { "These days can be closed once they are over." }
-            } @else if has_open_days {
-                (close_form(request, period, through))
+                p.small.muted { "This period can be closed once it is over." }
             }
-            @if let Some(through) = closed_into_period { (reopen_form(request, period, through)) }
+            @if !actions.0.is_empty() { div.buttons { (actions) } }
             (log)
         }
     })
 }
 
-fn state_in_words(through: Option<Date>) -> String {
+fn state_in_words(request: &DashboardRequest, through: Option<Date>) -> String {
     match through {
-        Some(through) => format!("The books are closed through {}.", day(through)),
+        Some(through) => format!("The books are closed through {}.", request.day(through)),
         None => "The books are not closed.".into(),
     }
 }
@@ -68,37 +72,49 @@ fn seen_input(through: Option<Date>) -> Markup {
     html! { input type="hidden" name="seen" value=[through]; }
 }
 
-fn close_form(request: &DashboardRequest, period: Period, through: Option<Date>) -> Markup {
+fn close_dialog(request: &DashboardRequest, period: Period, through: Option<Date>) -> Dialog {
     let action = for_period("/reports/month/close", period, &[]);
     let form = request.form(action, Json::Null).open_to(Role::Owner);
-    let last_day = day(period.to);
+    let last_day = request.day(period.to);
+    let today = match period.to == request.today() {
+        true => " That includes today: nothing more can be entered.",
+        false => "",
+    };
+    let consequences = Consequences::new(
+        format!("No invoice or payment can then be dated {last_day} or earlier.{today}"),
+        "It holds for everyone on your team, until an owner reopens the books. Customers are not told.",
+        "The reports of those days stay as they are. You can still credit or void an old invoice, \
+         which counts on the day you do it.",
+    );
     let fields = html! {
         (seen_input(through))
         input type="hidden" name="through" value=(period.to);
-        p {
-            "No invoice or payment can then be dated " (last_day) " or earlier, and the reports of those days "
-            "stay as they are. You can still credit or void an old invoice, which counts on the day you do it."
-            @if period.to == request.today() { strong { " That includes today: nothing more can be entered." } }
-        }
-        button.primary { "Close the books" }
+        (consequences)
     };
-    form.folded(&format!("Close through {last_day}"), fields)
+    let label = format!("Close through {last_day}");
+    form.dialog(&label, &Button::new("Close the books").primary(), fields).weight(Weight::Primary)
 }
 
-fn reopen_form(request: &DashboardRequest, period: Period, through: Date) -> Markup {
+fn reopen_dialog(request: &DashboardRequest, period: Period, through: Date) -> Dialog {
     let action = for_period("/reports/month/reopen", period, &[]);
     let values = object! {"through": Json::text(period.day_before())};
     let form = request.form(action, values).open_to(Role::Owner);
+    let consequences = Consequences::new(
+        format!(
+            "Every day after this date is opened again, up to {}. Invoices and payments can then be \
+             dated in them.",
+            request.day(through)
+        ),
+        "This is logged with your name. Customers are not told.",
+        "Reports that you have filed for those days may change.",
+    );
     let fields = html! {
         (seen_input(Some(through)))
-        p {
-            "Every day after this date is opened again, up to " (day(through)) ". Invoices and payments can then "
-            "be dated in them, so reports that you have filed may change. This is logged with your name."
-        }
-        (form.input("date", "through", "Keep closed through").hint("Left empty, all days are reopened."))
-        button.danger { "Reopen the books" }
+        (form.input("date", "through", "New closing date").hint("Leave it empty to reopen all days."))
+        (consequences)
     };
-    form.folded("Reopen", fields)
+    form.dialog("Reopen", &Button::new("Reopen the books").danger(), fields)
+        .title("Reopen the books?")
 }
 
 async fn log(request: &DashboardRequest) -> Result<Markup> {
@@ -112,20 +128,20 @@ async fn log(request: &DashboardRequest) -> Result<Markup> {
     Ok(html! {
         @if events.total > 0 {
             ol.timeline {
-                @for event in &events.rows { li { (event_in_words(event)) (byline(request, &event.audit, &users)) } }
+                @for event in &events.rows { li { (event_in_words(request, event)) (byline(request, &event.audit, &users)) } }
             }
         }
-        @if events.total > EVENTS { p.small.muted { "These are the latest " (EVENTS) ". The API has them all." } }
+        @if events.total > EVENTS { p.small.muted { "These are the latest " (EVENTS) "." } }
     })
 }
 
-fn event_in_words(event: &ClosingEvent) -> String {
+fn event_in_words(request: &DashboardRequest, event: &ClosingEvent) -> String {
     match event.after {
         None => "Reopened all days".into(),
         Some(through) if event.is_reopening() => {
-            format!("Reopened from {}", day(add_days(through, 1)))
+            format!("Reopened from {}", request.day(add_days(through, 1)))
         }
-        Some(through) => format!("Closed through {}", day(through)),
+        Some(through) => format!("Closed through {}", request.day(through)),
     }
 }
 
@@ -146,26 +162,20 @@ async fn posted_move(tx: &mut Tx, request: &DashboardRequest) -> Result<Move> {
     let fields = request.read(ClosingFields::within, Mode::Create)?;
     let before = find_location(tx, request.location()).await?.closing.through;
     if fields.seen.value() != before {
-        let state = state_in_words(before);
+        let state = state_in_words(request, before);
         let message =
             format!("Someone changed the closing date since you opened this page. {state}");
-        return Err(refusal(Spot::Form, message));
+        return Err(DashboardError::about_form(message));
     }
     Ok(Move { before, after: fields.through.value() })
-}
-
-fn refusal(spot: impl Into<Spot>, message: String) -> DashboardError {
-    let mut errors = FormErrors::default();
-    errors.add(spot, message);
-    DashboardError::Invalid(errors)
 }
 
 pub async fn close(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let owner = request.owner()?;
     let Move { before, after } = posted_move(tx, request).await?;
     if after <= before {
-        let message = format!("{} Choose a later day to close.", state_in_words(before));
-        return Err(refusal(Spot::Form, message));
+        let message = format!("{} Choose a later day to close.", state_in_words(request, before));
+        return Err(DashboardError::about_form(message));
     }
     set_closing_date(tx, &owner, after).await?;
     done(request, Confirmation::BooksClosed)
@@ -175,8 +185,9 @@ pub async fn reopen(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let owner = request.owner()?;
     let Move { before, after } = posted_move(tx, request).await?;
     if after >= before {
-        let message = format!("{} Choose an earlier day to reopen.", state_in_words(before));
-        return Err(refusal("through", message));
+        let message =
+            format!("{} Choose an earlier day to reopen.", state_in_words(request, before));
+        return Err(DashboardError::at("through", message));
     }
     set_closing_date(tx, &owner, after).await?;
     done(request, Confirmation::BooksReopened)

@@ -16,8 +16,8 @@ use web::input::readers::{CURRENCY, OneOf};
 
 use super::{PATH, ageing_url, chosen_month, period_name};
 use crate::error::Answer;
-use crate::frame::{day, empty};
-use crate::reports::{for_period, invoice_link, page, period_filters, sums_by_currency};
+use crate::frame::Heading;
+use crate::reports::{Days, for_period, invoice_link, nothing_in_period, page, sums_by_currency};
 use crate::request::DashboardRequest;
 use crate::{export, payments};
 
@@ -96,7 +96,7 @@ pub fn card(request: &DashboardRequest, row: &ReceivablesRow, period: Period) ->
     let line = |sign: &str, label: &str, url: String, money: Money| {
         html! {
             th scope="row" { span.sign { (sign) } " " (label) }
-            td.figure { a href=(url) { (currency.of(money)) } }
+            td.figure { a href=(url) { (request.money(currency.of(money))) } }
         }
     };
     let entries_url = |figure: Figure| {
@@ -115,7 +115,7 @@ pub fn card(request: &DashboardRequest, row: &ReceivablesRow, period: Period) ->
                 }
                 tr.sum { (line("=", "Owed at the end", ageing_url(request, period.to), row.closing)) }
             }
-            p.small.muted { "Amounts include tax. Invoiced has edits and late fees, and received has customers' credit and is net of refunds." }
+            p.small.muted { "Amounts include tax. Invoiced includes edits and late fees. Received includes customers' credit, less refunds." }
         }
     }
 }
@@ -169,24 +169,24 @@ pub async fn show_entries(request: DashboardRequest) -> Answer {
     let content = html! {
         section.card {
             @if lines.is_empty() {
-                (empty("Nothing in these days", html! { "Choose a longer period." }))
+                (nothing_in_period("Choose a longer period."))
             } @else {
                 (lines_table(&request, figure, &lines))
             }
             (request.pager(lines.len()))
         }
     };
-    let heading = format!("{}: {}", figure.label(), period_name(period));
-    let tools = html! { a.button href=(request.url(for_period(PATH, period, &[]))) { "Back to the totals" } };
-    page(&request, &heading, &period_filters(period), tools, content).await
+    let heading = Heading::new(format!("{}: {}", figure.label(), period_name(&request, period)));
+    let heading = heading.under("Month end", for_period(PATH, period, &[]));
+    page(&request, heading, Days::Within(period), html! {}, content).await
 }
 
 fn lines_table(request: &DashboardRequest, figure: Figure, lines: &[FigureLine]) -> Markup {
     let columns = [
         Column::text("Invoice"),
         Column::text("Customer").wide_only(),
-        Column::text("Day").wide_only(),
-        Column::text("What"),
+        Column::text("Date").wide_only(),
+        Column::text("Type"),
         Column::figure("Amount"),
     ];
     let rows = html! {
@@ -194,17 +194,17 @@ fn lines_table(request: &DashboardRequest, figure: Figure, lines: &[FigureLine])
             tr {
                 th scope="row" {
                     @if let Some(invoice) = &line.invoice { (invoice_link(request, invoice)) } @else { "Customer's credit" }
-                    div.narrow.small.muted { (day(line.day)) }
+                    div.narrow.small.muted { (request.day(line.day)) }
                 }
                 td.wide { bdi { (line.customer_name.as_deref().unwrap_or("—")) } }
-                td.wide.whole { (day(line.day)) }
+                td.wide.whole { (request.day(line.day)) }
                 td {
                     @if let Some(payment) = &line.payment {
                         a href=(request.url(payments::path(payment))) { (line.kind.words()) }
                     } @else { (line.kind.words()) }
                     @if let Some(reference) = &line.reference { " " bdi.small.muted { (reference) } }
                 }
-                td.figure { (line.amount) }
+                td.figure { (request.money(line.amount)) }
             }
         }
     };
@@ -214,7 +214,7 @@ fn lines_table(request: &DashboardRequest, figure: Figure, lines: &[FigureLine])
                 th scope="row" { "Total in " (sum.currency) }
                 td.wide colspan="2" {}
                 td {}
-                td.figure { (sum) }
+                td.figure { (request.money(sum)) }
             }
         }
     };

@@ -9,15 +9,15 @@ use shared::domain::calendar::add_days;
 use shared::domain::invoice::{Lifecycle, Summary};
 use shared::query::Query;
 use shared::reports::{self, Basis, Period};
+use ui::components::{Button, Icon};
 use web::Errors;
 use web::input::readers::DAY;
 
 pub use self::figures::FigureLine;
 use super::payments::View;
-use super::{ageing, filter_form, for_period, period_filters, report_tabs, tax};
+use super::{Days, ageing, day_filters, for_period, nothing_in_period, report_tabs, tax};
 use crate::archives::archive_panel;
 use crate::error::{Answer, Result};
-use crate::frame::{day, empty};
 use crate::request::{DashboardRequest, with_query};
 use crate::screens::Screens;
 
@@ -47,15 +47,17 @@ fn chosen_month(request: &DashboardRequest) -> Result<Period> {
     errors.finish()?;
     let end_of_last_month = add_days(request.today().first_of_month(), -1);
     let to = to.or(from.map(Date::last_of_month)).unwrap_or(end_of_last_month);
-    Ok(Period { from: from.unwrap_or(to.first_of_month()), to })
+    let period = Period { from: from.unwrap_or(to.first_of_month()), to };
+    period.check()?;
+    Ok(period)
 }
 
-fn period_name(period: Period) -> String {
+fn period_name(request: &DashboardRequest, period: Period) -> String {
     let starts_a_month = period.from == period.from.first_of_month();
     if starts_a_month && period.to == period.from.last_of_month() {
         return month_name(period.from);
     }
-    format!("{} to {}", day(period.from), day(period.to))
+    format!("{} to {}", request.day(period.from), request.day(period.to))
 }
 
 fn month_name(day: Date) -> String {
@@ -76,13 +78,12 @@ async fn show(request: DashboardRequest) -> Answer {
     let cash_basis = request.url(for_period("/reports/tax", period, &[("basis", "cash")]));
     let content = html! {
         (report_tabs(&request))
-        (filter_form(&request, &request.url(PATH), &period_filters(period)))
+        (day_filters(&request, PATH, Days::Within(period)))
         div.split {
             div {
                 @for row in &receivables { (figures::card(&request, row, period)) }
                 @if receivables.is_empty() {
-                    @let advice = html! { "Nothing was owed, invoiced or paid. Choose another month." };
-                    section.card { (empty("Nothing in these days", advice)) }
+                    section.card { (nothing_in_period("Nothing was owed, invoiced or paid. Choose another month.")) }
                 }
                 @if !taxes.rows.is_empty() {
                     section.card {
@@ -96,15 +97,15 @@ async fn show(request: DashboardRequest) -> Answer {
         @if !owed.is_empty() {
             section.card {
                 div.heading {
-                    h2 { "Owed at the end of " (day(period.to)) ", by days past due" }
+                    h2 { "Owed at the end of " (request.day(period.to)) ", by days past due" }
                     a href=(ageing_url(&request, period.to)) { "By customer" }
                 }
-                (ageing::totals_table(&owed))
+                (ageing::totals_table(&request, &owed))
             }
         }
         div.halves { (journal_downloads(&request, period)) (archive) }
     };
-    request.page(&period_name(period), neighbours(&request, period), content).await
+    request.page(period_name(&request, period), neighbours(&request, period), content).await
 }
 
 fn ageing_url(request: &DashboardRequest, as_of: Date) -> String {
@@ -115,12 +116,11 @@ fn ageing_url(request: &DashboardRequest, as_of: Date) -> String {
 fn neighbours(request: &DashboardRequest, period: Period) -> Markup {
     let previous = add_days(period.from.first_of_month(), -1).first_of_month();
     let next = add_days(period.to.last_of_month(), 1);
-    html! {
-        form.tools action=(request.url(PATH)) {
-            button name="from" value=(previous) { "← " (month_name(previous)) }
-            button name="from" value=(next) { (month_name(next)) " →" }
-        }
-    }
+    let link = |first_day: Date, icon| {
+        let url = request.url(format_args!("{PATH}?from={first_day}"));
+        Button::link(month_name(first_day), url).icon(icon)
+    };
+    html! { (link(previous, Icon::Back)) span.onward { (link(next, Icon::Forward)) } }
 }
 
 /// What the figures leave out, and a bookkeeper would want to settle first.
@@ -143,15 +143,15 @@ async fn loose_ends(request: &DashboardRequest, period: Period) -> Result<Markup
                 h2 { "Not in these figures" }
                 @if drafts > 0 {
                     p {
-                        a href=(drafts_url) { (drafts) @if drafts == 1 { " draft" } @else { " drafts" } }
-                        " dated in these days. Once the books are closed, a draft needs a later date to be issued."
+                        a href=(drafts_url) { (request.count(drafts, "draft")) }
+                        " dated in this period. Once the books are closed, a draft needs a later date to be issued."
                     }
                 }
                 @for row in unapplied {
                     @let list = View::Unapplied.path(Period { from: row.since, to: period.to });
                     p.aside {
-                        a href=(request.url(list)) { (row.currency.of(row.amount)) }
-                        " had been received and was on no invoice at the end of " (day(period.to)) "."
+                        a href=(request.url(list)) { (request.money(row.currency.of(row.amount))) }
+                        " had been received and was on no invoice at the end of " (request.day(period.to)) "."
                     }
                 }
             }
@@ -164,13 +164,13 @@ fn journal_downloads(request: &DashboardRequest, period: Period) -> Markup {
         section.card {
             h2 { "For your accountant" }
             p.small.muted {
-                "The journal has every entry of these days as debits and credits, under your "
+                "The journal has every entry of this period as debits and credits, under your "
                 a href=(request.url("/settings/accounts")) { "account names and codes" } "."
             }
-            p.buttons {
+            div.buttons {
                 @for (format, label) in JOURNAL_FORMATS {
                     @let path = for_period("/reports/journal", period, &[("_format", format)]);
-                    a.button href=(request.url(path)) { (label) }
+                    (Button::link(label, request.url(path)).icon(Icon::Download))
                 }
             }
         }
