@@ -18,6 +18,7 @@ mod dashboard;
 mod dashboard_books;
 mod dashboard_customers;
 mod dashboard_sending;
+mod dashboard_settings;
 mod discounts;
 mod dismissed_jobs;
 mod documents;

@@ -54,7 +54,7 @@ impl Form {
             match (element.name(), name) {
                 ("input", Some(name)) => match element.attribute("type").as_deref() {
                     Some("file") => {}
-                    Some("checkbox") if !element.has_flag("checked") => {}
+                    Some("checkbox" | "radio") if !element.has_flag("checked") => {}
                     _ => fields.push((name, value)),
                 },
                 ("textarea", Some(name)) => fields.push((name, unescape(element.text))),
