@@ -25,23 +25,13 @@ pub enum Reach {
 
 impl Reach {
     fn of(mail: &[impl AsRef<MailEntry>], viewed: Option<Timestamp>) -> Self {
-        let is_to_customer = |entry: &&MailEntry| {
-            !entry.kind.is_for_merchant()
-                && !entry.is_copy
-                && entry.outcome != MailOutcome::Cancelled
+        let to_customer = mail.iter().map(AsRef::as_ref).filter(|entry| entry.is_to_customer());
+        let by_mail = match to_customer.max_by_key(|entry| entry.at) {
+            None => Self::NotSent,
+            Some(latest) if latest.has_missed_customer() => Self::Bounced(latest.at),
+            Some(latest) if latest.outcome < MailOutcome::Sent => Self::Delayed,
+            Some(latest) => Self::Sent(latest.at),
         };
-        let latest =
-            mail.iter().map(AsRef::as_ref).filter(is_to_customer).max_by_key(|entry| entry.at);
-        let by_mail = latest.map_or(Self::NotSent, |entry| match entry.outcome {
-            MailOutcome::Blocked | MailOutcome::SoftBounced | MailOutcome::Bounced => {
-                Self::Bounced(entry.at)
-            }
-            MailOutcome::Held | MailOutcome::Failed => Self::Delayed,
-            MailOutcome::Sent | MailOutcome::Delivered | MailOutcome::Complained => {
-                Self::Sent(entry.at)
-            }
-            MailOutcome::Cancelled => Self::NotSent,
-        });
         // A view does not make up for an address that takes no reminders.
         match (by_mail, viewed) {
             (Self::Sent(_) | Self::NotSent, Some(at)) => Self::Viewed(at),

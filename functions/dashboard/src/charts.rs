@@ -1,54 +1,78 @@
-//! Bar charts. Each bar's figure is also there as text.
+//! Home's two charts. Each bar leads to the invoices that it is made of.
 
-use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::ageing::Ageing;
 use shared::domain::money::{Currency, Money};
+use shared::reports::Period;
+use ui::components::{Bar, BarGroup, bar_chart};
+
+use crate::request::{DashboardRequest, with_query};
 
 pub const AGES: [&str; 5] =
     ["Not yet due", "1–30 days", "31–60 days", "61–90 days", "Over 90 days"];
 
-/// A bar's length in percent of the longest. Any amount above zero shows.
-fn lengths(amounts: &[Money]) -> Vec<i128> {
-    let longest = amounts.iter().map(|amount| i128::from(amount.0)).fold(1, i128::max);
-    let percent_rounded_up =
-        |amount: &Money| (i128::from(amount.0.max(0)) * 100 + longest - 1) / longest;
-    amounts.iter().map(percent_rounded_up).collect()
+const AGE_TINTS: [&str; 5] =
+    ["tint-accent", "tint-late-1", "tint-late-2", "tint-late-3", "tint-late-4"];
+
+/// Each bar of a month: its name, its `figure` in the month's report, and its tint.
+const MONTH_BARS: [(&str, &str, &str); 2] =
+    [("Invoiced", "invoiced", "tint-pale"), ("Collected", "received", "tint-accent")];
+
+pub struct Month {
+    pub period: Period,
+    pub invoiced: Money,
+    pub collected: Money,
 }
 
-pub fn ageing(ageing: &Ageing, currency: Currency) -> Markup {
-    html! {
-        table.bars {
-            @for (place, length) in lengths(&ageing.buckets).into_iter().enumerate() {
-                tr {
-                    th scope="row" { (AGES[place]) }
-                    td {
-                        svg aria-hidden="true" {
-                            rect class={ "age" (place) } width={ (length) "%" } height="100%" rx="3" {}
-                        }
-                    }
-                    td.figure { (currency.of(ageing.buckets[place])) }
-                }
+pub fn ageing(request: &DashboardRequest, ageing: &Ageing, currency: Currency) -> Markup {
+    let group = |(age, owed): (usize, &Money)| {
+        let amount = request.money(currency.of(*owed));
+        let path = with_query(
+            "/invoices",
+            [("status", "open"), ("age", &age.to_string()), ("currency", currency.code())],
+        );
+        let bar = Bar {
+            value: owed.0,
+            description: format!("{}: {amount}", AGES[age]),
+            url: request.url(path),
+            tint: AGE_TINTS[age],
+        };
+        BarGroup { label: AGES[age].into(), detail: Some(amount), bars: vec![bar] }
+    };
+    let groups: Vec<_> = ageing.buckets.iter().enumerate().map(group).collect();
+    bar_chart(&groups, currency.decimals())
+}
+
+pub fn months(request: &DashboardRequest, months: &[Month], currency: Currency) -> Markup {
+    let group = |month: &Month| {
+        let from = month.period.from.to_string();
+        let to = month.period.to.to_string();
+        let bar = |((name, figure, tint), money): ((&str, &str, &'static str), Money)| {
+            let filters = [
+                ("from", from.as_str()),
+                ("to", &to),
+                ("currency", currency.code()),
+                ("figure", figure),
+            ];
+            let when = month.period.from.strftime("%B %Y");
+            Bar {
+                value: money.0,
+                description: format!("{name} in {when}: {}", request.money(currency.of(money))),
+                url: request.url(with_query("/reports/month/entries", filters)),
+                tint,
             }
-        }
-    }
+        };
+        let bars = MONTH_BARS.into_iter().zip([month.invoiced, month.collected]).map(bar).collect();
+        BarGroup { label: month.period.from.strftime("%b").to_string(), detail: None, bars }
+    };
+    bar_chart(&months.iter().map(group).collect::<Vec<_>>(), currency.decimals())
 }
 
-pub fn months(months: &[Date], amounts: &[Money], currency: Currency) -> Markup {
+pub fn months_legend() -> Markup {
     html! {
-        @if let Some(best) = amounts.iter().max().filter(|best| best.is_positive()) {
-            p.small.muted { "Net of refunds. The tallest bar is " (currency.of(*best)) "." }
-        }
-        ol.columns {
-            @for ((month, amount), length) in months.iter().zip(amounts).zip(lengths(amounts)) {
-                @let said = format!("{}: {}", month.strftime("%B %Y"), currency.of(*amount));
-                li title=(said) {
-                    svg aria-hidden="true" {
-                        rect y={ (100 - length) "%" } width="100%" height={ (length) "%" } rx="3" {}
-                    }
-                    span aria-hidden="true" { (month.strftime("%b")) }
-                    span.unseen { (said) }
-                }
+        p.legend aria-hidden="true" {
+            @for (name, _, tint) in MONTH_BARS {
+                span { svg { rect class=(tint) width="100%" height="100%" rx="2" {} } (name) }
             }
         }
     }

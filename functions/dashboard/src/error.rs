@@ -343,13 +343,6 @@ impl FormErrors {
         self.push(FormError::new(spot, message));
     }
 
-    /// Adds a sentence that starts with the control's label.
-    pub fn about(&mut self, name: &str, predicate: impl Display) {
-        let mut errors = Errors::default();
-        errors.about(name, predicate);
-        self.adopt(errors);
-    }
-
     /// Adds what a table of fields found wrong.
     pub fn adopt(&mut self, errors: Errors) {
         for (name, message, predicate) in errors.with_predicates() {

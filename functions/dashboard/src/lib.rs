@@ -25,6 +25,7 @@ mod region;
 mod reports;
 mod request;
 mod screens;
+mod search;
 mod settings;
 mod setup;
 mod sign_in;
@@ -48,6 +49,7 @@ pub fn routes() -> web::Routes {
         settings::screens,
         setup::screens,
         picker::screens,
+        search::screens,
         uploads::screens,
     ];
     let screens =

@@ -1,8 +1,12 @@
 //! Spelling, dates and numbers as the merchant's country writes them. The words stay English.
 
+use std::mem::take;
+
 use jiff::Timestamp;
 use jiff::civil::{Date, Time};
+use render::figures::{Figures, LineRow};
 use rust_decimal::Decimal;
+use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
 use shared::domain::money::Amount;
 
@@ -54,6 +58,28 @@ impl DashboardRequest {
     /// Such as "1 invoice" or "1,200 invoices". The noun's plural must end in a plain s.
     pub fn count(&self, count: usize, noun: &str) -> String {
         format!("{} {noun}{}", self.number(count), if count == 1 { "" } else { "s" })
+    }
+
+    /// An invoice's lines and sums, in English words and the merchant's numbers.
+    pub fn figures(&self, invoice: &Invoice) -> shared::Result<Figures> {
+        let worded = Figures::of_invoice(invoice, Language::English)?;
+        let mut figures = Figures::of_invoice(invoice, self.language_of_numbers())?;
+        for (sum, worded) in figures.sums.iter_mut().zip(worded.sums) {
+            sum.label = worded.label;
+        }
+        for (line, worded) in figures.lines.iter_mut().zip(worded.lines) {
+            *line = LineRow {
+                quantity: take(&mut line.quantity),
+                amount: take(&mut line.amount),
+                ..worded
+            };
+        }
+        for (row, line) in figures.lines.iter_mut().zip(&invoice.items.lines) {
+            if line.base_quantity.is_none_or(|base| base == Decimal::ONE) {
+                row.price = self.language_of_numbers().price(line.unit_price, invoice.currency);
+            }
+        }
+        Ok(Figures { notes: worded.notes, ..figures })
     }
 
     fn language_of_numbers(&self) -> Language {

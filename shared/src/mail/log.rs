@@ -40,6 +40,19 @@ pub struct MailEntry {
     pub message_id: Option<String>,
 }
 
+impl MailEntry {
+    /// Whether it is to the customer's own address, and was wanted when its turn came.
+    pub fn is_to_customer(&self) -> bool {
+        !self.kind.is_for_merchant() && !self.is_copy && self.outcome != MailOutcome::Cancelled
+    }
+
+    /// Whether it was for the customer, and bounced or met a blocked address.
+    pub fn has_missed_customer(&self) -> bool {
+        use MailOutcome::{Blocked, Bounced, SoftBounced};
+        self.is_to_customer() && matches!(self.outcome, Blocked | SoftBounced | Bounced)
+    }
+}
+
 listed!(MailEntry, "mail", const ROW_UPGRADES: &'static [Upgrade] = &[same_shape];);
 
 impl Logged for MailEntry {

@@ -7,6 +7,7 @@ use shared::domain::amount_text::RawAmount;
 use shared::domain::items::{Adjustment, AdjustmentKind, Items};
 use shared::domain::limits;
 use shared::domain::money::{Currency, Money};
+use ui::components::ControlKind;
 use web::input::readers::{AmountReader, OneOf, PERCENTAGE, Text, money};
 use web::{Errors, Json, input, object};
 
@@ -14,6 +15,7 @@ use super::rows::{ORIGIN, Row, RowList, RowReader, keyed};
 use crate::error::{FormErrors, RowKind};
 use crate::form::Form;
 use crate::frame::words;
+use crate::wording::wording;
 
 pub static ADJUSTMENTS: RowList =
     RowList { kind: RowKind::Adjustment, name: "adjustments", filled_by: &["amount"] };
@@ -61,7 +63,11 @@ impl RowReader<'_> {
         }
         let rows = ADJUSTMENTS.filled(self.form);
         if rows.len() > limits::ADJUSTMENTS {
-            errors.about("adjustments", format!("may hold at most {} items", limits::ADJUSTMENTS));
+            let most = limits::ADJUSTMENTS;
+            errors.add(
+                "adjustments",
+                format!("An invoice takes up to {most} discounts and charges."),
+            );
             return None;
         }
         self.read_all(&rows, errors, Self::adjustment)
@@ -87,27 +93,24 @@ impl RowReader<'_> {
         typed.tax_rate.set(&mut rate);
         match self.taxes(&adjustment.taxes, rate, None) {
             Ok(taxes) => adjustment.taxes = taxes,
-            Err(refusal) => errors.add("tax_rate", refusal.to_string()),
+            Err(refusal) => errors.add("tax_rate", wording(&refusal)),
         }
         adjustment
     }
 }
 
 pub fn rows(form: &Form<'_>) -> Markup {
-    let rows = ADJUSTMENTS.shown(form);
-    let kinds = || KINDS.map(|kind| (kind_name(kind), words(kind_name(kind))));
+    let kinds = || KINDS.map(|kind| (kind_name(kind).to_owned(), words(kind_name(kind)))).to_vec();
     html! {
-        details.fold open[rows.len() > 1] {
-            summary { "Discounts and charges" }
-            @for row in &rows {
-                (row.origin_input())
-                div.row {
-                    (form.select(&row.name("kind"), "Kind", kinds()).error(row.errors("kind")))
-                    (row.text("description", "What for"))
-                    (row.text("amount", "Amount").hint("Left empty, there is none."))
-                    (row.text("tax_rate", "Its tax %"))
-                }
+        @for row in ADJUSTMENTS.shown(form) {
+            (row.origin_input())
+            div.row role="group" aria-label={ "Discount or charge " (row.place + 1) } {
+                (row.control(ControlKind::Select(kinds()), "kind"))
+                (row.text("description").placeholder("Such as Shipping"))
+                (row.text("amount").figure())
+                (row.text("tax_rate").placeholder("Its rate, in %").figure())
             }
         }
+        button name="do" value="refresh" formnovalidate { "Add another" }
     }
 }

@@ -6,6 +6,7 @@ use shared::domain::party::Party;
 use shared::domain::pause::Pause;
 use shared::domain::refusal::Field;
 use shared::secrets::hash;
+use ui::components::Notice;
 
 use super::Editor;
 use super::adjustments::{self, ADJUSTMENTS};
@@ -66,10 +67,10 @@ impl Editor<'_> {
         let effects = effects.concat();
         html! {
             @if !effects.is_empty() {
-                div.alert {
+                (Notice::problem(html! {
                     p { strong { "Saving again will:" } }
                     ul { @for effect in effects { li { (effect) } } }
-                }
+                }))
             }
         }
     }
@@ -125,7 +126,7 @@ impl Editor<'_> {
                 Some(place) => _ = rows.remove(place),
                 None => {
                     let kind = adjustments::kind_name(adjustment.kind);
-                    let amount = currency.of(adjustment.amount);
+                    let amount = self.request.money(currency.of(adjustment.amount));
                     effects.push(format!("Remove the {kind} of {amount}."));
                 }
             }
@@ -147,22 +148,24 @@ fn line_in_words(line: &Line) -> String {
 fn in_words(control: &str) -> String {
     let words = match control {
         "contact_id" => "customer",
-        "po_number" => "purchase order",
+        "po_number" => "PO number",
         "expire_date" => "last day to pay online",
         "days_until_due" => "days to pay",
         "late_fee_rate" => "late fee's percentage",
         "late_fee_monthly" => "choice how often the late fee is charged",
-        "untaxed_category" => "tax of the lines without a rate",
+        "untaxed_category" => "choice for lines without tax",
         "tax_included" => "choice whether prices include their tax",
         "cc_product_transaction_id" => "choice whether cards are accepted",
         "ach_product_transaction_id" => "choice whether bank accounts are accepted",
         "allow_partial_pay" => "choice whether it may be paid in parts",
-        "attach_files_to_email" => "choice whether files go in the mail",
-        "send_email" => "choice whether each invoice is mailed",
+        "attach_files_to_email" => "choice whether files are attached to the email",
+        "send_email" => "choice whether each invoice is emailed",
         "notification_days_before_due_date" => "reminder before the due date",
         "notification_on_due_date" => "reminder on the due date",
         "notification_days_after_due_date" => "reminder after the due date",
         "reminder_days" => "further reminders",
+        "discount_rate" => "discount on all lines",
+        "tax_exemption_reason" => "reason why no tax is charged",
         plain => plain,
     };
     words.replace('_', " ")

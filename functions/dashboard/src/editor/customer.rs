@@ -36,7 +36,7 @@ impl Editor<'_> {
         let mut new_name = fields.new_customer.value();
         // A typed name replaces the customer that a stored invoice has, but not one chosen just now.
         if new_name.is_some() && fields.contact_id.get().is_some() {
-            errors.about("new_customer", "must be empty when a customer is chosen");
+            errors.add("new_customer", "Choose a customer or add a new one, but not both.");
             new_name = None;
         }
 

@@ -10,7 +10,6 @@ use shared::domain::invoice::patch::DatesPatch;
 use shared::domain::invoice::{Content, InvoicePatch};
 use shared::domain::language::Language;
 use shared::domain::limits;
-use shared::domain::location::Location;
 use shared::domain::money::Currency;
 use shared::domain::tax::TaxCategory;
 use web::input::readers::{
@@ -21,7 +20,7 @@ use web::{Errors, Json, input, object};
 
 use super::tax::SharedTax;
 use super::{Editor, adjustments, lines};
-use crate::form::address_list;
+use crate::form::{address_list, plain_text};
 
 pub const CARDS: &str = "cc_product_transaction_id";
 pub const BANK_ACCOUNTS: &str = "ach_product_transaction_id";
@@ -37,7 +36,6 @@ input! {
         currency: Currency = CURRENCY, CreateOnly;
         discount_rate: Decimal = PERCENTAGE;
         po_number: String = Text(0, 64);
-        tax_name: String = Text(1, 255);
         untaxed_category: TaxCategory = OneOf(&TaxCategory::ALL, TaxCategory::code);
         tax_exemption_reason: String = Text(0, 250);
         tax_included: bool = Flag;
@@ -67,7 +65,7 @@ input! {
 }
 
 /// What each control shows for this content, as a browser would send it back.
-pub fn values(content: &Content, location: &Location) -> Json {
+pub fn values(content: &Content) -> Json {
     let Content { details, items, currency } = content;
     let terms = &details.terms;
     let delivery = &details.delivery;
@@ -90,14 +88,13 @@ pub fn values(content: &Content, location: &Location) -> Json {
         "currency": currency.code(),
         "discount_rate": items.discount_rate.map(Json::text),
         "po_number": &details.texts.purchase_order,
-        "tax_name": shared_tax.name,
         "untaxed_category": shared_tax.untaxed.map(TaxCategory::code),
         "tax_exemption_reason": &details.texts.tax_exemption,
         "tax_included": flag(items.tax_included),
         "issue_date": dates.issued.map(Json::text),
         "expire_date": dates.expires.map(Json::text),
-        "cc_product_transaction_id": terms.accepts_card.then(|| Json::text(&location.card_product)),
-        "ach_product_transaction_id": terms.accepts_bank.then(|| Json::text(&location.bank_product)),
+        "cc_product_transaction_id": flag(terms.accepts_card),
+        "ach_product_transaction_id": flag(terms.accepts_bank),
         "allow_partial_pay": flag(terms.allow_partial),
         "late_fee": terms.late_fee.map(|fee| Json::text(currency.of(fee).decimal())),
         "late_fee_rate": terms.late_fee_rate.map(Json::text),
@@ -180,10 +177,10 @@ impl Editor<'_> {
         }
     }
 
-    /// A way to pay whose control is blank is turned off, also on a new invoice.
+    /// A way to pay whose box is not ticked is turned off, also on a new invoice.
     pub(super) fn accepts(&self, control: &str) -> Given<bool> {
         match self.form.values().get(control) {
-            Some(chosen) => Given::Is(!chosen.means(&Json::Null)),
+            Some(chosen) => Given::Is(!["", "0"].contains(&plain_text(chosen).as_str())),
             None => Given::Absent,
         }
     }

@@ -6,17 +6,23 @@ use rust_decimal::Decimal;
 use shared::Given;
 use shared::domain::amount_text::{self, AmountTextError, RawAmount};
 use shared::domain::items::{Items, Line, LineEdit, LineId, LinePatch, LinesPatch};
-use shared::domain::money::Currency;
+use shared::domain::money::{Currency, Money};
+use ui::components::{ControlKind, Icon};
 use web::input::readers::{AmountReader, PERCENTAGE, QUANTITY, Text, price};
 use web::{Errors, Json, input, object};
 
+use super::preview::Trial;
 use super::rows::{ORIGIN, Row, RowList, RowReader, keyed};
 use super::tax::SharedTax;
+use super::{Editor, rates};
 use crate::error::{FormErrors, RowKind};
-use crate::form::Form;
+use crate::wording::wording;
 
 pub static LINES: RowList =
     RowList { kind: RowKind::Line, name: "lines", filled_by: &["description", "unit_price"] };
+
+const COLUMNS: [&str; 6] =
+    ["id", "description", "quantity", "unit_price", "discount_rate", "tax_rate"];
 
 input! {
     struct LineFields in "line" {
@@ -24,7 +30,7 @@ input! {
         quantity: Decimal = QUANTITY;
         unit_price: RawAmount = AmountReader, Required;
         discount_rate: Decimal = PERCENTAGE;
-        tax_rate: Decimal = PERCENTAGE;
+        tax_rate: String = Text(1, 300);
     }
 }
 
@@ -45,7 +51,7 @@ pub fn row_values(line: &Line, currency: Currency, shared_tax: &SharedTax) -> Js
         "quantity": Json::text(line.quantity.normalize()),
         "unit_price": Json::text(unit_price),
         "discount_rate": line.discount_rate.map(Json::text),
-        "tax_rate": shared_tax.shown_rate(&line.taxes).map(Json::text),
+        "tax_rate": shared_tax.shown(&line.taxes).map(rates::text),
     }
 }
 
@@ -61,7 +67,7 @@ impl RowReader<'_> {
         // A door can store an invoice without lines, and its other fields can still be edited.
         let needs_line = self.is_new || !self.items.lines.is_empty();
         if rows.is_empty() && needs_line {
-            errors.about("lines", "cannot be blank");
+            errors.add("lines", "Add at least one line, with a description and a price.");
             return None;
         }
         self.read_all(&rows, errors, Self::line).map(LinesPatch::Replace)
@@ -83,14 +89,21 @@ impl RowReader<'_> {
         };
 
         let stored_taxes = stored.map_or(&[][..], |line| &line.taxes);
-        match self.line_taxes(stored_taxes, &typed.tax_rate) {
+        let typed_tax = typed.tax_rate.and_then(|text| match self.known_taxes.read(text) {
+            Ok(tax) => Given::Is(tax),
+            Err(advice) => {
+                errors.add("tax_rate", advice);
+                Given::Absent
+            }
+        });
+        match self.line_taxes(stored_taxes, typed_tax) {
             Ok(taxes) if taxes == stored_taxes => {}
             Ok(taxes) => {
                 patch.taxes = Given::Is(taxes);
                 // The tax is no longer a copy of a saved rate.
                 patch.tax_rate = Given::Null;
             }
-            Err(refusal) => errors.add("tax_rate", refusal.to_string()),
+            Err(refusal) => errors.add("tax_rate", wording(&refusal)),
         }
         match stored {
             Some(line) => LineEdit::Change(line.id, patch),
@@ -117,24 +130,71 @@ impl RowReader<'_> {
     }
 }
 
-/// `usual_rate` is the tax that the empty row starts with.
-pub fn rows(form: &Form<'_>, usual_rate: &str) -> Markup {
-    html! {
-        div #lines {
-            @for row in LINES.shown(form) {
-                @let description = form.area(row.name("description"), "Description", 1);
-                @let rate = if row.is_empty() { usual_rate } else { row.value("tax_rate") };
-                div.line data-key=(row.key) {
-                    (row.origin_input())
-                    (description.error(row.errors("id")).error(row.errors("description")))
-                    (row.text("quantity", "Quantity"))
-                    (row.text("unit_price", "Price"))
-                    (row.text("discount_rate", "% off"))
-                    (row.text("tax_rate", "Tax %").value(rate.into()))
-                    button.link type="button" data-remove-line hidden { "Remove" }
+impl Editor<'_> {
+    /// What an empty tax field stands for.
+    pub(super) fn no_tax_words(&self) -> &'static str {
+        self.untaxed_words().unwrap_or("No tax")
+    }
+
+    pub(super) fn line_rows(&self, trial: &Trial) -> Markup {
+        let rows = LINES.shown(&self.form);
+        let last_filled = rows.iter().rfind(|row| !row.is_empty());
+        let next_tax =
+            last_filled.map_or(self.suggestions.rate(), |row| row.value("tax_rate").into());
+        html! {
+            div.line-headings aria-hidden="true" {
+                span { "Description" } span.figure { "Qty" } span.figure { "Price" } span.figure { "Disc. %" }
+                span { "Tax" } span.figure { "Amount" }
+            }
+            div #lines {
+                @for row in &rows {
+                    @let tax = if row.is_empty() { &next_tax } else { row.value("tax_rate") };
+                    (self.line_row(row, tax, trial.amount_of(row.place)))
                 }
             }
+            (self.taxes.list())
         }
-        p { button name="do" value="refresh" formnovalidate data-add-line { "Add a line" } }
+    }
+
+    fn line_row(&self, row: &Row<'_>, tax: &str, amount: &str) -> Markup {
+        let tax = row.text("tax_rate").value(tax.into()).placeholder(self.no_tax_words());
+        let cells = [
+            row.control(ControlKind::Area(1), "description").error(row.errors("id")),
+            row.text("quantity").placeholder("1").figure(),
+            row.text("unit_price").figure(),
+            row.text("discount_rate").figure(),
+            tax.suggesting(rates::LIST),
+        ];
+        // A cell is too narrow for its error, which stands under the row too.
+        let errors = COLUMNS.map(|column| row.errors(column)).join(" ");
+        let unseen = stored_line(row, &self.content.items)
+            .map(|line| self.what_else(line))
+            .unwrap_or_default();
+        html! {
+            div.line data-key=(row.key) {
+                (row.origin_input())
+                @for cell in cells { (cell.without_label()) }
+                output.figure data-amount aria-label="Amount" aria-live="off" { (amount) }
+                button.quiet.square type="button" aria-label="Remove this line" data-remove-line hidden { (Icon::Close) }
+                @if !errors.trim().is_empty() { p.small.wrong aria-hidden="true" { (errors.trim()) } }
+                @if !unseen.is_empty() { p.small.muted { "This line also has: " (unseen.join(", ")) "." } }
+            }
+        }
+    }
+
+    /// What another program has given the line, and its row has no field for.
+    fn what_else(&self, line: &Line) -> Vec<String> {
+        let amount = |name: &str, money: Money| {
+            (money != Money::ZERO).then(|| {
+                format!("{name} of {}", self.request.money(self.content.currency.of(money)))
+            })
+        };
+        let per = line.base_quantity.filter(|base| *base != Decimal::ONE);
+        let others = [
+            per.map(|base| format!("a price per {}", base.normalize())),
+            amount("a discount", line.discount),
+            amount("a charge", line.charge),
+        ];
+        line.taxes.iter().skip(1).map(rates::text).chain(others.into_iter().flatten()).collect()
     }
 }

@@ -4,10 +4,14 @@
 mod adjustments;
 mod conflict;
 mod customer;
+mod document;
 mod fields;
 mod lines;
 mod opening;
+mod options;
 mod preview;
+mod rates;
+mod recipient;
 mod rows;
 mod suggestions;
 pub mod tax;
@@ -24,11 +28,13 @@ use web::input::Mode;
 use web::{Errors, Json};
 
 use self::fields::{EditorFields, OneOffFields};
+pub use self::options::{Group, late_fee_controls};
+use self::rates::KnownTaxes;
 use self::rows::RowReader;
 use self::suggestions::Suggestions;
 use self::tax::SharedTax;
 pub use self::usual::late_fee_words;
-pub use self::view::{OwnParts, late_fee_controls};
+pub use self::view::OwnParts;
 use crate::error::{FormErrors, Result, Spot};
 use crate::form::{Form, reword_copies};
 use crate::request::DashboardRequest;
@@ -69,7 +75,7 @@ impl Subject {
             Self::NewInvoice => "/invoices/new".into(),
             Self::Invoice { id, .. } => format!("/invoices/{id}/edit"),
             Self::NewSeries => "/recurring/new".into(),
-            Self::Series { id, .. } => format!("/recurring/{id}"),
+            Self::Series { id, .. } => format!("/recurring/{id}/edit"),
         }
     }
 }
@@ -88,6 +94,9 @@ pub struct Editor<'a> {
     contact: Option<Contact>,
     defaults: InvoiceDefaults,
     suggestions: Suggestions,
+    taxes: KnownTaxes,
+    /// The form names another customer than the stored subject has.
+    is_for_another: bool,
 }
 
 /// The posted form, as the core takes it.
@@ -101,7 +110,7 @@ pub struct Reading {
 impl Reading {
     pub fn require_address(&mut self) {
         if !self.has_address && !self.errors.has("email") {
-            self.errors.about("email", "is needed to send the invoice");
+            self.errors.add("email", "An email address is needed to send the invoice.");
         }
     }
 }
@@ -161,6 +170,7 @@ impl Editor<'_> {
             fields: &fields,
             items: &self.content.items,
             shared_tax: SharedTax::of(&self.content.items),
+            known_taxes: &self.taxes,
             usual_tax: self.defaults.tax.as_ref(),
             currency,
             is_new: self.is_new(),

@@ -10,6 +10,7 @@ use shared::domain::invoice::Content;
 use shared::domain::money::Currency;
 use web::Json;
 
+use super::rates::KnownTaxes;
 use super::suggestions::{Earlier, PERSONAL, Suggestions, text_of};
 use super::{Editor, Subject, fields};
 use crate::error::Result;
@@ -26,7 +27,7 @@ impl<'a> Editor<'a> {
     ) -> Result<Self> {
         let location = &request.who.location;
         let is_new = subject.version().is_none();
-        let mut saved = fields::values(&content, location);
+        let mut saved = fields::values(&content);
         if is_new {
             saved.set("contact_id", request.query.get("contact_id"));
         }
@@ -53,7 +54,9 @@ impl<'a> Editor<'a> {
             suggestions.start(&mut saved, location);
         }
 
-        let mut form = request.form(subject.path(), saved.clone());
+        let taxes =
+            KnownTaxes::of(app, &location.id, &content.items, defaults.tax.as_ref()).await?;
+        let mut form = request.form(subject.path(), saved.clone()).guarded();
         let mut unchanged = saved.clone();
         if let Some(earlier) = &earlier {
             // What is stored follows only another customer, and not a change of this one's terms.
@@ -75,6 +78,8 @@ impl<'a> Editor<'a> {
             contact,
             defaults,
             suggestions,
+            taxes,
+            is_for_another,
         })
     }
 }

@@ -1,99 +1,181 @@
-//! The preview beside the form. It is a dry run of the save, so the two cannot disagree.
+//! The totals and the document beside the form. They come from a dry run of the save, so the two
+//! cannot disagree.
 
 use maud::{Markup, html};
+use render::MailRenderer;
 use render::figures::Figures;
-use shared::Tx;
 use shared::access::Staff;
-use shared::domain::invoice::{Content, InvoicePatch, Standing};
-use shared::domain::language::Language;
-use shared::domain::ledger::Account;
-use shared::domain::refusal::Refusal;
-use shared::domain::totals::totals;
-use shared::invoices::{CreateInvoice, EditInvoice, create_invoice, edit_invoice};
-use shared::recurring::{EditRecurring, edit_recurring};
-use ui::summary::summary;
+use shared::domain::invoice::{Invoice, InvoicePatch};
+use shared::domain::limits;
+use shared::domain::template::MailKind;
+use shared::invoices::{CreateInvoice, EditInvoice, create_invoice, edit_invoice, issue_invoice};
+use shared::mail::{PreviewMail, preview};
+use shared::previews::InvoicePreview;
+use shared::recurring::{EditRecurring, edit_recurring, try_next_invoice};
+use shared::{Error, Given, Tx};
+use ui::pay_page::{LastAction, PayPage};
+use web::input::readers::parse_day;
 
 use super::adjustments::ADJUSTMENTS;
+use super::document::{Document, DocumentKind};
 use super::lines::LINES;
 use super::{Editor, Subject};
 use crate::error::{DashboardError, FormError, FormErrors, Result, Spot};
+use crate::settings::mail_preview;
 
 /// What saving the form would give.
-struct Trial {
-    /// If the save would be refused, the content without that change.
-    content: Content,
-    /// Why there are no totals to show.
-    problems: Vec<String>,
+pub enum Trial {
+    Blank,
+    /// Why there is nothing to show.
+    Refused(Vec<String>),
+    Done(Box<Tried>),
+}
+
+pub struct Tried {
+    /// As if it had been issued, unless that would be refused.
+    pub invoice: Invoice,
+    pub figures: Figures,
+    pub document: Option<Document>,
+}
+
+impl Trial {
+    pub fn tried(&self) -> Option<&Tried> {
+        match self {
+            Self::Done(tried) => Some(tried),
+            Self::Blank | Self::Refused(_) => None,
+        }
+    }
+
+    pub fn totals(&self) -> Markup {
+        html! {
+            @match self {
+                Self::Blank => {}
+                Self::Refused(problems) => @for problem in problems { p.small.muted { (problem) } },
+                Self::Done(tried) => table.sums.totals {
+                    @for row in &tried.figures.sums {
+                        tr.sum[row.is_sum] { th scope="row" { bdi { (row.label) } } td { (row.amount) } }
+                    }
+                },
+            }
+        }
+    }
+
+    /// Of the filled row at that place.
+    pub fn amount_of(&self, place: usize) -> &str {
+        let line = self.tried().and_then(|tried| tried.figures.lines.get(place));
+        line.map_or("", |line| &line.amount)
+    }
 }
 
 impl Editor<'_> {
-    pub(super) async fn preview(&self) -> Result<Markup> {
-        let contact = self.contact.as_ref();
-        let location = &self.request.who.location;
-        let Trial { mut content, problems } = self.trial().await?;
-        content.details.dates.count_days_to_pay(self.request.today());
-        let language = content.details.payer_language(contact, location);
-        let new_name = Some(self.form.value("new_customer")).filter(|name| !name.is_empty());
-        let customer = new_name.or(content.details.buyer(contact).name);
-        Ok(html! {
-            p.muted {
-                bdi { (location.name) }
-                @if let Some(name) = customer { " → " bdi { (name) } }
-            }
-            p { strong dir="auto" { (self.form.value("title")) } }
-            @if !problems.is_empty() {
-                @for problem in problems { p.small.muted { (problem) } }
-            } @else if LINES.filled(&self.form).is_empty() {
-                p.small.muted { "Add a line to see the totals." }
-            } @else {
-                (sums(&content, language)?)
-            }
-        })
-    }
-
-    async fn trial(&self) -> Result<Trial> {
-        let unchanged = |problems| Trial { content: self.content.clone(), problems };
-        if !self.form.was_posted() || !self.request.is_staff() {
-            return Ok(unchanged(Vec::new()));
+    pub(super) async fn trial(&self, wanted: Option<DocumentKind>) -> Result<Trial> {
+        let request = self.request;
+        if LINES.filled(&self.form).is_empty() || !request.is_staff() {
+            return Ok(Trial::Blank);
         }
-        let app = &self.request.app;
-        let staff = self.request.staff()?;
-        let reading = self.read_as_filled(app).await?;
+        let reading = self.read_as_filled(&request.app).await?;
         // A field that is still blank or half typed does not hold back the totals, unless it is in a row.
         let row_problems = sentences_about_rows(&reading.errors);
-        let run = app.dry_run(|tx| Box::pin(self.subject.apply(tx, &staff, reading.patch)));
-        match run.await.map_err(DashboardError::from) {
-            Ok(content) => Ok(Trial { content, problems: row_problems }),
-            Err(DashboardError::Invalid(refused)) => {
-                Ok(unchanged([row_problems, refused.sentences()].concat()))
-            }
+        if !row_problems.is_empty() {
+            return Ok(Trial::Refused(row_problems));
+        }
+        let staff = request.staff()?;
+        let run = request.app.dry_run(|tx| {
+            Box::pin(async {
+                let invoice = self.try_saving(tx, &staff, reading.patch).await?;
+                let document = match wanted {
+                    Some(kind) => Some(self.document_of(tx, &staff, &invoice, kind).await?),
+                    None => None,
+                };
+                let figures = request.figures(&invoice)?;
+                Ok::<_, Error>(Tried { invoice, figures, document })
+            })
+        });
+        match run.await.map_err(|error| DashboardError::from(error).worded_for(request)) {
+            Ok(tried) => Ok(Trial::Done(tried.into())),
+            Err(DashboardError::Invalid(refused)) => Ok(Trial::Refused(refused.sentences())),
             Err(other) => Err(other),
         }
     }
-}
 
-impl Subject {
-    /// A new series is tried as one of its invoices, which needs no schedule.
-    async fn apply(
+    async fn try_saving(
         &self,
         tx: &mut Tx,
         staff: &Staff,
-        patch: InvoicePatch,
-    ) -> shared::Result<Content> {
-        match self {
-            Self::NewInvoice | Self::NewSeries => {
+        mut patch: InvoicePatch,
+    ) -> shared::Result<Invoice> {
+        let days_to_pay = self.form.value("days_until_due").trim().parse::<u16>().ok();
+        let days_to_pay = days_to_pay.filter(|days| *days <= limits::DAYS_TO_PAY);
+        let saved = match &self.subject {
+            Subject::NewInvoice | Subject::NewSeries => {
+                // A new series is tried as its first invoice, which needs no schedule.
+                if !self.subject.is_invoice() {
+                    patch.dates.issued = parse_day(&self.form.value("start_date")).into();
+                    patch.dates.days_to_pay = days_to_pay.into();
+                }
                 let command = CreateInvoice { patch, draft: true, ..CreateInvoice::default() };
-                Ok(create_invoice(tx, staff, &command).await?.content())
+                create_invoice(tx, staff, &command).await?
             }
-            Self::Invoice { id, .. } => {
-                let command = EditInvoice { patch, ..EditInvoice::default() };
-                Ok(edit_invoice(tx, staff, id, &command).await?.content())
+            Subject::Invoice { id, .. } => {
+                edit_invoice(tx, staff, id, &EditInvoice { patch, ..EditInvoice::default() })
+                    .await?
             }
-            Self::Series { id, .. } => {
-                let command = EditRecurring { invoice: patch, ..EditRecurring::default() };
-                Ok(edit_recurring(tx, staff, id, &command).await?.template.content())
+            Subject::Series { id, .. } => {
+                let mut command = EditRecurring { invoice: patch, ..EditRecurring::default() };
+                if let Some(days) = days_to_pay {
+                    command.schedule.days_until_due = Given::Is(days.cast_signed());
+                }
+                let series = edit_recurring(tx, staff, id, &command).await?;
+                try_next_invoice(tx, staff, &series).await?
             }
+        };
+        if saved.was_issued() {
+            return Ok(saved);
         }
+        match issue_invoice(tx, staff, &saved.id, false).await {
+            Err(Error::Refused(_)) => Ok(saved),
+            issued => issued,
+        }
+    }
+
+    async fn document_of(
+        &self,
+        tx: &Tx,
+        staff: &Staff,
+        invoice: &Invoice,
+        kind: DocumentKind,
+    ) -> shared::Result<Document> {
+        let request = self.request;
+        let urls = &request.urls;
+        Ok(match kind {
+            DocumentKind::Page => {
+                let standing = invoice.standing(request.today());
+                let page = PayPage {
+                    invoice,
+                    location: &staff.location,
+                    standing,
+                    last_action: LastAction::None,
+                };
+                Document::Html(page.render(tx, urls).await?.html())
+            }
+            DocumentKind::Email => {
+                let mail = PreviewMail {
+                    kind: MailKind::Invoice,
+                    invoice: Some(&invoice.id),
+                    edits: &[],
+                    message: None,
+                };
+                Document::Html(mail_preview::under_its_subject(
+                    preview(tx, &request.who, &MailRenderer, urls, &mail).await?,
+                ))
+            }
+            DocumentKind::Pdf => {
+                let is_draft = !self.subject.is_issued();
+                Document::Pdf(
+                    InvoicePreview::of(tx, urls, staff, invoice.clone(), is_draft).await?.into(),
+                )
+            }
+        })
     }
 }
 
@@ -103,21 +185,11 @@ fn sentences_about_rows(errors: &FormErrors) -> Vec<String> {
         Spot::Control(name) => name == ADJUSTMENTS.name,
         Spot::Form => false,
     };
-    errors.iter().filter(is_about_rows).map(FormError::sentence).collect()
-}
-
-fn sums(content: &Content, language: Language) -> Result<Markup> {
-    let Content { details, items, currency } = content;
-    let total = totals(items, *currency).map_err(Refusal::Totals)?.total;
-    let figures = Figures::of(items, *currency, language)?;
-    Ok(html! {
-        div lang=(language.code()) {
-            p.amount { (language.amount(currency.of(total))) }
-            @if details.dates.due.is_some() {
-                p.muted { (render::status::when(Standing::Due, details, &Account::default(), language)) }
-            }
-            (summary(details, &figures, language))
-            @if let Some(note) = &details.texts.note { p.written.aside.small.muted dir="auto" { (note) } }
+    let sentence = |error: &FormError| {
+        if let Spot::Row { column, .. } = &error.spot {
+            error.beside(super::rows::label(column), false);
         }
-    })
+        error.sentence()
+    };
+    errors.iter().filter(is_about_rows).map(sentence).collect()
 }

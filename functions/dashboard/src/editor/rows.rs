@@ -4,11 +4,12 @@ use maud::{Markup, html};
 use shared::domain::items::Items;
 use shared::domain::money::Currency;
 use shared::domain::tax::Tax;
-use ui::components::Control;
+use ui::components::{Control, ControlKind};
 use web::input::Mode;
 use web::{Errors, Json};
 
 use super::fields::EditorFields;
+use super::rates::KnownTaxes;
 use super::tax::SharedTax;
 use crate::error::{FormErrors, RowKind, Spot};
 use crate::form::Form;
@@ -57,6 +58,19 @@ impl RowList {
     }
 }
 
+pub fn label(column: &str) -> &'static str {
+    match column {
+        "description" => "Description",
+        "quantity" => "Quantity",
+        "unit_price" => "Price",
+        "discount_rate" => "Discount %",
+        "tax_rate" => "Tax",
+        "kind" => "Discount or charge",
+        "amount" => "Amount",
+        _ => "This line",
+    }
+}
+
 /// The values of a list of rows, under keys from 0.
 pub fn keyed(rows: impl Iterator<Item = Json>) -> Json {
     Json::object(rows.enumerate().map(|(key, row)| (key.to_string(), row)))
@@ -79,8 +93,13 @@ impl Row<'_> {
         self.form.errors_at(Spot::row(self.list.kind, self.place, column))
     }
 
-    pub fn text(&self, column: &str, label: &str) -> Control {
-        self.form.text(self.name(column), label).error(self.errors(column))
+    pub fn control(&self, kind: ControlKind, column: &str) -> Control {
+        let spot = Spot::row(self.list.kind, self.place, column);
+        self.form.control(kind, &self.name(column), label(column), spot)
+    }
+
+    pub fn text(&self, column: &str) -> Control {
+        self.control(ControlKind::Input("text"), column)
     }
 
     pub fn origin_input(&self) -> Markup {
@@ -110,11 +129,12 @@ impl Row<'_> {
 /// What reading a row needs beside the row.
 pub struct RowReader<'a> {
     pub form: &'a Form<'a>,
-    /// For the tax's name and category, which are typed once for all rows.
+    /// For what a row without a tax is, which is chosen once for all rows.
     pub fields: &'a EditorFields,
     /// As they are stored.
     pub items: &'a Items,
     pub shared_tax: SharedTax,
+    pub known_taxes: &'a KnownTaxes,
     /// The customer's, or else the location's.
     pub usual_tax: Option<&'a Tax>,
     pub currency: Currency,

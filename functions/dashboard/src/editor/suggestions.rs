@@ -12,7 +12,7 @@ use shared::domain::money::Currency;
 use web::{Json, object};
 
 use super::lines::LINES;
-use super::tax;
+use super::{rates, tax};
 use crate::form::plain_text;
 
 /// The hidden field that holds the suggestions, as a JSON object.
@@ -49,12 +49,12 @@ pub struct Suggestions {
 impl Suggestions {
     /// `days_to_pay` is for a customer and a location that have no terms.
     pub fn of(contact: Option<&Contact>, defaults: &InvoiceDefaults, days_to_pay: u16) -> Self {
-        let (rate, name, untaxed) = tax::parts(defaults.tax.as_ref());
+        let (.., untaxed) = tax::parts(defaults.tax.as_ref());
+        let rate = defaults.tax.as_ref().filter(|tax| tax::has_rate(tax)).map(rates::text);
         let values = object! {
             "customer": contact.map(|contact| contact.id.to_string()).unwrap_or_default(),
             "days_until_due": defaults.days_to_pay.unwrap_or(days_to_pay).to_string(),
-            "tax_rate": rate,
-            "tax_name": name,
+            "tax_rate": rate.unwrap_or_default(),
             "untaxed_category": untaxed,
             "tax_exemption_reason": defaults.tax_exemption.clone().unwrap_or_default(),
         };
@@ -82,7 +82,7 @@ impl Suggestions {
         }
     }
 
-    /// The rate that a new line starts with.
+    /// The tax that a first line starts with.
     pub fn rate(&self) -> String {
         text_of(&self.values, RATE)
     }

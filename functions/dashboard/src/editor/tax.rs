@@ -6,9 +6,10 @@ use shared::domain::items::Items;
 use shared::domain::refusal::Refusal;
 use shared::domain::tax::{Tax, TaxCategory};
 
+use super::rates::TypedTax;
 use super::rows::RowReader;
 
-const UNTAXED: [TaxCategory; 5] = [
+pub const UNTAXED: [TaxCategory; 5] = [
     TaxCategory::Exempt,
     TaxCategory::ReverseCharge,
     TaxCategory::IntraCommunity,
@@ -56,7 +57,7 @@ pub fn parts(tax: Option<&Tax>) -> (String, String, &'static str) {
 /// What the lines have in common, which the editor shows once for all.
 #[derive(Default)]
 pub struct SharedTax {
-    /// Of all lines without a rate. Where they differ, those that have a category show a rate of 0.
+    /// Of all lines without a rate. Where they differ, those that have a category show it.
     pub untaxed: Option<TaxCategory>,
     /// Of all lines with a rate.
     pub name: Option<String>,
@@ -72,9 +73,9 @@ impl SharedTax {
         }
     }
 
-    /// What the row of a line with these taxes shows.
-    pub fn shown_rate(&self, taxes: &[Tax]) -> Option<Decimal> {
-        taxes.first().filter(|tax| Some(tax.category) != self.untaxed).map(|tax| tax.rate)
+    /// The tax that the row of a line with these taxes shows.
+    pub fn shown<'a>(&self, taxes: &'a [Tax]) -> Option<&'a Tax> {
+        taxes.first().filter(|tax| Some(tax.category) != self.untaxed)
     }
 }
 
@@ -84,20 +85,19 @@ fn the_one<T: PartialEq>(mut values: impl Iterator<Item = Option<T>>) -> Option<
 }
 
 impl RowReader<'_> {
-    pub fn line_taxes(
-        &self,
-        stored: &[Tax],
-        typed_rate: &Given<Decimal>,
-    ) -> Result<Vec<Tax>, Refusal> {
+    pub fn line_taxes(&self, stored: &[Tax], typed: Given<TypedTax>) -> Result<Vec<Tax>, Refusal> {
         let mut untaxed = self.shared_tax.untaxed;
         self.fields.untaxed_category.set(&mut untaxed);
-        let mut rate = self.shared_tax.shown_rate(stored);
-        typed_rate.set(&mut rate);
-        self.taxes(stored, rate, untaxed)
+        match typed {
+            Given::Absent if self.shared_tax.shown(stored).is_some() => Ok(stored.to_vec()),
+            Given::Absent | Given::Null => self.taxes(stored, None, untaxed),
+            Given::Is(TypedTax::Rate(rate)) => self.taxes(stored, Some(rate), untaxed),
+            Given::Is(TypedTax::Whole(tax)) => Ok(with_first(stored, Some(tax))),
+        }
     }
 
-    /// A row shows the rate of its first tax. A second tax stays as it is, and so does the category
-    /// of the first while its rate does. `untaxed` is the category for a row without a rate.
+    /// For a row that shows only a rate. A tax keeps its category and its name while its rate stays.
+    /// `untaxed` is the category for a row without a rate.
     pub fn taxes(
         &self,
         stored: &[Tax],
@@ -108,19 +108,27 @@ impl RowReader<'_> {
         let first = match (rate, old) {
             (None, Some(old)) if Some(old.category) == untaxed => Some(old.clone()),
             (None, _) => Tax::from_parts(untaxed, None, None)?,
-            (Some(rate), Some(old)) if rate == old.rate => {
-                let mut kept = old.clone();
-                self.fields.tax_name.set(&mut kept.name);
-                Some(kept)
-            }
-            (Some(rate), _) => {
-                let old_name = old.and_then(|tax| tax.name.clone());
-                let mut name = old_name.or_else(|| self.shared_tax.name.clone());
-                self.fields.tax_name.set(&mut name);
-                let usual = self.usual_tax.filter(|usual| usual.rate == rate && has_rate(usual));
-                Tax::from_parts(usual.map(|usual| usual.category), Some(rate), name)?
-            }
+            (Some(rate), Some(old)) if rate == old.rate => Some(old.clone()),
+            (Some(rate), _) => Some(self.tax_at(rate, old)),
         };
-        Ok(first.into_iter().chain(stored.iter().skip(1).cloned()).collect())
+        Ok(with_first(stored, first))
     }
+
+    /// The known tax with that rate. Another rate is named like the tax that it replaces.
+    fn tax_at(&self, rate: Decimal, old: Option<&Tax>) -> Tax {
+        let usual = self.usual_tax.filter(|usual| has_rate(usual));
+        let known = self.known_taxes.only_one_at(rate).or(usual.filter(|usual| usual.rate == rate));
+        if let Some(known) = known {
+            return known.clone();
+        }
+        let name_of = |tax: Option<&Tax>| tax.filter(|tax| has_rate(tax))?.name.clone();
+        let name = name_of(old).or(self.shared_tax.name.clone()).or(name_of(usual));
+        // A name such as "VAT 20%" would be wrong for another rate.
+        Tax::at_rate(rate, name.filter(|name| !name.contains('%')))
+    }
+}
+
+/// A row shows a line's first tax, and a second one stays as it is.
+fn with_first(stored: &[Tax], first: Option<Tax>) -> Vec<Tax> {
+    first.into_iter().chain(stored.iter().skip(1).cloned()).collect()
 }

@@ -1,49 +1,62 @@
 //! Says under the customer what follows from them, also where its control is empty or folded away.
 
+use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::amount_text::RawAmount;
 use shared::domain::language::Language;
 use shared::domain::money::Currency;
 use shared::domain::terms::Terms;
+use ui::components::Notice;
 use web::Json;
 use web::input::Reader;
 use web::input::readers::{LANGUAGE, PERCENTAGE, exact};
 
+use super::Editor;
+use super::preview::Trial;
 use super::suggestions::text_of;
-use super::{Editor, tax};
 use crate::form::address_list;
+use crate::request::DashboardRequest;
 
 impl Editor<'_> {
-    pub(super) fn usual(&self) -> Markup {
-        let location = &self.request.who.location;
+    pub(super) fn usual(&self, trial: &Trial) -> Markup {
+        let request = self.request;
+        let location = &request.who.location;
         let currency = self.currency();
         let language = Some(self.language()).filter(|own| *own != location.documents.language);
-        let untaxed = self.form.value("untaxed_category");
-        let untaxed = tax::untaxed_options().skip(1).find(|(code, _)| *code == untaxed);
+        let new_name = Some(self.form.value("new_customer")).filter(|name| !name.trim().is_empty());
+        let dates = trial
+            .tried()
+            .map(|tried| &tried.invoice.details.dates)
+            .filter(|_| !self.subject.is_issued());
         let facts = [
+            ("New customer", new_name.filter(|_| self.contact.is_none())),
             ("Goes to", self.customers_address()),
             ("Copies", self.usual_copies()),
+            ("Issued", dates.and_then(|dates| dates.issued).map(|day| self.issue_day_words(day))),
+            ("Due", dates.and_then(|dates| dates.due).map(|day| request.day(day))),
             ("Language", language.map(|language| format!("{language:?}"))),
             ("Currency", (currency != location.currency).then(|| currency.to_string())),
-            ("Tax", untaxed.map(|(_, words)| words.to_owned())),
+            ("Tax", self.untaxed_words().map(String::from)),
             ("Late fee", self.late_fee(currency)),
         ];
-        let facts: Vec<_> = facts.iter().filter(|(_, value)| value.is_some()).collect();
         let has_other_currency = self.contact.as_ref().is_some_and(|contact| {
             contact.details.defaults.currency.is_some_and(|theirs| theirs != currency)
         });
         html! {
-            @if !facts.is_empty() {
-                dl.facts.small {
-                    @for (name, value) in facts { dt { (name) } dd { (value.as_deref().unwrap_or_default()) } }
+            dl.usual {
+                @for (name, value) in facts {
+                    @if let Some(value) = value { div { dt { (name) } " " dd { bdi { (value) } } } }
                 }
             }
             @if has_other_currency {
-                p.warning {
-                    "This customer is usually billed in " (self.defaults.currency) ", and this is in " (currency) "."
-                }
+                (Notice::warning(format!("This customer is usually billed in {}, and this is in {currency}.", self.defaults.currency)))
             }
         }
+    }
+
+    fn issue_day_words(&self, day: Date) -> String {
+        let is_open = self.subject.is_invoice() && self.form.value("issue_date").trim().is_empty();
+        if is_open { "on the day you send it".into() } else { self.request.day(day) }
     }
 
     fn currency(&self) -> Currency {
@@ -86,13 +99,17 @@ impl Editor<'_> {
             late_fee_monthly: self.form.value("late_fee_monthly") == "1",
             ..Terms::default()
         };
-        late_fee_words(&terms, currency)
+        late_fee_words(self.request, &terms, currency)
     }
 }
 
 /// Like `$25.00 plus 1.5% of what is overdue, every month`.
-pub fn late_fee_words(terms: &Terms, currency: Currency) -> Option<String> {
-    let fixed = terms.late_fee.map(|fee| currency.of(fee).to_string());
+pub fn late_fee_words(
+    request: &DashboardRequest,
+    terms: &Terms,
+    currency: Currency,
+) -> Option<String> {
+    let fixed = terms.late_fee.map(|fee| request.money(currency.of(fee)));
     let share = terms.late_fee_rate.map(|rate| format!("{}% of what is overdue", rate.normalize()));
     let parts: Vec<String> = fixed.into_iter().chain(share).collect();
     let how_often = if terms.late_fee_monthly { "every month" } else { "once" };

@@ -6,13 +6,13 @@ use shared::domain::amount_text::RawAmount;
 use shared::domain::invoice::{Dates, Invoice};
 use shared::domain::limits;
 use shared::domain::money::Currency;
+use ui::components::Notice;
 use web::Json;
 use web::input::Reader;
 use web::input::readers::{PERCENTAGE, exact, parse_day};
 
+use super::Editor;
 use super::tax::{self, SharedTax};
-use crate::form::Form;
-use crate::frame::day;
 use crate::request::DashboardRequest;
 
 /// What the warnings rest on, as it is typed or as it is stored.
@@ -23,7 +23,8 @@ struct Terms {
 }
 
 /// `stored` is the invoice that the editor's form was opened for, unless it is a new one.
-pub fn for_form(request: &DashboardRequest, form: &Form<'_>, stored: Option<&Invoice>) -> Markup {
+pub fn for_form(editor: &Editor<'_>, stored: Option<&Invoice>) -> Markup {
+    let Editor { request, form, .. } = editor;
     let currency =
         Currency::from_code(&form.value("currency")).unwrap_or(request.who.location.currency);
     let late_fee = exact(&RawAmount::Text(form.value("late_fee")), currency);
@@ -47,20 +48,17 @@ pub fn for_form(request: &DashboardRequest, form: &Form<'_>, stored: Option<&Inv
     };
     html! {
         (warnings(request, &terms, stored.filter(|invoice| invoice.was_issued())))
-        @if let Some(warning) = stored.and_then(|copy| exemption_of_another(form, copy)) { p.warning { (warning) } }
+        @if let Some(warning) = stored.and_then(|copy| exemption_of_another(editor, copy)) { (Notice::warning(warning)) }
     }
 }
 
 /// An exemption may be the goods' or the buyer's, so a copy for another customer keeps it and asks.
-fn exemption_of_another(form: &Form<'_>, copy: &Invoice) -> Option<String> {
-    let earlier = copy.details.parties.contact.as_ref().map(ToString::to_string);
-    let is_for_another = !form.value("new_customer").is_empty()
-        || form.value("contact_id") != earlier.unwrap_or_default();
+fn exemption_of_another(editor: &Editor<'_>, copy: &Invoice) -> Option<String> {
     let category = SharedTax::of(&copy.items).untaxed?;
-    let is_kept = form.value("untaxed_category") == category.code();
-    (copy.details.is_copy && is_for_another && is_kept).then(|| {
+    let is_kept = editor.form.value("untaxed_category") == category.code();
+    (copy.details.is_copy && editor.is_for_another && is_kept).then(|| {
         let words = tax::words(category);
-        format!("Lines without a rate are “{words}”, as they were for the earlier customer. Check that this holds.")
+        format!("Lines without tax are “{words}”, as they were for the earlier customer. Check that this holds.")
     })
 }
 
@@ -79,7 +77,7 @@ pub fn for_draft(request: &DashboardRequest, draft: &Invoice) -> Markup {
 /// `issued` is the stored invoice, if it counts already.
 fn warnings(request: &DashboardRequest, terms: &Terms, issued: Option<&Invoice>) -> Markup {
     let all = [late_fee(request, terms, issued), closed_books(request, terms, issued)];
-    html! { @for warning in all.into_iter().flatten() { p.warning { (warning) } } }
+    html! { @for warning in all.into_iter().flatten() { (Notice::warning(warning)) } }
 }
 
 fn late_fee(request: &DashboardRequest, terms: &Terms, issued: Option<&Invoice>) -> Option<String> {
@@ -110,5 +108,5 @@ fn closed_books(
     } else {
         return None;
     };
-    Some(format!("The books are closed through {}. {advice}", day(through)))
+    Some(format!("The books are closed through {}. {advice}", request.day(through)))
 }

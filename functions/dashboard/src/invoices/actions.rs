@@ -1,17 +1,14 @@
 //! What the buttons on an invoice's page do.
 
-use shared::access::Staff;
 use shared::domain::ids::TransactionId;
 use shared::domain::invoice::Invoice;
-use shared::domain::transaction::{NotesPatch, Transaction};
-use shared::payments::RecordPayment;
+use shared::domain::transaction::Transaction;
 use shared::{Error, Missing, Tx, invoices, payments};
-use web::input::{Mode, Required};
 
 use super::{chasing, credit, customer_credit};
 use crate::error::{Answer, DashboardError, FormErrors, Result, Spot};
 use crate::notices::Confirmation;
-use crate::payments::fields::PaymentFields;
+use crate::payments::on_invoice;
 use crate::payments::refunds::make_refund;
 use crate::request::DashboardRequest;
 
@@ -49,7 +46,7 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         }
         "attach" => {
             if request.files.is_empty() && request.uploads().next().is_none() {
-                return Err(DashboardError::invalid("file", "must be chosen first"));
+                return Err(DashboardError::about_form("Choose a file first."));
             }
             request.attach_posted(tx, id).await?;
             Confirmation::Saved
@@ -58,7 +55,7 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             invoices::detach_file(tx, staff, id, &request.id("part")?).await?;
             Confirmation::Deleted
         }
-        "record" => record(tx, request, staff, &invoice).await?,
+        "record" => on_invoice::record(tx, request, staff, &invoice).await?,
         "refund" => {
             let payment = own_payment(tx, request, &invoice).await?;
             make_refund(tx, request, staff, &payment).await?
@@ -104,26 +101,4 @@ async fn own_payment(
         errors.add(Spot::Form, IS_SPLIT);
     }
     errors.finish().map(|()| payment)
-}
-
-async fn record(
-    tx: &mut Tx,
-    request: &DashboardRequest,
-    staff: &Staff,
-    invoice: &Invoice,
-) -> Result<Confirmation> {
-    let fields = request.read(PaymentFields::within, Mode::Create)?;
-    let amount = fields.amount.required("amount")?;
-    let received =
-        fields.date.value().and_then(|day| payments::received_on(tx, &staff.location, day));
-    let notes = NotesPatch {
-        means: fields.means,
-        reference: fields.reference,
-        description: fields.description,
-        ..NotesPatch::default()
-    };
-    let command =
-        RecordPayment { received, notes, ..RecordPayment::new(Some(invoice.id.clone()), amount) };
-    payments::record_payment(tx, staff, &command).await?;
-    Ok(Confirmation::Recorded)
 }

@@ -7,10 +7,10 @@ use shared::domain::invoice::Invoice;
 use shared::domain::pause::{Pause, PausePatch};
 use shared::invoices::{EditInvoice, edit_invoice};
 use shared::{Given, Tx};
+use ui::components::{Button, Dialog, Notice};
 
 use super::page::path;
 use crate::error::{FormError, FormErrors, Result};
-use crate::frame::day;
 use crate::notices::Confirmation;
 use crate::pause::{read_patch, values};
 use crate::request::DashboardRequest;
@@ -23,45 +23,45 @@ pub fn notices(request: &DashboardRequest, invoice: &Invoice, contact: Option<&C
     let pause = invoice.details.pause;
     html! {
         @if pause.holds_on(today) {
-            div.warning {
-                p { "Reminders and late fees are paused: " (reason(pause, "this invoice is disputed")) "." }
-                @if request.is_staff() { div.aside { (resume_button(request, invoice)) } }
-            }
+            (Notice::warning(html! {
+                p { "Reminders and late fees are paused: " (reason(request, pause, "this invoice is disputed")) "." }
+                @if request.is_staff() { div.buttons { (resume_button(request, invoice)) } }
+            }))
         } @else if let Some(until) = pause.until {
-            p.small.muted { "Payment was promised by " (day(until)) "." }
+            (Notice::info(format!("Payment was promised by {}.", request.day(until))))
         }
         @if let Some(contact) = contact.filter(|contact| contact.details.pause.holds_on(today)) {
-            p.warning {
+            (Notice::warning(html! {
                 "Reminders and late fees are paused for this customer: "
-                (reason(contact.details.pause, "their account is disputed")) ". "
+                (reason(request, contact.details.pause, "their account is disputed")) ". "
                 @if !contact.deleted {
                     a href=(request.url(format_args!("/customers/{}", contact.id))) { "Open the customer" }
                 }
-            }
+            }))
         }
     }
 }
 
 fn resume_button(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     let form = request.form(path(invoice, "resume"), values(invoice.details.pause));
-    form.tracking_changes().around(html! { button { "Resume reminders" } })
+    form.tracking_changes().around(html! { (Button::new("Resume reminders")) })
 }
 
-fn reason(pause: Pause, disputed: &str) -> String {
+fn reason(request: &DashboardRequest, pause: Pause, disputed: &str) -> String {
     let promised = pause.until.filter(|_| !pause.is_disputed);
-    promised.map_or(disputed.into(), |until| format!("payment is promised by {}", day(until)))
+    promised
+        .map_or(disputed.into(), |until| format!("payment is promised by {}", request.day(until)))
 }
 
-pub fn form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+pub fn dialog(request: &DashboardRequest, invoice: &Invoice) -> Dialog {
     let form =
         request.form(path(invoice, "pause"), values(invoice.details.pause)).tracking_changes();
     let fields = html! {
         p.small.muted { "Meanwhile no reminder goes by itself and no late fee is added. It is still owed." }
         (form.input("date", "promised_date", "Promised to pay by").hint("Paused until the end of that day."))
         (form.check("disputed", "The customer disputes it").hint("Paused until you clear this."))
-        button.primary { "Save" }
     };
-    form.folded("Pause reminders", fields)
+    form.dialog("Pause reminders", &Button::new("Save").primary(), fields)
 }
 
 pub async fn pause(

@@ -11,6 +11,7 @@ use shared::domain::money::Money;
 use shared::domain::refusal::Refusal;
 use shared::invoices::credit_notes::{Credit, Credited, credit_invoice};
 use shared::{Error, Tx};
+use ui::components::{Button, Consequences, Dialog};
 use web::input::readers::{AmountReader, Flag, QUANTITY, RawAmount, Text, money};
 use web::input::{Mode, Reader, Required};
 use web::{Errors, Json, input, object};
@@ -18,7 +19,6 @@ use web::{Errors, Json, input, object};
 use super::page::path;
 use crate::error::{DashboardError, FormError, FormErrors, Result, Spot};
 use crate::form::Form;
-use crate::frame::day;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
@@ -33,11 +33,11 @@ pub fn credit_notes(request: &DashboardRequest, invoice: &Invoice, notes: &[Cred
                         div {
                             a href=(url) { bdi { (note.number) } }
                             div.small.muted {
-                                (day(note.issued))
+                                (request.day(note.issued))
                                 @if let Some(reason) = &note.reason { " · " bdi { (reason) } }
                             }
                         }
-                        span.figure { (note.currency.of(note.total)) }
+                        span.figure { (request.money(note.currency.of(note.total))) }
                     }
                 }
             }
@@ -45,30 +45,26 @@ pub fn credit_notes(request: &DashboardRequest, invoice: &Invoice, notes: &[Cred
     }
 }
 
-pub fn forms(request: &DashboardRequest, invoice: &Invoice) -> Markup {
-    html! { (amount_form(request, invoice)) (lines_form(request, invoice)) }
-}
-
-fn amount_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+pub fn amount_dialog(request: &DashboardRequest, invoice: &Invoice) -> Dialog {
     let values = object! {"send_email": invoice.details.delivery.email.is_some()};
     let form = request.form(path(invoice, "credit"), values);
     let most = invoice.currency.of(invoice.creditable(&request.who.location, request.today()));
     let fields = html! {
-        (left_by_rate(invoice))
-        (form.text("amount", "Amount to credit").required(true).hint(format!("With tax, and at most {most}.")))
+        (left_by_rate(request, invoice))
+        (form.text("amount", "Amount to credit").required(true).hint(format!("With tax, and at most {}.", request.money(most))))
         (ending(&form))
     };
-    form.folded("Credit an amount", fields)
+    form.dialog("Credit an amount", &submit(), fields)
 }
 
-fn lines_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
+pub fn lines_dialog(request: &DashboardRequest, invoice: &Invoice) -> Dialog {
     let mut values = object! {"send_email": invoice.details.delivery.email.is_some()};
     for line in &invoice.items.lines {
         values.set(&quantity_control(line), Json::text(line.quantity.normalize()));
     }
     let form = request.form(path(invoice, "credit-lines"), values);
     let fields = html! {
-        (left_by_rate(invoice))
+        (left_by_rate(request, invoice))
         p.small.muted.aside { "A line is credited for what was charged for it, with its discounts and its tax." }
         @for line in &invoice.items.lines {
             @let name = if line.description.is_empty() { "Item" } else { &line.description };
@@ -80,7 +76,7 @@ fn lines_form(request: &DashboardRequest, invoice: &Invoice) -> Markup {
         (form.refusal_at("lines"))
         (ending(&form))
     };
-    form.folded("Credit chosen lines", fields)
+    form.dialog("Credit lines", &submit(), fields)
 }
 
 fn line_control(line: &Line) -> String {
@@ -94,22 +90,30 @@ fn quantity_control(line: &Line) -> String {
 fn ending(form: &Form<'_>) -> Markup {
     html! {
         (form.text("reason", "Reason"))
-        (form.check("send_email", "Mail it to the customer"))
-        button.primary { "Issue the credit note" }
+        (form.check("send_email", "Email it to the customer"))
+        (Consequences::new(
+            "The credit note gets its own number, and cannot be changed or deleted.",
+            "The customer owes that much less. No money is sent back.",
+            "It lowers your sales and your tax today.",
+        ))
     }
 }
 
-fn left_by_rate(invoice: &Invoice) -> Markup {
+fn submit() -> Button {
+    Button::new("Issue the credit note").primary()
+}
+
+fn left_by_rate(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     let currency = invoice.currency;
     let rates = invoice.account.book.left_to_credit().by_rate();
     html! {
         @for rate in rates.iter().filter(|rate| rate.net != Money::ZERO) {
             p.small {
                 @if let Some(tax) = &rate.tax {
-                    "Left at " bdi { (tax_name(tax, English)) } ": " (currency.of(rate.net))
-                    " plus " (currency.of(rate.amount)) " tax"
+                    "Left at " bdi { (tax_name(tax, English)) } ": " (request.money(currency.of(rate.net)))
+                    " plus " (request.money(currency.of(rate.amount))) " tax"
                 } @else {
-                    "Left without tax: " (currency.of(rate.net))
+                    "Left without tax: " (request.money(currency.of(rate.net)))
                 }
             }
         }

@@ -9,15 +9,15 @@ use shared::domain::ids::InvoiceId;
 use shared::domain::invoice::{Invoice, Summary};
 use shared::domain::language::Language;
 use shared::domain::money::{Amount, Money};
-use shared::invoices::customer_books;
+use shared::invoices::{customer_books, is_chasing_paused};
 use shared::payments::{ApplyCredit, Credit, apply_credit, credits_of, usable_credit};
+use ui::components::Notice;
 use web::input::Mode;
 use web::input::readers::{AmountReader, RawAmount};
 use web::{Json, input};
 
 use super::page::path;
 use crate::error::Result;
-use crate::frame::day;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
@@ -40,7 +40,7 @@ pub async fn offer(
         }
         Some(contact) if takes_credit => for_this(request, invoice, contact).await,
         None if overpaid.money.is_positive() => Ok(html! {
-            p.alert { (overpaid) " more was paid than is owed. Refund it under Payments." }
+            (Notice::warning(format!("{} more was paid than is owed. Refund it under Payments.", request.money(overpaid))))
         }),
         _ => Ok(html! {}),
     }
@@ -64,12 +64,19 @@ async fn for_this(
 ) -> Result<Markup> {
     let credits = usable(request, invoice, contact).await?;
     let credit = usable_credit(&credits, invoice.currency);
+    let today = request.today();
+    let is_paused = invoice.is_paused_on(today) || contact.details.pause.holds_on(today);
+    let is_held = credit.is_positive()
+        && !is_paused
+        && is_chasing_paused(&request.app, invoice, today).await?;
     Ok(html! {
         @if credit.is_positive() {
-            div.done {
-                p { "This customer has " (invoice.currency.of(credit)) " of credit." }
-                div.aside { (button(request, path(invoice, "apply-credit"), invoice.payable(), &credits)) }
-            }
+            (Notice::good(html! {
+                p { "This customer has " (request.money(invoice.currency.of(credit))) " of credit."
+                    @if is_held { " It would pay this invoice in full, so no reminder or late fee goes." }
+                }
+                div.buttons { (button(request, path(invoice, "apply-credit"), invoice.payable(), &credits)) }
+            }))
         }
     })
 }
@@ -86,9 +93,9 @@ async fn for_others(
     let mut others = books.open_invoices(request.today());
     others.retain(|other| other.currency == invoice.currency && other.payable().is_positive());
     Ok(html! {
-        div.done {
+        (Notice::good(html! {
             p {
-                (invoice.currency.of(invoice.account.overpaid())) " more was paid than is owed. "
+                (request.money(invoice.currency.of(invoice.account.overpaid()))) " more was paid than is owed. "
                 "That is the customer's credit. "
                 @if !credit.is_positive() {
                     "It cannot be applied while it is being refunded, or if it was paid before an import."
@@ -102,7 +109,7 @@ async fn for_others(
                 @for other in others.iter().take(OTHER_INVOICES) { (other_entry(request, invoice, other, &credits)) }
                 @if others.len() > OTHER_INVOICES { p.small.aside { "These are the oldest " (OTHER_INVOICES) "." } }
             }
-        }
+        }))
     })
 }
 
@@ -119,8 +126,8 @@ fn other_entry(
             a href=(request.url(format_args!("/invoices/{}", other.id))) { bdi { (other.name(Language::English)) } }
             @if let Some(number) = number { " " bdi.small.whole { (number) } }
             div.small {
-                (other.currency.of(other.payable())) " left to pay"
-                @if let Some(due) = other.due { ", due " (day(due)) }
+                (request.money(other.currency.of(other.payable()))) " left to pay"
+                @if let Some(due) = other.due { ", due " (request.day(due)) }
             }
             div.aside { (button(request, action, other.currency.of(other.payable()), credits)) }
         }
@@ -135,7 +142,7 @@ fn button(request: &DashboardRequest, action: String, owed: Amount, credits: &[C
     let fields = html! {
         @if amount.money <= at_once {
             input type="hidden" name="amount" value=(amount.decimal());
-            button { "Apply " (amount) " of credit" }
+            button { "Apply " (request.money(amount)) " of credit" }
         } @else {
             button { "Apply credit" }
             p.small.muted { "It comes from many payments. If some is left, press again." }

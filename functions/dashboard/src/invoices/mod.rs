@@ -1,15 +1,20 @@
 //! Invoices: the list, one invoice's page, and what can be done there.
 
 mod actions;
+mod attachments;
+mod bulk;
 mod chasing;
 mod credit;
 mod customer_credit;
+pub mod filter;
 pub mod list;
-pub mod money;
+mod money;
 mod page;
-mod remind;
 mod revisions;
+pub mod rows;
 mod send;
+mod timeline;
+mod tools;
 mod write;
 
 use self::page::show;
@@ -18,7 +23,8 @@ use crate::screens::Screens;
 pub fn screens(screens: Screens) -> Screens {
     screens
         .show("/dashboard/invoices", list::show)
-        .act_in_steps("/dashboard/invoices", remind::remind_selected, list::show)
+        .act_in_steps("/dashboard/invoices", bulk::perform, list::show)
+        .show("/dashboard/invoices/bulk", bulk::review)
         .edit("/dashboard/invoices/new", write::create, write::show_new)
         .edit("/dashboard/invoices/{id}/edit", write::update, write::show_old)
         .edit("/dashboard/invoices/{id}/send", send::send, send::show)

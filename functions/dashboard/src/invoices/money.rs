@@ -1,22 +1,20 @@
-//! An invoice's payments, with the forms that add to them.
+//! An invoice's payments, and what can be done with each.
 
 use maud::{Markup, html};
 use render::status;
-use shared::domain::contact::Contact;
 use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
 use shared::domain::money::Money;
-use shared::domain::transaction::{Means, Transaction};
+use shared::domain::transaction::Transaction;
 use shared::domain::user::Role;
 use shared::payments::{overpaid, transactions_on};
+use ui::components::Menu;
 use ui::summary::badge;
-use web::{Json, object};
 
 use super::page::path;
 use crate::error::Result;
-use crate::frame::day;
-use crate::payments::fields::means_options;
-use crate::payments::refunds::{amount_field, can_refund, can_void, suggested_refund};
+use crate::payments;
+use crate::payments::refunds::{can_void, dialog_posting_to, void_consequences};
 use crate::request::DashboardRequest;
 
 pub async fn payments(
@@ -38,13 +36,10 @@ pub async fn payments(
             section.card {
                 h2 { "Payments" }
                 @for transaction in &listed {
-                    (transaction_entry(request, invoice, transaction))
-                    @if let Some(whole) = split_payment(transaction) {
-                        (share_note(request, transaction, whole))
-                    } @else {
-                        @if can_refund(transaction) { (refund_form(request, invoice, transaction, excess_of(transaction))) }
-                        @if can_void(transaction) { (void_button(request, invoice, transaction)) }
-                    }
+                    @let whole = split_payment(transaction);
+                    @let menu = actions(request, invoice, transaction, whole.is_none().then(|| excess_of(transaction)));
+                    (transaction_entry(request, transaction, &menu))
+                    @if let Some(whole) = whole { (share_note(request, transaction, whole)) }
                 }
             }
         }
@@ -55,7 +50,7 @@ pub async fn payments(
 fn share_note(request: &DashboardRequest, share: &Transaction, whole: &Transaction) -> Markup {
     html! {
         p.small.muted {
-            @if share.amount != whole.amount { "This invoice's share of a payment of " (whole.sum()) ". " }
+            @if share.amount != whole.amount { "This invoice's share of a payment of " (request.money(whole.sum())) ". " }
             a href=(request.url(format_args!("/payments/{}", whole.id))) { "Open the payment" }
             @if request.is_staff() { " to move, refund or void it" }
             "."
@@ -63,11 +58,34 @@ fn share_note(request: &DashboardRequest, share: &Transaction, whole: &Transacti
     }
 }
 
-fn transaction_entry(
+/// `overpaid` is `None` for a share of a payment, which is refunded or voided on its own page.
+fn actions(
     request: &DashboardRequest,
     invoice: &Invoice,
-    transaction: &Transaction,
-) -> Markup {
+    payment: &Transaction,
+    overpaid: Option<Money>,
+) -> Menu {
+    let subject = format!("the payment of {}", request.money(payment.sum()));
+    let mut menu =
+        Menu::about(&subject).link("Open the payment", request.url(payments::path(&payment.id)));
+    let Some(overpaid) = overpaid else { return menu };
+    if payment.is_received() {
+        menu = menu.link("Receipt", request.urls.receipt(&invoice.id, &payment.id));
+    }
+    let void = path(invoice, &format!("void-payment/{}", payment.id));
+    let void = request.confirmation(
+        Role::Staff,
+        void,
+        "Void payment",
+        &void_consequences(request, payment),
+    );
+    let refund = path(invoice, &format!("refund/{}", payment.id));
+    menu.divider()
+        .dialog(dialog_posting_to(request, refund, payment, overpaid))
+        .dialog(void.only_if(can_void(payment)))
+}
+
+fn transaction_entry(request: &DashboardRequest, transaction: &Transaction, menu: &Menu) -> Markup {
     let is_refund = transaction.refund_of.is_some();
     let amount = if is_refund { -transaction.amount } else { transaction.amount };
     let remarks = transaction
@@ -78,71 +96,15 @@ fn transaction_entry(
     html! {
         div.entry {
             div {
-                (transaction.means(Language::English))
+                (request.means(&transaction.means(Language::English)))
                 @if let Some(state) = status::of_transaction(transaction, Language::English) { " " (badge(state)) }
                 div.small.muted {
-                    (day(transaction.day(&request.who.location)))
+                    (request.day(transaction.day(&request.who.location)))
                     @for remark in remarks { " · " bdi { (remark) } }
-                    @if transaction.is_received() && transaction.split.is_none() {
-                        " · " a href=(request.urls.receipt(&invoice.id, &transaction.id)) { "Receipt" }
-                    }
                 }
             }
-            span.figure { (transaction.currency.of(amount)) }
+            span.figure { (request.money(transaction.currency.of(amount))) }
+            (menu)
         }
     }
-}
-
-fn void_button(request: &DashboardRequest, invoice: &Invoice, payment: &Transaction) -> Markup {
-    let action = path(invoice, &format!("void-payment/{}", payment.id));
-    let warning = "For one that was recorded by mistake. The invoice is owed again.";
-    request.careful_button(Role::Staff, action, "Void this payment", warning)
-}
-
-fn refund_form(
-    request: &DashboardRequest,
-    invoice: &Invoice,
-    payment: &Transaction,
-    overpaid: Money,
-) -> Markup {
-    let action = path(invoice, &format!("refund/{}", payment.id));
-    let form = request.form(action, suggested_refund(payment, overpaid));
-    let fields = html! {
-        (amount_field(&form, payment, overpaid))
-        (form.check("credit_note", "Add a credit note, so that it is not owed again"))
-        button.primary { "Make the refund" }
-    };
-    form.folded("Refund", fields)
-}
-
-pub fn record_form(
-    request: &DashboardRequest,
-    invoice: &Invoice,
-    contact: Option<&Contact>,
-) -> Markup {
-    let unpaid = invoice.account.remaining() + invoice.account.written_off;
-    let values = object! {
-        "amount": Json::text(invoice.currency.of(unpaid).decimal()),
-        "date": Json::text(request.today()),
-        "means": Means::WireTransfer.name(),
-    };
-    let form = request.form(path(invoice, "record"), values);
-    let fields = html! {
-        @if let Some(contact) = contact.filter(|contact| !contact.deleted) {
-            p.small.muted {
-                "One check for several invoices? "
-                a href=(request.url(format_args!("/payments/new?contact_id={}&currency={}", contact.id, invoice.currency))) {
-                    "Receive it for all of them at once"
-                }
-                "."
-            }
-        }
-        (form.text("amount", &format!("Amount received, in {}", invoice.currency)).required(true))
-        (form.input("date", "date", "Received on").required(true))
-        (form.select("means", "Paid by", means_options(request)))
-        (form.text("reference", "Reference").hint("Such as the check's number."))
-        (form.text("description", "Note"))
-        button.primary { "Record" }
-    };
-    form.folded("Record a payment", fields)
 }

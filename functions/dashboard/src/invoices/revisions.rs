@@ -5,6 +5,7 @@ use shared::accounts::contacts::contact_of;
 use shared::domain::invoice::{Action, Invoice};
 use shared::domain::user::Role;
 use shared::invoices::revisions::revisions_of;
+use ui::components::{Tone, status_badge};
 
 use super::page::path;
 use crate::error::Result;
@@ -20,6 +21,9 @@ pub async fn card(request: &DashboardRequest, invoice: &Invoice) -> Result<Marku
     let contact = contact_of(&request.app, &location.id, contact_id).await?;
     let may_refresh = invoice.allows(Action::Refresh, location, request.today());
     let offers_refresh = may_refresh && invoice.is_outdated(contact.as_ref(), location);
+    if revisions.len() == 1 && !offers_refresh {
+        return Ok(html! {});
+    }
     let pdf = request.url(format_args!("/documents/{}/invoice.pdf", invoice.id));
     Ok(html! {
         section.card {
@@ -29,14 +33,14 @@ pub async fn card(request: &DashboardRequest, invoice: &Invoice) -> Result<Marku
                 div.entry {
                     div {
                         "Revision " (revision.number)
-                        @if revision.number == invoice.revision { " " span.badge { "Current" } }
+                        @if revision.number == invoice.revision { " " (status_badge(Tone::Neutral, "Current")) }
                         div.small.muted {
                             (request.when(revision.made.at)) " · "
                             a href={ (pdf) "?revision=" (revision.number) }
                                 aria-label={ "PDF of revision " (revision.number) } { "PDF" }
                         }
                     }
-                    span.figure { (revision.total) }
+                    span.figure { (request.money(revision.total)) }
                 }
             }
         }

@@ -14,6 +14,7 @@ use shared::mail::PreviewMail;
 use shared::ports::Wording;
 use shared::secrets::hash;
 use shared::{App, Tx};
+use ui::components::{Button, Icon, Notice};
 use web::input::Mode;
 use web::input::readers::{CopyAddresses, DAY, EmailAddress, Text};
 use web::{Errors, Json, input, object};
@@ -22,7 +23,7 @@ use super::page::path;
 use crate::editor::warnings;
 use crate::error::{Answer, FormErrors, Result};
 use crate::form::{Form, address_list, reword_copies};
-use crate::frame::day;
+use crate::frame::Heading;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 use crate::settings::mail_preview;
@@ -87,7 +88,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
         values.set("send_date", Json::text(later.day));
     }
     let action = path(&invoice, "send");
-    let form = request.form(&action, values).tracking_changes().renewing(&addresses);
+    let form = request.form(&action, values).tracking_changes().guarded().renewing(&addresses);
     if mail_preview::is_asked(&request) {
         return mail_preview::answer(preview(&request, &invoice, form.values()).await);
     }
@@ -99,18 +100,21 @@ pub async fn show(request: DashboardRequest) -> Answer {
                 (mail_preview::frame(&request, &action))
             }
         },
-        Err(refusal) => html! { p.warning { "It cannot be sent. " (refusal) } },
+        Err(refusal) => {
+            html! { (Notice::warning(format!("It cannot be sent. {}", request.wording(&refusal)))) }
+        }
     };
     let tools = html! {
-        a.button href=(request.url(format_args!("/invoices/{}", invoice.id))) { "Back to the invoice" }
-        @if invoice.lifecycle == Lifecycle::Draft { a.button href=(request.url(path(&invoice, "edit"))) { "Edit" } }
+        @if invoice.lifecycle == Lifecycle::Draft { (Button::link("Edit", request.url(path(&invoice, "edit"))).icon(Icon::Edit)) }
     };
-    request.page(&format!("Send {}", invoice.name()), tools, content).await
+    let heading =
+        Heading::new("Review and send").under(invoice.name(), format!("/invoices/{}", invoice.id));
+    request.page(heading, tools, content).await
 }
 
 fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Markup {
     let is_draft = invoice.lifecycle == Lifecycle::Draft;
-    let time = request.who.location.reminder_time.strftime("%H:%M");
+    let time = request.time(request.who.location.reminder_time);
     let mut day_hint = format!("Left empty, it goes now. On a later day it goes at {time}.");
     let dates = &invoice.details.dates;
     if dates.days_to_pay.is_some() && dates.issued.is_none() {
@@ -120,25 +124,26 @@ fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Mar
     html! {
         (form.seen_field(&fingerprint(invoice)))
         @if let Some(later) = &invoice.send_later {
-            p.muted { "It is scheduled for " (day(later.day)) "." }
+            p.muted { "It is scheduled for " (request.day(later.day)) "." }
         } @else if let Some(sent_at) = invoice.sent_at {
             p.muted { "It was last sent on " (request.when(sent_at)) "." }
         } @else if is_draft {
-            p.muted { "It is saved as a draft, and is issued when it goes." }
+            p.muted { "It is saved as a draft for " (request.money(invoice.total())) ". When it goes, it gets its number and counts "
+                "in your sales and tax. It cannot become a draft again." }
         }
         (form.input("email", "email", "To").required(true))
         (form.text("copies", "Copies to").hint(copies_hint))
-        (form.area("message", "Personal message", 5).hint("It stands above the figures, in this mail only."))
+        (form.area("message", "Personal message", 5).hint("It stands above the figures, in this email only."))
         // The Enter key presses a form's first button, and must not send.
         button name="do" value="preview" formtarget="preview" formnovalidate { "Update the preview" }
         (form.input("date", "send_date", "Send on a later day").hint(day_hint))
         @if is_draft { (warnings::for_draft(request, invoice)) }
-        p.buttons {
+        div.buttons {
             @if invoice.send_later.is_some() {
-                button.primary { "Save changes" }
-                button name="do" value="now" { "Send now instead" }
+                (Button::new("Save changes").primary())
+                (Button::new("Send now instead").sending("do", "now"))
             } @else {
-                button.primary { "Send invoice" }
+                (Button::new("Send invoice").primary().icon(Icon::Send))
             }
         }
     }
@@ -191,24 +196,24 @@ pub fn waiting_notice(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     else {
         return html! {};
     };
-    let time = request.who.location.reminder_time.strftime("%H:%M").to_string();
+    let time = request.time(request.who.location.reminder_time);
     html! {
-        div.warning {
+        (Notice::warning(html! {
             @if later.day < request.today() {
                 p {
-                    "It was to be sent on " (day(later.day)) ", and has not gone. "
+                    "It was to be sent on " (request.day(later.day)) ", and has not gone. "
                     a href=(request.url("/settings/failures")) { "See why" } "."
                 }
             } @else {
-                p { "It will be sent on " (day(later.day)) " at " (time) "." }
+                p { "It will be sent on " (request.day(later.day)) " at " (time) "." }
             }
             @if let Some(message) = &later.message { p.small.written.aside dir="auto" { "“" (message) "”" } }
             @if request.is_staff() {
-                div.tools.aside {
-                    a.button href=(request.url(path(invoice, "send"))) { "Change" }
-                    (request.button(Role::Staff, path(invoice, "call-off"), "Call off"))
+                div.buttons {
+                    (Button::link("Change", request.url(path(invoice, "send"))))
+                    (request.button(Role::Staff, path(invoice, "call-off"), "Unschedule"))
                 }
             }
-        }
+        }))
     }
 }

@@ -1,32 +1,35 @@
 //! Writing a new invoice, and editing one.
 
 use axum::response::{IntoResponse, Redirect};
-use maud::html;
+use maud::{Markup, html};
 use shared::domain::ids::InvoiceId;
 use shared::domain::invoice::{Action, Content, Invoice};
-use shared::files::Purpose;
 use shared::invoices::{
     CreateInvoice, EditInvoice, create_invoice, edit_invoice, find_invoice, issue_invoice,
 };
 use shared::{App, Stored, Tx};
+use ui::components::{Button, Dialog, Menu};
 use web::object;
 
+use super::{attachments, tools};
 use crate::editor::{Editor, OwnParts, Subject, warnings};
 use crate::error::{Answer, Result};
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
+const ISSUE_DIALOG: &str = "issue";
+
 /// The button that sent the form.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Button {
+enum Pressed {
     /// Saves, and leads on to the send step.
     Send,
     Issue,
     Save,
 }
 
-impl Button {
-    fn pressed(request: &DashboardRequest) -> Self {
+impl Pressed {
+    fn of(request: &DashboardRequest) -> Self {
         match request.field("do") {
             "send" => Self::Send,
             "issue" => Self::Issue,
@@ -74,53 +77,61 @@ fn own_parts(
     let form = &editor.form;
     let location = &request.who.location;
     let is_numbered = location.numbering.invoices.is_some();
-    let number_hint = if is_numbered { "Left empty, it gets the next one." } else { "" };
+    let number = form.text("invoice_number", "Number").placeholder(if is_numbered {
+        "Automatic"
+    } else {
+        "Optional"
+    });
     let may_issue =
         invoice.is_none_or(|invoice| invoice.allows(Action::Issue, location, request.today()));
+    let files = invoice.map_or(&[][..], |invoice| &invoice.files);
     OwnParts {
         heading: invoice.map_or("New invoice".into(), |invoice| format!("Edit {}", invoice.name())),
+        back: invoice.map_or("/invoices".into(), |invoice| format!("/invoices/{}", invoice.id)),
         fields: html! {
-            div.row {
-                (form.input("date", "issue_date", "Issue date").hint("Left empty, it is the day you issue it."))
-                (form.text("invoice_number", "Number").hint(number_hint))
-            }
+            (number)
+            (form.input("date", "issue_date", "Issue date"))
             @if invoice.is_some_and(Invoice::was_issued) {
                 (form.input("date", "due_date", "Due date"))
             } @else {
-                div.row {
-                    (form.text("days_until_due", "Days to pay").hint("From the issue date."))
-                    (form.input("date", "due_date", "Due date").hint("Only for a fixed day instead."))
-                }
+                (form.text("days_until_due", "Days to pay"))
+                (form.input("date", "due_date", "Or a fixed due date"))
             }
         },
-        options: html! {
-            (form.input("date", "expire_date", "Last day to pay online"))
+        more_fields: html! {},
+        group: Some(attachments::editor_group(request, form, files)),
+        warnings: warnings::for_form(editor, invoice),
+        buttons: if may_issue {
+            draft_buttons()
+        } else {
+            html! { (submit("Save changes", "save").primary()) }
         },
-        warnings: warnings::for_form(request, form, invoice),
-        ending: html! {
-            section.card {
-                h2 { "Files" }
-                (request.file_control("Files to attach", Purpose::Attachment))
-                (form.check("attach_files_to_email", "Also put them in the mail"))
-            }
-            p.buttons {
-                @if may_issue {
-                    button.primary name="do" value="send" { "Review and send" }
-                    button name="do" value="issue" { "Issue without sending" }
-                    button name="do" value="save" { "Save draft" }
-                } @else {
-                    button.primary name="do" value="save" { "Save" }
-                }
-            }
-        },
+    }
+}
+
+fn submit(label: &str, name: &str) -> Button {
+    Button::new(label).sending("do", name)
+}
+
+fn draft_buttons() -> Markup {
+    let question = html! {
+        (tools::issue_consequences())
+        (Dialog::buttons(ISSUE_DIALOG, &submit("Issue invoice", "issue").primary()))
+    };
+    let issue = Dialog::new(ISSUE_DIALOG, "Issue without sending", question)
+        .title("Issue without sending?");
+    html! {
+        (Menu::about("this invoice").dialog(issue))
+        (submit("Save draft", "save"))
+        (submit("Review and send", "send").primary())
     }
 }
 
 pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
-    let button = Button::pressed(request);
+    let button = Pressed::of(request);
     let mut reading = blank_editor(tx, request).await?.read(tx).await?;
-    if button == Button::Send {
+    if button == Pressed::Send {
         reading.require_address();
     }
     // Files are stored before the commit, which is wasted on a form that is already refused.
@@ -128,7 +139,7 @@ pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let command = CreateInvoice {
         patch: reading.patch,
         files,
-        draft: button != Button::Issue,
+        draft: button != Pressed::Issue,
         ..CreateInvoice::default()
     };
     let invoice = reading.errors.finish_with(create_invoice(tx, &staff, &command).await)?;
@@ -140,16 +151,16 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let invoice = find_invoice(tx, request.location(), &request.id("id")?).await?;
     let id = &invoice.id;
     let editor = editor_of(tx, request, &invoice).await?;
-    let button = Button::pressed(request);
+    let button = Pressed::of(request);
     let mut reading = editor.read(tx).await?;
-    if button == Button::Send {
+    if button == Pressed::Send {
         reading.require_address();
     }
     let command =
         EditInvoice { patch: reading.patch, status: None, seen_version: editor.seen_version() };
     reading.errors.finish_with(edit_invoice(tx, &staff, id, &command).await)?;
-    request.attach_posted(tx, id).await?;
-    if button == Button::Issue {
+    attachments::save(tx, request, &invoice).await?;
+    if button == Pressed::Issue {
         issue_invoice(tx, &staff, id, false).await?;
     }
     done(request, id)
@@ -157,9 +168,9 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
 
 fn done(request: &DashboardRequest, id: &InvoiceId) -> Answer {
     let path = format!("/invoices/{id}");
-    match Button::pressed(request) {
-        Button::Send => Ok(Redirect::to(&request.url(path + "/send")).into_response()),
-        Button::Issue => request.done(path, Confirmation::Issued),
-        Button::Save => request.done(path, Confirmation::Saved),
+    match Pressed::of(request) {
+        Pressed::Send => Ok(Redirect::to(&request.url(path + "/send")).into_response()),
+        Pressed::Issue => request.done(path, Confirmation::Issued),
+        Pressed::Save => request.done(path, Confirmation::Saved),
     }
 }

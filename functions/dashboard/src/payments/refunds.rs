@@ -120,10 +120,18 @@ pub fn void_dialog(request: &DashboardRequest, payment: &Transaction) -> Dialog 
 }
 
 pub fn dialog(request: &DashboardRequest, payment: &Transaction, overpaid: Money) -> Dialog {
+    dialog_posting_to(request, format!("{}/refund", path(&payment.id)), payment, overpaid)
+}
+
+pub fn dialog_posting_to(
+    request: &DashboardRequest,
+    action: String,
+    payment: &Transaction,
+    overpaid: Money,
+) -> Dialog {
     let left = payment.refundable();
     let being_refunded = payment.net() - left;
     let spare = (payment.unallocated() - being_refunded).or_zero_if_negative() + overpaid;
-    let action = format!("{}/refund", path(&payment.id));
     let form = request.form(action, suggested_refund(payment, spare));
     let reaches_invoices = spare < left;
     let what = match (spare.is_positive(), reaches_invoices) {
@@ -152,14 +160,14 @@ pub fn dialog(request: &DashboardRequest, payment: &Transaction, overpaid: Money
 }
 
 /// A form's first values: what no invoice needs of the payment, or else all that is left of it.
-pub fn suggested_refund(payment: &Transaction, spare: Money) -> Json {
+fn suggested_refund(payment: &Transaction, spare: Money) -> Json {
     let left = payment.refundable();
     let suggested = if spare.is_positive() { spare.min(left) } else { left };
     object! {"amount": Json::text(payment.currency.of(suggested).decimal())}
 }
 
 /// It also carries how the payment stood, for [`make_refund`].
-pub fn amount_field(form: &Form<'_>, payment: &Transaction, overpaid: Money) -> Markup {
+fn amount_field(form: &Form<'_>, payment: &Transaction, overpaid: Money) -> Markup {
     let hint = match payment.gateway {
         Some(_) => "It goes back to the card or bank account that paid.",
         None => "This only records it. Send the money back yourself.",

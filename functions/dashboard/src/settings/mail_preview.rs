@@ -30,15 +30,17 @@ pub async fn word(request: &DashboardRequest, mail: &PreviewMail<'_>) -> Result<
 /// The mail under its subject, or why it cannot be shown.
 pub fn answer(wording: Result<Wording>) -> Answer {
     let html = match wording {
-        Ok(Wording { mut html, subject, .. }) => {
-            let start = start_of_body(&html).unwrap_or(0);
-            html.insert_str(start, &banner(&subject));
-            html
-        }
+        Ok(wording) => under_its_subject(wording),
         Err(refused @ DashboardError::Invalid(_)) => banner(&refused.message()),
         Err(other) => return Err(other),
     };
     Ok(ui::page::mail(html))
+}
+
+pub fn under_its_subject(Wording { mut html, subject, .. }: Wording) -> String {
+    let start = start_of_body(&html).unwrap_or(0);
+    html.insert_str(start, &banner(&subject));
+    html
 }
 
 fn start_of_body(html: &str) -> Option<usize> {

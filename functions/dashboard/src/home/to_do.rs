@@ -1,0 +1,218 @@
+//! What needs someone today: invoices to chase, email that bounced, payments that failed, and drafts.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+
+use maud::{Markup, html};
+use shared::domain::calendar::{add_days, days_between};
+use shared::domain::contact::Contact;
+use shared::domain::invoice::{Lifecycle, Summary};
+use shared::jobs::ParkedJob;
+use shared::logs::{LogView, Selection};
+use shared::mail::{MailEntry, troubled_mail};
+use shared::query::Query;
+use shared::reach::{Reach, reach_of};
+use ui::components::{Button, EmptyState, Icon, Tone, disc};
+
+use crate::customers;
+use crate::error::Result;
+use crate::invoices::filter::{is_overdue, is_owed};
+use crate::invoices::rows::customer_of;
+use crate::payments::invoice_name;
+use crate::request::DashboardRequest;
+
+/// The records that a task names. Its button leads to them all.
+const NAMED: usize = 3;
+
+const BOUNCE_DAYS: i16 = 30;
+/// The latest troubled emails that are looked at.
+const TROUBLED_EMAILS: usize = 50;
+
+struct Task {
+    icon: Icon,
+    tone: Tone,
+    heading: String,
+    button: Button,
+    items: Vec<Markup>,
+}
+
+pub async fn card(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Markup> {
+    let tasks = [
+        failed_payments(request, invoices),
+        bounces(request, invoices).await?,
+        failed_work(request).await?,
+        to_chase(request, invoices).await?,
+        drafts(request, invoices),
+    ];
+    let tasks: Vec<Task> = tasks.into_iter().flatten().collect();
+    Ok(html! {
+        section.card {
+            h2 { "To do today" }
+            @if tasks.is_empty() {
+                (EmptyState::new(Icon::Check, "All caught up", "Nothing to chase, no email has bounced, and no draft is waiting."))
+            }
+            @for task in tasks {
+                div.entry { (disc(task.icon, task.tone)) div { h3 { (task.heading) } } (task.button) }
+                @if !task.items.is_empty() { ul.items { @for item in task.items { li { (item) } } } }
+            }
+        }
+    })
+}
+
+fn item(request: &DashboardRequest, invoice: &Summary, remark: &str) -> Markup {
+    let amount = if invoice.lifecycle == Lifecycle::Draft {
+        invoice.account.total
+    } else {
+        invoice.account.remaining()
+    };
+    html! {
+        span {
+            a href=(request.url(format_args!("/invoices/{}", invoice.id))) {
+                @if let Some(customer) = customer_of(invoice) { bdi { (customer) } " · " }
+                bdi { (invoice_name(invoice)) }
+            }
+            " " span.small.muted { bdi { (remark) } }
+        }
+        span.figure { (request.money(invoice.currency.of(amount))) }
+    }
+}
+
+/// Those with a promise or a dispute are not to be chased.
+async fn to_chase(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Option<Task>> {
+    let today = request.today();
+    let contacts = request.app.rows::<Contact>(request.location()).await?;
+    let paused: HashSet<_> = contacts
+        .iter()
+        .filter(|contact| contact.details.pause.holds_on(today))
+        .map(|contact| &contact.id)
+        .collect();
+    let is_held = |invoice: &&Summary| {
+        invoice.rare().pause.holds_on(today)
+            || !invoice.payable().is_positive()
+            || invoice.contact.as_ref().is_some_and(|id| paused.contains(id))
+    };
+    let overdue = invoices.iter().copied().filter(|invoice| is_overdue(invoice, today));
+    let (held, mut late): (Vec<_>, Vec<_>) = overdue.partition(is_held);
+    if late.is_empty() {
+        return Ok(None);
+    }
+    late.sort_by_key(|invoice| (invoice.due, &invoice.id));
+    let row = |invoice: &&Summary| {
+        let days =
+            invoice.due.or(invoice.issued).map_or(0, |due| days_between(due, today).unsigned_abs());
+        item(request, invoice, &format!("{} late", request.count(days as usize, "day")))
+    };
+    let mut items: Vec<Markup> = late.iter().take(NAMED).map(row).collect();
+    if !held.is_empty() {
+        items.push(html! { span.small.muted { "Not counted: " (held.len()) " promised, disputed or being paid." } });
+    }
+    Ok(Some(Task {
+        icon: Icon::Clock,
+        tone: Tone::Warn,
+        heading: format!("Chase {}", request.count(late.len(), "overdue invoice")),
+        button: Button::link("See overdue", request.url("/invoices?status=late&sort=due")),
+        items,
+    }))
+}
+
+fn failed_payments(request: &DashboardRequest, invoices: &[&Summary]) -> Option<Task> {
+    let today = request.today();
+    let has_failed =
+        |invoice: &&Summary| invoice.payment_failed && invoice.standing(today).is_open();
+    let mut failed: Vec<_> = invoices.iter().copied().filter(has_failed).collect();
+    failed.sort_by_key(|invoice| Reverse(invoice.stamps.modified.at));
+    (!failed.is_empty()).then(|| Task {
+        icon: Icon::Payment,
+        tone: Tone::Bad,
+        heading: format!("{} failed", request.count(failed.len(), "payment")),
+        button: Button::link("See invoices", request.url("/invoices?status=open&payment=failed")),
+        items: failed
+            .iter()
+            .take(NAMED)
+            .map(|invoice| item(request, invoice, "is still owed"))
+            .collect(),
+    })
+}
+
+fn drafts(request: &DashboardRequest, invoices: &[&Summary]) -> Option<Task> {
+    let is_waiting = |invoice: &&Summary| {
+        invoice.lifecycle == Lifecycle::Draft && invoice.rare().send_on.is_none()
+    };
+    let mut drafts: Vec<_> = invoices.iter().copied().filter(is_waiting).collect();
+    drafts.sort_by_key(|draft| Reverse(draft.stamps.modified.at));
+    let row = |draft: &&Summary| {
+        let saved = request.who.location.zone.day(draft.stamps.modified.at);
+        item(request, draft, &format!("saved {}", request.day(saved)))
+    };
+    (!drafts.is_empty()).then(|| Task {
+        icon: Icon::Edit,
+        tone: Tone::Neutral,
+        heading: format!("Finish {}", request.count(drafts.len(), "draft")),
+        button: Button::link("See drafts", request.url("/invoices?status=draft")),
+        items: drafts.iter().take(NAMED).map(row).collect(),
+    })
+}
+
+/// One that was sent again since, or is about an invoice that is no longer owed, is left out.
+async fn bounces(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Option<Task>> {
+    let today = request.today();
+    let location = &request.who.location;
+    let mut query = Query::default();
+    query.take = TROUBLED_EMAILS;
+    let troubled = troubled_mail(location.zone.start_of(add_days(today, -BOUNCE_DAYS)));
+    let mut emails = request.app.log_page::<MailEntry>(&location.id, &query, &troubled).await?.rows;
+    let mut seen = HashSet::new();
+    emails.retain(|email| {
+        email.has_missed_customer() && seen.insert((email.invoice.clone(), email.contact.clone()))
+    });
+    if emails.is_empty() {
+        return Ok(None);
+    }
+    let owed: HashMap<_, _> = invoices
+        .iter()
+        .filter(|invoice| is_owed(invoice, today))
+        .map(|invoice| (&invoice.id, *invoice))
+        .collect();
+    let ids: Vec<_> = emails
+        .iter()
+        .filter_map(|email| email.invoice.clone())
+        .filter(|id| owed.contains_key(id))
+        .collect();
+    let reach = reach_of(&request.app, &location.id, &ids).await?;
+    let contacts = request.app.rows::<Contact>(&location.id).await?;
+
+    let row = |email: &MailEntry| match &email.invoice {
+        Some(id) => matches!(reach.get(id), Some(Reach::Bounced(_)))
+            .then(|| item(request, owed[id], email.to.as_str())),
+        None => {
+            let contact =
+                contacts.iter().find(|contact| Some(&contact.id) == email.contact.as_ref())?;
+            let is_unchanged =
+                !contact.deleted && contact.details.email.as_ref() == Some(&email.to);
+            is_unchanged.then(|| html! { span { (customers::link(request, contact)) " " span.small.muted { (email.to) } } })
+        }
+    };
+    let items: Vec<Markup> = emails.iter().filter_map(|email| row(email)).collect();
+    Ok((!items.is_empty()).then(|| Task {
+        icon: Icon::Mail,
+        tone: Tone::Bad,
+        heading: format!("{} bounced", request.count(items.len(), "email")),
+        button: Button::link("See why", request.url("/settings/failures")),
+        items: items.into_iter().take(NAMED).collect(),
+    }))
+}
+
+async fn failed_work(request: &DashboardRequest) -> Result<Option<Task>> {
+    let mut query = Query::default();
+    query.take = 1;
+    let everything = LogView::newest_first(Selection::default());
+    let failed =
+        request.app.log_page::<ParkedJob>(request.location(), &query, &everything).await?.total;
+    Ok((failed > 0).then(|| Task {
+        icon: Icon::Alert,
+        tone: Tone::Bad,
+        heading: format!("{} could not be done", request.count(failed, "automatic task")),
+        button: Button::link("See which", request.url("/settings/failures")),
+        items: Vec::new(),
+    }))
+}

@@ -1,0 +1,175 @@
+//! Writing a recurring invoice: its schedule, around the editor.
+
+use jiff::civil::Date;
+use maud::{Markup, html};
+use shared::domain::invoice::Content;
+use shared::domain::recurring::{Interval, Recurring, Schedule, SchedulePatch};
+use shared::domain::refusal::Refusal;
+use shared::recurring::{
+    CreateRecurring, EditRecurring, create_recurring, edit_recurring, find_recurring,
+};
+use shared::{App, Given, Stored, Tx};
+use ui::components::{Button, Notice};
+use web::input::readers::{DAY, Flag, OneOf, Whole};
+use web::{Errors, Json, input, object};
+
+use super::path;
+use super::state::{CUSTOMER_DELETED, deleted_customers, repeats};
+use crate::editor::{Editor, OwnParts, Reading, Subject};
+use crate::error::{Answer, DashboardError, FormError, Result};
+use crate::frame::words;
+use crate::notices::Confirmation;
+use crate::request::DashboardRequest;
+
+input! {
+    struct ScheduleFields in "schedule" {
+        interval: Interval = OneOf(&Interval::ALL, Interval::name), Required, CreateOnly;
+        interval_count: u8 = Whole(1, 99), CreateOnly;
+        start_date: Date = DAY, Required, CreateOnly;
+        end_date: Date = DAY;
+        days_until_due: i16 = Whole(0, 365), Required;
+        send_email: bool = Flag;
+    }
+}
+
+impl ScheduleFields {
+    /// `None` if a field that it needs could not be read.
+    fn new_schedule(&self) -> Option<Schedule> {
+        Some(Schedule {
+            interval: self.interval.value()?,
+            count: self.interval_count.value().unwrap_or(1),
+            start: self.start_date.value()?,
+            end: self.end_date.value(),
+            days_until_due: self.days_until_due.value()?,
+            paused: false,
+        })
+    }
+}
+
+async fn blank_editor<'a>(app: &App, request: &'a DashboardRequest) -> Result<Editor<'a>> {
+    let own_values = object! {
+        "interval": Interval::Month.name(),
+        "interval_count": "1",
+        "start_date": Json::text(request.today()),
+        "send_email": "1",
+    };
+    let content = Content::defaults(&request.who.location);
+    Editor::open(app, request, Subject::NewSeries, content, own_values).await
+}
+
+async fn editor_of<'a>(
+    app: &App,
+    request: &'a DashboardRequest,
+    series: &Stored<Recurring>,
+) -> Result<Editor<'a>> {
+    let own_values = object! {
+        "end_date": series.schedule.end.map(Json::text),
+        "days_until_due": Json::text(series.schedule.days_until_due),
+        "send_email": Json::text(u8::from(series.send)),
+    };
+    let subject = Subject::Series { id: series.id.clone(), version: series.version };
+    Editor::open(app, request, subject, series.template.content(), own_values).await
+}
+
+pub async fn show_new(request: DashboardRequest) -> Answer {
+    request.staff()?;
+    let editor = blank_editor(&request.app, &request).await?;
+    let form = &editor.form;
+    let periods = Interval::ALL.map(|interval| (interval.name(), words(interval.name()) + "s"));
+    let own = OwnParts {
+        heading: "New recurring invoice".into(),
+        back: "/recurring".into(),
+        fields: html! {
+            (form.text("interval_count", "Repeats every"))
+            (form.select("interval", "Period", periods))
+            (form.input("date", "start_date", "First invoice").required(true))
+        },
+        more_fields: changeable_fields(&editor),
+        group: None,
+        warnings: html! {},
+        buttons: html! { (Button::new("Start recurring invoice").primary()) },
+    };
+    editor.show(own).await
+}
+
+pub async fn show_old(request: DashboardRequest) -> Answer {
+    request.staff()?;
+    let series = find_recurring(&request.app, request.location(), &request.id("id")?).await?;
+    let editor = editor_of(&request.app, &request, &series).await?;
+    let deleted = deleted_customers(&request, [&series.value].into_iter()).await?;
+    let schedule = &series.schedule;
+    let own = OwnParts {
+        heading: "Edit recurring invoice".into(),
+        back: path(&series.id),
+        fields: html! {},
+        more_fields: changeable_fields(&editor),
+        group: None,
+        warnings: html! {
+            (Notice::info(format!("{} from {}. Changes apply to the invoices to come.", repeats(schedule), request.day(schedule.start))))
+            @if !deleted.is_empty() && !series.has_ended() { (Notice::warning(CUSTOMER_DELETED)) }
+        },
+        buttons: html! { (Button::new("Save changes").primary()) },
+    };
+    editor.show(own).await
+}
+
+/// The part of the schedule that can change after the start.
+fn changeable_fields(editor: &Editor<'_>) -> Markup {
+    let form = &editor.form;
+    html! {
+        div.row.schedule {
+            (form.text("days_until_due", "Days to pay").required(true))
+            (form.input("date", "end_date", "End date"))
+            (form.check("send_email", "Email each invoice"))
+        }
+    }
+}
+
+/// Adds what is wrong with it to the reading's errors.
+fn read_schedule(editor: &Editor<'_>, reading: &mut Reading) -> ScheduleFields {
+    let mut errors = Errors::default();
+    let fields = editor.read_table(ScheduleFields::within, &mut errors);
+    reading.errors.adopt(errors);
+    if editor.form.value("send_email") == "1" {
+        reading.require_address();
+    }
+    fields
+}
+
+pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let editor = blank_editor(tx, request).await?;
+    let mut reading = editor.read(tx).await?;
+    let fields = read_schedule(&editor, &mut reading);
+    let Some(schedule) = fields.new_schedule() else {
+        return Err(DashboardError::Invalid(reading.errors));
+    };
+    let send = fields.send_email.value().unwrap_or(true);
+    let command = CreateRecurring { schedule, invoice: reading.patch, send };
+    let series = reading.errors.finish_with(create_recurring(tx, &staff, &command).await)?;
+    request.done(path(&series.id), Confirmation::Saved)
+}
+
+pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
+    let staff = request.staff()?;
+    let series = find_recurring(tx, request.location(), &request.id("id")?).await?;
+    let editor = editor_of(tx, request, &series).await?;
+    let mut reading = editor.read(tx).await?;
+    let fields = read_schedule(&editor, &mut reading);
+    // The API ends a series that way. Here it is a slip, since the page has a button for stopping.
+    if fields.end_date.get().is_some_and(|end| *end < series.schedule.start) {
+        reading.errors.push(FormError::refused("end_date", &Refusal::EndBeforeStart));
+    }
+    let command = EditRecurring {
+        schedule: SchedulePatch {
+            end: fields.end_date,
+            days_until_due: fields.days_until_due,
+            paused: Given::Absent,
+        },
+        invoice: reading.patch,
+        send: fields.send_email.value(),
+        seen_version: editor.seen_version(),
+    };
+    reading.errors.finish_with(edit_recurring(tx, &staff, &series.id, &command).await)?;
+    request.done(path(&series.id), Confirmation::Saved)
+}

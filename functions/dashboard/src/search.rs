@@ -1,0 +1,94 @@
+//! One box for everything: a customer, an invoice's number, an amount or a check.
+
+use std::sync::Arc;
+
+use maud::{Markup, html};
+use shared::domain::contact::Contact;
+use shared::domain::invoice::Summary;
+use shared::domain::transaction::Transaction;
+use shared::query::{Page, Query};
+use ui::components::{EmptyState, Icon};
+use web::output::ToCell;
+
+use crate::error::{Answer, Result};
+use crate::invoices::filter::Search;
+use crate::invoices::rows::InvoiceTable;
+use crate::request::{DashboardRequest, with_query};
+use crate::screens::Screens;
+use crate::{customers, payments, picker};
+
+/// Of each kind. Its own list has them all.
+const SHOWN: usize = 8;
+const TYPED_CHARS: usize = 200;
+
+pub fn screens(screens: Screens) -> Screens {
+    screens.show("/dashboard/search", show)
+}
+
+async fn show(request: DashboardRequest) -> Answer {
+    let advice = format!(
+        "Type a customer's name or email address, an invoice number, an amount, or a {} number.",
+        request.spell("check", "cheque")
+    );
+    let Some(typed) = request.query.get("q") else {
+        let content =
+            html! { section.card { (EmptyState::new(Icon::Search, "Find anything", advice)) } };
+        return request.page("Search", html! {}, content).await;
+    };
+    let typed: String = typed.chars().take(TYPED_CHARS).collect();
+    let contacts = picker::find(&request, &typed, SHOWN).await?;
+    let invoices = find_invoices(&request, &typed).await?;
+    let found_payments = find_payments(&request, &typed).await?;
+    let card = |name: &str, path: &str, total: usize, content: Markup| {
+        let everything = request.url(with_query(path, [("q", typed.as_str())]));
+        html! {
+            @if total > 0 {
+                section.card {
+                    div.heading { h2 { (name) } @if total > SHOWN { a href=(everything) { "See all " (request.number(total)) } } }
+                    (content)
+                }
+            }
+        }
+    };
+    let content = html! {
+        (card("Customers", "/customers", contacts.total, customer_entries(&request, &contacts)))
+        (card("Invoices", "/invoices", invoices.total, InvoiceTable::of(&request, &invoices.rows).await?.markup()))
+        (card("Payments", "/payments", found_payments.total, payments::list::rows(&request, &found_payments.rows).await?))
+        @if contacts.total + invoices.total + found_payments.total == 0 {
+            section.card { (EmptyState::new(Icon::Search, "Nothing found", advice)) }
+        }
+    };
+    request.page(format!("Results for “{typed}”"), html! {}, content).await
+}
+
+/// The one with that very number comes first.
+async fn find_invoices(request: &DashboardRequest, typed: &str) -> Result<Page<Summary>> {
+    let search = Arc::new(Search::new(request, typed).await?);
+    let for_order = search.clone();
+    let mut query = Query::<Summary>::default();
+    query.filter(move |invoice| search.finds(invoice));
+    query.sort(move |invoice| for_order.is_number_of(invoice).cell(), true);
+    query.sort(|invoice| invoice.stamps.created.at.cell(), true);
+    query.take = SHOWN;
+    Ok(request.app.list(request.location(), &query).await?)
+}
+
+async fn find_payments(request: &DashboardRequest, typed: &str) -> Result<Page<Transaction>> {
+    let typed = typed.to_owned();
+    let mut query = Query::<Transaction>::default();
+    query.filter(move |payment| payments::list::matches(payment, &typed));
+    query.sort(|payment| payment.stamps.created.at.cell(), true);
+    query.take = SHOWN;
+    Ok(request.app.list(request.location(), &query).await?)
+}
+
+fn customer_entries(request: &DashboardRequest, contacts: &Page<Contact>) -> Markup {
+    html! {
+        @for contact in &contacts.rows {
+            div.entry {
+                div { (customers::link(request, contact)) }
+                @if let Some(address) = &contact.details.email { span.muted { (address) } }
+            }
+        }
+    }
+}
