@@ -51,10 +51,13 @@ impl Form<'_> {
 
     /// `open` is the text of a choice that leaves it empty.
     pub fn currency(&self, name: &str, label: &str, open: Option<&str>) -> Control {
-        let choice = |(currency, name): (Currency, String)| {
-            (currency.to_string(), format!("{name} ({currency})"))
-        };
-        self.listing(name, label, open, by_text(Currency::in_use().map(choice)))
+        self.listing(name, label, open, by_text(Currency::in_use().map(currency_choice)))
+    }
+
+    /// For a currency that can no longer change.
+    pub fn fixed_currency(&self, name: &str, label: &str, currency: Currency) -> Control {
+        let named = Currency::in_use().find(|(listed, _)| *listed == currency).map(currency_choice);
+        self.select(name, label, [named.unwrap_or((currency.to_string(), currency.to_string()))])
     }
 
     pub fn zone(&self, name: &str, label: &str) -> Control {
@@ -82,6 +85,10 @@ impl Form<'_> {
         let open = open.map(|text| (String::new(), text.to_owned()));
         self.select(name, label, open.into_iter().chain(unlisted).chain(choices))
     }
+}
+
+fn currency_choice((currency, name): (Currency, String)) -> Choice {
+    (currency.to_string(), format!("{name} ({currency})"))
 }
 
 fn by_text(choices: impl Iterator<Item = Choice>) -> Vec<Choice> {

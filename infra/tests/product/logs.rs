@@ -134,7 +134,8 @@ async fn a_page_reads_at_most_twice_as_much_of_a_log_that_is_ten_times_as_long()
         costs.push(cost);
         assert_eq!(total(shop, "maillogs").await, count);
         let troubles = format!("{} in all", count / 7);
-        browser.open("/settings/failures").await.says(&troubles);
+        let failures = browser.open("/settings/failures").await.text();
+        assert!(failures.replace("1,000", "1000").contains(&troubles));
     }
     println!("{costs:#?}");
     for (path, of_short) in &costs[0] {

@@ -83,19 +83,19 @@ pub fn name_and_address(form: &Form<'_>) -> Markup {
     }
 }
 
-pub fn zone_and_currency(form: &Form<'_>, is_currency_in_use: bool) -> Markup {
-    let currency_hint = "You can change it until your first invoice. That clears a fixed late fee.";
-    html! {
-        div.row {
-            (form.zone("tz", "Time zone").hint("For due dates and reminders."))
-            @if is_currency_in_use {
-                @let own = form.request.who.location.currency;
-                (form.select("currency", "Currency", [(own, own)]).hint("It is fixed now. Any customer or invoice can have another."))
-            } @else {
-                (form.currency("currency", "Currency", None).hint(currency_hint))
-            }
-        }
-    }
+pub fn zone_and_currency(form: &Form<'_>, location: &Location, is_currency_in_use: bool) -> Markup {
+    let currency = match (is_currency_in_use, location.customers.late_fee) {
+        (true, _) => form
+            .fixed_currency("currency", "Currency", location.currency)
+            .hint("It is fixed now, but any customer or invoice can have another."),
+        (false, Some(_)) => form
+            .currency("currency", "Currency", None)
+            .hint("Changing it clears your fixed late fee."),
+        (false, None) => form
+            .currency("currency", "Currency", None)
+            .hint("You can change it until your first invoice."),
+    };
+    html! { div.row { (form.zone("tz", "Time zone").hint("For due dates and reminders.")) (currency) } }
 }
 
 async fn show(request: DashboardRequest) -> Answer {
@@ -117,7 +117,7 @@ async fn show(request: DashboardRequest) -> Answer {
         }
         (form.check("attach_pdf", "Attach the PDF to invoices, reminders and receipts"))
         h2.part { "Region" }
-        (zone_and_currency(&form, has_begun))
+        (zone_and_currency(&form, &location, has_begun))
         div.row {
             (form.language(None).hint("Of the invoices and emails that customers get."))
             (form.select("paper_size", "Paper size", papers))

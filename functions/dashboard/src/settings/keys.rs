@@ -8,7 +8,7 @@ use shared::accounts::users::{rotate_key, users_by_id};
 use shared::domain::user::{Role, User};
 use shared::query::Query;
 use shared::{Error, Missing, Tx};
-use ui::components::{Button, Consequences, Menu};
+use ui::components::{Button, Consequences, Menu, Weight};
 use web::Json;
 
 use super::{page, secrets};
@@ -53,7 +53,7 @@ fn own_key_card(request: &DashboardRequest) -> Markup {
         section.card {
             div.heading {
                 h2 { "Your API key" }
-                div.tools { (request.confirmation(Role::ReadOnly, PATH, "Replace my key", &consequences)) }
+                div.tools { (request.confirmation(Role::ReadOnly, PATH, "Replace my key", &consequences).weight(Weight::Secondary)) }
             }
             p.muted { "For duebook’s API, and for software written for Paya. A key is shown only when it is made." }
             dl.facts {

@@ -78,7 +78,7 @@ async fn show(request: DashboardRequest) -> Answer {
     }
     let templates = find_templates(&request.app, request.location()).await?;
     let form = settings_form(&request, &path(kind), values(&templates, kind)).guarded();
-    let hint = "It stands above the amount and the button. Write plain text or HTML. Empty a field to get its default back.";
+    let hint = "The amount and the button are added for you. Write plain text or HTML. Empty a field to get its default back.";
     let (name, occasion) = describe(kind);
     let fields = html! {
         h2 { (name) }

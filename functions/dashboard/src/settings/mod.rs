@@ -6,7 +6,7 @@ pub mod business;
 pub mod defaults;
 mod deliveries;
 mod keys;
-pub mod mail;
+mod mail;
 pub mod mail_preview;
 mod navigation;
 pub mod numbering;

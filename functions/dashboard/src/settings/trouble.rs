@@ -118,7 +118,7 @@ fn mails_card(request: &DashboardRequest, mails: &Page<MailEntry>, names: &Invoi
     html! {
         section.card {
             h2 { "Emails that did not arrive" }
-            p.muted { "In the last " (MAIL_DAYS) " days. Check the address, and send the email again." }
+            p.muted { (request.count(mails.total, "email")) " in the last " (MAIL_DAYS) " days. Check the address, and send the email again." }
             @for mail in &mails.rows {
                 div.entry {
                     div {

@@ -5,7 +5,6 @@ use shared::Tx;
 use shared::accounts::locations::is_currency_in_use;
 use shared::accounts::tax_rates::{save_tax_rate, saved_tax_rates};
 use shared::domain::tax::Tax;
-use shared::domain::template::MailKind;
 use ui::components::Button;
 use web::Json;
 
@@ -15,7 +14,7 @@ use crate::form::Form;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 use crate::settings::{
-    brand, business, defaults, location, mail, numbering, payments, settings_form, stripe,
+    brand, business, defaults, location, numbering, payments, settings_form, stripe,
 };
 
 const USUAL_DAYS_TO_PAY: &str = "30";
@@ -55,7 +54,7 @@ async fn show_business(request: DashboardRequest) -> Answer {
     let location = location(&request).await?;
     let has_begun = is_currency_in_use(&request.app, &location.id).await?;
     let form = settings_form(&request, step.path(), business::values(&location));
-    let controls = html! { (business::name_and_address(&form)) (business::zone_and_currency(&form, has_begun)) };
+    let controls = html! { (business::name_and_address(&form)) (business::zone_and_currency(&form, &location, has_begun)) };
     page(&request, step, "This goes at the top of your invoices.", form_card(&form, step, controls))
         .await
 }
@@ -69,10 +68,7 @@ async fn show_brand(request: DashboardRequest) -> Answer {
     let step = Step::Brand;
     let location = location(&request).await?;
     let form = settings_form(&request, step.path(), brand::values(&location));
-    let content = html! {
-        (form_card(&form, step, brand::controls(&form, &location)))
-        (mail::frame(&request, MailKind::Invoice))
-    };
+    let content = form_card(&form, step, brand::controls(&form, &location));
     page(&request, step, "Make your invoices and emails look like yours.", content).await
 }
 
