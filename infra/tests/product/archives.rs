@@ -425,7 +425,7 @@ async fn the_dashboard_follows_it_and_another_merchant_finds_nothing() {
     let press = async |from: &str, to: &str| {
         owner.submit("/reports/archives", &[("from", from), ("to", to)]).await
     };
-    press("2031-05-31", "2031-05-01").await.is(422).says("cannot end before it starts");
+    press("2031-05-31", "2031-05-01").await.is(422).says("cannot be before the first");
 
     fail_before_joining(&world);
     let page = press("2031-05-01", "2031-05-31").await.redirect();

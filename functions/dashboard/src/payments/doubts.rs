@@ -90,6 +90,15 @@ impl<'a> Doubts<'a> {
         self.sentences.push(format!("{reason} {} {fate}.", request.money(excess)));
     }
 
+    /// For a payment that is too much only together with a bank debit that has not arrived yet.
+    pub fn more_than_left(&mut self, pending: Amount, excess: Amount, fate: &str) {
+        let pending = self.request.money(pending);
+        let excess = self.request.money(excess);
+        self.sentences.push(format!(
+            "A bank payment of {pending} is on its way. Once it arrives, {excess} {fate}."
+        ));
+    }
+
     /// `invoices` are those that the payment goes to.
     pub fn if_before_issue<'i>(
         &mut self,

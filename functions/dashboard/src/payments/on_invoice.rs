@@ -112,13 +112,17 @@ async fn doubts_about<'a>(
 
     let undone_fees = invoice.payable().money - invoice.owed_as_of(day);
     let owed = (unpaid(invoice) - undone_fees).or_zero_if_negative();
-    if amount.money > owed {
-        let fate = match invoice.details.parties.contact {
-            Some(_) => "becomes their credit",
-            None => "stays on this invoice as an overpayment, which you can refund",
-        };
-        let currency = invoice.currency;
-        doubts.more_than_owed(currency.of(owed), currency.of(amount.money - owed), fate);
+    let fate = match invoice.details.parties.contact {
+        Some(_) => "becomes their credit",
+        None => "stays on this invoice as an overpayment, which you can refund",
+    };
+    let currency = invoice.currency;
+    let excess = amount.money - owed;
+    let excess_later = excess + summary.pending;
+    if excess.is_positive() {
+        doubts.more_than_owed(currency.of(owed), currency.of(excess), fate);
+    } else if excess_later.is_positive() {
+        doubts.more_than_left(currency.of(summary.pending), currency.of(excess_later), fate);
     }
     doubts.if_before_issue(day, [&summary]);
     Ok(doubts)

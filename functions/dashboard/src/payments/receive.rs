@@ -143,15 +143,13 @@ pub async fn show(request: DashboardRequest) -> Answer {
         section.card.sheet {
             div.heading {
                 h2 { "From " a href=(customer_url) { bdi { (customers::name(contact)) } } }
-                div.tools {
-                    (Button::link("Change customer", request.url(PATH)).quiet())
-                    (other_currency(&request, &payer))
-                }
+                a href=(request.url(PATH)) { "Change customer" }
             }
             (credit_notice(&request, &payer))
             (currencies(&request, &payer))
             (form.around(fields))
         }
+        div.buttons { (other_currency(&request, &payer)) }
     };
     let heading = Heading::new(TITLE).under(customers::name(contact), customers::path(&contact.id));
     doubts::left_out_of_news(&request).page(heading, html! {}, content).await

@@ -55,7 +55,7 @@ async fn only_an_owner_closes_and_reopens_and_an_old_tab_does_neither() {
     let next = close(&owner, "", &page.hidden("through")).await.redirect();
     let closed = owner.get(&next).await.is(200);
     reads(&closed, "The books are closed through Apr 30, 2031.");
-    reads(&closed, "Closed through Apr 30, 2031 May 1, 2031, 08:00 · owner");
+    reads(&closed, "Closed through Apr 30, 2031 May 1, 2031, 8:00 AM · owner");
     assert_eq!(closed.hidden("seen"), "2031-04-30");
 
     close(&owner, "", &old_tab.hidden("through")).await.shows_conflict();
@@ -76,7 +76,7 @@ async fn only_an_owner_closes_and_reopens_and_an_old_tab_does_neither() {
     assert_eq!(closing_date(&shop).await, Value::Null);
     reads(
         &others[1].open("/reports/month").await.is(200),
-        "Reopened all days May 1, 2031, 08:10 · owner Reopened from Apr 1, 2031 May 1, 2031, 08:05",
+        "Reopened all days May 1, 2031, 8:10 AM · owner Reopened from Apr 1, 2031 May 1, 2031, 8:05 AM",
     );
 }
 

@@ -1,12 +1,14 @@
 //! The books on the dashboard.
 
 mod closing;
+mod importing;
 mod invoices;
 mod month;
 pub mod page;
+mod periods;
 mod reports;
 
-use self::page::{error_beside, lacks, link_after, reads, words};
+use self::page::{agreeing, error_beside, lacks, link_after, reads, words};
 use crate::support::*;
 
 const APRIL: &str = "from=2031-04-01&to=2031-04-30";

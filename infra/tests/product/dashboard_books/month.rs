@@ -6,7 +6,7 @@ use super::*;
 async fn a_months_figures_add_up_and_each_leads_to_its_entries() {
     let (_world, _shop, browser) = busy_april().await;
     let month = browser.open("/reports/month").await.is(200);
-    reads(&month, "April 2031 ← March 2031 May 2031 →");
+    reads(&month, "April 2031 March 2031 May 2031");
     reads(
         &month,
         "in USD Owed at the start $1,320.00 + Invoiced $957.00 + Imported balances $690.00 \
@@ -43,7 +43,7 @@ async fn a_months_figures_add_up_and_each_leads_to_its_entries() {
     assert_eq!(cells(&browser.open(&file).await.is(200), b',', "amount"), ["600.00", "-50.00"]);
     reads(&browser.get(&link_after(&month, "Owed at the start")).await, "Mar 31, 2031");
 
-    reads(&month, "1 draft dated in these days");
+    reads(&month, "1 draft dated in this period");
     reads(&browser.get(&link_after(&month, "Not in these figures")).await, "Unsent");
     reads(&month, "$25.00 had been received and was on no invoice at the end of Apr 30, 2031");
     let unapplied = browser.get(&link_after(&month, "to be issued.")).await;
@@ -60,7 +60,7 @@ async fn a_months_figures_add_up_and_each_leads_to_its_entries() {
     lacks(&march, "Not in these figures");
     let quarter = browser.open("/reports/month?from=2031-03-01&to=2031-05-31").await.is(200);
     reads(&quarter, "Mar 1, 2031 to May 31, 2031");
-    reads(&quarter, "can be closed once they are over");
+    reads(&quarter, "can be closed once it is over");
     browser.open("/reports/month?from=soon").await.is(422).says("From");
     browser.open("/reports/month?from=2031-05-01&to=2031-04-01").await.is(422);
     browser.open("/reports/month/entries?figure=profit").await.is(422).says("Figure");

@@ -36,7 +36,17 @@ pub fn error_beside(page: &Reply, name: &str) -> String {
     let html = page.text();
     let mut controls = html.split("<div class=\"control\">");
     let has_name = |control: &str| control.contains(&format!("name=\"{name}\""));
-    let control = controls.find(|control| has_name(control) && control.contains("\"wrong\""));
+    let control = controls.find(|control| has_name(control) && control.contains("wrong\" id="));
     let control = control.unwrap_or_else(|| panic!("no error at {name} in {}", words(page)));
-    control.split("\"wrong\">").nth(1).unwrap().split('<').next().unwrap().into()
+    let (_, error) = control.split_once("wrong\" id=").unwrap();
+    error.split(['>', '<']).nth(1).unwrap().into()
+}
+
+/// The form of a page that asks whether a payment is right, with its box ticked.
+#[track_caller]
+pub fn agreeing(page: &Reply, action: &str) -> Form {
+    reads(page, "Is this right?");
+    let mut form = Form::on(page, action);
+    form.fields.push(("confirmed".into(), page.hidden("confirmed")));
+    form
 }

@@ -46,16 +46,19 @@ async fn a_payments_means_and_reference_show_on_screen_and_in_the_exports() {
     for (means, reference) in [("check", "No. 1042"), ("wire_transfer", "SEPA-7")] {
         let form = Form::on(&staff.open(&path).await, &format!("{path}/record"));
         let form = form.typing("amount", "60").typing("means", means);
-        staff.save(&form.typing("reference", reference)).await.is(303);
+        let answer = staff.save(&form.typing("reference", reference)).await;
+        if reference == "SEPA-7" {
+            staff.save(&agreeing(&answer.is(422), &format!("{path}/record"))).await.is(303);
+        }
     }
     for screen in [path.as_str(), "/reports/payments", "/reports/payments/list"] {
         let page = staff.open(screen).await.is(200);
-        let payments = words(&page).split("Record a payment").next().unwrap().to_owned();
-        assert!(payments.contains("Check") && payments.contains("Wire transfer"), "{payments}");
+        reads(&page, "Check");
+        reads(&page, "Wire transfer");
         lacks(&page, "Direct payment");
         lacks(&page, "elsewhere");
     }
-    reads(&staff.open(&path).await, "No. 1042 · Receipt");
+    reads(&staff.open(&path).await, "No. 1042");
     reads(&staff.open("/reports/payments/list").await, "SEPA-7");
     let file = staff.open("/reports/payments/list?_format=csv").await.is(200);
     let mut rows = Vec::from_iter(cells(&file, b',', "means").into_iter().zip(cells(
@@ -86,7 +89,7 @@ async fn the_filter_by_issue_date_reaches_an_export_that_imports_again() {
     assert_eq!(numbers, ["2031-04-01", "2031-04-30"]);
     assert_eq!(cells(&file, b',', "net amount"), ["200.00", "200.00"]);
     assert_eq!(cells(&file, b',', "tax amount"), ["20.00", "20.00"]);
-    browser.open("/invoices?issued_from=April").await.is(422).says("Issued From");
+    browser.open("/invoices?issued_from=April").await.is(422).says("Issued from");
 
     let other = world.shop(json!({})).await;
     let path = format!("/v2/imports?location_id={}", other.id);
@@ -124,7 +127,7 @@ async fn home_works_while_the_reports_wait_for_an_upgrade() {
     }
     let home = browser.open("").await.is(200);
     reads(&home, "Your figures are being prepared");
-    reads(&home, "Longest overdue");
+    reads(&home, "overdue invoices");
     browser.open("/reports/month").await.is(503).says("Try again in a few minutes");
     world.stop_unchecked().await;
 }

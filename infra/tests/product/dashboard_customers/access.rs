@@ -11,7 +11,7 @@ struct Paths {
 async fn furnish(office: &Office, text: &str) -> Paths {
     office.bill(&office.ada, text, "100", json!({"title": text})).await;
     let form = office.receiving("130").await.typing("reference", text).typing("description", text);
-    let payment = office.save(&form).await;
+    let payment = office.confirm(&form).await;
     office.bill(&office.ada, &format!("{text}2"), "100", json!({"title": text})).await;
     office.browser.submit(&office.adas("/notes"), &[("note", text)]).await.is(303);
     let notes = office.shop.list(&format!("contacts/{}/notes", office.ada)).await;
@@ -23,7 +23,8 @@ async fn furnish(office: &Office, text: &str) -> Paths {
     let mut screens = Vec::from(tabs.map(|rest| office.adas(rest)));
     screens.extend(["", "/move", "/customer"].map(|rest| format!("{payment}{rest}")));
     screens.push(format!("{RECEIVE}?contact_id={}", office.ada));
-    let on_customer = ["/notes", &note, "/pause", "/apply-credit", "/edit", "/delete", &merge];
+    let on_customer =
+        ["/notes", &note, "/pause", "/resume", "/apply-credit", "/edit", "/delete", &merge];
     let mut actions = Vec::from(on_customer.map(|rest| office.adas(rest)));
     actions.extend(["/move", "/refund", "/void"].map(|rest| format!("{payment}{rest}")));
     actions.push(RECEIVE.into());
@@ -48,8 +49,9 @@ async fn a_read_only_user_sees_every_screen_and_changes_nothing() {
     let reader = office.signed_in("reader@example.com").await;
     for screen in &paths.screens {
         let page = reader.open(screen).await.is(200);
-        assert!(!page.text().contains("<fieldset class=\"plain\">"), "{screen} has a live form");
+        assert!(!page.text().contains("<fieldset>"), "{screen} has a live form");
     }
+    lacks(&reader.open("/payments").await.is(200), "Receive payment");
     lacks(&reader.open("/customers").await.is(200), "Receive payment");
     lacks(&reader.open("/reports/statement/all").await.is(200), "Send 1");
     reader.submit("/reports/statement/all", &[]).await.is(403);
@@ -91,8 +93,14 @@ async fn markup_in_any_text_is_shown_as_text() {
         .is(200);
     let mut screens = furnish(&office, hostile).await.screens;
     office.world.settle().await;
-    let lists =
-        ["/customers", RECEIVE, "/reports", "/reports/payments/list", "/reports/statement/all"];
+    let lists = [
+        "/customers",
+        "/payments",
+        RECEIVE,
+        "/reports",
+        "/reports/payments/list",
+        "/reports/statement/all",
+    ];
     screens.extend(lists.map(String::from));
     screens.push(format!("/reports/statement?contact_id={}", office.ada));
     for screen in screens {

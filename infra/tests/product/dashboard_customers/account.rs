@@ -64,7 +64,8 @@ async fn notes_are_dated_signed_and_can_be_deleted() {
     assert_eq!(words(&page).matches("Rang twice. Pays on Friday. May 1, 2031").count(), 1);
 
     let notes = office.shop.list(&format!("contacts/{}/notes", office.ada)).await;
-    office.save(&Form::on(&page, &format!("{path}/{}/delete", text(&notes[0]["id"])))).await;
+    let delete = format!("{path}/{}/delete?tab=notes", text(&notes[0]["id"]));
+    assert_eq!(office.save(&Form::on(&page, &delete)).await, path);
     lacks(&office.page(&path).await, "Rang twice");
 }
 
@@ -82,6 +83,12 @@ async fn a_promise_and_a_dispute_from_two_tabs_both_hold() {
     let contact = office.shop.list(&format!("contacts/{}", office.ada)).await;
     assert_has(&contact, json!({"reminders_paused_until": "2031-06-15", "disputed": 1}));
     reads(&office.page("/customers").await, "Ada Disputed");
+
+    let resume = Form::on(&office.page(&office.adas("")).await, &office.adas("/resume"));
+    let resumed = office.browser.follow(office.browser.save(&resume).await).await;
+    reads(&resumed, "Reminders go out as usual.");
+    lacks(&resumed, "Promised to pay");
+    lacks(&resumed, "In dispute");
 }
 
 #[tokio::test]
@@ -94,8 +101,8 @@ async fn merging_says_what_will_happen_and_the_duplicates_page_leads_on() {
     let choice = office.page(&office.adas("/merge")).await;
     lacks(&choice, "ada@example.com");
     let page = office.browser.get(&link_after(&choice, "<tbody>")).await.is(200);
-    reads(&page, "Is merged and deleted: Ada Twin Invoices 1 Payments 1 Balance $50.00");
-    reads(&page, "Mail goes to ada@example.com");
+    reads(&page, "Merge and delete: Ada Twin Invoices 1 Payments 1 Balance $50.00");
+    reads(&page, "Emails go to ada@example.com");
     assert_eq!(
         office.save(&Form::on(&page, &office.adas(&format!("/merge/{twin}")))).await,
         office.adas("")
@@ -147,8 +154,10 @@ async fn u5_the_list_sorts_by_balance_and_finds_a_name_without_its_accents() {
     assert_eq!(names("show=credit").await, "Baker");
     assert_eq!(names("q=alvarez").await, "Álvarez");
     let page = office.page("/customers?sort=balance").await;
-    reads(
-        &page,
-        "Álvarez — — — $900.00 Ada ada@example.com — $100.00 $100.00 Cole — — — — Baker — — — -$25.00",
-    );
+    reads(&page, "Customers 4 Balance $975.00 Overdue $100.00 Credit $25.00");
+    reads(&page, "Álvarez — — — $900.00 New invoice Receive payment Statement Ada");
+    reads(&page, "ada@example.com — $100.00 $100.00");
+    reads(&page, "Baker — — — -$25.00");
+    let owing = office.page("/customers?show=owing&page=2").await;
+    reads(&owing, "Customers 2 Balance $1,000.00 Overdue $100.00 Credit $0.00");
 }

@@ -29,7 +29,7 @@ async fn u6_the_form_takes_copies_terms_currency_and_language() {
     assert_has(&stored(&office).await, expected);
     let page = office.page(&office.adas("")).await;
     reads(&page, "Copies to a@example.com b@example.com");
-    reads(&page, "Terms 45 days Currency EUR Language German");
+    reads(&page, "Terms Net 45 Currency EUR Language German");
 
     for (name, wrong) in
         [("copy_addresses", "nobody"), ("payment_terms", "-1"), ("currency", "euro")]

@@ -58,12 +58,12 @@ async fn money_on_no_invoice_goes_on_an_account_and_from_there_to_another() {
     let bob = add_customer(&office.shop, "Bob", json!({})).await;
     let payment = payment_path(&office.shop.try_cash("130", json!({})).await.root(201));
     office.page("/reports/payments/list?invoice=none").await.says(&payment);
-    reads(&office.page(&payment).await, "Put it on a customer's account");
+    reads(&office.page(&payment).await, "Assign to a customer");
     let choice = office.page(&format!("{payment}/customer?q=bob")).await;
     let page = office.browser.get(&link_after(&choice, "<tbody>")).await.is(200);
     office.save(&Form::on(&page, &format!("{payment}/move"))).await;
     reads(&office.page(&format!("/customers/{bob}")).await, "Credit $130.00");
-    reads(&office.page("/reports/payments/list?invoice=none").await, "Nothing to match");
+    reads(&office.page("/reports/payments/list?invoice=none").await, "Nothing is unapplied");
 
     office.save(&moving(&office, &payment, &format!("?contact_id={}", office.ada)).await).await;
     assert_eq!(remaining([&bill]).await, ["0.00"]);
@@ -75,7 +75,7 @@ async fn money_on_no_invoice_goes_on_an_account_and_from_there_to_another() {
 async fn a_refund_takes_the_credit_once_and_can_be_voided() {
     let office = Office::open().await;
     let [bill] = office.bills(["100"]).await;
-    let payment = office.save(&office.receiving("130").await).await;
+    let payment = office.confirm(&office.receiving("130").await).await;
     let form = refunding(&office, &payment).await;
     let other_tab = refunding(&office, &payment).await;
     assert_eq!(form.value("amount"), "30.00");
@@ -86,8 +86,8 @@ async fn a_refund_takes_the_credit_once_and_can_be_voided() {
     office.browser.save(&other_tab).await.shows_conflict();
     assert_eq!(remaining([&bill]).await, ["0.00"]);
     let page = office.page(&payment).await;
-    reads(&page, "What went back Refund May 1, 2031 -$30.00");
-    lacks(&page, "Void this payment");
+    reads(&page, "Refunds and reversals Refund May 1, 2031 -$30.00");
+    lacks(&page, "Void payment");
 
     let html = page.text();
     let refund = html.split(&format!("{payment}/void/")).nth(1).unwrap().split('"').next().unwrap();
@@ -112,12 +112,30 @@ async fn a_card_payment_is_refunded_at_its_gateway_with_a_credit_note() {
     let payment = path_in(&link_after(&account, "<tbody>"));
     let page = office.page(&payment).await;
     reads(&page, "Visa ending in 1111");
-    lacks(&page, "Void this payment");
+    lacks(&page, "Void payment");
     let form = refunding(&office, &payment).await.typing("amount", "40").typing("credit_note", "1");
     let (one, other) = tokio::join!(office.browser.save(&form), office.browser.save(&form));
     assert!([one.status, other.status].contains(&303));
     assert_eq!(remaining([&bill]).await, ["0.00"]);
     reads(&office.page(&office.adas("/payments")).await, "N-1, $40.00 refunded");
+}
+
+#[tokio::test]
+async fn a_check_that_bounced_still_names_its_invoices() {
+    let office = Office::open().await;
+    let bills = office.bills(["100", "50", "70"]).await;
+    let split = office.save(&office.receiving("150").await).await;
+    let whole = payment_path(&bills[2].cash("70").await);
+    for payment in [&split, &whole] {
+        let page = office.page(payment).await;
+        reads(&page, "the customer is not emailed");
+        office.save(&Form::on(&page, &format!("{payment}/void"))).await;
+    }
+    let page = office.page(&split).await;
+    reads(&page, "Was applied to");
+    reads(&page, "$100.00 $100.00 taken back N-2");
+    reads(&office.page(&whole).await, "$70.00 $70.00 taken back");
+    reads(&office.page(&office.adas("/payments")).await, "Voided N-3");
 }
 
 async fn raise(office: &Office, bill: &Bill, amount: &str) {
@@ -143,7 +161,7 @@ async fn moving_a_payment_writes_off_no_more_than_was_shown() {
     raise(&office, &bill, "1000").await;
     office.browser.save(&form).await.shows_conflict();
     let refused = office.browser.save(&refreshed(&office, &form).await).await.is(422);
-    assert!(error_in_row(&refused, &bill).contains("It now owes $1,000.00"));
+    assert!(error_in_row(&refused, &bill).contains("Its balance is now $1,000.00"));
     assert_eq!(written_off(&bill).await, "0.00");
 
     reads(&refused, "Write off the $905.00");
@@ -163,7 +181,7 @@ async fn a_long_list_writes_off_no_more_than_was_shown_and_can_be_sent_twice() {
     let form = ticking(form, &of("write_off", short));
     raise(&office, short, "1000").await;
     let refused = office.browser.save(&form).await.is(422);
-    assert!(error_in_row(&refused, short).contains("It now owes $1,000.00"));
+    assert!(error_in_row(&refused, short).contains("Its balance is now $1,000.00"));
     assert_eq!(office.payment_count().await, 0);
 
     raise(&office, short, "100").await;
@@ -235,8 +253,8 @@ async fn money_that_is_being_refunded_is_not_offered_and_cannot_be_applied() {
     world.stripe.books().slow_refunds = true;
     office.save(&refunding(&office, &payment).await).await;
     let page = office.page(&payment).await;
-    lacks(&page, "Apply the credit");
-    lacks(&page, "Change the invoices");
+    lacks(&page, "Apply credit");
+    lacks(&page, "Change invoices");
     office.browser.save(&old_tab).await.is(422).says("A refund of this payment is under way");
     assert_eq!(remaining([&open]).await, ["100.00"]);
 }

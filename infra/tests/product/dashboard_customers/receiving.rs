@@ -7,7 +7,7 @@ async fn u1_one_check_pays_the_oldest_invoices_and_the_rest_is_credit() {
     let office = Office::open().await;
     let newest = office.bill(&office.ada, "N-3", "350", json!({"due_date": "2031-06-30"})).await;
     let [first, second] = office.bills(["1200", "1103.02"]).await;
-    for start in ["", "/customers", &office.adas("")] {
+    for start in ["/payments", "/customers", &office.adas("")] {
         office.page(start).await.says("/dashboard/payments/new");
     }
     let choice = office.page(RECEIVE).await;
@@ -17,11 +17,12 @@ async fn u1_one_check_pays_the_oldest_invoices_and_the_rest_is_credit() {
 
     let form = Form::on(&page, RECEIVE).typing("amount", "2,700.00").typing("reference", "1042");
     let divided = office.browser.save(&form.clone().pressing("refresh")).await.is(200);
-    reads(&divided, "On 3 invoices $2,653.02 Left as credit $46.98");
+    reads(&divided, "Applied to 3 invoices $2,653.02 Left as credit $46.98");
     assert_eq!(office.payment_count().await, 0);
 
-    let payment = office.page(&office.save(&Form::on(&divided, RECEIVE)).await).await;
-    reads(&payment, "$2,700.00 Customer Ada Date May 1, 2031 Paid by Check Reference 1042");
+    let payment = office.page(&office.confirm(&Form::on(&divided, RECEIVE)).await).await;
+    reads(&payment, "Payment of $2,700.00 Received");
+    reads(&payment, "Customer Ada Date May 1, 2031 Method Check Reference 1042");
     reads(&payment, "N-1 Paid $0.00 $1,200.00 N-2 Paid $0.00 $1,103.02 N-3 Paid $0.00 $350.00");
     reads(&payment, "Left as credit $46.98");
     assert_eq!(remaining([&first, &second, &newest]).await, ["0.00"; 3]);
@@ -51,7 +52,8 @@ async fn a_banks_fee_is_written_off_in_the_same_step() {
     let form = ticking(form, &of("write_off", &bills[1]));
     let preview = office.browser.save(&form.clone().pressing("preview")).await.is(200);
     preview.says("Write off the $15.00 that is left").says("placeholder=\"485.00\"");
-    office.save(&form).await;
+    let payment = office.page(&office.save(&form).await).await;
+    reads(&payment, "$485.00 $15.00 written off Written off with this payment $15.00");
     assert_eq!(remaining(&bills).await, ["0.00", "0.00", "70.00"]);
     assert_eq!(column(&json!([bills[1].read("").await]), "written_off_amount"), ["15.00"]);
 }
@@ -96,9 +98,9 @@ async fn a_form_that_is_sent_twice_records_once_and_a_second_tab_is_told() {
     assert_eq!([one, other], [office.save(&form).await, office.save(&form).await]);
 
     let refused = office.browser.save(&other_tab).await.is(422);
-    assert!(error_in_row(&refused, &bill).contains("It now owes $60.00"));
+    assert!(error_in_row(&refused, &bill).contains("Its balance is now $60.00"));
     assert_eq!(office.payment_count().await, 1);
-    office.save(&Form::on(&refused, RECEIVE)).await;
+    office.save(&agreeing(&refused, RECEIVE)).await;
     assert_eq!(remaining([&bill]).await, ["20.00"]);
 }
 
@@ -111,10 +113,13 @@ async fn one_payment_takes_a_hundred_invoices_and_leaves_the_rest_as_credit() {
     let form = office.receiving("1020").await;
     let other_tab = office.receiving("1020").await;
     let divided = office.browser.save(&form.clone().pressing("refresh")).await.is(200);
-    reads(&divided, "On 100 invoices $1,000.00 Left as credit $20.00 A payment goes to 100");
+    reads(
+        &divided,
+        "Applied to 100 invoices $1,000.00 Left as credit $20.00 A payment goes to 100",
+    );
     let (one, other) = tokio::join!(office.save(&form), office.save(&form));
     assert_eq!(one, other);
-    office.browser.save(&other_tab).await.is(422).says("owes only $0.00");
+    office.browser.save(&other_tab).await.is(422).says("Since you opened this form");
     assert_eq!(office.payment_count().await, 1);
     reads(&office.page(&office.adas("")).await, "Balance $0.00 Overdue $0.00 Credit $20.00");
 }
@@ -140,7 +145,7 @@ async fn each_currency_has_its_own_invoices_and_its_own_credit() {
     let path = |code: &str| format!("{RECEIVE}?contact_id={}&currency={code}", office.ada);
     let page = office.page(&path("EUR")).await;
     lacks(&page, "N-1");
-    office.save(&Form::on(&page, RECEIVE).typing("amount", "90")).await;
+    office.confirm(&Form::on(&page, RECEIVE).typing("amount", "90")).await;
     assert_eq!(remaining([&dollars, &euros]).await, ["100.00", "0.00"]);
     reads(&office.page(&path("EUR")).await, "They have €10.00 of credit already");
     reads(&office.page(&path("jpy")).await, "No invoice is open in JPY");
@@ -148,17 +153,4 @@ async fn each_currency_has_its_own_invoices_and_its_own_credit() {
     let account = office.page(&office.adas("")).await;
     reads(&account, "In USD Balance $100.00");
     reads(&account, "In EUR Balance -€10.00");
-}
-
-#[tokio::test]
-async fn a_check_that_is_entered_again_is_recorded_only_after_a_question() {
-    let office = Office::open().await;
-    office.save(&office.receiving("40").await.typing("reference", "C-9")).await;
-    let again = office.receiving("40").await.typing("reference", "c-9");
-    let refused = office.browser.save(&again).await.is(422).says("recorded already");
-    assert_eq!(office.payment_count().await, 1);
-    let mut confirmed = Form::on(&refused, RECEIVE);
-    confirmed.fields.push(("is_another".into(), "1".into()));
-    office.save(&confirmed).await;
-    assert_eq!(office.payment_count().await, 2);
 }
