@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use jiff::civil::Date;
 use maud::{Markup, html};
@@ -24,10 +25,10 @@ use crate::request::DashboardRequest;
 const NAMED: usize = 3;
 
 /// The open ones, the oldest debt first, and then the others, the newest first.
-pub fn invoices_of(books: &CustomerBooks, today: Date) -> Vec<&Summary> {
+pub fn invoices_of(books: &CustomerBooks, today: Date) -> Vec<Arc<Summary>> {
     let is_other = |invoice: &Summary| !invoice.deleted && !invoice.standing(today).is_open();
     let others = books.own_invoices().rev().filter(|invoice| is_other(invoice));
-    books.open_invoices(today).into_iter().chain(others).map(|invoice| &**invoice).collect()
+    books.open_invoices(today).into_iter().chain(others).cloned().collect()
 }
 
 pub fn no_invoices(request: &DashboardRequest, contact: &Contact) -> EmptyState {
@@ -37,7 +38,8 @@ pub fn no_invoices(request: &DashboardRequest, contact: &Contact) -> EmptyState 
     EmptyState::new(Icon::Invoice, "No invoices yet", advice).actions(create)
 }
 
-pub fn invoice_table(request: &DashboardRequest, invoices: &[&Summary]) -> Markup {
+/// Narrow enough for the overview.
+pub fn invoice_table(request: &DashboardRequest, invoices: &[Arc<Summary>]) -> Markup {
     let columns = [
         Column::text("Invoice"),
         Column::text("Status"),

@@ -12,6 +12,7 @@ use ui::components::{Button, EmptyState, Icon, Menu, Tab, tabs};
 use super::{books, history, name, named, notes, overview, path, pause};
 use crate::error::Answer;
 use crate::frame::Heading;
+use crate::invoices::rows::InvoiceTable;
 use crate::request::DashboardRequest;
 use crate::{invoices, payments};
 
@@ -74,12 +75,13 @@ pub async fn show_invoices(request: DashboardRequest) -> Answer {
     let contact = named(&request, "id").await?;
     let books = books(&request, &contact).await?;
     let all = history::invoices_of(&books, request.today());
+    let table = InvoiceTable::of(&request, request.slice_of(&all)).await?.markup();
     let content = html! {
         section.card {
             @if all.is_empty() {
                 (history::no_invoices(&request, &contact))
             } @else {
-                (history::invoice_table(&request, request.slice_of(&all)))
+                (table)
             }
             (request.pager(all.len()))
         }

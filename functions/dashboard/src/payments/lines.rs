@@ -182,7 +182,7 @@ pub async fn lines_table(request: &DashboardRequest, lines: &[Line<'_>]) -> Resu
             tr {
                 th scope="row" {
                     a href=(request.url(path(payment))) { bdi { (means_and_reference(request, transaction)) } }
-                    div.narrow.small.muted { (request.day(line.day)) " · " (customer) }
+                    div.narrow.payer.small.muted { (request.day(line.day)) " · " (customer) }
                 }
                 td.wide.whole { (request.day(line.day)) }
                 td.wide { (customer) }

@@ -11,6 +11,7 @@ mod page;
 mod receive;
 pub mod refunds;
 mod split;
+mod split_row;
 mod split_view;
 
 use maud::{Markup, html};

@@ -102,7 +102,7 @@ impl PaymentPage<'_> {
                 (fact("Reference", payment.reference()))
                 (fact("Note", notes.description.as_ref()))
                 (fact("Why it failed", payment.failure.as_ref()))
-                @for address in &payment.receipts_sent_to { dt { "Receipt sent to" } dd { (address) } }
+                @for address in &payment.receipts_sent_to { dt { "Receipt to" } dd { (address) } }
             }
         }
     }

@@ -21,7 +21,8 @@ use web::{Json, object};
 
 use super::doubts::{self, Doubts};
 use super::fields::{PaymentFields, payment_controls};
-use super::split::{Split, read_money};
+use super::split::Split;
+use super::split_row::read_money;
 use super::{carried, path, split_view, unknown_customer};
 use crate::customers::{self, choose};
 use crate::error::{Answer, DashboardError, FormErrors, Result};

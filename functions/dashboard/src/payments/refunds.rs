@@ -134,12 +134,23 @@ pub fn dialog_posting_to(
     let spare = (payment.unallocated() - being_refunded).or_zero_if_negative() + overpaid;
     let form = request.form(action, suggested_refund(payment, spare));
     let reaches_invoices = spare < left;
+    let is_on_several = payment.allocations().is_some_and(|shares| shares.len() > 1);
+    let (invoices, credit_note) = match is_on_several {
+        true => {
+            ("its invoices, the latest first", "Add credit notes, so that it is not owed again")
+        }
+        false => ("its invoice", "Add a credit note, so that it is not owed again"),
+    };
+    let owed_again = format!("comes off {invoices}, and is owed again unless you credit it.");
     let what = match (spare.is_positive(), reaches_invoices) {
         (true, true) => {
-            "It comes out of the credit first, and then off the latest invoices, which are owed again."
+            let spare = request.money(payment.currency.of(spare));
+            format!("The first {spare} comes out of the credit. Any more {owed_again}")
         }
-        (false, true) => "It comes off the invoices, the latest first, and they are owed again.",
-        (_, false) => "It comes out of money that no invoice needs, so nothing is owed again.",
+        (false, true) => format!("The refund {owed_again}"),
+        (_, false) => {
+            "It comes out of money that no invoice needs, so nothing is owed again.".into()
+        }
     };
     let finality = if payment.gateway.is_some() { " This cannot be undone." } else { "" };
     let consequences = Consequences::new(
@@ -149,7 +160,7 @@ pub fn dialog_posting_to(
     );
     let fields = html! {
         (amount_field(&form, payment, overpaid))
-        @if reaches_invoices { (form.check("credit_note", "Add credit notes, so that nothing is owed again")) }
+        @if reaches_invoices { (form.check("credit_note", credit_note)) }
         (consequences)
     };
     let is_asked_for = request.query.get("open") == Some("refund");

@@ -7,7 +7,8 @@ use shared::domain::limits;
 use shared::domain::money::Money;
 use ui::components::Button;
 
-use super::split::{Row, Split};
+use super::split::Split;
+use super::split_row::Row;
 use crate::form::Form;
 use crate::request::DashboardRequest;
 

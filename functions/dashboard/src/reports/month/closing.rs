@@ -1,5 +1,7 @@
 //! Closing the books through a day, reopening them, and the log of both.
 
+use std::sync::Arc;
+
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::access::Owner;
@@ -12,7 +14,7 @@ use shared::domain::user::Role;
 use shared::query::{Cell, Query};
 use shared::reports::Period;
 use shared::{Given, Tx};
-use ui::components::{Button, Consequences, Dialog, Tone, Weight, status_badge};
+use ui::components::{Button, Consequences, Dialog, Tone, Weight, disclosure, status_badge};
 use web::input::Mode;
 use web::input::readers::DAY;
 use web::{Json, input, object};
@@ -26,6 +28,9 @@ use crate::request::DashboardRequest;
 
 /// The latest closings and reopenings that the log shows.
 const EVENTS: usize = 24;
+
+/// Of those, the ones that are in sight at once.
+const IN_SIGHT: usize = 3;
 
 pub async fn card(request: &DashboardRequest, period: Period) -> Result<Markup> {
     // The request's own copy of the settings may be half a minute old.
@@ -91,8 +96,9 @@ fn close_dialog(request: &DashboardRequest, period: Period, through: Option<Date
         input type="hidden" name="through" value=(period.to);
         (consequences)
     };
+    let weight = if period.to < request.today() { Weight::Primary } else { Weight::Secondary };
     let label = format!("Close through {last_day}");
-    form.dialog(&label, &Button::new("Close the books").primary(), fields).weight(Weight::Primary)
+    form.dialog(&label, &Button::new("Close the books").primary(), fields).weight(weight)
 }
 
 fn reopen_dialog(request: &DashboardRequest, period: Period, through: Date) -> Dialog {
@@ -125,13 +131,21 @@ async fn log(request: &DashboardRequest) -> Result<Markup> {
     let user_ids: Vec<_> =
         events.rows.iter().filter_map(|event| event.audit.by.user().cloned()).collect();
     let users = authors_by_id(&request.app, request.location(), &user_ids).await?;
-    Ok(html! {
-        @if events.total > 0 {
+    let timeline = |events: &[Arc<ClosingEvent>]| {
+        html! {
             ol.timeline {
-                @for event in &events.rows { li { (event_in_words(request, event)) (byline(request, &event.audit, &users)) } }
+                @for event in events { li { (event_in_words(request, event)) (byline(request, &event.audit, &users)) } }
             }
         }
+    };
+    let (latest, earlier) = events.rows.split_at(events.rows.len().min(IN_SIGHT));
+    let more = html! {
+        (timeline(earlier))
         @if events.total > EVENTS { p.small.muted { "These are the latest " (EVENTS) "." } }
+    };
+    Ok(html! {
+        @if !latest.is_empty() { (timeline(latest)) }
+        @if !earlier.is_empty() { div.spaced { (disclosure("Earlier closings", "", false, more)) } }
     })
 }
 
