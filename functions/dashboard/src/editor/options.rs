@@ -108,7 +108,7 @@ impl Editor<'_> {
         let gist = [
             self.if_on(CARDS, "card"),
             self.if_on(BANK_ACCOUNTS, "bank"),
-            self.if_on("allow_partial_pay", "in part"),
+            self.if_on("allow_partial_pay", "partial payments"),
             last_day,
         ];
         Group {

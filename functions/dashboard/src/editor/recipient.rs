@@ -4,6 +4,7 @@
 use maud::{Markup, html};
 use shared::accounts::contacts::contact_of;
 use shared::domain::contact::Contact;
+use shared::domain::email::Email;
 use shared::domain::ids::Id;
 use ui::components::Control;
 
@@ -47,9 +48,14 @@ impl Editor<'_> {
                 div.control data-with-script hidden data-customers=(picker::options_url(request)) {
                     (self.picker_field(chosen.as_ref()))
                 }
-                (form.input("email", "email", "Email").placeholder("The customer's own"))
+                (form.input("email", "email", "Email").placeholder(self.usual_address()))
             }
         })
+    }
+
+    /// What an empty field for the address stands for.
+    pub(super) fn usual_address(&self) -> &str {
+        self.contact.as_ref().and_then(|contact| contact.details.email.as_ref()).map_or("", Email::as_str)
     }
 
     /// It is not read. The script copies what is chosen into the plain fields.

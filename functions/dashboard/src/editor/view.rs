@@ -87,6 +87,7 @@ impl Editor<'_> {
             div data-part="warnings" { (own.warnings) }
             @for row in LINES.filled(&self.form) { span data-amount=(row.key) { (trial.amount_of(row.place)) } }
             @for group in self.groups(own.group) { span data-gist { (group.gist.join(", ")) } }
+            span data-usual-address { (self.usual_address()) }
             span data-untaxed { (self.no_tax_words()) }
             // The user may have signed in again since the form was shown.
             span data-fills="csrf" data-value=(request.csrf()) {}

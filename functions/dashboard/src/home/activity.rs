@@ -21,7 +21,7 @@ use crate::payments::invoice_name;
 use crate::request::DashboardRequest;
 use crate::{customers, payments};
 
-const SHOWN: usize = 7;
+const SHOWN: usize = 6;
 /// The latest emails that are searched for reminders.
 const EMAILS: usize = 30;
 
@@ -59,7 +59,7 @@ pub async fn card(request: &DashboardRequest, invoices: &[&Summary]) -> Result<M
                 (disc(event.icon, event.tone))
                 div {
                     a href=[(!is_gone).then(|| request.url(&event.path))] { bdi { (event.text) } }
-                    div.small.muted { @if let Some(name) = customer { bdi { (name) } " · " } (request.when(event.at)) }
+                    div.small.muted { @if let Some(name) = customer { bdi { (name) } " · " } span.whole { (request.day(request.who.location.zone.day(event.at))) } }
                 }
             }
         });

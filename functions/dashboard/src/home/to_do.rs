@@ -24,6 +24,8 @@ use crate::request::DashboardRequest;
 /// The records that a task names. Its button leads to them all.
 const NAMED: usize = 3;
 
+const OVERDUE: &str = "/invoices?status=late&sort=due";
+
 const BOUNCE_DAYS: i16 = 30;
 /// The latest troubled emails that are looked at.
 const TROUBLED_EMAILS: usize = 50;
@@ -37,12 +39,14 @@ struct Task {
 }
 
 pub async fn card(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Markup> {
+    let (held, late) = overdue(request, invoices).await?;
     let tasks = [
         failed_payments(request, invoices),
         bounces(request, invoices).await?,
         failed_work(request).await?,
-        to_chase(request, invoices).await?,
+        to_chase(request, late),
         drafts(request, invoices),
+        waiting(request, &held),
     ];
     let tasks: Vec<Task> = tasks.into_iter().flatten().collect();
     Ok(html! {
@@ -77,8 +81,8 @@ fn item(request: &DashboardRequest, invoice: &Summary, remark: &str) -> Markup {
     }
 }
 
-/// Those with a promise or a dispute are not to be chased.
-async fn to_chase(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Option<Task>> {
+/// First those that are not to be chased, and then the others.
+async fn overdue<'a>(request: &DashboardRequest, invoices: &[&'a Summary]) -> Result<(Vec<&'a Summary>, Vec<&'a Summary>)> {
     let today = request.today();
     let contacts = request.app.rows::<Contact>(request.location()).await?;
     let paused: HashSet<_> = contacts
@@ -92,27 +96,34 @@ async fn to_chase(request: &DashboardRequest, invoices: &[&Summary]) -> Result<O
             || invoice.contact.as_ref().is_some_and(|id| paused.contains(id))
     };
     let overdue = invoices.iter().copied().filter(|invoice| is_overdue(invoice, today));
-    let (held, mut late): (Vec<_>, Vec<_>) = overdue.partition(is_held);
-    if late.is_empty() {
-        return Ok(None);
-    }
+    Ok(overdue.partition(is_held))
+}
+
+fn late_item(request: &DashboardRequest, invoice: &Summary) -> Markup {
+    let due = invoice.due.or(invoice.issued);
+    let days = due.map_or(0, |due| days_between(due, request.today()).unsigned_abs());
+    item(request, invoice, &format!("{} late", request.count(days as usize, "day")))
+}
+
+fn to_chase(request: &DashboardRequest, mut late: Vec<&Summary>) -> Option<Task> {
     late.sort_by_key(|invoice| (invoice.due, &invoice.id));
-    let row = |invoice: &&Summary| {
-        let days =
-            invoice.due.or(invoice.issued).map_or(0, |due| days_between(due, today).unsigned_abs());
-        item(request, invoice, &format!("{} late", request.count(days as usize, "day")))
-    };
-    let mut items: Vec<Markup> = late.iter().take(NAMED).map(row).collect();
-    if !held.is_empty() {
-        items.push(html! { span.small.muted { "Not counted: " (held.len()) " promised, disputed or being paid." } });
-    }
-    Ok(Some(Task {
-        icon: Icon::Clock,
+    (!late.is_empty()).then(|| Task {
+        icon: Icon::Bell,
         tone: Tone::Warn,
         heading: format!("Chase {}", request.count(late.len(), "overdue invoice")),
-        button: Button::link("See overdue", request.url("/invoices?status=late&sort=due")),
-        items,
-    }))
+        button: Button::link("See overdue", request.url(OVERDUE)),
+        items: late.iter().take(NAMED).map(|invoice| late_item(request, invoice)).collect(),
+    })
+}
+
+fn waiting(request: &DashboardRequest, held: &[&Summary]) -> Option<Task> {
+    (!held.is_empty()).then(|| Task {
+        icon: Icon::Clock,
+        tone: Tone::Neutral,
+        heading: format!("Wait for {}: promised, disputed or being paid", request.count(held.len(), "overdue invoice")),
+        button: Button::link("See overdue", request.url(OVERDUE)),
+        items: held.iter().take(NAMED).map(|invoice| late_item(request, invoice)).collect(),
+    })
 }
 
 fn failed_payments(request: &DashboardRequest, invoices: &[&Summary]) -> Option<Task> {

@@ -60,6 +60,7 @@ function keepPreviewCurrent(form) {
       one("[data-amount]", line).textContent = one(`[data-amount="${line.dataset.key}"]`, answer)?.textContent ?? "";
       one("[name$='[tax_rate]']", line).placeholder = one("[data-untaxed]", answer).textContent ?? "";
     }
+    one("[name=email]", form).placeholder = one("[data-usual-address]", answer).textContent ?? "";
     const gists = all("[data-gist]", answer);
     for (const [place, gist] of all(".groups .gist", form).entries()) gist.textContent = gists[place].textContent;
     // What the chosen customer brings along, unless the user has typed there meanwhile.
