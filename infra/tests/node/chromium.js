@@ -8,6 +8,13 @@ import { chromium } from "playwright-core";
 
 export const WIDTHS = { phone: { width: 360, height: 740 }, desktop: { width: 1280, height: 800 } };
 
+// A phone in the dark and a desktop in the light, and then the other two.
+export const LOOKS = [["phone", "dark"], ["desktop", "light"], ["phone", "light"], ["desktop", "dark"]].map(([width, colorScheme]) => ({
+  name: `${width}-${colorScheme}`,
+  viewport: WIDTHS[width],
+  colorScheme,
+}));
+
 export function launch() {
   const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
   return chromium.launch({ executablePath, args: ["--disable-background-networking", "--disable-quic"] });
@@ -33,9 +40,9 @@ export async function guardedPage(t, browser, base, options) {
 
 export async function inspect(page, name) {
   await page.waitForLoadState();
-  if (process.env.SHOTS) await page.screenshot({ path: join(process.env.SHOTS, `${name}.png`), fullPage: true, caret: "initial" });
-  await page.evaluate(axe.source);
-  const { violations, passes } = await page.evaluate("axe.run({ iframes: false, preload: false })");
+  if (process.env.SHOTS) await page.screenshot({ path: join(process.env.SHOTS, `${name}.png`), fullPage: !(await page.locator("dialog[open], .menu:popover-open").count()), caret: "initial" });
+  if (!(await page.evaluate("Boolean(window.axe)"))) await page.evaluate(axe.source);
+  const { violations, passes } = await page.evaluate("axe.run({ iframes: false, preload: false, resultTypes: ['violations'] })");
   assert.ok(passes.length > 5, `axe-core did not run on ${name}`);
   assert.deepEqual(violations.map((it) => `${name}: ${it.id} at ${it.nodes[0].html}`), []);
   assert.ok(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), `${name} scrolls sideways`);

@@ -1,0 +1,242 @@
+// The editor in real Chromium: by keyboard, without its script, and when things go wrong around it.
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+
+import { WIDTHS, guardedPage, inspect, launch } from "./chromium.js";
+import { hands, mailTo, mailedLink, openOffice } from "./office.js";
+import { startSandbox } from "./sandbox.js";
+
+let sandbox, browser;
+
+before(async () => {
+  [sandbox, browser] = await Promise.all([startSandbox("Unused"), launch()]);
+});
+
+after(async () => {
+  await browser?.close();
+  await sandbox?.stop();
+});
+
+const office = (t, name, options) => openOffice(t, browser, sandbox, name, { viewport: WIDTHS.desktop, ...options });
+const total = (page, amount) => page.locator("[data-part=totals]").getByRole("row", { name: `Total ${amount}`, exact: true }).waitFor();
+const preview = (page) => page.frameLocator("iframe[name=preview]");
+
+/** Presses Tab until the focus is on something with that text. */
+async function tabTo(page, text, key = "Tab") {
+  for (let presses = 0; presses < 60; presses++) {
+    await page.keyboard.press(key);
+    if ((await page.evaluate("document.activeElement.matches('a, button, summary') && document.activeElement.textContent")) === text) return;
+  }
+  assert.fail(`the keyboard does not reach ${text}`);
+}
+
+async function fillOneLine(page, price) {
+  const { field } = hands(page);
+  await field("Email").fill("payer@example.com");
+  await field("Title").fill("Hedge");
+  await field("Description").first().fill("Trimming");
+  await field("Price").first().fill(price);
+}
+
+test("three lines fit the window, and are written, sent and paid by keyboard alone", async (t) => {
+  const { page, open, add, list } = await office(t, "keyboard");
+  const { field, sees } = hands(page);
+  await add("contact", { company_name: "Álvarez Landscaping", email: "ines@example.com", days_until_due: 45 });
+  await add("contact", { company_name: "Alder Bakery", email: "alder@example.com" });
+  await open("/settings/taxes");
+  await hands(page).press("Add tax rate");
+  await page.getByRole("dialog").getByLabel("Name").fill("VAT");
+  await page.getByRole("dialog").getByLabel(/Rate/).fill("20");
+  await page.keyboard.press("Enter");
+  await page.getByRole("row", { name: /VAT/ }).waitFor();
+
+  const type = async (...steps) => {
+    for (const step of steps) await (/^(Tab|Enter|Alt\+\w+|Arrow\w+|Escape)$/.test(step) ? page.keyboard.press(step) : page.keyboard.type(step));
+  };
+  await open("/invoices");
+  await tabTo(page, "New invoice");
+  await type("Enter");
+  await field("Customer").waitFor();
+  await page.waitForLoadState();
+  await type("alva");
+  await page.getByRole("option", { name: /Álvarez/ }).waitFor();
+  await inspect(page, "editor-picker");
+  await type("Enter", "Tab", "Tab", "Spring planting");
+  while (await page.evaluate("document.activeElement.name !== 'lines[0][description]'")) await type("Tab");
+  await type("Plan", "Enter", "1", "Enter", "480", "Tab", "Tab", "va");
+  await page.getByRole("option", { name: "VAT 20%" }).waitFor();
+  await type("Enter", "Enter", "Perennials", "Enter", "12,5", "Enter", "16", "Enter", "Mulch", "Enter", "2", "Enter", "10", "Alt+ArrowUp");
+  await total(page, "$840.00");
+  assert.deepEqual(await field("Tax").evaluateAll((fields) => fields.map((it) => it.value)), ["VAT 20%", "VAT 20%", "VAT 20%"]);
+  assert.equal(await field("Days to pay").inputValue(), "45");
+  await preview(page).getByText("Álvarez Landscaping").waitFor();
+  assert.ok(await page.evaluate("document.documentElement.scrollHeight <= 800"), "it scrolls");
+  await inspect(page, "editor-three-lines");
+
+  await tabTo(page, "Email");
+  await type("Enter");
+  await preview(page).getByText(/Invoice from Fernhill|Spring planting/).first().waitFor();
+  await inspect(page, "editor-email");
+  const pdf = page.waitForResponse(/preview\.pdf/);
+  await type("Tab", "Enter");
+  assert.equal((await pdf).headers()["content-type"], "application/pdf");
+  assert.deepEqual(await list("quickinvoice"), []);
+
+  await tabTo(page, "Review and send", "Shift+Tab");
+  await type("Enter");
+  await page.waitForURL(/send/);
+  await tabTo(page, "Send invoice");
+  await type("Enter");
+  await sees("The email is on its way.");
+  const [invoice] = await list("quickinvoice");
+  assert.deepEqual(Object.keys(invoice.item_list), ["Plan", "Mulch", "Perennials"]);
+  assert.equal((await mailTo(sandbox, "ines@example.com")).length, 1);
+
+  await tabTo(page, "More");
+  await type("Enter", "ArrowUp");
+  await inspect(page, "invoice-menu");
+  await type("Enter");
+  await page.getByRole("dialog", { name: "Delete invoice?" }).waitFor();
+  await inspect(page, "invoice-delete");
+  await type("Escape");
+  await tabTo(page, "Record payment");
+  await type("Enter");
+  await field("Amount received (USD)").press("Enter");
+  await sees("The payment is recorded.");
+  await page.waitForLoadState();
+  await type("/", "840", "Enter");
+  await page.getByRole("row", { name: /Spring planting.*Paid/ }).waitFor();
+});
+
+test("a preview that is out of date says so, and leaving asks first", async (t) => {
+  const { page, open, list } = await office(t, "offline");
+  const { field, follow, sees } = hands(page);
+  await open("/invoices/new");
+  await fillOneLine(page, "100");
+  await total(page, "$100.00");
+  await page.context().setOffline(true);
+  await field("Price").first().fill("900");
+  await sees("The preview is out of date. Check your connection.");
+  assert.equal(await page.locator(".fields").getByText("$100.00").count(), 0);
+  await inspect(page, "editor-offline");
+  await page.context().setOffline(false);
+  await total(page, "$900.00");
+  await preview(page).getByText("$900.00").first().waitFor();
+
+  const asked = page.waitForEvent("dialog").then((question) => question.dismiss().then(() => question.type()));
+  await page.getByRole("link", { name: "Close" }).click({ noWaitAfter: true });
+  assert.equal(await asked, "beforeunload");
+  assert.equal(await field("Price").first().inputValue(), "900");
+  await hands(page).press("Save draft");
+  await sees("Saved.");
+  await follow("Edit");
+  await follow("Close");
+  await sees("Timeline");
+  assert.deepEqual((await list("quickinvoice")).map((it) => it.amount_due), ["900.00"]);
+});
+
+for (const javaScriptEnabled of [true, false]) {
+  test(`a session that ends in the editor loses nothing, ${javaScriptEnabled ? "with" : "without"} the script`, async (t) => {
+    const { page, open, owner, list } = await office(t, `expiry-${javaScriptEnabled}`, { javaScriptEnabled });
+    const { field, press, sees } = hands(page);
+    await open("/invoices/new");
+    await fillOneLine(page, "100");
+    await page.context().clearCookies();
+    await field("Price").first().fill("250");
+    if (javaScriptEnabled) await sees("You have been signed out.");
+    else await press("Save draft");
+
+    const [tab] = await Promise.all([page.context().waitForEvent("page"), hands(page).follow("Sign in again")]);
+    await hands(tab).field("Email").fill(owner);
+    await hands(tab).press("Email me a link");
+    await hands(tab).sees("Check your email");
+    await tab.goto(await mailedLink(sandbox, owner));
+    await hands(tab).press("Sign in");
+    await tab.waitForURL(/dashboard$/);
+    await tab.close();
+
+    if (javaScriptEnabled) await page.evaluate("dispatchEvent(new Event('focus'))");
+    else await press("Continue");
+    await total(page, "$250.00");
+    await press("Save draft");
+    await sees("Saved.");
+    assert.deepEqual((await list("quickinvoice")).map((it) => [it.title, it.amount_due]), [["Hedge", "250.00"]]);
+  });
+}
+
+test("two people on one invoice neither lose an edit nor record its balance twice", async (t) => {
+  const { page, add, open, list } = await office(t, "two");
+  const id = await add("quickinvoice", { title: "Hedge", due_date: "2131-01-01", lines: [{ description: "Trimming", unit_price: 110 }] });
+  const other = await guardedPage(t, browser, sandbox.base, { storageState: await page.context().storageState() });
+  const [ann, bob] = [hands(page), hands(other)];
+  const bothOpen = (path) => Promise.all([open(path), other.goto(`${sandbox.base}/dashboard${path}`)]);
+
+  await bothOpen(`/invoices/${id}/edit`);
+  await ann.field("Price").first().fill("264");
+  await bob.field("Title").fill("Hedges");
+  await ann.press("Save changes");
+  await ann.sees("Changed the total from $110.00 to $264.00");
+  await bob.press("Save changes");
+  await bob.sees("Replace the line “Trimming”, which is now 1 × 264.");
+  await inspect(other, "editor-conflict");
+  await bob.field("Price").first().fill("264");
+  await bob.press("Save changes");
+  await bob.sees("Saved.");
+
+  await bothOpen(`/invoices/${id}`);
+  for (const person of [ann, bob]) await person.press("Record payment");
+  await ann.confirm("Record payment");
+  await ann.sees("The payment is recorded.");
+  await bob.confirm("Record payment");
+  await other.getByRole("dialog").getByRole("checkbox").waitFor();
+  await inspect(other, "invoice-recorded-meanwhile");
+  await other.reload();
+  await bob.sees("Paid in full");
+  assert.deepEqual((await list("transaction")).map((it) => it.transaction_amount), ["264.00"]);
+});
+
+test("without the script, an invoice and a series are written, previewed and ended", async (t) => {
+  const { page, add, open, list } = await office(t, "plain", { javaScriptEnabled: false });
+  const { confirm, field, follow, press, sees } = hands(page);
+  const customer = await add("contact", { company_name: "Alder Bakery", email: "alder@example.com" });
+  await open("/recurring/new");
+  await field("Choose a customer").selectOption(customer);
+  await field("Title").fill("Retainer");
+  for (const place of [0, 1]) {
+    await field("Description").nth(place).fill("Hours");
+    await field("Price").nth(place).fill("100");
+    if (place === 0) await field("Tax").fill("GST 10");
+    await press("Add a line");
+    await total(page, `$${place + 1}${place + 1}0.00`);
+  }
+  await press("Pay page");
+  await preview(page).getByText("$220.00").first().waitFor();
+  await press("Start recurring invoice");
+  await sees("Active");
+  await follow("Edit");
+  await field("End date").fill("2020-01-01");
+  await press("Save changes");
+  await sees("The end cannot be before the start.");
+  await follow("Close");
+  await press("More");
+  await press("Stop and remove");
+  await confirm("Cancel");
+  assert.equal((await list("recurringinvoice")).length, 1);
+  await page.reload();
+  await press("More");
+  await press("Stop and remove");
+  await confirm("Stop and remove");
+  await sees("It is stopped.");
+
+  await open("/invoices/new");
+  await fillOneLine(page, "100");
+  await press("Actions for this invoice");
+  await press("Issue without sending");
+  await confirm("Issue invoice");
+  await press("Record payment");
+  await field("Amount received (USD)").fill("much");
+  await confirm("Record payment");
+  await page.getByRole("dialog").locator("[aria-invalid]").fill("40");
+  await confirm("Record payment");
+  await sees("Partially paid");
+});
