@@ -71,21 +71,6 @@ impl DashboardRequest {
         let dialog = form.dialog(label, &Button::new(label).danger(), html! { (consequences) });
         dialog.title(format!("{label}?")).weight(Weight::Danger)
     }
-
-    /// The same, behind a question.
-    pub fn careful_button(
-        &self,
-        role: Role,
-        action: impl Display,
-        label: &str,
-        warning: &str,
-    ) -> Markup {
-        let form = self.form(action, Json::Null).open_to(role);
-        form.folded(
-            label,
-            html! { p { (warning) } button.danger { "Yes, " (label.to_lowercase()) } },
-        )
-    }
 }
 
 fn overlaid(mut values: Json, others: &[(String, Json)]) -> Json {
@@ -189,15 +174,6 @@ impl Form<'_> {
                 }
                 @if !may_change { p.small.muted { "Your role can see this, and cannot change it." } }
                 fieldset disabled[!may_change] { (fields) }
-            }
-        }
-    }
-
-    /// It opens on a click, and is left out for those who lack the role.
-    pub fn folded(&self, label: &str, fields: Markup) -> Markup {
-        html! {
-            @if self.request.who.user.role >= self.role {
-                details.fold open[self.was_posted()] { summary { (label) } (self.around(fields)) }
             }
         }
     }

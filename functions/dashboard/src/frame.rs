@@ -3,12 +3,11 @@
 use std::sync::LazyLock;
 
 use axum::http::StatusCode;
-use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::audit::Audit;
 use shared::domain::user::User;
 use shared::files::bucket_origin;
-use ui::components::{self, Button, EmptyState, Icon, Notice, Tone, status_badge};
+use ui::components::{self, Button, Icon, Notice, Tone, status_badge};
 use ui::page::HtmlPage;
 
 use crate::error::Answer;
@@ -183,10 +182,6 @@ impl DashboardRequest {
     }
 }
 
-pub fn empty(heading: &str, advice: Markup) -> Markup {
-    html! { (EmptyState::new(Icon::Search, heading, advice)) }
-}
-
 /// When something was done, and by which of these users.
 pub fn byline(request: &DashboardRequest, audit: &Audit, users: &[User]) -> Markup {
     let author = users.iter().find(|user| audit.by.user() == Some(&user.id));
@@ -199,10 +194,6 @@ pub fn byline(request: &DashboardRequest, audit: &Audit, users: &[User]) -> Mark
             }
         }
     }
-}
-
-pub fn day(day: Date) -> String {
-    day.strftime("%b %-d, %Y").to_string()
 }
 
 /// A name such as `reminder_before`, as people read it.

@@ -4,12 +4,20 @@ use crate::support::*;
 
 const MARKUP: &str = "<i>\"'&{{x}}";
 
-/// Every page of the dashboard that links lead to, with its text.
+/// A link without its days and its currency, which change a page's figures and not its kind.
+fn kind_of(url: &str) -> Vec<&str> {
+    let is_left_out = |part: &&str| {
+        ["from=", "to=", "as_of=", "currency=", "age="].iter().any(|name| part.starts_with(name))
+    };
+    url.split(['?', '&', '#']).filter(|part| !is_left_out(part)).collect()
+}
+
+/// Every kind of page of the dashboard that links lead to, with its text.
 async fn crawl(browser: &Browser) -> Vec<(String, String)> {
     let mut pages = Vec::<(String, String)>::new();
     let mut queue = vec![format!("{}/dashboard", browser.base)];
     while let Some(url) = queue.pop() {
-        if pages.iter().all(|page| page.0 != url) {
+        if pages.iter().all(|page| kind_of(&page.0) != kind_of(&url)) {
             let page = browser.get(&url).await;
             assert!(page.status == 200 || page.status == 403, "{url}: {}", page.status);
             let page = page.text();
@@ -197,11 +205,19 @@ async fn no_route_serves_a_stranger_a_reader_or_a_form_without_its_token() {
                 stranger.submit(&path, &fields).await
             };
             assert!(reply.status < 500 && !reply.text().contains("Xyzzy"), "{method} {path}");
-            assert!(!template.contains("{id}") || reply.status >= 400, "{method} {path}");
+            // An action's address leads to its screen, whoever asks.
+            let leads_up = method == Method::GET && reply.status == 303 && {
+                let screen = reply.header("location").replace(&owner.base, "");
+                whole.starts_with(&format!("{}/", screen.split('?').next().unwrap()))
+            };
+            assert!(
+                !template.contains("{id}") || reply.status >= 400 || leads_up,
+                "{method} {path}"
+            );
         }
     }
     assert_eq!(stored().await, before);
-    assert!(crawl(&reader).await.iter().all(|(_, page)| !page.contains("Record a payment")));
+    assert!(crawl(&reader).await.iter().all(|(_, page)| !page.contains("Record payment")));
     shop.payer
         .with("sec-fetch-site", "cross-site")
         .form("/dashboard/sign-in", &[("email", "a@example.com")])
@@ -257,16 +273,9 @@ async fn a_refused_form_keeps_what_was_typed_and_a_form_sent_twice_acts_once() {
             )
             .await
             .is(303);
-        assert!(
-            browser
-                .submit(
-                    "/invoices",
-                    &[("ids[]", &bill.id), ("ids[]", UNKNOWN_ID), ("shown", "once")]
-                )
-                .await
-                .redirect()
-                .ends_with("count=1&left=1")
-        );
+        let ticked = [("ids[]", bill.id.as_str()), ("ids[]", UNKNOWN_ID), ("shown", "once")];
+        let reminded = browser.submit("/invoices", &ticked).await;
+        browser.follow(reminded).await.says("1 reminder on the way. Left out: 1");
     }
     assert_eq!(bill.balance().await, "2000.00 3");
     assert_eq!(
@@ -328,7 +337,7 @@ async fn the_editor_asks_about_a_doubtful_price_and_a_discount_at_another_rate()
             .await
     };
     save("1.200", "7").await.is(422).says("Write 1200 or 1.2000");
-    save("much", "7").await.is(422).says("<li>Line 1: Unit Price ");
+    save("much", "7").await.is(422).says("<li>Line 1: Price ");
     save("1200", "19").await.is(422).says("no line has");
     save("1200", "7").await.is(303);
     assert_eq!(column(&shop.list("quickinvoices").await, "amount_due"), ["1070.00"]);

@@ -86,7 +86,7 @@ async fn a_payment_or_a_pause_is_no_conflict_and_an_edit_of_a_series_is_one() {
 
     let fields = json!({"lines": [line("A", 100)], "email": "payer@example.com"});
     let series = shop.series(fields).await.root(201);
-    let form = browser.open_form(&format!("/recurring/{}", text(&series["id"]))).await;
+    let form = browser.open_form(&format!("/recurring/{}/edit", text(&series["id"]))).await;
     shop.change("recurringinvoice", &series["id"], json!({"is_paused": 1})).await.is(200);
     browser.save(&form.clone().typing("days_until_due", "20")).await.is(303);
     browser

@@ -17,6 +17,7 @@ mod customers;
 mod dashboard;
 mod dashboard_books;
 mod dashboard_customers;
+mod dashboard_invoices;
 mod dashboard_sending;
 mod dashboard_settings;
 mod discounts;

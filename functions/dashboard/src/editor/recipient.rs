@@ -55,7 +55,10 @@ impl Editor<'_> {
 
     /// What an empty field for the address stands for.
     pub(super) fn usual_address(&self) -> &str {
-        self.contact.as_ref().and_then(|contact| contact.details.email.as_ref()).map_or("", Email::as_str)
+        self.contact
+            .as_ref()
+            .and_then(|contact| contact.details.email.as_ref())
+            .map_or("", Email::as_str)
     }
 
     /// It is not read. The script copies what is chosen into the plain fields.

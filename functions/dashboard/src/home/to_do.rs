@@ -82,7 +82,10 @@ fn item(request: &DashboardRequest, invoice: &Summary, remark: &str) -> Markup {
 }
 
 /// First those that are not to be chased, and then the others.
-async fn overdue<'a>(request: &DashboardRequest, invoices: &[&'a Summary]) -> Result<(Vec<&'a Summary>, Vec<&'a Summary>)> {
+async fn overdue<'a>(
+    request: &DashboardRequest,
+    invoices: &[&'a Summary],
+) -> Result<(Vec<&'a Summary>, Vec<&'a Summary>)> {
     let today = request.today();
     let contacts = request.app.rows::<Contact>(request.location()).await?;
     let paused: HashSet<_> = contacts
@@ -120,7 +123,10 @@ fn waiting(request: &DashboardRequest, held: &[&Summary]) -> Option<Task> {
     (!held.is_empty()).then(|| Task {
         icon: Icon::Clock,
         tone: Tone::Neutral,
-        heading: format!("Wait for {}: promised, disputed or being paid", request.count(held.len(), "overdue invoice")),
+        heading: format!(
+            "Wait for {}: promised, disputed or being paid",
+            request.count(held.len(), "overdue invoice")
+        ),
         button: Button::link("See overdue", request.url(OVERDUE)),
         items: held.iter().take(NAMED).map(|invoice| late_item(request, invoice)).collect(),
     })

@@ -2,7 +2,10 @@ use super::*;
 
 async fn with_one_line(browser: &Browser) -> Form {
     let blank = browser.open_form("/invoices/new").await;
-    blank.typing("title", "Roof").typing("lines[0][description]", "Tiles").typing("lines[0][unit_price]", "100")
+    blank
+        .typing("title", "Roof")
+        .typing("lines[0][description]", "Tiles")
+        .typing("lines[0][unit_price]", "100")
 }
 
 #[tokio::test]
@@ -23,13 +26,23 @@ async fn a_reopened_draft_shows_its_taxes_and_files_and_a_new_line_takes_the_tax
     assert_reads(&page, "Attachments plan.txt");
 
     let form = Form::on(&page, &path);
-    assert_eq!([form.value("lines[1][tax_rate]"), form.value("lines[2][tax_rate]")], ["MwSt 19%"; 2]);
-    browser.save(&form.typing("lines[2][description]", "More").typing("lines[2][unit_price]", "100")).await.is(303);
+    assert_eq!(
+        [form.value("lines[1][tax_rate]"), form.value("lines[2][tax_rate]")],
+        ["MwSt 19%"; 2]
+    );
+    browser
+        .save(&form.typing("lines[2][description]", "More").typing("lines[2][unit_price]", "100"))
+        .await
+        .is(303);
     let saved = draft.read("files").await;
     assert_has(&saved["lines"][2], json!({"tax_name": "MwSt", "tax_category": "S"}));
-    assert_eq!((text(&saved["amount_due"]), column(&saved["files"], "file_name")), ("248.00".into(), vec!["plan.txt".into()]));
+    assert_eq!(
+        (text(&saved["amount_due"]), column(&saved["files"], "file_name")),
+        ("248.00".into(), vec!["plan.txt".into()])
+    );
 
-    let removing = browser.open_form(&path).await.typing(&format!("remove_file_{}", text(&file["id"])), "1");
+    let removing =
+        browser.open_form(&path).await.typing(&format!("remove_file_{}", text(&file["id"])), "1");
     browser.save(&removing).await.is(303);
     assert_eq!(draft.read("files").await["files"], json!([]));
 }
@@ -49,10 +62,17 @@ async fn a_tax_is_read_by_its_name_or_its_rate_as_people_type_them() {
         ("5", "Tax 5%</bdi></th><td>$5.00"),
         ("exempt", "Total</bdi></th><td>$100.00"),
     ] {
-        browser.save(&form.clone().typing("lines[0][tax_rate]", typed).pressing("preview")).await.says(row);
+        browser
+            .save(&form.clone().typing("lines[0][tax_rate]", typed).pressing("preview"))
+            .await
+            .says(row);
     }
     for typed in ["VAT", "120", "VAT 120%", "1 2"] {
-        browser.save(&form.clone().typing("lines[0][tax_rate]", typed)).await.is(422).says("Line 1: Choose a tax from the list");
+        browser
+            .save(&form.clone().typing("lines[0][tax_rate]", typed))
+            .await
+            .is(422)
+            .says("Line 1: Choose a tax from the list");
     }
 }
 
@@ -61,24 +81,33 @@ async fn the_preview_is_the_page_the_email_and_the_pdf_and_stores_no_record() {
     let (world, shop) = World::open().await;
     shop.set_up(json!({"invoice_number_format": "INV-{seq}"})).await;
     let browser = Browser::owner(&shop).await;
-    let form = with_one_line(&browser).await.typing("new_customer", "Ada <Doe>").typing("email", "ada@example.com");
+    let form = with_one_line(&browser)
+        .await
+        .typing("new_customer", "Ada <Doe>")
+        .typing("email", "ada@example.com");
     let framed = async |kind: &str| {
         let action = format!("{}?frame={kind}", form.action);
         browser.save(&Form { action, ..form.clone().pressing("preview") }).await
     };
-    let page = framed("page").await.is(200).says("INV-1").says("Ada &lt;Doe&gt;").says("<body inert");
+    let page =
+        framed("page").await.is(200).says("INV-1").says("Ada &lt;Doe&gt;").says("<body inert");
     framed("email").await.is(200).says("$100.00").says("Roof");
     let pdf = framed("pdf").await.redirect();
     let file = browser.get(&pdf).await.is(200);
     assert_eq!(file.header("content-type"), "application/pdf");
     assert!(file.header("content-disposition").contains("Invoice-DRAFT.pdf"));
     Browser::owner(&world.shop(json!({})).await).await.get(&pdf).await.is(404);
-    assert_eq!([shop.list("quickinvoices").await, shop.list("contacts").await], [json!([]), json!([])]);
+    assert_eq!(
+        [shop.list("quickinvoices").await, shop.list("contacts").await],
+        [json!([]), json!([])]
+    );
     assert!(shop.mail_to("ada@example.com").await.is_empty());
 
     browser.save(&form.pressing("issue")).await.is(303);
     let real = shop.bill(&shop.list("quickinvoices").await[0]).page().await;
-    let without_link = |page: &Reply| visible(page).split(' ').filter(|word| !word.contains("id=")).collect::<Vec<_>>().join(" ");
+    let without_link = |page: &Reply| {
+        visible(page).split(' ').filter(|word| !word.contains("id=")).collect::<Vec<_>>().join(" ")
+    };
     assert_eq!(without_link(&page), without_link(&real));
     world.skip_minutes(24 * 60).await;
     assert_eq!(world.objects("staging"), 0);
@@ -87,15 +116,20 @@ async fn the_preview_is_the_page_the_email_and_the_pdf_and_stores_no_record() {
 #[tokio::test]
 async fn the_picker_searches_all_customers_with_the_script_and_without() {
     let (_world, shop) = World::open().await;
-    let oldest = shop.add("contact", json!({"company_name": "Zed", "email": "zed@example.com"})).await;
+    let oldest =
+        shop.add("contact", json!({"company_name": "Zed", "email": "zed@example.com"})).await;
     for number in 0..51 {
         shop.add("contact", json!({"company_name": format!("Fuzed {number}")})).await;
     }
     let browser = Browser::owner(&shop).await;
     let options = browser.open("/search/customers?q=zed").await.json();
-    assert_eq!(options[0], json!({"value": oldest["id"], "label": "Zed", "detail": "zed@example.com"}));
+    assert_eq!(
+        options[0],
+        json!({"value": oldest["id"], "label": "Zed", "detail": "zed@example.com"})
+    );
     let blank = browser.open("/invoices/new").await;
     assert!(!blank.text().contains(&text(&oldest["id"])));
-    let search = Form::on(&blank, "/invoices/new").typing("customer_search", "zed@").pressing("refresh");
+    let search =
+        Form::on(&blank, "/invoices/new").typing("customer_search", "zed@").pressing("refresh");
     browser.save(&search).await.is(200).says(&text(&oldest["id"]));
 }

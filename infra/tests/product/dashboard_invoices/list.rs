@@ -20,7 +20,8 @@ async fn a_bulk_action_says_whom_it_will_email_and_keeps_the_lists_filter() {
     assert!(nothing_ticked.header("location").ends_with(filtered));
     browser.follow(nothing_ticked).await.says("Select at least one invoice");
 
-    let ticked = format!("/invoices/bulk?action=remind&list={list}&ids={}&ids={}", roof.id, paid.id);
+    let ticked =
+        format!("/invoices/bulk?action=remind&list={list}&ids={}&ids={}", roof.id, paid.id);
     let review = browser.open(&ticked).await.is(200);
     assert_reads(&review, "Send 1 reminder?");
     assert_reads(&review, "the 2 addresses below");
@@ -28,7 +29,8 @@ async fn a_bulk_action_says_whom_it_will_email_and_keeps_the_lists_filter() {
     assert_reads(&review, "because the invoice is paid");
     assert!(shop.mail_to("roof@example.com").await.is_empty());
 
-    let form = Form { action: filtered.into(), ..Form::on(&review, &filtered.replace('&', "&amp;")) };
+    let form =
+        Form { action: filtered.into(), ..Form::on(&review, &filtered.replace('&', "&amp;")) };
     browser.save(&form).await.is(303);
     let again = browser.save(&form).await;
     assert!(again.header("location").ends_with(filtered));
@@ -44,7 +46,10 @@ async fn sending_and_deleting_in_bulk_leave_out_what_has_changed_since_the_revie
     let second = billed(&shop, "Second", "10", json!({"draft": 1})).await;
     let browser = Browser::owner(&shop).await;
     let review = async |action: &str, ids: &str| {
-        Form::on(&browser.open(&format!("/invoices/bulk?action={action}&ids={ids}")).await.is(200), "/invoices")
+        Form::on(
+            &browser.open(&format!("/invoices/bulk?action={action}&ids={ids}")).await.is(200),
+            "/invoices",
+        )
     };
     let deleting = review("delete", &format!("{},{}", first.id, second.id)).await;
     let sending = [review("send", &first.id).await, review("send", &first.id).await];
@@ -62,7 +67,11 @@ async fn another_merchants_invoices_are_not_reviewed_or_found() {
     let contact = shop.add("contact", json!({"last_name": "Xyzzy"})).await;
     let bill = billed(&shop, "Xyzzy", "10", json!({"contact_id": contact["id"]})).await;
     let stranger = Browser::owner(&world.shop(json!({})).await).await;
-    for path in [format!("/invoices/bulk?ids={}", bill.id), "/search?q=xyz".into(), "/search/customers?q=xyz".into()] {
+    for path in [
+        format!("/invoices/bulk?ids={}", bill.id),
+        "/search?q=xyz".into(),
+        "/search/customers?q=xyz".into(),
+    ] {
         assert!(!stranger.open(&path).await.is(200).text().contains("Xyzzy"), "{path}");
     }
 }
@@ -70,19 +79,31 @@ async fn another_merchants_invoices_are_not_reviewed_or_found() {
 #[tokio::test]
 async fn past_due_lists_all_that_home_counts_and_each_bar_leads_to_its_sum() {
     let (world, shop) = World::open_at("2031-03-01T15:00:00Z").await;
-    billed(&shop, "Expired", "70", json!({"due_date": "2031-03-05", "expire_date": "2031-03-10"})).await;
+    billed(&shop, "Expired", "70", json!({"due_date": "2031-03-05", "expire_date": "2031-03-10"}))
+        .await;
     billed(&shop, "Recent", "30", json!({"due_date": "2031-04-10"})).await;
     billed(&shop, "Coming", "5", json!({"due_date": "2031-06-01"})).await;
     world.jump("2031-04-20T15:00:00Z").await;
     let browser = Browser::owner(&shop).await;
     let home = browser.open("").await;
     assert_reads(&home, "Overdue $100.00");
-    assert_reads(&browser.open("/invoices?status=late").await, "2 invoices $100.00 $100.00 $100.00");
-    for (bar, title) in [("Not yet due: $5.00", "Coming"), ("1–30 days: $30.00", "Recent"), ("31–60 days: $70.00", "Expired")] {
+    assert_reads(
+        &browser.open("/invoices?status=late").await,
+        "2 invoices $100.00 $100.00 $100.00",
+    );
+    for (bar, title) in [
+        ("Not yet due: $5.00", "Coming"),
+        ("1–30 days: $30.00", "Recent"),
+        ("31–60 days: $70.00", "Expired"),
+    ] {
         let list = browser.open(&link_with(&home, bar)).await.says(title);
         assert_reads(&list, &format!("1 invoice {}", bar.split(": ").nth(1).unwrap()));
     }
-    browser.open(&link_with(&home, "Invoiced in March 2031: $105.00")).await.says("Coming").says("$105.00");
+    browser
+        .open(&link_with(&home, "Invoiced in March 2031: $105.00"))
+        .await
+        .says("Coming")
+        .says("$105.00");
 }
 
 #[tokio::test]
@@ -92,12 +113,18 @@ async fn a_row_says_whether_it_was_sent_viewed_bounced_or_partly_paid() {
     billed(&shop, "Unsent", "10", json!({})).await;
     billed(&shop, "Mailed", "10", json!({"send_email": 1})).await;
     billed(&shop, "Blocked", "10", json!({"send_email": 1})).await;
-    let opened = billed(&shop, "Opened", "10", json!({"send_email": 1, "due_date": "2031-01-01"})).await;
+    let opened =
+        billed(&shop, "Opened", "10", json!({"send_email": 1, "due_date": "2031-01-01"})).await;
     opened.page().await;
     opened.cash("4").await;
     world.settle().await;
     let browser = Browser::owner(&shop).await;
-    for (title, marks) in [("unsent", "Open Not sent"), ("mailed", "Open Sent"), ("blocked", "Open Bounced"), ("opened", "Past due Partially paid Viewed")] {
+    for (title, marks) in [
+        ("unsent", "Open Not sent"),
+        ("mailed", "Open Sent"),
+        ("blocked", "Open Bounced"),
+        ("opened", "Past due Partially paid Viewed"),
+    ] {
         assert_reads(&browser.open(&format!("/invoices?q={title}")).await, marks);
     }
 }
@@ -114,8 +141,12 @@ async fn totals_are_by_currency_without_drafts_and_follow_the_customer_filter() 
     let browser = Browser::owner(&shop).await;
     let of_ann = browser.open(&format!("/invoices?contact_id={}", text(&ann))).await;
     assert_reads(&of_ann, "1 invoice $100.00 $100.00 $60.00 1 invoice €7.00 €7.00 €7.00");
-    assert_reads(&browser.open("/invoices?customer=ann").await, "2 invoices $120.00 $120.00 $80.00");
-    let retyped = browser.open(&format!("/invoices?contact_id={}&customer=annex", text(&ann))).await;
+    assert_reads(
+        &browser.open("/invoices?customer=ann").await,
+        "2 invoices $120.00 $120.00 $80.00",
+    );
+    let retyped =
+        browser.open(&format!("/invoices?contact_id={}&customer=annex", text(&ann))).await;
     assert_reads(&retyped, "1 invoice $20.00");
 }
 
@@ -126,8 +157,20 @@ async fn one_box_finds_a_customer_a_number_an_amount_and_a_check() {
     let bill = billed(&shop, "Roof", "1234.50", json!({"invoice_number": "N-77"})).await;
     billed(&shop, "Fence", "3", json!({})).await;
     let browser = Browser::owner(&shop).await;
-    browser.submit(&format!("/invoices/{}/record", bill.id), &[("amount", "200"), ("reference", "90412")]).await.is(303);
-    for (typed, found) in [("alvarez", "Álvarez"), ("n-77", "Roof"), ("%241,234.50", "Roof"), ("1034.5", "Roof"), ("%2390412", "$200.00")] {
+    browser
+        .submit(
+            &format!("/invoices/{}/record", bill.id),
+            &[("amount", "200"), ("reference", "90412")],
+        )
+        .await
+        .is(303);
+    for (typed, found) in [
+        ("alvarez", "Álvarez"),
+        ("n-77", "Roof"),
+        ("%241,234.50", "Roof"),
+        ("1034.5", "Roof"),
+        ("%2390412", "$200.00"),
+    ] {
         let results = browser.open(&format!("/search?q={typed}")).await.is(200);
         assert_reads(&results, found);
         assert_lacks(&results, "Fence");
@@ -151,7 +194,14 @@ async fn a_series_page_has_its_state_and_its_invoices_and_refuses_an_end_before_
 
     let editor = browser.open_form(&format!("{path}/edit")).await;
     browser.save(&editor.clone().pressing("preview")).await.is(200).says("Due May 12, 2031");
-    browser.save(&editor.typing("end_date", "2031-03-04")).await.is(422).says("cannot be before the start");
+    browser
+        .save(&editor.typing("end_date", "2031-03-04"))
+        .await
+        .is(422)
+        .says("cannot be before the start");
     assert_eq!(shop.list("recurringinvoices").await[0]["end_date"], Value::Null);
-    assert_reads(&browser.follow(browser.submit(&format!("{path}/pause"), &[]).await).await, "Retainer Paused");
+    assert_reads(
+        &browser.follow(browser.submit(&format!("{path}/pause"), &[]).await).await,
+        "Retainer Paused",
+    );
 }
