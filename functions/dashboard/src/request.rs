@@ -92,6 +92,11 @@ impl DashboardRequest {
         self.urls.at(format_args!("/dashboard{path}"))
     }
 
+    /// This request's path, from after `/dashboard`.
+    pub fn screen_path(&self) -> &str {
+        self.path.strip_prefix("/dashboard").unwrap_or(&self.path)
+    }
+
     /// This page, with these parameters in place of its own. An empty value removes one.
     pub fn here(&self, changes: &[(&str, &str)]) -> String {
         self.url(self.own_path(changes))
@@ -102,7 +107,7 @@ impl DashboardRequest {
         let is_replaced = |name: &str| changes.iter().any(|(changed, _)| *changed == name);
         let own = self.query.0.iter().map(|(name, value)| (name.as_str(), value.as_str()));
         let kept = own.filter(|(name, _)| *name != "page" && !is_replaced(name));
-        with_query(self.path.trim_start_matches("/dashboard"), kept.chain(changes.iter().copied()))
+        with_query(self.screen_path(), kept.chain(changes.iter().copied()))
     }
 
     /// Reads the posted fields.

@@ -74,7 +74,7 @@ impl Editor<'_> {
 
     pub(super) fn document_panel(&self) -> Markup {
         let request = self.request;
-        let path = self.subject.path();
+        let path = request.screen_path();
         // The frame's own request has only what is saved, which must not pass for what was typed.
         let first = if self.form.was_posted() { "none" } else { "page" };
         html! {

@@ -68,16 +68,6 @@ impl Subject {
     fn days_to_pay(&self) -> u16 {
         if self.is_invoice() { 30 } else { 14 }
     }
-
-    /// The editor's address, after `/dashboard`.
-    fn path(&self) -> String {
-        match self {
-            Self::NewInvoice => "/invoices/new".into(),
-            Self::Invoice { id, .. } => format!("/invoices/{id}/edit"),
-            Self::NewSeries => "/recurring/new".into(),
-            Self::Series { id, .. } => format!("/recurring/{id}/edit"),
-        }
-    }
 }
 
 pub struct Editor<'a> {

@@ -34,7 +34,7 @@ impl<'a> Editor<'a> {
         for (name, value) in own_values.members() {
             saved.set(name, value.clone());
         }
-        let was_posted = request.field("form") == subject.path();
+        let was_posted = request.field("form") == request.screen_path();
         let shown: &Json = if was_posted { &request.posted } else { &saved };
         let earlier = Earlier::carried_by(shown);
 
@@ -56,7 +56,7 @@ impl<'a> Editor<'a> {
 
         let taxes =
             KnownTaxes::of(app, &location.id, &content.items, defaults.tax.as_ref()).await?;
-        let mut form = request.form(subject.path(), saved.clone()).guarded();
+        let mut form = request.form(request.screen_path(), saved.clone()).guarded();
         let mut unchanged = saved.clone();
         if let Some(earlier) = &earlier {
             // What is stored follows only another customer, and not a change of this one's terms.

@@ -46,7 +46,7 @@ async fn page(
     tools: Markup,
     content: Markup,
 ) -> Answer {
-    let path = request.path.trim_start_matches("/dashboard");
+    let path = request.screen_path();
     let content = html! { (report_tabs(request)) (day_filters(request, path, days)) (content) };
     let export = Button::link("Export CSV", request.export_url()).icon(Icon::Download);
     request.page(heading, html! { (export) (tools) }, content).await

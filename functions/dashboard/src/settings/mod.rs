@@ -84,7 +84,7 @@ pub async fn location(request: &DashboardRequest) -> shared::Result<Location> {
 
 /// Back to the screen whose form was posted.
 fn saved(request: &DashboardRequest) -> Answer {
-    request.done(request.path.trim_start_matches("/dashboard"), Confirmation::Saved)
+    request.done(request.screen_path(), Confirmation::Saved)
 }
 
 /// Shows keys, this once.

@@ -144,7 +144,7 @@ fn disconnect_dialog(request: &DashboardRequest, path: &str) -> Dialog {
 
 /// The screen whose card was used.
 fn screen(request: &DashboardRequest) -> &str {
-    let path = request.path.trim_start_matches("/dashboard");
+    let path = request.screen_path();
     path.rsplit_once('/').map_or(path, |(screen, _)| screen)
 }
 

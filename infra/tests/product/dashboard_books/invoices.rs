@@ -10,13 +10,13 @@ async fn a_written_off_invoice_says_so_and_is_not_under_paid() {
     shop.create(json!({"title": "Settled up"})).await.cash("100").await;
     let browser = Browser::owner(&shop).await;
     let page = browser.submit(&format!("/invoices/{}/write-off", lost.id), &[]).await.redirect();
-    reads(&browser.get(&page).await, "$300.00 Written off");
+    reads(&browser.get(&page).await, "Lost Written off");
 
     for (status, title) in [("paid", "Settled up"), ("written_off", "Lost")] {
         let file = browser.open(&format!("/invoices?status={status}&_format=csv")).await.is(200);
         assert_eq!(cells(&file, b',', "title"), [title]);
     }
-    reads(&browser.open("/invoices").await, "Lost — Written off");
+    reads(&browser.open("/invoices").await, "Lost — May 1, 2031 May 20, 2031 Written off");
 }
 
 #[tokio::test]
@@ -28,7 +28,7 @@ async fn an_invoices_page_lists_its_revisions_and_offers_new_details() {
     let reader = with_role(&shop, "read_only").await;
     let path = format!("/invoices/{}", bill.id);
     let page = owner.open(&path).await.is(200);
-    reads(&page, "Revision 2 Current May 1, 2031, 08:00 · PDF $120.00 Revision 1");
+    reads(&page, "Revision 2 Current May 1, 2031, 8:00 AM · PDF $120.00 Revision 1");
     reads(&page, "The reports take back its amount and its tax today");
     lacks(&page, "Update your");
     let first = link_after(&page, "Revision 1<");

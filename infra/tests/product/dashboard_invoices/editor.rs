@@ -51,7 +51,7 @@ async fn a_reopened_draft_shows_its_taxes_and_files_and_a_new_line_takes_the_tax
 async fn a_tax_is_read_by_its_name_or_its_rate_as_people_type_them() {
     let (_world, shop) = World::open().await;
     let browser = Browser::owner(&shop).await;
-    browser.submit("/settings/taxes", &[("name", "City tax"), ("rate", "8.25")]).await.is(303);
+    browser.submit("/settings/taxes", &[("label", "City tax"), ("rate", "8.25")]).await.is(303);
     let form = with_one_line(&browser).await;
     for (typed, row) in [
         ("city TAX", "City tax 8.25%</bdi></th><td>$8.25"),
@@ -116,10 +116,9 @@ async fn the_preview_is_the_page_the_email_and_the_pdf_and_stores_no_record() {
 #[tokio::test]
 async fn the_picker_searches_all_customers_with_the_script_and_without() {
     let (_world, shop) = World::open().await;
-    let oldest =
-        shop.add("contact", json!({"company_name": "Zed", "email": "zed@example.com"})).await;
+    let oldest = shop.add("contact", json!({"last_name": "Zed", "email": "zed@example.com"})).await;
     for number in 0..51 {
-        shop.add("contact", json!({"company_name": format!("Fuzed {number}")})).await;
+        shop.add("contact", json!({"last_name": format!("Fuzed {number}")})).await;
     }
     let browser = Browser::owner(&shop).await;
     let options = browser.open("/search/customers?q=zed").await.json();

@@ -48,7 +48,7 @@ async fn home_says_what_to_do_until_it_is_done() {
     browser.submit(&format!("/invoices/{}/delete", draft.id), &[]).await.is(303);
     bounced.edit(json!({"email": "here@example.com"})).await.is(200);
     world.skip_minutes(1).await;
-    bounced.resend().await.is(200);
+    bounced.resend().await.is(204);
     world.settle().await;
     let home = browser.open("").await;
     assert_reads(&home, "All caught up");

@@ -132,8 +132,8 @@ async fn a_row_says_whether_it_was_sent_viewed_bounced_or_partly_paid() {
 #[tokio::test]
 async fn totals_are_by_currency_without_drafts_and_follow_the_customer_filter() {
     let (_world, shop) = World::open().await;
-    let ann = shop.add("contact", json!({"company_name": "Ann"})).await["id"].clone();
-    let annex = shop.add("contact", json!({"company_name": "Annex"})).await["id"].clone();
+    let ann = shop.add("contact", json!({"last_name": "Ann"})).await["id"].clone();
+    let annex = shop.add("contact", json!({"last_name": "Annex"})).await["id"].clone();
     billed(&shop, "A", "100", json!({"contact_id": ann})).await.cash("40").await;
     billed(&shop, "B", "7", json!({"contact_id": ann, "currency": "EUR"})).await;
     billed(&shop, "C", "999", json!({"contact_id": ann, "draft": 1})).await;
@@ -153,7 +153,7 @@ async fn totals_are_by_currency_without_drafts_and_follow_the_customer_filter() 
 #[tokio::test]
 async fn one_box_finds_a_customer_a_number_an_amount_and_a_check() {
     let (_world, shop) = World::open().await;
-    shop.add("contact", json!({"company_name": "Álvarez Landscaping"})).await;
+    shop.add("contact", json!({"last_name": "Álvarez Landscaping"})).await;
     let bill = billed(&shop, "Roof", "1234.50", json!({"invoice_number": "N-77"})).await;
     billed(&shop, "Fence", "3", json!({})).await;
     let browser = Browser::owner(&shop).await;
@@ -193,7 +193,11 @@ async fn a_series_page_has_its_state_and_its_invoices_and_refuses_an_end_before_
     assert_reads(&browser.open(&link_with(&page, "See all 2")).await, "2 invoices $100.00");
 
     let editor = browser.open_form(&format!("{path}/edit")).await;
-    browser.save(&editor.clone().pressing("preview")).await.is(200).says("Due May 12, 2031");
+    browser
+        .save(&editor.clone().pressing("preview"))
+        .await
+        .is(200)
+        .says("<dt>Due</dt> <dd><bdi>May 12, 2031");
     browser
         .save(&editor.typing("end_date", "2031-03-04"))
         .await

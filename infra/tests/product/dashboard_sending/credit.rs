@@ -41,7 +41,10 @@ async fn u1_the_rest_of_a_check_is_offered_for_the_other_invoices() {
     let others = [bill_of(&shop, &ada, "1103.02").await, bill_of(&shop, &ada, "350").await];
     page(&browser, &paid).await.says(&format!("/payments/new?contact_id={ada}&amp;currency=USD"));
     let record = form_on_page(&browser, &paid, "record").await;
-    browser.save(&record.typing("amount", "2653.02")).await.is(303);
+    let question = browser.save(&record.clone().typing("amount", "2653.02")).await.is(422);
+    let mut confirmed = Form::on(&question, &record.action);
+    confirmed.fields.push(("confirmed".into(), question.hidden("confirmed")));
+    browser.save(&confirmed).await.is(303);
     let shown = page(&browser, &paid).await.says("$1,453.02 more").says("the customer's credit");
     lacks(&shown, "Refund it");
 

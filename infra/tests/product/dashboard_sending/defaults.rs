@@ -34,10 +34,10 @@ async fn a_new_invoice_shows_and_takes_the_locations_defaults() {
     let page = browser.open(&format!("/invoices/new?contact_id={ada}")).await;
     let page = page.says("ada@example.com").says("office@example.com").says("every month");
     let form = Form::on(&page, "/invoices/new");
-    assert_eq!(values(&form, TERMS), ["10", "USD", "8", "25.00"]);
+    assert_eq!(values(&form, TERMS), ["10", "USD", "Sales tax 8%", "25.00"]);
 
     let form = refreshed(&browser, with_work(form)).await;
-    assert_eq!(form.value("lines[1][tax_rate]"), "8");
+    assert_eq!(form.value("lines[1][tax_rate]"), "Sales tax 8%");
     let saved = led_to(&shop, browser.save(&form.pressing("issue")).await).await.read("").await;
     let fees = json!({"late_fee": "25.00", "late_fee_monthly": 1});
     assert_has(&saved, merged(fees, json!({"due_date": "2031-05-11", "amount_due": "108.00"})));

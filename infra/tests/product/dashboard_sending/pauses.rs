@@ -43,8 +43,11 @@ async fn reminding_the_selected_leaves_out_what_is_paused_and_says_so() {
     ];
     page(&browser, &bills[2]).await.says("paused for this customer");
     let ids = Vec::from_iter(bills.iter().map(|bill| ("ids[]", bill.id.as_str())));
-    let list = browser.get(&browser.submit("/invoices", &ids).await.redirect()).await;
-    lacks(&list.says("on their way: 1.").says("paused or disputed: 2."), "Left out");
+    let ticked = Vec::from_iter(bills.iter().map(|bill| bill.id.as_str())).join(",");
+    let review =
+        browser.open(&format!("/invoices/bulk?ids={ticked}")).await.says("Send 1 reminder?");
+    assert_eq!(review.text().matches("Its reminders are paused").count(), 2);
+    browser.follow(browser.submit("/invoices", &ids).await).await.says("1 reminder on the way.");
     for (bill, count) in bills.iter().zip([2, 1, 1]) {
         assert_eq!(bill.mail_kinds().await.len(), count);
     }
@@ -59,11 +62,13 @@ async fn u4_a_series_says_that_its_customer_was_deleted_until_it_has_another() {
         shop.series(json!({"contact_id": ada, "item_list": {"Rent": 100}})).await.root(201);
     let path = format!("/recurring/{}", text(&series["id"]));
     shop.delete(&format!("/v2/contacts/{ada}")).await.is(204);
-    lacks(&browser.open("/recurring").await.says("its customer was deleted"), "Resume");
+    browser.open("/recurring").await.says("its customer was deleted");
+    lacks(&browser.open(&path).await.says("its customer was deleted"), "Resume");
 
-    let editor = browser.open(&path).await.says("its customer was deleted").says("Ada (deleted)");
-    browser.save(&Form::on(&editor, &path).typing("contact_id", &bob)).await.is(303);
-    lacks(&browser.open("/recurring").await.says("Resume"), "was deleted");
+    let edit = format!("{path}/edit");
+    let editor = browser.open(&edit).await.says("its customer was deleted").says("Ada (deleted)");
+    browser.save(&Form::on(&editor, &edit).typing("contact_id", &bob)).await.is(303);
+    lacks(&browser.open(&path).await.says("Resume"), "was deleted");
     browser.submit(&format!("{path}/resume"), &[]).await.is(303);
 }
 

@@ -26,7 +26,7 @@ async fn the_editor_leads_to_a_step_that_previews_and_sends_a_message() {
     assert!(bill.mail_to("ada@example.com").await.is_empty());
 
     for _ in 0..2 {
-        assert!(browser.save(&step).await.redirect().ends_with("done=Sent"));
+        browser.follow(browser.save(&step).await).await.says("The email is on its way.");
     }
     for address in ["ada@example.com", "a@example.com", "b@example.com"] {
         let mail = bill.mail_to(address).await;
@@ -59,8 +59,8 @@ async fn a_waiting_sending_is_shown_and_can_be_moved() {
     let bill = draft(&shop).await;
     let step = browser.open_form(&path(&bill, "send")).await;
     let step = step.typing("send_date", "2031-05-05").typing("message", MARKUP);
-    assert!(browser.save(&step).await.redirect().ends_with("done=Scheduled"));
-    lacks(&page(&browser, &bill).await.says("will be sent on May 5, 2031 at 09:00"), "<i>");
+    browser.follow(browser.save(&step).await).await.says("The invoice is scheduled.");
+    lacks(&page(&browser, &bill).await.says("will be sent on May 5, 2031 at 9:00 AM"), "<i>");
     browser.open("/invoices").await.says("Sends May 5, 2031");
 
     let step = browser.open_form(&path(&bill, "send")).await;
@@ -136,7 +136,7 @@ async fn saving_changes_early_on_the_scheduled_day_keeps_the_schedule() {
     browser.save(&step.typing("send_date", "2031-05-05")).await.is(303);
     world.jump("2031-05-05T11:00:00Z").await;
     let step = browser.open_form(&path(&bill, "send")).await.typing("message", "As agreed");
-    assert!(browser.save(&step).await.redirect().ends_with("done=Scheduled"));
+    browser.follow(browser.save(&step).await).await.says("The invoice is scheduled.");
     assert!(bill.mail_to("ada@example.com").await.is_empty());
     assert_eq!(bill.read("").await["state"], "draft");
 

@@ -29,8 +29,9 @@ async fn defaults_are_saved_from_two_tabs_and_reach_the_editor() {
     assert_has(&stored(&shop).await, expected);
     let editor = browser.open("/invoices/new").await;
     lacks(&editor, "<i>");
-    let controls = ["days_until_due", "lines[0][tax_rate]", "tax_name", "late_fee_rate"];
-    assert_eq!(values(&Form::on(&editor, "/invoices/new"), controls), ["21", "19", MARKUP, "2"]);
+    let controls = ["days_until_due", "lines[0][tax_rate]", "late_fee_rate"];
+    let tax = format!("{MARKUP} 19%");
+    assert_eq!(values(&Form::on(&editor, "/invoices/new"), controls), ["21", &tax, "2"]);
 
     let exempt = browser.open_form(DEFAULTS).await.typing("untaxed_category", "E");
     browser.save(&exempt).await.is(422).says("but not both");
