@@ -106,7 +106,14 @@ impl Payer {
 pub async fn show(request: DashboardRequest) -> Answer {
     if carried(&request, "contact_id").is_none() {
         let link = |contact: &Contact| format!("{PATH}?contact_id={}", contact.id);
-        let content = choose::card(&request, "Who has paid?", None, link).await?;
+        let content = html! {
+            (choose::card(&request, "Who has paid?", None, link).await?)
+            p.aside.small.muted {
+                "For an invoice without a saved customer, "
+                a href=(request.url("/invoices?status=open")) { "open the invoice" }
+                " and choose Record payment."
+            }
+        };
         return request
             .page(Heading::new(TITLE).under("Payments", "/payments"), html! {}, content)
             .await;

@@ -41,7 +41,7 @@ pub async fn review(request: DashboardRequest) -> Answer {
                 h2 { (request.number(count)) " of " (request.number(all.len())) " who owe " @if count == 1 { "gets" } @else { "get" } " a statement" }
                 p.muted {
                     "These owed at the end of " (request.day(period.to)) ", and still do. Each statement starts on "
-                    (request.day(period.from)) ", is net of credit, and links to the payment page of each open invoice."
+                    (request.day(period.from)) ", is net of credit, and links to the pay page of each open invoice."
                 }
                 div.spaced { (table("Customers who owe", &columns, rows)) }
                 (request.pager(all.len()))

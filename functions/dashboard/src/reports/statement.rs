@@ -153,7 +153,7 @@ fn open_invoices(request: &DashboardRequest, debt: &Debt, last_day: Date) -> Mar
                     } @else { (name) }
                 }
                 td.wide.whole { (invoice.due.map_or("On receipt".into(), |due| request.day(due))) }
-                td.whole { @if invoice.has_link { a href=(request.urls.pay_page(&invoice.id)) { "Payment page" } } }
+                td.whole { @if invoice.has_link { a href=(request.urls.pay_page(&invoice.id)) { "Pay page" } } }
                 td.figure { (request.money(currency.of(invoice.amount))) }
             }
         }

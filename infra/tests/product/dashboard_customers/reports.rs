@@ -13,7 +13,7 @@ async fn a_statement_is_net_of_credit_and_leads_to_its_payments_and_pay_pages() 
     let choice = office.page("/reports/statement").await;
     let page = office.browser.get(&link_after(&choice, "<tbody>")).await.is(200);
     reads(&page, "Closing balance May 1, 2031 $260.00");
-    reads(&page, "N-3 May 13, 2031 Payment page $300.00 Less credit -$40.00 Balance $260.00");
+    reads(&page, "N-3 May 13, 2031 Pay page $300.00 Less credit -$40.00 Balance $260.00");
     let open_invoices = page.text().split_once("Open at the end").unwrap().1.to_owned();
     assert!(open_invoices.contains(&bills[2].pay_url));
     page.says(&payment);
