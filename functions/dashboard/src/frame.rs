@@ -34,6 +34,7 @@ pub static SCRIPT: LazyLock<String> = LazyLock::new(|| {
         include_str!("scripts/uploads.js"),
         include_str!("scripts/customers.js"),
         include_str!("scripts/editor.js"),
+        include_str!("scripts/email_preview.js"),
         include_str!("scripts/payment.js"),
     ]
     .concat()

@@ -79,6 +79,8 @@ for (const { name: looks, viewport, colorScheme } of LOOKS.slice(0, 2)) {
     await field("Email").fill(customer);
     await press("Review and send");
     await page.waitForURL(/\/send/);
+    await field("Personal message").fill("See you in May.");
+    await page.frameLocator("iframe").getByText("See you in May.").waitFor();
     await look("send");
     await press("Send invoice");
     await isToldOnce("The email is on its way.");
@@ -173,7 +175,7 @@ for (const { name: looks, viewport, colorScheme } of LOOKS.slice(2)) {
     await page.waitForLoadState();
     assert.deepEqual(await ticked(), [false, false, false]);
     await field("Amount received (USD)").fill("2,303.02");
-    await outcome("On 2 invoices $2,303.02");
+    await outcome("Applied to 2 invoices $2,303.02");
     assert.deepEqual(await ticked(), [true, true, false]);
     await page.getByLabel("Write off the $15.00 that is left").check();
     await outcome("Written off $15.00");
@@ -189,7 +191,6 @@ for (const { name: looks, viewport, colorScheme } of LOOKS.slice(2)) {
     await outcome("Left as credit $753.02");
     await press("Record payment");
     await isToldOnce("The payment is recorded.");
-    await press("More");
     await press("Refund");
     await field("Amount to refund").fill("53.02");
     await confirm("Refund payment");
@@ -222,7 +223,7 @@ for (const { name: looks, viewport, colorScheme } of LOOKS.slice(2)) {
     await page.goto(customerPage);
     await page.getByRole("button", { name: /^Actions for .*credit/ }).click();
     await follow("Apply to several invoices");
-    await outcome("On 3 invoices $2,250.00");
+    await outcome("Applied to 3 invoices $2,250.00");
     await look("move");
     await page.locator("main form .primary").click();
     await follow("Álvarez Landscaping");
@@ -244,7 +245,7 @@ test("a payment goes to the oldest invoices without the script, and before the s
     await field("Amount received (USD)").fill("1300");
     if (!javaScriptEnabled) {
       await press("Show how it is divided");
-      await sees("On 2 invoices");
+      await sees("Applied to 2 invoices");
     }
     await field("Amount received (USD)").press("Enter");
     await page.getByRole("row", { name: /^N-1 .*\$1,200\.00$/ }).waitFor();

@@ -41,8 +41,8 @@ async function fillOneLine(page, price) {
 test("three lines fit the window, and are written, sent and paid by keyboard alone", async (t) => {
   const { page, open, add, list } = await office(t, "keyboard");
   const { field, sees } = hands(page);
-  await add("contact", { company_name: "Álvarez Landscaping", email: "ines@example.com", days_until_due: 45 });
-  await add("contact", { company_name: "Alder Bakery", email: "alder@example.com" });
+  await add("contact", { last_name: "Álvarez Landscaping", email: "ines@example.com", days_until_due: 45 });
+  await add("contact", { last_name: "Alder Bakery", email: "alder@example.com" });
   await open("/settings/taxes");
   await hands(page).press("Add tax rate");
   await page.getByRole("dialog").getByLabel("Name").fill("VAT");
@@ -198,7 +198,7 @@ test("two people on one invoice neither lose an edit nor record its balance twic
 test("without the script, an invoice and a series are written, previewed and ended", async (t) => {
   const { page, add, open, list } = await office(t, "plain", { javaScriptEnabled: false });
   const { confirm, field, follow, press, sees } = hands(page);
-  const customer = await add("contact", { company_name: "Alder Bakery", email: "alder@example.com" });
+  const customer = await add("contact", { last_name: "Alder Bakery", email: "alder@example.com" });
   await open("/recurring/new");
   await field("Choose a customer").selectOption(customer);
   await field("Title").fill("Retainer");

@@ -226,7 +226,7 @@ fn destination(
     html! {
         @if bulk == Bulk::DeleteDrafts { bdi { (before.name()) } } @else {
             @for address in recipients(request, after) { div { (address) } }
-            @if let Some(at) = before.recent_resends.last() { div.small.muted { "Someone emailed it on " (request.when(*at)) } }
+            @if let Some(at) = before.recent_resends.last() { div.small.muted { "Last emailed on " (request.when(*at)) } }
         }
     }
 }

@@ -82,7 +82,7 @@ fn notices(request: &DashboardRequest, invoice: &Invoice, reach: Option<Reach>) 
         @if standing == Standing::Expired {
             (Notice::warning("It is still owed, but can no longer be paid online. To allow that again, edit its last day to pay."))
         }
-        @if invoice.dunning_paused && standing.is_payable() { (Notice::info("No reminder goes out until you send it.")) }
+        @if invoice.dunning_paused && standing.is_payable() { (Notice::info("Its reminders are off until you email the invoice.")) }
         @if !invoice.pending.is_empty() {
             (Notice::info("A bank payment is under way. Until it ends, the invoice cannot be voided or deleted."))
         }

@@ -133,7 +133,7 @@ fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Mar
         }
         (form.input("email", "email", "To").required(true))
         (form.text("copies", "Copies to").hint(copies_hint))
-        (form.area("message", "Personal message", 5).hint("It stands above the figures, in this email only."))
+        (form.area("message", "Personal message", 5).hint("It appears above the amounts, in this email only."))
         // The Enter key presses a form's first button, and must not send.
         button name="do" value="preview" formtarget="preview" formnovalidate { "Update the preview" }
         (form.input("date", "send_date", "Send on a later day").hint(day_hint))

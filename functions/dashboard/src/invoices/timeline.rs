@@ -49,7 +49,7 @@ fn in_words(request: &DashboardRequest, event: &HistoryItem) -> String {
 
 fn email_in_words(email: &MailEntry) -> String {
     let what = match email.kind {
-        kind if kind.is_for_merchant() => "Notice",
+        kind if kind.is_for_merchant() => "Notice for you",
         kind if kind.is_reminder() => "Reminder",
         MailKind::Invoice => "Invoice",
         MailKind::Receipt => "Receipt",

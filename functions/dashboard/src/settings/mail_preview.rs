@@ -4,6 +4,7 @@ use maud::{Markup, html};
 use render::MailRenderer;
 use shared::mail::{PreviewMail, preview};
 use shared::ports::Wording;
+use ui::components::Notice;
 
 use crate::error::{Answer, DashboardError, Result};
 use crate::request::DashboardRequest;
@@ -13,6 +14,7 @@ pub fn frame(request: &DashboardRequest, path: &str) -> Markup {
     html! {
         section.card.preview {
             h2 { "Preview" }
+            div data-stale hidden { (Notice::warning("The preview is out of date. Check your connection, and that you are signed in.")) }
             iframe name="preview" title="The email" src=(request.url(format_args!("{path}?preview=1"))) {}
         }
     }
@@ -49,6 +51,6 @@ fn start_of_body(html: &str) -> Option<usize> {
 }
 
 fn banner(text: &str) -> String {
-    let style = "margin:0;padding:12px;background:#fff;font:600 15px system-ui,sans-serif";
+    let style = "margin:0;padding:12px;background:#fff;font:600 15px Helvetica,Arial,sans-serif";
     html! { p style=(style) { (text) } }.into_string()
 }
