@@ -67,7 +67,7 @@ async fn show(request: DashboardRequest) -> Answer {
             "QuickBooks and hledger find an account by its name, and Xero by its code. "
             "Write a sub-account as Parent:Child. Empty a field to get its default back."
         }
-        div.account.captions aria-hidden="true" { span { "Used for" } span { "Account name" } span { "Code" } }
+        div.ledger-account.captions aria-hidden="true" { span { "Used for" } span { "Account name" } span { "Code" } }
         @for account in LedgerAccount::ALL { (account_fields(&form, account)) }
         (form.select("date_order", "Date format in exports", date_orders).hint(date_hint))
         (tax_fields(&form, &taxes))
@@ -79,7 +79,7 @@ async fn show(request: DashboardRequest) -> Answer {
 fn account_fields(form: &Form<'_>, account: LedgerAccount) -> Markup {
     let purpose = account.purpose();
     html! {
-        div.account {
+        div.ledger-account {
             span aria-hidden="true" { (purpose) }
             (form.text(ChartField::Name(account).key(), &format!("Name for “{purpose}”")).without_label())
             (form.text(ChartField::Code(account).key(), &format!("Code for “{purpose}”")).without_label())

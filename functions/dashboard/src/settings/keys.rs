@@ -93,7 +93,7 @@ fn door_entries(
         explanation,
     );
     html! {
-        div.entry.wrapping {
+        div.entry {
             div { strong { (vendor) } @if keys.is_empty() { div.small.muted { "No key" } } }
             div.tools { (creating) }
         }

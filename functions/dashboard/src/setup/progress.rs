@@ -126,7 +126,7 @@ pub async fn card(request: &DashboardRequest) -> Result<Markup> {
     let progress = Progress::of(request).await?;
     let button = match progress.done.last() {
         None => Button::link("Start setup", request.url(Step::Business.path())),
-        Some(Step::Test) => Button::link("Create your first invoice", request.url("/invoices/new")),
+        Some(Step::Test) => Button::link("Create an invoice", request.url("/invoices/new")),
         Some(_) => Button::link("Continue setup", request.url(progress.next().path())),
     };
     let done = progress.done.len();

@@ -112,7 +112,7 @@ fn sent(request: &DashboardRequest, location: &Location, invoice: &Invoice) -> M
             }
         }))
         div.buttons {
-            (Button::link("Create your first invoice", request.url("/invoices/new")).primary())
+            (Button::link("Create an invoice", request.url("/invoices/new")).primary())
             (removing.only_if(!is_paid))
         }
     }
@@ -120,7 +120,7 @@ fn sent(request: &DashboardRequest, location: &Location, invoice: &Invoice) -> M
 
 fn finished(request: &DashboardRequest) -> Markup {
     let advice = "The test invoice is removed. You can change any of your choices in Settings.";
-    let next = Button::link("Create your first invoice", request.url("/invoices/new")).primary();
+    let next = Button::link("Create an invoice", request.url("/invoices/new")).primary();
     html! { (EmptyState::new(Icon::Check, "You are ready to send invoices", advice).actions(next)) }
 }
 
