@@ -28,7 +28,6 @@ export async function guardedPage(t, browser, base, options) {
     trouble.push(route.request().url());
     return route.abort();
   });
-  context.setDefaultTimeout(Number(process.env.PATIENCE ?? 30_000));
   const page = await context.newPage();
   page.on("console", (message) => message.text().includes("Content Security Policy") && trouble.push(message.text()));
   page.on("pageerror", (error) => trouble.push(error.message));

@@ -89,7 +89,7 @@ test("three lines fit the window, and are written, sent and paid by keyboard alo
   await type("Enter");
   await sees("The email is on its way.");
   const [invoice] = await list("quickinvoice");
-  assert.deepEqual(Object.keys(invoice.item_list), ["Plan", "Mulch", "Perennials"]);
+  assert.deepEqual(Object.keys(invoice.item_list), ["Plan", "Mulch", "Perennials", "VAT 20%"]);
   assert.equal((await mailTo(sandbox, "ines@example.com")).length, 1);
 
   await tabTo(page, "More");
