@@ -776,7 +776,7 @@ Resources:
               Resource:
                 - !Sub ${BucketArn.Value}/logos/*
                 - !Sub ${BucketArn.Value}/snapshots/*
-                - !Sub ${BucketArn.Value}/staging/*
+                - !Sub ${BucketArn.Value}/staging/previews/*
             - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt BucketArn.Value

@@ -27,21 +27,22 @@ pub struct InvoicePreview {
 }
 
 impl InvoicePreview {
-    /// `app` is the dry run that has made the invoice. With `is_draft`, its number is replaced by that
-    /// word, since a PDF can be kept and passed on, and the number is not given out yet.
+    /// `app` is the dry run that has made the invoice. A PDF can be kept and passed on, so it says
+    /// that it is a draft. Unless `has_number`, its number is not given out yet, and is left off.
     pub async fn of(
         app: &App,
         urls: &Urls,
         staff: &Staff,
         mut invoice: Invoice,
-        is_draft: bool,
+        has_number: bool,
     ) -> Result<Self> {
         let content = DocumentBody::Invoice(Box::new(invoice.clone()));
         let Document { buyer, language, .. } =
             Document::gather(app, urls, staff.location.clone(), content).await?;
-        if is_draft {
-            invoice.details.number = Some(language.text("badge.draft").to_uppercase());
-        }
+        let mark = language.text("badge.draft").to_uppercase();
+        let number = invoice.details.number.take().filter(|_| has_number);
+        invoice.details.number =
+            Some(number.map_or(mark.clone(), |number| format!("{number} ({mark})")));
         Ok(Self { invoice, buyer, language })
     }
 
@@ -54,7 +55,7 @@ impl InvoicePreview {
             serde_json::to_vec(self).map_err(|error| Error::fault("keeping a preview", error))?;
         app.enqueue_apart(location, app.now() + OBJECT_GRACE, &[Task::DropStaged(object.clone())])
             .await?;
-        app.files.put(&objects::staged(&object), json.into()).await?;
+        app.files.put(&objects::preview(&object), json.into()).await?;
         Ok(id)
     }
 }
@@ -65,7 +66,7 @@ pub async fn kept_preview(
     location: Arc<Location>,
     id: &FileId,
 ) -> Result<Document> {
-    let json = app.files.get(&objects::staged(&object_id(&location.id, id))).await?;
+    let json = app.files.get(&objects::preview(&object_id(&location.id, id))).await?;
     let kept = json.and_then(|json| serde_json::from_slice(&json).ok());
     let InvoicePreview { invoice, buyer, language } =
         kept.ok_or(Error::NotFound(Missing::Document))?;
@@ -74,7 +75,7 @@ pub async fn kept_preview(
     Ok(Document { buyer, language, ..document })
 }
 
-/// No id leads to another location's preview, or to an upload.
+/// No id leads to another location's preview.
 fn object_id(location: &LocationId, id: &FileId) -> FileId {
     derived_id(&["preview", location.as_str(), id.as_str()])
 }

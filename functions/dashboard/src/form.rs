@@ -167,6 +167,7 @@ impl Form<'_> {
             form method="post" action=(request.url(&self.action)) enctype="multipart/form-data" autocomplete="off"
                 data-guarded[self.is_guarded] data-unsaved[self.is_guarded && self.was_posted()] {
                 input type="hidden" name="csrf" value=(request.csrf());
+                input type="hidden" name="business" value=(request.location());
                 input type="hidden" name="form" value=(self.action);
                 input type="hidden" name="shown" value=(new_key());
                 @if self.tracks_changes {

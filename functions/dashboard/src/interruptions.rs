@@ -109,7 +109,7 @@ pub fn keep_work(public: &PublicRequest, posted: &Json) -> Response {
         ol.steps {
             li {
                 a href=(public.urls.at("/dashboard/sign-in")) target="_blank" { "Sign in again" }
-                " in another tab."
+                " in another tab, to the same business."
             }
             li { "Come back here, and continue." }
         }

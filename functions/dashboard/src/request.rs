@@ -9,6 +9,7 @@ use axum::http::HeaderMap;
 use jiff::civil::Date;
 use shared::Error;
 use shared::access::{Caller, Owner, Staff};
+use shared::domain::ids::Id;
 use shared::domain::limits;
 use shared::secrets::{hash, same_secret};
 use web::input::{Body, FilePart, Mode};
@@ -55,6 +56,11 @@ impl DashboardRequest {
     /// Whether the posted form repeats this session's token.
     pub fn has_own_token(&self) -> bool {
         same_secret(self.field("csrf"), &self.csrf())
+    }
+
+    /// Someone who works for two businesses may have signed in to the other since the form was shown.
+    pub fn is_for_another_business(&self) -> bool {
+        !["", self.location().as_str()].contains(&self.field("business"))
     }
 
     /// Whether the form was posted only to be shown again, or to be previewed.

@@ -176,6 +176,9 @@ async fn answer(public: PublicRequest, http_request: Request, screen: BoxedScree
     if is_post && !request.has_own_token() && !is_from_own_page(&headers) {
         return Err(Error::Forbidden(EARLIER_SIGN_IN).into());
     }
+    if request.is_for_another_business() {
+        return Ok(keep_work(&request, &request.posted));
+    }
     Ok(match screen(request.clone()).await {
         Ok(response) => response,
         Err(DashboardError::SignedOut) => session::ask_to_sign_in(&request.urls, &headers, None),

@@ -21,10 +21,11 @@ export function launch() {
 }
 
 // A page that fails its test if it asks another host for anything, breaks its own policy, or throws.
+// The browser's own viewer for PDFs is no other host.
 export async function guardedPage(t, browser, base, options) {
   const context = await browser.newContext(options);
   const trouble = [];
-  await context.route((url) => url.origin !== base, (route) => {
+  await context.route((url) => url.origin !== base && !url.protocol.startsWith("chrome"), (route) => {
     trouble.push(route.request().url());
     return route.abort();
   });

@@ -205,7 +205,7 @@ test("without the script, an invoice and a series are written, previewed and end
   for (const place of [0, 1]) {
     await field("Description").nth(place).fill("Hours");
     await field("Price").nth(place).fill("100");
-    if (place === 0) await field("Tax").fill("GST 10");
+    if (place === 0) await field("Tax").fill("GST 10%");
     await press("Add a line");
     await total(page, `$${place + 1}${place + 1}0.00`);
   }

@@ -107,7 +107,7 @@ async fn a_discount_in_the_editor_joins_the_named_tax_of_its_rate() {
         .typing("due_date", "2031-05-20")
         .typing("lines[0][description]", "Work")
         .typing("lines[0][unit_price]", "100.02")
-        .typing("lines[0][tax_rate]", "VAT 19")
+        .typing("lines[0][tax_rate]", "VAT 19%")
         .typing("adjustments[0][amount]", "10.50")
         .typing("adjustments[0][tax_rate]", "19");
     browser.save(&form.pressing("issue")).await.is(303);

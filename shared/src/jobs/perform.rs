@@ -88,7 +88,10 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
 
         Task::DropFile { invoice, file } => drop_file(app, invoice, file).await.map(done),
         Task::DropLogo(id) => drop_logo(app, location, id).await.map(done),
-        Task::DropStaged(id) => app.files.delete(&objects::staged(id)).await.map(done),
+        Task::DropStaged(id) => {
+            app.files.delete(&objects::preview(id)).await?;
+            app.files.delete(&objects::staged(id)).await.map(done)
+        }
         Task::DropImport { id, parts } => imports::drop_parts(app, location, id, *parts).await,
         Task::Snapshot(SnapshotTask::Fold(name)) => fold(tx, name, location).await.map(done),
         Task::Snapshot(SnapshotTask::DropSnapshot(list, name)) => {

@@ -30,7 +30,12 @@ pub fn logo(id: &FileId) -> String {
     format!("logos/{id}")
 }
 
-/// An upload that is not attached yet, an export or a preview. The bucket expires these after a day.
+/// An upload that is not attached yet, or an export. The bucket expires these after a day.
 pub fn staged(id: &FileId) -> String {
     format!("staging/{id}")
+}
+
+/// An unsaved invoice. The function that makes its PDF may read these, and nothing else that is staged.
+pub fn preview(id: &FileId) -> String {
+    format!("staging/previews/{id}")
 }

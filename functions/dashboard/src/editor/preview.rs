@@ -94,7 +94,8 @@ impl Editor<'_> {
         match run.await.map_err(|error| DashboardError::from(error).worded_for(request)) {
             Ok(tried) => Ok(Trial::Done(tried.into())),
             Err(DashboardError::Invalid(refused)) => Ok(Trial::Refused(refused.sentences())),
-            Err(other) => Err(other),
+            // The form must still be shown, with what was typed.
+            Err(other) => Ok(Trial::Refused(vec![other.message()])),
         }
     }
 
@@ -170,9 +171,9 @@ impl Editor<'_> {
                 ))
             }
             DocumentKind::Pdf => {
-                let is_draft = !self.subject.is_issued();
+                let has_number = self.subject.is_issued();
                 Document::Pdf(
-                    InvoicePreview::of(tx, urls, staff, invoice.clone(), is_draft).await?.into(),
+                    InvoicePreview::of(tx, urls, staff, invoice.clone(), has_number).await?.into(),
                 )
             }
         })

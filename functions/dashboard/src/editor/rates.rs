@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use rust_decimal::Decimal;
-use shared::accounts::tax_rates::TaxRate;
+use shared::accounts::tax_rates::saved_tax_rates;
 use shared::domain::ids::LocationId;
 use shared::domain::items::Items;
 use shared::domain::tax::Tax;
@@ -46,10 +46,8 @@ impl KnownTaxes {
         items: &Items,
         usual: Option<&Tax>,
     ) -> Result<Self> {
-        let rates = app.rows::<TaxRate>(location).await?;
-        let mut saved: Vec<Tax> =
-            rates.iter().map(|saved| Tax::at_rate(saved.rate, Some(saved.label.clone()))).collect();
-        saved.sort_by_cached_key(|tax| folded(&text(tax)));
+        let saved: Vec<Tax> =
+            saved_tax_rates(app, location).await?.iter().map(|saved| saved.tax()).collect();
         let on_lines = items.lines.iter().filter_map(|line| line.taxes.first());
         let untaxed = UNTAXED.map(|category| Tax { category, rate: Decimal::ZERO, name: None });
 
@@ -78,7 +76,14 @@ impl KnownTaxes {
         if let Some(tax) = known.or_else(|| only(self.0.iter().filter(has_name))) {
             return Ok(TypedTax::Whole(tax.clone()));
         }
-        match name_and_rate(typed).filter(|(name, _)| name.chars().count() <= NAME_CHARS) {
+        // Without a percent sign, a number may be a part of a name, as in "Zone 2".
+        let is_known = |name: &str| {
+            self.0.iter().any(|tax| tax.name.as_deref().map(folded) == Some(folded(name)))
+        };
+        let is_name = |name: &str| !name.contains('%') && name.chars().count() <= NAME_CHARS;
+        match name_and_rate(typed)
+            .filter(|(name, _)| is_name(name) && (typed.contains('%') || is_known(name)))
+        {
             Some((name, rate)) => Ok(TypedTax::Whole(Tax::at_rate(rate, Some(name.into())))),
             None => Err(
                 "Choose a tax from the list, or write a rate from 0 to 100, like 8.25 or VAT 20%."

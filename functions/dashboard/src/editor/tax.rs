@@ -91,7 +91,11 @@ impl RowReader<'_> {
         match typed {
             Given::Absent if self.shared_tax.shown(stored).is_some() => Ok(stored.to_vec()),
             Given::Absent | Given::Null => self.taxes(stored, None, untaxed),
-            Given::Is(TypedTax::Rate(rate)) => self.taxes(stored, Some(rate), untaxed),
+            Given::Is(TypedTax::Rate(rate)) => {
+                let old = stored.first().filter(|old| has_rate(old));
+                let kept = old.filter(|old| old.rate == rate).cloned();
+                Ok(with_first(stored, kept.or_else(|| Some(self.tax_at(rate, old)))))
+            }
             Given::Is(TypedTax::Whole(tax)) => Ok(with_first(stored, Some(tax))),
         }
     }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use maud::{Markup, html};
+use shared::customers::held_invoices;
 use shared::domain::calendar::{add_days, days_between};
 use shared::domain::contact::Contact;
 use shared::domain::invoice::{Lifecycle, Summary};
@@ -87,19 +88,12 @@ async fn overdue<'a>(
     invoices: &[&'a Summary],
 ) -> Result<(Vec<&'a Summary>, Vec<&'a Summary>)> {
     let today = request.today();
-    let contacts = request.app.rows::<Contact>(request.location()).await?;
-    let paused: HashSet<_> = contacts
-        .iter()
-        .filter(|contact| contact.details.pause.holds_on(today))
-        .map(|contact| &contact.id)
-        .collect();
-    let is_held = |invoice: &&Summary| {
-        invoice.rare().pause.holds_on(today)
-            || !invoice.payable().is_positive()
-            || invoice.contact.as_ref().is_some_and(|id| paused.contains(id))
-    };
-    let overdue = invoices.iter().copied().filter(|invoice| is_overdue(invoice, today));
-    Ok(overdue.partition(is_held))
+    let overdue: Vec<_> =
+        invoices.iter().copied().filter(|invoice| is_overdue(invoice, today)).collect();
+    let held = held_invoices(&request.app, request.location(), &overdue, today).await?;
+    Ok(overdue
+        .into_iter()
+        .partition(|invoice| held.contains(&invoice.id) || !invoice.payable().is_positive()))
 }
 
 fn late_item(request: &DashboardRequest, invoice: &Summary) -> Markup {
@@ -124,7 +118,7 @@ fn waiting(request: &DashboardRequest, held: &[&Summary]) -> Option<Task> {
         icon: Icon::Clock,
         tone: Tone::Neutral,
         heading: format!(
-            "Wait for {}: promised, disputed or being paid",
+            "Wait for {}: paused, covered by credit or being paid",
             request.count(held.len(), "overdue invoice")
         ),
         button: Button::link("See overdue", request.url(OVERDUE)),

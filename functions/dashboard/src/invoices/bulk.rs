@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use axum::response::IntoResponse;
 use maud::{Markup, html};
-use shared::Tx;
 use shared::domain::email::Email;
 use shared::domain::ids::{Id, InvoiceId};
 use shared::domain::invoice::{Invoice, Lifecycle, Summary};
@@ -14,6 +13,8 @@ use shared::domain::limits;
 use shared::invoices::{
     delete_invoice, find_invoice, invoices_by_id, is_chasing_paused, issue_and_send, remind_invoice,
 };
+use shared::secrets::hash;
+use shared::{Error, Missing, Tx};
 use ui::components::{Button, Column, Consequences, Icon, Weight, table};
 use web::{Json, Params};
 
@@ -35,11 +36,13 @@ enum Bulk {
 }
 
 impl Bulk {
-    fn named(name: &str) -> Self {
+    /// A form of release 3f8f3f7 names none, and reminds.
+    fn named(name: &str) -> shared::Result<Self> {
         match name {
-            "send" => Self::Send,
-            "delete" => Self::DeleteDrafts,
-            _ => Self::Remind,
+            "remind" | "" => Ok(Self::Remind),
+            "send" => Ok(Self::Send),
+            "delete" => Ok(Self::DeleteDrafts),
+            _ => Err(Error::NotFound(Missing::Action)),
         }
     }
 
@@ -86,7 +89,7 @@ impl Bulk {
         tx: &mut Tx,
         request: &DashboardRequest,
         id: &InvoiceId,
-    ) -> Result<Invoice> {
+    ) -> Result<Applied> {
         let staff = request.staff()?;
         let invoice = find_invoice(tx, request.location(), id).await?.value;
         let is_draft = invoice.lifecycle == Lifecycle::Draft;
@@ -100,6 +103,9 @@ impl Bulk {
                     "Its reminders are paused, or credit covers it. You can still remind from its own page.",
                 )
             }
+            Self::Remind if invoice.is_owed() && invoice.dunning_paused => Some(
+                "Its reminders are off since it was imported or refunded. You can still remind from its own page.",
+            ),
             Self::Send if invoice.sent_at.is_some() => Some("It has been sent already."),
             Self::Send if invoice.send_later.is_some() => Some("It is scheduled for a later day."),
             Self::DeleteDrafts if !is_draft => Some("It is not a draft."),
@@ -108,19 +114,34 @@ impl Bulk {
         if let Some(reason) = reason {
             return Err(DashboardError::about_form(reason));
         }
-        Ok(match self {
+        let after = match self {
             Self::Remind => remind_invoice(tx, &staff, id).await?,
             Self::Send => issue_and_send(tx, &staff, id).await?,
             Self::DeleteDrafts => delete_invoice(tx, &staff, id).await?,
-        })
+        };
+        let addresses: Vec<_> = recipients(request, &after).collect();
+        let Invoice { items, details, recent_resends, .. } = &invoice;
+        let seen = (items, details, invoice.remaining(), recent_resends.last(), addresses);
+        Ok(Applied { fingerprint: hash(&[&format!("{seen:?}")]), invoice: after })
     }
+}
+
+struct Applied {
+    invoice: Invoice,
+    /// Of what the review shows. It changes with an edit, a payment, another email or another address.
+    fingerprint: String,
+}
+
+/// With its filters and its page.
+fn list_path(request: &DashboardRequest) -> String {
+    request.own_path(&[("page", request.query.get("page").unwrap_or_default())])
 }
 
 /// Puts the list's table into a form with the actions.
 pub fn around(request: &DashboardRequest, invoices: &[Arc<Summary>], table: Markup) -> Markup {
     let has_drafts = invoices.iter().any(|invoice| invoice.lifecycle == Lifecycle::Draft);
     let has_payable = invoices.iter().any(|invoice| invoice.standing(request.today()).is_payable());
-    let own_path = request.own_path(&[("page", request.query.get("page").unwrap_or_default())]);
+    let own_path = list_path(request);
     html! {
         form action=(request.url("/invoices/bulk")) data-selection {
             input type="hidden" name="list" value=[own_path.split_once('?').map(|(_, query)| query)];
@@ -169,16 +190,18 @@ pub async fn review(request: DashboardRequest) -> Answer {
         Err(refused) => return request.done(&list, Outcome::warning(refused.message())),
     };
     let action = request.query.get("action").unwrap_or_default();
-    let bulk = Bulk::named(action);
+    let bulk = Bulk::named(action)?;
     let mut invoices = invoices_by_id(&request.app, request.location(), &ids).await?;
     invoices.sort_by_key(|invoice| ids.iter().position(|id| *id == invoice.id));
 
     let mut taken = Vec::new();
+    let mut fingerprints = Vec::new();
     let mut taken_rows = Vec::new();
     let mut left_out = Vec::new();
     for invoice in &invoices {
         match request.app.dry_run(|tx| Box::pin(bulk.apply(tx, &request, &invoice.id))).await {
-            Ok(after) => {
+            Ok(Applied { invoice: after, fingerprint }) => {
+                fingerprints.push((&invoice.id, fingerprint));
                 taken_rows.push(row(
                     &request,
                     invoice,
@@ -198,7 +221,10 @@ pub async fn review(request: DashboardRequest) -> Answer {
     let weight = if bulk == Bulk::DeleteDrafts { Weight::Danger } else { Weight::Primary };
     let question = html! {
         input type="hidden" name="action" value=(action);
-        @for invoice in &taken { input type="hidden" name="ids[]" value=(invoice.id); }
+        @for (id, fingerprint) in fingerprints {
+            input type="hidden" name="ids[]" value=(id);
+            input type="hidden" name=(seen_field(id)) value=(fingerprint);
+        }
         (bulk.consequences(&request, &taken))
         div.spaced { (rows_table("Invoices that are included", if bulk == Bulk::DeleteDrafts { "Title" } else { "Goes to" }, &taken_rows)) }
         div.buttons { (Button::new(&label).weight(weight)) (Button::link("Cancel", request.url(&list))) }
@@ -215,6 +241,10 @@ pub async fn review(request: DashboardRequest) -> Answer {
         format!("{label}?")
     };
     request.page(Heading::new(title).under("Invoices", list), html! {}, content).await
+}
+
+fn seen_field(id: &InvoiceId) -> String {
+    format!("seen_{id}")
 }
 
 fn destination(
@@ -255,13 +285,15 @@ pub async fn perform(request: DashboardRequest) -> Answer {
     request.staff()?;
     let ticked = request.posted.get("ids").and_then(Json::items).unwrap_or_default();
     let ids = selected(ticked.into_iter().filter_map(Json::as_str))?;
-    let bulk = Bulk::named(request.field("action"));
+    let bulk = Bulk::named(request.field("action"))?;
     let mut done = 0;
+    let mut first_reason = None;
     for id in &ids {
         match apply_once(&request, bulk, id.clone()).await {
             Ok(_) => done += 1,
-            Err(error) if error.status().is_server_error() => return Err(error),
-            Err(_) => {}
+            Err(error) => {
+                _ = first_reason.get_or_insert_with(|| error.worded_for(&request).message())
+            }
         }
     }
     let report = match bulk {
@@ -269,12 +301,14 @@ pub async fn perform(request: DashboardRequest) -> Answer {
         Bulk::Send => format!("{} on the way.", request.count(done, "invoice")),
         Bulk::DeleteDrafts => format!("{} deleted.", request.count(done, "draft")),
     };
-    request.done_here(match ids.len() - done {
-        0 => Outcome::good(report),
-        left_out => Outcome::warning(format!(
-            "{report} Left out: {left_out}, which changed while you were checking."
+    let outcome = match first_reason {
+        None => Outcome::good(report),
+        Some(reason) => Outcome::warning(format!(
+            "{report} Left out: {}. The first reason: {reason}",
+            ids.len() - done
         )),
-    })
+    };
+    request.done(list_path(&request), outcome)
 }
 
 /// Each invoice has a transaction and a key of its own, so a second click emails nobody twice.
@@ -282,7 +316,10 @@ async fn apply_once(request: &DashboardRequest, bulk: Bulk, id: InvoiceId) -> An
     at_most_once(request, id.as_str(), &|tx, request| {
         let id = id.clone();
         Box::pin(async move {
-            bulk.apply(tx, request, &id).await?;
+            let applied = bulk.apply(tx, request, &id).await?;
+            if !["", &applied.fingerprint].contains(&request.field(&seen_field(&id))) {
+                return Err(DashboardError::about_form("It has changed since you checked it."));
+            }
             Ok(().into_response())
         })
     })

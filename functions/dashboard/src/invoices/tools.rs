@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use shared::domain::contact::Contact;
-use shared::domain::invoice::{Action, Invoice};
+use shared::domain::invoice::{Action, Invoice, Lifecycle};
 use shared::domain::user::Role;
 use ui::components::{Button, Consequences, Dialog, Icon, Menu, Weight};
 use web::Json;
@@ -100,7 +100,7 @@ impl Tools<'_> {
         let Self { request, invoice, .. } = self;
         let mut delivery = invoice.details.delivery.clone();
         if let Some(contact) = self.contact {
-            delivery.follow_or_adopt(contact);
+            delivery.follow(contact);
         }
         let addresses =
             delivery.email.iter().chain(delivery.copies_or_default(&request.who.location));
@@ -111,8 +111,13 @@ impl Tools<'_> {
             ),
             None => "The invoice has no email address. Add one first.".into(),
         };
+        let resumes = if invoice.dunning_paused {
+            " Its automatic reminders and any late fee start again too."
+        } else {
+            ""
+        };
         let what = format!(
-            "A reminder for {} is emailed now, with a link to pay.",
+            "A reminder for {} is emailed now, with a link to pay.{resumes}",
             request.money(invoice.payable())
         );
         let consequences = Consequences::new(what, whom, "No report changes.");
@@ -127,6 +132,16 @@ impl Tools<'_> {
 
     fn confirmation(&self, action: &str, label: &str, consequences: &Consequences) -> Dialog {
         self.request.confirmation(Role::Staff, path(self.invoice, action), label, consequences)
+    }
+
+    fn effect_of_cancelling(&self) -> &'static str {
+        if self.invoice.lifecycle == Lifecycle::Void {
+            "It is void already, so no report changes."
+        } else if self.invoice.account.book.is_imported() {
+            "It stops counting as owed today. It was imported, so your sales and tax stay as they are."
+        } else {
+            "The reports take back its amount and its tax today. Earlier days stay as they are."
+        }
     }
 
     fn write_off(&self) -> Dialog {
@@ -148,7 +163,7 @@ impl Tools<'_> {
                 "{} is not told. Their link says that it is void, and reminders stop.",
                 self.customer()
             ),
-            "The reports take back its amount and its tax today. Earlier days stay as they are.",
+            self.effect_of_cancelling(),
         );
         self.confirmation("void", "Void invoice", &consequences)
     }
@@ -173,7 +188,7 @@ impl Tools<'_> {
                 "{} is not told. Their link and their reminders stop.{payments}",
                 self.customer()
             ),
-            "The reports take back its amount and its tax today. Earlier days stay as they are.",
+            self.effect_of_cancelling(),
         );
         self.confirmation("delete", "Delete invoice", &consequences)
     }

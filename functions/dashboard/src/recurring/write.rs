@@ -10,7 +10,7 @@ use shared::recurring::{
 };
 use shared::{App, Given, Stored, Tx};
 use ui::components::{Button, Notice};
-use web::input::readers::{DAY, Flag, OneOf, Whole};
+use web::input::readers::{DAY, Flag, OneOf, Whole, parse_day};
 use web::{Errors, Json, input, object};
 
 use super::path;
@@ -18,7 +18,7 @@ use super::state::{CUSTOMER_DELETED, deleted_customers, repeats};
 use crate::editor::{Editor, OwnParts, Reading, Subject};
 use crate::error::{Answer, DashboardError, FormError, Result};
 use crate::frame::words;
-use crate::notices::Confirmation;
+use crate::notices::{Confirmation, Outcome};
 use crate::request::DashboardRequest;
 
 input! {
@@ -86,10 +86,24 @@ pub async fn show_new(request: DashboardRequest) -> Answer {
         },
         more_fields: changeable_fields(&editor),
         group: None,
-        warnings: html! {},
+        warnings: first_invoice_notice(&request, &editor),
         buttons: html! { (Button::new("Start recurring invoice").primary()) },
     };
     editor.show(own).await
+}
+
+fn first_invoice_notice(request: &DashboardRequest, editor: &Editor<'_>) -> Markup {
+    let form = &editor.form;
+    let what = if form.value("send_email") == "1" {
+        "issued and emailed to the customer"
+    } else {
+        "issued"
+    };
+    let when = match parse_day(&form.value("start_date")) {
+        Some(first) if first > request.today() => format!("on {}", request.day(first)),
+        _ => "today, with no further question".into(),
+    };
+    html! { (Notice::info(format!("The first invoice is {what} {when}. It then counts in your sales and tax."))) }
 }
 
 pub async fn show_old(request: DashboardRequest) -> Answer {
@@ -147,7 +161,9 @@ pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let send = fields.send_email.value().unwrap_or(true);
     let command = CreateRecurring { schedule, invoice: reading.patch, send };
     let series = reading.errors.finish_with(create_recurring(tx, &staff, &command).await)?;
-    request.done(path(&series.id), Confirmation::Saved)
+    let first = request.day(series.schedule.start);
+    request
+        .done(path(&series.id), Outcome::good(format!("Saved. The first invoice is on {first}.")))
 }
 
 pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {

@@ -167,6 +167,8 @@ function editLines(form) {
     }
     Object.assign(cell(line, "tax_rate"), { value: cell(above, "tax_rate").value, placeholder: cell(above, "tax_rate").placeholder });
     prepare(line);
+    // An answer that is under way knows nothing of this line.
+    announceChange(lines);
     return line;
   };
 
@@ -208,10 +210,10 @@ function pickCustomer(form) {
     newName.value = shown.value;
   });
   /** @type {(typed: string) => Promise<PickerOption[]>} */
-  const find = async (typed) => [
-    ...(await findCustomers(shown, typed)),
-    ...(typed ? [{ value: "", label: `Add “${typed}” as a new customer` }] : []),
-  ];
+  const find = async (typed) => {
+    const found = await findCustomers(shown, typed);
+    return found && typed ? [...found, { value: "", label: `Add “${typed}” as a new customer` }] : (found ?? []);
+  };
   picker(shown, find, (option) => {
     if (!option.value) return one("[name=email]", form).focus();
     chosen.replaceChildren(new Option("None", ""), new Option(option.label, option.value, true, true));

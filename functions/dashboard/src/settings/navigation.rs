@@ -24,7 +24,7 @@ const GROUPS: [(&str, &[SettingsPage]); 6] = [
         "Business",
         &[
             DETAILS,
-            page("brand", "Branding", "How your invoices, emails and payment page look."),
+            page("brand", "Branding", "How your invoices, emails and pay page look."),
             page(
                 "accounts",
                 "Accounting",

@@ -100,7 +100,7 @@ fn sent(request: &DashboardRequest, location: &Location, invoice: &Invoice) -> M
             "The test invoice went to "
             strong { @if let Some(address) = &invoice.details.delivery.email { (address) } @else { "you" } }
             ". Follow the link in the email, or "
-            a href=(request.urls.pay_page(&invoice.id)) { "open the payment page" } " now."
+            a href=(request.urls.pay_page(&invoice.id)) { "open the pay page" } " now."
         }
         (Notice::info(html! {
             "Until you remove it, your reports count it like any invoice: " (amount) " of sales, "

@@ -57,7 +57,8 @@ async fn a_tax_is_read_by_its_name_or_its_rate_as_people_type_them() {
         ("city TAX", "City tax 8.25%</bdi></th><td>$8.25"),
         ("City tax 8.25%", "City tax 8.25%</bdi></th><td>$8.25"),
         ("8,25 %", "City tax 8.25%</bdi></th><td>$8.25"),
-        ("VAT 20", "VAT 20%</bdi></th><td>$20.00"),
+        ("city tax 9", "city tax 9%</bdi></th><td>$9.00"),
+        ("VAT 20%", "VAT 20%</bdi></th><td>$20.00"),
         ("20 % VAT", "VAT 20%</bdi></th><td>$20.00"),
         ("5", "Tax 5%</bdi></th><td>$5.00"),
         ("exempt", "Total</bdi></th><td>$100.00"),
@@ -67,7 +68,7 @@ async fn a_tax_is_read_by_its_name_or_its_rate_as_people_type_them() {
             .await
             .says(row);
     }
-    for typed in ["VAT", "120", "VAT 120%", "1 2"] {
+    for typed in ["VAT", "120", "VAT 120%", "1 2", "Zone 2", "GST 5% + PST 7%"] {
         browser
             .save(&form.clone().typing("lines[0][tax_rate]", typed))
             .await
@@ -131,4 +132,19 @@ async fn the_picker_searches_all_customers_with_the_script_and_without() {
     let search =
         Form::on(&blank, "/invoices/new").typing("customer_search", "zed@").pressing("refresh");
     browser.save(&search).await.is(200).says(&text(&oldest["id"]));
+}
+
+#[tokio::test]
+async fn a_rate_of_zero_replaces_an_exemption_and_an_issued_invoices_pdf_is_marked() {
+    let (_world, shop) = World::open().await;
+    let exempt = json!([{"description": "A", "unit_price": 10, "tax_category": "E"}]);
+    let bill = shop.priced(json!({"lines": exempt, "invoice_number": "N-1"})).await;
+    let browser = Browser::owner(&shop).await;
+    let form = browser.open_form(&format!("/invoices/{}/edit", bill.id)).await;
+    let pdf = browser.open(&format!("{}?frame=pdf", form.action)).await.redirect();
+    assert!(
+        browser.get(&pdf).await.header("content-disposition").contains("Invoice-N-1-DRAFT.pdf")
+    );
+    browser.save(&form.typing("lines[0][tax_rate]", "0%")).await.is(303);
+    assert_eq!(bill.read("").await["lines"][0]["tax_category"], "Z");
 }

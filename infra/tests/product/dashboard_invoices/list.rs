@@ -209,3 +209,34 @@ async fn a_series_page_has_its_state_and_its_invoices_and_refuses_an_end_before_
         "Retainer Paused",
     );
 }
+
+#[tokio::test]
+async fn a_bulk_action_does_nothing_that_its_review_did_not_show() {
+    let (_world, shop) = World::open().await;
+    let draft = billed(&shop, "Draft", "10", json!({"draft": 1})).await;
+    let open = billed(&shop, "Open", "10", json!({})).await;
+    let refunded = billed(&shop, "Refunded", "10", json!({})).await;
+    shop.refund(&refunded.cash("10").await, "10", json!({})).await.is(201);
+    let browser = Browser::owner(&shop).await;
+    let review = async |action: &str, bill: &Bill| {
+        browser.open(&format!("/invoices/bulk?action={action}&ids={}", bill.id)).await
+    };
+    review("remind", &refunded).await.says("Nothing to do").says("imported or refunded");
+    review("void", &open).await.is(404);
+
+    let sending = Form::on(&review("send", &draft).await, "/invoices");
+    let reminding = [review("remind", &open).await, review("remind", &open).await]
+        .map(|page| Form::on(&page, "/invoices"));
+    draft.edit(json!({"email": "other@example.com"})).await.is(200);
+    browser.save(&reminding[0]).await.is(303);
+    for form in [&sending, &reminding[1]] {
+        browser.follow(browser.save(form).await).await.says("It has changed since you checked it.");
+    }
+    assert_eq!(
+        [
+            shop.mail_to("other@example.com").await.len(),
+            shop.mail_to("open@example.com").await.len()
+        ],
+        [0, 1]
+    );
+}

@@ -95,3 +95,21 @@ async fn the_address_of_a_refused_form_leads_to_its_screen() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_form_is_not_taken_by_another_business_that_its_user_has_signed_in_to_since() {
+    let (world, shop) = World::open().await;
+    let blank = Browser::owner(&shop).await.open_form("/invoices/new").await;
+    let form = blank
+        .typing("title", "Roof")
+        .typing("lines[0][description]", "Tiles")
+        .typing("lines[0][unit_price]", "100");
+    let other = world.shop(json!({})).await;
+    let there = Browser::owner(&other).await.with("sec-fetch-site", "same-origin");
+    for button in ["preview", "save"] {
+        let pressed = form.clone().pressing(button);
+        let kept = there.upload("/dashboard/invoices/new", &pairs(&pressed), &[]).await.is(401);
+        assert_eq!(kept.says("to the same business").hidden("csrf"), form.value("csrf"));
+    }
+    assert_eq!(other.list("quickinvoices").await, json!([]));
+}
