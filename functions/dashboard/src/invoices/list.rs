@@ -121,7 +121,7 @@ fn filter_form(request: &DashboardRequest, filter: &Filter) -> Markup {
         div.panel {
             div.row { (form.input("date", "issued_from", "Issued from")) (form.input("date", "issued_to", "Issued until")) }
             div.row { (form.input("date", "due_from", "Due from")) (form.input("date", "due_to", "Due until")) }
-            (Button::new("Apply dates").primary())
+            (Button::new("Filter by dates").primary())
         }
     };
     html! {
@@ -133,7 +133,7 @@ fn filter_form(request: &DashboardRequest, filter: &Filter) -> Markup {
             (filter.customer.control(request))
             (form.select("sort", "Order", ORDERS).without_label())
             (Menu::new("Dates").entry(dates))
-            (Button::new("Apply"))
+            (Button::new("Filter"))
         }
         (applied_filters(request, filter))
     }
