@@ -75,7 +75,7 @@ test("three lines fit the window, and are written, sent and paid by keyboard alo
 
   await tabTo(page, "Email");
   await type("Enter");
-  await preview(page).getByText(/Invoice from Fernhill|Spring planting/).first().waitFor();
+  await preview(page).getByText("View and pay invoice").waitFor();
   await inspect(page, "editor-email");
   const pdf = page.waitForResponse(/preview\.pdf/);
   await type("Tab", "Enter");

@@ -99,6 +99,8 @@ impl Editor<'_> {
 }
 
 fn placeholder(text: &str) -> String {
-    let style = "margin:0;padding:30vh 2rem;background:#f4f5f7;color:#596172;font:14px/1.5 Helvetica,Arial,sans-serif;text-align:center";
-    html! { html lang="en" { body style=(style) { (text) } } }.into_string()
+    let style = "margin:0;padding:30vh 2rem;color:light-dark(#575f70,#a3abbb);\
+        font:14px/1.5 Helvetica,Arial,sans-serif;text-align:center";
+    let head = html! { head { meta name="color-scheme" content="light dark"; } };
+    html! { html lang="en" { (head) body style=(style) { (text) } } }.into_string()
 }

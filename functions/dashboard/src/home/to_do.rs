@@ -114,15 +114,19 @@ fn to_chase(request: &DashboardRequest, mut late: Vec<&Summary>) -> Option<Task>
 }
 
 fn waiting(request: &DashboardRequest, held: &[&Summary]) -> Option<Task> {
+    let why =
+        html! { span.small.muted { "Promised, disputed, covered by credit, or being paid." } };
     (!held.is_empty()).then(|| Task {
         icon: Icon::Clock,
         tone: Tone::Neutral,
-        heading: format!(
-            "Wait for {}: paused, covered by credit or being paid",
-            request.count(held.len(), "overdue invoice")
-        ),
+        heading: format!("Wait for {}", request.count(held.len(), "overdue invoice")),
         button: Button::link("See overdue", request.url(OVERDUE)),
-        items: held.iter().take(NAMED).map(|invoice| late_item(request, invoice)).collect(),
+        items: held
+            .iter()
+            .take(NAMED)
+            .map(|invoice| late_item(request, invoice))
+            .chain([why])
+            .collect(),
     })
 }
 

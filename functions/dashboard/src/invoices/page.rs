@@ -2,6 +2,7 @@
 
 use std::slice::from_ref;
 
+use jiff::SignedDuration;
 use maud::{Markup, html};
 use render::figures::Figures;
 use render::status;
@@ -26,6 +27,9 @@ use crate::error::Answer;
 use crate::form::address_list;
 use crate::frame::Heading;
 use crate::request::DashboardRequest;
+
+/// An email is logged only once the worker has tried it.
+const TIME_TO_SEND: SignedDuration = SignedDuration::from_mins(15);
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let app = &request.app;
@@ -57,8 +61,9 @@ pub async fn show(request: DashboardRequest) -> Answer {
         }
     };
     let state = status::of_invoice(invoice.standing(request.today()), &invoice.account, English);
-    let heading =
-        Heading::new(invoice.name()).under("Invoices", "/invoices").with_badges(badge(state));
+    let number = invoice.details.shown_number().filter(|_| invoice.details.title.is_some());
+    let badges = html! { (badge(state)) @if let Some(number) = number { bdi.muted { (number) } } };
+    let heading = Heading::new(invoice.name()).under("Invoices", "/invoices").with_badges(badges);
     request
         .page(heading, Tools { request: &request, invoice: &invoice, contact }.markup(), content)
         .await
@@ -171,6 +176,7 @@ fn facts(
     let details = &invoice.details;
     let customer = details.customer_name().map(String::as_str);
     let copies = address_list(details.delivery.copies_or_default(&request.who.location));
+    let is_just_sent = invoice.sent_at.is_some_and(|at| request.app.now() < at + TIME_TO_SEND);
     let day = |day: Option<_>| day.map(|day| request.day(day));
     html! {
         dl.facts {
@@ -180,7 +186,9 @@ fn facts(
             } @else { (fact("Customer", customer)) }
             (fact("Email", details.delivery.email.as_ref().map(Email::as_str)))
             @if !copies.is_empty() { (fact("Copies", Some(&copies))) }
-            @if let Some(reach) = reach.filter(|_| invoice.was_issued()) { dt { "Delivery" } dd { (reach_mark(request, reach)) } }
+            @if let Some(reach) = reach.filter(|_| invoice.was_issued()) { dt { "Delivery" }
+                dd { @if reach == Reach::NotSent && is_just_sent { "On its way" } @else { (reach_mark(request, reach)) } }
+            }
             (fact("Number", details.shown_number().map(String::as_str)))
             (fact("Issued", day(details.dates.issued).as_deref()))
             (fact("Due", day(details.dates.due.filter(|_| details.dates.days_to_pay.is_none())).as_deref()))
