@@ -36,6 +36,7 @@ pub static SCRIPT: LazyLock<String> = LazyLock::new(|| {
         include_str!("scripts/editor.js"),
         include_str!("scripts/email_preview.js"),
         include_str!("scripts/payment.js"),
+        include_str!("scripts/setup.js"),
     ]
     .concat()
 });

@@ -35,6 +35,8 @@ for (const { name: looks, viewport, colorScheme } of LOOKS.slice(0, 2)) {
     await press("Sign in");
 
     await sees("Step 1 of 7");
+    await field("Country").selectOption({ label: "United Kingdom" });
+    assert.deepEqual([await field("Time zone").inputValue(), await field("Currency").inputValue()], ["Europe/London", "GBP"]);
     await field("Country").selectOption({ label: "United States" });
     await press("Save and continue");
     await field("Brand color").fill("#1f6b4a");

@@ -102,6 +102,14 @@ impl Currency {
             .filter_map(|known| Some((Self::from_code(known.code())?, known.name().to_owned())))
     }
 
+    /// The one that the country with that code mostly uses.
+    pub fn of_country(code: &str) -> Option<Self> {
+        let used = iso_currency::Currency::from_country(code.parse().ok()?);
+        let everyday = used.into_iter().filter(|currency| currency.flags().is_empty());
+        let is_own = |currency: &iso_currency::Currency| currency.code().starts_with(code);
+        Self::from_code(everyday.max_by_key(is_own)?.code())
+    }
+
     pub fn code(&self) -> &str {
         std::str::from_utf8(&self.code).unwrap_or_default()
     }

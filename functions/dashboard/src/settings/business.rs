@@ -11,6 +11,7 @@ use shared::domain::language::Language;
 use shared::domain::location::{Location, LocationPatch, PaperSize};
 use shared::domain::money::Currency;
 use shared::domain::party::AddressPatch;
+use ui::components::Control;
 use web::input::readers::{
     COUNTRY, CURRENCY, EmailAddress, Flag, LANGUAGE, OneOf, Phone, Text, ZONE,
 };
@@ -83,6 +84,10 @@ pub fn name_and_address(form: &Form<'_>) -> Markup {
     }
 }
 
+pub fn tax_number(form: &Form<'_>) -> Control {
+    form.text("tax_number", form.request.spell("Tax ID", "VAT or tax number"))
+}
+
 pub fn zone_and_currency(form: &Form<'_>, location: &Location, is_currency_in_use: bool) -> Markup {
     let currency = match (is_currency_in_use, location.customers.late_fee) {
         (true, _) => form
@@ -108,7 +113,7 @@ async fn show(request: DashboardRequest) -> Answer {
         (name_and_address(&form))
         div.row {
             (form.input("tel", "office_phone", "Phone"))
-            (form.text("tax_number", request.spell("Tax ID", "Tax number")))
+            (tax_number(&form))
         }
         h2.part { "Email" }
         div.row {

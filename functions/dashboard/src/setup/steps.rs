@@ -4,6 +4,8 @@ use maud::{Markup, html};
 use shared::Tx;
 use shared::accounts::locations::is_currency_in_use;
 use shared::accounts::tax_rates::{save_tax_rate, saved_tax_rates};
+use shared::domain::country::COUNTRIES;
+use shared::domain::money::Currency;
 use shared::domain::tax::Tax;
 use ui::components::Button;
 use web::Json;
@@ -54,9 +56,22 @@ async fn show_business(request: DashboardRequest) -> Answer {
     let location = location(&request).await?;
     let has_begun = is_currency_in_use(&request.app, &location.id).await?;
     let form = settings_form(&request, step.path(), business::values(&location));
-    let controls = html! { (business::name_and_address(&form)) (business::zone_and_currency(&form, &location, has_begun)) };
+    let controls = html! {
+        (business::name_and_address(&form))
+        (business::tax_number(&form).hint("Printed on your invoices, if you have one."))
+        (business::zone_and_currency(&form, &location, has_begun))
+        @if !has_begun { span hidden data-currencies=(currencies_by_country()) {} }
+    };
     page(&request, step, "This goes at the top of your invoices.", form_card(&form, step, controls))
         .await
+}
+
+/// As JSON, for the script.
+fn currencies_by_country() -> String {
+    let entry = |(code, _): &(&str, &str)| {
+        Some((code.to_string(), Json::text(Currency::of_country(code)?)))
+    };
+    Json::object(COUNTRIES.iter().filter_map(entry)).to_string()
 }
 
 async fn save_business(tx: &mut Tx, request: &DashboardRequest) -> Answer {
