@@ -269,6 +269,20 @@ pub fn reword_copies(errors: &mut Errors, name: &str) {
     }
 }
 
+/// The same for a control for more reminders.
+pub fn reword_reminder_days(errors: &mut Errors, name: &str) {
+    if errors.has(name) {
+        errors.remove(name);
+        let most = limits::MORE_REMINDERS;
+        errors.add(
+            name,
+            format!(
+                "Write up to {most} numbers of days from -365 to 365, with commas between them."
+            ),
+        );
+    }
+}
+
 pub fn save() -> Markup {
     html! { div.buttons { (Button::new("Save").primary()) } }
 }

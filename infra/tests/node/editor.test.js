@@ -58,6 +58,8 @@ test("three lines fit the window, and are written, sent and paid by keyboard alo
   await type("Enter");
   await field("Customer").waitFor();
   await page.waitForLoadState();
+  await field("Email").fill("someone-else@example.com");
+  await field("Customer").focus();
   await type("alva");
   await page.getByRole("option", { name: /Álvarez/ }).waitFor();
   await inspect(page, "editor-picker");

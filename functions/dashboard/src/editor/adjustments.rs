@@ -1,6 +1,8 @@
 //! The editor's rows for discounts and charges on the whole invoice. An adjustment has no id, so a
 //! row carries the place of the one that it was filled from.
 
+use std::collections::BTreeSet;
+
 use maud::{Markup, html};
 use rust_decimal::Decimal;
 use shared::domain::amount_text::RawAmount;
@@ -11,7 +13,10 @@ use ui::components::ControlKind;
 use web::input::readers::{AmountReader, OneOf, PERCENTAGE, Text, money};
 use web::{Errors, Json, input, object};
 
+use super::lines::LINES;
+use super::rates::TypedTax;
 use super::rows::{ORIGIN, Row, RowList, RowReader, keyed};
+use super::tax::has_rate;
 use crate::error::{FormErrors, RowKind};
 use crate::form::Form;
 use crate::frame::words;
@@ -91,11 +96,28 @@ impl RowReader<'_> {
             .overwrite(&mut adjustment.amount);
         let mut rate = adjustment.taxes.first().map(|tax| tax.rate);
         typed.tax_rate.set(&mut rate);
+        if stored.is_none() && rate.is_none() && adjustment.kind == AdjustmentKind::Discount {
+            rate = self.rate_to_discount(errors);
+        }
         match self.taxes(&adjustment.taxes, rate, None) {
             Ok(taxes) => adjustment.taxes = taxes,
             Err(refusal) => errors.add("tax_rate", wording(&refusal)),
         }
         adjustment
+    }
+
+    /// For a new discount without a rate. If every line has a tax, it must lower that too.
+    fn rate_to_discount(&self, errors: &mut Errors) -> Option<Decimal> {
+        let rate_of = |row: &Row<'_>| match self.known_taxes.read(row.value("tax_rate")).ok()? {
+            TypedTax::Rate(rate) => Some(rate.normalize()),
+            TypedTax::Whole(tax) => has_rate(&tax).then_some(tax.rate.normalize()),
+        };
+        let rates: BTreeSet<Decimal> =
+            LINES.filled(self.form).iter().map(rate_of).collect::<Option<_>>()?;
+        if rates.len() > 1 && !errors.has("tax_rate") {
+            errors.add("tax_rate", "The lines have different tax rates. Write the rate of those that this discount lowers.");
+        }
+        rates.first().copied()
     }
 }
 
@@ -108,7 +130,7 @@ pub fn rows(form: &Form<'_>) -> Markup {
                 (row.control(ControlKind::Select(kinds()), "kind"))
                 (row.text("description").placeholder("Such as Shipping"))
                 (row.text("amount").figure())
-                (row.text("tax_rate").placeholder("Its rate, in %").figure())
+                (row.text("tax_rate").placeholder("Rate in %").figure())
             }
         }
         button name="do" value="refresh" formnovalidate { "Add another" }

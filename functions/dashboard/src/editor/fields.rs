@@ -14,7 +14,7 @@ use shared::domain::money::Currency;
 use shared::domain::tax::TaxCategory;
 use web::input::readers::{
     AmountReader, CURRENCY, CopyAddresses, DAY, EmailAddress, Flag, LANGUAGE, OneOf, PERCENTAGE,
-    Separated, Text, Whole, id, money,
+    Separated, Text, Whole, id, money, parse_day,
 };
 use web::{Errors, Json, input, object};
 
@@ -174,6 +174,22 @@ impl Editor<'_> {
             dates.days_to_pay = Given::Is(days);
         } else if !is_untouched && is_blank("due_date") && is_blank("days_until_due") {
             errors.add("days_until_due", "Give the days to pay, or a due date.");
+        }
+    }
+
+    /// The API takes these dates, for old invoices that are entered late. Typed here, they are slips.
+    pub(super) fn check_dates(&self, fields: &OneOffFields, errors: &mut Errors) {
+        let shown = |name| parse_day(self.form.value(name).trim());
+        let has_changed = !fields.due_date.is_absent() || !fields.issue_date.is_absent();
+        if has_changed
+            && shown("due_date").zip(shown("issue_date")).is_some_and(|(due, issued)| due < issued)
+        {
+            errors.add("due_date", "The due date cannot be before the issue date.");
+        }
+        if !self.subject.is_issued()
+            && fields.expire_date.get().is_some_and(|last| *last < self.request.today())
+        {
+            errors.about("expire_date", "must be today or later");
         }
     }
 

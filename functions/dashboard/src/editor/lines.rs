@@ -77,6 +77,10 @@ impl RowReader<'_> {
         let stored = stored_line(row, self.items);
         let saved = stored.map(|line| row_values(line, self.currency, &self.shared_tax));
         let typed = row.read(LineFields::within, saved, errors);
+        if errors.has("quantity") {
+            errors.remove("quantity");
+            errors.about("quantity", "must be a number, like 2 or 1.5");
+        }
         let mut patch = LinePatch {
             description: typed.description,
             quantity: match typed.quantity {

@@ -36,7 +36,7 @@ use self::tax::SharedTax;
 pub use self::usual::late_fee_words;
 pub use self::view::OwnParts;
 use crate::error::{FormErrors, Result, Spot};
-use crate::form::{Form, reword_copies};
+use crate::form::{Form, reword_copies, reword_reminder_days};
 use crate::request::DashboardRequest;
 
 /// What is being edited.
@@ -85,6 +85,8 @@ pub struct Editor<'a> {
     defaults: InvoiceDefaults,
     suggestions: Suggestions,
     taxes: KnownTaxes,
+    /// A customer who has the address that was typed for a new one.
+    address_holder: Option<Contact>,
     /// The form names another customer than the stored subject has.
     is_for_another: bool,
 }
@@ -146,9 +148,11 @@ impl Editor<'_> {
         if self.subject.is_invoice() {
             let one_off = self.read_table(OneOffFields::within, &mut field_errors);
             self.read_due_date(&one_off, &mut patch.dates, &mut field_errors);
+            self.check_dates(&one_off, &mut field_errors);
             one_off.add_to(&mut patch);
         }
         reword_copies(&mut field_errors, "copies");
+        reword_reminder_days(&mut field_errors, "reminder_days");
         let mut errors = FormErrors::from(field_errors);
 
         let customer = self.read_customer(app, &fields, &mut errors).await?;

@@ -39,6 +39,8 @@ impl<'a> Editor<'a> {
         let earlier = Earlier::carried_by(shown);
 
         let contact = customer_in(app, &location.id, shown).await?;
+        let address_holder =
+            if contact.is_none() { address_holder(app, &location.id, shown).await? } else { None };
         let defaults = InvoiceDefaults::of(contact.as_ref(), location);
         let mut suggestions = Suggestions::of(contact.as_ref(), &defaults, subject.days_to_pay());
         if is_new {
@@ -79,6 +81,7 @@ impl<'a> Editor<'a> {
             defaults,
             suggestions,
             taxes,
+            address_holder,
             is_for_another,
         })
     }
@@ -96,4 +99,23 @@ async fn customer_in(app: &App, location: &LocationId, values: &Json) -> Result<
     let described = ContactRef::Described(ContactPatch::named(new_name, address.clone()).into());
     let known = named_contact(app, location, Some(&described)).await?;
     Ok(known.filter(|known| address.is_some() || known.details.email.is_none()))
+}
+
+async fn address_holder(
+    app: &App,
+    location: &LocationId,
+    values: &Json,
+) -> Result<Option<Contact>> {
+    let is_new = !text_of(values, "new_customer").is_empty();
+    let Some(address) = Email::parse(&text_of(values, "email")).ok().filter(|_| is_new) else {
+        return Ok(None);
+    };
+    let has_it = |contact: &Contact| {
+        contact.details.email.as_ref().is_some_and(|own| own.is_same_mailbox(&address))
+    };
+    let contacts = app.rows::<Contact>(location).await?;
+    Ok(contacts
+        .iter()
+        .find(|contact| !contact.deleted && has_it(contact))
+        .map(|contact| Contact::clone(contact)))
 }

@@ -39,7 +39,7 @@ impl Editor<'_> {
         let trial = self.trial(None).await?;
         let fields = html! {
             (self.customer_fields().await?)
-            div.row.terms { (form.text("title", "Title").placeholder("What it is for")) (own.fields) }
+            div.row.terms { (form.text("title", "Title").placeholder("What it is for").required(self.is_new())) (own.fields) }
             (own.more_fields)
             div data-part="usual" { (self.usual(&trial)) }
             (self.line_rows(&trial))
@@ -66,7 +66,7 @@ impl Editor<'_> {
                 div.fields {
                     (request.news())
                     (self.conflict_notice())
-                    div data-part="warnings" aria-live="polite" { (own.warnings) }
+                    div data-part="warnings" aria-live="polite" { (own.warnings) (self.doubts()) }
                     (fields)
                 }
                 div.tools.actions { (own.buttons) }
@@ -84,7 +84,7 @@ impl Editor<'_> {
         let answer = html! {
             div data-part="totals" { (trial.totals()) }
             div data-part="usual" { (self.usual(&trial)) }
-            div data-part="warnings" { (own.warnings) }
+            div data-part="warnings" { (own.warnings) (self.doubts()) }
             @for row in LINES.filled(&self.form) { span data-amount=(row.key) { (trial.amount_of(row.place)) } }
             @for group in self.groups(own.group) { span data-gist { (group.gist.join(", ")) } }
             span data-usual-address { (self.usual_address()) }

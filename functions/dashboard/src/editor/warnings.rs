@@ -3,6 +3,7 @@
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::amount_text::RawAmount;
+use shared::domain::email::Email;
 use shared::domain::invoice::{Dates, Invoice};
 use shared::domain::limits;
 use shared::domain::money::Currency;
@@ -12,7 +13,9 @@ use web::input::Reader;
 use web::input::readers::{PERCENTAGE, exact, parse_day};
 
 use super::Editor;
+use super::lines::LINES;
 use super::tax::{self, SharedTax};
+use crate::customers;
 use crate::request::DashboardRequest;
 
 /// What the warnings rest on, as it is typed or as it is stored.
@@ -60,6 +63,41 @@ fn exemption_of_another(editor: &Editor<'_>, copy: &Invoice) -> Option<String> {
         let words = tax::words(category);
         format!("Lines without tax are “{words}”, as they were for the earlier customer. Check that this holds.")
     })
+}
+
+impl Editor<'_> {
+    /// What is allowed, and more often a slip than meant. A series has these too.
+    pub(super) fn doubts(&self) -> Markup {
+        let all = [self.other_address(), self.known_address(), self.exemption_without_effect()];
+        html! { @for doubt in all.into_iter().flatten() { (Notice::warning(doubt)) } }
+    }
+
+    fn other_address(&self) -> Option<String> {
+        let contact = self.contact.as_ref().filter(|_| self.is_new() || self.is_for_another)?;
+        let own = contact.details.email.as_ref()?;
+        let typed = Email::parse(self.form.value("email").trim())
+            .ok()
+            .filter(|typed| !typed.is_same_mailbox(own))?;
+        Some(format!(
+            "This goes to {typed}, and not to {own}, which is the address of {}.",
+            customers::name(contact)
+        ))
+    }
+
+    fn known_address(&self) -> Option<String> {
+        let name = customers::name(self.address_holder.as_ref()?);
+        Some(format!(
+            "Your customer {name} has this email address. If it is for them, choose them from the list."
+        ))
+    }
+
+    fn exemption_without_effect(&self) -> Option<String> {
+        let words = self.untaxed_words()?;
+        let rows = LINES.filled(&self.form);
+        let are_all_taxed =
+            !rows.is_empty() && rows.iter().all(|row| !row.value("tax_rate").is_empty());
+        are_all_taxed.then(|| format!("“{words}” applies to no line, since each has a tax. Clear the tax of those that it is for."))
+    }
 }
 
 /// A draft can also be sent from its own page.

@@ -5,7 +5,7 @@ use shared::domain::invoice::Invoice;
 use shared::domain::transaction::Transaction;
 use shared::{Error, Missing, Tx, invoices, payments};
 
-use super::{chasing, credit, customer_credit};
+use super::{attachments, chasing, credit, customer_credit};
 use crate::error::{Answer, DashboardError, FormErrors, Result, Spot};
 use crate::notices::Confirmation;
 use crate::payments::on_invoice;
@@ -48,7 +48,7 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             if request.files.is_empty() && request.uploads().next().is_none() {
                 return Err(DashboardError::about_form("Choose a file first."));
             }
-            request.attach_posted(tx, id).await?;
+            attachments::save(tx, request, &invoice).await?;
             Confirmation::Saved
         }
         "detach" => {

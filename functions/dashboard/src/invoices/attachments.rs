@@ -1,17 +1,18 @@
 //! An invoice's files: on its page, and in the editor.
 
 use maud::{Markup, html};
+use shared::Tx;
 use shared::domain::file::File;
 use shared::domain::invoice::Invoice;
 use shared::domain::user::Role;
 use shared::files::Purpose;
 use shared::invoices::detach_file;
-use shared::{Result, Tx};
 use ui::components::{Button, Consequences, Dialog, Menu};
 use web::Json;
 
 use super::page::path;
 use crate::editor::Group;
+use crate::error::{DashboardError, Result};
 use crate::form::Form;
 use crate::request::DashboardRequest;
 
@@ -84,8 +85,25 @@ pub fn editor_group(request: &DashboardRequest, form: &Form<'_>, stored: &[File]
 
 /// Removes the files that were ticked in the editor, and then adds the posted ones.
 pub async fn save(tx: &mut Tx, request: &DashboardRequest, invoice: &Invoice) -> Result<()> {
-    for file in invoice.files.iter().filter(|file| request.field(&remove_control(file)) == "1") {
+    let is_removed = |file: &&File| request.field(&remove_control(file)) == "1";
+    let kept: Vec<&str> = invoice
+        .files
+        .iter()
+        .filter(|file| !is_removed(file))
+        .map(|file| file.name.as_str())
+        .collect();
+    let mut posted = request
+        .files
+        .iter()
+        .map(|file| file.name.as_str())
+        .chain(request.uploads().map(|(_, name)| name));
+    if let Some(name) = posted.find(|name| kept.contains(name)) {
+        let advice =
+            format!("“{name}” is attached already. Remove that one, or rename the new file.");
+        return Err(DashboardError::at("files", advice));
+    }
+    for file in invoice.files.iter().filter(is_removed) {
         detach_file(tx, &request.staff()?, &invoice.id, &file.id).await?;
     }
-    request.attach_posted(tx, &invoice.id).await
+    Ok(request.attach_posted(tx, &invoice.id).await?)
 }

@@ -8,13 +8,13 @@ use shared::invoices::{
     CreateInvoice, EditInvoice, create_invoice, edit_invoice, find_invoice, issue_invoice,
 };
 use shared::{App, Stored, Tx};
-use ui::components::{Button, Dialog, Menu};
+use ui::components::{Button, Dialog, Menu, Notice};
 use web::object;
 
 use super::{attachments, tools};
 use crate::editor::{Editor, OwnParts, Subject, warnings};
 use crate::error::{Answer, Result};
-use crate::notices::Confirmation;
+use crate::notices::{Confirmation, Outcome};
 use crate::request::DashboardRequest;
 
 const ISSUE_DIALOG: &str = "issue";
@@ -98,7 +98,16 @@ fn own_parts(
                 (form.input("date", "due_date", "Or a fixed due date"))
             }
         },
-        more_fields: html! {},
+        more_fields: html! {
+            @if invoice.is_none() && !form.was_posted() {
+                div data-after-back hidden {
+                    (Notice::info(html! {
+                        "This is a new, empty invoice. One that you have just saved is in "
+                        a href=(request.url("/invoices")) { "the list" } "."
+                    }))
+                }
+            }
+        },
         group: Some(attachments::editor_group(request, form, files)),
         warnings: warnings::for_form(editor, invoice),
         buttons: if may_issue {
@@ -162,6 +171,11 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     attachments::save(tx, request, &invoice).await?;
     if button == Pressed::Issue {
         issue_invoice(tx, &staff, id, false).await?;
+    }
+    if invoice.sent_at.is_some() && button == Pressed::Save {
+        let news =
+            "Saved. The customer was not emailed. To tell them, choose More, then Send again.";
+        return request.done(format_args!("/invoices/{id}"), Outcome::good(news));
     }
     done(request, id)
 }

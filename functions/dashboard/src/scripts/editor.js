@@ -205,7 +205,11 @@ function pickCustomer(form) {
   const shown = one("[name=customer_shown]", form);
   const chosen = /** @type {HTMLSelectElement} */ (form.elements.namedItem("contact_id"));
   const newName = one("[name=new_customer]", form);
+  const address = one("[name=email]", form);
+  let lastChosen = chosen.value;
+  let wantsNew = false;
   shown.addEventListener("input", () => {
+    wantsNew = false;
     chosen.value = "";
     newName.value = shown.value;
   });
@@ -214,12 +218,26 @@ function pickCustomer(form) {
     const found = await findCustomers(shown, typed);
     return found && typed ? [...found, { value: "", label: `Add “${typed}” as a new customer` }] : (found ?? []);
   };
-  picker(shown, find, (option) => {
-    if (!option.value) return one("[name=email]", form).focus();
+  /** @type {(option: PickerOption) => void} */
+  const choose = (option) => {
+    wantsNew = !option.value;
+    if (wantsNew) return address.focus();
+    // An address that was typed for someone else must not get this customer's invoice.
+    if (option.value !== lastChosen) address.value = "";
+    lastChosen = option.value;
     chosen.replaceChildren(new Option("None", ""), new Option(option.label, option.value, true, true));
     shown.value = option.label;
     newName.value = "";
     announceChange(chosen);
+  };
+  picker(shown, find, choose);
+  // A customer's whole name means that customer.
+  shown.addEventListener("change", async () => {
+    const typed = newName.value.trim();
+    const found = typed ? await findCustomers(shown, typed) : null;
+    const namesakes = found?.filter((option) => option.label.toLowerCase() === typed.toLowerCase()) ?? [];
+    const isStillOpen = newName.value.trim() === typed && !address.value && !wantsNew;
+    if (namesakes.length === 1 && isStillOpen) choose(namesakes[0]);
   });
   if (!shown.value && !one("[aria-invalid]", form) && matchMedia("(pointer: fine)").matches) shown.focus();
 }
@@ -228,6 +246,8 @@ for (const form of /** @type {HTMLFormElement[]} */ (all("[data-editor] form")))
   editLines(form);
   pickCustomer(form);
   keepPreviewCurrent(form);
+  const visit = /** @type {PerformanceNavigationTiming} */ (performance.getEntriesByType("navigation")[0]);
+  for (const notice of all("[data-after-back]", form)) notice.hidden = visit.type !== "back_forward";
   // The browser cannot point at a wrong field that is behind a dialog or in a closed group.
   form.addEventListener("invalid", ({ target }) => {
     form.querySelector("dialog")?.close();

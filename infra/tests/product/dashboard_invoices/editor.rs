@@ -148,3 +148,68 @@ async fn a_rate_of_zero_replaces_an_exemption_and_an_issued_invoices_pdf_is_mark
     browser.save(&form.typing("lines[0][tax_rate]", "0%")).await.is(303);
     assert_eq!(bill.read("").await["lines"][0]["tax_category"], "Z");
 }
+
+#[tokio::test]
+async fn a_discount_without_a_rate_lowers_the_lines_tax_or_asks_which() {
+    let (_world, shop) = World::open().await;
+    let browser = Browser::owner(&shop).await;
+    let form = with_one_line(&browser)
+        .await
+        .typing("lines[0][tax_rate]", "VAT 20%")
+        .typing("adjustments[0][amount]", "20");
+    let mut two_rates = form.clone();
+    for (column, value) in [("description", "Fuel"), ("unit_price", "10"), ("tax_rate", "5")] {
+        two_rates.fields.push((format!("lines[1][{column}]"), value.into()));
+    }
+    browser
+        .save(&two_rates)
+        .await
+        .is(422)
+        .says("Write the rate of those that this discount lowers.");
+    browser.save(&form).await.is(303);
+    assert_eq!(column(&shop.list("quickinvoices").await, "amount_due"), ["96.00"]);
+}
+
+#[tokio::test]
+async fn the_editor_points_out_what_is_likely_a_slip() {
+    let (_world, shop) = World::open().await;
+    let patel =
+        shop.add("contact", json!({"last_name": "Mrs Patel", "email": "patel@example.com"})).await;
+    let browser = Browser::owner(&shop).await;
+    let form = with_one_line(&browser).await;
+    let typing = |typed: &[(&str, &str)]| {
+        typed.iter().fold(form.clone(), |form, (name, value)| form.typing(name, value))
+    };
+    for (typed, doubt) in [
+        (
+            [("contact_id", &*text(&patel["id"])), ("email", "jones@example.com")],
+            "and not to patel@example.com",
+        ),
+        (
+            [("new_customer", "Patel"), ("email", "PATEL@example.com")],
+            "Mrs Patel has this email address",
+        ),
+        ([("untaxed_category", "AE"), ("lines[0][tax_rate]", "20")], "applies to no line"),
+    ] {
+        browser.save(&typing(&typed).pressing("preview")).await.is(200).says(doubt);
+    }
+    let backwards = typing(&[("issue_date", "2031-06-01"), ("due_date", "2031-05-05")]);
+    browser.save(&backwards).await.is(422).says("cannot be before the issue date");
+    browser
+        .save(&typing(&[("expire_date", "2020-01-01")]))
+        .await
+        .is(422)
+        .says("Last day to pay online must be today or later.");
+
+    let bill = shop.priced(json!({"lines": line("10")})).await;
+    for status in [303, 422] {
+        browser
+            .submit_files(
+                &format!("/invoices/{}/attach", bill.id),
+                &[],
+                &[("files", "plan.txt", b"a")],
+            )
+            .await
+            .is(status);
+    }
+}
