@@ -10,6 +10,7 @@ use domain::language::Language;
 use domain::money::{Amount, Currency, Money};
 use domain::reversal::{Kind, State};
 use domain::totals::totals;
+use jiff::civil::Date;
 use serde::Deserialize;
 
 use crate::invoices::journals;
@@ -36,6 +37,8 @@ pub struct HistoryItem {
     /// Of an edit to the lines: the total before it and after it.
     pub totals: Option<(Amount, Amount)>,
     pub mail: Option<MailEntry>,
+    /// The day that a sending was scheduled for.
+    pub send_on: Option<Date>,
     pub transaction: Option<TransactionId>,
     pub changes: Vec<FieldChange>,
 }
@@ -75,6 +78,7 @@ impl HistoryItem {
             amount,
             totals: None,
             mail: None,
+            send_on: None,
             transaction,
             changes: Vec::new(),
         }
@@ -87,6 +91,9 @@ pub async fn history(app: &App, invoice: &Invoice) -> Result<Vec<HistoryItem>> {
     for journal in journals(app, &invoice.id).await? {
         for event in journal.events {
             let mut item = HistoryItem::new(invoice, journal.audit.clone(), describe(&event));
+            if let HistoryEvent::SendScheduled(day) = event {
+                item.send_on = day;
+            }
             if let HistoryEvent::Edited(changes) = event {
                 item.totals = totals_around(&changes, invoice.currency);
                 item.changes = changes;

@@ -16,7 +16,7 @@ const AGE_TINTS: [&str; 5] =
 
 /// Each bar of a month: its name, its `figure` in the month's report, and its tint.
 const MONTH_BARS: [(&str, &str, &str); 2] =
-    [("Invoiced", "invoiced", "tint-pale"), ("Collected", "received", "tint-accent")];
+    [("Invoiced", "invoiced", "tint-pale"), ("Received", "received", "tint-accent")];
 
 pub struct Month {
     pub period: Period,

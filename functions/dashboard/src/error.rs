@@ -1,4 +1,4 @@
-//! How a screen or an action can fail, and where in a form each refusal is shown.
+//! How a screen or an action can fail, and what is wrong with a form.
 
 use std::fmt::Display;
 use std::sync::{Arc, OnceLock};
@@ -6,12 +6,12 @@ use std::sync::{Arc, OnceLock};
 use axum::http::StatusCode;
 use axum::response::Response;
 use shared::Error;
-use shared::domain::refusal::{Field, LineField, PrintedField, Problem, Refusal};
-use shared::domain::template::{MailKind, Part};
+use shared::domain::refusal::{Problem, Refusal};
 use web::{Errors, InputError, log_fault};
 
 use crate::frame::words;
 use crate::request::DashboardRequest;
+pub use crate::spots::{RowKind, Spot, step_control, template_control};
 use crate::wording::{not_found, too_large, wording};
 
 pub type Answer = Result<Response>;
@@ -120,141 +120,6 @@ impl From<InputError> for DashboardError {
             InputError::Invalid(errors) => Self::Invalid(errors.into()),
         }
     }
-}
-
-/// A list of rows in the editor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RowKind {
-    Line,
-    Adjustment,
-}
-
-/// Where in a form an error belongs.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Spot {
-    /// The form as a whole.
-    Form,
-    /// The control with this name.
-    Control(String),
-    /// One control of a row. `place` counts the rows that are filled, from 0.
-    Row { kind: RowKind, place: usize, column: String },
-}
-
-impl Spot {
-    pub fn row(kind: RowKind, place: usize, column: &str) -> Self {
-        Self::Row { kind, place, column: column.into() }
-    }
-}
-
-impl From<&str> for Spot {
-    fn from(name: &str) -> Self {
-        Self::Control(name.into())
-    }
-}
-
-impl From<Field> for Spot {
-    fn from(field: Field) -> Self {
-        let name = match field {
-            Field::Line(place, part) => return Self::row(RowKind::Line, place, column(part)),
-            Field::Adjustment(place, part) => {
-                return Self::row(RowKind::Adjustment, place, column(part));
-            }
-            Field::Printed(field) => return printed_control(field).map_or(Self::Form, Self::from),
-            Field::MailTemplate(kind, part) => return Self::Control(template_control(kind, part)),
-            Field::Allocation(place, _) => return Self::Control(format!("allocation_{place}")),
-            Field::ReminderStep(place, part) => return Self::Control(step_control(place, part)),
-            Field::Chart(field) => return Self::Control(field.key()),
-            // No form has a control for these.
-            Field::Record
-            | Field::Answer
-            | Field::Status
-            | Field::Draft
-            | Field::InvoiceKey
-            | Field::MinimumPayment
-            | Field::ContactKey
-            | Field::Tags
-            | Field::TagTitle
-            | Field::Invoice
-            | Field::Transaction
-            | Field::TransactionKey
-            | Field::SeriesInvoice
-            | Field::ClosedThrough
-            | Field::PaymentProduct => return Self::Form,
-            Field::Version => "seen",
-            Field::Lines => "lines",
-            Field::Number => "invoice_number",
-            Field::Currency => "currency",
-            Field::IssueDate => "issue_date",
-            Field::ExpiryDate => "expire_date",
-            Field::LateFee => "late_fee",
-            Field::AcceptsCard => "cc_product_transaction_id",
-            Field::AcceptsBank => "ach_product_transaction_id",
-            Field::Email => "email",
-            Field::Contact => "contact_id",
-            Field::Files | Field::Uploads => "files",
-            Field::CreditAmount | Field::PaymentAmount => "amount",
-            Field::PaymentDate => "date",
-            Field::StartDate => "start_date",
-            Field::EndDate => "end_date",
-            Field::PeriodEnd => "to",
-            Field::Logo => "logo",
-            Field::NumberFormat => "invoice_number_format",
-            Field::NextNumber => "next_invoice_number",
-            Field::SendDate => "send_date",
-            Field::Allocations => "allocations",
-            Field::Username => "username",
-            Field::Url => "url",
-            Field::GatewayKey => "secret_key",
-            Field::GatewaySecret => "webhook_secret",
-        };
-        name.into()
-    }
-}
-
-/// The editor's control for it, if it has one.
-fn printed_control(field: PrintedField) -> Option<&'static str> {
-    use PrintedField::*;
-    Some(match field {
-        Title => "title",
-        DueDate => "due_date",
-        Adjustments => "adjustments",
-        DiscountRate => "discount_rate",
-        TaxIncluded => "tax_included",
-        BillTo => "new_customer",
-        Language => "language",
-        Note => "note",
-        PurchaseOrder => "po_number",
-        CustomerReference => "customer_id",
-        TaxExemption => "tax_exemption_reason",
-        SupplyDate | ShipTo | Seller | Header | Footer | AccountNumber | Reference
-        | Instructions => return None,
-    })
-}
-
-fn column(part: LineField) -> &'static str {
-    match part {
-        LineField::Id => "id",
-        LineField::Tax => "tax_rate",
-    }
-}
-
-/// The name of the control for one part of a mail's wording.
-pub fn template_control(kind: MailKind, part: Part) -> String {
-    let stem = if kind == MailKind::Invoice { "quick_invoice" } else { kind.name() };
-    match part {
-        Part::Subject => format!("{stem}_subject"),
-        Part::Body => format!("{stem}_template"),
-    }
-}
-
-/// The name of the control for one part of a reminder step's wording, or without a part for its day.
-pub fn step_control(place: usize, part: Option<Part>) -> String {
-    let name = match part {
-        None => "days",
-        Some(Part::Subject) => "subject",
-        Some(Part::Body) => "template",
-    };
-    format!("step_{place}_{name}")
 }
 
 #[derive(Clone, Debug)]

@@ -29,6 +29,7 @@ mod search;
 mod settings;
 mod setup;
 mod sign_in;
+mod spots;
 mod typed;
 mod uploads;
 mod wording;

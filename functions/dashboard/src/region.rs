@@ -30,7 +30,11 @@ impl DashboardRequest {
 
     /// A way to pay as the core words it, in the merchant's spelling.
     pub fn means<'a>(&self, words: &'a str) -> &'a str {
-        if words == "Check" { self.spell("Check", "Cheque") } else { words }
+        match words {
+            "Check" => self.spell(words, "Cheque"),
+            "Wire transfer" => self.spell(words, "Bank transfer"),
+            _ => words,
+        }
     }
 
     pub fn day(&self, day: Date) -> String {

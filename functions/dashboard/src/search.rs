@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use maud::{Markup, html};
 use shared::domain::contact::Contact;
+use shared::domain::credit_note::CreditNote;
+use shared::domain::ids::InvoiceId;
 use shared::domain::invoice::Summary;
 use shared::domain::transaction::Transaction;
-use shared::query::{Page, Query};
+use shared::query::{Page, Query, folded};
 use ui::components::{EmptyState, Icon};
 use web::output::ToCell;
 
@@ -66,11 +68,23 @@ async fn find_invoices(request: &DashboardRequest, typed: &str) -> Result<Page<S
     let search = Arc::new(Search::new(request, typed).await?);
     let for_order = search.clone();
     let mut query = Query::<Summary>::default();
-    query.filter(move |invoice| search.finds(invoice));
+    let credited = credited_by(request, typed).await?;
+    query.filter(move |invoice| search.finds(invoice) || credited.contains(&invoice.id));
     query.sort(move |invoice| for_order.is_number_of(invoice).cell(), true);
     query.sort(|invoice| invoice.stamps.created.at.cell(), true);
     query.take = SHOWN;
     Ok(request.app.list(request.location(), &query).await?)
+}
+
+/// The invoices of the credit notes that have that number.
+async fn credited_by(request: &DashboardRequest, typed: &str) -> Result<Vec<InvoiceId>> {
+    let number = folded(typed);
+    let notes = request.app.rows::<CreditNote>(request.location()).await?;
+    Ok(notes
+        .iter()
+        .filter(|note| folded(&note.number) == number)
+        .map(|note| note.invoice.clone())
+        .collect())
 }
 
 async fn find_payments(request: &DashboardRequest, typed: &str) -> Result<Page<Transaction>> {

@@ -3,11 +3,16 @@
 use shared::domain::amount_text;
 use shared::domain::money::Amount;
 
-/// Whether the text is that amount, such as `1200`, `1,200` or `$1,200.00`. A minus sign is ignored.
+/// Whether the text is that amount, such as `1200`, `1,200` or `$1,200.00`. A minus sign is ignored,
+/// and a whole number stands for any cents.
 pub fn is_amount(typed: &str, amount: Amount) -> bool {
     let is_meant = |text: &str| {
         let read = amount_text::typed(text, amount.currency);
-        read.is_ok_and(|value| value.abs() == amount.decimal().abs())
+        read.is_ok_and(|value| {
+            let wanted = amount.decimal().abs();
+            value.abs() == wanted
+                || (value.scale() == 0 && !value.is_zero() && value.abs() == wanted.trunc())
+        })
     };
     match amount_text::typed(typed, amount.currency) {
         // A form must not guess what `1,200` means. A search can try both readings.

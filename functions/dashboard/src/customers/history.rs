@@ -18,6 +18,7 @@ use ui::components::{Button, Column, EmptyState, Icon, Tone, status_badge, table
 use ui::summary::badge;
 
 use crate::error::Result;
+use crate::invoices::rows::standing_badge;
 use crate::payments::{self, invoice_name};
 use crate::request::DashboardRequest;
 
@@ -56,7 +57,7 @@ pub fn invoice_table(request: &DashboardRequest, invoices: &[Arc<Summary>]) -> M
                     a href=(request.url(format_args!("/invoices/{}", invoice.id))) { bdi { (invoice_name(invoice)) } }
                     @if let Some(title) = title { div.small.muted { bdi { (title) } } }
                 }
-                td { (badge(status::of_invoice(standing, &invoice.account, English))) }
+                td { (standing_badge(standing, &invoice.account)) }
                 td.wide.whole { (invoice.due.map_or("—".into(), |due| request.day(due))) }
                 td.figure.wide { (request.money(invoice.currency.of(invoice.account.total))) }
                 td.figure { (request.money(invoice.currency.of(invoice.account.remaining()))) }

@@ -191,7 +191,7 @@ impl Editor<'_> {
             fields: html! {
                 div.row {
                     (form.text("po_number", "PO number"))
-                    (form.text("copies", "Copies to").placeholder("The usual addresses"))
+                    (form.text("copies", "Send copies to").placeholder("The usual addresses"))
                     (form.language(Some("The customer's")))
                 }
                 (form.area("private_note", "Private note", 2).hint("The customer never sees it."))

@@ -58,7 +58,10 @@ pub async fn card(request: &DashboardRequest, invoices: &[&Summary]) -> Result<M
             div.entry {
                 (disc(event.icon, event.tone))
                 div {
-                    a href=[(!is_gone).then(|| request.url(&event.path))] { bdi { (event.text) } }
+                    a href=[(!is_gone).then(|| request.url(&event.path))] {
+                        bdi { (event.text) }
+                        @if let Some(invoice) = invoice.filter(|_| event.icon == Icon::Bell) { " for " bdi { (invoice_name(invoice)) } }
+                    }
                     div.small.muted { @if let Some(name) = customer { bdi { (name) } " · " } span.whole { (request.day(request.who.location.zone.day(event.at))) } }
                 }
             }

@@ -76,7 +76,7 @@ impl Books {
             dl.figures.headlines {
                 (self.headline(request, "Outstanding", &outstanding_path, |currency| self.ageing(currency).total()))
                 (self.headline(request, "Overdue", "/invoices?status=late", |currency| self.ageing(currency).overdue()))
-                (self.headline(request, "Collected this month", &collected_path, collected))
+                (self.headline(request, "Received this month", &collected_path, collected))
             }
         }
     }

@@ -96,10 +96,14 @@ async fn overdue<'a>(
         .partition(|invoice| held.contains(&invoice.id) || !invoice.payable().is_positive()))
 }
 
+fn and_more(count: usize) -> Option<Markup> {
+    (count > NAMED).then(|| html! { span.small.muted { "and " (count - NAMED) " more" } })
+}
+
 fn late_item(request: &DashboardRequest, invoice: &Summary) -> Markup {
     let due = invoice.due.or(invoice.issued);
     let days = due.map_or(0, |due| days_between(due, request.today()).unsigned_abs());
-    item(request, invoice, &format!("{} late", request.count(days as usize, "day")))
+    item(request, invoice, &format!("{} overdue", request.count(days as usize, "day")))
 }
 
 fn to_chase(request: &DashboardRequest, mut late: Vec<&Summary>) -> Option<Task> {
@@ -109,7 +113,12 @@ fn to_chase(request: &DashboardRequest, mut late: Vec<&Summary>) -> Option<Task>
         tone: Tone::Warn,
         heading: format!("Chase {}", request.count(late.len(), "overdue invoice")),
         button: Button::link("See overdue", request.url(OVERDUE)),
-        items: late.iter().take(NAMED).map(|invoice| late_item(request, invoice)).collect(),
+        items: late
+            .iter()
+            .take(NAMED)
+            .map(|invoice| late_item(request, invoice))
+            .chain(and_more(late.len()))
+            .collect(),
     })
 }
 
@@ -164,7 +173,7 @@ fn drafts(request: &DashboardRequest, invoices: &[&Summary]) -> Option<Task> {
         tone: Tone::Neutral,
         heading: format!("Finish {}", request.count(drafts.len(), "draft")),
         button: Button::link("See drafts", request.url("/invoices?status=draft")),
-        items: drafts.iter().take(NAMED).map(row).collect(),
+        items: drafts.iter().take(NAMED).map(row).chain(and_more(drafts.len())).collect(),
     })
 }
 

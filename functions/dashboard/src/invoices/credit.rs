@@ -63,13 +63,31 @@ pub fn lines_dialog(request: &DashboardRequest, invoice: &Invoice) -> Dialog {
         values.set(&quantity_control(line), Json::text(line.quantity.normalize()));
     }
     let form = request.form(path(invoice, "credit-lines"), values);
+    let lines = request.figures(invoice).map(|figures| figures.lines).unwrap_or_default();
+    let charged: Vec<String> = lines
+        .iter()
+        .map(|line| {
+            let tax = line
+                .tax
+                .as_ref()
+                .filter(|_| !invoice.items.tax_included)
+                .map(|tax| format!(", plus {tax} tax"));
+            format!(
+                "{} × {} = {}{}",
+                line.quantity,
+                line.price,
+                line.amount,
+                tax.unwrap_or_default()
+            )
+        })
+        .collect();
     let fields = html! {
         (left_by_rate(request, invoice))
         p.small.muted.aside { "A line is credited for what was charged for it, with its discounts and its tax." }
-        @for line in &invoice.items.lines {
+        @for (place, line) in invoice.items.lines.iter().enumerate() {
             @let name = if line.description.is_empty() { "Item" } else { &line.description };
             div.choice role="group" aria-label=(name) {
-                (form.check(&line_control(line), name))
+                (form.check(&line_control(line), name).hint(charged.get(place).cloned().unwrap_or_default()))
                 (form.text(quantity_control(line), "Quantity"))
             }
         }

@@ -38,7 +38,7 @@ impl Status {
         (Self::All, "", "All"),
         (Self::Draft, "draft", "Drafts"),
         (Self::Outstanding, "open", "Outstanding"),
-        (Self::Overdue, "late", "Past due"),
+        (Self::Overdue, "late", "Overdue"),
         (Self::Paid, "paid", "Paid"),
         (Self::WrittenOff, "written_off", "Written off"),
         (Self::Ended, "ended", "Void or closed"),

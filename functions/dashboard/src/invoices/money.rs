@@ -96,7 +96,7 @@ fn transaction_entry(request: &DashboardRequest, transaction: &Transaction, menu
     html! {
         div.entry {
             div {
-                (request.means(&transaction.means(Language::English)))
+                @if is_refund && transaction.gateway.is_none() { "Money sent back" } @else { (request.means(&transaction.means(Language::English))) }
                 @if let Some(state) = status::of_transaction(transaction, Language::English) { " " (badge(state)) }
                 div.small.muted {
                     (request.day(transaction.day(&request.who.location)))

@@ -16,9 +16,8 @@ use shared::invoices::find_invoice;
 use shared::payments::transactions_of;
 use shared::reach::{Reach, reach_of};
 use ui::components::{Button, Column, Icon, Notice, table_with_totals};
-use ui::summary::badge;
 
-use super::rows::reach_mark;
+use super::rows::{reach_mark, standing_badge};
 use super::tools::Tools;
 use super::{attachments, chasing, credit, customer_credit, money, revisions, send, timeline};
 use crate::customers;
@@ -60,9 +59,9 @@ pub async fn show(request: DashboardRequest) -> Answer {
             }
         }
     };
-    let state = status::of_invoice(invoice.standing(request.today()), &invoice.account, English);
+    let state = standing_badge(invoice.standing(request.today()), &invoice.account);
     let number = invoice.details.shown_number().filter(|_| invoice.details.title.is_some());
-    let badges = html! { (badge(state)) @if let Some(number) = number { bdi.muted { (number) } } };
+    let badges = html! { (state) @if let Some(number) = number { bdi.muted { (number) } } };
     let heading = Heading::new(invoice.name()).under("Invoices", "/invoices").with_badges(badges);
     request
         .page(heading, Tools { request: &request, invoice: &invoice, contact }.markup(), content)
@@ -87,7 +86,7 @@ fn notices(request: &DashboardRequest, invoice: &Invoice, reach: Option<Reach>) 
         @if standing == Standing::Expired {
             (Notice::warning("It is still owed, but can no longer be paid online. To allow that again, edit its last day to pay."))
         }
-        @if invoice.dunning_paused && standing.is_payable() { (Notice::info("Its reminders are off until you email the invoice.")) }
+        @if invoice.dunning_paused && standing.is_payable() { (Notice::info("Automatic reminders are off, as they are after an import or a refund. Send it or remind to start them.")) }
         @if !invoice.pending.is_empty() {
             (Notice::info("A bank payment is under way. Until it ends, the invoice cannot be voided or deleted."))
         }

@@ -4,17 +4,16 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use maud::{Markup, html};
-use render::status;
+use render::status::{self, Badge};
 use shared::domain::calendar::days_between;
 use shared::domain::email::Email;
 use shared::domain::ids::InvoiceId;
-use shared::domain::invoice::{Standing, Summary};
+use shared::domain::invoice::{Lifecycle, Standing, Summary};
 use shared::domain::language::Language::English;
-use shared::domain::ledger::Progress;
+use shared::domain::ledger::{Account, Progress};
 use shared::domain::money::{Currency, Money};
 use shared::reach::{Reach, reach_of};
 use ui::components::{Column, Icon, Tone, status_badge, table_with_totals};
-use ui::summary::badge;
 
 use super::filter::{is_overdue, is_owed};
 use crate::error::Result;
@@ -119,6 +118,10 @@ impl<'a> InvoiceTable<'a> {
             .get(&invoice.id)
             .map(|reach| reach_mark(request, *reach))
             .unwrap_or_default();
+        // A draft's days to pay count from the day on which it is issued.
+        let due = invoice
+            .due
+            .filter(|_| invoice.issued.is_some() || invoice.lifecycle != Lifecycle::Draft);
         let days_late =
             invoice.due.filter(|_| is_overdue(invoice, today)).map(|due| days_between(due, today));
         html! {
@@ -138,8 +141,8 @@ impl<'a> InvoiceTable<'a> {
                 td.wide { bdi { (customer.unwrap_or("—")) } }
                 td.wide.whole { (day(invoice.issued)) }
                 td.wide.whole {
-                    (day(invoice.due))
-                    @if let Some(days) = days_late { div.small.wrong { (request.count(days.unsigned_abs() as usize, "day")) " late" } }
+                    (day(due))
+                    @if let Some(days) = days_late { div.small.wrong { (request.count(days.unsigned_abs() as usize, "day")) " overdue" } }
                 }
                 td { (standing_marks(request, invoice)) div.narrow { (reach) } }
                 td.wide { (reach) }
@@ -148,7 +151,7 @@ impl<'a> InvoiceTable<'a> {
                     @if is_owed(invoice, today) { (request.money(invoice.currency.of(invoice.account.remaining()))) }
                     @else {
                         span.muted { "—" }
-                        div.narrow.small.muted { "of " (request.money(invoice.currency.of(invoice.account.total))) }
+                        div.narrow.small.muted { "Total " (request.money(invoice.currency.of(invoice.account.total))) }
                     }
                 }
             }
@@ -164,6 +167,20 @@ pub fn can_be_chosen(request: &DashboardRequest, invoice: &Summary) -> bool {
 /// Their name, or else their address.
 pub fn customer_of(invoice: &Summary) -> Option<&str> {
     invoice.customer_name.as_deref().or(invoice.delivery.email.as_ref().map(Email::as_str))
+}
+
+/// The customer's pages have the same in their own words.
+pub fn standing_badge(standing: Standing, account: &Account) -> Markup {
+    let Badge { word, tone } = status::of_invoice(standing, account, English);
+    let is_credited =
+        standing == Standing::Paid && account.credited == account.total + account.fees;
+    let word = match standing {
+        Standing::Late => "Overdue",
+        Standing::Expired => "Link expired",
+        _ if is_credited && account.credited.is_positive() => "Credited",
+        _ => word,
+    };
+    status_badge(if standing == Standing::Expired { Tone::Warn } else { tone }, word)
 }
 
 /// Its badge, and what that does not say.
@@ -187,7 +204,7 @@ fn standing_marks(request: &DashboardRequest, invoice: &Summary) -> Markup {
         pause,
     ];
     html! {
-        (badge(status::of_invoice(standing, &invoice.account, English)))
+        (standing_badge(standing, &invoice.account))
         @for remark in remarks.into_iter().flatten() { div.small.muted { (remark) } }
     }
 }

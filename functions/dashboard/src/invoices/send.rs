@@ -115,7 +115,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
 fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Markup {
     let is_draft = invoice.lifecycle == Lifecycle::Draft;
     let time = request.time(request.who.location.reminder_time);
-    let mut day_hint = format!("Left empty, it goes now. On a later day it goes at {time}.");
+    let mut day_hint = format!("Leave it empty to send now. On a later day it is sent at {time}.");
     let dates = &invoice.details.dates;
     if dates.days_to_pay.is_some() && dates.issued.is_none() {
         day_hint.push_str(" Its days to pay then count from that day.");
@@ -132,7 +132,7 @@ fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Mar
                 "in your sales and tax. It cannot become a draft again." }
         }
         (form.input("email", "email", "To").required(true))
-        (form.text("copies", "Copies to").hint(copies_hint))
+        (form.text("copies", "Send copies to").hint(copies_hint))
         (form.area("message", "Personal message", 5).hint("It appears above the amounts, in this email only."))
         // The Enter key presses a form's first button, and must not send.
         button name="do" value="preview" formtarget="preview" formnovalidate { "Update the preview" }

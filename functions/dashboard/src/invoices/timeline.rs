@@ -36,11 +36,16 @@ fn in_words(request: &DashboardRequest, event: &HistoryItem) -> String {
     if let Some(email) = &event.mail {
         return email_in_words(email);
     }
+    if let Some(day) = event.send_on {
+        return format!("Scheduled for {}", request.day(day));
+    }
     match (event.kind, event.amount) {
         ("edited", _) => edit_in_words(request, event),
         ("late_fee", Some(fee)) if !fee.money.is_positive() => {
             format!("Late fee removed: {}", request.money(fee.currency.of(-fee.money)))
         }
+        ("resend_requested", _) => "Email requested".into(),
+        ("reminder_requested", _) => "Reminder requested".into(),
         ("send_called_off", _) => "No longer scheduled".into(),
         (_, Some(amount)) => format!("{}: {}", event.label, request.money(amount)),
         (_, None) => event.label.clone(),

@@ -10,6 +10,7 @@ use ui::components::{Column, Tone, status_badge, table_with_totals};
 use ui::summary::badge;
 
 use super::invoice_name;
+use crate::invoices::rows::standing_badge;
 use crate::request::DashboardRequest;
 
 /// `overpaid` is its part of what the invoices have beyond what they ask for.
@@ -113,7 +114,7 @@ fn row(
                 td { (status_badge(Tone::Neutral, "Deleted")) }
             } @else {
                 th scope="row" { a href=(request.url(format_args!("/invoices/{}", invoice.id))) { (name) } }
-                td { (badge(status::of_invoice(standing, &invoice.account, English))) }
+                td { (standing_badge(standing, &invoice.account)) }
             }
             td.figure.wide { (money(invoice.account.remaining())) }
             td.figure {

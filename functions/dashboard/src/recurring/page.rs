@@ -56,6 +56,8 @@ fn schedule(
                 dt { "Customer" }
                 dd { @if let Some(id) = contact { a href=(request.url(customers::path(id))) { bdi { (customer) } } } @else { bdi { (customer) } } }
             }
+            dt { "Lines" }
+            dd { @for line in &series.template.content().items.lines { div { bdi { (line.description) } } } }
             dt { "Repeats" } dd { (repeats(schedule)) " from " (request.day(schedule.start)) }
             dt { "Next invoice" } dd { (series.next_date().map_or("None".into(), |next| request.day(next))) }
             dt { "Ends" } dd { (schedule.end.map_or("Never".into(), |end| request.day(end))) }

@@ -46,21 +46,32 @@ pub fn for_period(path: &str, period: Period, more: &[(&str, &str)]) -> String {
 }
 
 /// Each with its key and its name. One that is not over ends today.
-fn quick_choices(today: Date) -> [(&'static str, &'static str, Period); 5] {
+fn quick_choices(today: Date) -> [(&'static str, &'static str, Period); 6] {
     let so_far = |from| Period { from, to: today };
     let last_month = add_days(today.first_of_month(), -1);
     let last_year = add_days(today.first_of_year(), -1);
-    let mut quarter = today.first_of_month();
-    while quarter.month() % 3 != 1 {
-        quarter = add_days(quarter, -1).first_of_month();
-    }
+    let quarter = first_of_quarter(today);
+    let last_quarter = add_days(quarter, -1);
     [
         ("this_month", "This month", so_far(today.first_of_month())),
         ("last_month", "Last month", Period { from: last_month.first_of_month(), to: last_month }),
         ("this_quarter", "This quarter", so_far(quarter)),
+        (
+            "last_quarter",
+            "Last quarter",
+            Period { from: first_of_quarter(last_quarter), to: last_quarter },
+        ),
         ("this_year", "This year", so_far(today.first_of_year())),
         ("last_year", "Last year", Period { from: last_year.first_of_year(), to: last_year }),
     ]
+}
+
+fn first_of_quarter(day: Date) -> Date {
+    let mut first = day.first_of_month();
+    while first.month() % 3 != 1 {
+        first = add_days(first, -1).first_of_month();
+    }
+    first
 }
 
 fn quick_links(request: &DashboardRequest, path: &str, chosen: Period) -> Markup {

@@ -104,7 +104,7 @@ async fn home_counts_an_invoice_from_its_issue_date() {
     shop.create(json!({})).await.cash("30").await;
     shop.create(json!({"issue_date": "2031-06-01", "due_date": "2031-06-30"})).await;
     let home = Browser::owner(&shop).await.open("").await.is(200);
-    reads(&home, "Outstanding $70.00 Overdue $0.00 Collected this month $30.00");
+    reads(&home, "Outstanding $70.00 Overdue $0.00 Received this month $30.00");
 }
 
 #[tokio::test]

@@ -16,7 +16,7 @@ async fn the_page_has_the_figures_the_invoices_the_payments_and_the_mail() {
 
     let page = office.page(&office.adas("")).await;
     reads(&page, "Balance $450.00 Overdue $200.00 Credit $50.00 Usually pays in 8 days");
-    reads(&page, "N-2 Work Past due May 12, 2031 $200.00 $200.00 N-3");
+    reads(&page, "N-2 Work Overdue May 12, 2031 $200.00 $200.00 N-3");
     reads(&page, "May 9, 2031 Check No. 7 N-1 $100.00");
     reads(&page, "$50.00 credit");
     reads(&page, "ada@example.com Sent");

@@ -34,7 +34,7 @@ async fn home_says_what_to_do_until_it_is_done() {
     for task in [
         "1 payment failed See invoices payer@example.com · Returned",
         "1 email bounced See why gone@example.com · Undelivered",
-        "Chase 1 overdue invoice See overdue payer@example.com · Late 6 days late $10.00",
+        "Chase 1 overdue invoice See overdue payer@example.com · Late 6 days overdue $10.00",
         "Finish 1 draft",
         "Wait for 1 overdue invoice",
     ] {

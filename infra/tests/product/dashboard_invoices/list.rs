@@ -123,7 +123,7 @@ async fn a_row_says_whether_it_was_sent_viewed_bounced_or_partly_paid() {
         ("unsent", "Open Not sent"),
         ("mailed", "Open Sent"),
         ("blocked", "Open Bounced"),
-        ("opened", "Past due Partially paid Viewed"),
+        ("opened", "Overdue Partially paid Viewed"),
     ] {
         assert_reads(&browser.open(&format!("/invoices?q={title}")).await, marks);
     }
@@ -156,6 +156,7 @@ async fn one_box_finds_a_customer_a_number_an_amount_and_a_check() {
     shop.add("contact", json!({"last_name": "Álvarez Landscaping"})).await;
     let bill = billed(&shop, "Roof", "1234.50", json!({"invoice_number": "N-77"})).await;
     billed(&shop, "Fence", "3", json!({})).await;
+    bill.credit(json!({"amount": 1, "reason": "Late"})).await.is(201);
     let browser = Browser::owner(&shop).await;
     browser
         .submit(
@@ -168,7 +169,9 @@ async fn one_box_finds_a_customer_a_number_an_amount_and_a_check() {
         ("alvarez", "Álvarez"),
         ("n-77", "Roof"),
         ("%241,234.50", "Roof"),
-        ("1034.5", "Roof"),
+        ("1234", "Roof"),
+        ("cn-00001", "Roof"),
+        ("1033.5", "Roof"),
         ("%2390412", "$200.00"),
     ] {
         let results = browser.open(&format!("/search?q={typed}")).await.is(200);
@@ -229,9 +232,10 @@ async fn a_bulk_action_does_nothing_that_its_review_did_not_show() {
         .map(|page| Form::on(&page, "/invoices"));
     draft.edit(json!({"email": "other@example.com"})).await.is(200);
     browser.save(&reminding[0]).await.is(303);
-    for form in [&sending, &reminding[1]] {
-        browser.follow(browser.save(form).await).await.says("It has changed since you checked it.");
-    }
+    browser.follow(browser.save(&sending).await).await.says("It has changed since you checked it.");
+    browser.follow(browser.save(&reminding[1]).await).await.says("0 reminders on the way.");
+    shop.mail_to("open@example.com").await;
+    review("remind", &open).await.says("It has had a reminder today.");
     assert_eq!(
         [
             shop.mail_to("other@example.com").await.len(),
