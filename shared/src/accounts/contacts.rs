@@ -220,6 +220,10 @@ pub async fn edit_contact(
     let before = find_contact(tx, &staff.location.id, id).await?.value;
     let mut contact = before.clone();
     patch.apply(&mut contact.details);
+    // It was read in the location's currency, which may have changed since the contact was made.
+    if patch.noted_balance.get().is_some() {
+        contact.currency = staff.location.currency;
+    }
     if contact == before {
         return Ok(contact);
     }

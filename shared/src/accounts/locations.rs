@@ -135,9 +135,14 @@ pub async fn edit_location(tx: &mut Tx, owner: &Owner, patch: &LocationPatch) ->
     save_location(tx, owner, location).await
 }
 
-/// Whether it has an invoice, a recurring invoice or a payment.
+/// The own key of the setup guide's test invoice. The claim on it makes that the only one.
+pub(crate) const TEST_INVOICE_KEY: &str = "duebook-test-invoice";
+
+/// Whether it has an invoice other than the test, a recurring invoice or a payment.
 pub async fn is_currency_in_use(app: &App, location: &LocationId) -> Result<bool> {
-    Ok(app.rows::<Summary>(location).await?.iter().any(|row| !row.deleted)
+    let is_test =
+        |row: &Summary| row.own_key.as_deref() == Some(TEST_INVOICE_KEY) && row.contact.is_none();
+    Ok(app.rows::<Summary>(location).await?.iter().any(|row| !row.deleted && !is_test(row))
         || app.rows::<Recurring>(location).await?.iter().any(|row| !row.deleted)
         || app.rows::<Transaction>(location).await?.iter().next().is_some())
 }

@@ -70,21 +70,31 @@ pub async fn save_tax_rate(
     Ok(tax)
 }
 
-/// The tax that new invoices start with.
+/// The tax that new invoices start with. A rate takes the place of a reason for charging none.
 pub async fn set_default_tax(tx: &mut Tx, owner: &Owner, rate: Option<&TaxRate>) -> Result<()> {
     let mut patch = LocationPatch::default();
     patch.customers.defaults.tax = Given::from(rate.map(TaxRate::tax));
+    if rate.is_some_and(|rate| !rate.rate.is_zero()) {
+        patch.customers.defaults.tax_exemption = Given::Null;
+    }
     edit_location(tx, owner, &patch).await.map(drop)
+}
+
+/// Another default, which someone has chosen meanwhile, stays. Returns whether it was this one.
+pub async fn stop_using_by_default(tx: &mut Tx, owner: &Owner, rate: &TaxRate) -> Result<bool> {
+    let is_default =
+        find_location(tx, &owner.location.id).await?.customers.defaults.tax == Some(rate.tax());
+    if is_default {
+        set_default_tax(tx, owner, None).await?;
+    }
+    Ok(is_default)
 }
 
 /// Deletes it. If new invoices started with it, they now start with no tax.
 pub async fn retire_tax_rate(tx: &mut Tx, owner: &Owner, id: &TaxRateId) -> Result<TaxRate> {
-    let location = find_location(tx, &owner.location.id).await?;
-    let rate = find_tax_rate(tx, &location.id, id).await?;
-    if location.customers.defaults.tax == Some(rate.tax()) {
-        set_default_tax(tx, owner, None).await?;
-    }
-    tx.delete_row::<TaxRate>(&location.id, id);
+    let rate = find_tax_rate(tx, &owner.location.id, id).await?;
+    stop_using_by_default(tx, owner, &rate).await?;
+    tx.delete_row::<TaxRate>(&rate.location, id);
     Ok(rate)
 }
 

@@ -69,19 +69,31 @@ pub(super) fn logo_to_store(file: Bytes) -> Result<Bytes, Refusal> {
     redraw(&file, &header).ok_or(Refusal::LogoDamaged)
 }
 
+/// What may follow the end of a GIF. Further back, those two bytes may be part of the picture.
+const GIF_TRAILER_BYTES: usize = 64;
+
+/// Skips the segments before it, since a thumbnail among them has an end of its own.
+fn from_first_scan(mut jpeg: &[u8]) -> &[u8] {
+    while let [0xff, 0xc0..=0xcf | 0xdb..=0xfe, high, low, ..] = jpeg {
+        let length = usize::from(u16::from_be_bytes([*high, *low]));
+        jpeg = jpeg.get(2 + length..).unwrap_or_default();
+    }
+    jpeg
+}
+
 /// Whether it lacks its format's ending. Decoders do not tell: some fill in what is missing.
 fn is_cut_short(file: &[u8]) -> bool {
     let last = |mark: &[u8]| file.windows(mark.len()).rposition(|bytes| bytes == mark);
     match file {
         [0x89, b'P', b'N', b'G', ..] => last(b"IEND").is_none(),
-        // A thumbnail has an end of its own, so it must be that of the last scan.
-        [0xff, 0xd8, ..] => {
-            let end = last(&[0xff, 0xd9]);
-            end.is_none() || end < last(&[0xff, 0xda])
+        [0xff, 0xd8, segments @ ..] => {
+            !from_first_scan(segments).windows(2).any(|bytes| bytes == [0xff, 0xd9])
         }
+        // The end of the last block, and then of the file. Some programs write more after it.
         [b'G', b'I', b'F', ..] => {
             let is_padding = |byte: &u8| *byte == 0 || byte.is_ascii_whitespace();
-            file.iter().rfind(|byte| !is_padding(byte)) != Some(&b';')
+            let ends_there = file.iter().rfind(|byte| !is_padding(byte)) == Some(&b';');
+            !ends_there && last(b"\0;").is_none_or(|end| file.len() - end > GIF_TRAILER_BYTES)
         }
         [b'R', b'I', b'F', b'F', size_0, size_1, size_2, size_3, rest @ ..] => {
             rest.len() < u32::from_le_bytes([*size_0, *size_1, *size_2, *size_3]) as usize

@@ -42,8 +42,8 @@ pub use self::send::{
     SendInvoice, call_off_sending, issue_and_send, remind_invoice, resend_invoice, send_invoice,
 };
 pub use self::trial::{
-    find_test_invoice, remove_test_invoice, send_test_invoice, test_invoice_address,
-    test_invoice_amount,
+    find_test_invoice, is_still_a_test, remove_test_invoice, send_test_invoice,
+    test_invoice_address, test_invoice_amount,
 };
 pub(crate) use self::upgrade::{build_books, summaries_with_books, with_book};
 pub(crate) use crate::accounts::closings::location_for_entries;

@@ -14,18 +14,22 @@ use super::{
     CreateInvoice, create_invoice, delete_invoice, issue_and_send, load_invoice, void_invoice,
 };
 use crate::access::Staff;
+use crate::accounts::locations::{TEST_INVOICE_KEY, find_location};
 use crate::{App, Error, Missing, Result, Tx};
-
-/// The claim on this key is what makes it the only one.
-const OWN_KEY: &str = "duebook-test-invoice";
 
 /// With no digit in them, no sequence can give these.
 const NUMBERS: [&str; 2] = ["TEST", "TEST-INVOICE"];
 
 /// Also one that has been removed.
 pub async fn find_test_invoice(app: &App, location: &LocationId) -> Result<Option<Invoice>> {
-    let Some(id) = OWN_KEYS.holder(app, location, OWN_KEY).await? else { return Ok(None) };
+    let Some(id) = OWN_KEYS.holder(app, location, TEST_INVOICE_KEY).await? else { return Ok(None) };
     Ok(Some(load_invoice(app, &id).await?.value))
+}
+
+/// False once someone has edited it into a real invoice.
+pub fn is_still_a_test(invoice: &Invoice) -> bool {
+    invoice.details.parties.contact.is_none()
+        && invoice.total() == test_invoice_amount(invoice.currency)
 }
 
 /// Little enough to pay for real.
@@ -40,7 +44,7 @@ pub fn test_invoice_address(staff: &Staff) -> &Email {
 
 /// It has no tax, no due date and no reminders, and nobody gets a copy. A repeat does nothing.
 pub async fn send_test_invoice(tx: &mut Tx, staff: &Staff) -> Result<Invoice> {
-    let location = &staff.location;
+    let location = &find_location(tx, &staff.location.id).await?;
     if let Some(sent) = find_test_invoice(tx, &location.id).await? {
         return Ok(sent);
     }
@@ -53,7 +57,7 @@ pub async fn send_test_invoice(tx: &mut Tx, staff: &Staff) -> Result<Invoice> {
     let mut patch = InvoicePatch {
         title: Given::Is("Test invoice".into()),
         number: Given::Is(NUMBERS[usize::from(is_taken)].into()),
-        own_key: Given::Is(OWN_KEY.into()),
+        own_key: Given::Is(TEST_INVOICE_KEY.into()),
         currency: Some(location.currency),
         ..InvoicePatch::default()
     };
@@ -76,7 +80,7 @@ pub async fn send_test_invoice(tx: &mut Tx, staff: &Staff) -> Result<Invoice> {
 /// payment, which would stay behind in the books. A repeat is harmless.
 pub async fn remove_test_invoice(tx: &mut Tx, staff: &Staff) -> Result<Invoice> {
     let found = find_test_invoice(tx, &staff.location.id).await?;
-    let invoice = found.ok_or(Error::NotFound(Missing::Invoice))?;
+    let invoice = found.filter(is_still_a_test).ok_or(Error::NotFound(Missing::Invoice))?;
     if invoice.deleted {
         return Ok(invoice);
     }

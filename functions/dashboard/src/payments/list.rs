@@ -156,10 +156,14 @@ pub async fn show(request: DashboardRequest) -> Answer {
             }
         }
     };
-    let days = ["from", "to"].map(|name| (name, request.query.get(name).unwrap_or_default()));
+    // The report has no other filters, and without days it shows this year.
+    let first_day = lines.iter().map(|line| line.day).min().map(|day| day.to_string());
+    let from = request.query.get("from").or(first_day.as_deref()).unwrap_or_default();
+    let days = [("from", from), ("to", request.query.get("to").unwrap_or_default())];
+    let is_like_report = request.query.get("q").is_none() && payers.filter.shown.is_empty();
     let tools = html! {
         @if !has_none_at_all {
-            (Button::link("Payments report", request.url(with_query("/reports/payments", days))))
+            @if is_like_report { (Button::link("Payments report", request.url(with_query("/reports/payments", days)))) }
             (receive_button(&request))
         }
     };
@@ -213,9 +217,19 @@ fn totals(request: &DashboardRequest, lines: &[Line<'_>]) -> Markup {
     if cards.len() > 1 {
         cards.extend(card("Net", |kind| !matches!(kind, LineKind::Unsettled(_))));
     }
-    cards.extend(card("Pending", |kind| kind == LineKind::Unsettled(Status::Pending)));
+    let unsettled = |label: &str, status: Status, is_money_in: bool| {
+        let is_counted = |line: &&Line<'_>| {
+            line.kind == LineKind::Unsettled(status)
+                && line.amount.money.is_positive() == is_money_in
+        };
+        let mut amounts = lines.iter().filter(is_counted).map(|line| line.amount).peekable();
+        amounts.peek().is_some().then(|| total_card(request, label, amounts))
+    };
+    cards.extend(unsettled("Pending", Status::Pending, true));
+    cards.extend(unsettled("Pending refunds", Status::Pending, false));
     if Group::chosen(request) == Group::Failed {
-        cards.extend(card("Failed", |kind| kind == LineKind::Unsettled(Status::Failed)));
+        cards.extend(unsettled("Failed", Status::Failed, true));
+        cards.extend(unsettled("Failed refunds", Status::Failed, false));
     }
     html! { dl.figures { @for card in cards { (card) } } }
 }

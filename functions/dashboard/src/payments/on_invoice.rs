@@ -110,7 +110,7 @@ async fn doubts_about<'a>(
     books.payments.extend(earlier.into_iter().map(Arc::new));
     doubts.if_recorded_before(&books, amount);
 
-    let undone_fees = invoice.payable().money - invoice.owed_as_of(day);
+    let undone_fees = invoice.fees_undone_by_paying_on(day);
     let owed = (unpaid(invoice) - undone_fees).or_zero_if_negative();
     let fate = match invoice.details.parties.contact {
         Some(_) => "becomes their credit",

@@ -85,8 +85,8 @@ impl Payer {
         let mut doubts = Doubts::new(request);
         doubts.if_others_came(self.books.payments.iter().map(|payment| &**payment));
         doubts.if_recorded_before(&self.books, self.currency.of(total));
-        if total > split.owed() && split.credit().is_positive() && split.left_out == 0 {
-            let owed = self.currency.of(split.owed());
+        let owed = self.currency.of(split.owed() + split.owed_by_left_out);
+        if total > owed.money && split.credit().is_positive() {
             doubts.more_than_owed(owed, self.currency.of(split.credit()), "becomes their credit");
         }
         doubts.if_before_issue(day, split.paid_rows().filter_map(|row| row.invoice.as_deref()));

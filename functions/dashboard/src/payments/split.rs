@@ -34,6 +34,7 @@ pub struct Split {
     pub rows: Vec<Row>,
     /// Open invoices that are not listed.
     pub left_out: usize,
+    pub owed_by_left_out: Money,
     /// `None` until an amount is typed that can be read.
     pub total: Option<Money>,
 }
@@ -55,7 +56,9 @@ impl Split {
         ids.extend(shares.iter().map(|share| share.invoice.clone()));
         ids.sort();
         ids.dedup();
-        let left_out = open.iter().filter(|each| ids.binary_search(&each.id).is_err()).count();
+        open.retain(|each| ids.binary_search(&each.id).is_err());
+        let left_out = open.len();
+        let owed_by_left_out = open.iter().map(|each| each.payable()).sum();
 
         let own: HashMap<_, _> = books.own_invoices().map(|each| (&each.id, each)).collect();
         let mut rows = Vec::new();
@@ -67,7 +70,7 @@ impl Split {
             rows.push(row);
         }
         rows.sort_by_key(|row| row.invoice.as_ref().map(|invoice| invoice.age_order()));
-        Self { currency, rows, left_out, total: None }
+        Self { currency, rows, left_out, owed_by_left_out, total: None }
     }
 
     /// For money that came on an earlier day, which does not pay the late fees that followed.
@@ -78,7 +81,7 @@ impl Split {
         let ids: Vec<_> = self.rows.iter().filter(has_fee).map(|row| row.id.clone()).collect();
         for invoice in invoices_by_id(&request.app, request.location(), &ids).await? {
             if let Some(row) = self.rows.iter_mut().find(|row| row.id == invoice.id) {
-                row.undone_fees = invoice.payable().money - invoice.owed_as_of(day);
+                row.undone_fees = invoice.fees_undone_by_paying_on(day);
             }
         }
         Ok(())

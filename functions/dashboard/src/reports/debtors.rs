@@ -62,7 +62,7 @@ fn send_dialog(request: &DashboardRequest, period: Period, count: usize) -> Dial
             request.day(period.to)
         ),
         format!(
-            "The emails go to {}, at the addresses in this list.",
+            "The emails go to {}, at the addresses in this list, and to anyone who gets their copies.",
             request.count(count, "customer")
         ),
         "Reports do not change.",

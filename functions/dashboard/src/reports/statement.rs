@@ -109,7 +109,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
 fn send_dialog(request: &DashboardRequest, address: &Email, period: Period) -> Dialog {
     let consequences = Consequences::new(
         format!("The statement covers {} to {}.", request.day(period.from), request.day(period.to)),
-        format!("It is emailed to {address}."),
+        format!("It is emailed to {address}, and to anyone who gets copies of their emails."),
         "Reports do not change.",
     );
     let form = request.form(same_query(request, PATH), Json::Null);

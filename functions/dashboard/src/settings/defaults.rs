@@ -135,13 +135,22 @@ pub async fn apply(tx: &mut Tx, request: &DashboardRequest) -> Result<Location> 
         read_tax(&fields, location.customers.defaults.tax.as_ref(), offers_untaxed, &mut errors);
     let late_fee = money("late_fee", &fields.late_fee, location.currency, false, &mut errors);
     errors.finish()?;
+    let was_untaxed =
+        location.customers.defaults.tax.as_ref().is_some_and(|tax| !tax::has_rate(tax));
+    let has_lost_its_reason = was_untaxed
+        && tax.get().is_some_and(tax::has_rate)
+        && fields.tax_exemption_reason.is_absent();
 
     let customers = CustomerSettingsPatch {
         defaults: DefaultsPatch {
             copies: fields.copies,
             days_to_pay: fields.days_to_pay,
             tax,
-            tax_exemption: fields.tax_exemption_reason,
+            tax_exemption: if has_lost_its_reason {
+                Given::Null
+            } else {
+                fields.tax_exemption_reason
+            },
             ..DefaultsPatch::default()
         },
         late_fee,
@@ -169,6 +178,9 @@ fn read_tax(
     let mut name = present.and_then(|tax| tax.name.clone());
     fields.tax_name.set(&mut name);
     if fields.tax_rate.is_absent() && fields.untaxed_category.is_absent() {
+        if present.is_none() && name.is_some() && !errors.has("tax_rate") {
+            errors.add("tax_rate", "Give the rate of this tax, such as 20.");
+        }
         return present.map(|tax| Tax { name, ..tax.clone() }).into();
     }
     let mut rate = present.filter(|tax| tax::has_rate(tax)).map(|tax| tax.rate);

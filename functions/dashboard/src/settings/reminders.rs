@@ -9,12 +9,13 @@ use shared::domain::invoice::patch::ReminderPlanPatch;
 use shared::domain::limits;
 use shared::domain::location::{Location, LocationPatch};
 use ui::components::Button;
+use web::input::Mode;
 use web::input::readers::{Flag, Separated, TIME_OF_DAY, Whole};
-use web::{Json, input, object};
+use web::{Errors, Json, input, object};
 
 use super::{location, page_with_tools, saved, settings_form};
 use crate::error::Answer;
-use crate::form::save;
+use crate::form::{reword_reminder_days, save};
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 
@@ -87,7 +88,11 @@ async fn show(request: DashboardRequest) -> Answer {
 async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let owner = request.owner()?;
     let location = find_location(tx, request.location()).await?;
-    let fields = request.read_changes(ReminderFields::within, &values(&location))?;
+    let mut errors = Errors::default();
+    let fields =
+        ReminderFields::within(&request.changes(&values(&location))?, Mode::Update, &mut errors);
+    reword_reminder_days(&mut errors, "default_reminder_days");
+    errors.finish()?;
     let patch = LocationPatch {
         default_reminders: ReminderPlanPatch {
             days_before: fields.default_notification_days_before_due_date,

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 use rust_decimal::Decimal;
 use shared::accounts::tax_rates::{
     TaxRate, find_tax_rate, retire_tax_rate, save_tax_rate, saved_tax_rates, set_default_tax,
+    stop_using_by_default,
 };
 use shared::domain::refusal::Refusal;
 use shared::domain::tax::Tax;
@@ -141,10 +142,10 @@ async fn change(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             set_default_tax(tx, &owner, Some(&rate)).await?;
             format!("New invoices start with {name}.")
         }
-        "off" => {
-            set_default_tax(tx, &owner, None).await?;
-            "New invoices start with no tax.".into()
-        }
+        "off" => match stop_using_by_default(tx, &owner, &rate).await? {
+            true => "New invoices start with no tax.".into(),
+            false => format!("{name} was no longer the default. Nothing has changed."),
+        },
         "delete" => {
             retire_tax_rate(tx, &owner, &rate.id).await?;
             format!("{name} is deleted.")

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use shared::Tx;
 use shared::accounts::locations::is_currency_in_use;
 use shared::accounts::tax_rates::{save_tax_rate, saved_tax_rates};
-use shared::domain::country::COUNTRIES;
+use shared::domain::country::{COUNTRIES, Country};
 use shared::domain::money::Currency;
 use shared::domain::tax::Tax;
 use ui::components::Button;
@@ -68,9 +68,8 @@ async fn show_business(request: DashboardRequest) -> Answer {
 
 /// As JSON, for the script.
 fn currencies_by_country() -> String {
-    let entry = |(code, _): &(&str, &str)| {
-        Some((code.to_string(), Json::text(Currency::of_country(code)?)))
-    };
+    let entry =
+        |country: &Country| Some((country.code, Json::text(Currency::of_country(country.code)?)));
     Json::object(COUNTRIES.iter().filter_map(entry)).to_string()
 }
 

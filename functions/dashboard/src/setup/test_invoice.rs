@@ -7,8 +7,8 @@ use shared::domain::location::Location;
 use shared::domain::money::Money;
 use shared::domain::user::Role;
 use shared::invoices::{
-    find_test_invoice, remove_test_invoice, send_test_invoice, test_invoice_address,
-    test_invoice_amount,
+    find_test_invoice, is_still_a_test, remove_test_invoice, send_test_invoice,
+    test_invoice_address, test_invoice_amount,
 };
 use ui::components::{Button, Consequences, EmptyState, Icon, Notice};
 
@@ -33,7 +33,11 @@ async fn show(request: DashboardRequest) -> Answer {
     let location = location(&request).await?;
     let content = match find_test_invoice(&request.app, &location.id).await? {
         None => offer(&request, &location)?,
-        Some(invoice) if invoice.deleted || invoice.lifecycle == Lifecycle::Void => {
+        Some(invoice)
+            if invoice.deleted
+                || invoice.lifecycle == Lifecycle::Void
+                || !is_still_a_test(&invoice) =>
+        {
             finished(&request)
         }
         Some(invoice) => sent(&request, &location, &invoice),
@@ -113,13 +117,13 @@ fn sent(request: &DashboardRequest, location: &Location, invoice: &Invoice) -> M
         }))
         div.buttons {
             (Button::link("Create an invoice", request.url("/invoices/new")).primary())
-            (removing.only_if(!is_paid))
+            (removing.only_if(!is_paid && invoice.pending.is_empty()))
         }
     }
 }
 
 fn finished(request: &DashboardRequest) -> Markup {
-    let advice = "The test invoice is removed. You can change any of your choices in Settings.";
+    let advice = "You can change any of your choices in Settings.";
     let next = Button::link("Create an invoice", request.url("/invoices/new")).primary();
     html! { (EmptyState::new(Icon::Check, "You are ready to send invoices", advice).actions(next)) }
 }

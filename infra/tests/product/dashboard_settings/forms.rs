@@ -70,6 +70,10 @@ async fn w10_a_logo_that_was_cut_short_is_refused() {
     ] {
         lacks(&upload(file).await.is(422).says("cut short"), "Your logo");
     }
+    let jpeg_with_trailer = b"\xff\xd8\xff\xe1\0\x04\xff\xd9\xff\xda..\xff\xd9 phone \xff\xda";
+    for file in [&jpeg_with_trailer[..], b"GIF89a\x01\0\x01\0\0;more"] {
+        upload(file).await.is(303);
+    }
     browser.follow(upload(&png).await).await.says("Saved.").says("Your logo");
 }
 

@@ -82,6 +82,11 @@ impl Invoice {
         enough
     }
 
+    /// The late fees that came after that day, and fall away if it was paid then.
+    pub fn fees_undone_by_paying_on(&self, day: Date) -> Money {
+        self.payable().money - self.owed_as_of(day)
+    }
+
     /// Whether it was open on its due date, and has only its fees and a write-off since.
     fn has_only_fees_since_due(&self) -> bool {
         let Some(due) = self.details.dates.due else { return false };
