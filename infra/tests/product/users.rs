@@ -143,7 +143,7 @@ async fn two_users_of_a_location_never_get_one_address() {
 
     let browser = Browser::owner(&shop).await;
     let fields = [("username", "third"), ("email", "Clerk@example.com")];
-    browser.submit("/settings/users", &fields).await.is(422).says("has that address");
+    browser.submit("/settings/users", &fields).await.is(422).says("has that email address");
 
     let holder = if first.status == 201 { first } else { second }.root(201);
     shop.delete(&format!("/v2/users/{}", text(&holder["id"]))).await.is(204);

@@ -1,13 +1,10 @@
 //! The invoices that a payment is on or was on, and what is left of it.
 
 use maud::{Markup, html};
-use render::status;
 use shared::domain::invoice::Invoice;
-use shared::domain::language::Language::English;
 use shared::domain::money::Money;
 use shared::domain::transaction::{Status, Transaction};
 use ui::components::{Column, Tone, status_badge, table_with_totals};
-use ui::summary::badge;
 
 use super::invoice_name;
 use crate::invoices::rows::standing_badge;
