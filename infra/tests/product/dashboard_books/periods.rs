@@ -41,7 +41,8 @@ async fn a_quick_choice_sets_the_days_and_keeps_the_other_filters() {
         ("aria-label=\"Period\"", "2031-05-01", "2031-05-06", "This month"),
         ("This month", "2031-04-01", "2031-04-30", "Last month"),
         ("Last month", "2031-04-01", "2031-05-06", "This quarter"),
-        ("This quarter", "2031-01-01", "2031-05-06", "This year"),
+        ("This quarter", "2031-01-01", "2031-03-31", "Last quarter"),
+        ("Last quarter", "2031-01-01", "2031-05-06", "This year"),
         ("This year", "2030-01-01", "2030-12-31", "Last year"),
     ] {
         let chosen = browser.get(&link_after(&page, after)).await.is(200);

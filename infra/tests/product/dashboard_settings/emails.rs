@@ -21,7 +21,10 @@ async fn w8_lines_and_angle_brackets_come_out_as_typed() {
         ("If a <b and 1 < 2,\nthen x?a=1&copy=2", "If a <b and 1 < 2,\nthen x?a=1&copy=2"),
         ("<b>Bold</b>\nnext<br>\nlast", "Bold\nnext\nlast"),
         ("<!-- a > b -->\n<div>\n<p>Wrapped\nby hand</p>\n</div>", "Wrapped by hand"),
-        ("<p><st1:place>Here</st1:place><path d=\"M1\"/> <nobr>now</nobr></p>", "Here now"),
+        (
+            "<p><st1:place>Here</st1:place><svg><path d=\"M1\"/></svg> <nobr>now</nobr></p>",
+            "Here now",
+        ),
         ("<p>Note: {{note}}</p>", "Note: first\nsecond"),
     ] {
         shop.configure(json!({"quick_invoice_template": template})).await.is(200);

@@ -35,7 +35,7 @@ async fn w9_an_error_uses_the_label_of_its_field() {
         ("/settings/brand", "brand_color", "red", "Brand color must"),
         ("/settings/defaults", "tax_rate", "x", "Tax rate (%) must"),
         ("/settings/numbering", "own_invoice_format", "A", "Pattern for invoices must"),
-        ("/settings/reminders", "default_reminder_days", "x", "More reminders "),
+        ("/settings/reminders", "default_reminder_days", "x", "Write up to 12 numbers of days"),
         (
             "/settings/reminders",
             "default_notification_days_after_due_date",
