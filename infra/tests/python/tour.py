@@ -161,6 +161,9 @@ def dashboard(merchant, owner, inbox):
         "lines[0][description]": "A",
         "lines[0][unit_price]": "1",
     }
+    unsaved = post(f"{root}/invoices/new?frame=pdf", form="/invoices/new", do="preview", **fields)
+    assert request("GET", unsaved.headers["location"], 200, headers=cookie).content.startswith(b"%PDF")
+    assert "N-none" in request("GET", f"{root}/search?q=N-none", 200, headers=cookie).text
     fields[f"uploads[{target['id']}]"] = "plan.bin"
     post(f"{root}/invoices/new", 422, **fields)
     request("PUT", target["url"], 200, data=bytes(5_242_880), headers=target["headers"])
