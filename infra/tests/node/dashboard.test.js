@@ -100,7 +100,7 @@ for (const { name: looks, viewport, colorScheme } of LOOKS.slice(0, 2)) {
     await sees("was received");
 
     await page.goto(`${sandbox.base}/dashboard/invoices?status=open&q=spring`);
-    await page.getByRole("row", { name: /Partially paid.*Viewed.*\$528\.00/ }).waitFor();
+    await page.getByRole("row", { name: /Partially paid.*Viewed/ }).getByRole("cell", { name: /^\$528\.00/ }).waitFor();
     await field("Select all").check();
     await look("list");
     await press("Remind");

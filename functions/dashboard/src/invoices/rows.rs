@@ -52,9 +52,7 @@ impl Totals {
                         (request.count(sum.count, "invoice"))
                         div.narrow.small.muted { (total) }
                     }
-                    td.wide colspan="3" {}
-                    td {}
-                    td.wide {}
+                    td.wide colspan="5" {}
                     td.figure.wide { (total) }
                     td.figure { (request.money(currency.of(sum.owed))) }
                 }
@@ -96,7 +94,7 @@ impl<'a> InvoiceTable<'a> {
             Column::text("Customer").wide_only(),
             Column::text("Issued").wide_only(),
             Column::text("Due").wide_only(),
-            Column::text("Status"),
+            Column::text("Status").wide_only(),
             Column::text("Email").wide_only(),
             Column::figure("Total").wide_only(),
             Column::figure("Balance"),
@@ -118,6 +116,8 @@ impl<'a> InvoiceTable<'a> {
             .get(&invoice.id)
             .map(|reach| reach_mark(request, *reach))
             .unwrap_or_default();
+        let marks = standing_marks(request, invoice);
+        let total = request.money(invoice.currency.of(invoice.account.total));
         // A draft's days to pay count from the day on which it is issued.
         let due = invoice
             .due
@@ -144,15 +144,13 @@ impl<'a> InvoiceTable<'a> {
                     (day(due))
                     @if let Some(days) = days_late { div.small.wrong { (request.count(days.unsigned_abs() as usize, "day")) " overdue" } }
                 }
-                td { (standing_marks(request, invoice)) div.narrow { (reach) } }
+                td.wide { (marks) }
                 td.wide { (reach) }
-                td.figure.wide { (request.money(invoice.currency.of(invoice.account.total))) }
+                td.figure.wide { (total) }
                 td.figure {
                     @if is_owed(invoice, today) { (request.money(invoice.currency.of(invoice.account.remaining()))) }
-                    @else {
-                        span.muted { "—" }
-                        div.narrow.small.muted { "Total " (request.money(invoice.currency.of(invoice.account.total))) }
-                    }
+                    @else { div.narrow.small.muted { "Total " (total) } span.no-balance.muted { "—" } }
+                    div.narrow.marks { (marks) div { (reach) } }
                 }
             }
         }
