@@ -91,10 +91,6 @@ fn download_url(request: &DashboardRequest, archive: &Archive) -> String {
     request.url(format_args!("{PATH}/{}/download", archive.id))
 }
 
-fn days(request: &DashboardRequest, period: Period) -> String {
-    format!("{} to {}", request.day(period.from), request.day(period.to))
-}
-
 fn state_words(archive: &Archive) -> &'static str {
     match archive.state() {
         ArchiveState::Running => "Being prepared",
@@ -154,7 +150,7 @@ fn archives_table(request: &DashboardRequest, archives: &[Arc<Archive>]) -> Mark
     let rows = html! {
         @for archive in archives {
             tr {
-                th scope="row" { a href=(page_url(request, archive)) { (days(request, archive.period)) } }
+                th scope="row" { a href=(page_url(request, archive)) { (request.period(archive.period)) } }
                 td.wide { (request.when(archive.started.at)) }
                 td.figure { (state_or_link(request, archive)) }
             }
@@ -189,7 +185,7 @@ async fn follow(request: DashboardRequest) -> Answer {
             }
         }
     };
-    let heading = format!("Download of {}", days(&request, archive.period));
+    let heading = format!("Download of {}", request.period(archive.period));
     let page =
         request.page(Heading::new(heading).under("Downloads", PATH), html! {}, content).await?;
     let refresh_header = archive.is_running().then_some([("refresh", "2")]);

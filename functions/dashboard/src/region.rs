@@ -9,6 +9,7 @@ use rust_decimal::Decimal;
 use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
 use shared::domain::money::Amount;
+use shared::reports::Period;
 
 use crate::request::DashboardRequest;
 
@@ -39,6 +40,10 @@ impl DashboardRequest {
 
     pub fn day(&self, day: Date) -> String {
         day.strftime(self.spell("%b %-d, %Y", "%-d %b %Y")).to_string()
+    }
+
+    pub fn period(&self, period: Period) -> String {
+        format!("{} to {}", self.day(period.from), self.day(period.to))
     }
 
     pub fn time(&self, time: Time) -> String {

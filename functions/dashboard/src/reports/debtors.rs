@@ -56,11 +56,7 @@ pub async fn review(request: DashboardRequest) -> Answer {
 fn send_dialog(request: &DashboardRequest, period: Period, count: usize) -> Dialog {
     let label = format!("Send {}", request.count(count, "statement"));
     let consequences = Consequences::new(
-        format!(
-            "Each statement covers {} to {}. An email cannot be taken back.",
-            request.day(period.from),
-            request.day(period.to)
-        ),
+        format!("Each statement covers {}. An email cannot be taken back.", request.period(period)),
         format!(
             "The emails go to {}, at the addresses in this list, and to anyone who gets their copies.",
             request.count(count, "customer")

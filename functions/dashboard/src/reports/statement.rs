@@ -108,7 +108,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
 
 fn send_dialog(request: &DashboardRequest, address: &Email, period: Period) -> Dialog {
     let consequences = Consequences::new(
-        format!("The statement covers {} to {}.", request.day(period.from), request.day(period.to)),
+        format!("The statement covers {}.", request.period(period)),
         format!("It is emailed to {address}, and to anyone who gets copies of their emails."),
         "Reports do not change.",
     );

@@ -57,7 +57,7 @@ fn period_name(request: &DashboardRequest, period: Period) -> String {
     if starts_a_month && period.to == period.from.last_of_month() {
         return month_name(period.from);
     }
-    format!("{} to {}", request.day(period.from), request.day(period.to))
+    request.period(period)
 }
 
 fn month_name(day: Date) -> String {
