@@ -84,10 +84,7 @@ pub fn payment_table(
 ) -> Markup {
     let invoices: HashMap<_, _> = books.invoices.iter().map(|each| (&each.id, each)).collect();
     let applied_to = |payment: &Transaction| {
-        let allocations = match payment.net().is_positive() {
-            true => payment.allocations().unwrap_or_default(),
-            false => payment.taken_back(),
-        };
+        let allocations = payment.latest_shares();
         let known = allocations.iter().filter_map(|allocation| invoices.get(&allocation.invoice));
         let mut parts: Vec<String> = known.take(NAMED).map(|each| invoice_name(each)).collect();
         if allocations.len() > parts.len() {

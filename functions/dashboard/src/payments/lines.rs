@@ -97,11 +97,7 @@ fn invoice_ids(transaction: &Transaction) -> Vec<InvoiceId> {
     if let Some(id) = sole_invoice(transaction) {
         return vec![id.clone()];
     }
-    let shares = match transaction.net().is_positive() {
-        true => transaction.allocations().unwrap_or_default(),
-        false => transaction.taken_back(),
-    };
-    shares.into_iter().map(|share| share.invoice).collect()
+    transaction.latest_shares().into_iter().map(|share| share.invoice).collect()
 }
 
 /// The records that some rows name.

@@ -296,6 +296,14 @@ impl Transaction {
         taken
     }
 
+    /// The invoices that it is on, or once all its money has gone back, those that it was taken off.
+    pub fn latest_shares(&self) -> Vec<Allocation> {
+        match self.net().is_positive() {
+            true => self.allocations().unwrap_or_default(),
+            false => self.taken_back(),
+        }
+    }
+
     /// What is on no invoice.
     pub fn unallocated(&self) -> Money {
         let allocations = self.allocations().unwrap_or_default();
