@@ -96,6 +96,11 @@ async fn overdue<'a>(
         .partition(|invoice| held.contains(&invoice.id) || !invoice.payable().is_positive()))
 }
 
+/// An item for each of the first few.
+fn named(invoices: &[&Summary], item: impl Fn(&Summary) -> Markup) -> impl Iterator<Item = Markup> {
+    invoices.iter().take(NAMED).map(move |invoice| item(invoice))
+}
+
 fn and_more(count: usize) -> Option<Markup> {
     (count > NAMED).then(|| html! { span.small.muted { "and " (count - NAMED) " more" } })
 }
@@ -113,10 +118,7 @@ fn to_chase(request: &DashboardRequest, mut late: Vec<&Summary>) -> Option<Task>
         tone: Tone::Warn,
         heading: format!("Chase {}", request.count(late.len(), "overdue invoice")),
         button: Button::link("See overdue", request.url(OVERDUE)),
-        items: late
-            .iter()
-            .take(NAMED)
-            .map(|invoice| late_item(request, invoice))
+        items: named(&late, |invoice| late_item(request, invoice))
             .chain(and_more(late.len()))
             .collect(),
     })
@@ -130,12 +132,7 @@ fn waiting(request: &DashboardRequest, held: &[&Summary]) -> Option<Task> {
         tone: Tone::Neutral,
         heading: format!("Wait for {}", request.count(held.len(), "overdue invoice")),
         button: Button::link("See overdue", request.url(OVERDUE)),
-        items: held
-            .iter()
-            .take(NAMED)
-            .map(|invoice| late_item(request, invoice))
-            .chain([why])
-            .collect(),
+        items: named(held, |invoice| late_item(request, invoice)).chain([why]).collect(),
     })
 }
 
@@ -150,11 +147,7 @@ fn failed_payments(request: &DashboardRequest, invoices: &[&Summary]) -> Option<
         tone: Tone::Bad,
         heading: format!("{} failed", request.count(failed.len(), "payment")),
         button: Button::link("See invoices", request.url("/invoices?status=open&payment=failed")),
-        items: failed
-            .iter()
-            .take(NAMED)
-            .map(|invoice| item(request, invoice, "is still owed"))
-            .collect(),
+        items: named(&failed, |invoice| item(request, invoice, "is still owed")).collect(),
     })
 }
 
@@ -164,7 +157,7 @@ fn drafts(request: &DashboardRequest, invoices: &[&Summary]) -> Option<Task> {
     };
     let mut drafts: Vec<_> = invoices.iter().copied().filter(is_waiting).collect();
     drafts.sort_by_key(|draft| Reverse(draft.stamps.modified.at));
-    let row = |draft: &&Summary| {
+    let row = |draft: &Summary| {
         let saved = request.who.location.zone.day(draft.stamps.modified.at);
         item(request, draft, &format!("saved {}", request.day(saved)))
     };
@@ -173,7 +166,7 @@ fn drafts(request: &DashboardRequest, invoices: &[&Summary]) -> Option<Task> {
         tone: Tone::Neutral,
         heading: format!("Finish {}", request.count(drafts.len(), "draft")),
         button: Button::link("See drafts", request.url("/invoices?status=draft")),
-        items: drafts.iter().take(NAMED).map(row).chain(and_more(drafts.len())).collect(),
+        items: named(&drafts, row).chain(and_more(drafts.len())).collect(),
     })
 }
 

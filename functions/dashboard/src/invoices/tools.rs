@@ -32,6 +32,11 @@ impl Tools<'_> {
             && self.invoice.allows(action, &self.request.who.location, self.request.today())
     }
 
+    /// Neither sent nor scheduled.
+    fn is_unsent(&self) -> bool {
+        self.invoice.sent_at.is_none() && self.invoice.send_later.is_none()
+    }
+
     /// A form that was refused stays, so that what was typed is not lost.
     fn offer(&self, dialog: Dialog, is_allowed: bool) -> Dialog {
         let was_refused = dialog.is_open();
@@ -41,8 +46,8 @@ impl Tools<'_> {
     pub fn markup(&self) -> Markup {
         let Self { request, invoice, .. } = self;
         let can_send = request.is_staff() && send::check(request, invoice).is_ok();
-        let is_unsent = invoice.sent_at.is_none() && invoice.send_later.is_none();
-        let is_sending_next = can_send && is_unsent && (invoice.is_owed() || !invoice.was_issued());
+        let is_sending_next =
+            can_send && self.is_unsent() && (invoice.is_owed() || !invoice.was_issued());
         let send_url = request.url(path(invoice, "send"));
         let record_weight =
             if invoice.is_owed() && !is_sending_next { Weight::Primary } else { Weight::Secondary };
@@ -92,8 +97,7 @@ impl Tools<'_> {
 
     /// One that was never sent has "Review and send" in that button's place.
     fn remind_unsent(&self) -> Dialog {
-        let is_unsent = self.invoice.sent_at.is_none() && self.invoice.send_later.is_none();
-        self.remind().only_if(self.allows(Action::Remind) && is_unsent)
+        self.remind().only_if(self.allows(Action::Remind) && self.is_unsent())
     }
 
     fn remind(&self) -> Dialog {
