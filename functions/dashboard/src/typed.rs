@@ -1,26 +1,25 @@
 //! What people type into a search box.
 
+use rust_decimal::Decimal;
 use shared::domain::amount_text;
 use shared::domain::money::Amount;
 
 /// Whether the text is that amount, such as `1200`, `1,200` or `$1,200.00`. A minus sign is ignored,
 /// and a whole number stands for any cents.
 pub fn is_amount(typed: &str, amount: Amount) -> bool {
-    let is_meant = |text: &str| {
-        let read = amount_text::typed(text, amount.currency);
-        read.is_ok_and(|value| {
-            let wanted = amount.decimal().abs();
-            value.abs() == wanted
-                || (value.scale() == 0 && !value.is_zero() && value.abs() == wanted.trunc())
-        })
+    let wanted = amount.decimal().abs();
+    let is_wanted = |value: Decimal| {
+        value.abs() == wanted
+            || (value.scale() == 0 && !value.is_zero() && value.abs() == wanted.trunc())
     };
+    let is_meant = |text: &str| amount_text::typed(text, amount.currency).is_ok_and(is_wanted);
     match amount_text::typed(typed, amount.currency) {
         // A form must not guess what `1,200` means. A search can try both readings.
         Err(amount_text::AmountTextError::Ambiguous) => {
             is_meant(&typed.replace([',', '.'], ""))
                 || (amount.currency.decimals() == 3 && is_meant(&typed.replace(',', ".")))
         }
-        _ => is_meant(typed),
+        read => read.is_ok_and(is_wanted),
     }
 }
 

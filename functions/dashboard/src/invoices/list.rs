@@ -74,7 +74,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let counts = |invoice: &Summary| {
         status != Status::All || !matches!(invoice.lifecycle, Lifecycle::Draft | Lifecycle::Void)
     };
-    listed().filter(|invoice| counts(invoice)).for_each(|invoice| totals.add(&request, invoice));
+    listed().filter(|invoice| counts(invoice)).for_each(|invoice| totals.add(invoice, today));
     let has_uncounted = listed().any(|invoice| !counts(invoice));
 
     if rows.iter().all(|invoice| invoice.deleted) {

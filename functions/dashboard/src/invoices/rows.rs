@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use jiff::civil::Date;
 use maud::{Markup, html};
 use render::status::{self, Badge};
 use shared::domain::calendar::days_between;
@@ -32,11 +33,11 @@ struct Sum {
 pub struct Totals(BTreeMap<Currency, Sum>);
 
 impl Totals {
-    pub fn add(&mut self, request: &DashboardRequest, invoice: &Summary) {
+    pub fn add(&mut self, invoice: &Summary, today: Date) {
         let sum = self.0.entry(invoice.currency).or_default();
         sum.count += 1;
         sum.total += invoice.account.total;
-        if is_owed(invoice, request.today()) {
+        if is_owed(invoice, today) {
             sum.owed += invoice.account.remaining();
         }
     }
