@@ -113,6 +113,9 @@ fn tag_at_start(text: &str) -> Option<(String, &str)> {
     // Word's own elements, such as `<o:p>`, come along when text is pasted from it.
     let is_from_word = ["o:", "v:", "w:"].iter().any(|prefix| name.starts_with(prefix));
     let is_element = [BLOCKS, DIVIDERS, OTHER_ELEMENTS].iter().any(|list| is_among(&name, list));
+    if is_element || is_from_word {
+        return Some((name, source));
+    }
     // Any other element gives itself away by an attribute, or by how it is closed.
     let is_closed = source.starts_with("</")
         || source.ends_with("/>")
@@ -121,7 +124,7 @@ fn tag_at_start(text: &str) -> Option<(String, &str)> {
         !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || ":-".contains(c));
     let looks_like_one =
         has_tag_name && (is_closed || source.contains("=\"") || source.contains("='"));
-    (is_element || is_from_word || looks_like_one).then_some((name, source))
+    looks_like_one.then_some((name, source))
 }
 
 fn end_of_tag(text: &str) -> Option<usize> {
