@@ -1,5 +1,5 @@
 // The editor's lines, pickers and preview. No amount is computed here: the server says each.
-/* global all, one, inputs, picker, findCustomers */
+/* global all, debounced, one, inputs, picker, findCustomers */
 
 /** How long the user must have stopped typing before the server is asked, in milliseconds. */
 const PAUSE = 300;
@@ -19,8 +19,6 @@ function keepPreviewCurrent(form) {
   });
   const kinds = all("[data-document]", form);
   let kind = "page";
-  let timer = 0;
-  let latestRequest = 0;
 
   /** @type {(...reason: (string | Node)[]) => void} */
   const sayStale = (...reason) => {
@@ -72,8 +70,7 @@ function keepPreviewCurrent(form) {
     showDocument(answer);
   };
 
-  /** @type {(request: number) => Promise<void>} */
-  const refresh = async (request) => {
+  const refresh = debounced(async (isLatest) => {
     const body = new FormData(form);
     body.delete("files");
     body.set("do", "preview");
@@ -82,7 +79,7 @@ function keepPreviewCurrent(form) {
     const html = answer?.ok ? await answer.text().catch(() => "") : "";
     await frameLoaded;
     // An answer that arrives after a later change is out of date.
-    if (request !== latestRequest) return;
+    if (!isLatest()) return;
     form.toggleAttribute("data-waiting", false);
     if (answer?.status === 401 || answer?.redirected) {
       const href = one("[data-editor]").dataset.signIn;
@@ -91,13 +88,12 @@ function keepPreviewCurrent(form) {
     }
     if (!html) return giveUp(answer ? "It could not be made. Change something to try again." : "Check your connection.");
     show(new DOMParser().parseFromString(html, "text/html"), body);
-  };
+  });
 
   /** @type {(delay: number) => void} */
   const refreshIn = (delay) => {
-    clearTimeout(timer);
     form.toggleAttribute("data-waiting", true);
-    timer = window.setTimeout(refresh, delay, ++latestRequest);
+    refresh(delay);
   };
 
   const markKind = () => kinds.forEach((button) => (button.ariaPressed = `${button.dataset.document === kind}`));

@@ -1,27 +1,25 @@
 // An email's preview follows the form that words it, or says that it is out of date.
-/* global all, one */
+/* global all, debounced, one */
 
 for (const form of /** @type {HTMLFormElement[]} */ (all("form:has([formtarget=preview]):not([data-editor] *)"))) {
   const frame = /** @type {HTMLIFrameElement} */ (document.querySelector("iframe[name=preview]"));
   const buttons = /** @type {HTMLButtonElement[]} */ (all("[formtarget=preview]", form));
-  let timer = 0;
-  let latestRequest = 0;
+  let chosen = buttons[0];
 
-  /** @type {(button: HTMLButtonElement, request: number) => Promise<void>} */
-  const refresh = async (button, request) => {
-    const body = new FormData(form, button);
-    const answer = await fetch(button.getAttribute("formaction") ?? form.action, { method: "POST", body, redirect: "error" }).catch(() => null);
+  const refresh = debounced(async (isLatest) => {
+    const body = new FormData(form, chosen);
+    const answer = await fetch(chosen.getAttribute("formaction") ?? form.action, { method: "POST", body, redirect: "error" }).catch(() => null);
     const html = answer?.ok ? await answer.text().catch(() => "") : "";
-    if (request !== latestRequest) return;
+    if (!isLatest()) return;
     const shown = html ? frame.contentDocument : null;
     if (shown) shown.documentElement.innerHTML = html;
     one("[data-stale]").hidden = Boolean(shown);
-  };
+  });
 
   /** @type {(button: HTMLButtonElement, delay: number) => void} */
   const refreshIn = (button, delay) => {
-    clearTimeout(timer);
-    timer = window.setTimeout(refresh, delay, button, ++latestRequest);
+    chosen = button;
+    refresh(delay);
   };
 
   form.addEventListener("input", ({ target }) => {

@@ -1,9 +1,24 @@
 // Conveniences on every screen, all of which work without them.
 /* global all, one */
-/* exported inputs */
+/* exported inputs, debounced */
 
 /** @type {(within: ParentNode) => HTMLInputElement[]} */
 const inputs = (within) => /** @type {HTMLInputElement[]} */ (all("input, textarea", within));
+
+/**
+ * Runs `work` after a delay, unless it is asked for again meanwhile. While `work` waits for the
+ * server, `isLatest` tells it whether it has been asked for again since.
+ * @type {(work: (isLatest: () => boolean) => Promise<void>) => (delay: number) => void}
+ */
+function debounced(work) {
+  let timer = 0;
+  let latestRequest = 0;
+  return (delay) => {
+    clearTimeout(timer);
+    const request = ++latestRequest;
+    timer = window.setTimeout(() => work(() => request === latestRequest), delay);
+  };
+}
 
 // A reload or a step back to a refused form then fetches its screen, and does not post again.
 if (one("[data-posted]")) history.replaceState(null, "", location.href);

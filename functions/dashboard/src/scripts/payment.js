@@ -1,5 +1,5 @@
 // The form that divides a payment. No amount is computed here.
-/* global all, inputs */
+/* global all, debounced, inputs */
 
 /**
  * Shows how the server would divide a payment. Until the user ticks or unticks an invoice, all of
@@ -13,8 +13,6 @@ function divide(form, split) {
   });
   const outcome = all("[data-outcome]", split)[0];
   let ticksByItself = rows.every((row) => row.pay.checked);
-  let timer = 0;
-  let latestRequest = 0;
 
   /** @type {(source: ParentNode) => void} */
   const show = (source) => {
@@ -31,16 +29,15 @@ function divide(form, split) {
     outcome.innerHTML = all("[data-outcome]", source)[0].innerHTML;
   };
 
-  /** @type {(request: number) => Promise<void>} */
-  const refresh = async (request) => {
+  const refresh = debounced(async (isLatest) => {
     const body = new FormData(form);
     body.set("do", "preview");
     const answer = await fetch(form.action, { method: "POST", body }).catch(() => null);
     const html = answer?.ok && !answer.redirected ? await answer.text() : "";
-    if (request !== latestRequest) return;
+    if (!isLatest()) return;
     if (html) show(new DOMParser().parseFromString(html, "text/html"));
     else outcome.textContent = "The amounts above are out of date. Check your connection, and type again.";
-  };
+  });
 
   form.addEventListener("formdata", ({ formData }) => {
     if (ticksByItself) for (const { pay } of rows) formData.set(pay.name, "1");
@@ -54,8 +51,7 @@ function divide(form, split) {
       amount.value = "";
       writeOff.checked = false;
     }
-    clearTimeout(timer);
-    timer = window.setTimeout(refresh, 150, ++latestRequest);
+    refresh(150);
   });
   for (const button of all("[data-without-script]", form)) button.hidden = true;
   show(split);
