@@ -2,9 +2,12 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
+import { after } from "node:test";
 
 import axe from "axe-core";
 import { chromium } from "playwright-core";
+
+import { startSandbox } from "./sandbox.js";
 
 export const WIDTHS = { phone: { width: 360, height: 740 }, desktop: { width: 1280, height: 800 } };
 
@@ -18,6 +21,16 @@ export const LOOKS = [["phone", "dark"], ["desktop", "light"], ["phone", "light"
 export function launch() {
   const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
   return chromium.launch({ executablePath, args: ["--disable-background-networking", "--disable-quic"] });
+}
+
+// Both last until the tests of the calling file have ended.
+export async function sandboxAndBrowser(...sandboxArguments) {
+  const [sandbox, browser] = await Promise.all([startSandbox(...sandboxArguments), launch()]);
+  after(async () => {
+    await browser.close();
+    await sandbox.stop();
+  });
+  return { sandbox, browser };
 }
 
 // A page that fails its test if it asks another host for anything, breaks its own policy, or throws.

@@ -1,22 +1,12 @@
 // The dashboard in real Chromium, as a new user meets it. Back and reload follow each action.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 
-import { LOOKS, guardedPage, inspect, launch } from "./chromium.js";
+import { LOOKS, guardedPage, inspect, sandboxAndBrowser } from "./chromium.js";
 import { file, hands, mailTo, mailedLink, openOffice } from "./office.js";
-import { startSandbox } from "./sandbox.js";
 
-let sandbox, browser;
-
-before(async () => {
-  [sandbox, browser] = await Promise.all([startSandbox("Unused"), launch()]);
-});
-
-after(async () => {
-  await browser?.close();
-  await sandbox?.stop();
-});
+const { sandbox, browser } = await sandboxAndBrowser("Unused");
 
 for (const { name: looks, viewport, colorScheme } of LOOKS.slice(0, 2)) {
   test(`from signing in to the aging, ${looks}`, async (t) => {

@@ -1,21 +1,11 @@
 // The editor in real Chromium: by keyboard, without its script, and when things go wrong around it.
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 
-import { WIDTHS, guardedPage, inspect, launch } from "./chromium.js";
+import { WIDTHS, guardedPage, inspect, sandboxAndBrowser } from "./chromium.js";
 import { hands, mailTo, mailedLink, openOffice } from "./office.js";
-import { startSandbox } from "./sandbox.js";
 
-let sandbox, browser;
-
-before(async () => {
-  [sandbox, browser] = await Promise.all([startSandbox("Unused"), launch()]);
-});
-
-after(async () => {
-  await browser?.close();
-  await sandbox?.stop();
-});
+const { sandbox, browser } = await sandboxAndBrowser("Unused");
 
 const office = (t, name, options) => openOffice(t, browser, sandbox, name, { viewport: WIDTHS.desktop, ...options });
 const total = (page, amount) => page.locator("[data-part=totals]").getByRole("row", { name: `Total ${amount}`, exact: true }).waitFor();

@@ -1,22 +1,12 @@
 // Every screen of the dashboard in real Chromium, over the demo's year and with no data.
 // Each gets two of the four looks with data and the other two without. EVERY_LOOK=1 gives each all four.
 import assert from "node:assert/strict";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 
-import { LOOKS, guardedPage, inspect, launch } from "./chromium.js";
+import { LOOKS, guardedPage, inspect, sandboxAndBrowser } from "./chromium.js";
 import { hands, openOffice } from "./office.js";
-import { startSandbox } from "./sandbox.js";
 
-let sandbox, browser;
-
-before(async () => {
-  [sandbox, browser] = await Promise.all([startSandbox("Unused", "--demo"), launch()]);
-});
-
-after(async () => {
-  await browser?.close();
-  await sandbox?.stop();
-});
+const { sandbox, browser } = await sandboxAndBrowser("Unused", "--demo");
 
 const under = (parent, names) => names.map((name) => `${parent}/${name}`);
 const SCREENS = [
