@@ -549,6 +549,15 @@ Resources:
         Recurring:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/recurringinvoices/{id}"}
+        Quotes:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quotes"}
+        Quote:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quotes/{id}"}
+        QuoteAction:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quotes/{id}/{proxy+}"}
 
   FilesFunction:
     Type: AWS::Serverless::Function
@@ -799,6 +808,12 @@ Resources:
         ApiXml:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quickinvoices/{id}/xml"}
+        QuotePdf:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/quotes/{id}/pdf"}
+        PublicQuotePdf:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quote/{id}/quote.pdf"}
         Receipt:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/transactions/{id}/pdf"}
@@ -828,13 +843,16 @@ Resources:
                 - dynamodb:BatchGetItem
                 - dynamodb:Query
                 - dynamodb:PutItem
+                - dynamodb:DeleteItem
                 - dynamodb:ConditionCheckItem
               Resource: !Sub ${TableArn.Value}*
+            # The invoice of an accepted quote may use up its customer's credit, which reads the lists.
             - Effect: Allow
               Action: s3:GetObject
               Resource:
                 - !Sub ${BucketArn.Value}/files/*
                 - !Sub ${BucketArn.Value}/logos/*
+                - !Sub ${BucketArn.Value}/snapshots/*
             - Effect: Allow
               Action: s3:ListBucket
               Resource: !GetAtt BucketArn.Value
@@ -857,6 +875,15 @@ Resources:
         Action:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/quickinvoice/{id}/{proxy+}"}
+        QuoteParent:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quote"}
+        Quote:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quote/{id}"}
+        QuoteAction:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/quote/{id}/{proxy+}"}
 
   DashboardFunction:
     Type: AWS::Serverless::Function

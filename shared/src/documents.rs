@@ -29,6 +29,7 @@ impl Document {
         let mut receipt = None;
         let letterhead = match &mut content {
             DocumentBody::Statement(_) => None,
+            DocumentBody::Quote(quote) => quote.letterhead.clone(),
             DocumentBody::AccountReceipt(receipt) => Some(receipt.letterhead.clone()),
             DocumentBody::Invoice(invoice) | DocumentBody::Revision(invoice) => {
                 if invoice.upgrade == Upgrade::Needed {
@@ -60,6 +61,11 @@ impl Document {
                 seller = location.party();
                 buyer = receipt.buyer.clone();
                 language = receipt.language;
+            }
+            DocumentBody::Quote(quote) => {
+                seller = location.party();
+                buyer = quote.buyer();
+                language = quote.language(&location);
             }
             DocumentBody::Statement(statement) => {
                 seller = location.party();
@@ -95,6 +101,17 @@ impl Document {
             DocumentBody::Invoice(invoice) | DocumentBody::Revision(invoice) => {
                 ("invoice", invoice.details.shown_number().cloned())
             }
+            DocumentBody::Quote(quote) if quote.revision > 1 => {
+                let word = self.language.text("revision");
+                (
+                    "quote",
+                    quote
+                        .number
+                        .as_ref()
+                        .map(|number| format!("{number} {word} {}", quote.revision)),
+                )
+            }
+            DocumentBody::Quote(quote) => ("quote", quote.number.clone()),
             DocumentBody::CreditNote(_, note) => ("credit_note", Some(note.number.clone())),
             DocumentBody::Receipt(invoice, payment) => {
                 let place = self.receipt.as_ref().map_or(1, |receipt| receipt.place);

@@ -103,10 +103,8 @@ pub async fn history(app: &App, invoice: &Invoice) -> Result<Vec<HistoryItem>> {
     }
     let mails = invoice_mail(app, &invoice.location, &invoice.id, &Query::default()).await?;
     for mail in mails.rows {
-        let outcome = mail.outcome.name().replace('_', " ");
-        let text = format!("Mail to {} ({outcome}): {}", mail.to, mail.subject);
         let audit = Audit { at: mail.at, by: Actor::System };
-        let item = HistoryItem::new(invoice, audit, Description::plain("mail", &text));
+        let item = HistoryItem::new(invoice, audit, Description::plain("mail", &mail.sentence()));
         items.push(HistoryItem { mail: Some(MailEntry::clone(&mail)), ..item });
     }
     let views = views_of(app, std::slice::from_ref(invoice)).await?;
@@ -225,6 +223,7 @@ pub fn field_name(path: &str) -> String {
         "cc_emails" | "own_cc_emails" => "copies".into(),
         "reminders_paused_until" => "promised date".into(),
         "disputed" => "dispute".into(),
+        "installments" | "installment_plan" => "payment schedule".into(),
         name => name.replace('_', " "),
     }
 }

@@ -53,6 +53,8 @@ pub mod payments;
 
 pub mod recurring;
 
+pub mod quotes;
+
 pub mod imports;
 
 pub mod reports;
@@ -69,6 +71,8 @@ pub mod archives;
 pub mod mail;
 
 pub mod history;
+
+pub mod quote_history;
 
 pub mod reach;
 

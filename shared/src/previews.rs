@@ -1,4 +1,4 @@
-//! Hands an invoice that is not saved to the function that makes PDFs, through the bucket.
+//! Hands an invoice or a quote that is not saved to the function that makes PDFs, through the bucket.
 
 use std::sync::Arc;
 
@@ -7,6 +7,7 @@ use domain::invoice::Invoice;
 use domain::language::Language;
 use domain::location::Location;
 use domain::party::Party;
+use domain::quote::Quote;
 use serde::{Deserialize, Serialize};
 
 use crate::access::Staff;
@@ -19,17 +20,30 @@ use crate::{App, Error, Missing, Result, Urls};
 
 /// It lives for minutes, so it has no format: one that a new release cannot read is asked for again.
 #[derive(Serialize, Deserialize)]
-pub struct InvoicePreview {
-    invoice: Invoice,
+pub struct DocumentPreview {
+    location: LocationId,
+    unsaved: Unsaved,
     /// The customer may not be saved either.
     buyer: Party,
     language: Language,
 }
 
-impl InvoicePreview {
-    /// `app` is the dry run that has made the invoice. A PDF can be kept and passed on, so it says
-    /// that it is a draft. Unless `has_number`, its number is not given out yet, and is left off.
-    pub async fn of(
+#[derive(Serialize, Deserialize)]
+enum Unsaved {
+    Invoice(Box<Invoice>),
+    Quote(Box<Quote>),
+}
+
+/// A PDF can be kept and passed on, so it says that it is a draft.
+fn marked_as_draft(number: Option<String>, language: Language) -> String {
+    let mark = language.text("badge.draft").to_uppercase();
+    number.map_or(mark.clone(), |number| format!("{number} ({mark})"))
+}
+
+impl DocumentPreview {
+    /// `app` is the dry run that has made the invoice. Unless `has_number`, its number is not
+    /// given out yet, and is left off.
+    pub async fn of_invoice(
         app: &App,
         urls: &Urls,
         staff: &Staff,
@@ -39,16 +53,23 @@ impl InvoicePreview {
         let content = DocumentBody::Invoice(Box::new(invoice.clone()));
         let Document { buyer, language, .. } =
             Document::gather(app, urls, staff.location.clone(), content).await?;
-        let mark = language.text("badge.draft").to_uppercase();
         let number = invoice.details.number.take().filter(|_| has_number);
-        invoice.details.number =
-            Some(number.map_or(mark.clone(), |number| format!("{number} ({mark})")));
-        Ok(Self { invoice, buyer, language })
+        invoice.details.number = Some(marked_as_draft(number, language));
+        let location = staff.location.id.clone();
+        Ok(Self { location, unsaved: Unsaved::Invoice(invoice.into()), buyer, language })
+    }
+
+    /// The same for a quote.
+    pub fn of_quote(staff: &Staff, mut quote: Quote, has_number: bool) -> Self {
+        let language = quote.language(&staff.location);
+        quote.number = Some(marked_as_draft(quote.number.take().filter(|_| has_number), language));
+        let location = staff.location.id.clone();
+        Self { location, buyer: quote.buyer(), unsaved: Unsaved::Quote(quote.into()), language }
     }
 
     /// Returns the id under which its location can fetch it.
     pub async fn keep(&self, app: &App) -> Result<FileId> {
-        let location = &self.invoice.location;
+        let location = &self.location;
         let id: FileId = app.new_id();
         let object = object_id(location, &id);
         let json =
@@ -68,10 +89,13 @@ pub async fn kept_preview(
 ) -> Result<Document> {
     let json = app.files.get(&objects::preview(&object_id(&location.id, id))).await?;
     let kept = json.and_then(|json| serde_json::from_slice(&json).ok());
-    let InvoicePreview { invoice, buyer, language } =
+    let DocumentPreview { unsaved, buyer, language, .. } =
         kept.ok_or(Error::NotFound(Missing::Document))?;
-    let document =
-        Document::gather(app, urls, location, DocumentBody::Invoice(invoice.into())).await?;
+    let content = match unsaved {
+        Unsaved::Invoice(invoice) => DocumentBody::Invoice(invoice),
+        Unsaved::Quote(quote) => DocumentBody::Quote(quote),
+    };
+    let document = Document::gather(app, urls, location, content).await?;
     Ok(Document { buyer, language, ..document })
 }
 

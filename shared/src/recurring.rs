@@ -23,6 +23,8 @@ pub struct CreateRecurring {
     pub invoice: InvoicePatch,
     /// Mail each invoice when it is issued.
     pub send: bool,
+    /// Make drafts, for someone to review and send.
+    pub makes_drafts: bool,
 }
 
 /// What is left out stays as it is. The currency never changes.
@@ -31,6 +33,7 @@ pub struct EditRecurring {
     pub schedule: SchedulePatch,
     pub invoice: InvoicePatch,
     pub send: Option<bool>,
+    pub makes_drafts: Option<bool>,
     /// The version that the sender saw. If the series has another by now, the edit is refused.
     pub seen_version: Option<u64>,
 }
@@ -69,6 +72,7 @@ pub async fn create_recurring(
         template,
         total,
         send: command.send,
+        makes_drafts: command.makes_drafts,
         period: 0,
         issued: 0,
         latest: None,
@@ -100,7 +104,8 @@ pub async fn edit_recurring(
     }
     let (template, total) = checked_template(tx, staff, content, problems)?;
     let send = command.send.unwrap_or(before.send);
-    let mut series = Recurring { template, total, send, ..before.value.clone() };
+    let makes_drafts = command.makes_drafts.unwrap_or(before.makes_drafts);
+    let mut series = Recurring { template, total, send, makes_drafts, ..before.value.clone() };
     command.schedule.apply(&mut series.schedule);
 
     let was_running = before.next_date().is_some();
@@ -190,15 +195,16 @@ async fn issue_for_day(
 ) -> Result<Option<Invoice>> {
     let mut new = series.invoice(tx.new_id(), day, location);
     let details = &mut new.content.details;
-    if let Some(contact) =
-        surviving_contact(tx, &location.id, details.parties.contact.as_ref()).await?
-    {
+    let contact = surviving_contact(tx, &location.id, details.parties.contact.as_ref()).await?;
+    if let Some(contact) = &contact {
         if contact.deleted {
             return Ok(None);
         }
-        details.address_to(Some(&contact));
-        details.delivery.follow_or_adopt(&contact);
+        details.address_to(Some(contact));
+        details.delivery.follow_or_adopt(contact);
     }
+    let language = details.payer_language(contact.as_ref(), location);
+    series.name_period(&mut new.content, language);
     let audit = tx.audit(Actor::System);
     tx.mark_as_bulk();
     add_invoice(tx, location, new, &audit).await.map(Some)

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use domain::ids::{AttemptId, CreditNoteId, FileId, InvoiceId, LocationId, TransactionId};
+use domain::ids::{AttemptId, CreditNoteId, FileId, InvoiceId, LocationId, QuoteId, TransactionId};
 use domain::location::Location;
 use url::Url;
 
@@ -68,6 +68,15 @@ impl Urls {
 
     pub fn receipt(&self, invoice: &InvoiceId, payment: &TransactionId) -> String {
         self.at(format_args!("/quickinvoice/{invoice}/documents/{payment}/receipt.pdf"))
+    }
+
+    pub fn quote_page(&self, quote: &QuoteId) -> String {
+        self.at(format_args!("/quote/{quote}"))
+    }
+
+    /// `name` is `accept`, `decline` or `quote.pdf`.
+    pub fn quote_action(&self, quote: &QuoteId, name: &str) -> String {
+        format!("{}/{name}", self.quote_page(quote))
     }
 
     pub fn stripe_webhook(&self, location: &LocationId) -> String {

@@ -9,6 +9,7 @@ mod description;
 mod door_keys;
 mod failed_jobs;
 mod gateway;
+mod items;
 mod locations;
 mod mail_log;
 mod postbacks;
@@ -28,6 +29,7 @@ pub fn routes() -> Routes {
         door_keys::routes,
         gateway::routes,
         tags::routes,
+        items::routes,
         settings::routes,
         chart_of_accounts::routes,
         blacklist::routes,

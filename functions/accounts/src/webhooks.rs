@@ -9,7 +9,7 @@ use serde_json::json;
 use shared::Tx;
 use shared::access::Owner;
 use shared::domain::limits;
-use shared::hooks::webhooks::{self, Webhook, event_name};
+use shared::hooks::webhooks::{self, Webhook};
 use shared::hooks::{delete_endpoint, find_endpoint, list_endpoints};
 use web::input::readers::Whole;
 use web::input::{Body, Mode};
@@ -23,8 +23,10 @@ pub fn routes() -> Routes {
     let all = "/v2/webhooks";
     let one = "/v2/webhooks/{id}";
     let fields = WebhookFields::TABLE;
-    let create_op =
-        Op::post(all, "Post signed invoice events to your server, and show the secret once");
+    let create_op = Op::post(
+        all,
+        "Post signed events of invoices and quotes to your server, and show the secret once",
+    );
     let rotate_op = Op::post("/v2/webhooks/{id}/rotatesecret", "Replace a webhook's secret");
     Routes::default()
         .write(create_op.for_owners().takes(fields).creates(&WEBHOOK), create)
@@ -70,7 +72,7 @@ fn to_json(request: &PublicRequest, webhook: &Webhook) -> Json {
     let mut json = WEBHOOK.json(webhook, &request.urls);
     json.set(
         "events",
-        webhook.events.iter().map(|event| Json::text(event_name(*event))).collect::<Json>(),
+        webhook.events.iter().map(|event| Json::text(event.name())).collect::<Json>(),
     );
     json
 }

@@ -59,6 +59,11 @@ impl From<Field> for Spot {
             | Field::Transaction
             | Field::TransactionKey
             | Field::SeriesInvoice
+            | Field::Installments
+            | Field::Installment(..)
+            | Field::Quote(_)
+            | Field::QuoteNumberFormat
+            | Field::ItemCode
             | Field::ClosedThrough
             | Field::PaymentProduct => return Self::Form,
             Field::Version => "seen",

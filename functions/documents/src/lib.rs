@@ -31,6 +31,7 @@ fn payer_routes() -> Routes {
     Routes::default()
         .page(Method::GET, "/quickinvoice/{id}/invoice.pdf", payer::invoice)
         .page(Method::GET, "/quickinvoice/{id}/invoice.xml", payer::invoice)
+        .page(Method::GET, "/quote/{id}/quote.pdf", payer::quote)
         .page(Method::GET, credit_note_pdf, payer::credit_note)
         .page(Method::GET, credit_note_xml, payer::credit_note)
         .page(Method::GET, "/quickinvoice/{id}/documents/{document}/receipt.pdf", payer::receipt)
@@ -40,11 +41,14 @@ fn api_routes() -> Routes {
     let invoice = Op::get("/v2/quickinvoices/{id}/pdf", "An invoice's PDF, also a draft's");
     let e_invoice =
         Op::get("/v2/quickinvoices/{id}/xml", "An invoice's e-invoice, or what it needs");
+    let quote = Op::get("/v2/quotes/{id}/pdf", "A quote's PDF, also a draft's")
+        .options(&[("revision", "From 1. By default the latest.")]);
     let receipt = Op::get("/v2/transactions/{id}/pdf", "A payment's receipt");
     let statement = Op::get("/v2/reports/statement.pdf", "A customer's statement");
     Routes::default()
         .api(invoice.options(REVISION).downloads(PDF), merchant::invoice)
         .api(e_invoice.options(REVISION).downloads("application/xml"), merchant::e_invoice)
+        .api(quote.downloads(PDF), merchant::quote)
         .api(receipt.downloads(PDF), merchant::receipt)
         .api(statement.options(STATEMENT_OF).downloads(PDF), merchant::statement)
 }
@@ -54,6 +58,7 @@ fn dashboard_routes() -> Routes {
         .page(Method::GET, "/dashboard/documents/statement.pdf", merchant::from_dashboard)
         .page(Method::GET, "/dashboard/documents/{id}/invoice.pdf", merchant::from_dashboard)
         .page(Method::GET, "/dashboard/documents/{id}/preview.pdf", merchant::from_dashboard)
+        .page(Method::GET, "/dashboard/documents/{id}/quote.pdf", merchant::from_dashboard)
         .page(Method::GET, "/dashboard/documents/{id}/receipt.pdf", merchant::from_dashboard)
 }
 

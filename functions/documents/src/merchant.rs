@@ -8,6 +8,7 @@ use shared::documents::{Document, DocumentBody, receipt_of};
 use shared::invoices::find_invoice;
 use shared::invoices::revisions::invoice_as_issued;
 use shared::previews::kept_preview;
+use shared::quotes::{find_quote, quote_as_issued};
 use shared::{Error, reports};
 use ui::session;
 use web::input::readers::Whole;
@@ -36,6 +37,10 @@ pub async fn e_invoice(request: ApiRequest) -> Answer {
     })
 }
 
+pub async fn quote(request: ApiRequest) -> Answer {
+    quote_pdf(&request).await
+}
+
 pub async fn statement(request: ApiRequest) -> Answer {
     statement_pdf(&request).await
 }
@@ -44,7 +49,7 @@ pub async fn receipt(request: ApiRequest) -> Answer {
     receipt_pdf(&request).await
 }
 
-/// A statement, a receipt, an invoice or the editor's preview, as the path says.
+/// A statement, a receipt, an invoice, a quote or the editor's preview, as the path says.
 pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap, uri: Uri) -> Answer {
     let token = session::token(&headers).unwrap_or_default();
     let caller = match authenticate_session(&request.app, token).await {
@@ -58,6 +63,8 @@ pub async fn from_dashboard(request: PublicRequest, headers: HeaderMap, uri: Uri
         statement_pdf(&request).await
     } else if request.path.ends_with("preview.pdf") {
         preview_pdf(&request).await
+    } else if request.path.ends_with("quote.pdf") {
+        quote_pdf(&request).await
     } else if request.path.ends_with("receipt.pdf") {
         receipt_pdf(&request).await
     } else {
@@ -69,6 +76,22 @@ async fn preview_pdf(request: &AuthedRequest) -> Answer {
     let location = request.who.location.clone();
     let document = kept_preview(&request.app, &request.urls, location, &request.id("id")?).await?;
     Ok(pdf_response(&request.app, document).await?)
+}
+
+async fn quote_pdf(request: &AuthedRequest) -> Answer {
+    let mut quote = find_quote(&request.app, request.location(), &request.id("id")?).await?.value;
+    if let Some(number) = wanted_revision(request)? {
+        quote = quote_as_issued(&request.app, quote, number).await?;
+    }
+    let document = gather(request, DocumentBody::Quote(quote.into())).await?;
+    Ok(pdf_response(&request.app, document).await?)
+}
+
+fn wanted_revision(request: &AuthedRequest) -> Result<Option<u32>, ApiError> {
+    let mut errors = Errors::default();
+    let revision = request.parameter("revision", &Whole(1, u32::MAX), &mut errors);
+    errors.finish()?;
+    Ok(revision)
 }
 
 async fn receipt_pdf(request: &AuthedRequest) -> Answer {
@@ -90,10 +113,7 @@ async fn statement_pdf(request: &AuthedRequest) -> Answer {
 
 async fn invoice_document(request: &AuthedRequest) -> Result<Document, ApiError> {
     let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
-    let mut errors = Errors::default();
-    let revision = request.parameter("revision", &Whole(1, u32::MAX), &mut errors);
-    errors.finish()?;
-    let content = match revision {
+    let content = match wanted_revision(request)? {
         Some(number) => {
             DocumentBody::Revision(invoice_as_issued(&request.app, &invoice, number).await?.into())
         }

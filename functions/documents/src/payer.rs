@@ -1,4 +1,4 @@
-//! The documents behind a pay link.
+//! The documents behind a pay link, or a quote's link.
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
@@ -8,6 +8,7 @@ use shared::domain::invoice::Invoice;
 use shared::invoices::credit_notes::find_credit_note;
 use shared::invoices::public_invoice;
 use shared::payments::find_transaction;
+use shared::quotes::{PublicQuote, public_quote};
 use shared::{Error, Missing, Result};
 use ui::page::notice;
 use web::PublicRequest;
@@ -19,6 +20,17 @@ const NOT_FOUND: Error = Error::NotFound(Missing::Document);
 pub async fn invoice(request: PublicRequest) -> Response {
     let content_of = async |invoice| Ok(DocumentBody::Invoice(invoice));
     serve(&request, content_of).await.unwrap_or_else(error_page)
+}
+
+pub async fn quote(request: PublicRequest) -> Response {
+    let pdf = async {
+        let PublicQuote { quote, location } =
+            public_quote(&request.app, &request.id("id")?).await?;
+        let content = DocumentBody::Quote(quote.into());
+        let document = Document::gather(&request.app, &request.urls, location, content).await?;
+        pdf_response(&request.app, document).await
+    };
+    pdf.await.unwrap_or_else(error_page)
 }
 
 pub async fn credit_note(request: PublicRequest) -> Response {

@@ -1,6 +1,7 @@
 //! Credit notes.
 
-use paya::fields::credit_lines::{CreditLine, credited};
+use paya::fields::credit_lines::credited;
+use paya::fields::lines::LineFields;
 use paya::output::ListRequest;
 use paya::records::credit_note::{CREDIT_NOTE, json};
 use paya::{Answer, ApiError, ApiRequest, ApiRoutes, FieldErrors, NameFields, Op};
@@ -12,7 +13,7 @@ use shared::invoices::credit_notes::{
     Credit, Credited, credit_invoice, credit_notes_of, find_credit_note,
 };
 use shared::invoices::find_invoice;
-use web::input::readers::{AmountReader, Flag, List, RawAmount, Text, money};
+use web::input::readers::{AmountReader, Flag, List, Object, RawAmount, Text, money};
 use web::input::{Body, Mode};
 use web::{Json, Routes, input};
 
@@ -32,7 +33,7 @@ input! {
         /// With its tax, which is spread over what is left at each rate. Send either this or lines.
         amount: RawAmount = AmountReader;
         /// Lines of the invoice, each as just its id and perhaps a quantity, less their share of its discounts. Or else lines of its own, which include tax if the invoice's prices do.
-        lines: Vec<Json> = List(CreditLine, limits::LINES);
+        lines: Vec<Json> = List(Object(LineFields::TABLE), limits::LINES);
         reason: String = Text(0, 250);
         /// 1 mails it to the invoice's address.
         send_email: bool = Flag;

@@ -2,9 +2,9 @@
 
 use paya::output::kinds::*;
 use paya::output::{Extra, ListRequest, Shape};
+use paya::records::quote::actor;
 use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use serde_json::json;
-use shared::domain::audit::Actor;
 use shared::history::{HistoryItem, history};
 use shared::invoices::find_invoice;
 use web::output::ToCell;
@@ -30,11 +30,7 @@ static HISTORY_ITEM: Shape<HistoryItem> = Shape {
         "description": TEXT => &item.text;
         "amount": MONEY.or_null() => item.amount;
         "transaction_id": OPTIONAL_KEY => &item.transaction;
-        "actor": KEY => match item.audit.by {
-            Actor::User(_) => "user",
-            Actor::Payer => "payer",
-            Actor::System => "system",
-        };
+        "actor": KEY => actor(&item.audit.by);
         "created_user_id": OPTIONAL_KEY => item.audit.by.user();
         "created_ts": TIME => item.audit.at;
     },

@@ -1,8 +1,9 @@
-//! `/v2/quickinvoices`, with their credit notes, and `/v2/recurringinvoices`.
+//! `/v2/quickinvoices`, with their credit notes, `/v2/recurringinvoices` and `/v2/quotes`.
 
 mod actions;
 mod credit_notes;
 mod history;
+mod quotes;
 mod read;
 mod recurring;
 mod revisions;
@@ -37,6 +38,7 @@ pub fn routes() -> Routes {
         .merge(actions::routes())
         .merge(history::routes())
         .merge(credit_notes::routes())
+        .merge(quotes::routes())
         .merge(recurring::routes())
         .merge(revisions::routes())
         .merge(send::routes())

@@ -42,11 +42,16 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
         errors.remove("days_until_due");
     }
     let mut errors = FieldErrors::from(errors);
-    let invoice = invoice_fields.new_patch(&defaults, &mut errors);
+    let invoice = invoice_fields.new_patch(tx, &staff.location, &defaults, &mut errors).await?;
     let Some(schedule) = fields.schedule(defaults.days_to_pay) else {
         return Err(ApiError::Invalid(errors));
     };
-    let command = CreateRecurring { schedule, invoice, send: fields.send().unwrap_or(true) };
+    let command = CreateRecurring {
+        schedule,
+        invoice,
+        send: fields.send().unwrap_or(true),
+        makes_drafts: fields.makes_drafts(false),
+    };
 
     let names = [(Field::Lines, invoice_fields.items_field())];
     let dry_run = request.app.dry_run(|tx| Box::pin(create_recurring(tx, staff, &command)));
@@ -66,9 +71,10 @@ async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
     let command = EditRecurring {
         schedule: fields.schedule_patch(),
         invoice: invoice_fields
-            .update_patch(tx, &staff.location, &old.template.content(), &mut errors)
+            .update_patch(tx, &staff.location, &old.template.content(), &current, &mut errors)
             .await?,
         send: fields.send(),
+        makes_drafts: Some(fields.makes_drafts(old.makes_drafts)),
         seen_version: None,
     };
 

@@ -27,7 +27,9 @@ pub async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> An
     let (mut fields, mut errors) = InvoiceFields::read(body, Mode::Create)?;
     let defaults = invoice_defaults(tx, &staff.location, fields.customer().as_ref()).await?;
     let due_date = body.root_or_nothing(INVOICE.root)?.get("due_date");
-    if defaults.days_to_pay.is_some() && due_date.is_none_or(is_blank) {
+    let has_schedule = fields.installments.get().is_some_and(|parts| !parts.is_empty())
+        || errors.has("installments");
+    if (defaults.days_to_pay.is_some() || has_schedule) && due_date.is_none_or(is_blank) {
         errors.remove("due_date");
     }
     fields.check_together(Mode::Create, &staff.location, &mut errors);
@@ -36,7 +38,7 @@ pub async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> An
         errors.about("files", FILES_AS_PARTS);
     }
     let mut errors = FieldErrors::from(errors);
-    let mut patch = fields.new_patch(&defaults, &mut errors);
+    let mut patch = fields.new_patch(tx, &staff.location, &defaults, &mut errors).await?;
     defaults.fill_due_date(&mut patch);
     let command = CreateInvoice {
         patch,
@@ -83,7 +85,8 @@ pub async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> An
     let current = find_invoice(tx, request.location(), &id).await?;
     let mut errors = Errors::default();
     let sent = body.root(INVOICE.root, &mut errors)?;
-    let changed = without_echo(sent, &records::invoice::json(&current, &request.urls));
+    let answered = records::invoice::json(&current, staff.today(tx), &request.urls);
+    let changed = without_echo(sent, &answered);
     let mut fields = InvoiceFields::within(&changed, Mode::Update, &mut errors);
     fields.check_together(Mode::Update, &staff.location, &mut errors);
     if !body.files.is_empty() {
@@ -91,7 +94,9 @@ pub async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> An
     }
     let mut errors = FieldErrors::from(errors);
     let command = EditInvoice {
-        patch: fields.update_patch(tx, &staff.location, &current.content(), &mut errors).await?,
+        patch: fields
+            .update_patch(tx, &staff.location, &current.content(), &answered, &mut errors)
+            .await?,
         status: fields.status(),
         seen_version: None,
     };

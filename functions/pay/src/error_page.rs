@@ -25,6 +25,12 @@ impl From<Error> for ErrorPage {
                     "Go back to the invoice and try again.",
                 )
             }
+            Error::NotFound(Missing::Quote) => Self::new(
+                StatusCode::NOT_FOUND,
+                "Quote not found",
+                "This link does not lead to a quote. Check that the whole link was copied, \
+                 or ask the sender for a new one.",
+            ),
             Error::NotFound(_) => Self::new(
                 StatusCode::NOT_FOUND,
                 "Invoice not found",

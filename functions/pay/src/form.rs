@@ -24,7 +24,7 @@ impl<S: Sync> FromRequest<S> for PayerForm {
 
     async fn from_request(request: Request, state: &S) -> Result<Self, ErrorPage> {
         let body = read_small_body(request, state).await.map_err(|error| {
-            let advice = "Go back to the invoice and try again.";
+            let advice = "Go back and try again.";
             ErrorPage::new(error.status(), "The form could not be read", advice)
         })?;
         Ok(Self(body.json))

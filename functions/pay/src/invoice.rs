@@ -16,6 +16,7 @@ use web::PublicRequest;
 
 use crate::error_page::PageResult;
 use crate::form::PayerForm;
+use crate::link::id_in;
 
 pub async fn show(request: PublicRequest, verb: Verb) -> PageResult {
     let id = request.query.get("id").and_then(id_in).ok_or(Error::NotFound(Missing::Invoice))?;
@@ -29,13 +30,6 @@ pub async fn show(request: PublicRequest, verb: Verb) -> PageResult {
         tracing::warn!(%error, "a view was not recorded");
     }
     page(&request, found, last_action, StatusCode::OK).await
-}
-
-/// The id in a link as people pass it on: pasted whole, or with a sentence's full stop.
-fn id_in(text: &str) -> Option<InvoiceId> {
-    let is_id = |word: &&str| word.len() == 24 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
-    let word = text.split(|c: char| !c.is_ascii_alphanumeric()).find(is_id)?;
-    Id::parse(&word.to_ascii_lowercase())
 }
 
 /// What a payer who comes back from the gateway has done there. The return itself proves nothing, so

@@ -1,4 +1,4 @@
-//! What a payer sees: the pay page, an invoice's files, and the sandbox gateway's page.
+//! What a payer sees: the pay page, an invoice's files, a quote's page, and the sandbox gateway's page.
 
 mod assets;
 mod checkout;
@@ -6,6 +6,8 @@ mod error_page;
 mod form;
 mod invoice;
 mod landing;
+mod link;
+mod quote;
 
 use axum::http::Method;
 use web::Routes;
@@ -19,6 +21,11 @@ pub fn routes() -> Routes {
         .page(Method::POST, "/quickinvoice/{id}/pay", invoice::pay)
         .page(Method::GET, "/quickinvoice/{id}/pay", invoice::back_to_page)
         .page(Method::GET, "/quickinvoice/{id}/files/{file_id}", assets::file)
+        .page(Method::GET, "/quote/{id}", quote::show)
+        .page(Method::POST, "/quote/{id}/accept", quote::accept)
+        .page(Method::GET, "/quote/{id}/accept", quote::back_to_page)
+        .page(Method::POST, "/quote/{id}/decline", quote::decline)
+        .page(Method::GET, "/quote/{id}/decline", quote::back_to_page)
         .page(Method::GET, "/logos/{id}", assets::logo)
         .page(Method::GET, "/testgateway/{id}", checkout::show)
         .page(Method::POST, "/testgateway/{id}", checkout::submit)

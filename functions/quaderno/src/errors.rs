@@ -103,6 +103,11 @@ fn field_name(problem: &Problem) -> &'static str {
         | Field::StartDate
         | Field::EndDate
         | Field::SeriesInvoice
+        | Field::Installments
+        | Field::Installment(..)
+        | Field::Quote(_)
+        | Field::QuoteNumberFormat
+        | Field::ItemCode
         | Field::PeriodEnd
         | Field::MailTemplate(..)
         | Field::Chart(_)

@@ -43,7 +43,7 @@ impl State {
     }
 
     fn of_unpaid(invoice: &Summary, today: Date) -> Self {
-        if invoice.due.is_some_and(|due| due < today) {
+        if invoice.next_due().is_some_and(|due| due < today) {
             Self::Late
         } else if invoice.account.progress() == Progress::Partial {
             Self::Partial

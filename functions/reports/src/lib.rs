@@ -2,6 +2,7 @@
 
 mod archives;
 mod imports;
+mod items;
 mod journal;
 mod reports;
 mod tax;
@@ -11,6 +12,7 @@ use web::Routes;
 pub fn routes() -> Routes {
     reports::routes()
         .merge(tax::routes())
+        .merge(items::routes())
         .merge(journal::routes())
         .merge(imports::routes())
         .merge(archives::routes())

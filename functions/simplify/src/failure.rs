@@ -90,6 +90,11 @@ fn field_name(field: Field) -> &'static str {
         | Field::StartDate
         | Field::EndDate
         | Field::SeriesInvoice
+        | Field::Installments
+        | Field::Installment(..)
+        | Field::Quote(_)
+        | Field::QuoteNumberFormat
+        | Field::ItemCode
         | Field::PeriodEnd
         | Field::MailTemplate(..)
         | Field::Chart(_)

@@ -91,7 +91,7 @@ fn to_json(request: &DoorRequest, invoice: &Invoice, related: &Related) -> Resul
     let added_tax = if invoice.items.tax_included { Money::ZERO } else { totals.tax };
     let fees = invoice.account.fees + invoice.items.adjusted(AdjustmentKind::Charge);
 
-    let is_past_due = details.late_from(location).is_some_and(|from| from <= request.app().now());
+    let is_past_due = invoice.late_from(location).is_some_and(|from| from <= request.app().now());
     let payment = related.payments(invoice).into_iter().rfind(payments::is_shown);
     Ok(object! {
         "id": invoice.id.as_str(),

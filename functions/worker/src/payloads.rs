@@ -2,13 +2,14 @@
 
 use async_trait::async_trait;
 use jiff::civil::Date;
-use paya::records::Expander;
+use paya::records::{Expander, quote};
 use shared::accounts::contacts::contacts_by_id;
 use shared::domain::location::Location;
 use shared::hooks::HookEvent;
 use shared::invoices::invoices_by_id;
 use shared::payments::find_transaction;
 use shared::ports::{Payloads, ReportFile};
+use shared::quotes::quotes_by_id;
 use shared::reports::Period;
 use shared::{App, Error, Missing, Result, Urls};
 use web::Json;
@@ -41,6 +42,16 @@ impl Payloads for V2Payloads {
                 let found =
                     invoices_by_id(app, &location.id, std::slice::from_ref(id)).await?.pop();
                 expander.invoice(found.ok_or(Error::NotFound(Missing::Invoice))?).await?
+            }
+            HookEvent::Quote(_, id) => {
+                let found = quotes_by_id(app, &location.id, std::slice::from_ref(id)).await?.pop();
+                let today = location.zone.day(app.now());
+                quote::json(
+                    &found.ok_or(Error::NotFound(Missing::Quote))?,
+                    location,
+                    today,
+                    &self.urls,
+                )
             }
             HookEvent::Contact(_, id) => {
                 let found =

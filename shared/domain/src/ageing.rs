@@ -16,9 +16,11 @@ pub struct Ageing {
 
 impl Ageing {
     pub fn add(&mut self, book: &Book, day: Date) {
-        let days_late = book.due_on(day).map_or(0, |due| days_between(due, day));
-        let bucket = [0, 30, 60, 90].into_iter().filter(|edge| days_late > *edge).count();
-        self.buckets[bucket] += book.owed_on(day);
+        for (due, owed) in book.owed_by_date(day) {
+            let days_late = due.map_or(0, |due| days_between(due, day));
+            let bucket = [0, 30, 60, 90].into_iter().filter(|edge| days_late > *edge).count();
+            self.buckets[bucket] += owed;
+        }
         self.credit += book.credit_on(day);
     }
 

@@ -183,42 +183,54 @@ impl CustomerBooks {
     /// What each open invoice would get if their credit were applied oldest first. One that is
     /// disputed or promised gets none.
     pub fn credit_shares(&self, today: Date) -> Vec<(&Summary, Money)> {
-        let mut left = BTreeMap::new();
-        let mut shares = Vec::new();
-        for invoice in self.open_invoices(today) {
-            if invoice.rare().pause.holds_on(today) {
-                continue;
-            }
-            let currency = invoice.currency;
-            let credit = left.entry(currency).or_insert_with(|| self.spare_credit(currency));
-            let share = invoice.payable().min(*credit);
-            *credit += -share;
-            shares.push((&**invoice, share));
-        }
-        shares
+        let open = self.open_invoices(today).into_iter().map(|invoice| &**invoice);
+        let chased: Vec<&Summary> =
+            open.filter(|invoice| !invoice.rare().pause.holds_on(today)).collect();
+        let shares = oldest_first(&chased, |currency| self.spare_credit(currency));
+        chased.into_iter().zip(shares).collect()
     }
 
     /// The credit that they may be counting on already: what pays an invoice in full, and what a
     /// reminder may have taken off one.
     pub fn credit_spoken_for(&self, currency: Currency, today: Date) -> Money {
         let is_spoken_for = |(invoice, share): &(&Summary, Money)| {
-            let is_being_chased = invoice.delivery.reminders.has_begun(invoice.due, today);
+            let is_being_chased = invoice.delivery.reminders.has_begun(invoice.next_due(), today);
             invoice.currency == currency && (*share == invoice.payable() || is_being_chased)
         };
         self.credit_shares(today).into_iter().filter(is_spoken_for).map(|(_, share)| share).sum()
     }
 
-    /// The invoices that their credit would pay in full.
+    /// The invoices that their credit would pay in full, or as far as a schedule is being chased.
     pub fn covered_by_credit(&self, today: Date) -> Vec<&InvoiceId> {
         let shares = self.credit_shares(today).into_iter();
-        let in_full = shares.filter(|(invoice, share)| *share == invoice.payable());
+        let in_full = shares.filter(|(invoice, share)| *share >= invoice.chased_on(today));
         in_full.map(|(invoice, _)| &invoice.id).collect()
     }
+}
+
+/// What each of those invoices gets of the money in its currency, if that goes to whatever was due
+/// first. So a part of a schedule waits for the invoices that are due before it.
+pub fn oldest_first(invoices: &[&Summary], money_in: impl Fn(Currency) -> Money) -> Vec<Money> {
+    let mut debts = Vec::new();
+    for (place, invoice) in invoices.iter().enumerate() {
+        debts.extend(invoice.payable_by_date().into_iter().map(|(due, owed)| (due, place, owed)));
+    }
+    debts.sort_unstable();
+    let mut left = BTreeMap::new();
+    let mut shares = vec![Money::ZERO; invoices.len()];
+    for (_, place, owed) in debts {
+        let currency = invoices[place].currency;
+        let money = left.entry(currency).or_insert_with(|| money_in(currency));
+        let share = owed.min(*money);
+        *money += -share;
+        shares[place] += share;
+    }
+    shares
 }
 
 impl Summary {
     /// Sorts the oldest debt first. One without a due date is due on receipt.
     pub fn age_order(&self) -> impl Ord + use<> {
-        (self.due.or(self.issued), self.issued, self.stamps.created.at)
+        (self.next_due().or(self.issued), self.issued, self.stamps.created.at)
     }
 }

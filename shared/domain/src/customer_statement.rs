@@ -93,16 +93,22 @@ pub struct OwedInvoice {
 }
 
 impl OwedInvoice {
-    /// As it stands now.
+    /// As it stands now. Of a schedule, only the parts whose time has come.
     pub fn of(invoice: &Invoice, today: Date) -> Self {
+        let due = invoice.next_due();
+        let amount = invoice.chased_on(today);
+        let fees = match invoice.has_schedule() {
+            true => invoice.parts().open().map(|part| part.late_fees.min(part.payable)).sum(),
+            false => invoice.account.fees,
+        };
         Self {
             id: invoice.id.clone(),
             number: invoice.details.shown_number().cloned(),
             title: invoice.details.title.clone(),
-            due: invoice.details.dates.due,
-            is_late: invoice.details.dates.due.is_some_and(|due| due < today),
-            amount: invoice.payable().money,
-            late_fees: invoice.account.fees.min(invoice.payable().money),
+            due,
+            is_late: due.is_some_and(|due| due < today),
+            amount,
+            late_fees: fees.min(amount),
             has_link: true,
         }
     }

@@ -77,9 +77,12 @@ impl Language {
         message
     }
 
+    pub fn month(self, day: Date) -> &'static str {
+        self.text("months").split(' ').nth(day.month() as usize - 1).unwrap_or_default()
+    }
+
     pub fn date(self, day: Date) -> String {
-        let month =
-            self.text("months").split(' ').nth(day.month() as usize - 1).unwrap_or_default();
+        let month = self.month(day);
         let number =
             if day.day() == 1 { self.text("first_day").into() } else { day.day().to_string() };
         self.say("date", &[&number, &month, &day.year()])

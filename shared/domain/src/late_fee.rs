@@ -51,7 +51,12 @@ impl Terms {
     }
 
     /// The sentence that tells the payer of the fee. `None` if there is none.
-    pub fn late_fee_warning(&self, currency: Currency, language: Language) -> Option<String> {
+    pub fn late_fee_warning(
+        &self,
+        currency: Currency,
+        has_schedule: bool,
+        language: Language,
+    ) -> Option<String> {
         let fixed = self.late_fee.map(|fee| language.amount(currency.of(fee)));
         let share = self
             .late_fee_rate
@@ -60,7 +65,12 @@ impl Terms {
             (Some(fixed), Some(share)) => language.say("late_fee.both", &[&fixed, &share]),
             (fixed, share) => fixed.or(share)?,
         };
-        let key = if self.late_fee_monthly { "late_fee.monthly" } else { "late_fee.warning" };
+        let key = match (has_schedule, self.late_fee_monthly) {
+            (false, false) => "late_fee.warning",
+            (false, true) => "late_fee.monthly",
+            (true, false) => "late_fee.part",
+            (true, true) => "late_fee.part_monthly",
+        };
         Some(language.say(key, &[&fee]))
     }
 }

@@ -7,7 +7,9 @@ use serde_with::skip_serializing_none;
 use crate::book::Book;
 use crate::breakdown::Breakdown;
 use crate::ids::TransactionId;
+use crate::installments::Schedule;
 use crate::is_default;
+use crate::items::ItemSales;
 use crate::money::Money;
 
 #[skip_serializing_none]
@@ -27,18 +29,57 @@ pub struct Entry {
     pub sales: Breakdown,
     /// Of a credit note: its number.
     pub credit_note: Option<String>,
+    pub detail: Option<Box<EntryDetail>>,
+}
+
+/// What few entries have.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EntryDetail {
+    /// Of a total or a credit note: what it adds to the sales of saved items.
+    Items(ItemSales),
+    Schedule(Schedule),
+}
+
+impl EntryDetail {
+    pub fn items(&self) -> Option<&ItemSales> {
+        match self {
+            Self::Items(sold) => Some(sold),
+            Self::Schedule(_) => None,
+        }
+    }
+
+    pub fn schedule(&self) -> Option<&Schedule> {
+        match self {
+            Self::Schedule(schedule) => Some(schedule),
+            Self::Items(_) => None,
+        }
+    }
 }
 
 impl Entry {
     /// It gets its number when it is posted.
     pub fn new(on: Date, kind: EntryKind, amount: Money) -> Self {
         let sales = Breakdown::default();
-        Self { number: 0, on, kind, amount, transaction: None, sales, credit_note: None }
+        Self {
+            number: 0,
+            on,
+            kind,
+            amount,
+            transaction: None,
+            sales,
+            credit_note: None,
+            detail: None,
+        }
     }
 
     pub fn of_sales(on: Date, kind: EntryKind, sales: Breakdown) -> Self {
         let amount = sales.gross();
         Self { sales, ..Self::new(on, kind, amount) }
+    }
+
+    pub fn with_items(self, sold: ItemSales) -> Self {
+        Self { detail: (!sold.is_empty()).then(|| EntryDetail::Items(sold).into()), ..self }
     }
 }
 
@@ -64,6 +105,8 @@ pub enum EntryKind {
     CreditApplied,
     /// The due date from this day on.
     Due(Option<Date>),
+    /// The schedule from this day on, or that there is none.
+    Scheduled,
     /// Cancels the balance for good.
     Voided,
     /// Its day is the issue date. A second one moves the invoice to another.
@@ -143,7 +186,8 @@ impl Account {
                 self.paid += -entry.amount;
                 self.paid_before += -entry.amount;
             }
-            Due(_) | Issued | Revised | Closed | Reopened | Deleted | Opened | Withdrawn => {}
+            Due(_) | Scheduled | Issued | Revised | Closed | Reopened | Deleted | Opened
+            | Withdrawn => {}
         }
         self.book.post(entry);
         let Some(id) = &entry.transaction else { return };

@@ -50,6 +50,16 @@ pub const INVOICES_IN_MAIL: usize = 100;
 pub const MERGED_CONTACTS: usize = 50;
 /// Reminders that have a wording of their own.
 pub const REMINDER_WORDINGS: usize = 15;
+/// A deposit and 24 instalments.
+pub const SCHEDULE_PARTS: usize = 25;
+/// From a schedule's first part to its last.
+pub const SCHEDULE_DAYS: u16 = 3_650;
+pub const SAVED_ITEMS: usize = 2_000;
+pub const ITEM_CODE_CHARS: usize = 64;
+pub const UNIT_CHARS: usize = 32;
+/// What a customer types to answer a quote.
+pub const ANSWER_NAME_CHARS: usize = 200;
+pub const ANSWER_REASON_CHARS: usize = 1_000;
 pub const VIEWS_KEPT: usize = 100;
 
 pub const PAGE_SIZE: usize = 1_000;

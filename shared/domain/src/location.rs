@@ -208,6 +208,7 @@ pub struct LocationPatch {
     pub payment_instructions: Given<String>,
     pub invoice_number_format: Given<NumberFormat>,
     pub credit_note_number_format: Given<NumberFormat>,
+    pub quote_number_format: Given<NumberFormat>,
     pub lock_issued: Given<bool>,
     pub tax_number: Given<String>,
     pub language: Given<Language>,
@@ -240,6 +241,7 @@ impl LocationPatch {
         self.payment_instructions.set(&mut location.payment_instructions);
         self.invoice_number_format.set(&mut location.numbering.invoices);
         self.credit_note_number_format.set(&mut location.numbering.credit_notes);
+        self.quote_number_format.set(&mut location.numbering.quotes);
         self.lock_issued.set_or_reset(&mut location.numbering.lock_issued);
         self.tax_number.set(&mut location.documents.tax_number);
         self.language.set_or_reset(&mut location.documents.language);

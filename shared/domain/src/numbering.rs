@@ -15,6 +15,7 @@ pub struct Numbering {
     /// With none, an invoice has only the number that it is given.
     pub invoices: Option<NumberFormat>,
     pub credit_notes: Option<NumberFormat>,
+    pub quotes: Option<NumberFormat>,
     /// Nothing that an issued invoice prints may change.
     pub lock_issued: bool,
     /// Where the count is to start, if that was set while numbering was off.
@@ -24,7 +25,17 @@ pub struct Numbering {
 impl Numbering {
     pub fn check(&self) -> Result<(), Refusal> {
         let clashes = self.invoices.as_ref() == Some(&self.for_credit_notes());
-        if clashes { Err(Refusal::SameNumberFormat) } else { Ok(()) }
+        if clashes {
+            return Err(Refusal::SameNumberFormat);
+        }
+        // A location may have had our default for its invoices before there were quotes.
+        let is_shared = self.quotes.is_some()
+            && (self.quotes == self.invoices || self.for_quotes() == self.for_credit_notes());
+        if is_shared { Err(Refusal::SameQuoteFormat) } else { Ok(()) }
+    }
+
+    pub fn for_quotes(&self) -> NumberFormat {
+        self.quotes.clone().unwrap_or(NumberFormat("Q-{seq:05}".into()))
     }
 
     pub fn for_credit_notes(&self) -> NumberFormat {

@@ -9,10 +9,14 @@ use crate::audit::Stamps;
 use crate::calendar::{Zone, add_days};
 use crate::ids::{InvoiceId, LocationId, RecurringId};
 use crate::invoice::{Content, InvoiceTemplate, NewInvoice};
+use crate::language::Language;
 use crate::location::Location;
 use crate::money::Money;
 use crate::refusal::{Field, Problem, Refusal};
 use crate::{Given, is_default};
+
+/// The names that a series' texts can have in double braces.
+pub const PERIOD_PLACEHOLDERS: [&str; 4] = ["month", "year", "period_start", "period_end"];
 
 const ISSUE_TIME: Time = Time::constant(9, 0, 0, 0);
 
@@ -79,16 +83,20 @@ impl Schedule {
         problems
     }
 
-    /// Counted from the start and not from the period before, so the 31st survives February.
+    /// The day on which that period's invoice is issued. `None` after the end.
     pub fn date(&self, period: u32) -> Option<Date> {
+        self.start_of(period).filter(|day| self.end.is_none_or(|end| *day <= end))
+    }
+
+    /// Counted from the start and not from the period before, so the 31st survives February.
+    fn start_of(&self, period: u32) -> Option<Date> {
         let steps = i64::from(period) * i64::from(self.count);
         let span = match self.interval {
             Interval::Week => Span::new().try_weeks(steps),
             Interval::Month => Span::new().try_months(steps),
             Interval::Year => Span::new().try_years(steps),
         };
-        let day = self.start.checked_add(span.ok()?).ok()?;
-        self.end.is_none_or(|end| day <= end).then_some(day)
+        self.start.checked_add(span.ok()?).ok()
     }
 }
 
@@ -102,6 +110,9 @@ pub struct Recurring {
     /// Of each invoice.
     pub total: Money,
     pub send: bool,
+    /// Its invoices are drafts, for someone to review and send.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub makes_drafts: bool,
     /// The next period to issue, from 0. It moves in the transaction that issues one.
     pub period: u32,
     pub issued: u32,
@@ -137,6 +148,9 @@ impl Recurring {
         if details.dates.expires.is_some() {
             problems.push(Refusal::OneOffDate.at(Field::ExpiryDate));
         }
+        if !details.plan.is_empty() {
+            problems.push(Refusal::ScheduleInSeries.into());
+        }
         problems
     }
 
@@ -155,6 +169,50 @@ impl Recurring {
         content.details.dates.issued = Some(day);
         content.details.dates.due = Some(add_days(day, self.schedule.days_until_due));
         content.details.recurring = Some(self.id.clone());
-        NewInvoice { send: self.send, ..NewInvoice::new(id, content) }
+        // A draft is dated when it is issued, and its customer has as many days from then.
+        if self.makes_drafts {
+            content.details.dates.issued = None;
+            content.details.dates.days_to_pay = self.schedule.days_until_due.try_into().ok();
+        }
+        NewInvoice { send: self.send, draft: self.makes_drafts, ..NewInvoice::new(id, content) }
     }
+
+    /// Puts the next period into the placeholders of an invoice's texts and lines.
+    pub fn name_period(&self, content: &mut Content, language: Language) {
+        let Some(start) = self.schedule.start_of(self.period) else { return };
+        let end = self.schedule.start_of(self.period + 1).map_or(start, |next| add_days(next, -1));
+        let values = [
+            language.month(start).to_owned(),
+            start.year().to_string(),
+            language.date(start),
+            language.date(end),
+        ];
+        let Content { details, items, .. } = content;
+        let texts = &mut details.texts;
+        let optional = [&mut details.title, &mut texts.note, &mut texts.header, &mut texts.footer]
+            .into_iter()
+            .chain(items.adjustments.iter_mut().map(|adjustment| &mut adjustment.description));
+        for text in
+            optional.flatten().chain(items.lines.iter_mut().map(|line| &mut line.description))
+        {
+            *text = filled(text, &values);
+        }
+    }
+}
+
+/// `values` are those of [`PERIOD_PLACEHOLDERS`]. Any other text in braces stays as it is.
+fn filled(text: &str, values: &[String]) -> String {
+    let mut pieces = text.split("{{");
+    let mut filled = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let known = piece.split_once("}}").and_then(|(name, rest)| {
+            let is_it = |known: &&str| known.eq_ignore_ascii_case(name.trim());
+            Some((&values[PERIOD_PLACEHOLDERS.iter().position(is_it)?], rest))
+        });
+        match known {
+            Some((value, rest)) => filled.extend([value, rest]),
+            None => filled.extend(["{{", piece]),
+        }
+    }
+    filled
 }

@@ -5,7 +5,7 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use crate::calendar::add_days;
+use crate::calendar::{add_days, days_between};
 use crate::is_default;
 use crate::location::Location;
 
@@ -55,15 +55,37 @@ pub struct ReminderCursor {
     pub set: u32,
     /// Steps that fall before this instant are never sent.
     pub since: Timestamp,
-    /// The last step dealt with. It is a step and not a time, so that a change of the location's
-    /// zone or reminder time cannot repeat one.
+    /// The last step dealt with, in days from the last due date. It is not a time, so that a change
+    /// of the location's zone or reminder time cannot repeat one.
     pub done: Option<i16>,
+}
+
+/// An invoice's due date, or that of one of its parts.
+#[derive(Clone, Copy, Debug)]
+pub struct DueDay {
+    pub day: Date,
+    /// A part that is paid keeps its place in the calendar, since that money may go back.
+    pub is_open: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reminder {
+    pub due: Date,
+    /// In days from that date.
+    pub step: i16,
+}
+
+impl Reminder {
+    fn day(self) -> Date {
+        add_days(self.due, self.step)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReminderTurn {
-    /// The step to send now. After an outage it is the latest of those due.
-    pub send: Option<i16>,
+    /// The one to send now. After an outage it is the latest of those due, and of several on one day
+    /// that of the oldest part.
+    pub send: Option<Reminder>,
     /// When to look again, and from where.
     pub next: Option<(Timestamp, ReminderCursor)>,
 }
@@ -79,24 +101,40 @@ impl ReminderTurn {
 }
 
 impl ReminderCursor {
+    /// `due_days` has the earliest first.
     pub fn turn(
         &self,
         plan: &ReminderPlan,
-        due: Date,
+        due_days: &[DueDay],
         location: &Location,
         now: Timestamp,
     ) -> ReminderTurn {
-        let moment = |step| location.reminder_moment(add_days(due, step));
-        let (passed, ahead): (Vec<i16>, Vec<i16>) = plan
-            .steps()
-            .into_iter()
-            .filter(|&step| Some(step) > self.done)
-            .filter(|&step| moment(step) > self.since)
-            .partition(|&step| moment(step) <= now);
-        let send = passed.last().copied();
-        let cursor = Self { done: send.or(self.done), ..self.clone() };
-        let next = ahead.first().map(|&step| (moment(step), cursor));
-        ReminderTurn { send, next }
+        let Some(last_due) = due_days.last() else {
+            return ReminderTurn { send: None, next: None };
+        };
+        let from_last_due = |day: Date| days_between(last_due.day, day) as i16;
+        let mut done = self.done;
+        let mut send: Option<Reminder> = None;
+        let mut next: Option<Timestamp> = None;
+        let steps = plan.steps();
+        for due in due_days {
+            for reminder in steps.iter().map(|&step| Reminder { due: due.day, step }) {
+                let day = reminder.day();
+                let moment = location.reminder_moment(day);
+                if Some(from_last_due(day)) <= self.done || moment <= self.since {
+                    continue;
+                }
+                if moment > now {
+                    next = Some(next.map_or(moment, |earliest| earliest.min(moment)));
+                    continue;
+                }
+                done = done.max(Some(from_last_due(day)));
+                if due.is_open && send.is_none_or(|latest| latest.day() < day) {
+                    send = Some(reminder);
+                }
+            }
+        }
+        ReminderTurn { send, next: next.map(|at| (at, Self { done, ..self.clone() })) }
     }
 }
 

@@ -28,6 +28,11 @@ pub enum MailKind {
     Statement,
     /// To the merchant: a payment failed, was returned or is disputed, or a refund failed.
     TroubleNotice,
+    Quote,
+    QuoteReminder,
+    /// To the merchant, as is the next.
+    QuoteAccepted,
+    QuoteDeclined,
     /// To an owner: a webhook has been switched off.
     WebhookNotice,
     /// To a user: the link that opens the dashboard.
@@ -36,7 +41,7 @@ pub enum MailKind {
 
 impl MailKind {
     /// The kinds whose templates a merchant can edit.
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 18] = [
         Self::Invoice,
         Self::ReminderBefore,
         Self::ReminderDue,
@@ -48,9 +53,13 @@ impl MailKind {
         Self::Refund,
         Self::CreditNote,
         Self::Statement,
+        Self::Quote,
+        Self::QuoteReminder,
         Self::PaidNotice,
         Self::OverpaidNotice,
         Self::TroubleNotice,
+        Self::QuoteAccepted,
+        Self::QuoteDeclined,
     ];
 
     pub fn name(self) -> &'static str {
@@ -69,6 +78,10 @@ impl MailKind {
             Self::CreditNote => "credit_note",
             Self::Statement => "statement",
             Self::TroubleNotice => "trouble_notice",
+            Self::Quote => "quote",
+            Self::QuoteReminder => "quote_reminder",
+            Self::QuoteAccepted => "quote_accepted",
+            Self::QuoteDeclined => "quote_declined",
             Self::WebhookNotice => "webhook_notice",
             Self::SignIn => "sign_in",
         }
@@ -84,8 +97,17 @@ impl MailKind {
             Self::PaidNotice
                 | Self::OverpaidNotice
                 | Self::TroubleNotice
+                | Self::QuoteAccepted
+                | Self::QuoteDeclined
                 | Self::WebhookNotice
                 | Self::SignIn
+        )
+    }
+
+    pub fn is_about_quote(self) -> bool {
+        matches!(
+            self,
+            Self::Quote | Self::QuoteReminder | Self::QuoteAccepted | Self::QuoteDeclined
         )
     }
 
@@ -149,6 +171,10 @@ placeholders! {
     LocationName "location_name",
     ContactName "contact_name",
     PaymentAmount "payment_amount",
+    DueNow "amount_due_now",
+    QuoteNumber "quote_number",
+    QuoteUrl "quote_url",
+    ValidUntil "valid_until",
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

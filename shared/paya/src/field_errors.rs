@@ -29,6 +29,7 @@ enum Place {
 pub(crate) enum RowList {
     Lines,
     Adjustments,
+    Installments,
     Allocations,
     ReminderSteps,
 }
@@ -38,6 +39,7 @@ impl RowList {
         match self {
             Self::Lines => "lines",
             Self::Adjustments => "adjustments",
+            Self::Installments => "installments",
             Self::Allocations => "allocations",
             Self::ReminderSteps => "reminder_steps",
         }
@@ -47,6 +49,7 @@ impl RowList {
         match self {
             Self::Lines => "Line",
             Self::Adjustments => "Adjustment",
+            Self::Installments => "Installment",
             Self::Allocations => "Allocation",
             Self::ReminderSteps => "Step",
         }

@@ -2,7 +2,9 @@
 
 use axum::http::StatusCode;
 use shared::Error;
-use shared::domain::refusal::{AllocationField, Field, LineField, PrintedField, Problem, Refusal};
+use shared::domain::refusal::{
+    AllocationField, Field, InstallmentField, LineField, PrintedField, Problem, QuoteField, Refusal,
+};
 use shared::domain::template::Part;
 use web::Errors;
 
@@ -33,7 +35,9 @@ impl<T> NameFields<T> for shared::Result<T> {
 }
 
 pub(crate) fn refused(problems: &[Problem], own_names: OwnNames<'_>) -> ApiError {
-    if problems.iter().any(|problem| problem.refusal == Refusal::TooManyResends) {
+    if problems.iter().any(|problem| {
+        matches!(problem.refusal, Refusal::TooManyResends | Refusal::TooManyQuoteMails)
+    }) {
         let message = Error::Refused(problems.to_vec()).to_string();
         return ApiError::Status(StatusCode::TOO_MANY_REQUESTS, message);
     }
@@ -46,6 +50,8 @@ pub(crate) fn refused(problems: &[Problem], own_names: OwnNames<'_>) -> ApiError
             errors.add_to_row(RowList::Lines, *row, &name, &message);
         } else if let Field::Adjustment(row, _) = field {
             errors.add_to_row(RowList::Adjustments, *row, &name, &message);
+        } else if let Field::Installment(row, _) = field {
+            errors.add_to_row(RowList::Installments, *row, &name, &message);
         } else if let Field::Allocation(row, _) = field {
             errors.add_to_row(RowList::Allocations, *row, &name, &message);
         } else if let Field::ReminderStep(row, _) = field {
@@ -96,6 +102,22 @@ fn usual_name(field: Field) -> String {
         Field::Uploads => "upload_ids",
         Field::CreditAmount | Field::Allocation(_, AllocationField::Amount) => "amount",
         Field::SendDate => "send_date",
+        Field::Installments => "installments",
+        Field::Installment(_, within) => match within {
+            InstallmentField::Due => "due_date",
+            InstallmentField::Amount => "amount",
+            InstallmentField::Percent => "percent",
+            InstallmentField::Deposit => "deposit",
+        },
+        Field::Quote(within) => match within {
+            QuoteField::Status => "status",
+            QuoteField::ValidUntil => "valid_until",
+            QuoteField::Revision => "revision",
+            QuoteField::Name => "name",
+            QuoteField::Reason => "reason",
+        },
+        Field::QuoteNumberFormat => "quote_number_format",
+        Field::ItemCode => "code",
         Field::Printed(field) => printed_name(field),
         Field::ClosedThrough => CLOSED_THROUGH,
 

@@ -2,6 +2,7 @@
 
 use shared::Result;
 use shared::domain::invoice::{Invoice, Standing};
+use shared::domain::quote::Quote;
 use shared::domain::template::MailKind;
 use shared::domain::transaction::Transaction;
 use shared::ports::{About, Letter};
@@ -9,7 +10,8 @@ use shared::ports::{About, Letter};
 use crate::account::{AccountRow, debt_rows, in_all, receipt_rows};
 use crate::figures::Figures;
 use crate::labelled::{Fact, Link};
-use crate::message::title;
+use crate::message::{asked_for, title};
+use crate::schedule::{ScheduleRows, due_now_in_words};
 use crate::status;
 
 #[derive(Default)]
@@ -22,6 +24,8 @@ pub struct Card {
     pub button: Option<Link>,
     pub note: Option<String>,
     pub itemization: Option<Itemization>,
+    /// The parts of a schedule, and last their sum or what is due now.
+    pub schedule: Vec<AccountRow>,
     /// Lists of invoices, each of which ends with its sum.
     pub accounts: Vec<Vec<AccountRow>>,
     /// Whom to ask, and that this is a test.
@@ -54,7 +58,7 @@ impl Card {
             card.describe_payment(letter, payment);
         }
         if let Some(about) = &letter.about {
-            card.describe_other(letter, about);
+            card.describe_other(letter, about)?;
         }
         if let Some(invoice) = &letter.invoice
             && !letter.kind.asks_for_money()
@@ -71,12 +75,15 @@ impl Card {
     fn describe_invoice(&mut self, letter: &Letter, invoice: &Invoice) -> Result<()> {
         let details = &invoice.details;
         let language = letter.language;
-        let standing = invoice.standing(letter.location.zone.day(letter.at));
+        let standing = invoice.standing(letter.today());
         self.amount = language.amount(match standing {
             Standing::Paid | Standing::Pending => invoice.total(),
             _ => invoice.payable(),
         });
         self.when = status::when(standing, details, &invoice.account, language);
+        if standing.is_payable() && !letter.kind.is_for_merchant() {
+            self.describe_schedule(letter, invoice);
+        }
         if let Some(number) = details.shown_number() {
             self.add_fact(language.text("invoice_number"), number);
         }
@@ -104,6 +111,70 @@ impl Card {
                 header: details.texts.header.clone(),
                 figures: Figures::of_invoice(invoice, language)?,
                 footer: details.texts.footer.clone(),
+            });
+        }
+        Ok(())
+    }
+
+    /// The headline is what the mail asks for, and no longer the whole balance.
+    fn describe_schedule(&mut self, letter: &Letter, invoice: &Invoice) {
+        let language = letter.language;
+        let today = letter.today();
+        let Some(rows) = ScheduleRows::of_invoice(invoice, today, language) else { return };
+        self.schedule = rows.into_rows();
+        if !letter.kind.asks_for_money() {
+            return;
+        }
+        match letter.part_due {
+            Some(due) => {
+                let key = if due < today { "when.was_due" } else { "when.due" };
+                self.amount = language.amount(asked_for(letter, invoice));
+                self.when = language.say(key, &[&language.date(due)]);
+            }
+            None => {
+                self.amount = language.amount(invoice.due_now(today));
+                self.when = due_now_in_words(invoice, today, language).unwrap_or_default();
+            }
+        }
+        self.add_fact(language.text("remaining"), language.amount(invoice.remaining()));
+    }
+
+    fn describe_quote(&mut self, letter: &Letter, quote: &Quote) -> Result<()> {
+        let language = letter.language;
+        let today = letter.today();
+        let template = &quote.content.template;
+        self.amount = language.amount(quote.total());
+        self.when = crate::quote::when(quote, &letter.location, today, language);
+        if let Some(number) = &quote.number {
+            self.add_fact(language.text("quote.number"), number);
+        }
+        if quote.revision > 1 {
+            self.add_fact(language.text("revision"), quote.revision);
+        }
+        if letter.kind.is_for_merchant() {
+            let address = template.delivery.email.as_ref().map(ToString::to_string);
+            if let Some(customer) = letter.contact_name.clone().or(address) {
+                self.add_fact("Customer", customer);
+            }
+            let reason = quote.answer.as_ref().and_then(|answer| answer.reason.as_ref());
+            self.note = reason.map(|reason| format!("Their reason: {reason}"));
+            let url = letter.urls.at(format_args!("/dashboard/quotes/{}", quote.id));
+            self.button = Some(Link { label: "Open the quote", url });
+            return Ok(());
+        }
+        if let Some(terms) = crate::quote::payment_terms(quote, language) {
+            self.add_fact(language.text("quote.payment"), terms);
+        }
+        let label = language.text("mail.view_and_answer");
+        self.button = Some(Link { label, url: letter.urls.quote_page(&quote.id) });
+        if letter.kind == MailKind::Quote {
+            let rows = crate::quote::schedule(quote, &letter.location, today, language);
+            self.schedule = rows.map(ScheduleRows::into_rows).unwrap_or_default();
+            self.note.clone_from(&template.texts.note);
+            self.itemization = Some(Itemization {
+                header: template.texts.header.clone(),
+                figures: crate::quote::figures(quote, language)?,
+                footer: template.texts.footer.clone(),
             });
         }
         Ok(())
@@ -141,9 +212,10 @@ impl Card {
         self.add_fact(language.text("reference"), &payment.id);
     }
 
-    fn describe_other(&mut self, letter: &Letter, about: &About) {
+    fn describe_other(&mut self, letter: &Letter, about: &About) -> Result<()> {
         let language = letter.language;
         match about {
+            About::Quote(quote) => self.describe_quote(letter, quote)?,
             About::SignIn(link) => self.button = Some(Link { label: "Sign in", url: link.clone() }),
             About::Invitation(invitation) => {
                 let url = invitation.link.clone();
@@ -191,5 +263,6 @@ impl Card {
                 self.accounts.retain(|rows| !rows.is_empty());
             }
         }
+        Ok(())
     }
 }

@@ -132,7 +132,10 @@ impl SumRow {
 impl LineRow {
     fn new(line: &Line, amount: Amount, language: Language) -> Self {
         let currency = amount.currency;
-        let quantity = language.number(line.quantity.normalize());
+        let mut quantity = language.number(line.quantity.normalize());
+        if let Some(unit) = &line.unit {
+            quantity = format!("{quantity} {unit}");
+        }
         let mut price = language.price(line.unit_price, currency);
         if let Some(base) = line.base_quantity.filter(|base| *base != 1.into()) {
             price = language.say("line.per", &[&price, &language.number(base.normalize())]);
@@ -149,7 +152,8 @@ impl LineRow {
         let terms = joined(
             terms.into_iter().filter_map(|(key, value)| Some(language.say(key, &[&value?]))),
         );
-        let times = (!line.is_flat()).then(|| language.say("line.times", &[&quantity, &price]));
+        let times = (!line.is_flat() || line.unit.is_some())
+            .then(|| language.say("line.times", &[&quantity, &price]));
         Self {
             description: match line.description.as_str() {
                 "" => language.text("item").into(),

@@ -87,6 +87,10 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
             @for note in &itemization.figures.notes { (paragraph(Some(note))) }
             (paragraph(itemization.footer.as_deref()))
         }
+        @if !card.schedule.is_empty() {
+            h2 style="margin:24px 0 -8px;font-size:15px" { (letter.language.text("schedule")) }
+            (account_table(&card.schedule))
+        }
     }
 }
 

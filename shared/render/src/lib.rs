@@ -9,6 +9,8 @@ pub mod labelled;
 mod message;
 mod mime;
 pub mod paper;
+pub mod quote;
+pub mod schedule;
 pub mod status;
 mod text;
 mod typed;

@@ -5,7 +5,10 @@ use std::collections::HashSet;
 use ammonia::{Builder, UrlRelative};
 use maud::Render;
 use shared::domain::customer_statement::{Debt, OwedInvoice, oldest_of};
+use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
+use shared::domain::money::Amount;
+use shared::domain::quote::Quote;
 use shared::domain::receipt::AccountReceipt;
 use shared::domain::template::{self, MailKind, PLACEHOLDERS, Placeholder, TemplateError};
 use shared::ports::{About, Letter};
@@ -100,7 +103,9 @@ fn sanitise(html: &str, relative: UrlRelative<'_>) -> String {
 fn value(letter: &Letter, name: Placeholder) -> String {
     let invoice = letter.invoice.as_ref();
     let payment = letter.payment.as_ref();
-    let details = invoice.map(|invoice| &invoice.details);
+    let quote = letter.quote();
+    let of_quote = quote.map(|quote| quote.content.template.content().details);
+    let details = invoice.map(|invoice| &invoice.details).or(of_quote.as_ref());
     let language = letter.language;
     let date = |day| language.date(day);
     let oldest = match &letter.about {
@@ -108,7 +113,9 @@ fn value(letter: &Letter, name: Placeholder) -> String {
         _ => None,
     };
     let value = match name {
-        Placeholder::Id => invoice.map(|invoice| invoice.id.to_string()),
+        Placeholder::Id => invoice
+            .map(|invoice| invoice.id.to_string())
+            .or(quote.map(|quote| quote.id.to_string())),
         Placeholder::Title => match &letter.about {
             Some(About::Debts(debts)) => Some(owed(debts, language, |invoice| {
                 invoice.title.as_ref().or(invoice.number.as_ref())
@@ -121,16 +128,20 @@ fn value(letter: &Letter, name: Placeholder) -> String {
             }
             _ => details.and_then(|details| details.shown_number()).cloned(),
         },
-        Placeholder::Total => invoice.map(|invoice| language.amount(invoice.total())),
+        Placeholder::Total => invoice
+            .map(Invoice::total)
+            .or(quote.map(Quote::total))
+            .map(|total| language.amount(total)),
         Placeholder::Remaining => match &letter.about {
             Some(About::Debts(debts)) => Some(in_all(debts, language)),
             Some(About::Statement(statement)) => {
                 Some(in_all(statement.sections.iter().map(|section| &section.debt), language))
             }
-            _ => invoice.map(|invoice| language.amount(invoice.payable())),
+            _ => invoice.map(|invoice| language.amount(asked_for(letter, invoice))),
         },
         Placeholder::DueDate => {
-            details.and_then(|details| details.dates.due).or(oldest.map(|(_, due)| due)).map(date)
+            let of_invoice = letter.part_due.or(details.and_then(|details| details.dates.due));
+            of_invoice.or(oldest.map(|(_, due)| due)).map(date)
         }
         Placeholder::ExpireDate => details.and_then(|details| details.dates.expires).map(date),
         Placeholder::Email => {
@@ -143,14 +154,31 @@ fn value(letter: &Letter, name: Placeholder) -> String {
         Placeholder::LocationName => Some(letter.location.name.clone()),
         Placeholder::ContactName => letter.contact_name.clone(),
         Placeholder::PaymentAmount => payment.map(|payment| language.amount(payment.sum())),
+        Placeholder::DueNow => {
+            invoice.map(|invoice| language.amount(invoice.due_now(letter.today())))
+        }
+        Placeholder::QuoteNumber => quote.and_then(|quote| quote.number.clone()),
+        Placeholder::QuoteUrl => quote.map(|quote| letter.urls.quote_page(&quote.id)),
+        Placeholder::ValidUntil => quote.and_then(|quote| quote.content.valid_until).map(date),
     };
     value.unwrap_or_default()
 }
 
-/// The invoice's name, or what a payment went to, or else the payment's description.
+/// A reminder of one part asks for that, so that a merchant's own wording stays true.
+pub fn asked_for(letter: &Letter, invoice: &Invoice) -> Amount {
+    match letter.part_due {
+        Some(due) => invoice.currency.of(invoice.parts().asked_for(due, letter.today())),
+        None => invoice.payable(),
+    }
+}
+
+/// The invoice's or the quote's name, or what a payment went to, or else the payment's description.
 pub fn title(letter: &Letter) -> String {
     if let Some(invoice) = &letter.invoice {
         return invoice.details.name(letter.language);
+    }
+    if let Some(quote) = letter.quote() {
+        return quote.name(letter.language);
     }
     if let Some(About::Receipt(receipt)) = &letter.about {
         return what_was_paid(receipt, letter.language);

@@ -7,12 +7,14 @@ use shared::domain::customer_statement::Statement;
 use shared::domain::invoice::{Invoice, Standing};
 use shared::domain::language::Language;
 use shared::domain::party::Party;
+use shared::domain::quote::{Quote, QuoteStatus};
 use shared::domain::receipt::{AccountReceipt, Receipt};
 use shared::{Error, Missing, Result};
 
 use crate::account::{AccountRow, debt_rows, receipt_rows};
 use crate::figures::{Figures, SumRow};
 use crate::labelled::{Fact, Link};
+use crate::schedule::ScheduleRows;
 use crate::status;
 
 #[derive(Default, Serialize)]
@@ -78,10 +80,16 @@ impl Paper {
         writer.party("from", &document.seller, None);
         match &document.content {
             DocumentBody::Invoice(invoice) => {
-                writer.invoice(invoice, invoice.standing(document.today))?
+                let schedule = ScheduleRows::of_invoice(invoice, document.today, language);
+                writer.invoice(invoice, invoice.standing(document.today), schedule)?
             }
             // As it was issued, it asks for payment.
-            DocumentBody::Revision(invoice) => writer.invoice(invoice, Standing::Due)?,
+            DocumentBody::Revision(invoice) => writer.invoice(
+                invoice,
+                Standing::Due,
+                ScheduleRows::as_issued(invoice, language),
+            )?,
+            DocumentBody::Quote(quote) => writer.quote(quote)?,
             DocumentBody::CreditNote(invoice, note) => writer.credit_note(invoice, note)?,
             DocumentBody::Receipt(invoice, _) => {
                 let receipt =
@@ -141,7 +149,12 @@ impl Writer<'_> {
         }
     }
 
-    fn invoice(&mut self, invoice: &Invoice, standing: Standing) -> Result<()> {
+    fn invoice(
+        &mut self,
+        invoice: &Invoice,
+        standing: Standing,
+        schedule: Option<ScheduleRows>,
+    ) -> Result<()> {
         let details = &invoice.details;
         let language = self.language;
         let location = &self.document.location;
@@ -164,6 +177,7 @@ impl Writer<'_> {
         }
         self.paper.introduction.clone_from(&details.texts.header);
         self.figures(Figures::of_invoice(invoice, language)?);
+        self.schedule(schedule);
 
         let notes = &mut self.paper.notes;
         notes.extend(details.texts.footer.clone());
@@ -171,9 +185,56 @@ impl Writer<'_> {
         let asks_for_payment = standing.is_payable() || standing == Standing::Draft;
         if asks_for_payment {
             if invoice.may_get_late_fee() {
-                notes.extend(details.terms.late_fee_warning(invoice.currency, language));
+                notes.extend(details.terms.late_fee_warning(
+                    invoice.currency,
+                    invoice.has_schedule(),
+                    language,
+                ));
             }
             notes.extend(details.payment_instructions(location).cloned());
+        }
+        Ok(())
+    }
+
+    fn schedule(&mut self, schedule: Option<ScheduleRows>) {
+        self.account_table("schedule", schedule.map(ScheduleRows::into_rows).unwrap_or_default());
+    }
+
+    fn quote(&mut self, quote: &Quote) -> Result<()> {
+        let language = self.language;
+        let Document { location, today, buyer, urls, .. } = self.document;
+        let template = &quote.content.template;
+        let status = quote.status_on(*today);
+        let date = |day| language.date(day);
+        self.paper.heading = language.text("quote");
+        self.paper.title.clone_from(&template.title);
+        self.party("to", buyer, template.delivery.email.as_ref().map(ToString::to_string));
+        self.party("ship_to", &template.parties.ship_to, None);
+        self.fact("quote.number", quote.number.as_ref());
+        self.fact("revision", Some(quote.revision).filter(|revision| *revision > 1));
+        self.fact("purchase_order", template.texts.purchase_order.as_ref());
+        self.fact("day", quote.issued.map(date));
+        self.fact("quote.valid_until", quote.content.valid_until.map(date));
+        self.fact("quote.payment", crate::quote::payment_terms(quote, language));
+        if status != QuoteStatus::Open {
+            self.paper.stamp = Some(crate::quote::badge(status, language).word);
+        }
+        self.paper.introduction.clone_from(&template.texts.header);
+        self.figures(crate::quote::figures(quote, language)?);
+        self.schedule(crate::quote::schedule(quote, location, *today, language));
+
+        let notes = &mut self.paper.notes;
+        notes.extend(template.texts.footer.clone());
+        notes.extend(template.texts.note.clone());
+        if quote.answer.is_some() {
+            notes.push(crate::quote::when(quote, location, *today, language));
+        }
+        notes.push(language.text("quote.not_an_invoice").into());
+        if quote.is_public() {
+            let label =
+                if status == QuoteStatus::Open { "quote.answer_online" } else { "view_online" };
+            self.paper.link =
+                Some(Link { label: language.text(label), url: urls.quote_page(&quote.id) });
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use shared::ports::Letter;
 use shared::{Error, Result};
 
+use crate::account::AccountRow;
 use crate::card::{Card, Itemization};
 use crate::message::{Message, one_line};
 
@@ -29,15 +30,14 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Result<String> {
     paragraphs.push(facts.join("\n"));
     paragraphs.extend(card.button.as_ref().map(|link| format!("{}:\n{}", link.label, link.url)));
     paragraphs.extend(card.note.clone());
-    for listed in card.accounts.iter().flatten() {
+    let account_row = |listed: &AccountRow| {
         let line = match &listed.detail {
             Some(detail) => row(&format!("{} ({detail})", listed.label), &listed.amount),
             None => row(&listed.label, &listed.amount),
         };
-        paragraphs.push(
-            [Some(line), listed.url.clone()].into_iter().flatten().collect::<Vec<_>>().join("\n"),
-        );
-    }
+        [Some(line), listed.url.clone()].into_iter().flatten().collect::<Vec<_>>().join("\n")
+    };
+    paragraphs.extend(card.accounts.iter().flatten().map(account_row));
     if let Some(Itemization { header, figures, footer }) = &card.itemization {
         paragraphs.extend(header.clone());
         let lines = figures.lines.iter().map(|line| match &line.detail {
@@ -49,6 +49,11 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Result<String> {
         paragraphs.push(sums.collect::<Vec<_>>().join("\n"));
         paragraphs.push(figures.notes.join("\n"));
         paragraphs.extend(footer.clone());
+    }
+    if !card.schedule.is_empty() {
+        let heading = letter.language.text("schedule").to_owned();
+        let lines = [heading].into_iter().chain(card.schedule.iter().map(account_row));
+        paragraphs.push(lines.collect::<Vec<_>>().join("\n"));
     }
     paragraphs.extend(card.small_print.clone());
     paragraphs.retain(|paragraph| !paragraph.is_empty());

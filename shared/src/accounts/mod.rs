@@ -10,6 +10,7 @@ pub mod invitations;
 pub mod issuers;
 pub(crate) mod link_counts;
 pub mod locations;
+pub mod saved_items;
 pub mod sign_in;
 pub mod tags;
 pub mod tax_rates;

@@ -10,6 +10,7 @@ use domain::recurring::Recurring;
 use crate::accounts::contacts::{FollowsContacts, change_series_of, contact_of, surviving_contact};
 use crate::invoices::{customer_books, load_invoice, location_for_entries, save_change};
 use crate::payments::{find_transaction, save_transaction};
+use crate::quotes::move_quotes;
 use crate::tasks::Task;
 use crate::{App, Result, Tx, TxFuture};
 
@@ -80,6 +81,7 @@ pub(super) async fn follow_some(
             }
         }
     }
+    move_quotes(tx, named, survivor, audit).await?;
     let readdress =
         |series: &mut Recurring| series.template.parties.contact = Some(survivor.id.clone());
     change_series_of(tx, named, audit, readdress).await

@@ -3,6 +3,7 @@
 
 mod deliver;
 mod endpoints;
+mod events;
 mod failing;
 mod log;
 pub mod postbacks;
@@ -12,6 +13,7 @@ use domain::ids::LocationId;
 
 pub(crate) use self::deliver::{Payload, deliver};
 pub use self::endpoints::{Endpoint, Endpoints, delete_endpoint, find_endpoint, list_endpoints};
+pub use self::events::WebhookEvent;
 pub use self::failing::{SwitchOff, SwitchOffReason};
 pub use self::log::{Delivery, DeliveryState, Try, find_delivery, redeliver};
 pub use crate::ports::{HookEvent, RecordChange};
@@ -27,7 +29,8 @@ impl HookEvent {
             RecordChange::Delete => "deleted",
         };
         match *self {
-            Self::Invoice(event, _) => webhooks::event_name(event).to_owned(),
+            Self::Invoice(event, _) => WebhookEvent::Invoice(event).name().to_owned(),
+            Self::Quote(event, _) => WebhookEvent::Quote(event).name().to_owned(),
             Self::Contact(change, _) => format!("contact.{}", past(change)),
             Self::Transaction(change, ..) => format!("transaction.{}", past(change)),
         }
@@ -37,6 +40,7 @@ impl HookEvent {
     pub fn subject(&self) -> String {
         match self {
             Self::Invoice(_, id) => id.to_string(),
+            Self::Quote(_, id) => id.to_string(),
             Self::Contact(_, id) => id.to_string(),
             Self::Transaction(_, id, _) => id.to_string(),
         }

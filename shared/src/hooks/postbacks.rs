@@ -196,8 +196,8 @@ impl Postback {
         let (resource, action) = match order.event {
             HookEvent::Contact(action, _) => (Resource::Contact, action),
             HookEvent::Transaction(action, ..) => (Resource::Transaction, action),
-            HookEvent::Invoice(..) => {
-                return Err(crate::Error::Fault("a postback was ordered for an invoice".into()));
+            HookEvent::Invoice(..) | HookEvent::Quote(..) => {
+                return Err(crate::Error::Fault("a webhook's event went to a postback".into()));
             }
         };
         let action = match action {

@@ -4,7 +4,6 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use domain::audit::Stamps;
 use domain::ids::{EndpointId, Id, LocationId};
-use domain::invoice::InvoiceEvent;
 use hmac::{Hmac, KeyInit, Mac};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
@@ -12,46 +11,12 @@ use sha2::Sha256;
 
 use super::deliver::{Request, Retry};
 use super::endpoints::save_endpoint;
-use super::{Endpoint, Endpoints, HookEvent, SwitchOff, find_endpoint};
+use super::{Endpoint, Endpoints, HookEvent, SwitchOff, WebhookEvent, find_endpoint};
 use crate::access::Owner;
 use crate::secrets::Sealed;
 use crate::store::listed;
 use crate::tasks::DeliveryOrder;
 use crate::{App, Error, Given, Missing, Result, Tx};
-
-pub const EVENTS: [InvoiceEvent; 13] = [
-    InvoiceEvent::Created,
-    InvoiceEvent::Issued,
-    InvoiceEvent::Sent,
-    InvoiceEvent::Viewed,
-    InvoiceEvent::Paid,
-    InvoiceEvent::Overdue,
-    InvoiceEvent::Bounced,
-    InvoiceEvent::Voided,
-    InvoiceEvent::Credited,
-    InvoiceEvent::Refunded,
-    InvoiceEvent::PaymentFailed,
-    InvoiceEvent::Disputed,
-    InvoiceEvent::WrittenOff,
-];
-
-pub fn event_name(event: InvoiceEvent) -> &'static str {
-    match event {
-        InvoiceEvent::Created => "invoice.created",
-        InvoiceEvent::Sent => "invoice.sent",
-        InvoiceEvent::Viewed => "invoice.viewed",
-        InvoiceEvent::Paid => "invoice.paid",
-        InvoiceEvent::Overdue => "invoice.overdue",
-        InvoiceEvent::Bounced => "invoice.bounced",
-        InvoiceEvent::Issued => "invoice.issued",
-        InvoiceEvent::Voided => "invoice.voided",
-        InvoiceEvent::Credited => "invoice.credited",
-        InvoiceEvent::Refunded => "invoice.refunded",
-        InvoiceEvent::PaymentFailed => "invoice.payment_failed",
-        InvoiceEvent::Disputed => "invoice.disputed",
-        InvoiceEvent::WrittenOff => "invoice.written_off",
-    }
-}
 
 const SECRET_PREFIX: &str = "whsec_";
 
@@ -62,7 +27,7 @@ pub struct Webhook {
     pub url: String,
     pub description: Option<String>,
     /// Empty means all, also those that later releases add.
-    pub events: Vec<InvoiceEvent>,
+    pub events: Vec<WebhookEvent>,
     pub active: bool,
     /// Since when its deliveries have kept failing, with none getting through.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -106,7 +71,7 @@ impl Endpoint for Webhook {
 pub struct WebhookPatch {
     pub url: Given<String>,
     pub description: Given<String>,
-    pub events: Given<Vec<InvoiceEvent>>,
+    pub events: Given<Vec<WebhookEvent>>,
     pub active: Given<bool>,
 }
 
@@ -186,8 +151,12 @@ async fn new_secret(app: &App, id: &EndpointId) -> Result<(String, Sealed)> {
 
 impl Webhook {
     pub(super) fn wants(&self, hook_event: &HookEvent) -> bool {
-        let HookEvent::Invoice(event, _) = hook_event else { return false };
-        self.active && (self.events.is_empty() || self.events.contains(event))
+        let event = match *hook_event {
+            HookEvent::Invoice(event, _) => WebhookEvent::Invoice(event),
+            HookEvent::Quote(event, _) => WebhookEvent::Quote(event),
+            HookEvent::Contact(..) | HookEvent::Transaction(..) => return false,
+        };
+        self.active && (self.events.is_empty() || self.events.contains(&event))
     }
 
     fn old_secret_at(&self, now: Timestamp) -> Option<&OldSecret> {

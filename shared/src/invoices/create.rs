@@ -67,6 +67,7 @@ pub async fn create_invoice(
             let original = find_invoice(tx, &location.id, id).await?;
             let mut content = InvoiceTemplate::of(original.content()).content();
             content.details.is_copy = true;
+            content.details.plan = original.plan_for_copy(staff.today(tx));
             content
         }
         None => Content::defaults(location),

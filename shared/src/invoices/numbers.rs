@@ -1,6 +1,6 @@
 //! Gapless numbers. A series' counter moves in the transaction that uses its number.
 
-use domain::ids::{CreditNoteId, InvoiceId, LocationId};
+use domain::ids::{CreditNoteId, InvoiceId, LocationId, QuoteId};
 use domain::invoice::Invoice;
 use domain::is_default;
 use domain::location::{Location, LocationPatch};
@@ -21,6 +21,7 @@ pub(crate) const INVOICE_NUMBERS: ClaimSpace<InvoiceId> = ClaimSpace::new("numbe
 /// Held beside the number's own claim while numbering is on, so that two cannot take it at once.
 const UNIQUE_NUMBERS: ClaimSpace<InvoiceId> = ClaimSpace::new("unique");
 pub(crate) const CREDIT_NOTE_NUMBERS: ClaimSpace<CreditNoteId> = ClaimSpace::new("credit");
+pub(crate) const QUOTE_NUMBERS: ClaimSpace<QuoteId> = ClaimSpace::new("quote");
 
 /// A long run of claimed numbers, as after an import, is passed in steps of this many.
 const STRIDE: u64 = 50;
@@ -32,6 +33,8 @@ pub(crate) enum Numbered {
     Invoices,
     #[serde(rename = "credit")]
     CreditNotes,
+    #[serde(rename = "quote")]
+    Quotes,
     /// By a door. These numbers may have gaps, and are never claimed.
     #[serde(rename = "draft")]
     Drafts,
@@ -42,6 +45,7 @@ impl Numbered {
         match self {
             Self::Invoices => INVOICE_NUMBERS.name,
             Self::CreditNotes => CREDIT_NOTE_NUMBERS.name,
+            Self::Quotes => QUOTE_NUMBERS.name,
             Self::Drafts => "draft",
         }
     }
@@ -136,6 +140,9 @@ impl Counter {
             }
             Numbered::CreditNotes => {
                 CREDIT_NOTE_NUMBERS.holders(app, &self.location, &number).await?.is_empty()
+            }
+            Numbered::Quotes => {
+                QUOTE_NUMBERS.holders(app, &self.location, &number).await?.is_empty()
             }
             Numbered::Drafts => true,
         })
@@ -250,6 +257,18 @@ pub(super) async fn next_for_credit_note(
     let series = location.numbering.for_credit_notes().in_year(issued.year());
     let number = next(tx, location, Numbered::CreditNotes, series).await?;
     tx.insert(&CREDIT_NOTE_NUMBERS.claim(&location.id, &number, id));
+    Ok(number)
+}
+
+pub(crate) async fn next_for_quote(
+    tx: &mut Tx,
+    location: &Location,
+    id: &QuoteId,
+    issued: Date,
+) -> Result<String> {
+    let series = location.numbering.for_quotes().in_year(issued.year());
+    let number = next(tx, location, Numbered::Quotes, series).await?;
+    tx.insert(&QUOTE_NUMBERS.claim(&location.id, &number, id));
     Ok(number)
 }
 

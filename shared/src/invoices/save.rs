@@ -136,8 +136,8 @@ async fn enqueue_follow_up(
             let order = MailOrder { message, ..MailOrder::new(MailKind::Invoice, Some(id)) };
             tx.enqueue(location, now, Task::Mail(order));
         }
-        FollowUp::MailReminder(step) => {
-            tx.enqueue(location, now, Task::Mail(MailOrder::reminder(id, step)))
+        FollowUp::MailReminder(reminder) => {
+            tx.enqueue(location, now, Task::Mail(MailOrder::reminder(id, reminder)))
         }
         FollowUp::SendLater(day) => {
             let at = tx.location(location).await?.reminder_moment(day);

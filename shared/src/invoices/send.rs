@@ -1,10 +1,8 @@
 //! Mail about an invoice that the merchant asks for, now or on a later day.
 
-use domain::Given;
 use domain::audit::{Actor, Audit};
 use domain::email::Email;
 use domain::ids::InvoiceId;
-use domain::invoice::patch::Recipient;
 use domain::invoice::{Change, Invoice, Lifecycle, SendLater};
 use domain::refusal::Refusal;
 use jiff::civil::Date;
@@ -53,7 +51,6 @@ pub async fn issue_and_send(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Resul
     send_invoice(tx, staff, id, &SendInvoice::default()).await
 }
 
-/// Addresses that only repeat the contact's go on following those.
 async fn address(
     tx: &mut Tx,
     staff: &Staff,
@@ -62,31 +59,14 @@ async fn address(
 ) -> Result<Invoice> {
     let invoice = find_invoice(tx, &staff.location.id, id).await?.value;
     let contact = contact_of_invoice(tx, &invoice).await?;
-    let mut present = invoice.details.delivery.clone();
-    if let Some(contact) = &contact {
-        present.follow(contact);
-    }
-
-    let mut edit = EditInvoice::default();
-    let of_contact = contact.as_ref().and_then(|contact| contact.details.email.as_ref());
-    edit.patch.delivery.recipient = match command.to.as_ref() {
-        Some(to) if present.email.as_ref() == Some(to) => Recipient::Keep,
-        Some(to) if of_contact == Some(to) => Recipient::OfContact,
-        Some(to) => Recipient::Own(to.clone()),
-        None if invoice.details.delivery.email.is_none() && contact.is_some() => {
-            Recipient::OfContact
-        }
-        None => Recipient::Keep,
-    };
-    if let Some(copies) = &command.copies
-        && copies != present.copies_or_default(&staff.location)
-    {
-        edit.patch.delivery.copies = Given::Is(copies.clone());
-    }
-    let delivery = &edit.patch.delivery;
-    if delivery.recipient == Recipient::Keep && delivery.copies.is_absent() {
+    let to = command.to.as_ref();
+    let copies = command.copies.as_deref();
+    let delivery = &invoice.details.delivery;
+    let Some(patch) = delivery.readdressed(to, copies, contact.as_ref(), &staff.location) else {
         return Ok(invoice);
-    }
+    };
+    let mut edit = EditInvoice::default();
+    edit.patch.delivery = patch;
     edit_invoice(tx, staff, id, &edit).await
 }
 

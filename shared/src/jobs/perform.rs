@@ -14,7 +14,9 @@ use crate::queue::{Ending, QueueTask};
 use crate::records::{keys, objects};
 use crate::snapshots::{self, SnapshotTask};
 use crate::tasks::{Job, Task};
-use crate::{App, Result, Tx, archives, customers, hooks, imports, mail, recurring, reports};
+use crate::{
+    App, Result, Tx, archives, customers, hooks, imports, mail, quotes, recurring, reports,
+};
 
 /// An attempt that got no session in this time belongs to a request that died.
 const ABANDONED: SignedDuration = SignedDuration::from_mins(10);
@@ -42,6 +44,7 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
         }
         Task::Deliver(order) => hooks::deliver(tx, worker, location, order).await,
         Task::WatchDueDate(invoice) => watch_due_date(tx, invoice).await,
+        Task::WatchQuote(quote) => quotes::watch_quote(tx, quote).await,
         Task::SendLater { invoice, day } => send_when_due(app, invoice, *day).await,
         Task::PostMoves(payment) => {
             payments::carry_on_posting(tx, location, payment).await.map(done)

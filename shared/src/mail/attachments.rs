@@ -68,6 +68,9 @@ fn document(letter: &Letter) -> Option<DocumentBody> {
         Some(About::Statement(statement)) => DocumentBody::Statement(statement.clone()),
         Some(About::Receipt(receipt)) => DocumentBody::AccountReceipt(receipt.clone()),
         Some(About::CreditNote(note)) => DocumentBody::CreditNote(invoice()?, note.clone()),
+        Some(About::Quote(quote)) if chosen && !letter.kind.is_for_merchant() => {
+            DocumentBody::Quote(quote.clone())
+        }
         _ if chosen && letter.kind.asks_for_money() => DocumentBody::Invoice(invoice()?),
         _ if chosen && letter.kind == MailKind::Receipt => {
             DocumentBody::Receipt(invoice()?, Box::new(letter.payment.clone()?))

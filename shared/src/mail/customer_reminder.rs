@@ -126,9 +126,10 @@ pub(super) async fn debts_to_remind_of(
                 currencies_with_reason.push(currency);
             }
             let debt = debts.entry(currency).or_insert_with(|| Debt::none(currency));
-            debt.invoices.push(OwedInvoice::of(&invoice, today));
+            let owed = OwedInvoice::of(&invoice, today);
             // Credit that waits for an invoice which is not listed must not lower what this asks for.
-            debt.credit += shares.get(&invoice.id).copied().unwrap_or_default();
+            debt.credit += shares.get(&invoice.id).copied().unwrap_or_default().min(owed.amount);
+            debt.invoices.push(owed);
         }
     }
     debts.retain(|_, debt| debt.net().is_positive());

@@ -44,7 +44,12 @@ impl MailTopic {
         let of_payment = self.payment.as_ref().and_then(|payment| payment.notes.contact.as_ref());
         let of_statement =
             self.order.statement.as_ref().and_then(|request| request.customer.contact());
-        let id = of_invoice.or(of_payment).or(of_statement).or(self.order.contact.as_ref());
+        let of_quote = match &self.about {
+            Some(About::Quote(quote)) => quote.content.template.parties.contact.as_ref(),
+            _ => None,
+        };
+        let id =
+            of_invoice.or(of_quote).or(of_payment).or(of_statement).or(self.order.contact.as_ref());
         self.contact = surviving_contact(app, &self.location.id, id).await?;
         Ok(self)
     }
@@ -53,6 +58,7 @@ impl MailTopic {
     pub fn delivery(&self) -> Delivery {
         let mut delivery = match (&self.invoice, &self.about) {
             (Some(invoice), _) => invoice.details.delivery.clone(),
+            (None, Some(About::Quote(quote))) => quote.content.template.delivery.clone(),
             (None, Some(About::Statement(statement))) => {
                 let copies = statement.copies.clone();
                 Delivery {
@@ -102,6 +108,7 @@ pub(super) async fn letter(
         _ if kind.is_for_merchant() => Language::English,
         (Some(About::Statement(statement)), _) => statement.language,
         (Some(About::Receipt(receipt)), _) => receipt.language,
+        (Some(About::Quote(quote)), _) => quote.language(&location),
         (Some(About::Debts(_)), Some(contact)) => {
             let customer = Customer::Contact(contact.id.clone());
             customer_books(app, &location.id, &customer).await?.language(Some(contact), &location)
@@ -111,6 +118,7 @@ pub(super) async fn letter(
     let contact_name = match (&about, contact) {
         (Some(About::Statement(statement)), _) => statement.buyer.name.clone(),
         (_, Some(contact)) => Some(contact.name()),
+        (Some(About::Quote(quote)), None) => quote.buyer().name,
         (_, None) => details.customer_name().cloned(),
     };
     let is_refusal_notice = kind == MailKind::TroubleNotice && payment.is_none();
@@ -133,6 +141,8 @@ pub(super) async fn letter(
         }
         _ => order.step,
     };
+    let has_schedule = invoice.as_ref().is_some_and(Invoice::has_schedule);
+    let part_due = order.due.filter(|_| has_schedule);
     let template = |part| match &about {
         Some(About::Invitation(invitation)) => invitation.template(part).to_owned(),
         Some(About::Verification(_)) => fixed_template("mail.verification", part, language),
@@ -140,7 +150,13 @@ pub(super) async fn letter(
         _ if is_refusal_notice => fixed_template("merchant.gateway_refusal", part, language),
         _ => {
             let of_step = step.and_then(|step| templates.for_step(step, part));
-            of_step.unwrap_or(templates.for_reader(kind, part, language)).to_owned()
+            match of_step.or(templates.own(kind, part)) {
+                Some(own) => own.to_owned(),
+                None if part_due.is_some() => {
+                    fixed_template(&format!("mail.part.{}", kind.name()), part, language)
+                }
+                None => kind.default_template(part, language).to_owned(),
+            }
         }
     };
     Ok(Letter {
@@ -155,6 +171,7 @@ pub(super) async fn letter(
         location,
         language,
         invoice,
+        part_due,
         payment,
         about,
     })

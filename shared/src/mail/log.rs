@@ -2,7 +2,7 @@
 
 use domain::contact::Contact;
 use domain::email::Email;
-use domain::ids::{ContactId, Id, InvoiceId, JobId, LocationId};
+use domain::ids::{ContactId, Id, InvoiceId, JobId, LocationId, QuoteId};
 use domain::is_default;
 use domain::template::MailKind;
 use futures_util::future::try_join_all;
@@ -26,6 +26,7 @@ pub struct MailEntry {
     pub invoice: Option<InvoiceId>,
     /// Set for mail to a customer that is about no single invoice.
     pub contact: Option<ContactId>,
+    pub quote: Option<QuoteId>,
     pub kind: MailKind,
     pub to: Email,
     /// It is a copy of a mail to the payer.
@@ -41,6 +42,12 @@ pub struct MailEntry {
 }
 
 impl MailEntry {
+    /// For a history.
+    pub fn sentence(&self) -> String {
+        let outcome = self.outcome.name().replace('_', " ");
+        format!("Mail to {} ({outcome}): {}", self.to, self.subject)
+    }
+
     /// Whether it is to the customer's own address, and was wanted when its turn came.
     pub fn is_to_customer(&self) -> bool {
         !self.kind.is_for_merchant() && !self.is_copy && self.outcome != MailOutcome::Cancelled
@@ -144,6 +151,20 @@ record!(CustomerMail, "customer_mail", |copy| {
     keys::customer_mail(&copy.entry.location, &copy.contact, Some(&copy.entry.id))
 });
 
+/// The same for an entry that has a quote.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct QuoteMail {
+    quote: QuoteId,
+    entry: MailEntry,
+}
+
+record!(QuoteMail, "quote_mail", |copy| keys::quote_mail(&copy.quote, Some(&copy.entry.id)));
+
+pub(crate) async fn quote_mail(app: &App, quote: &QuoteId) -> Result<Vec<MailEntry>> {
+    let copies = app.store.query::<QuoteMail>(keys::quote_mail(quote, None)).await?;
+    Ok(copies.into_iter().map(|copy| copy.entry).collect())
+}
+
 pub(super) async fn find_entry(
     app: &App,
     location: &LocationId,
@@ -183,6 +204,9 @@ pub(super) fn update_entry(tx: &mut Tx, entry: MailEntry) {
 }
 
 fn copy_to_subject(tx: &mut Tx, entry: MailEntry, version: u64) {
+    if let Some(quote) = entry.quote.clone() {
+        tx.overwrite(&QuoteMail { quote, entry: entry.clone() }, version);
+    }
     if let Some(invoice) = entry.invoice.clone() {
         tx.overwrite(&InvoiceMail { invoice, entry }, version);
     } else if let Some(contact) = entry.contact.clone() {

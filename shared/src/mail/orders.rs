@@ -19,6 +19,7 @@ use crate::invoices::{is_chasing_paused, load_invoice, pass_due_date};
 use crate::payments::{find_account_receipt, find_transaction, load_after_gateway_sync};
 use crate::ports::About;
 use crate::queue::Ending;
+use crate::quotes::load_quote;
 use crate::reports::statement;
 use crate::tasks::{Job, MailOrder, Task};
 use crate::worker::Worker;
@@ -74,6 +75,8 @@ async fn load_topic(app: &App, job: &Job, order: &MailOrder) -> Result<MailTopic
     };
     let about = if let Some(id) = &order.credit_note {
         Some(About::CreditNote(find_credit_note(app, &location.id, id).await?.into()))
+    } else if let Some(id) = &order.quote {
+        Some(About::Quote(load_quote(app, id).await?.into()))
     } else if let Some(request) = &order.statement {
         Some(About::Statement(statement(app, &location, request).await?.into()))
     } else if let Some(contact) = &order.contact {
@@ -92,7 +95,12 @@ fn still_applies(topic: &MailTopic, today: Date) -> bool {
     let has_ended = topic.payment.as_ref().is_some_and(|debit| debit.status != Status::Pending);
     match (topic.order.kind, &topic.invoice, &topic.about) {
         (MailKind::Invoice, Some(invoice), _) => invoice.recipient(&topic.location, today).is_ok(),
-        (kind, Some(invoice), _) if kind.is_reminder() => invoice.standing(today).is_payable(),
+        (kind, Some(invoice), _) if kind.is_reminder() => {
+            invoice.may_be_reminded_of(topic.order.due, today)
+        }
+        (kind, _, Some(About::Quote(quote))) => {
+            kind.is_for_merchant() || quote.awaits_answer(today)
+        }
         (MailKind::PaidNotice, Some(invoice), _) => !invoice.account.balance().is_positive(),
         (MailKind::PaymentPending, ..) => !has_ended,
         (_, _, Some(About::Debts(debts))) => !debts.is_empty(),
@@ -145,9 +153,10 @@ pub(crate) async fn remind(
     }
 
     let ending = match turn.send {
-        Some(step) => {
-            let topic = MailTopic::new(MailKind::reminder(step), location, Some(invoice));
-            let topic = MailTopic { order: MailOrder::reminder(id.clone(), step), ..topic };
+        Some(reminder) => {
+            let order = MailOrder::reminder(id.clone(), reminder);
+            let topic = MailTopic::new(order.kind, location, Some(invoice));
+            let topic = MailTopic { order, ..topic };
             send_reminder(tx, worker, job, topic.with_contact(app).await?).await?
         }
         None => cancel(tx, job).await?,

@@ -3,6 +3,7 @@
 use domain::email::Email;
 use domain::ids::ContactId;
 use domain::invoice::{Invoice, InvoiceEvent};
+use domain::quote::QuoteEvent;
 use domain::refusal::Refusal;
 use domain::template::MailKind;
 use jiff::SignedDuration;
@@ -19,6 +20,7 @@ use crate::hooks::{HookEvent, deliveries_of};
 use crate::invoices::load_invoice;
 use crate::ports::{About, Addressees, Letter, Mail, MailError};
 use crate::queue::{Ending, Lane, fault_for_merchant};
+use crate::quotes::load_quote;
 use crate::tasks::{Job, MailOrder, Task};
 use crate::worker::Worker;
 use crate::{App, Result, Tx};
@@ -76,13 +78,15 @@ pub(super) async fn send(
     }
 
     // Everything that can fail comes before the hand-over.
-    let mut deliveries = Vec::new();
-    if let (MailKind::Invoice, Some(id)) = (mail.kind, mail.invoice.clone())
-        && order.copy_of.is_none()
-    {
-        let sent = HookEvent::Invoice(InvoiceEvent::Sent, id);
-        deliveries = deliveries_of(app, &job.location, sent).await?;
-    }
+    let sent = match (mail.kind, mail.invoice.clone(), order.quote.clone()) {
+        (MailKind::Invoice, Some(id), _) => Some(HookEvent::Invoice(InvoiceEvent::Sent, id)),
+        (MailKind::Quote, _, Some(id)) => Some(HookEvent::Quote(QuoteEvent::Sent, id)),
+        _ => None,
+    };
+    let deliveries = match sent.filter(|_| order.copy_of.is_none()) {
+        Some(sent) => deliveries_of(app, &job.location, sent).await?,
+        None => Vec::new(),
+    };
     let crowded_out = || Ok(Ending::Later(app.now() + WHILE_CROWDED));
     let Some(_room) = room_for_files(app, &letter).await else { return crowded_out() };
     let Some(attachments) = attachments(worker, job.lane, &letter).await? else {
@@ -116,10 +120,13 @@ pub(super) async fn send(
     }
 }
 
-/// Whether it asks for money, and what is owed has changed since it was written.
+/// Whether it asks for money or an answer, and what it is about has changed since it was written.
 async fn is_outdated(app: &App, letter: &Letter, contact: Option<&ContactId>) -> Result<bool> {
     if let (Some(About::Debts(debts)), Some(contact)) = (&letter.about, contact) {
         return Ok(debts_to_remind_of(app, &letter.location, contact).await? != *debts);
+    }
+    if let Some(quote) = letter.quote().filter(|_| !letter.kind.is_for_merchant()) {
+        return Ok(load_quote(app, &quote.id).await? != *quote);
     }
     match letter.invoice.as_ref().filter(|_| letter.kind.asks_for_money()) {
         Some(invoice) => Ok(load_invoice(app, &invoice.id).await?.value != *invoice),
@@ -181,6 +188,7 @@ fn entry_of(
         location: mail.location,
         invoice: mail.invoice,
         contact: mail.contact,
+        quote: order.quote.clone(),
         kind: mail.kind,
         to: mail.to,
         is_copy: order.copy_of.is_some(),
@@ -199,6 +207,7 @@ pub(super) fn log_not_sent(tx: &mut Tx, job: &Job, invoice: &Invoice, to: &Email
         location: job.location.clone(),
         invoice: Some(invoice.id.clone()),
         contact: None,
+        quote: None,
         kind: MailKind::Invoice,
         to: to.clone(),
         is_copy: false,

@@ -89,6 +89,7 @@ fn log_withheld(
         location: job.location.clone(),
         invoice: None,
         contact: None,
+        quote: None,
         is_copy: false,
         kind: MailKind::SignIn,
         to,

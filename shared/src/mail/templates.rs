@@ -56,13 +56,12 @@ pub type TemplateEdit = (MailKind, Part, Given<String>);
 impl Templates {
     /// As the merchant edits it.
     pub fn get(&self, kind: MailKind, part: Part) -> &str {
-        self.for_reader(kind, part, Language::English)
+        self.own(kind, part).unwrap_or(kind.default_template(part, Language::English))
     }
 
-    /// The merchant's own wording goes to everyone as it is. A default is in the reader's language.
-    pub fn for_reader(&self, kind: MailKind, part: Part, language: Language) -> &str {
-        let own = self.own.get(&kind).and_then(|parts| parts.get(&part));
-        own.map_or(kind.default_template(part, language), String::as_str)
+    /// The merchant's own wording goes to everyone as it is, whatever their language.
+    pub(super) fn own(&self, kind: MailKind, part: Part) -> Option<&str> {
+        self.own.get(&kind)?.get(&part).map(String::as_str)
     }
 
     /// That of the latest step which has come, on the same side of the due date.

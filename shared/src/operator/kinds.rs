@@ -7,8 +7,10 @@ use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::invoice::{Invoice, Revision, Summary};
 use domain::location::Location;
+use domain::quote::{Quote, QuoteSummary};
 use domain::receipt::{AccountReceipt, Receipt};
 use domain::recurring::Recurring;
+use domain::saved_item::SavedItem;
 use domain::transaction::Transaction;
 use domain::user::User;
 use serde::{Deserialize, Serialize};
@@ -39,12 +41,13 @@ use crate::jobs::{DrainLease, ParkedJob};
 use crate::logs;
 use crate::mail::{
     CustomerMail, CustomerReminders, InvoiceMail, LocationReputation, MailEntry, MailPace,
-    Templates,
+    QuoteMail, Templates,
 };
 use crate::payments::Verification;
 use crate::payments::sandbox_gateway::SandboxSession;
 use crate::payments::stripe::{StripeKeys, StripeStatus};
 use crate::ports::Item;
+use crate::quotes::{QuoteJournal, QuoteRevision};
 use crate::snapshots::Pointer;
 use crate::store::{Claim, Record, Row, encode};
 use crate::tasks::Job;
@@ -107,6 +110,10 @@ pub const KINDS: &[Kind] = &[
     kind::<Note>(),
     kind::<Payload>(),
     kind::<Pointer>(),
+    kind::<Quote>(),
+    kind::<QuoteJournal>(),
+    kind::<QuoteMail>(),
+    kind::<QuoteRevision>(),
     kind::<Receipt>(),
     kind::<Revision>(),
     kind::<SandboxSession>(),
@@ -134,7 +141,9 @@ pub const KINDS: &[Kind] = &[
     kind::<Row<Issuer>>(),
     kind::<Row<MailEntry>>(),
     kind::<Row<ParkedJob>>(),
+    kind::<Row<QuoteSummary>>(),
     kind::<Row<Recurring>>(),
+    kind::<Row<SavedItem>>(),
     kind::<Row<Summary>>(),
     kind::<Row<Tag>>(),
     kind::<Row<TaxRate>>(),

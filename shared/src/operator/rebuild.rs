@@ -6,6 +6,7 @@ use domain::contact::Contact;
 use domain::ids::LocationId;
 use domain::invoice::Invoice;
 use domain::location::Location;
+use domain::quote::Quote;
 use domain::transaction::Transaction;
 
 use super::{read, scan};
@@ -88,6 +89,7 @@ async fn rows_from_records(app: &App) -> Result<HashMap<String, BTreeMap<String,
             Invoice::KIND => encode(&Row(read::<Invoice>(&item)?.summary()), item.version),
             Transaction::KIND => encode(&Row(read::<Transaction>(&item)?), item.version),
             Contact::KIND => encode(&Row(read::<Contact>(&item)?), item.version),
+            Quote::KIND => encode(&Row(read::<Quote>(&item)?.summary()), item.version),
             _ => return Ok(()),
         };
         lists.entry(row.key.partition.clone()).or_default().insert(row.key.sort.clone(), row);

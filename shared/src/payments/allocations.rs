@@ -5,6 +5,7 @@ use std::sync::Arc;
 use domain::allocation::{Allocate, AllocationRow, Allocator, Cause, Move};
 use domain::audit::Audit;
 use domain::contact::Contact;
+use domain::customer_books::oldest_first;
 use domain::customer_statement::Customer;
 use domain::ids::{InvoiceId, LocationId};
 use domain::invoice::{Invoice, Summary};
@@ -82,6 +83,8 @@ impl Allocating<'_> {
 
         let mut allocator =
             Allocator::new(payment, self.contact, self.location, self.day, self.cause.clone());
+        let summaries: Vec<&Summary> = listed.iter().map(|invoice| &**invoice).collect();
+        let by_date = oldest_first(&summaries, |_| allocator.new_money());
         let mut lines = Vec::new();
         for (place, row) in rows.iter().enumerate() {
             if is_oldest_first && allocator.is_used_up() {
@@ -96,7 +99,9 @@ impl Allocating<'_> {
                 return Err(tx.start_over());
             }
             let wanted = match &invoice {
-                Some(invoice) if is_oldest_first => allocator.add_if_it_fits(invoice),
+                Some(invoice) if is_oldest_first => {
+                    allocator.add_if_it_fits(invoice, by_date[place])
+                }
                 invoice => allocator.add(row, invoice.as_ref()),
             };
             if let Some((wanted, invoice)) = wanted.zip(invoice) {

@@ -9,6 +9,7 @@ use domain::invoice::Invoice;
 use domain::language::Language;
 use domain::location::Location;
 use domain::party::Party;
+use domain::quote::Quote;
 use domain::receipt::{AccountReceipt, Receipt};
 use domain::transaction::Transaction;
 use jiff::civil::Date;
@@ -24,6 +25,7 @@ pub enum DocumentBody {
     Receipt(Box<Invoice>, Box<Transaction>),
     AccountReceipt(Box<AccountReceipt>),
     Statement(Box<Statement>),
+    Quote(Box<Quote>),
 }
 
 pub struct Document {

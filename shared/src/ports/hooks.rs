@@ -2,9 +2,10 @@
 
 use async_trait::async_trait;
 use bytes::Bytes;
-use domain::ids::{ContactId, InvoiceId, ProductId, TransactionId};
+use domain::ids::{ContactId, InvoiceId, ProductId, QuoteId, TransactionId};
 use domain::invoice::InvoiceEvent;
 use domain::location::Location;
+use domain::quote::QuoteEvent;
 use jiff::SignedDuration;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,7 @@ use crate::{Error, Result};
 #[serde(rename_all = "snake_case")]
 pub enum HookEvent {
     Invoice(InvoiceEvent, InvoiceId),
+    Quote(QuoteEvent, QuoteId),
     Contact(RecordChange, ContactId),
     Transaction(RecordChange, TransactionId, ProductId),
 }

@@ -11,10 +11,12 @@ use domain::ids::{ContactId, InvoiceId, JobId, LocationId};
 use domain::invoice::Invoice;
 use domain::language::Language;
 use domain::location::Location;
+use domain::quote::Quote;
 use domain::receipt::AccountReceipt;
 use domain::template::{MailKind, Part};
 use domain::transaction::Transaction;
 use jiff::Timestamp;
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use crate::{Result, Urls};
@@ -25,6 +27,8 @@ pub struct Letter {
     pub location: Arc<Location>,
     pub language: Language,
     pub invoice: Option<Invoice>,
+    /// Of a reminder for a schedule: the date of the part that it is about.
+    pub part_due: Option<Date>,
     /// Or a refund.
     pub payment: Option<Transaction>,
     pub about: Option<About>,
@@ -39,6 +43,19 @@ pub struct Letter {
     pub urls: Urls,
 }
 
+impl Letter {
+    pub fn today(&self) -> Date {
+        self.location.zone.day(self.at)
+    }
+
+    pub fn quote(&self) -> Option<&Quote> {
+        match &self.about {
+            Some(About::Quote(quote)) => Some(quote),
+            _ => None,
+        }
+    }
+}
+
 /// What the headers say. Each of them is sent the mail by itself.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Addressees {
@@ -49,6 +66,7 @@ pub struct Addressees {
 /// What a mail is about, beyond an invoice and a payment.
 pub enum About {
     CreditNote(Box<CreditNote>),
+    Quote(Box<Quote>),
     Statement(Box<Statement>),
     Receipt(Box<AccountReceipt>),
     /// All that a customer is reminded of, in each currency.

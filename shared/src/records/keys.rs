@@ -1,13 +1,13 @@
 //! The layout of the table. The keys of lists, claims and jobs are in `store/keys.rs`.
 //!
-//! An invoice, a user and an attempt are found by their id alone. Every other key holds the
+//! An invoice, a quote, a user and an attempt are found by their id alone. Every other key holds the
 //! location, so another merchant's id finds nothing.
 
 use std::fmt::Display;
 
 use domain::email::Email;
 use domain::ids::{
-    AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, NoteId,
+    AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, NoteId, QuoteId,
     TransactionId, UserId,
 };
 
@@ -72,6 +72,28 @@ pub fn invoice_mail(invoice: &InvoiceId, mail: Option<&JobId>) -> Key {
 
 pub fn views(invoice: &InvoiceId) -> Key {
     of_invoice(invoice, "views")
+}
+
+pub fn quote(id: &QuoteId) -> Key {
+    of_quote(id, "-")
+}
+
+fn of_quote(id: &QuoteId, sort: impl Display) -> Key {
+    key(format_args!("quote#{id}"), sort)
+}
+
+/// If `place` is empty, the prefix of them all.
+pub fn quote_journal(quote: &QuoteId, place: &str) -> Key {
+    of_quote(quote, format_args!("journal#{place}"))
+}
+
+pub fn quote_revision(quote: &QuoteId, number: u32) -> Key {
+    of_quote(quote, format_args!("revision#{number:010}"))
+}
+
+/// Without an id, the prefix of all the quote's mail.
+pub fn quote_mail(quote: &QuoteId, mail: Option<&JobId>) -> Key {
+    of_quote(quote, format_args!("mail#{}", mail.map_or("", Id::as_str)))
 }
 
 pub fn transaction(location: &LocationId, id: &TransactionId) -> Key {

@@ -13,6 +13,7 @@ use domain::credit_note::CreditNote;
 use domain::ids::{Id, LocationId};
 use domain::invoice::{Invoice, Revision, Summary};
 use domain::location::Location;
+use domain::quote::{Quote, QuoteSummary};
 use domain::receipt::{AccountReceipt, Receipt};
 use domain::recurring::Recurring;
 use domain::transaction::Transaction;
@@ -62,6 +63,17 @@ record! {
     const MAY_BE_PACKED: bool = true;
 }
 
+record!(Quote, "quote", |quote| keys::quote(&quote.id));
+
+listed! {
+    QuoteSummary,
+    "quotes",
+    const IS_FOLDED: bool = true;
+
+    fn is_deleted(&self) -> bool {
+        self.deleted
+    }
+}
 listed! {
     Summary,
     "invoices",
@@ -134,8 +146,12 @@ impl Listed for Location {
     }
 }
 
-pub(crate) const FOLDED_LISTS: [FoldedList; 3] =
-    [FoldedList::of::<Summary>(), FoldedList::of::<Transaction>(), FoldedList::of::<Contact>()];
+pub(crate) const FOLDED_LISTS: [FoldedList; 4] = [
+    FoldedList::of::<Summary>(),
+    FoldedList::of::<Transaction>(),
+    FoldedList::of::<Contact>(),
+    FoldedList::of::<QuoteSummary>(),
+];
 
 impl App {
     /// From the cache, so it may be half a minute behind another process.

@@ -3,6 +3,7 @@
 
 mod ageing;
 mod fixed_documents;
+mod items;
 mod journal;
 mod payments;
 mod receivables;
@@ -21,6 +22,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::ageing::AgeingTally;
 pub use self::ageing::{AgeingRow, ageing, ageing_by_customer};
 pub use self::fixed_documents::{DocumentRef, documents_of};
+pub use self::items::{ItemRow, sales_by_item};
 pub(crate) use self::journal::JournalTally;
 pub use self::journal::{JournalEntry, JournalKind, journal};
 pub use self::payments::{

@@ -103,14 +103,18 @@ fn debt_on(books: &CustomerBooks, currency: Currency, day: Date) -> Debt {
     for invoice in books.invoices.iter().filter(|invoice| invoice.currency == currency) {
         let book = &invoice.account.book;
         let label = invoice.label_on(day);
-        if label.customer == books.customer && book.owed_on(day).is_positive() {
+        if label.customer != books.customer {
+            continue;
+        }
+        // A schedule has a row for each part.
+        for (due, amount) in book.owed_by_date(day) {
             debt.invoices.push(OwedInvoice {
                 id: invoice.id.clone(),
-                number: label.number,
-                title: label.title,
-                due: book.due_on(day),
-                is_late: book.due_on(day).is_some_and(|due| due < day),
-                amount: book.owed_on(day),
+                number: label.number.clone(),
+                title: label.title.clone(),
+                due,
+                is_late: due.is_some_and(|due| due < day),
+                amount,
                 late_fees: Money::ZERO,
                 has_link: !invoice.deleted && Customer::of(invoice) == books.customer,
             });

@@ -10,9 +10,9 @@ use domain::customer_statement::{Customer, StatementRequest};
 use domain::email::Email;
 use domain::ids::{
     ArchiveId, AttemptId, ClosingId, ContactId, CreditNoteId, EndpointId, FileId, ImportId,
-    InvoiceId, JobId, RecurringId, TransactionId, UserId,
+    InvoiceId, JobId, QuoteId, RecurringId, TransactionId, UserId,
 };
-use domain::reminders::ReminderCursor;
+use domain::reminders::{Reminder, ReminderCursor};
 use domain::template::MailKind;
 use domain::transaction::Provider;
 use jiff::civil::Date;
@@ -57,6 +57,8 @@ pub enum Task {
         at: Timestamp,
     },
     WatchDueDate(InvoiceId),
+    /// Orders its reminder, or marks it as expired.
+    WatchQuote(QuoteId),
     /// It applies only while the invoice is to be sent on that day.
     SendLater {
         invoice: InvoiceId,
@@ -192,6 +194,9 @@ pub struct MailOrder {
     pub contact: Option<ContactId>,
     /// Of a reminder for one invoice: its days from the due date.
     pub step: Option<i16>,
+    /// That due date, which tells the parts of a schedule apart.
+    pub due: Option<Date>,
+    pub quote: Option<QuoteId>,
     /// The merchant's personal words.
     pub message: Option<String>,
     /// Makes it a copy of the mail that went to these.
@@ -210,13 +215,19 @@ impl MailOrder {
             statement: None,
             contact: None,
             step: None,
+            due: None,
+            quote: None,
             message: None,
             copy_of: None,
         }
     }
 
-    pub(crate) fn reminder(invoice: InvoiceId, step: i16) -> Self {
-        Self { step: Some(step), ..Self::new(MailKind::reminder(step), Some(invoice)) }
+    pub(crate) fn reminder(invoice: InvoiceId, Reminder { due, step }: Reminder) -> Self {
+        Self {
+            step: Some(step),
+            due: Some(due),
+            ..Self::new(MailKind::reminder(step), Some(invoice))
+        }
     }
 
     pub(crate) fn for_payer(self, address: PayersAddress) -> Self {

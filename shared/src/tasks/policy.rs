@@ -6,7 +6,7 @@ use domain::reminders::ReminderCursor;
 use domain::template::MailKind;
 use jiff::{SignedDuration, Timestamp};
 
-use super::{CATCH_UP_INTERVAL, Task};
+use super::{CATCH_UP_INTERVAL, MailOrder, Task};
 use crate::queue::{Lane, Queued};
 use crate::snapshots::SnapshotTask;
 
@@ -54,7 +54,7 @@ impl Queued for Task {
             | Self::EndRefund { .. }
             | Self::PostMoves(_) => Lane::Money,
             Self::Mail(order) if order.kind == MailKind::ReminderCustomer => Lane::BulkMail,
-
+            Self::Mail(order) if order.kind == MailKind::QuoteReminder => Lane::BulkMail,
             Self::Mail(order) if order.kind.is_reminder() => Lane::BulkMail,
             Self::Remind { .. } | Self::MissedReminder { .. } => Lane::BulkMail,
             Self::Mail(_) | Self::MailSignIn { .. } | Self::MailWebhookOff { .. } => {
@@ -64,6 +64,7 @@ impl Queued for Task {
             Self::Deliver(_) => Lane::Posts,
 
             Self::WatchDueDate(_)
+            | Self::WatchQuote(_)
             | Self::SendLater { .. }
             | Self::FollowContact(_)
             | Self::MonthlyStatements(_)
@@ -103,6 +104,7 @@ impl Task {
             Self::BuildBooks { .. } | Self::SealClosing(_) => "books",
             Self::Remind { .. } | Self::MissedReminder { .. } => "reminder",
             Self::WatchDueDate(_) => "due_date",
+            Self::WatchQuote(_) => "quote",
             Self::SendLater { .. } => "sending",
             Self::FollowContact(_) => "customer",
             Self::MonthlyStatements(_) | Self::SendStatements { .. } => "statements",
@@ -148,6 +150,9 @@ impl Task {
             // An archive's step may hold either. With one at a time, a mail waits for one PDF at most.
             Self::Archive(_) => "fold",
             Self::BuildBooks { .. } => "books",
+            Self::WatchQuote(quote) | Self::Mail(MailOrder { quote: Some(quote), .. }) => {
+                quote.as_str()
+            }
             // So that an invoice arrives before its receipt.
             other => other.invoice()?.as_str(),
         };

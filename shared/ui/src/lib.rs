@@ -1,10 +1,11 @@
 //! What the dashboard, the pay page and the sandbox's pages share: the frame of a page and its
-//! styles, the components, an invoice's summary and its pay page,
-//! and the dashboard's cookies.
+//! styles, the components, an invoice's summary and its pay page, a quote's page, and
+//! the dashboard's cookies.
 
 pub mod components;
 pub mod cookies;
 pub mod page;
 pub mod pay_page;
+pub mod quote_page;
 pub mod session;
 pub mod summary;

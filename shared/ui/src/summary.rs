@@ -2,8 +2,9 @@
 
 use maud::{Markup, html};
 use render::figures::Figures;
+use render::schedule::ScheduleRows;
 use render::status::Badge;
-use shared::domain::invoice::Details;
+use shared::domain::invoice::Texts;
 use shared::domain::language::Language;
 
 use crate::components::status_badge;
@@ -12,10 +13,10 @@ pub fn badge(badge: Badge) -> Markup {
     status_badge(badge.tone, badge.word)
 }
 
-pub fn summary(details: &Details, figures: &Figures, language: Language) -> Markup {
+pub fn summary(texts: &Texts, figures: &Figures, language: Language) -> Markup {
     let aside = |text: &String| html! { p.written.aside.small.muted dir="auto" { (text) } };
     html! {
-        @if let Some(text) = &details.texts.header { (aside(text)) }
+        @if let Some(text) = &texts.header { (aside(text)) }
         table.sums {
             thead.unseen {
                 tr {
@@ -43,6 +44,30 @@ pub fn summary(details: &Details, figures: &Figures, language: Language) -> Mark
                 }
             }
         }
-        @for text in figures.notes.iter().chain(&details.texts.footer) { (aside(text)) }
+        @for text in figures.notes.iter().chain(&texts.footer) { (aside(text)) }
+    }
+}
+
+pub fn schedule_card(schedule: &ScheduleRows, language: Language) -> Markup {
+    html! {
+        section.card aria-labelledby="schedule" {
+            h2 #schedule { (language.text("schedule")) }
+            table.sums {
+                tbody {
+                    @for part in &schedule.parts {
+                        tr {
+                            th scope="row" {
+                                (part.name)
+                                @if let Some(state) = part.state { " " (badge(state)) }
+                                br;
+                                span.small.muted { (part.detail) }
+                            }
+                            td { (part.amount) }
+                        }
+                    }
+                }
+                tbody.totals { tr { th scope="row" { (schedule.sum_label) } td { (schedule.sum) } } }
+            }
+        }
     }
 }

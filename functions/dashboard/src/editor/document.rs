@@ -2,7 +2,7 @@
 
 use axum::response::{IntoResponse, Redirect};
 use maud::{Markup, html};
-use shared::previews::InvoicePreview;
+use shared::previews::DocumentPreview;
 use ui::components::Notice;
 
 use super::Editor;
@@ -33,7 +33,7 @@ impl DocumentKind {
 
 pub enum Document {
     Html(String),
-    Pdf(Box<InvoicePreview>),
+    Pdf(Box<DocumentPreview>),
 }
 
 /// What to put into the frame.

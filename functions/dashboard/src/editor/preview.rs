@@ -10,7 +10,7 @@ use shared::domain::limits;
 use shared::domain::template::MailKind;
 use shared::invoices::{CreateInvoice, EditInvoice, create_invoice, edit_invoice, issue_invoice};
 use shared::mail::{PreviewMail, preview};
-use shared::previews::InvoicePreview;
+use shared::previews::DocumentPreview;
 use shared::recurring::{EditRecurring, edit_recurring, try_next_invoice};
 use shared::{Error, Given, Tx};
 use ui::pay_page::{LastAction, PayPage};
@@ -173,7 +173,9 @@ impl Editor<'_> {
             DocumentKind::Pdf => {
                 let has_number = self.subject.is_issued();
                 Document::Pdf(
-                    InvoicePreview::of(tx, urls, staff, invoice.clone(), has_number).await?.into(),
+                    DocumentPreview::of_invoice(tx, urls, staff, invoice.clone(), has_number)
+                        .await?
+                        .into(),
                 )
             }
         })

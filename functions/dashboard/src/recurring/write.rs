@@ -159,7 +159,7 @@ pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         return Err(DashboardError::Invalid(reading.errors));
     };
     let send = fields.send_email.value().unwrap_or(true);
-    let command = CreateRecurring { schedule, invoice: reading.patch, send };
+    let command = CreateRecurring { schedule, invoice: reading.patch, send, makes_drafts: false };
     let series = reading.errors.finish_with(create_recurring(tx, &staff, &command).await)?;
     let first = request.day(series.schedule.start);
     request
@@ -184,6 +184,7 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         },
         invoice: reading.patch,
         send: fields.send_email.value(),
+        makes_drafts: None,
         seen_version: editor.seen_version(),
     };
     reading.errors.finish_with(edit_recurring(tx, &staff, &series.id, &command).await)?;

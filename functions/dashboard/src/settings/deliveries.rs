@@ -45,7 +45,7 @@ pub async fn delivery_table(
 ) -> Result<Markup> {
     let invoices = deliveries.rows.iter().filter_map(|delivery| match &delivery.event {
         HookEvent::Invoice(_, id) => Some(id.clone()),
-        HookEvent::Contact(..) | HookEvent::Transaction(..) => None,
+        HookEvent::Quote(..) | HookEvent::Contact(..) | HookEvent::Transaction(..) => None,
     });
     let names = InvoiceNames::load(request, invoices.collect()).await?;
     let columns = [
@@ -92,6 +92,7 @@ fn subject(request: &DashboardRequest, event: &HookEvent, names: &InvoiceNames) 
     let link = |path: String, name| html! { a href=(request.url(path)) { (name) } };
     match event {
         HookEvent::Invoice(_, id) => names.link(request, id),
+        HookEvent::Quote(_, id) => link(format!("/quotes/{id}"), "Quote"),
         HookEvent::Contact(RecordChange::Delete, _) => html! { "Customer (deleted)" },
         HookEvent::Contact(_, id) => link(format!("/customers/{id}"), "Customer"),
         HookEvent::Transaction(_, id, _) => link(format!("/payments/{id}"), "Payment"),

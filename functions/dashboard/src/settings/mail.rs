@@ -97,7 +97,8 @@ async fn show(request: DashboardRequest) -> Answer {
 
 fn kinds_menu(request: &DashboardRequest) -> Menu {
     MailKind::ALL.into_iter().fold(Menu::new("Choose an email"), |menu, kind| {
-        let starts_group = [MailKind::Receipt, MailKind::PaidNotice].contains(&kind);
+        let starts_group =
+            [MailKind::Receipt, MailKind::Quote, MailKind::PaidNotice].contains(&kind);
         let menu = if starts_group { menu.divider() } else { menu };
         menu.link(describe(kind).0, request.url(path(kind)))
     })

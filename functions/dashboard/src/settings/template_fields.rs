@@ -36,6 +36,14 @@ pub fn describe(kind: MailKind) -> (&'static str, &'static str) {
             "Payment problem (to you)",
             "You get it when a payment fails, is returned or is disputed.",
         ),
+        Quote => ("Quote", "Your customer gets it when you send a quote."),
+        QuoteReminder => {
+            ("Quote reminder", "Your customer gets it while a quote is waiting for their answer.")
+        }
+        QuoteAccepted => ("Quote accepted (to you)", "You get it when a customer accepts a quote."),
+        QuoteDeclined => {
+            ("Quote declined (to you)", "You get it when a customer declines a quote.")
+        }
         WebhookNotice => {
             ("Webhook turned off (to you)", "You get it when a webhook keeps failing.")
         }
@@ -61,6 +69,10 @@ fn meaning(placeholder: Placeholder) -> &'static str {
         LocationName => "Your business name",
         ContactName => "The customer’s name",
         PaymentAmount => "The amount that was paid",
+        DueNow => "The overdue payments of a schedule, and the next",
+        QuoteNumber => "The quote number",
+        QuoteUrl => "The link to the quote",
+        ValidUntil => "The last day on which the quote can be accepted",
     }
 }
 

@@ -1,11 +1,9 @@
 //! Webhooks and their deliveries.
 
 use maud::{Markup, html};
-use shared::domain::invoice::InvoiceEvent;
 use shared::domain::user::Role;
-use shared::hooks::webhooks::{
-    EVENTS, Webhook, WebhookPatch, create_webhook, edit_webhook, event_name, rotate_secret,
-};
+use shared::hooks::WebhookEvent;
+use shared::hooks::webhooks::{Webhook, WebhookPatch, create_webhook, edit_webhook, rotate_secret};
 use shared::hooks::{self, Delivery};
 use shared::logs::{LogView, Selection};
 use shared::query::Query;
@@ -35,7 +33,7 @@ pub fn screens(screens: Screens) -> Screens {
 input! {
     struct WebhookFields in "webhook" {
         url: String = Text(1, 512), Required;
-        events: Vec<InvoiceEvent> = List(OneOf(&EVENTS, event_name), 50);
+        events: Vec<WebhookEvent> = List(OneOf(&WebhookEvent::ALL, WebhookEvent::name), 50);
     }
 }
 
@@ -59,7 +57,7 @@ async fn show(request: DashboardRequest) -> Answer {
 }
 
 fn webhook_entry(request: &DashboardRequest, webhook: &Webhook) -> Markup {
-    let events: Vec<_> = webhook.events.iter().map(|event| event_name(*event)).collect();
+    let events: Vec<_> = webhook.events.iter().map(|event| event.name()).collect();
     html! {
         div.entry {
             div {
@@ -114,7 +112,7 @@ fn add_dialog(request: &DashboardRequest) -> Dialog {
         (form.input("url", "url", "Endpoint URL").required(true))
         fieldset.events {
             legend { "Events (choose none to get all)" }
-            @for name in EVENTS.map(event_name) {
+            @for name in WebhookEvent::ALL.map(WebhookEvent::name) {
                 @let is_chosen = chosen.contains(&&Json::from(name));
                 label.check { input type="checkbox" name="events[]" value=(name) checked[is_chosen]; (name) }
             }

@@ -143,12 +143,22 @@ impl<'a> Allocator<'a> {
         }
     }
 
-    /// For [`Allocate::OldestFirst`]: an invoice that can take nothing is passed over.
-    pub fn add_if_it_fits(&mut self, invoice: &Invoice) -> Option<&Move> {
+    /// For [`Allocate::OldestFirst`]: an invoice that can take nothing is passed over. `by_date` is
+    /// its share of [`Self::new_money`] by due dates, which is all that a schedule gets of that.
+    pub fn add_if_it_fits(&mut self, invoice: &Invoice, by_date: Money) -> Option<&Move> {
         let row = AllocationRow::new(invoice.id.clone());
         self.checked_invoice(Some(invoice)).ok()?;
-        let amount = self.checked_amount(&row, invoice).ok()?;
-        self.want(&row, amount)
+        let mut amount = self.checked_amount(&row, invoice).ok()?;
+        if invoice.has_schedule() && by_date < invoice.payable().money {
+            amount = amount.min(share_in(&self.before, &invoice.id) + by_date);
+        }
+        if amount.is_positive() { self.want(&row, amount) } else { None }
+    }
+
+    /// What of the payment no invoice has yet.
+    pub fn new_money(&self) -> Money {
+        let allocated: Money = self.before.iter().map(|allocation| allocation.amount).sum();
+        (self.payment.net() - allocated).or_zero_if_negative()
     }
 
     fn want(&mut self, row: &AllocationRow, amount: Money) -> Option<&Move> {

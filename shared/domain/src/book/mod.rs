@@ -6,7 +6,9 @@
 //! - A void or a delete reverses all but the money.
 //! - While an invoice is closed, what it owes is set aside.
 
+mod item_sales;
 mod movements;
+mod parts;
 
 use std::collections::BTreeSet;
 
@@ -17,7 +19,9 @@ use serde_with::skip_serializing_none;
 pub use self::movements::{Movement, MovementKind};
 use crate::breakdown::Breakdown;
 use crate::ids::TransactionId;
-use crate::ledger::{Entry, EntryKind};
+use crate::installments::Schedule;
+use crate::items::ItemSales;
+use crate::ledger::{Entry, EntryDetail, EntryKind};
 use crate::money::Money;
 use crate::{is_default, limits};
 
@@ -30,7 +34,10 @@ pub struct Book {
     issued: Option<Date>,
     #[serde(skip_serializing_if = "is_default")]
     sales: Breakdown,
+    #[serde(skip_serializing_if = "is_default")]
+    item_sales: ItemSales,
     due: Option<Date>,
+    schedule: Option<Box<Schedule>>,
     /// Set for an opening balance: what had been paid of the invoice before it was imported.
     paid_before: Option<Money>,
     /// In the order in which they were made.
@@ -47,6 +54,7 @@ struct BookEntry {
     transaction: Option<TransactionId>,
     sales: Breakdown,
     credit_note: Option<String>,
+    detail: Option<Box<EntryDetail>>,
 }
 
 impl BookEntry {
@@ -56,17 +64,28 @@ impl BookEntry {
 }
 
 /// Without names, so that an invoice with a thousand payments still fits into one record.
-type StoredEntry = (Date, EntryKind, Money, Option<TransactionId>, Breakdown, Option<String>);
+#[derive(Serialize, Deserialize)]
+struct StoredEntry(
+    Date,
+    EntryKind,
+    Money,
+    Option<TransactionId>,
+    Breakdown,
+    Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")] Option<Box<EntryDetail>>,
+);
 
 impl From<StoredEntry> for BookEntry {
-    fn from((on, kind, amount, transaction, sales, credit_note): StoredEntry) -> Self {
-        Self { on, kind, amount, transaction, sales, credit_note }
+    fn from(stored: StoredEntry) -> Self {
+        let StoredEntry(on, kind, amount, transaction, sales, credit_note, detail) = stored;
+        Self { on, kind, amount, transaction, sales, credit_note, detail }
     }
 }
 
 impl From<BookEntry> for StoredEntry {
     fn from(entry: BookEntry) -> Self {
-        (entry.on, entry.kind, entry.amount, entry.transaction, entry.sales, entry.credit_note)
+        let BookEntry { on, kind, amount, transaction, sales, credit_note, detail } = entry;
+        Self(on, kind, amount, transaction, sales, credit_note, detail)
     }
 }
 
@@ -81,8 +100,18 @@ impl Book {
                 transaction: entry.transaction.clone(),
                 sales: entry.sales.clone(),
                 credit_note: entry.credit_note.clone(),
+                detail: entry.detail.clone(),
             }),
-            EntryKind::Total => self.sales += &entry.sales,
+            EntryKind::Total => {
+                self.sales += &entry.sales;
+                if let Some(sold) = entry.detail.as_deref().and_then(EntryDetail::items) {
+                    self.item_sales += sold;
+                }
+            }
+            EntryKind::Scheduled => {
+                let schedule = entry.detail.as_deref().and_then(EntryDetail::schedule);
+                self.schedule = schedule.cloned().map(Box::new);
+            }
             EntryKind::Due(day) => self.due = day,
             EntryKind::Imported => self.paid_before = Some(-entry.amount),
             // A draft that is given up was never in the books.

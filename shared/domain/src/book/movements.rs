@@ -110,7 +110,8 @@ impl MovementKind {
             BankReturn | Dispute | Reversal => Self::Reversal,
             Voided => Self::Void,
             Deleted => Self::Delete,
-            Due(_) | Issued | Imported | Revised | Closed | Reopened | Opened | Withdrawn => {
+            Due(_) | Scheduled | Issued | Imported | Revised | Closed | Reopened | Opened
+            | Withdrawn => {
                 return None;
             }
         })

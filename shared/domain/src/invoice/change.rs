@@ -9,10 +9,10 @@ use super::{HistoryEvent, Invoice, Lifecycle};
 use crate::audit::Audit;
 use crate::closing::Closing;
 use crate::ids::{AttemptId, TransactionId};
-use crate::ledger::{Entry, EntryKind, Progress};
+use crate::ledger::{Entry, EntryDetail, EntryKind, Progress};
 use crate::location::Location;
 use crate::money::Money;
-use crate::reminders::ReminderCursor;
+use crate::reminders::{Reminder, ReminderCursor};
 use crate::template::MailKind;
 
 /// How long a payer has, once asked to pay, before a late fee.
@@ -43,8 +43,8 @@ impl Change {
 pub enum FollowUp {
     /// The invoice, with any personal message, to the address that it has when the mail goes.
     MailInvoice(Option<String>),
-    /// Likewise the reminder for that many days from the due date.
-    MailReminder(i16),
+    /// Likewise a reminder.
+    MailReminder(Reminder),
     /// Look on that day whether it is still to be sent.
     SendLater(Date),
     /// Tell the payer about this payment or refund.
@@ -134,6 +134,8 @@ impl<'a> ChangeBuilder<'a> {
 
     /// Makes the first revision, and enters the invoice in the books on its issue date.
     pub fn issue(&mut self) {
+        let total = self.change.invoice.total();
+        self.change.invoice.details.follow_plan(total, self.today);
         let dates = &mut self.change.invoice.details.dates;
         dates.count_days_to_pay(self.today);
         dates.days_to_pay = None;
@@ -262,8 +264,15 @@ impl<'a> ChangeBuilder<'a> {
         }
     }
 
-    /// The ageing of a past day needs to know what the due date was.
+    /// The ageing of a past day needs to know what the due date and the schedule were.
     fn post_due_date(&mut self) {
+        let invoice = &self.change.invoice;
+        let schedule = invoice.details.schedule.as_ref();
+        if schedule != invoice.account.book.schedule_on(Date::MAX) {
+            let detail = schedule.map(|schedule| EntryDetail::Schedule(schedule.clone()).into());
+            let entry = Entry::new(self.today, EntryKind::Scheduled, Money::ZERO);
+            self.post_entry(Entry { detail, ..entry });
+        }
         let invoice = &self.change.invoice;
         let due = invoice.details.dates.due;
         if due != invoice.account.book.due_on(Date::MAX) {
@@ -273,8 +282,9 @@ impl<'a> ChangeBuilder<'a> {
 
     fn restart_reminders(&mut self) {
         let calendar = |invoice: &Invoice| {
-            let due = invoice.details.dates.due.filter(|_| invoice.wants_reminders())?;
-            Some((due, invoice.details.delivery.reminders.steps()))
+            let days: Vec<Date> = invoice.due_days().iter().map(|due| due.day).collect();
+            let has_some = invoice.wants_reminders() && !days.is_empty();
+            has_some.then(|| (days, invoice.details.delivery.reminders.steps()))
         };
         if calendar(&self.change.invoice) == self.before.and_then(calendar) {
             return;
@@ -310,6 +320,7 @@ impl<'a> ChangeBuilder<'a> {
         let after = &self.change.invoice;
         let is_outdated = after.payable() != before.payable()
             || after.details.terms != before.details.terms
+            || after.details.schedule != before.details.schedule
             || after.details.dates.expires != before.details.dates.expires
             || !after.standing(self.today).is_payable();
         // An attempt that this very change starts is checked again before its payer is sent on.

@@ -9,7 +9,8 @@ use super::extensions::{Extensions, PayaExtension};
 use crate::calendar::add_days;
 use crate::contact::Contact;
 use crate::email::Email;
-use crate::ids::{ContactId, RecurringId, TagId};
+use crate::ids::{ContactId, QuoteId, RecurringId, TagId};
+use crate::installments::{Plan, Schedule};
 use crate::is_default;
 use crate::language::Language;
 use crate::location::Location;
@@ -32,6 +33,8 @@ pub struct Details {
     pub tags: Vec<TagId>,
     /// The series that issued it.
     pub recurring: Option<RecurringId>,
+    /// The quote whose acceptance made it.
+    pub quote: Option<QuoteId>,
     /// A draft that was copied from another invoice, and still has that one's customer.
     #[serde(skip_serializing_if = "is_default")]
     pub is_copy: bool,
@@ -41,6 +44,12 @@ pub struct Details {
     pub parties: Parties,
     #[serde(skip_serializing_if = "is_default")]
     pub dates: Dates,
+    /// Its schedule as the merchant wrote it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub plan: Plan,
+    /// The dates and amounts that the plan came to. A patch that changes the plan takes them away,
+    /// and the decision that follows checks the plan and works them out.
+    pub schedule: Option<Schedule>,
     pub terms: Terms,
     pub delivery: Delivery,
     #[serde(skip_serializing_if = "is_default")]
@@ -236,11 +245,6 @@ impl Details {
         self.remittance.instructions.as_ref().or(location.payment_instructions.as_ref())
     }
 
-    /// The first instant at which it is late.
-    pub fn late_from(&self, location: &Location) -> Option<Timestamp> {
-        self.dates.due_at.or(self.dates.due.map(|due| location.zone.end_of(due)))
-    }
-
     /// Keeps what follows from other fields in step with them.
     pub fn derive_fields(&mut self, location: &Location) {
         let due = self.dates.due;
@@ -259,6 +263,14 @@ impl Delivery {
     pub fn payer_language(&self, contact: Option<&Contact>, location: &Location) -> Language {
         let of_contact = contact.and_then(|contact| contact.details.language);
         self.language.or(of_contact).unwrap_or(location.documents.language)
+    }
+
+    /// Who hears of payments and answers.
+    pub fn notice_recipients(&self, location: &Location) -> Vec<Email> {
+        match self.notify.as_slice() {
+            [] => vec![location.email.clone()],
+            chosen => chosen.to_vec(),
+        }
     }
 
     /// Its address and its copies follow the contact's, unless it was given its own.

@@ -11,6 +11,7 @@ use crate::breakdown::Breakdown;
 use crate::contact::Contact;
 use crate::file::File;
 use crate::ids::InvoiceId;
+use crate::items::ItemSales;
 use crate::ledger::{Account, Entry, EntryKind};
 use crate::limits;
 use crate::location::Location;
@@ -62,11 +63,11 @@ impl Invoice {
         audit: &Audit,
     ) -> Result<Change, Vec<Problem>> {
         let mut content = new.content;
-        content.details.derive_fields(location);
         content.items.unify_tax_names();
         let today = location.zone.day(audit.at);
+        let mut problems = content.settle_schedule(None, today);
+        content.details.derive_fields(location);
         content.details.dates.count_days_to_pay(today);
-        let mut problems = Vec::new();
         let charged = content.check(&mut problems);
         problems.extend(check_file_count(new.files.len()).err().map(Problem::from));
         if !new.draft {
@@ -75,6 +76,7 @@ impl Invoice {
         }
         let Some(charged) = charged.filter(|_| problems.is_empty()) else { return Err(problems) };
 
+        let sold = content.item_sales();
         let is_mailed = new.send && !new.draft && content.details.delivery.email.is_some();
         let invoice = Self {
             id: new.id,
@@ -111,7 +113,7 @@ impl Invoice {
             stamps: Stamps::new(audit),
         };
         let mut change = ChangeBuilder::for_new(invoice, location, audit);
-        change.post_entry(Entry::of_sales(today, EntryKind::Total, charged));
+        change.post_entry(Entry::of_sales(today, EntryKind::Total, charged).with_items(sold));
         if let Some(paid) = new.paid_before {
             change.post(EntryKind::Imported, -paid, None);
         }
@@ -135,6 +137,7 @@ impl Invoice {
         audit: &Audit,
     ) -> Result<Option<Change>, Vec<Problem>> {
         let today = location.zone.day(audit.at);
+        let mut problems = new.settle_schedule(Some(self), today);
         if new.details.dates != self.details.dates {
             new.details.dates.count_days_to_pay(today);
         }
@@ -147,11 +150,10 @@ impl Invoice {
         }
         let changes = changes_between(&self.content(), &new);
         let lifecycle = self.lifecycle_after(status);
-        if changes.is_empty() && lifecycle == Some(self.lifecycle) {
+        if changes.is_empty() && lifecycle == Some(self.lifecycle) && problems.is_empty() {
             return Ok(None);
         }
 
-        let mut problems = Vec::new();
         let charged = new.check(&mut problems);
         problems.extend(self.problems_with_payments(&new, charged.as_ref()));
         problems.extend(self.problems_with_the_books(
@@ -174,6 +176,7 @@ impl Invoice {
             return Err(problems);
         };
 
+        let sold = new.item_sales().minus(&self.account.book.items_charged());
         let mut change = ChangeBuilder::of(self, location, audit);
         let invoice = change.invoice();
         let is_readdressed = new.details.delivery.email != self.details.delivery.email;
@@ -185,8 +188,9 @@ impl Invoice {
         invoice.currency = new.currency;
         invoice.lifecycle = lifecycle;
         let difference = charged.minus(&self.account.book.charged());
-        if !difference.is_empty() {
-            change.post_entry(Entry::of_sales(today, EntryKind::Total, difference));
+        if !difference.is_empty() || !sold.is_empty() {
+            change
+                .post_entry(Entry::of_sales(today, EntryKind::Total, difference).with_items(sold));
         }
         if !changes.is_empty() {
             change.modified(HistoryEvent::Edited(changes));
@@ -231,8 +235,14 @@ impl Invoice {
 }
 
 impl Content {
+    /// Nothing, if its totals cannot be worked out.
+    pub fn item_sales(&self) -> ItemSales {
+        let totals = totals(&self.items, self.currency);
+        totals.map(|totals| ItemSales::of(&self.items, &totals)).unwrap_or_default()
+    }
+
     /// Adds what is wrong to `problems`, and returns what it charges if that can be worked out.
-    fn check(&self, problems: &mut Vec<Problem>) -> Option<Breakdown> {
+    pub(crate) fn check(&self, problems: &mut Vec<Problem>) -> Option<Breakdown> {
         let terms = &self.details.terms;
         if let Some(ceiling) = terms.ceiling().filter(|&ceiling| terms.minimum > ceiling) {
             problems.push(Refusal::MinimumAboveMaximum(self.currency.of(ceiling)).into());

@@ -7,7 +7,7 @@ use super::{Content, Invoice, Lifecycle};
 use crate::breakdown::{Breakdown, Part};
 use crate::credit_note::LeftToCredit;
 use crate::location::Location;
-use crate::refusal::{Field, Problem, Refusal};
+use crate::refusal::{Field, PrintedField, Problem, Refusal};
 use crate::transaction::Method;
 
 impl Invoice {
@@ -19,6 +19,11 @@ impl Invoice {
             let is_fee_lowered = new.details.terms.has_late_fee_within(&old.terms);
             let mut locked = printed_changes(&self.content(), new);
             locked.retain(|field| *field != Field::LateFee || !is_fee_lowered);
+            // Time to pay can still be agreed: it changes no amount.
+            if old.schedule.is_some() || new.details.schedule.is_some() {
+                let of_schedule = [Field::Installments, Field::Printed(PrintedField::DueDate)];
+                locked.retain(|field| !of_schedule.contains(field));
+            }
             problems.extend(locked.into_iter().map(|field| Refusal::Locked.at(field)));
         }
         let is_issued = self.lifecycle != Lifecycle::Draft;
@@ -94,6 +99,8 @@ impl Invoice {
         let is_fee_changed = !new.details.terms.has_late_fee_of(&self.details.terms);
         let makes_an_entry = charged.is_some_and(|new| *new != self.account.book.charged())
             || new_dates.due != old_dates.due
+            || new.details.schedule != self.details.schedule
+            || new.item_sales() != self.account.book.items_charged()
             || lifecycle != Some(self.lifecycle)
             || (is_fee_changed && self.late_fee_charged);
         if makes_an_entry {

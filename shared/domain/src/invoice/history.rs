@@ -126,7 +126,10 @@ fn history_names(details: &Details) -> Value {
         own_key,
         tags,
         recurring,
+        quote,
         is_copy: _,
+        plan,
+        schedule,
         pause,
         parties,
         dates: Dates { issued, issued_at, due, due_at, expires, supplied_at, days_to_pay },
@@ -246,6 +249,9 @@ fn history_names(details: &Details) -> Value {
         "issued": issued,
         "language": language,
         "recurring": recurring,
+        "quote": quote,
+        "installments": schedule.as_ref().map(|schedule| &schedule.installments),
+        "installment_plan": unless_default(plan),
         "particulars": particulars,
     })
 }

@@ -6,6 +6,7 @@ use jiff::civil::Date;
 use super::change::ChangeBuilder;
 use super::{HistoryEvent, Invoice};
 use crate::calendar::add_days;
+use crate::installments::Part;
 use crate::late_fee::{LateFeeCharge, next_monthly_fee};
 use crate::ledger::{Entry, EntryKind};
 use crate::limits;
@@ -16,13 +17,20 @@ impl Invoice {
     /// When its next late fee is charged, if one is still to come. A debit under way holds it off.
     pub(super) fn late_fee_from(&self, location: &Location) -> Option<Timestamp> {
         let is_chased = self.is_owed() && !self.dunning_paused;
-        if !self.may_get_late_fee() || !is_chased || !self.overdue_without_fees().is_positive() {
+        let is_owed = self.overdue_without_fees(Date::MAX).is_positive();
+        if !self.may_get_late_fee() || !is_chased || !is_owed {
             return None;
         }
-        let from = match self.late_fee_charges().last() {
-            None => self.details.late_from(location)?,
-            Some(last) => {
-                location.zone.start_of(next_monthly_fee(self.details.dates.due?, last.day)?)
+        // A part of which only its fee is left gets no further one.
+        let parts = self.parts();
+        let first_unpaid = parts.iter().find(|part| part.payable_without_fees().is_positive());
+        let part_due = first_unpaid.map(|part| part.due);
+        let from = match (self.late_fee_charges().last(), part_due) {
+            (None, None) => self.late_from(location)?,
+            (None, Some(due)) => location.zone.end_of(due),
+            (Some(last), _) => {
+                let due = part_due.or(self.details.dates.due)?;
+                location.zone.start_of(next_monthly_fee(due, last.day)?)
             }
         };
         Some(self.late_fee_held_until.map_or(from, |held_until| held_until.max(from)))
@@ -36,8 +44,16 @@ impl Invoice {
         terms.has_late_fee() && (!self.late_fee_charged || repeats)
     }
 
-    /// Money pays the invoice before its fees.
-    fn overdue_without_fees(&self) -> Money {
+    /// Money pays the invoice before its fees. Of a schedule, only the parts before that day count.
+    fn overdue_without_fees(&self, day: Date) -> Money {
+        if self.has_schedule() {
+            let parts = self.parts();
+            return parts
+                .iter()
+                .filter(|part| part.due < day)
+                .map(Part::payable_without_fees)
+                .sum();
+        }
         (self.payable().money - self.account.fees).or_zero_if_negative()
     }
 
@@ -88,8 +104,11 @@ impl Invoice {
     }
 
     /// Whether it was open on its due date, and has only its fees and a write-off since.
+    /// The fees of a schedule come before its last date, and are undone one by one.
     fn has_only_fees_since_due(&self) -> bool {
-        let Some(due) = self.details.dates.due else { return false };
+        let Some(due) = self.details.dates.due.filter(|_| !self.has_schedule()) else {
+            return false;
+        };
         let account = &self.account;
         let was_issued_when_due = account.book.issued().is_some_and(|issued| issued <= due);
         // A closed invoice has no receivable, paid or not.
@@ -108,7 +127,7 @@ impl Invoice {
 
     /// The first fee's fixed amount stays if the due date had passed by then.
     fn charges_if_settled_on(&self, day: Date) -> Vec<LateFeeCharge> {
-        let was_in_time = self.details.dates.due.is_some_and(|due| day <= due);
+        let was_in_time = self.next_due().is_some_and(|due| day <= due);
         let mut charges = self.late_fee_charges();
         let earlier = charges.iter().take_while(|charge| charge.day <= day).count();
         charges.truncate(if was_in_time { earlier } else { earlier.max(1) });
@@ -159,6 +178,10 @@ impl Invoice {
         let mut charges = self.late_fee_charges();
         for charge in charges.iter_mut().filter(|charge| charge.day > day) {
             charge.overdue = (charge.overdue - received).or_zero_if_negative();
+        }
+        if self.has_schedule() {
+            charges.retain(|charge| charge.day <= day || charge.overdue.is_positive());
+            return charges;
         }
         let repeats = charges.iter().skip(1).take_while(|charge| charge.overdue.is_positive());
         charges.truncate(1 + repeats.count());
@@ -236,7 +259,7 @@ impl ChangeBuilder<'_> {
             let day = from.map_or(today, |from| location.zone.day(from));
             let day = invoice.details.pause.until.map_or(day, |until| day.max(add_days(until, 1)));
             let mut charges = invoice.late_fee_charges();
-            charges.push(LateFeeCharge { day, overdue: invoice.overdue_without_fees() });
+            charges.push(LateFeeCharge { day, overdue: invoice.overdue_without_fees(day) });
             invoice.set_late_fees(charges);
         }
     }

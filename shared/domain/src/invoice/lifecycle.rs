@@ -7,6 +7,7 @@ use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent, Lifec
 use crate::audit::Audit;
 use crate::contact::Contact;
 use crate::credit_note::CreditNote;
+use crate::items::ItemSales;
 use crate::ledger::{Entry, EntryKind};
 use crate::location::Location;
 use crate::money::Money;
@@ -133,8 +134,9 @@ impl Invoice {
         // A note that follows a gateway's refund cannot wait for an open day.
         self.check_action(Action::Credit, location, location.first_open_day(change.today))?;
         self.check_credit_amount(note.total)?;
-        let credited = totals(&note.items, note.currency).map_err(Refusal::Totals)?.breakdown();
-        let entry = Entry::of_sales(change.today, EntryKind::CreditNote, -credited);
+        let credited = totals(&note.items, note.currency).map_err(Refusal::Totals)?;
+        let entry = Entry::of_sales(change.today, EntryKind::CreditNote, -credited.breakdown())
+            .with_items(-ItemSales::of(&note.items, &credited));
         change.post_entry(Entry { credit_note: Some(note.number.clone()), ..entry });
         change.invoice().credit_notes.push(note.id.clone());
         change.modified(HistoryEvent::Credited { number: note.number.clone(), amount: note.total });

@@ -11,10 +11,11 @@ use crate::audit::Audit;
 use crate::calendar::days_between;
 use crate::contact::{Contact, PayersAddress};
 use crate::email::Email;
+use crate::installments::Part;
 use crate::limits;
 use crate::location::Location;
 use crate::refusal::{Field, Problem, Refusal};
-use crate::reminders::{ReminderCursor, ReminderTurn};
+use crate::reminders::{DueDay, Reminder, ReminderCursor, ReminderTurn};
 
 const DAY: SignedDuration = SignedDuration::from_hours(24);
 
@@ -41,10 +42,7 @@ impl Invoice {
 
     /// Who is told about its payments.
     pub fn notice_recipients(&self, location: &Location) -> Vec<Email> {
-        match self.details.delivery.notify.as_slice() {
-            [] => vec![location.email.clone()],
-            chosen => chosen.to_vec(),
-        }
+        self.details.delivery.notice_recipients(location)
     }
 
     pub fn resend(
@@ -111,9 +109,10 @@ impl Invoice {
         audit: &Audit,
     ) -> Result<Change, Refusal> {
         let mut change = self.mail_by_hand(Action::Remind, contact, location, audit)?;
-        let mail = match self.details.dates.due {
+        let mail = match self.next_due() {
             Some(due) => {
-                FollowUp::MailReminder(days_between(due, change.today).clamp(-9_999, 9_999) as i16)
+                let step = days_between(due, change.today).clamp(-9_999, 9_999) as i16;
+                FollowUp::MailReminder(Reminder { due, step })
             }
             None => FollowUp::MailInvoice(None),
         };
@@ -150,6 +149,24 @@ impl Invoice {
         self.is_owed() && self.details.delivery.email.is_some() && !self.dunning_paused
     }
 
+    /// Its due date, or that of each part.
+    pub(super) fn due_days(&self) -> Vec<DueDay> {
+        if !self.has_schedule() {
+            return Vec::from_iter(self.details.dates.due.map(|day| DueDay { day, is_open: true }));
+        }
+        let parts = self.parts();
+        parts
+            .iter()
+            .map(|part| DueDay { day: part.due, is_open: part.payable.is_positive() })
+            .collect()
+    }
+
+    /// Whether a reminder of the part that is due on that day still has a reason.
+    pub fn may_be_reminded_of(&self, part_due: Option<Date>, today: Date) -> bool {
+        let is_open = |due| self.parts().open().any(|part| part.due == due);
+        self.standing(today).is_payable() && (!self.has_schedule() || part_due.is_some_and(is_open))
+    }
+
     /// What a reminder job does now. While the invoice is expired or a debit covers it, a step is
     /// passed over but the set goes on, since either may end without an edit to the calendar.
     pub fn reminder_turn(
@@ -158,11 +175,10 @@ impl Invoice {
         location: &Location,
         now: Timestamp,
     ) -> ReminderTurn {
-        let is_current = cursor.set == self.reminder_set && self.wants_reminders();
-        let Some(due) = self.details.dates.due.filter(|_| is_current) else {
+        if cursor.set != self.reminder_set || !self.wants_reminders() {
             return ReminderTurn { send: None, next: None };
-        };
-        let turn = cursor.turn(&self.details.delivery.reminders, due, location, now);
+        }
+        let turn = cursor.turn(&self.details.delivery.reminders, &self.due_days(), location, now);
         let is_payable = self.standing(location.zone.day(now)).is_payable();
         ReminderTurn { send: turn.send.filter(|_| is_payable), ..turn }
     }
@@ -177,14 +193,26 @@ impl Invoice {
 
     /// Whether the day of its first reminder has come.
     pub fn has_reached_a_reminder(&self, today: Date) -> bool {
-        self.details.delivery.reminders.has_begun(self.details.dates.due, today)
+        self.details.delivery.reminders.has_begun(self.next_due(), today)
     }
 
-    /// When it becomes overdue, if it is still owed and that has not been announced.
+    /// The due dates that are still owed and have not been announced as overdue, the earliest first.
+    fn unannounced_due_days(&self) -> Vec<Date> {
+        if !self.is_owed() {
+            return Vec::new();
+        }
+        if !self.has_schedule() {
+            return Vec::from_iter(
+                self.details.dates.due.filter(|due| self.overdue_for != Some(*due)),
+            );
+        }
+        let is_new =
+            |part: &&Part| part.remaining.is_positive() && Some(part.due) > self.overdue_for;
+        self.parts().iter().filter(is_new).map(|part| part.due).collect()
+    }
+
     fn overdue_from(&self, location: &Location) -> Option<Timestamp> {
-        let due = self.details.dates.due?;
-        let is_announced = self.overdue_for == Some(due);
-        (self.is_owed() && !is_announced).then(|| location.zone.end_of(due))
+        self.unannounced_due_days().first().map(|due| location.zone.end_of(*due))
     }
 
     /// When the passing of time next changes it.
@@ -196,8 +224,9 @@ impl Invoice {
     pub fn pass_due_date(&self, location: &Location, audit: &Audit) -> Option<Change> {
         self.watched_from(location).filter(|&from| from <= audit.at)?;
         let mut change = ChangeBuilder::of(self, location, audit);
-        if self.overdue_from(location).is_some_and(|from| from <= audit.at) {
-            change.invoice().overdue_for = self.details.dates.due;
+        if let Some(due) = self.unannounced_due_days().into_iter().rfind(|due| *due < change.today)
+        {
+            change.invoice().overdue_for = Some(due);
             change.then(FollowUp::Announce(InvoiceEvent::Overdue));
         }
         Some(change.finish())

@@ -17,6 +17,7 @@ pub mod patch;
 mod payment;
 mod restate;
 mod revision;
+mod schedule;
 mod standing;
 mod summary;
 mod template;
@@ -40,6 +41,7 @@ pub use self::patch::InvoicePatch;
 pub use self::payment::ReversalStep;
 pub use self::restate::{Past, PastChange, Upgrade};
 pub use self::revision::Revision;
+pub(crate) use self::revision::printed_changes;
 pub use self::standing::Standing;
 use self::standing::StandingFacts;
 pub use self::summary::{RareColumns, Summary};
@@ -169,7 +171,7 @@ impl Invoice {
             deleted: self.deleted,
             balance: self.account.balance(),
             pending: self.pending_sum(),
-            due: self.details.dates.due,
+            due: self.next_due(),
             expires: self.details.dates.expires,
         };
         facts.on(today)

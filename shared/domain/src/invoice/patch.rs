@@ -11,6 +11,7 @@ use crate::calendar::Zone;
 use crate::contact::{Contact, ContactRef};
 use crate::defaults::InvoiceDefaults;
 use crate::email::Email;
+use crate::installments::Plan;
 use crate::items::ItemsPatch;
 use crate::language::Language;
 use crate::location::Location;
@@ -32,6 +33,8 @@ pub struct InvoicePatch {
     pub items: ItemsPatch,
     pub parties: PartiesPatch,
     pub dates: DatesPatch,
+    /// An empty one removes the schedule.
+    pub plan: Option<Plan>,
     pub terms: TermsPatch,
     pub delivery: DeliveryPatch,
     pub remittance: RemittancePatch,
@@ -57,6 +60,10 @@ impl InvoicePatch {
         self.own_key.set(&mut details.own_key);
         self.parties.apply(&mut details.parties);
         self.dates.apply(&mut details.dates, &location.zone);
+        if let Some(plan) = self.plan.as_ref().filter(|plan| **plan != details.plan) {
+            details.plan = plan.clone();
+            details.schedule = None;
+        }
         self.terms.apply(&mut details.terms);
         self.delivery.apply(&mut details.delivery);
         self.remittance.apply(&mut details.remittance);
@@ -196,6 +203,35 @@ pub struct DeliveryPatch {
     pub language: Given<Language>,
     pub attach_files: Given<bool>,
     pub reminders: ReminderPlanPatch,
+}
+
+impl Delivery {
+    /// The patch that sends its mail to those addresses, or `None` if it goes there already.
+    /// Addresses that only repeat the contact's go on following those.
+    pub fn readdressed(
+        &self,
+        to: Option<&Email>,
+        copies: Option<&[Email]>,
+        contact: Option<&Contact>,
+        location: &Location,
+    ) -> Option<DeliveryPatch> {
+        let mut present = self.clone();
+        if let Some(contact) = contact {
+            present.follow(contact);
+        }
+        let of_contact = contact.and_then(|contact| contact.details.email.as_ref());
+        let recipient = match to {
+            Some(to) if present.email.as_ref() == Some(to) => Recipient::Keep,
+            Some(to) if of_contact == Some(to) => Recipient::OfContact,
+            Some(to) => Recipient::Own(to.clone()),
+            None if self.email.is_none() && contact.is_some() => Recipient::OfContact,
+            None => Recipient::Keep,
+        };
+        let new_copies = copies.filter(|copies| *copies != present.copies_or_default(location));
+        let copies = new_copies.map_or(Given::Absent, |copies| Given::Is(copies.to_vec()));
+        let changes_something = recipient != Recipient::Keep || !copies.is_absent();
+        changes_something.then(|| DeliveryPatch { recipient, copies, ..DeliveryPatch::default() })
+    }
 }
 
 impl DeliveryPatch {

@@ -12,7 +12,7 @@ use crate::ids::AttemptId;
 use crate::ledger::{Entry, EntryKind};
 use crate::limits;
 use crate::location::Location;
-use crate::money::Money;
+use crate::money::{Amount, Money};
 use crate::refusal::{PayRefusal, Refusal};
 use crate::reversal::{Kind, Reversal, State};
 use crate::template::MailKind;
@@ -51,7 +51,47 @@ impl Invoice {
         if !self.has_room_for_payment() {
             return Err(PayRefusal::TooManyPayments);
         }
-        self.details.terms.check(amount, self.payable())
+        self.check_amount(amount, today)
+    }
+
+    /// Whole parts of a schedule can be paid whatever the terms say of part payments. Only the first
+    /// can be above the largest payment.
+    pub fn check_amount(&self, amount: Money, today: Date) -> Result<(), PayRefusal> {
+        let terms = &self.details.terms;
+        let parts = self.parts();
+        let is_first = parts.open().next().is_some_and(|first| first.payable == amount);
+        let is_too_large = terms.ceiling().is_some_and(|ceiling| amount > ceiling);
+        if is_first || (parts.are_paid_whole_by(amount) && !is_too_large) {
+            return Ok(());
+        }
+        match terms.check(amount, self.payable()) {
+            Err(PayRefusal::MustPayInFull(_)) if self.has_schedule() => {
+                Err(PayRefusal::MustPayWholeParts(self.proposed_payment(today)))
+            }
+            checked => checked,
+        }
+    }
+
+    /// The amounts that the pay page offers for a schedule, the least first: its next part, what is
+    /// overdue, what is due now, and all of it.
+    pub fn payment_choices(&self, today: Date) -> Vec<Money> {
+        let parts = self.parts();
+        let ceiling = self.details.terms.ceiling();
+        let first = parts.open().next().map(|first| first.payable);
+        let mut choices = vec![parts.overdue(today), parts.due_now(today), self.payable().money];
+        choices.retain(|amount| amount.is_positive() && ceiling.is_none_or(|most| *amount <= most));
+        choices.extend(first);
+        choices.sort_unstable();
+        choices.dedup();
+        choices
+    }
+
+    /// What the pay page proposes: what is due now, or as much of that as one payment may be.
+    pub fn proposed_payment(&self, today: Date) -> Amount {
+        let due_now = self.due_now(today).money;
+        let (_, most) = self.details.terms.range(self.payable());
+        let of_parts = self.payment_choices(today).into_iter().rfind(|amount| *amount <= due_now);
+        self.currency.of(of_parts.filter(|_| self.has_schedule()).unwrap_or(due_now.min(most)))
     }
 
     /// Makes this the current attempt. The one before it must have been ended at the gateway.

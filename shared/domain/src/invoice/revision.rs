@@ -159,7 +159,7 @@ impl ChangeBuilder<'_> {
 }
 
 /// The fields in which the two would print differently.
-pub(super) fn printed_changes(old: &Content, new: &Content) -> Vec<Field> {
+pub(crate) fn printed_changes(old: &Content, new: &Content) -> Vec<Field> {
     use PrintedField::*;
     let was = &old.details;
     let now = &new.details;
@@ -172,6 +172,7 @@ pub(super) fn printed_changes(old: &Content, new: &Content) -> Vec<Field> {
         (Field::IssueDate, was.dates.issued != now.dates.issued),
         (Field::LateFee, !was.terms.has_late_fee_of(&now.terms)),
         (Field::Contact, is_other_contact),
+        (Field::Installments, was.schedule != now.schedule),
         (printed(Adjustments), old.items.adjustments != new.items.adjustments),
         (printed(DiscountRate), old.items.discount_rate != new.items.discount_rate),
         (printed(TaxIncluded), old.items.tax_included != new.items.tax_included),

@@ -13,7 +13,8 @@ use super::extensions::{PayaExtension, SimplifyExtension};
 use super::standing::StandingFacts;
 use super::{ClosedLabel, Invoice, Lifecycle, Standing, Upgrade};
 use crate::audit::Stamps;
-use crate::ids::{ContactId, InvoiceId, IssuerId, LocationId, RecurringId, TagId};
+use crate::ids::{ContactId, InvoiceId, IssuerId, LocationId, QuoteId, RecurringId, TagId};
+use crate::installments::Schedule;
 use crate::is_default;
 use crate::language::Language;
 use crate::ledger::Account;
@@ -100,6 +101,8 @@ pub struct RareColumns {
     pub pause: Pause,
     /// The day on which it is to be sent.
     pub send_on: Option<Date>,
+    pub schedule: Option<Schedule>,
+    pub quote: Option<QuoteId>,
 }
 
 impl RareColumns {
@@ -115,6 +118,8 @@ impl RareColumns {
             closed_labels: invoice.closed_labels.clone(),
             pause: details.pause,
             send_on: invoice.send_later.as_ref().map(|later| later.day),
+            schedule: details.schedule.clone(),
+            quote: details.quote.clone(),
         };
         (!is_default(&columns)).then(|| Box::new(columns))
     }
@@ -151,7 +156,7 @@ impl Summary {
             deleted: self.deleted,
             balance: self.account.balance(),
             pending: self.pending,
-            due: self.due,
+            due: self.next_due(),
             expires: self.expires,
         };
         facts.on(today)

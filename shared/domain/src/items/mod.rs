@@ -2,6 +2,7 @@
 
 mod patch;
 mod rules;
+mod sales;
 
 use std::fmt;
 
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 pub use self::patch::{ItemsPatch, LineEdit, LinePatch, LinesPatch};
+pub use self::sales::{ItemSales, Sold};
 use crate::amount_text::RawAmount;
 use crate::ids::TaxRateId;
 use crate::is_default;
@@ -54,6 +56,8 @@ pub struct Line {
     pub id: LineId,
     pub description: String,
     pub quantity: Decimal,
+    /// What the quantity counts, such as hours.
+    pub unit: Option<String>,
     /// The price of `base_quantity` units.
     pub unit_price: Decimal,
     pub base_quantity: Option<Decimal>,
@@ -78,6 +82,8 @@ pub struct Line {
 pub struct LineRefs {
     pub reference: Option<String>,
     pub product: Option<String>,
+    /// The code of the saved item that it was copied from.
+    pub item: Option<String>,
     /// The saved rate that the line's tax was copied from.
     pub tax_rate: Option<TaxRateId>,
     /// When the line was added, for a door that reports it.
@@ -124,6 +130,7 @@ impl Line {
             id: LineId::default(),
             description,
             quantity: Decimal::ONE,
+            unit: None,
             unit_price: price,
             base_quantity: None,
             discount_rate: None,

@@ -43,6 +43,7 @@ pub enum LineEdit {
 pub struct LinePatch {
     pub description: Given<String>,
     pub quantity: Given<Decimal>,
+    pub unit: Given<String>,
     pub unit_price: Given<Decimal>,
     pub base_quantity: Given<Decimal>,
     pub discount_rate: Given<Decimal>,
@@ -52,6 +53,7 @@ pub struct LinePatch {
     pub price_spelling: Given<RawAmount>,
     pub reference: Given<String>,
     pub product: Given<String>,
+    pub item: Given<String>,
     pub tax_rate: Given<TaxRateId>,
     pub added: Given<Timestamp>,
 }
@@ -156,6 +158,7 @@ impl LinePatch {
         }
         self.description.set_or_reset(&mut line.description);
         self.quantity.overwrite(&mut line.quantity);
+        self.unit.set(&mut line.unit);
         self.unit_price.overwrite(&mut line.unit_price);
         self.base_quantity.set(&mut line.base_quantity);
         self.discount_rate.set(&mut line.discount_rate);
@@ -165,6 +168,7 @@ impl LinePatch {
         self.price_spelling.set(&mut line.price_spelling);
         self.reference.set(&mut line.refs.reference);
         self.product.set(&mut line.refs.product);
+        self.item.set(&mut line.refs.item);
         self.tax_rate.set(&mut line.refs.tax_rate);
         self.added.set(&mut line.refs.added);
         line.discount_rate.take_if(|rate| rate.is_zero());
@@ -181,6 +185,7 @@ impl From<Line> for LinePatch {
         Self {
             description: Given::Is(line.description),
             quantity: Given::Is(line.quantity),
+            unit: line.unit.into(),
             unit_price: Given::Is(line.unit_price),
             base_quantity: line.base_quantity.into(),
             discount_rate: line.discount_rate.into(),
@@ -190,6 +195,7 @@ impl From<Line> for LinePatch {
             price_spelling: line.price_spelling.into(),
             reference: line.refs.reference.into(),
             product: line.refs.product.into(),
+            item: line.refs.item.into(),
             tax_rate: line.refs.tax_rate.into(),
             added: line.refs.added.into(),
         }

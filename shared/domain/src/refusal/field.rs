@@ -49,6 +49,12 @@ pub enum Field {
     CreditAmount,
     Printed(PrintedField),
     SendDate,
+    Installments,
+    /// A part of a schedule by its place, from 0.
+    Installment(usize, InstallmentField),
+
+    Quote(QuoteField),
+    ItemCode,
 
     // A payment.
     Invoice,
@@ -74,6 +80,7 @@ pub enum Field {
     Chart(ChartField),
     Logo,
     NumberFormat,
+    QuoteNumberFormat,
     NextNumber,
     ClosedThrough,
     TagTitle,
@@ -114,6 +121,24 @@ pub enum PrintedField {
 pub enum LineField {
     Id,
     Tax,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InstallmentField {
+    Due,
+    Amount,
+    Percent,
+    Deposit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QuoteField {
+    Status,
+    ValidUntil,
+    /// Of an answer, as are the next two.
+    Revision,
+    Name,
+    Reason,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -208,6 +233,23 @@ impl Refusal {
             CreditTooLarge(_) | CreditExceedsRate(_) | CreditNotPositive | TooManyCreditNotes => {
                 Field::CreditAmount
             }
+            TooManyParts
+            | PartsDoNotAddUp { .. }
+            | PercentsDoNotAddUp(_)
+            | PartEmpty
+            | PartOutOfOrder
+            | ScheduleTooLong
+            | DepositNotFirst
+            | DueBeforePart(_)
+            | ScheduleInSeries => Field::Installments,
+            QuoteStatus(_) => Field::Quote(QuoteField::Status),
+            QuoteRevised => Field::Quote(QuoteField::Revision),
+            ValidUntilInPast => Field::Quote(QuoteField::ValidUntil),
+            AnswerNameMissing | AnswerNameTooLong => Field::Quote(QuoteField::Name),
+            AnswerReasonTooLong => Field::Quote(QuoteField::Reason),
+            QuoteWithoutCustomer | QuoteWithoutAddress | TooManyQuoteMails => Field::Email,
+            SameQuoteFormat => Field::QuoteNumberFormat,
+            ItemCodeTaken(_) | TooManyItems => Field::ItemCode,
             StartInPast => Field::StartDate,
             EndBeforeStart => Field::EndDate,
             OneOffField | OneOffDate => Field::SeriesInvoice,

@@ -7,7 +7,9 @@ mod payer;
 use jiff::civil::Date;
 use rust_decimal::Decimal;
 
-pub use self::field::{AllocationField, Field, LineField, PrintedField, Problem};
+pub use self::field::{
+    AllocationField, Field, InstallmentField, LineField, PrintedField, Problem, QuoteField,
+};
 pub use self::payer::PayRefusal;
 use crate::amount_text::AmountTextError;
 use crate::chart_of_accounts::{ChartError, ChartField};
@@ -15,6 +17,7 @@ use crate::credit_note::LeftToCredit;
 use crate::invoice::Standing;
 use crate::limits;
 use crate::money::{Amount, Currency, MoneyError};
+use crate::quote::QuoteStatus;
 use crate::tax::TaxCategory;
 use crate::template::{MailKind, Part, TemplateError};
 use crate::totals::TotalsError;
@@ -306,6 +309,54 @@ pub enum Refusal {
     ArchiveTooLarge,
     #[error("Some of the download was lost while it was being prepared. Ask for it again.")]
     ArchiveInterrupted,
+
+    #[error("A schedule takes at most {max} parts.", max = limits::SCHEDULE_PARTS)]
+    TooManyParts,
+    #[error("The parts add up to {sum}, and must add up to {wanted}.")]
+    PartsDoNotAddUp { sum: Amount, wanted: Amount },
+    #[error("The percentages add up to {0}, and must add up to 100.")]
+    PercentsDoNotAddUp(Decimal),
+    #[error("Each part must be for more than zero.")]
+    PartEmpty,
+    #[error("Each part must be due after the one before it.")]
+    PartOutOfOrder,
+    #[error("A schedule can run for at most {max} days.", max = limits::SCHEDULE_DAYS)]
+    ScheduleTooLong,
+    #[error("Only the first part can be a deposit.")]
+    DepositNotFirst,
+    #[error(
+        "The due date is that of the last part, so it must be after {0}, when the part before is due."
+    )]
+    DueBeforePart(Date),
+    #[error("A schedule belongs to one invoice, and cannot be in a series.")]
+    ScheduleInSeries,
+
+    #[error("This cannot be done, because the quote is {0}.")]
+    QuoteStatus(QuoteStatus),
+    #[error("The quote has been revised since it was shown.")]
+    QuoteRevised,
+    #[error("The quote's last day has passed. Choose today or a later day.")]
+    ValidUntilInPast,
+    #[error("A quote needs a customer or an email address.")]
+    QuoteWithoutCustomer,
+    #[error("The quote has no email address to send to.")]
+    QuoteWithoutAddress,
+    #[error("A quote can be mailed at most {max} times a day.", max = limits::RESENDS_PER_DAY)]
+    TooManyQuoteMails,
+    #[error("Whoever accepts must give their name.")]
+    AnswerNameMissing,
+    #[error("A name may have at most {max} characters.", max = limits::ANSWER_NAME_CHARS)]
+    AnswerNameTooLong,
+    #[error("A reason may have at most {max} characters.", max = limits::ANSWER_REASON_CHARS)]
+    AnswerReasonTooLong,
+    #[error(
+        "Quotes need a number format of their own, so that none is taken for another document."
+    )]
+    SameQuoteFormat,
+    #[error("That code is taken by item {0}.")]
+    ItemCodeTaken(String),
+    #[error("At most {max} items can be saved. Delete one first.", max = limits::SAVED_ITEMS)]
+    TooManyItems,
 
     #[error("The first invoice cannot be in the past.")]
     StartInPast,

@@ -15,6 +15,8 @@ pub enum PayRefusal {
     Inexact(MoneyError),
     NotPositive,
     MustPayInFull(Amount),
+    /// With what is due now.
+    MustPayWholeParts(Amount),
     BelowMinimum(Amount),
     OverMaximum(Amount),
     OverBalance(Amount),
@@ -50,6 +52,7 @@ impl PayRefusal {
             Self::Inexact(MoneyError::TooLarge(most)) => with("refused.too_large", most),
             Self::NotPositive => plain("refused.not_positive"),
             Self::MustPayInFull(amount) => with("refused.in_full", amount),
+            Self::MustPayWholeParts(amount) => with("refused.whole_parts", amount),
             Self::BelowMinimum(amount) => with("refused.minimum", amount),
             Self::OverMaximum(amount) => with("refused.maximum", amount),
             Self::OverBalance(amount) => with("refused.over_balance", amount),

@@ -1,35 +1,19 @@
 //! The `lines` of a credit note.
 
 use rust_decimal::Decimal;
-use serde_json::Value;
+use shared::accounts::saved_items::Catalog;
 use shared::domain::credit_note::{Credited, LineCredit};
 use shared::domain::invoice::Invoice;
 use shared::domain::items::{Items, Line, LineId};
-use web::input::readers::{Object, QUANTITY};
-use web::input::{Mode, Reader};
+use web::input::Mode;
+use web::input::readers::QUANTITY;
 use web::{Errors, Json, input};
 
+use super::item_codes::Sources;
 use super::line_edits::without_refs;
-use super::lines::{AnyLineId, LineFields, SentLine, lines, read_rows};
+use super::lines::{AnyLineId, SentLine, lines, read_rows};
 use crate::FieldErrors;
 use crate::field_errors::RowList;
-
-/// A line as on an invoice, of which an id alone is enough.
-pub struct CreditLine;
-
-impl Reader for CreditLine {
-    type Value = Json;
-
-    fn read(&self, json: &Json) -> Result<Json, String> {
-        Object(LineFields::TABLE).read(json)
-    }
-
-    fn schema(&self) -> Value {
-        let mut schema = Object(LineFields::TABLE).schema();
-        schema["required"] = Value::Array(Vec::new());
-        schema
-    }
-}
 
 input! {
     struct NamedLine in "line" {
@@ -46,7 +30,9 @@ pub fn credited(rows: &[Json], invoice: &Invoice, errors: &mut FieldErrors) -> O
         let read = |row: &Json, errors: &mut Errors| named(row, &invoice.items, errors);
         return read_rows(RowList::Lines, rows, errors, read).map(Credited::Lines);
     }
-    let sent = lines(rows, invoice.currency, errors)?;
+    // An item is credited at the price that the invoice has for it.
+    let sources = Sources { catalog: &Catalog::default(), present: &invoice.items };
+    let sent = lines(rows, &sources, invoice.currency, errors)?;
     let sent_back: Option<Vec<LineCredit>> =
         sent.iter().map(|sent| as_sent_back(sent, &invoice.items)).collect();
     Some(sent_back.map(Credited::Lines).unwrap_or_else(|| {

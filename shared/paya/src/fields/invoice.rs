@@ -2,8 +2,7 @@
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
-use shared::App;
-use shared::Given;
+use shared::accounts::saved_items::Catalog;
 use shared::domain::contact::ContactRef;
 use shared::domain::defaults::InvoiceDefaults;
 use shared::domain::email::Email;
@@ -21,6 +20,7 @@ use shared::domain::party::{Address, Party, PartyPatch};
 use shared::domain::pause::PausePatch;
 use shared::domain::terms::TermsPatch;
 use shared::invoices::invoice_defaults;
+use shared::{Given, Tx};
 use web::input::Mode;
 use web::input::readers::{
     AmountReader, COUNTRY, CURRENCY, CopyAddresses, DAY, Digits, EmailAddress, EmailAddresses,
@@ -28,6 +28,8 @@ use web::input::readers::{
 };
 use web::{Errors, Json, input};
 
+use super::installments::{self, InstallmentFields};
+use super::item_codes::{Sources, code_of};
 use super::item_list::{self, ItemList};
 use super::line_edits;
 use super::lines::{self, AdjustmentFields, LineFields};
@@ -39,7 +41,8 @@ input! {
     pub struct InvoiceFields in "quickinvoice" {
         location_id: LocationId = id::<LocationId>(), Required, CreateOnly;
         title: String = Text(1, 64), Required;
-        /// A day in the location's time zone. Required, unless the contact or the location has payment terms.
+        /// A day in the location's time zone. Required, unless the contact or the location has payment terms,
+        /// or the invoice has installments.
         due_date: Date = DAY, UsuallyRequired;
         /// Names and amounts, in order. An update replaces the list. A negative amount is a discount.
         /// Send either this or lines.
@@ -54,6 +57,9 @@ input! {
         tax_included: bool = Flag;
         /// Printed, and the reason that an e-invoice gives for charging no tax.
         tax_exemption_reason: String = Text(0, 250);
+        /// A deposit and up to 24 instalments, which add up to the total or to what is still owed.
+        /// The last one's date becomes the due date. An update replaces them.
+        installments: Vec<Json> = List(Object(InstallmentFields::TABLE), limits::SCHEDULE_PARTS);
         /// 1 keeps it unsent, unnumbered and unpayable until it is issued.
         draft: bool = Flag, CreateOnly;
         /// Your own permanent key, unique in the location.
@@ -190,6 +196,24 @@ fn check_product(field: &str, given: &mut Given<ProductId>, own: &ProductId, err
 }
 
 impl InvoiceFields {
+    /// For a series or a quote, whose invoices get their due date when they are made.
+    pub(super) fn without_dates(
+        mut json: Json,
+        mode: Mode,
+        location: &Location,
+        errors: &mut Errors,
+    ) -> Self {
+        // An invoice's table requires these two.
+        json.set("due_date", "2000-01-01");
+        if json.get("location_id").is_none() {
+            json.set("location_id", location.id.to_string());
+        }
+        let mut fields = Self::within(&json, mode, errors);
+        fields.check_together(mode, location, errors);
+        fields.due_date = Given::Absent;
+        fields
+    }
+
     /// What no single field's reader can see.
     pub fn check_together(&mut self, mode: Mode, location: &Location, errors: &mut Errors) {
         if !errors.has("item_list") && !errors.has("lines") {
@@ -233,38 +257,60 @@ impl InvoiceFields {
         contact_ref(&self.contact_id, &self.contact_api_id).value()
     }
 
-    /// For a new invoice or series, with all the defaults but the due date.
-    pub fn new_patch(&self, defaults: &InvoiceDefaults, errors: &mut FieldErrors) -> InvoicePatch {
+    /// The saved items that its lines name.
+    async fn catalog(&self, tx: &Tx, location: &Location) -> shared::Result<Catalog> {
+        let codes: Vec<&str> = self.lines.get().into_iter().flatten().filter_map(code_of).collect();
+        Catalog::of(&tx.preview(), &location.id, &codes).await
+    }
+
+    /// For a new invoice, series or quote, with all the defaults but the due date.
+    pub async fn new_patch(
+        &self,
+        tx: &Tx,
+        location: &Location,
+        defaults: &InvoiceDefaults,
+        errors: &mut FieldErrors,
+    ) -> shared::Result<InvoicePatch> {
         let currency = self.currency.value().unwrap_or(defaults.currency);
-        let mut patch = self.patch(&Items::default(), currency, errors);
+        let sources =
+            Sources { catalog: &self.catalog(tx, location).await?, present: &Items::default() };
+        let mut patch = self.patch(&sources, &Json::Null, currency, errors);
         defaults.fill_terms(&mut patch);
         if self.lines.get().is_some() {
             defaults.fill_tax(&mut patch);
         }
-        patch
+        Ok(patch)
     }
 
-    /// For an update of that invoice, or of a series that repeats it.
+    /// For an update of that invoice, series or quote. `answered` is its JSON.
     pub async fn update_patch(
         &self,
-        app: &App,
+        tx: &Tx,
         location: &Location,
         old: &Content,
+        answered: &Json,
         errors: &mut FieldErrors,
     ) -> shared::Result<InvoicePatch> {
-        let mut patch = self.patch(&old.items, old.currency, errors);
+        let sources = Sources { catalog: &self.catalog(tx, location).await?, present: &old.items };
+        let mut patch = self.patch(&sources, answered, old.currency, errors);
         if self.lines.get().is_some() {
             let customer =
                 self.customer().or(old.details.parties.contact.clone().map(ContactRef::Id));
-            invoice_defaults(app, location, customer.as_ref())
+            invoice_defaults(tx, location, customer.as_ref())
                 .await?
                 .keep_tax(&mut patch, &old.items);
         }
         Ok(patch)
     }
 
-    /// `old` holds the items that an update starts from. A field that is wrong is left out.
-    fn patch(&self, old: &Items, currency: Currency, errors: &mut FieldErrors) -> InvoicePatch {
+    /// A field that is wrong is left out.
+    fn patch(
+        &self,
+        sources: &Sources<'_>,
+        answered: &Json,
+        currency: Currency,
+        errors: &mut FieldErrors,
+    ) -> InvoicePatch {
         let mut own_errors = Errors::default();
         let terms = self.terms(currency, &mut own_errors);
         let parties = self.parties(&mut own_errors);
@@ -275,9 +321,13 @@ impl InvoiceFields {
             own_key: self.quick_invoice_api_id.clone(),
             currency: self.currency.value(),
             tags: self.tags.or_empty(),
-            items: self.items(old, currency, errors).unwrap_or_default(),
+            items: self.items(sources, currency, errors).unwrap_or_default(),
             parties,
             dates: self.dates(),
+            plan: self
+                .installments
+                .or_empty()
+                .and_then(|rows| installments::plan(&rows, answered, currency, errors)),
             terms,
             delivery: self.delivery(),
             texts: self.texts(),
@@ -356,10 +406,11 @@ impl InvoiceFields {
     /// `None` if any of it is wrong.
     fn items(
         &self,
-        old: &Items,
+        sources: &Sources<'_>,
         currency: Currency,
         errors: &mut FieldErrors,
     ) -> Option<ItemsPatch> {
+        let old = sources.present;
         let adjustments =
             self.adjustments.or_empty().map(|rows| lines::adjustments(&rows, currency, errors));
         let mut patch = ItemsPatch::default();
@@ -368,7 +419,7 @@ impl InvoiceFields {
             patch = ItemsPatch::replace_with(Items::default());
             patch.lines = line_edits::of_item_list(item_list::lines(list, currency, errors)?, old);
         } else if let Some(rows) = self.lines.get() {
-            patch.lines = line_edits::of_lines(lines::lines(rows, currency, errors)?, old);
+            patch.lines = line_edits::of_lines(lines::lines(rows, sources, currency, errors)?, old);
         }
         if let Some(adjustments) = adjustments {
             patch.adjustments = Some(adjustments?);

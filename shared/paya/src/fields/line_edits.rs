@@ -35,7 +35,7 @@ pub fn of_lines(sent: Vec<SentLine>, old: &Items) -> LinesPatch {
 /// An item stays the old line in its place if it has that line's name and amount.
 pub fn of_item_list(items: Vec<Line>, old: &Items) -> LinesPatch {
     let edit = |(place, item): (usize, Line)| {
-        let is_same = |old: &&Line| without_refs(old) == without_refs(&item);
+        let is_same = |old: &&Line| Line { unit: None, ..without_refs(old) } == without_refs(&item);
         let Some(old) = old.lines.get(place).filter(is_same) else {
             return LineEdit::Add(item.into());
         };
@@ -75,7 +75,9 @@ fn change(old: &Line, new: Line) -> LinePatch {
 }
 
 fn says_the_same(old: &Line, new: &Line) -> bool {
-    without_refs(old) == without_refs(new) && old.refs.reference == new.refs.reference
+    without_refs(old) == without_refs(new)
+        && old.refs.reference == new.refs.reference
+        && old.refs.item == new.refs.item
 }
 
 /// Only its words and figures.

@@ -3,6 +3,7 @@
 use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use shared::domain::items::{Adjustment, AdjustmentKind, Line, LineId, LineRefs};
+use shared::domain::limits;
 use shared::domain::money::Currency;
 use shared::domain::refusal::Refusal;
 use shared::domain::tax::{Tax, TaxCategory};
@@ -12,6 +13,7 @@ use web::input::readers::{
 use web::input::{Mode, Reader};
 use web::{Errors, Json, input};
 
+use super::item_codes::Sources;
 use crate::FieldErrors;
 use crate::field_errors::RowList;
 use crate::records::items::kind_name;
@@ -26,11 +28,16 @@ input! {
     pub struct LineFields in "line" {
         /// In an update, the line to change. Any other value is ignored, and so is any on create.
         id: Option<LineId> = AnyLineId;
-        description: String = Text(1, 1_024), Required;
+        /// A saved item, from which the line takes what it does not give itself.
+        item_code: String = Text(1, limits::ITEM_CODE_CHARS);
+        /// Required without an item_code.
+        description: String = Text(1, 1_024), UsuallyRequired;
         /// By default 1.
         quantity: Decimal = QUANTITY;
-        /// It may have six decimals.
-        unit_price: RawAmount = AmountReader, Required;
+        /// What the quantity counts, such as hours.
+        unit: String = Text(1, limits::UNIT_CHARS);
+        /// It may have six decimals. Required without an item_code.
+        unit_price: RawAmount = AmountReader, UsuallyRequired;
         /// How many units the price is for. By default 1.
         base_quantity: Decimal = Factor(0, 999_999_999);
         /// A percentage, applied before the line's one rounding.
@@ -84,8 +91,15 @@ pub struct SentLine {
 }
 
 /// `None`, with errors, if any is wrong.
-pub fn lines(rows: &[Json], currency: Currency, errors: &mut FieldErrors) -> Option<Vec<SentLine>> {
-    read_rows(RowList::Lines, rows, errors, |row, errors| line(row, currency, errors))
+pub fn lines(
+    rows: &[Json],
+    sources: &Sources<'_>,
+    currency: Currency,
+    errors: &mut FieldErrors,
+) -> Option<Vec<SentLine>> {
+    read_rows(RowList::Lines, rows, errors, |row, errors| {
+        line(&sources.complete(row, currency, errors)?, currency, errors)
+    })
 }
 
 /// `None`, with errors, if any is wrong.
@@ -144,12 +158,17 @@ fn line(row: &Json, currency: Currency, errors: &mut Errors) -> Option<SentLine>
     let charge = money("charge_amount", &fields.charge_amount, currency, true, errors);
     let line = Line {
         quantity: fields.quantity.value().unwrap_or(Decimal::ONE),
+        unit: fields.unit.value(),
         base_quantity: fields.base_quantity.value().filter(|base| *base != Decimal::ONE),
         discount_rate: fields.discount_rate.value().filter(|rate| !rate.is_zero()),
         discount: discount.value().unwrap_or_default(),
         charge: charge.value().unwrap_or_default(),
         taxes: taxes.into_iter().flatten().collect(),
-        refs: LineRefs { reference: fields.reference.value(), ..LineRefs::default() },
+        refs: LineRefs {
+            reference: fields.reference.value(),
+            item: fields.item_code.value(),
+            ..LineRefs::default()
+        },
         ..Line::flat(fields.description.value()?, unit_price?)
     };
     Some(SentLine { id: fields.id.value().flatten(), line })

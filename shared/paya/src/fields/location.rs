@@ -40,6 +40,7 @@ input! {
         /// Turns gapless numbering on. Null turns it off.
         invoice_number_format: NumberFormat = NUMBER_FORMAT;
         credit_note_number_format: NumberFormat = NUMBER_FORMAT;
+        quote_number_format: NumberFormat = NUMBER_FORMAT;
         /// The {seq} of the next invoice. It can skip ahead, and never go back to a number that was given out.
         next_invoice_number: u32 = Whole(1, 999_999_999);
         /// 1 lets nothing change that an issued invoice prints. A credit note or a void corrects it.
@@ -68,6 +69,7 @@ impl LocationFields {
             own_key: self.location_api_id.clone(),
             account_number: self.account_number.clone(),
             invoice_number_format: self.invoice_number_format.clone(),
+            quote_number_format: self.quote_number_format.clone(),
             credit_note_number_format: self.credit_note_number_format.clone(),
             lock_issued: self.lock_issued.clone(),
             next_invoice_number: self.next_invoice_number.value().map(u64::from),

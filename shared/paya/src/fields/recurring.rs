@@ -1,7 +1,6 @@
 //! The fields of a recurring invoice.
 
 use jiff::civil::Date;
-use shared::Given;
 use shared::domain::location::Location;
 use shared::domain::recurring::{Interval, Schedule, SchedulePatch};
 use web::input::readers::{DAY, Flag, Object, OneOf, Whole};
@@ -24,7 +23,10 @@ input! {
         days_until_due: i16 = Whole(0, 365), UsuallyRequired;
         /// 1 passes over the periods that begin until it is 0 again.
         is_paused: bool = Flag;
-        /// An invoice without its dates, number and files. Here send_email is 1 by default.
+        /// 1 makes drafts, for someone to review and send. draft in quickinvoice does the same.
+        draft: bool = Flag;
+        /// An invoice without its dates, number and files. Here send_email is 1 by default. Its title, texts
+        /// and lines may have {{month}}, {{year}}, {{period_start}} and {{period_end}}.
         quickinvoice: Json = Object(InvoiceFields::TABLE), Required;
     }
 }
@@ -56,20 +58,20 @@ impl RecurringFields {
         Flag.read(self.quickinvoice.get()?.get("send_email")?).ok()
     }
 
+    /// Either field can change it. `present` is what the series does now.
+    pub fn makes_drafts(&self, present: bool) -> bool {
+        let of_invoice =
+            self.quickinvoice.get().and_then(|invoice| Flag.read(invoice.get("draft")?).ok());
+        let mut sent = self.draft.or_empty().into_iter().chain(of_invoice);
+        sent.find(|sent| *sent != present).unwrap_or(present)
+    }
+
     /// The fields of the invoice that is repeated.
     pub fn invoice(&self, mode: Mode, location: &Location, errors: &mut Errors) -> InvoiceFields {
-        let mut json = self.quickinvoice.value().unwrap_or(Json::Object(Vec::new()));
+        let json = self.quickinvoice.value().unwrap_or(Json::Object(Vec::new()));
         if json.get("upload_ids").is_some_and(|ids| !ids.means(&Json::Null)) {
             errors.about("upload_ids", NOT_IN_A_SERIES);
         }
-        // An invoice's table requires these two. Each invoice of a series gets its own due date.
-        json.set("due_date", "2000-01-01");
-        if json.get("location_id").is_none() {
-            json.set("location_id", location.id.to_string());
-        }
-        let mut fields = InvoiceFields::within(&json, mode, errors);
-        fields.check_together(mode, location, errors);
-        fields.due_date = Given::Absent;
-        fields
+        InvoiceFields::without_dates(json, mode, location, errors)
     }
 }

@@ -96,6 +96,14 @@ input! {
         statement_template: String = BODY;
         trouble_notice_subject: String = SUBJECT;
         trouble_notice_template: String = BODY;
+        quote_subject: String = SUBJECT;
+        quote_template: String = BODY;
+        quote_reminder_subject: String = SUBJECT;
+        quote_reminder_template: String = BODY;
+        quote_accepted_subject: String = SUBJECT;
+        quote_accepted_template: String = BODY;
+        quote_declined_subject: String = SUBJECT;
+        quote_declined_template: String = BODY;
     }
 }
 
@@ -191,6 +199,16 @@ impl SettingsFields {
                 (&self.trouble_notice_subject, &self.trouble_notice_template)
             }
 
+            MailKind::Quote => (&self.quote_subject, &self.quote_template),
+            MailKind::QuoteReminder => {
+                (&self.quote_reminder_subject, &self.quote_reminder_template)
+            }
+            MailKind::QuoteAccepted => {
+                (&self.quote_accepted_subject, &self.quote_accepted_template)
+            }
+            MailKind::QuoteDeclined => {
+                (&self.quote_declined_subject, &self.quote_declined_template)
+            }
             MailKind::Invoice => (&self.quick_invoice_subject, &self.quick_invoice_template),
             MailKind::ReminderBefore => {
                 (&self.reminder_before_subject, &self.reminder_before_template)

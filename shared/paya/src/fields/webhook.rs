@@ -1,8 +1,8 @@
 //! The fields of a webhook.
 
 use shared::domain::ids::LocationId;
-use shared::domain::invoice::InvoiceEvent;
-use shared::hooks::webhooks::{EVENTS, WebhookPatch, event_name};
+use shared::hooks::WebhookEvent;
+use shared::hooks::webhooks::WebhookPatch;
 use web::input;
 use web::input::readers::{Flag, List, OneOf, Text, id};
 
@@ -10,7 +10,7 @@ input! {
     pub struct WebhookFields in "webhook" {
         url: String = Text(1, 512), Required;
         /// By default all, also those that later releases add.
-        events: Vec<InvoiceEvent> = List(OneOf(&EVENTS, event_name), 50);
+        events: Vec<WebhookEvent> = List(OneOf(&WebhookEvent::ALL, WebhookEvent::name), 50);
         description: String = Text(0, 200);
         is_active: bool = Flag;
         location_id: LocationId = id::<LocationId>(), CreateOnly;

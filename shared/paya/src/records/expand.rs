@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
+use jiff::civil::Date;
 use shared::access::Caller;
 use shared::accounts::blacklist::{block_id, blocks_by_id};
 use shared::accounts::contacts::contacts_by_id;
@@ -87,6 +88,10 @@ impl<'a> Expander<'a> {
         }
     }
 
+    fn today(&self) -> Date {
+        self.location.zone.day(self.app.now())
+    }
+
     fn wants(&self, name: &str) -> bool {
         self.names.contains(&name)
     }
@@ -119,7 +124,8 @@ impl<'a> Expander<'a> {
 
     async fn invoices(&self, invoices: &[Invoice]) -> Result<Vec<Json>> {
         let urls = self.urls;
-        let mut rows = RecordsWithJson::new(invoices, |record| invoice::json(record, urls));
+        let mut rows =
+            RecordsWithJson::new(invoices, |record| invoice::json(record, self.today(), urls));
         self.add_origin(&mut rows, |invoice| &invoice.stamps).await?;
         self.add_contact(&mut rows, |invoice| &invoice.details.parties.contact).await?;
         self.add_tags(&mut rows, |invoice| &invoice.details.tags).await?;
@@ -201,8 +207,9 @@ impl<'a> Expander<'a> {
             let ids = rows.ids(|payment| payment.invoice.clone());
             let mut invoices = invoices_by_id(self.app, &self.location.id, &ids).await?;
             invoices.retain(|invoice| !invoice.deleted);
-            let found =
-                JsonById::new(invoices, |record| (record.id.clone(), invoice::json(&record, urls)));
+            let found = JsonById::new(invoices, |record| {
+                (record.id.clone(), invoice::json(&record, self.today(), urls))
+            });
             rows.add("quick_invoice", |payment| found.one(payment.invoice.as_ref()));
         }
         Ok(rows.json)

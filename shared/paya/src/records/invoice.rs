@@ -1,5 +1,6 @@
 //! A quick invoice.
 
+use jiff::civil::Date;
 use serde_json::json;
 use shared::Urls;
 use shared::domain::invoice::{Invoice, Lifecycle, Summary};
@@ -12,7 +13,10 @@ use web::output::owned;
 use web::{Json, object};
 
 use super::items::{self, Priced};
-use super::{addresses, addresses_schema, contact, location, settings, small, transaction, user};
+use super::{
+    addresses, addresses_schema, contact, installments, location, settings, small, transaction,
+    user,
+};
 use crate::columns;
 use crate::output::kinds::*;
 use crate::output::{Extra, Shape};
@@ -81,6 +85,8 @@ pub static INVOICE: Shape<Summary> = Shape {
         "reminders_paused_until": DATE.or_null() => invoice.rare().pause.until;
         "disputed": FLAG => invoice.rare().pause.is_disputed;
         "send_date": DATE.or_null() => invoice.rare().send_on;
+        "next_due_date": DATE.or_null() => invoice.next_due();
+        "quote_id": OPTIONAL_KEY => &invoice.rare().quote;
     },
     extras: &[
         Extra::Always(
@@ -95,6 +101,12 @@ pub static INVOICE: Shape<Summary> = Shape {
         items::LINES,
         items::ADJUSTMENTS,
         items::TOTALS,
+        installments::INSTALLMENTS,
+        Extra::Always("amount_due_now", || {
+            let description =
+                "The overdue parts and the next, or else the balance. Less debits under way.";
+            json!({"type": "string", "format": "decimal", "description": description})
+        }),
         Extra::Always("discount_rate", optional_text),
         Extra::Always("tax_included", || json!({"type": "integer"})),
         Extra::Always("tax_exemption_reason", optional_text),
@@ -125,7 +137,7 @@ fn maximum(invoice: &Summary) -> Money {
     invoice.terms.maximum.unwrap_or(no_maximum(invoice.currency))
 }
 
-fn optional_text() -> serde_json::Value {
+pub(super) fn optional_text() -> serde_json::Value {
     json!({"type": ["string", "null"]})
 }
 
@@ -151,7 +163,7 @@ fn notice_addresses(invoice: &Summary) -> Option<Cell<'static>> {
     (!addresses.is_empty()).then(|| owned(addresses.join(",")))
 }
 
-pub fn json(invoice: &Invoice, urls: &Urls) -> Json {
+pub fn json(invoice: &Invoice, today: Date, urls: &Urls) -> Json {
     let mut json = INVOICE.json(&invoice.summary(), urls);
     let priced = Priced::new(&invoice.items, invoice.currency);
     let details = &invoice.details;
@@ -159,6 +171,8 @@ pub fn json(invoice: &Invoice, urls: &Urls) -> Json {
     json.set("pay_url", urls.pay_page(&invoice.id));
     json.set("pdf_url", urls.invoice_document(&invoice.id, "pdf"));
     priced.add_to(&mut json);
+    json.set("installments", installments::of_invoice(invoice));
+    json.set("amount_due_now", Json::text(invoice.due_now(today).decimal()));
     json.set("tax_exemption_reason", &details.texts.tax_exemption);
     json.set("private_note", &details.texts.private_note);
     json.set("bill_to", party(&details.parties.bill_to));

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use shared::domain::amount_text::RawAmount;
 use shared::domain::items::{Adjustment, AdjustmentKind, Items, Line};
@@ -46,6 +47,13 @@ pub fn kind_name(kind: AdjustmentKind) -> &'static str {
     if kind == AdjustmentKind::Discount { "discount" } else { "charge" }
 }
 
+/// With the currency's decimals, or with more if it has them.
+pub(super) fn written_price(price: Decimal, currency: Currency) -> Decimal {
+    let mut written = price.normalize();
+    written.rescale(written.scale().max(currency.decimals()));
+    written
+}
+
 /// The JSON of one record's items.
 pub struct Priced<'a> {
     items: &'a Items,
@@ -88,17 +96,17 @@ impl<'a> Priced<'a> {
     }
 
     fn line(&self, line: &Line, amount: Money) -> Json {
-        let mut price = line.unit_price.normalize();
-        price.rescale(price.scale().max(self.currency.decimals()));
         let mut json = object! {
             "id": Json::number(line.id),
             "description": &line.description,
             "quantity": Json::text(line.quantity.normalize()),
-            "unit_price": Json::text(price),
+            "unit": &line.unit,
+            "unit_price": Json::text(written_price(line.unit_price, self.currency)),
             "base_quantity": Json::text(line.base_quantity.unwrap_or(1.into())),
             "discount_rate": line.discount_rate.map(Json::text),
             "discount_amount": self.sum(line.discount),
             "charge_amount": self.sum(line.charge),
+            "item_code": &line.refs.item,
             "reference": &line.refs.reference,
             "amount": self.sum(amount),
         };

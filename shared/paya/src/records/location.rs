@@ -45,6 +45,7 @@ pub static LOCATION: Shape<Location> = Shape {
         "attach_pdf": FLAG => location.documents.attach_pdf;
         "invoice_number_format": OPTIONAL_KEY => location.numbering.invoices.as_ref().map(owned);
         "credit_note_number_format": KEY => owned(location.numbering.for_credit_notes());
+        "quote_number_format": KEY => owned(location.numbering.for_quotes());
         "lock_issued": FLAG => location.numbering.lock_issued;
         "created_ts": TIME => location.stamps.created.at;
         "modified_ts": TIME => location.stamps.modified.at;

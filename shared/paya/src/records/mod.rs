@@ -3,12 +3,15 @@
 pub mod contact;
 pub mod credit_note;
 mod expand;
+mod installments;
 pub mod invoice;
 pub mod items;
 pub mod journal;
 pub mod location;
+pub mod quote;
 pub mod recurring;
 pub mod reports;
+pub mod saved_item;
 pub mod settings;
 pub mod small;
 pub mod transaction;

@@ -32,6 +32,7 @@ pub static RECURRING: Shape<Recurring> = Shape {
         "end_date": DATE.or_null() => series.schedule.end;
         "days_until_due": INTEGER => series.schedule.days_until_due;
         "is_paused": FLAG => series.schedule.paused;
+        "draft": FLAG => series.makes_drafts;
         "next_date": DATE.or_null() => series.next_date();
         "issued_count": INTEGER => series.issued;
         "last_quick_invoice_id": OPTIONAL_KEY => &series.latest;
@@ -61,11 +62,14 @@ pub fn json(series: &Recurring, location: &Location, urls: &Urls) -> Json {
 /// The fields of its invoices that a request can set, and their totals.
 pub fn invoice_json(series: &Recurring, location: &Location, urls: &Urls) -> Json {
     let sample = sample_invoice(series, location);
-    let whole = sample.map(|invoice| super::invoice::json(&invoice, urls)).unwrap_or_default();
+    let whole = sample
+        .map(|invoice| super::invoice::json(&invoice, series.schedule.start, urls))
+        .unwrap_or_default();
     let names = InvoiceFields::TABLE.fields.iter().map(|field| field.name).chain(["totals"]);
-    let names =
-        names.filter(|name| !["due_date", "issue_date", "status_id", "draft"].contains(name));
+    let names = names
+        .filter(|name| !["due_date", "issue_date", "status_id", "installments"].contains(name));
     let mut json = Json::object(names.filter_map(|name| Some((name, whole.get(name)?.clone()))));
+    json.set("draft", Json::number(u8::from(series.makes_drafts)));
     json.set("send_email", Json::number(u8::from(series.send)));
     json
 }

@@ -18,6 +18,7 @@ use self::amounts::{Adjustment, Amounts, NetLine};
 use self::requirements::{unmet_requirements, vat_id};
 use self::xml::{Element, branch, leaf};
 use crate::figures::exemption;
+use crate::schedule::ScheduleRows;
 
 const SCHEMAS: &str = "urn:oasis:names:specification:ubl:schema:xsd";
 /// UN/ECE's code for "one".
@@ -30,6 +31,7 @@ pub fn write(document: &Document) -> Result<String, Vec<&'static str>> {
         DocumentBody::CreditNote(invoice, note) => (&**invoice, Some(&**note)),
         DocumentBody::Receipt(..)
         | DocumentBody::AccountReceipt(_)
+        | DocumentBody::Quote(_)
         | DocumentBody::Statement(_) => {
             return Err(vec!["Only invoices and credit notes have an e-invoice."]);
         }
@@ -109,16 +111,23 @@ impl Writer<'_> {
     fn payment_terms(&self) -> Option<Element> {
         let details = &self.invoice.details;
         let language = self.document.language;
-        let terms = if self.note.is_some() {
-            language.text("credit_note")
-        } else if let Some(instructions) = details.payment_instructions(&self.document.location) {
-            instructions.as_str()
-        } else if details.dates.due.is_none() {
-            language.text("when.on_receipt")
+        let mut terms = Vec::new();
+        if self.note.is_some() {
+            terms.push(language.text("credit_note").to_owned());
         } else {
-            return None;
-        };
-        Some(branch("cac:PaymentTerms").text("cbc:Note", terms))
+            // EN 16931 has one due date, and words for all else.
+            let parts = ScheduleRows::as_issued(self.invoice, language)
+                .into_iter()
+                .flat_map(|rows| rows.parts);
+            terms.extend(
+                parts.map(|part| format!("{} ({}): {}", part.name, part.detail, part.amount)),
+            );
+            terms.extend(details.payment_instructions(&self.document.location).cloned());
+        }
+        if terms.is_empty() && details.dates.due.is_none() {
+            terms.push(language.text("when.on_receipt").to_owned());
+        }
+        (!terms.is_empty()).then(|| branch("cac:PaymentTerms").text("cbc:Note", terms.join("\n")))
     }
 
     fn adjustment(&self, adjustment: &Adjustment) -> Element {

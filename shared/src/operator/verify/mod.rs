@@ -2,26 +2,33 @@
 
 mod books;
 mod credit;
+mod quotes;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use crate::quotes::QuoteRevision;
 use domain::attempt::{Attempt, AttemptState};
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
-use domain::ids::{InvoiceId, LocationId, TransactionId};
+use domain::ids::{InvoiceId, LocationId, QuoteId, TransactionId};
 use domain::invoice::{Invoice, Revision, Summary, Upgrade};
 use domain::ledger::{Account, Entry};
 use domain::location::Location;
 use domain::money::Money;
+use domain::quote::Quote;
 use domain::reversal::{Kind, Reversal, State};
 use domain::transaction::{Status, Transaction};
+
+use jiff::civil::Date;
 
 use self::books::LocationBooks;
 use super::kinds::{self, AnyHolder};
 use super::{read, scan};
 use crate::accounts::closings::{ClosingEvent, ClosingGuard};
 use crate::invoices::credit_sources::CreditSource;
-use crate::invoices::numbers::{CREDIT_NOTE_NUMBERS, Counter, INVOICE_NUMBERS, Numbered};
+use crate::invoices::numbers::{
+    CREDIT_NOTE_NUMBERS, Counter, INVOICE_NUMBERS, Numbered, QUOTE_NUMBERS,
+};
 use crate::invoices::{Journal, with_book};
 use crate::jobs::LOGS;
 use crate::logs::miscounts;
@@ -52,6 +59,8 @@ struct Records {
     journals: HashMap<InvoiceId, Vec<Journal>>,
     /// The revisions that later ones have replaced.
     revisions: HashSet<(InvoiceId, u32)>,
+    quotes: HashMap<QuoteId, Quote>,
+    quote_revisions: HashSet<(QuoteId, u32)>,
     closings: Vec<ClosingEvent>,
     guards: Vec<ClosingGuard>,
     transactions: HashMap<TransactionId, Transaction>,
@@ -94,11 +103,13 @@ async fn examine(app: &App) -> Result<VerifyReport> {
     let of_credit =
         credit::faults(&records.invoices, &records.transactions, &records.credit_sources);
     records.problems.extend(of_credit);
+    let of_quotes = quotes::faults(&records.quotes, &records.quote_revisions, &records.invoices);
+    records.problems.extend(of_quotes);
     records.check_attempts();
     records.check_numbers();
 
     records.check_books(app).await;
-    let Records { locations, invoices, transactions, contacts, problems, .. } = records;
+    let Records { locations, invoices, transactions, contacts, quotes, problems, .. } = records;
     let locations: Vec<LocationId> = locations.into_iter().map(|location| location.id).collect();
     let mut report =
         VerifyReport { invoices: invoices.len(), transactions: transactions.len(), problems };
@@ -106,6 +117,8 @@ async fn examine(app: &App) -> Result<VerifyReport> {
     check_list(app, &locations, summaries, &mut report.problems).await;
     check_list(app, &locations, transactions.into_values().collect(), &mut report.problems).await;
     check_list(app, &locations, contacts, &mut report.problems).await;
+    let quotes = quotes.values().map(Quote::summary).collect();
+    check_list(app, &locations, quotes, &mut report.problems).await;
     check_logs(app, &locations, &mut report.problems).await;
     Ok(report)
 }
@@ -148,6 +161,14 @@ impl Records {
             Revision::KIND => {
                 let Revision { invoice, number, .. } = read(item)?;
                 self.revisions.insert((invoice, number));
+            }
+            Quote::KIND => {
+                let quote: Quote = read(item)?;
+                self.quotes.insert(quote.id.clone(), quote);
+            }
+            QuoteRevision::KIND => {
+                let QuoteRevision(old) = read(item)?;
+                self.quote_revisions.insert((old.id, old.revision));
             }
             ClosingEvent::LIST => self.closings.push(read::<Row<ClosingEvent>>(item)?.0),
             ClosingGuard::KIND => self.guards.push(read(item)?),
@@ -287,7 +308,15 @@ impl Records {
             number: note.number.clone(),
             holder: note.id.to_string(),
         });
-        let used: HashSet<NumberInUse> = of_invoices.chain(of_notes).collect();
+        let of_quotes = self.quotes.values().filter_map(|quote| {
+            Some(NumberInUse {
+                location: quote.location.clone(),
+                numbered: Numbered::Quotes,
+                number: quote.number.clone()?,
+                holder: quote.id.to_string(),
+            })
+        });
+        let used: HashSet<NumberInUse> = of_invoices.chain(of_notes).chain(of_quotes).collect();
         for NumberInUse { number, holder, .. } in used.symmetric_difference(&self.claimed_numbers) {
             let fault = format!("number {number}: record {holder} and the claim on it disagree");
             self.problems.insert(fault);
@@ -311,6 +340,7 @@ fn number_claimed_by(claim: Claim<AnyHolder>) -> Option<NumberInUse> {
     let numbered = match claim.space.as_str() {
         space if space == INVOICE_NUMBERS.name => Numbered::Invoices,
         space if space == CREDIT_NOTE_NUMBERS.name => Numbered::CreditNotes,
+        space if space == QUOTE_NUMBERS.name => Numbered::Quotes,
         _ => return None,
     };
     let AnyHolder::Id(holder) = claim.holder else { return None };
@@ -358,6 +388,21 @@ fn faults_of(invoice: &Invoice, ledger: &[Entry], sums: Sums) -> Vec<&'static st
     }
     if has_book && book.issued() != invoice.details.dates.issued.filter(|_| invoice.was_issued()) {
         faults.push("its book has another issue date");
+    }
+    if invoice.content().item_sales() != book.items_charged() {
+        faults.push("the items in its book are not those of its lines");
+    }
+    let schedule = invoice.details.schedule.as_ref();
+    if schedule != book.schedule_on(Date::MAX) {
+        faults.push("its book has another schedule");
+    }
+    if let Some(schedule) = schedule {
+        if schedule.last_due() != invoice.details.dates.due {
+            faults.push("its due date is not that of its last part");
+        }
+        if invoice.parts().iter().map(|part| part.remaining).sum::<Money>() != account.remaining() {
+            faults.push("its parts do not add up to its balance");
+        }
     }
     if !invoice.items.has_sound_ids() {
         faults.push("two of its lines have one id, or a new line would get a used one");

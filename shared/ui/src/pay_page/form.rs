@@ -12,13 +12,24 @@ impl InvoicePage<'_> {
         let language = self.language;
         let payable = self.invoice.payable();
         let (least, most) = self.invoice.details.terms.range(payable);
-        let suggested = self.invoice.currency.of(payable.money.min(most)).decimal();
-        let fixed_amount = (least == most).then_some(least);
+        let today = self.document.today;
+        let proposed = self.invoice.proposed_payment(today);
+        let suggested = proposed.decimal();
+        let mut choices = self.invoice.payment_choices(today);
+        // Any whole part can be paid, also one below the smallest payment.
+        let least = choices.first().map_or(least, |first| least.min(*first));
+        let takes_only_choices =
+            self.invoice.has_schedule() && !self.invoice.details.terms.allow_partial;
+        choices.retain(|_| takes_only_choices);
+        let is_fixed = if takes_only_choices { choices.len() == 1 } else { least == most };
+        let fixed_amount = is_fixed.then_some(proposed.money);
         let pay_page = self.urls.pay_page(&self.invoice.id);
         html! {
             form.pay method="post" action=(self.urls.pay_form(&self.invoice.id)) {
                 @if fixed_amount.is_some() {
                     input type="hidden" name="amount" value=(suggested);
+                } @else if takes_only_choices {
+                    (self.amount_choices(&choices, proposed.money))
                 } @else {
                     (self.amount_field(&suggested.to_string()))
                     p.small.muted #hint { (self.range_hint(least, most)) }
@@ -30,6 +41,33 @@ impl InvoicePage<'_> {
                 }
             }
             p.printed.small { (language.say("labelled", &[&language.text("pay_online"), &pay_page])) }
+        }
+    }
+
+    /// The one that is proposed comes first.
+    fn amount_choices(&self, choices: &[Money], proposed: Money) -> Markup {
+        let language = self.language;
+        let today = self.document.today;
+        let parts = self.invoice.parts();
+        let name = |amount: Money| match parts.open().next() {
+            Some(first) if first.payable == amount => first.name.words(language),
+            _ if amount == parts.overdue(today) => language.text("pay.choice.overdue").into(),
+            _ if amount == self.invoice.payable().money => language.text("pay.choice.all").into(),
+            _ => language.text("due_now").into(),
+        };
+        let others = choices.iter().copied().filter(|amount| *amount != proposed);
+        html! {
+            fieldset.choices {
+                legend { (language.text("pay.amount")) }
+                @for amount in [proposed].into_iter().chain(others) {
+                    label {
+                        input type="radio" name="amount" value=(self.invoice.currency.of(amount).decimal())
+                            checked[amount == proposed];
+                        span { (name(amount)) }
+                        strong { (self.written(amount)) }
+                    }
+                }
+            }
         }
     }
 

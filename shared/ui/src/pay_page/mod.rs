@@ -1,5 +1,6 @@
 //! The page on which a customer pays an invoice. The editor shows it too, as its preview.
 
+mod facts;
 mod form;
 mod frame;
 mod lists;
@@ -15,6 +16,7 @@ use shared::invoices::credit_notes::credit_notes_of;
 use shared::payments::{offer, transactions_of, transactions_on, unverified_debits};
 use shared::{App, Result, Urls};
 
+pub(crate) use self::facts::{fact_list, party_fact, text_fact};
 pub use self::form::method_value;
 pub use self::frame::{STYLE, alert, branded};
 use self::view::InvoicePage;
@@ -55,7 +57,7 @@ impl PayPage<'_> {
 
 /// The seller is as on the invoice. The page also has to work today, so it says how to reach the
 /// merchant now, and how to pay if the invoice does not.
-fn as_on_page(document: &Document, today: &Location) -> Location {
+pub(crate) fn as_on_page(document: &Document, today: &Location) -> Location {
     let mut location = Location::clone(&document.location);
     location.reply_to.clone_from(&today.reply_to);
     location.zone = today.zone.clone();

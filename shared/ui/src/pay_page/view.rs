@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 use render::figures::Figures;
+use render::schedule::{ScheduleRows, due_now_in_words};
 use render::status::{self, Tone};
 use shared::documents::Document;
 use shared::domain::credit_note::CreditNote;
@@ -11,15 +12,15 @@ use shared::domain::language::Language;
 use shared::domain::ledger::Progress;
 use shared::domain::location::Location;
 use shared::domain::money::Money;
-use shared::domain::party::Party;
 use shared::domain::refusal::PayRefusal;
 use shared::domain::transaction::{Status, Transaction};
 use shared::payments::{Offer, UnverifiedDebit};
 use shared::{Result, Urls};
 
+use super::facts::{fact_list, party_fact, text_fact};
 use super::frame::{alert, branded};
 use crate::page::HtmlPage;
-use crate::summary::{badge, summary};
+use crate::summary::{badge, schedule_card, summary};
 
 /// What has just happened to this payer.
 pub enum LastAction {
@@ -54,9 +55,12 @@ impl InvoicePage<'_> {
             section.card {
                 (self.thanks()) (self.headline()) (self.verifications()) (self.facts()) (self.action())
             }
+            @if let Some(schedule) = ScheduleRows::of_invoice(self.invoice, self.document.today, language) {
+                (schedule_card(&schedule, language))
+            }
             section.card aria-labelledby="summary" {
                 h2 #summary { (language.text("pay.summary")) }
-                (summary(details, &Figures::of_invoice(self.invoice, language)?, language))
+                (summary(&details.texts, &Figures::of_invoice(self.invoice, language)?, language))
             }
             (self.payments())
             (self.documents())
@@ -119,14 +123,25 @@ impl InvoicePage<'_> {
         };
         let is_over = matches!(self.standing, Standing::Paid | Standing::Void);
         let amount = if is_over { invoice.total() } else { invoice.remaining() };
+        let today = self.document.today;
+        let of_schedule =
+            due_now_in_words(invoice, today, language).filter(|_| self.standing.is_payable());
         html! {
             div.top { h1 dir="auto" { (invoice.details.name(language)) } (badge(state)) }
-            p.amount { (language.amount(amount)) }
-            p.muted {
-                @if invoice.account.progress() == Progress::Partial {
-                    (language.say("pay.left_of", &[&language.amount(invoice.total())])) " · "
+            @if let Some(words) = of_schedule {
+                p.amount { (language.amount(invoice.due_now(today))) }
+                p.muted { (words) }
+                @if invoice.due_now(today) != invoice.remaining() {
+                    p.muted { (language.say("schedule.in_all", &[&language.amount(invoice.remaining())])) }
                 }
-                (when)
+            } @else {
+                p.amount { (language.amount(amount)) }
+                p.muted {
+                    @if invoice.account.progress() == Progress::Partial {
+                        (language.say("pay.left_of", &[&language.amount(invoice.total())])) " · "
+                    }
+                    (when)
+                }
             }
         }
     }
@@ -149,16 +164,7 @@ impl InvoicePage<'_> {
             ("pay.link", text_fact(link_life.as_ref())),
             ("note", text_fact(details.texts.note.as_ref())),
         ];
-        html! {
-            dl.facts.small {
-                @for (key, value) in facts {
-                    @if let Some(value) = value {
-                        dt { (language.text(key)) }
-                        dd { (value) }
-                    }
-                }
-            }
-        }
+        fact_list(facts, language)
     }
 
     fn has_just_paid(&self) -> bool {
@@ -203,7 +209,11 @@ impl InvoicePage<'_> {
             && !invoice.dunning_paused
             && !invoice.details.pause.is_disputed
         {
-            notices.extend(invoice.details.terms.late_fee_warning(invoice.currency, language));
+            notices.extend(invoice.details.terms.late_fee_warning(
+                invoice.currency,
+                invoice.has_schedule(),
+                language,
+            ));
         }
         let has_instructions = invoice.details.payment_instructions(self.location).is_some();
         if self.offer.is_none() && !has_instructions {
@@ -234,18 +244,4 @@ impl InvoicePage<'_> {
             }
         }
     }
-}
-
-/// A party without any name is not shown.
-fn party_fact(party: &Party, fallback_name: Option<String>) -> Option<Markup> {
-    let name = party.name.clone().or(fallback_name)?;
-    let lines = party.address.lines().into_iter().chain(party.tax_number.clone());
-    Some(html! {
-        bdi { (name) }
-        @for line in lines { br; span.muted { (line) } }
-    })
-}
-
-fn text_fact(text: Option<&String>) -> Option<Markup> {
-    text.map(|text| html! { span.written dir="auto" { (text) } })
 }

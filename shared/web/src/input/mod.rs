@@ -48,6 +48,7 @@ pub struct FieldTable {
     pub fields: &'static [Field],
 }
 
+#[derive(Clone, Copy)]
 pub struct Field {
     pub name: &'static str,
     pub doc: &'static str,

@@ -75,7 +75,7 @@ pub async fn start_retainer(
         paused: false,
     };
     let invoice = invoice_for(customer, "Monthly retainer", vec![RETAINER.line(1)]);
-    let command = CreateRecurring { schedule, invoice, send: true };
+    let command = CreateRecurring { schedule, invoice, send: true, makes_drafts: false };
     app.transact(|tx| Box::pin(create_recurring(tx, staff, &command))).await?;
     Ok(())
 }
