@@ -13,6 +13,7 @@ mod home;
 mod import;
 mod interruptions;
 mod invoices;
+mod items;
 mod journal;
 mod notices;
 mod paging;
@@ -20,6 +21,7 @@ mod pause;
 mod payments;
 mod picker;
 mod places;
+mod quotes;
 mod recurring;
 mod region;
 mod reports;
@@ -43,6 +45,9 @@ pub fn routes() -> web::Routes {
         customers::screens,
         payments::screens,
         recurring::screens,
+        quotes::screens,
+        items::screens,
+        editor::screens,
         reports::screens,
         journal::screens,
         archives::screens,

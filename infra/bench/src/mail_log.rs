@@ -93,6 +93,7 @@ fn entry(app: &App, location: &LocationId, first_at: Timestamp, place: usize) ->
         location: location.clone(),
         invoice: Some(app.new_id()),
         contact: None,
+        quote: None,
         is_copy: false,
         kind: MailKind::ReminderDue,
         to: Email::parse(&format!("customer{place}@example.com"))?,

@@ -40,6 +40,7 @@ fn mails(world: &World, shop: &Shop, count: usize) -> Vec<MailEntry> {
         location: location(shop),
         invoice: None,
         contact: None,
+        quote: None,
         is_copy: false,
         kind: MailKind::Statement,
         to: Email::parse(&format!("customer{}@example.com", place % 10)).unwrap(),

@@ -145,6 +145,8 @@ mod tests {
     use super::*;
     use crate::testing::{at, location};
 
+    const DUE: [DueDay; 1] = [DueDay { day: date(2031, 5, 20), is_open: true }];
+
     fn cursor(since: &str) -> ReminderCursor {
         ReminderCursor { set: 1, since: at(since), done: None }
     }
@@ -152,10 +154,10 @@ mod tests {
     #[test]
     fn an_outage_sends_only_the_latest_and_a_passed_moment_is_skipped() {
         let plan = ReminderPlan::default();
-        let due = date(2031, 5, 20);
+        let due = &DUE;
         let turn =
             cursor("2031-05-01T00:00Z").turn(&plan, due, &location(), at("2031-05-21T00:00Z"));
-        assert_eq!(turn.send, Some(0));
+        assert_eq!(turn.send, Some(Reminder { due: DUE[0].day, step: 0 }));
         assert_eq!(turn.next.unwrap().0, at("2031-05-27T13:00Z"));
 
         let late = "2031-05-20T13:01Z";
@@ -166,8 +168,7 @@ mod tests {
     fn moving_the_reminder_time_does_not_repeat_a_step() {
         let sent = ReminderCursor { done: Some(0), ..cursor("2031-05-01T00:00Z") };
         let later = Location { reminder_time: time(15, 0, 0, 0), ..location() };
-        let turn =
-            sent.turn(&ReminderPlan::default(), date(2031, 5, 20), &later, at("2031-05-27T13:00Z"));
+        let turn = sent.turn(&ReminderPlan::default(), &DUE, &later, at("2031-05-27T13:00Z"));
         assert_eq!(turn.send, None);
         assert_eq!(turn.next.unwrap().0, at("2031-05-27T19:00Z"));
     }

@@ -179,3 +179,7 @@ impl Editor<'_> {
         Ok(Reading { patch, errors, has_address: customer.has_address })
     }
 }
+
+pub fn screens(screens: crate::screens::Screens) -> crate::screens::Screens {
+    screens
+}

@@ -46,7 +46,7 @@ fn a_debit_under_way_is_not_payable_again_and_pauses_reminders() {
     invoice.pending = vec![(id(1), Money(4_000))];
     let refusal = invoice.check_payment(Money(6_001), Method::Card, today);
     assert_eq!(refusal, Err(PayRefusal::OverBalance(Currency::USD.of(Money(6_000)))));
-    assert_eq!(turn(&invoice).send, Some(0));
+    assert_eq!(turn(&invoice).send.map(|reminder| reminder.step), Some(0));
     assert_eq!(invoice.delete(&location(), &on(START)).err(), Some(Refusal::DebitUnderWay));
 
     invoice.pending.push((id(2), Money(6_000)));

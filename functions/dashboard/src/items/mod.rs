@@ -1,0 +1,7 @@
+//! Saved items.
+
+use crate::screens::Screens;
+
+pub fn screens(screens: Screens) -> Screens {
+    screens
+}

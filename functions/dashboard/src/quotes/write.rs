@@ -1,0 +1,7 @@
+//! The editor of a quote.
+
+use crate::screens::Screens;
+
+pub fn screens(screens: Screens) -> Screens {
+    screens
+}

@@ -1,0 +1,1 @@
+//! Saved items, schedules, quotes and periods in the editor.

@@ -1,0 +1,1 @@
+//! Quotes, saved items and schedules on the dashboard's screens.
