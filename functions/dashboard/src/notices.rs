@@ -42,6 +42,11 @@ pub enum Confirmation {
     Scheduled,
     CalledOff,
     Queued,
+    QuoteSaved,
+    QuoteSent,
+    ScheduleSaved,
+    ScheduleRemoved,
+    ItemSaved,
 }
 
 impl Confirmation {
@@ -71,6 +76,11 @@ impl Confirmation {
             Self::Scheduled => "The invoice is scheduled.",
             Self::CalledOff => "It is no longer scheduled. No email was sent.",
             Self::Queued => "It will be tried again now.",
+            Self::QuoteSaved => "The quote is saved. No email was sent.",
+            Self::QuoteSent => "The quote is on its way.",
+            Self::ScheduleSaved => "The payment plan is saved. No email was sent.",
+            Self::ScheduleRemoved => "The payment plan is removed.",
+            Self::ItemSaved => "The item is saved.",
         }
     }
 }
