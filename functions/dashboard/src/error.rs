@@ -81,13 +81,15 @@ impl DashboardError {
 impl From<Error> for DashboardError {
     fn from(error: Error) -> Self {
         let message = error.to_string();
-        let is_rate_limit = |problem: &Problem| problem.refusal == Refusal::TooManyResends;
+        let is_rate_limit = |problem: &&Problem| {
+            matches!(problem.refusal, Refusal::TooManyResends | Refusal::TooManyQuoteMails)
+        };
         match error {
             Error::Unauthenticated => Self::SignedOut,
-            Error::Refused(problems) if problems.iter().any(is_rate_limit) => {
-                Self::TryLater(wording(&Refusal::TooManyResends))
-            }
-            Error::Refused(problems) => Self::Invalid(problems.into()),
+            Error::Refused(problems) => match problems.iter().find(is_rate_limit) {
+                Some(limit) => Self::TryLater(wording(&limit.refusal)),
+                None => Self::Invalid(problems.into()),
+            },
             Error::Stale | Error::Contended => {
                 Self::TryLater("Others are working on this right now. Try again.".into())
             }
@@ -190,6 +192,7 @@ impl FormError {
         let row = match kind {
             RowKind::Line => "Line",
             RowKind::Adjustment => "Discount or charge",
+            RowKind::Part => "Payment",
         };
         format!("{row} {}: {}", place + 1, self.message())
     }

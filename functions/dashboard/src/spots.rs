@@ -1,6 +1,6 @@
 //! Where in a form each of the core's refusals belongs.
 
-use shared::domain::refusal::{Field, LineField, PrintedField};
+use shared::domain::refusal::{Field, InstallmentField, LineField, PrintedField, QuoteField};
 use shared::domain::template::{MailKind, Part};
 
 /// A list of rows in the editor.
@@ -8,6 +8,8 @@ use shared::domain::template::{MailKind, Part};
 pub enum RowKind {
     Line,
     Adjustment,
+    /// Of a payment schedule.
+    Part,
 }
 
 /// Where in a form an error belongs.
@@ -40,6 +42,9 @@ impl From<Field> for Spot {
             Field::Adjustment(place, part) => {
                 return Self::row(RowKind::Adjustment, place, column(part));
             }
+            Field::Installment(place, part) => {
+                return Self::row(RowKind::Part, place, part_column(part));
+            }
             Field::Printed(field) => return printed_control(field).map_or(Self::Form, Self::from),
             Field::MailTemplate(kind, part) => return Self::Control(template_control(kind, part)),
             Field::Allocation(place, _) => return Self::Control(format!("allocation_{place}")),
@@ -59,15 +64,17 @@ impl From<Field> for Spot {
             | Field::Transaction
             | Field::TransactionKey
             | Field::SeriesInvoice
-            | Field::Installments
-            | Field::Installment(..)
-            | Field::Quote(_)
-            | Field::QuoteNumberFormat
-            | Field::ItemCode
+            | Field::Quote(QuoteField::Status | QuoteField::Revision)
             | Field::ClosedThrough
             | Field::PaymentProduct => return Self::Form,
             Field::Version => "seen",
             Field::Lines => "lines",
+            Field::Installments => "installments",
+            Field::Quote(QuoteField::ValidUntil) => "valid_until",
+            Field::Quote(QuoteField::Name) => "name",
+            Field::Quote(QuoteField::Reason) => "reason",
+            Field::ItemCode => "code",
+            Field::QuoteNumberFormat => "quote_number_format",
             Field::Number => "invoice_number",
             Field::Currency => "currency",
             Field::IssueDate => "issue_date",
@@ -121,6 +128,13 @@ fn column(part: LineField) -> &'static str {
     match part {
         LineField::Id => "id",
         LineField::Tax => "tax_rate",
+    }
+}
+
+fn part_column(field: InstallmentField) -> &'static str {
+    match field {
+        InstallmentField::Due | InstallmentField::Deposit => "due_date",
+        InstallmentField::Amount | InstallmentField::Percent => "share",
     }
 }
 

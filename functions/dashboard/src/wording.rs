@@ -1,6 +1,8 @@
 //! Refusals in an office's words. The core's own sentences are written for programmers, so those
 //! that have an id, a count of bytes or a name from the API are said differently here.
 
+use std::fmt::Display;
+
 use shared::Missing;
 use shared::domain::limits;
 use shared::domain::refusal::Refusal;
@@ -93,9 +95,43 @@ fn reworded(refusal: &Refusal) -> Option<String> {
         OneOffField => "Each recurring invoice gets a number of its own, so give it none.",
         EndBeforeStart => "The end cannot be before the start. Choose a later date.",
         Period => "The last day cannot be before the first. Choose a later one.",
+        TooManyParts => {
+            let most = limits::SCHEDULE_PARTS;
+            return Some(format!("A schedule takes up to {most} payments, with its deposit."));
+        }
+        PartsDoNotAddUp { sum, wanted } => return Some(wrong_sum(sum, wanted)),
+        PercentsDoNotAddUp(sum) => return Some(wrong_sum(format_args!("{sum}%"), "100%")),
+        PartEmpty => "This payment comes to nothing. Give it an amount, or remove it.",
+        PartOutOfOrder => "This payment must be due after the one above it.",
+        ScheduleTooLong => {
+            let most = limits::SCHEDULE_DAYS / 365;
+            return Some(format!("A schedule can run for up to {most} years."));
+        }
+        DepositNotFirst => "Only the first payment can be a deposit.",
+        ScheduleInSeries => "A recurring invoice cannot have a payment schedule.",
+        QuoteRevised => {
+            "Someone has revised this quote since you opened the page. Check it, then try again."
+        }
+        QuoteWithoutCustomer => "Choose a customer, or give an email address.",
+        QuoteWithoutAddress => "The quote has no email address. Add one first.",
+        TooManyQuoteMails => {
+            return Some(format!(
+                "A quote can be emailed {} times a day. Try again tomorrow.",
+                limits::RESENDS_PER_DAY
+            ));
+        }
+        AnswerNameMissing => "Give the name of the person who accepted.",
+        SameQuoteFormat => {
+            "Quote numbers must look different from those of invoices and credit notes. Choose another format."
+        }
+        ItemCodeTaken(_) => "Another item has that code. Choose a different one.",
         _ => return None,
     };
     Some(sentence.into())
+}
+
+fn wrong_sum(sum: impl Display, wanted: impl Display) -> String {
+    format!("The payments add up to {sum}, and must add up to {wanted}.")
 }
 
 /// Its dates and amounts are in the core's form. [`DashboardRequest::wording`] has the merchant's.
@@ -110,6 +146,15 @@ impl DashboardRequest {
             BooksClosed(through) => format!(
                 "The books are closed through {}. Use a later date, or have an owner reopen them.",
                 self.day(*through)
+            ),
+            PartsDoNotAddUp { sum, wanted } => wrong_sum(self.money(*sum), self.money(*wanted)),
+            DueBeforePart(before) => format!(
+                "The due date is that of the last payment, so it must be after {}.",
+                self.day(*before)
+            ),
+            TooManyItems => format!(
+                "You can save up to {}. Delete one first.",
+                self.count(limits::SAVED_ITEMS, "item")
             ),
             NegativeTotal(amount)
             | TotalBelowPaid(amount)
@@ -132,6 +177,8 @@ pub fn not_found(missing: Missing) -> String {
         Missing::Invoice => "invoice",
         Missing::Payment | Missing::Transaction => "payment",
         Missing::RecurringInvoice => "recurring invoice",
+        Missing::Quote => "quote",
+        Missing::Item => "item",
         _ => "page",
     };
     format!("There is no such {thing}. It may have been deleted, or the link may be cut short.")
