@@ -41,12 +41,14 @@ pub static SCRIPT: LazyLock<String> = LazyLock::new(|| {
     .concat()
 });
 
-const SECTIONS: [(&str, &str, Icon); 8] = [
+const SECTIONS: [(&str, &str, Icon); 10] = [
     ("", "Home", Icon::Home),
     ("/invoices", "Invoices", Icon::Invoice),
+    ("/quotes", "Quotes", Icon::Quote),
     ("/customers", "Customers", Icon::Customers),
     ("/payments", "Payments", Icon::Payment),
     ("/recurring", "Recurring", Icon::Repeat),
+    ("/items", "Items", Icon::Tag),
     ("/reports", "Reports", Icon::Chart),
     ("/import", "Import", Icon::Upload),
     ("/settings", "Settings", Icon::Settings),
@@ -164,7 +166,7 @@ impl DashboardRequest {
                 form.finder role="search" aria-label="Everything" action=(self.url("/search")) {
                     (Icon::Search)
                     input #finder type="search" name="q" value=[searched] placeholder="Search" autocomplete="off"
-                        aria-label="Search customers, invoices and payments" aria-keyshortcuts="/";
+                        aria-label="Search customers, invoices, quotes, payments and items" aria-keyshortcuts="/";
                 }
                 div #sections popover {
                     nav aria-label="Main" {

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use shared::query::Query;
-use ui::components::Button;
+use ui::components::{Button, Tab};
 use web::Json;
 
 use crate::form::{FILTERS, Form};
@@ -50,6 +50,13 @@ impl DashboardRequest {
                 }
             }
         }
+    }
+
+    /// `key` is the value of the `status` parameter.
+    pub fn status_tab(&self, key: &str, name: &str, count: usize, is_here: bool) -> Tab {
+        let name =
+            if count == 0 { name.into() } else { format!("{name} ({})", self.number(count)) };
+        Tab { url: self.here(&[("status", key)]), name, is_here }
     }
 
     /// The address's own parameters, as the values of a form that is sent by GET.

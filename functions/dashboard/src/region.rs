@@ -6,9 +6,12 @@ use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use render::figures::{Figures, LineRow};
 use rust_decimal::Decimal;
+use shared::domain::installments::PartName;
 use shared::domain::invoice::Invoice;
+use shared::domain::items::Items;
 use shared::domain::language::Language;
-use shared::domain::money::Amount;
+use shared::domain::money::{Amount, Currency};
+use shared::domain::quote::Quote;
 use shared::reports::Period;
 
 use crate::request::DashboardRequest;
@@ -38,6 +41,15 @@ impl DashboardRequest {
         }
     }
 
+    pub fn part_name(&self, name: PartName) -> String {
+        match name {
+            PartName::Installment { number, of } => {
+                format!("{} {number} of {of}", self.spell("Installment", "Instalment"))
+            }
+            other => other.words(Language::English),
+        }
+    }
+
     pub fn day(&self, day: Date) -> String {
         day.strftime(self.spell("%b %-d, %Y", "%-d %b %Y")).to_string()
     }
@@ -60,6 +72,11 @@ impl DashboardRequest {
         self.language_of_numbers().amount(amount)
     }
 
+    /// It may have more decimals than its currency.
+    pub fn price(&self, price: Decimal, currency: Currency) -> String {
+        self.language_of_numbers().price(price, currency)
+    }
+
     pub fn number(&self, number: impl Into<Decimal>) -> String {
         self.language_of_numbers().number(number.into())
     }
@@ -71,8 +88,27 @@ impl DashboardRequest {
 
     /// An invoice's lines and sums, in English words and the merchant's numbers.
     pub fn figures(&self, invoice: &Invoice) -> shared::Result<Figures> {
-        let worded = Figures::of_invoice(invoice, Language::English)?;
-        let mut figures = Figures::of_invoice(invoice, self.language_of_numbers())?;
+        let of_invoice = |language| Figures::of_invoice(invoice, language);
+        self.mixed_figures(&invoice.items, invoice.currency, of_invoice)
+    }
+
+    /// The same for a quote.
+    pub fn quote_figures(&self, quote: &Quote) -> shared::Result<Figures> {
+        let template = &quote.content.template;
+        let of_quote = |language| Figures::of(&template.items, template.currency, language);
+        let mut figures = self.mixed_figures(&template.items, template.currency, of_quote)?;
+        figures.notes.extend(template.texts.tax_exemption.clone());
+        Ok(figures)
+    }
+
+    fn mixed_figures(
+        &self,
+        items: &Items,
+        currency: Currency,
+        figures_in: impl Fn(Language) -> shared::Result<Figures>,
+    ) -> shared::Result<Figures> {
+        let worded = figures_in(Language::English)?;
+        let mut figures = figures_in(self.language_of_numbers())?;
         for (sum, worded) in figures.sums.iter_mut().zip(worded.sums) {
             sum.label = worded.label;
         }
@@ -83,9 +119,9 @@ impl DashboardRequest {
                 ..worded
             };
         }
-        for (row, line) in figures.lines.iter_mut().zip(&invoice.items.lines) {
+        for (row, line) in figures.lines.iter_mut().zip(&items.lines) {
             if line.base_quantity.is_none_or(|base| base == Decimal::ONE) {
-                row.price = self.language_of_numbers().price(line.unit_price, invoice.currency);
+                row.price = self.price(line.unit_price, currency);
             }
         }
         Ok(Figures { notes: worded.notes, ..figures })

@@ -1,4 +1,4 @@
-//! One box for everything: a customer, an invoice's number, an amount or a check.
+//! One box for everything: a customer, a number, an amount, a check or an item.
 
 use std::sync::Arc;
 
@@ -7,6 +7,7 @@ use shared::domain::contact::Contact;
 use shared::domain::credit_note::CreditNote;
 use shared::domain::ids::InvoiceId;
 use shared::domain::invoice::Summary;
+use shared::domain::quote::QuoteSummary;
 use shared::domain::transaction::Transaction;
 use shared::query::{Page, Query, folded};
 use ui::components::{EmptyState, Icon};
@@ -17,7 +18,7 @@ use crate::invoices::filter::Search;
 use crate::invoices::rows::InvoiceTable;
 use crate::request::{DashboardRequest, with_query};
 use crate::screens::Screens;
-use crate::{customers, payments, picker};
+use crate::{customers, items, payments, picker, quotes};
 
 /// Of each kind. Its own list has them all.
 const SHOWN: usize = 8;
@@ -29,7 +30,7 @@ pub fn screens(screens: Screens) -> Screens {
 
 async fn show(request: DashboardRequest) -> Answer {
     let advice = format!(
-        "Type a customer's name or email address, an invoice number, an amount, or a {} number.",
+        "Type a customer's name or email address, an invoice or quote number, an item, an amount, or a {} number.",
         request.spell("check", "cheque")
     );
     let Some(typed) = request.query.get("q") else {
@@ -41,6 +42,15 @@ async fn show(request: DashboardRequest) -> Answer {
     let contacts = picker::find(&request, &typed, SHOWN).await?;
     let invoices = find_invoices(&request, &typed).await?;
     let found_payments = find_payments(&request, &typed).await?;
+    let found_quotes = find_quotes(&request, &typed).await?;
+    let found_items = items::list::find(&request, &typed).await?;
+    let counts = [
+        contacts.total,
+        invoices.total,
+        found_quotes.len(),
+        found_payments.total,
+        found_items.len(),
+    ];
     let card = |name: &str, path: &str, total: usize, content: Markup| {
         let everything = request.url(with_query(path, [("q", typed.as_str())]));
         html! {
@@ -55,8 +65,10 @@ async fn show(request: DashboardRequest) -> Answer {
     let content = html! {
         (card("Customers", "/customers", contacts.total, customer_entries(&request, &contacts)))
         (card("Invoices", "/invoices", invoices.total, InvoiceTable::of(&request, &invoices.rows).await?.markup()))
+        (card("Quotes", "/quotes", found_quotes.len(), quotes::rows::table_with_sums(&request, first_few(&found_quotes), &[])))
         (card("Payments", "/payments", found_payments.total, payments::list::rows(&request, &found_payments.rows).await?))
-        @if contacts.total + invoices.total + found_payments.total == 0 {
+        (card("Items", "/items", found_items.len(), items::list::rows(&request, first_few(&found_items))))
+        @if counts.iter().all(|count| *count == 0) {
             section.card { (EmptyState::new(Icon::Search, "Nothing found", advice)) }
         }
     };
@@ -74,6 +86,17 @@ async fn find_invoices(request: &DashboardRequest, typed: &str) -> Result<Page<S
     query.sort(|invoice| invoice.stamps.created.at.cell(), true);
     query.take = SHOWN;
     Ok(request.app.list(request.location(), &query).await?)
+}
+
+fn first_few<T>(all: &[T]) -> &[T] {
+    &all[..all.len().min(SHOWN)]
+}
+
+async fn find_quotes(request: &DashboardRequest, typed: &str) -> Result<Vec<QuoteSummary>> {
+    let search = Search::new(request, typed).await?;
+    let mut found = quotes::rows::newest_first(request).await?;
+    found.retain(|quote| quotes::rows::is_found(quote, &search));
+    Ok(found)
 }
 
 /// The invoices of the credit notes that have that number.

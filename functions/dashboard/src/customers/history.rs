@@ -12,14 +12,17 @@ use shared::domain::customer_books::CustomerBooks;
 use shared::domain::invoice::Summary;
 use shared::domain::language::Language::English;
 use shared::domain::location::Location;
+use shared::domain::quote::QuoteSummary;
 use shared::domain::transaction::Transaction;
 use shared::mail::{MailEntry, MailOutcome, customer_mail};
 use ui::components::{Button, Column, EmptyState, Icon, Tone, status_badge, table};
 use ui::summary::badge;
 
 use crate::error::Result;
-use crate::invoices::rows::standing_badge;
+use crate::invoices::due::due_date;
+use crate::invoices::rows::{part_of_balance, standing_badge};
 use crate::payments::{self, invoice_name};
+use crate::quotes;
 use crate::request::DashboardRequest;
 
 /// Invoices that a payment's row names. Its own page has them all.
@@ -58,13 +61,20 @@ pub fn invoice_table(request: &DashboardRequest, invoices: &[Arc<Summary>]) -> M
                     @if let Some(title) = title { div.small.muted { bdi { (title) } } }
                 }
                 td { (standing_badge(standing, &invoice.account)) }
-                td.wide.whole { (invoice.due.map_or("—".into(), |due| request.day(due))) }
+                td.wide.whole { (due_date(invoice).map_or("—".into(), |due| request.day(due))) }
                 td.figure.wide { (request.money(invoice.currency.of(invoice.account.total))) }
-                td.figure { (request.money(invoice.currency.of(invoice.account.remaining()))) }
+                td.figure { (request.money(invoice.currency.of(invoice.account.remaining()))) (part_of_balance(request, invoice)) }
             }
         }
     };
     table("Table of invoices", &columns, rows)
+}
+
+/// The newest first, with those of the customers that were merged into this one.
+pub async fn quotes_of(request: &DashboardRequest, contact: &Contact) -> Result<Vec<QuoteSummary>> {
+    let mut all = quotes::rows::newest_first(request).await?;
+    all.retain(|quote| contact.ids().any(|id| quote.contact.as_ref() == Some(id)));
+    Ok(all)
 }
 
 /// The latest first. A refund shows with its payment.

@@ -221,6 +221,7 @@ fn row_menu(request: &DashboardRequest, contact: &Contact) -> Menu {
     let mut menu = Menu::about(&name(contact));
     if request.is_staff() {
         menu = menu.link("New invoice", url("/invoices/new"));
+        menu = menu.link("New quote", url("/quotes/new"));
         menu = menu.link("Receive payment", url("/payments/new"));
     }
     menu.link("Statement", url("/reports/statement"))

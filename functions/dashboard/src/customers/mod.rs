@@ -32,6 +32,7 @@ pub fn screens(screens: Screens) -> Screens {
         .edit("/dashboard/customers/new", edit::create, edit::show_new)
         .show("/dashboard/customers/{id}", page::show)
         .show("/dashboard/customers/{id}/invoices", page::show_invoices)
+        .show("/dashboard/customers/{id}/quotes", page::show_quotes)
         .show("/dashboard/customers/{id}/payments", page::show_payments)
         .show("/dashboard/customers/{id}/mail", page::show_mail)
         .show("/dashboard/customers/{id}/notes", page::show_notes)

@@ -9,6 +9,7 @@ use shared::domain::money::Money;
 
 use super::{books, credit, history, name, notes, path, pause, tax};
 use crate::error::Result;
+use crate::quotes::rows::short_table;
 use crate::request::DashboardRequest;
 
 /// Rows of each list. The list's own tab has them all.
@@ -28,6 +29,7 @@ pub async fn content(request: &DashboardRequest, contact: &Contact) -> Result<Ma
     let all_notes = notes_of(&request.app, contact).await?;
     let latest_notes = notes::list(request, contact, first(&all_notes, OTHERS)).await?;
     let invoices = history::invoices_of(&books, request.today());
+    let quotes = history::quotes_of(request, contact).await?;
     let payments = history::payments_of(&books, location);
 
     let url = |tab: &str| request.url(format_args!("{}{tab}", path(&contact.id)));
@@ -47,6 +49,12 @@ pub async fn content(request: &DashboardRequest, contact: &Contact) -> Result<Ma
                     @if invoices.is_empty() { (history::no_invoices(request, contact)) } @else {
                         div.heading { h2 { "Invoices" } (see_all("/invoices", invoices.len(), INVOICES)) }
                         (history::invoice_table(request, first(&invoices, INVOICES)))
+                    }
+                }
+                @if !quotes.is_empty() {
+                    section.card {
+                        div.heading { h2 { "Quotes" } (see_all("/quotes", quotes.len(), OTHERS)) }
+                        (short_table(request, first(&quotes, OTHERS)))
                     }
                 }
                 @if !payments.is_empty() {

@@ -1,4 +1,4 @@
-//! One customer's account. It reads only what is theirs, so its cost does not grow with the location.
+//! One customer's account. But for the list of quotes, it reads only what is theirs.
 
 use axum::response::{IntoResponse, Redirect};
 use maud::{Markup, html};
@@ -14,14 +14,15 @@ use crate::error::Answer;
 use crate::frame::Heading;
 use crate::invoices::rows::InvoiceTable;
 use crate::request::DashboardRequest;
-use crate::{invoices, payments};
+use crate::{invoices, payments, quotes};
 
 /// Invoices whose email is read for the tab of emails.
 const MAILED: usize = 100;
 
-const TABS: [(&str, &str); 5] = [
+const TABS: [(&str, &str); 6] = [
     ("", "Overview"),
     ("/invoices", "Invoices"),
+    ("/quotes", "Quotes"),
     ("/payments", "Payments"),
     ("/mail", "Emails"),
     ("/notes", "Notes"),
@@ -48,6 +49,7 @@ async fn page(request: &DashboardRequest, contact: &Contact, tab: &str, content:
     let tools = html! {
         (menu(request, contact))
         (payments::receive_button(request, &preset))
+        @if request.is_staff() { (quotes::list::new_button(request, &preset)) }
         (invoices::list::new_button(request, &preset))
     };
     let heading = Heading::new(name(contact)).under("Customers", "/customers");
@@ -87,6 +89,22 @@ pub async fn show_invoices(request: DashboardRequest) -> Answer {
         }
     };
     page(&request, &contact, "/invoices", content).await
+}
+
+pub async fn show_quotes(request: DashboardRequest) -> Answer {
+    let contact = named(&request, "id").await?;
+    let all = history::quotes_of(&request, &contact).await?;
+    let content = html! {
+        section.card {
+            @if all.is_empty() {
+                (EmptyState::new(Icon::Quote, "No quotes yet", "Their quotes show here, the newest first."))
+            } @else {
+                (quotes::rows::table_with_sums(&request, request.slice_of(&all), &[]))
+            }
+            (request.pager(all.len()))
+        }
+    };
+    page(&request, &contact, "/quotes", content).await
 }
 
 pub async fn show_payments(request: DashboardRequest) -> Answer {

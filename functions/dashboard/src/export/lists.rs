@@ -73,6 +73,7 @@ pub static INVOICES: Export<Summary> = Export {
         "reminders_paused_until" => invoice.rare().pause.until;
         "disputed" => invoice.rare().pause.is_disputed;
         "send_date" => invoice.rare().send_on;
+        "next_due_date" => invoice.next_due();
     },
 };
 

@@ -16,7 +16,9 @@ use web::Errors;
 use web::output::Format;
 
 pub use self::lists::{CUSTOMERS, INVOICES};
-pub use self::reports::{AGEING, FIGURE_LINES, PAYMENT_LIST, PAYMENTS, STATEMENT, TAX, TAX_LINES};
+pub use self::reports::{
+    AGEING, FIGURE_LINES, ITEM_SALES, PAYMENT_LIST, PAYMENTS, STATEMENT, TAX, TAX_LINES,
+};
 use crate::error::Answer;
 use crate::request::DashboardRequest;
 

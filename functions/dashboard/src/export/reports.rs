@@ -2,7 +2,7 @@
 
 use shared::domain::customer_statement::Customer;
 use shared::domain::transaction::{Means, Method};
-use shared::reports::{AgeingRow, PaymentLine, PaymentsRow, TaxLine, TaxRow};
+use shared::reports::{AgeingRow, ItemRow, PaymentLine, PaymentsRow, TaxLine, TaxRow};
 
 use super::Export;
 use crate::reports::{FigureLine, StatementRow};
@@ -95,6 +95,18 @@ pub static TAX_LINES: Export<TaxLine> = Export {
         "tax_rate" => line.tax.as_ref().map(|tax| tax.rate);
         "net" => line.currency.of(line.base);
         "tax" => line.currency.of(line.amount);
+    },
+};
+
+pub static ITEM_SALES: Export<ItemRow> = Export {
+    file_name: "items",
+    columns: columns! { |row|
+        "currency" => row.currency.code();
+        "item_code" => &row.code;
+        "description" => &row.description;
+        "unit" => &row.unit;
+        "quantity" => row.quantity;
+        "net" => row.currency.of(row.net);
     },
 };
 

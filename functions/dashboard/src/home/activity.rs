@@ -1,4 +1,4 @@
-//! The latest payments, invoices and reminders, in one list.
+//! The latest payments, invoices, reminders and answers to quotes, in one list.
 
 use std::cmp::Reverse;
 
@@ -7,6 +7,7 @@ use maud::{Markup, html};
 use shared::accounts::contacts::contact_of;
 use shared::domain::ids::{ContactId, InvoiceId};
 use shared::domain::invoice::{Lifecycle, Summary};
+use shared::domain::quote::{QuoteStatus, QuoteSummary};
 use shared::domain::template::MailKind;
 use shared::domain::transaction::{Status, Transaction};
 use shared::logs::{LogView, Selection};
@@ -19,7 +20,7 @@ use crate::error::Result;
 use crate::invoices::rows::customer_of;
 use crate::payments::invoice_name;
 use crate::request::DashboardRequest;
-use crate::{customers, payments};
+use crate::{customers, payments, quotes};
 
 const SHOWN: usize = 6;
 /// The latest emails that are searched for reminders.
@@ -36,10 +37,15 @@ struct Event {
     contact: Option<ContactId>,
 }
 
-pub async fn card(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Markup> {
+pub async fn card(
+    request: &DashboardRequest,
+    invoices: &[&Summary],
+    quotes: &[QuoteSummary],
+) -> Result<Markup> {
     let mut events = latest_invoices(request, invoices);
     events.extend(latest_payments(request).await?);
     events.extend(latest_reminders(request).await?);
+    events.extend(latest_answers(request, quotes));
     events.sort_by_key(|event| Reverse(event.at));
     events.truncate(SHOWN);
     let mut rows = Vec::new();
@@ -89,6 +95,25 @@ fn latest_invoices(request: &DashboardRequest, invoices: &[&Summary]) -> Vec<Eve
         }
     };
     latest.into_iter().take(SHOWN).map(event).collect()
+}
+
+fn latest_answers(request: &DashboardRequest, all: &[QuoteSummary]) -> Vec<Event> {
+    let mut answered: Vec<_> =
+        all.iter().filter_map(|quote| Some((quote.answered_at?, quote))).collect();
+    answered.sort_by_key(|(at, _)| Reverse(*at));
+    let event = |(at, quote): (Timestamp, &QuoteSummary)| {
+        let total = quotes::rows::total(request, quote);
+        Event {
+            at,
+            icon: Icon::Quote,
+            tone: if quote.status == QuoteStatus::Accepted { Tone::Good } else { Tone::Neutral },
+            text: format!("Quote {} for {total} {}", quotes::rows::name(quote), quote.status),
+            path: quotes::path(&quote.id),
+            invoice: quote.invoice.clone(),
+            contact: quote.contact.clone(),
+        }
+    };
+    answered.into_iter().take(SHOWN).map(event).collect()
 }
 
 async fn latest_payments(request: &DashboardRequest) -> Result<Vec<Event>> {

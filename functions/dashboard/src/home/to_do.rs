@@ -1,4 +1,4 @@
-//! What needs someone today: invoices to chase, email that bounced, payments that failed, and drafts.
+//! What needs someone today: invoices to chase, email that bounced, payments that failed, quotes and drafts.
 
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
@@ -8,22 +8,23 @@ use shared::customers::held_invoices;
 use shared::domain::calendar::{add_days, days_between};
 use shared::domain::contact::Contact;
 use shared::domain::invoice::{Lifecycle, Summary};
+use shared::domain::money::Money;
+use shared::domain::quote::{QuoteStatus, QuoteSummary};
 use shared::jobs::ParkedJob;
 use shared::logs::{LogView, Selection};
 use shared::mail::{MailEntry, troubled_mail};
 use shared::query::Query;
 use shared::reach::{Reach, reach_of};
-use ui::components::{Button, EmptyState, Icon, Tone, disc};
+use ui::components::{Button, EmptyState, Icon, Tone};
 
+use super::quotes;
+use super::task::{NAMED, Task, and_more, line, named};
 use crate::customers;
 use crate::error::Result;
-use crate::invoices::filter::{is_overdue, is_owed};
+use crate::invoices::due::{due_date, is_overdue, is_owed, overdue_amount};
 use crate::invoices::rows::customer_of;
 use crate::payments::invoice_name;
 use crate::request::DashboardRequest;
-
-/// The records that a task names. Its button leads to them all.
-const NAMED: usize = 3;
 
 const OVERDUE: &str = "/invoices?status=late&sort=due";
 
@@ -31,22 +32,23 @@ const BOUNCE_DAYS: i16 = 30;
 /// The latest troubled emails that are looked at.
 const TROUBLED_EMAILS: usize = 50;
 
-struct Task {
-    icon: Icon,
-    tone: Tone,
-    heading: String,
-    button: Button,
-    items: Vec<Markup>,
-}
-
-pub async fn card(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Markup> {
+pub async fn card(
+    request: &DashboardRequest,
+    invoices: &[&Summary],
+    quotes: &[QuoteSummary],
+) -> Result<Markup> {
     let (held, late) = overdue(request, invoices).await?;
+    let (of_series, by_hand): (Vec<_>, Vec<_>) =
+        waiting_drafts(invoices).into_iter().partition(|draft| draft.recurring.is_some());
     let tasks = [
         failed_payments(request, invoices),
-        bounces(request, invoices).await?,
+        bounces(request, invoices, quotes).await?,
         failed_work(request).await?,
         to_chase(request, late),
-        drafts(request, invoices),
+        to_review(request, &of_series),
+        quotes::expiring(request, quotes),
+        quotes::declined(request, quotes),
+        to_finish(request, &by_hand),
         waiting(request, &held),
     ];
     let tasks: Vec<Task> = tasks.into_iter().flatten().collect();
@@ -56,30 +58,21 @@ pub async fn card(request: &DashboardRequest, invoices: &[&Summary]) -> Result<M
             @if tasks.is_empty() {
                 (EmptyState::new(Icon::Check, "All caught up", "Nothing to chase, no email has bounced, and no draft is waiting."))
             }
-            @for task in tasks {
-                div.entry { (disc(task.icon, task.tone)) div { h3 { (task.heading) } } (task.button) }
-                @if !task.items.is_empty() { ul.items { @for item in task.items { li { (item) } } } }
-            }
+            @for task in tasks { (task) }
         }
     })
 }
 
+fn item_for(request: &DashboardRequest, invoice: &Summary, remark: &str, amount: Money) -> Markup {
+    let url = request.url(format_args!("/invoices/{}", invoice.id));
+    let amount = request.money(invoice.currency.of(amount));
+    line(&url, customer_of(invoice), &invoice_name(invoice), remark, &amount)
+}
+
 fn item(request: &DashboardRequest, invoice: &Summary, remark: &str) -> Markup {
-    let amount = if invoice.lifecycle == Lifecycle::Draft {
-        invoice.account.total
-    } else {
-        invoice.account.remaining()
-    };
-    html! {
-        span {
-            a href=(request.url(format_args!("/invoices/{}", invoice.id))) {
-                @if let Some(customer) = customer_of(invoice) { bdi { (customer) } " · " }
-                bdi { (invoice_name(invoice)) }
-            }
-            " " span.small.muted { bdi { (remark) } }
-        }
-        span.figure { (request.money(invoice.currency.of(amount))) }
-    }
+    let is_draft = invoice.lifecycle == Lifecycle::Draft;
+    let amount = if is_draft { invoice.account.total } else { invoice.account.remaining() };
+    item_for(request, invoice, remark, amount)
 }
 
 /// First those that are not to be chased, and then the others.
@@ -91,28 +84,24 @@ async fn overdue<'a>(
     let overdue: Vec<_> =
         invoices.iter().copied().filter(|invoice| is_overdue(invoice, today)).collect();
     let held = held_invoices(&request.app, request.location(), &overdue, today).await?;
+    let is_being_paid = |invoice: &Summary| match invoice.has_schedule() {
+        true => !invoice.parts().overdue(today).is_positive(),
+        false => !invoice.payable().is_positive(),
+    };
     Ok(overdue
         .into_iter()
-        .partition(|invoice| held.contains(&invoice.id) || !invoice.payable().is_positive()))
-}
-
-/// An item for each of the first few.
-fn named(invoices: &[&Summary], item: impl Fn(&Summary) -> Markup) -> impl Iterator<Item = Markup> {
-    invoices.iter().take(NAMED).map(move |invoice| item(invoice))
-}
-
-fn and_more(count: usize) -> Option<Markup> {
-    (count > NAMED).then(|| html! { span.small.muted { "and " (count - NAMED) " more" } })
+        .partition(|invoice| held.contains(&invoice.id) || is_being_paid(invoice)))
 }
 
 fn late_item(request: &DashboardRequest, invoice: &Summary) -> Markup {
-    let due = invoice.due.or(invoice.issued);
+    let due = due_date(invoice).or(invoice.issued);
     let days = due.map_or(0, |due| days_between(due, request.today()).unsigned_abs());
-    item(request, invoice, &format!("{} overdue", request.count(days as usize, "day")))
+    let remark = format!("{} overdue", request.count(days as usize, "day"));
+    item_for(request, invoice, &remark, overdue_amount(invoice, request.today()))
 }
 
 fn to_chase(request: &DashboardRequest, mut late: Vec<&Summary>) -> Option<Task> {
-    late.sort_by_key(|invoice| (invoice.due, &invoice.id));
+    late.sort_by_cached_key(|invoice| (due_date(invoice), invoice.id.clone()));
     (!late.is_empty()).then(|| Task {
         icon: Icon::Bell,
         tone: Tone::Warn,
@@ -151,27 +140,51 @@ fn failed_payments(request: &DashboardRequest, invoices: &[&Summary]) -> Option<
     })
 }
 
-fn drafts(request: &DashboardRequest, invoices: &[&Summary]) -> Option<Task> {
+/// Those that are not scheduled, the latest to change first.
+fn waiting_drafts<'a>(invoices: &[&'a Summary]) -> Vec<&'a Summary> {
     let is_waiting = |invoice: &&Summary| {
         invoice.lifecycle == Lifecycle::Draft && invoice.rare().send_on.is_none()
     };
     let mut drafts: Vec<_> = invoices.iter().copied().filter(is_waiting).collect();
     drafts.sort_by_key(|draft| Reverse(draft.stamps.modified.at));
+    drafts
+}
+
+fn draft_items(request: &DashboardRequest, drafts: &[&Summary]) -> Vec<Markup> {
     let row = |draft: &Summary| {
         let saved = request.who.location.zone.day(draft.stamps.modified.at);
         item(request, draft, &format!("saved {}", request.day(saved)))
     };
+    named(drafts, row).chain(and_more(drafts.len())).collect()
+}
+
+fn to_finish(request: &DashboardRequest, drafts: &[&Summary]) -> Option<Task> {
     (!drafts.is_empty()).then(|| Task {
         icon: Icon::Edit,
         tone: Tone::Neutral,
         heading: format!("Finish {}", request.count(drafts.len(), "draft")),
         button: Button::link("See drafts", request.url("/invoices?status=draft")),
-        items: named(&drafts, row).chain(and_more(drafts.len())).collect(),
+        items: draft_items(request, drafts),
     })
 }
 
-/// One that was sent again since, or is about an invoice that is no longer owed, is left out.
-async fn bounces(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Option<Task>> {
+fn to_review(request: &DashboardRequest, drafts: &[&Summary]) -> Option<Task> {
+    (!drafts.is_empty()).then(|| Task {
+        icon: Icon::Repeat,
+        tone: Tone::Warn,
+        heading: format!("Review and send {}", request.count(drafts.len(), "recurring draft")),
+        button: Button::link("Review", request.url("/invoices?status=draft&made_by=recurring")),
+        items: draft_items(request, drafts),
+    })
+}
+
+/// One that was sent again since, or is about an invoice that is no longer owed or a quote that
+/// is no longer open, is left out.
+async fn bounces(
+    request: &DashboardRequest,
+    invoices: &[&Summary],
+    quotes: &[QuoteSummary],
+) -> Result<Option<Task>> {
     let today = request.today();
     let location = &request.who.location;
     let mut query = Query::default();
@@ -180,7 +193,8 @@ async fn bounces(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Op
     let mut emails = request.app.log_page::<MailEntry>(&location.id, &query, &troubled).await?.rows;
     let mut seen = HashSet::new();
     emails.retain(|email| {
-        email.has_missed_customer() && seen.insert((email.invoice.clone(), email.contact.clone()))
+        let subject = (email.invoice.clone(), email.quote.clone(), email.contact.clone());
+        email.has_missed_customer() && seen.insert(subject)
     });
     if emails.is_empty() {
         return Ok(None);
@@ -198,10 +212,16 @@ async fn bounces(request: &DashboardRequest, invoices: &[&Summary]) -> Result<Op
     let reach = reach_of(&request.app, &location.id, &ids).await?;
     let contacts = request.app.rows::<Contact>(&location.id).await?;
 
-    let row = |email: &MailEntry| match &email.invoice {
-        Some(id) => matches!(reach.get(id), Some(Reach::Bounced(_)))
+    let row = |email: &MailEntry| match (&email.invoice, &email.quote) {
+        (Some(id), _) => matches!(reach.get(id), Some(Reach::Bounced(_)))
             .then(|| item(request, owed[id], email.to.as_str())),
-        None => {
+        (None, Some(id)) => {
+            let quote = quotes.iter().find(|quote| quote.id == *id)?;
+            let is_latest = quote.sent_at.is_none_or(|sent_at| sent_at <= email.at);
+            (is_latest && quote.status == QuoteStatus::Open)
+                .then(|| quotes::item(request, quote, email.to.as_str()))
+        }
+        (None, None) => {
             let contact =
                 contacts.iter().find(|contact| Some(&contact.id) == email.contact.as_ref())?;
             let is_unchanged =

@@ -127,7 +127,7 @@ fn other_entry(
             @if let Some(number) = number { " " bdi.small.whole { (number) } }
             div.small {
                 (request.money(other.currency.of(other.payable()))) " left to pay"
-                @if let Some(due) = other.due { ", due " (request.day(due)) }
+                @if let Some(due) = other.next_due() { ", due " (request.day(due)) }
             }
             div.aside { (button(request, action, other.currency.of(other.payable()), credits)) }
         }

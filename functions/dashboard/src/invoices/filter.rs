@@ -5,16 +5,16 @@ use std::slice::from_ref;
 
 use jiff::civil::Date;
 use shared::accounts::contacts::contacts_named;
-use shared::domain::ageing::Ageing;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, RecurringId};
 use shared::domain::invoice::{Standing, Summary};
-use shared::domain::money::Currency;
+use shared::domain::money::{Amount, Currency};
 use shared::domain::refusal::Refusal;
 use shared::query::{contains, folded};
 use web::Errors;
 use web::input::readers::{CURRENCY, DAY, Whole, id};
 
+use super::due::{ageing_of, due_date, is_overdue, is_owed};
 use crate::error::Result;
 use crate::picker::CustomerFilter;
 use crate::request::DashboardRequest;
@@ -59,27 +59,6 @@ impl Status {
     }
 }
 
-pub fn is_owed(invoice: &Summary, today: Date) -> bool {
-    let standing = invoice.standing(today);
-    standing.is_open() || standing == Standing::Pending
-}
-
-/// Its column in the ageing, if it counts there.
-fn age_of(invoice: &Summary, today: Date) -> Option<usize> {
-    let mut ageing = Ageing::default();
-    ageing.add(&invoice.account.book, today);
-    ageing.buckets.iter().position(|owed| owed.is_positive())
-}
-
-/// As the ageing counts it, so also one whose link has expired or whose payment is pending.
-pub fn is_overdue(invoice: &Summary, today: Date) -> bool {
-    is_owed(invoice, today)
-        && match invoice.needs_book {
-            true => invoice.due.is_some_and(|due| due < today),
-            false => age_of(invoice, today).is_some_and(|age| age > 0),
-        }
-}
-
 /// A text, a customer's name or an amount.
 pub struct Search {
     typed: String,
@@ -109,11 +88,22 @@ impl Search {
             Some(&invoice.descriptions),
         ];
         let amounts = [invoice.account.total, invoice.account.remaining()];
-        invoice.contact.as_ref().is_some_and(|id| self.named.contains(id))
-            || texts.into_iter().flatten().any(|text| contains(text, &self.part))
-            || amounts.into_iter().any(|money| {
-                money.is_positive() && is_amount(&self.typed, invoice.currency.of(money))
-            })
+        let amounts = amounts.map(|money| invoice.currency.of(money));
+        self.finds_any(invoice.contact.as_ref(), &texts, &amounts)
+    }
+
+    /// Whether it finds a record that has this customer, these texts and these amounts.
+    pub fn finds_any(
+        &self,
+        contact: Option<&ContactId>,
+        texts: &[Option<&str>],
+        amounts: &[Amount],
+    ) -> bool {
+        contact.is_some_and(|id| self.named.contains(id))
+            || texts.iter().flatten().any(|text| contains(text, &self.part))
+            || amounts
+                .iter()
+                .any(|amount| amount.money.is_positive() && is_amount(&self.typed, *amount))
     }
 }
 
@@ -149,6 +139,7 @@ pub struct Filter {
     pub age: Option<usize>,
     pub currency: Option<Currency>,
     pub series: Option<RecurringId>,
+    pub is_from_any_series: bool,
     pub has_failed_payment: bool,
 }
 
@@ -170,6 +161,7 @@ impl Filter {
             age: request.parameter("age", &Whole(0_u8, 4), unheeded).map(usize::from),
             currency: request.parameter("currency", &CURRENCY, unheeded),
             series: request.parameter("recurring_id", &id::<RecurringId>(), unheeded),
+            is_from_any_series: request.query.get("made_by") == Some("recurring"),
             has_failed_payment: request.query.get("payment") == Some("failed"),
         };
         errors.finish()?;
@@ -180,10 +172,11 @@ impl Filter {
         !invoice.deleted
             && self.customer.holds(invoice.contact.as_ref(), invoice.customer_name.as_deref())
             && self.issued.holds(invoice.issued)
-            && self.due.holds(invoice.due)
-            && self.age.is_none_or(|age| age_of(invoice, self.today) == Some(age))
+            && self.due.holds(due_date(invoice))
+            && self.age.is_none_or(|age| ageing_of(invoice, self.today).buckets[age].is_positive())
             && self.currency.is_none_or(|currency| invoice.currency == currency)
             && (self.series.is_none() || invoice.recurring == self.series)
+            && (!self.is_from_any_series || invoice.recurring.is_some())
             && (!self.has_failed_payment || invoice.payment_failed)
             && self.search.as_ref().is_none_or(|search| search.finds(invoice))
     }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use maud::{Markup, html};
 use shared::domain::invoice::{Lifecycle, Summary};
 use shared::query::{Page, Query};
-use ui::components::{Button, EmptyState, Icon, Menu, Tab, tabs};
+use ui::components::{Button, EmptyState, Icon, Menu, tabs};
 use web::output::ToCell;
 
 use super::bulk;
+use super::due::due_date;
 use super::filter::{Days, Filter, Status};
-use super::rows::{InvoiceTable, Totals, can_be_chosen};
-use crate::charts::AGES;
+use super::rows::{InvoiceTable, Totals, age_in_words, can_be_chosen};
 use crate::error::{Answer, Result};
 use crate::export;
 use crate::picker::CustomerFilter;
@@ -26,7 +26,7 @@ const ORDERS: [(&str, &str); 5] = [
 ];
 
 /// The parameters that only links set. The form of filters passes them on.
-const CARRIED: [&str; 5] = ["status", "age", "currency", "recurring_id", "payment"];
+const CARRIED: [&str; 6] = ["status", "age", "currency", "recurring_id", "made_by", "payment"];
 
 /// `query` presets the editor.
 pub fn new_button(request: &DashboardRequest, query: &str) -> Markup {
@@ -36,7 +36,7 @@ pub fn new_button(request: &DashboardRequest, query: &str) -> Markup {
 
 fn sort(request: &DashboardRequest, query: &mut Query<Summary>) {
     match request.query.get("sort") {
-        Some("due") => query.sort(|invoice| invoice.due.cell(), false),
+        Some("due") => query.sort(|invoice| due_date(invoice).cell(), false),
         Some("owed") => {
             query.sort(|invoice| invoice.currency.of(invoice.account.remaining()).cell(), true);
         }
@@ -70,7 +70,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
     if let Some(format) = format {
         return request.export(format, &export::INVOICES, &page.rows).await;
     }
-    let mut totals = Totals::default();
+    let mut totals = Totals::new(filter.age);
     let counts = |invoice: &Summary| {
         status != Status::All || !matches!(invoice.lifecycle, Lifecycle::Draft | Lifecycle::Void)
     };
@@ -102,15 +102,7 @@ fn status_tabs(request: &DashboardRequest, kept: &[&Arc<Summary>]) -> Markup {
     let today = request.today();
     let tab = |(status, key, name): (Status, &str, &str)| {
         let count = kept.iter().filter(|invoice| status.holds(invoice, today)).count();
-        Tab {
-            url: request.here(&[("status", key)]),
-            name: if count == 0 {
-                name.into()
-            } else {
-                format!("{name} ({})", request.number(count))
-            },
-            is_here: status == chosen_status(request),
-        }
+        request.status_tab(key, name, count, status == chosen_status(request))
     };
     tabs("Status", Status::ALL.map(tab))
 }
@@ -149,18 +141,17 @@ fn applied_filters(request: &DashboardRequest, filter: &Filter) -> Markup {
         (None, Some(to)) => Some(format!("{name} until {}", request.day(to))),
         (None, None) => None,
     };
-    let age =
-        |age: usize| if age == 0 { AGES[0].into() } else { format!("{} past due", AGES[age]) };
-    let all: [(Option<String>, &[&str]); 7] = [
+    let all: [(Option<String>, &[&str]); 8] = [
         (
             Some(filter.customer.shown.clone()).filter(|name| !name.is_empty()),
             &CustomerFilter::PARAMETERS,
         ),
         (days("Issued", filter.issued), &["issued_from", "issued_to"]),
         (days("Due", filter.due), &["due_from", "due_to"]),
-        (filter.age.map(age), &["age"]),
+        (filter.age.map(age_in_words), &["age"]),
         (filter.currency.map(|currency| format!("In {currency}")), &["currency"]),
         (filter.series.as_ref().map(|_| "From one recurring invoice".into()), &["recurring_id"]),
+        (filter.is_from_any_series.then(|| "From recurring invoices".into()), &["made_by"]),
         (filter.has_failed_payment.then(|| "Payment failed".into()), &["payment"]),
     ];
     let applied: Vec<_> =

@@ -2,33 +2,31 @@
 
 use std::slice::from_ref;
 
-use jiff::SignedDuration;
 use maud::{Markup, html};
-use render::figures::Figures;
 use render::status;
 use shared::accounts::contacts::surviving_contact;
 use shared::domain::contact::Contact;
-use shared::domain::email::Email;
 use shared::domain::invoice::{Invoice, Standing};
 use shared::domain::language::Language::English;
+use shared::domain::quote::Quote;
 use shared::invoices::credit_notes::credit_notes_of;
 use shared::invoices::find_invoice;
 use shared::payments::transactions_of;
+use shared::quotes::quotes_by_id;
 use shared::reach::{Reach, reach_of};
-use ui::components::{Button, Column, Icon, Notice, table_with_totals};
+use ui::components::Notice;
 
-use super::rows::{reach_mark, standing_badge};
+use super::rows::standing_badge;
 use super::tools::Tools;
-use super::{attachments, chasing, credit, customer_credit, money, revisions, send, timeline};
-use crate::customers;
+use super::{
+    attachments, chasing, credit, customer_credit, money, revisions, schedule, send, timeline,
+};
 use crate::editor::{late_fee_words, warnings};
 use crate::error::Answer;
-use crate::form::address_list;
 use crate::frame::Heading;
+use crate::quotes;
 use crate::request::DashboardRequest;
-
-/// An email is logged only once the worker has tried it.
-const TIME_TO_SEND: SignedDuration = SignedDuration::from_mins(15);
+use crate::sheet::{self, fact};
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let app = &request.app;
@@ -40,6 +38,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
         surviving_contact(app, location, invoice.details.parties.contact.as_ref()).await?;
     let contact = contact.as_ref();
     let reach = reach_of(app, location, from_ref(&invoice.id)).await?.remove(&invoice.id);
+    let quote = quotes_by_id(app, location, invoice.details.quote.as_slice()).await?.pop();
     let content = html! {
         (notices(&request, &invoice, reach))
         (send::waiting_notice(&request, &invoice))
@@ -47,14 +46,15 @@ pub async fn show(request: DashboardRequest) -> Answer {
         (customer_credit::offer(&request, &invoice, contact).await?)
         div.split {
             div {
-                section.card { (headline(&request, &invoice)) (charges(&invoice, &request.figures(&invoice)?)) }
+                section.card { (headline(&request, &invoice)) (sheet::charges(&invoice.details.texts, &request.figures(&invoice)?)) }
+                (schedule::card(&request, &invoice))
                 (money::payments(&request, &invoice, &transactions).await?)
                 (credit::credit_notes(&request, &invoice, &notes))
                 (attachments::card(&request, &invoice))
                 (revisions::card(&request, &invoice).await?)
             }
             div {
-                section.card { h2 { "Details" } (facts(&request, &invoice, contact, reach)) }
+                section.card { h2 { "Details" } (facts(&request, &invoice, contact, quote.as_ref(), reach)) }
                 (timeline::card(&request, &invoice).await?)
             }
         }
@@ -100,11 +100,13 @@ fn headline(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     let standing = invoice.standing(request.today());
     let dates = &invoice.details.dates;
     let amount = if invoice.is_owed() { invoice.remaining() } else { invoice.total() };
+    let parts_due = schedule::due_in_words(request, invoice);
     html! {
         p.amount { (request.money(amount)) }
         p.muted {
             @if amount != invoice.total() { "Left of " (request.money(invoice.total())) " · " }
             @match (dates.days_to_pay, dates.due) {
+                _ if parts_due.is_some() => (parts_due.unwrap_or_default()),
                 (Some(0), _) => "Due on its issue date",
                 (Some(days), _) => { "Due " (request.count(days.into(), "day")) " after its issue date" },
                 (None, Some(due)) if invoice.is_owed() && due < request.today() => { "Was due " (request.day(due)) },
@@ -127,88 +129,33 @@ fn imported_note(request: &DashboardRequest, invoice: &Invoice) -> Markup {
     }
 }
 
-fn charges(invoice: &Invoice, figures: &Figures) -> Markup {
-    let columns = [
-        Column::text("Description"),
-        Column::figure("Qty").wide_only(),
-        Column::figure("Price").wide_only(),
-        Column::figure("Amount"),
-    ];
-    let rows = html! {
-        @for line in &figures.lines {
-            tr {
-                td {
-                    bdi.written { (line.description) }
-                    div.narrow.small.muted { (line.quantity) " × " (line.price) }
-                    @if let Some(terms) = &line.terms { div.small.muted { (terms) } }
-                }
-                td.figure.wide { (line.quantity) }
-                td.figure.wide { (line.price) }
-                td.figure { (line.amount) }
-            }
-        }
-    };
-    let sums = html! {
-        @for sum in &figures.sums {
-            tr.sum[sum.is_sum] {
-                th.narrow scope="row" { bdi { (sum.label) } }
-                th.wide scope="row" colspan="3" { bdi { (sum.label) } }
-                td.figure { (sum.amount) }
-            }
-        }
-    };
-    let texts = &invoice.details.texts;
-    let aside = |text: &String| html! { p.written.aside.small.muted dir="auto" { (text) } };
-    html! {
-        @if let Some(text) = &texts.header { (aside(text)) }
-        div.spaced.charges { (table_with_totals("Its lines", &columns, rows, Some(sums))) }
-        @for text in figures.notes.iter().chain(&texts.footer) { (aside(text)) }
-    }
-}
-
 fn facts(
     request: &DashboardRequest,
     invoice: &Invoice,
     contact: Option<&Contact>,
+    quote: Option<&Quote>,
     reach: Option<Reach>,
 ) -> Markup {
     let details = &invoice.details;
     let customer = details.customer_name().map(String::as_str);
-    let copies = address_list(details.delivery.copies_or_default(&request.who.location));
-    let is_just_sent = invoice.sent_at.is_some_and(|at| request.app.now() < at + TIME_TO_SEND);
     let day = |day: Option<_>| day.map(|day| request.day(day));
     html! {
         dl.facts {
-            @if let Some(contact) = contact.filter(|contact| !contact.deleted) {
-                dt { "Customer" }
-                dd { a href=(request.url(customers::path(&contact.id))) { bdi { (customer.map_or_else(|| customers::name(contact), String::from)) } } }
-            } @else { (fact("Customer", customer)) }
-            (fact("Email", details.delivery.email.as_ref().map(Email::as_str)))
-            @if !copies.is_empty() { (fact("Copies", Some(&copies))) }
-            @if let Some(reach) = reach.filter(|_| invoice.was_issued()) { dt { "Delivery" }
-                dd { @if reach == Reach::NotSent && is_just_sent { "On its way" } @else { (reach_mark(request, reach)) } }
-            }
+            (sheet::recipient_facts(request, customer, contact, &details.delivery))
+            @if let Some(reach) = reach.filter(|_| invoice.was_issued()) { (sheet::delivery_fact(request, reach, invoice.sent_at)) }
             (fact("Number", details.shown_number().map(String::as_str)))
             (fact("Issued", day(details.dates.issued).as_deref()))
-            (fact("Due", day(details.dates.due.filter(|_| details.dates.days_to_pay.is_none())).as_deref()))
+            (fact(if invoice.has_schedule() { "Last payment due" } else { "Due" }, day(details.dates.due.filter(|_| details.dates.days_to_pay.is_none())).as_deref()))
             (fact("Late fee", late_fee_words(request, &details.terms, invoice.currency).as_deref()))
-            (fact("PO number", details.texts.purchase_order.as_deref()))
-            (fact("Note", details.texts.note.as_deref()))
-            (fact("Private note", details.texts.private_note.as_deref()))
+            (sheet::text_facts(&details.texts))
+            @if let Some(quote) = quote {
+                dt { "From quote" }
+                dd { a href=(request.url(quotes::path(&quote.id))) { bdi { (quotes::rows::name(&quote.summary())) } } }
+            }
             @if let Some(series) = &details.recurring {
                 dt { "Made by" } dd { a href=(request.url(format_args!("/recurring/{series}"))) { "A recurring invoice" } }
             }
         }
-        @if invoice.is_public() {
-            @let url = request.urls.pay_page(&invoice.id);
-            div.buttons {
-                (Button::link("Open the pay page", &url).icon(Icon::Eye))
-                button.quiet type="button" data-copy=(url) hidden { (Icon::Copy) "Copy link" }
-            }
-        }
+        @if invoice.is_public() { (sheet::public_link("Open the pay page", &request.urls.pay_page(&invoice.id))) }
     }
-}
-
-fn fact(name: &str, value: Option<&str>) -> Markup {
-    html! { @if let Some(value) = value { dt { (name) } dd.written dir="auto" { (value) } } }
 }

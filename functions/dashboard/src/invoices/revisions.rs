@@ -5,11 +5,11 @@ use shared::accounts::contacts::contact_of;
 use shared::domain::invoice::{Action, Invoice};
 use shared::domain::user::Role;
 use shared::invoices::revisions::revisions_of;
-use ui::components::{Tone, status_badge};
 
 use super::page::path;
 use crate::error::Result;
 use crate::request::DashboardRequest;
+use crate::sheet::RevisionEntry;
 
 pub async fn card(request: &DashboardRequest, invoice: &Invoice) -> Result<Markup> {
     let revisions = revisions_of(&request.app, invoice).await?;
@@ -24,25 +24,18 @@ pub async fn card(request: &DashboardRequest, invoice: &Invoice) -> Result<Marku
     if revisions.len() == 1 && !offers_refresh {
         return Ok(html! {});
     }
-    let pdf = request.url(format_args!("/documents/{}/invoice.pdf", invoice.id));
+    let pdf = format!("/documents/{}/invoice.pdf", invoice.id);
+    let entries = revisions.iter().rev().map(|revision| RevisionEntry {
+        number: revision.number,
+        made_at: revision.made.at,
+        total: revision.total,
+        is_current: revision.number == invoice.revision,
+    });
     Ok(html! {
         section.card {
             h2 { "Revisions" }
             @if offers_refresh { (refresh_offer(request, invoice)) }
-            @for revision in revisions.iter().rev() {
-                div.entry {
-                    div {
-                        "Revision " (revision.number)
-                        @if revision.number == invoice.revision { " " (status_badge(Tone::Neutral, "Current")) }
-                        div.small.muted {
-                            (request.when(revision.made.at)) " · "
-                            a href={ (pdf) "?revision=" (revision.number) }
-                                aria-label={ "PDF of revision " (revision.number) } { "PDF" }
-                        }
-                    }
-                    span.figure { (request.money(revision.total)) }
-                }
-            }
+            @for entry in entries { (entry.markup(request, &pdf)) }
         }
     })
 }

@@ -16,7 +16,8 @@ use shared::domain::money::{Currency, Money};
 use shared::reach::{Reach, reach_of};
 use ui::components::{Column, Icon, Tone, status_badge, table_with_totals};
 
-use super::filter::{is_overdue, is_owed};
+use super::due::{ageing_of, due_date, is_overdue, is_owed, overdue_amount};
+use crate::charts::AGES;
 use crate::error::Result;
 use crate::payments::invoice_name;
 use crate::request::DashboardRequest;
@@ -26,24 +27,44 @@ struct Sum {
     count: usize,
     total: Money,
     owed: Money,
+    /// What of that is overdue, or has the age that the list is narrowed to.
+    aged: Money,
+    has_schedule: bool,
 }
 
 /// Of all the pages of a list, for each currency.
-#[derive(Default)]
-pub struct Totals(BTreeMap<Currency, Sum>);
+pub struct Totals {
+    sums: BTreeMap<Currency, Sum>,
+    age: Option<usize>,
+}
+
+/// `age` is a column of the ageing.
+pub fn age_in_words(age: usize) -> String {
+    if age == 0 { AGES[0].into() } else { format!("{} past due", AGES[age]) }
+}
 
 impl Totals {
+    pub fn new(age: Option<usize>) -> Self {
+        Self { sums: BTreeMap::new(), age }
+    }
+
     pub fn add(&mut self, invoice: &Summary, today: Date) {
-        let sum = self.0.entry(invoice.currency).or_default();
+        let sum = self.sums.entry(invoice.currency).or_default();
         sum.count += 1;
         sum.total += invoice.account.total;
         if is_owed(invoice, today) {
             sum.owed += invoice.account.remaining();
+            sum.aged += match self.age {
+                Some(age) => ageing_of(invoice, today).buckets[age],
+                None => overdue_amount(invoice, today),
+            };
+            sum.has_schedule |= invoice.has_schedule();
         }
     }
 
     fn rows(&self, request: &DashboardRequest) -> Markup {
-        let mut sums: Vec<_> = self.0.iter().collect();
+        let mut sums: Vec<_> = self.sums.iter().collect();
+        let age = self.age.map_or("Overdue".into(), age_in_words);
         sums.sort_by_key(|(currency, _)| **currency != request.who.location.currency);
         html! {
             @for (currency, sum) in sums {
@@ -55,7 +76,12 @@ impl Totals {
                     }
                     td.wide colspan="5" {}
                     td.figure.wide { (total) }
-                    td.figure { (request.money(currency.of(sum.owed))) }
+                    td.figure {
+                        (request.money(currency.of(sum.owed)))
+                        @if sum.has_schedule && sum.aged.is_positive() && sum.aged != sum.owed {
+                            div.small.muted.marks { (age) ": " span.whole { (request.money(currency.of(sum.aged))) } }
+                        }
+                    }
                 }
             }
         }
@@ -120,11 +146,10 @@ impl<'a> InvoiceTable<'a> {
         let marks = standing_marks(request, invoice);
         let total = request.money(invoice.currency.of(invoice.account.total));
         // A draft's days to pay count from the day on which it is issued.
-        let due = invoice
-            .due
+        let due = due_date(invoice)
             .filter(|_| invoice.issued.is_some() || invoice.lifecycle != Lifecycle::Draft);
         let days_late =
-            invoice.due.filter(|_| is_overdue(invoice, today)).map(|due| days_between(due, today));
+            due.filter(|_| is_overdue(invoice, today)).map(|due| days_between(due, today));
         html! {
             tr {
                 th scope="row" {
@@ -149,10 +174,28 @@ impl<'a> InvoiceTable<'a> {
                 td.wide { (reach) }
                 td.figure.wide { (total) }
                 td.figure {
-                    @if is_owed(invoice, today) { (request.money(invoice.currency.of(invoice.account.remaining()))) }
+                    @if is_owed(invoice, today) { (request.money(invoice.currency.of(invoice.account.remaining()))) (part_of_balance(request, invoice)) }
                     @else { div.narrow.small.muted { "Total " (total) } span.no-balance.muted { "—" } }
                     div.narrow.marks { (marks) div { (reach) } }
                 }
+            }
+        }
+    }
+}
+
+/// For an invoice with a schedule: what of its balance is overdue, or else is due next.
+pub fn part_of_balance(request: &DashboardRequest, invoice: &Summary) -> Markup {
+    let today = request.today();
+    if !invoice.has_schedule() || !is_owed(invoice, today) {
+        return html! {};
+    }
+    let overdue = overdue_amount(invoice, today);
+    let is_late = overdue.is_positive();
+    let part = if is_late { overdue } else { invoice.parts().due_now(today) };
+    html! {
+        @if part.is_positive() && part != invoice.account.remaining() {
+            div.small.wrong[is_late].muted[!is_late] {
+                (request.money(invoice.currency.of(part))) @if is_late { " overdue" } @else { " due next" }
             }
         }
     }
@@ -195,6 +238,7 @@ fn standing_marks(request: &DashboardRequest, invoice: &Summary) -> Markup {
         promised.map_or("Disputed".into(), |until| format!("Promised by {}", request.day(until)))
     });
     let remarks = [
+        (invoice.has_schedule() && is_owed(invoice, today)).then(|| "Payment plan".to_owned()),
         is_partly_paid.then(|| "Partially paid".to_owned()),
         (invoice.payment_failed && standing.is_open()).then(|| "Payment failed".into()),
         rare.send_on

@@ -2,10 +2,7 @@
 
 use jiff::civil::Date;
 use maud::{Markup, html};
-use shared::accounts::contacts::contact_of;
-use shared::domain::email::Email;
 use shared::domain::invoice::{Action, Invoice, Lifecycle};
-use shared::domain::limits;
 use shared::domain::refusal::Refusal;
 use shared::domain::template::MailKind;
 use shared::domain::user::Role;
@@ -16,33 +13,21 @@ use shared::secrets::hash;
 use shared::{App, Tx};
 use ui::components::{Button, Icon, Notice};
 use web::input::Mode;
-use web::input::readers::{CopyAddresses, DAY, EmailAddress, Text};
-use web::{Errors, Json, input, object};
+use web::input::readers::DAY;
+use web::{Errors, Json, input};
 
 use super::page::path;
 use crate::editor::warnings;
 use crate::error::{Answer, FormErrors, Result};
-use crate::form::{Form, address_list, reword_copies};
+use crate::form::Form;
 use crate::frame::Heading;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
+use crate::sending;
 use crate::settings::mail_preview;
 
 const CHANGED: &str = "Someone has sent, scheduled or changed this invoice since you opened this page. \
     Check it, then press the button again.";
-
-input! {
-    struct AddressFields in "send" {
-        email: Email = EmailAddress(128), Required;
-        copies: Vec<Email> = CopyAddresses;
-    }
-}
-
-input! {
-    struct MessageFields in "send" {
-        message: String = Text(0, limits::MESSAGE_CHARS);
-    }
-}
 
 input! {
     struct DayFields in "send" {
@@ -56,17 +41,9 @@ pub fn check(request: &DashboardRequest, invoice: &Invoice) -> Result<(), Refusa
     invoice.check_action(action, &request.who.location, request.today())
 }
 
-/// Where its mail would go now.
 async fn addresses(app: &App, request: &DashboardRequest, invoice: &Invoice) -> Result<Json> {
-    let mut delivery = invoice.details.delivery.clone();
-    let contact = invoice.details.parties.contact.as_ref();
-    if let Some(contact) = contact_of(app, request.location(), contact).await? {
-        delivery.follow_or_adopt(&contact);
-    }
-    Ok(object! {
-        "email": delivery.email.as_ref().map(Email::as_str),
-        "copies": address_list(delivery.copies_or_default(&request.who.location)),
-    })
+    let details = &invoice.details;
+    sending::addresses(app, request, &details.delivery, details.parties.contact.as_ref()).await
 }
 
 /// It changes with what would make the user think again, so that two people do not both send.
@@ -131,11 +108,7 @@ fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Mar
             p.muted { "It is saved as a draft for " (request.money(invoice.total())) ". When it goes, it gets its number and counts "
                 "in your sales and tax. It cannot become a draft again." }
         }
-        (form.input("email", "email", "To").required(true))
-        (form.text("copies", "Send copies to").hint(copies_hint))
-        (form.area("message", "Personal message", 5).hint("It appears above the amounts, in this email only."))
-        // The Enter key presses a form's first button, and must not send.
-        button name="do" value="preview" formtarget="preview" formnovalidate { "Update the preview" }
+        (sending::controls(form, copies_hint))
         (form.input("date", "send_date", "Send on a later day").hint(day_hint))
         @if is_draft { (warnings::for_draft(request, invoice)) }
         div.buttons {
@@ -151,7 +124,7 @@ fn fields(request: &DashboardRequest, form: &Form<'_>, invoice: &Invoice) -> Mar
 
 async fn preview(request: &DashboardRequest, invoice: &Invoice, values: &Json) -> Result<Wording> {
     let mut errors = Errors::default();
-    let message = MessageFields::within(values, Mode::Create, &mut errors).message.value();
+    let message = sending::read_message(values, &mut errors);
     errors.finish()?;
     let mail = PreviewMail {
         kind: MailKind::Invoice,
@@ -171,19 +144,16 @@ pub async fn send(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     request.done(format_args!("/invoices/{}", invoice.id), done)
 }
 
-/// Addresses that were left as they were shown go on following the customer's.
 fn read(request: &DashboardRequest, invoice: &Invoice, addresses: &Json) -> Result<SendInvoice> {
     let mut errors = Errors::default();
-    let changed = AddressFields::within(&request.changes(addresses)?, Mode::Update, &mut errors);
-    reword_copies(&mut errors, "copies");
-    let message = MessageFields::within(&request.posted, Mode::Create, &mut errors).message.value();
+    let changed = sending::read_addresses(request, addresses, &mut errors)?;
+    let message = sending::read_message(&request.posted, &mut errors);
     let day = match request.field("do") {
         "now" => None,
         _ => DayFields::within(&request.posted, Mode::Create, &mut errors).send_date.value(),
     };
     let mut errors = FormErrors::from(errors);
-    let seen = request.field("seen");
-    if !seen.is_empty() && seen != fingerprint(invoice) {
+    if sending::is_outdated(request, &fingerprint(invoice)) {
         errors.add("seen", CHANGED);
     }
     errors.finish()?;

@@ -1,38 +1,29 @@
 //! All that has happened to an invoice, the latest first.
 
 use maud::{Markup, html};
-use shared::accounts::users::authors_by_id;
 use shared::domain::invoice::{FieldChange, Invoice};
-use shared::domain::template::MailKind;
+use shared::domain::money::{Currency, Money};
 use shared::history::{HistoryItem, field_name, history};
-use shared::mail::{MailEntry, MailOutcome};
 use web::input::readers::parse_day;
 
 use crate::error::Result;
-use crate::frame::byline;
 use crate::request::DashboardRequest;
+use crate::timeline::{self, email_in_words};
 
-const EVENTS: usize = 200;
+/// A longer payment plan is summed up.
+const LISTED_PARTS: usize = 4;
+
+/// The words for a change of the payment plan cover these.
+const OF_PLAN: [&str; 4] = ["installments", "installment_plan", "due", "days_until_due"];
 
 pub async fn card(request: &DashboardRequest, invoice: &Invoice) -> Result<Markup> {
     let events = history(&request.app, invoice).await?;
-    let user_ids: Vec<_> =
-        events.iter().filter_map(|event| event.audit.by.user().cloned()).collect();
-    let users = authors_by_id(&request.app, request.location(), &user_ids).await?;
-    Ok(html! {
-        section.card {
-            h2 { "Timeline" }
-            ol.timeline {
-                @for event in events.iter().rev().take(EVENTS) {
-                    li { bdi { (in_words(request, event)) } (byline(request, &event.audit, &users)) }
-                }
-            }
-            @if events.len() > EVENTS { p.small.muted { "These are the latest " (EVENTS) "." } }
-        }
-    })
+    let words = |event| html! { bdi { (in_words(request, event, invoice.currency)) } };
+    let lines = events.iter().map(|event| (&event.audit, words(event))).collect();
+    timeline::card(request, lines).await
 }
 
-fn in_words(request: &DashboardRequest, event: &HistoryItem) -> String {
+fn in_words(request: &DashboardRequest, event: &HistoryItem, currency: Currency) -> String {
     if let Some(email) = &event.mail {
         return email_in_words(email);
     }
@@ -40,7 +31,7 @@ fn in_words(request: &DashboardRequest, event: &HistoryItem) -> String {
         return format!("Scheduled for {}", request.day(day));
     }
     match (event.kind, event.amount) {
-        ("edited", _) => edit_in_words(request, event),
+        ("edited", _) => edit_in_words(request, event, currency),
         ("late_fee", Some(fee)) if !fee.money.is_positive() => {
             format!("Late fee removed: {}", request.money(fee.currency.of(-fee.money)))
         }
@@ -52,31 +43,12 @@ fn in_words(request: &DashboardRequest, event: &HistoryItem) -> String {
     }
 }
 
-fn email_in_words(email: &MailEntry) -> String {
-    let what = match email.kind {
-        kind if kind.is_for_merchant() => "Notice for you",
-        kind if kind.is_reminder() => "Reminder",
-        MailKind::Invoice => "Invoice",
-        MailKind::Receipt => "Receipt",
-        MailKind::CreditNote => "Credit note",
-        _ => "Email",
-    };
-    let to = &email.to;
-    match email.outcome {
-        MailOutcome::Sent => format!("{what} sent to {to}"),
-        MailOutcome::Delivered => format!("{what} delivered to {to}"),
-        MailOutcome::SoftBounced | MailOutcome::Bounced => format!("{what} to {to} bounced"),
-        MailOutcome::Complained => format!("{what} to {to} was marked as spam"),
-        MailOutcome::Blocked => format!("{what} not sent, because {to} is blocked"),
-        MailOutcome::Cancelled => format!("{what} to {to} was no longer needed"),
-        MailOutcome::Held => format!("{what} to {to} is waiting"),
-        MailOutcome::Failed => format!("{what} to {to} could not be sent"),
-    }
-}
-
-fn edit_in_words(request: &DashboardRequest, event: &HistoryItem) -> String {
+fn edit_in_words(request: &DashboardRequest, event: &HistoryItem, currency: Currency) -> String {
+    let of_plan = event.changes.iter().find(|change| change.field == "installments");
+    let is_told =
+        |change: &&FieldChange| of_plan.is_some() && OF_PLAN.contains(&change.field.as_str());
     let mut parts: Vec<String> = Vec::new();
-    for change in &event.changes {
+    for change in event.changes.iter().filter(|change| !is_told(change)) {
         let part = match event.totals.filter(|(before, after)| before != after) {
             Some((before, after)) if change.field == "items" => {
                 format!("the total from {} to {}", request.money(before), request.money(after))
@@ -87,7 +59,30 @@ fn edit_in_words(request: &DashboardRequest, event: &HistoryItem) -> String {
             parts.push(part);
         }
     }
-    format!("Changed {}", parts.join(", "))
+    let others = format!("Changed {}", parts.join(", "));
+    match of_plan.map(|change| plan_in_words(request, change, currency)) {
+        Some(plan) if parts.is_empty() => plan,
+        Some(plan) => format!("{others}. {plan}"),
+        None => others,
+    }
+}
+
+fn plan_in_words(request: &DashboardRequest, change: &FieldChange, currency: Currency) -> String {
+    let Some(agreed) = change.to.as_array() else { return "Removed the payment plan".into() };
+    let payments = agreed.iter().filter_map(|part| {
+        let amount = currency.of(Money(part["amount"].as_i64()?));
+        let due = parse_day(part["due"].as_str()?)?;
+        Some(format!("{} on {}", request.money(amount), request.day(due)))
+    });
+    let payments: Vec<String> = payments.collect();
+    let listed = match &payments[..] {
+        [first, .., last] if payments.len() > LISTED_PARTS => {
+            format!("{} payments, from {first} to {last}", payments.len())
+        }
+        all => all.join("; "),
+    };
+    let what = if change.from.is_null() { "Set up a" } else { "Changed the" };
+    format!("{what} payment plan: {listed}")
 }
 
 fn change_in_words(request: &DashboardRequest, change: &FieldChange) -> String {
@@ -102,6 +97,7 @@ fn change_in_words(request: &DashboardRequest, change: &FieldChange) -> String {
         "expires" => "last day to pay online",
         "days until due" => "days to pay",
         "late fee rate" | "late fee monthly" => "late fee",
+        "payment schedule" => "payment plan",
         "mail files" => "attachments",
         "purchase order" => "PO number",
         "own key" | "metadata" | "issuer" | "issuer alias" | "image url" | "channel" | "kind"

@@ -7,10 +7,12 @@ use shared::domain::user::Role;
 use ui::components::{Button, Consequences, Dialog, Icon, Menu, Weight};
 use web::Json;
 
+use super::due::reminded_amount;
 use super::page::path;
-use super::{attachments, chasing, credit, send};
+use super::{attachments, chasing, credit, schedule, send};
 use crate::payments::on_invoice;
 use crate::request::DashboardRequest;
+use crate::sheet::whom_it_goes_to;
 
 pub fn issue_consequences() -> Consequences {
     Consequences::new(
@@ -59,6 +61,9 @@ impl Tools<'_> {
             menu =
                 menu.link(if invoice.sent_at.is_some() { "Send again" } else { "Send" }, &send_url);
         }
+        if let Some((label, url)) = schedule::action(request, invoice) {
+            menu = menu.link(label, url);
+        }
         html! {
             (self.more(menu))
             @if self.allows(Action::Edit) { (Button::link("Edit", request.url(path(invoice, "edit"))).icon(Icon::Edit)) }
@@ -106,15 +111,8 @@ impl Tools<'_> {
         if let Some(contact) = self.contact {
             delivery.follow(contact);
         }
-        let addresses =
-            delivery.email.iter().chain(delivery.copies_or_default(&request.who.location));
-        let whom = match delivery.email {
-            Some(_) => format!(
-                "It goes to {}.",
-                addresses.map(ToString::to_string).collect::<Vec<_>>().join(", ")
-            ),
-            None => "The invoice has no email address. Add one first.".into(),
-        };
+        let whom = whom_it_goes_to(request, &delivery)
+            .unwrap_or("The invoice has no email address. Add one first.".into());
         let resumes = if invoice.dunning_paused {
             " Its automatic reminders and any late fee start again too."
         } else {
@@ -122,7 +120,7 @@ impl Tools<'_> {
         };
         let what = format!(
             "A reminder for {} is emailed now, with a link to pay.{resumes}",
-            request.money(invoice.payable())
+            request.money(reminded_amount(invoice, request.today()))
         );
         let consequences = Consequences::new(what, whom, "No report changes.");
         let form = request.form(path(invoice, "remind"), Json::Null);

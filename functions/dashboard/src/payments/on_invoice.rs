@@ -21,6 +21,7 @@ use web::{Json, object};
 use super::doubts::{self, Doubts};
 use super::fields::{PaymentFields, payment_controls};
 use crate::error::Result;
+use crate::invoices::schedule::due_in_words;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
@@ -29,9 +30,10 @@ const LABEL: &str = "Record payment";
 /// It offers itself while the invoice expects money, and also after it was refused, whatever has
 /// become of the invoice. So render it without a condition.
 pub fn dialog(request: &DashboardRequest, invoice: &Invoice, contact: Option<&Contact>) -> Dialog {
-    let unpaid = invoice.currency.of(unpaid(invoice));
+    let due_now = invoice.parts().due_now(request.today());
+    let proposed = if due_now.is_positive() { due_now } else { unpaid(invoice) };
     let values = object! {
-        "amount": Json::text(unpaid.decimal()),
+        "amount": Json::text(invoice.currency.of(proposed).decimal()),
         "date": Json::text(request.today()),
         "means": Means::WireTransfer.name(),
     };
@@ -45,6 +47,9 @@ pub fn dialog(request: &DashboardRequest, invoice: &Invoice, contact: Option<&Co
                 a href=(request.url(format_args!("/payments/new?{query}"))) { "Receive it for all of them at once" }
                 "."
             }
+        }
+        @if let Some(due) = due_in_words(request, invoice) {
+            p.small.muted { "By its payment plan: " (due) ". " (request.money(invoice.remaining())) " is left in all." }
         }
         (doubts::known_payments(&form, invoice.account.transactions.iter().chain(debits)))
         (payment_controls(request, &form, invoice.currency))

@@ -94,17 +94,30 @@ impl Split {
             row.gets = read_money(&row.typed, self.currency).unwrap_or_default();
             row.shortfall = Money::ZERO;
         }
-        let mut left = self.credit().or_zero_if_negative();
-        let mut count = self.paid_rows().count();
-        for row in self.rows.iter_mut().filter(|row| row.is_ticked) {
-            let due = (row.owed_as_shown() - row.undone_fees).or_zero_if_negative();
-            if row.typed.is_empty() && count < limits::ALLOCATIONS {
-                row.gets = due.min(left);
-                left += -row.gets;
-                count += usize::from(row.gets.is_positive());
+        self.share_out(self.credit().or_zero_if_negative());
+        for row in self.rows.iter_mut().filter(|row| row.is_ticked && row.gets.is_positive()) {
+            row.shortfall = (row.asks_for() - row.gets).or_zero_if_negative();
+        }
+    }
+
+    /// To the ticked rows without an amount. A part of a schedule waits for what is due before it.
+    fn share_out(&mut self, mut left: Money) {
+        let mut debts = Vec::new();
+        for (place, row) in self.rows.iter().enumerate() {
+            if row.is_ticked && row.typed.is_empty() {
+                debts.extend(row.debts().into_iter().map(|(due, owed)| (due, place, owed)));
             }
-            if row.gets.is_positive() {
-                row.shortfall = (due - row.gets).or_zero_if_negative();
+        }
+        debts.sort_unstable();
+        let mut count = self.paid_rows().count();
+        for (_, place, owed) in debts {
+            let row = &mut self.rows[place];
+            let share = owed.min(left);
+            let is_new = !row.gets.is_positive();
+            if share.is_positive() && (!is_new || count < limits::ALLOCATIONS) {
+                row.gets += share;
+                left += -share;
+                count += usize::from(is_new);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use jiff::civil::Date;
 use shared::domain::amount_text::RawAmount;
 use shared::domain::ids::InvoiceId;
 use shared::domain::invoice::Summary;
@@ -74,6 +75,28 @@ impl Row {
     /// take a change for one that the user knows of.
     pub fn owed_as_shown(&self) -> Money {
         self.shown.unwrap_or(self.owed)
+    }
+
+    /// The same, as of the payment's day.
+    pub fn asks_for(&self) -> Money {
+        (self.owed_as_shown() - self.undone_fees).or_zero_if_negative()
+    }
+
+    /// What it asks for, by the day on which that is due. This is not what the invoice owes now
+    /// while a payment is being moved, so it is laid on the parts anew, from the last.
+    pub fn debts(&self) -> Vec<(Option<Date>, Money)> {
+        let mut rest = self.asks_for();
+        let Some(invoice) = &self.invoice else { return vec![(None, rest)] };
+        let mut debts = Vec::new();
+        let mut first_day = invoice.due.or(invoice.issued);
+        for part in invoice.parts().iter().rev() {
+            let owed = part.amount.min(rest);
+            debts.push((Some(part.due), owed));
+            rest += -owed;
+            first_day = Some(part.due);
+        }
+        debts.push((first_day, rest));
+        debts
     }
 
     pub fn report_change(

@@ -125,15 +125,17 @@ impl Split {
 fn about_invoice(request: &DashboardRequest, row: &Row) -> Markup {
     let Some(invoice) = &row.invoice else { return html! {} };
     let title = invoice.title.as_ref().filter(|_| invoice.shown_number().is_some());
+    let due_now = invoice.parts().due_now(request.today());
     html! {
         @if let Some(title) = title { " " bdi.muted { (title) } }
         div.small.muted {
-            @match (invoice.standing(request.today()), invoice.due) {
+            @match (invoice.standing(request.today()), invoice.next_due()) {
                 (Standing::Deleted, _) => "Deleted",
                 (Standing::Late, Some(due)) => span.wrong { "Was due " (request.day(due)) },
                 (_, Some(due)) => { "Due " (request.day(due)) },
                 (_, None) => "Due on receipt",
             }
+            @if due_now.is_positive() { " · Payment plan, " (request.money(invoice.currency.of(due_now))) " to pay next" }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod ageing;
 mod debtors;
+mod items;
 mod month;
 mod payments;
 mod periods;
@@ -34,6 +35,7 @@ pub fn screens(screens: Screens) -> Screens {
         .show("/dashboard/reports/payments/list", payments::show_list)
         .show("/dashboard/reports/tax", tax::show_rates)
         .show("/dashboard/reports/tax/invoices", tax::show_invoices)
+        .show("/dashboard/reports/items", items::show)
         .edit("/dashboard/reports/statement", statement::send, statement::show)
         .edit("/dashboard/reports/statement/all", debtors::send, debtors::review)
 }
@@ -57,6 +59,7 @@ fn report_tabs(request: &DashboardRequest) -> Markup {
         ("/reports", ageing::title(request)),
         ("/reports/payments", "Payments"),
         ("/reports/tax", "Tax"),
+        ("/reports/items", items::TITLE),
         (statement::PATH, "Statements"),
         (month::PATH, "Month end"),
     ];

@@ -1,29 +1,44 @@
-//! The table of webhook deliveries, and the names of the invoices that a log's rows are about.
+//! The table of webhook deliveries, and the names of the invoices and quotes that a log's rows are about.
 
 use maud::{Markup, html};
-use shared::domain::ids::InvoiceId;
+use shared::domain::ids::{InvoiceId, QuoteId};
 use shared::domain::invoice::Invoice;
 use shared::domain::language::Language;
+use shared::domain::quote::Quote;
 use shared::domain::user::Role;
 use shared::hooks::{Delivery, DeliveryState, HookEvent, RecordChange, Try};
 use shared::invoices::invoices_by_id;
 use shared::query::Page;
+use shared::quotes::quotes_by_id;
 use ui::components::{Column, Tone, status_badge, table};
 
 use crate::error::Result;
+use crate::quotes;
 use crate::request::DashboardRequest;
 
-pub struct InvoiceNames(Vec<Invoice>);
+pub struct RecordNames {
+    invoices: Vec<Invoice>,
+    quotes: Vec<Quote>,
+}
 
-impl InvoiceNames {
-    pub async fn load(request: &DashboardRequest, mut ids: Vec<InvoiceId>) -> Result<Self> {
-        ids.sort();
-        ids.dedup();
-        Ok(Self(invoices_by_id(&request.app, request.location(), &ids).await?))
+impl RecordNames {
+    pub async fn load(
+        request: &DashboardRequest,
+        mut invoices: Vec<InvoiceId>,
+        mut quotes: Vec<QuoteId>,
+    ) -> Result<Self> {
+        invoices.sort();
+        invoices.dedup();
+        quotes.sort();
+        quotes.dedup();
+        Ok(Self {
+            invoices: invoices_by_id(&request.app, request.location(), &invoices).await?,
+            quotes: quotes_by_id(&request.app, request.location(), &quotes).await?,
+        })
     }
 
     pub fn link(&self, request: &DashboardRequest, id: &InvoiceId) -> Markup {
-        let Some(invoice) = self.0.iter().find(|invoice| invoice.id == *id) else {
+        let Some(invoice) = self.invoices.iter().find(|invoice| invoice.id == *id) else {
             return html! { "An invoice" };
         };
         let name = match invoice.details.shown_number() {
@@ -35,6 +50,20 @@ impl InvoiceNames {
             @else { a href=(request.url(format_args!("/invoices/{id}"))) { bdi { (name) } } }
         }
     }
+
+    pub fn quote_link(&self, request: &DashboardRequest, id: &QuoteId) -> Markup {
+        let Some(quote) = self.quotes.iter().find(|quote| quote.id == *id) else {
+            return html! { "A quote" };
+        };
+        let name = match &quote.number {
+            Some(number) => format!("Quote {number}"),
+            None => quote.name(Language::English),
+        };
+        html! {
+            @if quote.deleted { bdi { (name) } " (deleted)" }
+            @else { a href=(request.url(quotes::path(id))) { bdi { (name) } } }
+        }
+    }
 }
 
 /// The screen at `path` must route the action `redeliver` of a delivery's id.
@@ -43,11 +72,16 @@ pub async fn delivery_table(
     deliveries: &Page<Delivery>,
     path: &str,
 ) -> Result<Markup> {
-    let invoices = deliveries.rows.iter().filter_map(|delivery| match &delivery.event {
-        HookEvent::Invoice(_, id) => Some(id.clone()),
-        HookEvent::Quote(..) | HookEvent::Contact(..) | HookEvent::Transaction(..) => None,
-    });
-    let names = InvoiceNames::load(request, invoices.collect()).await?;
+    let mut invoices = Vec::new();
+    let mut quotes = Vec::new();
+    for delivery in &deliveries.rows {
+        match &delivery.event {
+            HookEvent::Invoice(_, id) => invoices.push(id.clone()),
+            HookEvent::Quote(_, id) => quotes.push(id.clone()),
+            HookEvent::Contact(..) | HookEvent::Transaction(..) => {}
+        }
+    }
+    let names = RecordNames::load(request, invoices, quotes).await?;
     let columns = [
         Column::text("Event"),
         Column::text("Sent to").wide_only(),
@@ -59,12 +93,7 @@ pub async fn delivery_table(
     Ok(table("Table of deliveries", &columns, rows))
 }
 
-fn row(
-    request: &DashboardRequest,
-    delivery: &Delivery,
-    names: &InvoiceNames,
-    path: &str,
-) -> Markup {
+fn row(request: &DashboardRequest, delivery: &Delivery, names: &RecordNames, path: &str) -> Markup {
     let badge = match delivery.state {
         DeliveryState::Delivered => status_badge(Tone::Good, "Delivered"),
         DeliveryState::Retrying(_) => status_badge(Tone::Warn, "Retrying"),
@@ -88,11 +117,11 @@ fn row(
     }
 }
 
-fn subject(request: &DashboardRequest, event: &HookEvent, names: &InvoiceNames) -> Markup {
+fn subject(request: &DashboardRequest, event: &HookEvent, names: &RecordNames) -> Markup {
     let link = |path: String, name| html! { a href=(request.url(path)) { (name) } };
     match event {
         HookEvent::Invoice(_, id) => names.link(request, id),
-        HookEvent::Quote(_, id) => link(format!("/quotes/{id}"), "Quote"),
+        HookEvent::Quote(_, id) => names.quote_link(request, id),
         HookEvent::Contact(RecordChange::Delete, _) => html! { "Customer (deleted)" },
         HookEvent::Contact(_, id) => link(format!("/customers/{id}"), "Customer"),
         HookEvent::Transaction(_, id, _) => link(format!("/payments/{id}"), "Payment"),

@@ -1,4 +1,4 @@
-//! How invoices and credit notes are numbered, and whether issued invoices are locked.
+//! How invoices, quotes and credit notes are numbered, and whether issued invoices are locked.
 
 use maud::{Markup, html};
 use shared::accounts::locations::find_location;
@@ -20,6 +20,7 @@ pub const USUAL_FORMAT: &str = "INV-{seq:04}";
 
 const INVOICE_FORMATS: [&str; 5] =
     [USUAL_FORMAT, "{seq}", "INV-{year}-{seq:05}", "{year}-{seq:03}", ""];
+const QUOTE_FORMATS: [&str; 2] = ["Q-{seq:05}", "Q-{year}-{seq:03}"];
 const CREDIT_NOTE_FORMATS: [&str; 2] = ["CN-{seq:05}", "CN-{year}-{seq:03}"];
 
 pub fn screens(screens: Screens) -> Screens {
@@ -31,6 +32,8 @@ input! {
         invoice_number_format: NumberFormat = NUMBER_FORMAT;
         next_invoice_number: u32 = Whole(1, 999_999_999);
         credit_note_number_format: NumberFormat = NUMBER_FORMAT;
+        quote_number_format: NumberFormat = NUMBER_FORMAT;
+        own_quote_format: NumberFormat = NUMBER_FORMAT;
         own_invoice_format: NumberFormat = NUMBER_FORMAT;
         own_credit_note_format: NumberFormat = NUMBER_FORMAT;
         lock_issued: bool = Flag;
@@ -43,6 +46,8 @@ pub async fn values(app: &App, location: &Location) -> Result<Json> {
         "invoice_number_format": numbering.invoices.as_ref().map(NumberFormat::to_string),
         "next_invoice_number": next_invoice_number(app, location).await?.map(Json::text),
         "credit_note_number_format": numbering.for_credit_notes().to_string(),
+        "quote_number_format": numbering.for_quotes().to_string(),
+        "own_quote_format": Json::Null,
         "own_invoice_format": Json::Null,
         "own_credit_note_format": Json::Null,
         "lock_issued": numbering.lock_issued,
@@ -100,6 +105,9 @@ async fn show(request: DashboardRequest) -> Answer {
         h2 { "Invoices" }
         (invoice_controls(&form))
         (form.check("lock_issued", "Lock issued invoices").hint(lock_hint))
+        h2.part { "Quotes" }
+        (examples(&form, "quote_number_format", "Quote number format", &QUOTE_FORMATS, 1))
+        (own_format(&form, "own_quote_format", "Pattern for quotes"))
         h2.part { "Credit notes" }
         (examples(&form, "credit_note_number_format", "Credit note number format", &CREDIT_NOTE_FORMATS, 1))
         (own_format(&form, "own_credit_note_format", "Pattern for credit notes"))
@@ -116,6 +124,7 @@ pub async fn apply(tx: &mut Tx, request: &DashboardRequest) -> Result<()> {
         fields.own_invoice_format.value().map_or(fields.invoice_number_format, Given::Is);
     let credit_notes =
         fields.own_credit_note_format.value().map_or(fields.credit_note_number_format, Given::Is);
+    let quotes = fields.own_quote_format.value().map_or(fields.quote_number_format, Given::Is);
     let mut next = fields.next_invoice_number.value().map(u64::from);
     // Each format has a count of its own, and a new one goes on from the number shown beside it.
     if fields.next_invoice_number.is_absent() && invoices.get().is_some() {
@@ -124,6 +133,7 @@ pub async fn apply(tx: &mut Tx, request: &DashboardRequest) -> Result<()> {
     let patch = LocationPatch {
         invoice_number_format: invoices,
         credit_note_number_format: credit_notes,
+        quote_number_format: quotes,
         next_invoice_number: next,
         lock_issued: fields.lock_issued,
         ..LocationPatch::default()

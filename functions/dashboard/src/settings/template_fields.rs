@@ -69,7 +69,7 @@ fn meaning(placeholder: Placeholder) -> &'static str {
         LocationName => "Your business name",
         ContactName => "The customer’s name",
         PaymentAmount => "The amount that was paid",
-        DueNow => "The overdue payments of a schedule, and the next",
+        DueNow => "The overdue payments of a payment plan, and the next",
         QuoteNumber => "The quote number",
         QuoteUrl => "The link to the quote",
         ValidUntil => "The last day on which the quote can be accepted",

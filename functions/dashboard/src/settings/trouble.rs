@@ -12,7 +12,7 @@ use shared::query::Page;
 use shared::{Error, Missing, Tx};
 use ui::components::{Consequences, EmptyState, Icon, Menu, Tone, status_badge};
 
-use super::deliveries::{InvoiceNames, delivery_table};
+use super::deliveries::{RecordNames, delivery_table};
 use super::page;
 use crate::error::Answer;
 use crate::notices::{Confirmation, Outcome};
@@ -43,7 +43,9 @@ async fn show(request: DashboardRequest) -> Answer {
     let delivery_log = delivery_table(&request, &deliveries, PATH).await?;
     let of_jobs = jobs.rows.iter().filter_map(|job| job.task.invoice());
     let of_mails = mails.rows.iter().filter_map(|mail| mail.invoice.as_ref());
-    let names = InvoiceNames::load(&request, of_jobs.chain(of_mails).cloned().collect()).await?;
+    let quotes = mails.rows.iter().filter_map(|mail| mail.quote.clone()).collect();
+    let names =
+        RecordNames::load(&request, of_jobs.chain(of_mails).cloned().collect(), quotes).await?;
 
     let longest = jobs.total.max(blocks.total).max(mails.total).max(deliveries.total);
     let all_is_well = format!(
@@ -60,7 +62,7 @@ async fn show(request: DashboardRequest) -> Answer {
     page(&request, content).await
 }
 
-fn jobs_card(request: &DashboardRequest, jobs: &Page<ParkedJob>, names: &InvoiceNames) -> Markup {
+fn jobs_card(request: &DashboardRequest, jobs: &Page<ParkedJob>, names: &RecordNames) -> Markup {
     html! {
         section.card {
             h2 { "Tasks that failed" }
@@ -70,7 +72,7 @@ fn jobs_card(request: &DashboardRequest, jobs: &Page<ParkedJob>, names: &Invoice
     }
 }
 
-fn job_entry(request: &DashboardRequest, job: &ParkedJob, names: &InvoiceNames) -> Markup {
+fn job_entry(request: &DashboardRequest, job: &ParkedJob, names: &RecordNames) -> Markup {
     let path = |action| format!("{PATH}/{}/{action}", job.id);
     let name = task_words(job.task.name());
     let consequences = Consequences::new(
@@ -106,6 +108,7 @@ fn task_words(name: &str) -> &'static str {
         "books" => "Updating the books",
         "reminder" => "Sending a reminder",
         "due_date" => "Marking an invoice overdue",
+        "quote" => "Reminding of a quote, or marking it expired",
         "sending" => "Sending a scheduled invoice",
         "customer" => "Updating a customer’s invoices",
         "statements" => "Sending statements",
@@ -114,7 +117,7 @@ fn task_words(name: &str) -> &'static str {
     }
 }
 
-fn mails_card(request: &DashboardRequest, mails: &Page<MailEntry>, names: &InvoiceNames) -> Markup {
+fn mails_card(request: &DashboardRequest, mails: &Page<MailEntry>, names: &RecordNames) -> Markup {
     html! {
         section.card {
             h2 { "Emails that did not arrive" }
@@ -124,6 +127,7 @@ fn mails_card(request: &DashboardRequest, mails: &Page<MailEntry>, names: &Invoi
                     div {
                         strong { (mail.to) }
                         @if let Some(id) = &mail.invoice { " · " (names.link(request, id)) }
+                        @if let Some(id) = &mail.quote { " · " (names.quote_link(request, id)) }
                         div.small.muted {
                             (request.when(mail.at)) " · " bdi { (mail.subject) }
                             @if let Some(detail) = &mail.detail { " · " bdi { (detail) } }

@@ -10,6 +10,7 @@ use super::action::{Applied, Bulk, recipients};
 use super::{seen_field, selected};
 use crate::error::Answer;
 use crate::frame::Heading;
+use crate::invoices::due::reminded_amount;
 use crate::invoices::rows::customer_of;
 use crate::notices::Outcome;
 use crate::payments::invoice_name;
@@ -89,6 +90,9 @@ fn destination(
     html! {
         @if bulk == Bulk::DeleteDrafts { bdi { (before.name()) } } @else {
             @for address in recipients(request, after) { div { (address) } }
+            @if bulk == Bulk::Remind && before.has_schedule() {
+                div.small.muted { "It asks for " (request.money(reminded_amount(before, request.today()))) " of its payment plan." }
+            }
         }
     }
 }
