@@ -100,6 +100,11 @@ impl Form<'_> {
         Self { amended: Some(values), ..self }
     }
 
+    /// Shows the members of `changes` in place of what those fields have.
+    pub fn amend(&mut self, changes: Json) {
+        self.amended = Some(overlaid(self.values().clone(), changes.members()));
+    }
+
     /// When it is shown again, those of these fields that the user has left alone get their present values.
     pub fn renewing(self, current: &Json) -> Self {
         if !self.was_posted() {

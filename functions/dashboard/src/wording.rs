@@ -97,7 +97,7 @@ fn reworded(refusal: &Refusal) -> Option<String> {
         Period => "The last day cannot be before the first. Choose a later one.",
         TooManyParts => {
             let most = limits::SCHEDULE_PARTS;
-            return Some(format!("A schedule takes up to {most} payments, with its deposit."));
+            return Some(format!("A plan takes up to {most} payments, with its deposit."));
         }
         PartsDoNotAddUp { sum, wanted } => return Some(wrong_sum(sum, wanted)),
         PercentsDoNotAddUp(sum) => return Some(wrong_sum(format_args!("{sum}%"), "100%")),
@@ -105,10 +105,10 @@ fn reworded(refusal: &Refusal) -> Option<String> {
         PartOutOfOrder => "This payment must be due after the one above it.",
         ScheduleTooLong => {
             let most = limits::SCHEDULE_DAYS / 365;
-            return Some(format!("A schedule can run for up to {most} years."));
+            return Some(format!("A plan can run for up to {most} years."));
         }
         DepositNotFirst => "Only the first payment can be a deposit.",
-        ScheduleInSeries => "A recurring invoice cannot have a payment schedule.",
+        ScheduleInSeries => "A recurring invoice cannot have a payment plan.",
         QuoteRevised => {
             "Someone has revised this quote since you opened the page. Check it, then try again."
         }

@@ -1,4 +1,4 @@
-//! Someone else changes the invoice or the series while its editor is open.
+//! Someone else changes the invoice, the quote or the series while its editor is open.
 
 use maud::{Markup, html};
 use shared::domain::items::Line;
@@ -12,7 +12,9 @@ use super::Editor;
 use super::adjustments::{self, ADJUSTMENTS};
 use super::lines::{self, LINES, stored_line};
 use super::rows::ORIGIN;
+use super::schedule::{HAS_DEPOSIT, PARTS};
 use super::tax::SharedTax;
+use crate::error::FormErrors;
 
 /// No record has it, so a form that names no version is never taken for current.
 const NO_VERSION: u64 = 0;
@@ -62,8 +64,12 @@ impl Editor<'_> {
         if !self.has_reported_conflict() {
             return html! {};
         }
-        let effects =
-            [self.effects_on_fields(), self.effects_on_lines(), self.effects_on_adjustments()];
+        let effects = [
+            self.effects_on_fields(),
+            self.effects_on_lines(),
+            self.effects_on_adjustments(),
+            self.effects_on_schedule(),
+        ];
         let effects = effects.concat();
         html! {
             @if !effects.is_empty() {
@@ -80,9 +86,15 @@ impl Editor<'_> {
         let names = changes.members().iter().map(|(name, _)| name.as_str());
         names
             .filter(|name| self.saved.get(name).is_some())
-            .filter(|name| ![LINES.name, ADJUSTMENTS.name].contains(name))
+            .filter(|name| ![LINES.name, ADJUSTMENTS.name, PARTS.name, HAS_DEPOSIT].contains(name))
             .map(|name| format!("Replace the {}.", in_words(name)))
             .collect()
+    }
+
+    fn effects_on_schedule(&self) -> Vec<String> {
+        let plan = self.read_schedule(&mut FormErrors::default());
+        let verb = plan.map(|plan| if plan.is_empty() { "Remove" } else { "Replace" });
+        Vec::from_iter(verb.map(|verb| format!("{verb} the payment plan.")))
     }
 
     fn effects_on_lines(&self) -> Vec<String> {
@@ -151,6 +163,9 @@ fn in_words(control: &str) -> String {
         "po_number" => "PO number",
         "expire_date" => "last day to pay online",
         "days_until_due" => "days to pay",
+        "valid_until" => "last day on which it is valid",
+        "reminder_days_before" => "reminder before its last day",
+        "makes_drafts" => "choice whether each invoice is a draft",
         "late_fee_rate" => "late fee's percentage",
         "late_fee_monthly" => "choice how often the late fee is charged",
         "untaxed_category" => "choice for lines without tax",

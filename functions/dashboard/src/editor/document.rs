@@ -67,7 +67,9 @@ impl Editor<'_> {
                 let path = format!("/documents/{id}/preview.pdf#toolbar=0&navpanes=0&view=FitH");
                 Shown::Address(self.request.url(path))
             }
-            (Trial::Refused(problems), None) => Shown::Html(placeholder(&problems.join(" "))),
+            (Trial::Refused(problems), None) => {
+                Shown::Html(placeholder(&problems.sentences().join(" ")))
+            }
             (_, None) => Shown::Html(placeholder("Add a line to see what your customer will get.")),
         })
     }
@@ -82,7 +84,8 @@ impl Editor<'_> {
                 div.heading {
                     h2 { "Preview" }
                     div.chips {
-                        @for (_, key, name) in DocumentKind::ALL {
+                        @for (kind, key, name) in DocumentKind::ALL {
+                            @let name = if kind == DocumentKind::Page && self.subject.is_quote() { "Quote page" } else { name };
                             button name="do" value="preview" formaction=(request.url(format_args!("{path}?{FRAME}={key}")))
                                 formtarget="preview" formnovalidate data-document=(key) { (name) }
                         }

@@ -19,7 +19,7 @@ use web::input::readers::{
 use web::{Errors, Json, input, object};
 
 use super::tax::SharedTax;
-use super::{Editor, adjustments, lines};
+use super::{Editor, adjustments, lines, schedule};
 use crate::form::{address_list, plain_text};
 
 pub const CARDS: &str = "cc_product_transaction_id";
@@ -31,7 +31,7 @@ input! {
         new_customer: String = Text(1, 64);
         email: Email = EmailAddress(128);
         copies: Vec<Email> = CopyAddresses;
-        title: String = Text(1, 64), Required;
+        title: String = Text(1, 64);
         note: String = Text(0, 200);
         currency: Currency = CURRENCY, CreateOnly;
         discount_rate: Decimal = PERCENTAGE;
@@ -74,7 +74,7 @@ pub fn values(content: &Content) -> Json {
     let more_reminders: Vec<String> = reminders.more.iter().map(i16::to_string).collect();
     let dates = &details.dates;
     let shared_tax = SharedTax::of(items);
-    object! {
+    let mut values = object! {
         "contact_id": details.parties.contact.as_ref().map(Json::text),
         "email": delivery.own_address().map(Json::text),
         "copies": delivery.has_own_copies.then(|| address_list(&delivery.copies)),
@@ -106,7 +106,11 @@ pub fn values(content: &Content) -> Json {
         "notification_on_due_date": flag(reminders.on_due_date),
         "private_note": &details.texts.private_note,
         "attach_files_to_email": flag(delivery.attach_files),
+    };
+    for (name, value) in schedule::values(&details.plan, *currency).members() {
+        values.set(name, value.clone());
     }
+    values
 }
 
 impl EditorFields {
@@ -153,13 +157,18 @@ impl OneOffFields {
 }
 
 impl Editor<'_> {
-    /// A due date that was typed goes before the days to pay.
+    /// A schedule goes before a due date that was typed, and that before the days to pay.
     pub(super) fn read_due_date(
         &self,
         fields: &OneOffFields,
         dates: &mut DatesPatch,
         errors: &mut Errors,
     ) {
+        if self.has_schedule() {
+            errors.remove("due_date");
+            errors.remove("days_until_due");
+            return;
+        }
         let is_blank = |name| self.form.value(name).trim().is_empty();
         let is_untouched =
             !self.is_new() && fields.due_date.is_absent() && fields.days_until_due.is_absent();
@@ -182,6 +191,7 @@ impl Editor<'_> {
         let shown = |name| parse_day(self.form.value(name).trim());
         let has_changed = !fields.due_date.is_absent() || !fields.issue_date.is_absent();
         if has_changed
+            && !self.has_schedule()
             && shown("due_date").zip(shown("issue_date")).is_some_and(|(due, issued)| due < issued)
         {
             errors.add("due_date", "The due date cannot be before the issue date.");

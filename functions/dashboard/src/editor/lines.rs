@@ -1,17 +1,21 @@
-//! The editor's rows for lines. A row shows five of a line's fields and carries the line's id. The
-//! other fields stay as they are stored.
+//! The editor's rows for lines. A row shows six of a line's fields, and carries the line's id and its
+//! item's code. The other fields stay as they are stored.
 
 use maud::{Markup, html};
 use rust_decimal::Decimal;
 use shared::Given;
 use shared::domain::amount_text::{self, AmountTextError, RawAmount};
 use shared::domain::items::{Items, Line, LineEdit, LineId, LinePatch, LinesPatch};
+use shared::domain::limits;
 use shared::domain::money::{Currency, Money};
 use ui::components::{ControlKind, Icon};
 use web::input::readers::{AmountReader, PERCENTAGE, QUANTITY, Text, price};
 use web::{Errors, Json, input, object};
 
+use super::items::save::ItemNews;
+use super::items::{CODE, code_of};
 use super::preview::Trial;
+use super::rates::TypedTax;
 use super::rows::{ORIGIN, Row, RowList, RowReader, keyed};
 use super::tax::SharedTax;
 use super::{Editor, rates};
@@ -21,13 +25,14 @@ use crate::wording::wording;
 pub static LINES: RowList =
     RowList { kind: RowKind::Line, name: "lines", filled_by: &["description", "unit_price"] };
 
-const COLUMNS: [&str; 6] =
-    ["id", "description", "quantity", "unit_price", "discount_rate", "tax_rate"];
+const COLUMNS: [&str; 7] =
+    ["id", "description", "quantity", "unit", "unit_price", "discount_rate", "tax_rate"];
 
 input! {
     struct LineFields in "line" {
         description: String = Text(1, 1_024), Required;
         quantity: Decimal = QUANTITY;
+        unit: String = Text(1, limits::UNIT_CHARS);
         unit_price: RawAmount = AmountReader, Required;
         discount_rate: Decimal = PERCENTAGE;
         tax_rate: String = Text(1, 300);
@@ -43,13 +48,24 @@ pub fn values(items: &Items, currency: Currency) -> Json {
     }))
 }
 
+/// With at least the currency's decimals.
+pub fn price_text(price: Decimal, currency: Currency) -> String {
+    let mut price = price.normalize();
+    price.rescale(price.scale().max(currency.decimals()));
+    // Typed with just three, it would be refused as ambiguous.
+    if amount_text::typed(&price.to_string(), currency) == Err(AmountTextError::Ambiguous) {
+        price.rescale(price.scale() + 1);
+    }
+    price.to_string()
+}
+
 pub fn row_values(line: &Line, currency: Currency, shared_tax: &SharedTax) -> Json {
-    let mut unit_price = line.unit_price.normalize();
-    unit_price.rescale(unit_price.scale().max(currency.decimals()));
     object! {
         "description": &line.description,
         "quantity": Json::text(line.quantity.normalize()),
-        "unit_price": Json::text(unit_price),
+        "unit": &line.unit,
+        "unit_price": price_text(line.unit_price, currency),
+        "item": &line.refs.item,
         "discount_rate": line.discount_rate.map(Json::text),
         "tax_rate": shared_tax.shown(&line.taxes).map(rates::text),
     }
@@ -73,7 +89,7 @@ impl RowReader<'_> {
         self.read_all(&rows, errors, Self::line).map(LinesPatch::Replace)
     }
 
-    fn line(&self, row: &Row<'_>, errors: &mut Errors) -> LineEdit {
+    pub fn line(&self, row: &Row<'_>, errors: &mut Errors) -> LineEdit {
         let stored = stored_line(row, self.items);
         let saved = stored.map(|line| row_values(line, self.currency, &self.shared_tax));
         let typed = row.read(LineFields::within, saved, errors);
@@ -89,11 +105,13 @@ impl RowReader<'_> {
             },
             unit_price: typed.unit_price.and_then(|figure| self.unit_price(figure, errors)),
             discount_rate: typed.discount_rate,
+            unit: typed.unit,
+            item: code_of(row, self.items, self.catalog).map_or(Given::Null, Given::Is),
             ..LinePatch::default()
         };
 
         let stored_taxes = stored.map_or(&[][..], |line| &line.taxes);
-        let typed_tax = typed.tax_rate.and_then(|text| match self.known_taxes.read(text) {
+        let typed_tax = typed.tax_rate.and_then(|text| match self.read_tax(row, text) {
             Ok(tax) => Given::Is(tax),
             Err(advice) => {
                 errors.add("tax_rate", advice);
@@ -112,6 +130,15 @@ impl RowReader<'_> {
         match stored {
             Some(line) => LineEdit::Change(line.id, patch),
             None => LineEdit::Add(patch),
+        }
+    }
+
+    /// An item's tax is taken whole, since its text does not say all of it.
+    fn read_tax(&self, row: &Row<'_>, text: &str) -> Result<TypedTax, String> {
+        let of_item = self.catalog.get(row.value(CODE)).and_then(|item| item.tax.clone());
+        match of_item.filter(|tax| rates::text(tax) == text) {
+            Some(tax) => Ok(TypedTax::Whole(tax)),
+            None => self.known_taxes.read(text),
         }
     }
 
@@ -140,31 +167,33 @@ impl Editor<'_> {
         self.untaxed_words().unwrap_or("No tax")
     }
 
-    pub(super) fn line_rows(&self, trial: &Trial) -> Markup {
+    pub(super) fn line_rows(&self, trial: &Trial, news: Option<&ItemNews>) -> Markup {
         let rows = LINES.shown(&self.form);
         let last_filled = rows.iter().rfind(|row| !row.is_empty());
         let next_tax =
             last_filled.map_or(self.suggestions.rate(), |row| row.value("tax_rate").into());
         html! {
             div.line-headings aria-hidden="true" {
-                span { "Description" } span.figure { "Qty" } span.figure { "Price" } span.figure { "Disc. %" }
+                span { "Description" } span.figure { "Qty" } span { "Unit" } span.figure { "Price" } span.figure { "Disc. %" }
                 span { "Tax" } span.figure { "Amount" }
             }
-            div #lines {
+            div #lines data-items=(self.request.url("/search/items")) data-currency=(self.currency()) {
                 @for row in &rows {
                     @let tax = if row.is_empty() { &next_tax } else { row.value("tax_rate") };
-                    (self.line_row(row, tax, trial.amount_of(row.place)))
+                    @let news = news.filter(|news| news.row == row.key).map_or("", |news| &news.message);
+                    (self.line_row(row, tax, trial.amount_of(row.place), news))
                 }
             }
             (self.taxes.list())
         }
     }
 
-    fn line_row(&self, row: &Row<'_>, tax: &str, amount: &str) -> Markup {
+    fn line_row(&self, row: &Row<'_>, tax: &str, amount: &str, news: &str) -> Markup {
         let tax = row.text("tax_rate").value(tax.into()).placeholder(self.no_tax_words());
         let cells = [
             row.control(ControlKind::Area(1), "description").error(row.errors("id")),
             row.text("quantity").placeholder("1").figure(),
+            row.text("unit"),
             row.text("unit_price").figure(),
             row.text("discount_rate").figure(),
             tax.suggesting(rates::LIST),
@@ -177,9 +206,12 @@ impl Editor<'_> {
         html! {
             div.line data-key=(row.key) {
                 (row.origin_input())
+                input type="hidden" name=(row.name(CODE)) value=(row.value(CODE));
                 @for cell in cells { (cell.without_label()) }
                 output.figure data-amount aria-label="Amount" aria-live="off" { (amount) }
+                (self.save_item_button(row))
                 button.quiet.square type="button" aria-label="Remove this line" data-remove-line hidden { (Icon::Close) }
+                p.small.muted role="status" data-item-news { (news) }
                 @if !errors.trim().is_empty() { p.small.wrong aria-hidden="true" { (errors.trim()) } }
                 @if !unseen.is_empty() { p.small.muted { "This line also has: " (unseen.join(", ")) "." } }
             }

@@ -1,4 +1,4 @@
-//! The editor that an invoice and a series share. It fills its form from their `Content`, and reads
+//! The editor that an invoice, a quote and a series share. It fills its form from their `Content`, and reads
 //! the form back as a patch that holds only what differs.
 
 mod adjustments;
@@ -6,24 +6,28 @@ mod conflict;
 mod customer;
 mod document;
 mod fields;
+mod items;
 mod lines;
 mod opening;
 mod options;
 mod preview;
+mod quote;
 mod rates;
 mod recipient;
 mod rows;
+mod schedule;
+mod subject;
 mod suggestions;
 pub mod tax;
 mod usual;
 mod view;
 pub mod warnings;
 
-use shared::App;
+use shared::accounts::saved_items::Catalog;
 use shared::domain::contact::Contact;
 use shared::domain::defaults::InvoiceDefaults;
-use shared::domain::ids::{InvoiceId, RecurringId};
 use shared::domain::invoice::{Content, InvoicePatch};
+use shared::{App, Given};
 use web::input::Mode;
 use web::{Errors, Json};
 
@@ -31,6 +35,7 @@ use self::fields::{EditorFields, OneOffFields};
 pub use self::options::{Group, late_fee_controls};
 use self::rates::KnownTaxes;
 use self::rows::RowReader;
+pub use self::subject::Subject;
 use self::suggestions::Suggestions;
 use self::tax::SharedTax;
 pub use self::usual::late_fee_words;
@@ -38,37 +43,7 @@ pub use self::view::OwnParts;
 use crate::error::{FormErrors, Result, Spot};
 use crate::form::{Form, reword_copies, reword_reminder_days};
 use crate::request::DashboardRequest;
-
-/// What is being edited.
-pub enum Subject {
-    NewInvoice,
-    Invoice { id: InvoiceId, version: u64, is_issued: bool },
-    NewSeries,
-    Series { id: RecurringId, version: u64 },
-}
-
-impl Subject {
-    /// A new one has none.
-    fn version(&self) -> Option<u64> {
-        match self {
-            Self::NewInvoice | Self::NewSeries => None,
-            Self::Invoice { version, .. } | Self::Series { version, .. } => Some(*version),
-        }
-    }
-
-    fn is_invoice(&self) -> bool {
-        matches!(self, Self::NewInvoice | Self::Invoice { .. })
-    }
-
-    fn is_issued(&self) -> bool {
-        matches!(self, Self::Invoice { is_issued: true, .. })
-    }
-
-    /// Where neither the customer nor the location has terms.
-    fn days_to_pay(&self) -> u16 {
-        if self.is_invoice() { 30 } else { 14 }
-    }
-}
+use crate::screens::Screens;
 
 pub struct Editor<'a> {
     request: &'a DashboardRequest,
@@ -85,6 +60,8 @@ pub struct Editor<'a> {
     defaults: InvoiceDefaults,
     suggestions: Suggestions,
     taxes: KnownTaxes,
+    /// The saved items that the posted rows name.
+    catalog: Catalog,
     /// A customer who has the address that was typed for a new one.
     address_holder: Option<Contact>,
     /// The form names another customer than the stored subject has.
@@ -97,12 +74,14 @@ pub struct Reading {
     pub patch: InvoicePatch,
     pub errors: FormErrors,
     has_address: bool,
+    noun: &'static str,
 }
 
 impl Reading {
     pub fn require_address(&mut self) {
         if !self.has_address && !self.errors.has("email") {
-            self.errors.add("email", "An email address is needed to send the invoice.");
+            self.errors
+                .add("email", format!("An email address is needed to send the {}.", self.noun));
         }
     }
 }
@@ -141,8 +120,7 @@ impl Editor<'_> {
     async fn read_as_filled(&self, app: &App) -> Result<Reading> {
         let mut field_errors = Errors::default();
         let fields = self.read_table(EditorFields::within, &mut field_errors);
-        let currency = fields.currency.value().unwrap_or(self.content.currency);
-        let mut patch = fields.patch(currency, &mut field_errors);
+        let mut patch = fields.patch(self.currency(), &mut field_errors);
         patch.terms.accepts_card = self.accepts(fields::CARDS);
         patch.terms.accepts_bank = self.accepts(fields::BANK_ACCOUNTS);
         if self.subject.is_invoice() {
@@ -150,6 +128,12 @@ impl Editor<'_> {
             self.read_due_date(&one_off, &mut patch.dates, &mut field_errors);
             self.check_dates(&one_off, &mut field_errors);
             one_off.add_to(&mut patch);
+        }
+        // The list of series has nothing else to call one by.
+        let lacks_title =
+            if self.is_new() { fields.title.get().is_none() } else { fields.title == Given::Null };
+        if self.subject.is_series() && lacks_title && !field_errors.has("title") {
+            field_errors.about("title", "cannot be blank");
         }
         reword_copies(&mut field_errors, "copies");
         reword_reminder_days(&mut field_errors, "reminder_days");
@@ -159,16 +143,8 @@ impl Editor<'_> {
         patch.parties.contact = customer.contact;
         patch.delivery.recipient = customer.recipient;
 
-        let rows = RowReader {
-            form: &self.form,
-            fields: &fields,
-            items: &self.content.items,
-            shared_tax: SharedTax::of(&self.content.items),
-            known_taxes: &self.taxes,
-            usual_tax: self.defaults.tax.as_ref(),
-            currency,
-            is_new: self.is_new(),
-        };
+        patch.plan = self.read_schedule(&mut errors);
+        let rows = self.row_reader(&fields);
         let lines = rows.lines(&mut errors);
         let adjustments = rows.adjustments(&mut errors);
         // The core checks each against the other, so it gets both or neither.
@@ -176,10 +152,28 @@ impl Editor<'_> {
             patch.items.lines = lines;
             patch.items.adjustments = Some(adjustments);
         }
-        Ok(Reading { patch, errors, has_address: customer.has_address })
+        Ok(Reading { patch, errors, has_address: customer.has_address, noun: self.subject.noun() })
+    }
+
+    fn row_reader<'a>(&'a self, fields: &'a EditorFields) -> RowReader<'a> {
+        RowReader {
+            form: &self.form,
+            fields,
+            items: &self.content.items,
+            catalog: &self.catalog,
+            shared_tax: SharedTax::of(&self.content.items),
+            known_taxes: &self.taxes,
+            usual_tax: self.defaults.tax.as_ref(),
+            currency: self.currency(),
+            is_new: self.is_new(),
+        }
     }
 }
 
-pub fn screens(screens: crate::screens::Screens) -> crate::screens::Screens {
-    screens
+pub fn screens(screens: Screens) -> Screens {
+    screens.show("/dashboard/search/items", items::search::options).edit(
+        "/dashboard/invoices/{id}/schedule",
+        schedule::screen::save,
+        schedule::screen::show,
+    )
 }

@@ -12,7 +12,7 @@ use web::Json;
 
 use super::rates::KnownTaxes;
 use super::suggestions::{Earlier, PERSONAL, Suggestions, text_of};
-use super::{Editor, Subject, fields};
+use super::{Editor, Subject, fields, items};
 use crate::error::Result;
 use crate::request::DashboardRequest;
 
@@ -70,7 +70,8 @@ impl<'a> Editor<'a> {
                 PERSONAL.iter().for_each(|name| unchanged.remove(name));
             }
         }
-        Ok(Self {
+        let catalog = items::catalog(&request.app, &location.id, &form).await?;
+        let mut editor = Self {
             request,
             form,
             subject,
@@ -81,9 +82,15 @@ impl<'a> Editor<'a> {
             defaults,
             suggestions,
             taxes,
+            catalog,
             address_holder,
             is_for_another,
-        })
+        };
+        editor.add_chosen_item();
+        if let Some(amendments) = editor.schedule().and_then(|schedule| schedule.amendments()) {
+            editor.form.amend(amendments);
+        }
+        Ok(editor)
     }
 }
 

@@ -6,6 +6,7 @@ use ui::components::disclosure;
 
 use super::adjustments::{self, ADJUSTMENTS};
 use super::fields::{BANK_ACCOUNTS, CARDS};
+use super::preview::Trial;
 use super::{Editor, tax};
 use crate::error::{RowKind, Spot};
 use crate::form::Form;
@@ -23,10 +24,11 @@ pub struct Group {
 
 impl Editor<'_> {
     /// `own` is a group of the caller's.
-    pub(super) fn groups(&self, own: Option<Group>) -> Vec<Group> {
+    pub(super) fn groups(&self, trial: &Trial, own: Option<Group>) -> Vec<Group> {
         let groups =
             [self.discounts(), self.tax(), self.payment(), self.reminders(), self.details()];
-        groups.into_iter().chain(own).collect()
+        let schedule = self.schedule().map(|schedule| schedule.group(&trial.amounts()));
+        schedule.into_iter().chain(groups).chain(own).collect()
     }
 
     pub(super) fn options(&self, groups: Vec<Group>) -> Markup {
@@ -89,7 +91,7 @@ impl Editor<'_> {
             fields: html! {
                 div.row {
                     (form.select("untaxed_category", "Lines without tax", tax::untaxed_options()))
-                    (form.text("tax_exemption_reason", "Why no tax is charged").hint("Printed on the invoice."))
+                    (form.text("tax_exemption_reason", "Why no tax is charged").hint(format!("Printed on the {}.", self.subject.noun())))
                 }
                 (form.check("tax_included", "Prices include tax"))
             },
@@ -154,7 +156,7 @@ impl Editor<'_> {
         ];
         let gist: Vec<String> = all.into_iter().flatten().collect();
         Group {
-            name: "Reminders",
+            name: if self.subject.is_quote() { "Invoice reminders" } else { "Reminders" },
             gist: if gist.is_empty() { vec!["none".into()] } else { gist },
             is_notable: false,
             controls: &[

@@ -1,6 +1,7 @@
-//! What the rows of lines and of adjustments have in common.
+//! What the rows of lines, of adjustments and of a schedule have in common.
 
 use maud::{Markup, html};
+use shared::accounts::saved_items::Catalog;
 use shared::domain::items::Items;
 use shared::domain::money::Currency;
 use shared::domain::tax::Tax;
@@ -51,10 +52,14 @@ impl RowList {
     /// The rows that are shown: the filled ones, and then one empty row, which has no origin.
     pub fn shown<'a>(&'static self, form: &'a Form<'a>) -> Vec<Row<'a>> {
         let mut rows = self.filled(form);
-        let last_key = rows.iter().filter_map(|row| row.key.parse::<u16>().ok()).max();
-        let key = last_key.map_or(0, |last| u32::from(last) + 1).to_string();
+        let key = self.next_key(form);
         rows.push(Row { list: self, form, key, place: rows.len(), values: &Json::Null });
         rows
+    }
+
+    pub fn next_key(&'static self, form: &Form<'_>) -> String {
+        let last = self.filled(form).iter().filter_map(|row| row.key.parse::<u16>().ok()).max();
+        last.map_or(0, |last| u32::from(last) + 1).to_string()
     }
 }
 
@@ -62,11 +67,15 @@ pub fn label(column: &str) -> &'static str {
     match column {
         "description" => "Description",
         "quantity" => "Quantity",
+        "unit" => "Unit",
         "unit_price" => "Price",
         "discount_rate" => "Discount %",
         "tax_rate" => "Tax",
         "kind" => "Discount or charge",
         "amount" => "Amount",
+        "due_date" => "Due on",
+        "days_after" => "Days",
+        "share" => "Amount or %",
         _ => "This line",
     }
 }
@@ -83,6 +92,10 @@ impl Row<'_> {
 
     pub fn value(&self, column: &str) -> &str {
         self.values.get(column).and_then(Json::as_str).unwrap_or_default().trim()
+    }
+
+    pub fn has(&self, column: &str) -> bool {
+        self.values.get(column).is_some()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -133,6 +146,7 @@ pub struct RowReader<'a> {
     pub fields: &'a EditorFields,
     /// As they are stored.
     pub items: &'a Items,
+    pub catalog: &'a Catalog,
     pub shared_tax: SharedTax,
     pub known_taxes: &'a KnownTaxes,
     /// The customer's, or else the location's.

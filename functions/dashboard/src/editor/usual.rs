@@ -27,13 +27,14 @@ impl Editor<'_> {
         let dates = trial
             .tried()
             .map(|tried| &tried.invoice.details.dates)
-            .filter(|_| !self.subject.is_issued());
+            .filter(|_| !self.subject.is_issued() && !self.subject.is_quote());
+        let due = dates.and_then(|dates| dates.due).map(|day| request.day(day));
         let facts = [
             ("New customer", new_name.filter(|_| self.contact.is_none())),
             ("Goes to", self.customers_address()),
             ("Copies", self.usual_copies()),
             ("Issued", dates.and_then(|dates| dates.issued).map(|day| self.issue_day_words(day))),
-            ("Due", dates.and_then(|dates| dates.due).map(|day| request.day(day))),
+            ("Due", if self.has_schedule() { Some("by the payment plan".into()) } else { due }),
             ("Language", language.map(|language| format!("{language:?}"))),
             ("Currency", (currency != location.currency).then(|| currency.to_string())),
             ("Tax", self.untaxed_words().map(String::from)),
@@ -43,7 +44,7 @@ impl Editor<'_> {
             contact.details.defaults.currency.is_some_and(|theirs| theirs != currency)
         });
         html! {
-            dl.usual {
+            dl.usual data-has-schedule[self.has_schedule()] {
                 @for (name, value) in facts {
                     @if let Some(value) = value { div { dt { (name) } " " dd { bdi { (value) } } } }
                 }
@@ -59,7 +60,7 @@ impl Editor<'_> {
         if is_open { "on the day you send it".into() } else { self.request.day(day) }
     }
 
-    fn currency(&self) -> Currency {
+    pub(super) fn currency(&self) -> Currency {
         let typed = Currency::from_code(&self.form.value("currency")).filter(|_| self.is_new());
         typed.unwrap_or(self.content.currency)
     }

@@ -6,12 +6,13 @@ use ui::components::{Button, Icon};
 
 use super::Editor;
 use super::document::{DocumentKind, Shown};
+use super::items::save::button_title;
 use super::lines::LINES;
 use super::options::Group;
 use super::preview::Trial;
 use crate::error::Answer;
 
-/// What the page of an invoice or of a series adds to the editor.
+/// What the page of an invoice, a quote or a series adds to the editor.
 pub struct OwnParts {
     pub heading: String,
     /// Where leaving leads, after `/dashboard`.
@@ -27,23 +28,34 @@ pub struct OwnParts {
 }
 
 impl Editor<'_> {
-    pub async fn show(&self, own: OwnParts) -> Answer {
+    pub async fn show(&mut self, own: OwnParts) -> Answer {
         if let Some(answer) = self.answer_frame().await {
             return answer;
         }
         let request = self.request;
+        let item_news = self.save_item_if_asked().await?;
         if request.field("do") == "preview" {
-            return self.answer_script(own).await;
+            return match item_news {
+                Some(news) => Ok(news.for_script()),
+                None => self.answer_script(own).await,
+            };
         }
         let form = &self.form;
         let trial = self.trial(None).await?;
+        let title = match self.subject.is_series() {
+            true => {
+                form.text("title", "Title").placeholder("What it is for").required(self.is_new())
+            }
+            false => form.text("title", "Title").placeholder("What it is for (optional)"),
+        };
         let fields = html! {
             (self.customer_fields().await?)
-            div.row.terms { (form.text("title", "Title").placeholder("What it is for").required(self.is_new())) (own.fields) }
+            div.row.terms { (title) (own.fields) }
             (own.more_fields)
             div data-part="usual" { (self.usual(&trial)) }
-            (self.line_rows(&trial))
+            (self.line_rows(&trial, item_news.as_ref()))
             (form.refusal_at("lines"))
+            (self.item_fields().await?)
             div.ending {
                 div {
                     button.quiet name="do" value="refresh" formnovalidate data-add-line { (Icon::Plus) "Add a line" }
@@ -51,7 +63,7 @@ impl Editor<'_> {
                 }
                 div data-part="totals" aria-live="polite" { (trial.totals()) }
             }
-            (self.options(self.groups(own.group)))
+            (self.options(self.groups(&trial, own.group)))
         };
         let whole_form = html! {
             // The Enter key presses a form's first button, and must not send an invoice.
@@ -85,15 +97,19 @@ impl Editor<'_> {
             div data-part="totals" { (trial.totals()) }
             div data-part="usual" { (self.usual(&trial)) }
             div data-part="warnings" { (own.warnings) (self.doubts()) }
-            @for row in LINES.filled(&self.form) { span data-amount=(row.key) { (trial.amount_of(row.place)) } }
-            @for group in self.groups(own.group) { span data-gist { (group.gist.join(", ")) } }
+            @for row in LINES.filled(&self.form) {
+                @let code = self.item_code(&row);
+                span data-amount=(row.key) data-item=[&code] title=(button_title(code.as_deref())) { (trial.amount_of(row.place)) }
+            }
+            @if let Some(schedule) = self.schedule() { (schedule.rows(&trial.amounts())) }
+            @for group in self.groups(&trial, own.group) { span data-gist { (group.gist.join(", ")) } }
             span data-usual-address { (self.usual_address()) }
             span data-untaxed { (self.no_tax_words()) }
             // The user may have signed in again since the form was shown.
             span data-fills="csrf" data-value=(request.csrf()) {}
             (self.suggestions.for_script())
             @match (&trial, shown) {
-                (Trial::Refused(problems), _) => span data-refused { (problems.join(" ")) },
+                (Trial::Refused(problems), _) => span data-refused { (problems.sentences().join(" ")) },
                 (_, Shown::Html(html)) => span data-html=(html) {},
                 (_, Shown::Address(url)) => span data-address=(url) {},
             }

@@ -14,6 +14,7 @@ use web::input::readers::{PERCENTAGE, exact, parse_day};
 
 use super::Editor;
 use super::lines::LINES;
+use super::schedule::PARTS;
 use super::tax::{self, SharedTax};
 use crate::customers;
 use crate::request::DashboardRequest;
@@ -45,7 +46,10 @@ pub fn for_form(editor: &Editor<'_>, stored: Option<&Invoice>) -> Markup {
     dates.count_days_to_pay(request.today());
     let terms = Terms {
         issued: dates.issued,
-        due: parse_day(&form.value("due_date")).or(dates.due),
+        due: match editor.has_schedule() && !editor.subject.is_issued() {
+            true => PARTS.filled(form).iter().find_map(|row| parse_day(row.value("due_date"))),
+            false => parse_day(&form.value("due_date")).or(dates.due),
+        },
         has_late_fee: late_fee.is_ok_and(|fee| fee.is_positive())
             || late_fee_rate.is_ok_and(|rate| !rate.is_zero()),
     };
@@ -68,7 +72,12 @@ fn exemption_of_another(editor: &Editor<'_>, copy: &Invoice) -> Option<String> {
 impl Editor<'_> {
     /// What is allowed, and more often a slip than meant. A series has these too.
     pub(super) fn doubts(&self) -> Markup {
-        let all = [self.other_address(), self.known_address(), self.exemption_without_effect()];
+        let all = [
+            self.other_address(),
+            self.known_address(),
+            self.exemption_without_effect(),
+            self.price_in_other_currency(),
+        ];
         html! { @for doubt in all.into_iter().flatten() { (Notice::warning(doubt)) } }
     }
 

@@ -3,12 +3,14 @@
 use axum::response::{IntoResponse, Redirect};
 use maud::{Markup, html};
 use shared::domain::ids::InvoiceId;
+use shared::domain::installments::Plan;
 use shared::domain::invoice::{Action, Content, Invoice};
 use shared::invoices::{
-    CreateInvoice, EditInvoice, create_invoice, edit_invoice, find_invoice, issue_invoice,
+    CreateInvoice, EditInvoice, create_invoice, edit_invoice, find_invoice, issue_and_send,
+    issue_invoice,
 };
 use shared::{App, Stored, Tx};
-use ui::components::{Button, Dialog, Menu, Notice};
+use ui::components::{Button, Dialog, Icon, Menu, Notice};
 use web::object;
 
 use super::{attachments, tools};
@@ -22,8 +24,9 @@ const ISSUE_DIALOG: &str = "issue";
 /// The button that sent the form.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Pressed {
-    /// Saves, and leads on to the send step.
     Send,
+    /// Saves, and leads on to the send step.
+    Review,
     Issue,
     Save,
 }
@@ -31,10 +34,15 @@ enum Pressed {
 impl Pressed {
     fn of(request: &DashboardRequest) -> Self {
         match request.field("do") {
-            "send" => Self::Send,
+            "send-now" => Self::Send,
+            "send" => Self::Review,
             "issue" => Self::Issue,
             _ => Self::Save,
         }
+    }
+
+    fn needs_address(self) -> bool {
+        matches!(self, Self::Send | Self::Review)
     }
 }
 
@@ -53,19 +61,23 @@ async fn editor_of<'a>(
         version: invoice.version,
         is_issued: invoice.was_issued(),
     };
-    Editor::open(app, request, subject, invoice.content(), object! {}).await
+    let mut content = invoice.content();
+    if invoice.was_issued() {
+        content.details.plan = Plan::of_parts(&invoice.parts());
+    }
+    Editor::open(app, request, subject, content, object! {}).await
 }
 
 pub async fn show_new(request: DashboardRequest) -> Answer {
     request.staff()?;
-    let editor = blank_editor(&request.app, &request).await?;
+    let mut editor = blank_editor(&request.app, &request).await?;
     editor.show(own_parts(&request, &editor, None)).await
 }
 
 pub async fn show_old(request: DashboardRequest) -> Answer {
     request.staff()?;
     let invoice = find_invoice(&request.app, request.location(), &request.id("id")?).await?;
-    let editor = editor_of(&request.app, &request, &invoice).await?;
+    let mut editor = editor_of(&request.app, &request, &invoice).await?;
     editor.show(own_parts(&request, &editor, Some(&invoice))).await
 }
 
@@ -111,7 +123,7 @@ fn own_parts(
         group: Some(attachments::editor_group(request, form, files)),
         warnings: warnings::for_form(editor, invoice),
         buttons: if may_issue {
-            draft_buttons()
+            draft_buttons(invoice.is_some_and(|draft| draft.send_later.is_some()))
         } else {
             html! { (submit("Save changes", "save").primary()) }
         },
@@ -122,7 +134,8 @@ fn submit(label: &str, name: &str) -> Button {
     Button::new(label).sending("do", name)
 }
 
-fn draft_buttons() -> Markup {
+/// One that waits for its day has a message and a date, which only the send step shows.
+fn draft_buttons(is_scheduled: bool) -> Markup {
     let question = html! {
         (tools::issue_consequences())
         (Dialog::buttons(ISSUE_DIALOG, &submit("Issue invoice", "issue").primary()))
@@ -132,7 +145,12 @@ fn draft_buttons() -> Markup {
     html! {
         (Menu::about("this invoice").dialog(issue))
         (submit("Save draft", "save"))
-        (submit("Review and send", "send").primary())
+        @if is_scheduled {
+            (submit("Review and send", "send").primary())
+        } @else {
+            (submit("Review and send", "send"))
+            (submit("Send", "send-now").primary().icon(Icon::Send))
+        }
     }
 }
 
@@ -140,7 +158,7 @@ pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = request.staff()?;
     let button = Pressed::of(request);
     let mut reading = blank_editor(tx, request).await?.read(tx).await?;
-    if button == Pressed::Send {
+    if button.needs_address() {
         reading.require_address();
     }
     // Files are stored before the commit, which is wasted on a form that is already refused.
@@ -152,7 +170,7 @@ pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         ..CreateInvoice::default()
     };
     let invoice = reading.errors.finish_with(create_invoice(tx, &staff, &command).await)?;
-    done(request, &invoice.id)
+    finish(tx, request, &invoice.id).await
 }
 
 pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
@@ -162,7 +180,7 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let editor = editor_of(tx, request, &invoice).await?;
     let button = Pressed::of(request);
     let mut reading = editor.read(tx).await?;
-    if button == Pressed::Send {
+    if button.needs_address() {
         reading.require_address();
     }
     let command =
@@ -177,13 +195,17 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             "Saved. The customer was not emailed. To tell them, choose More, then Send again.";
         return request.done(format_args!("/invoices/{id}"), Outcome::good(news));
     }
-    done(request, id)
+    finish(tx, request, id).await
 }
 
-fn done(request: &DashboardRequest, id: &InvoiceId) -> Answer {
+async fn finish(tx: &mut Tx, request: &DashboardRequest, id: &InvoiceId) -> Answer {
     let path = format!("/invoices/{id}");
     match Pressed::of(request) {
-        Pressed::Send => Ok(Redirect::to(&request.url(path + "/send")).into_response()),
+        Pressed::Send => {
+            issue_and_send(tx, &request.staff()?, id).await?;
+            request.done(path, Confirmation::Sent)
+        }
+        Pressed::Review => Ok(Redirect::to(&request.url(path + "/send")).into_response()),
         Pressed::Issue => request.done(path, Confirmation::Issued),
         Pressed::Save => request.done(path, Confirmation::Saved),
     }

@@ -50,10 +50,11 @@ fn row(request: &DashboardRequest, series: &Recurring, deleted: &[ContactId]) ->
             th scope="row" {
                 a href=(request.url(path(&series.id))) { bdi { (shown.name) } }
                 div.small.muted { bdi { (shown.customer.as_deref().unwrap_or_default()) } }
+                @if series.makes_drafts { div.small.muted { "Makes drafts for review" } }
                 @if shown.lacks_customer { div.small.wrong { "Paused: its customer was deleted." } }
             }
             td { (shown.badge()) @if let Some(next) = &next { div.narrow.small.muted { (next) } } }
-            td.wide { (repeats(&series.schedule)) div.small.muted { (series.issued) " issued" } }
+            td.wide { (repeats(&series.schedule)) div.small.muted { (series.issued) @if series.makes_drafts { " made" } @else { " issued" } } }
             td.wide.whole { (next.as_deref().unwrap_or("—")) }
             td.figure { (request.money(series.template.currency.of(series.total))) }
         }

@@ -62,7 +62,11 @@ fn schedule(
             dt { "Next invoice" } dd { (series.next_date().map_or("None".into(), |next| request.day(next))) }
             dt { "Ends" } dd { (schedule.end.map_or("Never".into(), |end| request.day(end))) }
             dt { "Days to pay" } dd { (schedule.days_until_due) }
-            dt { "Each invoice" } dd { @if series.send { "Is emailed to the customer" } @else { "Is issued without an email" } }
+            dt { "Each invoice" } dd {
+                @if series.makes_drafts { "Is a draft, for you to review and send" }
+                @else if series.send { "Is emailed to the customer" }
+                @else { "Is issued without an email" }
+            }
         }
     }
 }

@@ -3,7 +3,9 @@
 use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::domain::invoice::Content;
-use shared::domain::recurring::{Interval, Recurring, Schedule, SchedulePatch};
+use shared::domain::recurring::{
+    Interval, PERIOD_PLACEHOLDERS, Recurring, Schedule, SchedulePatch,
+};
 use shared::domain::refusal::Refusal;
 use shared::recurring::{
     CreateRecurring, EditRecurring, create_recurring, edit_recurring, find_recurring,
@@ -29,6 +31,7 @@ input! {
         end_date: Date = DAY;
         days_until_due: i16 = Whole(0, 365), Required;
         send_email: bool = Flag;
+        makes_drafts: bool = Flag;
     }
 }
 
@@ -66,6 +69,7 @@ async fn editor_of<'a>(
         "end_date": series.schedule.end.map(Json::text),
         "days_until_due": Json::text(series.schedule.days_until_due),
         "send_email": Json::text(u8::from(series.send)),
+        "makes_drafts": Json::text(u8::from(series.makes_drafts)),
     };
     let subject = Subject::Series { id: series.id.clone(), version: series.version };
     Editor::open(app, request, subject, series.template.content(), own_values).await
@@ -73,7 +77,7 @@ async fn editor_of<'a>(
 
 pub async fn show_new(request: DashboardRequest) -> Answer {
     request.staff()?;
-    let editor = blank_editor(&request.app, &request).await?;
+    let mut editor = blank_editor(&request.app, &request).await?;
     let form = &editor.form;
     let periods = Interval::ALL.map(|interval| (interval.name(), words(interval.name()) + "s"));
     let own = OwnParts {
@@ -94,22 +98,26 @@ pub async fn show_new(request: DashboardRequest) -> Answer {
 
 fn first_invoice_notice(request: &DashboardRequest, editor: &Editor<'_>) -> Markup {
     let form = &editor.form;
+    let first = parse_day(&form.value("start_date")).filter(|first| *first > request.today());
+    if makes_drafts(editor) {
+        let when = first.map_or("today".into(), |first| format!("on {}", request.day(first)));
+        return html! { (Notice::info(format!("The first draft is made {when}. Nothing goes to the customer until you send it."))) };
+    }
     let what = if form.value("send_email") == "1" {
         "issued and emailed to the customer"
     } else {
         "issued"
     };
-    let when = match parse_day(&form.value("start_date")) {
-        Some(first) if first > request.today() => format!("on {}", request.day(first)),
-        _ => "today, with no further question".into(),
-    };
+    let when = first.map_or("today, with no further question".into(), |first| {
+        format!("on {}", request.day(first))
+    });
     html! { (Notice::info(format!("The first invoice is {what} {when}. It then counts in your sales and tax."))) }
 }
 
 pub async fn show_old(request: DashboardRequest) -> Answer {
     request.staff()?;
     let series = find_recurring(&request.app, request.location(), &request.id("id")?).await?;
-    let editor = editor_of(&request.app, &request, &series).await?;
+    let mut editor = editor_of(&request.app, &request, &series).await?;
     let deleted = deleted_customers(&request, [&series.value].into_iter()).await?;
     let schedule = &series.schedule;
     let own = OwnParts {
@@ -135,8 +143,21 @@ fn changeable_fields(editor: &Editor<'_>) -> Markup {
             (form.text("days_until_due", "Days to pay").required(true))
             (form.input("date", "end_date", "End date"))
             (form.check("send_email", "Email each invoice"))
+            (form.check("makes_drafts", "Make drafts for review"))
+        }
+        p.small.muted.placeholders {
+            "To name each invoice's period, write "
+            @for (place, name) in PERIOD_PLACEHOLDERS.iter().enumerate() {
+                @if place + 1 == PERIOD_PLACEHOLDERS.len() { " or " } @else if place > 0 { ", " }
+                code { "{{" (name) "}}" }
+            }
+            " in the title, a line or the note."
         }
     }
+}
+
+fn makes_drafts(editor: &Editor<'_>) -> bool {
+    editor.form.value("makes_drafts") == "1"
 }
 
 /// Adds what is wrong with it to the reading's errors.
@@ -144,7 +165,7 @@ fn read_schedule(editor: &Editor<'_>, reading: &mut Reading) -> ScheduleFields {
     let mut errors = Errors::default();
     let fields = editor.read_table(ScheduleFields::within, &mut errors);
     reading.errors.adopt(errors);
-    if editor.form.value("send_email") == "1" {
+    if editor.form.value("send_email") == "1" && !makes_drafts(editor) {
         reading.require_address();
     }
     fields
@@ -159,11 +180,16 @@ pub async fn create(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         return Err(DashboardError::Invalid(reading.errors));
     };
     let send = fields.send_email.value().unwrap_or(true);
-    let command = CreateRecurring { schedule, invoice: reading.patch, send, makes_drafts: false };
+    let command = CreateRecurring {
+        schedule,
+        invoice: reading.patch,
+        send,
+        makes_drafts: makes_drafts(&editor),
+    };
     let series = reading.errors.finish_with(create_recurring(tx, &staff, &command).await)?;
+    let noun = if series.makes_drafts { "draft" } else { "invoice" };
     let first = request.day(series.schedule.start);
-    request
-        .done(path(&series.id), Outcome::good(format!("Saved. The first invoice is on {first}.")))
+    request.done(path(&series.id), Outcome::good(format!("Saved. The first {noun} is on {first}.")))
 }
 
 pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
@@ -184,7 +210,7 @@ pub async fn update(tx: &mut Tx, request: &DashboardRequest) -> Answer {
         },
         invoice: reading.patch,
         send: fields.send_email.value(),
-        makes_drafts: None,
+        makes_drafts: fields.makes_drafts.value(),
         seen_version: editor.seen_version(),
     };
     reading.errors.finish_with(edit_recurring(tx, &staff, &series.id, &command).await)?;

@@ -1,4 +1,4 @@
-// The editor's lines, pickers and preview. No amount is computed here: the server says each.
+// The editor's lines, pickers, schedule and preview. No amount is computed here: the server says each.
 /* global all, debounced, one, inputs, picker, findCustomers */
 
 /** How long the user must have stopped typing before the server is asked, in milliseconds. */
@@ -6,6 +6,35 @@ const PAUSE = 300;
 
 /** @type {(input: HTMLElement) => void} */
 const announceChange = (input) => void input.dispatchEvent(new Event("input", { bubbles: true }));
+
+/** @typedef {PickerOption & { unit: string, price: string, currency: string, tax: string | null }} ItemOption */
+
+/** @type {(row: Element, column: string) => HTMLInputElement} */
+const cell = (row, column) => one(`[name$='[${column}]']`, row);
+
+/** @type {(form: HTMLFormElement) => FormData} */
+function previewRequest(form) {
+  const body = new FormData(form);
+  body.delete("files");
+  body.set("do", "preview");
+  return body;
+}
+
+/** @type {(url: string, body: FormData) => Promise<Response | null>} */
+const post = (url, body) => fetch(url, { method: "POST", body, signal: AbortSignal.timeout(15_000) }).catch(() => null);
+
+/**
+ * Gives a copy of a row names and ids of its own.
+ * @type {(row: HTMLElement, key: number) => void}
+ */
+function rekey(row, key) {
+  row.dataset.key = `${key}`;
+  for (const input of inputs(row)) {
+    const label = input.id && one(`[for=${input.id}]`, row);
+    input.name = input.name.replace(/\d+/, `${key}`);
+    if (label) label.setAttribute("for", (input.id += `-${key}`));
+  }
+}
 
 /**
  * Keeps the totals and the document in step with the form, or says that they are not.
@@ -31,7 +60,7 @@ function keepPreviewCurrent(form) {
   const giveUp = (...reason) => {
     sayStale("The preview is out of date. ", ...reason);
     one("[data-part=totals]", form).replaceChildren(Object.assign(document.createElement("p"), { className: "small wrong", textContent: "The total is out of date." }));
-    for (const amount of all("[data-amount]", form)) amount.textContent = "";
+    for (const amount of all("output", form)) amount.textContent = "";
   };
 
   /** @type {(answer: ParentNode) => void} */
@@ -55,8 +84,12 @@ function keepPreviewCurrent(form) {
       if (place.innerHTML !== part.innerHTML) place.replaceChildren(...part.childNodes);
     }
     for (const line of all(".line", form)) {
-      one("[data-amount]", line).textContent = one(`[data-amount="${line.dataset.key}"]`, answer)?.textContent ?? "";
-      one("[name$='[tax_rate]']", line).placeholder = one("[data-untaxed]", answer).textContent ?? "";
+      const told = one(`[data-amount="${line.dataset.key}"]`, answer);
+      const saveItem = one("[data-save-item]", line);
+      one("[data-amount]", line).textContent = told?.textContent ?? "";
+      saveItem.classList.toggle("saved", Boolean(told?.dataset.item));
+      saveItem.title = told?.title ?? saveItem.ariaLabel;
+      cell(line, "tax_rate").placeholder = one("[data-untaxed]", answer).textContent ?? "";
     }
     one("[name=email]", form).placeholder = one("[data-usual-address]", answer).textContent ?? "";
     const gists = all("[data-gist]", answer);
@@ -67,15 +100,14 @@ function keepPreviewCurrent(form) {
       const control = /** @type {HTMLInputElement | null} */ (form.elements.namedItem(name));
       if (control?.value.replaceAll("\r", "") === `${sent.get(name)}`.replaceAll("\r", "")) control.value = filled.dataset.value ?? "";
     }
+    showSchedule(form, answer);
     showDocument(answer);
   };
 
   const refresh = debounced(async (isLatest) => {
-    const body = new FormData(form);
-    body.delete("files");
-    body.set("do", "preview");
+    const body = previewRequest(form);
     body.set("document", kind);
-    const answer = await fetch(form.action, { method: "POST", body, signal: AbortSignal.timeout(15_000) }).catch(() => null);
+    const answer = await post(form.action, body);
     const html = answer?.ok ? await answer.text().catch(() => "") : "";
     await frameLoaded;
     // An answer that arrives after a later change is out of date.
@@ -112,6 +144,134 @@ function keepPreviewCurrent(form) {
   if (form.hasAttribute("data-unsaved")) refreshIn(0);
 }
 
+/**
+ * Offers the saved items as a line's description is typed.
+ * @type {(form: HTMLFormElement, line: HTMLElement, ensureNextLine: () => void) => void}
+ */
+function offerItems(form, line, ensureNextLine) {
+  const { items: url, currency: firstCurrency } = one("#lines", form).dataset;
+  const description = cell(line, "description");
+  const price = cell(line, "unit_price");
+  /** Text for which there is no item, so that there is none for more of it either. */
+  let fruitless = "";
+
+  /** @type {(typed: string) => Promise<ItemOption[]>} */
+  const find = async (typed) => {
+    if (!one("[data-has-items]", form) || (fruitless && typed.startsWith(fruitless))) return [];
+    const answer = await fetch(`${url}?${new URLSearchParams({ q: typed })}`, { redirect: "error" }).catch(() => null);
+    const found = answer?.ok ? await answer.json().catch(() => null) : null;
+    if (found?.length === 0) fruitless = typed;
+    return found ?? [];
+  };
+
+  /** @type {(item: ItemOption) => void} */
+  const fill = (item) => {
+    const currency = one("[name=currency]", form)?.value ?? firstCurrency;
+    const usualTax = JSON.parse(one("[name=suggested]", form).value).tax_rate;
+    description.value = item.label;
+    price.value = item.currency === currency ? item.price : "";
+    cell(line, "item").value = item.value;
+    cell(line, "unit").value = item.unit;
+    cell(line, "tax_rate").value = item.tax ?? usualTax;
+    ensureNextLine();
+    announceChange(line);
+    if (!price.value) one("[data-item-news]", line).textContent = `This item's price is in ${item.currency}. Give one in ${currency}.`;
+  };
+
+  picker(description, find, (item) => {
+    fill(item);
+    (price.value ? cell(line, "quantity") : price).select();
+  });
+  description.addEventListener("focus", () => (fruitless = ""));
+  // A whole code means that item, also if the field is left before the list has come.
+  description.addEventListener("change", async () => {
+    const typed = description.value.trim();
+    const [closest] = typed && !price.value ? await find(typed) : [];
+    const isStillOpen = description.value.trim() === typed && !price.value;
+    if (isStillOpen && closest?.value.toLowerCase() === typed.toLowerCase()) fill(closest);
+  });
+}
+
+/** @type {(form: HTMLFormElement, line: HTMLElement) => void} */
+function saveAsItem(form, line) {
+  const news = one("[data-item-news]", line);
+  line.addEventListener("input", () => news.replaceChildren());
+  one("[data-save-item]", line).onclick = async (event) => {
+    event.preventDefault();
+    const answer = await post(`${form.action}?save_item=${line.dataset.key}`, previewRequest(form));
+    const saved = answer?.ok ? await answer.json().catch(() => null) : null;
+    if (saved?.code) {
+      cell(line, "item").value = saved.code;
+      one("#lines", form).toggleAttribute("data-has-items", true);
+    }
+    announceChange(line);
+    news.textContent = saved?.message ?? "The item was not saved. Check your connection, and that you are still signed in.";
+  };
+}
+
+/**
+ * Takes the server's rows if the quick fields have written them anew, and else only its words.
+ * @type {(form: HTMLFormElement, answer: ParentNode) => void}
+ */
+function showSchedule(form, answer) {
+  const parts = one("[data-parts]", form);
+  const told = one("[data-parts]", answer);
+  if (!parts || !told) return;
+  if (one("[name=split_applied]", parts).value !== one("[name=split_applied]", told).value) {
+    for (const button of all("[data-remove-part]", told)) button.hidden = false;
+    return parts.replaceWith(told);
+  }
+  for (const place of all("[data-live]", parts)) {
+    const words = one(`[data-live=${place.dataset.live}]`, told)?.textContent;
+    place.textContent = words ?? (place.id ? "Add another" : "");
+  }
+  for (const row of all(".part", parts)) {
+    if (one(".wrong", row).textContent) continue;
+    for (const input of inputs(row)) input.removeAttribute("aria-invalid");
+  }
+}
+
+/** @type {(schedule: HTMLElement) => void} */
+function editSchedule(schedule) {
+  /** @type {(row: HTMLElement) => void} */
+  const addRowAfter = (row) => {
+    const added = /** @type {HTMLElement} */ (row.cloneNode(true));
+    const key = Number(row.dataset.key) + 1;
+    rekey(added, key);
+    for (const input of inputs(added)) input.value = "";
+    for (const place of all("[data-live]", added)) place.dataset.live = place.dataset.live?.replace(/\d+/, `${key}`);
+    Object.assign(one("span", added), { id: `part-${key}`, textContent: "Add another" });
+    added.setAttribute("aria-labelledby", `part-${key}`);
+    row.after(added);
+  };
+
+  schedule.addEventListener("input", (event) => {
+    const field = /** @type {HTMLInputElement} */ (event.target);
+    const row = /** @type {HTMLElement | null} */ (field.closest(".part"));
+    if (!row || !field.value) return;
+    const ways = [cell(row, "due_date"), cell(row, "days_after")];
+    if (ways.includes(field)) for (const other of ways) if (other && other !== field) other.value = "";
+    if (!row.nextElementSibling) addRowAfter(row);
+  });
+
+  schedule.addEventListener("click", (event) => {
+    const target = /** @type {Element} */ (event.target);
+    const row = target.closest("[data-remove-part]")?.closest(".part");
+    if (row?.nextElementSibling) {
+      if (!row.previousElementSibling) one("[name=has_deposit][type=checkbox]", schedule).checked = false;
+      cell(row.nextElementSibling, "due_date").focus();
+      row.remove();
+    } else if (target.closest("[data-remove-schedule]")) {
+      event.preventDefault();
+      for (const filled of all(".part:not(:last-child)", schedule)) filled.remove();
+      for (const input of all("[data-quick] input, [name=split_applied]", schedule)) Object.assign(input, { value: "" });
+      one("[name=has_deposit][type=checkbox]", schedule).checked = false;
+    } else return;
+    announceChange(schedule);
+  });
+  for (const button of all("[data-remove-part]", schedule)) button.hidden = false;
+}
+
 /** @type {(form: HTMLFormElement) => void} */
 function editLines(form) {
   const lines = one("#lines", form);
@@ -119,8 +279,6 @@ function editLines(form) {
   let lastKey = Number(blank.dataset.key);
   const rates = all("#tax-rates option").map((option) => option.getAttribute("value") ?? "");
 
-  /** @type {(line: Element, column: string) => HTMLInputElement} */
-  const cell = (line, column) => one(`[name$='[${column}]']`, line);
   /** @type {(line: Element) => boolean} */
   const isEmpty = (line) => !cell(line, "description").value && !cell(line, "unit_price").value;
 
@@ -149,18 +307,15 @@ function editLines(form) {
       announceChange(lines);
     };
     one("[data-remove-line]", line).hidden = false;
+    offerItems(form, line, () => line.nextElementSibling ?? add());
+    saveAsItem(form, line);
   };
 
   /** @type {() => HTMLElement} */
   const add = () => {
     const above = /** @type {HTMLElement} */ (lines.lastElementChild);
     const line = lines.appendChild(/** @type {HTMLElement} */ (blank.cloneNode(true)));
-    line.dataset.key = `${++lastKey}`;
-    for (const input of inputs(line)) {
-      const label = input.id && one(`[for=${input.id}]`, line);
-      input.name = input.name.replace(/\d+/, `${lastKey}`);
-      if (label) label.setAttribute("for", (input.id += `-${lastKey}`));
-    }
+    rekey(line, ++lastKey);
     Object.assign(cell(line, "tax_rate"), { value: cell(above, "tax_rate").value, placeholder: cell(above, "tax_rate").placeholder });
     prepare(line);
     // An answer that is under way knows nothing of this line.
@@ -181,7 +336,7 @@ function editLines(form) {
     if (event.key === "Enter" && !event.shiftKey) {
       event.preventDefault();
       if (field === cell(line, "description")) cell(line, "quantity").select();
-      else if (field === cell(line, "quantity")) cell(line, "unit_price").select();
+      else if ([cell(line, "quantity"), cell(line, "unit")].includes(field)) cell(line, "unit_price").select();
       else cell(line.nextElementSibling ?? add(), "description").select();
     } else if (event.altKey && ["ArrowUp", "ArrowDown"].includes(event.key)) {
       event.preventDefault();
@@ -249,4 +404,19 @@ for (const form of /** @type {HTMLFormElement[]} */ (all("[data-editor] form")))
     form.querySelector("dialog")?.close();
     /** @type {Element} */ (target).closest("details")?.toggleAttribute("open", true);
   }, true);
+}
+
+all("[data-schedule]").forEach(editSchedule);
+
+for (const form of /** @type {HTMLFormElement[]} */ (all("[data-schedule-screen] form"))) {
+  const refresh = debounced(async (isLatest) => {
+    const answer = await post(form.action, previewRequest(form));
+    const html = answer?.ok && !answer.redirected ? await answer.text().catch(() => "") : "";
+    if (!isLatest()) return;
+    if (html) return showSchedule(form, new DOMParser().parseFromString(html, "text/html"));
+    for (const amount of all("output", form)) amount.textContent = "";
+    one("[data-live=schedule]", form).textContent = "The amounts are out of date. Check your connection, and that you are still signed in.";
+  });
+  form.addEventListener("input", () => refresh(PAUSE));
+  one("[data-refresh]", form).onclick = (event) => event.preventDefault();
 }
