@@ -18,6 +18,8 @@ mod payment;
 mod restate;
 mod revision;
 mod schedule;
+#[cfg(test)]
+mod schedule_tests;
 mod standing;
 mod summary;
 mod template;

@@ -75,7 +75,7 @@ fn a_cancelled_draft_was_never_issued() {
 }
 
 #[derive(Clone, Debug)]
-enum Step {
+pub(super) enum Step {
     Total(i64),
     Cash(i64),
     Gateway(i64),
@@ -89,7 +89,7 @@ enum Step {
     Wait(i64),
 }
 
-fn step() -> impl Strategy<Value = Step> {
+pub(super) fn step() -> impl Strategy<Value = Step> {
     prop_oneof![
         4 => (0..30_000_i64).prop_map(Step::Total),
         4 => (1..9_000_i64).prop_map(Step::Cash),
@@ -105,18 +105,31 @@ fn step() -> impl Strategy<Value = Step> {
 }
 
 /// An invoice, beside plain sums that are kept without its help.
-struct Books {
-    invoice: Invoice,
+pub(super) struct Books {
+    pub invoice: Invoice,
     ledger: Vec<Entry>,
     payments: Vec<Transaction>,
-    now: Audit,
+    pub now: Audit,
     total: i64,
     credited: i64,
     is_void: bool,
 }
 
 impl Books {
-    fn paid(&self) -> i64 {
+    pub(super) fn new() -> Self {
+        let first = create(10_000);
+        Self {
+            invoice: first.invoice,
+            ledger: first.entries,
+            payments: Vec::new(),
+            now: on(START),
+            total: 10_000,
+            credited: 0,
+            is_void: false,
+        }
+    }
+
+    pub(super) fn paid(&self) -> i64 {
         let linked = self.payments.iter().filter(|payment| payment.invoice.is_some());
         linked.map(|payment| payment.net().0).sum()
     }
@@ -128,7 +141,7 @@ impl Books {
     }
 
     /// Each step first checks that it is refused exactly when it must be.
-    fn decide(&mut self, number: u8, step: &Step) -> Option<Change> {
+    pub(super) fn decide(&mut self, number: u8, step: &Step) -> Option<Change> {
         let shop = location();
         let invoice = self.invoice.clone();
         let now = self.now.clone();
@@ -254,16 +267,7 @@ proptest! {
     #![proptest_config(seeded())]
     #[test]
     fn the_balance_follows_the_ledger_and_the_rules(steps in prop::collection::vec(step(), 1..40)) {
-        let first = create(10_000);
-        let mut books = Books {
-            invoice: first.invoice,
-            ledger: first.entries,
-            payments: Vec::new(),
-            now: on(START),
-            total: 10_000,
-            credited: 0,
-            is_void: false,
-        };
+        let mut books = Books::new();
         for (number, step) in (0..).zip(&steps) {
             if let Some(change) = books.decide(number, step) {
                 books.invoice = change.invoice;
