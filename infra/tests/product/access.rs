@@ -60,6 +60,11 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
             }),
         )
         .await;
+    let item =
+        shop.add("item", json!({"code": SECRET, "description": SECRET, "unit_price": 1})).await;
+    let offer =
+        json!({"title": SECRET, "contact_id": contact["id"], "lines": [{"item_code": SECRET}]});
+    let quote = shop.add("quote", offer).await;
     let import = shop
         .raw(
             Method::POST,
@@ -97,6 +102,8 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         "failedjobs": first("failedjobs").await,
         "creditnotes": note["id"],
         "recurringinvoices": series["id"],
+        "items": item["id"],
+        "quotes": quote["id"],
         "imports": import["id"],
         "archives": archive["id"],
         "gateways": shop.id,
@@ -112,6 +119,9 @@ fn body(operation: &Value, ids: &Value, location: &str) -> Value {
         "title": "t",
         "due_date": "2031-05-20",
         "item_list": {"A": 1},
+        "code": "c",
+        "description": "d",
+        "unit_price": 1,
         "transaction_id": ids["transactions"],
         "quick_invoice_id": ids["quickinvoices"],
         "contact_id": ids["contacts"],

@@ -121,6 +121,46 @@ async fn an_invoice_of_any_door_reads_the_same_is_reminded_and_paid_and_survives
 }
 
 #[tokio::test]
+async fn every_door_reads_an_invoice_with_a_schedule_and_writing_it_back_changes_nothing() {
+    let (world, shop) = World::open().await;
+    let mut bills = one_through_each(&shop).await;
+    shop.add("item", json!({"code": "A", "description": "A", "unit_price": 119, "unit": "days"}))
+        .await;
+    bills.push(shop.priced(json!({"lines": [{"item_code": "A"}]})).await);
+    let plan =
+        json!([{"due_date": "2031-05-10", "amount": 19, "deposit": 1}, {"due_date": "2031-06-10"}]);
+    for bill in &bills {
+        bill.edit(json!({"installments": plan})).await.is(200);
+        write_back_through_each(&shop, bill).await;
+    }
+    world.jump("2031-05-12T13:00:00Z").await;
+    for bill in &bills {
+        let simplify = shop.simplify();
+        let path = format!("invoice/{}", bill.id);
+        assert_eq!(through_each(&shop, bill).await[1], "11900 late");
+        assert_eq!(simplify.get(&path).await["isLate"], true);
+        bill.cash("19").await;
+        write_back_through_each(&shop, bill).await;
+        assert_eq!(
+            through_each(&shop, bill).await,
+            ["100.00 3", "10000 partial", "10000 OPEN", "100 CREATED"]
+        );
+
+        let before = bill.read("").await;
+        let at_quaderno = format!("/api/invoices/{}", bill.id);
+        let noted =
+            merged(shop.quaderno().get(&at_quaderno).await.json(), json!({"notes": "Noted"}));
+        shop.quaderno().put(&at_quaderno, noted).await.is(200);
+        simplify.put(&path, merged(simplify.get(&path).await, json!({"memo": "Memo"}))).await;
+        let after = bill.read("").await;
+        assert_eq!(
+            (&after["installments"], &after["lines"]),
+            (&before["installments"], &before["lines"])
+        );
+    }
+}
+
+#[tokio::test]
 async fn no_door_opens_another_merchants_records_or_lets_a_reader_write() {
     let (world, shop) = World::open().await;
     let bill = one_through_each(&shop).await.remove(2);
