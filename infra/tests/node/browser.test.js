@@ -141,3 +141,45 @@ test("every other page and every mail, with a pale brand, a logo, a file and lon
     await inspect(page, `mail-${mail.kind}`);
   }
 });
+
+for (const [width, viewport] of Object.entries(WIDTHS)) {
+  test(`from a quote's mail to its deposit paid, without JavaScript, at ${width} width`, async (t) => {
+    const email = `quote-${width}@example.com`;
+    const fields = {
+      title: "Courtyard garden",
+      email,
+      send_email: 1,
+      allow_partial_pay: 0,
+      valid_until: "2031-12-31",
+      lines: [{ description: "Paving", quantity: 24, unit: "m²", unit_price: "85.00" }, { description: "Planting", unit_price: "960.00" }],
+      installments: [{ days_after: 0, percent: 30, deposit: 1 }, { days_after: 30 }, { days_after: 60 }],
+    };
+    const { quote } = await sandbox.call("POST", "/v2/quotes", { quote: fields });
+    await sandbox.call("POST", "/sandbox/clock", {});
+    const [mail] = await sandbox.call("GET", `/sandbox/mail?to=${email}`);
+    const looked = await openPage(t, { viewport });
+    const look = async (url, name) => {
+      await looked.goto(url);
+      await looked.evaluate("document.querySelector('details')?.setAttribute('open', '')");
+      await inspect(looked, `${width}-${name}`);
+    };
+    await look(`${sandbox.base}/sandbox/mail/${mail.id}.html`, "mail-quote");
+    await look(quote.url, "quote");
+
+    const page = await openPage(t, { viewport, javaScriptEnabled: false });
+    await page.goto(quote.url);
+    await sandbox.call("PUT", `/v2/quotes/${quote.id}`, { quote: { discount_rate: 10 } });
+    await page.getByLabel("Your full name").fill("Ada Byron");
+    await page.keyboard.press("Enter");
+    await page.getByRole("alert").getByText("was changed after you opened it").waitFor();
+    await page.getByRole("button", { name: "Accept quote" }).click();
+    await page.getByRole("radio", { name: "Deposit $810.00", checked: true }).waitFor();
+    await look(page.url(), "deposit");
+    await page.getByRole("button", { name: "Pay by card" }).click();
+    await page.getByLabel("Card number").fill("4111111111111111");
+    await page.getByRole("button", { name: "Pay $810.00" }).click();
+    await page.getByRole("radio", { name: "Installment 1 of 2 $945.00", checked: true }).waitFor();
+    await look(page.url(), "deposit-paid");
+    await look(quote.url, "quote-accepted");
+  });
+}

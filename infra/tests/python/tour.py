@@ -181,3 +181,24 @@ def dashboard(merchant, owner, inbox):
     download = follow("GET", f"{root}/reports/archives/{archive['id']}/download", headers=cookie)
     assert request("GET", download, 200).content.startswith(b"PK")
     post(f"{root}/sign-out")
+
+
+def quotes(merchant):
+    """The invoice uses up the customer's credit, for which the pay function reads the lists and deletes a row."""
+    settings = f"quickinvoicesettings/{merchant.location}"
+    merchant.call("PUT", settings, json={"quickinvoicesetting": {"apply_credit_at_issue": 1}})
+    contact = merchant.add("contact", last_name="Quoted", email="quoted@example.com")["id"]
+    cash = {"action": "sale", "payment_method": "cash", "transaction_amount": 5}
+    merchant.add("transaction", **cash, contact_id=contact, allocations=[])
+    merchant.add("item", code="Q", description="Quoted work", unit_price=100)
+    parts = [{"days_after": 0, "percent": 30, "deposit": 1}, {"days_after": 30}]
+    lines = [{"item_code": "Q"}]
+    quote = merchant.add("quote", title="T", contact_id=contact, lines=lines, installments=parts, send_email=1)
+    eventually("the quote's mail", lambda: merchant.call("GET", "maillogs?kind=quote&status=sent"))
+    assert "Quoted work" in request("GET", quote["url"], 200).text
+    for url in (quote["pdf_url"], f"{merchant.base}/v2/quotes/{quote['id']}/pdf"):
+        assert request("GET", url, 200, headers=merchant.headers).content.startswith(b"%PDF")
+    pay_page = follow("POST", f"{quote['url']}/accept", data={"name": "Ada", "revision": 1})
+    assert "$25.00" in request("GET", pay_page, 200).text
+    assert [row["status"] for row in merchant.call("GET", "quotes")] == ["accepted"]
+    assert merchant.call("GET", "reports/items")[0]["item_code"] == "Q"
