@@ -8,7 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
 use domain::calendar::Zone;
+use domain::invoice::InvoiceEvent;
 use domain::money::Currency;
+use domain::quote::QuoteEvent;
 use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use rust_decimal::Decimal;
@@ -20,6 +22,7 @@ use serde::de::{
 use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 use serde_json::{Error, Value, json};
 
+use crate::hooks::WebhookEvent;
 use crate::imported_rows::ImportedAs;
 use crate::operator::kinds::AnyHolder;
 use crate::queue::QueueTask;
@@ -89,6 +92,7 @@ fn sample(rust_type: &str) -> Option<Value> {
         (type_name::<Time>(), json!("09:00:00")),
         (type_name::<Timestamp>(), json!("2031-05-20T09:00:00Z")),
         (type_name::<Value>(), Value::Null),
+        (type_name::<WebhookEvent>(), json!("paid")),
         (type_name::<Zone>(), json!("UTC")),
     ];
     samples.into_iter().find(|(name, _)| *name == rust_type).map(|(_, value)| value)
@@ -124,6 +128,10 @@ impl Tracer<'_> {
             Task::deserialize(self.again())?;
             SnapshotTask::deserialize(self.again())?;
             QueueTask::deserialize(self.again())?;
+        }
+        if self.rust_type == type_name::<WebhookEvent>() {
+            InvoiceEvent::deserialize(self.again())?;
+            QuoteEvent::deserialize(self.again())?;
         }
         if self.rust_type == type_name::<AnyHolder>() {
             ImportedAs::deserialize(self.again())?;
