@@ -169,7 +169,8 @@ impl Writer<'_> {
         let date = |day| language.date(day);
         self.fact("issued", details.dates.issued.map(date));
         self.fact("supplied", supplied.map(date));
-        self.fact("due_date", details.dates.due.map(date));
+        let due_label = if schedule.is_some() { "schedule.last_due" } else { "due_date" };
+        self.fact(due_label, details.dates.due.map(date));
         self.fact("bank_account", details.remittance.account_number.as_ref());
         self.fact("reference", details.remittance.payment_reference.as_ref());
         if !standing.is_payable() {
