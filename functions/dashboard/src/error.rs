@@ -192,7 +192,7 @@ impl FormError {
         let row = match kind {
             RowKind::Line => "Line",
             RowKind::Adjustment => "Discount or charge",
-            RowKind::Part => "Payment",
+            RowKind::Part => "Payment plan, row",
         };
         format!("{row} {}: {}", place + 1, self.message())
     }

@@ -232,3 +232,136 @@ test("without the script, an invoice and a series are written, previewed and end
   await confirm("Record payment");
   await sees("Partially paid");
 });
+
+const values = (fields) => fields.evaluateAll((all) => all.map((it) => it.value));
+const codes = (page) => values(page.locator("[name$='[item]']"));
+
+async function addItems(add) {
+  await add("item", { code: "DESIGN", description: "Design work", unit: "hours", unit_price: "95" });
+  await add("item", { code: "PRINT", description: "Printing, 500 copies", unit_price: "320", tax_rate: "5", tax_name: "Reduced" });
+  await add("item", { code: "PHOTO", description: "Photography, half day", unit_price: "420" });
+}
+
+test("a returning customer's invoice of three saved items takes four choices and Send", async (t) => {
+  const { page, open, add, list } = await office(t, "returning");
+  const { field, press, sees } = hands(page);
+  await add("contact", { last_name: "Harbor Inn", email: "harbor@example.com", days_until_due: 14, tax_rate: "10", tax_name: "GST" });
+  await addItems(add);
+  const choose = async (place, typed, name) => {
+    await place.pressSequentially(typed);
+    await page.getByRole("option", { name }).click();
+  };
+  await open("/invoices/new");
+  await choose(field("Customer"), "har", /^Harbor Inn/);
+  await choose(field("Description").nth(0), "des", /Design work.*\$95\.00 \/ hours/);
+  await choose(field("Description").nth(1), "copies", /Printing/);
+  await choose(field("Description").nth(2), "pho", /Photography/);
+  await total(page, "$902.50");
+  assert.ok(await page.evaluate("document.documentElement.scrollHeight <= 800"), "it scrolls");
+  await inspect(page, "editor-items");
+  await press("Send");
+
+  await sees("The email is on its way.");
+  const [invoice] = await list("quickinvoice");
+  await open(`/invoices/${invoice.id}/edit`);
+  assert.deepEqual(await codes(page), ["DESIGN", "PRINT", "PHOTO", ""]);
+  assert.deepEqual(await values(field("Unit")), ["hours", "", "", ""]);
+  assert.deepEqual(await values(field("Tax")), ["GST 10%", "Reduced 5%", "GST 10%", "GST 10%"]);
+  assert.equal((await mailTo(sandbox, "harbor@example.com")).length, 1);
+});
+
+test("Enter takes an item only by its whole code, and a line is saved as an item in one click", async (t) => {
+  const { page, open, add, list } = await office(t, "bookmark");
+  const { field, press, sees } = hands(page);
+  await addItems(add);
+  await add("item", { code: "EU", description: "Delivery in Europe", unit_price: "12", currency: "EUR" });
+  await open("/invoices/new");
+  await field("Description").pressSequentially("Photog");
+  await page.getByRole("option", { name: /Photography/ }).waitFor();
+  await inspect(page, "editor-item-picker");
+  await page.keyboard.press("Enter");
+  await field("Price").fill("40");
+  await press("Save as item");
+  await sees("Saved as the item PHOTOG.");
+  await press("Save as item");
+  await sees("It is saved already");
+  assert.equal((await list("item")).length, 5);
+
+  await press("Add a line");
+  await page.keyboard.type("eu");
+  await page.getByRole("option", { name: /Delivery/, selected: true }).waitFor();
+  await page.keyboard.press("Enter");
+  await sees("This item's price is in EUR. Give one in USD.");
+  await page.keyboard.type("15");
+  await total(page, "$55.00");
+  await field("Description").nth(1).fill("Courier");
+  await press("Save draft");
+  await sees("Saved.");
+  await hands(page).follow("Edit");
+  await total(page, "$55.00");
+  assert.deepEqual(await codes(page), ["PHOTOG", "", ""]);
+});
+
+test("a quote's payment plan is written the quick way and row by row, and shows its amounts", async (t) => {
+  const { page, open, list } = await office(t, "plan");
+  const { field, press, sees, unfold } = hands(page);
+  const row = (name) => page.getByRole("group", { name, exact: true });
+  await open("/quotes/new");
+  await fillOneLine(page, "125");
+  await unfold("Payment plan");
+  await field("Deposit").fill("20%");
+  await field("Payments for the rest").fill("3");
+  await row("Installment 3").getByText("$33.34").waitFor();
+  await preview(page).getByText("$33.34").waitFor();
+  assert.equal(await field("Days to pay").count(), 0);
+
+  await field("Or days after acceptance").nth(4).fill("10");
+  await row("Installment 4").getByText("must be due after the one above it").waitFor();
+  await inspect(page, "editor-plan-wrong");
+  await field("Due on").nth(4).fill("2131-01-01");
+  await row("Installment 1").getByRole("button").click();
+  assert.deepEqual(await values(field("Or days after acceptance")), ["0", "60", "90", "", ""]);
+  await field("Due on").nth(3).fill("");
+  await row("Installment 2").getByText("$50.00").waitFor();
+  await inspect(page, "editor-plan");
+
+  await press("Remove the plan");
+  await field("Days to pay").waitFor();
+  await page.getByRole("textbox", { name: "Deposit" }).fill("25");
+  await row("Balance").getByText("$100.00").waitFor();
+  await press("Send");
+  await sees("The quote is on its way.");
+  assert.deepEqual((await list("quote"))[0].installments.map((it) => it.amount), ["25.00", "100.00"]);
+});
+
+for (const javaScriptEnabled of [true, false]) {
+  test(`a plan is agreed later, and items are used, on a phone ${javaScriptEnabled ? "with" : "without"} the script`, async (t) => {
+    const { page, open, add, list } = await office(t, `later-${javaScriptEnabled}`, { javaScriptEnabled, viewport: WIDTHS.phone });
+    const { field, press, sees } = hands(page);
+    await addItems(add);
+    await open("/invoices/new");
+    await field("Email").fill("payer@example.com");
+    if (javaScriptEnabled) {
+      await field("Description").click();
+      await page.getByRole("option", { name: /Photography/ }).click();
+    } else {
+      await field("Saved item").selectOption("PHOTO");
+      await press("Add this item");
+    }
+    await total(page, "$420.00");
+    await press("Save as item");
+    await sees("It is saved already");
+    if (javaScriptEnabled) await inspect(page, "editor-phone");
+    await press("Send");
+    await sees("The email is on its way.");
+
+    await open(`/invoices/${(await list("quickinvoice"))[0].id}/schedule`);
+    await field("Payments for the rest").fill("2");
+    if (!javaScriptEnabled) await press("Work out the payments");
+    await sees("$210.00");
+    if (javaScriptEnabled) await inspect(page, "plan-phone");
+    await press("Save plan");
+    await sees("The payment plan is saved.");
+    assert.deepEqual((await list("quickinvoice"))[0].installments.map((it) => it.amount), ["210.00", "210.00"]);
+  });
+}

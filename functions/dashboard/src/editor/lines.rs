@@ -167,31 +167,39 @@ impl Editor<'_> {
         self.untaxed_words().unwrap_or("No tax")
     }
 
-    pub(super) fn line_rows(&self, trial: &Trial, news: Option<&ItemNews>) -> Markup {
+    pub(super) fn line_rows(
+        &self,
+        trial: &Trial,
+        has_items: bool,
+        news: Option<&ItemNews>,
+    ) -> Markup {
         let rows = LINES.shown(&self.form);
         let last_filled = rows.iter().rfind(|row| !row.is_empty());
         let next_tax =
             last_filled.map_or(self.suggestions.rate(), |row| row.value("tax_rate").into());
+        let prompt = if has_items { "Describe it, or pick an item" } else { "" };
         html! {
             div.line-headings aria-hidden="true" {
                 span { "Description" } span.figure { "Qty" } span { "Unit" } span.figure { "Price" } span.figure { "Disc. %" }
                 span { "Tax" } span.figure { "Amount" }
             }
-            div #lines data-items=(self.request.url("/search/items")) data-currency=(self.currency()) {
+            div #lines data-items=(self.request.url("/search/items")) data-currency=(self.currency()) data-has-items[has_items] {
                 @for row in &rows {
                     @let tax = if row.is_empty() { &next_tax } else { row.value("tax_rate") };
                     @let news = news.filter(|news| news.row == row.key).map_or("", |news| &news.message);
-                    (self.line_row(row, tax, trial.amount_of(row.place), news))
+                    (self.line_row(row, tax, prompt, trial.amount_of(row.place), news))
                 }
             }
             (self.taxes.list())
         }
     }
 
-    fn line_row(&self, row: &Row<'_>, tax: &str, amount: &str, news: &str) -> Markup {
+    fn line_row(&self, row: &Row<'_>, tax: &str, prompt: &str, amount: &str, news: &str) -> Markup {
         let tax = row.text("tax_rate").value(tax.into()).placeholder(self.no_tax_words());
         let cells = [
-            row.control(ControlKind::Area(1), "description").error(row.errors("id")),
+            row.control(ControlKind::Area(1), "description")
+                .placeholder(prompt)
+                .error(row.errors("id")),
             row.text("quantity").placeholder("1").figure(),
             row.text("unit"),
             row.text("unit_price").figure(),

@@ -48,14 +48,15 @@ impl Editor<'_> {
             }
             false => form.text("title", "Title").placeholder("What it is for (optional)"),
         };
+        let item_fields = self.item_fields().await?;
         let fields = html! {
             (self.customer_fields().await?)
             div.row.terms { (title) (own.fields) }
             (own.more_fields)
             div data-part="usual" { (self.usual(&trial)) }
-            (self.line_rows(&trial, item_news.as_ref()))
+            (self.line_rows(&trial, item_fields.is_some(), item_news.as_ref()))
             (form.refusal_at("lines"))
-            (self.item_fields().await?)
+            (item_fields.unwrap_or_default())
             div.ending {
                 div {
                     button.quiet name="do" value="refresh" formnovalidate data-add-line { (Icon::Plus) "Add a line" }

@@ -225,7 +225,7 @@ function showSchedule(form, answer) {
     const words = one(`[data-live=${place.dataset.live}]`, told)?.textContent;
     place.textContent = words ?? (place.id ? "Add another" : "");
   }
-  for (const row of all(".part", parts)) {
+  for (const row of all(".plan-row", parts)) {
     if (one(".wrong", row).textContent) continue;
     for (const input of inputs(row)) input.removeAttribute("aria-invalid");
   }
@@ -247,7 +247,7 @@ function editSchedule(schedule) {
 
   schedule.addEventListener("input", (event) => {
     const field = /** @type {HTMLInputElement} */ (event.target);
-    const row = /** @type {HTMLElement | null} */ (field.closest(".part"));
+    const row = /** @type {HTMLElement | null} */ (field.closest(".plan-row"));
     if (!row || !field.value) return;
     const ways = [cell(row, "due_date"), cell(row, "days_after")];
     if (ways.includes(field)) for (const other of ways) if (other && other !== field) other.value = "";
@@ -256,14 +256,14 @@ function editSchedule(schedule) {
 
   schedule.addEventListener("click", (event) => {
     const target = /** @type {Element} */ (event.target);
-    const row = target.closest("[data-remove-part]")?.closest(".part");
+    const row = target.closest("[data-remove-part]")?.closest(".plan-row");
     if (row?.nextElementSibling) {
       if (!row.previousElementSibling) one("[name=has_deposit][type=checkbox]", schedule).checked = false;
       cell(row.nextElementSibling, "due_date").focus();
       row.remove();
     } else if (target.closest("[data-remove-schedule]")) {
       event.preventDefault();
-      for (const filled of all(".part:not(:last-child)", schedule)) filled.remove();
+      for (const filled of all(".plan-row:not(:last-child)", schedule)) filled.remove();
       for (const input of all("[data-quick] input, [name=split_applied]", schedule)) Object.assign(input, { value: "" });
       one("[name=has_deposit][type=checkbox]", schedule).checked = false;
     } else return;

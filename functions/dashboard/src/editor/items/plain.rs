@@ -16,22 +16,22 @@ const LISTED: usize = 50;
 const LISTED_CHARS: usize = 60;
 
 impl Editor<'_> {
-    /// Nothing if there are no saved items, and the script then asks for none.
-    pub(in crate::editor) async fn item_fields(&self) -> Result<Markup> {
+    /// `None` if there are no saved items.
+    pub(in crate::editor) async fn item_fields(&self) -> Result<Option<Markup>> {
         let request = self.request;
         let form = &self.form;
         let searched = form.value(SEARCH);
         let found = find(request, &searched).await?;
         if found.is_empty() && searched.is_empty() {
-            return Ok(html! {});
+            return Ok(None);
         }
         let options = found.iter().take(LISTED).map(|item| {
             let name: String = item.description.chars().take(LISTED_CHARS).collect();
             (item.code.clone(), format!("{name} ({})", price_words(request, item)))
         });
         let options = [(String::new(), "None".to_owned())].into_iter().chain(options);
-        Ok(html! {
-            div data-without-script data-has-items {
+        Ok(Some(html! {
+            div data-without-script {
                 div.filters {
                     (form.select(CHOSEN, "Saved item", options))
                     button name="do" value="refresh" formnovalidate { "Add this item" }
@@ -41,7 +41,7 @@ impl Editor<'_> {
                     }
                 }
             }
-        })
+        }))
     }
 
     /// Gives the item that was chosen from the list a row.

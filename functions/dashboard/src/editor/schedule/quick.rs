@@ -168,6 +168,7 @@ impl ScheduleFields<'_> {
                 (form.select("split_every", "How often", paces))
                 (form.input("date", "split_from", "Starting on"))
             }
+            p.small.muted data-rewrites { "A change to these four fields replaces the payments below." }
             div data-without-script { button name="do" value="refresh" formnovalidate { "Work out the payments" } }
         }
     }

@@ -75,7 +75,7 @@ impl ScheduleFields<'_> {
             div data-parts {
                 input type="hidden" name=(APPLIED) value=(form.value(APPLIED));
                 p.small.wrong data-live="schedule" { (self.problems(amounts, is_general)) }
-                div.part-headings aria-hidden="true" {
+                div.plan-headings aria-hidden="true" {
                     span {} span { (label("due_date")) }
                     @if self.start != Start::Agreement { span { (self.days_label()) } }
                     span { (label("share")) } span.figure { "Comes to" }
@@ -114,7 +114,7 @@ impl ScheduleFields<'_> {
         let parts = amounts.parts.len().checked_sub(count).map(|skipped| &amounts.parts[skipped..]);
         let part = parts.and_then(|parts| parts.get(row.place));
         html! {
-            div.part data-key=(key) role="group" aria-labelledby={ "part-" (key) } {
+            div.plan-row data-key=(key) role="group" aria-labelledby={ "part-" (key) } {
                 span id={ "part-" (key) } data-live={ "name-" (key) } { (self.name(row.place, count)) }
                 (date.without_label())
                 @if self.start != Start::Agreement { (days.figure().without_label()) }
