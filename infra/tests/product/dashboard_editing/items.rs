@@ -110,3 +110,18 @@ async fn saving_a_line_as_an_item_makes_one_and_loses_nothing() {
     assert_has(&saved, json!({"note": "Thanks", "amount_due": "108.00"}));
     assert_eq!(saved["lines"][0]["item_code"], "ROOF-REPAIR");
 }
+
+#[tokio::test]
+async fn an_invoice_without_a_title_is_mailed_under_its_number_and_can_be_written_back() {
+    let (_world, shop) = World::open().await;
+    shop.set_up(json!({"invoice_number_format": "INV-{seq}"})).await;
+    let browser = Browser::owner(&shop).await;
+    browser
+        .save(&with_line(&browser, "/invoices/new", "80").await.pressing("send-now"))
+        .await
+        .is(303);
+    let bill = shop.bill(&only(&shop, "quickinvoices").await);
+    assert!(text(&bill.last_mail().await["subject"]).contains("INV-1"));
+    let record = bill.read("").await;
+    assert_eq!(bill.edit(record.clone()).await.root(200), record);
+}

@@ -2,7 +2,7 @@ use super::*;
 
 async fn add_quote(shop: &Shop, more: Value) -> (String, String) {
     let lines = json!([{"description": "Roof repair", "unit_price": "100"}]);
-    let quote = json!({"email": "payer@example.com", "lines": lines, "valid_until": "2031-05-31"});
+    let quote = json!({"title": "Roof", "email": "payer@example.com", "lines": lines, "valid_until": "2031-05-31"});
     let id = text(&shop.add("quote", merged(quote, more)).await["id"]);
     (format!("/v2/quotes/{id}"), format!("/quotes/{id}/edit"))
 }
@@ -90,5 +90,5 @@ async fn a_quote_that_is_edited_issued_or_accepted_meanwhile_is_not_overwritten_
     shop.post(&format!("{record}/accept"), json!({"answer": {"name": "Ada"}})).await.is(200);
     browser.save(&Form::on(&refused, &path)).await.is(422).says("accepted").says("value=\"Mine\"");
     browser.open(&path).await.is(303);
-    assert_has(&shop.get(&record).await.root(200), json!({"title": null, "revision": 1}));
+    assert_has(&shop.get(&record).await.root(200), json!({"title": "Roof", "revision": 1}));
 }
