@@ -11,8 +11,9 @@ const { sandbox, browser } = await sandboxAndBrowser("Unused", "--demo");
 const under = (parent, names) => names.map((name) => `${parent}/${name}`);
 const SCREENS = [
   ...["", "/invoices", "/invoices/new", "/customers", "/customers/new", "/payments", "/payments/new", "/recurring", "/recurring/new"],
+  ...["/quotes", "/quotes/new", "/items", "/items/new"],
   ...["/search?q=a", "/import", "/reports", "/reports/tax?from=2031-02-01&to=2031-01-01", "/invoices/unknown", "/setup"],
-  ...under("/reports", ["payments", "payments/list", "tax", "tax/invoices", "month", "month/entries", "statement", "statement/all", "archives"]),
+  ...under("/reports", ["payments", "payments/list", "tax", "tax/invoices", "items", "month", "month/entries", "statement", "statement/all", "archives"]),
 ];
 
 /** The paths that a screen's own navigation leads to. */
@@ -43,7 +44,10 @@ test("every screen with the demo's data", async (t) => {
   const first = async (list) => (await linked(page, list, "tbody th a"))[0];
   const [late, paid, draft] = [await first("/invoices?status=late"), await first("/invoices?status=paid"), await first("/invoices?status=draft")];
   const records = [late, paid, draft, `${draft}/edit`, `${draft}/send`, `/invoices/bulk?ids=${draft.split("/")[2]}&action=send`];
-  for (const list of ["/customers", "/payments", "/recurring", "/reports"]) records.push(await first(list));
+  for (const list of ["/customers", "/payments", "/recurring", "/reports", "/items"]) records.push(await first(list));
+  const [open, accepted] = [await first("/quotes?status=open"), await first("/quotes?status=accepted")];
+  const [withPlan] = await linked(page, accepted, ".callout a");
+  records.push(open, `${open}/send`, accepted, await first("/quotes?status=declined"), withPlan);
   const settings = await linked(page, "/settings", "main nav a[href*='/settings']");
   await inspectAll(page, "demo", [...SCREENS, ...records, ...settings], LOOKS.slice(0, 2));
 });

@@ -5,7 +5,8 @@ use shared::Given;
 use shared::domain::contact::ContactRef;
 use shared::domain::ids::ContactId;
 use shared::domain::invoice::InvoicePatch;
-use shared::domain::items::{Items, ItemsPatch, Line};
+use shared::domain::items::{Items, ItemsPatch, Line, LineRefs};
+use shared::domain::saved_item::{ItemPatch, code_for};
 use shared::domain::tax::Tax;
 
 pub const DAYS_UNTIL_DUE: i16 = 30;
@@ -88,11 +89,30 @@ pub const PROJECTS: [Project; 6] = [
 pub const RETAINER: Service = Service { name: "Design support", most_units: 1, price: 600 };
 pub const CORRECTIONS: Service = Service { name: "Extra corrections", most_units: 1, price: 140 };
 
+fn sales_tax() -> Tax {
+    Tax::at_rate(Decimal::new(65, 1), Some("Sales tax".into()))
+}
+
 impl Service {
+    pub fn code(&self) -> String {
+        code_for(self.name, |_| false)
+    }
+
+    pub fn item(&self) -> ItemPatch {
+        ItemPatch {
+            code: Given::Is(self.code()),
+            description: Given::Is(self.name.into()),
+            unit_price: Given::Is(self.price.into()),
+            tax: Given::Is(sales_tax()),
+            ..ItemPatch::default()
+        }
+    }
+
+    /// A line of its saved item.
     pub fn line(&self, quantity: i64) -> Line {
-        let sales_tax = Tax::at_rate(Decimal::new(65, 1), Some("Sales tax".into()));
+        let refs = LineRefs { item: Some(self.code()), ..LineRefs::default() };
         let one_unit = Line::flat(self.name.into(), self.price.into());
-        Line { quantity: quantity.into(), taxes: vec![sales_tax], ..one_unit }
+        Line { quantity: quantity.into(), taxes: vec![sales_tax()], refs, ..one_unit }
     }
 }
 

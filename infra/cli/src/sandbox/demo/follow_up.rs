@@ -26,7 +26,7 @@ const REFUNDED: Money = Money(7_500);
 
 #[derive(Clone, Copy)]
 pub enum FollowUp {
-    /// The customer pays all that is left on the pay page.
+    /// The customer pays what is due now on the pay page.
     PayOnline(Method),
     /// A cheque arrives for that share of what is left.
     Cheque {
@@ -73,7 +73,8 @@ impl FollowUp {
 
 async fn pay_online(worker: &Worker, invoice: &Invoice, method: Method) -> Result<()> {
     let app = &worker.app;
-    let amount = invoice.payable().money;
+    let today = app.location(&invoice.location).await?.zone.day(app.now());
+    let amount = invoice.due_now(today).money;
     let gateway_page = start_payment(app, &worker.urls, &invoice.id, amount, method).await?;
     let attempt = gateway_page.rsplit('/').next().and_then(AttemptId::parse);
     let attempt = attempt.ok_or(Error::NotFound(Missing::Attempt))?;

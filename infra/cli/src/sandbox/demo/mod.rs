@@ -3,6 +3,7 @@
 mod accounts;
 mod catalogue;
 mod follow_up;
+mod quotes;
 mod setup;
 mod studio;
 
@@ -51,7 +52,8 @@ async fn live_through_year(
     clock.set(zone.start_of(first_day));
     let merchant = create_merchant(&worker.app, new_merchant).await?;
     let mut studio = Studio::open(worker, &merchant, first_day).await?;
-    for day in (0..DAYS).map(|count| add_days(first_day, count)) {
+    for days_ago in (1..=DAYS).rev() {
+        let day = add_days(today, -days_ago);
         let office_hour = zone.moment(studio.office_hour(day));
         while let Some(due) = timer.take_next(office_hour) {
             clock.set(due.max(clock.now()));
@@ -59,6 +61,7 @@ async fn live_through_year(
         }
         clock.set(office_hour);
         studio.work(day).await?;
+        studio.work_on_quotes(days_ago).await?;
         studio.close_books_if_due(day).await?;
         run_new_jobs(worker, new_jobs).await?;
     }

@@ -1,9 +1,12 @@
 //! What the studio sets up on its first day, and the closing of its books.
 
+use std::collections::BTreeMap;
+
 use jiff::civil::Date;
 use shared::access::{Owner, Staff};
 use shared::accounts::contacts::create_contact;
 use shared::accounts::locations::edit_location;
+use shared::accounts::saved_items::create_item;
 use shared::domain::brand::Colour;
 use shared::domain::calendar::add_days;
 use shared::domain::contact::ContactPatch;
@@ -16,7 +19,7 @@ use shared::domain::recurring::{Interval, Schedule};
 use shared::recurring::{CreateRecurring, create_recurring};
 use shared::{App, Given, Result};
 
-use super::catalogue::{CUSTOMERS, DAYS_UNTIL_DUE, RETAINER, invoice_for};
+use super::catalogue::{CORRECTIONS, CUSTOMERS, DAYS_UNTIL_DUE, PROJECTS, RETAINER, invoice_for};
 
 pub async fn save_settings(app: &App, owner: &Owner) -> Result<()> {
     let settings = LocationPatch {
@@ -57,6 +60,17 @@ pub async fn add_customers(app: &App, staff: &Staff) -> Result<Vec<ContactId>> {
         ids.push(contact.id);
     }
     Ok(ids)
+}
+
+pub async fn save_items(app: &App, staff: &Staff) -> Result<()> {
+    let services =
+        PROJECTS.iter().flat_map(|project| &project.services).chain([&RETAINER, &CORRECTIONS]);
+    let by_code: BTreeMap<_, _> =
+        services.map(|service| (service.code(), service.item())).collect();
+    for item in by_code.values() {
+        app.transact(|tx| Box::pin(create_item(tx, staff, item))).await?;
+    }
+    Ok(())
 }
 
 /// It is billed monthly, from the first of next month.

@@ -14,6 +14,7 @@ use shared::{Given, Result};
 
 use super::catalogue::{CUSTOMERS, Customer, DAYS_UNTIL_DUE, PROJECTS, invoice_for};
 use super::follow_up::FollowUp;
+use super::quotes::Quotes;
 use super::{accounts, setup};
 use crate::sandbox::merchants::DEVELOPER_ID;
 
@@ -35,6 +36,7 @@ pub struct Studio<'a> {
     contacts: Vec<ContactId>,
     random: fastrand::Rng,
     agenda: Vec<AgendaEntry>,
+    quotes: Quotes,
     first_day: Date,
     projects_billed: u16,
 }
@@ -54,6 +56,7 @@ impl<'a> Studio<'a> {
         let staff: Staff = sign_in().await?.permit()?;
         let owner: Owner = sign_in().await?.permit()?;
         let contacts = setup::add_customers(app, &staff).await?;
+        setup::save_items(app, &staff).await?;
         setup::start_retainer(app, &staff, &contacts[1], today).await?;
         let random = fastrand::Rng::with_seed(SEED);
         Ok(Self {
@@ -63,6 +66,7 @@ impl<'a> Studio<'a> {
             contacts,
             random,
             agenda: Vec::new(),
+            quotes: Quotes::default(),
             first_day: today,
             projects_billed: 0,
         })
@@ -87,6 +91,10 @@ impl<'a> Studio<'a> {
             entry.follow_up.carry_out(self.worker, &self.staff, &entry.invoice).await?;
         }
         Ok(())
+    }
+
+    pub async fn work_on_quotes(&mut self, days_ago: i16) -> Result<()> {
+        self.quotes.work(self.worker, &self.staff, &self.contacts, days_ago).await
     }
 
     /// On the first of a month, once the studio has a whole month behind the last one.
