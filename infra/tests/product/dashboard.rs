@@ -25,8 +25,10 @@ async fn crawl(browser: &Browser) -> Vec<(String, String)> {
                 .iter()
                 .flat_map(|start| page.split(start).skip(1))
                 .map(|rest| rest.split('"').next().unwrap().replace("&amp;", "&"));
-            queue
-                .extend(links.filter(|link| link.contains("/dashboard") && !link.contains(".pdf")));
+            let is_screen = |link: &String| link.contains("/dashboard") && !link.contains(".pdf");
+            // A template's preview links to a sample that is not stored.
+            let is_sample = url.contains("/settings/mail/") && url.contains("preview=");
+            queue.extend(links.filter(|link| is_screen(link) && !is_sample));
             pages.push((url, page));
         }
     }
@@ -72,6 +74,9 @@ async fn furnish(shop: &Shop, words: &str) -> Vec<String> {
             }),
         )
         .await;
+    let quote = shop.add("quote", texts).await;
+    let item = json!({"code": words, "description": words, "unit": words, "unit_price": 1});
+    let item = shop.add("item", item).await;
     let user = shop.add("user", json!({"username": words})).await;
     let block =
         shop.add("emailblacklist", json!({"email": "b@example.com", "reason": words})).await;
@@ -79,7 +84,7 @@ async fn furnish(shop: &Shop, words: &str) -> Vec<String> {
     [bill.id]
         .into_iter()
         .chain(
-            [contact, payment, file, series, user, block, webhook]
+            [contact, payment, file, series, user, block, webhook, quote, item]
                 .map(|record| text(&record["id"])),
         )
         .collect()
@@ -158,7 +163,7 @@ async fn no_route_serves_a_stranger_a_reader_or_a_form_without_its_token() {
     let before = stored().await;
     let actions = "send issue remind void write-off attach detach record refund credit \
         credit-lines refresh void-payment copy delete pause resume on off secret redeliver retry dismiss unblock \
-        call-off apply-credit give-credit";
+        call-off apply-credit give-credit accept decline expire";
     let fields = [
         ("amount", "1"),
         ("title", "T"),

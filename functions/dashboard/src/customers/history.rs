@@ -15,6 +15,8 @@ use shared::domain::location::Location;
 use shared::domain::quote::QuoteSummary;
 use shared::domain::transaction::Transaction;
 use shared::mail::{MailEntry, MailOutcome, customer_mail};
+use shared::quote_history::{Happened, quote_history};
+use shared::quotes::quotes_by_id;
 use ui::components::{Button, Column, EmptyState, Icon, Tone, status_badge, table};
 use ui::summary::badge;
 
@@ -132,18 +134,32 @@ pub fn payment_table(
     table("Table of payments", &columns, rows)
 }
 
-/// The mail to the customer as a whole, and about that many of their invoices, the latest first.
+/// The mail to the customer as a whole, and about `count` of their invoices and as many of their
+/// quotes, the latest first.
 pub async fn mail_of(
     request: &DashboardRequest,
     contact: &Contact,
     books: &CustomerBooks,
-    invoice_count: usize,
+    quotes: &[QuoteSummary],
+    count: usize,
 ) -> Result<Vec<MailEntry>> {
     let mut invoices: Vec<_> = books.own_invoices().rev().collect();
     // An old invoice that is still open is the one that they are being reminded of.
     invoices.sort_by_key(|invoice| !invoice.standing(request.today()).is_open());
-    let ids: Vec<_> = invoices.iter().take(invoice_count).map(|each| each.id.clone()).collect();
-    Ok(customer_mail(&request.app, contact, &ids).await?)
+    let ids: Vec<_> = invoices.iter().take(count).map(|each| each.id.clone()).collect();
+    let mut entries = customer_mail(&request.app, contact, &ids).await?;
+    let issued = quotes.iter().filter(|quote| quote.revision > 0);
+    let ids: Vec<_> = issued.take(count).map(|quote| quote.id.clone()).collect();
+    for quote in quotes_by_id(&request.app, request.location(), &ids).await? {
+        for event in quote_history(&request.app, &quote).await? {
+            match event.happened {
+                Happened::Mail(entry) if !entry.kind.is_for_merchant() => entries.push(entry),
+                _ => {}
+            }
+        }
+    }
+    entries.sort_by_key(|entry| Reverse(entry.at));
+    Ok(entries)
 }
 
 pub fn mail_list(request: &DashboardRequest, entries: &[MailEntry]) -> Markup {
@@ -152,7 +168,10 @@ pub fn mail_list(request: &DashboardRequest, entries: &[MailEntry]) -> Markup {
             @let (word, tone) = outcome(entry.outcome);
             div.entry {
                 div {
-                    bdi { (entry.subject) }
+                    @match &entry.quote {
+                        Some(id) => a href=(request.url(quotes::path(id))) { bdi { (entry.subject) } },
+                        None => bdi { (entry.subject) },
+                    }
                     div.small.muted { (request.when(entry.at)) " · " (entry.to) }
                 }
                 (status_badge(tone, word))

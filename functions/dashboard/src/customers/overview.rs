@@ -16,7 +16,7 @@ use crate::request::DashboardRequest;
 const INVOICES: usize = 10;
 const OTHERS: usize = 5;
 
-/// Invoices whose email is read.
+/// Invoices, and quotes, whose email is read.
 const MAILED: usize = 10;
 
 pub async fn content(request: &DashboardRequest, contact: &Contact) -> Result<Markup> {
@@ -25,11 +25,11 @@ pub async fn content(request: &DashboardRequest, contact: &Contact) -> Result<Ma
     let mut accounts = books.accounts_today(contact, location, request.app.now());
     accounts.sort_by_key(|account| account.currency != location.currency);
     let credit = credit::card(request, contact, &books).await?;
-    let mail = history::mail_of(request, contact, &books, MAILED).await?;
+    let quotes = history::quotes_of(request, contact).await?;
+    let mail = history::mail_of(request, contact, &books, &quotes, MAILED).await?;
     let all_notes = notes_of(&request.app, contact).await?;
     let latest_notes = notes::list(request, contact, first(&all_notes, OTHERS)).await?;
     let invoices = history::invoices_of(&books, request.today());
-    let quotes = history::quotes_of(request, contact).await?;
     let payments = history::payments_of(&books, location);
 
     let url = |tab: &str| request.url(format_args!("{}{tab}", path(&contact.id)));

@@ -16,7 +16,7 @@ use crate::invoices::rows::InvoiceTable;
 use crate::request::DashboardRequest;
 use crate::{invoices, payments, quotes};
 
-/// Invoices whose email is read for the tab of emails.
+/// Invoices, and quotes, whose email is read for the tab of emails.
 const MAILED: usize = 100;
 
 const TABS: [(&str, &str); 6] = [
@@ -131,8 +131,10 @@ pub async fn show_payments(request: DashboardRequest) -> Answer {
 pub async fn show_mail(request: DashboardRequest) -> Answer {
     let contact = named(&request, "id").await?;
     let books = books(&request, &contact).await?;
-    let all = history::mail_of(&request, &contact, &books, MAILED).await?;
-    let advice = "Invoices, reminders, receipts and statements show here once they are sent.";
+    let quotes = history::quotes_of(&request, &contact).await?;
+    let all = history::mail_of(&request, &contact, &books, &quotes, MAILED).await?;
+    let advice =
+        "Invoices, quotes, reminders, receipts and statements show here once they are sent.";
     let content = html! {
         section.card {
             @if all.is_empty() {

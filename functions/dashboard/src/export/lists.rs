@@ -74,6 +74,7 @@ pub static INVOICES: Export<Summary> = Export {
         "disputed" => invoice.rare().pause.is_disputed;
         "send_date" => invoice.rare().send_on;
         "next_due_date" => invoice.next_due();
+        "quote_id" => &invoice.rare().quote;
     },
 };
 

@@ -155,7 +155,7 @@ async fn u5_the_list_sorts_by_balance_and_finds_a_name_without_its_accents() {
     assert_eq!(names("q=alvarez").await, "Álvarez");
     let page = office.page("/customers?sort=balance").await;
     reads(&page, "Customers 4 Balance $975.00 Overdue $100.00 Credit $25.00");
-    reads(&page, "Álvarez — — — $900.00 New invoice Receive payment Statement Ada");
+    reads(&page, "Álvarez — — — $900.00 New invoice New quote Receive payment Statement Ada");
     reads(&page, "ada@example.com — $100.00 $100.00");
     reads(&page, "Baker — — — -$25.00");
     let owing = office.page("/customers?show=owing&page=2").await;

@@ -23,8 +23,14 @@ async fn quotes_that_expire_soon_or_were_declined_are_tasks_for_a_while() {
 async fn the_drafts_of_a_recurring_invoice_wait_for_review_apart_from_the_others() {
     let mut office = Office::open().await;
     office.shop.create(json!({"title": "By hand", "draft": 1})).await;
-    let series = json!({"title": "Upkeep", "start_date": "2031-05-02", "draft": 1});
-    office.shop.series(series).await.is(201);
+    let series = json!({
+        "interval": "month",
+        "start_date": "2031-05-02",
+        "days_until_due": 10,
+        "draft": 1,
+        "quickinvoice": {"title": "Upkeep", "lines": lines("50")},
+    });
+    office.shop.add("recurringinvoice", series).await;
     office.go_to("05-03").await;
     let home = office.page("").await;
     reads(&home, "Finish 1 draft");

@@ -15,7 +15,7 @@ async fn only_item(office: &Office) -> String {
 async fn an_item_is_added_changed_and_deleted_and_no_invoice_changes() {
     let office = Office::open().await;
     reads(&office.page("/items").await, "No saved items yet");
-    let rate = [("name", "VAT"), ("rate", "19")];
+    let rate = [("label", "VAT"), ("rate", "19")];
     office.browser.submit("/settings/taxes", &rate).await.is(303);
     let form = new_item(&office, "Design work", "95").await.typing("unit", "hours");
     let list = office.save(&form.typing("tax", "VAT 19%")).await;
@@ -34,7 +34,7 @@ async fn an_item_is_added_changed_and_deleted_and_no_invoice_changes() {
     reads(&report, "Design work DESIGN-WORK 2 hours $190.00 Total in USD $190.00");
     let delete = Form::on(&office.page(&item).await, &format!("{item}/delete"));
     reads(&office.save(&delete).await, "No saved items yet");
-    assert_eq!(bill.balance().await, "226.10");
+    assert_eq!(bill.balance().await, "226.10 1");
     reads(&office.page("/reports/items").await, "DESIGN-WORK No saved item has this code now 2");
 }
 

@@ -49,7 +49,7 @@ async fn its_page_has_each_part_and_proposes_what_is_due_now() {
     reads(&page, "Deposit Paid Due May 5, 2031 $300.00");
     reads(&page, "Installment 1 of 2 Overdue Due Jun 20, 2031 · $250.00 left $350.00");
     reads(&page, "Installment 2 of 2 Due Jul 20, 2031 $350.00 Due now $600.00");
-    office.shop.configure(json!({"country": "GB"})).await.is(200);
+    office.shop.set_up(json!({"country": "GB"})).await;
     reads(&office.page(&path(&bill, "")).await, "Instalment 2 of 2 Due 20 Jul 2031");
 }
 
@@ -73,6 +73,7 @@ async fn every_screen_agrees_with_the_ageing_on_what_is_overdue() {
     let mut office = Office::open().await;
     let bill = with_plan(&office).await;
     plain(&office, "2031-06-01").await;
+    office.go_to("05-14").await;
     office.go_to("05-15").await;
 
     reads(&office.page("/reports").await, "USD $1,100.00 $800.00 $300.00");
@@ -96,7 +97,7 @@ async fn every_screen_agrees_with_the_ageing_on_what_is_overdue() {
     reads(&office.page("/invoices?status=late").await, "No invoice matches");
     reads(&office.page("/invoices").await, "$700.00 $350.00 due next");
     let file = office.page("/invoices?sort=due&_format=csv").await;
-    assert_eq!(cells(&file, b',', "next_due_date"), ["2031-06-01", "2031-06-20"]);
+    assert_eq!(cells(&file, b',', "next due date"), ["2031-06-01", "2031-06-20"]);
 }
 
 #[tokio::test]
@@ -104,7 +105,8 @@ async fn an_overdue_part_that_is_being_paid_is_waited_for() {
     let mut office = Office::open().await;
     let bill = with_plan(&office).await;
     office.go_to("05-15").await;
-    bill.start_debit("300").await;
+    let gateway = bill.start_debit("300").await;
+    office.shop.payer.form(&gateway, &[("account_number", "000123456789")]).await.is(303);
     let home = office.page("").await;
     reads(&home, "Wait for 1 overdue invoice");
     reads(&home, "PLAN 10 days overdue $300.00");
@@ -119,5 +121,5 @@ async fn a_received_payment_pays_a_part_only_after_what_is_due_before_it() {
     let page = office.page(&format!("/payments/new?contact_id={}", office.ada)).await;
     reads(&page, "Due May 5, 2031 · Payment plan, $300.00 to pay next");
     office.save(&Form::on(&page, "/payments/new").typing("amount", "450")).await;
-    assert_eq!([bill.balance().await, other.balance().await], ["650.00", "0.00"]);
+    assert_eq!([bill.balance().await, other.balance().await], ["650.00 3", "0.00 2"]);
 }

@@ -53,6 +53,7 @@ async fn a_draft_is_sent_with_a_message_and_two_people_do_not_both_send_it() {
     assert_eq!(office.mail_kinds("bob@example.com").await, ["quote"]);
     reads(&office.page(&quote.path("")).await, "Delivery Sent Number Q-00001");
 
+    office.page(&format!("/customers/{}/mail", office.ada)).await.says(&quote.path(""));
     office.save(&office.dialog(&quote, "/remind").await).await;
     assert!(office.mail_kinds(ADA).await.contains(&"quote_reminder".into()));
 }
@@ -134,10 +135,12 @@ async fn a_quote_is_issued_ended_declined_duplicated_and_deleted() {
 
 #[tokio::test]
 async fn a_quote_that_did_not_arrive_says_so_there_on_home_and_among_the_failures() {
-    let office = Office::open().await;
-    let fields = json!({"contact_id": null, "email": "bounce@example.com", "send_email": 1});
-    let quote = office.quote(fields).await;
+    let mut office = Office::open().await;
+    let quote = office.quote(json!({"send_email": 1})).await;
     office.world.settle().await;
+    office.shop.add("emailblacklist", json!({"email": ADA})).await;
+    // The day of its reminder.
+    office.go_to("05-28").await;
     reads(&office.page(&quote.path("")).await, "The latest email did not arrive.");
     reads(&office.page("").await, "1 email bounced");
     let failures = office.page("/settings/failures").await;
