@@ -47,7 +47,7 @@ test("every screen with the demo's data", async (t) => {
   for (const list of ["/customers", "/payments", "/recurring", "/reports", "/items"]) records.push(await first(list));
   const [open, accepted] = [await first("/quotes?status=open"), await first("/quotes?status=accepted")];
   const [withPlan] = await linked(page, accepted, ".callout a");
-  records.push(open, `${open}/send`, accepted, await first("/quotes?status=declined"), withPlan);
+  records.push(open, `${open}/edit`, `${open}/send`, accepted, await first("/quotes?status=declined"), withPlan, `${withPlan}/schedule`);
   const settings = await linked(page, "/settings", "main nav a[href*='/settings']");
   await inspectAll(page, "demo", [...SCREENS, ...records, ...settings], LOOKS.slice(0, 2));
 });

@@ -108,7 +108,7 @@ pub async fn show_old(request: DashboardRequest) -> Answer {
     );
     let delete_path = format!("{}/delete", path(&item.id));
     let delete = request.confirmation(Role::Staff, delete_path, "Delete item", &consequences);
-    let heading = Heading::new(&item.code)
+    let heading = Heading::new(format!("Item {}", item.code))
         .under("Items", PATH)
         .with_summary(format!("A change counts for new lines only. {OLD_LINES_STAY}"));
     request.page(heading, html! { (delete) }, content).await

@@ -193,6 +193,6 @@ fn facts(
             (fact("Late fee", late_fee_words(request, &template.terms, template.currency).as_deref()))
             (sheet::text_facts(&template.texts))
         }
-        @if quote.is_public() { (sheet::public_link("Open the customer's page", &request.urls.quote_page(&quote.id))) }
+        @if quote.is_public() { (sheet::public_link("Open the quote page", &request.urls.quote_page(&quote.id))) }
     }
 }

@@ -49,8 +49,8 @@ impl Tools<'_> {
         let accept = answer::accept_dialog(request, quote, &self.delivery())
             .weight(if is_answer_next { Weight::Primary } else { Weight::Secondary });
         let edit_label = if quote.was_issued() { "Revise" } else { "Edit" };
-        let edit = Button::link(edit_label, request.url(action_path(quote, "edit")))
-            .weight(if can_send { Weight::Secondary } else { Weight::Primary });
+        let edit =
+            Button::link(edit_label, request.url(action_path(quote, "edit"))).icon(Icon::Edit);
 
         let mut menu = Menu::new("More").link("View PDF", request.url(pdf_path(quote)));
         if is_answer_next {
@@ -58,10 +58,11 @@ impl Tools<'_> {
         }
         html! {
             (self.more(menu, is_sending_next))
-            @if self.allows(QuoteAction::Edit) { (edit.icon(Icon::Edit)) }
+            @if can_send && self.allows(QuoteAction::Edit) { (edit) }
             @if is_answer_next { (self.remind().icon(Icon::Bell)) }
             (self.offer(accept, QuoteAction::Accept))
             @if is_sending_next { (Button::link("Review and send", send_url).primary().icon(Icon::Send)) }
+            @if !can_send && self.allows(QuoteAction::Edit) { (edit.primary()) }
         }
     }
 
