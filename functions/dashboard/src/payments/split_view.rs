@@ -125,7 +125,8 @@ impl Split {
 fn about_invoice(request: &DashboardRequest, row: &Row) -> Markup {
     let Some(invoice) = &row.invoice else { return html! {} };
     let title = invoice.title.as_ref().filter(|_| invoice.shown_number().is_some());
-    let due_now = invoice.parts().due_now(request.today());
+    let parts = invoice.parts();
+    let asked = parts.next_due().map(|due| parts.asked_for(due, request.today()));
     html! {
         @if let Some(title) = title { " " bdi.muted { (title) } }
         div.small.muted {
@@ -135,7 +136,7 @@ fn about_invoice(request: &DashboardRequest, row: &Row) -> Markup {
                 (_, Some(due)) => { "Due " (request.day(due)) },
                 (_, None) => "Due on receipt",
             }
-            @if due_now.is_positive() { " · Payment plan, " (request.money(invoice.currency.of(due_now))) " to pay next" }
+            @if let Some(asked) = asked { " · " (request.money(invoice.currency.of(asked))) " by its payment plan" }
         }
     }
 }

@@ -45,7 +45,7 @@ const GROUPS: [(&str, &[SettingsPage]); 6] = [
                 "Tax rates",
                 "Save the rates that you charge, and pick them by name on any invoice.",
             ),
-            page("numbering", "Numbering", "How invoices and credit notes are numbered."),
+            page("numbering", "Numbering", "How invoices, quotes and credit notes are numbered."),
         ],
     ),
     (
@@ -76,7 +76,7 @@ const GROUPS: [(&str, &[SettingsPage]); 6] = [
             page(
                 "webhooks",
                 "Webhooks",
-                "Tell your own software when an invoice is sent, paid or overdue.",
+                "Tell your own software when an invoice is paid or a quote is accepted.",
             ),
         ],
     ),

@@ -122,7 +122,7 @@ async fn a_received_payment_pays_a_part_only_after_what_is_due_before_it() {
     let bill = with_plan(&office).await;
     let other = plain(&office, "2031-06-01").await;
     let page = office.page(&format!("/payments/new?contact_id={}", office.ada)).await;
-    reads(&page, "Due May 5, 2031 · Payment plan, $300.00 to pay next");
+    reads(&page, "Due May 5, 2031 · $300.00 by its payment plan");
     office.save(&Form::on(&page, "/payments/new").typing("amount", "450")).await;
     assert_eq!([bill.balance().await, other.balance().await], ["650.00 3", "0.00 2"]);
 }
