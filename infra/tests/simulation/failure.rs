@@ -14,6 +14,13 @@ pub enum Failure {
     LostEdit,
     /// An invoice says what was asked, but its state or money is wrong
     WrongBalance,
+    /// An invoice's parts, or what is due of them, are wrong although its balance is right
+    WrongParts,
+    /// A part is not in the bucket of its date
+    WrongAgeing,
+    /// A quote is not what any order of the calls gives
+    WrongQuote,
+    QuoteInvoicedTwice,
     PaymentBookedTwice,
     /// A customer's payments, invoices or credit are not what any order of the calls gives
     WrongAccount,
@@ -23,7 +30,7 @@ pub enum Failure {
     WrongStatement,
     /// An invoice has two gateway pages that can take money
     TwoOpenPages,
-    /// A create or a series made too many invoices, or too few
+    /// A create, a series or a quote made too many invoices, or too few
     WrongInvoices,
     /// A mail or webhook
     MissingMessage,

@@ -8,9 +8,11 @@ mod checks;
 mod episode;
 mod failure;
 mod http;
+mod kinds;
 mod log;
 mod model;
 mod plan;
+mod quotes;
 mod random;
 mod records;
 mod round;
@@ -28,15 +30,15 @@ use anyhow::{Result, anyhow};
 use clap::{Parser, ValueEnum};
 use sha2::{Digest, Sha256};
 
-use self::accounts::missing_kinds;
 use self::failure::Failure;
+use self::kinds::missing_kinds;
 use self::log::Log;
 use self::plan::Part;
 use self::world::Safeguard;
 
 /// An unoptimised build's frames are large.
 const STACK_BYTES: usize = 16 << 20;
-/// A run of so many operations fails if it has not exercised each kind on customers' accounts.
+/// A run of so many operations fails if it has not exercised each kind.
 const ENOUGH_FOR_EVERY_KIND: usize = 2_000;
 
 #[derive(Parser)]
@@ -53,7 +55,7 @@ struct Options {
     /// Operations on one installation before it is verified
     #[arg(long, default_value = "400")]
     episode: NonZero<usize>,
-    /// Leave out the other model's operations
+    /// Leave out the operations on the other subjects
     #[arg(long)]
     only: Option<Part>,
     /// Take a safeguard away, to see the simulation notice

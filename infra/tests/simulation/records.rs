@@ -6,12 +6,14 @@ use jiff::civil::Date;
 use serde_json::Value;
 
 use crate::accounts::Accounts;
-use crate::model::{Invoice, Message, Series};
+use crate::model::{Invoice, Message, Reminder, Series};
+use crate::quotes::QuoteRecord;
 
 pub struct Records {
     /// Oldest first.
     pub invoices: Vec<InvoiceRecord>,
     pub series: Vec<SeriesRecord>,
+    pub quotes: Vec<QuoteRecord>,
     /// The id of each payment whose id has been seen, by its name in the model.
     pub transactions: BTreeMap<String, String>,
     /// The gateway pages that payers were sent to.
@@ -35,13 +37,15 @@ pub struct InvoiceRecord {
     pub merchant: usize,
     /// Then it shares its payer with other invoices.
     pub is_of_series: bool,
+    /// Then it is never a draft and has no late fee.
+    pub takes_schedules: bool,
     /// The states that fit everything seen so far. They differ only in what cannot be seen yet.
     pub candidates: BTreeSet<Invoice>,
     /// Stripe's ids.
     pub gateway_payments: Vec<String>,
     /// Since the workers last caught up.
     pub messages: BTreeMap<Message, usize>,
-    pub reminders_sent: Vec<i64>,
+    pub reminders_sent: Vec<Reminder>,
 }
 
 pub struct SeriesRecord {
@@ -63,12 +67,17 @@ impl Records {
         Self {
             invoices: Vec::new(),
             series: Vec::new(),
+            quotes: Vec::new(),
             transactions: BTreeMap::new(),
             pages: Vec::new(),
             contacts: BTreeMap::new(),
             filings: BTreeMap::new(),
             accounts,
         }
+    }
+
+    pub fn is_of_quote(&self, invoice: usize) -> bool {
+        self.quotes.iter().any(|quote| quote.invoice.as_ref() == Some(&self.invoices[invoice].id))
     }
 
     pub fn closed_through(&self, merchant: usize) -> Option<Date> {
@@ -82,6 +91,7 @@ impl InvoiceRecord {
             id,
             merchant,
             is_of_series: false,
+            takes_schedules: false,
             candidates: BTreeSet::from([invoice]),
             gateway_payments: Vec::new(),
             messages: BTreeMap::new(),

@@ -27,6 +27,9 @@ use crate::world::{Safeguard, Storage, World};
 /// It appears in links and settings, and is never dialled.
 pub const BASE_URL: &str = "http://127.0.0.1:9";
 
+/// So that the model can tell which part a reminder is about.
+const REMINDER_SUBJECT: &str = "{{due_date}} for {{remaining_balance}}";
+
 /// Their days differ, and neither has daylight saving time, so the model can count in local time.
 const MERCHANTS: [(&str, &str); 2] = [("west", "America/Phoenix"), ("east", "Asia/Tokyo")];
 
@@ -105,7 +108,12 @@ impl Installation {
             "accepts_ach": 1,
         });
         let numbering = json!({"invoice_number_format": "S-{seq}", "lock_issued": u8::from(merchant.locks_issued)});
-        let terms = json!({"default_allow_partial_pay": 1});
+        let terms = json!({
+            "default_allow_partial_pay": 1,
+            "reminder_before_subject": REMINDER_SUBJECT,
+            "reminder_due_subject": REMINDER_SUBJECT,
+            "reminder_after_subject": REMINDER_SUBJECT,
+        });
         let webhook = json!({"url": merchant.webhook_url, "events": Message::webhook_events()});
         for request in [
             Request::put(format!("/v2/gateways/{location}"), json!({"gateway": gateway})),

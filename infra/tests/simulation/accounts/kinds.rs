@@ -1,9 +1,5 @@
 //! What a long run must have exercised on accounts, by the names under which it is counted.
 
-use std::collections::BTreeMap;
-
-use crate::plan::Part;
-
 pub const REFUSED_ROW: &str = "accounts: lists refused for a row";
 pub const LONG_LIST: &str = "accounts: payments for 30 invoices or more";
 pub const CREDIT_RACE: &str = "accounts: credit applied by two at once";
@@ -11,7 +7,7 @@ pub const SPENT_THEN_REFUNDED: &str = "accounts: credit that was spent and then 
 pub const SPENT_THEN_DISPUTED: &str = "accounts: credit that was spent and then disputed";
 pub const STATEMENT: &str = "accounts: statements held against the ageing";
 
-const REQUIRED: [&str; 17] = [
+pub const REQUIRED_KINDS: [&str; 17] = [
     "accounts: pay a list: accepted",
     "accounts: pay oldest first: accepted",
     "accounts: prepay: accepted",
@@ -30,10 +26,3 @@ const REQUIRED: [&str; 17] = [
     SPENT_THEN_DISPUTED,
     STATEMENT,
 ];
-
-pub fn missing_kinds(counts: &BTreeMap<String, usize>, only: Option<Part>) -> Vec<&'static str> {
-    if only == Some(Part::Invoices) {
-        return Vec::new();
-    }
-    REQUIRED.into_iter().filter(|kind| !counts.contains_key(*kind)).collect()
-}

@@ -14,7 +14,7 @@ mod round;
 
 use std::collections::BTreeMap;
 
-pub use self::kinds::missing_kinds;
+pub use self::kinds::REQUIRED_KINDS;
 use crate::model::Message;
 use crate::model::accounts::{Call, Ledger, Name, Topic};
 

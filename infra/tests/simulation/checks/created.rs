@@ -6,13 +6,14 @@ use serde_json::Value;
 use super::{Checker, Workers};
 use crate::failure::require;
 use crate::http::{Request, rows, text};
+use crate::kinds;
 use crate::plan::SeriesChange;
 use crate::records::InvoiceRecord;
 use crate::round::Create;
 
 impl Checker<'_> {
     /// Those that the records lack, in the order of their dates.
-    async fn unknown_invoices(&self, merchant: usize, filter: String) -> Result<Vec<Value>> {
+    pub async fn unknown_invoices(&self, merchant: usize, filter: String) -> Result<Vec<Value>> {
         let request =
             Request::get(format!("/v2/quickinvoices?page_size=1000&sort=issue_date&{filter}"));
         let list = self.installation.fetch(&self.installation.merchants[merchant], request).await?;
@@ -21,7 +22,7 @@ impl Checker<'_> {
         Ok(found)
     }
 
-    fn add_record(&mut self, record: InvoiceRecord, origin: String) {
+    pub fn add_record(&mut self, record: InvoiceRecord, origin: String) {
         let number = self.records.invoices.len();
         self.installation.world.log.line(format!("{origin} made invoice {number}, {}", record.id));
         self.records.invoices.push(record);
@@ -49,8 +50,12 @@ impl Checker<'_> {
             }
             for id in ids {
                 let invoice = new.predicted(self.installation.local_time(caller.merchant));
+                if invoice.schedule.is_some() {
+                    self.installation.world.log.count(kinds::SCHEDULED_AT_CREATION);
+                }
+                let record = InvoiceRecord::new(id, caller.merchant, invoice);
                 self.add_record(
-                    InvoiceRecord::new(id, caller.merchant, invoice),
+                    InvoiceRecord { takes_schedules: new.plan.is_some(), ..record },
                     format!("#{operation}"),
                 );
             }

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use jiff::civil::Date;
 
 use super::Checker;
 use crate::failure::{Failure, require};
-use crate::model::Message;
+use crate::http::cents;
+use crate::model::{Invoice, Message, Reminder};
 use crate::records::InvoiceRecord;
 use crate::world::Delivery;
 
@@ -20,6 +22,17 @@ fn reminder_named(name: &str) -> Option<i64> {
     }
 }
 
+/// The merchants' subject for reminders is like `May 3, 2031 for $25.00`.
+fn read_reminder(subject: &str, days_from_due: i64) -> Result<Reminder> {
+    let words = subject.split_once(" for $");
+    let (due, amount) = words.with_context(|| format!("a reminder's subject is {subject}"))?;
+    Ok(Reminder {
+        due: Date::strptime("%B %d, %Y", due)?,
+        days_from_due,
+        asks_for: cents(&amount.into())?,
+    })
+}
+
 impl Checker<'_> {
     /// Returns the invoices that got any.
     pub(super) fn read_inbox(&mut self) -> Result<BTreeSet<usize>> {
@@ -28,7 +41,11 @@ impl Checker<'_> {
         let account_holder = &self.installation.merchants[self.records.accounts.merchant];
         let mut invoices = BTreeSet::new();
         for delivery in &std::mem::take(&mut inbox.unread) {
-            if self.records.accounts.is_concerned_by(delivery, account_holder) {
+            let mut quotes = self.records.quotes.iter_mut();
+            if let Some(quote) = quotes.find(|quote| quote.is_concerned_by(delivery)) {
+                quote.file(delivery, &self.installation.merchants)?;
+                self.installation.world.log.count(format!("quotes: received: {}", delivery.name));
+            } else if self.records.accounts.is_concerned_by(delivery, account_holder) {
                 self.records.accounts.file(delivery, account_holder)?;
                 self.installation.world.log.count(format!("accounts: received: {}", delivery.name));
             } else {
@@ -50,7 +67,13 @@ impl Checker<'_> {
 
         let is_for_payer = match reminder_named(&delivery.name) {
             Some(days_from_due) => {
-                record.reminders_sent.push(days_from_due);
+                record.reminders_sent.push(read_reminder(&delivery.subject, days_from_due)?);
+                if delivery.is_retry {
+                    let earlier = record.candidates.iter();
+                    let earlier =
+                        Vec::from_iter(earlier.map(Invoice::with_last_reminder_unrecorded));
+                    record.candidates.extend(earlier);
+                }
                 true
             }
             None => {

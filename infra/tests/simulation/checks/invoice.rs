@@ -1,14 +1,19 @@
 //! Checks that some order of a round's calls explains both their answers and the invoice after them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use anyhow::Result;
+use serde_json::Value;
 
+use super::schedules::check_sum_of_parts;
 use super::{Checker, Workers};
 use crate::failure::{Failure, require};
 use crate::http::{Request, invoice_view, text};
-use crate::model::{Answer, Call, Command, Invoice, Message, Search, Situation, View};
+use crate::model::{
+    Answer, Call, Command, Figures, Invoice, Search, Situation, View, has_none_missing,
+    has_none_too_many,
+};
 use crate::stripe::gateway_payment;
 
 /// How many of the model's states a failure shows.
@@ -40,7 +45,12 @@ impl Checker<'_> {
             self.installation.world.log.count("invoices edited by several at once");
         }
 
-        let seen = self.read_invoice(place).await?;
+        let shown = self.read_invoice(place).await?;
+        let seen =
+            invoice_view(shown.as_ref(), self.records.invoices[place].reminders_sent.clone())?;
+        if let Some(figures) = &seen.figures {
+            check_sum_of_parts(figures, &story)?;
+        }
         let booked = seen.figures.as_ref().map_or(&[][..], |figures| &figures.gateway_payments);
         require!(
             booked.windows(2).all(|pair| pair[0] != pair[1]),
@@ -72,7 +82,12 @@ impl Checker<'_> {
             self.installation.world.log.count("late fees charged");
         }
         self.records.invoices[place].candidates = fitting;
-        self.check_messages(place, &situation)
+        if let Some(shown) = &shown {
+            self.check_due_now(place, shown)?;
+        }
+        self.check_messages(place, &situation)?;
+        self.count_schedule_kinds(place, &before, &calls);
+        Ok(())
     }
 
     fn situation(&self, place: usize) -> Situation {
@@ -90,7 +105,7 @@ impl Checker<'_> {
     }
 
     /// Also learns the ids of its payments at Stripe.
-    async fn read_invoice(&mut self, place: usize) -> Result<View> {
+    async fn read_invoice(&mut self, place: usize) -> Result<Option<Value>> {
         let record = &self.records.invoices[place];
         let expand = if record.gateway_payments.is_empty() { "" } else { "?expand=transactions" };
         let request = Request::get(format!("/v2/quickinvoices/{}{expand}", record.id));
@@ -104,7 +119,7 @@ impl Checker<'_> {
                     .insert(text(&row["gateway_payment_id"]), text(&row["id"]));
             }
         }
-        invoice_view(shown, record.reminders_sent.clone())
+        Ok(shown.cloned())
     }
 
     /// Keeps the candidates that explain the messages. Once the workers have caught up, none may be
@@ -119,7 +134,7 @@ impl Checker<'_> {
                 example.messages
             )
         };
-        record.candidates.retain(|invoice| has_none_too_many(invoice, &received));
+        record.candidates.retain(|invoice| has_none_too_many(&invoice.messages, &received));
         require!(!record.candidates.is_empty(), UnexpectedMessage, "{}", detail());
         if self.workers == Workers::MayLag {
             return Ok(());
@@ -131,25 +146,12 @@ impl Checker<'_> {
             "invoice {place}: {:?}",
             example.steps(situation)
         );
-        record.candidates.retain(|invoice| has_none_missing(invoice, &received));
+        record.candidates.retain(|invoice| has_none_missing(&invoice.messages, &received));
         require!(!record.candidates.is_empty(), MissingMessage, "{}", detail());
         record.messages.clear();
         record.update_candidates(|invoice| invoice.messages.clear());
         Ok(())
     }
-}
-
-fn has_none_too_many(invoice: &Invoice, received: &BTreeMap<Message, usize>) -> bool {
-    received.iter().all(|(message, count)| {
-        invoice.messages.get(message).is_some_and(|expected| *count <= expected.most)
-    })
-}
-
-fn has_none_missing(invoice: &Invoice, received: &BTreeMap<Message, usize>) -> bool {
-    invoice
-        .messages
-        .iter()
-        .all(|(message, expected)| *received.get(message).unwrap_or(&0) >= expected.least)
 }
 
 fn is_accepted_edit(call: &Call) -> bool {
@@ -165,9 +167,15 @@ fn name_difference(allowed: &BTreeSet<Invoice>, seen: &View, calls: &[Call]) -> 
         Failure::LostEdit
     } else if same_content.iter().any(|view| view.figures == seen.figures) {
         Failure::UnexpectedReminder
+    } else if same_content.iter().any(|view| without_parts(view) == without_parts(seen)) {
+        Failure::WrongParts
     } else {
         Failure::WrongBalance
     }
+}
+
+fn without_parts(view: &View) -> Option<Figures> {
+    view.figures.clone().map(|figures| Figures { parts: Vec::new(), ..figures })
 }
 
 fn describe(call: &Call) -> String {

@@ -6,6 +6,9 @@ mod created;
 mod inbox;
 mod invoice;
 mod lists;
+mod schedules;
+
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 
@@ -42,12 +45,24 @@ impl Checker<'_> {
         }
         self.check_creates().await?;
         self.check_series().await?;
+        self.check_quotes().await?;
         self.check_closed_periods().await?;
         let mailed = self.read_inbox()?;
+        for quote in &mut self.records.quotes {
+            quote.check_messages(self.workers)?;
+        }
+        let mut to_age = BTreeSet::new();
         for invoice in 0..self.records.invoices.len() {
             let has_news = invoice >= known || mailed.contains(&invoice);
+            let parts_before = self.records.invoices[invoice].state().parts();
             self.check_invoice(invoice, has_news).await?;
+            let record = &self.records.invoices[invoice];
+            let has_moved = invoice >= known || record.state().parts() != parts_before;
+            if record.takes_schedules && (has_moved || self.workers == Workers::HaveCaughtUp) {
+                to_age.insert(invoice);
+            }
         }
+        self.check_ageing(&to_age).await?;
         let Outcome { accounts: activity, has_worker_run, .. } = std::mem::take(&mut self.outcome);
         let accounts = &mut self.records.accounts;
         accounts.check_round(self.installation, activity, has_worker_run, self.workers).await?;
@@ -56,7 +71,7 @@ impl Checker<'_> {
 
     fn check_open_pages(&self) -> Result<()> {
         let open = self.installation.world.stripe.books().ids("cs_", "open");
-        let mut invoices = std::collections::BTreeSet::new();
+        let mut invoices = BTreeSet::new();
         for page in self.records.pages.iter().filter(|page| open.contains(&page.session)) {
             require!(
                 invoices.insert(page.invoice),

@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 
 use super::Request;
 use crate::model::{
-    Cents, Command, Content, Door, Edit, Field, Invoice, Lifecycle, Line, Means, Series,
+    Cents, Command, Content, Door, Due, Edit, Field, Invoice, Lifecycle, Line, Means, PlannedPart,
+    Series, Share,
 };
 use crate::setup::Merchant;
 
@@ -50,6 +51,22 @@ fn lines(lines: &[Line], door: Door) -> Value {
     lines.iter().map(|line| line_fields(line, door)).collect()
 }
 
+pub fn installments(plan: &[PlannedPart]) -> Value {
+    let fields_of = |part: &PlannedPart| {
+        let mut fields = match part.due {
+            Due::On(day) => json!({"due_date": day}),
+            Due::DaysAfter(days) => json!({"days_after": days}),
+        };
+        match part.share {
+            Share::Amount(amount) => fields["amount"] = json!(dollars(amount)),
+            Share::Percent(percent) => fields["percent"] = json!(percent.to_string()),
+            Share::Equal => {}
+        }
+        fields
+    };
+    plan.iter().map(fields_of).collect()
+}
+
 /// The fields that an invoice and a series have in common at `/v2`.
 fn paya_fields(content: &Content, payer: &str) -> Value {
     json!({
@@ -79,6 +96,9 @@ pub struct NewInvoice {
     pub is_sent: bool,
     /// KVASS addresses an invoice only to a user that exists.
     pub user: Option<String>,
+    /// Empty for one that may get its schedule later. `None` for one that never gets any.
+    pub plan: Option<Vec<PlannedPart>>,
+    pub allows_part_payments: bool,
 }
 
 impl NewInvoice {
@@ -121,7 +141,13 @@ impl NewInvoice {
             Door::Paya | Door::PayPage => {
                 let mut fields = paya_fields(content, payer);
                 fields["location_id"] = json!(merchant.location);
-                fields["due_date"] = json!(content.due);
+                match self.plan.as_deref() {
+                    None | Some([]) => fields["due_date"] = json!(content.due),
+                    Some(plan) => fields["installments"] = installments(plan),
+                }
+                if !self.allows_part_payments {
+                    fields["allow_partial_pay"] = json!(0);
+                }
                 fields["draft"] = json!(u8::from(is_draft));
                 fields["send_email"] = json!(u8::from(self.is_sent));
                 Request::post("/v2/quickinvoices", json!({"quickinvoice": fields}))
@@ -133,6 +159,8 @@ impl NewInvoice {
 
     pub fn predicted(&self, now: DateTime) -> Invoice {
         let mut invoice = Invoice::draft(self.payer.clone(), self.content.clone());
+        invoice.allows_part_payments = self.allows_part_payments;
+        invoice.start_with(self.plan.as_deref().unwrap_or_default(), now.date());
         if self.lifecycle == Lifecycle::Open {
             invoice.issue(now);
         }
@@ -267,6 +295,7 @@ impl Target<'_> {
                 json!({"items_attributes": [{"id": self.line, "_destroy": 1}]})
             }
             (Edit::ReplaceLines(new), _) => json!({"lines": lines(new, self.door)}),
+            (Edit::Schedule(plan), _) => json!({"installments": installments(plan)}),
             (Edit::Text(field, text), _) => json!({field_name(*field, self.door): text}),
             (Edit::DiscountPercent(percent), Door::Simplify) => json!({"discountRate": percent}),
             (Edit::DiscountPercent(percent), _) => json!({"discount_rate": percent}),

@@ -6,6 +6,6 @@ mod read;
 mod request;
 
 pub use self::client::{Caller, Response};
-pub use self::doors::{NewInvoice, Target, dollars, new_series};
+pub use self::doors::{NewInvoice, Target, dollars, installments, new_series};
 pub use self::read::{cents, invoice_view, lifecycle, rows, text};
 pub use self::request::Request;

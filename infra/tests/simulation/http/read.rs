@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use serde_json::Value;
 
 use super::doors::field_name;
-use crate::model::{Cents, Content, Door, Field, Figures, Lifecycle, Line, View};
+use crate::model::{Cents, Content, Door, Field, Figures, Lifecycle, Line, Part, Reminder, View};
 
 /// Empty unless it is a string.
 pub fn text(value: &Value) -> String {
@@ -47,7 +47,7 @@ impl Door {
 }
 
 /// From `/v2`'s record, with its transactions if it has any at the gateway.
-pub fn invoice_view(record: Option<&Value>, reminders_sent: Vec<i64>) -> Result<View> {
+pub fn invoice_view(record: Option<&Value>, reminders_sent: Vec<Reminder>) -> Result<View> {
     Ok(View {
         content: record.map(content).transpose()?,
         figures: record.map(figures).transpose()?,
@@ -81,6 +81,14 @@ pub fn lifecycle(record: &Value) -> Result<Lifecycle> {
     })
 }
 
+fn part(row: &Value) -> Result<Part> {
+    Ok(Part {
+        due: text(&row["due_date"]).parse()?,
+        amount: cents(&row["amount"])?,
+        remaining: cents(&row["remaining"])?,
+    })
+}
+
 fn figures(record: &Value) -> Result<Figures> {
     let transactions = record["transactions"].as_array().into_iter().flatten();
     let payments = transactions.filter(|row| row["previous_transaction_id"].is_null());
@@ -98,6 +106,7 @@ fn figures(record: &Value) -> Result<Figures> {
         written_off: cents(&record["written_off_amount"])?,
         remaining: cents(&record["remaining_balance"])?,
         overpaid: cents(&record["overpaid_amount"])?,
+        parts: rows(&record["installments"])?.iter().map(part).collect::<Result<_>>()?,
         gateway_payments,
     })
 }

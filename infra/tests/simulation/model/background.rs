@@ -1,16 +1,10 @@
 //! What duebook does unasked. The model knows which steps are allowed at a moment, and that all of
 //! them are taken in the end, but not when a worker gets to them.
 
-use jiff::ToSpan;
 use jiff::civil::DateTime;
 
-use super::invoice::Standing;
 use super::payment::Reversal;
 use super::{Cents, Invoice, Means, Payment, Progress, ReversalKind, Situation};
-
-/// The default reminders, in days from the due date.
-const REMINDERS: [i64; 3] = [-3, 0, 7];
-const REMINDER_HOUR: i8 = 9;
 
 /// A payment as Stripe has it.
 pub struct GatewayPayment {
@@ -35,7 +29,7 @@ pub struct GatewayReversal {
 #[derive(Debug)]
 pub enum Step {
     ChargeLateFee,
-    Remind { days_from_due: i64, moment: DateTime },
+    Remind,
     BookPayment { name: String, payment: Payment },
     BookReversal { payment: String, name: String, reversal: Reversal },
 }
@@ -64,18 +58,12 @@ impl Invoice {
         steps
     }
 
-    /// Only the latest of those that are due. Stripe is asked first, so that nobody who has paid
-    /// there is reminded.
+    /// Stripe is asked first, so that nobody who has paid there is reminded.
     fn reminder_step(&self, situation: &Situation) -> Option<Step> {
         if self.unbooked(situation).any(|payment| !payment.is_new) {
             return None;
         }
-        let calendar = self.calendar.as_ref()?;
-        REMINDERS.into_iter().rev().find_map(|days_from_due| {
-            let moment = (calendar.due + days_from_due.days()).at(REMINDER_HOUR, 0, 0, 0);
-            let is_due = calendar.done_until < moment && moment <= situation.now;
-            is_due.then_some(Step::Remind { days_from_due, moment })
-        })
+        (!self.reminders_due(situation.now).is_empty()).then_some(Step::Remind)
     }
 
     /// The payments at Stripe that it has not heard of.
@@ -90,12 +78,7 @@ impl Invoice {
         let mut next = self.clone();
         match step {
             Step::ChargeLateFee => next.change(now, |_| {}),
-            Step::Remind { days_from_due, moment } => {
-                next.calendar.as_mut().expect("reminders have a calendar").done_until = moment;
-                if self.standing() == Standing::Payable {
-                    next.reminders_sent.push(days_from_due);
-                }
-            }
+            Step::Remind => next.remind(now),
             Step::BookPayment { name, payment } => next.book_payment(&name, payment, now),
             Step::BookReversal { payment, name, reversal } => {
                 next.book_reversal(&payment, &name, reversal, now);

@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use super::{Cents, Field, Line, Means};
+use super::{Cents, Field, Line, Means, PlannedPart};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Door {
@@ -75,6 +75,8 @@ pub enum Edit {
     /// Zero waives it.
     LateFee(Cents),
     DueDate(Date),
+    /// An empty plan takes it away.
+    Schedule(Vec<PlannedPart>),
     ReplaceLines(Vec<Line>),
     AddLine(Line),
     RepriceLine(Line),
@@ -101,6 +103,7 @@ impl Command {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Read => "read",
+            Self::Edit(Edit::Schedule(_)) => "agree or remove a schedule",
             Self::Edit(_) => "edit",
             Self::Issue => "issue",
             Self::Resend => "resend",
@@ -128,7 +131,7 @@ impl Edit {
         match self {
             Self::Text(Field::Note, _) => &[Paya, Quaderno, Simplify],
             Self::Text(Field::Title | Field::PurchaseOrder, _) => &[Paya, Quaderno],
-            Self::LateFee(0) | Self::ReplaceLines(_) => &[Paya],
+            Self::LateFee(0) | Self::ReplaceLines(_) | Self::Schedule(_) => &[Paya],
             Self::Text(Field::PrivateNote, _) | Self::DiscountPercent(_) | Self::LateFee(_) => {
                 &[Paya, Simplify]
             }

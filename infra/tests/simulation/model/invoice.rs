@@ -6,7 +6,9 @@ use jiff::ToSpan;
 use jiff::civil::{Date, DateTime};
 
 use super::message::Expected;
-use super::{Message, Payment, Progress};
+use super::reminders::Calendar;
+use super::schedule::Schedule;
+use super::{Message, Payment, Progress, Reminder};
 
 pub type Cents = i64;
 
@@ -15,6 +17,9 @@ pub struct Invoice {
     /// Each payer gets one receipt for a payment.
     pub payer: String,
     pub content: Content,
+    pub schedule: Option<Schedule>,
+    /// On the pay page. Whole parts of a schedule can be paid either way.
+    pub allows_part_payments: bool,
     pub lifecycle: Lifecycle,
     /// Zero until it is issued. Each edit of what is printed makes the next.
     pub revision: u64,
@@ -32,8 +37,7 @@ pub struct Invoice {
     /// Also those that were taken off it, until they go to another invoice.
     pub payments: BTreeMap<String, Payment>,
     pub calendar: Option<Calendar>,
-    /// Each in days from the due date.
-    pub reminders_sent: Vec<i64>,
+    pub reminders_sent: Vec<Reminder>,
     pub messages: BTreeMap<Message, Expected>,
     /// How each day with a change ended.
     days: BTreeMap<Date, DayEnd>,
@@ -88,14 +92,6 @@ pub enum Standing {
     Payable,
 }
 
-/// The current set of reminders.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Calendar {
-    pub due: Date,
-    /// Reminders up to this moment are dealt with, or were past when the set began.
-    pub done_until: DateTime,
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct DayEnd {
     balance: Cents,
@@ -127,6 +123,8 @@ impl Invoice {
         Self {
             payer,
             content,
+            schedule: None,
+            allows_part_payments: true,
             lifecycle: Lifecycle::Draft,
             revision: 0,
             was_sent: false,
@@ -179,9 +177,7 @@ impl Invoice {
     }
 
     pub(super) fn expect(&mut self, message: Message) {
-        let expected = self.messages.entry(message).or_default();
-        expected.least += 1;
-        expected.most += 1;
+        self.messages.entry(message).or_default().add_one();
     }
 
     pub(super) fn may_cancel(&mut self, message: Message) {
@@ -210,9 +206,9 @@ impl Invoice {
             self.last_entry_day = now.date();
         }
 
-        let wanted = self.is_chased().then_some(self.content.due);
-        if wanted != self.calendar.as_ref().map(|calendar| calendar.due) {
-            self.calendar = wanted.map(|due| Calendar { due, done_until: now });
+        let wanted = self.is_chased().then(|| self.due_days());
+        if wanted.as_ref() != self.calendar.as_ref().map(|calendar| &calendar.due_days) {
+            self.calendar = wanted.map(|due_days| Calendar::new(due_days, now));
         }
         if self.is_paid_without_write_off() && !was_paid {
             self.expect(Message::PaidWebhook);
@@ -228,7 +224,7 @@ impl Invoice {
     /// All that its books follow, apart from money.
     fn booked_terms(&self) -> impl PartialEq + use<> {
         let amounts = [self.content.total(), self.fee(), self.credited, self.written_off];
-        (amounts, self.content.due, self.lifecycle, self.is_deleted)
+        (amounts, self.content.due, self.schedule.clone(), self.lifecycle, self.is_deleted)
     }
 
     fn end_day(&mut self, day: Date) {

@@ -10,6 +10,9 @@ use super::{
     Progress, ReversalKind,
 };
 
+/// That Stripe charges.
+const LEAST_PAYMENT: Cents = 50;
+
 /// What surrounds an invoice during one round.
 pub struct Situation {
     /// In the merchant's zone.
@@ -93,6 +96,7 @@ impl Invoice {
             Edit::DiscountPercent(percent) => content.discount_percent = *percent,
             Edit::LateFee(fee) => content.late_fee = *fee,
             Edit::DueDate(day) => content.due = *day,
+            Edit::Schedule(plan) => return self.agree(plan, now),
             Edit::ReplaceLines(lines) => content.lines.clone_from(lines),
             Edit::AddLine(line) => content.lines.push(line.clone()),
             Edit::RepriceLine(line) => content.lines[place_of(&line.description)?] = line.clone(),
@@ -107,16 +111,22 @@ impl Invoice {
             refuse_if(self.shows_cancelled(), Refusal::Cancelled)?;
             refuse_if(changes_items && self.is_paid(), Refusal::ItemsArePaid)?;
         }
+        let mut schedule = self.schedule.clone();
+        if let Some(schedule) = &mut schedule {
+            schedule.move_last_part(content.due)?;
+        }
         let total = content.total();
         let is_lowered = total < self.content.total();
         refuse_if(total < self.credited, Refusal::TotalBelowCredited)?;
         refuse_if(is_lowered && total < self.paid() + self.pending(), Refusal::TotalBelowPaid)?;
         let is_revised = self.was_issued() && content.printed() != self.content.printed();
         let lowers_fee = content.late_fee < self.content.late_fee;
-        refuse_if(is_locked && is_revised && !lowers_fee, Refusal::Locked)?;
+        let is_allowed_anyway = lowers_fee || schedule != self.schedule;
+        refuse_if(is_locked && is_revised && !is_allowed_anyway, Refusal::Locked)?;
         refuse_if(self.lifecycle == Lifecycle::Void, Refusal::Is(Standing::Void))?;
         self.change(now, |invoice| {
             invoice.content = content;
+            invoice.schedule = schedule;
             invoice.revision += u64::from(is_revised);
         });
         Ok(())
@@ -289,6 +299,12 @@ impl Invoice {
     fn check_payable(&self, amount: Cents) -> Decision {
         refuse_if(!self.was_issued(), Refusal::NotFound)?;
         refuse_if(self.standing() != Standing::Payable, Refusal::Is(self.standing()))?;
-        refuse_if(amount > self.payable(), Refusal::OverBalance)
+        refuse_if(amount > self.payable(), Refusal::OverBalance)?;
+        if !self.allows_part_payments && !self.whole_payments().contains(&amount) {
+            refuse_if(self.schedule.is_some(), Refusal::MustPayWholeParts)?;
+            return Err(Refusal::MustPayInFull);
+        }
+        refuse_if(amount < LEAST_PAYMENT, Refusal::BelowMinimum)?;
+        refuse_if((1..LEAST_PAYMENT).contains(&(self.payable() - amount)), Refusal::LeavesTooLittle)
     }
 }

@@ -1,13 +1,13 @@
 //! What can be seen of an invoice from outside.
 
-use super::{Cents, Content, Invoice, Lifecycle, Means, Progress};
+use super::{Cents, Content, Invoice, Lifecycle, Means, Part, Progress, Reminder};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct View {
     /// `None` once it is deleted, as are its figures.
     pub content: Option<Content>,
     pub figures: Option<Figures>,
-    pub reminders_sent: Vec<i64>,
+    pub reminders_sent: Vec<Reminder>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +22,7 @@ pub struct Figures {
     pub written_off: Cents,
     pub remaining: Cents,
     pub overpaid: Cents,
+    pub parts: Vec<Part>,
     /// Stripe's ids, in order, without the debits that failed.
     pub gateway_payments: Vec<String>,
 }
@@ -50,6 +51,7 @@ impl Invoice {
             written_off: self.written_off,
             remaining: self.remaining(),
             overpaid: self.overpaid(),
+            parts: self.parts(),
             gateway_payments: at_gateway.map(|(name, _)| name.clone()).collect(),
         }
     }

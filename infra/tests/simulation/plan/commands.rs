@@ -11,7 +11,7 @@ const MOST_ON_ONE_INVOICE: usize = 5;
 const INVOICES_TRIED: usize = 6;
 
 #[derive(Clone, Copy)]
-enum Kind {
+pub(super) enum Kind {
     Read,
     Edit,
     Issue,
@@ -152,7 +152,7 @@ impl Planner<'_> {
         Ok(item.and_then(|item| item["id"].as_u64()))
     }
 
-    fn command(&mut self, invoice: usize, kind: Kind) -> Option<Command> {
+    pub(super) fn command(&mut self, invoice: usize, kind: Kind) -> Option<Command> {
         let record = &self.records.invoices[invoice];
         let state = record.state();
         let new_name = format!("transaction-{}", self.number());
@@ -169,6 +169,8 @@ impl Planner<'_> {
             Kind::Reopen => Command::Reopen,
             Kind::Void => Command::Void,
             Kind::WriteOff => Command::WriteOff,
+            // Accepting a quote again must lead to its invoice.
+            Kind::Delete if self.records.is_of_quote(invoice) => return None,
             // The mails of a deleted invoice's payments are known only by their address.
             Kind::Delete => has_own_payer.then_some(Command::Delete)?,
             Kind::Credit => Command::Credit(self.tens_of_dollars(3)),

@@ -9,6 +9,11 @@ impl Planner<'_> {
         commands.iter().any(|command| matches!(command, Command::Edit(edit) if is_match(edit)))
     }
 
+    /// Whether its due date or its schedule is to change in this round.
+    pub(super) fn has_planned_dates(&self, invoice: usize) -> bool {
+        self.has_planned_edit(invoice, |edit| matches!(edit, Edit::DueDate(_) | Edit::Schedule(_)))
+    }
+
     pub(super) fn edit(&self, invoice: usize) -> Option<Edit> {
         let record = &self.records.invoices[invoice];
         let state = record.state();
@@ -22,12 +27,12 @@ impl Planner<'_> {
         Some(match self.random.index(20) {
             0..5 => Edit::Text(self.random.pick(&Field::ALL)?, format!("text-{}", self.number())),
             5..7 => Edit::DiscountPercent(self.random.pick(&[5, 10, 20])?),
-            7..9 => Edit::LateFee(500 * self.random.between(0, 2)),
-            9..11 => {
+            7..9 if !record.takes_schedules => Edit::LateFee(500 * self.random.between(0, 2)),
+            7..11 => {
                 // Whether the same day is a change depends on the door that set it.
-                let day = self.day_within(record.merchant, -1, 5);
-                let is_taken =
-                    self.has_planned_edit(invoice, |edit| matches!(edit, Edit::DueDate(_)));
+                let latest = if record.takes_schedules { 12 } else { 5 };
+                let day = self.day_within(record.merchant, -1, latest);
+                let is_taken = self.has_planned_dates(invoice);
                 (day != state.content.due && !is_taken).then_some(Edit::DueDate(day))?
             }
             11..13 => (!names_lines).then(|| Edit::ReplaceLines(self.lines()))?,

@@ -4,6 +4,7 @@ mod closings;
 mod commands;
 mod edits;
 mod new;
+mod schedules;
 
 use std::time::Duration;
 
@@ -12,7 +13,7 @@ use jiff::civil::Date;
 use serde_json::Value;
 
 use crate::http::{Caller, NewInvoice, Request};
-use crate::model::{Command, Series, accounts};
+use crate::model::{Command, Series, accounts, quote};
 use crate::random::Random;
 use crate::records::{Page, Records};
 use crate::setup::Installation;
@@ -35,6 +36,13 @@ pub enum Action {
     OnAccount {
         command: accounts::Command,
         request: Request,
+    },
+    CreateQuote(quote::Quote),
+    OnQuote {
+        quote: usize,
+        command: quote::Command,
+        /// It is sent from each, after that delay.
+        tabs: Vec<Duration>,
     },
     /// An earlier day than before, or none, reopens them.
     CloseBooks {
@@ -73,11 +81,13 @@ pub enum SeriesChange {
     Delete,
 }
 
-/// The operations of one of the two models, with those of Stripe, the workers and the books.
+/// The operations on one subject, with those of Stripe, the workers and the books.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Part {
     Invoices,
     Accounts,
+    Schedules,
+    Quotes,
 }
 
 #[derive(Clone, Copy)]
@@ -86,6 +96,8 @@ enum Choice {
     Command,
     ConcurrentEdits,
     OnAccounts,
+    OnSchedules,
+    OnQuotes,
     Closing,
     Series,
     PayAtStripe,
@@ -105,16 +117,21 @@ impl Choice {
         match self {
             Closing | ChangeAtStripe | StripeWebhook | Stream | Drain | RebuildLists => true,
             OnAccounts => part == Part::Accounts,
+            OnSchedules => part == Part::Schedules,
+            OnQuotes => part == Part::Quotes,
+            PayAtStripe => matches!(part, Part::Invoices | Part::Schedules),
             _ => part == Part::Invoices,
         }
     }
 }
 
-const CHOICES: [(usize, Choice); 15] = [
+const CHOICES: [(usize, Choice); 17] = [
     (12, Choice::CreateInvoice),
     (110, Choice::Command),
     (8, Choice::ConcurrentEdits),
     (100, Choice::OnAccounts),
+    (55, Choice::OnSchedules),
+    (30, Choice::OnQuotes),
     (16, Choice::Closing),
     (4, Choice::Series),
     (40, Choice::PayAtStripe),
@@ -144,7 +161,7 @@ pub struct Planner<'a> {
 impl Planner<'_> {
     /// A choice with nothing to act on is drawn again.
     pub async fn plan_round(mut self) -> Result<Vec<Operation>> {
-        if self.only != Some(Part::Invoices) {
+        if self.only.is_none_or(|part| part == Part::Accounts) {
             self.stock_accounts().await?;
         }
         let mut choices = CHOICES.to_vec();
@@ -178,6 +195,8 @@ impl Planner<'_> {
             Choice::Command => self.plan_command().await?,
             Choice::ConcurrentEdits => self.plan_concurrent_edits().await?,
             Choice::OnAccounts => self.plan_on_accounts(),
+            Choice::OnSchedules => self.plan_on_schedules(merchant).await?,
+            Choice::OnQuotes => self.plan_on_quotes(merchant),
             Choice::Closing => self.plan_closing(merchant).await?,
             Choice::Series => self.plan_series(merchant),
             Choice::PayAtStripe => self.plan_payment(),

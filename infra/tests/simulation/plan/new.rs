@@ -19,7 +19,7 @@ impl Planner<'_> {
         1_000 * self.random.between(1, most)
     }
 
-    pub(super) fn line(&self, place: usize) -> Line {
+    pub fn line(&self, place: usize) -> Line {
         Line {
             description: format!("line-{}-{place}", self.number()),
             price: self.tens_of_dollars(5),
@@ -30,16 +30,16 @@ impl Planner<'_> {
         (0..=self.random.index(3)).map(|place| self.line(place)).collect()
     }
 
-    pub(super) fn day_within(&self, merchant: usize, least: i64, most: i64) -> Date {
+    pub fn day_within(&self, merchant: usize, least: i64, most: i64) -> Date {
         self.installation.local_time(merchant).date() + self.random.between(least, most).days()
     }
 
-    fn payer(&self) -> String {
+    pub fn payer(&self) -> String {
         format!("payer-{}@example.com", self.number())
     }
 
     /// With the fields that the door takes.
-    fn content(&self, merchant: usize, door: Door) -> Content {
+    pub(super) fn content(&self, merchant: usize, door: Door) -> Content {
         let has_fee = matches!(door, Door::Paya | Door::Simplify) && self.random.percent(60);
         let title =
             (door == Door::Paya).then(|| (Field::Title, format!("title-{}", self.number())));
@@ -76,6 +76,8 @@ impl Planner<'_> {
             lifecycle: if is_draft { Lifecycle::Draft } else { Lifecycle::Open },
             is_sent: door == Door::Paya && !is_draft && self.random.percent(80),
             user,
+            plan: None,
+            allows_part_payments: true,
         };
         self.add(merchant, Action::CreateInvoice(new));
         Ok(())

@@ -21,6 +21,7 @@ use crate::failure::require;
 use crate::http::{Caller, NewInvoice, Request, Response, new_series, text};
 use crate::model::Call;
 use crate::plan::{Action, Operation, SeriesChange};
+use crate::quotes::QuoteActivity;
 use crate::records::{Page, Records, SeriesRecord};
 use crate::setup::Installation;
 
@@ -41,6 +42,7 @@ pub struct Outcome {
     /// By merchant.
     pub closings: BTreeMap<usize, Closing>,
     pub accounts: Activity,
+    pub quotes: QuoteActivity,
     pub has_worker_run: bool,
 }
 
@@ -54,7 +56,7 @@ pub struct Create {
 pub struct Round<'a> {
     pub installation: &'a Installation,
     /// As they were before the round.
-    records: &'a Records,
+    pub records: &'a Records,
     commanded: BTreeSet<usize>,
     pub outcome: RefCell<Outcome>,
 }
@@ -104,6 +106,10 @@ impl<'a> Round<'a> {
             }
             Action::OnAccount { command, request } => {
                 self.account_command(caller, command, &request).await?
+            }
+            Action::CreateQuote(quote) => self.create_quote(caller, quote).await?,
+            Action::OnQuote { quote, command, tabs } => {
+                self.quote_command(caller, quote, &command, tabs).await?
             }
             Action::CloseBooks { through } => self.close_books(caller, through).await?,
             Action::CreateSeries(series) => {

@@ -23,7 +23,12 @@ pub struct Delivery {
     pub to: String,
     pub location: String,
     /// A mail about a payment names no invoice once that is deleted or no longer the payment's.
+    /// The webhook of a quote names that here.
     pub invoice: Option<String>,
+    /// Empty for a webhook.
+    pub subject: String,
+    /// Its job has handed over a mail before.
+    pub is_retry: bool,
 }
 
 #[derive(Default)]
@@ -35,6 +40,8 @@ pub struct Inbox {
     /// The mails after whose hand-over the service's answer was lost, or the worker crashed.
     pub(super) may_repeat: BTreeSet<String>,
     seen: BTreeSet<String>,
+    /// Those that have handed over a mail.
+    jobs: BTreeSet<String>,
 }
 
 impl Clock for World {
@@ -68,9 +75,14 @@ impl KeySource for World {
     }
 }
 
-/// A reminder's job keeps its id when, after an outage, it sends a later reminder.
+/// A reminder's job keeps its id when, after an outage, it sends a later reminder or another part's.
+/// Its subject starts with the part's date.
 pub(super) fn mail_identity(mail: &Mail) -> String {
-    format!("{} {}", mail.id, mail.kind.name())
+    let kind = mail.kind.name();
+    match mail.wording.subject.split_once(" for ") {
+        Some((due, _)) if kind.starts_with("reminder_") => format!("{} {kind} of {due}", mail.id),
+        _ => format!("{} {kind}", mail.id),
+    }
 }
 
 #[async_trait]
@@ -83,13 +95,15 @@ impl Mailer for World {
         }
         let id = mail_identity(mail);
         self.log.line(format!("  mail {id} to {}", mail.to));
+        let mut inbox = self.inbox.lock().expect("no panic");
         let delivery = Delivery {
             name: mail.kind.name().into(),
             to: mail.to.to_string(),
             location: mail.location.to_string(),
             invoice: mail.invoice.as_ref().map(ToString::to_string),
+            subject: mail.wording.subject.clone(),
+            is_retry: !inbox.jobs.insert(mail.id.to_string()),
         };
-        let mut inbox = self.inbox.lock().expect("no panic");
         if inbox.seen.insert(id.clone()) {
             inbox.unread.push(delivery);
         } else if inbox.may_repeat.remove(&id) {
@@ -126,6 +140,8 @@ impl Courier for World {
             to: url.into(),
             location: text(&event["data"]["location_id"]),
             invoice: Some(text(&event["data"]["id"])),
+            subject: String::new(),
+            is_retry: false,
         };
         self.log.line(format!("  webhook {id} {} of {}", delivery.name, event["data"]["id"]));
         // Receivers are told to expect repeats, and to know them by this id.

@@ -38,6 +38,8 @@ pub enum Safeguard {
     Closing,
     /// Every condition on the version of a payment
     Payment,
+    /// Every condition on a quote and its timeline
+    Quote,
 }
 
 impl Safeguard {
@@ -52,6 +54,7 @@ impl Safeguard {
             Self::Deduplication => is_in("attempt") || is_in("claim"),
             Self::Closing => is_in("closing"),
             Self::Payment => is_in("transaction") && !is_insert,
+            Self::Quote => is_in("quote"),
         };
         match write {
             _ if !is_affected => Some(write),
