@@ -102,6 +102,7 @@ impl History {
             self.check_customers(&day).await;
             self.check_receivables(&day).await;
             self.check_tax(&day).await;
+            self.check_items(&day).await;
             self.check_cash_tax(&day).await;
             self.check_tax_by_invoice(&day, &tax_lines);
         }
@@ -211,6 +212,27 @@ impl History {
             "net by rate and model",
             &by_rate(rates, "net"),
             &day.expected.net_by_rate,
+        );
+    }
+
+    /// The tax report's net has been held against the same account.
+    async fn check_items(&mut self, day: &Day) {
+        let report = self.report_until("items?", day.date).await;
+        let net = Sums::of_column(rows(&report), "net");
+        self.compare(day.date, "net by item and journal", &net, &day.balance(&["sales"]).negated());
+
+        let mut quantities = Sums::default();
+        for row in rows(&report) {
+            if let Some(code) = row["item_code"].as_str() {
+                quantities
+                    .add(format!("{} {code}", text(&row["currency"])), cents(&row["quantity"]));
+            }
+        }
+        self.compare(
+            day.date,
+            "quantities by item and model",
+            &quantities,
+            &day.expected.quantities,
         );
     }
 

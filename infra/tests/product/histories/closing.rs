@@ -27,6 +27,7 @@ fn report_paths(through: Date, customers: &[Customer]) -> Vec<String> {
         format!("tax?{period}&basis=cash"),
         format!("tax/invoices?{period}"),
         format!("tax/invoices?{period}&basis=cash"),
+        format!("items?{period}"),
         format!("payments?{period}"),
         format!("payments/list?{period}"),
         format!("receivables?{period}"),

@@ -7,11 +7,13 @@ use super::closing::Filing;
 use super::customers::Contact;
 use super::holdings::Payment;
 use super::model::{Charges, Invoice, Model, Reading, Terms};
+use super::parts::{Plan, Schedule, Standing};
 use super::sums::{Cents, cents, rows};
 use crate::support::*;
 
 /// The customers that have no contact.
 pub const ADDRESSES: [&str; 3] = ["a@example.com", "b@example.com", "c@example.com"];
+pub const ITEM_CODES: [&str; 3] = ["DESIGN", "FITTING", "TRAVEL"];
 /// Before every entry.
 pub const FIRST_DAY: &str = "2031-01-01";
 /// The clock stays near 16:00 UTC, when the second is a day ahead and neither is near midnight.
@@ -44,6 +46,9 @@ pub struct KnownInvoice {
     pub is_deleted: bool,
     /// What an import brought in as owed.
     pub opening: Option<Cents>,
+    /// That it was made with. It becomes its schedule when it is issued.
+    plan: Option<Plan>,
+    pub schedule: Option<Schedule>,
 }
 
 impl KnownInvoice {
@@ -85,6 +90,10 @@ impl History {
         };
         history.add_contact().await;
         history.add_contact().await;
+        for code in ITEM_CODES {
+            let item = json!({"code": code, "description": "Saved work", "unit_price": "95.00"});
+            history.shop.add("item", item).await;
+        }
         history
     }
 
@@ -138,12 +147,19 @@ impl History {
         None
     }
 
-    pub async fn add_invoice(&mut self, record: Value, opening: Option<Cents>) {
+    pub async fn add_invoice(&mut self, record: Value, opening: Option<Cents>, plan: Option<Plan>) {
         let currency = text(&record["currency"]);
         let bill = self.shop.bill(&record);
         self.log.push(format!("  it is invoice {}, {}", self.invoices.len(), bill.id));
         self.model.invoices.push(Invoice { currency, issued: None, readings: Vec::new() });
-        self.invoices.push(KnownInvoice { bill, record, is_deleted: false, opening });
+        self.invoices.push(KnownInvoice {
+            bill,
+            record,
+            is_deleted: false,
+            opening,
+            plan,
+            schedule: None,
+        });
         self.read_again(self.invoices.len() - 1, self.today()).await;
     }
 
@@ -157,10 +173,17 @@ impl History {
         if !was_issued && !self.invoices[place].counts() {
             return;
         }
+        let known = &mut self.invoices[place];
+        if let Some(plan) = known.plan.take() {
+            let standing = Standing { owed: known.amount("amount_due"), ..Standing::default() };
+            known.schedule = Some(Schedule::agreed(&plan, standing, made));
+        }
         let known = &self.invoices[place];
+        let due = known.date("due_date").unwrap();
         let terms = Terms {
             charges: self.charges_of(known).await,
-            due: known.date("due_date").unwrap(),
+            due,
+            schedule: known.schedule.clone().map(|schedule| schedule.ending_on(due)),
             is_closed: known.is("closed"),
         };
         let issued = known.date("issue_date").unwrap();
@@ -189,14 +212,14 @@ impl History {
         }
         match known.opening {
             Some(opening) => charges.accounts.add("opening", opening),
-            None => charges = Charges::of_totals(&known.record["totals"]),
+            None => charges = Charges::of_document(&known.record),
         }
         charges.accounts.add("late_fees", known.amount("late_fee_charged"));
         charges.accounts.add("bad_debts", -known.amount("written_off_amount"));
         if known.amount("credited_amount") > 0 {
             let path = format!("quickinvoices/{}/creditnotes?page_size=99", known.bill.id);
             for note in rows(&self.shop.list(&path).await) {
-                charges = charges.minus(&Charges::of_totals(&note["totals"]));
+                charges = charges.minus(&Charges::of_document(note));
             }
         }
         charges

@@ -2,7 +2,9 @@
 
 use jiff::civil::Date;
 
-use super::history::{ADDRESSES, History, KnownInvoice};
+use super::history::{ADDRESSES, History, ITEM_CODES, KnownInvoice};
+use super::parts::Plan;
+use super::schedules::installments;
 use super::sums::{cents, rows, written};
 use crate::support::*;
 
@@ -34,6 +36,7 @@ impl History {
     fn some_line(&mut self, taxes: Value) -> Value {
         let line = json!({
             "description": "Work",
+            "item_code": self.dice.choice(ITEM_CODES).filter(|_| self.dice.bool()),
             "quantity": self.dice.u8(1..4),
             "unit_price": written(self.dice.i64(1_000..20_000)),
             "discount_rate": (self.dice.u8(..4) == 0).then_some("12.5"),
@@ -63,7 +66,7 @@ impl History {
         }
     }
 
-    async fn create(&mut self, more: Value, days: &[Date]) -> Option<()> {
+    async fn create(&mut self, more: Value, plan: Option<Plan>, days: &[Date]) -> Option<()> {
         let fields = json!({
             "currency": if self.dice.bool() { "USD" } else { "EUR" },
             "lines": self.some_lines(),
@@ -73,16 +76,26 @@ impl History {
             "late_fee": (self.dice.u8(..3) == 0).then_some("7.00"),
             "allow_partial_pay": 1,
         });
-        let fields = merged(merged(fields, self.some_customer()), more);
+        let mut fields = merged(merged(fields, self.some_customer()), more);
+        if let Some(plan) = &plan {
+            fields["installments"] = installments(plan);
+            fields["due_date"] = Value::Null;
+        }
         let reply = self.shop.try_priced(fields.clone()).await;
         let record = self.outcome(format!("create {fields}"), reply, days)?;
-        self.add_invoice(record, None).await;
+        self.add_invoice(record, None, plan).await;
         Some(())
     }
 
     pub async fn invoice_dated(&mut self, earliest: i64, latest: i64) -> Option<()> {
         let day = self.day_within(earliest, latest);
-        self.create(json!({"issue_date": day}), &[day]).await
+        self.create(json!({"issue_date": day}), None, &[day]).await
+    }
+
+    pub async fn invoice_in_parts(&mut self) -> Option<()> {
+        let day = self.day_within(-3, 2);
+        let plan = self.some_plan(None);
+        self.create(json!({"issue_date": day, "late_fee": "7.00"}), Some(plan), &[day]).await
     }
 
     /// Two that one payment can pay.
@@ -92,14 +105,15 @@ impl History {
             let day = self.day_within(-3, 1);
             let fields =
                 json!({"contact_id": contact, "email": null, "currency": "USD", "issue_date": day});
-            self.create(fields, &[day]).await?;
+            self.create(fields, None, &[day]).await?;
         }
         Some(())
     }
 
     pub async fn draft(&mut self) -> Option<()> {
         let day = self.dice.bool().then(|| self.day_within(-5, 3));
-        self.create(json!({"draft": 1, "issue_date": day}), &[]).await
+        let plan = self.dice.bool().then(|| self.some_plan(None));
+        self.create(json!({"draft": 1, "issue_date": day}), plan, &[]).await
     }
 
     pub async fn issue(&mut self) -> Option<()> {
@@ -135,7 +149,7 @@ impl History {
             self.report(format!("importing {row} gave {} and {found}: {imports}", reply.text()));
         }
         let record = rows(&found).first()?.clone();
-        self.add_invoice(record, Some(total - paid)).await;
+        self.add_invoice(record, Some(total - paid), None).await;
         Some(())
     }
 

@@ -11,7 +11,9 @@ mod history;
 mod holdings;
 mod invoices;
 mod model;
+mod parts;
 mod payments;
+mod schedules;
 mod sums;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -38,7 +40,12 @@ enum Step {
     BackdatedInvoice,
     FutureInvoice,
     InvoicesOfContact,
+    InvoiceInParts,
     Import,
+    AgreeSchedule,
+    AgreeScheduleAfterPayment,
+    ChangeSchedule,
+    RemoveSchedule,
     ChangeIssueDate,
     ChangeAmounts,
     ChangeRates,
@@ -80,14 +87,19 @@ enum Step {
 }
 
 /// Each with how often it is in a round.
-const STEPS: [(usize, Step); 45] = [
+const STEPS: [(usize, Step); 50] = [
     (1, Step::Draft),
     (1, Step::Issue),
     (1, Step::Invoice),
     (2, Step::BackdatedInvoice),
     (1, Step::FutureInvoice),
     (2, Step::InvoicesOfContact),
+    (1, Step::InvoiceInParts),
     (1, Step::Import),
+    (1, Step::AgreeSchedule),
+    (1, Step::AgreeScheduleAfterPayment),
+    (1, Step::ChangeSchedule),
+    (1, Step::RemoveSchedule),
     (3, Step::ChangeIssueDate),
     (2, Step::ChangeAmounts),
     (2, Step::ChangeRates),
@@ -161,7 +173,12 @@ impl History {
             Step::BackdatedInvoice => self.invoice_dated(-5, -1).await,
             Step::FutureInvoice => self.invoice_dated(1, 5).await,
             Step::InvoicesOfContact => self.invoices_of_contact().await,
+            Step::InvoiceInParts => self.invoice_in_parts().await,
             Step::Import => self.import().await,
+            Step::AgreeSchedule => self.agree_schedule().await,
+            Step::AgreeScheduleAfterPayment => self.agree_schedule_after_payment().await,
+            Step::ChangeSchedule => self.change_schedule().await,
+            Step::RemoveSchedule => self.remove_schedule().await,
             Step::ChangeIssueDate => self.change_issue_date().await,
             Step::ChangeAmounts => self.change_amounts().await,
             Step::ChangeRates => self.change_rates().await,
@@ -235,6 +252,7 @@ async fn live_and_check(seed: u64) -> Verdict {
     history.check_filings_after(None).await;
     let days = history.check_every_day().await;
     assert!(days > 20, "seed {seed} has entries on only {days} days");
+    assert!(history.model.has_sold_items(), "seed {seed} sold no saved item");
 
     let late_fees = history.late_fees_charged();
     let shown = history.problems.iter().take(PROBLEMS_SHOWN);

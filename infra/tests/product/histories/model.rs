@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use jiff::civil::Date;
 
+use super::parts::{Schedule, Standing};
 use super::sums::{Cents, Sums, cents, rate_of, rows};
 use crate::support::Value;
 
@@ -38,6 +39,7 @@ pub struct Reading {
 pub struct Terms {
     pub charges: Charges,
     pub due: Date,
+    pub schedule: Option<Schedule>,
     pub is_closed: bool,
 }
 
@@ -48,6 +50,8 @@ pub struct Charges {
     pub accounts: Sums,
     pub net_by_rate: Sums,
     pub tax_by_rate: Sums,
+    /// In hundredths, by the code of the saved item.
+    pub quantities: Sums,
 }
 
 /// Where some of a payment is.
@@ -77,13 +81,15 @@ pub struct Expected {
     pub ageing: Sums,
     pub net_by_rate: Sums,
     pub tax_by_rate: Sums,
+    pub quantities: Sums,
     /// Each invoice's share is rounded down.
     pub cash_tax_by_rate: Sums,
 }
 
 impl Charges {
-    /// From the `totals` of an invoice or a credit note.
-    pub fn of_totals(totals: &Value) -> Self {
+    /// Of an invoice or a credit note.
+    pub fn of_document(record: &Value) -> Self {
+        let totals = &record["totals"];
         let mut charges = Self::default();
         charges.accounts.add("sales", cents(&totals["net"]));
         charges.accounts.add("tax", cents(&totals["tax"]));
@@ -91,6 +97,11 @@ impl Charges {
             let rate = rate_of(row).expect("a tax has a rate");
             charges.net_by_rate.add(&rate, cents(&row["base"]));
             charges.tax_by_rate.add(&rate, cents(&row["amount"]));
+        }
+        for line in rows(&record["lines"]) {
+            if let Some(code) = line["item_code"].as_str() {
+                charges.quantities.add(code, cents(&line["quantity"]));
+            }
         }
         charges
     }
@@ -100,6 +111,7 @@ impl Charges {
             accounts: self.accounts.minus(&other.accounts),
             net_by_rate: self.net_by_rate.minus(&other.net_by_rate),
             tax_by_rate: self.tax_by_rate.minus(&other.tax_by_rate),
+            quantities: self.quantities.minus(&other.quantities),
         }
     }
 
@@ -122,6 +134,14 @@ impl Invoice {
         let last_change = changes.iter().take_while(|change| change.made <= day).last();
         Some(&last_change.unwrap_or(first).terms)
     }
+
+    /// From which the late fee that it has on that day counts.
+    fn fee_day(&self, day: Date) -> Option<Date> {
+        let so_far = Vec::from_iter(self.readings.iter().take_while(|reading| reading.made <= day));
+        let has_fee = |reading: &&Reading| reading.terms.charges.accounts.get("late_fees") > 0;
+        let first_with_fee = so_far.into_iter().rev().take_while(has_fee).last()?;
+        Some(first_with_fee.made).max(self.issued)
+    }
 }
 
 impl Model {
@@ -135,12 +155,16 @@ impl Model {
         days
     }
 
+    pub fn has_sold_items(&self) -> bool {
+        self.expected_on(Date::MAX).quantities != Sums::default()
+    }
+
     pub fn held_on(&self, holder: Holder, day: Date) -> Cents {
         let movements = self.money.iter().filter(|movement| movement.holder == holder);
         movements.filter(|movement| movement.day <= day).map(|movement| movement.amount).sum()
     }
 
-    fn paid_on(&self, invoice: usize, day: Date) -> Cents {
+    pub fn paid_on(&self, invoice: usize, day: Date) -> Cents {
         self.held_on(Holder::Invoice(invoice), day)
     }
 
@@ -191,6 +215,7 @@ impl Model {
         let invoice = &self.invoices[place];
         let named = |name: &str| format!("{} {name}", invoice.currency);
         let receivable = self.receivable_on(place, day);
+        let paid = self.paid_on(place, day);
         expected.accounts.add(named("receivable"), receivable);
         expected.ageing.add(named("net"), receivable);
         expected.ageing.add(named("total"), receivable.max(0));
@@ -198,11 +223,18 @@ impl Model {
         // A new time zone can date a refund before its payment, and so before the invoice.
         let as_issued = invoice.readings.first().map(|reading| &reading.terms);
         if let Some(terms) = invoice.terms_on(day).or(as_issued) {
-            expected.ageing.add(named(bucket(terms.due, day)), receivable.max(0));
+            let fee = terms.charges.accounts.get("late_fees");
+            let standing = Standing { owed: receivable.max(0), paid, fee };
+            let owed_by_date = match &terms.schedule {
+                Some(schedule) => schedule.owed_by_date(standing, invoice.fee_day(day)),
+                None => vec![(terms.due, standing.owed)],
+            };
+            for (due, owed) in owed_by_date {
+                expected.ageing.add(named(bucket(due, day)), owed);
+            }
         }
 
         let Some(Terms { charges, .. }) = invoice.terms_on(day) else { return };
-        let paid = self.paid_on(place, day);
         expected.accounts.add(named("closed"), charges.total() - paid - receivable);
         for (account, amount) in charges.accounts.iter() {
             expected.accounts.add(named(account), -amount);
@@ -212,6 +244,9 @@ impl Model {
         }
         for (rate, tax) in charges.tax_by_rate.iter() {
             expected.tax_by_rate.add(named(rate), tax);
+        }
+        for (code, quantity) in charges.quantities.iter() {
+            expected.quantities.add(named(code), quantity);
         }
     }
 
