@@ -98,7 +98,7 @@ impl Checker<'_> {
         let now = self.installation.local_time(record.merchant);
         let must_spare = |invoice: &Invoice| invoice.must_spare_paid_part(now);
         let is_spared = before.iter().any(must_spare) && !record.candidates.iter().any(must_spare);
-        count_if(calls.is_empty() && is_spared, kinds::PAID_PART_SPARED);
+        count_if(is_kept && new.paid() == old.paid() && is_spared, kinds::PAID_PART_SPARED);
     }
 }
 

@@ -40,6 +40,11 @@ impl Reminder {
     }
 }
 
+/// Of several on one day, the first.
+fn latest(reminders: Vec<Reminder>) -> Option<Reminder> {
+    reminders.into_iter().rev().max_by_key(Reminder::moment)
+}
+
 impl Invoice {
     /// Those whose time has come, also for parts that are paid. The oldest part's are first.
     pub(super) fn reminders_due(&self, now: DateTime) -> Vec<Reminder> {
@@ -61,18 +66,17 @@ impl Invoice {
         self.open_parts().iter().any(|(due, _)| *due == reminder.due)
     }
 
-    /// Whether it is time to remind of parts that are paid, and of none of those that are open.
+    /// Whether the reminder whose turn it is belongs to a part that is paid, while others are not.
     pub fn must_spare_paid_part(&self, now: DateTime) -> bool {
-        let due = self.reminders_due(now);
-        let has_reason = due.iter().any(|reminder| self.has_reason_for(reminder));
-        !due.is_empty() && !has_reason && self.standing() == Standing::Payable
+        let is_spared =
+            latest(self.reminders_due(now)).is_some_and(|next| !self.has_reason_for(&next));
+        is_spared && self.standing() == Standing::Payable
     }
 
-    /// Sends only the latest that has a reason, and of several on one day that of the oldest part.
+    /// Sends only the latest that has a reason.
     pub(super) fn remind(&mut self, now: DateTime) {
         let due = self.reminders_due(now);
-        let with_reason = due.iter().filter(|reminder| self.has_reason_for(reminder));
-        let sent = with_reason.rev().max_by_key(|reminder| reminder.moment()).copied();
+        let sent = latest(due.iter().copied().filter(|each| self.has_reason_for(each)).collect());
         let calendar = self.calendar.as_mut().expect("reminders have a calendar");
         if sent.is_some() {
             calendar.done_before_last_mail = calendar.done_until;

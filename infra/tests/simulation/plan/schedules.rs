@@ -7,13 +7,13 @@ use super::commands::Kind;
 use super::{Action, Planner};
 use crate::http::NewInvoice;
 use crate::model::{
-    Cents, Command, Content, Door, Due, Edit, Lifecycle, Means, PlannedPart, Share,
+    Cents, Command, Content, Door, Due, Edit, Lifecycle, Means, Part, PlannedPart, Share,
 };
 
 /// A new invoice is made when fewer than these can still be paid.
 const OWED_INVOICES: usize = 2;
 /// From today. Parts that start long ago reach the ageing's older buckets.
-const FIRST_DAYS: [i64; 8] = [-92, -61, -31, -2, 0, 1, 2, 4];
+const FIRST_DAYS: [i64; 8] = [-92, -61, -31, -2, 1, 1, 1, 4];
 
 #[derive(Clone, Copy)]
 enum Choice {
@@ -43,6 +43,7 @@ impl Planner<'_> {
     pub(super) async fn plan_on_schedules(&mut self, merchant: usize) -> Result<()> {
         let mut invoices = self.available_invoices();
         invoices.retain(|place| self.records.invoices[*place].takes_schedules);
+        invoices.retain(|place| !self.is_left_alone(*place));
         let mut owed = invoices.clone();
         owed.retain(|place| self.records.invoices[*place].state().payable() > 0);
         let is_creating = self.has_planned(|action| matches!(action, Action::CreateInvoice(_)));
@@ -56,6 +57,14 @@ impl Planner<'_> {
             Some(command) => self.add_command(invoice, command).await,
             None => Ok(()),
         }
+    }
+
+    /// Every other invoice, while the reminders of a part that it has paid are still ahead.
+    fn is_left_alone(&self, invoice: usize) -> bool {
+        let record = &self.records.invoices[invoice];
+        let today = self.installation.local_time(record.merchant).date();
+        let is_paid_early = |part: &Part| part.remaining == 0 && part.due >= today;
+        invoice.is_multiple_of(2) && record.state().parts().iter().any(is_paid_early)
     }
 
     fn invoice_for_schedules(&self, merchant: usize) -> NewInvoice {
@@ -77,12 +86,14 @@ impl Planner<'_> {
     fn command_on_parts(&mut self, invoice: usize) -> Option<Command> {
         let state = self.records.invoices[invoice].state();
         let first_part = state.open_parts().first().map(|(_, payable)| *payable);
-        Some(match self.random.weighted(&CHOICES) {
+        let pays_first = state.paid() == 0 && self.random.percent(35);
+        let choice = if pays_first { Choice::PayInCash } else { self.random.weighted(&CHOICES) };
+        Some(match choice {
             Choice::Agree => Command::Edit(Edit::Schedule(self.later_plan(invoice)?)),
             Choice::Remove if self.has_planned_dates(invoice) => return None,
             Choice::Remove => Command::Edit(Edit::Schedule(Vec::new())),
             Choice::PayInCash => {
-                let amount = self.random.weighted(&[(3, first_part?), (1, 500)]);
+                let amount = self.random.weighted(&[(5, first_part?), (1, 500)]);
                 let payment = format!("transaction-{}", self.number());
                 Command::RecordPayment { payment, amount, received: None }
             }

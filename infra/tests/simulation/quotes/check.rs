@@ -5,6 +5,7 @@ use std::fmt::Write;
 use anyhow::{Context, Result};
 use serde_json::Value;
 
+use super::MANY_TABS;
 use crate::checks::{Checker, Workers};
 use crate::failure::require;
 use crate::http::{Request, cents, text};
@@ -14,8 +15,6 @@ use crate::model::quote::{Call, Command, Offer, Status, View, endings};
 use crate::model::{Answer, Line};
 use crate::records::InvoiceRecord;
 use crate::setup::BASE_URL;
-
-const MANY_TABS: usize = 10;
 
 impl Checker<'_> {
     /// Also adds the invoices of those that were accepted to the records.

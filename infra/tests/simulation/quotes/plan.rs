@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use super::MANY_TABS;
 use crate::model::quote::{Answerer, Command, Offer, Quote, Status, View};
 use crate::model::{Due, Message, PlannedPart, Share};
 use crate::plan::{Action, Planner};
@@ -28,12 +29,12 @@ enum Kind {
 
 const KINDS: [(usize, Kind); 8] = [
     (1, Kind::Send),
-    (2, Kind::Revise),
+    (1, Kind::Revise),
     (1, Kind::Expire),
-    (3, Kind::Decline),
+    (4, Kind::Decline),
     (2, Kind::Accept),
-    (2, Kind::AcceptTooLate),
-    (4, Kind::AcceptInManyTabs),
+    (4, Kind::AcceptTooLate),
+    (6, Kind::AcceptInManyTabs),
     (5, Kind::AcceptBesideRevision),
 ];
 
@@ -65,7 +66,7 @@ impl Planner<'_> {
         let is_from_old_tab = revision > 1 && self.random.percent(20);
         let customer = Answerer::Customer { revision: revision - u64::from(is_from_old_tab) };
         let anyone = if self.random.percent(35) { Answerer::Staff } else { customer };
-        if status != Status::Open && self.random.percent(40) {
+        if status != Status::Open && self.random.percent(60) {
             return self.add_on_quote(quote, revise, 1);
         }
         match self.random.weighted(&KINDS) {
@@ -80,8 +81,8 @@ impl Planner<'_> {
                 self.delay_last_by_at_most(200);
             }
             Kind::AcceptInManyTabs => {
-                let tabs = self.random.weighted(&[(1, 4), (3, 10)]);
-                self.add_on_quote(quote, Command::Accept(customer), tabs);
+                let accept = Command::Accept(Answerer::Customer { revision });
+                self.add_on_quote(quote, accept, MANY_TABS);
             }
             Kind::AcceptBesideRevision => {
                 self.add_on_quote(quote, revise, 1);
