@@ -50,7 +50,7 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
         schedule,
         invoice,
         send: fields.send().unwrap_or(true),
-        makes_drafts: fields.makes_drafts(false),
+        makes_drafts: fields.draft.value().unwrap_or(false),
     };
 
     let names = [(Field::Lines, invoice_fields.items_field())];
@@ -74,7 +74,7 @@ async fn update(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer
             .update_patch(tx, &staff.location, &old.template.content(), &current, &mut errors)
             .await?,
         send: fields.send(),
-        makes_drafts: Some(fields.makes_drafts(old.makes_drafts)),
+        makes_drafts: fields.draft.or_empty(),
         seen_version: None,
     };
 

@@ -26,6 +26,10 @@ async fn a_draft_waits_for_review_and_is_dated_when_it_goes() {
     shop.set_up(json!({"invoice_number_format": "I-{seq}"})).await;
     let fields = json!({"title": "{{month}}", "item_list": {"A": 1}, "email": "payer@example.com", "draft": 1});
     let series = shop.series(fields).await.root(201);
+    // Release 3f8f3f7 took an invoice's draft in a series and ignored it.
+    assert_eq!(series["draft"], 0);
+    let series =
+        shop.change("recurringinvoice", &series["id"], json!({"draft": 1})).await.root(200);
     assert_eq!(
         shop.change("recurringinvoice", &series["id"], series.clone()).await.root(200),
         series

@@ -23,7 +23,7 @@ input! {
         days_until_due: i16 = Whole(0, 365), UsuallyRequired;
         /// 1 passes over the periods that begin until it is 0 again.
         is_paused: bool = Flag;
-        /// 1 makes drafts, for someone to review and send. draft in quickinvoice does the same.
+        /// 1 makes drafts, for someone to review and send. draft in quickinvoice has no effect.
         draft: bool = Flag;
         /// An invoice without its dates, number and files. Here send_email is 1 by default. Its title, texts
         /// and lines may have {{month}}, {{year}}, {{period_start}} and {{period_end}}.
@@ -56,14 +56,6 @@ impl RecurringFields {
     /// Unlike an invoice's, a series' `send_email` can be updated.
     pub fn send(&self) -> Option<bool> {
         Flag.read(self.quickinvoice.get()?.get("send_email")?).ok()
-    }
-
-    /// Either field can change it. `present` is what the series does now.
-    pub fn makes_drafts(&self, present: bool) -> bool {
-        let of_invoice =
-            self.quickinvoice.get().and_then(|invoice| Flag.read(invoice.get("draft")?).ok());
-        let mut sent = self.draft.or_empty().into_iter().chain(of_invoice);
-        sent.find(|sent| *sent != present).unwrap_or(present)
     }
 
     /// The fields of the invoice that is repeated.

@@ -66,10 +66,10 @@ pub fn invoice_json(series: &Recurring, location: &Location, urls: &Urls) -> Jso
         .map(|invoice| super::invoice::json(&invoice, series.schedule.start, urls))
         .unwrap_or_default();
     let names = InvoiceFields::TABLE.fields.iter().map(|field| field.name).chain(["totals"]);
-    let names = names
-        .filter(|name| !["due_date", "issue_date", "status_id", "installments"].contains(name));
+    let names = names.filter(|name| {
+        !["due_date", "issue_date", "status_id", "draft", "installments"].contains(name)
+    });
     let mut json = Json::object(names.filter_map(|name| Some((name, whole.get(name)?.clone()))));
-    json.set("draft", Json::number(u8::from(series.makes_drafts)));
     json.set("send_email", Json::number(u8::from(series.send)));
     json
 }
