@@ -117,3 +117,21 @@ async fn sales_by_item_add_up_to_the_net_and_a_past_month_does_not_move() {
     assert_eq!(sales(&shop, "05").await, may);
     assert_eq!(sales(&shop, "06").await, ["Design -1 -167.50", "null null -18.00"]);
 }
+
+#[tokio::test]
+async fn an_item_is_credited_at_what_was_charged_and_counted_whatever_its_case() {
+    let (_world, shop) = World::open().await;
+    let item = design(&shop).await;
+    let line = json!({"item_code": "Design", "quantity": 3, "discount_rate": 50});
+    let bill = shop.priced(json!({"lines": [line]})).await;
+    let one = json!({"item_code": "design", "quantity": 1});
+    bill.credit(json!({"lines": [one]})).await.is(201);
+    assert_eq!(sales(&shop, "05").await, ["Design 2 95.00"]);
+    let other = json!({"description": "Other", "unit_price": 1});
+    bill.credit(json!({"lines": [one, other]})).await.refuses(&["lines"]).says("unit_price");
+
+    shop.change("item", &item["id"], json!({"code": "DESIGN"})).await.is(200);
+    let twice = shop.priced(json!({"lines": [one, one]})).await;
+    twice.credit(json!({"lines": [one]})).await.refuses(&["lines"]).says("several lines");
+    assert_eq!(sales(&shop, "05").await, ["DESIGN 4 285.00"]);
+}

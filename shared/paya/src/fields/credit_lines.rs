@@ -5,11 +5,11 @@ use shared::accounts::saved_items::Catalog;
 use shared::domain::credit_note::{Credited, LineCredit};
 use shared::domain::invoice::Invoice;
 use shared::domain::items::{Items, Line, LineId};
-use web::input::Mode;
 use web::input::readers::QUANTITY;
+use web::input::{Mode, is_blank};
 use web::{Errors, Json, input};
 
-use super::item_codes::Sources;
+use super::item_codes::{Sources, code_of, has_code};
 use super::line_edits::without_refs;
 use super::lines::{AnyLineId, SentLine, lines, read_rows};
 use crate::FieldErrors;
@@ -22,15 +22,26 @@ input! {
     }
 }
 
-/// A row names a line of the invoice if it has an id and no price, or is that line sent back.
+/// A row names a line of the invoice if it has an id or an item's code and no price, or is that line
+/// sent back.
 /// `None`, with errors, if any is wrong.
 pub fn credited(rows: &[Json], invoice: &Invoice, errors: &mut FieldErrors) -> Option<Credited> {
-    let is_only_named = |row: &Json| row.get("id").is_some() && row.get("unit_price").is_none();
+    let lacks_price = |row: &Json| row.get("unit_price").is_none_or(is_blank);
+    let is_only_named =
+        |row: &Json| (row.get("id").is_some() || code_of(row).is_some()) && lacks_price(row);
     if !rows.is_empty() && rows.iter().all(is_only_named) {
         let read = |row: &Json, errors: &mut Errors| named(row, &invoice.items, errors);
         return read_rows(RowList::Lines, rows, errors, read).map(Credited::Lines);
     }
-    // An item is credited at the price that the invoice has for it.
+    // A line's price alone would leave out its discounts.
+    let has_price = |row: &Json, errors: &mut Errors| {
+        if code_of(row).is_some() && lacks_price(row) {
+            errors.about("unit_price", "is needed, since another line of this credit note has one");
+            return None;
+        }
+        Some(())
+    };
+    read_rows(RowList::Lines, rows, errors, has_price)?;
     let sources = Sources { catalog: &Catalog::default(), present: &invoice.items };
     let sent = lines(rows, &sources, invoice.currency, errors)?;
     let sent_back: Option<Vec<LineCredit>> =
@@ -44,11 +55,25 @@ pub fn credited(rows: &[Json], invoice: &Invoice, errors: &mut FieldErrors) -> O
 
 fn named(row: &Json, items: &Items, errors: &mut Errors) -> Option<LineCredit> {
     let fields = NamedLine::within(row, Mode::Create, errors);
+    if let Some(code) = code_of(row).filter(|_| row.get("id").is_none_or(is_blank)) {
+        let line = only_line_of(code, items, errors)?;
+        return Some(LineCredit { line, quantity: fields.quantity.value() });
+    }
     let Some(line) = fields.id.value().flatten().filter(|id| items.line(*id).is_some()) else {
         errors.about("id", "is not that of a line of the invoice");
         return None;
     };
     Some(LineCredit { line, quantity: fields.quantity.value() })
+}
+
+fn only_line_of(code: &str, items: &Items, errors: &mut Errors) -> Option<LineId> {
+    let lines: Vec<&Line> = items.lines.iter().filter(|line| has_code(line, code)).collect();
+    match lines[..] {
+        [line] => return Some(line.id),
+        [] => errors.about("item_code", "is not that of a line of the invoice"),
+        _ => errors.about("item_code", "is on several lines of the invoice: send the line's id"),
+    }
+    None
 }
 
 /// Only its quantity may differ, unless the line has a discount or a charge of a fixed amount.

@@ -20,13 +20,16 @@ pub fn code_of(row: &Json) -> Option<&str> {
     row.get("item_code").filter(|code| !is_blank(code))?.as_str()
 }
 
+pub fn has_code(line: &Line, code: &str) -> bool {
+    line.refs.item.as_deref().map(folded_code) == Some(folded_code(code))
+}
+
 impl Sources<'_> {
     /// The row with its item's fields. A line that is there already keeps its own, so that a new price
     /// or a deleted item changes nothing. `None`, with an error, if there is nothing to take.
     pub fn complete(&self, row: &Json, currency: Currency, errors: &mut Errors) -> Option<Json> {
         let Some(code) = code_of(row) else { return Some(row.clone()) };
-        let has_code =
-            |line: &&Line| line.refs.item.as_deref().map(folded_code) == Some(folded_code(code));
+        let has_code = |line: &&Line| has_code(line, code);
         let id = row.get("id").and_then(|id| AnyLineId.read(id).ok().flatten());
         let same_line = id.and_then(|id| self.present.line(id)).filter(has_code);
         let any_line = self.present.lines.iter().find(has_code);
