@@ -39,20 +39,22 @@ pub enum EntryDetail {
     /// Of a total or a credit note: what it adds to the sales of saved items.
     Items(ItemSales),
     Schedule(Schedule),
+    /// Of a refund on an invoice with a schedule: it opens no part.
+    WithCreditNote,
 }
 
 impl EntryDetail {
     pub fn items(&self) -> Option<&ItemSales> {
         match self {
             Self::Items(sold) => Some(sold),
-            Self::Schedule(_) => None,
+            Self::Schedule(_) | Self::WithCreditNote => None,
         }
     }
 
     pub fn schedule(&self) -> Option<&Schedule> {
         match self {
             Self::Schedule(schedule) => Some(schedule),
-            Self::Items(_) => None,
+            Self::Items(_) | Self::WithCreditNote => None,
         }
     }
 }

@@ -87,6 +87,9 @@ fn notices(request: &DashboardRequest, invoice: &Invoice, reach: Option<Reach>) 
             (Notice::warning("It is still owed, but can no longer be paid online. To allow that again, edit its last day to pay."))
         }
         @if invoice.dunning_paused && standing.is_payable() { (Notice::info("Automatic reminders are off, as they are after an import or a refund. Send it or remind to start them.")) }
+        @if invoice.asks_only_for_a_refund(request.today()) && !invoice.dunning_paused && standing.is_payable() {
+            (Notice::info("The part that was refunded gets no reminder until the next part does. Send it or remind to ask for it now."))
+        }
         @if !invoice.pending.is_empty() {
             (Notice::info("A bank payment is under way. Until it ends, the invoice cannot be voided or deleted."))
         }

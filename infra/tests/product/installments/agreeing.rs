@@ -66,9 +66,9 @@ async fn credits_and_edits_change_the_last_parts_and_a_refund_opens_the_latest_p
     assert_eq!(parts(&bill, "remaining").await, ["0.00", "25.00", "0.00"]);
 
     bill.edit(json!({"item_list": {"Work": "120.00"}})).await.is(200);
-    assert_eq!(parts(&bill, "amount").await, ["33.33", "31.67", "20.00"]);
+    assert_eq!(parts(&bill, "amount").await, ["33.33", "33.33", "18.34"]);
     shop.refund(&payment, "10", json!({})).await.is(201);
-    assert_eq!(parts(&bill, "remaining").await, ["3.33", "31.67", "20.00"]);
+    assert_eq!(parts(&bill, "remaining").await, ["3.33", "33.33", "18.34"]);
 
     bill.edit(json!({"due_date": "2031-06-20"})).await.refuses(&["due_date"]);
     bill.edit(json!({"due_date": "2031-08-01"})).await.is(200);
@@ -147,4 +147,41 @@ async fn a_payment_that_races_an_agreement_is_never_lost_from_the_parts() {
             "{remaining:?}"
         );
     }
+}
+
+#[tokio::test]
+async fn new_dates_do_not_ask_again_for_a_part_that_is_paid() {
+    let (world, shop) = World::open().await;
+    let plan = |last: &str| {
+        let deposit = json!({"due_date": "2031-05-10", "percent": 30});
+        json!({"installments": [deposit, {"due_date": last, "percent": 70}], "late_fee": "2"})
+    };
+    let in_time = shop.send_bill(plan("2031-06-10")).await;
+    let late = shop.send_bill(plan("2031-06-10")).await;
+    in_time.cash("30").await;
+    world.jump("2031-05-20T12:00:00Z").await;
+    late.cash("30").await;
+    for bill in [&in_time, &late] {
+        assert_eq!(bill.edit(plan("2031-07-10")).await.root(200)["due_date"], "2031-07-10");
+    }
+    assert_eq!(parts(&in_time, "remaining").await, ["0.00", "70.00"]);
+    assert_eq!(parts(&late, "remaining").await, ["2.00", "70.00"]);
+
+    let mut moved = late.read("").await;
+    moved["installments"][1]["due_date"] = json!("2031-08-10");
+    late.edit(json!({"installments": moved["installments"]})).await.is(200);
+    late.edit(json!({"late_fee": null})).await.is(200);
+    assert_eq!(parts(&late, "remaining").await, ["0.00", "70.00"]);
+
+    let rest =
+        json!([{"due_date": "2031-05-10", "percent": 30}, {"days_after": 60}, {"days_after": 90}]);
+    in_time.edit(json!({"installments": rest})).await.is(200);
+    assert_eq!(parts(&in_time, "remaining").await, ["0.00", "35.00", "35.00"]);
+}
+
+#[tokio::test]
+async fn nothing_is_due_now_of_an_invoice_that_is_closed() {
+    let (_world, shop) = World::open().await;
+    let bill = in_thirds(&shop, json!({})).await;
+    assert_eq!(bill.edit(json!({"status_id": 0})).await.root(200)["amount_due_now"], "0.00");
 }

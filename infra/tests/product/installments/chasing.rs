@@ -105,3 +105,44 @@ async fn a_late_fee_is_on_the_missed_part_and_goes_if_that_was_paid_in_time() {
         json!({"late_fee_charged": "5.33", "remaining_balance": "0.00"}),
     );
 }
+
+#[tokio::test]
+async fn a_refund_quiets_the_part_that_it_opens_and_no_later_one() {
+    let (world, shop) = World::open_at("2031-05-01T14:00:00Z").await;
+    let bill = in_thirds(&shop, json!({"late_fee": "2"})).await;
+    let payment = bill.cash("33.33").await;
+    shop.refund(&payment, "5", json!({})).await.is(201);
+    live_through(&world, "2031-06-06").await;
+    assert_eq!(reminders(&shop).await, [""; 0]);
+    assert_eq!(parts(&bill, "remaining").await, ["5.00", "33.33", "33.34"]);
+    live_through(&world, "2031-06-11").await;
+    assert_eq!(reminders(&shop).await.len(), 2);
+    assert_eq!(parts(&bill, "remaining").await, ["5.00", "35.33", "33.34"]);
+}
+
+#[tokio::test]
+async fn a_refund_with_its_credit_note_leaves_the_part_paid() {
+    let (world, shop) = World::open_at("2031-05-01T14:00:00Z").await;
+    let bill = in_thirds(&shop, json!({})).await;
+    let payment = bill.cash("33.33").await;
+    shop.refund(&payment, "5", json!({"credit_note": 1})).await.is(201);
+    assert_eq!(parts(&bill, "amount").await, ["28.33", "33.33", "33.34"]);
+    assert_eq!(parts(&bill, "remaining").await, ["0.00", "33.33", "33.34"]);
+
+    bill.credit(json!({"amount": "4"})).await.is(201);
+    bill.edit(json!({"due_date": "2031-07-20"})).await.is(200);
+    assert_eq!(parts(&bill, "amount").await, ["28.33", "33.33", "29.34"]);
+    live_through(&world, "2031-06-07").await;
+    assert_eq!(reminders(&shop).await, ["Reminder: a payment for Work is due on June 10, 2031"]);
+    assert_eq!(ageing(&shop, "2031-06-01").await, "62.67 0.00 0.00 0.00 0.00");
+}
+
+#[tokio::test]
+async fn a_late_fee_that_is_left_unpaid_earns_no_further_fee() {
+    let (world, shop) = World::open().await;
+    let bill = in_thirds(&shop, json!({"late_fee_rate": "10", "late_fee_monthly": 1})).await;
+    world.jump("2031-05-12T12:00:00Z").await;
+    bill.cash("100").await;
+    world.jump("2031-09-20T12:00:00Z").await;
+    assert_eq!(bill.read("").await["late_fee_charged"], "3.33");
+}

@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 
 use super::Book;
-use crate::installments::{Position, Schedule};
+use crate::installments::{GivenBack, Position, Schedule};
 use crate::ledger::{EntryDetail, EntryKind};
 use crate::money::Money;
 
@@ -30,6 +30,31 @@ impl Book {
         standing
     }
 
+    /// The refunds that came with their credit note, since that day's amounts were agreed.
+    pub(crate) fn given_back_by(&self, day: Date) -> Vec<GivenBack> {
+        let mut given_back = Vec::new();
+        let mut schedule = self.schedule.as_deref();
+        let mut kept = Money::ZERO;
+        for entry in self.until(day) {
+            let detail = entry.detail.as_deref();
+            if entry.kind.moves_money() {
+                kept += -entry.amount;
+            }
+            if detail == Some(&EntryDetail::WithCreditNote) {
+                given_back
+                    .push(GivenBack { kept: kept.or_zero_if_negative(), amount: entry.amount });
+            }
+            if entry.kind == EntryKind::Scheduled {
+                let new = detail.and_then(EntryDetail::schedule);
+                if !new.zip(schedule).is_some_and(|(new, old)| new.has_amounts_of(old)) {
+                    given_back.clear();
+                }
+                schedule = new;
+            }
+        }
+        given_back
+    }
+
     /// What was owed at the end of that day, by the date on which it was due.
     pub fn owed_by_date(&self, day: Date) -> Vec<(Option<Date>, Money)> {
         let owed = self.owed_on(day);
@@ -42,6 +67,7 @@ impl Book {
             received: self.received_by(day),
             pending: Money::ZERO,
             late_fees: self.late_fees_standing_on(day),
+            given_back: self.given_back_by(day),
         });
         parts.open().map(|part| (Some(part.due), part.remaining)).collect()
     }

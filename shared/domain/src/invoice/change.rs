@@ -169,7 +169,8 @@ impl<'a> ChangeBuilder<'a> {
     }
 
     pub fn resume_dunning(&mut self) {
-        if std::mem::take(&mut self.change.invoice.dunning_paused) {
+        let was_part_paused = self.change.invoice.refunded_through.take().is_some();
+        if std::mem::take(&mut self.change.invoice.dunning_paused) || was_part_paused {
             self.give_time_to_pay();
         }
     }

@@ -101,6 +101,7 @@ impl Invoice {
             reminder_set: 0,
             overdue_for: None,
             dunning_paused: new.dunning_paused,
+            refunded_through: None,
             late_fee_charged: false,
             late_fees: Vec::new(),
             shortfalls: Vec::new(),

@@ -6,7 +6,6 @@ use jiff::civil::Date;
 use super::change::ChangeBuilder;
 use super::{HistoryEvent, Invoice};
 use crate::calendar::add_days;
-use crate::installments::Part;
 use crate::late_fee::{LateFeeCharge, next_monthly_fee};
 use crate::ledger::{Entry, EntryKind};
 use crate::limits;
@@ -22,9 +21,11 @@ impl Invoice {
             return None;
         }
         // A part of which only its fee is left gets no further one.
-        let parts = self.parts();
-        let first_unpaid = parts.iter().find(|part| part.payable_without_fees().is_positive());
-        let part_due = first_unpaid.map(|part| part.due);
+        let parts = self.parts_without_fees();
+        let part_due = parts.iter().find(|part| self.is_part_chased(part)).map(|part| part.due);
+        if self.has_schedule() && part_due.is_none() {
+            return None;
+        }
         let from = match (self.late_fee_charges().last(), part_due) {
             (None, None) => self.late_from(location)?,
             (None, Some(due)) => location.zone.end_of(due),
@@ -47,12 +48,7 @@ impl Invoice {
     /// Money pays the invoice before its fees. Of a schedule, only the parts before that day count.
     fn overdue_without_fees(&self, day: Date) -> Money {
         if self.has_schedule() {
-            let parts = self.parts();
-            return parts
-                .iter()
-                .filter(|part| part.due < day)
-                .map(Part::payable_without_fees)
-                .sum();
+            return self.parts_without_fees().overdue(day);
         }
         (self.payable().money - self.account.fees).or_zero_if_negative()
     }

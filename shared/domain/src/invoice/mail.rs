@@ -157,13 +157,13 @@ impl Invoice {
         let parts = self.parts();
         parts
             .iter()
-            .map(|part| DueDay { day: part.due, is_open: part.payable.is_positive() })
+            .map(|part| DueDay { day: part.due, is_open: self.is_part_chased(part) })
             .collect()
     }
 
     /// Whether a reminder of the part that is due on that day still has a reason.
     pub fn may_be_reminded_of(&self, part_due: Option<Date>, today: Date) -> bool {
-        let is_open = |due| self.parts().open().any(|part| part.due == due);
+        let is_open = |due| self.due_days().iter().any(|each| each.day == due && each.is_open);
         self.standing(today).is_payable() && (!self.has_schedule() || part_due.is_some_and(is_open))
     }
 
@@ -187,8 +187,18 @@ impl Invoice {
     pub fn is_chased_with(&self, contact: &Contact, today: Date) -> bool {
         self.standing(today).is_payable()
             && !self.dunning_paused
+            && !self.asks_only_for_a_refund(today)
             && !self.is_paused_on(today)
             && self.details.delivery.goes_to(contact)
+    }
+
+    /// Whether a refund has opened a part, and the reminders of no later one have begun.
+    pub fn asks_only_for_a_refund(&self, today: Date) -> bool {
+        let parts = self.parts();
+        let reminders = &self.details.delivery.reminders;
+        let has_begun =
+            |part: &Part| self.is_part_chased(part) && reminders.has_begun(Some(part.due), today);
+        parts.open().any(|part| !self.is_part_chased(part)) && !parts.iter().any(has_begun)
     }
 
     /// Whether the day of its first reminder has come.

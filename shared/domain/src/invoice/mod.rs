@@ -107,6 +107,8 @@ pub struct Invoice {
     /// After a refund or an import: no reminder and no late fee until the merchant sends it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub dunning_paused: bool,
+    /// The same for the parts that are due up to that day, which a refund has opened again.
+    pub refunded_through: Option<Date>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub late_fee_charged: bool,
     /// Oldest first. An invoice of format 1 may have been charged one that is not here.

@@ -9,7 +9,7 @@ use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::attempt::Attempt;
 use crate::audit::Audit;
 use crate::ids::AttemptId;
-use crate::ledger::{Entry, EntryKind};
+use crate::ledger::{Entry, EntryDetail, EntryKind};
 use crate::limits;
 use crate::location::Location;
 use crate::money::{Amount, Money};
@@ -173,7 +173,9 @@ impl Invoice {
         };
         if step.taken_out != Money::ZERO {
             let entry = Entry::new(step.day, entry, step.taken_out);
-            change.post_entry(Entry { transaction: Some(payment.id.clone()), ..entry });
+            let opens_no_part = self.has_schedule() && step.most_owed_after.is_some();
+            let detail = opens_no_part.then(|| EntryDetail::WithCreditNote.into());
+            change.post_entry(Entry { transaction: Some(payment.id.clone()), detail, ..entry });
         }
         let transaction = payment.id.clone();
         change.modified(HistoryEvent::Reversal { transaction, kind, state, amount });
@@ -308,8 +310,9 @@ fn report_reversal(change: &mut ChangeBuilder<'_>, step: &ReversalStep<'_>) {
     let invoice = change.invoice();
     let event = match (reversal.state, reversal.kind) {
         (State::Done, Kind::Refund) => {
-            // Someone who was just refunded is not reminded, unless the merchant sends it again.
-            invoice.dunning_paused |= invoice.account.balance().is_positive();
+            let reopened =
+                if step.most_owed_after.is_some() { Money::ZERO } else { step.taken_out };
+            invoice.pause_dunning_after_refund(reopened);
             InvoiceEvent::Refunded
         }
         (State::Done, Kind::BankReturn) => {
