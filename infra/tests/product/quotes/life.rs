@@ -121,3 +121,53 @@ async fn quotes_and_items_come_back_from_a_backup() {
     assert_eq!((offer.read().await, offer.history().await, shop.list("items").await), before);
     offer.accept("2").await.redirect();
 }
+
+fn priced(amount: u32) -> Value {
+    json!({"lines": [{"description": "Fitting", "unit_price": amount}]})
+}
+
+#[tokio::test]
+async fn equal_shares_follow_a_new_total_and_fixed_amounts_refuse_it() {
+    let (_world, shop) = World::open().await;
+    let plan = json!([{"days_after": 0, "percent": 30}, {"days_after": 30}, {"days_after": 60}]);
+    let shared = quote(&shop, merged(priced(1000), json!({"installments": plan}))).await;
+    let mut rows = shared.read().await["installments"].clone();
+    rows[2]["days_after"] = json!(90);
+    shared.edit(json!({"installments": rows})).await.is(200);
+    let doubled = shared.edit(priced(2000)).await.root(200);
+    assert_eq!(column(&doubled["installments"], "amount"), ["600.00", "700.00", "700.00"]);
+
+    let plan = json!([{"days_after": 0, "amount": 600}, {"days_after": 30, "amount": 400}]);
+    let fixed = quote(&shop, merged(priced(1000), json!({"installments": plan}))).await;
+    fixed.edit(priced(500)).await.refuses(&["installments"]).says("500.00");
+}
+
+#[tokio::test]
+async fn the_page_shows_the_dates_that_accepting_today_would_give() {
+    let (world, shop) = World::open_at("2031-05-01T14:00:00Z").await;
+    let plan = json!([{"days_after": 30}, {"due_date": "2031-06-10"}]);
+    let offer = quote(&shop, json!({"installments": plan})).await;
+    assert!(offer.page().await.text().contains("June 10, 2031"));
+    world.jump("2031-05-20T14:00:00Z").await;
+    assert_eq!(offer.page().await.text().matches("30 days after acceptance").count(), 2);
+}
+
+#[tokio::test]
+async fn a_new_price_that_was_not_sent_gets_no_reminder() {
+    let (world, shop) = World::open().await;
+    let offer = quote(&shop, json!({"send_email": 1})).await;
+    world.skip_minutes(1).await;
+    offer.edit(priced(2000)).await.is(200);
+    world.jump("2031-05-30T14:00:00Z").await;
+    assert_eq!(column(&shop.mail_to(CUSTOMER).await.into(), "kind"), ["quote"]);
+}
+
+#[tokio::test]
+async fn a_deleted_customer_is_not_invoiced() {
+    let (_world, shop) = World::open().await;
+    let contact = shop.add("contact", json!({"last_name": "Roe"})).await["id"].clone();
+    let offer = quote(&shop, json!({"contact_id": contact})).await;
+    assert!(shop.delete(&format!("/v2/contacts/{}", text(&contact))).await.status < 300);
+    assert!(offer.accept("1").await.is(409).text().contains("Please contact Test Shop"));
+    assert_eq!(shop.list("quickinvoices").await, json!([]));
+}

@@ -6,7 +6,7 @@ use shared::domain::installments::{PartDue, Plan, PlannedPart, Share};
 use shared::domain::limits;
 use shared::domain::money::Currency;
 use web::input::readers::{AmountReader, DAY, Flag, PERCENTAGE, RawAmount, Whole, money};
-use web::input::{Mode, is_blank};
+use web::input::{Mode, Reader, is_blank};
 use web::{Errors, Json, input};
 
 use super::lines::read_rows;
@@ -51,6 +51,11 @@ fn without_derived(row: &Json, answered: Option<&Json>) -> Json {
     let is_sent = |name| row.get(name).is_some_and(|sent| !is_blank(sent));
     let is_echo =
         |name| row.get(name).zip(answered.get(name)).is_some_and(|(sent, own)| sent.means(own));
+    let is_equal_share =
+        row.get("equal_share").is_some_and(|flag| Flag.read(flag).unwrap_or(false));
+    if is_equal_share && is_echo("amount") {
+        meant.remove("amount");
+    }
     for (given, derived) in [("percent", "amount"), ("days_after", "due_date")] {
         if is_sent(given) && is_echo(derived) {
             meant.remove(derived);

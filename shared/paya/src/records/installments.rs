@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 use serde_json::json;
-use shared::domain::installments::{PartDue, PartName, PlannedPart};
+use shared::domain::installments::{PartDue, PartName, PlannedPart, Share};
 use shared::domain::invoice::Invoice;
 use shared::domain::money::{Amount, Money};
 use shared::domain::quote::Quote;
@@ -17,13 +17,14 @@ pub const INSTALLMENTS: Extra = Extra::Always("installments", || {
         "days_after": {"type": ["integer", "null"]},
         "amount": money,
         "percent": {"type": ["string", "null"]},
+        "equal_share": {"type": "integer"},
         "remaining": money,
         "deposit": {"type": "integer"},
     });
     json!({
         "type": "array",
         "items": {"type": "object", "properties": properties},
-        "description": "Empty without a schedule. Only drafts and quotes answer days_after and percent.",
+        "description": "Empty without a schedule. Only drafts and quotes answer days_after, percent and equal_share.",
     })
 });
 
@@ -42,11 +43,13 @@ impl Row<'_> {
             PartDue::DaysAfter(days) => Some(Json::number(days)),
             PartDue::On(_) => None,
         });
+        let is_equal_share = self.planned.is_some_and(|planned| planned.share == Share::Rest);
         object! {
             "due_date": self.due.map(Json::text),
             "days_after": days_after,
             "amount": Json::text(self.amount.decimal()),
             "percent": self.planned.and_then(|planned| planned.share.percent()).map(Json::text),
+            "equal_share": Json::number(u8::from(is_equal_share)),
             "remaining": Json::text(self.amount.currency.of(self.remaining).decimal()),
             "deposit": Json::number(u8::from(self.is_deposit)),
         }
