@@ -271,7 +271,7 @@ test("a returning customer's invoice of three saved items takes four choices and
 });
 
 test("Enter takes an item only by its whole code, and a line is saved as an item in one click", async (t) => {
-  const { page, open, add, list } = await office(t, "bookmark");
+  const { page, open, add, list } = await office(t, "save-item");
   const { field, press, sees } = hands(page);
   await addItems(add);
   await add("item", { code: "EU", description: "Delivery in Europe", unit_price: "12", currency: "EUR" });

@@ -34,7 +34,10 @@ impl Editor<'_> {
             ("Goes to", self.customers_address()),
             ("Copies", self.usual_copies()),
             ("Issued", dates.and_then(|dates| dates.issued).map(|day| self.issue_day_words(day))),
-            ("Due", if self.has_schedule() { Some("by the payment plan".into()) } else { due }),
+            (
+                "Due",
+                if self.has_schedule() { Some("as the payment plan says".into()) } else { due },
+            ),
             ("Language", language.map(|language| format!("{language:?}"))),
             ("Currency", (currency != location.currency).then(|| currency.to_string())),
             ("Tax", self.untaxed_words().map(String::from)),

@@ -60,6 +60,10 @@ async fn editor_of<'a>(
         id: invoice.id.clone(),
         version: invoice.version,
         is_issued: invoice.was_issued(),
+        is_first_part_paid: invoice
+            .parts()
+            .first()
+            .is_some_and(|part| !part.remaining.is_positive()),
     };
     let mut content = invoice.content();
     if invoice.was_issued() {

@@ -104,3 +104,24 @@ async fn a_schedule_that_someone_else_has_set_is_not_removed_unseen() {
     browser.save(&form).await.shows_conflict().says("Remove the payment plan.");
     assert_eq!(parts(&bill.read("").await).len(), 2);
 }
+
+#[tokio::test]
+async fn sharing_out_the_rest_never_asks_for_a_paid_deposit_again() {
+    let (_world, shop) = World::open().await;
+    let plan = json!([{"days_after": 0, "percent": "30", "deposit": 1}, {"days_after": 30}]);
+    let bill = shop.send_bill(json!({"due_date": null, "installments": plan})).await;
+    bill.cash("30.00").await;
+    let browser = Browser::owner(&shop).await;
+    let form = browser.open_form(&format!("/invoices/{}/edit", bill.id)).await;
+    let form =
+        form.typing("installments[1][share]", "").typing("installments[2][due_date]", "2031-07-01");
+    browser.save(&form).await.is(422).says("row 1: This one is paid.");
+
+    let amounts =
+        form.typing("installments[1][share]", "35").typing("installments[2][share]", "35");
+    browser.save(&amounts).await.is(303);
+    assert_eq!(
+        column(&bill.read("").await["installments"], "remaining"),
+        ["0.00", "35.00", "35.00"]
+    );
+}

@@ -10,6 +10,7 @@ use shared::domain::items::{Line, LineEdit};
 use shared::domain::saved_item::{ItemPatch, SavedItem};
 use shared::query::folded;
 use shared::{Error, Given, Tx};
+use ui::components::Icon;
 use web::output::json_response;
 use web::{Errors, Json, object};
 
@@ -23,8 +24,6 @@ use crate::error::{DashboardError, Result};
 
 /// The parameter that names the row by its key.
 const ROW: &str = "save_item";
-
-const BOOKMARK: &str = "M7 4h10v16l-5-4-5 4z";
 
 /// What has come of the button.
 pub struct ItemNews {
@@ -49,7 +48,7 @@ impl Editor<'_> {
         html! {
             button.quiet.square.saved[code.is_some()] name="do" value="refresh" formaction=(action) formnovalidate
                 aria-label="Save as item" title=(button_title(code.as_deref())) data-save-item {
-                svg.icon viewBox="0 0 24 24" aria-hidden="true" { path d=(BOOKMARK) {} }
+                (Icon::Tag)
             }
         }
     }

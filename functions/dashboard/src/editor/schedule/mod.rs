@@ -28,6 +28,9 @@ pub static PARTS: RowList = RowList {
 
 pub const HAS_DEPOSIT: &str = "has_deposit";
 
+const PAID_ALREADY: &str = "This one is paid. Remove its row to share out what is still owed, \
+    or give each payment an amount.";
+
 /// When a schedule begins.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Start {
@@ -160,6 +163,17 @@ impl Editor<'_> {
 
     /// `None` if it stays as it is.
     pub(super) fn read_schedule(&self, errors: &mut FormErrors) -> Option<Plan> {
-        self.schedule()?.read(&self.content.details.plan, errors)
+        let plan = self.schedule()?.read(&self.content.details.plan, errors)?;
+        if self.asks_again_for_paid_part(&plan) {
+            errors.add(Spot::row(RowKind::Part, 0, "share"), PAID_ALREADY);
+        }
+        Some(plan)
+    }
+
+    /// Shares are of what is still owed, which the paid part's row would then be taken from too.
+    fn asks_again_for_paid_part(&self, plan: &Plan) -> bool {
+        matches!(self.subject, Subject::Invoice { is_first_part_paid: true, .. })
+            && plan.0.first() == self.content.details.plan.0.first()
+            && plan.0.iter().any(|part| !matches!(part.share, Share::Amount(_)))
     }
 }
