@@ -24,8 +24,8 @@ pub enum Reach {
 }
 
 impl Reach {
-    fn of(mail: &[impl AsRef<MailEntry>], viewed: Option<Timestamp>) -> Self {
-        let to_customer = mail.iter().map(AsRef::as_ref).filter(|entry| entry.is_to_customer());
+    pub fn of<'a>(mail: impl Iterator<Item = &'a MailEntry>, viewed: Option<Timestamp>) -> Self {
+        let to_customer = mail.filter(|entry| entry.is_to_customer());
         let by_mail = match to_customer.max_by_key(|entry| entry.at) {
             None => Self::NotSent,
             Some(latest) if latest.has_missed_customer() => Self::Bounced(latest.at),
@@ -50,9 +50,8 @@ pub async fn reach_of(
     let mail = try_join_all(invoices.iter().map(|id| invoice_mail(app, location, id, &everything)))
         .await?;
     let views = latest_views(app, location, invoices).await?;
-    let reach = invoices
-        .iter()
-        .zip(mail)
-        .map(|(id, mail)| (id.clone(), Reach::of(&mail.rows, views.get(id).copied())));
+    let reach = invoices.iter().zip(mail).map(|(id, mail)| {
+        (id.clone(), Reach::of(mail.rows.iter().map(AsRef::as_ref), views.get(id).copied()))
+    });
     Ok(reach.collect())
 }
