@@ -59,6 +59,15 @@ pub fn price_text(price: Decimal, currency: Currency) -> String {
     price.to_string()
 }
 
+/// A price may have three decimals, so `price` takes 1.200 as it stands. A person may mean 1200.
+pub fn doubt_about_price(figure: &RawAmount, currency: Currency) -> Option<String> {
+    let text = figure.as_str();
+    let is_ambiguous = amount_text::typed(text, currency) == Err(AmountTextError::Ambiguous);
+    let thousands = text.replace('.', "");
+    is_ambiguous
+        .then(|| format!("The price {text} could mean two things. Write {thousands} or {text}0."))
+}
+
 pub fn row_values(line: &Line, currency: Currency, shared_tax: &SharedTax) -> Json {
     object! {
         "description": &line.description,
@@ -143,18 +152,11 @@ impl RowReader<'_> {
     }
 
     fn unit_price(&self, figure: &RawAmount, errors: &mut Errors) -> Given<Decimal> {
-        let text = figure.as_str();
-        // A price may have three decimals, so `price` takes 1.200 as it stands. A person may mean 1200.
-        let is_ambiguous =
-            amount_text::typed(text, self.currency) == Err(AmountTextError::Ambiguous);
         match price(figure, self.currency) {
-            Ok(_) if is_ambiguous => {
-                let thousands = text.replace('.', "");
-                let advice = format!("Write {thousands} or {text}0.");
-                errors
-                    .add("unit_price", format!("The price {text} could mean two things. {advice}"));
-            }
-            Ok(unit_price) => return Given::Is(unit_price),
+            Ok(unit_price) => match doubt_about_price(figure, self.currency) {
+                Some(doubt) => errors.add("unit_price", doubt),
+                None => return Given::Is(unit_price),
+            },
             Err(problem) => errors.about("unit_price", problem),
         }
         Given::Absent

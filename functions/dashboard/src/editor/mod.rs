@@ -32,6 +32,7 @@ use web::input::Mode;
 use web::{Errors, Json};
 
 use self::fields::{EditorFields, OneOffFields};
+pub use self::lines::{doubt_about_price, price_text};
 pub use self::options::{Group, late_fee_controls};
 use self::rates::KnownTaxes;
 use self::rows::RowReader;

@@ -14,6 +14,7 @@ use web::{Json, input, object};
 
 use super::tax::{self, TaxChoices};
 use super::{PATH, path};
+use crate::editor::{doubt_about_price, price_text};
 use crate::error::{Answer, DashboardError, Result};
 use crate::form::Form;
 use crate::frame::Heading;
@@ -41,6 +42,11 @@ impl ItemFields {
         let unit_price = self.unit_price.get().map(|typed| price(typed, currency)).transpose();
         let unit_price =
             unit_price.map_err(|problem| DashboardError::invalid("unit_price", problem))?;
+        if let Some(doubt) =
+            self.unit_price.get().and_then(|typed| doubt_about_price(typed, currency))
+        {
+            return Err(DashboardError::at("unit_price", doubt));
+        }
         Ok(ItemPatch {
             code: self.code,
             description: self.description,
@@ -53,13 +59,11 @@ impl ItemFields {
 }
 
 fn values(item: &SavedItem) -> Json {
-    let mut price = item.unit_price.normalize();
-    price.rescale(price.scale().max(item.currency.decimals()));
     object! {
         "description": &item.description,
         "code": &item.code,
         "unit": &item.unit,
-        "unit_price": Json::text(price),
+        "unit_price": Json::text(price_text(item.unit_price, item.currency)),
         "currency": item.currency.code(),
         "tax": item.tax.as_ref().map(tax::label),
     }

@@ -85,3 +85,10 @@ async fn the_sales_by_item_are_exported_as_the_api_has_them() {
     assert_eq!(cells(&file, b',', "net"), ["95.00", "20.00"]);
     assert_eq!(file.text(), office.shop.get(&format!("/v2/{query}")).await.is(200).text());
 }
+
+#[tokio::test]
+async fn a_price_that_could_mean_two_things_is_asked_about() {
+    let office = Office::open().await;
+    let form = new_item(&office, "Boiler", "1.200").await;
+    office.browser.save(&form).await.is(422).says("Write 1200 or 1.2000.");
+}

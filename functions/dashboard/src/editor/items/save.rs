@@ -90,6 +90,9 @@ impl Editor<'_> {
         let (item, is_new) = saving.await?;
         let code = &item.code;
         let message = match is_new {
+            true if item.tax.is_none() && self.defaults.tax.is_some() => {
+                format!("Saved as the item {code}. It will take each customer's usual tax.")
+            }
             true => format!("Saved as the item {code}."),
             false => format!(
                 "It is saved already as the item {code}, at {}.",
