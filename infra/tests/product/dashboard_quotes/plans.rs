@@ -50,7 +50,7 @@ async fn its_page_has_each_part_and_proposes_what_is_due_now() {
     reads(&page, "Installment 1 of 2 Overdue Due Jun 20, 2031 · $250.00 left $350.00");
     reads(
         &page,
-        "Installment 2 of 2 Due Jul 20, 2031 $350.00 Due now What is overdue, and the next payment $600.00",
+        "Installment 2 of 2 Due Jul 20, 2031 $350.00 Overdue, and the next payment $600.00",
     );
     office.shop.set_up(json!({"country": "GB"})).await;
     reads(&office.page(&path(&bill, "")).await, "Instalment 2 of 2 Due 20 Jul 2031");
