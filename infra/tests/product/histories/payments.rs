@@ -76,8 +76,10 @@ impl History {
     async fn refund_payment(&mut self, place: usize, with_credit: bool) -> Option<()> {
         let payment = &self.payments[place];
         let credit = payment.held_by(Holder::Credit(place));
-        let is_imported = payment.invoices().any(|place| self.invoices[place].opening.is_some());
-        if with_credit && is_imported {
+        let is_beyond_model = |place: usize| {
+            self.invoices[place].opening.is_some() || self.invoices[place].schedule.is_some()
+        };
+        if with_credit && payment.invoices().any(is_beyond_model) {
             return None;
         }
         let amount = if self.dice.bool() { payment.left } else { self.dice.i64(1..=payment.left) };

@@ -63,6 +63,10 @@ impl History {
             fee: self.invoices[place].amount("late_fee_charged"),
         };
         let plan = self.some_plan(Some(standing.owed));
+        // A row that repeats a paid part would make it a plan for the whole invoice.
+        if self.invoices[place].record["installments"][0]["due_date"] == json!(plan[0].0) {
+            return None;
+        }
         let schedule = Schedule::agreed(&plan, standing, self.today());
         self.set_schedule(place, installments(&plan), Some(schedule)).await
     }

@@ -27,6 +27,8 @@ pub struct Invoice {
     pub is_deleted: bool,
     /// After a refund: no reminder and no late fee until it is resent.
     pub is_quiet: bool,
+    /// The same for the parts up to that date.
+    pub(super) quiet_through: Option<Date>,
     pub is_fee_charged: bool,
     /// A day after the payer was asked to pay.
     fee_waits_until: DateTime,
@@ -130,6 +132,7 @@ impl Invoice {
             was_sent: false,
             is_deleted: false,
             is_quiet: false,
+            quiet_through: None,
             is_fee_charged: false,
             fee_waits_until: DateTime::MIN,
             credited: 0,
@@ -160,11 +163,12 @@ impl Invoice {
 
     pub fn send(&mut self, now: DateTime) {
         self.change(now, |invoice| {
-            if !invoice.was_sent || invoice.is_quiet {
+            if !invoice.was_sent || invoice.is_quiet || invoice.quiet_through.is_some() {
                 invoice.fee_waits_until = now + 24.hours();
             }
             invoice.was_sent = true;
             invoice.is_quiet = false;
+            invoice.quiet_through = None;
             invoice.expect(Message::InvoiceMail);
         });
     }

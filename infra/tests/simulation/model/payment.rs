@@ -142,12 +142,20 @@ impl Invoice {
         }
         self.change(now, |invoice| {
             let overpaid_before = invoice.overpaid();
+            let parts_before = invoice.parts();
             store(invoice);
             if invoice.overpaid() > overpaid_before + invoice.written_off {
                 invoice.expect(Message::OverpaidNotice);
             }
             if is_credited {
                 invoice.written_off += (invoice.balance() - owed_before).max(0);
+            }
+            if reversal.progress == Progress::Done {
+                match reversal.kind {
+                    ReversalKind::Refund => invoice.keep_quiet_after_refund(&parts_before),
+                    ReversalKind::RefundWithCredit => invoice.give_back(reversal.amount),
+                    _ => {}
+                }
             }
             invoice.report_reversal(reversal);
         });
@@ -157,7 +165,6 @@ impl Invoice {
         use ReversalKind::*;
         match (reversal.progress, reversal.kind) {
             (Progress::Done, Refund | RefundWithCredit) => {
-                self.is_quiet |= self.balance() > 0;
                 self.expect(Message::RefundMail);
                 self.expect(Message::RefundedWebhook);
             }

@@ -63,7 +63,8 @@ impl Invoice {
     }
 
     fn has_reason_for(&self, reminder: &Reminder) -> bool {
-        self.open_parts().iter().any(|(due, _)| *due == reminder.due)
+        let is_quiet = self.schedule.is_some() && Some(reminder.due) <= self.quiet_through;
+        !is_quiet && self.open_parts().iter().any(|(due, _)| *due == reminder.due)
     }
 
     /// Whether the reminder whose turn it is belongs to a part that is paid, while others are not.

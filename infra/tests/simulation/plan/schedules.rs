@@ -122,7 +122,9 @@ impl Planner<'_> {
             return None;
         }
         let plan = self.dated_plan(record.merchant, sum);
-        let is_new = plan.last()?.due != Due::On(state.content.due);
+        let Due::On(first) = plan.first()?.due else { return None };
+        let is_new = plan.last()?.due != Due::On(state.content.due)
+            && !state.schedule.as_ref().is_some_and(|schedule| schedule.starts_on(first));
         is_new.then_some(plan)
     }
 
