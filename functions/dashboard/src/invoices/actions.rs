@@ -12,6 +12,8 @@ use crate::payments::on_invoice;
 use crate::payments::refunds::make_refund;
 use crate::request::DashboardRequest;
 
+pub const IS_NO_DRAFT: &str =
+    "It has been issued since you opened this page, so it was not deleted.";
 const IS_SPLIT: &str =
     "This payment is on the customer's account now. Refund or void it on its own page.";
 
@@ -75,7 +77,10 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             let copy = invoices::copy_invoice(tx, staff, id).await?;
             return request.done(format_args!("/invoices/{}/edit", copy.id), Confirmation::Copied);
         }
-        "delete" => {
+        "delete-draft" if invoice.was_issued() => {
+            return Err(DashboardError::about_form(IS_NO_DRAFT));
+        }
+        "delete" | "delete-draft" => {
             invoices::delete_invoice(tx, staff, id).await?;
             return request.done("/invoices", Confirmation::Deleted);
         }

@@ -1,6 +1,6 @@
 //! Invoices: the list, one invoice's page, and what can be done there.
 
-mod actions;
+pub(crate) mod actions;
 mod attachments;
 mod bulk;
 mod chasing;

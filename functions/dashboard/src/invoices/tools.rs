@@ -113,7 +113,7 @@ impl Tools<'_> {
         }
         let whom = whom_it_goes_to(request, &delivery)
             .unwrap_or("The invoice has no email address. Add one first.".into());
-        let resumes = if invoice.dunning_paused {
+        let resumes = if invoice.dunning_paused || invoice.refunded_through.is_some() {
             " Its automatic reminders and any late fee start again too."
         } else {
             ""
@@ -177,7 +177,7 @@ impl Tools<'_> {
                 "No customer has seen it, and none is told.",
                 "It was never issued, so no report changes.",
             );
-            return self.confirmation("delete", "Delete draft", &consequences);
+            return self.confirmation("delete-draft", "Delete draft", &consequences);
         }
         let payments = match (self.invoice.account.paid.is_positive(), self.contact) {
             (false, _) => "",

@@ -1,17 +1,18 @@
 //! What the buttons on a quote's page do.
 
-use shared::domain::ids::QuoteId;
 use shared::{Error, Missing, Tx, quotes};
 
-use super::answer::{posted_reply, wants_invoice_sent};
+use super::answer::{check_decline_was_seen, posted_reply, wants_invoice_sent};
 use super::{action_path, path};
-use crate::error::Answer;
+use crate::error::{Answer, DashboardError};
+use crate::invoices::actions::IS_NO_DRAFT;
 use crate::notices::Confirmation;
 use crate::request::DashboardRequest;
 
 pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
     let staff = &request.staff()?;
-    let id: &QuoteId = &request.id("id")?;
+    let quote = quotes::find_quote(tx, request.location(), &request.id("id")?).await?.value;
+    let id = &quote.id;
     let done = match request.variable("action") {
         "issue" => {
             quotes::issue_quote(tx, staff, id, false).await?;
@@ -22,6 +23,7 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             Confirmation::Reminded
         }
         "accept" => {
+            check_decline_was_seen(request, &quote)?;
             let reply = posted_reply(request);
             quotes::accept_for_customer(tx, staff, id, &reply, wants_invoice_sent(request)).await?;
             Confirmation::QuoteAccepted
@@ -38,7 +40,10 @@ pub async fn perform(tx: &mut Tx, request: &DashboardRequest) -> Answer {
             let copy = quotes::copy_quote(tx, staff, id).await?;
             return request.done(action_path(&copy, "edit"), Confirmation::QuoteCopied);
         }
-        "delete" => {
+        "delete-draft" if quote.was_issued() => {
+            return Err(DashboardError::about_form(IS_NO_DRAFT));
+        }
+        "delete" | "delete-draft" => {
             quotes::delete_quote(tx, staff, id).await?;
             return request.done("/quotes", Confirmation::Deleted);
         }

@@ -131,6 +131,7 @@ impl Tools<'_> {
                 "No customer has seen it, and none is told.",
             ),
         };
-        self.confirmation("delete", label, &Consequences::new(what, whom, NO_REPORT))
+        let action = if self.quote.was_issued() { "delete" } else { "delete-draft" };
+        self.confirmation(action, label, &Consequences::new(what, whom, NO_REPORT))
     }
 }

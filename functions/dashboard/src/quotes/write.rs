@@ -56,7 +56,8 @@ async fn editor_of<'a>(
         "valid_until": content.valid_until.map(Json::text),
         "days_until_due": Json::text(content.days_to_pay),
         "reminder_days_before": Json::text(content.reminder_days),
-        // No control shows it. Whoever saves must know if it has been issued or answered meanwhile.
+        // No control shows these. Whoever saves must know if it has been sent or answered meanwhile.
+        "sent_at": quote.sent_at.map(Json::text),
         "status": quote.status_on(request.today()).name(),
     };
     let subject = Subject::Quote {

@@ -2,8 +2,17 @@
 
 use super::*;
 
-const ACTIONS: [&str; 8] =
-    ["/send", "/issue", "/remind", "/accept", "/decline", "/expire", "/copy", "/delete"];
+const ACTIONS: [&str; 9] = [
+    "/send",
+    "/issue",
+    "/remind",
+    "/accept",
+    "/decline",
+    "/expire",
+    "/copy",
+    "/delete",
+    "/delete-draft",
+];
 
 const FIELDS: [(&str, &str); 4] =
     [("revision", "1"), ("email", "eve@example.com"), ("description", "Mine"), ("unit_price", "1")];

@@ -158,3 +158,26 @@ async fn the_format_of_the_numbers_is_a_setting() {
         office.page(&format!("/settings/mail/{kind}?preview=1")).await.says("Sample quote");
     }
 }
+
+#[tokio::test]
+async fn an_old_tab_deletes_no_issued_record_and_overrides_no_decline_unseen() {
+    let office = Office::open().await;
+    let quote = office.quote(json!({"draft": 1})).await;
+    let deleting = office.dialog(&quote, "/delete-draft").await;
+    office.save(&office.dialog(&quote, "/issue").await).await;
+    office.browser.save(&deleting).await.is(422).says("so it was not deleted");
+
+    let accepting = office.dialog(&quote, "/accept").await;
+    let sending = office.browser.open_form(&quote.path("/send")).await.typing("message", "Hi Ada");
+    office.answer(&quote, "decline", &[("revision", "1")]).await;
+    office.browser.save(&sending).await.is(422).says("Hi Ada");
+    let refused = office.browser.save(&accepting).await.is(422).says("It has been declined since");
+    office.save(&Form::on(&refused, &quote.path("/accept"))).await;
+    assert_eq!(office.stored(&quote).await["status"], "accepted");
+
+    let draft = office.shop.create(json!({"draft": 1})).await;
+    let page = format!("/invoices/{}", draft.id);
+    let deleting = Form::on(&office.page(&page).await, &format!("{page}/delete-draft"));
+    draft.act("issue").await.is(200);
+    office.browser.save(&deleting).await.is(422).says("so it was not deleted");
+}
