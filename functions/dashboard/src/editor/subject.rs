@@ -4,7 +4,7 @@ use shared::domain::ids::{InvoiceId, QuoteId, RecurringId};
 
 pub enum Subject {
     NewInvoice,
-    Invoice { id: InvoiceId, version: u64, is_issued: bool, is_first_part_paid: bool },
+    Invoice { id: InvoiceId, version: u64, is_issued: bool },
     NewQuote,
     Quote { id: QuoteId, version: u64, is_issued: bool },
     NewSeries,

@@ -60,16 +60,18 @@ async fn editor_of<'a>(
         id: invoice.id.clone(),
         version: invoice.version,
         is_issued: invoice.was_issued(),
-        is_first_part_paid: invoice
-            .parts()
-            .first()
-            .is_some_and(|part| !part.remaining.is_positive()),
     };
     let mut content = invoice.content();
     if invoice.was_issued() {
         content.details.plan = Plan::of_parts(&invoice.parts());
     }
-    Editor::open(app, request, subject, content, object! {}).await
+    // No control shows it. Whoever saves a draft must know if it has gone or been scheduled meanwhile.
+    let stage = match (invoice.was_issued(), &invoice.send_later) {
+        (true, _) => "issued",
+        (false, Some(_)) => "scheduled",
+        (false, None) => "draft",
+    };
+    Editor::open(app, request, subject, content, object! { "stage": stage }).await
 }
 
 pub async fn show_new(request: DashboardRequest) -> Answer {

@@ -115,13 +115,38 @@ async fn sharing_out_the_rest_never_asks_for_a_paid_deposit_again() {
     let form = browser.open_form(&format!("/invoices/{}/edit", bill.id)).await;
     let form =
         form.typing("installments[1][share]", "").typing("installments[2][due_date]", "2031-07-01");
-    browser.save(&form).await.is(422).says("row 1: This one is paid.");
-
-    let amounts =
-        form.typing("installments[1][share]", "35").typing("installments[2][share]", "35");
-    browser.save(&amounts).await.is(303);
+    browser.save(&form).await.is(303);
     assert_eq!(
         column(&bill.read("").await["installments"], "remaining"),
         ["0.00", "35.00", "35.00"]
     );
+}
+
+#[tokio::test]
+async fn a_paid_deposit_stays_paid_when_its_date_moves_and_none_is_due_before_the_invoice() {
+    let (_world, shop) = World::open().await;
+    let bill = shop.send_bill(halves()).await;
+    bill.cash("50.00").await;
+    let browser = Browser::owner(&shop).await;
+    let form = browser.open_form(&format!("/invoices/{}/edit", bill.id)).await;
+    let too_early = form.clone().typing("installments[0][due_date]", "2030-05-11");
+    browser.save(&too_early).await.is(422).says("cannot be due before the issue date");
+    let moved = form.typing("installments[0][due_date]", "2031-05-11");
+    browser.save(&moved.typing("installments[1][share]", "")).await.is(303);
+    assert_eq!(column(&bill.read("").await["installments"], "remaining"), ["0.00", "50.00"]);
+}
+
+#[tokio::test]
+async fn a_draft_is_not_sent_twice_or_with_parts_that_no_longer_add_up() {
+    let (_world, shop) = World::open().await;
+    let plan = json!([{"days_after": 0, "amount": 30}, {"days_after": 30, "amount": 70}]);
+    let fields = json!({"draft": 1, "issue_date": "2031-05-01", "email": "payer@example.com"});
+    let draft = shop.create(merged(fields, json!({"installments": plan}))).await;
+    draft.edit(json!({"item_list": {"Work": "20"}})).await.refuses(&["installments"]);
+    let browser = Browser::owner(&shop).await;
+    let form =
+        browser.open_form(&format!("/invoices/{}/edit", draft.id)).await.pressing("send-now");
+    browser.save(&form).await.is(303);
+    browser.save(&form).await.shows_conflict();
+    assert_eq!(draft.mail_kinds().await, ["invoice"]);
 }

@@ -146,3 +146,14 @@ async fn a_late_fee_that_is_left_unpaid_earns_no_further_fee() {
     world.jump("2031-09-20T12:00:00Z").await;
     assert_eq!(bill.read("").await["late_fee_charged"], "3.33");
 }
+
+#[tokio::test]
+async fn a_plan_that_is_agreed_after_a_refund_is_chased() {
+    let (world, shop) = World::open_at("2031-05-01T14:00:00Z").await;
+    let bill = in_thirds(&shop, json!({})).await;
+    shop.refund(&bill.cash("66.66").await, "5", json!({})).await.is(201);
+    let sooner = json!([{"due_date": "2031-05-05"}, {"due_date": "2031-05-25"}]);
+    bill.edit(json!({"installments": sooner})).await.is(200);
+    live_through(&world, "2031-05-05").await;
+    assert_eq!(reminders(&shop).await.len(), 2);
+}

@@ -272,6 +272,9 @@ impl<'a> ChangeBuilder<'a> {
         if schedule != invoice.account.book.schedule_on(Date::MAX) {
             let detail = schedule.map(|schedule| EntryDetail::Schedule(schedule.clone()).into());
             let entry = Entry::new(self.today, EntryKind::Scheduled, Money::ZERO);
+            let is_kept = |day: &Date| schedule.is_some_and(|schedule| schedule.has_part_on(*day));
+            // A refunded part that gets a new date is asked for again.
+            self.change.invoice.refunded_through = invoice.refunded_through.filter(is_kept);
             self.post_entry(Entry { detail, ..entry });
         }
         let invoice = &self.change.invoice;

@@ -54,7 +54,8 @@ impl Run {
             is_deposit: false,
         };
         let plan = Plan(days.iter().map(part).collect());
-        let is_about_the_whole = plan.restates_paid_part(&invoice.parts(), self.today());
+        let is_about_the_whole =
+            plan.restates_paid_part(&invoice.parts(), &invoice.details.plan, self.today());
         if owed < count || plan == invoice.details.plan || is_about_the_whole {
             return None;
         }

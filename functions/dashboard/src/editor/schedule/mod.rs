@@ -11,7 +11,7 @@ use shared::domain::installments::{PartDue, Plan, PlannedPart, Share};
 use shared::domain::limits;
 use shared::domain::money::Currency;
 use web::input::Reader;
-use web::input::readers::{DAY, PERCENTAGE, Text, Whole, exact};
+use web::input::readers::{DAY, PERCENTAGE, Text, Whole, exact, parse_day};
 use web::{Errors, Json, input, object};
 
 pub use self::view::Amounts;
@@ -27,9 +27,6 @@ pub static PARTS: RowList = RowList {
 };
 
 pub const HAS_DEPOSIT: &str = "has_deposit";
-
-const PAID_ALREADY: &str = "This one is paid. Remove its row to share out what is still owed, \
-    or give each payment an amount.";
 
 /// When a schedule begins.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -163,17 +160,17 @@ impl Editor<'_> {
 
     /// `None` if it stays as it is.
     pub(super) fn read_schedule(&self, errors: &mut FormErrors) -> Option<Plan> {
-        let plan = self.schedule()?.read(&self.content.details.plan, errors)?;
-        if self.asks_again_for_paid_part(&plan) {
-            errors.add(Spot::row(RowKind::Part, 0, "share"), PAID_ALREADY);
+        let shown = &self.content.details.plan;
+        let plan = self.schedule()?.read(shown, errors)?;
+        // The API takes such a date, for an old invoice that is entered late. Typed here, it is a slip.
+        let issued = parse_day(self.form.value("issue_date").trim());
+        for (place, part) in plan.0.iter().enumerate() {
+            let is_new = shown.0.iter().all(|old| old.due != part.due);
+            if is_new && matches!(part.due, PartDue::On(day) if Some(day) < issued) {
+                let spot = Spot::row(RowKind::Part, place, "due_date");
+                errors.add(spot, "A payment cannot be due before the issue date.");
+            }
         }
         Some(plan)
-    }
-
-    /// Shares are of what is still owed, which the paid part's row would then be taken from too.
-    fn asks_again_for_paid_part(&self, plan: &Plan) -> bool {
-        matches!(self.subject, Subject::Invoice { is_first_part_paid: true, .. })
-            && plan.0.first() == self.content.details.plan.0.first()
-            && plan.0.iter().any(|part| !matches!(part.share, Share::Amount(_)))
     }
 }

@@ -43,6 +43,7 @@ fn fields<'a>(form: &'a Form<'a>, invoice: &Invoice) -> ScheduleFields<'a> {
 
 fn read(form: &Form<'_>, invoice: &Invoice, errors: &mut FormErrors) -> EditInvoice {
     let plan = fields(form, invoice).read(&Plan::of_parts(&open_parts(invoice)), errors);
+    let plan = plan.map(|plan| plan.in_amounts_of(invoice.remaining()));
     EditInvoice {
         patch: InvoicePatch { plan, ..InvoicePatch::default() },
         ..EditInvoice::default()

@@ -83,7 +83,7 @@ impl ScheduleFields<'_> {
                 div #parts { @for row in &rows { (self.row(row, count, amounts)) } }
                 p.small.muted {
                     "Payments without an amount share the rest equally."
-                    @if self.start == Start::Agreement { " Percentages and equal shares are of what is still owed." }
+                    @if self.start == Start::Agreement { " Percentages and equal shares are of what is still owed, and of any paid payment in the list." }
                 }
                 (form.check(HAS_DEPOSIT, "The first payment is a deposit"))
             }
