@@ -74,7 +74,9 @@ async fn a_line_keeps_its_code_until_its_description_is_of_something_else() {
     shop.delete(&format!("/v2/items/{}", text(&item["id"]))).await;
     let browser = Browser::owner(&shop).await;
     let path = format!("/invoices/{}/edit", draft.id);
-    for (description, code) in [("Design work, May", json!("DESIGN")), ("Plumbing", Value::Null)] {
+    for (description, code) in
+        [("Design work, May", json!("DESIGN")), ("Design review, May", Value::Null)]
+    {
         let form = browser.open_form(&path).await.typing("lines[0][description]", description);
         browser.save(&form).await.is(303);
         assert_has(&draft.read("").await["lines"][0], json!({"item_code": code, "unit": "hours"}));

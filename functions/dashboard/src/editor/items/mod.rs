@@ -48,14 +48,12 @@ pub fn code_of(row: &Row<'_>, items: &Items, catalog: &Catalog) -> Option<String
     sources.filter(is_meant).find_map(|source| source.refs.item)
 }
 
-/// Whether it still starts with the original's first word, or has most of its words.
+/// Whether it still has all of the original's words. Other goods often differ in only one.
 fn is_variant(description: &str, original: &str) -> bool {
     let description = folded(description);
     let original = folded(original);
     let own = words(&description);
-    let wanted = words(&original);
-    let kept = wanted.iter().filter(|word| own.contains(word)).count();
-    description.starts_with(&original) || own.first() == wanted.first() || kept * 2 > wanted.len()
+    words(&original).iter().all(|word| own.contains(word))
 }
 
 fn words(text: &str) -> Vec<&str> {
