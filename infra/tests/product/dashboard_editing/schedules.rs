@@ -146,7 +146,19 @@ async fn a_draft_is_not_sent_twice_or_with_parts_that_no_longer_add_up() {
     let browser = Browser::owner(&shop).await;
     let form =
         browser.open_form(&format!("/invoices/{}/edit", draft.id)).await.pressing("send-now");
+    let other_tab = browser.open_form(&format!("/invoices/{}/edit", draft.id)).await;
     browser.save(&form).await.is(303);
-    browser.save(&form).await.shows_conflict();
+    browser.save(&other_tab.pressing("send-now")).await.shows_conflict();
     assert_eq!(draft.mail_kinds().await, ["invoice"]);
+}
+
+#[tokio::test]
+async fn monthly_payments_move_with_the_deposit_of_a_draft_that_is_sent_later() {
+    let (world, shop) = World::open().await;
+    let browser = Browser::owner(&shop).await;
+    let quick = with_line(&browser, "/invoices/new", "90").await.typing("deposit", "30");
+    browser.save(&refreshed(&browser, &quick.typing("split_count", "2"), "").await).await.is(303);
+    world.jump("2031-07-01T14:00:00Z").await;
+    let issued = shop.bill(&only(&shop, "quickinvoices").await).act("issue").await.root(200);
+    assert_eq!(parts(&issued), ["2031-07-01 30.00", "2031-08-01 30.00", "2031-08-31 30.00"]);
 }

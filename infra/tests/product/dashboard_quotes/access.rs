@@ -86,7 +86,7 @@ async fn markup_in_any_text_is_shown_as_text() {
     let hostile = "\"><img src=x>";
     let paths = furnish(&office, hostile).await;
     office.answer(&paths.quote, "decline", &[("revision", "1"), ("reason", hostile)]).await;
-    office.browser.submit(&paths.quote.path("/accept"), &[("name", hostile)]).await.is(303);
+    office.save(&office.dialog(&paths.quote, "/accept").await.typing("name", hostile)).await;
     for screen in paths.screens.iter().map(String::as_str).chain(LISTS) {
         let page = office.page(screen).await.text();
         assert!(!page.contains("<img src=x"), "{screen}");

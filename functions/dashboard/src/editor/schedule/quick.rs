@@ -4,6 +4,7 @@
 use jiff::Span;
 use jiff::civil::Date;
 use maud::{Markup, html};
+use shared::domain::calendar::days_between;
 use shared::domain::installments::PartDue;
 use shared::domain::limits;
 use web::input::Mode;
@@ -140,7 +141,12 @@ impl ScheduleFields<'_> {
         let due = |step: u16| match (first, self.start) {
             (Some(first), _) => PartDue::On(pace.after(first, step)),
             (None, Start::Acceptance) => PartDue::DaysAfter((step + 1) * pace.days()),
-            (None, _) => PartDue::On(pace.after(self.first_day(), step + 1)),
+            // A draft may be sent weeks later, and its payments then move with its deposit.
+            (None, Start::Issue) => {
+                let day = pace.after(self.first_day(), step + 1);
+                PartDue::DaysAfter(days_between(self.first_day(), day) as u16)
+            }
+            (None, Start::Agreement) => PartDue::On(pace.after(self.first_day(), step + 1)),
         };
         (0..count.unwrap_or(1)).map(due).collect()
     }
