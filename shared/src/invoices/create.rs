@@ -130,11 +130,13 @@ async fn claim_key_and_number(
 
 /// A new draft with the same customer, lines and terms, and as many days to pay.
 pub async fn copy_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
-    let dates = find_invoice(tx, &staff.location.id, id).await?.value.details.dates;
+    let original = find_invoice(tx, &staff.location.id, id).await?.value;
+    let dates = &original.details.dates;
     let today = staff.today(tx);
     let mut command =
         CreateInvoice { copy_of: Some(id.clone()), draft: true, ..Default::default() };
-    if let Some(due) = dates.due {
+    // The last date of a schedule says nothing of the usual time to pay.
+    if let Some(due) = dates.due.filter(|_| !original.has_schedule()) {
         let days = days_between(dates.issued.unwrap_or(today), due).clamp(0, MOST_DAYS_TO_PAY);
         command.patch.dates.days_to_pay = domain::Given::Is(days as u16);
     }

@@ -185,3 +185,13 @@ async fn nothing_is_due_now_of_an_invoice_that_is_closed() {
     let bill = in_thirds(&shop, json!({})).await;
     assert_eq!(bill.edit(json!({"status_id": 0})).await.root(200)["amount_due_now"], "0.00");
 }
+
+#[tokio::test]
+async fn a_copy_does_not_inherit_the_time_that_a_late_payer_was_given() {
+    let (_world, shop) = World::open().await;
+    let bill = shop.send_bill(json!({})).await;
+    bill.cash("10").await;
+    bill.edit(json!({"installments": thirds()})).await.is(200);
+    let copy = bill.act("copy").await.root(201);
+    assert_has(&copy, json!({"installments": [], "due_date": null}));
+}
