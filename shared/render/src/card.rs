@@ -11,7 +11,7 @@ use crate::account::{AccountRow, debt_rows, in_all, receipt_rows};
 use crate::figures::Figures;
 use crate::labelled::{Fact, Link};
 use crate::message::{asked_for, title};
-use crate::schedule::{ScheduleRows, due_now_in_words};
+use crate::schedule::{ScheduleRows, asked_for_in_words, due_now_in_words};
 use crate::status;
 
 #[derive(Default)]
@@ -127,9 +127,8 @@ impl Card {
         }
         match letter.part_due {
             Some(due) => {
-                let key = if due < today { "when.was_due" } else { "when.due" };
                 self.amount = language.amount(asked_for(letter, invoice));
-                self.when = language.say(key, &[&language.date(due)]);
+                self.when = asked_for_in_words(invoice, due, today, language);
             }
             None => {
                 self.amount = language.amount(invoice.due_now(today));

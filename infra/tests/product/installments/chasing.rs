@@ -117,6 +117,8 @@ async fn a_refund_quiets_the_part_that_it_opens_and_no_later_one() {
     assert_eq!(parts(&bill, "remaining").await, ["5.00", "33.33", "33.34"]);
     live_through(&world, "2031-06-11").await;
     assert_eq!(reminders(&shop).await.len(), 2);
+    let reminder = text(&bill.last_mail().await["text"]);
+    assert!(reminder.contains("$5.00 is past due · $33.33 is due June 10, 2031"), "{reminder}");
     assert_eq!(parts(&bill, "remaining").await, ["5.00", "35.33", "33.34"]);
 }
 

@@ -150,6 +150,7 @@ async fn the_page_shows_the_dates_that_accepting_today_would_give() {
     assert!(offer.page().await.text().contains("June 10, 2031"));
     world.jump("2031-05-20T14:00:00Z").await;
     assert_eq!(offer.page().await.text().matches("30 days after acceptance").count(), 2);
+    offer.page().await.says("The first payment, $1,190.00,");
 }
 
 #[tokio::test]

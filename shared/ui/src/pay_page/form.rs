@@ -53,6 +53,9 @@ impl InvoicePage<'_> {
             Some(first) if first.payable == amount => first.name.words(language),
             _ if amount == parts.overdue(today) => language.text("pay.choice.overdue").into(),
             _ if amount == self.invoice.payable().money => language.text("pay.choice.all").into(),
+            _ if parts.overdue(today).is_positive() => {
+                language.text("schedule.overdue_and_next").into()
+            }
             _ => language.text("due_now").into(),
         };
         let others = choices.iter().copied().filter(|amount| *amount != proposed);
