@@ -129,3 +129,18 @@ def test_t1_every_script_is_drawn_and_markup_stays_text(seller, tmp_path):
 
     fonts = run(["pdffonts", tmp_path / "document.pdf"]).stdout.splitlines()[2:]
     assert len(fonts) >= 4, "two weights of the main font, and one each for Hebrew and for CJK"
+
+
+def test_a_schedule_is_in_the_pdfs_of_a_quote_and_its_invoice_and_the_e_invoice_is_valid(
+    seller, faults, tmp_path
+):
+    lines = [{"description": "Fitting", "quantity": 2, "unit": "days", "unit_price": 500, "tax_rate": 19}]
+    parts = [{"days_after": 0, "percent": 30, "deposit": 1}, {"days_after": 30}]
+    fields = {"title": "Kitchen", "email": "ada@example.com", "bill_to": BUYER}
+    quote = seller.add("quote", lines=lines, installments=parts, **fields)
+    accepted = seller.call("POST", f"quotes/{quote['id']}/accept", json={"answer": {"name": "Ada"}})
+    invoice = seller.call("GET", f"quickinvoices/{accepted['quick_invoice_id']}")
+    for record in (quote, invoice):
+        whole = "".join(pages_of(record["pdf_url"], tmp_path))
+        assert re.search(r"Deposit .*\$357\.00\s+Balance .*\$833\.00", whole), whole
+    assert faults(xml_of(invoice)) == [] and b"357.00" in xml_of(invoice)

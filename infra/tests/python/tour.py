@@ -184,7 +184,7 @@ def dashboard(merchant, owner, inbox):
 
 
 def quotes(merchant):
-    """The invoice uses up the customer's credit, for which the pay function reads the lists and deletes a row."""
+    """The invoice uses up credit, for which the pay function reads the lists and deletes a row."""
     settings = f"quickinvoicesettings/{merchant.location}"
     merchant.call("PUT", settings, json={"quickinvoicesetting": {"apply_credit_at_issue": 1}})
     contact = merchant.add("contact", last_name="Quoted", email="quoted@example.com")["id"]
@@ -193,7 +193,9 @@ def quotes(merchant):
     merchant.add("item", code="Q", description="Quoted work", unit_price=100)
     parts = [{"days_after": 0, "percent": 30, "deposit": 1}, {"days_after": 30}]
     lines = [{"item_code": "Q"}]
-    quote = merchant.add("quote", title="T", contact_id=contact, lines=lines, installments=parts, send_email=1)
+    quote = merchant.add(
+        "quote", title="T", contact_id=contact, lines=lines, installments=parts, send_email=1
+    )
     eventually("the quote's mail", lambda: merchant.call("GET", "maillogs?kind=quote&status=sent"))
     assert "Quoted work" in request("GET", quote["url"], 200).text
     for url in (quote["pdf_url"], f"{merchant.base}/v2/quotes/{quote['id']}/pdf"):
