@@ -143,6 +143,8 @@ pub(super) async fn letter(
     };
     let has_schedule = invoice.as_ref().is_some_and(Invoice::has_schedule);
     let part_due = order.due.filter(|_| has_schedule);
+    let is_revised_quote = kind == MailKind::Quote
+        && matches!(&about, Some(About::Quote(quote)) if quote.revision > 1);
     let template = |part| match &about {
         Some(About::Invitation(invitation)) => invitation.template(part).to_owned(),
         Some(About::Verification(_)) => fixed_template("mail.verification", part, language),
@@ -155,6 +157,7 @@ pub(super) async fn letter(
                 None if part_due.is_some() => {
                     fixed_template(&format!("mail.part.{}", kind.name()), part, language)
                 }
+                None if is_revised_quote => fixed_template("mail.quote_revised", part, language),
                 None => kind.default_template(part, language).to_owned(),
             }
         }

@@ -99,7 +99,8 @@ fn still_applies(topic: &MailTopic, today: Date) -> bool {
             invoice.may_be_reminded_of(topic.order.due, today)
         }
         (kind, _, Some(About::Quote(quote))) => {
-            kind.is_for_merchant() || quote.awaits_answer(today)
+            let has_lost_customer = topic.contact.as_ref().is_some_and(|contact| contact.deleted);
+            kind.is_for_merchant() || (quote.awaits_answer(today) && !has_lost_customer)
         }
         (MailKind::PaidNotice, Some(invoice), _) => !invoice.account.balance().is_positive(),
         (MailKind::PaymentPending, ..) => !has_ended,

@@ -5,7 +5,9 @@ use maud::html;
 use shared::Tx;
 use shared::accounts::contacts::delete_contact;
 use shared::domain::contact::Contact;
+use shared::domain::quote::QuoteStatus;
 use shared::domain::recurring::Recurring;
+use shared::quotes::quote_summaries;
 use ui::components::{Button, Consequences, Notice};
 use web::Json;
 
@@ -23,6 +25,11 @@ pub async fn confirm(request: DashboardRequest) -> Answer {
     };
     let all_series = request.app.rows::<Recurring>(request.location()).await?;
     let running = all_series.iter().filter(|series| is_running(series)).count();
+
+    let quotes = quote_summaries(&request.app, &request.who.location).await?;
+    let has_open_quote = quotes.iter().any(|quote| {
+        quote.contact.as_ref() == Some(&contact.id) && quote.status == QuoteStatus::Open
+    });
 
     let path = path(&contact.id);
     let buttons = html! {
@@ -46,6 +53,7 @@ pub async fn confirm(request: DashboardRequest) -> Answer {
                     )))
                 }
             }
+            @if has_open_quote { (Notice::warning("They have an open quote, which can then no longer be accepted.")) }
             (consequences(&request, &contact, running))
             p.aside.muted {
                 "If they are in the list twice, "

@@ -161,14 +161,23 @@ async fn a_new_price_that_was_not_sent_gets_no_reminder() {
     offer.edit(priced(2000)).await.is(200);
     world.jump("2031-05-30T14:00:00Z").await;
     assert_eq!(column(&shop.mail_to(CUSTOMER).await.into(), "kind"), ["quote"]);
+    offer.act("send", json!({})).await.is(200);
+    world.settle().await;
+    let subjects = column(&shop.mail_to(CUSTOMER).await.into(), "subject");
+    assert_eq!(subjects[1], "Revised quote from Test Shop: Kitchen");
 }
 
 #[tokio::test]
 async fn a_deleted_customer_is_not_invoiced() {
-    let (_world, shop) = World::open().await;
+    let (world, shop) = World::open().await;
     let contact = shop.add("contact", json!({"last_name": "Roe"})).await["id"].clone();
-    let offer = quote(&shop, json!({"contact_id": contact})).await;
+    let offer = quote(&shop, json!({"contact_id": contact, "send_email": 1})).await;
+    let deleting = format!("/customers/{}/delete", text(&contact));
+    Browser::owner(&shop).await.open(&deleting).await.says("They have an open quote");
+    world.settle().await;
     assert!(shop.delete(&format!("/v2/contacts/{}", text(&contact))).await.status < 300);
     assert!(offer.accept("1").await.is(409).text().contains("Please contact Test Shop"));
     assert_eq!(shop.list("quickinvoices").await, json!([]));
+    world.jump("2031-05-30T14:00:00Z").await;
+    assert_eq!(column(&shop.mail_to(CUSTOMER).await.into(), "kind"), ["quote"]);
 }
