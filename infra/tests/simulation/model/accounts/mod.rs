@@ -45,6 +45,8 @@ pub struct Invoice {
     paid: Cents,
     credited: Cents,
     written_off: Cents,
+    /// What was written off because each of these payments fell short.
+    shortfalls: Vec<(Name, Cents)>,
     /// After a refund, no reminder goes.
     is_quiet: bool,
     /// In the order in which they came to it.
@@ -93,6 +95,7 @@ impl Invoice {
             paid: 0,
             credited: 0,
             written_off: 0,
+            shortfalls: Vec::new(),
             is_quiet: false,
             payments: Vec::new(),
         }

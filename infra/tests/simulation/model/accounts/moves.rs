@@ -25,6 +25,7 @@ pub(super) enum Cause {
     /// What the invoice then still owes is given up.
     AllocationWithWriteOff,
     Refund,
+    Void,
     /// Also money that comes back.
     OtherReversal,
 }
@@ -151,7 +152,8 @@ impl Ledger {
     fn store(&mut self, name: &Name, stored: Move) {
         let shares = &mut self.payment_mut(name).shares;
         stored.add_to(shares);
-        let has_left = stored.is_allocation() && share_in(shares, stored.invoice) == 0;
+        let is_gone = share_in(shares, stored.invoice) == 0;
+        let has_left = stored.is_allocation() && is_gone;
         let mut shortfall = 0;
         self.change_invoice(stored.invoice, |invoice| {
             invoice.paid += stored.amount;
@@ -163,6 +165,13 @@ impl Ledger {
             if stored.cause == Cause::AllocationWithWriteOff {
                 shortfall = invoice.owed();
                 invoice.written_off += shortfall;
+                invoice.shortfalls.extend((shortfall > 0).then(|| (name.clone(), shortfall)));
+            }
+            // What was given up for its sake is owed again, unless the money was refunded or disputed.
+            if is_gone && matches!(stored.cause, Cause::Allocation | Cause::Void) {
+                let undone = invoice.shortfalls.extract_if(.., |(payment, _)| payment == name);
+                let undone: Cents = undone.map(|(_, amount)| amount).sum();
+                invoice.written_off -= undone.min(invoice.written_off);
             }
             invoice.is_quiet |= stored.cause == Cause::Refund && invoice.balance() > 0;
         });
@@ -182,6 +191,7 @@ impl Ledger {
         let taken_out = net_before - payment.money.net();
         let cause = match (reversal.kind, reversal.progress) {
             (ReversalKind::Refund, Progress::Done) => Cause::Refund,
+            (ReversalKind::Void, _) => Cause::Void,
             _ => Cause::OtherReversal,
         };
         match payment.whole_on {
