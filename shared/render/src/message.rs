@@ -175,13 +175,7 @@ pub fn asked_for(letter: &Letter, invoice: &Invoice) -> Amount {
 /// The invoice's or the quote's name, or what a payment went to, or else the payment's description.
 pub fn title(letter: &Letter) -> String {
     if let Some(invoice) = &letter.invoice {
-        // The word "Invoice" alone would tell the reader nothing.
-        let details = &invoice.details;
-        let is_unnamed = details.title.is_none() && details.shown_number().is_none();
-        let first_line = invoice.items.lines.first().filter(|_| is_unnamed);
-        let described = first_line.and_then(|line| line.description.lines().next());
-        return described
-            .map_or(details.name(letter.language), |text| text.chars().take(64).collect());
+        return invoice.details.name(letter.language);
     }
     if let Some(quote) = letter.quote() {
         return quote.name(letter.language);

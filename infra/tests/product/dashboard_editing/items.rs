@@ -127,13 +127,3 @@ async fn an_invoice_without_a_title_is_mailed_under_its_number_and_can_be_writte
     let record = bill.read("").await;
     assert_eq!(bill.edit(record.clone()).await.root(200), record);
 }
-
-#[tokio::test]
-async fn an_invoice_without_a_title_or_a_number_is_mailed_under_its_first_line() {
-    let (_world, shop) = World::open().await;
-    let browser = Browser::owner(&shop).await;
-    let form = with_line(&browser, "/invoices/new", "80").await;
-    browser.save(&form.pressing("send-now")).await.is(303);
-    let bill = shop.bill(&only(&shop, "quickinvoices").await);
-    assert_eq!(bill.last_mail().await["subject"], "Invoice from Test Shop: Roof repair");
-}
