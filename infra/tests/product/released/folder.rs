@@ -5,6 +5,9 @@ use super::{assert_nothing_broke, assert_reports};
 use crate::support::{Api, column};
 
 const FIXED_IN_ANSWERS: &[&str] = &[
+    // No fault, but an addition: its 15 placeholders keep their places, and those of quotes follow.
+    "[14] GET /v2/quickinvoicesettings/5965dc276fe44c1bad66c08b?expand=product_transactions,product_file: /body/quickinvoicesetting/placeholders had 15 items, and has 19",
+    "[203] GET /v2/quickinvoicesettings/1cc886be64bc0475701073f8?expand=product_transactions,product_file: /body/quickinvoicesetting/placeholders had 15 items, and has 19",
     // The release left backdated invoices out of the ageing and the statements until they were entered.
     "[185] GET /v2/reports/aging?as_of=2031-05-04: /body/aging had 3 items, and has 5",
     "[236] GET /v2/reports/statement?",
