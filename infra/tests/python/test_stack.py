@@ -163,6 +163,7 @@ def test_a_payment_for_two_invoices_leaves_credit_that_is_applied_after_a_merge(
 def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     merchant = stack.merchant("owner@example.com")
+    tour.apply_credit_at_issue(merchant)
     merchant.add("productfile")
     merchant.call("POST", f"quickinvoicesettings/{merchant.location}/logo", files={"logo": ("a.png", PNG)})
     merchant.invoice(contact_id=merchant.add("contact", last_name="Doe")["id"])

@@ -183,10 +183,14 @@ def dashboard(merchant, owner, inbox):
     post(f"{root}/sign-out")
 
 
-def quotes(merchant):
-    """The invoice uses up credit, for which the pay function reads the lists and deletes a row."""
+def apply_credit_at_issue(merchant):
+    """For `quotes`. It must come before the pay function has the location in its cache."""
     settings = f"quickinvoicesettings/{merchant.location}"
     merchant.call("PUT", settings, json={"quickinvoicesetting": {"apply_credit_at_issue": 1}})
+
+
+def quotes(merchant):
+    """The invoice uses up credit, for which the pay function reads the lists and deletes a row."""
     contact = merchant.add("contact", last_name="Quoted", email="quoted@example.com")["id"]
     cash = {"action": "sale", "payment_method": "cash", "transaction_amount": 5}
     merchant.add("transaction", **cash, contact_id=contact, allocations=[])
