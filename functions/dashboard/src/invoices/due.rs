@@ -43,9 +43,8 @@ pub fn is_overdue(invoice: &Summary, today: Date) -> bool {
 
 /// What a reminder that is sent by hand asks for.
 pub fn reminded_amount(invoice: &Invoice, today: Date) -> Amount {
-    let parts = invoice.parts();
-    match parts.next_due() {
-        Some(due) => invoice.currency.of(parts.asked_for(due, today)),
+    match invoice.parts().asked_first(today) {
+        Some(asked) => invoice.currency.of(asked),
         None => invoice.payable(),
     }
 }

@@ -30,9 +30,7 @@ const LABEL: &str = "Record payment";
 /// It offers itself while the invoice expects money, and also after it was refused, whatever has
 /// become of the invoice. So render it without a condition.
 pub fn dialog(request: &DashboardRequest, invoice: &Invoice, contact: Option<&Contact>) -> Dialog {
-    let parts = invoice.parts();
-    let asked = parts.next_due().map(|due| parts.asked_for(due, request.today()));
-    let proposed = asked.unwrap_or(unpaid(invoice));
+    let proposed = invoice.parts().asked_first(request.today()).unwrap_or(unpaid(invoice));
     let values = object! {
         "amount": Json::text(invoice.currency.of(proposed).decimal()),
         "date": Json::text(request.today()),

@@ -125,8 +125,7 @@ impl Split {
 fn about_invoice(request: &DashboardRequest, row: &Row) -> Markup {
     let Some(invoice) = &row.invoice else { return html! {} };
     let title = invoice.title.as_ref().filter(|_| invoice.shown_number().is_some());
-    let parts = invoice.parts();
-    let asked = parts.next_due().map(|due| parts.asked_for(due, request.today()));
+    let asked = invoice.parts().asked_first(request.today());
     html! {
         @if let Some(title) = title { " " bdi.muted { (title) } }
         div.small.muted {
