@@ -137,6 +137,17 @@ pub const WORKBOOK_BYTES: u64 = 134_217_728;
 /// Bytes of a workbook's parts other than its sheets, which are held in memory whole.
 pub const WORKBOOK_TEXT_BYTES: u64 = 33_554_432;
 
+/// Bytes in a file with bank statements, and in the files of a ZIP archive together.
+pub const STATEMENT_BYTES: usize = 67_108_864;
+/// Entries in it. Each part of a batch counts.
+pub const STATEMENT_ENTRIES: usize = 50_000;
+/// Files in a ZIP archive of statements.
+pub const STATEMENT_FILES: usize = 1_000;
+/// What is kept of an entry. Longer texts are cut, and further references left out.
+pub const ENTRY_TEXT_BYTES: usize = 1_000;
+pub const ENTRY_FIELD_BYTES: usize = 140;
+pub const ENTRY_REFERENCES: usize = 20;
+
 /// PDFs in one archive.
 pub const ARCHIVE_DOCUMENTS: usize = 20_000;
 /// One step must copy all of it within the worker's time-out.

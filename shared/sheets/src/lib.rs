@@ -2,6 +2,7 @@
 //! that names its row and column, never a guess.
 
 mod amounts;
+pub mod bank;
 mod cell;
 mod dates;
 mod headers;
