@@ -27,7 +27,7 @@ pub fn new_key() -> String {
 }
 
 /// SHA-256 of the parts, which cannot run into each other.
-fn digest(parts: &[&str]) -> [u8; 32] {
+pub(crate) fn digest(parts: &[&str]) -> [u8; 32] {
     let mut hasher = Sha256::new();
     for part in parts {
         hasher.update((part.len() as u64).to_be_bytes());

@@ -90,6 +90,7 @@ impl From<Field> for Spot {
             Field::StartDate => "start_date",
             Field::EndDate => "end_date",
             Field::PeriodEnd => "to",
+            Field::BankAccount(field) => field.name(),
             Field::Logo => "logo",
             Field::NumberFormat => "invoice_number_format",
             Field::NextNumber => "next_invoice_number",

@@ -111,6 +111,7 @@ fn field_name(problem: &Problem) -> &'static str {
         | Field::PeriodEnd
         | Field::MailTemplate(..)
         | Field::Chart(_)
+        | Field::BankAccount(_)
         | Field::Logo
         | Field::NumberFormat
         | Field::NextNumber

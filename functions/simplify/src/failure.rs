@@ -98,6 +98,7 @@ fn field_name(field: Field) -> &'static str {
         | Field::PeriodEnd
         | Field::MailTemplate(..)
         | Field::Chart(_)
+        | Field::BankAccount(_)
         | Field::Logo
         | Field::NumberFormat
         | Field::NextNumber

@@ -49,6 +49,7 @@ macro_rules! ids {
 ids!(
     ArchiveId,
     AttemptId,
+    BankAccountId,
     BlockId,
     ClosingId,
     ContactId,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
+use crate::bank::account::BankDetails;
 use crate::calendar::Zone;
 use crate::email::Email;
 use crate::is_default;
@@ -21,6 +22,8 @@ pub struct Letterhead {
     #[serde(default, skip_serializing_if = "is_default")]
     pub language: Language,
     pub payment_instructions: Option<String>,
+    /// Where transfers go. Only an invoice has one, by its currency.
+    pub bank_account: Option<Box<BankDetails>>,
     /// Says on which day an instant falls, such as that of supply.
     pub zone: Zone,
 }
@@ -33,6 +36,7 @@ impl Letterhead {
             phone: location.phone.clone(),
             language: location.documents.language,
             payment_instructions: location.payment_instructions.clone(),
+            bank_account: None,
             zone: location.zone.clone(),
         }
     }

@@ -106,6 +106,19 @@ pub const MORE_REMINDERS: usize = 12;
 pub const BULK_REMINDERS: usize = 100;
 pub const NUMBER_FORMAT_CHARS: usize = 40;
 
+/// A location has one for each currency.
+pub const BANK_ACCOUNTS: usize = 20;
+/// In the name of an account's holder or of its bank. A SEPA transfer holds no more.
+pub const BANK_NAME_CHARS: usize = 70;
+/// In an account's or a bank's number as it is typed, with its spaces.
+pub const BANK_NUMBER_CHARS: usize = 64;
+/// With the check digit. Fewer would not give each invoice its own.
+pub const KID_DIGITS: std::ops::RangeInclusive<u8> = 7..=25;
+/// In a reference that the merchant gives.
+pub const REFERENCE_CHARS: usize = 140;
+/// Invoices that one request may give the present bank account.
+pub const BULK_REFRESHES: usize = 100;
+
 pub const ACCOUNT_NAME_CHARS: usize = 100;
 pub const ACCOUNT_CODE_CHARS: usize = 10;
 /// Taxes that have a tax type for Xero, and the characters in a type and in a tax's label.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::audit::Stamps;
+use crate::bank::account::BankAccount;
 use crate::brand::{Brand, Colour};
 use crate::calendar::Zone;
 use crate::closing::Closing;
@@ -53,6 +54,9 @@ pub struct Location {
     pub default_allow_partial: bool,
     /// How to pay without a gateway, shown on the pay page.
     pub payment_instructions: Option<String>,
+    /// Where transfers go. No two have the same currency.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bank_accounts: Vec<BankAccount>,
     pub file_storage: Option<FileStorage>,
     pub stripe: Option<StripeAccount>,
     #[serde(default, skip_serializing_if = "is_default")]

@@ -56,6 +56,7 @@ pub fn location() -> Location {
         default_reminders: Default::default(),
         default_allow_partial: true,
         payment_instructions: None,
+        bank_accounts: Vec::new(),
         file_storage: None,
         stripe: None,
         numbering: Default::default(),

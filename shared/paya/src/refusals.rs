@@ -135,6 +135,7 @@ fn usual_name(field: Field) -> String {
 
         Field::MailTemplate(kind, part) => return template_field(kind, part),
         Field::Chart(field) => return field.key(),
+        Field::BankAccount(field) => field.name(),
         Field::Logo => "logo",
         Field::NumberFormat => "invoice_number_format",
         Field::NextNumber => "next_invoice_number",

@@ -76,6 +76,7 @@ pub async fn create_merchant(app: &App, new: NewMerchant) -> Result<Merchant> {
         default_reminders: Default::default(),
         default_allow_partial: false,
         payment_instructions: None,
+        bank_accounts: Vec::new(),
         file_storage: None,
         stripe: None,
         numbering: Default::default(),

@@ -12,7 +12,7 @@ use domain::numbering::NumberFormat;
 use domain::refusal::Refusal;
 
 use super::credit_sources::AppliesCredit;
-use super::{apply_patch, find_invoice, location_for_entries, numbers, save_change};
+use super::{apply_patch, find_invoice, location_for_entries, numbers, references, save_change};
 use crate::access::Staff;
 use crate::accounts::contacts::{named_contact, surviving_contact};
 use crate::error::Problems;
@@ -125,6 +125,8 @@ async fn claim_key_and_number(
     if let Some(number) = &details.number {
         problems.keep(numbers::reserve(tx, location, &new.id, number).await)?;
     }
+    problems
+        .keep(references::reserve(tx, &location.id, &new.id, None, &details.remittance).await)?;
     Ok(())
 }
 
@@ -143,7 +145,7 @@ pub async fn copy_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<
     create_invoice(tx, staff, &command).await
 }
 
-/// Stages a new invoice. One that is issued without a number gets the next.
+/// Stages a new invoice. One that is issued without a number or a reference gets the next.
 pub(crate) async fn add_invoice(
     tx: &mut Tx,
     location: &Location,
@@ -151,6 +153,12 @@ pub(crate) async fn add_invoice(
     audit: &Audit,
 ) -> Result<Invoice> {
     let details = &mut new.content.details;
+    if !new.draft {
+        let remittance = &mut details.remittance;
+        let made =
+            references::next(tx, location, &new.id, new.content.currency, remittance).await?;
+        remittance.payment_reference = remittance.payment_reference.take().or(made);
+    }
     if details.number.is_none() && !new.draft {
         let issued = details.dates.issued.unwrap_or(location.zone.day(audit.at));
         details.number = numbers::next_for_invoice(tx, location, &new.id, issued).await?;

@@ -6,7 +6,7 @@ use domain::refusal::Refusal;
 use domain::transaction::Transaction;
 
 use super::create::OWN_KEYS;
-use super::{apply_patch, find_invoice, location_for_entries, numbers, save_change};
+use super::{apply_patch, find_invoice, location_for_entries, numbers, references, save_change};
 use crate::access::Staff;
 use crate::error::Problems;
 use crate::records::keys;
@@ -49,6 +49,8 @@ pub async fn edit_invoice(
     {
         problems.keep(numbers::reserve(tx, location, id, number).await)?;
     }
+    let remittance = &content.details.remittance;
+    problems.keep(references::reserve(tx, &location.id, id, Some(&invoice), remittance).await)?;
 
     match problems.finish(invoice.edit(content, command.status, location, &staff.audit(tx)))? {
         Some(change) => {

@@ -6,7 +6,9 @@ use domain::ids::InvoiceId;
 use domain::invoice::{Invoice, Lifecycle};
 
 use super::credit_sources::AppliesCredit;
-use super::{contact_of_invoice, find_invoice, location_for_entries, numbers, save_change};
+use super::{
+    contact_of_invoice, find_invoice, location_for_entries, numbers, references, save_change,
+};
 use crate::access::Staff;
 
 use crate::{Result, Tx};
@@ -30,12 +32,15 @@ pub(super) async fn issue(
 ) -> Result<Invoice> {
     let location = &*location_for_entries(tx, &invoice.location).await?;
     let contact = contact_of_invoice(tx, invoice).await?;
+    let remittance = &invoice.details.remittance;
+    let reference =
+        references::next(tx, location, &invoice.id, invoice.currency, remittance).await?;
     let mut number = None;
     if invoice.lifecycle == Lifecycle::Draft && invoice.details.number.is_none() {
         let issued = invoice.details.dates.issued.unwrap_or(location.zone.day(audit.at));
         number = numbers::next_for_invoice(tx, location, &invoice.id, issued).await?;
     }
-    let change = invoice.issue(number, contact.as_ref(), send, location, audit)?;
+    let change = invoice.issue(number, reference, contact.as_ref(), send, location, audit)?;
     let issued = save_change(tx, Some(invoice), change).await?;
     tx.apply_credit_at_issue(issued).await
 }
@@ -56,6 +61,7 @@ pub async fn delete_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Resul
     if numbers::give_back_if_skipped(tx, location, &invoice).await? {
         change.invoice.details.number = None;
     }
+    references::release_if_unseen(tx, &invoice);
     save_change(tx, Some(&invoice), change).await
 }
 

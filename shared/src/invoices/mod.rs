@@ -13,6 +13,7 @@ pub(crate) mod numbers;
 mod overdue;
 mod patch;
 mod read;
+pub(crate) mod references;
 pub mod revisions;
 mod save;
 mod send;

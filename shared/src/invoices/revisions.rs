@@ -5,7 +5,9 @@ use domain::ids::InvoiceId;
 use domain::invoice::{Invoice, Revision};
 use domain::money::Amount;
 
-use super::{contact_of_invoice, find_invoice, location_for_entries, save_change, with_book};
+use super::{
+    contact_of_invoice, find_invoice, location_for_entries, references, save_change, with_book,
+};
 use crate::access::Staff;
 use crate::records::keys;
 use crate::{App, Error, Missing, Result, Tx};
@@ -47,12 +49,18 @@ pub async fn invoice_as_issued(app: &App, invoice: &Invoice, number: u32) -> Res
     Ok(invoice.as_in(revision))
 }
 
-/// Makes a revision with the seller and the customer as they are now, if either has changed.
+/// Makes a revision with the seller, the bank account and the customer as they are now, if any of
+/// them has changed.
 pub async fn refresh_invoice(tx: &mut Tx, staff: &Staff, id: &InvoiceId) -> Result<Invoice> {
     let location = location_for_entries(tx, &staff.location.id).await?;
     let invoice = find_invoice(tx, &location.id, id).await?;
     let contact = contact_of_invoice(tx, &invoice).await?;
-    match invoice.refresh(contact.as_ref(), &location, &staff.audit(tx))? {
+    let mut reference = None;
+    if invoice.is_outdated(contact.as_ref(), &location) {
+        let remittance = &invoice.details.remittance;
+        reference = references::next(tx, &location, id, invoice.currency, remittance).await?;
+    }
+    match invoice.refresh(reference, contact.as_ref(), &location, &staff.audit(tx))? {
         Some(change) => save_change(tx, Some(&invoice), change).await,
         None => Ok(invoice.value),
     }

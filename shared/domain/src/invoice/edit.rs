@@ -149,6 +149,11 @@ impl Invoice {
             new.details.dates.days_to_pay = None;
             new.details.dates.issued = new.details.dates.issued.or(self.details.dates.issued);
         }
+        if self.fixed_bank_details().is_some() {
+            // Its payer needs one, so it can be replaced but not taken away.
+            let reference = &mut new.details.remittance.payment_reference;
+            *reference = reference.take().or(self.details.remittance.payment_reference.clone());
+        }
         let changes = changes_between(&self.content(), &new);
         let lifecycle = self.lifecycle_after(status);
         if changes.is_empty() && lifecycle == Some(self.lifecycle) && problems.is_empty() {

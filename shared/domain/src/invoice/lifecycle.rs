@@ -28,10 +28,12 @@ impl Invoice {
     }
 
     /// `number` is the next of the location's series, if it has one and the draft needs it.
+    /// `reference` is likewise for one that has none.
     /// With `send`, the invoice is mailed if it has an address.
     pub fn issue(
         &self,
         number: Option<String>,
+        reference: Option<String>,
         contact: Option<&Contact>,
         send: bool,
         location: &Location,
@@ -56,6 +58,7 @@ impl Invoice {
         }
         let is_mailed = send && details.delivery.email.is_some();
 
+        change.invoice().offer_reference(reference);
         change.issue();
         change.modified(HistoryEvent::Issued);
         change.then(FollowUp::Announce(InvoiceEvent::Issued));

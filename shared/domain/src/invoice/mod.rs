@@ -25,6 +25,7 @@ mod summary;
 mod template;
 #[cfg(test)]
 mod tests;
+mod transfer;
 
 use jiff::Timestamp;
 use jiff::civil::Date;

@@ -96,9 +96,11 @@ impl Invoice {
     }
 
     /// Prints the seller and the customer as they are now. `None` if that changes nothing.
-    /// A locked invoice only gets what it lacks, so that it can still become an e-invoice.
+    /// A locked invoice only gets what it lacks, so that it can still become an e-invoice, and the
+    /// present bank account, so that no money goes astray. `reference` is for one that has none.
     pub fn refresh(
         &self,
+        reference: Option<String>,
         contact: Option<&Contact>,
         location: &Location,
         audit: &Audit,
@@ -110,6 +112,7 @@ impl Invoice {
             return if is_up_to_date { Ok(None) } else { Err(Refusal::Locked) };
         }
         *change.invoice() = self.refreshed(contact, location);
+        change.invoice().offer_reference(reference);
         change.modified(HistoryEvent::Refreshed);
         Ok(Some(change.finish()))
     }
@@ -122,6 +125,7 @@ impl Invoice {
         if let Some(letterhead) = &mut invoice.letterhead {
             letterhead.seller.fill_blanks(&location.party());
         }
+        invoice.fix_bank_account(location);
         if let Some(contact) = contact {
             invoice.details.parties.contact_at_issue.fill_blanks(&contact.party());
         }
@@ -140,6 +144,7 @@ impl Invoice {
 
     pub(super) fn fix_letterhead(&mut self, location: &Location) {
         self.letterhead = Some(Letterhead::of(location));
+        self.fix_bank_account(location);
         self.printed_email.clone_from(&self.details.delivery.email);
     }
 

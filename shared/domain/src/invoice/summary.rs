@@ -13,6 +13,7 @@ use super::extensions::{PayaExtension, SimplifyExtension};
 use super::standing::StandingFacts;
 use super::{ClosedLabel, Invoice, Lifecycle, Standing, Upgrade};
 use crate::audit::Stamps;
+use crate::bank::account::BankDetails;
 use crate::ids::{ContactId, InvoiceId, IssuerId, LocationId, QuoteId, RecurringId, TagId};
 use crate::installments::Schedule;
 use crate::is_default;
@@ -91,6 +92,8 @@ pub struct RareColumns {
     pub issued_at: Option<Timestamp>,
     pub account_number: Option<String>,
     pub payment_reference: Option<String>,
+    /// The fingerprint of the bank account that it prints.
+    pub bank_account: Option<u32>,
     #[serde(skip_serializing_if = "is_default")]
     pub simplify: SimplifyExtension,
     pub kvass_kind: Option<String>,
@@ -112,6 +115,7 @@ impl RareColumns {
             issued_at: details.dates.issued_at,
             account_number: details.remittance.account_number.clone(),
             payment_reference: details.remittance.payment_reference.clone(),
+            bank_account: invoice.fixed_bank_details().map(BankDetails::fingerprint),
             simplify: details.extensions.simplify.clone(),
             kvass_kind: details.extensions.kvass.kind.clone(),
             kvass_issuer: details.extensions.kvass.issuer.clone(),

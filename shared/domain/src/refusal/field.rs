@@ -1,6 +1,7 @@
 //! Where in a command a refusal belongs.
 
 use super::Refusal;
+use crate::bank::account::BankAccountField;
 use crate::chart_of_accounts::ChartField;
 use crate::template::{MailKind, Part};
 use crate::transaction::Method;
@@ -78,6 +79,7 @@ pub enum Field {
     /// A reminder's own wording by its place, from 0. Without a part, its day.
     ReminderStep(usize, Option<Part>),
     Chart(ChartField),
+    BankAccount(BankAccountField),
     Logo,
     NumberFormat,
     QuoteNumberFormat,
@@ -91,7 +93,7 @@ pub enum Field {
     GatewaySecret,
 }
 
-/// A field that is only ever refused because it is printed, and the invoice is locked.
+/// A field that is refused because it is printed, and the invoice is locked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PrintedField {
     Title,
@@ -223,6 +225,9 @@ impl Refusal {
             GatewaySecret { .. } => Field::GatewaySecret,
             InvoiceKeyTaken(_) => Field::InvoiceKey,
             NumberTaken(_) | NumberFixed => Field::Number,
+            ReferenceTaken(_) => Field::Printed(PrintedField::Reference),
+            ReferencesUsedUp => Field::Record,
+            BankAccount(field, _) => Field::BankAccount(*field),
             SameNumberFormat => Field::NumberFormat,
             NotADraft => Field::Draft,
             CurrencyFixed | CurrencyInUse => Field::Currency,

@@ -12,6 +12,8 @@ pub use self::field::{
 };
 pub use self::payer::PayRefusal;
 use crate::amount_text::AmountTextError;
+use crate::bank::account::BankAccountField;
+use crate::bank::numbers::BankAccountError;
 use crate::chart_of_accounts::{ChartError, ChartField};
 use crate::credit_note::LeftToCredit;
 use crate::invoice::Standing;
@@ -243,6 +245,12 @@ pub enum Refusal {
     InvoiceKeyTaken(String),
     #[error("That number is taken by invoice {0}.")]
     NumberTaken(String),
+    #[error("That payment reference is taken by invoice {0}.")]
+    ReferenceTaken(String),
+    #[error("Nearly every KID of this length has been used. Give the bank account a longer one.")]
+    ReferencesUsedUp,
+    #[error("{1}")]
+    BankAccount(BankAccountField, BankAccountError),
     #[error("While numbering is on, an issued invoice keeps its number.")]
     NumberFixed,
     #[error(
