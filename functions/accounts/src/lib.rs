@@ -1,5 +1,6 @@
 //! The neighbours of an invoice: everything else that a merchant keeps, and the API's description.
 
+mod bank_accounts;
 mod blacklist;
 mod chart_of_accounts;
 mod contacts;
@@ -28,6 +29,7 @@ pub fn routes() -> Routes {
         users::routes,
         door_keys::routes,
         gateway::routes,
+        bank_accounts::routes,
         tags::routes,
         items::routes,
         settings::routes,

@@ -80,6 +80,7 @@ fn reworded(refusal: &Refusal) -> Option<String> {
             return Some(format!("An invoice takes up to {most} payments and refunds."));
         }
         NumberTaken(_) => "Another invoice has that number. Choose a different one.",
+        ReferenceTaken(_) => "Another invoice has that payment reference.",
         UsernameTaken(_) => "Another user has that name. Choose a different one.",
         UserAddressTaken => "Another user has that email address. Choose a different one.",
         TooManyInvitations => "That is all the invitations for today. Try again tomorrow.",
@@ -179,6 +180,7 @@ pub fn not_found(missing: Missing) -> String {
         Missing::RecurringInvoice => "recurring invoice",
         Missing::Quote => "quote",
         Missing::Item => "item",
+        Missing::BankAccount => "bank account",
         _ => "page",
     };
     format!("There is no such {thing}. It may have been deleted, or the link may be cut short.")

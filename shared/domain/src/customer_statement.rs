@@ -90,6 +90,8 @@ pub struct OwedInvoice {
     pub late_fees: Money,
     /// Its pay page still exists, and is still this customer's.
     pub has_link: bool,
+    /// What to quote with a transfer, while it can be paid by one.
+    pub reference: Option<String>,
 }
 
 impl OwedInvoice {
@@ -110,6 +112,7 @@ impl OwedInvoice {
             amount,
             late_fees: fees.min(amount),
             has_link: true,
+            reference: invoice.transfer_reference().map(String::from),
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::invoice::{Content, InvoiceTemplate, NewInvoice};
 use crate::language::Language;
 use crate::location::Location;
 use crate::money::Money;
-use crate::refusal::{Field, Problem, Refusal};
+use crate::refusal::{Field, PrintedField, Problem, Refusal};
 use crate::{Given, is_default};
 
 /// The names that a series' texts can have in double braces.
@@ -141,6 +141,9 @@ impl Recurring {
         let mut problems = Vec::new();
         if details.number.is_some() || details.own_key.is_some() {
             problems.push(Refusal::OneOffField.into());
+        }
+        if details.remittance.payment_reference.is_some() {
+            problems.push(Refusal::OneOffDate.at(Field::Printed(PrintedField::Reference)));
         }
         if details.dates.issued.is_some() {
             problems.push(Refusal::OneOffDate.at(Field::IssueDate));

@@ -169,7 +169,8 @@ fn printed_name(field: PrintedField) -> &'static str {
         PurchaseOrder => "po_number",
         CustomerReference => "customer_id",
         TaxExemption => "tax_exemption_reason",
+        Reference => "payment_reference",
         // No request of this door can change these.
-        SupplyDate | Seller | AccountNumber | Reference | Instructions => "id",
+        SupplyDate | Seller | AccountNumber | Instructions => "id",
     }
 }

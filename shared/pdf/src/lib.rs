@@ -69,7 +69,9 @@ impl Drop for Eviction {
 
 fn typeset(paper: &Paper, logo: Option<&[u8]>) -> Result<Vec<u8>> {
     let mut data = serde_json::json!(paper);
-    for name in ["merchant", "facts", "parties", "title", "introduction", "tables", "notes"] {
+    for name in
+        ["merchant", "facts", "parties", "title", "introduction", "tables", "notes", "transfers"]
+    {
         allow_breaks(&mut data[name]);
     }
     // An address must stay as it is.
@@ -83,6 +85,11 @@ fn typeset(paper: &Paper, logo: Option<&[u8]>) -> Result<Vec<u8>> {
         let code = QrCode::new(&link.url).map_err(|error| Error::fault("a QR code", error))?;
         let image = code.render::<svg::Color<'_>>().quiet_zone(false).build();
         files.push(("code.svg", Bytes::from_string(image)));
+    }
+    // Only an invoice has such a code, and it has one currency.
+    if let Some(code) = paper.transfers.iter().find_map(|transfer| transfer.code.as_ref()) {
+        let image = code.svg().ok_or_else(|| Error::fault("a QR code", "it is too long"))?;
+        files.push(("transfer.svg", Bytes::from_string(image)));
     }
     let failed = |errors: typst::ecow::EcoVec<typst::diag::SourceDiagnostic>| {
         Error::fault("typesetting", errors.first().map_or("", |error| &error.message))

@@ -99,7 +99,42 @@
 
 #for note in paper.notes { block(note) }
 
-#if paper.link != none {
+#let transfer(data) = {
+  let details = {
+    block(below: 2.6mm, strong(data.heading))
+    grid(
+      columns: 2,
+      column-gutter: 5mm,
+      row-gutter: 2mm,
+      ..data.facts.map(fact => (text(fill: muted, fact.label), fact.value)).flatten(),
+    )
+    if data.advice != none { block(above: 2.8mm, text(size: 8pt, fill: muted, data.advice)) }
+  }
+  block(width: 100%, breakable: false, stroke: hairline, radius: 2mm, inset: 4mm, {
+    if data.code == none { details } else {
+      let caption = align(center, text(size: 7.5pt, data.code.label))
+      let code = image("transfer.svg", width: 27mm, alt: data.code.label)
+      grid(columns: (27mm, 1fr), column-gutter: 6mm, stack(spacing: 3mm, code, caption), details)
+    }
+  })
+}
+
+#if paper.link == none {
+  for data in paper.transfers { transfer(data) }
+} else if paper.transfers.len() > 0 {
+  // Side by side to save a page, and the two codes far apart, so that a camera sees one.
+  let address = paper.link.url
+  let code = image("code.svg", width: 20mm, alt: address)
+  let online = stack(spacing: 3mm, code, text(size: 7.5pt, paper.link.label))
+  block(breakable: false, {
+    grid(
+      columns: (1fr, 24mm),
+      column-gutter: 6mm,
+      paper.transfers.map(transfer).join(), pad(top: 4mm, align(center, online)),
+    )
+    block(above: 2.5mm, width: 100%, align(right, link(address, text(size: 8pt, address))))
+  })
+} else {
   let label = paper.link.label
   let address = paper.link.url
   v(4mm)

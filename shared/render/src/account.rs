@@ -1,6 +1,7 @@
 //! The rows in which a mail lists several of a customer's invoices.
 
 use shared::Urls;
+use shared::domain::bank::reference::printed;
 use shared::domain::customer_statement::{Debt, OwedInvoice};
 use shared::domain::language::Language;
 use shared::domain::limits;
@@ -47,7 +48,7 @@ pub fn debt_rows(debt: &Debt, language: Language, urls: &Urls) -> Vec<AccountRow
     let amount = |money| debt.currency.of(money);
     let row = |invoice: &OwedInvoice| AccountRow {
         label: invoice_name(invoice.number.as_ref(), invoice.title.as_ref(), language),
-        detail: due_and_fees(invoice, debt.currency, language),
+        detail: details(invoice, debt.currency, language),
         amount: language.amount(amount(invoice.amount)),
         url: invoice.has_link.then(|| urls.pay_page(&invoice.id)),
     };
@@ -68,6 +69,14 @@ pub fn debt_rows(debt: &Debt, language: Language, urls: &Urls) -> Vec<AccountRow
     let total = if debt.net().is_positive() { "amount_due" } else { "balance" };
     rows.push(AccountRow::new(language.text(total), amount(debt.net()), language));
     rows
+}
+
+fn details(invoice: &OwedInvoice, currency: Currency, language: Language) -> Option<String> {
+    let reference = invoice.reference.as_deref().map(|reference| {
+        language.say("labelled", &[&language.text("transfer.reference"), &printed(reference)])
+    });
+    let parts = [due_and_fees(invoice, currency, language), reference];
+    parts.into_iter().flatten().reduce(|all, part| format!("{all} · {part}"))
 }
 
 fn due_and_fees(invoice: &OwedInvoice, currency: Currency, language: Language) -> Option<String> {

@@ -13,6 +13,7 @@ use crate::labelled::{Fact, Link};
 use crate::message::{asked_for, title};
 use crate::schedule::{ScheduleRows, asked_for_in_words, due_now_in_words};
 use crate::status;
+use crate::transfer::Transfer;
 
 #[derive(Default)]
 pub struct Card {
@@ -28,6 +29,8 @@ pub struct Card {
     pub schedule: Vec<AccountRow>,
     /// Lists of invoices, each of which ends with its sum.
     pub accounts: Vec<Vec<AccountRow>>,
+    /// How to pay by transfer, for each currency.
+    pub transfers: Vec<Transfer>,
     /// Whom to ask, and that this is a test.
     pub small_print: Vec<String>,
 }
@@ -84,6 +87,9 @@ impl Card {
         if standing.is_payable() && !letter.kind.is_for_merchant() {
             self.describe_schedule(letter, invoice);
         }
+        if standing.is_payable() && letter.kind.asks_for_money() {
+            self.describe_transfer(letter, invoice);
+        }
         if let Some(number) = details.shown_number() {
             self.add_fact(language.text("invoice_number"), number);
         }
@@ -114,6 +120,20 @@ impl Card {
             });
         }
         Ok(())
+    }
+
+    /// For the amount of the headline.
+    fn describe_transfer(&mut self, letter: &Letter, invoice: &Invoice) {
+        let amount = match letter.part_due {
+            Some(_) => asked_for(letter, invoice),
+            None => invoice.due_now(letter.today()),
+        };
+        self.transfers.extend(Transfer::of_invoice(
+            invoice,
+            &letter.location,
+            amount,
+            letter.language,
+        ));
     }
 
     /// The headline is what the mail asks for, and no longer the whole balance.
@@ -213,6 +233,7 @@ impl Card {
 
     fn describe_other(&mut self, letter: &Letter, about: &About) -> Result<()> {
         let language = letter.language;
+        let transfer = |debt| Transfer::of_debt(debt, &letter.location, language);
         match about {
             About::Quote(quote) => self.describe_quote(letter, quote)?,
             About::SignIn(link) => self.button = Some(Link { label: "Sign in", url: link.clone() }),
@@ -244,6 +265,7 @@ impl Card {
             About::Debts(debts) => {
                 self.amount = in_all(debts, language);
                 self.when = language.text("amount_due").into();
+                self.transfers.extend(debts.iter().filter_map(transfer));
                 self.accounts
                     .extend(debts.iter().map(|debt| debt_rows(debt, language, &letter.urls)));
             }
@@ -258,6 +280,7 @@ impl Card {
                     self.amount = language.amount(only.currency.of(-only.closing));
                     self.when = language.say("in_your_favour", &[&day]);
                 }
+                self.transfers.extend(debts.clone().filter_map(transfer));
                 self.accounts.extend(debts.map(|debt| debt_rows(debt, language, &letter.urls)));
                 self.accounts.retain(|rows| !rows.is_empty());
             }

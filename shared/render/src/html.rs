@@ -8,6 +8,7 @@ use crate::card::Card;
 use crate::figures::Figures;
 use crate::labelled::{Fact, Link};
 use crate::message::Message;
+use crate::transfer::Transfer;
 
 const BODY: &str = "margin:0;padding:0;background:#f4f5f7;color:#1a1f2b;font:15px/1.5 -apple-system,\
     BlinkMacSystemFont,'Segoe UI',Inter,Roboto,Helvetica,Arial,sans-serif";
@@ -66,13 +67,7 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
         @if let Some(words) = &letter.message {
             p dir="auto" style={ "margin:0 0 16px;padding:2px 0 2px 12px;white-space:pre-line;border-left:3px solid " (colour) } { (words) }
         }
-        // A table for each, so that a long label does not squeeze another row's value.
-        @for Fact { label, value } in &card.facts {
-            table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="font-size:14px" { tr {
-                td style={ "padding:3px 12px 3px 0;white-space:nowrap;vertical-align:top;" (MUTED) } { (label) }
-                td align="right" style="padding:3px 0" { (value) }
-            } }
-        }
+        (fact_rows(&card.facts))
         @if let Some(Link { label, url }) = &card.button {
             a href=(url) style={
                 "display:block;margin-top:20px;padding:13px 16px;border-radius:8px;text-align:center;"
@@ -81,6 +76,7 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
         }
         (paragraph(card.note.as_deref()))
         @for rows in &card.accounts { (account_table(rows)) }
+        @for transfer in &card.transfers { (transfer_box(transfer)) }
         @if let Some(itemization) = &card.itemization {
             (paragraph(itemization.header.as_deref()))
             (figures_table(&itemization.figures))
@@ -90,6 +86,30 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
         @if !card.schedule.is_empty() {
             h2 style="margin:24px 0 -8px;font-size:15px" { (letter.language.text("schedule")) }
             (account_table(&card.schedule))
+        }
+    }
+}
+
+/// A table for each, so that a long label does not squeeze another row's value.
+fn fact_rows(facts: &[Fact]) -> Markup {
+    html! {
+        @for Fact { label, value } in facts {
+            table role="presentation" width="100%" cellpadding="0" cellspacing="0" style="font-size:14px" { tr {
+                td style={ "padding:3px 12px 3px 0;white-space:nowrap;vertical-align:top;" (MUTED) } { (label) }
+                td align="right" style="padding:3px 0" { (value) }
+            } }
+        }
+    }
+}
+
+fn transfer_box(transfer: &Transfer) -> Markup {
+    html! {
+        div style="margin-top:20px;padding:12px 16px;border-radius:8px;background:#f4f5f7" {
+            h2 style="margin:0 0 4px;font-size:15px" { (transfer.heading) }
+            (fact_rows(&transfer.facts))
+            @if let Some(advice) = transfer.advice {
+                p style={ "margin:6px 0 0;font-size:13px;" (MUTED) } { (advice) }
+            }
         }
     }
 }

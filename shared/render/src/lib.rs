@@ -13,6 +13,7 @@ pub mod quote;
 pub mod schedule;
 pub mod status;
 mod text;
+pub mod transfer;
 mod typed;
 pub mod ubl;
 

@@ -16,6 +16,7 @@ use crate::figures::{Figures, SumRow};
 use crate::labelled::{Fact, Link};
 use crate::schedule::ScheduleRows;
 use crate::status;
+use crate::transfer::Transfer;
 
 #[derive(Default, Serialize)]
 pub struct Paper {
@@ -34,6 +35,8 @@ pub struct Paper {
     pub introduction: Option<String>,
     pub tables: Vec<Table>,
     pub notes: Vec<String>,
+    /// How to pay by transfer, for each currency.
+    pub transfers: Vec<Transfer>,
     /// It is also drawn as a QR code.
     pub link: Option<Link>,
     pub footer: String,
@@ -171,8 +174,10 @@ impl Writer<'_> {
         self.fact("supplied", supplied.map(date));
         let due_label = if schedule.is_some() { "schedule.last_due" } else { "due_date" };
         self.fact(due_label, details.dates.due.map(date));
-        self.fact("bank_account", details.remittance.account_number.as_ref());
-        self.fact("reference", details.remittance.payment_reference.as_ref());
+        if invoice.bank_details(location).is_none() {
+            self.fact("bank_account", details.remittance.account_number.as_ref());
+            self.fact("reference", details.remittance.payment_reference.as_ref());
+        }
         if !standing.is_payable() {
             self.paper.stamp = Some(status::of_invoice(standing, &invoice.account, language).word);
         }
@@ -193,8 +198,18 @@ impl Writer<'_> {
                 ));
             }
             notes.extend(details.payment_instructions(location).cloned());
+            self.transfer(invoice);
         }
         Ok(())
+    }
+
+    /// A revision asks for what was due at issue, whenever it is printed.
+    fn transfer(&mut self, invoice: &Invoice) {
+        let Document { content, location, today, .. } = self.document;
+        let is_as_issued = matches!(content, DocumentBody::Revision(_));
+        let day = invoice.details.dates.issued.filter(|_| is_as_issued).unwrap_or(*today);
+        let transfer = Transfer::of_invoice(invoice, location, invoice.due_now(day), self.language);
+        self.paper.transfers.extend(transfer);
     }
 
     fn schedule(&mut self, schedule: Option<ScheduleRows>) {
@@ -344,6 +359,8 @@ impl Writer<'_> {
                 "open_invoices",
                 debt_rows(&section.debt, language, &self.document.urls),
             );
+            let transfer = Transfer::of_debt(&section.debt, &self.document.location, language);
+            self.paper.transfers.extend(transfer);
         }
         if statement.sections.is_empty() {
             self.paper.notes.push(language.text("when.nothing").into());

@@ -38,6 +38,12 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Result<String> {
         [Some(line), listed.url.clone()].into_iter().flatten().collect::<Vec<_>>().join("\n")
     };
     paragraphs.extend(card.accounts.iter().flatten().map(account_row));
+    for transfer in &card.transfers {
+        let mut lines = vec![transfer.heading.clone()];
+        lines.extend(transfer.facts.iter().map(|fact| row(fact.label, &fact.value)));
+        lines.extend(transfer.advice.map(String::from));
+        paragraphs.push(lines.join("\n"));
+    }
     if let Some(Itemization { header, figures, footer }) = &card.itemization {
         paragraphs.extend(header.clone());
         let lines = figures.lines.iter().map(|line| match &line.detail {

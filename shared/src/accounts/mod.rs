@@ -1,6 +1,7 @@
 //! A merchant's location, users, contacts, tags and blocked addresses.
 
 pub mod aliases;
+pub mod bank_accounts;
 pub mod blacklist;
 pub mod closings;
 pub mod contacts;

@@ -106,6 +106,7 @@ fn debt_on(books: &CustomerBooks, currency: Currency, day: Date) -> Debt {
         if label.customer != books.customer {
             continue;
         }
+        let has_link = !invoice.deleted && Customer::of(invoice) == books.customer;
         // A schedule has a row for each part.
         for (due, amount) in book.owed_by_date(day) {
             debt.invoices.push(OwedInvoice {
@@ -116,7 +117,8 @@ fn debt_on(books: &CustomerBooks, currency: Currency, day: Date) -> Debt {
                 is_late: due.is_some_and(|due| due < day),
                 amount,
                 late_fees: Money::ZERO,
-                has_link: !invoice.deleted && Customer::of(invoice) == books.customer,
+                has_link,
+                reference: invoice.transfer_reference().filter(|_| has_link).map(String::from),
             });
         }
     }

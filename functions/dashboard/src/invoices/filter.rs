@@ -5,6 +5,7 @@ use std::slice::from_ref;
 
 use jiff::civil::Date;
 use shared::accounts::contacts::contacts_named;
+use shared::domain::bank::reference::printed;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, RecurringId};
 use shared::domain::invoice::{Standing, Summary};
@@ -79,6 +80,7 @@ impl Search {
     }
 
     pub fn finds(&self, invoice: &Summary) -> bool {
+        let printed_reference = invoice.payment_reference().map(printed);
         let texts = [
             invoice.shown_number().map(String::as_str),
             invoice.title.as_deref(),
@@ -86,6 +88,8 @@ impl Search {
             invoice.purchase_order.as_deref(),
             invoice.delivery.email.as_ref().map(Email::as_str),
             Some(&invoice.descriptions),
+            invoice.payment_reference(),
+            printed_reference.as_deref(),
         ];
         let amounts = [invoice.account.total, invoice.account.remaining()];
         let amounts = amounts.map(|money| invoice.currency.of(money));

@@ -5,6 +5,7 @@ use std::slice::from_ref;
 use maud::{Markup, html};
 use render::status;
 use shared::accounts::contacts::surviving_contact;
+use shared::domain::bank::reference::printed;
 use shared::domain::contact::Contact;
 use shared::domain::invoice::{Invoice, Standing};
 use shared::domain::language::Language::English;
@@ -150,6 +151,7 @@ fn facts(
             (fact("Issued", day(details.dates.issued).as_deref()))
             (fact(if invoice.has_schedule() { "Last payment due" } else { "Due" }, day(details.dates.due.filter(|_| details.dates.days_to_pay.is_none())).as_deref()))
             (fact("Late fee", late_fee_words(request, &details.terms, invoice.currency).as_deref()))
+            (fact("Payment reference", details.remittance.payment_reference.as_deref().map(printed).as_deref()))
             (sheet::text_facts(&details.texts))
             @if let Some(quote) = quote {
                 dt { "From quote" }

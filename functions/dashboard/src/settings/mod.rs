@@ -1,6 +1,7 @@
 //! Settings. Anyone may look, and an owner may change them.
 
 mod accounts;
+pub mod bank_accounts;
 pub mod brand;
 pub mod business;
 pub mod defaults;

@@ -1,4 +1,4 @@
-//! How the business is paid: online, and by its own instructions.
+//! How the business is paid: online, by transfer, and by its own instructions.
 
 use maud::{Markup, html};
 use shared::Tx;
@@ -7,7 +7,7 @@ use shared::domain::location::{Location, LocationPatch};
 use web::input::readers::{Flag, Text};
 use web::{Json, input, object};
 
-use super::{location, page, saved, settings_form, stripe};
+use super::{bank_accounts, location, page, saved, settings_form, stripe};
 use crate::error::{Answer, Result};
 use crate::form::{Form, save};
 use crate::request::DashboardRequest;
@@ -20,6 +20,10 @@ pub fn screens(screens: Screens) -> Screens {
         .edit("/dashboard/settings/payments", change, show)
         .act("/dashboard/settings/payments/stripe", stripe::connect, show)
         .act("/dashboard/settings/payments/disconnect", stripe::disconnect, show)
+        .act("/dashboard/settings/payments/bank", bank_accounts::add, show)
+        .act("/dashboard/settings/payments/bank/{id}", bank_accounts::change, show)
+        .act("/dashboard/settings/payments/bank/{id}/delete", bank_accounts::delete, show)
+        .act_in_steps("/dashboard/settings/payments/refresh", bank_accounts::refresh, show)
 }
 
 input! {
@@ -38,8 +42,8 @@ pub fn values(location: &Location) -> Json {
 
 pub fn controls(form: &Form<'_>) -> Markup {
     let hint = form.request.spell(
-        "Such as your bank details, or where to send a check. Customers see them on the invoice.",
-        "Such as your bank details. Customers see them on the invoice.",
+        "Such as where to send a check. Customers see them on the invoice.",
+        "Such as where to send a cheque. Customers see them on the invoice.",
     );
     html! {
         h2 { "Other ways to pay" }
@@ -51,9 +55,13 @@ pub fn controls(form: &Form<'_>) -> Markup {
 async fn show(request: DashboardRequest) -> Answer {
     let location = location(&request).await?;
     let online = stripe::card(&request, &location, PATH).await?;
+    let transfers = bank_accounts::card(&request, &location, PATH).await?;
     let form = settings_form(&request, PATH, values(&location)).guarded();
-    let content =
-        html! { (online) section.card { (form.around(html! { (controls(&form)) (save()) })) } };
+    let content = html! {
+        (online)
+        (transfers)
+        section.card { (form.around(html! { (controls(&form)) (save()) })) }
+    };
     page(&request, content).await
 }
 

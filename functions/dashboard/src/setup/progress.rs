@@ -87,7 +87,11 @@ impl Progress {
             Step::Numbering => location.numbering.invoices.is_some(),
             Step::Tax => has_rates || defaults.tax.is_some(),
             Step::Terms => defaults.days_to_pay.is_some(),
-            Step::Payments => has_stripe || location.payment_instructions.is_some(),
+            Step::Payments => {
+                has_stripe
+                    || !location.bank_accounts.is_empty()
+                    || location.payment_instructions.is_some()
+            }
             Step::Test => has_tested,
         };
         Ok(Self { done: Step::ALL.into_iter().filter(is_done).collect() })

@@ -16,7 +16,7 @@ use crate::form::Form;
 use crate::request::DashboardRequest;
 use crate::screens::Screens;
 use crate::settings::{
-    brand, business, defaults, location, numbering, payments, settings_form, stripe,
+    bank_accounts, brand, business, defaults, location, numbering, payments, settings_form, stripe,
 };
 
 const USUAL_DAYS_TO_PAY: &str = "30";
@@ -31,6 +31,10 @@ pub fn screens(screens: Screens) -> Screens {
         .edit("/dashboard/setup/payments", save_payments, show_payments)
         .act("/dashboard/setup/payments/stripe", stripe::connect, show_payments)
         .act("/dashboard/setup/payments/disconnect", stripe::disconnect, show_payments)
+        .act("/dashboard/setup/payments/bank", bank_accounts::add, show_payments)
+        .act("/dashboard/setup/payments/bank/{id}", bank_accounts::change, show_payments)
+        .act("/dashboard/setup/payments/bank/{id}/delete", bank_accounts::delete, show_payments)
+        .act_in_steps("/dashboard/setup/payments/refresh", bank_accounts::refresh, show_payments)
 }
 
 /// The step's form in a card, with the buttons that lead on.
@@ -146,9 +150,11 @@ async fn show_payments(request: DashboardRequest) -> Answer {
     let step = Step::Payments;
     let location = location(&request).await?;
     let online = stripe::card(&request, &location, step.path()).await?;
+    let transfers = bank_accounts::card(&request, &location, step.path()).await?;
     let form = settings_form(&request, step.path(), payments::values(&location));
-    let content = html! { (online) (form_card(&form, step, payments::controls(&form))) };
-    page(&request, step, "Take payments online, tell customers how else to pay, or both.", content)
+    let content =
+        html! { (online) (transfers) (form_card(&form, step, payments::controls(&form))) };
+    page(&request, step, "Take payments online, by bank transfer, or in any other way.", content)
         .await
 }
 

@@ -175,6 +175,11 @@ impl BankAccount {
         let details = &mut self.details;
         self.currency = patch.currency.unwrap_or(self.currency);
         patch.holder.and_then(|name| one_line(name)).set_or_reset(&mut details.holder);
+        let is_new_iban =
+            patch.account_number.get().is_some_and(|text| numbers::looks_like_iban(text));
+        if is_new_iban {
+            details.iban = None;
+        }
         let texts = [
             (&patch.iban, &mut details.iban),
             (&patch.account_number, &mut details.account_number),

@@ -29,6 +29,11 @@ impl Invoice {
         own_account.is_none_or(|number| details.has_number(number)).then_some(details)
     }
 
+    /// Its reference, if it prints a bank account.
+    pub fn transfer_reference(&self) -> Option<&str> {
+        self.fixed_bank_details().and(self.details.remittance.payment_reference.as_deref())
+    }
+
     pub(super) fn fix_bank_account(&mut self, location: &Location) {
         let own_account = self.details.remittance.account_number.as_ref();
         let details = location.bank_details(self.currency, own_account);
@@ -50,10 +55,18 @@ impl Summary {
         self.rare().payment_reference.as_deref()
     }
 
+    /// Its reference, if it prints a bank account and is still to be paid.
+    pub fn transfer_reference(&self) -> Option<&str> {
+        self.rare().bank_account.and(self.payment_reference()).filter(|_| self.is_unpaid())
+    }
+
+    fn is_unpaid(&self) -> bool {
+        self.lifecycle == Lifecycle::Open && !self.deleted && self.payable().is_positive()
+    }
+
     /// Whether it is still to be paid, and prints another account than it would today, or none.
     pub fn has_outdated_bank_account(&self, location: &Location) -> bool {
-        let is_open = self.lifecycle == Lifecycle::Open && !self.deleted;
-        if !is_open || !self.payable().is_positive() {
+        if !self.is_unpaid() {
             return false;
         }
         let today = location.bank_details(self.currency, self.rare().account_number.as_ref());

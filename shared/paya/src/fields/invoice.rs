@@ -8,7 +8,7 @@ use shared::domain::defaults::InvoiceDefaults;
 use shared::domain::email::Email;
 use shared::domain::ids::{ContactId, FileId, LocationId, ProductId};
 use shared::domain::invoice::patch::{
-    DatesPatch, DeliveryPatch, PartiesPatch, ReminderPlanPatch, TextsPatch,
+    DatesPatch, DeliveryPatch, PartiesPatch, ReminderPlanPatch, RemittancePatch, TextsPatch,
 };
 use shared::domain::invoice::{Content, InvoicePatch, OpenOrClose};
 use shared::domain::items::{Items, ItemsPatch};
@@ -67,6 +67,9 @@ input! {
         /// The date that it bears. By default the day on which it is issued.
         issue_date: Date = DAY;
         po_number: String = Text(0, 64);
+        /// What the payer quotes with a transfer, unique in the location. By default one is made at
+        /// issue, if the currency has a bank account.
+        payment_reference: String = Text(0, limits::REFERENCE_CHARS);
         /// Of its page, mail and PDF. By default the contact's, or else the location's.
         language: Language = LANGUAGE;
         /// In place of the contact's name, address or tax number.
@@ -330,6 +333,10 @@ impl InvoiceFields {
                 .and_then(|rows| installments::plan(&rows, answered, currency, errors)),
             terms,
             delivery: self.delivery(),
+            remittance: RemittancePatch {
+                payment_reference: self.payment_reference.clone(),
+                ..RemittancePatch::default()
+            },
             texts: self.texts(),
             pause: PausePatch {
                 until: self.reminders_paused_until.clone(),

@@ -1,6 +1,7 @@
 //! The fields that `/v2` takes, and the patches that they stand for.
 
 pub mod allocations;
+pub mod bank_account;
 pub mod chart_of_accounts;
 pub mod choice;
 pub mod contact;

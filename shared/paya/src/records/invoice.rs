@@ -87,6 +87,7 @@ pub static INVOICE: Shape<Summary> = Shape {
         "send_date": DATE.or_null() => invoice.rare().send_on;
         "next_due_date": DATE.or_null() => invoice.next_due();
         "quote_id": OPTIONAL_KEY => &invoice.rare().quote;
+        "payment_reference": OPTIONAL_KEY => &invoice.rare().payment_reference;
     },
     extras: &[
         Extra::Always(

@@ -67,7 +67,9 @@ pub fn invoice_json(series: &Recurring, location: &Location, urls: &Urls) -> Jso
         .unwrap_or_default();
     let names = InvoiceFields::TABLE.fields.iter().map(|field| field.name).chain(["totals"]);
     let names = names.filter(|name| {
-        !["due_date", "issue_date", "status_id", "draft", "installments"].contains(name)
+        let of_one_invoice =
+            ["due_date", "issue_date", "status_id", "draft", "installments", "payment_reference"];
+        !of_one_invoice.contains(name)
     });
     let mut json = Json::object(names.filter_map(|name| Some((name, whole.get(name)?.clone()))));
     json.set("send_email", Json::number(u8::from(series.send)));

@@ -3,6 +3,7 @@
 //! It is the document as issued: payments and late fees are not in it.
 
 mod amounts;
+mod payment_means;
 mod requirements;
 mod xml;
 
@@ -15,6 +16,7 @@ use shared::domain::party::{Address, Party};
 use shared::domain::tax::{Tax, TaxCategory};
 
 use self::amounts::{Adjustment, Amounts, NetLine};
+use self::payment_means::payment_means;
 use self::requirements::{unmet_requirements, vat_id};
 use self::xml::{Element, branch, leaf};
 use crate::figures::exemption;
@@ -101,6 +103,10 @@ impl Writer<'_> {
             .with(branch("cac:AccountingSupplierParty").with(seller))
             .with(branch("cac:AccountingCustomerParty").with(buyer))
             .all(self.delivery())
+            .all(
+                payment_means(self.invoice, &self.document.location)
+                    .filter(|_| self.note.is_none()),
+            )
             .all(self.payment_terms())
             .all(self.amounts.adjustments.iter().map(|adjustment| self.adjustment(adjustment)))
             .with(self.tax_total())

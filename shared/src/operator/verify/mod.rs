@@ -3,6 +3,7 @@
 mod books;
 mod credit;
 mod quotes;
+mod references;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -22,6 +23,7 @@ use domain::transaction::{Status, Transaction};
 use jiff::civil::Date;
 
 use self::books::LocationBooks;
+use self::references::ClaimedReferences;
 use super::kinds::{self, AnyHolder};
 use super::{read, scan};
 use crate::accounts::closings::{ClosingEvent, ClosingGuard};
@@ -70,6 +72,7 @@ struct Records {
     counters: Vec<Counter>,
     credit_sources: HashSet<CreditSource>,
     claimed_numbers: HashSet<NumberInUse>,
+    claimed_references: ClaimedReferences,
     problems: BTreeSet<String>,
 }
 
@@ -107,6 +110,7 @@ async fn examine(app: &App) -> Result<VerifyReport> {
     records.problems.extend(of_quotes);
     records.check_attempts();
     records.check_numbers();
+    records.problems.extend(records.claimed_references.faults(&records.invoices));
 
     records.check_books(app).await;
     let Records { locations, invoices, transactions, contacts, quotes, problems, .. } = records;
@@ -172,7 +176,11 @@ impl Records {
             }
             ClosingEvent::LIST => self.closings.push(read::<Row<ClosingEvent>>(item)?.0),
             ClosingGuard::KIND => self.guards.push(read(item)?),
-            Claim::<AnyHolder>::KIND => self.claimed_numbers.extend(number_claimed_by(read(item)?)),
+            Claim::<AnyHolder>::KIND => {
+                let claim = read(item)?;
+                self.claimed_references.add(&claim);
+                self.claimed_numbers.extend(number_claimed_by(claim));
+            }
             // Of the other kinds it is enough that they can be read.
             _ => drop(kinds::rewrite(item)?),
         }

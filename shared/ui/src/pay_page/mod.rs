@@ -4,6 +4,7 @@ mod facts;
 mod form;
 mod frame;
 mod lists;
+mod transfer;
 mod view;
 
 use std::slice::from_ref;
@@ -19,6 +20,7 @@ use shared::{App, Result, Urls};
 pub(crate) use self::facts::{fact_list, party_fact, text_fact};
 pub use self::form::method_value;
 pub use self::frame::{STYLE, alert, branded};
+pub use self::transfer::transfer_block;
 use self::view::InvoicePage;
 pub use self::view::LastAction;
 use crate::page::HtmlPage;

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 use render::figures::Figures;
 use render::schedule::{ScheduleRows, due_now_in_words};
 use render::status::{self, Tone};
+use render::transfer::Transfer;
 use shared::documents::Document;
 use shared::domain::credit_note::CreditNote;
 use shared::domain::ids::TransactionId;
@@ -19,6 +20,7 @@ use shared::{Result, Urls};
 
 use super::facts::{fact_list, party_fact, text_fact};
 use super::frame::{alert, branded};
+use super::transfer::transfer_block;
 use crate::page::HtmlPage;
 use crate::summary::{badge, schedule_card, summary};
 
@@ -153,14 +155,17 @@ impl InvoicePage<'_> {
         let issued = details.dates.issued.map(|day| language.date(day));
         let last_day = details.dates.expires.filter(|_| self.standing.is_payable());
         let link_life = last_day.map(|day| language.say("pay.link_until", &[&language.date(day)]));
+        // With a bank account, they stand among the ways to pay.
+        let own = Some(&details.remittance)
+            .filter(|_| self.invoice.bank_details(self.location).is_none());
         let facts = [
             ("to", party_fact(&self.document.buyer, payer_address)),
             ("from", party_fact(&self.document.seller, None)),
             ("invoice", text_fact(details.shown_number())),
             ("purchase_order", text_fact(details.texts.purchase_order.as_ref())),
             ("issued", text_fact(issued.as_ref())),
-            ("bank_account", text_fact(details.remittance.account_number.as_ref())),
-            ("reference", text_fact(details.remittance.payment_reference.as_ref())),
+            ("bank_account", text_fact(own.and_then(|own| own.account_number.as_ref()))),
+            ("reference", text_fact(own.and_then(|own| own.payment_reference.as_ref()))),
             ("pay.link", text_fact(link_life.as_ref())),
             ("note", text_fact(details.texts.note.as_ref())),
         ];
@@ -216,7 +221,7 @@ impl InvoicePage<'_> {
             ));
         }
         let has_instructions = invoice.details.payment_instructions(self.location).is_some();
-        if self.offer.is_none() && !has_instructions {
+        if self.offer.is_none() && !has_instructions && self.transfer().is_none() {
             notices.push(language.say("pay.not_set_up", &[&self.location.name]));
         }
         notices
@@ -232,10 +237,18 @@ impl InvoicePage<'_> {
         }
     }
 
+    fn transfer(&self) -> Option<Transfer> {
+        let amount = self.invoice.due_now(self.document.today);
+        Transfer::of_invoice(self.invoice, self.location, amount, self.language)
+    }
+
     fn ways_to_pay(&self) -> Markup {
-        let heading = if self.offer.is_some() { "pay.other_ways" } else { "pay.how" };
+        let transfer = self.transfer();
+        let heading =
+            if self.offer.is_some() || transfer.is_some() { "pay.other_ways" } else { "pay.how" };
         html! {
             @if let Some(offer) = &self.offer { (self.form(offer)) }
+            @if let Some(transfer) = &transfer { (transfer_block(transfer)) }
             @if let Some(instructions) = self.invoice.details.payment_instructions(self.location) {
                 div.state {
                     h2 { (self.language.text(heading)) }

@@ -37,7 +37,7 @@ cells! { 'a;
     &'a ids::InvoiceId, &'a ids::JobId, &'a ids::LocationId, &'a ids::ProductId, &'a ids::TagId,
     &'a ids::TransactionId, &'a ids::UserId, &'a ids::ViewId, &'a ids::CreditNoteId, &'a ids::DoorKeyId,
     &'a ids::NoteId, &'a ids::ClosingId, &'a ids::ArchiveId, &'a ids::ImportId, &'a ids::RecurringId,
-    &'a ids::ItemId, &'a ids::QuoteId => |id| id.as_str().cell();
+    &'a ids::BankAccountId, &'a ids::ItemId, &'a ids::QuoteId => |id| id.as_str().cell();
     u8, u16, u32, i16, i32, i64, usize => |number| Cell::Number(number.into());
     bool => |flag| u8::from(flag).cell();
     Amount => |amount| Cell::Number(amount.decimal());

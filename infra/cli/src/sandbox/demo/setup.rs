@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use jiff::civil::Date;
 use shared::access::{Owner, Staff};
+use shared::accounts::bank_accounts::create_bank_account;
 use shared::accounts::contacts::create_contact;
 use shared::accounts::locations::edit_location;
 use shared::accounts::saved_items::create_item;
+use shared::domain::bank::account::BankAccountPatch;
 use shared::domain::brand::Colour;
 use shared::domain::calendar::add_days;
 use shared::domain::contact::ContactPatch;
@@ -30,6 +32,15 @@ pub async fn save_settings(app: &App, owner: &Owner) -> Result<()> {
         ..LocationPatch::default()
     };
     app.transact(|tx| Box::pin(edit_location(tx, owner, &settings))).await?;
+    let account = BankAccountPatch {
+        currency: Some(owner.location.currency),
+        holder: Given::Is(owner.location.name.clone()),
+        bank_name: Given::Is("Example Bank".into()),
+        routing_number: Given::Is("110000000".into()),
+        account_number: Given::Is("000123456789".into()),
+        ..BankAccountPatch::default()
+    };
+    app.transact(|tx| Box::pin(create_bank_account(tx, owner, &account))).await?;
     Ok(())
 }
 
