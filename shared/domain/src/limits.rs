@@ -154,6 +154,8 @@ pub const WORKBOOK_TEXT_BYTES: u64 = 33_554_432;
 pub const STATEMENT_BYTES: usize = 67_108_864;
 /// Entries in it. Each part of a batch counts.
 pub const STATEMENT_ENTRIES: usize = 50_000;
+/// Bytes in such an archive, or in a workbook, before it is unpacked.
+pub const STATEMENT_ZIP_BYTES: usize = 16_777_216;
 /// Files in a ZIP archive of statements.
 pub const STATEMENT_FILES: usize = 1_000;
 /// What is kept of an entry. Longer texts are cut, and further references left out.

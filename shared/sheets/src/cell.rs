@@ -40,6 +40,16 @@ impl Cell {
         }
     }
 
+    /// Its text, without the word in which a long one was cut.
+    pub fn whole_words(&self) -> String {
+        match self {
+            Self::Text(text) if text.len() >= KEPT_BYTES && text.ends_with('…') => {
+                text.rsplit_once(char::is_whitespace).map_or("", |(words, _)| words).into()
+            }
+            _ => self.shown(),
+        }
+    }
+
     pub fn text_bytes(&self) -> usize {
         match self {
             Self::Text(text) | Self::Number(text) => text.len(),

@@ -1,5 +1,7 @@
 //! Dates in the spellings that people use.
 
+use std::sync::LazyLock;
+
 use jiff::civil::{Date, date};
 use shared::domain::language::Language;
 
@@ -117,13 +119,27 @@ fn from_single_number(number: i32) -> Option<Date> {
     }
 }
 
-/// A month's name or the start of it, in any of our languages.
+/// Dutch, Italian, Norwegian, Danish and Swedish, which banks write besides our own languages.
+const OTHER_MONTHS: [&str; 5] = [
+    "januari februari maart april mei juni juli augustus september oktober november december",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "januar februar mars april mai juni juli august september oktober november desember",
+    "januar februar marts april maj juni juli august september oktober november december",
+    "januari februari mars april maj juni juli augusti september oktober november december",
+];
+
+static MONTHS: LazyLock<Vec<(i16, String)>> = LazyLock::new(|| {
+    let ours = Language::ALL.into_iter().map(|language| language.text("months"));
+    let years = ours.chain(OTHER_MONTHS);
+    let names = years.flat_map(|year| (1..).zip(year.split(' ').map(normalized)));
+    // The Dutch and German short forms of March are not the start of its name.
+    names.chain([(3, "mrt".into()), (3, "mrz".into())]).collect()
+});
+
+/// A month's name or the start of it.
 fn month_named(word: &str) -> Option<i16> {
     let word = Some(normalized(word)).filter(|word| word.len() >= 3)?;
-    let names = Language::ALL
-        .into_iter()
-        .flat_map(|language| (1..).zip(language.text("months").split(' ')));
     let mut fitting =
-        names.filter(|(_, name)| normalized(name).starts_with(&word)).map(|(month, _)| month);
+        MONTHS.iter().filter(|(_, name)| name.starts_with(&word)).map(|(month, _)| *month);
     fitting.next().filter(|first| fitting.all(|month| month == *first))
 }

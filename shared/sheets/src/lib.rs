@@ -1,10 +1,11 @@
 //! Reads open invoices from a CSV or XLSX file, as people save them. A doubtful value is an error
-//! that names its row and column, never a guess.
+//! that names its row and column, never a guess. [`bank`] reads a bank's statements.
 
 mod amounts;
 pub mod bank;
 mod cell;
 mod dates;
+mod encoding;
 mod headers;
 mod ration;
 mod rows;

@@ -1,12 +1,11 @@
-//! Text files: their encoding and their delimiter.
+//! Text files: their delimiter and their rows.
 
-use std::borrow::Cow;
-
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::WINDOWS_1252;
 use shared::domain::limits;
 
 use crate::Fault;
 use crate::cell::Cell;
+use crate::encoding::decode;
 use crate::headers::count_headings;
 use crate::ration::Ration;
 use crate::table::{HEADER_WITHIN, Table};
@@ -20,23 +19,35 @@ const BUFFER_BYTES: usize = 8_192;
 const NOT_A_SHEET: &str = "This is neither a CSV file nor an XLSX workbook.";
 
 pub fn read(file: &[u8]) -> Result<Table, Fault> {
-    let mut text = decode(file)?;
-    if !text.contains('\n') {
-        text = text.replace('\r', "\n").into();
+    let text = decode(file, WINDOWS_1252, NOT_A_SHEET)?;
+    if text.contains('\0') || text.starts_with("%PDF") {
+        return Err(Fault::of_file(NOT_A_SHEET));
     }
+    let mut table = Table::default();
+    read_rows(&text, HEADER_WITHIN, count_headings, |number, cells| table.add(number, cells))?;
+    Ok(table)
+}
+
+/// Gives each row and its number to `add`, until that returns false. The delimiter is the one with
+/// which some row gets the best `score`, of those that have at most `header_within` rows above them.
+pub fn read_rows(
+    text: &str,
+    header_within: usize,
+    score: fn(&[Cell]) -> usize,
+    mut add: impl FnMut(usize, Vec<Cell>) -> Result<bool, Fault>,
+) -> Result<(), Fault> {
     // Excel takes a first line `sep=;` as an instruction, and does not count it as a row.
     let (declared, text) = match text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')) {
         Some((delimiter, rest)) => (delimiter.bytes().next(), rest),
-        None => (None, &*text),
+        None => (None, text),
     };
-    let delimiter = declared.unwrap_or_else(|| guess_delimiter(text));
-    let mut table = Table::default();
+    let delimiter = declared.unwrap_or_else(|| guess_delimiter(text, header_within, score));
     let mut last = 0;
     let ration = Ration::of(ROW_RATION);
     for (number, cells) in records(text, delimiter, &ration) {
         last = number;
-        if !table.add(number, cells)? {
-            return Ok(table);
+        if !add(number, cells)? {
+            return Ok(());
         }
     }
     if ration.was_exceeded() {
@@ -57,47 +68,18 @@ pub fn read(file: &[u8]) -> Result<Table, Fault> {
             message: "A quotation mark is opened in this row and never closed.".into(),
         });
     }
-    Ok(table)
+    Ok(())
 }
 
-/// The delimiter with which one of the first rows names the most columns. The earlier one wins a tie.
-fn guess_delimiter(text: &str) -> u8 {
+/// The earlier one wins a tie.
+fn guess_delimiter(text: &str, header_within: usize, score: fn(&[Cell]) -> usize) -> u8 {
     let start = &text[..text.floor_char_boundary(1 << 16)];
-    let most_headings = |delimiter: &u8| {
+    let best_score = |delimiter: &u8| {
         let ration = Ration::of(ROW_RATION);
-        let rows = records(start, *delimiter, &ration).take(HEADER_WITHIN + 1);
-        rows.map(|(_, cells)| count_headings(&cells)).max()
+        let rows = records(start, *delimiter, &ration).take(header_within + 1);
+        rows.map(|(_, cells)| score(&cells)).max()
     };
-    DELIMITERS.into_iter().rev().max_by_key(most_headings).unwrap_or(b',')
-}
-
-fn decode(file: &[u8]) -> Result<Cow<'_, str>, Fault> {
-    let zeros =
-        |from: usize| file.iter().skip(from).step_by(2).take(40).filter(|byte| **byte == 0).count();
-    let (encoding, bytes) = match Encoding::for_bom(file) {
-        Some((encoding, length)) => (encoding, &file[length..]),
-        None if zeros(1) > 10 && zeros(0) == 0 => (UTF_16LE, file),
-        None if zeros(0) > 10 && zeros(1) == 0 => (UTF_16BE, file),
-        None if str::from_utf8(file).is_ok() => (encoding_rs::UTF_8, file),
-        None => (WINDOWS_1252, file),
-    };
-    if encoding == WINDOWS_1252 && has_too_many_accents(bytes) {
-        return Err(Fault::of_file(NOT_A_SHEET));
-    }
-    match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
-        Some(text) if text.trim().is_empty() => Err(Fault::of_file("The file is empty.")),
-        Some(text) if !text.contains('\0') && !text.starts_with("%PDF") => Ok(text),
-        Some(_) => Err(Fault::of_file(NOT_A_SHEET)),
-        None => Err(Fault::of_file(format!(
-            "The file starts as {} and then is not. It may be cut short.",
-            encoding.name()
-        ))),
-    }
-}
-
-/// Each such byte can take three once it is decoded, and no Western text has as many.
-fn has_too_many_accents(bytes: &[u8]) -> bool {
-    bytes.iter().filter(|byte| !byte.is_ascii()).count() > limits::IMPORT_BYTES / 4
+    DELIMITERS.into_iter().rev().max_by_key(best_score).unwrap_or(b',')
 }
 
 /// Each with its number as a spreadsheet shows it: a blank line counts, and a line break in a cell does not.

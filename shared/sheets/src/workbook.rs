@@ -7,7 +7,7 @@ use jiff::civil::Date;
 
 use crate::Fault;
 use crate::cell::Cell;
-use crate::ration::Ration;
+use crate::ration::{Ration, Rationed};
 use crate::table::Table;
 use crate::text::MAX_COLUMNS;
 use crate::workbook_size::check_size;
@@ -20,18 +20,13 @@ pub fn damaged(cause: impl std::fmt::Display) -> Fault {
 
 /// The one visible sheet that has a header.
 pub fn read(file: &[u8]) -> Result<Table, Fault> {
-    check_size(file)?;
     let ration = Ration::of(usize::MAX);
-    let mut workbook = Xlsx::new(ration.limit(Cursor::new(file))).map_err(damaged)?;
-    // A workbook can list one large sheet under any number of names.
-    ration.renew(2 * file.len());
-    let visible = workbook.sheets_metadata().iter().filter(|sheet| {
-        sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
-    });
+    let mut workbook = open(file, &ration)?;
     let mut found = None;
     let mut incomplete = Table::default();
-    for name in visible.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
-        let table = read_sheet(&mut workbook, &name)?;
+    for name in visible_sheets(&workbook) {
+        let mut table = Table::default();
+        read_rows(&mut workbook, &name, |number, cells| table.add(number, cells))?;
         if !table.is_complete() {
             if !incomplete.has_header() {
                 incomplete = table;
@@ -48,18 +43,40 @@ pub fn read(file: &[u8]) -> Result<Table, Fault> {
     Ok(found.map_or(incomplete, |(_, table)| table))
 }
 
-fn read_sheet(workbook: &mut Xlsx<impl Read + Seek>, name: &str) -> Result<Table, Fault> {
+pub fn open<'a>(
+    file: &'a [u8],
+    ration: &'a Ration,
+) -> Result<Xlsx<Rationed<'a, Cursor<&'a [u8]>>>, Fault> {
+    check_size(file)?;
+    let workbook = Xlsx::new(ration.limit(Cursor::new(file))).map_err(damaged)?;
+    // A workbook can list one large sheet under any number of names.
+    ration.renew(2 * file.len());
+    Ok(workbook)
+}
+
+pub fn visible_sheets(workbook: &Xlsx<impl Read + Seek>) -> Vec<String> {
+    let visible = workbook.sheets_metadata().iter().filter(|sheet| {
+        sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
+    });
+    visible.map(|sheet| sheet.name.clone()).collect()
+}
+
+/// Gives each row of the sheet and its number to `add`, until that returns false.
+pub fn read_rows(
+    workbook: &mut Xlsx<impl Read + Seek>,
+    name: &str,
+    mut add: impl FnMut(usize, Vec<Cell>) -> Result<bool, Fault>,
+) -> Result<(), Fault> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    let mut table = Table::default();
     let mut number = 0;
     let mut row = Vec::new();
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
         let (line, column) = cell.get_position();
         let cell_row = line as usize + 1;
         if cell_row != number {
-            let may_have_header = table.add(number, std::mem::take(&mut row))?;
+            let may_have_header = add(number, std::mem::take(&mut row))?;
             if !may_have_header {
-                return Ok(table);
+                return Ok(());
             }
             number = cell_row;
         }
@@ -70,7 +87,7 @@ fn read_sheet(workbook: &mut Xlsx<impl Read + Seek>, name: &str) -> Result<Table
             row[column] = value;
         }
     }
-    table.add(number, row).map(|_| table)
+    add(number, row).map(drop)
 }
 
 fn value(data: &DataRef<'_>) -> Cell {

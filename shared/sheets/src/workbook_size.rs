@@ -56,7 +56,7 @@ pub fn check_size(file: &[u8]) -> Result<(), Fault> {
     Ok(())
 }
 
-fn count_parts(file: &[u8]) -> usize {
+pub fn count_parts(file: &[u8]) -> usize {
     let after_each_p = file.split(|byte| *byte == ENTRY_SIGNATURE[0]).skip(1);
     after_each_p.filter(|rest| rest.starts_with(&ENTRY_SIGNATURE[1..])).count()
 }
