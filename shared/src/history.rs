@@ -174,6 +174,16 @@ fn describe(event: &HistoryEvent) -> Description {
         HistoryEvent::AttemptStarted { amount } => {
             sum("payment_started", "Went to the payment page", amount)
         }
+        HistoryEvent::ChargeStarted { amount } => {
+            sum("autopay_started", "Automatic payment started", amount)
+        }
+        HistoryEvent::ChargeFailed { transaction, amount } => {
+            moved("payment_failed", "Automatic payment failed", amount, transaction)
+        }
+        HistoryEvent::Queried { text } => plain("queried", &format!("Raised a question: {text}")),
+        HistoryEvent::Promised { day } => {
+            plain("promised", &format!("Promised to pay by {}", Language::English.date(*day)))
+        }
         HistoryEvent::WrittenOff { amount } if !amount.is_positive() => {
             sum("write_off_undone", "Write-off undone", &-*amount)
         }

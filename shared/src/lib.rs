@@ -51,6 +51,8 @@ pub mod invoices;
 
 pub mod payments;
 
+pub mod autopay;
+
 pub mod recurring;
 
 pub mod quotes;
@@ -63,6 +65,8 @@ pub mod customers;
 pub mod exports;
 
 pub mod documents;
+
+pub mod portal;
 
 pub mod previews;
 

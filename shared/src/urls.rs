@@ -3,7 +3,11 @@
 
 use std::sync::Arc;
 
-use domain::ids::{AttemptId, CreditNoteId, FileId, InvoiceId, LocationId, QuoteId, TransactionId};
+use domain::attempt::Attempt;
+use domain::autopay::{Setup, Wallet};
+use domain::ids::{
+    AttemptId, ContactId, CreditNoteId, FileId, Id, InvoiceId, LocationId, QuoteId, TransactionId,
+};
 use domain::location::Location;
 use url::Url;
 
@@ -44,6 +48,21 @@ impl Urls {
     }
 
     /// Where a gateway sends the payer afterwards.
+    pub fn after_attempt(&self, attempt: &Attempt) -> String {
+        match attempt.visitor {
+            Some(_) => self.portal_return(&attempt.location, &attempt.id),
+            None => self.pay_return(&attempt.invoice, &attempt.id),
+        }
+    }
+
+    /// Where it sends a payer who turns back.
+    pub fn before_attempt(&self, attempt: &Attempt) -> String {
+        match attempt.visitor {
+            Some(_) => self.portal(&attempt.location),
+            None => self.pay_page(&attempt.invoice),
+        }
+    }
+
     pub fn pay_return(&self, invoice: &InvoiceId, attempt: &AttemptId) -> String {
         format!("{}&attempt={attempt}", self.pay_page(invoice))
     }
@@ -79,6 +98,38 @@ impl Urls {
         format!("{}/{name}", self.quote_page(quote))
     }
 
+    /// Without a session it asks for the customer's address.
+    pub fn portal(&self, location: &LocationId) -> String {
+        self.at(format_args!("/portal/{location}"))
+    }
+
+    /// It opens nothing, and offers to mail that customer a link. So it can be in mail that others see.
+    pub fn portal_entrance(&self, location: &LocationId, contact: &ContactId) -> String {
+        format!("{}?customer={contact}", self.portal(location))
+    }
+
+    pub fn portal_link(&self, location: &LocationId, token: &str) -> String {
+        format!("{}/enter?token={token}", self.portal(location))
+    }
+
+    pub fn portal_return(&self, location: &LocationId, attempt: &AttemptId) -> String {
+        format!("{}?attempt={attempt}", self.portal(location))
+    }
+
+    pub fn autopay_link(&self, location: &LocationId, token: &str) -> String {
+        self.at(format_args!("/autopay/{location}/start/{token}"))
+    }
+
+    /// Where a gateway sends a customer who has saved a method, or turns back.
+    pub fn after_setup(&self, setup: &Setup) -> String {
+        self.at(format_args!("/autopay/{}/done/{}", setup.location, setup.id))
+    }
+
+    pub fn stop_autopay(&self, wallet: &Wallet) -> String {
+        let Wallet { location, contact, stop_key, .. } = wallet;
+        self.at(format_args!("/autopay/{location}/stop/{contact}/{stop_key}"))
+    }
+
     pub fn stripe_webhook(&self, location: &LocationId) -> String {
         self.at(format_args!("/stripe/{location}"))
     }
@@ -92,7 +143,7 @@ impl Urls {
         Some(self.at(format_args!("/logos/{}?v={}", location.id, logo.id)))
     }
 
-    pub fn sandbox_checkout(&self, session: &AttemptId) -> String {
+    pub fn sandbox_checkout(&self, session: &impl Id) -> String {
         self.at(format_args!("/testgateway/{session}"))
     }
 }

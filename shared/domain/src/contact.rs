@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::audit::Stamps;
+use crate::autopay::Paying;
 use crate::defaults::{Defaults, DefaultsPatch};
 use crate::email::Email;
 use crate::ids::{ContactId, LocationId};
@@ -29,6 +30,8 @@ pub struct Contact {
     /// All that have been merged into it, also by way of another.
     #[serde(default, skip_serializing_if = "is_default")]
     pub merged_from: Vec<ContactId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub paying: Paying,
     pub stamps: Stamps,
 }
 
@@ -143,6 +146,12 @@ impl Contact {
     pub fn payers_address(&self) -> Option<PayersAddress> {
         let email = self.details.email.clone()?;
         Some(PayersAddress { email, of_contact: Some(self.id.clone()) })
+    }
+
+    /// Whether mail to that address tells the customer themselves. One who has no address is told at
+    /// that of the invoice.
+    pub fn is_told_at(&self, address: &Email) -> bool {
+        self.details.email.as_ref().is_none_or(|own| own.is_same_mailbox(address))
     }
 
     /// Whether its invoices' mail would go elsewhere than the other's.
@@ -312,6 +321,7 @@ mod tests {
             deleted: false,
             merged_into: None,
             merged_from: Vec::new(),
+            paying: Paying::default(),
             stamps: Stamps::new(&on(&format!("2031-01-{day:02}T00:00Z"))),
         }
     }

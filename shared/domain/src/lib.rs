@@ -8,6 +8,7 @@ pub mod allocation;
 pub mod amount_text;
 pub mod attempt;
 pub mod audit;
+pub mod autopay;
 pub mod bank;
 pub mod book;
 pub mod brand;

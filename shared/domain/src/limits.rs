@@ -186,3 +186,24 @@ pub const INVITATION_DAYS: i64 = 7;
 pub const FIRST_SIGN_INS_PER_DAY: usize = 100;
 pub const OPERATOR_LINK_HOURS: i64 = 24;
 pub const SESSION_DAYS: i64 = 14;
+
+/// Invoices that a customer pays at once. One commit must hold them all.
+pub const INVOICES_PER_CHECKOUT: usize = 25;
+/// Cards and bank accounts that a customer keeps. One more replaces the oldest.
+pub const SAVED_METHODS: usize = 5;
+/// Consents that are kept of one customer, the latest ones.
+pub const CONSENTS: usize = 100;
+/// Visits to a gateway to save a method, by one customer in an hour.
+pub const SETUPS_PER_HOUR: usize = 10;
+pub const PORTAL_LINK_MINUTES: i64 = 60;
+pub const PORTAL_SESSION_HOURS: i64 = 12;
+pub const AUTOPAY_LINK_HOURS: i64 = 24;
+/// Links that one customer is mailed in an hour, and that one client may ask for.
+pub const PORTAL_LINKS_PER_CUSTOMER_HOUR: usize = 5;
+pub const PORTAL_LINKS_PER_CLIENT_HOUR: usize = 30;
+/// Customers with one address who are each mailed a link for one request.
+pub const CUSTOMERS_PER_ADDRESS: usize = 5;
+pub const QUERY_CHARS: usize = 2_000;
+pub const QUERIES_PER_INVOICE: u8 = 3;
+/// How far a customer's own promise may lie after today, or after the due date if that is later.
+pub const PROMISE_DAYS: i16 = 30;

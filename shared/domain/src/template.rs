@@ -33,6 +33,22 @@ pub enum MailKind {
     /// To the merchant, as is the next.
     QuoteAccepted,
     QuoteDeclined,
+    /// To a customer: the link that opens their portal.
+    PortalLink,
+    /// To a customer: the link on which they can turn automatic payment on.
+    AutopayInvitation,
+    AutopayOn,
+    /// An invoice is going to be charged.
+    AutopayNotice,
+    AutopayFailed,
+    /// The bank wants the payer to confirm a payment.
+    AutopayConfirm,
+    AutopayOff,
+    /// To the merchant, as are the next three.
+    AutopayFailedNotice,
+    AutopayOffNotice,
+    QueryNotice,
+    PromiseNotice,
     /// To an owner: a webhook has been switched off.
     WebhookNotice,
     /// To a user: the link that opens the dashboard.
@@ -82,6 +98,17 @@ impl MailKind {
             Self::QuoteReminder => "quote_reminder",
             Self::QuoteAccepted => "quote_accepted",
             Self::QuoteDeclined => "quote_declined",
+            Self::PortalLink => "portal_link",
+            Self::AutopayInvitation => "autopay_invitation",
+            Self::AutopayOn => "autopay_on",
+            Self::AutopayNotice => "autopay_notice",
+            Self::AutopayFailed => "autopay_failed",
+            Self::AutopayConfirm => "autopay_confirm",
+            Self::AutopayOff => "autopay_off",
+            Self::AutopayFailedNotice => "autopay_failed_notice",
+            Self::AutopayOffNotice => "autopay_off_notice",
+            Self::QueryNotice => "query_notice",
+            Self::PromiseNotice => "promise_notice",
             Self::WebhookNotice => "webhook_notice",
             Self::SignIn => "sign_in",
         }
@@ -99,6 +126,10 @@ impl MailKind {
                 | Self::TroubleNotice
                 | Self::QuoteAccepted
                 | Self::QuoteDeclined
+                | Self::AutopayFailedNotice
+                | Self::AutopayOffNotice
+                | Self::QueryNotice
+                | Self::PromiseNotice
                 | Self::WebhookNotice
                 | Self::SignIn
         )
@@ -109,6 +140,29 @@ impl MailKind {
             self,
             Self::Quote | Self::QuoteReminder | Self::QuoteAccepted | Self::QuoteDeclined
         )
+    }
+
+    /// It is about the customer's own access or money, so nobody gets a copy.
+    pub fn is_personal(self) -> bool {
+        let is_link = matches!(self, Self::PortalLink | Self::AutopayInvitation);
+        is_link || (self.is_about_autopay() && !self.is_for_merchant())
+    }
+
+    pub fn is_about_autopay(self) -> bool {
+        matches!(
+            self,
+            Self::AutopayOn
+                | Self::AutopayNotice
+                | Self::AutopayFailed
+                | Self::AutopayConfirm
+                | Self::AutopayOff
+                | Self::AutopayOffNotice
+        )
+    }
+
+    /// Whether it says when its invoice is going to be charged, if that is.
+    pub fn announces_charge(self) -> bool {
+        self.asks_for_money() || matches!(self, Self::AutopayNotice | Self::AutopayFailed)
     }
 
     /// Of one invoice.

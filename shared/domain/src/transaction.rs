@@ -7,12 +7,12 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
-use crate::allocation::Split;
+use crate::allocation::{Allocation, Split};
 use crate::amount_text::RawAmount;
 use crate::audit::{Audit, Stamps};
 use crate::contact::ContactRef;
 use crate::email::Email;
-use crate::ids::{ContactId, InvoiceId, LocationId, ProductId, TagId, TransactionId};
+use crate::ids::{ConsentId, ContactId, InvoiceId, LocationId, ProductId, TagId, TransactionId};
 use crate::language::Language;
 use crate::location::Location;
 use crate::money::{Amount, Currency, Money};
@@ -133,8 +133,13 @@ pub struct Transaction {
     pub invoice: Option<InvoiceId>,
     /// Set once it is on a customer's account.
     pub split: Option<Box<Split>>,
-    /// Set when the money came through the pay page.
+    /// Of a bank debit for several invoices, until it has settled: what each is to get.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meant_for: Vec<Allocation>,
+    /// Set when the money came through a gateway.
     pub gateway: Option<GatewayPayment>,
+    /// Set for an automatic charge.
+    pub consent: Option<ConsentId>,
     /// What the gateway has charged the merchant for it. They are only ever added to.
     #[serde(default, skip_serializing_if = "is_default")]
     pub fees: Vec<Fee>,
@@ -256,7 +261,9 @@ impl Transaction {
             reversals: Vec::new(),
             invoice: None,
             split: None,
+            meant_for: Vec::new(),
             gateway: None,
+            consent: None,
             fees: Vec::new(),
             own_key: None,
             notes: TransactionNotes::default(),
@@ -339,20 +346,13 @@ impl Transaction {
 
     /// How it was paid, for people: `Visa ending in 1111`.
     pub fn means(&self, language: Language) -> String {
-        let card = self.gateway.as_ref();
-        let name = match (self.method, card.and_then(|card| card.brand.as_deref())) {
-            (Method::Cash, _) => self.recorded_means().unwrap_or(Means::Other).words(language),
-            (Method::Bank, _) => language.text("means.bank"),
-            (Method::Card, Some("visa")) => "Visa",
-            (Method::Card, Some("mastercard")) => "Mastercard",
-            (Method::Card, Some("amex")) => "American Express",
-            (Method::Card, Some("discover")) => "Discover",
-            (Method::Card, _) => language.text("means.card"),
-        };
-        match card.and_then(|card| card.last_four.as_deref()) {
-            Some(digits) => language.say("means.ending", &[&name, &digits]),
-            None => name.to_owned(),
+        if self.method == Method::Cash {
+            return self.recorded_means().unwrap_or(Means::Other).words(language).to_owned();
         }
+        let at_gateway = self.gateway.as_ref();
+        let brand = at_gateway.and_then(|payment| payment.brand.as_deref());
+        let last_four = at_gateway.and_then(|payment| payment.last_four.as_deref());
+        means_in_words(self.method, brand, last_four, language)
     }
 
     pub fn has_receipt_for(&self, address: &Email) -> bool {
@@ -366,5 +366,26 @@ impl Transaction {
             self.receipts_sent_to.push(address.clone());
         }
         is_new
+    }
+}
+
+/// A card or a bank account, for people.
+pub(crate) fn means_in_words(
+    method: Method,
+    brand: Option<&str>,
+    last_four: Option<&str>,
+    language: Language,
+) -> String {
+    let name = match (method, brand) {
+        (Method::Bank, _) => language.text("means.bank"),
+        (_, Some("visa")) => "Visa",
+        (_, Some("mastercard")) => "Mastercard",
+        (_, Some("amex")) => "American Express",
+        (_, Some("discover")) => "Discover",
+        _ => language.text("means.card"),
+    };
+    match last_four {
+        Some(digits) => language.say("means.ending", &[&name, &digits]),
+        None => name.to_owned(),
     }
 }

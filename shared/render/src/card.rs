@@ -21,6 +21,8 @@ pub struct Card {
     pub amount: String,
     /// When it is due, or when it was paid.
     pub when: String,
+    /// What the reader must not miss, such as when they will be charged.
+    pub highlight: Option<String>,
     pub facts: Vec<Fact>,
     pub button: Option<Link>,
     pub note: Option<String>,
@@ -31,6 +33,8 @@ pub struct Card {
     pub accounts: Vec<Vec<AccountRow>>,
     /// How to pay by transfer, for each currency.
     pub transfers: Vec<Transfer>,
+    /// To the portal, and out of automatic payment.
+    pub links: Vec<Link>,
     /// Whom to ask, and that this is a test.
     pub small_print: Vec<String>,
 }
@@ -68,11 +72,28 @@ impl Card {
         {
             card.describe_balance(letter, invoice);
         }
+        if let Some(note) = &letter.autopay {
+            card.describe_autopay(letter, note);
+        }
+        card.lead_to_portal(letter);
         Ok(card)
     }
 
-    fn add_fact(&mut self, label: &'static str, value: impl ToString) {
+    pub(crate) fn add_fact(&mut self, label: &'static str, value: impl ToString) {
         self.facts.push(Fact { label, value: value.to_string() });
+    }
+
+    fn lead_to_portal(&mut self, letter: &Letter) {
+        let Some(url) = letter.portal_url.clone().filter(|_| !letter.kind.is_for_merchant()) else {
+            return;
+        };
+        let asks_to_pay = letter.kind == MailKind::ReminderCustomer;
+        let label =
+            letter.language.text(if asks_to_pay { "portal.view_and_pay" } else { "portal.open" });
+        match self.button {
+            Some(_) => self.links.push(Link { label, url }),
+            None => self.button = Some(Link { label, url }),
+        }
     }
 
     fn describe_invoice(&mut self, letter: &Letter, invoice: &Invoice) -> Result<()> {
@@ -103,6 +124,11 @@ impl Card {
             }
             if standing != Standing::Paid {
                 self.add_fact("The invoice is", standing);
+            }
+            if let Some(day) =
+                details.pause.until.filter(|_| letter.kind == MailKind::PromiseNotice)
+            {
+                self.add_fact("Promised by", language.date(day));
             }
         }
         if invoice.is_public() {
@@ -237,6 +263,14 @@ impl Card {
         match about {
             About::Quote(quote) => self.describe_quote(letter, quote)?,
             About::SignIn(link) => self.button = Some(Link { label: "Sign in", url: link.clone() }),
+            About::CustomerLink(url) => {
+                let is_portal = letter.kind == MailKind::PortalLink;
+                let label = language.text(if is_portal { "portal.open" } else { "autopay.set_up" });
+                if let Some(name) = &letter.contact_name {
+                    self.add_fact(language.text("to"), name);
+                }
+                self.button = Some(Link { label, url: url.clone() });
+            }
             About::Invitation(invitation) => {
                 let url = invitation.link.clone();
                 self.button = Some(Link { label: "Confirm and sign in", url });

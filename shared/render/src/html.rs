@@ -50,6 +50,9 @@ fn column(letter: &Letter, message: &Message, card: &Card) -> Markup {
             div style={ (CARD) ";border-top:4px solid " (location.brand.colour()) } {
                 (content(letter, message, card))
             }
+            @for Link { label, url } in &card.links {
+                p style="margin:14px 4px 0;font-size:14px" { a href=(url) style="color:inherit" { (label) } }
+            }
             @for line in &card.small_print {
                 p style={ "margin:14px 4px 0;font-size:13px;" (MUTED) } { (line) }
             }
@@ -66,6 +69,9 @@ fn content(letter: &Letter, message: &Message, card: &Card) -> Markup {
         div style="margin-bottom:12px" { (PreEscaped(&message.html)) }
         @if let Some(words) = &letter.message {
             p dir="auto" style={ "margin:0 0 16px;padding:2px 0 2px 12px;white-space:pre-line;border-left:3px solid " (colour) } { (words) }
+        }
+        @if let Some(words) = &card.highlight {
+            p style="margin:0 0 16px;padding:12px 14px;border-radius:8px;background:#f4f5f7" { (words) }
         }
         (fact_rows(&card.facts))
         @if let Some(Link { label, url }) = &card.button {

@@ -2,6 +2,7 @@
 //! the pages all show.
 
 mod account;
+mod autopay;
 mod card;
 pub mod figures;
 mod html;

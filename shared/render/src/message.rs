@@ -189,6 +189,10 @@ pub fn title(letter: &Letter) -> String {
     let fallback = match letter.kind {
         MailKind::SignIn => "Your dashboard",
         MailKind::WebhookNotice => "Webhook switched off",
+        MailKind::PortalLink => letter.language.text("portal"),
+        kind if kind == MailKind::AutopayInvitation || kind.is_about_autopay() => {
+            letter.language.text("autopay")
+        }
         MailKind::Statement => letter.language.text("statement"),
         MailKind::ReminderCustomer => letter.language.text("open_invoices"),
         _ => letter.language.text("payment"),

@@ -27,6 +27,7 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Result<String> {
     facts.retain(|fact| !fact.is_empty());
     let mut paragraphs = vec![message.trim().to_owned()];
     paragraphs.extend(letter.message.clone());
+    paragraphs.extend(card.highlight.clone());
     paragraphs.push(facts.join("\n"));
     paragraphs.extend(card.button.as_ref().map(|link| format!("{}:\n{}", link.label, link.url)));
     paragraphs.extend(card.note.clone());
@@ -61,6 +62,7 @@ pub fn body(letter: &Letter, message: &Message, card: &Card) -> Result<String> {
         let lines = [heading].into_iter().chain(card.schedule.iter().map(account_row));
         paragraphs.push(lines.collect::<Vec<_>>().join("\n"));
     }
+    paragraphs.extend(card.links.iter().map(|link| format!("{}:\n{}", link.label, link.url)));
     paragraphs.extend(card.small_print.clone());
     paragraphs.retain(|paragraph| !paragraph.is_empty());
     Ok(paragraphs.join("\n\n") + "\n")

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use domain::audit::{Audit, Stamps};
+use domain::autopay::Paying;
 use domain::contact::{Contact, ContactPatch, ContactRef, same_customer};
 use domain::email::Email;
 use domain::ids::{ContactId, LocationId, RecurringId};
@@ -187,6 +188,7 @@ pub async fn create_contact(tx: &mut Tx, staff: &Staff, patch: &ContactPatch) ->
         deleted: false,
         merged_into: None,
         merged_from: Vec::new(),
+        paying: Paying::default(),
         stamps: Stamps::new(&staff.audit(tx)),
     };
     save_contact(tx, None, contact).await
@@ -303,6 +305,10 @@ pub(crate) async fn save_contact(
         keep_copy(tx, before, &contact).await?;
         if contact.merged_into.is_some() || contact.has_other_recipients_than(before) {
             bring_records_in_step(tx, &contact);
+        }
+        if contact.deleted && !before.deleted && contact.paying.has_saved_method {
+            let task = Task::FollowWallet { contact: contact.id.clone(), after: None };
+            tx.enqueue(location, tx.now(), task);
         }
     }
     let old_key = before.and_then(|before| before.details.own_key.as_deref());

@@ -1,9 +1,9 @@
-//! Counts the links that are mailed to users, so that they cannot become bulk mail.
+//! Counts the links that are mailed to users and customers, so that they cannot become bulk mail.
 
 use std::net::IpAddr;
 
 use domain::email::Email;
-use domain::ids::{Id, LocationId};
+use domain::ids::{ContactId, Id, LocationId};
 use domain::invoice::admit;
 use domain::limits;
 use jiff::{SignedDuration, Timestamp};
@@ -34,7 +34,7 @@ record!(
 );
 
 /// So many links in so long a time.
-pub(super) struct Allowance {
+pub(crate) struct Allowance {
     subject: String,
     window: SignedDuration,
     limit: usize,
@@ -73,6 +73,23 @@ impl Allowance {
         Self::new(&subject, DAY, limits::INVITATIONS_PER_ADDRESS_DAY)
     }
 
+    /// Anyone can use it up, so it never leaves the customer without a link that still works.
+    pub fn of_customer(contact: &ContactId) -> Self {
+        Self {
+            one_more_after: Some(SignedDuration::from_mins(limits::SIGN_IN_MINUTES)),
+            ..Self::new(&["portal", contact.as_str()], HOUR, limits::PORTAL_LINKS_PER_CUSTOMER_HOUR)
+        }
+    }
+
+    pub fn of_portal_client(client: IpAddr) -> Self {
+        Self::new(&["portal", &client.to_string()], HOUR, limits::PORTAL_LINKS_PER_CLIENT_HOUR)
+    }
+
+    /// A gateway's page for saving a card can be misused to try stolen ones.
+    pub fn of_setups(contact: &ContactId) -> Self {
+        Self::new(&["setups", contact.as_str()], HOUR, limits::SETUPS_PER_HOUR)
+    }
+
     fn admit(&self, recent: &mut Vec<Timestamp>, now: Timestamp) -> bool {
         let latest_age = recent.last().map(|latest| now.duration_since(*latest));
         let is_overdue = self.one_more_after.zip(latest_age).is_some_and(|(wait, age)| age >= wait);
@@ -81,7 +98,7 @@ impl Allowance {
 }
 
 /// Counts one link against each allowance. False, and nothing is counted, if any is used up.
-pub(super) async fn count_link(tx: &mut Tx, allowances: &[Allowance]) -> Result<bool> {
+pub(crate) async fn count_link(tx: &mut Tx, allowances: &[Allowance]) -> Result<bool> {
     let now = tx.now();
     let mut counted = Vec::new();
     for allowance in allowances {

@@ -11,7 +11,7 @@ pub(crate) trait EndsAttempts {
 }
 
 /// The page is expired before the request is answered. The job is for a gateway that is slow or down.
-pub(super) fn expire_attempt(tx: &mut Tx, location: &LocationId, attempt: AttemptId) {
+pub(crate) fn expire_attempt(tx: &mut Tx, location: &LocationId, attempt: AttemptId) {
     tx.enqueue(location, tx.now(), Task::ExpireAttempt(attempt.clone()));
     tx.try_after_commit(|app: App| app.end_attempt(attempt));
 }

@@ -1,5 +1,5 @@
-//! Whether an invoice's customer is not to be chased: they have disputed or promised to pay, or their
-//! credit covers the invoice.
+//! Whether an invoice's customer is not to be chased: they have disputed or promised to pay, their
+//! credit covers the invoice, or it is going to be charged.
 
 use domain::audit::Actor;
 use domain::contact::Contact;
@@ -8,7 +8,7 @@ use domain::invoice::{Change, Invoice};
 use jiff::civil::Date;
 
 use super::credit_sources::credit_sources;
-use super::{contact_of_invoice, customer_books};
+use super::{awaits_charge, contact_of_invoice, customer_books};
 use crate::{App, Result};
 
 /// Whether nobody should be reminded of it today, for its own sake or its customer's.
@@ -18,7 +18,8 @@ pub async fn is_chasing_paused(app: &App, invoice: &Invoice, today: Date) -> Res
 
 async fn is_customer_held(app: &App, invoice: &Invoice, today: Date) -> Result<bool> {
     let Some(contact) = contact_of_invoice(app, invoice).await? else { return Ok(false) };
-    if contact.details.pause.holds_on(today) {
+    if contact.details.pause.holds_on(today) || awaits_charge(app, invoice, &contact, today).await?
+    {
         return Ok(true);
     }
     // An overpayment of format 1 is among the sources only once it has been given its book.
@@ -35,14 +36,16 @@ async fn has_credit(app: &App, contact: &Contact) -> Result<bool> {
     Ok(!credit_sources(app, &contact.location, &contact.id).await?.is_empty())
 }
 
-/// A request reads no list for it. If the customer has any credit, it leaves the fee to the job.
+/// A request reads no list for it. If the customer has any credit or pays automatically, it leaves
+/// the fee to the job.
 pub(super) async fn is_late_fee_held(app: &App, change: &Change, today: Date) -> Result<bool> {
     let invoice = &change.invoice;
     match change.audit.by {
         Actor::System => is_customer_held(app, invoice, today).await,
         Actor::User(_) | Actor::Payer => {
             let Some(contact) = contact_of_invoice(app, invoice).await? else { return Ok(false) };
-            Ok(contact.details.pause.holds_on(today) || has_credit(app, &contact).await?)
+            let may_be_held = contact.details.pause.holds_on(today) || contact.paying.is_automatic;
+            Ok(may_be_held || has_credit(app, &contact).await?)
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What a merchant does with invoices.
 
 mod attachments;
+mod collection;
 mod create;
 pub mod credit_notes;
 pub(crate) mod credit_sources;
@@ -22,11 +23,13 @@ mod upgrade;
 pub mod views;
 
 pub use self::attachments::{attach_file, detach_file, download_url};
+pub use self::collection::{announced_charge, find_wallet};
+pub(crate) use self::collection::{awaits_charge, charge_notice};
 pub(crate) use self::create::add_invoice;
 pub use self::create::{CreateInvoice, copy_invoice, create_invoice, invoice_defaults};
 pub use self::customer_books::customer_books;
 pub use self::edit::{EditInvoice, edit_invoice};
-pub(crate) use self::expiry::EndsAttempts;
+pub(crate) use self::expiry::{EndsAttempts, expire_attempt};
 pub use self::holds::is_chasing_paused;
 pub use self::lifecycle::{
     delete_invoice, issue_if_draft, issue_invoice, void_invoice, write_off_invoice,

@@ -9,6 +9,7 @@ use domain::template::MailKind;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use super::collection::plan_collection;
 use super::credit_sources::{CreditSource, replace_source};
 use super::expiry::expire_attempt;
 use super::holds::is_late_fee_held;
@@ -103,8 +104,9 @@ pub(crate) async fn save_change(
     {
         tx.enqueue(&invoice.location, audit.at, Task::FollowContact(contact));
     }
+    let is_mailed = follow_ups.iter().any(|each| matches!(each, FollowUp::MailInvoice(_)));
     for follow_up in follow_ups {
-        enqueue_follow_up(tx, &invoice, audit.at, follow_up).await?;
+        enqueue_follow_up(tx, &invoice, audit.at, follow_up, is_mailed).await?;
     }
     if !restated.is_empty() || !entries.is_empty() || !history.is_empty() {
         tx.insert(&Journal {
@@ -124,6 +126,7 @@ async fn enqueue_follow_up(
     invoice: &Invoice,
     now: Timestamp,
     follow_up: FollowUp,
+    is_mailed: bool,
 ) -> Result<()> {
     let location = &invoice.location;
     let id = invoice.id.clone();
@@ -156,6 +159,14 @@ async fn enqueue_follow_up(
                 tx.enqueue(location, now, Task::Mail(order));
             }
         }
+        FollowUp::TellMerchant(kind, message) => {
+            let merchant = tx.location(location).await?;
+            let order = MailOrder { message, ..MailOrder::new(kind, Some(id)) };
+            for to in invoice.notice_recipients(&merchant) {
+                tx.enqueue(location, now, Task::Mail(MailOrder { to: Some(to), ..order.clone() }));
+            }
+        }
+        FollowUp::Collect => plan_collection(tx, invoice, is_mailed).await?,
         FollowUp::Remind(at, cursor) => {
             tx.enqueue(location, at, Task::Remind { invoice: id, cursor });
         }

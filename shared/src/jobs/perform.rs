@@ -15,10 +15,11 @@ use crate::records::{keys, objects};
 use crate::snapshots::{self, SnapshotTask};
 use crate::tasks::{Job, Task};
 use crate::{
-    App, Result, Tx, archives, customers, hooks, imports, mail, quotes, recurring, reports,
+    App, Result, Tx, archives, autopay, customers, hooks, imports, mail, quotes, recurring, reports,
 };
 
-/// An attempt that got no session in this time belongs to a request that died.
+/// An attempt that got no session in this time belongs to a request that died. An automatic one that
+/// is still not confirmed is called off at the gateway, and started anew.
 const ABANDONED: SignedDuration = SignedDuration::from_mins(10);
 const LONGEST_BETWEEN_CHECKS: SignedDuration = SignedDuration::from_hours(6);
 
@@ -32,6 +33,9 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
         Task::Mail(order) => mail::send_ordered(tx, worker, job, order).await,
         Task::MailSignIn { user, asked, purpose } => {
             mail::send_sign_in(tx, worker, job, user, *asked, purpose).await
+        }
+        Task::MailCustomerLink { contact, kind, asked } => {
+            mail::send_customer_link(tx, worker, job, contact, *kind, *asked).await
         }
         Task::MailWebhookOff { webhook, to } => {
             mail::send_webhook_notice(tx, worker, job, webhook, to).await
@@ -76,6 +80,26 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
             payments::try_attempt_fees(app, &attempt).await;
             Ok(Ending::Done)
         }
+        Task::CheckSetup(id) => {
+            let setup = autopay::settle_setup(app, location, id).await?;
+            let age = app.now().duration_since(setup.started);
+            let is_abandoned = setup.session.is_none() && age >= ABANDONED;
+            Ok(if setup.state.has_ended() || is_abandoned {
+                Ending::Done
+            } else {
+                ask_again(app, age)
+            })
+        }
+        Task::SettleSetup(id) => {
+            autopay::settle_setup(app, location, id).await.map(|_| Ending::Done)
+        }
+        Task::RemoveMethod(provider, token) => {
+            autopay::remove_at_gateway(app, location, *provider, token).await.map(done)
+        }
+        Task::FollowWallet { contact, after } => {
+            autopay::follow_wallet(tx, location, contact, after.as_ref()).await.map(done)
+        }
+        Task::Collect(order) => autopay::collect(worker, location, order).await,
         Task::Reconcile(provider, payment) => {
             payments::reconcile(app, location, *provider, payment).await
         }
@@ -126,7 +150,8 @@ async fn watch_due_date(tx: &mut Tx, id: &InvoiceId) -> Result<Ending> {
 async fn follow_attempt(app: &App, id: &AttemptId, ask: Ask) -> Result<Ending> {
     let mut attempt = settle_attempt(app, id, ask).await?;
     let age = app.now().duration_since(attempt.started);
-    if attempt.session.is_none() && age >= ABANDONED {
+    let waits_for_nobody = attempt.session.is_none() || attempt.charge.is_some();
+    if attempt.state == AttemptState::Open && waits_for_nobody && age >= ABANDONED {
         attempt = settle_attempt(app, id, Ask::Expire).await?;
     }
     Ok(match attempt.state {

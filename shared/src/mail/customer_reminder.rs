@@ -14,7 +14,7 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use crate::accounts::contacts::surviving_contact;
-use crate::invoices::{customer_books, invoices_by_id};
+use crate::invoices::{awaits_charge, customer_books, invoices_by_id};
 use crate::payments::load_after_gateway_sync;
 use crate::queue::Ending;
 use crate::records::keys;
@@ -118,7 +118,9 @@ pub(super) async fn debts_to_remind_of(
             if invoice.attempt.is_some() {
                 invoice = load_after_gateway_sync(app, &invoice.id).await?.value;
             }
-            if !invoice.is_chased_with(&contact, today) {
+            if !invoice.is_chased_with(&contact, today)
+                || awaits_charge(app, &invoice, &contact, today).await?
+            {
                 continue;
             }
             let currency = invoice.currency;

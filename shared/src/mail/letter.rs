@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use domain::calendar::days_between;
 use domain::contact::Contact;
-use domain::customer_statement::{Customer, oldest_of};
+use domain::customer_statement::oldest_of;
 use domain::email::Email;
 use domain::invoice::{Delivery, Details, Invoice};
 use domain::language::Language;
@@ -14,9 +14,10 @@ use domain::transaction::Transaction;
 
 use super::Templates;
 use crate::accounts::contacts::surviving_contact;
-use crate::invoices::customer_books;
+use crate::autopay::autopay_note;
 use crate::payments::stripe::stripe_status;
 use crate::payments::verification_url;
+use crate::portal::language_of;
 use crate::ports::{About, Addressees, Letter};
 use crate::tasks::MailOrder;
 use crate::{App, Result, Urls};
@@ -78,7 +79,8 @@ impl MailTopic {
 
     /// `None` if nobody gets a copy of the mail that goes to that address.
     pub fn addressees(&self, to: &Email) -> Option<Addressees> {
-        if self.order.copy_of.is_some() || self.order.kind.is_for_merchant() {
+        let kind = self.order.kind;
+        if self.order.copy_of.is_some() || kind.is_for_merchant() || kind.is_personal() {
             return self.order.copy_of.clone();
         }
         let delivery = self.delivery();
@@ -109,12 +111,22 @@ pub(super) async fn letter(
         (Some(About::Statement(statement)), _) => statement.language,
         (Some(About::Receipt(receipt)), _) => receipt.language,
         (Some(About::Quote(quote)), _) => quote.language(&location),
-        (Some(About::Debts(_)), Some(contact)) => {
-            let customer = Customer::Contact(contact.id.clone());
-            customer_books(app, &location.id, &customer).await?.language(Some(contact), &location)
+        (Some(About::Debts(_)), Some(contact)) => language_of(app, &location, contact).await?,
+        (_, Some(contact)) if kind.is_personal() && invoice.is_none() => {
+            language_of(app, &location, contact).await?
         }
         _ => details.payer_language(contact.as_ref(), &location),
     };
+    let autopay = match &contact {
+        Some(contact) => autopay_note(app, urls, kind, invoice.as_ref(), contact).await?,
+        None => None,
+    };
+    let leads_to_portal =
+        kind.is_about_autopay() || matches!(kind, MailKind::Statement | MailKind::ReminderCustomer);
+    let portal_url = contact
+        .as_ref()
+        .filter(|contact| leads_to_portal && !contact.deleted && contact.details.email.is_some())
+        .map(|contact| urls.portal_entrance(&location.id, &contact.id));
     let contact_name = match (&about, contact) {
         (Some(About::Statement(statement)), _) => statement.buyer.name.clone(),
         (_, Some(contact)) => Some(contact.name()),
@@ -163,6 +175,8 @@ pub(super) async fn letter(
         }
     };
     Ok(Letter {
+        autopay,
+        portal_url,
         contact_name,
         message: order.message.clone(),
         addressees: None,

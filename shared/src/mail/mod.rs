@@ -1,6 +1,7 @@
 //! The mail that duebook sends, its templates and its log.
 
 mod attachments;
+mod customer_link;
 mod customer_reminder;
 mod feedback;
 mod letter;
@@ -14,6 +15,7 @@ mod sign_in;
 mod templates;
 mod webhook_notice;
 
+pub(crate) use self::customer_link::send_customer_link;
 pub(crate) use self::customer_reminder::CustomerReminders;
 pub use self::feedback::{Feedback, record_feedback};
 pub(crate) use self::log::{CustomerMail, InvoiceMail, QuoteMail, quote_mail};

@@ -14,6 +14,7 @@ use super::customer_reminder::{ask_for_reminder, debts_to_remind_of, wait_until_
 use super::letter::MailTopic;
 use super::send::{cancel, log_not_sent, send};
 use crate::accounts::contacts::surviving_contact;
+use crate::autopay::is_notice_due;
 use crate::invoices::credit_notes::find_credit_note;
 use crate::invoices::{is_chasing_paused, load_invoice, pass_due_date};
 use crate::payments::{find_account_receipt, find_transaction, load_after_gateway_sync};
@@ -49,7 +50,7 @@ pub(crate) async fn send_ordered(
     {
         return wait_until_tomorrow(tx, &topic.location, contact).await;
     }
-    if !still_applies(&topic, today) {
+    if !still_applies(&topic, today) || is_needless_notice(&worker.app, &topic).await? {
         return cancel(tx, job).await;
     }
     let Some(to) = recipient(&worker.app, &topic).await? else { return cancel(tx, job).await };
@@ -65,7 +66,9 @@ pub(crate) async fn send_ordered(
 async fn load_topic(app: &App, job: &Job, order: &MailOrder) -> Result<MailTopic> {
     let location = app.location(&job.location).await?;
     let invoice = match &order.invoice {
-        Some(id) if order.kind.is_reminder() => Some(load_after_gateway_sync(app, id).await?.value),
+        Some(id) if order.kind.is_reminder() || order.kind == MailKind::AutopayNotice => {
+            Some(load_after_gateway_sync(app, id).await?.value)
+        }
         Some(id) => Some(load_invoice(app, id).await?.value),
         None => None,
     };
@@ -79,7 +82,7 @@ async fn load_topic(app: &App, job: &Job, order: &MailOrder) -> Result<MailTopic
         Some(About::Quote(load_quote(app, id).await?.into()))
     } else if let Some(request) = &order.statement {
         Some(About::Statement(statement(app, &location, request).await?.into()))
-    } else if let Some(contact) = &order.contact {
+    } else if let (MailKind::ReminderCustomer, Some(contact)) = (order.kind, &order.contact) {
         Some(About::Debts(debts_to_remind_of(app, &location, contact).await?))
     } else if let (MailKind::Receipt, Some(payment), None) = (order.kind, &payment, &invoice) {
         find_account_receipt(app, payment).await?.map(|receipt| About::Receipt(receipt.into()))
@@ -104,14 +107,36 @@ fn still_applies(topic: &MailTopic, today: Date) -> bool {
         }
         (MailKind::PaidNotice, Some(invoice), _) => !invoice.account.balance().is_positive(),
         (MailKind::PaymentPending, ..) => !has_ended,
+        (MailKind::AutopayFailed | MailKind::AutopayConfirm, Some(invoice), _) => {
+            invoice.standing(today).is_payable()
+        }
+        (kind @ (MailKind::AutopayOn | MailKind::AutopayOff | MailKind::AutopayOffNotice), ..) => {
+            let is_on = topic.contact.as_ref().is_some_and(|contact| contact.paying.is_automatic);
+            is_on == (kind == MailKind::AutopayOn)
+        }
         (_, _, Some(About::Debts(debts))) => !debts.is_empty(),
         _ => true,
     }
 }
 
+/// Another mail may have announced the charge since this one was ordered.
+async fn is_needless_notice(app: &App, topic: &MailTopic) -> Result<bool> {
+    if topic.order.kind != MailKind::AutopayNotice {
+        return Ok(false);
+    }
+    let Some((invoice, contact)) = topic.invoice.as_ref().zip(topic.contact.as_ref()) else {
+        return Ok(true);
+    };
+    Ok(!is_notice_due(app, &topic.location, invoice, contact).await?)
+}
+
 /// `None` if the customer has no address any more.
 async fn recipient(app: &App, topic: &MailTopic) -> Result<Option<Email>> {
     let order = &topic.order;
+    let own = topic.contact.as_ref().and_then(|contact| contact.details.email.as_ref());
+    if order.kind.is_personal() && own.is_some() {
+        return Ok(own.cloned());
+    }
     if let Some(contact) =
         surviving_contact(app, &topic.location.id, order.follows.as_ref()).await?
     {

@@ -16,6 +16,7 @@ use super::pace::wait_for_slot;
 use super::pause::is_paused;
 use super::{MailEntry, MailOutcome, find_templates};
 use crate::accounts::blacklist::is_blocked;
+use crate::autopay::{keep_notice, notice_of};
 use crate::hooks::{HookEvent, deliveries_of};
 use crate::invoices::load_invoice;
 use crate::ports::{About, Addressees, Letter, Mail, MailError};
@@ -53,6 +54,8 @@ pub(super) async fn send(
     let is_to_whole_customer = topic.invoice.is_none() && !order.kind.is_for_merchant();
     let contact =
         topic.contact.as_ref().filter(|_| is_to_whole_customer).map(|contact| contact.id.clone());
+    let tells_customer = order.copy_of.is_none()
+        && topic.contact.as_ref().is_some_and(|contact| contact.is_told_at(&to));
     let letter = Letter { addressees, ..letter(app, &worker.urls, &templates, topic).await? };
     let mut mail = Mail {
         id: job.id.clone(),
@@ -87,6 +90,12 @@ pub(super) async fn send(
         Some(sent) => deliveries_of(app, &job.location, sent).await?,
         None => Vec::new(),
     };
+    let notice = match letter.invoice.as_ref().zip(letter.autopay.as_ref()) {
+        Some((invoice, note)) if tells_customer => {
+            notice_of(app, invoice, note, letter.today()).await?
+        }
+        _ => None,
+    };
     let crowded_out = || Ok(Ending::Later(app.now() + WHILE_CROWDED));
     let Some(_room) = room_for_files(app, &letter).await else { return crowded_out() };
     let Some(attachments) = attachments(worker, job.lane, &letter).await? else {
@@ -108,6 +117,9 @@ pub(super) async fn send(
         Ok(message_id) => {
             let entry = entry_of(tx, &order, mail, MailOutcome::Sent, None);
             log_try(tx, MailEntry { message_id: Some(message_id), ..entry });
+            if let Some(notice) = &notice {
+                keep_notice(tx, notice);
+            }
             for task in deliveries {
                 tx.enqueue(&job.location, app.now(), task);
             }
@@ -128,7 +140,7 @@ async fn is_outdated(app: &App, letter: &Letter, contact: Option<&ContactId>) ->
     if let Some(quote) = letter.quote().filter(|_| !letter.kind.is_for_merchant()) {
         return Ok(load_quote(app, &quote.id).await? != *quote);
     }
-    match letter.invoice.as_ref().filter(|_| letter.kind.asks_for_money()) {
+    match letter.invoice.as_ref().filter(|_| letter.kind.announces_charge()) {
         Some(invoice) => Ok(load_invoice(app, &invoice.id).await?.value != *invoice),
         None => Ok(false),
     }

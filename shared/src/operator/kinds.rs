@@ -2,6 +2,7 @@
 //! against it.
 
 use domain::attempt::Attempt;
+use domain::autopay::{ChargeNotice, Setup, Wallet};
 use domain::chart_of_accounts::ChartOfAccounts;
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
@@ -44,8 +45,9 @@ use crate::mail::{
     QuoteMail, Templates,
 };
 use crate::payments::Verification;
-use crate::payments::sandbox_gateway::SandboxSession;
+use crate::payments::sandbox_gateway::{SandboxSession, SandboxSetup};
 use crate::payments::stripe::{StripeKeys, StripeStatus};
+use crate::portal::CustomerToken;
 use crate::ports::Item;
 use crate::quotes::{QuoteJournal, QuoteRevision};
 use crate::snapshots::Pointer;
@@ -84,6 +86,7 @@ pub(super) enum AnyHolder {
 pub const KINDS: &[Kind] = &[
     kind::<AccountReceipt>(),
     kind::<Attempt>(),
+    kind::<ChargeNotice>(),
     kind::<ChartOfAccounts>(),
     kind::<Claim<AnyHolder>>(),
     kind::<ClosingGuard>(),
@@ -93,6 +96,7 @@ pub const KINDS: &[Kind] = &[
     kind::<CreditSource>(),
     kind::<CustomerMail>(),
     kind::<CustomerReminders>(),
+    kind::<CustomerToken>(),
     kind::<DoorCredential>(),
     kind::<DrainLease>(),
     kind::<Endpoints>(),
@@ -117,7 +121,9 @@ pub const KINDS: &[Kind] = &[
     kind::<Receipt>(),
     kind::<Revision>(),
     kind::<SandboxSession>(),
+    kind::<SandboxSetup>(),
     kind::<SessionToken>(),
+    kind::<Setup>(),
     kind::<SignInRequests>(),
     kind::<StatementRuns>(),
     kind::<StripeKeys>(),
@@ -130,6 +136,7 @@ pub const KINDS: &[Kind] = &[
     kind::<UserAddress>(),
     kind::<Verification>(),
     kind::<Views>(),
+    kind::<Wallet>(),
     kind::<Row<Archive>>(),
     kind::<Row<Block>>(),
     kind::<Row<ClosingEvent>>(),

@@ -189,7 +189,7 @@ async fn credit_for_new(
 }
 
 /// Returns how much it has applied. It stops early if the commit has no room for another payment.
-async fn apply_up_to(
+pub(crate) async fn apply_up_to(
     tx: &mut Tx,
     invoice: &Invoice,
     most: Money,

@@ -2,7 +2,7 @@
 
 use domain::invoice::Invoice;
 use domain::location::Location;
-use domain::money::{Currency, Money};
+use domain::money::{Amount, Currency, Money};
 use domain::refusal::PayRefusal;
 use domain::transaction::{Method, Provider};
 
@@ -20,51 +20,62 @@ pub struct Offer {
 }
 
 pub fn offer(app: &App, location: &Location, invoice: &Invoice) -> Option<Offer> {
-    let currency = invoice.currency;
+    let mut offer = offer_in(app, location, invoice.currency)?;
+    offer.methods.retain(|&method| invoice.details.terms.accepts(method));
+    (!offer.methods.is_empty()).then_some(offer)
+}
+
+/// What the gateway takes in that currency, whatever an invoice's terms.
+pub fn offer_in(app: &App, location: &Location, currency: Currency) -> Option<Offer> {
     if location.test && !app.test_locations {
         return None;
     }
     let mut methods = vec![Method::Card, Method::Bank];
-    methods.retain(|&method| invoice.details.terms.accepts(method));
-    let offer = match location.stripe.as_ref().filter(|account| account.active) {
+    match location.stripe.as_ref().filter(|account| account.active) {
         Some(account) => {
             let takes_bank = account.takes_bank && currency == Currency::USD;
             methods.retain(|&method| method == Method::Card || takes_bank);
-            Offer { provider: Provider::Stripe, methods, limits: app.stripe.limits(currency)? }
+            Some(Offer {
+                provider: Provider::Stripe,
+                methods,
+                limits: app.stripe.limits(currency)?,
+            })
         }
         None if location.test => {
             let most = currency.largest();
             let limits = ChargeLimits { least: Money(1), most_by_card: most, most_by_bank: most };
-            Offer { provider: Provider::Sandbox, methods, limits }
+            Some(Offer { provider: Provider::Sandbox, methods, limits })
         }
-        None => return None,
-    };
-    (!offer.methods.is_empty()).then_some(offer)
+        None => None,
+    }
 }
 
 impl Offer {
-    pub(super) fn check(
-        &self,
-        invoice: &Invoice,
-        amount: Money,
-        method: Method,
-    ) -> Result<(), PayRefusal> {
-        let of = |money| invoice.currency.of(money);
-        let rest = invoice.payable().money - amount;
+    /// Whether the gateway can take that much at once in that way.
+    pub(crate) fn check(&self, amount: Amount, method: Method) -> Result<(), PayRefusal> {
+        let of = |money| amount.currency.of(money);
         let least = self.limits.least;
         let most = self.limits.most(method);
-        Err(match amount {
+        Err(match amount.money {
             _ if !self.methods.contains(&method) => PayRefusal::Method,
-            _ if amount < least => PayRefusal::BelowMinimum(of(least)),
-            _ if amount > most => PayRefusal::OverMaximum(of(most)),
-            _ if rest.is_positive() && rest < least => PayRefusal::LeavesTooLittle(of(least)),
+            money if money < least => PayRefusal::BelowMinimum(of(least)),
+            money if money > most => PayRefusal::OverMaximum(of(most)),
             _ => return Ok(()),
         })
+    }
+
+    /// Whether it can also take what that payment leaves of the invoice.
+    pub(super) fn check_rest(&self, invoice: &Invoice, paid: Money) -> Result<(), PayRefusal> {
+        let rest = invoice.payable().money - paid;
+        if rest.is_positive() && rest < self.limits.least {
+            return Err(PayRefusal::LeavesTooLittle(invoice.currency.of(self.limits.least)));
+        }
+        Ok(())
     }
 }
 
 /// Also one that the location has since switched off, for the payments that it took.
-pub(super) async fn gateway(
+pub(crate) async fn gateway(
     app: &App,
     location: &Location,
     provider: Provider,

@@ -1,6 +1,7 @@
 //! Payments through a gateway, payments taken elsewhere, and money that goes back.
 
 mod allocations;
+mod charges;
 mod credit;
 mod edit;
 mod end_refund;
@@ -17,18 +18,23 @@ mod related;
 mod reversals;
 pub mod sandbox_gateway;
 mod settle;
+mod several;
 mod start;
 pub mod stripe;
 mod transactions;
 mod verification;
+mod wallets;
 
+pub(crate) use self::charges::decline_unstarted_charge;
+pub(crate) use self::credit::apply_up_to;
 pub use self::credit::{
     ApplyCredit, Credit, apply_credit, credits_of, overpaid, overpaid_by, usable_credit,
 };
 pub use self::edit::{EditTransaction, edit_transaction};
 pub(crate) use self::end_refund::end_refund;
 pub(crate) use self::fees::{follow_attempt_fees, try_attempt_fees};
-pub use self::gateways::{Offer, offer};
+pub(crate) use self::gateways::gateway;
+pub use self::gateways::{Offer, offer, offer_in};
 pub use self::link::{link_transaction, unlink_transaction};
 pub(crate) use self::posting::carry_on_posting;
 pub(crate) use self::receipts::{find_account_receipt, find_receipt};
@@ -42,9 +48,11 @@ pub use self::related::Related;
 pub(crate) use self::settle::load_after_gateway_sync;
 pub use self::settle::{Ask, settle_attempt};
 pub use self::start::start_payment;
+pub(crate) use self::start::{PaymentRequest, add_attempt, checkout_for, start_requested};
 pub(crate) use self::transactions::save_transaction;
 pub use self::transactions::{
     find_transaction, transaction_with_key, transactions_by_id, transactions_of, transactions_on,
 };
 pub use self::verification::{UnverifiedDebit, unverified_debits};
 pub(crate) use self::verification::{Verification, verification_url};
+pub(crate) use self::wallets::save_wallet;

@@ -58,6 +58,9 @@ async fn post(tx: &mut Tx, payment: &mut Transaction, next: Move, audit: &Audit)
         let can_take_it = invoice.allows(Action::RecordPayment, location, next.day)
             && has_same_customer(&tx.preview(), &invoice, payment).await?;
         if !can_take_it {
+            if let Some(change) = invoice.stop_waiting_for(payment, location, audit) {
+                save_change(tx, Some(&invoice), change).await?;
+            }
             return Ok(());
         }
     }

@@ -12,6 +12,7 @@ use domain::transaction::{Status, Transaction, TransactionNotes};
 use jiff::civil::Date;
 
 use super::allocations::listed_invoice;
+use super::charges::end_consent_if_taken_back;
 use super::transactions::{payers_address, save_transaction};
 use crate::invoices::credit_notes::{Credit, Credited, add_credit_note};
 use crate::invoices::{load_invoice, location_for_entries, save_change};
@@ -52,6 +53,7 @@ pub(super) async fn book(tx: &mut Tx, location: &Location, booking: Booking<'_>)
 
     let taken_out = booking.payment.net() - payment.net();
     take_from_invoices(tx, location, &mut payment, &reversal, taken_out, audit).await?;
+    end_consent_if_taken_back(tx, &payment, &reversal).await?;
     if reversal.kind == Kind::Refund {
         save_refund(tx, location, &booking).await?;
     }

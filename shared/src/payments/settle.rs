@@ -9,8 +9,10 @@ use domain::location::Location;
 use domain::money::Money;
 use domain::transaction::{GatewayPayment, Provider, Status, Transaction};
 
+use super::charges::note_charge_ended;
 use super::find_transaction;
 use super::gateways::gateway;
+use super::several::book_on_several;
 use super::transactions::save_transaction;
 use super::verification::keep_verification;
 use crate::invoices::{EndsAttempts, load_invoice, location_for_entries, save_change};
@@ -68,7 +70,7 @@ struct Reported {
 
 async fn settle(tx: &mut Tx, id: &AttemptId, ask: Ask) -> Result<Attempt> {
     let found = tx.store.get::<Attempt>(keys::attempt(id)).await?;
-    let attempt = found.ok_or(Error::NotFound(Missing::Payment))?.value;
+    let mut attempt = found.ok_or(Error::NotFound(Missing::Payment))?.value;
     let debit = match &attempt.state {
         AttemptState::Open => None,
         AttemptState::Pending(id) => Some(find_transaction(tx, &attempt.location, id).await?.value),
@@ -77,12 +79,8 @@ async fn settle(tx: &mut Tx, id: &AttemptId, ask: Ask) -> Result<Attempt> {
         }
     };
     let location = location_for_entries(tx, &attempt.location).await?;
-    let as_asked = |status, failure, at_gateway| Reported {
-        status,
-        amount: attempt.amount,
-        failure,
-        at_gateway,
-    };
+    let amount = attempt.amount;
+    let as_asked = |status, failure, at_gateway| Reported { status, amount, failure, at_gateway };
     let reported = match ask_gateway(tx.outside(), &location, &attempt, ask).await? {
         Outcome::Expired | Outcome::Deleted if debit.is_none() => {
             return release(tx, &location, attempt).await;
@@ -104,7 +102,12 @@ async fn settle(tx: &mut Tx, id: &AttemptId, ask: Ask) -> Result<Attempt> {
         Outcome::Paid { amount, payment } => {
             Reported { amount, ..as_asked(Status::Settled, None, payment) }
         }
-        Outcome::Failed { reason, payment } => as_asked(Status::Failed, reason, payment),
+        Outcome::Failed { reason, decline, payment } => {
+            if let Some(charge) = &mut attempt.charge {
+                charge.decline = Some(decline);
+            }
+            as_asked(Status::Failed, reason, payment)
+        }
         Outcome::Open | Outcome::Expired => return Ok(attempt),
     };
     book_payment(tx, &location, attempt, debit, reported).await
@@ -129,8 +132,13 @@ async fn book_payment(
             let amount = attempt.currency.of(reported.amount);
             let mut payment =
                 Transaction::new(tx.new_id(), location, attempt.method, amount, &audit);
-            payment.invoice = Some(invoice.id.clone());
-            payment.notes.contact.clone_from(&invoice.details.parties.contact);
+            payment.invoice = (!attempt.is_for_several()).then(|| invoice.id.clone());
+            payment.meant_for.clone_from(&attempt.shares);
+            payment.consent = attempt.charge.as_ref().map(|charge| charge.consent.clone());
+            payment.notes.contact = match attempt.is_for_several() {
+                true => attempt.visitor.clone(),
+                false => invoice.details.parties.contact.clone(),
+            };
             let claimed = claimed_as(reported.at_gateway.provider, &reported.at_gateway.id);
             tx.insert(&GATEWAY_PAYMENTS.claim(&location.id, &claimed, &payment.id));
             payment
@@ -149,19 +157,32 @@ async fn book_payment(
         Status::Failed | Status::Voided => AttemptState::Failed(payment.id.clone()),
     };
     tx.save(&attempt);
-    let change = invoice.receive(&payment, &attempt.id, location, &audit);
+    if attempt.is_for_several() {
+        book_on_several(tx, location, &attempt, debit.as_ref(), payment).await?;
+        return Ok(attempt);
+    }
+    let change = invoice.receive(&payment, &attempt, location, &audit);
     save_change(tx, Some(&invoice), change).await?;
     save_transaction(tx, debit.as_ref(), payment, Some(&invoice)).await?;
+    note_charge_ended(tx, location, &attempt).await?;
     Ok(attempt)
 }
 
-async fn release(tx: &mut Tx, location: &Location, mut attempt: Attempt) -> Result<Attempt> {
-    let invoice = load_invoice(tx, &attempt.invoice).await?;
+pub(super) async fn release(
+    tx: &mut Tx,
+    location: &Location,
+    mut attempt: Attempt,
+) -> Result<Attempt> {
     attempt.state = AttemptState::Released;
     tx.save(&attempt);
-    if let Some(change) = invoice.release_attempt(&attempt.id, location, &tx.audit(Actor::Payer)) {
-        save_change(tx, Some(&invoice), change).await?;
+    let audit = tx.audit(Actor::Payer);
+    for share in attempt.allocations() {
+        let invoice = load_invoice(tx, &share.invoice).await?;
+        if let Some(change) = invoice.release_attempt(&attempt.id, location, &audit) {
+            save_change(tx, Some(&invoice), change).await?;
+        }
     }
+    note_charge_ended(tx, location, &attempt).await?;
     Ok(attempt)
 }
 

@@ -8,7 +8,7 @@ use domain::invoice::Invoice;
 use domain::limits;
 use domain::refusal::Refusal;
 use domain::template::MailKind;
-use domain::transaction::Transaction;
+use domain::transaction::{Status, Transaction};
 
 use super::posting::post_moves;
 use super::receipts::add_receipt;
@@ -101,7 +101,8 @@ pub(crate) async fn save_transaction(
 ) -> Result<Transaction> {
     let location = payment.location.clone();
     let paid = paid.filter(|_| payment.split.is_none());
-    for address in receipt_addresses(tx, &payment, before.is_none(), paid).await? {
+    let has_just_come = before.is_none_or(|before| before.status == Status::Pending);
+    for address in receipt_addresses(tx, &payment, has_just_come, paid).await? {
         if payment.note_receipt(&address.email) {
             let order =
                 MailOrder::new(MailKind::Receipt, payment.invoice.clone()).for_payer(address);
@@ -138,7 +139,7 @@ pub(crate) async fn save_transaction(
 async fn receipt_addresses(
     app: &App,
     payment: &Transaction,
-    is_new: bool,
+    has_just_come: bool,
     paid: Option<&Invoice>,
 ) -> Result<Vec<PayersAddress>> {
     if !payment.is_received() || !payment.net().is_positive() {
@@ -149,10 +150,10 @@ async fn receipt_addresses(
         Vec::from_iter(named.map(|email| PayersAddress { email, of_contact: None }));
     match paid {
         Some(invoice) => addresses.extend(invoice.payers_address()),
-        None if is_new && payment.split.is_some() => {
+        None if has_just_come && payment.split.is_some() => {
             addresses.extend(payers_address(app, payment).await?)
         }
-        None if is_new => {
+        None if has_just_come => {
             let contact =
                 contact_of(app, &payment.location, payment.notes.contact.as_ref()).await?;
             let contact = contact.filter(|contact| contact.details.wants_receipts);
@@ -173,7 +174,7 @@ pub(super) async fn payers_address(
         return Ok(Some(address));
     }
     let planned = payment.split.as_ref().map(|split| split.planned()).unwrap_or_default();
-    let Some(first) = planned.first() else { return Ok(None) };
+    let Some(first) = planned.first().or(payment.meant_for.first()) else { return Ok(None) };
     Ok(load_invoice(app, &first.invoice).await?.payers_address())
 }
 

@@ -2,6 +2,7 @@
 
 use async_trait::async_trait;
 use domain::attempt::Attempt;
+use domain::autopay::{Decline, SavedMethod, Setup};
 use domain::email::Email;
 use domain::ids::{AttemptId, TransactionId};
 use domain::language::Language;
@@ -15,11 +16,13 @@ use crate::{Result, Urls};
 /// A fault from any call means that the outcome is unknown, never that the payment failed.
 /// `payment` is always the gateway's own id.
 #[async_trait]
-pub trait Gateway: Send + Sync {
+pub trait Gateway: SavedMethods + Send + Sync {
     /// Opening the same attempt again gives the same session. A refusal that will last is
     /// [`domain::refusal::PayRefusal::GatewayRefused`].
     async fn open(&self, checkout: Checkout<'_>) -> Result<Session>;
 
+    /// For an automatic attempt, here and below, `session` is the id of its charge. One that is
+    /// prepared and not confirmed is [`Outcome::Open`].
     async fn look_up(&self, attempt: &Attempt, session: &str) -> Result<Outcome>;
 
     /// Stops the session from taking money. If that came too late, it answers what happened.
@@ -50,6 +53,51 @@ pub trait Gateway: Send + Sync {
     ) -> Result<Vec<String>>;
 }
 
+/// Keeping a customer's card or bank account at the gateway, and charging it in their absence.
+#[async_trait]
+pub trait SavedMethods {
+    /// Opening the same setup again gives the same session. It refuses as [`Gateway::open`] does.
+    async fn open_setup(&self, page: SetupPage<'_>) -> Result<Session>;
+
+    async fn look_up_setup(&self, setup: &Setup, session: &str) -> Result<SetupOutcome>;
+
+    /// One that is gone already counts as removed.
+    async fn remove_method(&self, token: &str) -> Result<()>;
+
+    /// Returns the id of a charge that moves no money until it is confirmed, the same for the same
+    /// attempt. `None` if the method may no longer be charged: it was removed at the gateway, its
+    /// mandate has ended, or it has become a card of another brand.
+    async fn prepare_charge(
+        &self,
+        checkout: Checkout<'_>,
+        method: &SavedMethod,
+    ) -> Result<Option<String>>;
+
+    /// It takes money at most once, however often it is called, and none after [`Gateway::expire`].
+    /// A decline is no error: [`Gateway::look_up`] tells what came of it.
+    async fn confirm_charge(&self, attempt: &Attempt, charge: &str) -> Result<()>;
+}
+
+pub struct SetupPage<'a> {
+    pub setup: &'a Setup,
+    /// The gateway's id for the customer, if it has given one. It may have been deleted there.
+    pub customer: Option<&'a str>,
+    pub name: String,
+    pub email: Option<Email>,
+    pub language: Language,
+    pub urls: &'a Urls,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SetupOutcome {
+    Open,
+    /// The account is being confirmed, perhaps by the customer on the page with this address.
+    Waiting(Option<String>),
+    Saved(Box<SavedMethod>),
+    /// The page has expired, or the method was refused.
+    Failed,
+}
+
 pub struct Checkout<'a> {
     pub attempt: &'a Attempt,
     pub description: String,
@@ -57,6 +105,8 @@ pub struct Checkout<'a> {
     /// Whether the invoice may be paid from a bank account. Some wallets offer that beside cards.
     pub accepts_bank: bool,
     pub email: Option<Email>,
+    /// Those at this gateway that the page may offer. Only a payer who is in the portal has any.
+    pub saved: Vec<SavedMethod>,
     pub language: Language,
     pub urls: &'a Urls,
 }
@@ -83,7 +133,10 @@ pub enum Outcome {
         payment: GatewayPayment,
     },
     Failed {
+        /// The payer is shown it.
         reason: Option<String>,
+        /// It matters only for an automatic charge.
+        decline: Decline,
         payment: GatewayPayment,
     },
 }

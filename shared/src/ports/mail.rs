@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use bytes::Bytes;
+use domain::autopay::{Consent, PlannedCharge};
 use domain::credit_note::CreditNote;
 use domain::customer_statement::{Debt, Statement};
 use domain::email::Email;
@@ -32,6 +33,9 @@ pub struct Letter {
     /// Or a refund.
     pub payment: Option<Transaction>,
     pub about: Option<About>,
+    pub autopay: Option<AutopayNote>,
+    /// Where the customer can ask for the link to their portal.
+    pub portal_url: Option<String>,
     pub contact_name: Option<String>,
     /// The merchant's personal words.
     pub message: Option<String>,
@@ -56,6 +60,18 @@ impl Letter {
     }
 }
 
+/// What a mail says of its customer's automatic payment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AutopayNote {
+    /// Their latest, which may have ended.
+    pub consent: Consent,
+    pub stop_url: String,
+    /// The next of the mail's invoice.
+    pub charge: Option<PlannedCharge>,
+    /// That charge follows a decline.
+    pub is_retry: bool,
+}
+
 /// What the headers say. Each of them is sent the mail by itself.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Addressees {
@@ -73,6 +89,8 @@ pub enum About {
     Debts(Vec<Debt>),
     /// The link that signs its reader in.
     SignIn(String),
+    /// The link that opens a customer's portal, or on which they turn automatic payment on.
+    CustomerLink(String),
     /// The page on which a payer must confirm their bank account.
     Verification(String),
     /// Why the gateway would not start a payment, in its own words.

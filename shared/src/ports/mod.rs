@@ -17,11 +17,13 @@ use jiff::Timestamp;
 pub use self::documents::{Document, DocumentBody, Typesetter};
 pub use self::egress::{EgressPolicy, PrivateHost};
 pub use self::gateway::{
-    Checkout, FeeGap, FeeReport, FeeScope, Gateway, Outcome, Report, ReportedFee, Session,
+    Checkout, FeeGap, FeeReport, FeeScope, Gateway, Outcome, Report, ReportedFee, SavedMethods,
+    Session, SetupOutcome, SetupPage,
 };
 pub use self::hooks::{Courier, HookEvent, Payloads, PostAnswer, RecordChange, ReportFile};
 pub use self::mail::{
-    About, Addressees, Attachment, Invitation, Letter, Mail, MailError, Mailer, Renderer, Wording,
+    About, Addressees, Attachment, AutopayNote, Invitation, Letter, Mail, MailError, Mailer,
+    Renderer, Wording,
 };
 pub use self::stripe::{
     AccountCheck, ChargeLimits, NewStripeEndpoint, Notice, Stripe, StripeEndpoint, StripeSetup,

@@ -37,6 +37,7 @@ impl ChargeLimits {
 /// A hint to ask the gateway. Nothing in a notice is believed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Notice {
+    /// Or a setup with that id.
     Attempt(AttemptId),
     Payment(String),
     /// The endpoint is set to send thin events, which lack the ids.

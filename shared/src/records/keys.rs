@@ -8,7 +8,7 @@ use std::fmt::Display;
 use domain::email::Email;
 use domain::ids::{
     AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, NoteId, QuoteId,
-    TransactionId, UserId,
+    SetupId, TransactionId, UserId,
 };
 
 use crate::ports::Key;
@@ -68,6 +68,10 @@ pub fn receipt(invoice: &InvoiceId, payment: &TransactionId) -> Key {
 /// Without an id, the prefix of all the invoice's mail.
 pub fn invoice_mail(invoice: &InvoiceId, mail: Option<&JobId>) -> Key {
     of_invoice(invoice, format_args!("mail#{}", mail.map_or("", Id::as_str)))
+}
+
+pub fn charge_notice(invoice: &InvoiceId) -> Key {
+    of_invoice(invoice, "charge_notice")
 }
 
 pub fn views(invoice: &InvoiceId) -> Key {
@@ -131,6 +135,10 @@ pub fn customer_mail(location: &LocationId, contact: &ContactId, mail: Option<&J
     of_contact(location, contact, format_args!("mail#{}", mail.map_or("", Id::as_str)))
 }
 
+pub fn wallet(location: &LocationId, contact: &ContactId) -> Key {
+    of_contact(location, contact, "wallet")
+}
+
 pub fn customer_reminders(location: &LocationId, contact: &ContactId) -> Key {
     of_contact(location, contact, "reminders")
 }
@@ -146,6 +154,19 @@ pub fn attempt(id: &AttemptId) -> Key {
 
 pub fn sandbox_session(id: &AttemptId) -> Key {
     key(format_args!("attempt#{id}"), "sandbox")
+}
+
+pub fn setup(location: &LocationId, id: &SetupId) -> Key {
+    key(format_args!("setup#{location}#{id}"), "-")
+}
+
+pub fn sandbox_setup(id: &SetupId) -> Key {
+    key(format_args!("setup#{id}"), "sandbox")
+}
+
+/// A customer's link or session, by the hash of its token.
+pub fn customer_token(hash: &str) -> Key {
+    key(format_args!("customerpass#{hash}"), "-")
 }
 
 pub fn upload(location: &LocationId, id: &FileId) -> Key {

@@ -8,6 +8,7 @@ mod to_format_2;
 use std::sync::Arc;
 
 use domain::attempt::Attempt;
+use domain::autopay::{ChargeNotice, Setup, Wallet};
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::ids::{Id, LocationId};
@@ -43,7 +44,15 @@ record! {
     |contact| keys::contact(&contact.location, &contact.id),
     const UPGRADES: &'static [Upgrade] = &[same_shape];
 }
-record!(Attempt, "attempt", |attempt| keys::attempt(&attempt.id));
+record! {
+    Attempt,
+    "attempt",
+    |attempt| keys::attempt(&attempt.id),
+    const UPGRADES: &'static [Upgrade] = &[same_shape];
+}
+record!(Wallet, "wallet", |wallet| keys::wallet(&wallet.location, &wallet.contact));
+record!(Setup, "setup", |setup| keys::setup(&setup.location, &setup.id));
+record!(ChargeNotice, "charge_notice", |notice| keys::charge_notice(&notice.invoice));
 record!(
     Transaction,
     "transaction",

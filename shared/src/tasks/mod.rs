@@ -9,8 +9,8 @@ use domain::contact::PayersAddress;
 use domain::customer_statement::{Customer, StatementRequest};
 use domain::email::Email;
 use domain::ids::{
-    ArchiveId, AttemptId, ClosingId, ContactId, CreditNoteId, EndpointId, FileId, ImportId,
-    InvoiceId, JobId, QuoteId, RecurringId, TransactionId, UserId,
+    ArchiveId, AttemptId, ClosingId, ConsentId, ContactId, CreditNoteId, EndpointId, FileId,
+    ImportId, InvoiceId, JobId, QuoteId, RecurringId, SetupId, TransactionId, UserId,
 };
 use domain::reminders::{Reminder, ReminderCursor};
 use domain::template::MailKind;
@@ -40,6 +40,12 @@ pub enum Task {
         asked: Timestamp,
         #[serde(default, skip_serializing_if = "domain::is_default")]
         purpose: LinkPurpose,
+    },
+    /// `kind` is that of a portal link, or of an invitation to pay automatically.
+    MailCustomerLink {
+        contact: ContactId,
+        kind: MailKind,
+        asked: Timestamp,
     },
     /// Tells an owner that duebook has switched this webhook off.
     MailWebhookOff {
@@ -81,6 +87,18 @@ pub enum Task {
     ExpireAttempt(AttemptId),
     /// The gateway has sent word of it.
     SettleAttempt(AttemptId),
+    /// Asks the gateway until the method is saved, or will not be.
+    CheckSetup(SetupId),
+    /// The gateway has sent word of it.
+    SettleSetup(SetupId),
+    /// Has the gateway forget its saved method with this id.
+    RemoveMethod(Provider, String),
+    /// Plans the charges of a customer's open invoices, or empties the wallet of one who is gone.
+    FollowWallet {
+        contact: ContactId,
+        after: Option<InvoiceId>,
+    },
+    Collect(CollectOrder),
     /// The gateway has sent word of a refund or dispute of its payment with this id.
     Reconcile(Provider, String),
     /// Asks the gateway until the refund or void has succeeded or failed.
@@ -164,6 +182,16 @@ impl<'de> Deserialize<'de> for Task {
     }
 }
 
+/// Announces and charges an invoice until it is paid. It applies only while the invoice is in that
+/// round and that consent is in force.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CollectOrder {
+    pub invoice: InvoiceId,
+    pub round: u32,
+    pub contact: ContactId,
+    pub consent: ConsentId,
+}
+
 /// Why a user is mailed a link to the dashboard.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -190,14 +218,14 @@ pub struct MailOrder {
     pub follows: Option<ContactId>,
     pub credit_note: Option<CreditNoteId>,
     pub statement: Option<StatementRequest>,
-    /// Of a reminder for a whole customer.
+    /// Of mail that is about a customer, and no invoice or payment of theirs.
     pub contact: Option<ContactId>,
     /// Of a reminder for one invoice: its days from the due date.
     pub step: Option<i16>,
     /// That due date, which tells the parts of a schedule apart.
     pub due: Option<Date>,
     pub quote: Option<QuoteId>,
-    /// The merchant's personal words.
+    /// The merchant's personal words, or in mail to the merchant the customer's.
     pub message: Option<String>,
     /// Makes it a copy of the mail that went to these.
     pub copy_of: Option<Addressees>,

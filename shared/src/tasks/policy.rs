@@ -49,17 +49,24 @@ impl Queued for Task {
             Self::CheckAttempt(_)
             | Self::ExpireAttempt(_)
             | Self::SettleAttempt(_)
+            | Self::CheckSetup(_)
+            | Self::SettleSetup(_)
+            | Self::RemoveMethod(..)
+            | Self::FollowWallet { .. }
+            | Self::Collect(_)
             | Self::Reconcile(..)
             | Self::FollowRefund { .. }
             | Self::EndRefund { .. }
             | Self::PostMoves(_) => Lane::Money,
             Self::Mail(order) if order.kind == MailKind::ReminderCustomer => Lane::BulkMail,
             Self::Mail(order) if order.kind == MailKind::QuoteReminder => Lane::BulkMail,
+            Self::Mail(order) if order.kind == MailKind::AutopayNotice => Lane::BulkMail,
             Self::Mail(order) if order.kind.is_reminder() => Lane::BulkMail,
             Self::Remind { .. } | Self::MissedReminder { .. } => Lane::BulkMail,
-            Self::Mail(_) | Self::MailSignIn { .. } | Self::MailWebhookOff { .. } => {
-                Lane::AwaitedMail
-            }
+            Self::Mail(_)
+            | Self::MailSignIn { .. }
+            | Self::MailCustomerLink { .. }
+            | Self::MailWebhookOff { .. } => Lane::AwaitedMail,
 
             Self::Deliver(_) => Lane::Posts,
 
@@ -94,8 +101,13 @@ impl Task {
     /// What the list of failed jobs calls it.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Mail(_) | Self::MailSignIn { .. } | Self::MailWebhookOff { .. } => "mail",
+            Self::Mail(_)
+            | Self::MailSignIn { .. }
+            | Self::MailCustomerLink { .. }
+            | Self::MailWebhookOff { .. } => "mail",
             Self::SettleAttempt(_) | Self::Reconcile(..) | Self::CatchUp { .. } => "gateway",
+            Self::CheckSetup(_) | Self::SettleSetup(_) | Self::RemoveMethod(..) => "gateway",
+            Self::FollowWallet { .. } | Self::Collect(_) => "autopay",
             Self::FollowRefund { .. } | Self::EndRefund { .. } => "refund",
             Self::Recur { .. } | Self::SkipPeriod { .. } => "recurring",
             Self::Import(_) | Self::StopImport(_) => "import",
@@ -122,6 +134,7 @@ impl Task {
     pub fn invoice(&self) -> Option<&InvoiceId> {
         match self {
             Self::Mail(order) => order.invoice.as_ref(),
+            Self::Collect(order) => Some(&order.invoice),
             Self::Remind { invoice, .. }
             | Self::MissedReminder { invoice, .. }
             | Self::WatchDueDate(invoice)
@@ -138,6 +151,9 @@ impl Task {
             Self::CheckAttempt(attempt)
             | Self::ExpireAttempt(attempt)
             | Self::SettleAttempt(attempt) => attempt.as_str(),
+            Self::CheckSetup(setup) | Self::SettleSetup(setup) => setup.as_str(),
+            // A customer has one charge at a time.
+            Self::Collect(order) => order.contact.as_str(),
             Self::Reconcile(_, payment) => payment,
             Self::FollowRefund { payment, .. }
             | Self::EndRefund { payment, .. }
@@ -181,6 +197,8 @@ impl Task {
             Self::CatchUp { .. } => {
                 Parking { successor: Some((now + CATCH_UP_INTERVAL, self.clone())), parked: self }
             }
+            // Its reminders wait for it, and its later parts must still be charged.
+            Self::Collect(_) => Parking { successor: Some((now, self.clone())), parked: self },
             // Whoever waits for it must see that it has failed.
             Self::Archive(id) => {
                 let successor = Self::StopArchive(id.clone());
@@ -199,6 +217,7 @@ impl Task {
             Self::SkipPeriod { .. } | Self::EndRefund { .. } | Self::StopImport(_) => Some(self),
             // A payment or a merge must not stay half done, and later months have their statements too.
             Self::PostMoves(_) | Self::FollowContact(_) | Self::MonthlyStatements(_) => Some(self),
+            Self::FollowWallet { .. } => Some(self),
             // Its objects must not stay.
             Self::StopArchive(_) | Self::ExpireArchive(_) => Some(self),
             // It holds other jobs, which the merchant has not seen.
@@ -226,8 +245,12 @@ impl Task {
             Self::Queue(_)
             | Self::PostMoves(_)
             | Self::FollowContact(_)
+            | Self::FollowWallet { .. }
             | Self::MonthlyStatements(_) => {
                 "Other work waits for it, so dismissing it tries it again."
+            }
+            Self::Collect(_) => {
+                "The automatic payment is still being tried, whether or not you dismiss this."
             }
             _ => "Dismissing it drops it for good.",
         }

@@ -44,6 +44,25 @@ pub fn describe(kind: MailKind) -> (&'static str, &'static str) {
         QuoteDeclined => {
             ("Quote declined (to you)", "You get it when a customer declines a quote.")
         }
+        PortalLink => ("Portal link", "Your customer gets it to open their account."),
+        AutopayInvitation => {
+            ("Invitation to pay automatically", "Your customer gets it when you invite them.")
+        }
+        AutopayOn => ("Automatic payment on", "Your customer gets it when they have agreed."),
+        AutopayNotice => ("Upcoming automatic payment", "Your customer gets it before a charge."),
+        AutopayFailed => ("Automatic payment failed", "Your customer gets it after a decline."),
+        AutopayConfirm => {
+            ("Payment to confirm", "Your customer gets it when their bank wants them to confirm.")
+        }
+        AutopayOff => ("Automatic payment off", "Your customer gets it when that has ended."),
+        AutopayFailedNotice => {
+            ("Automatic payment failed (to you)", "You get it when a charge is given up.")
+        }
+        AutopayOffNotice => {
+            ("Automatic payment off (to you)", "You get it when a customer no longer pays so.")
+        }
+        QueryNotice => ("Question (to you)", "You get it when a customer questions an invoice."),
+        PromiseNotice => ("Promise to pay (to you)", "You get it when a customer names a date."),
         WebhookNotice => {
             ("Webhook turned off (to you)", "You get it when a webhook keeps failing.")
         }

@@ -83,6 +83,9 @@ async fn contract(
         id: app.new_id(),
         location: Id::parse(&shop.id).unwrap(),
         invoice: Id::parse(&bill.id).unwrap(),
+        shares: Vec::new(),
+        visitor: None,
+        charge: None,
         currency: Currency::USD,
         amount: Money(4_000),
         method: Way::Card,
@@ -99,6 +102,7 @@ async fn contract(
                 invoice_number: None,
                 accepts_bank: true,
                 email: None,
+                saved: Vec::new(),
                 language: Language::English,
                 urls,
             })

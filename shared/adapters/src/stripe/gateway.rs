@@ -3,6 +3,7 @@
 use async_trait::async_trait;
 use jiff::{SignedDuration, Timestamp};
 use shared::domain::attempt::Attempt;
+use shared::domain::autopay::Decline;
 use shared::domain::ids::{AttemptId, Id, TransactionId};
 use shared::domain::money::{Amount, Currency, Money};
 use shared::domain::refusal::PayRefusal;
@@ -52,7 +53,8 @@ fn outcome_of(intent: PaymentIntent, currency: Currency) -> Result<Outcome> {
             Outcome::Paid { amount: money(intent.amount_received, currency)?, payment }
         }
         IntentStatus::RequiresPaymentMethod | IntentStatus::Canceled => {
-            Outcome::Failed { reason: intent.last_payment_error.message, payment }
+            let reason = intent.last_payment_error.message;
+            Outcome::Failed { reason, decline: Decline::Hard, payment }
         }
         IntentStatus::Other => {
             let url = intent.next_action.verify_with_microdeposits.hosted_verification_url;
@@ -98,7 +100,7 @@ fn checkout_form(checkout: &Checkout<'_>) -> Result<Form> {
         currency: attempt.currency,
         units,
         method: attempt.method,
-        success_url: &urls.pay_return(&attempt.invoice, &attempt.id),
+        success_url: &urls.after_attempt(attempt),
     });
     let for_merchant = match &checkout.invoice_number {
         Some(number) if !description.ends_with(number) => format!("{description} ({number})"),
@@ -110,7 +112,7 @@ fn checkout_form(checkout: &Checkout<'_>) -> Result<Form> {
         ("payment_intent_data[description]", &for_merchant),
         ("payment_intent_data[metadata][attempt]", &attempt.id),
         ("payment_intent_data[metadata][invoice]", &attempt.invoice),
-        ("cancel_url", &urls.pay_page(&attempt.invoice)),
+        ("cancel_url", &urls.before_attempt(attempt)),
         ("locale", &checkout.language.code()),
     ]));
     if attempt.method == Method::Card && !checkout.accepts_bank {

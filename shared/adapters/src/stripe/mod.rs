@@ -7,6 +7,7 @@ mod events;
 mod fees;
 mod gateway;
 mod objects;
+mod saved;
 mod sessions;
 mod setup;
 

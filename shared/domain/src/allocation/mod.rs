@@ -318,15 +318,16 @@ impl Transaction {
     pub fn is_on(&self, invoice: &InvoiceId) -> bool {
         self.invoice.as_ref() == Some(invoice)
             || (self.split.is_some() && self.share_of(invoice).is_positive())
+            || share_in(&self.meant_for, invoice).is_positive()
     }
 
     /// As that invoice lists it: of a split payment, just that invoice's share, net of what went back.
     /// `None` if it has nothing there.
     pub fn as_on(&self, invoice: &InvoiceId) -> Option<Self> {
-        if self.split.is_none() {
+        if self.split.is_none() && self.meant_for.is_empty() {
             return (self.invoice.as_ref() == Some(invoice)).then(|| self.clone());
         }
-        let share = self.share_of(invoice);
+        let share = self.share_of(invoice) + share_in(&self.meant_for, invoice);
         share.is_positive().then(|| Self {
             amount: share,
             invoice: Some(invoice.clone()),

@@ -6,6 +6,7 @@ use super::change::ChangeBuilder;
 use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::allocation::{Cause, Move};
 use crate::audit::Audit;
+use crate::contact::Contact;
 use crate::ids::{ContactId, TransactionId};
 use crate::ledger::{Entry, EntryKind};
 use crate::location::Location;
@@ -15,6 +16,12 @@ use crate::template::MailKind;
 use crate::transaction::Transaction;
 
 impl Invoice {
+    /// Also while a merge has not reached it yet.
+    pub fn is_billed_to(&self, contact: &Contact) -> bool {
+        let billed = self.details.parties.contact.as_ref();
+        self.location == contact.location && contact.ids().any(|id| Some(id) == billed)
+    }
+
     /// Whether that customer's money in that currency may go to it.
     pub fn check_payer(&self, contact: &ContactId, currency: Currency) -> Result<(), Refusal> {
         if self.details.parties.contact.as_ref() != Some(contact) {
@@ -52,6 +59,7 @@ impl Invoice {
         let transaction = payment.id.clone();
         let amount = posted.amount;
         let is_new_money = posted.cause == Cause::Payment;
+        change.invoice().pending.retain(|(id, _)| *id != transaction);
         if amount != Money::ZERO {
             let kind = if is_new_money { EntryKind::Allocation } else { EntryKind::CreditApplied };
             let entry = Entry::new(posted.day, kind, -amount);
@@ -71,9 +79,10 @@ impl Invoice {
         } else if !amount.is_positive() {
             change.undo_shortfall_if_gone(&payment.id);
         }
-        // The merchant entered it, and needs no notice for each of a hundred invoices.
+        // A merchant who has entered it needs no notice for each of a hundred invoices.
+        let is_news = payment.gateway.is_some() || !self.details.delivery.notify.is_empty();
         let is_settled_now = self.is_owed() && !change.invoice().is_owed();
-        if is_settled_now && is_new_money && !self.details.delivery.notify.is_empty() {
+        if is_settled_now && is_new_money && is_news {
             change.then(FollowUp::MailMerchant(MailKind::PaidNotice, payment.id.clone()));
         }
         let mut change = change.finish();
@@ -84,7 +93,7 @@ impl Invoice {
 }
 
 impl ChangeBuilder<'_> {
-    fn write_off_shortfall(&mut self, payment: &TransactionId, day: Date) {
+    pub(super) fn write_off_shortfall(&mut self, payment: &TransactionId, day: Date) {
         let invoice = self.invoice();
         let amount = invoice.owed_for_write_off(day);
         invoice.forget_late_fees_after(day);

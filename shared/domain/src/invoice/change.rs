@@ -51,6 +51,10 @@ pub enum FollowUp {
     MailPayer(MailKind, TransactionId),
     /// Tell the merchant about this payment.
     MailMerchant(MailKind, TransactionId),
+    /// Tell the merchant what the customer has done, with any words of theirs.
+    TellMerchant(MailKind, Option<String>),
+    /// Plan its charges, if its customer pays automatically.
+    Collect,
     Remind(Timestamp, ReminderCursor),
     /// Look at that instant whether the invoice has become overdue.
     WatchDueDate(Timestamp),
@@ -230,6 +234,7 @@ impl<'a> ChangeBuilder<'a> {
             self.reverse_write_off_if_paid();
         }
         self.restart_reminders();
+        self.restart_collection();
         self.watch_due_date();
         self.update_paid_at();
         if let Some(before) = self.before {
@@ -326,7 +331,8 @@ impl<'a> ChangeBuilder<'a> {
             || after.details.terms != before.details.terms
             || after.details.schedule != before.details.schedule
             || after.details.dates.expires != before.details.dates.expires
-            || !after.standing(self.today).is_payable();
+            || !after.standing(self.today).is_payable()
+            || after.calls_off_charge(before);
         // An attempt that this very change starts is checked again before its payer is sent on.
         let is_earlier_attempt = after.attempt == before.attempt;
         if is_outdated

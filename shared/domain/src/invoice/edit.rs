@@ -105,6 +105,8 @@ impl Invoice {
             late_fee_charged: false,
             late_fees: Vec::new(),
             shortfalls: Vec::new(),
+            collection: super::Collection::default(),
+            requests: super::PayerRequests::default(),
             late_fee_held_until: None,
             payment_failed: false,
             credit_notes: Vec::new(),

@@ -37,6 +37,21 @@ pub enum HistoryEvent {
     AttemptStarted {
         amount: Money,
     },
+    /// An automatic one, as is the next.
+    ChargeStarted {
+        amount: Money,
+    },
+    ChargeFailed {
+        transaction: TransactionId,
+        amount: Money,
+    },
+    /// By its customer, as is the next.
+    Queried {
+        text: String,
+    },
+    Promised {
+        day: Date,
+    },
     PaymentReceived {
         transaction: TransactionId,
         amount: Money,

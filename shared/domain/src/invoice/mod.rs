@@ -3,6 +3,7 @@
 mod actions;
 mod allocation;
 mod change;
+mod collection;
 mod details;
 mod edit;
 mod edit_rules;
@@ -15,6 +16,7 @@ mod lifecycle;
 mod mail;
 pub mod patch;
 mod payment;
+mod requests;
 mod restate;
 mod revision;
 mod schedule;
@@ -34,6 +36,7 @@ use serde_with::skip_serializing_none;
 
 pub use self::actions::Action;
 pub use self::change::{Change, FollowUp, InvoiceEvent};
+pub use self::collection::Collection;
 pub use self::details::{Dates, Delivery, Details, Parties, Remittance, Texts};
 pub use self::edit::{NewInvoice, OpenOrClose};
 pub use self::history::{FieldChange, HistoryEvent};
@@ -42,6 +45,7 @@ pub(crate) use self::label::{closed_label_on, keep_closed_label};
 pub use self::mail::{SendLater, admit};
 pub use self::patch::InvoicePatch;
 pub use self::payment::ReversalStep;
+pub use self::requests::{PayerRequests, RequestRefusal};
 pub use self::restate::{Past, PastChange, Upgrade};
 pub use self::revision::Revision;
 pub(crate) use self::revision::printed_changes;
@@ -120,6 +124,10 @@ pub struct Invoice {
     /// What was written off because each of these payments fell short.
     #[serde(default, skip_serializing_if = "is_default")]
     pub shortfalls: Vec<(TransactionId, Money)>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub collection: Collection,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub requests: PayerRequests,
     /// The latest payment failed or was returned.
     #[serde(default, skip_serializing_if = "is_default")]
     pub payment_failed: bool,

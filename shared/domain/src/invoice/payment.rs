@@ -8,7 +8,7 @@ use super::mail::admit;
 use super::{Action, Change, FollowUp, HistoryEvent, Invoice, InvoiceEvent};
 use crate::attempt::Attempt;
 use crate::audit::Audit;
-use crate::ids::AttemptId;
+use crate::ids::{AttemptId, TransactionId};
 use crate::ledger::{Entry, EntryDetail, EntryKind};
 use crate::limits;
 use crate::location::Location;
@@ -102,13 +102,14 @@ impl Invoice {
         audit: &Audit,
     ) -> Result<Change, PayRefusal> {
         let mut change = ChangeBuilder::of(self, location, audit);
-        self.check_payment(attempt.amount, attempt.method, change.today)?;
+        let amount = attempt.share_of(&self.id);
+        self.check_payment(amount, attempt.method, change.today)?;
         let invoice = change.invoice();
         if !admit(&mut invoice.recent_attempts, audit.at, HOUR, limits::ATTEMPTS_PER_HOUR) {
             return Err(PayRefusal::TooManyAttempts);
         }
         invoice.attempt = Some(attempt.id.clone());
-        change.note(HistoryEvent::AttemptStarted { amount: attempt.amount });
+        change.note(HistoryEvent::AttemptStarted { amount });
         Ok(change.finish())
     }
 
@@ -132,30 +133,69 @@ impl Invoice {
     pub fn receive(
         &self,
         payment: &Transaction,
-        attempt: &AttemptId,
+        attempt: &Attempt,
         location: &Location,
         audit: &Audit,
     ) -> Change {
         let mut change = ChangeBuilder::of(self, location, audit);
         let transaction = payment.id.clone();
-        let amount = payment.amount;
+        // One for several invoices has one mail for them all.
+        let is_alone = !attempt.is_for_several();
+        let amount = if is_alone { payment.amount } else { attempt.share_of(&self.id) };
         let invoice = change.invoice();
-        invoice.attempt.take_if(|current| current == attempt);
+        invoice.attempt.take_if(|current| *current == attempt.id);
         invoice.pending.retain(|(id, _)| *id != transaction);
         match payment.status {
-            Status::Settled => self.pay(&mut change, EntryKind::Payment, payment),
+            Status::Settled if is_alone => {
+                invoice.collection.declines = 0;
+                self.pay(&mut change, EntryKind::Payment, payment);
+            }
+            // Its share may take a further commit to be posted. Until then nobody is asked for it.
+            Status::Settled => invoice.pending.push((transaction, amount)),
             Status::Pending => {
                 invoice.pending.push((transaction.clone(), amount));
                 invoice.payment_failed = false;
-                change.then(FollowUp::MailPayer(MailKind::PaymentPending, transaction.clone()));
+                if is_alone {
+                    change.then(FollowUp::MailPayer(MailKind::PaymentPending, transaction.clone()));
+                }
                 change.modified(HistoryEvent::DebitStarted { transaction, amount });
             }
             Status::Failed | Status::Voided => {
-                report_failed_debit(&mut change, payment);
-                change.modified(HistoryEvent::DebitFailed { transaction, amount });
+                invoice.payment_failed = true;
+                if let Some(charge) = &attempt.charge {
+                    change.count_decline(charge);
+                    change.modified(HistoryEvent::ChargeFailed { transaction, amount });
+                } else {
+                    if is_alone {
+                        mail_failed_debit(&mut change, payment);
+                    }
+                    change.modified(HistoryEvent::DebitFailed { transaction, amount });
+                }
+                change.then(FollowUp::Announce(InvoiceEvent::PaymentFailed));
             }
         }
         change.finish()
+    }
+
+    /// What could be paid if it did not wait for that payment.
+    pub fn payable_without(&self, payment: &TransactionId) -> Money {
+        let others = self.pending.iter().filter(|(id, _)| id != payment);
+        let pending: Money = others.map(|(_, amount)| *amount).sum();
+        (self.account.balance() - pending).or_zero_if_negative()
+    }
+
+    /// For a payment of several invoices of which this one gets nothing after all. `None` if it
+    /// does not wait for that payment.
+    pub fn stop_waiting_for(
+        &self,
+        payment: &Transaction,
+        location: &Location,
+        audit: &Audit,
+    ) -> Option<Change> {
+        let place = self.pending.iter().position(|(id, _)| *id == payment.id)?;
+        let mut change = ChangeBuilder::of(self, location, audit);
+        change.invoice().pending.remove(place);
+        Some(change.finish())
     }
 
     pub fn reverse(&self, step: &ReversalStep<'_>, location: &Location, audit: &Audit) -> Change {
@@ -183,6 +223,10 @@ impl Invoice {
         if matches!(kind, Kind::Void | Kind::BankReturn) {
             change.undo_shortfall_if_gone(&payment.id);
         }
+        // Money that a gateway has given back is never simply taken again. A refund has its own rule.
+        if payment.gateway.is_some() && kind != Kind::Refund && step.taken_out.is_positive() {
+            change.invoice().collection.by_hand_through = Some(Date::MAX);
+        }
 
         let account = &change.invoice().account;
         let is_newly_overpaid = account.overpaid() > self.account.overpaid() + account.written_off;
@@ -205,7 +249,19 @@ impl Invoice {
         location: &Location,
         audit: &Audit,
     ) -> Result<Change, Refusal> {
-        self.take(EntryKind::Payment, payment, location, audit)
+        Ok(self.take(EntryKind::Payment, payment, location, audit)?.finish())
+    }
+
+    /// The same, and what the invoice still owes afterwards is given up.
+    pub fn record_and_write_off(
+        &self,
+        payment: &Transaction,
+        location: &Location,
+        audit: &Audit,
+    ) -> Result<Change, Refusal> {
+        let mut change = self.take(EntryKind::Payment, payment, location, audit)?;
+        change.write_off_shortfall(&payment.id, payment.day(location));
+        Ok(change.finish())
     }
 
     /// `None` if the transaction is linked here already.
@@ -220,7 +276,7 @@ impl Invoice {
             Some(_) => Err(Refusal::LinkedElsewhere),
             None => {
                 location.check_open(location.zone.day(audit.at))?;
-                self.take(EntryKind::Link, payment, location, audit).map(Some)
+                Ok(Some(self.take(EntryKind::Link, payment, location, audit)?.finish()))
             }
         }
     }
@@ -246,13 +302,13 @@ impl Invoice {
         Ok(Some(change.finish()))
     }
 
-    fn take(
-        &self,
+    fn take<'a>(
+        &'a self,
         kind: EntryKind,
         payment: &Transaction,
-        location: &Location,
+        location: &'a Location,
         audit: &Audit,
-    ) -> Result<Change, Refusal> {
+    ) -> Result<ChangeBuilder<'a>, Refusal> {
         let mut change = self.begin(Action::RecordPayment, location, audit)?;
         if !payment.is_received() || payment.reversed_by(Kind::Void).is_some() {
             return Err(Refusal::NotReceived);
@@ -261,7 +317,7 @@ impl Invoice {
             return Err(Refusal::OtherCurrency(payment.currency, self.currency));
         }
         self.pay(&mut change, kind, payment);
-        Ok(change.finish())
+        Ok(change)
     }
 
     fn pay(&self, change: &mut ChangeBuilder<'_>, kind: EntryKind, payment: &Transaction) {
@@ -326,9 +382,7 @@ fn report_reversal(change: &mut ChangeBuilder<'_>, step: &ReversalStep<'_>) {
 }
 
 /// Both sides hear that a bank debit failed.
-fn report_failed_debit(change: &mut ChangeBuilder<'_>, payment: &Transaction) {
-    change.invoice().payment_failed = true;
+fn mail_failed_debit(change: &mut ChangeBuilder<'_>, payment: &Transaction) {
     change.then(FollowUp::MailPayer(MailKind::PaymentFailed, payment.id.clone()));
     change.then(FollowUp::MailMerchant(MailKind::TroubleNotice, payment.id.clone()));
-    change.then(FollowUp::Announce(InvoiceEvent::PaymentFailed));
 }

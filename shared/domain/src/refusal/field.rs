@@ -255,6 +255,8 @@ impl Refusal {
             QuoteWithoutCustomer | QuoteWithoutAddress | TooManyQuoteMails => Field::Email,
             SameQuoteFormat => Field::QuoteNumberFormat,
             ItemCodeTaken(_) | TooManyItems => Field::ItemCode,
+            CustomerWithoutAddress | TooManyLinks => Field::Email,
+            NoGateway => Field::Record,
             StartInPast => Field::StartDate,
             EndBeforeStart => Field::EndDate,
             OneOffField | OneOffDate => Field::SeriesInvoice,

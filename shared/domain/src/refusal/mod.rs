@@ -366,6 +366,18 @@ pub enum Refusal {
     #[error("At most {max} items can be saved. Delete one first.", max = limits::SAVED_ITEMS)]
     TooManyItems,
 
+    #[error("The customer has no email address.")]
+    CustomerWithoutAddress,
+    #[error(
+        "A customer can be sent at most {max} links in an hour.",
+        max = limits::PORTAL_LINKS_PER_CUSTOMER_HOUR
+    )]
+    TooManyLinks,
+    #[error(
+        "Automatic payment needs a gateway that takes the customer's currency. Connect Stripe first."
+    )]
+    NoGateway,
+
     #[error("The first invoice cannot be in the past.")]
     StartInPast,
     #[error("The end cannot be before the start.")]

@@ -32,6 +32,12 @@ pub enum PayRefusal {
     /// The gateway would not say whether an earlier page has taken money. Its reason is for the merchant.
     EarlierPaymentUnknown(Option<String>),
     Overtaken,
+    NothingChosen,
+    TooManyInvoices,
+    MixedCurrencies,
+    /// The box that agrees to automatic payment was not ticked.
+    NoConsent,
+    TooManySetups,
 }
 
 impl PayRefusal {
@@ -66,6 +72,13 @@ impl PayRefusal {
             Self::EarlierPaymentArrived => plain("refused.earlier"),
             Self::EarlierPaymentUnknown(_) => plain("refused.earlier_unknown"),
             Self::Overtaken => plain("refused.overtaken"),
+            Self::NothingChosen => plain("refused.nothing_chosen"),
+            Self::TooManyInvoices => {
+                language.say("refused.invoices", &[&limits::INVOICES_PER_CHECKOUT])
+            }
+            Self::MixedCurrencies => plain("refused.currencies"),
+            Self::NoConsent => plain("refused.consent"),
+            Self::TooManySetups => plain("refused.setups"),
         }
     }
 }

@@ -185,7 +185,19 @@ impl SettingsFields {
 
     pub fn templates(&self) -> Vec<TemplateEdit> {
         let pair = |kind| match kind {
-            MailKind::WebhookNotice | MailKind::SignIn => (&Given::Absent, &Given::Absent),
+            MailKind::PortalLink
+            | MailKind::AutopayInvitation
+            | MailKind::AutopayOn
+            | MailKind::AutopayNotice
+            | MailKind::AutopayFailed
+            | MailKind::AutopayConfirm
+            | MailKind::AutopayOff
+            | MailKind::AutopayFailedNotice
+            | MailKind::AutopayOffNotice
+            | MailKind::QueryNotice
+            | MailKind::PromiseNotice
+            | MailKind::WebhookNotice
+            | MailKind::SignIn => (&Given::Absent, &Given::Absent),
             MailKind::PaymentPending => {
                 (&self.payment_pending_subject, &self.payment_pending_template)
             }

@@ -4,11 +4,13 @@ mod books;
 mod credit;
 mod quotes;
 mod references;
+mod wallets;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::quotes::QuoteRevision;
 use domain::attempt::{Attempt, AttemptState};
+use domain::autopay::Wallet;
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::ids::{InvoiceId, LocationId, QuoteId, TransactionId};
@@ -68,6 +70,7 @@ struct Records {
     transactions: HashMap<TransactionId, Transaction>,
     contacts: Vec<Contact>,
     attempts: Vec<Attempt>,
+    wallets: Vec<Wallet>,
     notes: Vec<CreditNote>,
     counters: Vec<Counter>,
     credit_sources: HashSet<CreditSource>,
@@ -109,6 +112,11 @@ async fn examine(app: &App) -> Result<VerifyReport> {
     let of_quotes = quotes::faults(&records.quotes, &records.quote_revisions, &records.invoices);
     records.problems.extend(of_quotes);
     records.check_attempts();
+    records.problems.extend(wallets::faults(
+        &records.wallets,
+        &records.contacts,
+        &records.attempts,
+    ));
     records.check_numbers();
     records.problems.extend(records.claimed_references.faults(&records.invoices));
 
@@ -155,6 +163,7 @@ impl Records {
             }
             Contact::KIND => self.contacts.push(read(item)?),
             Attempt::KIND => self.attempts.push(read(item)?),
+            Wallet::KIND => self.wallets.push(read(item)?),
             Counter::KIND => self.counters.push(read(item)?),
             CreditSource::KIND => _ = self.credit_sources.insert(read(item)?),
             CreditNote::LIST => self.notes.push(read::<Row<CreditNote>>(item)?.0),
@@ -197,11 +206,23 @@ impl Records {
                 }
                 continue;
             }
+            for share in payment.meant_for.iter().filter(|_| payment.status == Status::Pending) {
+                by_invoice.entry(share.invoice.clone()).or_default().pending += share.amount;
+            }
             let Some(invoice) = &payment.invoice else { continue };
             let sums = by_invoice.entry(invoice.clone()).or_default();
             sums.paid += payment.net();
             if payment.status == Status::Pending {
                 sums.pending += payment.amount;
+            }
+        }
+        // An invoice also waits for its share of a gateway's payment that is still being posted.
+        for (id, invoice) in &self.invoices {
+            for (payment, amount) in &invoice.pending {
+                let split = self.transactions.get(payment).and_then(|found| found.split.as_ref());
+                if split.is_some_and(|split| !split.is_posted()) {
+                    by_invoice.entry(id.clone()).or_default().pending += *amount;
+                }
             }
         }
         for note in &self.notes {

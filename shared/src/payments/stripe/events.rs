@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use domain::attempt::Attempt;
-use domain::ids::LocationId;
+use domain::autopay::Setup;
+use domain::ids::{AttemptId, Id, LocationId, SetupId};
 use domain::transaction::Provider;
 use jiff::{SignedDuration, Timestamp};
 
@@ -33,15 +34,25 @@ pub async fn receive_event(
     let secret = webhook_secret(app, location).await?;
     let task = match app.stripe.notice(&secret, signature, body)? {
         Some(Notice::Payment(payment)) => Task::Reconcile(Provider::Stripe, payment),
-        Some(Notice::Attempt(id)) => match app.store.get::<Attempt>(keys::attempt(&id)).await? {
-            Some(attempt) if attempt.location == *location => Task::SettleAttempt(id),
-            _ => return Ok(EventReceipt::Accepted),
+        Some(Notice::Attempt(id)) => match task_for(app, location, id).await? {
+            Some(task) => task,
+            None => return Ok(EventReceipt::Accepted),
         },
         Some(Notice::Thin) => return Ok(EventReceipt::Thin),
         None => return Ok(EventReceipt::Accepted),
     };
     app.enqueue_apart(location, app.now(), &[task]).await?;
     Ok(EventReceipt::Accepted)
+}
+
+/// `None` if the location has no attempt and no setup with that id.
+async fn task_for(app: &App, location: &LocationId, id: AttemptId) -> Result<Option<Task>> {
+    if let Some(attempt) = app.store.get::<Attempt>(keys::attempt(&id)).await? {
+        return Ok((attempt.location == *location).then_some(Task::SettleAttempt(id)));
+    }
+    let Some(id) = SetupId::parse(id.as_str()) else { return Ok(None) };
+    let setup = app.store.get::<Setup>(keys::setup(location, &id)).await?;
+    Ok(setup.map(|_| Task::SettleSetup(id)))
 }
 
 /// Daily: finds the refunds and disputes whose webhooks never came. `since` is by the real clock.

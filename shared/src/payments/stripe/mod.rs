@@ -12,4 +12,4 @@ pub use self::events::{EventReceipt, receive_event};
 pub(crate) use self::keys::StripeKeys;
 pub(super) use self::keys::secret_key;
 pub use self::status::{LastRefusal, StripeStatus, Webhook, stripe_status};
-pub(super) use self::status::{report_problem, report_refusal};
+pub(crate) use self::status::{report_problem, report_refusal};
