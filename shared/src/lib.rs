@@ -59,6 +59,8 @@ pub mod quotes;
 
 pub mod imports;
 
+pub mod bank;
+
 pub mod reports;
 
 pub mod customers;

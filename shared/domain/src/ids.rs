@@ -50,6 +50,7 @@ ids!(
     ArchiveId,
     AttemptId,
     BankAccountId,
+    BankEntryId,
     BlockId,
     ClosingId,
     ConsentId,

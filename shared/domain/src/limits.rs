@@ -207,3 +207,8 @@ pub const QUERY_CHARS: usize = 2_000;
 pub const QUERIES_PER_INVOICE: u8 = 3;
 /// How far a customer's own promise may lie after today, or after the due date if that is later.
 pub const PROMISE_DAYS: i16 = 30;
+
+/// Invoices of different customers, or of none, that one transfer can pay.
+pub const PAYMENTS_PER_TRANSFER: usize = 10;
+/// Statements of one location that may be waiting to be imported.
+pub const RUNNING_STATEMENTS: usize = 10;

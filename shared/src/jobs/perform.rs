@@ -15,7 +15,8 @@ use crate::records::{keys, objects};
 use crate::snapshots::{self, SnapshotTask};
 use crate::tasks::{Job, Task};
 use crate::{
-    App, Result, Tx, archives, autopay, customers, hooks, imports, mail, quotes, recurring, reports,
+    App, Result, Tx, archives, autopay, bank, customers, hooks, imports, mail, quotes, recurring,
+    reports,
 };
 
 /// An attempt that got no session in this time belongs to a request that died. An automatic one that
@@ -67,6 +68,9 @@ pub(super) async fn perform(tx: &mut Tx, worker: &Worker, job: &Job) -> Result<E
         }
         Task::StopImport(id) => imports::stop(tx, location, id).await.map(done),
         Task::Import(id) => imports::carry_on(tx, location, id).await,
+        Task::ImportStatement(id) => bank::carry_on(tx, location, id).await,
+        Task::StopStatement(id) => bank::stop(tx, location, id).await.map(done),
+        Task::DropStatement(id) => bank::drop_entries(app, location, id).await,
         Task::Archive(id) => archives::carry_on(tx, worker, location, id).await,
         Task::StopArchive(id) => archives::stop(tx, location, id).await.map(done),
         Task::ExpireArchive(id) => archives::expire(tx, location, id).await,

@@ -3,6 +3,7 @@
 
 use domain::attempt::Attempt;
 use domain::autopay::{ChargeNotice, Setup, Wallet};
+use domain::bank::imported::BankEntry;
 use domain::chart_of_accounts::ChartOfAccounts;
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
@@ -28,6 +29,7 @@ use crate::accounts::tags::Tag;
 use crate::accounts::tax_rates::TaxRate;
 use crate::accounts::user_addresses::UserAddress;
 use crate::archives::Archive;
+use crate::bank::BankStatement;
 use crate::customers::{Note, StatementRuns};
 use crate::files::Upload;
 use crate::hooks::{Delivery, Endpoints, Payload};
@@ -86,6 +88,7 @@ pub(super) enum AnyHolder {
 pub const KINDS: &[Kind] = &[
     kind::<AccountReceipt>(),
     kind::<Attempt>(),
+    kind::<BankEntry>(),
     kind::<ChargeNotice>(),
     kind::<ChartOfAccounts>(),
     kind::<Claim<AnyHolder>>(),
@@ -138,6 +141,8 @@ pub const KINDS: &[Kind] = &[
     kind::<Views>(),
     kind::<Wallet>(),
     kind::<Row<Archive>>(),
+    kind::<Row<BankEntry>>(),
+    kind::<Row<BankStatement>>(),
     kind::<Row<Block>>(),
     kind::<Row<ClosingEvent>>(),
     kind::<Row<Contact>>(),

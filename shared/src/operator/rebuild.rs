@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use domain::bank::imported::BankEntry;
 use domain::contact::Contact;
 use domain::ids::LocationId;
 use domain::invoice::Invoice;
@@ -89,6 +90,7 @@ async fn rows_from_records(app: &App) -> Result<HashMap<String, BTreeMap<String,
             Invoice::KIND => encode(&Row(read::<Invoice>(&item)?.summary()), item.version),
             Transaction::KIND => encode(&Row(read::<Transaction>(&item)?), item.version),
             Contact::KIND => encode(&Row(read::<Contact>(&item)?), item.version),
+            BankEntry::KIND => encode(&Row(read::<BankEntry>(&item)?), item.version),
             Quote::KIND => encode(&Row(read::<Quote>(&item)?.summary()), item.version),
             _ => return Ok(()),
         };

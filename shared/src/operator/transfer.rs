@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::restoring::UnfinishedRestore;
 use super::{read, scan};
 use crate::archives::Archive;
+use crate::bank::BankStatement;
 use crate::imports::Import;
 use crate::ports::{Item, Key};
 use crate::records::objects;
@@ -52,6 +53,7 @@ pub fn objects_of(item: &Item) -> Result<BTreeSet<String>> {
             read::<Location>(item)?.brand.logo.iter().map(|logo| objects::logo(&logo.id)).collect()
         }
         Pointer::KIND => [snapshots::object_key(&read::<Pointer>(item)?.name)].into(),
+        BankStatement::LIST => read::<Row<BankStatement>>(item)?.0.object().into_iter().collect(),
         Import::LIST => read::<Row<Import>>(item)?.0.objects().collect(),
         _ => BTreeSet::new(),
     })

@@ -39,10 +39,12 @@ pub use self::link::{link_transaction, unlink_transaction};
 pub(crate) use self::posting::carry_on_posting;
 pub(crate) use self::receipts::{find_account_receipt, find_receipt};
 pub(crate) use self::reconcile::reconcile;
+pub(crate) use self::record::put_on_account;
 pub use self::record::{
     MarkPaid, RecordPayment, id_on_account, mark_paid, received_on, record_payment,
 };
 pub(crate) use self::refund::follow_refund;
+pub(crate) use self::refund::void_entered_payment;
 pub use self::refund::{RefundPayment, refund_payment, void_transaction};
 pub use self::related::Related;
 pub(crate) use self::settle::load_after_gateway_sync;

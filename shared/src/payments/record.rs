@@ -119,10 +119,21 @@ async fn record_on_account(
     }
     let first = first_invoice(tx, &location.id, allocate).await?;
     let new = NewPayment { id, command, invoice: first.as_ref(), location, audit };
-    let mut payment = new.checked(tx, staff, problems).await?;
+    let payment = new.checked(tx, staff, problems).await?;
+    let payment = put_on_account(tx, payment, allocate, location, audit).await?;
+    finish_posting(tx, &location.id, &payment.id).await
+}
+
+/// Stages a new payment on the account of the contact that its notes name, with its receipt.
+pub(crate) async fn put_on_account(
+    tx: &mut Tx,
+    mut payment: Transaction,
+    allocate: &Allocate,
+    location: &Location,
+    audit: &Audit,
+) -> Result<Transaction> {
     let contact = surviving_contact(tx, &location.id, payment.notes.contact.as_ref()).await?;
     let contact = contact.ok_or(Refusal::NoContact)?;
-
     let day = payment.day(location);
     payment.start_on_account(&contact, day);
     let allocating =
@@ -133,8 +144,7 @@ async fn record_on_account(
         None => None,
     };
     tx.insert(&AccountReceipt::new(&payment, &contact, lines, first_paid.as_ref(), location));
-    let payment = save_transaction(tx, None, payment, None).await?;
-    finish_posting(tx, &location.id, &payment.id).await
+    save_transaction(tx, None, payment, None).await
 }
 
 struct NewPayment<'a> {

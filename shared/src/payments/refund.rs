@@ -125,6 +125,21 @@ pub async fn void_transaction(
     Ok(find_transaction(&tx.preview(), &location.id, id).await?.value)
 }
 
+/// Stages the void of a payment that was taken elsewhere, and commits nothing. One that is void
+/// already stays so.
+pub(crate) async fn void_entered_payment(
+    tx: &mut Tx,
+    staff: &Staff,
+    id: &TransactionId,
+) -> Result<()> {
+    let payment = find_transaction(tx, &staff.location.id, id).await?.value;
+    if payment.reversed_by(Kind::Void).is_some() {
+        return Ok(());
+    }
+    let void = Reversal::new(tx.new_id(), Kind::Void, payment.amount, tx.now());
+    start(tx, staff, &payment, &void, RefundFacts::Nothing).await
+}
+
 /// Money that was taken elsewhere goes back at once. A gateway's is reserved.
 async fn start(
     tx: &mut Tx,

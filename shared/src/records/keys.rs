@@ -7,8 +7,8 @@ use std::fmt::Display;
 
 use domain::email::Email;
 use domain::ids::{
-    AttemptId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, NoteId, QuoteId,
-    SetupId, TransactionId, UserId,
+    AttemptId, BankEntryId, ContactId, DoorKeyId, FileId, Id, InvoiceId, JobId, LocationId, NoteId,
+    QuoteId, SetupId, TransactionId, UserId,
 };
 
 use crate::ports::Key;
@@ -167,6 +167,10 @@ pub fn sandbox_setup(id: &SetupId) -> Key {
 /// A customer's link or session, by the hash of its token.
 pub fn customer_token(hash: &str) -> Key {
     key(format_args!("customerpass#{hash}"), "-")
+}
+
+pub fn bank_entry(location: &LocationId, id: &BankEntryId) -> Key {
+    key(format_args!("bankentry#{location}#{id}"), "-")
 }
 
 pub fn upload(location: &LocationId, id: &FileId) -> Key {

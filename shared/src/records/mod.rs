@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use domain::attempt::Attempt;
 use domain::autopay::{ChargeNotice, Setup, Wallet};
+use domain::bank::imported::BankEntry;
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::ids::{Id, LocationId};
@@ -71,6 +72,9 @@ record! {
     const UPGRADES: &'static [Upgrade] = &[to_format_2::invoice];
     const MAY_BE_PACKED: bool = true;
 }
+
+record!(BankEntry, "bank_entry", |entry| keys::bank_entry(&entry.location, &entry.id));
+listed!(BankEntry, "bank_entries", const IS_FOLDED: bool = true;);
 
 record!(Quote, "quote", |quote| keys::quote(&quote.id));
 
@@ -155,7 +159,8 @@ impl Listed for Location {
     }
 }
 
-pub(crate) const FOLDED_LISTS: [FoldedList; 4] = [
+pub(crate) const FOLDED_LISTS: [FoldedList; 5] = [
+    FoldedList::of::<BankEntry>(),
     FoldedList::of::<Summary>(),
     FoldedList::of::<Transaction>(),
     FoldedList::of::<Contact>(),

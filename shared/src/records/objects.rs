@@ -2,7 +2,7 @@
 
 use domain::ids::{ArchiveId, FileId, ImportId, InvoiceId};
 
-/// Some of an import's rows, until they are imported.
+/// Some of an import's rows, or all of a bank statement's entries, until they are imported.
 pub fn import(id: &ImportId, part: usize) -> String {
     format!("imports/{id}-{part}")
 }

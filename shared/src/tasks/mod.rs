@@ -127,6 +127,12 @@ pub enum Task {
     Import(ImportId),
     /// Its job was dismissed.
     StopImport(ImportId),
+    /// Takes the next step of the location's oldest statement that is not done, until this one is.
+    ImportStatement(ImportId),
+    /// Its job was dismissed.
+    StopStatement(ImportId),
+    /// Deletes the object that holds a statement's entries, once it has ended or if it never began.
+    DropStatement(ImportId),
     /// Stores the books of the invoices of format 1, in the order of their ids.
     BuildBooks {
         after: Option<InvoiceId>,

@@ -81,6 +81,9 @@ impl Queued for Task {
             | Self::SkipPeriod { .. }
             | Self::Import(_)
             | Self::StopImport(_)
+            | Self::ImportStatement(_)
+            | Self::StopStatement(_)
+            | Self::DropStatement(_)
             | Self::BuildBooks { .. }
             | Self::SealClosing(_)
             | Self::Archive(_)
@@ -111,6 +114,7 @@ impl Task {
             Self::FollowRefund { .. } | Self::EndRefund { .. } => "refund",
             Self::Recur { .. } | Self::SkipPeriod { .. } => "recurring",
             Self::Import(_) | Self::StopImport(_) => "import",
+            Self::ImportStatement(_) | Self::StopStatement(_) => "bank_statement",
             Self::Archive(_) => "archive",
             Self::Snapshot(_) => "snapshot",
             Self::BuildBooks { .. } | Self::SealClosing(_) => "books",
@@ -127,6 +131,7 @@ impl Task {
             | Self::DropStaged(_)
             | Self::StopArchive(_)
             | Self::ExpireArchive(_)
+            | Self::DropStatement(_)
             | Self::DropImport { .. } => "cleanup",
         }
     }
@@ -165,6 +170,8 @@ impl Task {
             Self::Snapshot(SnapshotTask::Fold(_)) | Self::SealClosing(_) => "fold",
             // An archive's step may hold either. With one at a time, a mail waits for one PDF at most.
             Self::Archive(_) => "fold",
+            // It holds four lists and a whole file.
+            Self::ImportStatement(_) => "fold",
             Self::BuildBooks { .. } => "books",
             Self::WatchQuote(quote) | Self::Mail(MailOrder { quote: Some(quote), .. }) => {
                 quote.as_str()
@@ -214,6 +221,7 @@ impl Task {
             Self::Recur { id, period } => Some(Self::SkipPeriod { id, period }),
             Self::FollowRefund { payment, refund } => Some(Self::EndRefund { payment, refund }),
             Self::Import(id) => Some(Self::StopImport(id)),
+            Self::ImportStatement(id) | Self::StopStatement(id) => Some(Self::StopStatement(id)),
             Self::SkipPeriod { .. } | Self::EndRefund { .. } | Self::StopImport(_) => Some(self),
             // A payment or a merge must not stay half done, and later months have their statements too.
             Self::PostMoves(_) | Self::FollowContact(_) | Self::MonthlyStatements(_) => Some(self),
@@ -237,6 +245,9 @@ impl Task {
             }
             Self::Import(_) | Self::StopImport(_) => {
                 "Dismissing it stops the import. The invoices that it has made stay."
+            }
+            Self::ImportStatement(_) | Self::StopStatement(_) => {
+                "Dismissing it stops the import. The transfers that it has booked stay."
             }
             Self::Archive(_) => "Dismissing it leaves the download as failed.",
             Self::StopArchive(_) | Self::ExpireArchive(_) => {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_with::skip_serializing_none;
 
 use crate::is_default;
-use crate::money::{Currency, Money};
+use crate::money::{Amount, Currency, Money};
 
 /// An entry that holds several payers' money is one of these for each payer.
 #[skip_serializing_none]
@@ -48,5 +48,19 @@ impl Entry {
     /// Whether it can pay an invoice.
     pub fn is_money_in(&self) -> bool {
         self.state == EntryState::Booked && self.amount.is_positive()
+    }
+
+    /// The bank has taken back money that had come in.
+    pub fn is_taken_back(&self) -> bool {
+        self.state == EntryState::Reversal && self.amount < Money::ZERO
+    }
+
+    /// What the merchant spends is none of duebook's business, and a pending entry will come again.
+    pub fn is_kept(&self) -> bool {
+        self.is_money_in() || self.is_taken_back()
+    }
+
+    pub fn sum(&self) -> Amount {
+        self.currency.of(self.amount)
     }
 }

@@ -366,6 +366,33 @@ pub enum Refusal {
     #[error("At most {max} items can be saved. Delete one first.", max = limits::SAVED_ITEMS)]
     TooManyItems,
 
+    #[error("The transfer has been matched or set aside already. Undo that first.")]
+    EntryNotWaiting,
+    #[error("The bank has taken this money back, so it pays nothing.")]
+    EntryNotMoneyIn,
+    #[error("Name the invoices that the transfer pays, or the customer whose credit it is.")]
+    EntryPaysNothing,
+    #[error(
+        "{0} of the transfer is left over, and these invoices are not one customer's who could keep it."
+    )]
+    EntryLeftOver(Amount),
+    #[error(
+        "One transfer can pay at most {max} invoices that are not all one customer's.",
+        max = limits::PAYMENTS_PER_TRANSFER
+    )]
+    TooManyPayers,
+    #[error(
+        "Only a payment of {0} that was entered by hand, and still stands, can be this transfer."
+    )]
+    NotThatTransfer(Amount),
+    #[error("Another transfer has been matched to that payment already.")]
+    PaymentMatched,
+    #[error(
+        "{max} statements are being imported already. Wait until one is done.",
+        max = limits::RUNNING_STATEMENTS
+    )]
+    TooManyStatements,
+
     #[error("The customer has no email address.")]
     CustomerWithoutAddress,
     #[error(

@@ -1,5 +1,6 @@
 //! Works out again everything that is stored twice, and says where the two differ.
 
+mod bank;
 mod books;
 mod credit;
 mod quotes;
@@ -11,6 +12,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use crate::quotes::QuoteRevision;
 use domain::attempt::{Attempt, AttemptState};
 use domain::autopay::Wallet;
+use domain::bank::imported::BankEntry;
 use domain::contact::Contact;
 use domain::credit_note::CreditNote;
 use domain::ids::{InvoiceId, LocationId, QuoteId, TransactionId};
@@ -71,6 +73,7 @@ struct Records {
     contacts: Vec<Contact>,
     attempts: Vec<Attempt>,
     wallets: Vec<Wallet>,
+    bank_entries: Vec<BankEntry>,
     notes: Vec<CreditNote>,
     counters: Vec<Counter>,
     credit_sources: HashSet<CreditSource>,
@@ -117,11 +120,14 @@ async fn examine(app: &App) -> Result<VerifyReport> {
         &records.contacts,
         &records.attempts,
     ));
+    records.problems.extend(bank::faults(&records.bank_entries, &records.transactions));
     records.check_numbers();
     records.problems.extend(records.claimed_references.faults(&records.invoices));
 
     records.check_books(app).await;
-    let Records { locations, invoices, transactions, contacts, quotes, problems, .. } = records;
+    let Records {
+        locations, invoices, transactions, contacts, quotes, bank_entries, problems, ..
+    } = records;
     let locations: Vec<LocationId> = locations.into_iter().map(|location| location.id).collect();
     let mut report =
         VerifyReport { invoices: invoices.len(), transactions: transactions.len(), problems };
@@ -131,6 +137,7 @@ async fn examine(app: &App) -> Result<VerifyReport> {
     check_list(app, &locations, contacts, &mut report.problems).await;
     let quotes = quotes.values().map(Quote::summary).collect();
     check_list(app, &locations, quotes, &mut report.problems).await;
+    check_list(app, &locations, bank_entries, &mut report.problems).await;
     check_logs(app, &locations, &mut report.problems).await;
     Ok(report)
 }
@@ -163,6 +170,7 @@ impl Records {
             }
             Contact::KIND => self.contacts.push(read(item)?),
             Attempt::KIND => self.attempts.push(read(item)?),
+            BankEntry::KIND => self.bank_entries.push(read(item)?),
             Wallet::KIND => self.wallets.push(read(item)?),
             Counter::KIND => self.counters.push(read(item)?),
             CreditSource::KIND => _ = self.credit_sources.insert(read(item)?),
