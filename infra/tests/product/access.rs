@@ -62,6 +62,8 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         .await;
     let item =
         shop.add("item", json!({"code": SECRET, "description": SECRET, "unit_price": 1})).await;
+    let account = json!({"currency": "USD", "holder": SECRET, "account_number": "1234"});
+    let account = shop.add("bankaccount", account).await;
     let offer =
         json!({"title": SECRET, "contact_id": contact["id"], "lines": [{"item_code": SECRET}]});
     let quote = shop.add("quote", offer).await;
@@ -103,6 +105,7 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         "creditnotes": note["id"],
         "recurringinvoices": series["id"],
         "items": item["id"],
+        "bankaccounts": account["id"],
         "quotes": quote["id"],
         "imports": import["id"],
         "archives": archive["id"],

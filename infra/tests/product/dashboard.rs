@@ -77,6 +77,9 @@ async fn furnish(shop: &Shop, words: &str) -> Vec<String> {
     let quote = shop.add("quote", texts).await;
     let item = json!({"code": words, "description": words, "unit": words, "unit_price": 1});
     let item = shop.add("item", item).await;
+    let account =
+        json!({"currency": "USD", "holder": words, "bank_name": words, "account_number": "1234"});
+    let account = shop.add("bankaccount", account).await;
     let user = shop.add("user", json!({"username": words})).await;
     let block =
         shop.add("emailblacklist", json!({"email": "b@example.com", "reason": words})).await;
@@ -84,7 +87,7 @@ async fn furnish(shop: &Shop, words: &str) -> Vec<String> {
     [bill.id]
         .into_iter()
         .chain(
-            [contact, payment, file, series, user, block, webhook, quote, item]
+            [contact, payment, file, series, user, block, webhook, quote, item, account]
                 .map(|record| text(&record["id"])),
         )
         .collect()

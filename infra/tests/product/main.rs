@@ -9,6 +9,7 @@ mod accounting;
 mod archives;
 mod backup;
 mod bad_input;
+mod bank_accounts;
 mod books;
 mod chart_of_accounts;
 mod concurrent_edits;

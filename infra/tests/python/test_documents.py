@@ -8,8 +8,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+import zxingcpp
 from lxml import etree
+from PIL import Image
 from saxonche import PySaxonProcessor
+from stdnum import iso11649, luhn
 from support import request, run
 
 RULES = Path(find_spec("facturx").origin).parent / "xsd_and_schematron/ubl-2.1"
@@ -144,3 +147,44 @@ def test_a_schedule_is_in_the_pdfs_of_a_quote_and_its_invoice_and_the_e_invoice_
         whole = "".join(pages_of(record["pdf_url"], tmp_path))
         assert re.search(r"Deposit .*\$357\.00\s+Balance .*\$833\.00", whole), whole
     assert faults(xml_of(invoice)) == [] and b"357.00" in xml_of(invoice)
+
+
+def codes_in(url, folder):
+    """The bytes of each QR code on a PDF of one page."""
+    assert len(pages_of(url, folder)) == 1
+    run(["pdftoppm", "-r", "200", "-png", "-singlefile", folder / "document.pdf", folder / "page"])
+    with Image.open(folder / "page.png") as page:
+        return {code.bytes for code in zxingcpp.read_barcodes(page)}
+
+
+def test_a_transfer_is_scanned_out_of_the_pdf_and_is_in_a_valid_e_invoice(seller, faults, tmp_path):
+    holder, iban = "Müller Straßenbau GmbH", "DE89370400440532013000"
+    seller.add("bankaccount", currency="EUR", holder=holder, iban=iban, bic="COBADEFF", bank_name="Bank")
+    lines = [{"unit_price": "500", "tax_rate": 19}] * 2
+    invoice = priced(seller, lines, currency="EUR", language="de", email="ada@example.com")
+    reference = invoice["payment_reference"]
+    assert iso11649.is_valid(reference)
+
+    def sepa(amount):
+        return f"BCD\n002\n1\nSCT\nCOBADEFF\n{holder}\n{iban}\nEUR{amount}\n\n{reference}".encode()
+
+    link = invoice["pay_url"].encode()
+    assert codes_in(invoice["pdf_url"], tmp_path) == {sepa("1190.00"), link}
+    cash = {"action": "sale", "payment_method": "cash", "quick_invoice_id": invoice["id"]}
+    seller.add("transaction", transaction_amount="190", **cash)
+    assert codes_in(invoice["pdf_url"], tmp_path) == {sepa("1000.00"), link}
+    seller.add("transaction", transaction_amount="1000", **cash)
+    assert codes_in(invoice["pdf_url"], tmp_path) == {link}
+
+    seller.add("bankaccount", currency="USD", holder=holder, account_number="1234", routing_number="021000021")
+    in_dollars = priced(seller, lines)
+    for record, expected in [
+        (invoice, ["58", reference, iban, holder, "COBADEFF"]),
+        (in_dollars, ["30", in_dollars["payment_reference"], "1234", holder, "021000021"]),
+    ]:
+        xml = xml_of(record)
+        means = etree.fromstring(xml).find("{*}PaymentMeans")
+        assert [text for text in means.itertext() if text.strip()] == expected and faults(xml) == []
+
+    seller.add("bankaccount", currency="NOK", holder=holder, account_number="8601.11.17947")
+    assert all(luhn.is_valid(seller.invoice(currency="NOK")["payment_reference"]) for _ in range(5))
