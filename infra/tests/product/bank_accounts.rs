@@ -37,7 +37,7 @@ fn assert_mail_has(mail: &Value, words: &[&str]) {
 
 #[tokio::test]
 async fn numbers_are_checked_and_taken_as_people_paste_them() {
-    let (_world, shop) = World::open().await;
+    let (world, shop) = World::open().await;
     for (currency, fields, field, cause) in [
         ("EUR", json!({}), "iban", "an IBAN or an account number"),
         ("EUR", json!({"iban": "DE89370400440532013001"}), "iban", "check digits"),
@@ -89,6 +89,16 @@ async fn numbers_are_checked_and_taken_as_people_paste_them() {
     assert_has(&moved.root(200), json!({"iban": "NL91ABNA0417164300", "account_number": null}));
 
     let path = format!("/v2/bankaccounts/{}", text(&dollars["id"]));
+    let stranger = world.shop(json!({})).await;
+    let staff = shop.user("staff").await;
+    let redirected = json!({"bankaccount": {"account_number": "9999"}});
+    for method in [Method::PUT, Method::DELETE] {
+        stranger.send(method.clone(), &path, &redirected).await.is(404);
+        staff.send(method, &path, &redirected).await.is(403);
+    }
+    stranger.get(&path).await.is(404);
+    assert_eq!(stranger.list("bankaccounts").await, json!([]));
+    assert_eq!(staff.get(&path).await.root(200), dollars);
     shop.delete(&path).await.is(204);
     shop.get(&path).await.is(404);
     let listed = shop.list("bankaccounts?sort=currency").await;

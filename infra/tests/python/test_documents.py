@@ -176,7 +176,9 @@ def test_a_transfer_is_scanned_out_of_the_pdf_and_is_in_a_valid_e_invoice(seller
     seller.add("transaction", transaction_amount="1000", **cash)
     assert codes_in(invoice["pdf_url"], tmp_path) == {link}
 
-    seller.add("bankaccount", currency="USD", holder=holder, account_number="1234", routing_number="021000021")
+    seller.add(
+        "bankaccount", currency="USD", holder=holder, account_number="1234", routing_number="021000021"
+    )
     in_dollars = priced(seller, lines)
     for record, expected in [
         (invoice, ["58", reference, iban, holder, "COBADEFF"]),

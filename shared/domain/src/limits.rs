@@ -114,8 +114,8 @@ pub const BANK_NAME_CHARS: usize = 70;
 pub const BANK_NUMBER_CHARS: usize = 64;
 /// With the check digit. Fewer would not give each invoice its own.
 pub const KID_DIGITS: std::ops::RangeInclusive<u8> = 7..=25;
-/// In a reference that the merchant gives.
-pub const REFERENCE_CHARS: usize = 140;
+/// In a reference that the merchant gives. A transfer's field for one holds no more.
+pub const REFERENCE_CHARS: usize = 35;
 /// Invoices that one request may give the present bank account.
 pub const BULK_REFRESHES: usize = 100;
 

@@ -72,7 +72,9 @@ pub fn debt_rows(debt: &Debt, language: Language, urls: &Urls) -> Vec<AccountRow
 }
 
 fn details(invoice: &OwedInvoice, currency: Currency, language: Language) -> Option<String> {
-    let reference = invoice.reference.as_deref().map(|reference| {
+    // A door's message can be far longer, and would crowd out the invoice's name.
+    let is_short = |reference: &&str| reference.chars().count() <= limits::REFERENCE_CHARS;
+    let reference = invoice.reference.as_deref().filter(is_short).map(|reference| {
         language.say("labelled", &[&language.text("transfer.reference"), &printed(reference)])
     });
     let parts = [due_and_fees(invoice, currency, language), reference];

@@ -95,7 +95,7 @@ pub async fn card(request: &DashboardRequest, location: &Location, path: &str) -
                 "Each invoice shows your account for its currency, and a reference that tells you "
                 "which invoice a transfer pays. Invoices in euros also get a QR code for banking apps."
             }
-            @if !accounts.is_empty() { (table("Bank accounts", &columns, rows)) }
+            @if !accounts.is_empty() { div.aside { (table("Bank accounts", &columns, rows)) } }
             @if outdated > 0 { (refresh_offer(request, outdated, path)) }
         }
     })
