@@ -44,7 +44,7 @@ mod tests {
             iban: Some("DE89370400440532013000".into()),
             ..BankDetails::default()
         };
-        let code = |code, cents, reference| {
+        let code = |code: &str, cents, reference: Option<&str>| {
             let text = sepa_code(&account, currency(code).of(Money(cents)), reference);
             text.map(|text| text.replace('\n', "|"))
         };
