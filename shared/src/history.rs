@@ -39,6 +39,8 @@ pub struct HistoryItem {
     pub mail: Option<MailEntry>,
     /// The day that a sending was scheduled for.
     pub send_on: Option<Date>,
+    /// The day that the customer has promised.
+    pub promised: Option<Date>,
     pub transaction: Option<TransactionId>,
     pub changes: Vec<FieldChange>,
 }
@@ -79,6 +81,7 @@ impl HistoryItem {
             totals: None,
             mail: None,
             send_on: None,
+            promised: None,
             transaction,
             changes: Vec::new(),
         }
@@ -93,6 +96,9 @@ pub async fn history(app: &App, invoice: &Invoice) -> Result<Vec<HistoryItem>> {
             let mut item = HistoryItem::new(invoice, journal.audit.clone(), describe(&event));
             if let HistoryEvent::SendScheduled(day) = event {
                 item.send_on = day;
+            }
+            if let HistoryEvent::Promised { day } = event {
+                item.promised = Some(day);
             }
             if let HistoryEvent::Edited(changes) = event {
                 item.totals = totals_around(&changes, invoice.currency);

@@ -1,5 +1,6 @@
 //! The neighbours of an invoice: everything else that a merchant keeps, and the API's description.
 
+mod autopay;
 mod bank_accounts;
 mod blacklist;
 mod chart_of_accounts;
@@ -25,6 +26,7 @@ pub fn routes() -> Routes {
     let groups = [
         contacts::routes,
         customers::routes,
+        autopay::routes,
         locations::routes,
         users::routes,
         door_keys::routes,

@@ -39,6 +39,8 @@ pub fn email_in_words(email: &MailEntry) -> String {
         MailKind::Invoice => "Invoice",
         MailKind::Receipt => "Receipt",
         MailKind::CreditNote => "Credit note",
+        MailKind::AutopayNotice => "Notice of the automatic payment",
+        MailKind::AutopayFailed | MailKind::AutopayConfirm => "Request to pay another way",
         _ => "Email",
     };
     let to = &email.to;

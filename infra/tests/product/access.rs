@@ -33,6 +33,13 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
     let contact = shop.add("contact", json!({"last_name": SECRET})).await;
     let notes = format!("/v2/contacts/{}/notes", text(&contact["id"]));
     let remark = shop.post(&notes, json!({"note": {"text": SECRET}})).await.root(201);
+    let link = format!("/v2/contacts/{}/autopaylink", text(&contact["id"]));
+    let link = text(&shop.post(&link, json!({})).await.root(201)["url"]);
+    let gateway = shop.payer.form(&link, &[("consent", "1"), ("method", "ach")]).await.redirect();
+    let back = shop.payer.form(&gateway, &[("account_number", "1234")]).await.redirect();
+    shop.payer.get(&back).await.is(200);
+    let saved = shop.get(&format!("/v2/contacts/{}/paymentmethods", text(&contact["id"]))).await;
+    shop.delete(&format!("/v2/contacts/{}/autopay", text(&contact["id"]))).await.is(204);
     let block =
         shop.add("emailblacklist", json!({"email": "blocked@example.com", "reason": SECRET})).await;
 
@@ -89,6 +96,7 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         "quickinvoice": bill.id,
         "file_id": file["id"],
         "note_id": remark["id"],
+        "method_id": saved.json()["paymentmethods"][0]["id"],
         "transactions": payment["id"],
         "productfiles": storage["id"],
         "contacts": contact["id"],

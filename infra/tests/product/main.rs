@@ -7,6 +7,7 @@
 mod access;
 mod accounting;
 mod archives;
+mod autopay;
 mod backup;
 mod bad_input;
 mod bank_accounts;

@@ -53,6 +53,7 @@ pub async fn confirm(request: DashboardRequest) -> Answer {
                     )))
                 }
             }
+            @if contact.paying.has_saved_method { (Notice::warning("Their saved payment methods are removed.")) }
             @if has_open_quote { (Notice::warning("They have an open quote, which can then no longer be accepted.")) }
             (consequences(&request, &contact, running))
             p.aside.muted {
@@ -80,9 +81,13 @@ fn consequences(request: &DashboardRequest, contact: &Contact, running: usize) -
         }
         false => "Their open invoices can still be paid, and reminders for those go on.",
     };
+    let told = match contact.paying.is_automatic {
+        true => "The customer gets an email that automatic payment is off.",
+        false => "The customer is not told.",
+    };
     Consequences::new(
         format!("Their page and its notes are gone. {series}This cannot be undone."),
-        format!("The customer is not told. {reminders}"),
+        format!("{told} {reminders}"),
         "Their invoices and payments stay in the reports, and still name them.",
     )
 }

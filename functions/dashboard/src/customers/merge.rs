@@ -59,7 +59,16 @@ fn consequences(request: &DashboardRequest, kept: &Contact, duplicate: &Contact)
          This cannot be undone.",
         name(duplicate)
     );
-    let mut whom = vec!["The customer is not told.".to_owned()];
+    let mut whom = vec!["The customer is not told of the merge.".to_owned()];
+    if duplicate.paying.has_saved_method {
+        let duplicate_name = name(duplicate);
+        whom.push(format!("The saved payment methods of {duplicate_name} are removed, and any automatic payment with them ends."));
+    }
+    if kept.paying.is_automatic {
+        whom.push(format!(
+            "The open invoices that move are charged to {kept_name} automatically, after an email."
+        ));
+    }
     if let Some(address) = kept.details.email.as_ref().or(duplicate.details.email.as_ref()) {
         whom.push(format!("Emails go to {address}, unless an invoice has an address of its own."));
     }

@@ -1,5 +1,6 @@
 //! Customers: the list, one customer's account, and what can be done there.
 
+mod autopay;
 pub mod choose;
 mod credit;
 mod delete;
@@ -41,6 +42,14 @@ pub fn screens(screens: Screens) -> Screens {
         .act("/dashboard/customers/{id}/pause", pause::save, page::show)
         .act("/dashboard/customers/{id}/resume", pause::resume, page::show)
         .act("/dashboard/customers/{id}/apply-credit", credit::apply, page::show)
+        .act("/dashboard/customers/{id}/portal-link", autopay::send_portal_link, page::show)
+        .act("/dashboard/customers/{id}/autopay/invite", autopay::invite, page::show)
+        .act("/dashboard/customers/{id}/autopay/stop", autopay::stop, page::show)
+        .act(
+            "/dashboard/customers/{id}/methods/{method}/remove",
+            autopay::remove_method,
+            page::show,
+        )
         .edit("/dashboard/customers/{id}/edit", edit::update, edit::show_old)
         .show("/dashboard/customers/{id}/merge", merge::choose_duplicate)
         .edit("/dashboard/customers/{id}/merge/{duplicate}", merge::merge, merge::confirm)

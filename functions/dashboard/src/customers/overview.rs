@@ -7,7 +7,7 @@ use shared::domain::customer_books::CustomerAccount;
 use shared::domain::email::Email;
 use shared::domain::money::Money;
 
-use super::{books, credit, history, name, notes, path, pause, tax};
+use super::{autopay, books, credit, history, name, notes, path, pause, tax};
 use crate::error::Result;
 use crate::quotes::rows::short_table;
 use crate::request::DashboardRequest;
@@ -72,6 +72,7 @@ pub async fn content(request: &DashboardRequest, contact: &Contact) -> Result<Ma
             }
             div {
                 (details(request, contact))
+                (autopay::card(request, contact).await?)
                 section.card {
                     div.heading { h2 { "Notes" } (notes::dialog(request, contact)) }
                     @if all_notes.is_empty() { p.muted { "None yet. The customer never sees them." } }

@@ -9,7 +9,7 @@ use shared::domain::ids::ContactId;
 use shared::{Error, Missing};
 use ui::components::{Button, EmptyState, Icon, Menu, Tab, tabs};
 
-use super::{books, history, name, named, notes, overview, path, pause};
+use super::{autopay, books, history, name, named, notes, overview, path, pause};
 use crate::error::Answer;
 use crate::frame::Heading;
 use crate::invoices::rows::InvoiceTable;
@@ -53,7 +53,8 @@ async fn page(request: &DashboardRequest, contact: &Contact, tab: &str, content:
         (invoices::list::new_button(request, &preset))
     };
     let heading = Heading::new(name(contact)).under("Customers", "/customers");
-    let heading = heading.with_badges(pause::badge(contact, request.today()));
+    let heading = heading
+        .with_badges(html! { (pause::badge(contact, request.today())) (autopay::badge(contact)) });
     request.page(heading, tools, html! { (tabs("Account", all_tabs)) (content) }).await
 }
 
@@ -66,6 +67,7 @@ fn menu(request: &DashboardRequest, contact: &Contact) -> Markup {
     let menu = Menu::new("More")
         .link("Statement", statement)
         .link("Edit customer", url("edit"))
+        .entry(autopay::portal_button(request, contact))
         .dialog(pause::dialog(request, contact))
         .divider()
         .link("Merge a duplicate", url("merge"))

@@ -25,10 +25,10 @@ pub fn notice(request: &DashboardRequest, contact: &Contact) -> Markup {
     let pause = contact.details.pause;
     let sentences = match pause.until.filter(|until| request.today() <= *until) {
         _ if pause.is_disputed => {
-            "In dispute. No reminders, late fees or statements go out until you resume them.".into()
+            "In dispute. No reminders, late fees, automatic payments or statements go out until you resume them.".into()
         }
         Some(until) => format!(
-            "Promised to pay by {}. No reminders, late fees or statements go out until then.",
+            "Promised to pay by {}. No reminders, late fees, automatic payments or statements go out until then.",
             request.day(until)
         ),
         None => return html! {},
@@ -53,7 +53,7 @@ pub fn dialog(request: &DashboardRequest, contact: &Contact) -> Dialog {
     let form =
         request.form(format!("{}/pause", path(&contact.id)), values(pause)).tracking_changes();
     let fields = html! {
-        p.muted { "Stops reminders, late fees and statements for all of this customer's invoices." }
+        p.muted { "Stops reminders, late fees, automatic payments and statements for all of this customer's invoices." }
         (form.input("date", "promised_date", "Promised date").hint("Reminders start again after this day."))
         (form.check("disputed", "They dispute what they owe").hint("Paused until you resume them."))
     };

@@ -42,6 +42,7 @@ pub async fn card(
         waiting_drafts(invoices).into_iter().partition(|draft| draft.recurring.is_some());
     let tasks = [
         failed_payments(request, invoices),
+        questions(request, invoices),
         bounces(request, invoices, quotes).await?,
         failed_work(request).await?,
         to_chase(request, late),
@@ -137,6 +138,24 @@ fn failed_payments(request: &DashboardRequest, invoices: &[&Summary]) -> Option<
         heading: format!("{} failed", request.count(failed.len(), "payment")),
         button: Button::link("See invoices", request.url("/invoices?status=open&payment=failed")),
         items: named(&failed, |invoice| item(request, invoice, "is still owed")).collect(),
+    })
+}
+
+fn questions(request: &DashboardRequest, invoices: &[&Summary]) -> Option<Task> {
+    let is_asked_about = |invoice: &&Summary| {
+        invoice.rare().has_open_query && invoice.standing(request.today()).is_open()
+    };
+    let mut asked: Vec<_> = invoices.iter().copied().filter(is_asked_about).collect();
+    asked.sort_by_key(|invoice| invoice.stamps.modified.at);
+    let oldest = request.url(format_args!("/invoices/{}", asked.first()?.id));
+    Some(Task {
+        icon: Icon::Mail,
+        tone: Tone::Warn,
+        heading: format!("Answer {}", request.count(asked.len(), "customer question")),
+        button: Button::link("Read the oldest", oldest),
+        items: named(&asked, |invoice| item(request, invoice, "is on hold"))
+            .chain(and_more(asked.len()))
+            .collect(),
     })
 }
 

@@ -25,6 +25,7 @@ pub fn notices(request: &DashboardRequest, invoice: &Invoice, contact: Option<&C
         @if pause.holds_on(today) {
             (Notice::warning(html! {
                 p { "Reminders and late fees are paused: " (reason(request, pause, "this invoice is disputed")) "." }
+                @if let Some(text) = &invoice.requests.open_query { p.written { "Their question: " bdi { (text) } } }
                 @if request.is_staff() { div.buttons { (resume_button(request, invoice)) } }
             }))
         } @else if let Some(until) = pause.until {
@@ -57,7 +58,7 @@ pub fn dialog(request: &DashboardRequest, invoice: &Invoice) -> Dialog {
     let form =
         request.form(path(invoice, "pause"), values(invoice.details.pause)).tracking_changes();
     let fields = html! {
-        p.small.muted { "Meanwhile no reminder goes by itself and no late fee is added. It is still owed." }
+        p.small.muted { "Meanwhile no reminder goes by itself, no late fee is added and nothing is charged automatically. It is still owed." }
         (form.input("date", "promised_date", "Promised to pay by").hint("Paused until the end of that day."))
         (form.check("disputed", "The customer disputes it").hint("Paused until you clear this."))
     };

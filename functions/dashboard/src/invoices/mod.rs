@@ -2,6 +2,7 @@
 
 pub(crate) mod actions;
 mod attachments;
+mod autopay;
 mod bulk;
 mod chasing;
 mod credit;

@@ -20,7 +20,8 @@ use ui::components::Notice;
 use super::rows::standing_badge;
 use super::tools::Tools;
 use super::{
-    attachments, chasing, credit, customer_credit, money, revisions, schedule, send, timeline,
+    attachments, autopay, chasing, credit, customer_credit, money, revisions, schedule, send,
+    timeline,
 };
 use crate::editor::{late_fee_words, warnings};
 use crate::error::Answer;
@@ -44,6 +45,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
         (notices(&request, &invoice, reach))
         (send::waiting_notice(&request, &invoice))
         (chasing::notices(&request, &invoice, contact))
+        (autopay::notice(&request, &invoice, contact).await?)
         (customer_credit::offer(&request, &invoice, contact).await?)
         div.split {
             div {

@@ -30,6 +30,9 @@ fn in_words(request: &DashboardRequest, event: &HistoryItem, currency: Currency)
     if let Some(day) = event.send_on {
         return format!("Scheduled for {}", request.day(day));
     }
+    if let Some(day) = event.promised {
+        return format!("Promised to pay by {}", request.day(day));
+    }
     match (event.kind, event.amount) {
         ("edited", _) => edit_in_words(request, event, currency),
         ("late_fee", Some(fee)) if !fee.money.is_positive() => {

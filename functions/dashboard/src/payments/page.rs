@@ -99,6 +99,7 @@ impl PaymentPage<'_> {
                 (fact("Payer", notes.payer_name.as_ref()))
                 dt { "Date" } dd { (request.day(payment.day(&request.who.location))) }
                 dt { "Method" } dd { (request.means(&payment.means(English))) }
+                @if payment.consent.is_some() { dt { "Made" } dd { "Automatically" } }
                 (fact("Reference", payment.reference()))
                 (fact("Note", notes.description.as_ref()))
                 (fact("Why it failed", payment.failure.as_ref()))

@@ -101,6 +101,7 @@ fn task_words(name: &str) -> &'static str {
     match name {
         "mail" => "Sending an email",
         "gateway" | "payment" => "Updating a payment",
+        "autopay" => "Making an automatic payment",
         "refund" => "Updating a refund",
         "recurring" => "Creating a recurring invoice",
         "import" => "Importing invoices",

@@ -235,6 +235,7 @@ impl<'a> ChangeBuilder<'a> {
         }
         self.restart_reminders();
         self.restart_collection();
+        self.close_query();
         self.watch_due_date();
         self.update_paid_at();
         if let Some(before) = self.before {

@@ -13,10 +13,13 @@ use crate::location::Location;
 use crate::template::MailKind;
 
 /// Both stop reminders, so a customer has only so many.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PayerRequests {
     pub queries: u8,
+    /// The latest, until the merchant ends the dispute that it began.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub open_query: Option<String>,
     pub has_promised: bool,
 }
 
@@ -79,6 +82,7 @@ impl Invoice {
         }
         change.invoice().details.pause.is_disputed = true;
         change.invoice().requests.queries += 1;
+        change.invoice().requests.open_query = Some(text.clone());
         change.modified(HistoryEvent::Queried { text: text.clone() });
         change.then(FollowUp::TellMerchant(MailKind::QueryNotice, Some(text)));
         Ok(change.finish())
@@ -112,5 +116,14 @@ impl Invoice {
         change.modified(HistoryEvent::Promised { day });
         change.then(FollowUp::TellMerchant(MailKind::PromiseNotice, None));
         Ok(change.finish())
+    }
+}
+
+impl ChangeBuilder<'_> {
+    pub(super) fn close_query(&mut self) {
+        let invoice = self.invoice();
+        if !invoice.details.pause.is_disputed {
+            invoice.requests.open_query = None;
+        }
     }
 }

@@ -102,6 +102,8 @@ pub struct RareColumns {
     pub closed_labels: Vec<ClosedLabel>,
     #[serde(skip_serializing_if = "is_default")]
     pub pause: Pause,
+    #[serde(skip_serializing_if = "is_default")]
+    pub has_open_query: bool,
     /// The day on which it is to be sent.
     pub send_on: Option<Date>,
     pub schedule: Option<Schedule>,
@@ -121,6 +123,7 @@ impl RareColumns {
             kvass_issuer: details.extensions.kvass.issuer.clone(),
             closed_labels: invoice.closed_labels.clone(),
             pause: details.pause,
+            has_open_query: invoice.requests.open_query.is_some(),
             send_on: invoice.send_later.as_ref().map(|later| later.day),
             schedule: details.schedule.clone(),
             quote: details.quote.clone(),

@@ -54,6 +54,7 @@ pub static CONTACT: Shape<Contact> = Shape {
         "reminders_paused_until": DATE.or_null() => contact.details.pause.until;
         "disputed": FLAG => contact.details.pause.is_disputed;
         "merged_into": OPTIONAL_KEY => &contact.merged_into;
+        "autopay": FLAG => contact.paying.is_automatic;
     },
     extras: &[
         Extra::Always("cc_emails", addresses_schema),

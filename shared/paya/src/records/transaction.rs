@@ -50,7 +50,7 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
         "tax": MONEY => payment.currency.of(Money::ZERO);
         "tip_amount": MONEY => payment.currency.of(Money::ZERO);
         "is_recurring": BOOL => false;
-        "is_accountvault": BOOL => false;
+        "is_accountvault": BOOL => payment.consent.is_some();
         "recurring_flag": KEY => "no";
         "created_ts": TIME => payment.stamps.created.at;
         "created_user_id": OPTIONAL_KEY => payment.stamps.created.by.user();
@@ -102,6 +102,7 @@ pub static TRANSACTION: Shape<Transaction> = Shape {
         "means": OPTIONAL_KEY => payment.recorded_means().map(Means::name);
         "reference": OPTIONAL_TEXT => &payment.notes.reference;
         "unallocated_amount": MONEY => payment.currency.of(payment.unallocated());
+        "consent_id": OPTIONAL_KEY => &payment.consent;
     },
     extras: &[
         Extra::Always("additional_amounts", || json!({"type": "array", "maxItems": 0})),

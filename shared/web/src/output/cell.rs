@@ -36,6 +36,7 @@ cells! { 'a;
     &'a Email, &'a ids::BlockId, &'a ids::ContactId, &'a ids::EndpointId, &'a ids::FileId,
     &'a ids::InvoiceId, &'a ids::JobId, &'a ids::LocationId, &'a ids::ProductId, &'a ids::TagId,
     &'a ids::TransactionId, &'a ids::UserId, &'a ids::ViewId, &'a ids::CreditNoteId, &'a ids::DoorKeyId,
+    &'a ids::ConsentId, &'a ids::SetupId,
     &'a ids::NoteId, &'a ids::ClosingId, &'a ids::ArchiveId, &'a ids::ImportId, &'a ids::RecurringId,
     &'a ids::BankAccountId, &'a ids::ItemId, &'a ids::QuoteId => |id| id.as_str().cell();
     u8, u16, u32, i16, i32, i64, usize => |number| Cell::Number(number.into());
