@@ -649,6 +649,12 @@ Resources:
         All:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/transactions"}
+        BankEntries:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/bankentries"}
+        BankEntry:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/bankentries/{proxy+}"}
         One:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/transactions/{id}"}
@@ -763,6 +769,12 @@ Resources:
         Import:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/imports/{id}"}
+        BankStatements:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/bankstatements"}
+        BankStatement:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/bankstatements/{id}"}
         Archives:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/v2/archives"}

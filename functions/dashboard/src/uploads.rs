@@ -23,6 +23,7 @@ fn purpose_name(purpose: Purpose) -> &'static str {
     match purpose {
         Purpose::Attachment => "attachment",
         Purpose::Import => "import",
+        Purpose::Statement => "statement",
     }
 }
 
@@ -38,11 +39,17 @@ async fn answer_script(request: DashboardRequest) -> Answer {
 
 /// The upload's id, and where to send its bytes.
 async fn start(request: &DashboardRequest) -> Result<Json> {
-    let is_import = request.field("purpose") == purpose_name(Purpose::Import);
-    let purpose = if is_import { Purpose::Import } else { Purpose::Attachment };
-    let Ok(size) = request.field("size").parse() else {
+    let is_named = |purpose: &Purpose| request.field("purpose") == purpose_name(*purpose);
+    let purpose = [Purpose::Import, Purpose::Statement].into_iter().find(is_named);
+    let purpose = purpose.unwrap_or(Purpose::Attachment);
+    let Ok(size) = request.field("size").parse::<usize>() else {
         return Err(DashboardError::invalid("size", "must be a number of bytes"));
     };
+    if purpose != Purpose::Attachment && size > purpose.most_bytes() {
+        let most = purpose.most_bytes() >> 20;
+        let advice = format!("The file can have up to {most} MB. Split it into smaller files.");
+        return Err(DashboardError::about_form(&advice));
+    }
     let staff = request.staff()?;
     let name = request.field("name");
     let (upload, target) =
@@ -78,13 +85,13 @@ impl DashboardRequest {
 
     /// Uploads outlast a refusal of the form's other fields.
     pub fn file_control(&self, label: &str, purpose: Purpose) -> Markup {
-        let is_import = purpose == Purpose::Import;
+        let is_import = purpose != Purpose::Attachment;
         let megabytes = limits::FILE_BYTES >> 20;
         html! {
             div.control {
                 label for="files" { (label) }
                 input #files type="file" name="files" multiple[!is_import]
-                    accept=[is_import.then_some(".csv,.tsv,.txt,.xlsx")]
+                    accept=[(purpose == Purpose::Import).then_some(".csv,.tsv,.txt,.xlsx")]
                     data-uploads=(self.url("/uploads")) data-purpose=(purpose_name(purpose));
                 p.small.muted role="status" {
                     @if !is_import { "Up to " (limits::FILES_PER_INVOICE) " files of " (megabytes) " MB each." }

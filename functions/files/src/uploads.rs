@@ -25,16 +25,19 @@ input! {
     struct Fields in "upload" {
         file_name: String = Text(1, limits::FILE_NAME_CHARS), Required;
         /// The address takes exactly this many.
-        file_size_bytes: usize = Whole(1, limits::IMPORT_BYTES), Required;
-        /// An import may be larger than an attachment, and needs no file storage.
-        purpose: Purpose = Choice(&[Purpose::Attachment, Purpose::Import], purpose_name);
+        file_size_bytes: usize = Whole(1, limits::STATEMENT_BYTES), Required;
+        /// An import or a bank's statement may be larger than an attachment, and needs no file storage.
+        purpose: Purpose = Choice(&PURPOSES, purpose_name);
     }
 }
+
+const PURPOSES: [Purpose; 3] = [Purpose::Attachment, Purpose::Import, Purpose::Statement];
 
 fn purpose_name(purpose: Purpose) -> &'static str {
     match purpose {
         Purpose::Attachment => "attachment",
         Purpose::Import => "import",
+        Purpose::Statement => "statement",
     }
 }
 
@@ -63,11 +66,11 @@ static UPLOAD: Shape<Upload> = Shape {
 async fn start(tx: &mut Tx, request: &ApiRequest<Staff>, body: &Body) -> Answer {
     let (fields, mut errors) = Fields::read(body, Mode::Create)?;
     let purpose = fields.purpose.value().unwrap_or(Purpose::Attachment);
-    if purpose == Purpose::Attachment && fields.file_size_bytes.value() > Some(limits::FILE_BYTES) {
-        errors.about(
-            "file_size_bytes",
-            format_args!("may be at most {}, unless the purpose is import", limits::FILE_BYTES),
-        );
+    let most = purpose.most_bytes();
+    if fields.file_size_bytes.value() > Some(most) {
+        let larger = if purpose == Purpose::Attachment { "import" } else { "statement" };
+        let problem = format_args!("may be at most {most}, unless the purpose is {larger}");
+        errors.about("file_size_bytes", problem);
     }
     errors.finish()?;
     if purpose == Purpose::Attachment {

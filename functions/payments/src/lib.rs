@@ -1,5 +1,6 @@
-//! `/v2/transactions`, and the address that Stripe sends its webhooks to.
+//! `/v2/transactions`, `/v2/bankentries`, and the address that Stripe sends its webhooks to.
 
+mod bank_entries;
 mod fields;
 mod stripe;
 mod transactions;
@@ -11,4 +12,5 @@ pub fn routes() -> Routes {
     Routes::default()
         .page(Method::POST, "/stripe/{id}", stripe::receive)
         .merge(transactions::routes())
+        .merge(bank_entries::routes())
 }

@@ -1,23 +1,21 @@
 //! `/v2/imports`.
 
-use axum::extract::{FromRequest, Request};
-use axum::http::{StatusCode, header};
-use bytes::Bytes;
+use axum::http::StatusCode;
 use paya::output::kinds::*;
 use paya::output::{ListRequest, Shape};
 use paya::records::check_location;
-use paya::{Answer, ApiError, ApiRequest, ApiRoutes, NameFields, Op, columns};
+use paya::{Answer, ApiRequest, ApiRoutes, Op, columns};
 use shared::access::Staff;
 use shared::domain::ids::{FileId, LocationId};
-use shared::domain::refusal::Field;
-use shared::files::read_upload;
+use shared::domain::limits::IMPORT_BYTES;
 use shared::imports::{Import, ImportRow, Mailing, find_import, start_import};
-use shared::{App, Given, Tx};
+use shared::{Given, Tx};
 use sheets::{DateOrder, Sheet};
 use web::input::readers::{Flag, OneOf, id};
-use web::input::{Body, read_sheet};
 use web::output::json_response;
 use web::{Errors, Json, Routes, object};
+
+use crate::sent_file::{SentFile, faults_json};
 
 const OPTIONS: &[(&str, &str)] = &[
     ("dry_run", "1 answers the first 100 rows and the errors, and imports nothing."),
@@ -30,7 +28,7 @@ const OPTIONS: &[(&str, &str)] = &[
 pub fn routes() -> Routes {
     let import_op = Op::post("/v2/imports", "Import open invoices from a CSV or XLSX file");
     Routes::default()
-        .write(import_op.takes_bytes().options(OPTIONS).accepts(&IMPORT), create)
+        .write(import_op.takes_bytes(IMPORT_BYTES).options(OPTIONS).accepts(&IMPORT), create)
         .api(Op::get("/v2/imports", "List imports").lists(&IMPORT), list)
         .api(Op::get("/v2/imports/{id}", "Follow an import").answers(&IMPORT), read)
 }
@@ -73,7 +71,7 @@ static ROW: Shape<ImportRow> = Shape {
     extras: &[],
 };
 
-async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &SentFile) -> Answer {
+async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &SentFile<IMPORT_BYTES>) -> Answer {
     let mut errors = Errors::default();
     let mut flag = |name| request.parameter(name, &Flag, &mut errors) == Some(true);
     let mailing = match (flag("send_email"), flag("send_reminders")) {
@@ -89,13 +87,7 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &SentFile) -> An
     check_location(&location.map_or(Given::Absent, Given::Is), request.location(), &mut errors);
     errors.finish()?;
 
-    let file = match upload {
-        Some(id) => {
-            let uploaded = read_upload(tx, &request.who, &id).await;
-            uploaded.name_fields(&[(Field::Uploads, "upload_id")])?
-        }
-        None => body.0.clone()?,
-    };
+    let file = body.or_upload(tx, &request.who, upload).await?;
     let sheet = sheets::read_apart(file, request.who.location.clone(), order).await?;
     if dry_run || !sheet.errors.is_empty() {
         return preview(request, &sheet);
@@ -105,37 +97,10 @@ async fn create(tx: &mut Tx, request: &ApiRequest<Staff>, body: &SentFile) -> An
     Ok(json_response(StatusCode::ACCEPTED, body.to_string()))
 }
 
-/// The body, or the one file of a multipart form. Its error counts only if no upload is named.
-struct SentFile(Result<Bytes, ApiError>);
-
-impl FromRequest<App> for SentFile {
-    type Rejection = ApiError;
-
-    async fn from_request(request: Request, app: &App) -> Result<Self, ApiError> {
-        let content_type = request.headers().get(header::CONTENT_TYPE);
-        let is_multipart =
-            content_type.is_some_and(|value| value.as_bytes().starts_with(b"multipart/form-data"));
-        let bytes = if is_multipart {
-            let form = Body::from_request(request, app).await;
-            form.map(|mut form| form.files.pop().map(|file| file.bytes).unwrap_or_default())
-        } else {
-            read_sheet(request).await
-        };
-        Ok(Self(bytes.map_err(ApiError::from)))
-    }
-}
-
 fn preview(request: &ApiRequest<Staff>, sheet: &Sheet) -> Answer {
-    let errors = sheet.errors.iter().map(|error| {
-        object! {
-            "row": error.row.map(Json::number),
-            "column": &error.column,
-            "message": &error.message,
-        }
-    });
     let body = object! {
         "rows": Json::List(ROW.all(sheet.rows.iter().take(sheets::SHOWN), &request.urls)),
-        "errors": errors.collect::<Json>(),
+        "errors": faults_json(&sheet.errors),
         "row_count": Json::number(sheet.rows.len()),
         "skipped_count": Json::number(sheet.not_open),
     };

@@ -1,10 +1,13 @@
-//! `/v2/reports`, `/v2/archives` and `/v2/imports`.
+//! `/v2/reports`, `/v2/archives`, `/v2/imports` and `/v2/bankstatements`.
 
 mod archives;
+mod bank_preview;
+mod bank_statements;
 mod imports;
 mod items;
 mod journal;
 mod reports;
+mod sent_file;
 mod tax;
 
 use web::Routes;
@@ -15,5 +18,6 @@ pub fn routes() -> Routes {
         .merge(items::routes())
         .merge(journal::routes())
         .merge(imports::routes())
+        .merge(bank_statements::routes())
         .merge(archives::routes())
 }

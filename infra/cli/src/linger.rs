@@ -6,8 +6,9 @@ use std::time::Duration;
 use axum::body::{Body, BodyDataStream, HttpBody};
 use axum::extract::Request;
 use futures_util::StreamExt;
+use shared::domain::limits;
 
-const MAX_BYTES: usize = 64 << 20;
+const MAX_BYTES: usize = 2 * limits::STATEMENT_BYTES;
 const MAX_TIME: Duration = Duration::from_secs(10);
 
 pub async fn linger(request: Request) -> Request {

@@ -83,6 +83,9 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         )
         .await
         .root(202);
+    let transfers = format!("Date,Description,Amount\n2031-04-30,{SECRET},7.00");
+    let statement =
+        shop.raw(Method::POST, "/v2/bankstatements", "text/csv", transfers).await.root(202);
     bill.edit(json!({"invoice_number": "1", "bill_to": {"name": SECRET, "country": "US"}}))
         .await
         .is(200);
@@ -116,6 +119,8 @@ async fn furnish(world: &World, shop: &Shop, receiver: &Receiver) -> Value {
         "bankaccounts": account["id"],
         "quotes": quote["id"],
         "imports": import["id"],
+        "bankstatements": statement["id"],
+        "bankentries": first("bankentries").await,
         "archives": archive["id"],
         "gateways": shop.id,
         "doorkeys": first("doorkeys").await,

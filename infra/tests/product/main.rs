@@ -63,6 +63,7 @@ mod saved_items;
 mod series_periods;
 mod smtp;
 mod sort_order;
+mod statements;
 mod store_limits;
 mod story;
 mod stripe;

@@ -7,7 +7,7 @@ use shared::access::Caller;
 use shared::domain::limits;
 use shared::idempotency::{KeyedRequest, transact_once};
 use shared::secrets::hash_bytes;
-use web::input::{Body, read_body, read_sheet};
+use web::input::{Body, read_body, read_files};
 use web::{Params, replay};
 
 use crate::request::CREDENTIALS;
@@ -33,10 +33,12 @@ pub(crate) async fn answer_once(
     check_length(key)?;
 
     let request = Request::from_parts(parts.clone(), body);
-    let bytes =
-        if spec.takes_bytes { read_sheet(request).await? } else { read_body(request).await? };
+    let bytes = match spec.file_bytes {
+        Some(most) => read_files(request, most).await?,
+        None => read_body(request).await?,
+    };
     let copy_request = || Request::from_parts(parts.clone(), bytes.clone().into());
-    let body_content = if spec.takes_bytes {
+    let body_content = if spec.takes_bytes() {
         hash_bytes(&bytes)
     } else {
         body_content(copy_request(), &bytes).await

@@ -9,8 +9,9 @@ use axum::handler::Handler;
 use axum::http::Method;
 use shared::App;
 use shared::domain::user::Role;
-use web::input::FieldTable;
-use web::{Operation, Routes};
+use web::input::readers::Flag;
+use web::input::{FieldTable, Reader};
+use web::{Json, Operation, Params, Routes};
 
 use crate::output::AnyShape;
 use crate::write::{self, Prepare};
@@ -46,6 +47,7 @@ fn add_write(mut routes: Routes, spec: Spec, prepare: Prepare) -> Routes {
 
 async fn answer_write(app: App, request: Request, spec: Spec, prepare: Prepare) -> Answer {
     if spec.method == Method::POST
+        && !spec.is_previewed_by(&request)
         && let Some(key) = idempotency::key_of(&request)
     {
         return idempotency::answer_once(&app, request, &key, &spec, &prepare).await;
@@ -75,8 +77,10 @@ pub(crate) struct Spec {
     pub input: Option<&'static FieldTable>,
     /// The name of the multipart field that holds a file.
     pub file_field: Option<&'static str>,
-    /// Its body is a file.
-    pub takes_bytes: bool,
+    /// Its body is a file of at most so many bytes.
+    pub file_bytes: Option<usize>,
+    /// The schema of what a dry run answers, if that can be too large to keep.
+    pub preview: Option<fn() -> serde_json::Value>,
     pub required_query: &'static [&'static str],
     /// Optional query parameters, each with its description.
     pub options: &'static [(&'static str, &'static str)],
@@ -101,6 +105,17 @@ pub(crate) enum Success {
 }
 
 impl Spec {
+    pub fn takes_bytes(&self) -> bool {
+        self.file_bytes.is_some()
+    }
+
+    fn is_previewed_by(&self, request: &Request) -> bool {
+        self.preview.is_some() && {
+            let query = Params::parse(request.uri().query().unwrap_or_default().as_bytes());
+            query.get("dry_run").is_some_and(|flag| Flag.read(&Json::text(flag)) == Ok(true))
+        }
+    }
+
     fn operation(&self) -> Operation {
         Operation {
             method: self.method.clone(),
@@ -142,7 +157,8 @@ impl<Kind> Op<Kind> {
             input: None,
             file_field: None,
             required_query: &[],
-            takes_bytes: false,
+            file_bytes: None,
+            preview: None,
             options: &[],
             success: Success::Nothing,
         };
@@ -191,8 +207,14 @@ impl<Kind> Op<Kind> {
         self
     }
 
-    pub fn takes_bytes(mut self) -> Self {
-        self.spec.takes_bytes = true;
+    pub fn takes_bytes(mut self, most: usize) -> Self {
+        self.spec.file_bytes = Some(most);
+        self
+    }
+
+    /// A dry run stores nothing, so it ignores `Idempotency-Key`.
+    pub fn previews(mut self, schema: fn() -> serde_json::Value) -> Self {
+        self.spec.preview = Some(schema);
         self
     }
 

@@ -1,5 +1,6 @@
 //! What importing a statement would do. It stores nothing.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use domain::audit::Stamps;
@@ -17,13 +18,35 @@ use crate::{App, Result};
 pub enum Fate {
     /// Money out, or pending.
     LeftOut,
-    /// An earlier statement had it.
-    Known(BankEntryId),
+    /// An earlier statement had it. With the first invoice that it is matched to.
+    Known(BankEntryId, Option<InvoiceId>),
     Book(InvoiceId),
     /// It has been entered by hand, as that payment of that invoice.
     Recorded(TransactionId, InvoiceId),
     /// With the likeliest proposal.
     Ask(Option<Doubt>, Option<Proposal>),
+}
+
+impl Fate {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::LeftOut => "left_out",
+            Self::Known(..) => "known",
+            Self::Book(_) => "booked",
+            Self::Recorded(..) => "recorded",
+            Self::Ask(..) => "waiting",
+        }
+    }
+
+    /// The one that the entry pays, or most likely pays.
+    pub fn invoice(&self) -> Option<InvoiceId> {
+        match self {
+            Self::LeftOut => None,
+            Self::Known(_, invoice) => invoice.clone(),
+            Self::Book(invoice) | Self::Recorded(_, invoice) => Some(invoice.clone()),
+            Self::Ask(_, proposal) => proposal.as_ref()?.invoice(),
+        }
+    }
 }
 
 pub struct Previewed {
@@ -41,11 +64,17 @@ pub async fn preview(app: &App, caller: &Caller, file: &StatementFile<'_>) -> Re
     let earlier = stored.iter().map(|entry| &**entry);
     let mut overlap = Overlap::of(file.entries, &ids, file.format, file.days(), earlier);
     let import: ImportId = app.new_id();
+    let first_invoices: HashMap<&BankEntryId, &InvoiceId> = stored
+        .iter()
+        .filter_map(|entry| Some((&entry.id, entry.matched()?.invoices.first()?)))
+        .collect();
+    let known =
+        |id: &BankEntryId| Fate::Known(id.clone(), first_invoices.get(id).copied().cloned());
 
     let mut fates = Vec::with_capacity(ids.len());
     for (place, (entry, id)) in file.entries.iter().zip(ids).enumerate() {
         if !entry.is_kept() || overlap.known(place).is_some() {
-            fates.push(overlap.known(place).cloned().map_or(Fate::LeftOut, Fate::Known));
+            fates.push(overlap.known(place).map_or(Fate::LeftOut, known));
             continue;
         }
         let matched = |invoice: &InvoiceId, payments: Vec<TransactionId>| Match {

@@ -46,6 +46,18 @@ pub enum Purpose {
     Attachment,
     /// A spreadsheet, which may be larger.
     Import,
+    /// A bank's statement, which may be larger still.
+    Statement,
+}
+
+impl Purpose {
+    pub fn most_bytes(self) -> usize {
+        match self {
+            Self::Attachment => limits::FILE_BYTES,
+            Self::Import => limits::IMPORT_BYTES,
+            Self::Statement => limits::STATEMENT_BYTES,
+        }
+    }
 }
 
 pub async fn start_upload(
@@ -56,8 +68,7 @@ pub async fn start_upload(
     purpose: Purpose,
 ) -> Result<(Upload, UploadTarget)> {
     let mut problems = Problems::default();
-    let fits_import = purpose == Purpose::Import && (1..=limits::IMPORT_BYTES).contains(&size);
-    if !fits_import {
+    if !(1..=purpose.most_bytes()).contains(&size) {
         problems.keep(check_size(size))?;
     }
     let upload = Upload {

@@ -2,10 +2,12 @@
 
 mod backend;
 mod books;
+mod client;
 mod doctor;
 mod import;
 mod merchant;
 mod serve;
+mod statement;
 mod target;
 
 use std::path::PathBuf;
@@ -33,6 +35,8 @@ enum Command {
     Merchant(merchant::Command),
     /// Import open invoices from a CSV or XLSX file, through the API
     Import(import::Import),
+    /// Import a bank's statement through the API, and book the transfers that are certain
+    Statement(statement::Statement),
     /// Work out every balance, list and number again from the ledger. Fails if any differs
     Verify(target::Target),
     /// Make the lists' snapshots anew from the records
@@ -76,6 +80,7 @@ impl Cli {
             Command::Merchant(merchant) => merchant.run().await?,
             Command::Backend(backend) => backend.run().await?,
             Command::Import(import) => return import.run().await,
+            Command::Statement(statement) => return statement.run().await,
             Command::Verify(target) => return books::verify(target).await,
             Command::Rebuild(target) => books::rebuild(target).await?,
             Command::Backup(backup) => backup.run().await?,

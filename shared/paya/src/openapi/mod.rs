@@ -80,7 +80,7 @@ fn operation(spec: &Spec) -> Value {
     });
     let bodies = request_bodies(spec);
     if !bodies.is_empty() {
-        operation["requestBody"] = json!({"required": !spec.takes_bytes, "content": bodies});
+        operation["requestBody"] = json!({"required": !spec.takes_bytes(), "content": bodies});
     }
     operation
 }
@@ -98,7 +98,7 @@ fn request_bodies(spec: &Spec) -> Map<String, Value> {
         let schema = rooted(field, file.clone());
         bodies.insert("multipart/form-data".into(), json!({"schema": schema}));
     }
-    if spec.takes_bytes {
+    if spec.takes_bytes() {
         bodies.insert("application/octet-stream".into(), json!({"schema": file}));
     }
     bodies

@@ -10,16 +10,19 @@ const ERROR_STATUSES: [&str; 8] = ["400", "401", "403", "404", "409", "413", "42
 
 pub fn responses(spec: &Spec) -> Value {
     let mut all = successes(spec.success);
-    // The one operation whose body is a file is the import of a spreadsheet.
-    if spec.takes_bytes {
-        all["200"] = json_content("A dry run: the first rows, and no errors.", reference("sheet"));
+    let preview = spec.preview.map_or_else(|| reference("sheet"), |schema| schema());
+    if spec.preview.is_some() {
+        all["200"] = json_content("A dry run.", preview.clone());
+        all["303"] = json!({"description": "On Lambda, a large dry run is fetched from here."});
+    } else if spec.takes_bytes() {
+        all["200"] = json_content("A dry run: the first rows, and no errors.", preview.clone());
     }
     for status in ERROR_STATUSES {
         let name = if status == "422" { "invalid" } else { "error" };
         all[status] = json!({"$ref": format!("#/components/responses/{name}")});
     }
-    if spec.takes_bytes {
-        let schema = json!({"anyOf": [reference("sheet"), reference("invalid")]});
+    if spec.takes_bytes() {
+        let schema = json!({"anyOf": [preview, reference("invalid")]});
         all["422"] = json_content("What is wrong with the file or the request.", schema);
     }
     all

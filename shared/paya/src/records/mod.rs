@@ -1,6 +1,7 @@
 //! The records of `/v2` as Paya spells them. The API and the postbacks share them.
 
 pub mod bank_account;
+pub mod bank_entry;
 pub mod contact;
 pub mod credit_note;
 mod expand;

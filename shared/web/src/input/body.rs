@@ -122,13 +122,19 @@ pub async fn read_body(request: Request) -> Result<Bytes, InputError> {
     }
 }
 
-/// Reads a body that is a spreadsheet.
-pub async fn read_sheet(request: Request) -> Result<Bytes, InputError> {
-    read_files(request, limits::IMPORT_BYTES).await
+/// Reads a body that is a file, or the one file of a multipart form.
+pub async fn read_one_file(request: Request, server_limit: usize) -> Result<Bytes, InputError> {
+    let content_type = content_type(&request);
+    let bytes = read_files(request, server_limit).await?;
+    if !content_type.contains(MULTIPART) {
+        return Ok(bytes);
+    }
+    let mut form = form::multipart(bytes, multer::parse_boundary(&content_type).ok()).await?;
+    Ok(form.files.pop().map(|file| file.bytes).unwrap_or_default())
 }
 
 /// On Lambda its own limit takes the place of `server_limit`.
-async fn read_files(request: Request, server_limit: usize) -> Result<Bytes, InputError> {
+pub async fn read_files(request: Request, server_limit: usize) -> Result<Bytes, InputError> {
     let host = request.extensions().get::<RequestOrigin>().map(|origin| origin.host);
     if host == Some(Host::Server) {
         return read_limited(request, server_limit).await;

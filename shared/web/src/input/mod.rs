@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use shared::Given;
 
 pub(crate) use self::body::parse_json;
-pub use self::body::{Body, decode, read_body, read_limited, read_sheet};
+pub use self::body::{Body, decode, read_body, read_files, read_limited, read_one_file};
 pub use self::form::{FilePart, urlencoded};
 use crate::{Errors, InputError, Json};
 

@@ -19,7 +19,7 @@ use crate::embedded::EmbeddedDynamo;
 use crate::sandbox::{Mailbox, StoredAttachment, StoredMail};
 
 /// SES's own limit, after base64.
-const MAX_BYTES: usize = 40 << 20;
+const MAX_BYTES: usize = shared::domain::limits::STATEMENT_BYTES + (8 << 20);
 
 #[derive(Clone)]
 pub struct Services {
