@@ -2,6 +2,7 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use shared::domain::refusal::PayRefusal;
 use shared::{Error, Missing};
 use ui::page::notice;
 
@@ -31,6 +32,9 @@ impl From<Error> for ErrorPage {
                 "This link does not lead to a quote. Check that the whole link was copied, \
                  or ask the sender for a new one.",
             ),
+            Error::NotFound(Missing::Link | Missing::Location) => {
+                Self(Box::new(ui::page::not_found()))
+            }
             Error::NotFound(_) => Self::new(
                 StatusCode::NOT_FOUND,
                 "Invoice not found",
@@ -43,6 +47,19 @@ impl From<Error> for ErrorPage {
                 Self::new(StatusCode::SERVICE_UNAVAILABLE, "Something went wrong", advice)
             }
         }
+    }
+}
+
+/// The status of a page that says why nothing was started.
+pub fn status_of(refusal: &PayRefusal) -> StatusCode {
+    match refusal {
+        PayRefusal::NotPayable(_)
+        | PayRefusal::EarlierPaymentArrived
+        | PayRefusal::Overtaken
+        | PayRefusal::GatewayRefused(_)
+        | PayRefusal::EarlierPaymentUnknown(_) => StatusCode::CONFLICT,
+        PayRefusal::TooManyAttempts | PayRefusal::TooManySetups => StatusCode::TOO_MANY_REQUESTS,
+        _ => StatusCode::UNPROCESSABLE_ENTITY,
     }
 }
 

@@ -2,6 +2,9 @@
 
 use axum::extract::{FromRequest, Request};
 use shared::domain::limits;
+use shared::domain::refusal::PayRefusal;
+use shared::domain::transaction::Method;
+use ui::pay_page::method_value;
 use web::input::{Body, read_limited};
 use web::{InputError, Json};
 
@@ -16,6 +19,21 @@ impl PayerForm {
             Some(Json::Text(text) | Json::Number(text)) => text.trim(),
             _ => "",
         }
+    }
+
+    /// The way to pay whose button was pressed. Without one it is a card.
+    pub fn method(&self) -> Result<Method, PayRefusal> {
+        match self.get("method") {
+            "" => Ok(Method::Card),
+            value if value == method_value(Method::Card) => Ok(Method::Card),
+            value if value == method_value(Method::Bank) => Ok(Method::Bank),
+            _ => Err(PayRefusal::Method),
+        }
+    }
+
+    /// Whether the box beside the terms of automatic payment is ticked.
+    pub fn has_consent(&self) -> bool {
+        self.get("consent") == "1"
     }
 }
 

@@ -14,7 +14,7 @@ use shared::{Error, Missing, Result};
 use ui::pay_page::{LastAction, PayPage, method_value};
 use web::PublicRequest;
 
-use crate::error_page::PageResult;
+use crate::error_page::{PageResult, status_of};
 use crate::form::PayerForm;
 use crate::link::id_in;
 
@@ -66,16 +66,7 @@ pub async fn pay(request: PublicRequest, form: PayerForm) -> PageResult {
         Err(Error::PayRefused(refusal)) => refusal,
         Err(other) => return Err(other.into()),
     };
-    let status = match refusal {
-        PayRefusal::NotPayable(_) | PayRefusal::EarlierPaymentArrived | PayRefusal::Overtaken => {
-            StatusCode::CONFLICT
-        }
-        PayRefusal::GatewayRefused(_) | PayRefusal::EarlierPaymentUnknown(_) => {
-            StatusCode::CONFLICT
-        }
-        PayRefusal::TooManyAttempts => StatusCode::TOO_MANY_REQUESTS,
-        _ => StatusCode::UNPROCESSABLE_ENTITY,
-    };
+    let status = status_of(&refusal);
     let was_input_wrong = status == StatusCode::UNPROCESSABLE_ENTITY;
     let typed = was_input_wrong.then(|| form.get("amount").chars().take(32).collect());
     let found = public_invoice(&request.app, &id).await?;

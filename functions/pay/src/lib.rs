@@ -1,13 +1,17 @@
-//! What a payer sees: the pay page, an invoice's files, a quote's page, and the sandbox gateway's page.
+//! What a payer sees: the pay page, an invoice's files, a quote's page, the pages of automatic
+//! payment, and the sandbox gateway's page.
 
 mod assets;
+mod autopay;
 mod checkout;
 mod error_page;
 mod form;
+mod frame;
 mod invoice;
 mod landing;
 mod link;
 mod quote;
+mod saving;
 
 use axum::http::Method;
 use web::Routes;
@@ -26,6 +30,11 @@ pub fn routes() -> Routes {
         .page(Method::GET, "/quote/{id}/accept", quote::back_to_page)
         .page(Method::POST, "/quote/{id}/decline", quote::decline)
         .page(Method::GET, "/quote/{id}/decline", quote::back_to_page)
+        .page(Method::GET, "/autopay/{location}/start/{token}", autopay::show)
+        .page(Method::POST, "/autopay/{location}/start/{token}", autopay::start)
+        .page(Method::GET, "/autopay/{location}/done/{setup}", autopay::done)
+        .page(Method::GET, "/autopay/{location}/stop/{contact}/{key}", autopay::ask_to_stop)
+        .page(Method::POST, "/autopay/{location}/stop/{contact}/{key}", autopay::stop)
         .page(Method::GET, "/logos/{id}", assets::logo)
         .page(Method::GET, "/testgateway/{id}", checkout::show)
         .page(Method::POST, "/testgateway/{id}", checkout::submit)

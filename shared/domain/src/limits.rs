@@ -203,6 +203,8 @@ pub const PORTAL_LINKS_PER_CUSTOMER_HOUR: usize = 5;
 pub const PORTAL_LINKS_PER_CLIENT_HOUR: usize = 30;
 /// Customers with one address who are each mailed a link for one request.
 pub const CUSTOMERS_PER_ADDRESS: usize = 5;
+/// Rows on one page of a list in the portal.
+pub const PORTAL_PAGE_ROWS: usize = 50;
 pub const QUERY_CHARS: usize = 2_000;
 pub const QUERIES_PER_INVOICE: u8 = 3;
 /// How far a customer's own promise may lie after today, or after the due date if that is later.
