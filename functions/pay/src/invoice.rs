@@ -9,9 +9,9 @@ use shared::domain::refusal::PayRefusal;
 use shared::domain::transaction::Method;
 use shared::invoices::views::record_view;
 use shared::invoices::{PublicInvoice, public_invoice};
-use shared::payments::{Ask, settle_attempt, start_payment};
+use shared::payments::{Ask, settle_attempt, start_payment, start_with_more_ways};
 use shared::{Error, Missing, Result};
-use ui::pay_page::{LastAction, PayPage, method_value};
+use ui::pay_page::{LastAction, MORE_WAYS, PayPage, method_value};
 use web::PublicRequest;
 
 use crate::error_page::{PageResult, status_of};
@@ -80,7 +80,7 @@ async fn start(request: &PublicRequest, id: &InvoiceId, form: &PayerForm) -> Res
         return Err(PayRefusal::NotPayable(standing).into());
     }
     let method = match form.get("method") {
-        "" => Method::Card,
+        "" | MORE_WAYS => Method::Card,
         value if value == method_value(Method::Card) => Method::Card,
         value if value == method_value(Method::Bank) => Method::Bank,
         _ => return Err(PayRefusal::Method.into()),
@@ -90,6 +90,9 @@ async fn start(request: &PublicRequest, id: &InvoiceId, form: &PayerForm) -> Res
         text => amount_text::typed(text, invoice.currency).map_err(PayRefusal::Unreadable)?,
     };
     let amount = invoice.currency.money(typed).map_err(PayRefusal::Inexact)?;
+    if form.get("method") == MORE_WAYS {
+        return start_with_more_ways(&request.app, &request.urls, id, amount).await;
+    }
     start_payment(&request.app, &request.urls, id, amount, method).await
 }
 

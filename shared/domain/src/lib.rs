@@ -37,6 +37,7 @@ pub mod ledger;
 pub mod letterhead;
 pub mod limits;
 pub mod location;
+pub mod method_types;
 pub mod money;
 pub mod numbering;
 pub mod party;

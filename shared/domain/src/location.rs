@@ -16,6 +16,7 @@ use crate::ids::{LocationId, ProductId};
 use crate::invoice::patch::ReminderPlanPatch;
 use crate::language::Language;
 use crate::letterhead::Letterhead;
+use crate::method_types::{ACH, Debit, FurtherType};
 use crate::money::Currency;
 use crate::numbering::{NumberFormat, Numbering};
 use crate::party::{Address, AddressPatch, Party};
@@ -88,6 +89,27 @@ pub struct StripeAccount {
     /// While it is off no payment starts, and those under way are still followed.
     pub active: bool,
     pub takes_bank: bool,
+    /// The types of payment method, besides cards, that were active at the last check.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub types: Vec<String>,
+}
+
+impl StripeAccount {
+    /// ACH needs only the switch, as it did before types were known, unless that is on for another debit.
+    pub fn offers(&self, debit: &Debit) -> bool {
+        let is_active = self.types.iter().any(|code| code == debit.code);
+        let has_no_debit = self.types.iter().all(|code| Debit::of_code(code).is_none());
+        self.takes_bank && (is_active || (debit.code == ACH.code && has_no_debit))
+    }
+
+    pub fn debits_in(&self, currency: Currency) -> bool {
+        Debit::of_currency(currency).is_some_and(|debit| self.offers(debit))
+    }
+
+    pub fn has_more_ways_in(&self, currency: Currency) -> bool {
+        let mut further = self.types.iter().filter_map(|code| FurtherType::of_code(code));
+        further.any(|further| further.suits(currency))
+    }
 }
 
 #[skip_serializing_none]

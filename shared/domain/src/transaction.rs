@@ -15,6 +15,7 @@ use crate::email::Email;
 use crate::ids::{ConsentId, ContactId, InvoiceId, LocationId, ProductId, TagId, TransactionId};
 use crate::language::Language;
 use crate::location::Location;
+use crate::method_types::{self, FurtherType};
 use crate::money::{Amount, Currency, Money};
 use crate::refusal::Refusal;
 use crate::reversal::{Kind, Reversal};
@@ -178,9 +179,16 @@ pub struct GatewayPayment {
     pub provider: Provider,
     /// The gateway's own id for the payment.
     pub id: String,
-    /// A card's network in lower case, such as `visa`.
+    /// A card's network in lower case, such as `visa`, or a further type, such as `ideal`.
     pub brand: Option<String>,
     pub last_four: Option<String>,
+}
+
+impl GatewayPayment {
+    /// Set if it was paid neither by card nor by bank debit.
+    pub fn further_type(&self) -> Option<&'static FurtherType> {
+        FurtherType::of_code(self.brand.as_deref()?)
+    }
 }
 
 #[skip_serializing_none]
@@ -377,6 +385,7 @@ pub(crate) fn means_in_words(
     language: Language,
 ) -> String {
     let name = match (method, brand) {
+        (_, Some(method_types::UNKNOWN)) => Means::Other.words(language),
         (Method::Bank, _) => language.text("means.bank"),
         (_, Some("visa")) => "Visa",
         (_, Some("mastercard")) => "Mastercard",
@@ -384,6 +393,7 @@ pub(crate) fn means_in_words(
         (_, Some("discover")) => "Discover",
         _ => language.text("means.card"),
     };
+    let name = brand.and_then(FurtherType::of_code).map_or(name, |further| further.name);
     match last_four {
         Some(digits) => language.say("means.ending", &[&name, &digits]),
         None => name.to_owned(),

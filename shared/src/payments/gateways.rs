@@ -16,12 +16,17 @@ pub struct Offer {
     pub provider: Provider,
     /// Those that both the invoice and the gateway accept. There is at least one.
     pub methods: Vec<Method>,
+    /// The gateway has further ones, such as iDEAL. Some are paid by card and some from a bank account,
+    /// so an invoice must accept both.
+    pub has_more_ways: bool,
     pub limits: ChargeLimits,
 }
 
 pub fn offer(app: &App, location: &Location, invoice: &Invoice) -> Option<Offer> {
     let mut offer = offer_in(app, location, invoice.currency)?;
-    offer.methods.retain(|&method| invoice.details.terms.accepts(method));
+    let terms = &invoice.details.terms;
+    offer.methods.retain(|&method| terms.accepts(method));
+    offer.has_more_ways &= terms.accepts(Method::Card) && terms.accepts(Method::Bank);
     (!offer.methods.is_empty()).then_some(offer)
 }
 
@@ -33,18 +38,18 @@ pub fn offer_in(app: &App, location: &Location, currency: Currency) -> Option<Of
     let mut methods = vec![Method::Card, Method::Bank];
     match location.stripe.as_ref().filter(|account| account.active) {
         Some(account) => {
-            let takes_bank = account.takes_bank && currency == Currency::USD;
-            methods.retain(|&method| method == Method::Card || takes_bank);
+            methods.retain(|&method| method == Method::Card || account.debits_in(currency));
             Some(Offer {
                 provider: Provider::Stripe,
                 methods,
+                has_more_ways: account.has_more_ways_in(currency),
                 limits: app.stripe.limits(currency)?,
             })
         }
         None if location.test => {
             let most = currency.largest();
             let limits = ChargeLimits { least: Money(1), most_by_card: most, most_by_bank: most };
-            Some(Offer { provider: Provider::Sandbox, methods, limits })
+            Some(Offer { provider: Provider::Sandbox, methods, has_more_ways: false, limits })
         }
         None => None,
     }

@@ -49,8 +49,8 @@ pub use self::refund::{RefundPayment, refund_payment, void_transaction};
 pub use self::related::Related;
 pub(crate) use self::settle::load_after_gateway_sync;
 pub use self::settle::{Ask, settle_attempt};
-pub use self::start::start_payment;
 pub(crate) use self::start::{PaymentRequest, add_attempt, checkout_for, start_requested};
+pub use self::start::{start_payment, start_with_more_ways};
 pub(crate) use self::transactions::save_transaction;
 pub use self::transactions::{
     find_transaction, transaction_with_key, transactions_by_id, transactions_of, transactions_on,

@@ -130,8 +130,9 @@ async fn book_payment(
         },
         None => {
             let amount = attempt.currency.of(reported.amount);
-            let mut payment =
-                Transaction::new(tx.new_id(), location, attempt.method, amount, &audit);
+            let further = reported.at_gateway.further_type();
+            let method = further.map_or(attempt.method, |further| further.method);
+            let mut payment = Transaction::new(tx.new_id(), location, method, amount, &audit);
             payment.invoice = (!attempt.is_for_several()).then(|| invoice.id.clone());
             payment.meant_for.clone_from(&attempt.shares);
             payment.consent = attempt.charge.as_ref().map(|charge| charge.consent.clone());

@@ -35,6 +35,8 @@ pub(crate) struct PaymentRequest<'a> {
     /// Each invoice once. More than one need a visitor.
     pub shares: &'a [Allocation],
     pub method: Method,
+    /// The payer chooses among the gateway's further methods. It starts as a payment by card.
+    pub more_ways: bool,
     /// The customer who is in the portal. The invoices must be theirs.
     pub visitor: Option<&'a Contact>,
 }
@@ -48,7 +50,20 @@ pub async fn start_payment(
     method: Method,
 ) -> Result<String> {
     let shares = &[Allocation { invoice: id.clone(), amount }];
-    start_requested(app, urls, &PaymentRequest { shares, method, visitor: None }).await
+    let request = PaymentRequest { shares, method, more_ways: false, visitor: None };
+    start_requested(app, urls, &request).await
+}
+
+/// The same, for a page with whatever else the merchant has switched on at the gateway.
+pub async fn start_with_more_ways(
+    app: &App,
+    urls: &Urls,
+    id: &InvoiceId,
+    amount: Money,
+) -> Result<String> {
+    let shares = &[Allocation { invoice: id.clone(), amount }];
+    let request = PaymentRequest { shares, method: Method::Card, more_ways: true, visitor: None };
+    start_requested(app, urls, &request).await
 }
 
 pub(crate) async fn start_requested(
@@ -75,6 +90,7 @@ async fn open_session(app: &App, urls: &Urls, request: &PaymentRequest<'_>) -> R
     let (attempt, invoices) = app.transact(|tx| Box::pin(start_attempt(tx, request))).await?;
     let location = app.location(&attempt.location).await?;
     let checkout = checkout_for(app, urls, &location, &attempt, &invoices).await?;
+    let checkout = Checkout { more_ways: request.more_ways, ..checkout };
     let session = gateway(app, &location, attempt.provider).await?.open(checkout).await?;
     // If this fails, nobody learns the session's address, so it can take no money.
     app.transact(|tx| Box::pin(keep_session(tx, &attempt.id, &session.id))).await?;
@@ -117,6 +133,7 @@ pub(crate) async fn checkout_for<'a>(
         },
         invoice_number: numbers.filter(|all| all.len() <= MOST_NAMED).map(|all| all.join(", ")),
         accepts_bank: invoices.iter().all(|invoice| invoice.details.terms.accepts(Method::Bank)),
+        more_ways: false,
         email: visitor.and_then(|own| own.details.email).or(first.details.delivery.email.clone()),
         saved,
         language,
@@ -132,7 +149,9 @@ async fn start_attempt(
     let first = invoices.first().ok_or(PayRefusal::NothingChosen)?;
     let location = &*location_for_entries(tx, &first.location).await?;
     let audit = tx.audit(Actor::Payer);
-    let offer = offer(tx, location, first).ok_or(PayRefusal::Method)?;
+    let offer =
+        offer(tx, location, first).filter(|offer| offer.has_more_ways || !request.more_ways);
+    let offer = offer.ok_or(PayRefusal::Method)?;
     let attempt = Attempt {
         provider: offer.provider,
         id: tx.new_id(),

@@ -107,6 +107,7 @@ pub async fn pay_invoices(
     shares: &[Allocation],
     method: Method,
 ) -> Result<String> {
-    let request = PaymentRequest { shares, method, visitor: Some(&visitor.contact) };
+    let request =
+        PaymentRequest { shares, method, more_ways: false, visitor: Some(&visitor.contact) };
     start_requested(app, urls, &request).await
 }

@@ -104,6 +104,8 @@ pub struct Checkout<'a> {
     pub invoice_number: Option<String>,
     /// Whether the invoice may be paid from a bank account. Some wallets offer that beside cards.
     pub accepts_bank: bool,
+    /// The page is to offer whatever else the merchant has switched on at the gateway.
+    pub more_ways: bool,
     pub email: Option<Email>,
     /// Those at this gateway that the page may offer. Only a payer who is in the portal has any.
     pub saved: Vec<SavedMethod>,

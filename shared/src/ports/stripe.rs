@@ -74,8 +74,12 @@ pub struct Trial<'a> {
 pub struct AccountCheck {
     /// The id of the key's account, or why the key is refused.
     pub account: Result<String, String>,
+    /// The types of payment method that are active besides cards, if the account could be read.
+    pub types: Option<Vec<String>>,
     /// What else is missing, as whole sentences.
     pub problems: Vec<String>,
+    /// Likewise, what only saved methods and automatic charges need.
+    pub autopay_problems: Vec<String>,
 }
 
 /// A webhook endpoint of the account.

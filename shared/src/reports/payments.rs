@@ -23,6 +23,8 @@ pub struct PaymentsRow {
     pub method: Method,
     /// Of money that was taken elsewhere, as far as they are known.
     pub means: BTreeSet<Means>,
+    /// Such as `iDEAL`, in a row that has only payments of that type.
+    pub further_type: Option<&'static str>,
     pub count: usize,
     pub payments: Money,
     /// Negative, unless more refunds failed than were made.
@@ -122,7 +124,7 @@ fn movements_within(
 
 /// A row for each day, currency and method.
 pub async fn payments(app: &App, location: &Location, period: Period) -> Result<Vec<PaymentsRow>> {
-    summed(app, location, period, |_| None).await
+    summed(app, location, period, false).await
 }
 
 /// The same, with a row of its own for each means.
@@ -131,30 +133,34 @@ pub async fn payments_by_means(
     location: &Location,
     period: Period,
 ) -> Result<Vec<PaymentsRow>> {
-    summed(app, location, period, Transaction::recorded_means).await
+    summed(app, location, period, true).await
 }
 
 async fn summed(
     app: &App,
     location: &Location,
     period: Period,
-    kept_apart: fn(&Transaction) -> Option<Means>,
+    by_means: bool,
 ) -> Result<Vec<PaymentsRow>> {
     period.check()?;
     let mut rows = BTreeMap::new();
     app.visit_rows(&location.id, |payment: &Transaction| {
+        let means = payment.recorded_means().filter(|_| by_means);
+        let further = payment.gateway.as_ref().and_then(|at_gateway| at_gateway.further_type());
+        let further_type = further.filter(|_| by_means).map(|further| further.name);
         for movement in movements_within(period, payment, location) {
             let empty = PaymentsRow {
                 day: movement.day,
                 currency: payment.currency,
                 method: payment.method,
                 means: BTreeSet::new(),
+                further_type,
                 count: 0,
                 payments: Money::ZERO,
                 refunds: Money::ZERO,
                 reversals: Money::ZERO,
             };
-            let key = (empty.day, empty.currency, empty.method, kept_apart(payment));
+            let key = (empty.day, empty.currency, empty.method, means, further_type);
             let row = rows.entry(key).or_insert(empty);
             row.means.extend(payment.recorded_means());
             match movement.reversal {

@@ -78,8 +78,8 @@ pub async fn show_days(request: DashboardRequest) -> Answer {
 
 fn paid_by(row: &PaymentsRow) -> &'static str {
     match (row.method, row.means.first().copied()) {
-        (Method::Card, _) => "Card",
-        (Method::Bank, _) => "Bank debit",
+        (Method::Card, _) => row.further_type.unwrap_or("Card"),
+        (Method::Bank, _) => row.further_type.unwrap_or("Bank debit"),
         (Method::Cash, means) => means.unwrap_or(Means::Other).words(Language::English),
     }
 }

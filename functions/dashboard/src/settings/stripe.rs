@@ -4,6 +4,7 @@ use maud::{Markup, html};
 use shared::Tx;
 use shared::accounts::locations::find_location;
 use shared::domain::location::{Location, StripeAccount};
+use shared::domain::method_types::{DEBITS, FurtherType};
 use shared::domain::user::Role;
 use shared::payments::stripe::{
     StripeSettings, StripeStatus, Webhook, connect_stripe, disconnect_stripe, stripe_status,
@@ -68,8 +69,29 @@ pub async fn card(request: &DashboardRequest, location: &Location, path: &str) -
             @if location.test {
                 (Notice::info("This is a test business. Test cards work without Stripe, and only Stripe’s test keys can be connected."))
             }
+            @if let Some(account) = account.filter(|account| account.active) {
+                p { "Customers can pay with: " (ways_to_pay(account).join(", ")) "." }
+                p.small.muted { "To offer more, turn them on in Stripe. Then choose “Manage Stripe” to check again." }
+            }
             @if has_trouble { (trouble(request, &status)) }
+            @if !status.autopay_problems.is_empty() { (autopay_trouble(&status)) }
         }
+    })
+}
+
+fn ways_to_pay(account: &StripeAccount) -> Vec<String> {
+    let debits = DEBITS.into_iter().filter(|debit| account.offers(debit));
+    let further = account.types.iter().filter_map(|code| FurtherType::of_code(code));
+    let mut names = vec!["cards".to_owned()];
+    names.extend(debits.map(|debit| format!("{} Direct Debit", debit.name)));
+    names.extend(further.map(|further| further.name.to_owned()));
+    names
+}
+
+fn autopay_trouble(status: &StripeStatus) -> Notice {
+    Notice::info(html! {
+        p { strong { "Automatic payment needs more permissions for your key in Stripe. Other payments do not." } }
+        ul { @for problem in &status.autopay_problems { li { (problem) } } }
     })
 }
 
@@ -111,18 +133,20 @@ fn connect_dialog(
         }
         p.small {
             "A restricted key needs to write Checkout Sessions, Refunds and Webhook Endpoints, "
-            "and to read the account, Payment Intents, Charges, Disputes and Events."
+            "and to read the account, Payment Intents, Charges, Disputes, Events and Balance. "
+            "For automatic payment it also needs to write Customers, Payment Intents and Payment Methods, "
+            "and to read Setup Intents and Mandates."
         }
         p.small.spaced {
             "To add the webhook endpoint yourself, choose snapshot events for Checkout sessions, "
-            "refunds and disputes, and this address: " code { (request.urls.stripe_webhook(&location.id)) }
+            "Payment Intents, Setup Intents, refunds and disputes, and this address: " code { (request.urls.stripe_webhook(&location.id)) }
         }
         (form.input("password", "webhook_secret", "Endpoint’s signing secret"))
     };
     let fields = html! {
         (form.input("password", "secret_key", "Secret or restricted key").required(is_new).hint(key_hint))
         (form.check("is_active", "Take payments through Stripe"))
-        (form.check("accepts_ach", "Offer bank debits (ACH)").hint("For invoices in US dollars. Turn them on in Stripe first."))
+        (form.check("accepts_ach", "Offer bank debits").hint("Such as ACH for US dollars, SEPA for euros and Bacs for pounds. Turn them on in Stripe first."))
         (disclosure("For developers", "Restricted keys and webhooks", needs_own_endpoint, advanced))
     };
     form.dialog(label, &Button::new(submit).primary(), fields)

@@ -41,7 +41,7 @@ async fn one_key_connects_and_a_payment_arrives_by_the_created_endpoint() {
         &endpoint,
         json!({"url": gateway["webhook_url"], "api_version": "2026-12-16.endive"}),
     );
-    assert_eq!(endpoint["enabled_events"].as_array().unwrap().len(), 12);
+    assert_eq!(endpoint["enabled_events"].as_array().unwrap().len(), 17);
     assert_eq!(world.stripe.books().ids("cs_", "expired").len(), 2);
     assert_eq!(world.stripe.books().ids("cs_", "open"), [""; 0]);
     assert_eq!(world.stripe.books().all("re_").count(), 0);

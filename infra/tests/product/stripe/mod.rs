@@ -101,6 +101,7 @@ async fn contract(
                 description: "Work".into(),
                 invoice_number: None,
                 accepts_bank: true,
+                more_ways: false,
                 email: None,
                 saved: Vec::new(),
                 language: Language::English,

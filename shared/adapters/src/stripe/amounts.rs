@@ -2,6 +2,7 @@
 
 use shared::domain::money::{Amount, Currency, Money};
 use shared::ports::ChargeLimits;
+use shared::{Error, Result};
 
 const WHOLE_UNITS: [&str; 15] = [
     "BIF", "CLP", "DJF", "GNF", "JPY", "KMF", "KRW", "MGA", "PYG", "RWF", "VND", "VUV", "XAF",
@@ -11,6 +12,8 @@ const WHOLE_UNITS: [&str; 15] = [
 const LARGEST_BY_CARD: i64 = 999_999_999_999;
 /// Eight digits.
 const LARGEST_BY_BANK: i64 = 99_999_999;
+const LARGEST_BY_SEPA: i64 = 1_000_000;
+const LARGEST_BY_BACS: i64 = 10_000_000;
 
 /// `None` where Stripe documents a currency two ways, and for three decimals.
 fn decimals(currency: Currency) -> Option<u32> {
@@ -33,6 +36,11 @@ pub fn from_stripe(units: i64, currency: Currency) -> Option<Money> {
     let stripe_scale = 10_i64.pow(decimals(currency)?);
     let iso_scale = 10_i64.pow(currency.decimals());
     Some(Money(units.checked_mul(iso_scale)? / stripe_scale))
+}
+
+pub fn money(units: Option<i64>, currency: Currency) -> Result<Money> {
+    let money = units.and_then(|units| from_stripe(units, currency));
+    money.ok_or_else(|| Error::fault("Stripe", "an amount is not a whole number"))
 }
 
 /// A fee can be in a currency that no invoice is paid in, and can hold a part of an Icelandic króna.
@@ -60,10 +68,15 @@ pub fn limits(currency: Currency) -> Option<ChargeLimits> {
         "HUF" => 17_500,
         _ => 1,
     };
+    let largest_debit = match currency.code() {
+        "EUR" => LARGEST_BY_SEPA,
+        "GBP" => LARGEST_BY_BACS,
+        _ => LARGEST_BY_BANK,
+    };
     Some(ChargeLimits {
         least: from_stripe(least, currency)?.max(Money(1)),
         most_by_card: from_stripe(LARGEST_BY_CARD, currency)?,
-        most_by_bank: from_stripe(LARGEST_BY_BANK, currency)?,
+        most_by_bank: from_stripe(largest_debit, currency)?,
     })
 }
 

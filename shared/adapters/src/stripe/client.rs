@@ -103,6 +103,31 @@ impl Refused {
         matches!(self.status, 401 | 403)
     }
 
+    pub fn is_missing(&self) -> bool {
+        self.code == "resource_missing"
+    }
+
+    /// Such as one that was deleted at Stripe.
+    pub fn is_about_the_customer(&self) -> bool {
+        self.param == "customer" || self.is_missing()
+    }
+
+    fn is_about_the_address(&self) -> bool {
+        self.code == "email_invalid" || self.param.ends_with("email")
+    }
+
+    /// For a refusal to start a payment.
+    pub fn of_payment(self) -> Error {
+        if self.code.starts_with("amount_too_") {
+            return PayRefusal::GatewayAmount.into();
+        }
+        self.lasting()
+    }
+
+    pub fn lasting_if_about_the_key(self) -> Error {
+        if self.is_about_the_key() { self.lasting() } else { self.into() }
+    }
+
     /// For a refusal that stops a payer, and that only the merchant can put right.
     pub fn lasting(self) -> Error {
         PayRefusal::GatewayRefused(self.message).into()
@@ -136,13 +161,39 @@ impl Account {
 
     pub async fn get<T: Object>(&self, path: &str, query: &Form) -> Result<Result<T, Refused>> {
         let url = format!("{}/v1/{path}?{}", self.connection.base, encoded(query));
-        let answer = self.send(self.http()?.get(url)).await?;
+        let answer = self.send(self.http()?.get(url), TIMEOUT).await?;
         Ok(answer.map(|json| T::read(&json)))
     }
 
     /// A repeat with the same idempotency key must have the same body.
     pub async fn post<T: Object>(
         &self,
+        path: &str,
+        idempotency_key: &str,
+        body: &Form,
+    ) -> Result<Result<T, Refused>> {
+        self.post_within(TIMEOUT, path, idempotency_key, body).await
+    }
+
+    /// If Stripe refuses the email address, it is left out, and Stripe's page asks the payer for one.
+    pub async fn post_with_address<T: Object + Send>(
+        &self,
+        path: &str,
+        idempotency_key: &str,
+        body: &Form,
+        address: Option<(String, String)>,
+    ) -> Result<Result<T, Refused>> {
+        let with_address: Form = body.iter().cloned().chain(address).collect();
+        match self.post(path, idempotency_key, &with_address).await? {
+            Err(refused) if refused.is_about_the_address() => {}
+            answer => return Ok(answer),
+        }
+        self.post(path, &format!("{idempotency_key}-no-email"), body).await
+    }
+
+    pub async fn post_within<T: Object>(
+        &self,
+        time: Duration,
         path: &str,
         idempotency_key: &str,
         body: &Form,
@@ -154,13 +205,13 @@ impl Account {
             .header("idempotency-key", idempotency_key)
             .header(header::CONTENT_TYPE, "application/x-www-form-urlencoded")
             .body(encoded(body));
-        let answer = self.send(request).await?;
+        let answer = self.send(request, time).await?;
         Ok(answer.map(|json| T::read(&json)))
     }
 
     pub async fn delete(&self, path: &str) -> Result<Result<(), Refused>> {
         let url = format!("{}/v1/{path}", self.connection.base);
-        Ok(self.send(self.http()?.delete(url)).await?.map(drop))
+        Ok(self.send(self.http()?.delete(url), TIMEOUT).await?.map(drop))
     }
 
     /// Every page of a list. A refusal is a fault.
@@ -193,9 +244,13 @@ impl Account {
     }
 
     /// Every request is safe to send twice, since each POST has an idempotency key.
-    async fn send(&self, request: RequestBuilder) -> Result<Result<Value, Refused>> {
+    async fn send(
+        &self,
+        request: RequestBuilder,
+        time: Duration,
+    ) -> Result<Result<Value, Refused>> {
         let request = request.bearer_auth(&self.secret_key).header("stripe-version", VERSION);
-        let request = request.build().map_err(call_failed)?;
+        let request = request.timeout(time).build().map_err(call_failed)?;
         let transport = match &self.connection.transport {
             Some(transport) => transport.as_ref(),
             None => self.http()?,
@@ -208,7 +263,7 @@ impl Account {
         let Some(mut retry) = copy.filter(|_| may_pass && has_time) else { return read(&first?) };
 
         sleep(BEFORE_RETRY).await;
-        *retry.timeout_mut() = Some(TIMEOUT.saturating_sub(started.elapsed()));
+        *retry.timeout_mut() = Some(time.saturating_sub(started.elapsed()));
         match read(&transport.execute(retry).await?)? {
             // The key is refused before the first try is looked up, so that may have taken effect.
             Err(refused) if refused.is_about_the_key() => Err(refused.into()),

@@ -1,9 +1,11 @@
 //! What a dispute has taken. Its status and its amount say what is claimed, and only its balance
 //! transactions say what has moved.
 
+use shared::domain::method_types::{ACH, Debit};
 use shared::domain::reversal::{Kind, State};
 use shared::{Error, Result};
 
+use super::instruments::Instrument;
 use super::objects::{BalanceTransaction, Dispute};
 
 const BANK_RETURNS: [&str; 3] =
@@ -27,8 +29,15 @@ pub struct Movement {
     pub state: State,
 }
 
+/// With any debit but ACH, the reason makes no difference: the bank takes the money back for good.
 pub fn kind_of(dispute: &Dispute) -> Kind {
-    if BANK_RETURNS.contains(&dispute.reason.as_str()) { Kind::BankReturn } else { Kind::Dispute }
+    let paid_with = Instrument::of(&dispute.charge.payment_method_details).kind;
+    let is_final = Debit::of_code(&paid_with).is_some_and(|debit| debit.code != ACH.code);
+    if is_final || BANK_RETURNS.contains(&dispute.reason.as_str()) {
+        Kind::BankReturn
+    } else {
+        Kind::Dispute
+    }
 }
 
 pub fn movement_of(dispute: &Dispute) -> Result<Movement> {

@@ -29,6 +29,20 @@ pub const REVERSAL_EVENTS: [&str; 8] = [
     "charge.dispute.funds_reinstated",
 ];
 
+/// They tell of automatic charges and of setups. Without them, jobs learn the same a little later.
+const INTENT_EVENTS: [&str; 5] = [
+    "payment_intent.succeeded",
+    "payment_intent.payment_failed",
+    "payment_intent.canceled",
+    "setup_intent.succeeded",
+    "setup_intent.setup_failed",
+];
+
+/// What a new endpoint sends.
+pub fn wanted() -> impl Iterator<Item = &'static str> {
+    needed().chain(INTENT_EVENTS)
+}
+
 /// What a webhook endpoint must send.
 pub fn needed() -> impl Iterator<Item = &'static str> {
     SESSION_EVENTS.into_iter().chain(REVERSAL_EVENTS)
@@ -60,6 +74,10 @@ pub fn notice(event: Event) -> Option<Notice> {
     let object = event.data.object;
     if event.kind.starts_with("checkout.session.") {
         return Id::parse(&object.client_reference_id?).map(Notice::Attempt);
+    }
+    if INTENT_EVENTS.contains(&event.kind.as_str()) {
+        let id = object.metadata.attempt.or(object.metadata.setup)?;
+        return Id::parse(&id).map(Notice::Attempt);
     }
     if !REVERSAL_EVENTS.contains(&event.kind.as_str()) {
         return None;

@@ -15,7 +15,7 @@ use super::is_id;
 use super::objects::{
     BalanceTransaction, Dispute, IntentStatus, Object, PaymentIntent, Refund, RefundStatus,
 };
-use super::setup::fee_problem;
+use super::permissions::fee_problem;
 
 /// What a charge or a refund has done to the balance. Each is null until Stripe has made it.
 struct Entries<'a> {

@@ -2,67 +2,28 @@
 
 use async_trait::async_trait;
 use jiff::{SignedDuration, Timestamp};
+use shared::Result;
 use shared::domain::attempt::Attempt;
-use shared::domain::autopay::Decline;
 use shared::domain::ids::{AttemptId, Id, TransactionId};
-use shared::domain::money::{Amount, Currency, Money};
-use shared::domain::refusal::PayRefusal;
+use shared::domain::money::{Amount, Currency};
 use shared::domain::reversal::{Kind, State};
-use shared::domain::transaction::{GatewayPayment, Method, Provider};
 use shared::ports::{Checkout, FeeReport, FeeScope, Gateway, Notice, Outcome, Report, Session};
 use shared::secrets::new_key;
-use shared::{Error, Result};
 
-use super::amounts::{from_stripe, to_stripe};
-use super::client::{Account, Form, Refused, form};
+use super::amounts::{money, to_stripe};
+use super::client::{Account, Form, form};
 use super::objects::{
-    CheckoutSession, Dispute, Event, EventObject, Identified, IntentStatus, PaymentIntent, Refund,
-    RefundStatus, SessionStatus,
+    CheckoutSession, Dispute, Event, EventObject, Identified, PaymentIntent, Refund, RefundStatus,
+    SessionStatus,
 };
-use super::sessions::{Sale, session_form};
-use super::{disputes, events};
+use super::outcomes::{Asked, outcome_of};
+use super::sessions::{checkout_form, opened};
+use super::{checked_id, disputes, events};
 
 /// Stripe lists events for 30 days.
 const EVENTS_KEPT: SignedDuration = SignedDuration::from_hours(29 * 24);
 /// How long after its creation a dispute or a refund is taken to change still.
 const UNDECIDED_FOR: SignedDuration = SignedDuration::from_hours(180 * 24);
-
-fn checked_id(id: Option<String>) -> Result<String> {
-    id.filter(|id| super::is_id(id)).ok_or_else(|| Error::fault("Stripe", "an object has no id"))
-}
-
-fn money(units: Option<i64>, currency: Currency) -> Result<Money> {
-    let money = units.and_then(|units| from_stripe(units, currency));
-    money.ok_or_else(|| Error::fault("Stripe", "an amount is not a whole number"))
-}
-
-/// A complete session may still be unpaid. Only its payment tells paid, pending and failed apart.
-fn outcome_of(intent: PaymentIntent, currency: Currency) -> Result<Outcome> {
-    let details = intent.latest_charge.payment_method_details;
-    // A bank account that pays through Link shows as a card that ends in 0000.
-    let is_link = details.card.brand.as_deref() == Some("link");
-    let card_digits = details.card.last4.filter(|_| !is_link);
-    let payment = GatewayPayment {
-        provider: Provider::Stripe,
-        id: checked_id(intent.id)?,
-        brand: details.card.brand,
-        last_four: card_digits.or(details.us_bank_account.last4),
-    };
-    Ok(match intent.status {
-        IntentStatus::Succeeded => {
-            Outcome::Paid { amount: money(intent.amount_received, currency)?, payment }
-        }
-        IntentStatus::RequiresPaymentMethod | IntentStatus::Canceled => {
-            let reason = intent.last_payment_error.message;
-            Outcome::Failed { reason, decline: Decline::Hard, payment }
-        }
-        IntentStatus::Other => {
-            let url = intent.next_action.verify_with_microdeposits.hosted_verification_url;
-            let verification_url = url.filter(|url| url.starts_with("https://"));
-            Outcome::Pending { payment, verification_url }
-        }
-    })
-}
 
 fn refund_report(refund: Refund, currency: Currency) -> Result<Report> {
     Ok(Report {
@@ -91,98 +52,50 @@ fn dispute_report(dispute: Dispute, currency: Currency) -> Result<Report> {
     })
 }
 
-/// All but the payer's address.
-fn checkout_form(checkout: &Checkout<'_>) -> Result<Form> {
-    let Checkout { attempt, description, urls, .. } = checkout;
-    let units = to_stripe(attempt.currency.of(attempt.amount)).ok_or(PayRefusal::GatewayAmount)?;
-    let mut body = session_form(&Sale {
-        name: description,
-        currency: attempt.currency,
-        units,
-        method: attempt.method,
-        success_url: &urls.after_attempt(attempt),
-    });
-    let for_merchant = match &checkout.invoice_number {
-        Some(number) if !description.ends_with(number) => format!("{description} ({number})"),
-        _ => description.clone(),
-    };
-    body.extend(form([
-        ("client_reference_id", &attempt.id),
-        ("metadata[attempt]", &attempt.id),
-        ("payment_intent_data[description]", &for_merchant),
-        ("payment_intent_data[metadata][attempt]", &attempt.id),
-        ("payment_intent_data[metadata][invoice]", &attempt.invoice),
-        ("cancel_url", &urls.before_attempt(attempt)),
-        ("locale", &checkout.language.code()),
-    ]));
-    if attempt.method == Method::Card && !checkout.accepts_bank {
-        body.extend(form([("wallet_options[link][display]", &"never")]));
-    }
-    Ok(body)
-}
-
-fn is_about_the_address(refused: &Refused) -> bool {
-    refused.code == "email_invalid" || refused.param == "customer_email"
-}
-
-impl Account {
-    fn check_belongs_to(&self, session: &CheckoutSession, attempt: &Attempt) -> Result<()> {
-        let same_currency = session.currency == Some(attempt.currency.code().to_lowercase());
-        let same_amount = session.amount_total == to_stripe(attempt.currency.of(attempt.amount));
-        let same_mode = session.livemode == Some(self.is_live());
-        if same_currency && same_amount && same_mode {
-            return Ok(());
-        }
-        Err(Error::fault("Stripe", "a session's currency, amount or mode is not its attempt's"))
-    }
-}
-
 #[async_trait]
 impl Gateway for Account {
     async fn open(&self, checkout: Checkout<'_>) -> Result<Session> {
         let body = checkout_form(&checkout)?;
-        let mut with_address = body.clone();
-        with_address
-            .extend(checkout.email.map(|email| ("customer_email".into(), email.to_string())));
         let key = format!("attempt-{}", checkout.attempt.id);
-        let mut answer = self.post("checkout/sessions", &key, &with_address).await?;
-        if answer.as_ref().is_err_and(is_about_the_address) {
-            // Stripe's page then asks the payer for one.
-            answer = self.post("checkout/sessions", &format!("{key}-no-email"), &body).await?;
-        }
-        let session: CheckoutSession = match answer {
-            Ok(session) => session,
-            Err(refused) if refused.code.starts_with("amount_too_") => {
-                return Err(PayRefusal::GatewayAmount.into());
+        // Stripe's page then shows the customer's saved methods, so a pay link must never name one.
+        if let Some(saved) = checkout.saved.last() {
+            let for_customer = [body.clone(), form([("customer", &saved.customer)])].concat();
+            match self.post("checkout/sessions", &format!("{key}-customer"), &for_customer).await? {
+                Err(refused) if refused.is_about_the_customer() || refused.is_about_the_key() => {}
+                answer => return opened(answer),
             }
-            Err(refused) => return Err(refused.lasting()),
-        };
-        let url =
-            session.url.ok_or_else(|| Error::fault("Stripe", "a new session has no address"))?;
-        Ok(Session { id: checked_id(session.id)?, url })
+        }
+        let address = checkout.email.map(|email| ("customer_email".into(), email.to_string()));
+        opened(self.post_with_address("checkout/sessions", &key, &body, address).await?)
     }
 
     async fn look_up(&self, attempt: &Attempt, session: &str) -> Result<Outcome> {
+        if attempt.charge.is_some() {
+            return self.look_up_charge(attempt, session).await;
+        }
         let expand = form([("expand[0]", &"payment_intent.latest_charge")]);
         let path = format!("checkout/sessions/{session}");
-        let session: CheckoutSession = match self.get(&path, &expand).await? {
-            Ok(session) => session,
-            // Test data can be deleted. A live session that is missing may still have taken money.
-            Err(refused) if refused.code == "resource_missing" && !self.is_live() => {
-                return Ok(Outcome::Deleted);
-            }
-            Err(refused) if refused.is_about_the_key() => return Err(refused.lasting()),
-            Err(refused) => return Err(refused.into()),
+        let answer = self.get(&path, &expand).await?;
+        let Some(session) = self.unless_deleted::<CheckoutSession>(answer)? else {
+            return Ok(Outcome::Deleted);
         };
-        self.check_belongs_to(&session, attempt)?;
+        let asked = Asked {
+            currency: session.currency.as_deref(),
+            units: session.amount_total,
+            livemode: session.livemode,
+        };
+        self.check_belongs_to(&asked, attempt)?;
         match session.status {
             SessionStatus::Open => Ok(Outcome::Open),
             SessionStatus::Expired => Ok(Outcome::Expired),
-            SessionStatus::Complete => outcome_of(session.payment_intent, attempt.currency),
+            SessionStatus::Complete => outcome_of(&session.payment_intent, attempt),
         }
     }
 
     async fn expire(&self, attempt: &Attempt, session: &str) -> Result<Outcome> {
+        if attempt.charge.is_some() {
+            return self.call_off_charge(attempt, session).await;
+        }
         let path = format!("checkout/sessions/{session}/expire");
         // The key is new each time, since Stripe would repeat a failure under the same one.
         match self.post::<CheckoutSession>(&path, &new_key(), &Form::new()).await {
@@ -218,9 +131,10 @@ impl Gateway for Account {
 
     async fn reversals(&self, payment: &str, currency: Currency) -> Result<Vec<Report>> {
         let filter = form([("payment_intent", &payment)]);
+        let with_charge = [filter.clone(), form([("expand[0]", &"data.charge")])].concat();
         let (refunds, disputes) = tokio::try_join!(
             self.list::<Refund>("refunds", &filter),
-            self.list::<Dispute>("disputes", &filter)
+            self.list::<Dispute>("disputes", &with_charge)
         )?;
         let refunds = refunds.into_iter().map(|refund| refund_report(refund, currency));
         // Oldest first, so that a new dispute does not change the share of an earlier one.

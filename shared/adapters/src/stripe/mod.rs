@@ -1,12 +1,17 @@
 //! Stripe Checkout as a gateway. It has run only against our own fake.
 
 mod amounts;
+mod capabilities;
 mod client;
+mod declines;
 mod disputes;
 mod events;
 mod fees;
 mod gateway;
+mod instruments;
 mod objects;
+mod outcomes;
+mod permissions;
 mod saved;
 mod sessions;
 mod setup;
@@ -43,6 +48,10 @@ impl StripeApi {
 fn is_id(text: &str) -> bool {
     (1..=255).contains(&text.len())
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+fn checked_id(id: Option<String>) -> Result<String> {
+    id.filter(|id| is_id(id)).ok_or_else(|| Error::fault("Stripe", "an object has no id"))
 }
 
 impl Stripe for StripeApi {

@@ -55,17 +55,14 @@ objects! {
         message: Option<String>,
         decline_code: Option<String>,
         advice_code: Option<String>,
+        network_advice_code: Option<String>,
         payment_intent: Identified,
     }
 
     struct AccountDetails {
         id: Option<String>,
         charges_enabled: Option<bool>,
-        capabilities: Capabilities,
-    }
-
-    struct Capabilities {
-        us_bank_account_ach_payments: Option<String>,
+        capabilities: Value,
     }
 
     struct WebhookEndpoint {
@@ -85,14 +82,20 @@ objects! {
         currency: Option<String>,
         amount_total: Option<i64>,
         livemode: Option<bool>,
-        /// Empty unless the request expanded it.
+        customer: Option<String>,
+        /// Each is empty unless the request expanded it.
         payment_intent: PaymentIntent,
+        setup_intent: SetupIntent,
     }
 
     struct PaymentIntent {
         id: Option<String>,
         status: IntentStatus,
+        currency: Option<String>,
+        amount: Option<i64>,
         amount_received: Option<i64>,
+        livemode: Option<bool>,
+        cancellation_reason: Option<String>,
         /// Empty unless the request expanded it.
         latest_charge: Charge,
         last_payment_error: ErrorDetails,
@@ -109,29 +112,53 @@ objects! {
     }
 
     struct Charge {
-        payment_method_details: PaymentMethodDetails,
+        status: String,
+        failure_code: Option<String>,
+        failure_message: Option<String>,
+        outcome: ChargeOutcome,
+        payment_method_details: Value,
         /// Null until Stripe has made it, and only an id unless the request expanded it.
         balance_transaction: Value,
         failure_balance_transaction: Value,
     }
 
-    struct PaymentMethodDetails {
-        card: Card,
-        us_bank_account: BankAccount,
+    struct ChargeOutcome {
+        reason: Option<String>,
+        advice_code: Option<String>,
+        network_advice_code: Option<String>,
     }
 
-    struct Card {
+    /// Of a card, a bank account or any other type.
+    struct InstrumentDetails {
         brand: Option<String>,
         last4: Option<String>,
+        iban_last4: Option<String>,
+        exp_year: Option<i16>,
+        exp_month: Option<i8>,
     }
 
-    struct BankAccount {
-        last4: Option<String>,
+    struct SetupIntent {
+        status: IntentStatus,
+        /// Only an id unless the request expanded it.
+        payment_method: Value,
+        mandate: Option<String>,
+        next_action: NextAction,
+    }
+
+    struct PaymentMethod {
+        id: Option<String>,
+        /// Null once it is detached.
+        customer: Option<String>,
+    }
+
+    struct Mandate {
+        status: String,
     }
 
     /// The ids that duebook attaches to what it creates.
     struct Metadata {
         attempt: Option<String>,
+        setup: Option<String>,
         refund: Option<String>,
         duebook_location: Option<String>,
     }
@@ -153,6 +180,8 @@ objects! {
         amount: Option<i64>,
         currency: String,
         reason: String,
+        /// Empty unless the request expanded it.
+        charge: Charge,
         balance_transactions: Option<Vec<BalanceTransaction>>,
     }
 
@@ -180,6 +209,15 @@ objects! {
     struct EventObject {
         client_reference_id: Option<String>,
         payment_intent: Option<String>,
+        metadata: Metadata,
+    }
+}
+
+impl NextAction {
+    /// The page on which the payer confirms a bank account.
+    pub fn verification_url(&self) -> Option<String> {
+        let url = self.verify_with_microdeposits.hosted_verification_url.clone();
+        url.filter(|url| url.starts_with("https://"))
     }
 }
 
@@ -197,6 +235,8 @@ pub enum SessionStatus {
 pub enum IntentStatus {
     Succeeded,
     RequiresPaymentMethod,
+    RequiresConfirmation,
+    RequiresAction,
     Canceled,
     #[default]
     Other,

@@ -3,135 +3,26 @@
 use std::time::Duration;
 
 use async_trait::async_trait;
-use futures_util::future::join_all;
 use shared::Result;
 use shared::domain::ids::{Id, LocationId};
+use shared::domain::method_types::{ACH, Debit};
 use shared::domain::money::Currency;
-use shared::domain::transaction::Method;
 use shared::ports::{AccountCheck, NewStripeEndpoint, StripeEndpoint, StripeSetup, Trial};
 use shared::secrets::new_key;
 
 use super::client::{Account, Form, Refused, VERSION, form};
+use super::instruments::CARD;
 use super::objects::{AccountDetails, Identified, WebhookEndpoint};
+use super::permissions::{CHECK_TIME, Failure, within};
 use super::sessions::{Sale, session_form};
 use super::{amounts, events, is_id};
 
-// The checks run side by side. With a creation and a deletion that is 21 of API Gateway's 29 seconds.
-const CHECK_TIME: Duration = Duration::from_secs(9);
+// With the check, these take 21 of API Gateway's 29 seconds.
 const CREATION_TIME: Duration = Duration::from_secs(8);
 const DELETION_TIME: Duration = Duration::from_secs(4);
-
-/// A permission of a restricted key, and the list that needs it.
-struct Readable {
-    permission: &'static str,
-    path: &'static str,
-}
-
-/// Writing includes reading, so Checkout Sessions and Refunds are tried by a write.
-const READABLE: [Readable; 4] = [
-    Readable { permission: "read Payment Intents", path: "payment_intents" },
-    Readable { permission: "read Charges", path: "charges" },
-    Readable { permission: "read Disputes", path: "disputes" },
-    Readable { permission: "read Events", path: "events" },
-];
-const WRITE_ENDPOINTS: &str = "write Webhook Endpoints";
-/// It covers balance transactions, which hold the fees.
-const READ_BALANCE: &str = "read Balance";
 const TRIAL_UNITS: i64 = 10_000;
 
-enum Failure {
-    Refused(Refused),
-    Unreachable,
-}
-
-impl Failure {
-    fn has_status(&self, status: u16) -> bool {
-        matches!(self, Self::Refused(refused) if refused.status == status)
-    }
-
-    /// A clause without its full stop. `permission` is what the call needs.
-    fn reason(&self, permission: &str) -> String {
-        let Self::Refused(refused) = self else {
-            return "Stripe could not be reached to check it, so try again".into();
-        };
-        if refused.status != 403 {
-            return refused.message.trim_end_matches('.').into();
-        }
-        let words = refused.message.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-        let named: Vec<&str> = words.filter(|word| word.starts_with("rak_")).collect();
-        if named.is_empty() {
-            format!("it lacks the permission to {permission}")
-        } else {
-            format!("it lacks the permission to {permission} ({})", named.join(", "))
-        }
-    }
-
-    fn endpoint_reason(&self) -> String {
-        match self {
-            Self::Unreachable => "Stripe could not be reached".into(),
-            _ if self.has_status(403) => {
-                format!("the key was refused, as {}", self.reason(WRITE_ENDPOINTS))
-            }
-            _ => self.reason(WRITE_ENDPOINTS),
-        }
-    }
-
-    /// What a failed try of one permission tells the merchant.
-    fn problem(&self, permission: &str) -> String {
-        if self.has_status(403) {
-            format!("The key is not enough: {}.", self.reason(permission))
-        } else {
-            format!("The permission to {permission} is not checked: {}.", self.reason(permission))
-        }
-    }
-}
-
-/// What the merchant is told of a key that is refused the fees, by a check or by a job.
-pub fn fee_problem(refused: Refused) -> String {
-    let reason = Failure::Refused(refused).reason(READ_BALANCE);
-    format!("Stripe's fees cannot be booked with this key: {reason}.")
-}
-
-async fn within<T>(
-    time: Duration,
-    call: impl Future<Output = Result<Result<T, Refused>>>,
-) -> Result<T, Failure> {
-    match tokio::time::timeout(time, call).await {
-        Ok(Ok(answer)) => answer.map_err(Failure::Refused),
-        Ok(Err(error)) => {
-            tracing::warn!(%error, "Stripe was not reached while connecting");
-            Err(Failure::Unreachable)
-        }
-        Err(_) => Err(Failure::Unreachable),
-    }
-}
-
 impl Account {
-    async fn try_reading(&self, readable: &Readable) -> Option<String> {
-        let query = form([("limit", &1)]);
-        let listed = within(CHECK_TIME, self.get::<Identified>(readable.path, &query)).await;
-        listed.err().map(|failure| failure.problem(readable.permission))
-    }
-
-    async fn try_reading_fees(&self) -> Option<String> {
-        let query = form([("limit", &1)]);
-        let call = self.get::<Identified>("balance_transactions", &query);
-        Some(match within(CHECK_TIME, call).await.err()? {
-            Failure::Refused(refused) if refused.is_about_the_key() => fee_problem(refused),
-            failure => failure.problem(READ_BALANCE),
-        })
-    }
-
-    /// The payment does not exist. Stripe looks at the permission first, and then says so.
-    async fn try_refunding(&self) -> Option<String> {
-        let body = form([("payment_intent", &"pi_duebook_permission_check")]);
-        let key = new_key();
-        let failure =
-            within(CHECK_TIME, self.post::<Identified>("refunds", &key, &body)).await.err()?;
-        let is_permitted = failure.has_status(400) || failure.has_status(404);
-        (!is_permitted).then(|| failure.problem("write Refunds"))
-    }
-
     /// Nobody learns the session's address, so it takes no money even if it is not expired.
     async fn open_and_expire(&self, sale: &Sale<'_>) -> Result<Result<(), Refused>> {
         let body = session_form(sale);
@@ -144,19 +35,22 @@ impl Account {
         Ok(self.post::<Identified>(&path, &new_key(), &Form::new()).await?.map(drop))
     }
 
-    async fn try_session(&self, method: Method, trial: Trial<'_>) -> Option<String> {
+    async fn try_session(
+        &self,
+        code: &str,
+        currency: Currency,
+        trial: Trial<'_>,
+    ) -> Option<String> {
         const PERMISSION: &str = "write Checkout Sessions";
-        let is_bank = method == Method::Bank;
+        let is_bank = code != CARD;
         if is_bank && !trial.takes_bank {
             return None;
         }
-        let is_offered = amounts::limits(trial.currency).is_some();
-        let currency = if is_offered && !is_bank { trial.currency } else { Currency::USD };
         let sale = Sale {
             name: "duebook connection check",
             currency,
             units: TRIAL_UNITS,
-            method,
+            only_type: Some(code),
             success_url: trial.return_url,
         };
         match within(CHECK_TIME, self.open_and_expire(&sale)).await.err()? {
@@ -178,10 +72,11 @@ impl Account {
                 "The account cannot take payments yet. Finish activating it at Stripe.".into(),
             );
         }
-        let bank_debits = account.capabilities.us_bank_account_ach_payments.as_deref();
-        if let Some(state) = bank_debits.filter(|state| trial.takes_bank && *state != "active") {
+        let debit = debit_to_check(account, trial);
+        let state = account.state_of(debit.code);
+        if let Some(state) = state.filter(|state| trial.takes_bank && *state != "active") {
             problems.push(format!(
-                "ACH Direct Debit is {state} at Stripe. Turn it on there, or stop offering bank debits."
+                "{} Direct Debit is {state} at Stripe. Turn it on there, or stop offering bank debits.", debit.name
             ));
         }
         if amounts::limits(trial.currency).is_none() {
@@ -189,6 +84,12 @@ impl Account {
         }
         problems
     }
+}
+
+/// That of the location's currency, unless the account takes only ACH, for its invoices in dollars.
+fn debit_to_check(account: &AccountDetails, trial: Trial<'_>) -> &'static Debit {
+    let own = Debit::of_currency(trial.currency);
+    own.filter(|own| account.can_take(own.code) || !account.can_take(ACH.code)).unwrap_or(ACH)
 }
 
 fn endpoint_of(endpoint: WebhookEndpoint) -> Option<StripeEndpoint> {
@@ -207,37 +108,48 @@ fn endpoint_of(endpoint: WebhookEndpoint) -> Option<StripeEndpoint> {
 #[async_trait]
 impl StripeSetup for Account {
     async fn check(&self, trial: Trial<'_>) -> AccountCheck {
-        let refuse = |why| AccountCheck { account: Err(why), problems: Vec::new() };
+        let refuse = |why| AccountCheck {
+            account: Err(why),
+            types: None,
+            problems: Vec::new(),
+            autopay_problems: Vec::new(),
+        };
         if !is_id(&self.secret_key) {
             return refuse("it may hold only letters, digits and underscores".into());
         }
         let no_query = Form::new();
-        let mut reads = Vec::new();
-        for readable in &READABLE {
-            reads.push(self.try_reading(readable));
-        }
-        let (details, card, bank, refunds, reads, fees) = tokio::join!(
+        let is_offered = amounts::limits(trial.currency).is_some();
+        let card_currency = if is_offered { trial.currency } else { Currency::USD };
+        let try_own_debit = async {
+            let own = Debit::of_currency(trial.currency).filter(|own| own.code != ACH.code)?;
+            self.try_session(own.code, trial.currency, trial).await
+        };
+        let (details, card, mut bank, own_debit, permissions, autopay_problems) = tokio::join!(
             within(CHECK_TIME, self.get::<AccountDetails>("account", &no_query)),
-            self.try_session(Method::Card, trial),
-            self.try_session(Method::Bank, trial),
-            self.try_refunding(),
-            join_all(reads),
-            self.try_reading_fees(),
+            self.try_session(CARD, card_currency, trial),
+            self.try_session(ACH.code, Currency::USD, trial),
+            try_own_debit,
+            self.permission_problems(),
+            self.autopay_problems(),
         );
         let mut problems = Vec::new();
+        let mut types = None;
         let account = match details {
             Ok(details) => {
                 problems = self.problems_of(&details, trial);
+                types = Some(details.active_types());
+                if debit_to_check(&details, trial).code != ACH.code {
+                    bank = own_debit;
+                }
                 details.id.ok_or("Stripe named no account".into())
             }
             Err(failure) if failure.has_status(403) => Err(failure.reason("read the account")),
             // The other tries have then failed for the same reason.
             Err(failure) => return refuse(failure.reason("read the account")),
         };
-        problems.extend([card, bank, refunds].into_iter().chain(reads).flatten());
-        problems.extend(fees);
+        problems.extend([card, bank].into_iter().flatten().chain(permissions));
         problems.dedup();
-        AccountCheck { account, problems }
+        AccountCheck { account, types, problems, autopay_problems }
     }
 
     async fn endpoints(&self) -> Result<Vec<StripeEndpoint>, String> {
@@ -259,7 +171,7 @@ impl StripeSetup for Account {
             ("description", &"Created by duebook, to hear of payments, refunds and disputes"),
             ("metadata[duebook_location]", location),
         ]);
-        for (index, event) in events::needed().enumerate() {
+        for (index, event) in events::wanted().enumerate() {
             body.push((format!("enabled_events[{index}]"), event.into()));
         }
         let key = new_key();

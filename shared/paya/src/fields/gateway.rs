@@ -10,7 +10,7 @@ input! {
         secret_key: String = Text(1, 255);
         /// Only if you have added an endpoint at Stripe for webhook_url yourself: its signing secret.
         webhook_secret: String = Text(1, 255);
-        /// 1 also offers bank debits, for invoices in USD. Turn them on at Stripe first.
+        /// 1 also offers bank debits, such as ACH for invoices in USD and SEPA for those in EUR. Turn them on at Stripe first.
         accepts_ach: bool = Flag;
         /// 0 starts no new payments. Those under way, refunds and disputes are still followed.
         is_active: bool = Flag;

@@ -135,11 +135,21 @@ pub struct Gateway {
 
 pub fn gateway(location: &Location, status: StripeStatus, urls: &Urls) -> Json {
     let webhook_url = urls.stripe_webhook(&location.id);
-    let problems: Json =
-        status.problems.iter().map(|problem| Json::from(problem.as_str())).collect();
+    let list =
+        |texts: &[String]| -> Json { texts.iter().map(|text| Json::from(text.as_str())).collect() };
+    let problems = list(&status.problems);
+    let autopay_problems = list(&status.autopay_problems);
+    let types =
+        list(location.stripe.as_ref().map(|stripe| stripe.types.as_slice()).unwrap_or_default());
     let mut json = GATEWAY.json(&Gateway { location: location.clone(), status, webhook_url }, urls);
     json.set("problems", problems);
+    json.set("autopay_problems", autopay_problems);
+    json.set("payment_method_types", types);
     json
+}
+
+fn texts(description: &str) -> serde_json::Value {
+    serde_json::json!({"type": "array", "items": {"type": "string"}, "description": description})
 }
 
 pub static GATEWAY: Shape<Gateway> = Shape {
@@ -161,8 +171,17 @@ pub static GATEWAY: Shape<Gateway> = Shape {
         "last_refusal": OPTIONAL_TEXT => gateway.status.last_refusal.as_ref().map(|refusal| &refusal.reason);
         "last_refusal_ts": TIME.or_null() => gateway.status.last_refusal.as_ref().map(|refusal| refusal.at);
     },
-    extras: &[Extra::Always("problems", || {
-        let description = "What was found missing at Stripe, a sentence for each.";
-        serde_json::json!({"type": "array", "items": {"type": "string"}, "description": description})
-    })],
+    extras: &[
+        Extra::Always("problems", || {
+            texts("What was found missing at Stripe, a sentence for each.")
+        }),
+        Extra::Always("autopay_problems", || {
+            texts("What the key lacks only for saved methods and automatic payment.")
+        }),
+        Extra::Always("payment_method_types", || {
+            texts(
+                "What the account could take besides cards at the last check, such as sepa_debit.",
+            )
+        }),
+    ],
 };

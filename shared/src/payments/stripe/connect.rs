@@ -49,12 +49,13 @@ impl StripeSettings {
     }
 
     fn applied_to(&self, location: &Location) -> StripeAccount {
-        let first = StripeAccount { id: String::new(), active: true, takes_bank: false };
+        let first =
+            StripeAccount { id: String::new(), active: true, takes_bank: false, types: Vec::new() };
         let old = location.stripe.clone().unwrap_or(first);
         StripeAccount {
             active: self.active.unwrap_or(old.active),
             takes_bank: self.takes_bank.unwrap_or(old.takes_bank),
-            id: old.id,
+            ..old
         }
     }
 }
@@ -97,6 +98,9 @@ pub async fn connect_stripe(
     };
     let (check, listed) = join(setup.check(trial), setup.endpoints()).await;
     let mut problems = check.problems;
+    if let Some(types) = check.types {
+        account.types = types;
+    }
     match check.account {
         Ok(found) if account.id.is_empty() => account.id = found,
         Ok(found) if found == account.id => {}
@@ -134,6 +138,7 @@ pub async fn connect_stripe(
     status.webhook = arranged.webhook;
     status.checked = Some(tx.now());
     status.problems = [problems, arranged.problems].concat();
+    status.autopay_problems = check.autopay_problems;
     status.last_refusal = None;
     status.notified = None;
     tx.save(&status);
@@ -161,6 +166,7 @@ pub async fn disconnect_stripe(tx: &mut Tx, owner: &Owner, urls: &Urls) -> Resul
 
     let before = std::mem::replace(&mut status.webhook, Webhook::Removed);
     status.problems.clear();
+    status.autopay_problems.clear();
     status.last_refusal = None;
     tx.save(&status);
     let location = save_location(tx, owner, location).await?;

@@ -21,6 +21,9 @@ pub struct StripeStatus {
     pub checked: Option<Timestamp>,
     /// What that check found missing, or a job has since, as whole sentences.
     pub problems: Vec<String>,
+    /// What it found missing that only saved methods and automatic charges need.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub autopay_problems: Vec<String>,
     /// Of a payment since that check.
     pub last_refusal: Option<LastRefusal>,
     /// When the merchant was last mailed about a refusal.
@@ -64,6 +67,7 @@ pub async fn stripe_status(app: &App, location: &LocationId) -> Result<StripeSta
         webhook: Webhook::Manual,
         checked: None,
         problems: Vec::new(),
+        autopay_problems: Vec::new(),
         last_refusal: None,
         notified: None,
     }))

@@ -7,6 +7,9 @@ use shared::payments::Offer;
 
 use super::view::{InvoicePage, LastAction};
 
+/// The `method` of the button that leads to the gateway's further methods.
+pub const MORE_WAYS: &str = "more";
+
 impl InvoicePage<'_> {
     pub fn form(&self, offer: &Offer) -> Markup {
         let language = self.language;
@@ -38,6 +41,9 @@ impl InvoicePage<'_> {
                     button.second[index > 0] name="method" value=(method_value(method)) {
                         (self.button_label(method, fixed_amount))
                     }
+                }
+                @if offer.has_more_ways {
+                    button.second name="method" value=(MORE_WAYS) { (language.text("pay.more_ways")) }
                 }
             }
             p.printed.small { (language.say("labelled", &[&language.text("pay_online"), &pay_page])) }

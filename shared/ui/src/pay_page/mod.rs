@@ -18,7 +18,7 @@ use shared::payments::{offer, transactions_of, transactions_on, unverified_debit
 use shared::{App, Result, Urls};
 
 pub(crate) use self::facts::{fact_list, party_fact, text_fact};
-pub use self::form::method_value;
+pub use self::form::{MORE_WAYS, method_value};
 pub use self::frame::{STYLE, alert, branded};
 pub use self::transfer::transfer_block;
 use self::view::InvoicePage;
