@@ -838,6 +838,12 @@ Resources:
         Dashboard:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/dashboard/documents/{proxy+}"}
+        PortalParent:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/portal/{location}/documents"}
+        Portal:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/portal/{location}/documents/{proxy+}"}
 
   PayFunction:
     Type: AWS::Serverless::Function
@@ -858,7 +864,7 @@ Resources:
                 - dynamodb:DeleteItem
                 - dynamodb:ConditionCheckItem
               Resource: !Sub ${TableArn.Value}*
-            # The invoice of an accepted quote may use up its customer's credit, which reads the lists.
+            # The portal reads the lists. So does an accepted quote, whose invoice may use up credit.
             - Effect: Allow
               Action: s3:GetObject
               Resource:
@@ -896,6 +902,15 @@ Resources:
         QuoteAction:
           Type: Api
           Properties: {RestApiId: !Ref Api, Method: any, Path: "/quote/{id}/{proxy+}"}
+        PortalParent:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/portal"}
+        Portal:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/portal/{location}"}
+        PortalPage:
+          Type: Api
+          Properties: {RestApiId: !Ref Api, Method: any, Path: "/portal/{location}/{proxy+}"}
 
   DashboardFunction:
     Type: AWS::Serverless::Function

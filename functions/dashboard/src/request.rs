@@ -156,8 +156,7 @@ pub fn with_query<'a>(path: &str, pairs: impl IntoIterator<Item = (&'a str, &'a 
 /// A form from one of our own pages. Of a repeated name the last value counts, which is how a
 /// ticked box overrides the hidden field before it.
 pub async fn posted(http_request: Request) -> Result<Body> {
-    let site = http_request.headers().get("sec-fetch-site");
-    if site.is_some_and(|site| site != "same-origin" && site != "none") {
+    if ui::session::is_from_other_site(http_request.headers()) {
         return Err(Error::Forbidden("This form was sent from another site.").into());
     }
     let mut body = Body::from_request(http_request, &()).await?;

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use axum::extract::Request;
-use axum::http::{HeaderMap, Method};
+use axum::http::Method;
 use axum::response::{IntoResponse, Redirect, Response};
 use shared::accounts::sign_in::authenticate_session;
 use shared::domain::user::Role;
@@ -158,11 +158,6 @@ impl Screens {
     }
 }
 
-/// Whether the browser vouches that one of our own pages has sent the request.
-fn is_from_own_page(headers: &HeaderMap) -> bool {
-    headers.get("sec-fetch-site").is_some_and(|site| site == "same-origin")
-}
-
 async fn answer(public: PublicRequest, http_request: Request, screen: BoxedScreen) -> Answer {
     let headers = http_request.headers().clone();
     let is_post = http_request.method() == Method::POST;
@@ -173,7 +168,7 @@ async fn answer(public: PublicRequest, http_request: Request, screen: BoxedScree
     };
     let body = if is_post { Some(posted(http_request).await?) } else { None };
     let request = DashboardRequest::new(public, caller, &headers, body)?;
-    if is_post && !request.has_own_token() && !is_from_own_page(&headers) {
+    if is_post && !request.has_own_token() && !session::is_from_own_page(&headers) {
         return Err(Error::Forbidden(EARLIER_SIGN_IN).into());
     }
     if request.is_for_another_business() {
@@ -192,7 +187,7 @@ async fn signed_out(public: &PublicRequest, http_request: Request) -> Answer {
         return Ok(session::ask_to_sign_in(&public.urls, headers, Some(http_request.uri())));
     }
     let to_sign_in = session::ask_to_sign_in(&public.urls, headers, None);
-    if !is_from_own_page(headers) {
+    if !session::is_from_own_page(headers) {
         return Ok(to_sign_in);
     }
     let form = posted(http_request).await?.json;

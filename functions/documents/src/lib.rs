@@ -1,7 +1,8 @@
-//! PDFs and e-invoices: for whoever holds an invoice's link, for the API, and for the dashboard.
+//! PDFs and e-invoices: for whoever holds an invoice's link, for the portal, the API and the dashboard.
 
 mod merchant;
 mod payer;
+mod portal;
 
 use std::sync::Arc;
 
@@ -35,6 +36,8 @@ fn payer_routes() -> Routes {
         .page(Method::GET, credit_note_pdf, payer::credit_note)
         .page(Method::GET, credit_note_xml, payer::credit_note)
         .page(Method::GET, "/quickinvoice/{id}/documents/{document}/receipt.pdf", payer::receipt)
+        .page(Method::GET, "/portal/{location}/documents/statement.pdf", portal::statement)
+        .page(Method::GET, "/portal/{location}/documents/{payment}/receipt.pdf", portal::receipt)
 }
 
 fn api_routes() -> Routes {

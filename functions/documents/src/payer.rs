@@ -75,7 +75,7 @@ async fn serve(
     }))
 }
 
-fn error_page(error: Error) -> Response {
+pub fn error_page(error: Error) -> Response {
     match ApiError::from(error) {
         ApiError::Status(status @ StatusCode::NOT_FOUND, _) => {
             notice(status, "Document not found", "Check that the whole link was copied.")

@@ -10,9 +10,22 @@ use web::{InputError, Json};
 
 use crate::error_page::ErrorPage;
 
+#[derive(Clone)]
 pub struct PayerForm(Json);
 
 impl PayerForm {
+    pub fn empty() -> Self {
+        Self(Json::Object(Vec::new()))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.members().is_empty()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.members().iter().map(|(name, _)| name.as_str())
+    }
+
     /// The field's trimmed value, or empty text if it is missing.
     pub fn get(&self, name: &str) -> &str {
         match self.0.get(name) {

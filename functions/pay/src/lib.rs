@@ -1,5 +1,5 @@
 //! What a payer sees: the pay page, an invoice's files, a quote's page, the pages of automatic
-//! payment, and the sandbox gateway's page.
+//! payment, the portal, and the sandbox gateway's page.
 
 mod assets;
 mod autopay;
@@ -10,6 +10,7 @@ mod frame;
 mod invoice;
 mod landing;
 mod link;
+mod portal;
 mod quote;
 mod saving;
 
@@ -38,4 +39,5 @@ pub fn routes() -> Routes {
         .page(Method::GET, "/logos/{id}", assets::logo)
         .page(Method::GET, "/testgateway/{id}", checkout::show)
         .page(Method::POST, "/testgateway/{id}", checkout::submit)
+        .merge(portal::routes())
 }

@@ -183,3 +183,47 @@ for (const [width, viewport] of Object.entries(WIDTHS)) {
     await look(quote.url, "quote-accepted");
   });
 }
+
+for (const [width, viewport] of Object.entries(WIDTHS)) {
+  test(`the portal and automatic payment, at ${width} width`, async (t) => {
+    const email = `portal-${width}@example.com`;
+    const { contact } = await sandbox.call("POST", "/v2/contacts", { contact: { location_id: sandbox.location, first_name: "Ada", last_name: "Byron", email } });
+    const theirs = { contact_id: contact.id, email, due_date: "2031-12-01" };
+    const late = await createInvoice({ ...theirs, invoice_number: `${width}-1`, due_date: "2031-05-01" });
+    await createInvoice({ ...theirs, invoice_number: `${width}-2`, title: "Hedge trimming", item_list: { Hedges: "240.00" } });
+    await sandbox.call("POST", `/v2/quickinvoices/${late.id}/creditnotes`, { creditnote: { amount: 2 } });
+    await sandbox.call("POST", "/v2/quotes", { quote: { contact_id: contact.id, title: "Pond", lines: [{ description: "Pond", unit_price: 900 }] } });
+    const link = async (kind) => (await sandbox.call("POST", `/v2/contacts/${contact.id}/${kind}link`, {})).link.url;
+    const portal = `${sandbox.base}/portal/${sandbox.location}`;
+
+    const looked = await openPage(t, { viewport });
+    const look = async (url, name) => {
+      await looked.goto(url);
+      await looked.evaluate("document.querySelectorAll('details').forEach((it) => (it.open = true))");
+      await inspect(looked, `${width}-portal-${name}`);
+    };
+    await look(portal, "entrance");
+    await look(await link("autopay"), "autopay");
+    await look(await link("portal"), "enter");
+    await looked.getByRole("button", { name: "Open your account" }).click();
+    await looked.getByText("Selected $2,040.50").waitFor();
+    await inspect(looked, `${width}-portal-home`);
+    await looked.getByRole("checkbox", { name: "Spring planting" }).uncheck();
+    await looked.getByText("Selected $240.00").waitFor();
+    await look(`${portal}/invoices/${late.id}`, "invoice");
+
+    const page = await openPage(t, { viewport, javaScriptEnabled: false });
+    await page.goto(await link("portal"));
+    await page.getByRole("button", { name: "Open your account" }).click();
+    await page.getByRole("link", { name: "Set up automatic payment" }).click();
+    await page.getByRole("button", { name: "Continue with a card" }).click();
+    await page.getByLabel("Card number").fill("4111111111111111");
+    await page.keyboard.press("Enter");
+    await page.getByText("Your payment method is saved").waitFor();
+    await page.getByRole("link", { name: "Overview" }).click();
+    await page.getByRole("button", { name: "Pay by card" }).click();
+    await page.getByRole("button", { name: "Pay with Visa ending in 1111" }).click();
+    await page.getByText("Your payment of $2,040.50 was received").waitFor();
+    for (const name of ["invoices", "credit-notes", "payments", "statement", "methods"]) await look(`${portal}/${name}`, name);
+  });
+}

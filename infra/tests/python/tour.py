@@ -208,3 +208,19 @@ def quotes(merchant):
     assert "$25.00" in request("GET", pay_page, 200).text
     assert [row["status"] for row in merchant.call("GET", "quotes")] == ["accepted"]
     assert merchant.call("GET", "reports/items")[0]["item_code"] == "Q"
+
+
+def portal(merchant):
+    """The pay function reads the lists and deletes a used link. The documents function reads the session."""
+    contact = merchant.add("contact", last_name="Visitor", email="visitor@example.com")["id"]
+    merchant.invoice(contact_id=contact, title="In the portal")
+    link = request("POST", f"{merchant.base}/v2/contacts/{contact}/portallink", 201, headers=merchant.headers)
+    entered = request("POST", link.json()["link"]["url"], 303)
+    assert f"/Prod/portal/{merchant.location};" in entered.headers["set-cookie"]
+    cookie = {"cookie": entered.headers["set-cookie"].split(";")[0]}
+    root = f"{merchant.base}/portal/{merchant.location}"
+    home = request("GET", root, 200, headers=cookie).text
+    assert "In the portal" in home
+    assert request("GET", f"{root}/documents/statement.pdf", 200, headers=cookie).content.startswith(b"%PDF")
+    csrf = re.search('name="csrf" value="(\\w+)"', home)[1]
+    request("POST", f"{root}/sign-out", 303, headers=cookie, data={"csrf": csrf})

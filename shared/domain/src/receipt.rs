@@ -65,7 +65,7 @@ impl Receipt {
 /// For a payment that came on a customer's account.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct AccountReceipt {
-    /// As it was then, and with only the notes that are printed.
+    /// As it was then. Of its notes it has those that are printed, and whose it was.
     pub payment: Transaction,
     pub letterhead: Letterhead,
     pub buyer: Party,
@@ -107,14 +107,16 @@ impl AccountReceipt {
         location: &Location,
     ) -> Self {
         let of_invoice = first_invoice.and_then(|invoice| invoice.details.delivery.language);
+        let mut payment = as_printed(payment);
+        payment.notes.contact = Some(contact.id.clone());
         Self {
-            payment: as_printed(payment),
             letterhead: Letterhead::without_instructions(location),
             buyer: contact.party(),
             language: of_invoice
                 .or(contact.details.language)
                 .unwrap_or(location.documents.language),
             received_on: location.zone.day(payment.received_at()),
+            payment,
             lines,
         }
     }

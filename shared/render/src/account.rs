@@ -2,7 +2,7 @@
 
 use shared::Urls;
 use shared::domain::bank::reference::printed;
-use shared::domain::customer_statement::{Debt, OwedInvoice};
+use shared::domain::customer_statement::{Debt, OwedInvoice, StatementLine};
 use shared::domain::language::Language;
 use shared::domain::limits;
 use shared::domain::money::{Amount, Currency};
@@ -32,6 +32,16 @@ pub fn invoice_name(number: Option<&String>, title: Option<&String>, language: L
         }
         _ => by_number.or(title.cloned()).unwrap_or_else(|| language.text("invoice").into()),
     }
+}
+
+/// Such as `Payment · INV-7 · Website`.
+pub fn statement_line(line: &StatementLine, language: Language) -> String {
+    let movement = language.text(&format!("movement.{}", line.kind.name()));
+    // An imported invoice without a title is called by its number.
+    let by_number = line.number.as_ref().map(|number| language.say("invoice.numbered", &[number]));
+    let title = line.title.as_deref().filter(|title| by_number.as_deref() != Some(title));
+    let words = [Some(movement), line.number.as_deref(), title];
+    words.into_iter().flatten().collect::<Vec<_>>().join(" · ")
 }
 
 /// The net amount in each currency.

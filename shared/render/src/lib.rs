@@ -1,7 +1,7 @@
 //! Mail in HTML and plain text, the words of a PDF, the e-invoice, and the figures that they and
 //! the pages all show.
 
-mod account;
+pub mod account;
 mod autopay;
 mod card;
 pub mod figures;

@@ -11,7 +11,7 @@ use shared::domain::quote::{Quote, QuoteStatus};
 use shared::domain::receipt::{AccountReceipt, Receipt};
 use shared::{Error, Missing, Result};
 
-use crate::account::{AccountRow, debt_rows, receipt_rows};
+use crate::account::{AccountRow, debt_rows, receipt_rows, statement_line};
 use crate::figures::{Figures, SumRow};
 use crate::labelled::{Fact, Link};
 use crate::schedule::ScheduleRows;
@@ -332,17 +332,9 @@ impl Writer<'_> {
                 sum(section.opening),
             ];
             let lines = section.lines.iter().map(|line| {
-                let movement = language.text(&format!("movement.{}", line.kind.name()));
-                // An imported invoice without a title is called by its number.
-                let by_number =
-                    line.number.as_ref().map(|number| language.say("invoice.numbered", &[number]));
-                let title =
-                    line.title.as_deref().filter(|title| by_number.as_deref() != Some(title));
-                let words: Vec<&str> =
-                    [Some(movement), line.number.as_deref(), title].into_iter().flatten().collect();
                 vec![
                     language.date(line.day),
-                    words.join(" · "),
+                    statement_line(line, language),
                     sum(line.amount),
                     sum(line.balance),
                 ]

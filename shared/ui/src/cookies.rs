@@ -1,4 +1,4 @@
-//! Cookies that only the dashboard's server reads.
+//! Cookies that only the server reads.
 
 use axum::http::{HeaderMap, HeaderValue, header};
 use axum::response::Response;
@@ -19,13 +19,19 @@ impl Cookie {
             .find_map(|cookie| cookie.trim().strip_prefix(self.name)?.strip_prefix('='))
     }
 
-    /// The value must need no escaping. Without one, the cookie is removed.
+    /// For the dashboard.
     pub fn write(&self, response: &mut Response, urls: &Urls, value: Option<&str>) {
+        self.write_for("/dashboard", response, urls, value);
+    }
+
+    /// For the pages under that path. The value must need no escaping. Without one, the cookie is
+    /// removed.
+    pub fn write_for(&self, path: &str, response: &mut Response, urls: &Urls, value: Option<&str>) {
         let (origin, prefix) = urls.origin_and_prefix();
         let seconds = if value.is_some() { self.lifetime_seconds } else { 0 };
         let secure = if origin.starts_with("https:") { "; Secure" } else { "" };
         let attributes =
-            format!("Path={prefix}/dashboard; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}");
+            format!("Path={prefix}{path}; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}");
         let cookie = format!("{}={}; {attributes}", self.name, value.unwrap_or_default());
         if let Ok(cookie) = HeaderValue::try_from(cookie) {
             response.headers_mut().append(header::SET_COOKIE, cookie);

@@ -25,6 +25,16 @@ pub fn token(headers: &HeaderMap) -> Option<&str> {
     SESSION.read(headers)
 }
 
+/// Whether the browser vouches that one of our own pages has sent the request.
+pub fn is_from_own_page(headers: &HeaderMap) -> bool {
+    headers.get("sec-fetch-site").is_some_and(|site| site == "same-origin")
+}
+
+/// Whether it says that another site's page has. An old browser says neither.
+pub fn is_from_other_site(headers: &HeaderMap) -> bool {
+    headers.get("sec-fetch-site").is_some_and(|site| site != "same-origin" && site != "none")
+}
+
 /// Leads to the sign-in page. `wanted` is remembered if the browser meant to show it as a page.
 pub fn ask_to_sign_in(urls: &Urls, headers: &HeaderMap, wanted: Option<&Uri>) -> Response {
     let mut response = Redirect::to(&urls.at(SIGN_IN)).into_response();

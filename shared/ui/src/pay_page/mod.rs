@@ -1,5 +1,6 @@
 //! The page on which a customer pays an invoice. The editor shows it too, as its preview.
 
+mod automatic;
 mod facts;
 mod form;
 mod frame;
@@ -17,6 +18,7 @@ use shared::invoices::credit_notes::credit_notes_of;
 use shared::payments::{offer, transactions_of, transactions_on, unverified_debits};
 use shared::{App, Result, Urls};
 
+use self::automatic::automatic_payment;
 pub(crate) use self::facts::{fact_list, party_fact, text_fact};
 pub use self::form::{MORE_WAYS, method_value};
 pub use self::frame::{STYLE, alert, branded};
@@ -41,6 +43,7 @@ impl PayPage<'_> {
         let location = &as_on_page(&document, location);
         let transactions = transactions_of(app, &location.id, from_ref(invoice)).await?;
         let view = InvoicePage {
+            automatic: automatic_payment(app, invoice, standing, &document).await?,
             unverified: unverified_debits(app, invoice).await?,
             transactions: transactions_on(invoice, &transactions),
             credit_notes: credit_notes_of(app, invoice).await?,

@@ -46,6 +46,8 @@ pub struct InvoicePage<'a> {
     pub unverified: Vec<UnverifiedDebit>,
     pub credit_notes: Vec<CreditNote>,
     pub offer: Option<Offer>,
+    /// The sentence that says when it pays itself.
+    pub automatic: Option<String>,
     pub last_action: LastAction,
 }
 
@@ -200,7 +202,7 @@ impl InvoicePage<'_> {
     fn notices_before_paying(&self) -> Vec<String> {
         let invoice = self.invoice;
         let language = self.language;
-        let mut notices = Vec::new();
+        let mut notices = Vec::from_iter(self.automatic.clone());
         if invoice.payment_failed {
             notices.push(language.text("pay.debit_failed").into());
         }
@@ -211,6 +213,7 @@ impl InvoicePage<'_> {
             notices.push(language.say("pay.debit_started", &[&pending]));
         }
         if invoice.may_get_late_fee()
+            && self.automatic.is_none()
             && !invoice.dunning_paused
             && !invoice.details.pause.is_disputed
         {
