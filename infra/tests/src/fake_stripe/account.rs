@@ -5,12 +5,35 @@ use serde_json::{Value, json};
 use super::api::{Answer, Form, expansions, explained};
 use super::{Books, Pricing, RESTRICTED_KEY};
 
+/// Each one's type, its only currency, and its largest amount.
+const DEBITS: [(&str, &str, i64); 3] = [
+    ("us_bank_account", "usd", 99_999_999),
+    ("sepa_debit", "eur", 1_000_000),
+    ("bacs_debit", "gbp", 10_000_000),
+];
+
+pub(super) fn is_debit(kind: &str) -> bool {
+    DEBITS.iter().any(|(debit, ..)| *debit == kind)
+}
+
+pub(super) fn refuse_amount(kind: &str, amount: i64) -> Option<Answer> {
+    let debit = DEBITS.iter().find(|(debit, ..)| *debit == kind);
+    if amount > debit.map_or(999_999_999_999, |(.., largest)| *largest) {
+        return Some(explained(400, "amount_too_large", "The amount is too large."));
+    }
+    (amount < 50).then(|| explained(400, "amount_too_small", "The amount is too small."))
+}
+
 #[derive(Default)]
 pub struct Account {
     /// Sessions are under Managed Payments unless they say otherwise.
     pub manages_payments: bool,
     pub is_not_activated: bool,
     pub lacks_ach: bool,
+    /// The types that are on besides cards and ACH, such as `sepa_debit` and `ideal`.
+    pub types: Vec<&'static str>,
+    /// Every call gets a 401.
+    pub has_revoked_keys: bool,
     /// What the restricted key may not do, such as `rak_dispute_read`.
     pub denied: Vec<&'static str>,
     /// As Stripe does. It is off by default, because the tests' servers are all on loopback.
@@ -23,10 +46,15 @@ pub struct Account {
 impl Account {
     pub(super) fn details(&self) -> Value {
         let ach = if self.lacks_ach { "inactive" } else { "active" };
+        let mut capabilities =
+            json!({"card_payments": "active", "us_bank_account_ach_payments": ach});
+        for kind in &self.types {
+            capabilities[format!("{kind}_payments")] = "active".into();
+        }
         json!({
             "id": "acct_fake",
             "charges_enabled": !self.is_not_activated,
-            "capabilities": {"card_payments": "active", "us_bank_account_ach_payments": ach},
+            "capabilities": capabilities,
         })
     }
 
@@ -59,27 +87,44 @@ impl Account {
         self.denied.contains(&permission).then(|| explained(403, "", &message))
     }
 
+    pub(super) fn refuse_type(&self, kind: &str, currency: &str) -> Option<Answer> {
+        if self.is_not_activated {
+            let message = "Your account cannot make live charges.";
+            return Some(explained(400, "testmode_charges_only", message));
+        }
+        let is_on = match kind {
+            "card" => true,
+            "us_bank_account" => !self.lacks_ach,
+            _ => self.types.contains(&kind),
+        };
+        let suits = DEBITS.iter().all(|(debit, own, _)| *debit != kind || *own == currency);
+        let message = "None of the allowed payment method types is available.";
+        (!is_on || !suits).then(|| explained(400, "", message))
+    }
+
     pub(super) fn refuse_session(&self, form: &Form) -> Option<Answer> {
-        let field = |name: &str| form.get(name).map_or("", String::as_str);
-        let is_bank = field("allowed_payment_method_types[0]") == "us_bank_account";
-        let amount: i64 = field("line_items[0][price_data][unit_amount]").parse().unwrap_or(0);
-        let largest = if is_bank { 99_999_999 } else { 999_999_999_999 };
-        let is_managed = self.manages_payments && field("managed_payments[enabled]") != "false";
-        Some(if is_managed {
-            explained(400, "", "Managed Payments does not support adaptive_pricing.")
-        } else if self.is_not_activated {
-            explained(400, "testmode_charges_only", "Your account cannot make live charges.")
-        } else if is_bank && self.lacks_ach {
-            explained(400, "", "None of the allowed payment method types is available.")
-        } else if field("customer_email").ends_with(".invalid") {
-            explained(400, "email_invalid", "Invalid email address.")
-        } else if amount < 50 {
-            explained(400, "amount_too_small", "The amount is too small.")
-        } else if amount > largest {
-            explained(400, "amount_too_large", "The amount is too large.")
-        } else {
-            return None;
-        })
+        let field = |name: &str| form.get(name).map(String::as_str);
+        if self.manages_payments && field("managed_payments[enabled]") != Some("false") {
+            return Some(explained(400, "", "Managed Payments does not support adaptive_pricing."));
+        }
+        let kind = field("allowed_payment_method_types[0]").unwrap_or("card");
+        let currency = field("currency").or(field("line_items[0][price_data][currency]"));
+        if let Some(refused) = self.refuse_type(kind, currency.unwrap_or_default()) {
+            return Some(refused);
+        }
+        match (field("customer"), field("customer_email")) {
+            (Some(_), Some(_)) => {
+                Some(explained(400, "", "You may only specify one of customer and customer_email."))
+            }
+            (_, Some(email)) if email.ends_with(".invalid") => {
+                Some(explained(400, "email_invalid", "Invalid email address."))
+            }
+            _ if field("mode") == Some("setup") => None,
+            _ => {
+                let amount = field("line_items[0][price_data][unit_amount]");
+                refuse_amount(kind, amount.and_then(|text| text.parse().ok()).unwrap_or(0))
+            }
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use axum::http::{HeaderMap, Method, Uri};
 use serde_json::{Value, json};
 
-use super::{Books, KEY, LIVE_KEY, RESTRICTED_KEY, Trouble};
+use super::{Behaviour, Books, KEY, LIVE_KEY, RESTRICTED_KEY, Trouble};
 
 pub type Form = BTreeMap<String, String>;
 /// The status and the body.
@@ -28,6 +28,13 @@ pub fn explained(status: u16, code: &str, message: &str) -> Answer {
     (status, json!({"error": {"type": "invalid_request_error", "code": code, "message": message}}))
 }
 
+/// The object that this parameter, or the path, names does not exist.
+pub fn missing(status: u16, param: &str) -> Answer {
+    let (status, mut body) = invalid(status, "resource_missing");
+    body["error"]["param"] = param.into();
+    (status, body)
+}
+
 pub fn answer(
     books: &mut Books,
     method: &Method,
@@ -39,7 +46,7 @@ pub fn answer(
     let Some(path) = uri.path().strip_prefix("/v1/") else {
         let body = match uri.path() {
             "/requests" => json!(books.requests),
-            page => json!(books.pay(page)),
+            page => json!(books.pay(page).or_else(|| books.save(page, Behaviour::Pays))),
         };
         return (200, body);
     };
@@ -49,6 +56,7 @@ pub fn answer(
     let call = format!("{method} {path}");
     books.requests.push(json!({"call": call, "form": form, "version": header("stripe-version")}));
     let secret_key = header("authorization").and_then(|value| value.strip_prefix("Bearer "));
+    let secret_key = secret_key.filter(|_| !books.account.has_revoked_keys);
     let Some(secret_key @ (KEY | LIVE_KEY | RESTRICTED_KEY)) = secret_key else {
         return invalid(401, "no_such_key");
     };
@@ -110,21 +118,39 @@ fn perform(books: &mut Books, method: &str, path: &str, form: &Form) -> Answer {
             let deleted = (200, json!({"id": id, "deleted": true}));
             return if was_there { deleted } else { invalid(404, "resource_missing") };
         }
-        ("GET", ["checkout", "sessions", id] | ["payment_intents", id]) => id.to_string(),
+        ("GET", ["checkout", "sessions", id])
+        | ("GET", ["payment_intents" | "payment_methods" | "setup_intents" | "mandates", id])
+        | ("POST", ["customers", id]) => id.to_string(),
+        ("POST", ["customers" | "payment_intents" | "payment_methods", ..]) => {
+            match change_saved(books, path, form) {
+                Ok(id) => id,
+                Err(refused) => return refused,
+            }
+        }
         ("POST", ["checkout", "sessions"]) => {
             if let Some(refused) = books.account.refuse_session(form) {
                 return refused;
             }
+            if let Err(refused) = books.check_named(form, "customer") {
+                return refused;
+            }
+            let excluded = form.iter().filter(|(name, _)| name.starts_with("excluded_payment_"));
             let amount = number("line_items[0][price_data][unit_amount]");
             let session = json!({
                 "status": "open",
+                "mode": field("mode"),
+                "customer": field("customer"),
+                "excluded": Vec::from_iter(excluded.map(|(_, kind)| kind)),
                 "payment_status": "unpaid",
                 "amount_total": amount * number("line_items[0][quantity]"),
                 "currency": field("line_items[0][price_data][currency]"),
                 "method": field("allowed_payment_method_types[0]"),
                 "client_reference_id": field("client_reference_id"),
                 "success_url": field("success_url"),
-                "intent_metadata": {"attempt": field("payment_intent_data[metadata][attempt]")},
+                "intent_metadata": {
+                    "attempt": field("payment_intent_data[metadata][attempt]"),
+                    "setup": field("setup_intent_data[metadata][setup]"),
+                },
             });
             books.add("cs_", session)
         }
@@ -151,6 +177,21 @@ fn perform(books: &mut Books, method: &str, path: &str, form: &Form) -> Answer {
     }
 }
 
+/// Returns the id of the object to answer with.
+fn change_saved(books: &mut Books, path: &str, form: &Form) -> Result<String, Answer> {
+    match *Vec::from_iter(path.split('/')) {
+        ["customers"] => books.create_customer(form),
+        ["payment_intents"] => books.create_intent(form),
+        ["payment_intents", id, "confirm"] => books.confirm_intent(id, form),
+        ["payment_intents", id, "cancel"] => books.cancel_intent(id, form),
+        ["payment_methods", id, "detach"] => match books.detach(id) || books.get(id).is_null() {
+            true => Ok(id.into()),
+            false => Err(explained(400, "", "The payment method is not attached to a customer.")),
+        },
+        _ => Err(invalid(400, "not_possible")),
+    }
+}
+
 /// The paths that the request asks to expand.
 pub fn expansions(form: &Form) -> impl Iterator<Item = &str> {
     form.iter().filter(|(name, _)| name.starts_with("expand[")).map(|(_, path)| path.as_str())
@@ -166,7 +207,11 @@ fn expanded(books: &Books, mut object: Value, form: &Form) -> Value {
 /// Puts each object in the place of its id, all along the path.
 fn expand(books: &Books, value: &mut Value, path: &[&str]) {
     if let Some(id) = value.as_str() {
-        *value = books.get(id).clone();
+        // A charge is kept inside its payment.
+        *value = match id.strip_prefix("ch_of_") {
+            Some(payment) => books.get(payment)["latest_charge"].clone(),
+            None => books.get(id).clone(),
+        };
     }
     if let Some(items) = value.as_array_mut() {
         items.iter_mut().for_each(|item| expand(books, item, path));

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use super::Account;
+use super::account::is_debit;
 use super::fees::LateEntry;
+use super::{Account, Behaviour};
 
 #[derive(Clone, Copy)]
 pub enum Trouble {
@@ -33,6 +34,8 @@ pub struct Books {
     clock: Clock,
     /// By id. Ids of one kind rise.
     pub(super) objects: BTreeMap<String, Value>,
+    /// Of each saved method.
+    pub(super) behaviours: HashMap<String, Behaviour>,
     /// Each object's statuses, oldest first.
     statuses: HashMap<String, Vec<String>>,
     /// Each idempotency key's first request and answer.
@@ -63,6 +66,7 @@ impl Books {
             late_entries: Vec::new(),
             clock,
             objects: BTreeMap::new(),
+            behaviours: HashMap::new(),
             statuses: HashMap::new(),
             answered: HashMap::new(),
             requests: Vec::new(),
@@ -175,14 +179,35 @@ impl Books {
 
     /// The payer completes the page at that address. Returns the payment's id, unless the page is over.
     pub fn pay(&mut self, page: &str) -> Option<String> {
+        let only = self.get(page.rsplit('/').next()?)["method"].as_str();
+        let method = only.unwrap_or("card").to_owned();
+        self.pay_with(page, &method)
+    }
+
+    /// The same with a type such as `ideal`, unless the page does not offer that.
+    pub fn pay_with(&mut self, page: &str, method: &str) -> Option<String> {
         let id = page.rsplit('/').next()?;
-        let session = self.with_status(id, "open")?;
-        let method = session["method"].as_str()?;
+        let session = self.with_status(id, "open").filter(|session| session["mode"] != "setup")?;
+        let is_offered = match session["method"].as_str() {
+            Some(only) => only == method,
+            None => {
+                self.account.refuse_type(method, session["currency"].as_str()?).is_none()
+                    && !session["excluded"].as_array()?.contains(&method.into())
+            }
+        };
+        if !is_offered {
+            return None;
+        }
         let amount = &session["amount_total"];
-        let is_card = method == "card";
-        let details = json!({"brand": is_card.then_some("visa"), "last4": "4242"});
-        let must_verify = !is_card && self.account.asks_for_microdeposits;
-        let status = match (is_card, must_verify) {
+        let is_at_once = !is_debit(method);
+        let details = match method {
+            "card" => json!({"brand": "visa", "last4": "4242"}),
+            "ideal" | "bancontact" => json!({"iban_last4": "5264"}),
+            _ if is_at_once => json!({}),
+            _ => json!({"last4": "4242"}),
+        };
+        let must_verify = method == "us_bank_account" && self.account.asks_for_microdeposits;
+        let status = match (is_at_once, must_verify) {
             (true, _) => "succeeded",
             (false, true) => "requires_action",
             (false, false) => "processing",
@@ -194,17 +219,17 @@ impl Books {
             "next_action": must_verify.then_some(json!({"verify_with_microdeposits": verification})),
             "currency": session["currency"],
             "amount": amount,
-            "amount_received": if is_card { amount.clone() } else { 0.into() },
+            "amount_received": if is_at_once { amount.clone() } else { 0.into() },
             "session": id,
             "method": method,
             "metadata": session["intent_metadata"],
-            "latest_charge": {"payment_method_details": {method: details}},
+            "latest_charge": {"payment_method_details": {"type": method, method: details}},
         });
         let intent = self.add("pi_", intent);
         if !must_verify {
             self.enter_charge(&intent);
         }
-        let paid = if is_card { "paid" } else { "unpaid" };
+        let paid = if is_at_once { "paid" } else { "unpaid" };
         self.set(
             id,
             json!({"status": "complete", "payment_status": paid, "payment_intent": intent}),
@@ -216,7 +241,7 @@ impl Books {
     /// The payer pays a card's page from a bank account that is saved with Link.
     pub fn pay_through_link(&mut self, page: &str) -> Option<String> {
         let intent = self.pay(page)?;
-        let details = json!({"card": {"brand": "link", "last4": "0000"}});
+        let details = json!({"type": "card", "card": {"brand": "link", "last4": "0000"}});
         self.objects.get_mut(&intent)?["latest_charge"]["payment_method_details"] = details;
         Some(intent)
     }
@@ -231,7 +256,9 @@ impl Books {
         let Some(intent) = self.with_status(payment, "processing") else {
             return;
         };
-        let session = intent["session"].as_str().unwrap_or_default();
+        let Some(session) = intent["session"].as_str() else {
+            return self.end_automatic_debit(payment, succeeds);
+        };
         if succeeds {
             self.set(payment, json!({"status": "succeeded", "amount_received": intent["amount"]}));
             self.set(session, json!({"payment_status": "paid"}));

@@ -45,6 +45,7 @@ impl Books {
     fn open_dispute(&mut self, payment: &str, amount: i64, reason: &str, status: &str) -> String {
         let dispute = json!({
             "payment_intent": payment,
+            "charge": format!("ch_of_{payment}"),
             "amount": amount,
             "currency": self.get(payment)["currency"],
             "status": status,

@@ -1,11 +1,13 @@
-//! A Stripe, on loopback or in this process, that keeps sessions, payments, refunds, disputes, fees
-//! and events. It proves our reading of Stripe's documents, and nothing about Stripe.
+//! A Stripe, on loopback or in this process, that keeps sessions, saved methods, payments, refunds,
+//! disputes, fees and events. It proves our reading of Stripe's documents, and nothing about Stripe.
 
 mod account;
 mod api;
 mod books;
+mod charges;
 mod disputes;
 mod fees;
+mod saved;
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -17,7 +19,9 @@ use serde_json::Value;
 
 pub use self::account::Account;
 pub use self::books::{Books, Trouble};
+pub use self::charges::Charged;
 pub use self::fees::{Pricing, Settlement};
+pub use self::saved::Behaviour;
 
 pub const KEY: &str = "sk_test_fake";
 /// It lacks the permissions in [`Account::denied`].
