@@ -21,6 +21,15 @@ CALLS = {
     "GET events": params.EventListParams,
     "GET payment_intents": params.PaymentIntentListParams,
     "GET payment_intents/ID": params.PaymentIntentRetrieveParams,
+    "POST payment_intents": params.PaymentIntentCreateParams,
+    "POST payment_intents/ID/confirm": params.PaymentIntentConfirmParams,
+    "POST payment_intents/ID/cancel": params.PaymentIntentCancelParams,
+    "POST customers": params.CustomerCreateParams,
+    "POST customers/ID": params.CustomerModifyParams,
+    "GET payment_methods/ID": params.PaymentMethodRetrieveParams,
+    "POST payment_methods/ID/detach": params.PaymentMethodDetachParams,
+    "GET setup_intents/ID": params.SetupIntentRetrieveParams,
+    "GET mandates/ID": params.MandateRetrieveParams,
     "GET balance_transactions": params.BalanceTransactionListParams,
     "GET charges": params.ChargeListParams,
     "GET webhook_endpoints": params.WebhookEndpointListParams,
@@ -33,6 +42,7 @@ EXPANDED = {
     "GET checkout/sessions/ID": stripe.checkout.Session,
     "GET payment_intents/ID": stripe.PaymentIntent,
     "GET refunds": stripe.Refund,
+    "GET disputes": stripe.Dispute,
 }
 
 
@@ -75,7 +85,23 @@ def split(union):
     return re.split(r"\|(?![^\[]*\])", union)
 
 
+def use_further_methods(merchant, stripe_url):
+    """Opens a page with more ways to pay. One customer saves an account, and one a card that fails."""
+    euros = merchant.invoice(currency="EUR")
+    follow("POST", f"{merchant.base}/quickinvoice/{euros['id']}/pay", data={"amount": "100", "method": "more"})
+    for method, number in (("ach", "000123456789"), ("cc", "4000000000000341")):
+        contact = merchant.add("contact", last_name="Reyes", email=f"{method}@example.com")
+        merchant.invoice(contact_id=contact["id"], due_date="2098-12-25", send_email=1)
+        link = merchant.call("POST", f"contacts/{contact['id']}/autopaylink", None, json={})
+        page = follow("POST", link["url"], data={"consent": "1", "method": method})
+        request("GET", page, 200, params={"number": number})
+        way_back = request("GET", f"{stripe_url}/requests", 200).json()[-1]["form"]["success_url"]
+        request("GET", way_back, None)
+        assert merchant.call("GET", f"contacts/{contact['id']}")["autopay"] == 1
+
+
 def test_our_forms_fit_the_librarys_types_and_its_signature_is_accepted(merchant, stripe_url):
+    request("GET", f"{stripe_url}/switch-on-ideal", 200)
     keys = {"secret_key": "sk_test_fake", "accepts_ach": 1}
     gateway = merchant.call("PUT", f"gateways/{merchant.location}", json={"gateway": keys})
     assert gateway["problems"] == []
@@ -110,22 +136,30 @@ def test_our_forms_fit_the_librarys_types_and_its_signature_is_accepted(merchant
     (fee,) = eventually("the fee", lambda: merchant.call("GET", path)["fees"])
     assert (fee["amount"], fee["currency"]) == ("3.20", "USD")
     merchant.add("transaction", action="refund", previous_transaction_id=payment["id"], transaction_amount=5)
+    use_further_methods(merchant, stripe_url)
     request("POST", f"{merchant.base}/sandbox/clock", 200, json={"now": "2099-01-01T00:00:00Z"})
     merchant.call("DELETE", f"gateways/{merchant.location}")
 
     seen = set()
     expanded = set()
+    names = set()
     for asked in request("GET", f"{stripe_url}/requests", 200).json():
-        call = re.sub(r"\b(cs|pi|we)_\w+", "ID", asked["call"])
+        call = re.sub(r"\b(cs|cus|mandate|pi|pm|seti|we)_\w+", "ID", asked["call"])
         seen.add(call)
+        names.update(asked["form"])
         assert asked["version"] == stripe.api_version
         for name, value in asked["form"].items():
             assert accepts(CALLS[call], re.findall(r"\w+", name), value, {}), f"{call}: {name}={value}"
             if name.startswith("expand["):
                 expanded.add((value, expands_to(EXPANDED[call], value)))
     assert seen == set(CALLS)
+    assert {"excluded_payment_method_types[0]", "custom_text[submit][message]", "mandate"} <= names
+    assert "cancellation_reason" in names
     assert expanded == {
         ("payment_intent.latest_charge", stripe.Charge),
+        ("latest_charge", stripe.Charge),
+        ("data.charge", stripe.Charge),
+        ("setup_intent.payment_method", stripe.PaymentMethod),
         ("latest_charge.balance_transaction", stripe.BalanceTransaction),
         ("latest_charge.failure_balance_transaction", stripe.BalanceTransaction),
         ("data.balance_transaction", stripe.BalanceTransaction),

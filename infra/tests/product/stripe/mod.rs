@@ -1,8 +1,10 @@
 //! Stripe, played by our own fake.
 
+mod automatic;
 mod connecting;
 mod disputes;
 mod fees;
+mod methods;
 mod sessions;
 
 use duebook_tests::fake_stripe::{KEY, RESTRICTED_KEY, Trouble, WEBHOOK_SECRET, signed};
@@ -18,7 +20,15 @@ use shared::ports::{Checkout, Gateway, Outcome};
 use crate::support::*;
 
 async fn open() -> (World, Shop, Bill) {
+    let (world, shop) = open_with(&[]).await;
+    let bill = shop.send_bill(json!({})).await;
+    (world, shop, bill)
+}
+
+/// The account has these types on, besides cards and ACH.
+async fn open_with(types: &[&'static str]) -> (World, Shop) {
     let (world, shop) = World::open().await;
+    world.stripe.books().account.types = types.into();
     let keys = json!({"secret_key": KEY, "webhook_secret": WEBHOOK_SECRET, "accepts_ach": 1});
     assert!(
         !shop
@@ -31,8 +41,7 @@ async fn open() -> (World, Shop, Bill) {
     );
     // The trial sessions have left events.
     world.stripe.books().outbox.clear();
-    let bill = shop.send_bill(json!({})).await;
-    (world, shop, bill)
+    (world, shop)
 }
 
 async fn post(shop: &Shop, signature: &str, body: String) -> Reply {

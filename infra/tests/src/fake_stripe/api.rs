@@ -1,12 +1,13 @@
-//! The calls of Stripe's API that duebook makes. `/pay/{session}` plays the payer, and `/requests`
-//! lists what was asked.
+//! The calls of Stripe's API that duebook makes. For tests in another process, `/pay/{session}` plays
+//! the payer, who types the test `number` if it is a setup. `/switch-on-ideal` plays the merchant, and
+//! `/requests` lists what was asked.
 
 use std::collections::BTreeMap;
 
 use axum::http::{HeaderMap, Method, Uri};
 use serde_json::{Value, json};
 
-use super::{Behaviour, Books, KEY, LIVE_KEY, RESTRICTED_KEY, Trouble};
+use super::{Books, KEY, LIVE_KEY, RESTRICTED_KEY, Trouble};
 
 pub type Form = BTreeMap<String, String>;
 /// The status and the body.
@@ -46,7 +47,14 @@ pub fn answer(
     let Some(path) = uri.path().strip_prefix("/v1/") else {
         let body = match uri.path() {
             "/requests" => json!(books.requests),
-            page => json!(books.pay(page).or_else(|| books.save(page, Behaviour::Pays))),
+            "/switch-on-ideal" => {
+                books.account.types.push("ideal");
+                Value::Null
+            }
+            page => match uri.query().and_then(|query| query.strip_prefix("number=")) {
+                Some(number) => json!(books.save_number(page, number)),
+                None => json!(books.pay(page)),
+            },
         };
         return (200, body);
     };
