@@ -171,7 +171,7 @@ mod tests {
             assert!(is_checked(&compact(text)), "{text}");
         }
         let bad = ["RF19539007547034", "RF18", "210000000003139471430009018", "123456781", "0", ""];
-        for text in bad.into_iter().chain(["010806817184", "INV-12", "RÜ18", "1ü"]) {
+        for text in bad.into_iter().chain(["010806817186", "INV-12", "RÜ18", "1ü"]) {
             assert!(!is_checked(&compact(text)), "{text}");
         }
         assert_eq!(compact(" inv-1/2-"), "INV12");
