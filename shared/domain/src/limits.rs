@@ -191,9 +191,9 @@ pub const SESSION_DAYS: i64 = 14;
 pub const INVOICES_PER_CHECKOUT: usize = 25;
 /// Cards and bank accounts that a customer keeps. One more replaces the oldest.
 pub const SAVED_METHODS: usize = 5;
-/// Consents that are kept of one customer, the latest ones.
+/// Consents that are kept of one customer. Those that nothing was charged under go first.
 pub const CONSENTS: usize = 100;
-/// Visits to a gateway to save a method, by one customer in an hour.
+/// Visits to a gateway to save a method, and consents for a saved one, by one customer in an hour.
 pub const SETUPS_PER_HOUR: usize = 10;
 pub const PORTAL_LINK_MINUTES: i64 = 60;
 pub const PORTAL_SESSION_HOURS: i64 = 12;

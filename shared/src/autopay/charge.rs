@@ -6,7 +6,7 @@ use std::slice::from_ref;
 use domain::attempt::{Attempt, AttemptState};
 use domain::ids::AttemptId;
 
-use super::notices::outlook;
+use super::outlook::outlook;
 use crate::accounts::contacts::contact_of;
 use crate::invoices::{find_wallet, load_invoice};
 use crate::payments::{Ask, checkout_for, decline_unstarted_charge, gateway, settle_attempt};
@@ -65,7 +65,8 @@ async fn allow(tx: &mut Tx, id: &AttemptId, at_gateway: &str) -> Result<Option<S
     let contact = contact_of(tx, &location.id, Some(&charge.contact)).await?;
     let Some((wallet, contact)) = wallet.zip(contact) else { return Ok(None) };
 
-    let planned = outlook(tx, &location, &invoice, &contact, &wallet).await?.charge;
+    let outlook = outlook(tx, &location, &invoice, &contact, &wallet).await?;
+    let planned = outlook.notice.and(outlook.charge);
     let is_due = planned.is_some_and(|planned| {
         planned.amount == attempt.amount && planned.day <= location.zone.day(tx.now())
     });

@@ -14,8 +14,7 @@ use domain::template::MailKind;
 use jiff::{SignedDuration, Timestamp};
 
 use super::charge::carry_out;
-use super::notices::{Outlook, outlook};
-use crate::accounts::blacklist::is_blocked;
+use super::outlook::{Outlook, outlook};
 use crate::accounts::contacts::contact_of;
 use crate::invoices::{
     charge_notice, find_wallet, load_invoice, location_for_entries, save_change,
@@ -130,11 +129,16 @@ async fn next_step(
             return Ok(Step::Wait(tomorrow));
         }
         Outlook { notice: None, .. } => {
-            order_notice(tx, &case).await?;
+            order_notice(tx, &case.invoice);
             return Ok(Step::Wait(tomorrow));
         }
         Outlook { notice: Some(notice), charge: Some(charge) } => (notice, *charge),
     };
+
+    // This run has started a charge, and the gateway has not refused it.
+    if notice.is_refused && !may_start {
+        tx.save(&ChargeNotice { is_refused: false, ..notice.clone() });
+    }
 
     let charge_at = location.reminder_moment(charge.day);
     if charge_at <= now {
@@ -145,24 +149,16 @@ async fn next_step(
     }
     let repeat_at = notice.repeat_on(charge).map(|day| location.reminder_moment(day));
     if repeat_at.is_some_and(|at| at <= now) && outlook.is_notice_due(today) {
-        order_notice(tx, &case).await?;
+        order_notice(tx, &case.invoice);
     }
     let next = repeat_at.filter(|at| *at > now).unwrap_or(charge_at);
     let may_come_sooner = case.invoice.details.pause.or(case.contact.details.pause).holds_on(today);
     Ok(Step::Wait(if may_come_sooner { next.min(tomorrow) } else { next }))
 }
 
-/// A blocked address would only fill the mail log, with one entry a day.
-async fn order_notice(tx: &mut Tx, case: &Case) -> Result<()> {
-    let Case { invoice, contact, .. } = case;
-    let address = contact.details.email.as_ref().or(invoice.details.delivery.email.as_ref());
-    if let Some(address) = address
-        && !is_blocked(tx.outside(), &invoice.location, address).await?
-    {
-        let order = MailOrder::new(MailKind::AutopayNotice, Some(invoice.id.clone()));
-        tx.enqueue(&invoice.location, tx.now(), Task::Mail(order));
-    }
-    Ok(())
+fn order_notice(tx: &mut Tx, invoice: &Invoice) {
+    let order = MailOrder::new(MailKind::AutopayNotice, Some(invoice.id.clone()));
+    tx.enqueue(&invoice.location, tx.now(), Task::Mail(order));
 }
 
 async fn charge_now(
@@ -205,7 +201,8 @@ async fn charge_now(
     };
     add_attempt(tx, &attempt);
     save_change(tx, Some(invoice), invoice.start_charge(&attempt, location, &audit)).await?;
-    let charging = Wallet { charging: Some(attempt.id.clone()), ..wallet.clone() };
+    let mut charging = wallet.clone();
+    charging.start_charge(&attempt.id);
     save_wallet(tx, wallet, &charging, &audit).await?;
     Ok(Step::Started(attempt.id))
 }

@@ -2,7 +2,7 @@
 //! called, and the customer's return, the gateway's notice and a job all lead to one use case.
 
 use domain::audit::Actor;
-use domain::autopay::{Agreement, Consent, SavedMethod, Setup, SetupState, Wallet};
+use domain::autopay::{Agreement, Consent, SavedMethod, Setup, SetupState};
 use domain::contact::Contact;
 use domain::ids::{LocationId, SetupId};
 use domain::language::Language;
@@ -12,6 +12,7 @@ use domain::refusal::PayRefusal;
 use domain::transaction::Method;
 use jiff::SignedDuration;
 
+use super::wallets::wallet_or_empty;
 use crate::accounts::contacts::contact_of;
 use crate::accounts::link_counts::{Allowance, count_link};
 use crate::invoices::find_wallet;
@@ -125,13 +126,11 @@ async fn keep_method(tx: &mut Tx, setup: &Setup, method: SavedMethod) -> Result<
         return Ok(SetupState::Failed);
     }
     let audit = tx.audit(Actor::Payer);
-    let before = find_wallet(tx, location, &setup.contact).await?;
-    let before = before
-        .unwrap_or_else(|| Wallet::empty(location.clone(), setup.contact.clone(), tx.new_key()));
+    let before = wallet_or_empty(tx, location, &setup.contact).await?;
     let mut wallet = before.clone();
     wallet.add_method(method.clone());
     if let Some(agreement) = setup.agreement.clone() {
-        wallet.give_consent(Consent { id: tx.new_id(), agreement, method, end: None }, &audit);
+        wallet.give_consent(Consent::new(tx.new_id(), agreement, method), &audit);
     }
     save_wallet(tx, &before, &wallet, &audit).await?;
     Ok(SetupState::Saved)

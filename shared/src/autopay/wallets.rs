@@ -8,10 +8,12 @@ use domain::contact::Contact;
 use domain::customer_statement::Customer;
 use domain::ids::{ContactId, InvoiceId, LocationId, SetupId};
 use domain::location::Location;
+use domain::refusal::PayRefusal;
 use domain::transaction::Provider;
 
 use crate::access::Staff;
 use crate::accounts::contacts::{contact_of, find_contact};
+use crate::accounts::link_counts::{Allowance, count_link};
 use crate::invoices::{customer_books, find_wallet, invoices_by_id};
 use crate::payments::{gateway, save_wallet};
 use crate::secrets::same_secret;
@@ -35,19 +37,30 @@ pub(crate) async fn agree(
         return Ok(());
     }
     let method = before.method(method).ok_or(NO_METHOD)?.clone();
+    if !count_link(tx, &[Allowance::of_setups(&contact.id)]).await? {
+        return Err(PayRefusal::TooManySetups.into());
+    }
     let audit = tx.audit(Actor::Payer);
     let mut wallet = before.clone();
-    wallet.give_consent(Consent { id: tx.new_id(), agreement, method, end: None }, &audit);
+    wallet.give_consent(Consent::new(tx.new_id(), agreement, method), &audit);
     save_wallet(tx, &before, &wallet, &audit).await
 }
 
-/// A charge that is not yet confirmed is called off before the request is answered.
+pub(super) async fn wallet_or_empty(
+    app: &App,
+    location: &LocationId,
+    contact: &ContactId,
+) -> Result<Wallet> {
+    let found = find_wallet(app, location, contact).await?;
+    Ok(found.unwrap_or_else(|| Wallet::empty(location.clone(), contact.clone(), app.new_key())))
+}
+
+/// A charge that is not yet confirmed is called off before the request is answered. An account that
+/// is still being confirmed will be saved without its consent.
 pub(crate) async fn stop(tx: &mut Tx, contact: &Contact, audit: &Audit) -> Result<()> {
-    let Some(before) = find_wallet(tx, &contact.location, &contact.id).await? else {
-        return Ok(());
-    };
+    let before = wallet_or_empty(tx, &contact.location, &contact.id).await?;
     let mut wallet = before.clone();
-    wallet.end_consent(EndReason::Stopped, audit);
+    wallet.stop(audit);
     save_wallet(tx, &before, &wallet, audit).await
 }
 

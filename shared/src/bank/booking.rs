@@ -166,11 +166,29 @@ impl Booking<'_> {
                 true => invoice.record_and_write_off(&payment, self.location, self.audit),
                 false => invoice.record(&payment, self.location, self.audit),
             };
-            save_change(tx, Some(&invoice), change.map_err(about(AllocationField::Invoice))?)
-                .await?;
+            let change = change.map_err(about(AllocationField::Invoice))?;
+            let paid = save_change(tx, Some(&invoice), change).await?;
+            self.spare_late_fees(tx, &paid, &payment).await?;
             payments.push(save_transaction(tx, None, payment, Some(&invoice)).await?.id);
         }
         Ok(payments)
+    }
+
+    /// A payer whose money came in time owes no late fee, on whatever day it has to be booked.
+    async fn spare_late_fees(
+        &self,
+        tx: &mut Tx,
+        invoice: &Invoice,
+        payment: &Transaction,
+    ) -> Result<()> {
+        let came = self.entry.entry.date;
+        if payment.day(self.location) > came
+            && let Some(change) =
+                invoice.undo_late_fees_after(came, payment.amount, self.location, self.audit)
+        {
+            save_change(tx, Some(invoice), change).await?;
+        }
+        Ok(())
     }
 
     /// Books nothing.

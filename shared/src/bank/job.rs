@@ -105,9 +105,9 @@ async fn take_step(app: &App, statement: &mut BankStatement) -> Result<()> {
     let entries = read_entries(app, &statement.id).await?;
     let ids = entry_ids(&location, &entries);
     let stored = app.rows::<BankEntry>(&location).await?;
-    let earlier = stored.iter().map(|entry| &**entry);
-    let overlap = Overlap::of(&entries, &ids, &statement.format, statement.days, earlier);
-    let matcher = matcher(app, &staff.location, &stored).await?;
+    let overlap = Overlap::of(&entries, &ids, &statement.format, statement.days, stored.iter());
+    let mut matcher = matcher(app, &staff.location, &stored).await?;
+    matcher.look_ahead(&entries, &overlap);
     let own = stored.iter().filter(|entry| entry.import == statement.id);
     let own: HashMap<&BankEntryId, &Arc<BankEntry>> = own.map(|entry| (&entry.id, entry)).collect();
 
@@ -150,7 +150,7 @@ struct Step<'a> {
 }
 
 /// What came of booking a certain entry.
-enum Booked {
+enum Outcome {
     /// With its invoice as it is now.
     Done(Box<(BankEntry, Summary)>),
     /// Its invoice has changed since the lists were read, or another worker has stored it.
@@ -161,7 +161,6 @@ impl Step<'_> {
     /// False if the lists must be read again before this entry can be decided.
     async fn import(&mut self, entry: Entry, id: BankEntryId) -> Result<bool> {
         let verdict = self.matcher.verdict(&entry, &self.overlap);
-        self.overlap.note_stored(&id);
         let new = BankEntry {
             id,
             location: self.statement.location.clone(),
@@ -177,8 +176,8 @@ impl Step<'_> {
             && let Some(listed) = self.matcher.invoice(invoice)
         {
             match self.app.transact(|tx| Box::pin(book(tx, &new, &verdict, listed))).await {
-                Ok(Booked::Outdated) => return Ok(false),
-                Ok(Booked::Done(done)) => {
+                Ok(Outcome::Outdated) => return Ok(false),
+                Ok(Outcome::Done(done)) => {
                     let (stored, invoice) = *done;
                     count(self.statement, &stored);
                     self.matcher.note_changed(invoice);
@@ -219,14 +218,19 @@ async fn store_new(tx: &mut Tx, entries: &[BankEntry]) -> Result<()> {
 }
 
 /// `listed` is the invoice as the verdict saw it.
-async fn book(tx: &mut Tx, new: &BankEntry, verdict: &Verdict, listed: &Summary) -> Result<Booked> {
+async fn book(
+    tx: &mut Tx,
+    new: &BankEntry,
+    verdict: &Verdict,
+    listed: &Summary,
+) -> Result<Outcome> {
     let is_stored =
         tx.store.get::<BankEntry>(keys::bank_entry(&new.location, &new.id)).await?.is_some();
     let invoice = load_invoice(tx, &listed.id).await?;
     let is_as_listed =
         invoice.stamps == listed.stamps && invoice.payable().money == listed.payable();
     if is_stored || !is_as_listed {
-        return Ok(Booked::Outdated);
+        return Ok(Outcome::Outdated);
     }
     tx.mark_as_bulk();
     let location = &*location_for_entries(tx, &new.location).await?;
@@ -238,5 +242,5 @@ async fn book(tx: &mut Tx, new: &BankEntry, verdict: &Verdict, listed: &Summary)
     };
     let stored = BankEntry { status, ..new.clone() };
     tx.insert_listed(&stored);
-    Ok(Booked::Done(Box::new((stored, load_invoice(tx, &listed.id).await?.summary()))))
+    Ok(Outcome::Done(Box::new((stored, load_invoice(tx, &listed.id).await?.summary()))))
 }

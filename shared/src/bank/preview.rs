@@ -61,8 +61,8 @@ pub async fn preview(app: &App, caller: &Caller, file: &StatementFile<'_>) -> Re
     let stored = app.rows::<BankEntry>(&location.id).await?;
     let mut matcher = matcher(app, location, &stored).await?;
     let ids = entry_ids(&location.id, file.entries);
-    let earlier = stored.iter().map(|entry| &**entry);
-    let mut overlap = Overlap::of(file.entries, &ids, file.format, file.days(), earlier);
+    let overlap = Overlap::of(file.entries, &ids, file.format, file.days(), stored.iter());
+    matcher.look_ahead(file.entries, &overlap);
     let import: ImportId = app.new_id();
     let first_invoices: HashMap<&BankEntryId, &InvoiceId> = stored
         .iter()
@@ -102,7 +102,6 @@ pub async fn preview(app: &App, caller: &Caller, file: &StatementFile<'_>) -> Re
             }
         };
         // The later entries are decided as if this one were stored.
-        overlap.note_stored(&id);
         matcher.note_matched(&Arc::new(BankEntry {
             id,
             location: location.id.clone(),

@@ -63,14 +63,15 @@ pub(crate) async fn awaits_charge(
     today: Date,
 ) -> Result<bool> {
     let announced = announced_charge(app, invoice, contact, today).await?;
-    Ok(announced.is_some_and(|(_, wallet)| !wallet.is_in_trouble(today)))
+    let was_declined = invoice.collection.declines > 0;
+    Ok(announced.is_some_and(|(_, wallet)| !(was_declined && wallet.is_in_trouble(today))))
 }
 
-/// The commit depends on the contact. So a consent that is given at the same moment either is seen
-/// here, or finds this invoice in the list.
+/// The commit depends on the contact and the wallet. So a consent that is given at the same moment
+/// either is seen here, or finds this invoice in the list.
 pub(super) async fn plan_collection(tx: &mut Tx, invoice: &Invoice, is_mailed: bool) -> Result<()> {
     let Some(contact) = contact_of_invoice(tx, invoice).await? else { return Ok(()) };
-    let wallet = automatic_wallet(&tx.preview(), &contact).await?;
+    let wallet = automatic_wallet(tx, &contact).await?;
     let Some(consent) = wallet.as_ref().and_then(Wallet::consent) else { return Ok(()) };
     let is_mailed_to_them = is_mailed
         && invoice.details.delivery.email.as_ref().is_some_and(|to| contact.is_told_at(to));

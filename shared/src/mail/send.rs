@@ -16,7 +16,7 @@ use super::pace::wait_for_slot;
 use super::pause::is_paused;
 use super::{MailEntry, MailOutcome, find_templates};
 use crate::accounts::blacklist::is_blocked;
-use crate::autopay::{keep_notice, notice_of};
+use crate::autopay::keep_notice;
 use crate::hooks::{HookEvent, deliveries_of};
 use crate::invoices::load_invoice;
 use crate::ports::{About, Addressees, Letter, Mail, MailError};
@@ -90,12 +90,8 @@ pub(super) async fn send(
         Some(sent) => deliveries_of(app, &job.location, sent).await?,
         None => Vec::new(),
     };
-    let notice = match letter.invoice.as_ref().zip(letter.autopay.as_ref()) {
-        Some((invoice, note)) if tells_customer => {
-            notice_of(app, invoice, note, letter.today()).await?
-        }
-        _ => None,
-    };
+    let notice =
+        letter.autopay.as_ref().and_then(|note| note.notice.clone()).filter(|_| tells_customer);
     let crowded_out = || Ok(Ending::Later(app.now() + WHILE_CROWDED));
     let Some(_room) = room_for_files(app, &letter).await else { return crowded_out() };
     let Some(attachments) = attachments(worker, job.lane, &letter).await? else {

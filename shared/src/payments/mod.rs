@@ -1,7 +1,7 @@
 //! Payments through a gateway, payments taken elsewhere, and money that goes back.
 
 mod allocations;
-mod charges;
+mod charge_outcomes;
 mod credit;
 mod edit;
 mod end_refund;
@@ -17,15 +17,15 @@ mod refund;
 mod related;
 mod reversals;
 pub mod sandbox_gateway;
+mod save_wallet;
 mod settle;
 mod several;
 mod start;
 pub mod stripe;
 mod transactions;
 mod verification;
-mod wallets;
 
-pub(crate) use self::charges::decline_unstarted_charge;
+pub(crate) use self::charge_outcomes::decline_unstarted_charge;
 pub(crate) use self::credit::apply_up_to;
 pub use self::credit::{
     ApplyCredit, Credit, apply_credit, credits_of, overpaid, overpaid_by, usable_credit,
@@ -47,6 +47,7 @@ pub(crate) use self::refund::follow_refund;
 pub(crate) use self::refund::void_entered_payment;
 pub use self::refund::{RefundPayment, refund_payment, void_transaction};
 pub use self::related::Related;
+pub(crate) use self::save_wallet::save_wallet;
 pub(crate) use self::settle::load_after_gateway_sync;
 pub use self::settle::{Ask, settle_attempt};
 pub(crate) use self::start::{PaymentRequest, add_attempt, checkout_for, start_requested};
@@ -57,4 +58,3 @@ pub use self::transactions::{
 };
 pub use self::verification::{UnverifiedDebit, unverified_debits};
 pub(crate) use self::verification::{Verification, verification_url};
-pub(crate) use self::wallets::save_wallet;

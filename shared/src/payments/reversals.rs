@@ -12,7 +12,7 @@ use domain::transaction::{Status, Transaction, TransactionNotes};
 use jiff::civil::Date;
 
 use super::allocations::listed_invoice;
-use super::charges::end_consent_if_taken_back;
+use super::charge_outcomes::end_consent_if_taken_back;
 use super::transactions::{payers_address, save_transaction};
 use crate::invoices::credit_notes::{Credit, Credited, add_credit_note};
 use crate::invoices::{load_invoice, location_for_entries, save_change};

@@ -9,7 +9,7 @@ use domain::location::Location;
 use domain::money::Money;
 use domain::transaction::{GatewayPayment, Provider, Status, Transaction};
 
-use super::charges::note_charge_ended;
+use super::charge_outcomes::note_charge_ended;
 use super::find_transaction;
 use super::gateways::gateway;
 use super::several::book_on_several;

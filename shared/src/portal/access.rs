@@ -142,12 +142,11 @@ pub fn leave(tx: &mut Tx, location: &LocationId, session: &str) {
     tx.delete::<CustomerToken>(keys::customer_token(&TokenKind::Session.hash(location, session)));
 }
 
-/// The link works until a consent is given, so that a customer can turn back at the gateway.
+/// The link works until automatic payment is turned on or off, so that a customer can turn back at the gateway.
 pub async fn find_invitee(app: &App, location: &LocationId, token: &str) -> Result<Invitee> {
     let (link, contact) = find_token(app, TokenKind::AutopayLink, location, token).await?;
     let wallet = find_wallet(app, location, &contact.id).await?;
-    let latest = wallet.as_ref().and_then(|wallet| wallet.consents.last());
-    if latest.is_some_and(|consent| consent.agreement.at >= link.made) {
+    if wallet.and_then(|wallet| wallet.last_decision()) > Some(link.made) {
         return Err(Error::Unauthenticated);
     }
     Ok(Invitee { location: app.location(location).await?, contact })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use bytes::Bytes;
-use domain::autopay::{Consent, PlannedCharge};
+use domain::autopay::{ChargeNotice, Consent, PlannedCharge};
 use domain::credit_note::CreditNote;
 use domain::customer_statement::{Debt, Statement};
 use domain::email::Email;
@@ -68,6 +68,8 @@ pub struct AutopayNote {
     pub stop_url: String,
     /// The next of the mail's invoice.
     pub charge: Option<PlannedCharge>,
+    /// What is stored of that, if the mail goes to the customer themselves.
+    pub notice: Option<ChargeNotice>,
     /// That charge follows a decline.
     pub is_retry: bool,
 }

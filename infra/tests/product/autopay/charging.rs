@@ -111,18 +111,40 @@ async fn nothing_is_charged_that_was_paid_withdrawn_disputed_promised_or_refunde
 async fn a_customer_who_cannot_be_told_is_not_charged() {
     let (world, ada) = open().await;
     ada.agree_by_card(GOOD_CARD).await;
-    let elsewhere =
-        ada.bill(json!({"email": "office@example.com", "due_date": "2031-05-05"})).await;
-    assert_eq!(kinds(&elsewhere).await, ["autopay_notice"]);
+    let told_before = ada.bill(json!({"email": "office@example.com"})).await;
+    assert_eq!(kinds(&told_before).await, ["autopay_notice"]);
     let block = ada.shop.add("emailblacklist", json!({"email": ADA})).await;
     let bill = ada.bill(json!({"send_email": 0})).await;
 
     morning_of(&world, "05-22").await;
-    assert_eq!(tries(&elsewhere).await, ["100.00 101"]);
+    assert!(tries(&told_before).await.is_empty());
     assert!(tries(&bill).await.is_empty());
     ada.shop.delete(&format!("/v2/emailblacklists/{}", text(&block["id"]))).await.is(204);
     morning_of(&world, "05-23").await;
     assert!(tries(&bill).await.is_empty());
     morning_of(&world, "05-24").await;
     assert_eq!(tries(&bill).await, ["100.00 101"]);
+}
+
+#[tokio::test]
+async fn nothing_is_charged_before_its_announced_day_and_a_void_stops_only_its_own_part() {
+    let (world, ada) = open().await;
+    ada.agree_by_card(GOOD_CARD).await;
+    let promised = json!({"due_date": "2031-05-05", "reminders_paused_until": "2031-06-30"});
+    let promised = ada.bill(promised).await;
+    let parts = ["05-10", "06-10"].map(|day| json!({"due_date": format!("2031-{day}")}));
+    let plan = ada.bill(json!({"due_date": null, "installments": parts})).await;
+    morning_of(&world, "05-10").await;
+    promised.edit(json!({"reminders_paused_until": null})).await.is(200);
+    let first = plan.transactions().await[0]["id"].clone();
+    ada.shop.change("transaction", &first, json!({"action": "void"})).await.is(200);
+
+    morning_of(&world, "05-11").await;
+    assert!(tries(&promised).await.is_empty());
+    morning_of(&world, "05-12").await;
+    assert_eq!(tries(&promised).await, ["100.00 101"]);
+    assert_eq!(tries(&plan).await, ["50.00 201"]);
+    plan.cash("50.00").await;
+    morning_of(&world, "06-10").await;
+    assert_eq!(plan.balance().await, "0.00 2");
 }

@@ -23,6 +23,17 @@ async fn consent_needs_the_box_and_a_saved_method_and_is_recorded_with_its_words
     assert!(ada.last_mail().await.contains(&text(&consent["terms"])));
     assert!(browser.form(&link, &[("consent", "1"), ("method", "cc")]).await.status >= 400);
 
+    // A stop also overtakes an agreement whose method is not saved yet.
+    let bob = Payer::add(&ada.shop, "Bob").await;
+    let form = [("consent", "1"), ("method", "cc")];
+    let gateway = browser.form(&bob.link().await, &form).await.redirect();
+    ada.shop.delete(&format!("{}/autopay", bob.path)).await.is(204);
+    browser
+        .get(&browser.form(&gateway, &[("card_number", GOOD_CARD)]).await.redirect())
+        .await
+        .is(200);
+    assert!(!bob.is_on().await);
+
     let unused = ada.link().await;
     world.skip_minutes(24 * 60 + 1).await;
     assert!(browser.form(&unused, &[("consent", "1"), ("method", "cc")]).await.status >= 400);

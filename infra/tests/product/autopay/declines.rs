@@ -6,10 +6,14 @@ use super::*;
 async fn a_declined_card_is_tried_three_more_times_for_all_its_invoices_together() {
     let (world, ada) = open().await;
     ada.agree_by_card(DECLINED_LATER).await;
-    let bills = [ada.bill(json!({})).await, ada.bill(json!({})).await];
+    let next_day = json!({"due_date": "2031-05-21", "late_fee": "5.00"});
+    let bills = [ada.bill(json!({})).await, ada.bill(next_day).await];
     let mut counts = Vec::new();
     for day in ["05-20", "05-22", "05-23", "05-27", "05-28", "06-03", "06-04", "07-31"] {
         morning_of(&world, day).await;
+        if day == "05-22" {
+            assert_eq!(bills[1].balance().await, "100.00 1", "no fee before it has been tried");
+        }
         counts.push(tries(&bills[0]).await.len() + tries(&bills[1]).await.len());
     }
     assert_eq!(counts, [1, 1, 2, 2, 3, 3, 4, 4]);

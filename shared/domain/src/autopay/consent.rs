@@ -34,7 +34,16 @@ pub struct Consent {
     pub id: ConsentId,
     pub agreement: Agreement,
     pub method: SavedMethod,
+    /// Something has been charged under it.
+    #[serde(default, skip_serializing_if = "crate::is_default")]
+    pub was_used: bool,
     pub end: Option<ConsentEnd>,
+}
+
+impl Consent {
+    pub fn new(id: ConsentId, agreement: Agreement, method: SavedMethod) -> Self {
+        Self { id, agreement, method, was_used: false, end: None }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

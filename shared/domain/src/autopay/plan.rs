@@ -23,6 +23,8 @@ pub struct ChargeNotice {
     pub round: u32,
     pub first_sent: Date,
     pub last_sent: Date,
+    /// The day that the latest mail gave for the next charge. None is made sooner.
+    pub announced_for: Date,
     /// The gateway will not start the charge, so the customer is reminded as usual meanwhile.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_refused: bool,
@@ -78,7 +80,7 @@ impl Wallet {
         (is_allowed && method.can_pay(invoice.currency)).then_some(PlannedCharge { day, amount })
     }
 
-    /// From the day after a decline, the customer is reminded like any other.
+    /// From the day after a decline, the invoice that was declined is chased like any other.
     pub fn is_in_trouble(&self, today: Date) -> bool {
         let is_unresolved =
             |declines: super::Declines| declines.latest_day < today && today <= declines.retry_on;

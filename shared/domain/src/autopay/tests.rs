@@ -26,7 +26,7 @@ fn method(number: u8, method: Method) -> SavedMethod {
 
 fn consent(method: &SavedMethod, day: &str) -> Consent {
     let agreement = Agreement { at: at(day).at, from: None, terms: "Terms".into() };
-    Consent { id: id(9), agreement, method: method.clone(), end: None }
+    Consent::new(id(9), agreement, method.clone())
 }
 
 fn charged(kind: Method) -> Wallet {
@@ -65,9 +65,9 @@ fn a_card_is_tried_three_more_times_and_a_debit_twice() {
 
 #[test]
 fn an_agreement_that_was_overtaken_by_a_stop_turns_nothing_on() {
-    let mut wallet = charged(Method::Card);
+    let mut wallet = Wallet::empty(id(1), id(2), "key".into());
     let account = method(2, Method::Bank);
-    wallet.end_consent(EndReason::Stopped, &at("02-03"));
+    wallet.stop(&at("02-03"));
     wallet.add_method(account.clone());
     wallet.give_consent(consent(&account, "02-01"), &at("02-05"));
     assert!(wallet.consent().is_none());

@@ -18,6 +18,9 @@ pub struct Entry {
     pub amount: Money,
     #[serde(default, skip_serializing_if = "is_default")]
     pub state: EntryState,
+    /// It is several payers' money, and the file does not say how much is whose.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_batch: bool,
     /// The merchant's own account, in capitals and without spaces.
     pub account: Option<String>,
     /// The bank's id for it. The parts of a batch have different ones.

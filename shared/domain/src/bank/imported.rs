@@ -34,7 +34,7 @@ pub struct BankEntry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Doubt {
-    /// Another statement had the same amount for that invoice, in other words.
+    /// Another statement had the same amount from that payer or for that invoice, in other words.
     MayRepeat,
     /// The statement also has the bank taking that amount back.
     MayBeTakenBack,

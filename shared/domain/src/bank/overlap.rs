@@ -1,18 +1,21 @@
 //! Tells which entries of a statement are stored already, however the files overlap.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use jiff::civil::Date;
 
 use super::entry::Entry;
 use super::imported::BankEntry;
 use super::reference::compact;
-use crate::calendar::days_between;
+use crate::calendar::{add_days, days_between};
 use crate::ids::BankEntryId;
 use crate::money::{Currency, Money};
 
 /// One format has the day of booking and another the value date, which a weekend can part.
-const DAYS_BETWEEN_FORMATS: i32 = 4;
+const DAYS_BETWEEN_FORMATS: i16 = 4;
+/// Stored entries or reversals that are like a new entry, and are compared with it.
+const MOST_COMPARED: usize = 100;
 
 /// What makes each entry the one that it is: the bank's id, or else all that it says. Entries that are
 /// equal in that are told apart by their count, so two equal transfers stay two. It is empty
@@ -25,7 +28,9 @@ pub fn identities(entries: &[Entry]) -> impl Iterator<Item = String> {
         }
         let said = match &entry.bank_id {
             Some(id) => format!("id {id}"),
-            None => wording(entry),
+            None => {
+                format!("{} {}", wording(entry), entry.payer_account.as_deref().unwrap_or_default())
+            }
         };
         let Entry { date, currency, amount, account, .. } = entry;
         let account = account.as_deref().unwrap_or_default();
@@ -37,7 +42,7 @@ pub fn identities(entries: &[Entry]) -> impl Iterator<Item = String> {
 }
 
 /// Spaces, punctuation and the encoding of an umlaut differ from one download to the next.
-fn wording(entry: &Entry) -> String {
+pub(super) fn wording(entry: &Entry) -> String {
     let plain = |text: &str| compact(text).replace(|letter: char| !letter.is_ascii(), "");
     let text = if entry.text.is_empty() { entry.references.concat() } else { entry.text.clone() };
     let payer = entry.payer.as_deref().unwrap_or_default();
@@ -58,15 +63,21 @@ fn could_be_one_account(one: Option<&String>, other: Option<&String>) -> bool {
     holds(one, other) || holds(other, one)
 }
 
+/// Whether nothing says that they are of two payers.
+fn could_be_one_payer(one: &Entry, other: &Entry) -> bool {
+    could_be_one_account(one.payer_account.as_ref(), other.payer_account.as_ref())
+}
+
 /// A file's entries, held against those that are stored.
 pub struct Overlap {
     /// For each of the file's entries, the stored one that it is.
     known: Vec<Option<BankEntryId>>,
-    /// The stored entries that are in the file.
-    in_file: HashSet<BankEntryId>,
+    /// The stored entries of about the file's days that it does not have, at least not in those words.
+    missing: Vec<Arc<BankEntry>>,
     format: String,
-    days: Option<(Date, Date)>,
-    taken_back: HashMap<(Currency, Money), Date>,
+    is_of_one_day: bool,
+    /// By the amount that each takes back.
+    reversals: HashMap<(Currency, Money), Vec<Entry>>,
 }
 
 impl Overlap {
@@ -76,46 +87,57 @@ impl Overlap {
         ids: &[BankEntryId],
         format: &str,
         days: Option<(Date, Date)>,
-        stored: impl Iterator<Item = &'a BankEntry>,
+        stored: impl Iterator<Item = &'a Arc<BankEntry>>,
     ) -> Self {
-        let wanted: HashSet<&BankEntryId> = ids.iter().collect();
-        let mut in_file = HashSet::new();
-        let mut others = HashMap::<_, Vec<&BankEntry>>::new();
+        let is_near = |day: Date| {
+            days.is_some_and(|(first, last)| {
+                add_days(first, -DAYS_BETWEEN_FORMATS) <= day
+                    && day <= add_days(last, DAYS_BETWEEN_FORMATS)
+            })
+        };
         let key = |entry: &Entry| (entry.date, entry.currency, entry.amount, wording(entry));
-        for earlier in stored {
+        let wanted: HashSet<&BankEntryId> = ids.iter().collect();
+        let mut with_same_id = HashSet::new();
+        let mut others = HashMap::<_, Vec<&Arc<BankEntry>>>::new();
+        for earlier in stored.filter(|earlier| is_near(earlier.entry.date)) {
             if wanted.contains(&earlier.id) {
-                in_file.insert(earlier.id.clone());
-            } else if days.is_some_and(|(first, last)| (first..=last).contains(&earlier.entry.date))
-            {
+                with_same_id.insert(&earlier.id);
+            } else {
                 others.entry(key(&earlier.entry)).or_default().push(earlier);
             }
         }
 
         let mut known = Vec::with_capacity(entries.len());
         for (entry, id) in entries.iter().zip(ids) {
-            if in_file.contains(id) || !entry.is_kept() {
-                known.push(in_file.get(id).cloned());
+            if with_same_id.contains(id) || !entry.is_kept() {
+                known.push(with_same_id.contains(id).then(|| id.clone()));
                 continue;
             }
-            let is_the_same = |earlier: &&BankEntry| {
+            let is_the_same = |earlier: &&Arc<BankEntry>| {
                 !have_other_ids(earlier, entry, format)
                     && could_be_one_account(earlier.entry.account.as_ref(), entry.account.as_ref())
+                    && could_be_one_payer(&earlier.entry, entry)
             };
-            let same = others.get_mut(&key(entry)).and_then(|alike| {
+            known.push(others.get_mut(&key(entry)).and_then(|alike| {
                 let place = alike.iter().take(MOST_COMPARED).position(is_the_same)?;
                 Some(alike.swap_remove(place).id.clone())
-            });
-            in_file.extend(same.clone());
-            known.push(same);
+            }));
         }
 
-        let mut taken_back = HashMap::new();
+        let mut reversals = HashMap::<_, Vec<Entry>>::new();
         for reversal in entries.iter().filter(|entry| entry.is_taken_back()) {
-            let latest = taken_back.entry((reversal.currency, -reversal.amount));
-            let latest = latest.or_insert(reversal.date);
-            *latest = reversal.date.max(*latest);
+            reversals
+                .entry((reversal.currency, -reversal.amount))
+                .or_default()
+                .push(reversal.clone());
         }
-        Self { known, in_file, format: format.to_owned(), days, taken_back }
+        Self {
+            known,
+            missing: others.into_values().flatten().cloned().collect(),
+            format: format.to_owned(),
+            is_of_one_day: days.is_some_and(|(first, last)| first == last),
+            reversals,
+        }
     }
 
     /// The stored entry that the file's entry at that place is.
@@ -123,35 +145,33 @@ impl Overlap {
         self.known.get(place)?.as_ref()
     }
 
-    /// An entry of the file has just been stored.
-    pub fn note_stored(&mut self, id: &BankEntryId) {
-        self.in_file.insert(id.clone());
+    pub(super) fn missing(&self) -> &[Arc<BankEntry>] {
+        &self.missing
     }
 
-    /// Whether a new entry could be that stored one of the same amount, worded otherwise.
-    pub fn may_repeat(&self, entry: &Entry, earlier: &BankEntry) -> bool {
+    /// Whether a new entry could be that [missing](Self::missing) one of the same amount.
+    pub(super) fn may_repeat(&self, entry: &Entry, earlier: &BankEntry) -> bool {
         let days_apart = days_between(earlier.entry.date, entry.date).abs();
-        if self.in_file.contains(&earlier.id) {
-            return false;
-        }
         if earlier.format != self.format {
-            return days_apart <= DAYS_BETWEEN_FORMATS;
+            return days_apart <= DAYS_BETWEEN_FORMATS.into();
         }
-        // Some banks give new ids in each download. A file that has the whole day then lacks the old one.
-        let has_whole_day =
-            self.days.is_some_and(|(first, last)| first < entry.date && entry.date < last);
+        // Some banks give new ids in each download. Only a file of one day may lack some of that day.
+        let is_surely_another = self.is_of_one_day && have_other_ids(earlier, entry, &self.format);
         days_apart == 0
             && could_be_one_account(earlier.entry.account.as_ref(), entry.account.as_ref())
-            && (has_whole_day || !have_other_ids(earlier, entry, &self.format))
+            && could_be_one_payer(&earlier.entry, entry)
+            && !is_surely_another
     }
 
-    pub fn may_be_taken_back(&self, entry: &Entry) -> bool {
-        self.taken_back.get(&(entry.currency, entry.amount)).is_some_and(|day| *day >= entry.date)
+    pub(super) fn may_be_taken_back(&self, entry: &Entry) -> bool {
+        let Some(reversals) = self.reversals.get(&(entry.currency, entry.amount)) else {
+            return false;
+        };
+        let could_be_its =
+            |reversal: &Entry| reversal.date >= entry.date && could_be_one_payer(reversal, entry);
+        reversals.len() > MOST_COMPARED || reversals.iter().any(could_be_its)
     }
 }
-
-/// Stored entries that say the same as a new one, and are compared with it.
-const MOST_COMPARED: usize = 100;
 
 fn have_other_ids(earlier: &BankEntry, entry: &Entry, format: &str) -> bool {
     let both = earlier.entry.bank_id.as_ref().zip(entry.bank_id.as_ref());

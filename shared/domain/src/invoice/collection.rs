@@ -90,6 +90,22 @@ impl ChangeBuilder<'_> {
         }
     }
 
+    /// The later parts of a schedule are charged again once the payer has paid those.
+    pub(super) fn leave_reopened_to_payer(&mut self, before: &Invoice) {
+        let invoice = self.invoice();
+        let last_reopened = match invoice.has_schedule() {
+            false => Some(Date::MAX),
+            true => {
+                let was = before.parts();
+                let now = invoice.parts();
+                let reopened =
+                    now.iter().zip(was.iter()).filter(|(now, was)| now.remaining > was.remaining);
+                reopened.map(|(part, _)| part.due).max()
+            }
+        };
+        invoice.collection.by_hand_through = invoice.collection.by_hand_through.max(last_reopened);
+    }
+
     /// The customer's wallet counts the tries of a method. This count is for an invoice whose charges
     /// fail while those of others go through.
     pub(super) fn count_decline(&mut self, charge: &Charge) {

@@ -4,7 +4,8 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 
 use super::change::ChangeBuilder;
-use super::{HistoryEvent, Invoice};
+use super::{Change, HistoryEvent, Invoice};
+use crate::audit::Audit;
 use crate::calendar::add_days;
 use crate::late_fee::{LateFeeCharge, next_monthly_fee};
 use crate::ledger::{Entry, EntryKind};
@@ -135,6 +136,26 @@ impl Invoice {
 
     fn sum_of_fees(&self, charges: &[LateFeeCharge]) -> Money {
         charges.iter().map(|charge| self.details.terms.late_fee_on(charge.overdue)).sum()
+    }
+
+    /// For money that has just been booked on a later day than it came, as after a close. The fees that
+    /// it would have spared are taken off today. `None` if there are none.
+    pub fn undo_late_fees_after(
+        &self,
+        came: Date,
+        amount: Money,
+        location: &Location,
+        audit: &Audit,
+    ) -> Option<Change> {
+        let mut change = ChangeBuilder::of(self, location, audit);
+        let charges = self.late_fee_charges();
+        let mut kept = charges.clone();
+        kept.retain(|charge| charge.day <= came || charge.overdue > amount);
+        if kept == charges || self.overdue_without_fees(change.today).is_positive() {
+            return None;
+        }
+        change.invoice().set_late_fees(kept);
+        Some(change.finish())
     }
 
     /// Drops the charges that [`Self::owed_for_write_off`] leaves out.

@@ -225,7 +225,7 @@ impl Invoice {
         }
         // Money that a gateway has given back is never simply taken again. A refund has its own rule.
         if payment.gateway.is_some() && kind != Kind::Refund && step.taken_out.is_positive() {
-            change.invoice().collection.by_hand_through = Some(Date::MAX);
+            change.leave_reopened_to_payer(self);
         }
 
         let account = &change.invoice().account;

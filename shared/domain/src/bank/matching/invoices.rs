@@ -166,7 +166,12 @@ impl Invoices {
             }
         }
         for candidate in text.candidates(self.most_runs) {
-            let by = if candidate.is_whole { Naming::Number } else { Naming::Loosely };
+            // `INV-1 2` may be `INV-12`, if there is one.
+            let unbroken = text.key_if_broken(&candidate).filter(|_| candidate.is_whole);
+            let rival = unbroken.and_then(|key| self.by_number.get(&key));
+            note(rival, &candidate.runs, Naming::Loosely);
+            let is_sure = candidate.is_whole && rival.is_none();
+            let by = if is_sure { Naming::Number } else { Naming::Loosely };
             note(self.by_number.get(&candidate.key), &candidate.runs, by);
             if candidate.is_whole && candidate.runs.len() > 1 {
                 note(

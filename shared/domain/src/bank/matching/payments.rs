@@ -32,8 +32,8 @@ pub struct Typed {
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
     Invoice(InvoiceId),
-    /// Of money that is on no invoice.
-    Unplaced(Option<ContactId>),
+    /// `None` for money that is on no invoice and is nobody's.
+    Contact(Option<ContactId>),
     Day(Date),
 }
 
@@ -42,6 +42,9 @@ pub struct Payments {
     typed: Vec<Typed>,
     by_key: HashMap<(Key, Currency, Money), Vec<usize>>,
     matched: HashSet<TransactionId>,
+    /// An entry of the file in hand is going to be matched to each.
+    expected: HashSet<TransactionId>,
+    amounts: HashSet<(Currency, Money)>,
     entries_by_invoice: HashMap<(InvoiceId, Money), Vec<Arc<BankEntry>>>,
 }
 
@@ -61,13 +64,24 @@ impl Payments {
         for (place, Typed { payment, day }) in typed.iter().enumerate() {
             let shares = payment.allocations().unwrap_or_default();
             let mut keys = vec![Key::Day(*day)];
-            keys.extend(shares.is_empty().then(|| Key::Unplaced(payment.notes.contact.clone())));
+            let contact = payment.notes.contact.clone();
+            keys.extend((contact.is_some() || shares.is_empty()).then_some(Key::Contact(contact)));
             keys.extend(shares.into_iter().map(|share| Key::Invoice(share.invoice)));
             for key in keys {
                 by_key.entry((key, payment.currency, payment.amount)).or_default().push(place);
             }
         }
-        Self { typed, by_key, ..Self::default() }
+        let amounts =
+            typed.iter().map(|each| (each.payment.currency, each.payment.amount)).collect();
+        Self { typed, by_key, amounts, ..Self::default() }
+    }
+
+    pub fn has_typed_amount_of(&self, entry: &Entry) -> bool {
+        self.amounts.contains(&(entry.currency, entry.amount))
+    }
+
+    pub fn expect_entry_for(&mut self, payment: TransactionId) {
+        self.expected.insert(payment);
     }
 
     pub fn note_matched(&mut self, entry: &Arc<BankEntry>) {
@@ -108,10 +122,15 @@ impl Payments {
         });
         let mut holders = vec![None];
         holders.extend(invoice.contact.clone().map(Some));
-        let unplaced =
-            holders.into_iter().flat_map(|holder| self.unmatched(Key::Unplaced(holder), entry));
+        // It may have been put on another of the customer's invoices, or on none.
+        let elsewhere =
+            holders.into_iter().flat_map(|holder| self.unmatched(Key::Contact(holder), entry));
         let mut found: Vec<&Typed> = on_invoice.collect();
-        found.extend(unplaced.filter(|typed| typed.days_from(entry) <= POSSIBLE_DAYS));
+        found.extend(elsewhere.filter(|typed| {
+            typed.days_from(entry) <= POSSIBLE_DAYS
+                && !typed.payment.is_on(&invoice.id)
+                && !self.expected.contains(&typed.payment.id)
+        }));
         found.sort_by_key(|typed| typed.days_from(entry));
         found
     }
@@ -143,9 +162,11 @@ impl Typed {
             self.payment.recorded_means(),
             Some(Means::Cash | Means::CreditCard | Means::Paypal)
         );
+        // Weeks after an invoice was paid, it may be the next month's standing order with the old text.
+        let is_in_time = self.days_from(entry) <= POSSIBLE_DAYS || self.day > entry.date;
         let is_close = self.days_from(entry) <= CLOSE_DAYS
             || self.is_named_in(entry)
-            || !invoice.payable().is_positive();
+            || (is_in_time && !invoice.payable().is_positive());
         could_be_transfer && is_close && self.payment.is_on(&invoice.id)
     }
 }

@@ -1,12 +1,14 @@
 //! Finds invoice numbers and references in what a payer wrote.
 //!
 //! A text is cut into runs of letters and runs of digits, and a number is looked for as a row of whole
-//! runs. So `INV-1` is found in `inv 1` and `INV1`, and never in `INV-12` or `INV-1 2`.
+//! runs. So `INV-1` is found in `inv 1` and `INV1`, and never in `INV-12`.
 
 use std::ops::Range;
 
 /// A reference that is written in groups has at most so many.
 const MOST_GROUPS: usize = 9;
+/// The rest of a text is not looked at. No bank carries so many words.
+const MOST_RUNS: usize = 200;
 
 #[derive(Debug)]
 struct Run {
@@ -41,6 +43,9 @@ impl Text {
             let is_number = character.is_numeric();
             let before = runs.last().map(|run| run.is_number);
             if !gap.is_empty() || before != Some(is_number) {
+                if runs.len() == MOST_RUNS {
+                    break;
+                }
                 let is_joined = match gap.as_str() {
                     "" | "-" | "_" | "\u{2010}" | "\u{2011}" | "\u{2013}" => before.is_some(),
                     "/" | "." | "," | ":" => is_number && before == Some(true),
@@ -75,6 +80,14 @@ impl Text {
     pub fn is_word(&self, runs: &Range<usize>) -> bool {
         let is_joined = |place: usize| self.0.get(place).is_some_and(|run| run.is_joined);
         !is_joined(runs.start) && !is_joined(runs.end)
+    }
+
+    /// The key that it has if a break in the bank's lines has parted the next run from its last.
+    pub fn key_if_broken(&self, candidate: &Candidate) -> Option<String> {
+        let last = self.0.get(candidate.runs.end.checked_sub(1)?)?;
+        let next =
+            self.0.get(candidate.runs.end).filter(|next| next.is_number && last.is_number)?;
+        Some(format!("{}{}", candidate.key, next.text))
     }
 
     /// Each row of at most that many runs.

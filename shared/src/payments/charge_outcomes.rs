@@ -9,7 +9,7 @@ use domain::reversal::{Reversal, State};
 use domain::template::MailKind;
 use domain::transaction::Transaction;
 
-use super::save_wallet;
+use super::save_wallet::save_wallet;
 use super::settle::release;
 use crate::invoices::{find_wallet, load_invoice, location_for_entries};
 use crate::records::keys;
@@ -53,6 +53,13 @@ pub(super) async fn note_charge_ended(
     let needs_payer = decline == Decline::NeedsPayer;
     let kind = if needs_payer { MailKind::AutopayConfirm } else { MailKind::AutopayFailed };
     tx.enqueue(&location.id, audit.at, Task::Mail(order(kind)));
+    // That mail also says that the consent has ended, but goes only for an invoice that is still owed.
+    let has_just_ended = before.consent().is_some() && wallet.consent().is_none();
+    if has_just_ended && !invoice.standing(location.zone.day(audit.at)).is_payable() {
+        let contact = Some(charge.contact.clone());
+        let ended = MailOrder { contact, ..MailOrder::new(MailKind::AutopayOff, None) };
+        tx.enqueue(&location.id, audit.at, Task::Mail(ended));
+    }
     // If the consent has ended, the merchant hears of that instead.
     if wallet.consent().is_some() && invoice.is_owed() && invoice.chargeable().is_empty() {
         for to in invoice.notice_recipients(location) {

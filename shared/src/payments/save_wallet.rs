@@ -28,7 +28,8 @@ pub(crate) async fn save_wallet(
             tx.enqueue(location, audit.at, task);
         }
     }
-    if wallet.consent() != before.consent() {
+    let in_force = |wallet: &Wallet| wallet.consent().map(|consent| consent.id.clone());
+    if in_force(wallet) != in_force(before) {
         follow_consent(tx, wallet, audit).await?;
     }
     if wallet.paying() != before.paying()
