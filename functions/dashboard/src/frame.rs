@@ -21,6 +21,7 @@ pub static STYLE: LazyLock<String> = LazyLock::new(|| {
         include_str!("styles/invoices.css"),
         include_str!("styles/editor.css"),
         include_str!("styles/accounts.css"),
+        include_str!("styles/bank.css"),
         include_str!("styles/settings.css"),
     ]
     .concat()
@@ -45,12 +46,13 @@ pub static SCRIPT: LazyLock<String> = LazyLock::new(|| {
     .concat()
 });
 
-const SECTIONS: [(&str, &str, Icon); 10] = [
+const SECTIONS: [(&str, &str, Icon); 11] = [
     ("", "Home", Icon::Home),
     ("/invoices", "Invoices", Icon::Invoice),
     ("/quotes", "Quotes", Icon::Quote),
     ("/customers", "Customers", Icon::Customers),
     ("/payments", "Payments", Icon::Payment),
+    ("/bank", "Bank", Icon::Bank),
     ("/recurring", "Recurring", Icon::Repeat),
     ("/items", "Items", Icon::Tag),
     ("/reports", "Reports", Icon::Chart),

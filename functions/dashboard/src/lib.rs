@@ -1,6 +1,7 @@
 //! The merchant's web application. Its forms are read into the core's commands.
 
 mod archives;
+mod bank;
 mod changes;
 mod charts;
 mod customers;
@@ -47,6 +48,7 @@ pub fn routes() -> web::Routes {
         invoices::screens,
         customers::screens,
         payments::screens,
+        bank::screens,
         recurring::screens,
         quotes::screens,
         items::screens,

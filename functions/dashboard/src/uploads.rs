@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use shared::Tx;
 use shared::domain::ids::{FileId, Id, InvoiceId};
 use shared::domain::limits;
-use shared::files::{Incoming, Purpose, Source, start_upload};
+use shared::files::{Incoming, Purpose, Source, keep_upload, start_upload};
 use shared::invoices::attach_file;
 use web::output::json_response;
 use web::{Json, object};
@@ -48,7 +48,7 @@ async fn start(request: &DashboardRequest) -> Result<Json> {
     if purpose != Purpose::Attachment && size > purpose.most_bytes() {
         let most = purpose.most_bytes() >> 20;
         let advice = format!("The file can have up to {most} MB. Split it into smaller files.");
-        return Err(DashboardError::about_form(&advice));
+        return Err(DashboardError::about_form(advice));
     }
     let staff = request.staff()?;
     let name = request.field("name");
@@ -63,6 +63,15 @@ impl DashboardRequest {
     pub fn uploads(&self) -> impl Iterator<Item = (FileId, &str)> {
         let uploads = self.posted.get("uploads").map(Json::members).unwrap_or_default();
         uploads.iter().filter_map(|(id, name)| Some((Id::parse(id)?, name.as_str()?)))
+    }
+
+    /// The form's one file as an upload, so that a preview and then an import can read it.
+    pub async fn kept_upload(&self) -> Result<Option<FileId>> {
+        let staff = self.staff()?;
+        let Some(file) = self.files.first() else {
+            return Ok(self.uploads().last().map(|(id, _)| id));
+        };
+        Ok(Some(keep_upload(&self.app, &staff, &file.name, file.bytes.clone()).await?))
     }
 
     /// The finished uploads, and the files in the form itself.

@@ -12,6 +12,7 @@ const under = (parent, names) => names.map((name) => `${parent}/${name}`);
 const SCREENS = [
   ...["", "/invoices", "/invoices/new", "/customers", "/customers/new", "/payments", "/payments/new", "/recurring", "/recurring/new"],
   ...["/quotes", "/quotes/new", "/items", "/items/new"],
+  ...["/bank", "/bank?status=matched", "/bank/import"],
   ...["/search?q=a", "/import", "/reports", "/reports/tax?from=2031-02-01&to=2031-01-01", "/invoices/unknown", "/setup"],
   ...under("/reports", ["payments", "payments/list", "tax", "tax/invoices", "items", "month", "month/entries", "statement", "statement/all", "archives"]),
 ];
@@ -48,6 +49,8 @@ test("every screen with the demo's data", async (t) => {
   const [open, accepted] = [await first("/quotes?status=open"), await first("/quotes?status=accepted")];
   const [withPlan] = await linked(page, accepted, ".callout a");
   records.push(open, `${open}/edit`, `${open}/send`, accepted, await first("/quotes?status=declined"), withPlan, `${withPlan}/schedule`);
+  const [choose] = await linked(page, "/bank", ".transfer a[href$=choose]");
+  records.push(choose, await first(choose), await first("/bank/import"));
   const settings = await linked(page, "/settings", "main nav a[href*='/settings']");
   await inspectAll(page, "demo", [...SCREENS, ...records, ...settings], LOOKS.slice(0, 2));
 });

@@ -41,7 +41,7 @@ async fn download(shop: &Shop, file: &Value) -> Reply {
     shop.payer.get(&shop.payer.get(&text(&file["url"])).await.redirect()).await.is(200)
 }
 
-async fn put_bytes(shop: &Shop, upload: &Value, bytes: &[u8]) -> Reply {
+pub async fn put_bytes(shop: &Shop, upload: &Value, bytes: &[u8]) -> Reply {
     let headers =
         upload["headers"].as_object().unwrap().iter().filter(|(name, _)| *name != "content-length");
     let request = shop.payer.request(Method::PUT, &text(&upload["url"])).body(bytes.to_vec());

@@ -142,6 +142,26 @@ async fn on_lambda_a_long_journal_goes_to_the_bucket_in_parts_and_is_the_same_fi
 }
 
 #[tokio::test]
+async fn on_lambda_a_large_preview_of_a_statement_comes_whole_from_the_bucket() {
+    let (world, shop) = open().await;
+    let preview = async |rows: usize| {
+        let row = format!("2031-05-01,{},-1.00\n", "Rent ".repeat(100));
+        let file = format!("Date,Description,Amount\n{}", row.repeat(rows));
+        let sample = event("reports-list-imports").to_string();
+        let mut post: Value = sample.replace("/v2/imports", "/v2/bankstatements").parse().unwrap();
+        post["httpMethod"] = json!("POST");
+        post["multiValueQueryStringParameters"] = json!({"dry_run": ["1"]});
+        post["isBase64Encoded"] = json!(true);
+        post["body"] = STANDARD.encode(file).into();
+        invoke(&world, "reports", post).await
+    };
+    assert_eq!(preview(1).await.is(200).json()["entry_count"], 1);
+    let whole = shop.payer.get(&preview(7_500).await.redirect()).await.root(200);
+    assert_eq!(column(&whole, "amount"), ["-1.00"; 7_500]);
+    preview(9_000).await.is(413).says("/v2/uploads");
+}
+
+#[tokio::test]
 async fn on_lambda_a_large_body_points_to_the_upload_and_an_export_redirects() {
     let (world, shop) = open().await;
     let mut large = event("invoices-create");

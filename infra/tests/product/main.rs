@@ -17,6 +17,7 @@ mod concurrent_edits;
 mod cost;
 mod customers;
 mod dashboard;
+mod dashboard_bank;
 mod dashboard_books;
 mod dashboard_customers;
 mod dashboard_editing;

@@ -177,7 +177,9 @@ def test_lists_reports_documents_doors_and_the_dashboard_over_snapshots(stack, m
         "the import", lambda: merchant.call("GET", f"imports/{started['id']}")["status"] == "done", 240
     )
     assert merchant.call("GET", "quickinvoices")
-    for part in (tour.reports, tour.documents, tour.doors, tour.quotes, tour.portal, tour.month_end):
+    for part in (tour.reports, tour.statement, tour.documents, tour.doors):
+        part(merchant)
+    for part in (tour.quotes, tour.portal, tour.month_end):
         part(merchant)
     tour.dashboard(merchant, "owner@example.com", stack.inbox)
     needed = stack.recorders["worker"].needed

@@ -30,6 +30,22 @@ def reports(merchant):
     assert "USD" in request("GET", export, 200).text
 
 
+def statement(merchant):
+    """Undoing a match deletes a row."""
+    invoice = merchant.invoice(invoice_number="BANK-1")
+    today = time.strftime("%Y-%m-%d", time.gmtime())
+    file = f"Date,Description,Amount\n{today},BANK-1,100.00\n{today},Tip,3.21".encode()
+    assert merchant.call("POST", "bankstatements?dry_run=1", data=file)[0]["match"]["is_certain"] == 1
+    path = f"bankstatements/{merchant.call('POST', 'bankstatements', 202, data=file)['id']}"
+    eventually("the statement", lambda: merchant.call("GET", path)["status"] == "done")
+    (booked,) = merchant.call("GET", "bankentries?status=booked")
+    path = f"bankentries/{booked['id']}"
+    merchant.call("POST", f"{path}/unmatch")
+    proposal = merchant.call("GET", path)["proposals"][0]
+    matched = merchant.call("POST", f"{path}/match", json={"bankentry": proposal})
+    assert matched["quick_invoice_id"] == invoice["id"]
+
+
 def documents(merchant):
     contact = merchant.add("contact", last_name="Roe", email="roe@example.com")["id"]
     invoice = merchant.invoice(contact_id=contact)
@@ -177,6 +193,9 @@ def dashboard(merchant, owner, inbox):
     post(f"{root}/settings/users/{user}/delete")
     preview = post(f"{root}/import", files={"files": ("a.csv", "Title,Due,Total\nB,2099-01-01,1")})
     post(preview.headers["location"])
+    transfers = "Date,Description,Amount\n2020-02-20,Interest,0.12"
+    post(post(f"{root}/bank/import", files={"files": ("a.csv", transfers)}).headers["location"])
+    assert "Tip" in request("GET", f"{root}/bank", 200, headers=cookie).text
     (archive,) = merchant.call("GET", "archives")
     download = follow("GET", f"{root}/reports/archives/{archive['id']}/download", headers=cookie)
     assert request("GET", download, 200).content.startswith(b"PK")

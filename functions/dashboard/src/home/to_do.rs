@@ -45,6 +45,7 @@ pub async fn card(
         questions(request, invoices),
         bounces(request, invoices, quotes).await?,
         failed_work(request).await?,
+        super::transfers::to_match(request).await?,
         to_chase(request, late),
         to_review(request, &of_series),
         quotes::expiring(request, quotes),

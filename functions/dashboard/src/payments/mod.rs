@@ -10,9 +10,9 @@ pub mod on_invoice;
 mod page;
 mod receive;
 pub mod refunds;
-mod split;
+pub mod split;
 mod split_row;
-mod split_view;
+pub mod split_view;
 
 use maud::{Markup, html};
 use render::status;

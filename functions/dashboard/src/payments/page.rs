@@ -4,6 +4,8 @@ use axum::response::{IntoResponse, Redirect};
 use maud::{Markup, html};
 use shared::accounts::contacts::surviving_contact;
 use shared::accounts::users::authors_by_id;
+use shared::bank::entry_of_payment;
+use shared::domain::bank::imported::{BankEntry, EntryStatus};
 use shared::domain::contact::Contact;
 use shared::domain::invoice::Invoice;
 use shared::domain::language::Language::English;
@@ -15,10 +17,10 @@ use ui::components::{Button, Icon, Menu};
 
 use super::lines::sole_invoice;
 use super::{applied, badge, invoices_of, moving, path, refunds};
-use crate::customers;
 use crate::error::{Answer, Result};
 use crate::frame::{Heading, byline};
 use crate::request::DashboardRequest;
+use crate::{bank, customers};
 
 pub async fn show(request: DashboardRequest) -> Answer {
     let app = &request.app;
@@ -33,6 +35,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let contact = surviving_contact(app, location, moving::owner(&payment, &invoices)).await?;
     let author = Vec::from_iter(payment.stamps.created.by.user().cloned());
     let users = authors_by_id(app, location, &author).await?;
+    let transfer = entry_of_payment(app, &payment).await?;
 
     let page = PaymentPage { request: &request, payment: &payment, contact, invoices, overpaid };
     let content = html! {
@@ -44,6 +47,7 @@ pub async fn show(request: DashboardRequest) -> Answer {
             section.card {
                 h2 { "Details" }
                 (page.facts())
+                @if let Some(transfer) = &transfer { (source(&request, transfer)) }
                 (byline(&request, &payment.stamps.created, &users))
             }
         }
@@ -51,6 +55,16 @@ pub async fn show(request: DashboardRequest) -> Answer {
     let heading = Heading::new(format!("Payment of {}", request.money(payment.sum())));
     let heading = heading.under("Payments", "/payments").with_badges(badge(&payment));
     request.page(heading, page.tools(), content).await
+}
+
+fn source(request: &DashboardRequest, transfer: &BankEntry) -> Markup {
+    let is_booked = matches!(transfer.status, EntryStatus::Booked(_));
+    html! {
+        p.small.muted {
+            @if is_booked { "Booked from a bank statement: " } @else { "Confirmed by a bank statement: " }
+            a href=(bank::matched_url(request, &transfer.entry)) { "transfer of " (request.day(transfer.entry.date)) }
+        }
+    }
 }
 
 /// Adds those that it was taken off, or that it was meant for. The oldest comes first.

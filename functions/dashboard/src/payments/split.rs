@@ -11,6 +11,7 @@ use shared::domain::allocation::{Allocate, Allocation, AllocationRow};
 use shared::domain::amount_text::RawAmount;
 use shared::domain::customer_books::CustomerBooks;
 use shared::domain::ids::{Id, InvoiceId};
+use shared::domain::invoice::Summary;
 use shared::domain::limits;
 use shared::domain::money::{Currency, Money};
 use shared::domain::refusal::{AllocationField, Field};
@@ -37,6 +38,8 @@ pub struct Split {
     pub owed_by_left_out: Money,
     /// `None` until an amount is typed that can be read.
     pub total: Option<Money>,
+    /// The invoices are a saved customer's, whose credit any rest is.
+    pub keeps_credit: bool,
 }
 
 impl Split {
@@ -47,7 +50,18 @@ impl Split {
         currency: Currency,
         shares: &[Allocation],
     ) -> Self {
-        let mut open = books.open_invoices(request.today());
+        let open = books.open_invoices(request.today());
+        Self::among(request, books.own_invoices(), open, currency, shares)
+    }
+
+    /// The same for any invoices. `open` are some of `own`, the oldest first.
+    pub fn among<'a>(
+        request: &DashboardRequest,
+        own: impl Iterator<Item = &'a Arc<Summary>>,
+        mut open: Vec<&Arc<Summary>>,
+        currency: Currency,
+        shares: &[Allocation],
+    ) -> Self {
         open.retain(|invoice| invoice.currency == currency);
         let posted = request.posted.members().iter();
         let posted = posted.filter_map(|(name, _)| InvoiceId::parse(name.strip_prefix("owed_")?));
@@ -60,7 +74,7 @@ impl Split {
         let left_out = open.len();
         let owed_by_left_out = open.iter().map(|each| each.payable()).sum();
 
-        let own: HashMap<_, _> = books.own_invoices().map(|each| (&each.id, each)).collect();
+        let own: HashMap<_, _> = own.map(|each| (&each.id, each)).collect();
         let mut rows = Vec::new();
         for id in ids {
             let invoice = own.get(&id).map(|invoice| Arc::clone(invoice));
@@ -70,7 +84,7 @@ impl Split {
             rows.push(row);
         }
         rows.sort_by_key(|row| row.invoice.as_ref().map(|invoice| invoice.age_order()));
-        Self { currency, rows, left_out, owed_by_left_out, total: None }
+        Self { currency, rows, left_out, owed_by_left_out, total: None, keeps_credit: true }
     }
 
     /// For money that came on an earlier day, which does not pay the late fees that followed.

@@ -10,6 +10,7 @@ use ui::components::Button;
 use super::split::Split;
 use super::split_row::Row;
 use crate::form::Form;
+use crate::invoices::rows::customer_of;
 use crate::request::DashboardRequest;
 
 impl Split {
@@ -24,7 +25,7 @@ impl Split {
             div data-split {
                 h2 { "Invoices" }
                 @if self.rows.is_empty() {
-                    p.muted { "No invoice is open in " (self.currency) ", so all of it is kept as credit." }
+                    p.muted { "No invoice is open in " (self.currency) @if self.keeps_credit { ", so all of it is kept as credit" } "." }
                 } @else {
                     p.small.muted {
                         "The payment goes to the selected invoices, the oldest first. \
@@ -88,12 +89,13 @@ impl Split {
         let line = |label: &str, money| {
             html! { tr { th scope="row" { (label) } td { (self.money(request, money)) } } }
         };
+        let rest = if self.keeps_credit { "Left as credit" } else { "Not applied yet" };
         let on_invoices = format!("Applied to {}", request.count(count, "invoice"));
         html! {
             table.sums.totals {
                 (line(&on_invoices, total - credit))
                 @if self.written_off().is_positive() { (line("Written off", self.written_off())) }
-                (line("Left as credit", credit.or_zero_if_negative()))
+                (line(rest, credit.or_zero_if_negative()))
             }
             @if credit < Money::ZERO {
                 p.wrong { "The amounts come to " (self.money(request, -credit)) " more than the payment." }
@@ -125,10 +127,12 @@ impl Split {
 fn about_invoice(request: &DashboardRequest, row: &Row) -> Markup {
     let Some(invoice) = &row.invoice else { return html! {} };
     let title = invoice.title.as_ref().filter(|_| invoice.shown_number().is_some());
+    let billed = customer_of(invoice).filter(|_| invoice.contact.is_none());
     let asked = invoice.parts().asked_first(request.today());
     html! {
         @if let Some(title) = title { " " bdi.muted { (title) } }
         div.small.muted {
+            @if let Some(name) = billed { bdi { (name) } " · " }
             @match (invoice.standing(request.today()), invoice.next_due()) {
                 (Standing::Deleted, _) => "Deleted",
                 (Standing::Late, Some(due)) => span.wrong { "Was due " (request.day(due)) },

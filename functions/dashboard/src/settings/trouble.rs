@@ -105,6 +105,7 @@ fn task_words(name: &str) -> &'static str {
         "refund" => "Updating a refund",
         "recurring" => "Creating a recurring invoice",
         "import" => "Importing invoices",
+        "bank_statement" => "Importing a bank statement",
         "archive" => "Preparing a download",
         "books" => "Updating the books",
         "reminder" => "Sending a reminder",

@@ -3,6 +3,7 @@
 use shared::domain::limits;
 
 use super::*;
+use crate::files::put_bytes;
 
 const ACCOUNT: &str = "DE89370400440532013000";
 
@@ -15,7 +16,7 @@ async fn an_import_does_what_its_preview_says_and_a_second_one_does_nothing() {
     typed.cash("100.00").await;
     let transfers = [
         transfer("2031-05-01", "100.00", "Invoice INV-1").by("Müller & Söhne", ACCOUNT),
-        transfer("2031-05-01", "40.00", "INV-2").reference("ORDER 7"),
+        transfer("2031-05-01", "40.00", "INV-2 ORDER 7").reference("ORDER 7"),
         transfer("2031-05-01", "100.00", "INV-3"),
         transfer("2031-04-30", "3.21", "=Interest"),
         transfer("2031-04-29", "-50.00", "Rent"),
@@ -71,7 +72,7 @@ async fn an_import_does_what_its_preview_says_and_a_second_one_does_nothing() {
     let waiting = "/v2/bankentries?status=waiting&sort=-amount";
     assert_eq!(column(&shop.get(waiting).await.root(200), "amount"), ["40.00", "3.21"]);
     let export = shop.get(&format!("{waiting}&_format=csv")).await.is(200);
-    assert_eq!(cells(&export, b',', "text"), ["INV-2", "'=Interest"]);
+    assert_eq!(cells(&export, b',', "text"), ["INV-2 ORDER 7", "'=Interest"]);
 }
 
 #[tokio::test]
@@ -159,7 +160,7 @@ async fn a_file_comes_in_three_ways_and_what_it_leaves_open_is_asked() {
         shop.try_add("upload", fields).await
     };
     let upload = start(either.len(), "statement").await.root(201);
-    shop.payer.raw(Method::PUT, &text(&upload["url"]), "text/csv", either).await.is(200);
+    put_bytes(&shop, &upload, either.as_bytes()).await.is(200);
     let by_id = format!("{options}&upload_id={}", text(&upload["id"]));
     assert_eq!([form.json(), send(&shop, &by_id, "").await.json()], [raw.clone(), raw]);
     let other = world.shop(json!({})).await;

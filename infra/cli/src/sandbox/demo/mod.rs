@@ -1,6 +1,7 @@
 //! A year of a made-up design studio, lived day by day through the real use cases.
 
 mod accounts;
+mod bank;
 mod catalogue;
 mod follow_up;
 mod quotes;

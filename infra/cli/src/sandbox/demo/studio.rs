@@ -15,7 +15,7 @@ use shared::{Given, Result};
 use super::catalogue::{CUSTOMERS, Customer, DAYS_UNTIL_DUE, PROJECTS, invoice_for};
 use super::follow_up::FollowUp;
 use super::quotes::Quotes;
-use super::{accounts, setup};
+use super::{accounts, bank, setup};
 use crate::sandbox::merchants::DEVELOPER_ID;
 
 /// Fixed, so that demos made on the same day show the same year.
@@ -119,6 +119,7 @@ impl<'a> Studio<'a> {
         let staff = &self.staff;
         accounts::receive_joint_cheque(app, staff, &self.contacts, today).await?;
         accounts::receive_prepayment(app, staff, &self.contacts[QUICKEST_PAYER]).await?;
+        bank::import_statement(app, staff, today).await?;
         accounts::note_promise(app, staff, &self.contacts[SLOWEST_PAYER], today).await
     }
 
