@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use axum::extract::{FromRequest, Request};
 use axum::http::header;
 use bytes::Bytes;
-use http_body_util::LengthLimitError;
+use http_body_util::BodyExt;
 use shared::domain::limits;
 
 use super::form::{self, FilePart};
@@ -153,13 +153,18 @@ pub async fn read_limited(request: Request, limit: usize) -> Result<Bytes, Input
     if announced.is_some_and(|bytes| bytes > limit as u64) {
         return Err(too_large());
     }
-    axum::body::to_bytes(request.into_body(), limit).await.map_err(|error| {
-        if error.into_inner().is::<LengthLimitError>() {
-            too_large()
-        } else {
-            InputError::Malformed("The body was cut short.".into())
+    // Joining the chunks at the end would hold a large file twice.
+    let mut bytes = Vec::with_capacity(announced.unwrap_or_default() as usize);
+    let mut body = request.into_body();
+    while let Some(frame) = body.frame().await {
+        let frame = frame.map_err(|_| InputError::Malformed("The body was cut short.".into()))?;
+        let chunk = frame.into_data().unwrap_or_default();
+        if bytes.len() + chunk.len() > limit {
+            return Err(too_large());
         }
-    })
+        bytes.extend_from_slice(&chunk);
+    }
+    Ok(bytes.into())
 }
 
 /// UTF-8, or UTF-16 with its byte-order mark, as Windows programs save text.
