@@ -44,7 +44,7 @@ impl Statement {
         let client = self.access.connect().await?;
         let upload = client.upload(&self.file, "statement", limits::STATEMENT_BYTES).await?;
         let order = self.date_order.as_deref().unwrap_or_default();
-        let currency = self.currency.map(String::from).unwrap_or_default();
+        let currency = self.currency.as_ref().map_or("", Currency::code);
         let path =
             format!("/v2/bankstatements?upload_id={upload}&date_order={order}&currency={currency}");
         let preview = client.call(Method::POST, format!("{path}&dry_run=1")).await?;
