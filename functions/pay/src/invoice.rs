@@ -11,7 +11,7 @@ use shared::invoices::views::record_view;
 use shared::invoices::{PublicInvoice, public_invoice};
 use shared::payments::{Ask, settle_attempt, start_payment, start_with_more_ways};
 use shared::{Error, Missing, Result};
-use ui::pay_page::{LastAction, MORE_WAYS, PayPage, method_value};
+use ui::pay_page::{LastAction, MORE_WAYS, PayPage};
 use web::PublicRequest;
 
 use crate::error_page::{PageResult, status_of};
@@ -79,18 +79,14 @@ async fn start(request: &PublicRequest, id: &InvoiceId, form: &PayerForm) -> Res
     if !standing.is_payable() {
         return Err(PayRefusal::NotPayable(standing).into());
     }
-    let method = match form.get("method") {
-        "" | MORE_WAYS => Method::Card,
-        value if value == method_value(Method::Card) => Method::Card,
-        value if value == method_value(Method::Bank) => Method::Bank,
-        _ => return Err(PayRefusal::Method.into()),
-    };
+    let wants_more_ways = form.get("method") == MORE_WAYS;
+    let method = if wants_more_ways { Method::Card } else { form.method()? };
     let typed = match form.get("amount") {
         "" => return Err(PayRefusal::NotPositive.into()),
         text => amount_text::typed(text, invoice.currency).map_err(PayRefusal::Unreadable)?,
     };
     let amount = invoice.currency.money(typed).map_err(PayRefusal::Inexact)?;
-    if form.get("method") == MORE_WAYS {
+    if wants_more_ways {
         return start_with_more_ways(&request.app, &request.urls, id, amount).await;
     }
     start_payment(&request.app, &request.urls, id, amount, method).await

@@ -54,6 +54,7 @@ mod memory;
 mod neighbours;
 mod one_server;
 mod paying;
+mod portal;
 mod process;
 mod quotes;
 mod refunds;

@@ -149,9 +149,12 @@ async fn start_attempt(
     let first = invoices.first().ok_or(PayRefusal::NothingChosen)?;
     let location = &*location_for_entries(tx, &first.location).await?;
     let audit = tx.audit(Actor::Payer);
-    let offer =
-        offer(tx, location, first).filter(|offer| offer.has_more_ways || !request.more_ways);
-    let offer = offer.ok_or(PayRefusal::Method)?;
+    let has_more_ways =
+        |invoice: &Invoice| offer(tx, location, invoice).is_some_and(|offer| offer.has_more_ways);
+    if request.more_ways && !invoices.iter().all(has_more_ways) {
+        return Err(PayRefusal::Method.into());
+    }
+    let offer = offer(tx, location, first).ok_or(PayRefusal::Method)?;
     let attempt = Attempt {
         provider: offer.provider,
         id: tx.new_id(),

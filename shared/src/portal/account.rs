@@ -111,3 +111,15 @@ pub async fn pay_invoices(
         PaymentRequest { shares, method, more_ways: false, visitor: Some(&visitor.contact) };
     start_requested(app, urls, &request).await
 }
+
+/// The same, for a page with whatever else the merchant has switched on at the gateway.
+pub async fn pay_with_more_ways(
+    app: &App,
+    urls: &Urls,
+    visitor: &Visitor,
+    shares: &[Allocation],
+) -> Result<String> {
+    let visitor = Some(&visitor.contact);
+    let request = PaymentRequest { shares, method: Method::Card, more_ways: true, visitor };
+    start_requested(app, urls, &request).await
+}

@@ -13,9 +13,9 @@ use shared::domain::ids::{Id, InvoiceId};
 use shared::domain::refusal::PayRefusal;
 use shared::domain::transaction::Status;
 use shared::payments::{Ask, settle_attempt};
-use shared::portal::pay_invoices;
+use shared::portal::{pay_invoices, pay_with_more_ways};
 use shared::{Error, Missing, Result};
-use ui::pay_page::alert;
+use ui::pay_page::{MORE_WAYS, alert};
 
 use super::home;
 use super::visit::Visit;
@@ -51,6 +51,9 @@ pub async fn pay(visit: Arc<Visit>) -> Result<Response> {
 async fn start(visit: &Visit) -> Result<String> {
     let request = &visit.request;
     let shares = ticked_shares(visit)?;
+    if visit.form.get("method") == MORE_WAYS {
+        return pay_with_more_ways(&request.app, &request.urls, &visit.visitor, &shares).await;
+    }
     pay_invoices(&request.app, &request.urls, &visit.visitor, &shares, visit.form.method()?).await
 }
 
