@@ -97,7 +97,7 @@ fn sums(request: &DashboardRequest, tally: &Tally) -> Markup {
 
 fn format_name(format: Format) -> &'static str {
     match format {
-        Format::Camt => "CAMT",
+        Format::Camt | Format::CamtNotice => "CAMT",
         Format::Mt940 => "MT940",
         Format::Ofx => "OFX",
         Format::Csv => "CSV or Excel",
