@@ -124,8 +124,8 @@ async fn page(
                 p.state { (agreed(visit, consent)) }
                 form method="post" action=(frame.portal("/autopay/stop")) {
                     (visit.token_field())
-                    p.after.small.muted { (frame.say("autopay.stop.text")) }
                     button.second { (frame.text("autopay.stop")) }
+                    p.after.small.muted { (frame.say("autopay.stop.text")) }
                 }
             } @else {
                 (what_autopay_does(frame))
