@@ -88,7 +88,9 @@ def split(union):
 def use_further_methods(merchant, stripe_url):
     """Opens a page with more ways to pay. One customer saves an account, and one a card that fails."""
     euros = merchant.invoice(currency="EUR")
-    follow("POST", f"{merchant.base}/quickinvoice/{euros['id']}/pay", data={"amount": "100", "method": "more"})
+    follow(
+        "POST", f"{merchant.base}/quickinvoice/{euros['id']}/pay", data={"amount": "100", "method": "more"}
+    )
     for method, number in (("ach", "000123456789"), ("cc", "4000000000000341")):
         contact = merchant.add("contact", last_name="Reyes", email=f"{method}@example.com")
         merchant.invoice(contact_id=contact["id"], due_date="2098-12-25", send_email=1)

@@ -10,14 +10,14 @@ const AFTER_FIRST_RETRY: &str = "2031-05-24T03:00:00Z";
 const CONFIRM: &str = "/confirm";
 
 /// A customer with one invoice of 100, which is due on 20 May.
-pub struct Customer {
-    pub contact: Value,
-    pub bill: Bill,
+struct Customer {
+    contact: Value,
+    bill: Bill,
     shop: Shop,
 }
 
 impl Customer {
-    pub async fn billed_in(shop: &Shop, currency: &str) -> Self {
+    async fn billed_in(shop: &Shop, currency: &str) -> Self {
         let fields = json!({"last_name": "Reyes", "email": "payer@example.com"});
         let contact = shop.add("contact", fields).await;
         let bill = shop.send_bill(json!({"contact_id": contact["id"], "currency": currency})).await;
@@ -29,14 +29,14 @@ impl Customer {
     }
 
     /// Returns the address of Stripe's page.
-    pub async fn agree(&self, method: &str) -> String {
+    async fn agree(&self, method: &str) -> String {
         let link = self.shop.post(&format!("{}/autopaylink", self.path()), json!({})).await.json();
         let fields = [("consent", "1"), ("method", method)];
         self.shop.payer.form(&text(&link["link"]["url"]), &fields).await.redirect()
     }
 
     /// Returns the card's id at Stripe.
-    pub async fn save_card(&self, world: &World, behaviour: Behaviour) -> String {
+    async fn save_card(&self, world: &World, behaviour: Behaviour) -> String {
         let page = self.agree("cc").await;
         let card = world.stripe.books().save(&page, behaviour).unwrap();
         webhooks(world, &self.shop).await;
@@ -67,9 +67,8 @@ async fn a_saved_card_is_charged_on_the_due_date_without_any_webhook() {
     world.skip_minutes(16).await;
     assert!(customer.pays_automatically().await);
 
-    // A pay link can be forwarded, so it shows nothing that is saved.
+    // This page is expired before the charge.
     customer.bill.start_paying("100").await.is(303);
-    assert_eq!(forms_of(&world, "POST checkout/sessions").pop().unwrap().get("customer"), None);
 
     world.jump(BEFORE_DUE).await;
     assert_eq!(customer.charges(&world), [""; 0]);
@@ -78,7 +77,9 @@ async fn a_saved_card_is_charged_on_the_due_date_without_any_webhook() {
     assert_eq!(world.stripe.books().ids("cs_", "open"), [""; 0]);
     assert_eq!(customer.bill.balance().await, "0.00 2");
     customer.bill.page().await.says("Visa ending in 4242");
-    assert_eq!(customer.bill.transactions().await[0]["fees"][0]["amount"], "3.20");
+    world.skip_minutes(16).await;
+    let payment = format!("transactions/{}", text(&customer.bill.transactions().await[0]["id"]));
+    assert_eq!(shop.list(&payment).await["fees"][0]["amount"], "3.20");
 
     // A customer who was deleted at Stripe is made anew, and the card that this replaces counts as removed.
     let deleted = text(&world.stripe.books().get(&card)["customer"]);
@@ -89,6 +90,30 @@ async fn a_saved_card_is_charged_on_the_due_date_without_any_webhook() {
     shop.delete(&customer.path()).await.is(204);
     world.settle().await;
     assert_eq!(world.stripe.books().get(&second)["customer"], Value::Null);
+}
+
+#[tokio::test]
+async fn only_the_portal_leads_to_a_page_with_the_saved_methods() {
+    let (world, shop, _) = open().await;
+    let customer = Customer::billed_in(&shop, "USD").await;
+    let card = customer.save_card(&world, Behaviour::Pays).await;
+    let at_stripe = text(&world.stripe.books().get(&card)["customer"]);
+    let customer_of = |page: String| {
+        world.stripe.books().get(page.rsplit('/').next().unwrap())["customer"].clone()
+    };
+    assert_eq!(customer_of(customer.bill.start_paying("100").await.redirect()), Value::Null);
+
+    let link = shop.post(&format!("{}/portallink", customer.path()), json!({})).await.json();
+    let cookie = shop.payer.form(&text(&link["link"]["url"]), &[]).await.header("set-cookie");
+    let visitor = shop.payer.with("cookie", cookie.split(';').next().unwrap());
+    let portal = format!("/portal/{}", shop.id);
+    let csrf = visitor.get(&portal).await.is(200).hidden("csrf");
+    let ticked = format!("pay_{}", customer.bill.id);
+    let fields = [("csrf", csrf.as_str()), (ticked.as_str(), "100.00"), ("method", "cc")];
+    let start = async || visitor.form(&format!("{portal}/pay"), &fields).await.redirect();
+    assert_eq!(customer_of(start().await), at_stripe);
+    world.stripe.books().delete_customer(&at_stripe);
+    assert_eq!(customer_of(start().await), Value::Null);
 }
 
 #[tokio::test]

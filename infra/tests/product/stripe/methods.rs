@@ -39,8 +39,8 @@ async fn each_currency_has_its_own_debit_with_its_own_limit_and_its_disputes_are
 
 #[tokio::test]
 async fn an_account_with_only_sepa_has_no_problem_and_offers_no_ach() {
-    let (world, shop) = World::open().await;
-    shop.set_up(json!({"currency": "EUR"})).await;
+    let (world, _) = World::open().await;
+    let shop = world.shop(json!({"currency": "EUR"})).await;
     world.stripe.books().account.lacks_ach = true;
     world.stripe.books().account.types = vec!["sepa_debit"];
     let connect = async |fields| shop.change("gateway", &json!(shop.id), fields).await.root(200);
@@ -58,7 +58,8 @@ async fn an_account_with_only_sepa_has_no_problem_and_offers_no_ach() {
 #[tokio::test]
 async fn more_ways_lead_to_what_else_is_on_and_the_payment_is_named_for_it() {
     let (world, shop) = open_with(&["sepa_debit", "ideal", "satispay", "multibanco"]).await;
-    Browser::owner(&shop).await.open("/settings/payments").await.says("SEPA Direct Debit, iDEAL");
+    let owner = Browser::owner(&shop).await;
+    owner.open("/settings/payments").await.says("SEPA Direct Debit, iDEAL");
     let bill = shop.send_bill(json!({"currency": "EUR"})).await;
     bill.page().await.says(MORE_WAYS);
     for (kind, amount, words) in [
@@ -78,7 +79,7 @@ async fn more_ways_lead_to_what_else_is_on_and_the_payment_is_named_for_it() {
     assert_eq!(bill.balance().await, "0.00 2");
     assert_eq!(column(&bill.transactions().await, "payment_method"), ["ach", "cc", "cc"]);
     let report = "/reports/payments?from=2031-05-01&to=2031-05-31";
-    Browser::owner(&shop).await.open(report).await.says("iDEAL").says("Satispay");
+    owner.open(report).await.says("iDEAL").says("Satispay");
 
     let dollars = shop.send_bill(json!({})).await;
     let cards_only = shop.send_bill(json!({"currency": "EUR"})).await;
