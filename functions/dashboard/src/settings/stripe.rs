@@ -63,15 +63,15 @@ pub async fn card(request: &DashboardRequest, location: &Location, path: &str) -
                 "With your Stripe account, customers pay by card or bank debit straight from the invoice, "
                 "and each payment is recorded for you."
             }
+            @if let Some(account) = account.filter(|account| account.active) {
+                p.spaced { "Customers can pay with " (ways_to_pay(account).join(", ")) "." }
+                p.small.muted { "To offer more, turn them on in Stripe. Then choose “Manage Stripe” to check again." }
+            }
             @if account.is_some_and(|account| !account.active) {
                 (Notice::warning("No customer can pay through Stripe. To change that, choose “Manage Stripe” and turn payments on."))
             }
             @if location.test {
                 (Notice::info("This is a test business. Test cards work without Stripe, and only Stripe’s test keys can be connected."))
-            }
-            @if let Some(account) = account.filter(|account| account.active) {
-                p { "Customers can pay with: " (ways_to_pay(account).join(", ")) "." }
-                p.small.muted { "To offer more, turn them on in Stripe. Then choose “Manage Stripe” to check again." }
             }
             @if has_trouble { (trouble(request, &status)) }
             @if !status.autopay_problems.is_empty() { (autopay_trouble(&status)) }
