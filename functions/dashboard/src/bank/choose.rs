@@ -33,6 +33,8 @@ use crate::request::DashboardRequest;
 const NOBODY: &str = "none";
 /// Payments that were entered by hand and are offered, the nearest in time.
 const TYPED_OFFERED: usize = 5;
+/// One that is further from the transfer is another month's payment of the same amount.
+const TYPED_DAYS: i32 = 60;
 
 /// The invoices among which the transfer is divided.
 struct Choice {
@@ -152,13 +154,15 @@ async fn typed_in(request: &DashboardRequest, stored: &BankEntry) -> Result<Mark
     let matches = entries.iter().filter_map(|other| other.matched());
     let taken: HashSet<_> = matches.flat_map(|matched| &matched.payments).collect();
     let all = request.app.rows::<Transaction>(&location.id).await?;
+    let days_apart =
+        |payment: &Transaction| days_between(payment.day(location), stored.entry.date).abs();
     let is_offered = |payment: &&Arc<Transaction>| {
-        payment.could_record(&stored.entry) && !taken.contains(&payment.id)
+        payment.could_record(&stored.entry)
+            && days_apart(payment) <= TYPED_DAYS
+            && !taken.contains(&payment.id)
     };
     let mut offered: Vec<_> = all.iter().filter(is_offered).collect();
-    offered.sort_by_cached_key(|payment| {
-        (days_between(payment.day(location), stored.entry.date).abs(), payment.id.clone())
-    });
+    offered.sort_by_cached_key(|payment| (days_apart(payment), payment.id.clone()));
     let form = request.form(format!("{PATH}/entries/{}/recognise", stored.id), Json::Null);
     Ok(html! {
         @if !offered.is_empty() && request.is_staff() {

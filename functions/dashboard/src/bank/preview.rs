@@ -6,14 +6,13 @@ use shared::Tx;
 use shared::bank::{Fate, Previewed, StatementFile, Tally, preview, start_statement};
 use shared::domain::bank::entry::Entry;
 use shared::files::read_upload;
-use shared::reports::Period;
 use sheets::SHOWN;
 use sheets::bank::{Format, Options, Statement, read_apart};
 use ui::components::{Button, Column, Consequences, Notice, disclosure, table};
 use web::input::readers::CURRENCY;
 use web::{Errors, Json};
 
-use super::statements::counts;
+use super::statements::{counts, period};
 use super::{PATH, payers_words};
 use crate::error::{Answer, DashboardError, Result};
 use crate::frame::{Heading, words};
@@ -120,7 +119,7 @@ fn facts(
         }
         dl.facts.counts {
             @if let Some(format) = read.format { dt { "Format" } dd { (format_name(format)) } }
-            @if let Some((from, to)) = file.days() { dt { "Period" } dd { (request.period(Period { from, to })) } }
+            dt { "Period" } dd { (period(request, file.days())) }
             (counts(request, [
                 ("Will be booked", tally.booked),
                 ("Will wait for you", tally.unmatched),

@@ -1,6 +1,7 @@
 //! Choosing a statement's file, the earlier ones, and following one that is being imported.
 
 use axum::response::{IntoResponse, Redirect};
+use jiff::civil::Date;
 use maud::{Markup, html};
 use shared::bank::{BankStatement, find_statement};
 use shared::files::Purpose;
@@ -41,8 +42,12 @@ pub async fn choose(request: DashboardRequest) -> Answer {
     request.page(Heading::new("Import a statement").under("Bank", PATH), html! {}, content).await
 }
 
-fn period(request: &DashboardRequest, statement: &BankStatement) -> String {
-    statement.days.map_or("No entries".into(), |(from, to)| request.period(Period { from, to }))
+pub fn period(request: &DashboardRequest, days: Option<(Date, Date)>) -> String {
+    match days {
+        None => "No entries".into(),
+        Some((from, to)) if from == to => request.day(from),
+        Some((from, to)) => request.period(Period { from, to }),
+    }
 }
 
 fn earlier_statements(request: &DashboardRequest, statements: &Page<BankStatement>) -> Markup {
@@ -56,7 +61,7 @@ fn earlier_statements(request: &DashboardRequest, statements: &Page<BankStatemen
         @for statement in &statements.rows {
             @let url = request.url(format_args!("{PATH}/statements/{}", statement.id));
             tr {
-                th scope="row" { a href=(url) { (period(request, statement)) } }
+                th scope="row" { a href=(url) { (period(request, statement.days)) } }
                 td.wide { (request.when(statement.started.at)) }
                 td { (state_badge(statement.state())) }
                 td.figure { (request.number(statement.booked)) }
@@ -102,7 +107,7 @@ pub async fn follow(request: DashboardRequest) -> Answer {
                 (request.number(statement.done())) " of " (request.number(statement.entries)) " entries are done."
             }
             dl.facts.counts {
-                dt { "Period" } dd { (period(&request, &statement)) }
+                dt { "Period" } dd { (period(&request, statement.days)) }
                 (counts(&request, [
                     ("Booked", statement.booked),
                     ("Left for you to match", statement.unmatched),

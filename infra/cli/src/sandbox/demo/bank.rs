@@ -5,7 +5,7 @@ use shared::access::Staff;
 use shared::bank::{StatementFile, start_statement};
 use shared::domain::bank::entry::{Entry, EntryState};
 use shared::domain::calendar::add_days;
-use shared::domain::invoice::Summary;
+use shared::domain::invoice::{Standing, Summary};
 use shared::domain::money::Money;
 use shared::{App, Result};
 
@@ -52,11 +52,12 @@ pub async fn import_statement(app: &App, staff: &Staff, today: Date) -> Result<(
             && !invoice.has_schedule()
     };
     let mut open: Vec<&Summary> = all.iter().map(|row| &**row).filter(is_expected).collect();
-    // The latest, so that the oldest stay overdue.
     open.sort_by(|one, other| other.number.cmp(&one.number));
     for (days, (invoice, habit)) in (0..).zip(open.into_iter().zip(HABITS)) {
         let number = invoice.number.as_deref().unwrap_or_default();
         let owed = invoice.payable();
+        // What is overdue stays so, for the screens that show it.
+        let habit = if invoice.standing(today) == Standing::Late { Habit::Half } else { habit };
         let (amount, text) = match habit {
             Habit::Exactly => (owed, format!("Invoice {number}")),
             Habit::LessFee => (owed - BANK_FEE, format!("Wire ref {number} less charges")),
