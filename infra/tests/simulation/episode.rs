@@ -4,26 +4,23 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use jiff::SignedDuration;
-use tokio::time::Instant;
 
 use crate::accounts::Accounts;
 use crate::checks::{self, Checker, Workers};
-use crate::failure::require;
 use crate::log::Log;
 use crate::plan::{Part, Planner};
 use crate::random::Random;
 use crate::records::Records;
-use crate::round::{DRAIN_TIME, Outcome, Round};
+use crate::round::{Outcome, Round};
 use crate::setup::Installation;
 use crate::world::Safeguard;
 
 /// Even, so that the clock never stands on a day's last second.
-const BETWEEN_ROUNDS: SignedDuration = SignedDuration::from_secs(2);
+pub const BETWEEN_ROUNDS: SignedDuration = SignedDuration::from_secs(2);
 const JUMP_MINUTES: [i64; 8] = [1, 7, 7, 20, 180, 900, 1_440, 4_320];
 /// Longer than a failed job's longest pause, and than the day between two looks at Stripe's events.
-const LULL: SignedDuration = SignedDuration::from_hours(25);
+pub const LULL: SignedDuration = SignedDuration::from_hours(25);
 const OPERATIONS_BETWEEN_LULLS: usize = 100;
-const MOST_DRAINS: usize = 20;
 
 struct Episode {
     installation: Installation,
@@ -60,21 +57,12 @@ pub async fn run(
 }
 
 impl Episode {
-    fn pass(&self, time: SignedDuration, heading: &str) {
-        let world = &self.installation.world;
-        world.clock.advance(time);
-        if time.as_hours() >= 24 {
-            world.stripe.books().forget_idempotency_keys();
-        }
-        world.log.line(format!("\n{heading} at {}", world.clock.now()));
-    }
-
     async fn round(&mut self) -> Result<()> {
         let minutes = self.random.pick(&JUMP_MINUTES).filter(|_| self.random.percent(20));
         if minutes.is_some() {
             self.installation.world.log.count("clock jumps");
         }
-        self.pass(minutes.map_or(BETWEEN_ROUNDS, SignedDuration::from_mins), "Round");
+        self.installation.pass(minutes.map_or(BETWEEN_ROUNDS, SignedDuration::from_mins), "Round");
         let planner = Planner {
             installation: &self.installation,
             records: &mut self.records,
@@ -91,13 +79,8 @@ impl Episode {
 
     /// A day without faults or requests, after which nothing may be outstanding.
     async fn lull(&mut self) -> Result<()> {
-        self.pass(LULL, "Lull");
-        let worker = &self.installation.processes[self.random.index(2)].worker;
-        let mut drains = 0;
-        while worker.drain(Instant::now() + DRAIN_TIME).await? > 0 {
-            drains += 1;
-            require!(drains < MOST_DRAINS, WorkLeftUndone, "jobs keep falling due");
-        }
+        self.installation.pass(LULL, "Lull");
+        self.installation.catch_up(self.random.index(2)).await?;
         self.check(Outcome { has_worker_run: true, ..Outcome::default() }, Workers::HaveCaughtUp)
             .await
     }

@@ -30,6 +30,21 @@ pub enum Failure {
     WrongStatement,
     /// An invoice has two gateway pages that can take money
     TwoOpenPages,
+    /// Stripe has taken more for an invoice than it asks for
+    ChargedTwice,
+    /// The customer never agreed, or their consent had ended
+    ChargedWithoutConsent,
+    /// No mail of an earlier day announced that much
+    ChargedWithoutNotice,
+    /// It was not due, or was paid another way, credited, void, paused or refunded
+    ChargedWhenNotOwed,
+    TooManyRetries,
+    /// An invoice is open after a quiet time, although its customer pays automatically
+    NotCharged,
+    /// A statement's entry is stored or booked twice, or not at all
+    WrongTransfer,
+    /// The journal's account for the gateway is not the money at Stripe
+    WrongGatewayAccount,
     /// A create, a series or a quote made too many invoices, or too few
     WrongInvoices,
     /// A mail or webhook

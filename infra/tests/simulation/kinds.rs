@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::accounts;
 use crate::plan::Part;
+use crate::{accounts, autopay};
 
 pub const SCHEDULED_AT_CREATION: &str = "schedules: made with their invoice";
 pub const SCHEDULED_ON_BALANCE: &str = "schedules: agreed after a payment";
@@ -44,8 +44,10 @@ pub fn missing_kinds(counts: &BTreeMap<String, usize>, only: Option<Part>) -> Ve
         (Part::Accounts, &accounts::REQUIRED_KINDS[..]),
         (Part::Schedules, &ON_SCHEDULES[..]),
         (Part::Quotes, &ON_QUOTES[..]),
+        (Part::Autopay, autopay::REQUIRED_KINDS),
     ];
-    let in_run = required.into_iter().filter(|(part, _)| only.is_none_or(|only| only == *part));
+    let is_in_run = |part: Part| only.map_or(part != Part::Autopay, |only| only == part);
+    let in_run = required.into_iter().filter(|(part, _)| is_in_run(*part));
     let kinds = in_run.flat_map(|(_, kinds)| kinds.iter().copied());
     kinds.filter(|kind| !counts.contains_key(*kind)).collect()
 }

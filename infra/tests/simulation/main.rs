@@ -4,6 +4,7 @@
 //! answers, invoices and mails are possible. A seed fixes the whole run, so every failure replays.
 
 mod accounts;
+mod autopay;
 mod checks;
 mod episode;
 mod failure;
@@ -58,6 +59,9 @@ struct Options {
     /// Leave out the operations on the other subjects
     #[arg(long)]
     only: Option<Part>,
+    /// Instead, interrupt an automatic charge at each of its calls in turn
+    #[arg(long, conflicts_with_all = ["only", "operations", "episode", "seconds"])]
+    sweep: bool,
     /// Take a safeguard away, to see the simulation notice
     #[arg(long)]
     without: Option<Safeguard>,
@@ -75,7 +79,9 @@ fn main() -> Result<ExitCode> {
     let mut counts = BTreeMap::<String, usize>::new();
     let mut digest = Sha256::new();
     let mut has_failed = false;
-    for seed in (options.seed..).take(options.operations.div_ceil(options.episode.get())) {
+    let episodes =
+        if options.sweep { 1 } else { options.operations.div_ceil(options.episode.get()) };
+    for seed in (options.seed..).take(episodes) {
         let log = Arc::new(Log::default());
         let result = run_episode(seed, &options, log.clone());
         let entries = log.entries().clone();
@@ -114,7 +120,7 @@ fn main() -> Result<ExitCode> {
     for (name, count) in &counts {
         println!("{count:>8}  {name}");
     }
-    let missing = missing_kinds(&counts, options.only);
+    let missing = if options.sweep { Vec::new() } else { missing_kinds(&counts, options.only) };
     for kind in &missing {
         println!("   never  {kind}");
     }
@@ -138,13 +144,13 @@ fn run_episode(seed: u64, options: &Options, log: Arc<Log>) -> Result<usize> {
             .enable_time()
             .start_paused(true)
             .build()?;
-        runtime.block_on(episode::run(
-            seed,
-            options.episode.get(),
-            options.without,
-            options.only,
-            log,
-        ))
+        let Options { without, only, .. } = *options;
+        let length = options.episode.get();
+        match only {
+            _ if options.sweep => runtime.block_on(autopay::sweep(seed, without, log)),
+            Some(Part::Autopay) => runtime.block_on(autopay::run(seed, length, without, log)),
+            _ => runtime.block_on(episode::run(seed, length, without, only, log)),
+        }
     };
     std::thread::scope(|scope| {
         let running =
@@ -157,9 +163,11 @@ fn replay_command(seed: u64, options: &Options) -> String {
     let length = options.episode;
     let without = argument("without", options.without);
     let only = argument("only", options.only);
-    format!(
-        "cargo run --bin simulate -- --seed {seed} --episode {length} --operations {length}{without}{only}"
-    )
+    let extent = match options.sweep {
+        true => "--sweep".into(),
+        false => format!("--episode {length} --operations {length}"),
+    };
+    format!("cargo run --bin simulate -- --seed {seed} {extent}{without}{only}")
 }
 
 fn argument(name: &str, value: Option<impl ValueEnum>) -> String {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use axum::Router;
 use duebook_tests::fake_stripe;
+use jiff::SignedDuration;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
@@ -19,7 +20,7 @@ use shared::secrets::Vault;
 use shared::{App, Parts, Urls};
 use web::{Host, Site};
 
-use crate::http::Request;
+use crate::http::{Caller, Request};
 use crate::log::Log;
 use crate::model::Message;
 use crate::world::{Safeguard, Storage, World};
@@ -58,8 +59,8 @@ pub struct Merchant {
 
 impl Installation {
     pub async fn new(seed: u64, without: Option<Safeguard>, log: Arc<Log>) -> Result<Self> {
-        let world = Arc::new(World::new(seed, log));
-        let storage = Arc::new(Storage::open(world.clone(), without)?);
+        let world = Arc::new(World::new(seed, without, log));
+        let storage = Arc::new(Storage::open(world.clone())?);
         let processes = [start_process(&world, &storage)?, start_process(&world, &storage)?];
         let mut installation = Self { world, storage, processes, merchants: Vec::new() };
         for (name, zone) in MERCHANTS {
@@ -76,6 +77,23 @@ impl Installation {
 
     pub fn local_time(&self, merchant: usize) -> DateTime {
         self.merchants[merchant].zone.to_datetime(self.world.clock.now())
+    }
+
+    /// Moves the clock, and begins a round.
+    pub fn pass(&self, time: SignedDuration, heading: &str) {
+        let world = &self.world;
+        world.clock.advance(time);
+        if time.as_hours() >= 24 {
+            world.stripe.books().forget_idempotency_keys();
+        }
+        world.witness.begin_round();
+        world.log.line(format!("\n{heading} at {}", world.clock.now()));
+    }
+
+    /// Counts an operation, and logs it.
+    pub fn note(&self, caller: Caller, name: &str, detail: impl std::fmt::Display) {
+        self.world.log.count(name);
+        self.world.log.line(format!("#{} {name} {detail}", caller.operation));
     }
 
     async fn add_merchant(&self, name: &'static str, zone: &str) -> Result<Merchant> {

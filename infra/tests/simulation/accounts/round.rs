@@ -84,7 +84,7 @@ impl Round<'_> {
             books.outbox.split_off(waiting).pop()
         };
         match event {
-            Some(event) => self.stripe_webhook(caller, event).await,
+            Some(event) => self.installation.stripe_webhook(caller, event).await,
             None => Ok(()),
         }
     }

@@ -15,12 +15,20 @@ pub async fn books(installation: &Installation, records: &Records, operation: us
         let caller = Caller { operation, merchant, process: merchant };
         lists(installation, records, caller, &BTreeSet::new()).await?;
         check_gateway_payments(installation, records, caller).await?;
+    }
+    soundness(installation, records.invoices.len() + records.accounts.invoices.len(), operation)
+        .await
+}
+
+/// No job is parked, and `verify` finds nothing but that many invoices.
+pub async fn soundness(installation: &Installation, known: usize, operation: usize) -> Result<()> {
+    for merchant in 0..installation.merchants.len() {
+        let caller = Caller { operation, merchant, process: merchant };
         let parked = read_list(installation, caller, "failedjobs").await?;
         require!(parked.is_empty(), WorkLeftUndone, "jobs are parked: {parked:?}");
     }
     let verdict = shared::operator::verify(&installation.processes[0].worker.app).await?;
     require!(verdict.problems.is_empty(), BrokenBooks, "{:?}", verdict.problems);
-    let known = records.invoices.len() + records.accounts.invoices.len();
     require!(
         verdict.invoices == known,
         WrongInvoices,

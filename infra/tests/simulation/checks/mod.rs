@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 
-pub use self::books::books;
+pub use self::books::{books, soundness};
 pub use self::lists::lists;
 use crate::failure::require;
 use crate::records::Records;

@@ -27,6 +27,8 @@ pub struct Caller {
 pub struct Response {
     pub status: u16,
     pub location: Option<String>,
+    /// The name and value of the one that it sets.
+    pub cookie: Option<String>,
     pub body: String,
 }
 
@@ -76,10 +78,11 @@ impl Installation {
     ) -> Result<Response> {
         let router = self.processes[process % self.processes.len()].router.clone();
         let (parts, body) = router.oneshot(request.signed_by(merchant)?).await?.into_parts();
-        let location = parts.headers.get("location").and_then(|value| value.to_str().ok());
+        let header = |name| parts.headers.get(name).and_then(|value| value.to_str().ok());
         Ok(Response {
             status: parts.status.as_u16(),
-            location: location.map(String::from),
+            location: header("location").map(String::from),
+            cookie: header("set-cookie").and_then(|all| all.split(';').next()).map(String::from),
             body: String::from_utf8(axum::body::to_bytes(body, usize::MAX).await?.into())?,
         })
     }

@@ -20,6 +20,7 @@ pub struct Request {
     method: Method,
     path: String,
     body: String,
+    content_type: &'static str,
     headers: Vec<(&'static str, String)>,
     /// Sending it again cannot do it twice.
     pub is_repeatable: bool,
@@ -36,6 +37,7 @@ impl Request {
             method,
             path,
             body,
+            content_type: "application/json",
             headers: Vec::new(),
             is_repeatable: false,
             is_unlogged: false,
@@ -53,6 +55,18 @@ impl Request {
 
     pub fn post(path: impl Into<String>, body: Value) -> Self {
         Self::new(Method::POST, path.into(), body.to_string())
+    }
+
+    /// As a browser sends it, without a merchant's keys.
+    pub fn form(path: impl Into<String>, fields: &[(&str, &str)]) -> Self {
+        let body = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
+        let request = Self::new(Method::POST, path.into(), body).through(Door::PayPage);
+        Self { content_type: "application/x-www-form-urlencoded", ..request }
+            .with_header("sec-fetch-site", "same-origin".into())
+    }
+
+    pub fn csv(path: impl Into<String>, file: String) -> Self {
+        Self { content_type: "text/csv", ..Self::new(Method::POST, path.into(), file) }
     }
 
     pub fn put(path: impl Into<String>, body: Value) -> Self {
@@ -110,7 +124,7 @@ impl Request {
         for (name, value) in credentials.iter().chain(&self.headers) {
             request = request.header(*name, value);
         }
-        Ok(request.header("content-type", "application/json").body(body.into())?)
+        Ok(request.header("content-type", self.content_type).body(body.into())?)
     }
 
     /// Simplify's signed form of the request. Its age is checked by the system's clock.

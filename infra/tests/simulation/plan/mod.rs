@@ -88,6 +88,8 @@ pub enum Part {
     Accounts,
     Schedules,
     Quotes,
+    /// It has episodes of its own, so only this option runs it
+    Autopay,
 }
 
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use super::Round;
 use crate::http::{Caller, Request, text};
 use crate::model::{Command, Door};
 use crate::records::Page;
-use crate::setup::BASE_URL;
+use crate::setup::{BASE_URL, Installation};
 use crate::world::Fault;
 
 impl Round<'_> {
@@ -34,10 +34,12 @@ impl Round<'_> {
         });
         try_join_all(returns).await.map(drop)
     }
+}
 
+impl Installation {
     /// The merchants share the fake's one account, so each also hears of the other's payments.
     pub async fn stripe_webhook(&self, caller: Caller, event: Value) -> Result<()> {
-        let world = &self.installation.world;
+        let world = &self.world;
         let fault = world.faults.draw(&[Fault::StripeWebhookLost, Fault::StripeWebhookRepeated]);
         self.note(
             caller,
@@ -49,11 +51,11 @@ impl Round<'_> {
             Some(_) => world.stripe.books().outbox.push(event.clone()),
             None => {}
         }
-        for merchant in &self.installation.merchants {
+        for merchant in &self.merchants {
             let request = Request::post(format!("/stripe/{}", merchant.location), event.clone())
                 .through(Door::PayPage)
                 .with_header("stripe-signature", signed(&event).0);
-            self.installation.send_until_accepted(caller, request).await?;
+            self.send_until_accepted(caller, request).await?;
         }
         Ok(())
     }

@@ -14,7 +14,6 @@ use serde_json::json;
 use tokio::time::sleep;
 
 pub use self::closings::Closing;
-pub use self::workers::DRAIN_TIME;
 use crate::accounts::Activity;
 use crate::checks;
 use crate::failure::require;
@@ -85,14 +84,15 @@ impl<'a> Round<'a> {
     }
 
     pub fn note(&self, caller: Caller, name: &str, detail: impl std::fmt::Display) {
-        let log = &self.installation.world.log;
-        log.count(name);
-        log.line(format!("#{} {name} {detail}", caller.operation));
+        self.installation.note(caller, name, detail);
     }
 
     async fn perform(&self, operation: Operation) -> Result<()> {
         let Operation { caller, delay, action } = operation;
         sleep(delay).await;
+        if matches!(action, Action::Stream { .. } | Action::Drain | Action::RebuildLists) {
+            self.outcome.borrow_mut().has_worker_run = true;
+        }
         match action {
             Action::CreateInvoice(new) => {
                 self.note(caller, "create an invoice", format_args!("through {:?}", new.door));
@@ -132,16 +132,16 @@ impl<'a> Round<'a> {
             Action::ChangeAtStripeAndTell(change) => {
                 self.change_at_stripe_and_tell(caller, change).await?
             }
-            Action::StripeWebhook(event) => self.stripe_webhook(caller, event).await?,
-            Action::Stream { workers } => self.stream(caller, workers).await?,
-            Action::Drain => self.drain(caller).await?,
+            Action::StripeWebhook(event) => self.installation.stripe_webhook(caller, event).await?,
+            Action::Stream { workers } => self.installation.stream(caller, workers).await?,
+            Action::Drain => self.installation.drain(caller).await?,
             Action::AddContacts => self.add_contacts(caller).await?,
             Action::RenameContact(id) => self.rename_contact(caller, id).await?,
             Action::ReadLists => {
                 self.note(caller, "read the lists", "");
                 checks::lists(self.installation, self.records, caller, &self.commanded).await?;
             }
-            Action::RebuildLists => self.rebuild_lists(caller).await?,
+            Action::RebuildLists => self.installation.rebuild_lists(caller).await?,
         }
         Ok(())
     }

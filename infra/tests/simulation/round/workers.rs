@@ -8,17 +8,28 @@ use futures_util::future::try_join_all;
 use shared::jobs::Worker;
 use tokio::time::Instant;
 
-use super::Round;
 use crate::failure::require;
 use crate::http::Caller;
+use crate::setup::Installation;
 use crate::world::RunMailer;
 
-pub const DRAIN_TIME: Duration = Duration::from_secs(240);
+const DRAIN_TIME: Duration = Duration::from_secs(240);
 /// About the paused time that a run takes.
 const CRASH_WITHIN: Duration = Duration::from_millis(600);
+const MOST_DRAINS: usize = 20;
 
-impl Round<'_> {
-    pub(super) async fn drain(&self, caller: Caller) -> Result<()> {
+impl Installation {
+    /// Between rounds. Runs jobs until none is due.
+    pub async fn catch_up(&self, process: usize) -> Result<()> {
+        let mut drains = 0;
+        while self.processes[process].worker.drain(Instant::now() + DRAIN_TIME).await? > 0 {
+            drains += 1;
+            require!(drains < MOST_DRAINS, WorkLeftUndone, "jobs keep falling due");
+        }
+        Ok(())
+    }
+
+    pub async fn drain(&self, caller: Caller) -> Result<()> {
         self.note(caller, "drain", "");
         let drain = async |worker: Worker| worker.drain(Instant::now() + DRAIN_TIME).await;
         self.work(caller, caller.process, drain).await
@@ -30,14 +41,14 @@ impl Round<'_> {
         self.work(caller, caller.process, rebuild).await
     }
 
-    pub(super) async fn stream(&self, caller: Caller, workers: usize) -> Result<()> {
-        let jobs = &self.installation.storage.take_stream();
+    pub async fn stream(&self, caller: Caller, workers: usize) -> Result<()> {
+        let jobs = &self.storage.take_stream();
         self.note(
             caller,
             "stream batch",
             format_args!("of {} jobs to {workers} workers", jobs.len()),
         );
-        let processes = (0..self.installation.processes.len()).take(workers);
+        let processes = (0..self.processes.len()).take(workers);
         let batches = processes.map(|process| {
             self.work(caller, process, async |worker: Worker| {
                 let results = worker.run_new(jobs, Instant::now() + DRAIN_TIME).await;
@@ -54,10 +65,9 @@ impl Round<'_> {
         process: usize,
         work: impl AsyncFnOnce(Worker) -> shared::Result<T>,
     ) -> Result<()> {
-        self.outcome.borrow_mut().has_worker_run = true;
-        let world = &self.installation.world;
+        let world = &self.world;
         let mailer = Arc::new(RunMailer::new(world.clone()));
-        let worker = self.installation.processes[process].worker.clone();
+        let worker = self.processes[process].worker.clone();
         let worker = Worker { mailer: mailer.clone(), ..worker };
         let earlier_excuses = world.faults.excuses_in_lanes();
         let attempt = world.attempt(CRASH_WITHIN, work(worker)).await;

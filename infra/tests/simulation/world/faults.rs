@@ -25,6 +25,8 @@ pub enum Fault {
     BucketDown,
     StripeDown,
     StripeAnswerLost,
+    /// A call that prepares or confirms a charge is so long under way that requests overtake it.
+    SlowCharge,
     StripeWebhookLost,
     StripeWebhookRepeated,
     MailServiceDown,
@@ -51,6 +53,7 @@ impl Fault {
             Self::Crash => 120,
             Self::StripeWebhookLost | Self::StripeWebhookRepeated => 200,
             Self::CrashBetweenSteps => 500,
+            Self::SlowCharge => 700,
         }
     }
 
@@ -66,6 +69,11 @@ tokio::task_local! {
     static IS_EXCUSED: Rc<Cell<bool>>;
     /// Set for a request that is to die after its next commit.
     static COMMITTED: Arc<Notify>;
+}
+
+/// A worker's jobs run in lanes, which are tasks of their own.
+pub(super) fn is_in_request() -> bool {
+    IS_EXCUSED.try_with(|_| ()).is_ok()
 }
 
 pub struct Faults {

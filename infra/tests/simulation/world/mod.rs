@@ -5,6 +5,8 @@ mod gate;
 mod run_mailer;
 mod services;
 mod store;
+mod trap;
+mod witness;
 
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -17,6 +19,8 @@ use self::gate::Gate;
 pub use self::run_mailer::RunMailer;
 pub use self::services::{Delivery, Inbox};
 pub use self::store::{Safeguard, Storage};
+pub use self::trap::{Mishap, Trap};
+pub use self::witness::{Confirmation, Letter, Moment, Stage, Witness};
 use crate::log::Log;
 use crate::random::Random;
 
@@ -29,18 +33,24 @@ pub struct World {
     pub faults: Faults,
     pub stripe: FakeStripe,
     pub inbox: Mutex<Inbox>,
+    pub witness: Witness,
+    pub trap: Trap,
+    without: Option<Safeguard>,
     gate: Gate,
     ids: Random,
 }
 
 impl World {
-    pub fn new(seed: u64, log: Arc<Log>) -> Self {
+    pub fn new(seed: u64, without: Option<Safeguard>, log: Arc<Log>) -> Self {
         let clock = Arc::new(Clock(START.into()));
         let stripe_clock = clock.clone();
         Self {
             faults: Faults::new(Random::new(seed, "faults"), log.clone()),
             stripe: FakeStripe::in_process(move || stripe_clock.now()),
             inbox: Mutex::default(),
+            witness: Witness::default(),
+            trap: Trap::default(),
+            without,
             gate: Gate::new(Random::new(seed, "latency")),
             ids: Random::new(seed, "ids"),
             clock,

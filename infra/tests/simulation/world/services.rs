@@ -1,6 +1,7 @@
 //! The world as the product's ports. Nothing here opens a socket.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use adapters::{StripeReply, StripeTransport};
 use async_trait::async_trait;
@@ -12,7 +13,10 @@ use shared::ports::{
 };
 use shared::{Error, Result};
 
-use super::{Fault, World};
+use super::faults::is_in_request;
+use super::{Fault, Safeguard, World};
+
+const SLOW_CHARGE: Duration = Duration::from_millis(300);
 
 /// A mail or a webhook that has arrived.
 #[derive(Debug)]
@@ -95,6 +99,7 @@ impl Mailer for World {
         }
         let id = mail_identity(mail);
         self.log.line(format!("  mail {id} to {}", mail.to));
+        self.witness.see_mail(mail, self.clock.now());
         let mut inbox = self.inbox.lock().expect("no panic");
         let delivery = Delivery {
             name: mail.kind.name().into(),
@@ -157,15 +162,26 @@ impl Courier for World {
 #[async_trait]
 impl StripeTransport for World {
     async fn execute(&self, request: reqwest::Request) -> Result<StripeReply> {
+        let path = request.url().path();
+        if self.without == Some(Safeguard::CallOff) && path.ends_with("/cancel") && is_in_request()
+        {
+            return Ok(StripeReply { status: 400, ..StripeReply::default() });
+        }
+        if self.witness.see_charge_coming(&request)
+            && self.faults.draw(&[Fault::SlowCharge]).is_some()
+        {
+            tokio::time::sleep(SLOW_CHARGE).await;
+        }
         self.gate.wait_for_turn().await;
         self.log.digest(request.url().as_str());
+        let is_trapped = self.trap.loses_answer(Some(path)).await;
         let fault = self.faults.draw(&[Fault::StripeDown, Fault::StripeAnswerLost]);
         if fault == Some(Fault::StripeDown) {
             let body = Bytes::from(r#"{"error": {"type": "api_error"}}"#);
             return Ok(StripeReply { status: 500, body, ..StripeReply::default() });
         }
-        let (status, body) = self.stripe.answer(&request);
-        if fault.is_some() {
+        let (status, body) = self.answer_and_watch(&request);
+        if fault.is_some() || is_trapped {
             return Err(Error::Fault("Stripe's answer was lost".into()));
         }
         Ok(StripeReply { status, body: body.to_string().into(), ..StripeReply::default() })

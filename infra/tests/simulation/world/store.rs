@@ -40,6 +40,8 @@ pub enum Safeguard {
     Payment,
     /// Every condition on a quote and its timeline
     Quote,
+    /// Calling a charge off at Stripe before a request is answered
+    CallOff,
 }
 
 impl Safeguard {
@@ -55,6 +57,7 @@ impl Safeguard {
             Self::Closing => is_in("closing"),
             Self::Payment => is_in("transaction") && !is_insert,
             Self::Quote => is_in("quote"),
+            Self::CallOff => false,
         };
         match write {
             _ if !is_affected => Some(write),
@@ -72,7 +75,6 @@ pub struct Storage {
     backend: Backend,
     /// For the call that is under way.
     fault: Arc<Mutex<Option<Fault>>>,
-    without: Option<Safeguard>,
     /// New jobs with their due times, as the table's stream would bring them.
     new_jobs: Mutex<Vec<(Key, i64)>>,
     _objects: tempfile::TempDir,
@@ -125,7 +127,7 @@ fn inject(planned: &mut Option<Fault>) -> Option<embedded::Fault> {
 }
 
 impl Storage {
-    pub fn open(world: Arc<World>, without: Option<Safeguard>) -> anyhow::Result<Self> {
+    pub fn open(world: Arc<World>) -> anyhow::Result<Self> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let backend = Backend(Some(runtime));
         let fault = Arc::new(Mutex::new(None));
@@ -141,7 +143,6 @@ impl Storage {
             bucket: s3.files(crate::setup::BASE_URL),
             backend,
             fault,
-            without,
             new_jobs: Mutex::default(),
             _objects: objects,
         })
@@ -162,7 +163,8 @@ impl Storage {
     ) -> Result<T> {
         self.world.gate.wait_for_turn().await;
         self.world.log.digest(&description);
-        *self.fault.lock().expect("no panic") = self.world.faults.draw(faults);
+        let trapped = self.world.trap.loses_answer(None).await.then_some(Fault::CommitAnswerLost);
+        *self.fault.lock().expect("no panic") = trapped.or_else(|| self.world.faults.draw(faults));
         self.backend.run(call)
     }
 
@@ -235,7 +237,7 @@ impl Table for Storage {
     }
 
     async fn commit(&self, mut writes: Vec<Write>) -> Result<()> {
-        if let Some(safeguard) = self.without {
+        if let Some(safeguard) = self.world.without {
             writes = writes.into_iter().filter_map(|write| safeguard.remove_from(write)).collect();
             if writes.is_empty() {
                 return Ok(());
