@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use domain::audit::{Audit, Stamps};
-use domain::autopay::Paying;
+use domain::autopay::{Paying, Wallet};
 use domain::contact::{Contact, ContactPatch, ContactRef, same_customer};
 use domain::email::Email;
 use domain::ids::{ContactId, LocationId, RecurringId};
@@ -18,7 +18,7 @@ use crate::query::contains;
 use crate::records::keys;
 use crate::secrets::hash;
 use crate::store::ClaimSpace;
-use crate::tasks::Task;
+use crate::tasks::{Task, expire_attempt};
 use crate::{App, Error, Missing, Result, Stored, Tx, TxFuture};
 
 const OWN_KEYS: ClaimSpace<ContactId> = ClaimSpace::new("contact");
@@ -295,6 +295,18 @@ fn bring_records_in_step(tx: &mut Tx, contact: &Contact) {
     }
 }
 
+/// A charge that is not yet confirmed was decided on the contact as it was.
+async fn call_off_charge(tx: &mut Tx, contact: &Contact) -> Result<()> {
+    if !contact.paying.is_automatic {
+        return Ok(());
+    }
+    let wallet = tx.store.get::<Wallet>(keys::wallet(&contact.location, &contact.id)).await?;
+    if let Some(attempt) = wallet.and_then(|wallet| wallet.value.charging) {
+        expire_attempt(tx, &contact.location, attempt);
+    }
+    Ok(())
+}
+
 pub(crate) async fn save_contact(
     tx: &mut Tx,
     before: Option<&Contact>,
@@ -309,6 +321,10 @@ pub(crate) async fn save_contact(
         if contact.deleted && !before.deleted && contact.paying.has_saved_method {
             let task = Task::FollowWallet { contact: contact.id.clone(), after: None };
             tx.enqueue(location, tx.now(), task);
+        }
+        let is_deleted = contact.deleted && !before.deleted;
+        if is_deleted || contact.details.pause != before.details.pause {
+            call_off_charge(tx, before).await?;
         }
     }
     let old_key = before.and_then(|before| before.details.own_key.as_deref());

@@ -7,7 +7,6 @@ pub mod credit_notes;
 pub(crate) mod credit_sources;
 mod customer_books;
 mod edit;
-mod expiry;
 mod holds;
 mod lifecycle;
 pub(crate) mod numbers;
@@ -29,7 +28,6 @@ pub(crate) use self::create::add_invoice;
 pub use self::create::{CreateInvoice, copy_invoice, create_invoice, invoice_defaults};
 pub use self::customer_books::customer_books;
 pub use self::edit::{EditInvoice, edit_invoice};
-pub(crate) use self::expiry::{EndsAttempts, expire_attempt};
 pub use self::holds::is_chasing_paused;
 pub use self::lifecycle::{
     delete_invoice, issue_if_draft, issue_invoice, void_invoice, write_off_invoice,

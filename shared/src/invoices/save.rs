@@ -11,13 +11,12 @@ use serde::{Deserialize, Serialize};
 
 use super::collection::plan_collection;
 use super::credit_sources::{CreditSource, replace_source};
-use super::expiry::expire_attempt;
 use super::holds::is_late_fee_held;
 use super::{location_for_entries, numbers};
 use crate::hooks::{HookEvent, announce};
 use crate::records::keys;
 use crate::store::{self, record, same_shape};
-use crate::tasks::{MailOrder, Task};
+use crate::tasks::{MailOrder, Task, expire_attempt};
 use crate::{App, Error, Result, Tx};
 
 /// What one version added to an invoice's ledger and history. It is never rewritten.

@@ -5,8 +5,7 @@ use domain::autopay::{EndReason, Wallet};
 use domain::template::MailKind;
 
 use crate::accounts::contacts::{contact_of, save_contact};
-use crate::invoices::expire_attempt;
-use crate::tasks::{MailOrder, Task};
+use crate::tasks::{MailOrder, Task, expire_attempt};
 use crate::{Result, Tx};
 
 /// Every change of a wallet comes through here. `before` is as this transaction read it, or empty.

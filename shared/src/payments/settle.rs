@@ -15,10 +15,11 @@ use super::gateways::gateway;
 use super::several::book_on_several;
 use super::transactions::save_transaction;
 use super::verification::keep_verification;
-use crate::invoices::{EndsAttempts, load_invoice, location_for_entries, save_change};
+use crate::invoices::{load_invoice, location_for_entries, save_change};
 use crate::ports::Outcome;
 use crate::records::keys;
 use crate::store::ClaimSpace;
+use crate::tasks::EndsAttempts;
 use crate::{App, Error, Missing, Result, Stored, Tx, TxFuture};
 
 /// Each of a gateway's payments is claimed, so that it is booked once.

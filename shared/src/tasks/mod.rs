@@ -3,6 +3,7 @@
 //!
 //! A new kind changes the stored format of jobs: see [`crate::queue::TASK_UPGRADES`].
 
+mod expiry;
 mod policy;
 
 use domain::contact::PayersAddress;
@@ -21,6 +22,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 use serde_with::skip_serializing_none;
 
+pub(crate) use self::expiry::{EndsAttempts, expire_attempt};
 use crate::ports::{Addressees, HookEvent};
 use crate::queue::{self, QueueTask};
 use crate::snapshots::SnapshotTask;

@@ -1,8 +1,8 @@
-//! Stops a gateway's page from taking money that is no longer asked for.
+//! Stops a gateway's page, or an automatic charge, from taking money that is no longer asked for.
 
 use domain::ids::{AttemptId, LocationId};
 
-use crate::tasks::Task;
+use super::Task;
 use crate::{App, Tx, TxFuture};
 
 /// `payments` implements it. That module stands above this one, since a payment changes its invoice.
