@@ -35,7 +35,7 @@ use self::failure::Failure;
 use self::kinds::missing_kinds;
 use self::log::Log;
 use self::plan::Part;
-use self::world::Safeguard;
+use self::world::{Reach, Safeguard};
 
 /// An unoptimised build's frames are large.
 const STACK_BYTES: usize = 16 << 20;
@@ -59,9 +59,9 @@ struct Options {
     /// Leave out the operations on the other subjects
     #[arg(long)]
     only: Option<Part>,
-    /// Instead, interrupt an automatic charge at each of its calls in turn
+    /// Instead, overtake an automatic charge in each way, and interrupt it at each of these calls
     #[arg(long, conflicts_with_all = ["only", "operations", "episode", "seconds"])]
-    sweep: bool,
+    sweep: Option<Reach>,
     /// Take a safeguard away, to see the simulation notice
     #[arg(long)]
     without: Option<Safeguard>,
@@ -79,8 +79,11 @@ fn main() -> Result<ExitCode> {
     let mut counts = BTreeMap::<String, usize>::new();
     let mut digest = Sha256::new();
     let mut has_failed = false;
-    let episodes =
-        if options.sweep { 1 } else { options.operations.div_ceil(options.episode.get()) };
+    let episodes = if options.sweep.is_some() {
+        1
+    } else {
+        options.operations.div_ceil(options.episode.get())
+    };
     for seed in (options.seed..).take(episodes) {
         let log = Arc::new(Log::default());
         let result = run_episode(seed, &options, log.clone());
@@ -120,7 +123,8 @@ fn main() -> Result<ExitCode> {
     for (name, count) in &counts {
         println!("{count:>8}  {name}");
     }
-    let missing = if options.sweep { Vec::new() } else { missing_kinds(&counts, options.only) };
+    let missing =
+        if options.sweep.is_some() { Vec::new() } else { missing_kinds(&counts, options.only) };
     for kind in &missing {
         println!("   never  {kind}");
     }
@@ -146,9 +150,9 @@ fn run_episode(seed: u64, options: &Options, log: Arc<Log>) -> Result<usize> {
             .build()?;
         let Options { without, only, .. } = *options;
         let length = options.episode.get();
-        match only {
-            _ if options.sweep => runtime.block_on(autopay::sweep(seed, without, log)),
-            Some(Part::Autopay) => runtime.block_on(autopay::run(seed, length, without, log)),
+        match (options.sweep, only) {
+            (Some(reach), _) => runtime.block_on(autopay::sweep(seed, reach, without, log)),
+            (_, Some(Part::Autopay)) => runtime.block_on(autopay::run(seed, length, without, log)),
             _ => runtime.block_on(episode::run(seed, length, without, only, log)),
         }
     };
@@ -164,10 +168,10 @@ fn replay_command(seed: u64, options: &Options) -> String {
     let without = argument("without", options.without);
     let only = argument("only", options.only);
     let extent = match options.sweep {
-        true => "--sweep".into(),
-        false => format!("--episode {length} --operations {length}"),
+        Some(_) => argument("sweep", options.sweep),
+        None => format!(" --episode {length} --operations {length}"),
     };
-    format!("cargo run --bin simulate -- --seed {seed} {extent}{without}{only}")
+    format!("cargo run --bin simulate -- --seed {seed}{extent}{without}{only}")
 }
 
 fn argument(name: &str, value: Option<impl ValueEnum>) -> String {

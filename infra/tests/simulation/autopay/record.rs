@@ -166,6 +166,13 @@ impl Record {
         self.consents.iter().rfind(|consent| consent.customer == customer)
     }
 
+    /// Their requests have been answered.
+    pub fn end_decisions(&mut self) {
+        for customer in &mut self.customers {
+            customer.is_deciding = false;
+        }
+    }
+
     pub fn payments_for(&self, bill: usize) -> impl Iterator<Item = &Payment> {
         self.payments.iter().filter(move |payment| payment.share_of(bill) > 0)
     }

@@ -47,8 +47,8 @@ const CHOICES: [(usize, Choice); 10] = [
     (14, Choice::OnBill),
 ];
 
-#[derive(Clone, Copy)]
-enum Act {
+#[derive(Clone, Copy, Debug)]
+pub enum Act {
     Stop,
     Replace,
     Cash,
@@ -100,9 +100,7 @@ impl Episode {
         try_join_all(operations).await?;
         installation.world.faults.switch(false);
 
-        for customer in &mut self.record.borrow_mut().customers {
-            customer.is_deciding = false;
-        }
+        self.record.borrow_mut().end_decisions();
         self.check_round().await
     }
 
@@ -160,7 +158,7 @@ impl Episode {
             Choice::OnBill => {
                 let bills = self.record.borrow().bills.len();
                 let Some(bill) = random.recent(&Vec::from_iter(0..bills)) else { return Ok(()) };
-                self.act_on(bill).await
+                self.act_on(bill, self.random.weighted(&ACTS)).await
             }
         }
     }
@@ -191,18 +189,18 @@ impl Episode {
         let bill = invoice.and_then(|id| self.record.borrow().bill_with_id(&id));
         let Some(bill) = bill else { return Ok(()) };
         self.wait_up_to(if stage == Stage::Prepare { 400 } else { 150 }).await;
-        self.act_on(bill).await?;
+        self.act_on(bill, self.random.weighted(&ACTS)).await?;
         if witness.is_confirming(&self.bill(bill).id) {
             self.count(kinds::OVERTAKEN);
         }
         Ok(())
     }
 
-    async fn act_on(&self, bill: usize) -> Result<()> {
+    pub(super) async fn act_on(&self, bill: usize, act: Act) -> Result<()> {
         let customer = self.bill(bill).customer;
-        match self.random.weighted(&ACTS) {
+        match act {
             Act::Stop => self.stop(customer).await,
-            Act::Replace => self.agree_anyhow(customer).await,
+            Act::Replace => self.agree(customer, self.random.weighted(&HABITS), true).await,
             Act::Cash => self.record_cash(bill, self.draw_share(bill)).await,
             Act::CreditNote => self.add_credit_note(bill).await,
             Act::Void => self.void(bill).await,

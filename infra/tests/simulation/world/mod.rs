@@ -19,7 +19,7 @@ use self::gate::Gate;
 pub use self::run_mailer::RunMailer;
 pub use self::services::{Delivery, Inbox};
 pub use self::store::{Safeguard, Storage};
-pub use self::trap::{Mishap, Trap};
+pub use self::trap::{Mishap, Reach, Trap};
 pub use self::witness::{Confirmation, Letter, Moment, Stage, Witness};
 use crate::log::Log;
 use crate::random::Random;

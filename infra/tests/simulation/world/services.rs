@@ -14,6 +14,7 @@ use shared::ports::{
 use shared::{Error, Result};
 
 use super::faults::is_in_request;
+use super::trap::Call;
 use super::{Fault, Safeguard, World};
 
 const SLOW_CHARGE: Duration = Duration::from_millis(300);
@@ -172,9 +173,12 @@ impl StripeTransport for World {
         {
             tokio::time::sleep(SLOW_CHARGE).await;
         }
+        if path.ends_with("/confirm") {
+            drop(self.trap.confirmations.lock().await);
+        }
         self.gate.wait_for_turn().await;
         self.log.digest(request.url().as_str());
-        let is_trapped = self.trap.loses_answer(Some(path)).await;
+        let is_trapped = self.trap.loses_answer(Call::Stripe(path)).await;
         let fault = self.faults.draw(&[Fault::StripeDown, Fault::StripeAnswerLost]);
         if fault == Some(Fault::StripeDown) {
             let body = Bytes::from(r#"{"error": {"type": "api_error"}}"#);

@@ -14,6 +14,7 @@ use shared::ports::{Expect, Files, Item, Key, Table, UploadTarget, Write};
 use shared::{Error, Result};
 use tokio::runtime::Runtime;
 
+use super::trap::Call;
 use super::{Fault, World};
 
 const READ_FAULTS: [Fault; 2] = [Fault::ThrottledCall, Fault::StoreDown];
@@ -163,7 +164,8 @@ impl Storage {
     ) -> Result<T> {
         self.world.gate.wait_for_turn().await;
         self.world.log.digest(&description);
-        let trapped = self.world.trap.loses_answer(None).await.then_some(Fault::CommitAnswerLost);
+        let kind = if faults == READ_FAULTS { Call::Read } else { Call::Commit };
+        let trapped = self.world.trap.loses_answer(kind).await.then_some(Fault::CommitAnswerLost);
         *self.fault.lock().expect("no panic") = trapped.or_else(|| self.world.faults.draw(faults));
         self.backend.run(call)
     }

@@ -4,6 +4,24 @@ use std::sync::{Mutex, MutexGuard};
 
 use tokio::sync::Notify;
 
+/// The calls that count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Reach {
+    /// Every call to the store and to Stripe
+    #[default]
+    All,
+    /// Without the store's reads, after which a crash leaves the same as before
+    Effects,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Call<'a> {
+    Read,
+    Commit,
+    /// With its path.
+    Stripe(&'a str),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mishap {
     /// The process dies in place of the call.
@@ -16,10 +34,13 @@ pub enum Mishap {
 pub struct Trap {
     state: Mutex<State>,
     crashed: Notify,
+    /// No confirmation reaches Stripe while this is locked.
+    pub confirmations: tokio::sync::Mutex<()>,
 }
 
 #[derive(Default)]
 struct State {
+    reach: Reach,
     calls: usize,
     /// With the number of its call, from 1.
     planned: Option<(Mishap, usize)>,
@@ -33,8 +54,13 @@ impl Trap {
     }
 
     /// Runs the work until it ends or crashes, and returns how many calls it has begun.
-    pub async fn run(&self, planned: Option<(Mishap, usize)>, work: impl Future) -> usize {
-        *self.state() = State { planned, ..State::default() };
+    pub async fn run(
+        &self,
+        reach: Reach,
+        planned: Option<(Mishap, usize)>,
+        work: impl Future,
+    ) -> usize {
+        *self.state() = State { reach, planned, ..State::default() };
         tokio::select! {
             biased;
             () = self.crashed.notified() => {}
@@ -44,8 +70,8 @@ impl Trap {
     }
 
     /// Before each call. It never returns if that is where the process dies.
-    pub(super) async fn loses_answer(&self, at_stripe: Option<&str>) -> bool {
-        let mishap = self.count_call(at_stripe);
+    pub(super) async fn loses_answer(&self, call: Call<'_>) -> bool {
+        let mishap = self.count_call(call);
         if mishap == Some(Mishap::Crash) {
             self.crashed.notify_one();
             std::future::pending::<()>().await;
@@ -53,8 +79,13 @@ impl Trap {
         mishap.is_some()
     }
 
-    fn count_call(&self, at_stripe: Option<&str>) -> Option<Mishap> {
+    fn count_call(&self, call: Call<'_>) -> Option<Mishap> {
         let mut state = self.state();
+        let at_stripe = match call {
+            Call::Read if state.reach == Reach::Effects => return None,
+            Call::Read | Call::Commit => None,
+            Call::Stripe(path) => Some(path),
+        };
         if at_stripe.is_some() && state.losing.as_deref() == at_stripe {
             return Some(Mishap::LostAnswer);
         }
