@@ -104,8 +104,11 @@ impl Episode {
             .await
     }
 
-    /// Of one of its payments, if it has any.
+    /// Of one of its payments.
     pub(super) async fn refund(&self, bill: usize) -> Result<()> {
+        if self.record.borrow().is_untouched(bill) {
+            self.record_cash(bill, SOME).await?;
+        }
         let merchant = self.record.borrow().merchant_of(bill);
         let path = format!("/v2/quickinvoices/{}?expand=transactions", self.bill(bill).id);
         let request = Request::get(path).unlogged();

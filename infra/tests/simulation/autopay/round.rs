@@ -65,7 +65,7 @@ pub enum Act {
 }
 
 const ACTS: [(usize, Act); 13] = [
-    (4, Act::Stop),
+    (5, Act::Stop),
     (1, Act::Replace),
     (3, Act::Cash),
     (2, Act::CreditNote),
@@ -90,10 +90,10 @@ impl Episode {
             installation.drain(self.new_caller(0)).boxed_local(),
             self.webhooks().boxed_local(),
         ];
-        for _ in 0..random.between(3, 7) {
+        for _ in 0..random.between(3, 6) {
             operations.push(self.perform(random.weighted(&CHOICES)).boxed_local());
         }
-        for _ in 0..random.between(1, 3) {
+        for _ in 0..random.between(2, 5) {
             operations.push(self.race().boxed_local());
         }
         installation.world.faults.switch(true);
@@ -176,7 +176,7 @@ impl Episode {
         fitting.unwrap_or(draws[0])
     }
 
-    async fn agree_anyhow(&self, customer: usize) -> Result<()> {
+    pub(super) async fn agree_anyhow(&self, customer: usize) -> Result<()> {
         self.agree(customer, self.random.weighted(&HABITS), self.random.percent(80)).await
     }
 
@@ -184,7 +184,7 @@ impl Episode {
         let witness = &self.installation.world.witness;
         let stage = if self.random.percent(35) { Stage::Prepare } else { Stage::Confirm };
         // So that it is not always the round's first charge.
-        self.wait_up_to(600).await;
+        self.wait_up_to(900).await;
         let invoice = timeout(PATIENCE, witness.next_charge(stage)).await.ok();
         let bill = invoice.and_then(|id| self.record.borrow().bill_with_id(&id));
         let Some(bill) = bill else { return Ok(()) };
