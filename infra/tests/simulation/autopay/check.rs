@@ -10,7 +10,6 @@ use super::stripe::Habit;
 use super::{Episode, kinds, path_of};
 use crate::failure::{Failure, require};
 use crate::http::cents;
-use crate::model::Cents;
 use crate::world::{Confirmation, Letter};
 
 const MOST_RETRIES: usize = 3;
@@ -95,8 +94,7 @@ impl Episode {
             consent.ended
         );
 
-        let returned = record.returned(place, Some(consent_place));
-        let asked_again = returned + record.repaid(place);
+        let asked_again = record.repaid(place);
         let total = bill.issued_total() + bill.raised_by(charge.at);
         let taken = record.taken(place, horizon);
         require!(
@@ -165,7 +163,7 @@ impl Episode {
         let bill = bill_of(record, letter)?;
         let owed = record.owed(bill, Horizon::of_mail(letter.at), Date::MAX);
         require!(
-            owed + gone_back(record, bill) > 0,
+            owed + record.gone_back(bill) > 0,
             UnexpectedReminder,
             "{} was reminded of {:?}",
             letter.to,
@@ -180,10 +178,6 @@ fn bill_of(record: &Record, letter: &Letter) -> Result<usize> {
     found.with_context(|| format!("a mail about an unknown invoice: {}", letter.text))
 }
 
-fn gone_back(record: &Record, bill: usize) -> Cents {
-    record.refunded(bill) + record.returned(bill, None)
-}
-
 /// No page at Stripe may take what a charge, or another page, has taken.
 fn check_pages(record: &Record) -> Result<()> {
     for payment in record.payments.iter().filter(|payment| payment.consent.is_none()) {
@@ -192,7 +186,7 @@ fn check_pages(record: &Record) -> Result<()> {
             let taken = record.taken(place, Horizon::of_charge(payment.at, payment.at));
             let total = bill.issued_total() + bill.raised_by(payment.at);
             require!(
-                taken + amount <= total + gone_back(record, place),
+                taken + amount <= total + record.gone_back(place),
                 ChargedTwice,
                 "{payment:?} comes after {taken} cents for {bill:?}"
             );

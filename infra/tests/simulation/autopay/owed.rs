@@ -91,28 +91,27 @@ impl Record {
         paid.map(|payment| payment.share_of(bill)).sum()
     }
 
-    /// Under consents other than that one.
-    pub fn returned(&self, bill: usize, consent: Option<usize>) -> Cents {
-        let counts = |payment: &&Payment| payment.is_returned && payment.consent != consent;
-        self.payments_for(bill).filter(counts).map(|payment| payment.share_of(bill)).sum()
+    /// By refunds and returns.
+    pub fn gone_back(&self, bill: usize) -> Cents {
+        let returned = self.payments_for(bill).filter(|payment| payment.is_returned);
+        let refunded = self.bills[bill].facts.iter().filter_map(Fact::refund);
+        returned.map(|payment| payment.share_of(bill)).chain(refunded).sum()
     }
 
-    pub fn refunded(&self, bill: usize) -> Cents {
-        self.bills[bill].facts.iter().filter_map(Fact::refund).sum()
-    }
-
-    /// The refunded money that someone may have paid again by hand.
+    /// The money that went back, and that someone may have paid again by hand.
     pub fn repaid(&self, bill: usize) -> Cents {
         let facts = &self.bills[bill].facts;
-        let refunds = facts.iter().filter(|fact| fact.refund().is_some());
-        let Some(first) = refunds.map(|fact| fact.sent).min() else { return 0 };
+        let refunds = facts.iter().filter(|fact| fact.refund().is_some()).map(|fact| fact.sent);
+        let returned = self.payments_for(bill).filter(|payment| payment.is_returned);
+        let first = refunds.chain(returned.map(|payment| payment.at)).min();
+        let Some(first) = first else { return 0 };
         let entered = facts.iter().map(|fact| match fact.change {
             Change::Paid(amount) if fact.acked.is_none_or(|ack| ack.at > first) => amount,
             _ => 0,
         });
         let on_pages = self.payments_for(bill).filter(|payment| payment.consent.is_none());
         let by_hand = entered.chain(on_pages.map(|payment| payment.share_of(bill))).sum();
-        self.refunded(bill).min(by_hand)
+        self.gone_back(bill).min(by_hand)
     }
 
     /// Of the parts that are due by that day, as if no money had gone back.

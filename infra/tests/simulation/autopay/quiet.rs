@@ -6,7 +6,7 @@ use anyhow::Result;
 use jiff::SignedDuration;
 use serde_json::{Value, json};
 
-use super::record::{Ack, Change, Record};
+use super::record::{Ack, Change, Payment, Record};
 use super::stripe::Habit;
 use super::{Episode, kinds};
 use crate::checks;
@@ -187,7 +187,12 @@ impl Episode {
 fn is_left_to_payer(record: &Record, place: usize) -> bool {
     let bill = &record.bills[place];
     let charges = || record.payments_for(place).filter_map(|own| Some((own, own.consent?)));
+    // What a returned debit overpaid may have been spent on any of its customer's invoices.
+    let is_returned = |payment: &Payment| {
+        payment.is_returned && record.bills[payment.shares[0].0].customer == bill.customer
+    };
     bill.has_refund()
+        || record.payments.iter().any(is_returned)
         || bill.facts.iter().any(|fact| fact.change == Change::Voided)
         || charges().any(|(_, consent)| record.consents[consent].habit == Habit::NeedsPayer)
         || charges().filter(|(charge, _)| charge.failed.is_some()).count() >= FEWEST_FAILURES
