@@ -38,6 +38,7 @@ pub async fn import_statement(app: &App, staff: &Staff, today: Date) -> Result<(
         references: Vec::new(),
         payer: payer.map(str::to_uppercase),
         payer_account: None,
+        is_batch: false,
     };
     let mut entries = vec![
         entry(first_day, Money(-240_000), "Studio rent", Some("Harbor Lofts")),
