@@ -22,7 +22,8 @@ pub async fn statement(request: PublicRequest, headers: HeaderMap) -> Response {
             return Ok(Redirect::to(&page).into_response());
         };
         let statement = own_statement(&request.app, &visitor, from, to).await?;
-        serve(&request, visitor, DocumentBody::Statement(statement.into())).await
+        let content = DocumentBody::Statement(statement.into());
+        pdf_response(&request.app, gather(&request, &visitor, content).await?).await
     };
     pdf.await.unwrap_or_else(|error| refusal(&request, error))
 }
@@ -32,10 +33,11 @@ pub async fn receipt(request: PublicRequest, headers: HeaderMap) -> Response {
         let visitor = visitor(&request, &headers).await?;
         let payment = own_payment(&request.app, &visitor, &request.id("payment")?).await?;
         let content = receipt_of(&request.app, &payment.location, &payment.id).await?;
-        if !is_made_out_to(&content, &visitor) {
+        let document = gather(&request, &visitor, content).await?;
+        if !is_made_out_to(&document.content, &visitor) {
             return Err(Error::NotFound(Missing::Document));
         }
-        serve(&request, visitor, content).await
+        pdf_response(&request.app, document).await
     };
     pdf.await.unwrap_or_else(|error| refusal(&request, error))
 }
@@ -56,13 +58,12 @@ async fn visitor(request: &PublicRequest, headers: &HeaderMap) -> Result<Visitor
     authenticate(&request.app, &request.id("location")?, session).await
 }
 
-async fn serve(
+async fn gather(
     request: &PublicRequest,
-    visitor: Visitor,
+    visitor: &Visitor,
     content: DocumentBody,
-) -> Result<Response> {
-    let document = Document::gather(&request.app, &request.urls, visitor.location, content).await?;
-    pdf_response(&request.app, document).await
+) -> Result<Document> {
+    Document::gather(&request.app, &request.urls, visitor.location.clone(), content).await
 }
 
 fn refusal(request: &PublicRequest, error: Error) -> Response {

@@ -51,7 +51,10 @@ pub async fn announced_charge(
 ) -> Result<Option<(PlannedCharge, Wallet)>> {
     let Some(wallet) = automatic_wallet(app, contact).await? else { return Ok(None) };
     let notice = charge_notice(app, invoice, &wallet).await?.filter(|notice| !notice.is_refused);
-    let charge = notice.and_then(|notice| wallet.plan(invoice, contact, notice.first_sent, today));
+    let charge = notice.and_then(|notice| {
+        let charge = wallet.plan(invoice, contact, notice.first_sent, today)?;
+        Some(charge).filter(|charge| charge.day >= notice.announced_for)
+    });
     Ok(charge.map(|charge| (charge, wallet)))
 }
 

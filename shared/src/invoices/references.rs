@@ -30,7 +30,9 @@ pub(super) async fn next(
     remittance: &Remittance,
 ) -> Result<Option<String>> {
     let account = location.bank_account(currency);
-    let Some(account) = account.filter(|_| remittance.payment_reference.is_none()) else {
+    let prints_it = location.bank_details(currency, remittance.account_number.as_ref()).is_some();
+    let Some(account) = account.filter(|_| prints_it && remittance.payment_reference.is_none())
+    else {
         return Ok(None);
     };
     let looks_first = account.reference_digits() < AMPLE_DIGITS || tx.earlier_runs() > 0;

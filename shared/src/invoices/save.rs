@@ -62,7 +62,7 @@ pub(crate) async fn save_change(
     }
     let today = location.zone.day(change.audit.at);
     if let Some(without_late_fee) = change.without_late_fee.take()
-        && is_late_fee_held(&tx.preview(), &change, today).await?
+        && is_late_fee_held(&tx.preview(), &without_late_fee, today).await?
     {
         change = *without_late_fee;
     }

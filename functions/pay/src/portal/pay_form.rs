@@ -151,8 +151,15 @@ impl PayForm<'_> {
     /// One invoice has its own reference and QR code. Several have their references in their rows.
     fn transfer(&self) -> Option<Transfer> {
         let Visit { frame, today, .. } = self.visit;
-        let payable = self.invoices.iter().filter(|open| open.standing.is_payable());
+        // A transfer is seen only days later, when a charge may have been made.
+        let pays_itself =
+            |open: &OpenInvoice| open.charged_on.is_some() && open.invoice.collection.declines == 0;
+        let payable =
+            self.invoices.iter().filter(|open| open.standing.is_payable() && !pays_itself(open));
         let payable: Vec<&Invoice> = payable.map(|open| &open.invoice).collect();
+        if payable.is_empty() {
+            return None;
+        }
         if let [only] = payable[..] {
             return Transfer::of_invoice(
                 only,

@@ -115,8 +115,11 @@ where
             false => Redirect::to(&frame.portal("")).into_response(),
         });
     };
-    let is_vouched_for =
-        is_from_own_page(&headers) || same_secret(form.get("csrf"), &form_token(session));
+    // Another session's token is that of a tab from before someone else entered in this browser.
+    let is_vouched_for = match form.get("csrf") {
+        "" => is_from_own_page(&headers),
+        token => same_secret(token, &form_token(session)),
+    };
     if is_post && (is_from_other_site(&headers) || !is_vouched_for) {
         return Ok(from_other_site(&frame.for_customer(&public, &visitor.contact).await?));
     }

@@ -6,9 +6,14 @@ use super::*;
 async fn an_invoice_pays_itself_on_its_due_date_after_a_notice_and_without_a_reminder() {
     let (world, ada) = open().await;
     ada.agree_by_card(GOOD_CARD).await;
+    let account = json!({"currency": "USD", "holder": "Shop", "account_number": "55501234"});
+    ada.shop.add("bankaccount", account).await;
     let bill = ada.bill(json!({"late_fee": "5.00"})).await;
     let announcement = "$100.00 will be paid automatically on May 20, 2031 (Visa ending in 1111)";
     assert!(ada.last_mail().await.contains(announcement));
+    let page = bill.page().await.says("automatically on May 20, 2031").text();
+    assert!(!page.contains("55501234") && !page.contains("ending in"));
+    assert!(!ada.last_mail().await.contains("55501234"));
 
     morning_of(&world, "05-17").await;
     assert!(ada.last_mail().await.contains(announcement));
@@ -75,9 +80,10 @@ async fn nothing_is_charged_that_was_paid_withdrawn_disputed_promised_or_refunde
         ada.bill(json!({})).await,
         ada.bill(json!({})).await,
         ada.bill(json!({})).await,
-        ada.bill(json!({"cc_product_transaction_id": null})).await,
+        ada.bill(json!({})).await,
         ada.bill(json!({})).await,
     ];
+    bank_only.edit(json!({"cc_product_transaction_id": null})).await.is(200);
     world.jump("2031-05-20T12:00:00Z").await;
     paid.cash("100.00").await;
     part.cash("40.00").await;

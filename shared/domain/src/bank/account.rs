@@ -177,6 +177,15 @@ impl BankAccount {
         patch.holder.and_then(|name| one_line(name)).set_or_reset(&mut details.holder);
         let is_new_iban =
             patch.account_number.get().is_some_and(|text| numbers::looks_like_iban(text));
+        let given_iban = if is_new_iban { patch.account_number.get() } else { patch.iban.get() };
+        let is_other = |(given, old): (&String, &String)| numbers::iban(given).as_ref() != Ok(old);
+        // What is not given anew belongs to the old account.
+        if given_iban.zip(details.iban.as_ref()).is_some_and(is_other) {
+            details.account_number = None;
+            details.sort_code = None;
+            details.bic = None;
+            details.bank_name = None;
+        }
         if is_new_iban {
             details.iban = None;
         }

@@ -3,6 +3,7 @@ use jiff::civil::date;
 use proptest::prelude::*;
 
 use super::*;
+use crate::attempt::{Attempt, AttemptState};
 use crate::audit::Audit;
 use crate::credit_note::{CreditNote, Credited};
 use crate::email::Email;
@@ -12,7 +13,7 @@ use crate::refusal::{PayRefusal, Refusal};
 use crate::reminders::ReminderCursor;
 use crate::reversal::{Kind, Reversal, State};
 use crate::testing::{at, id, location, on, seeded};
-use crate::transaction::{Method, Transaction};
+use crate::transaction::{Method, Provider, Transaction};
 
 const START: &str = "2031-05-01T12:00Z";
 const LATE_FEE: i64 = 500;
@@ -20,6 +21,24 @@ const LATE_FEE: i64 = 500;
 fn items(cents: i64) -> Items {
     let price = Currency::USD.of(Money(cents)).decimal();
     Items::of(vec![Line::flat("Work".into(), price)])
+}
+
+fn attempt_of(payment: &Transaction, invoice: &Invoice) -> Attempt {
+    Attempt {
+        id: id(1),
+        location: invoice.location.clone(),
+        invoice: invoice.id.clone(),
+        shares: Vec::new(),
+        visitor: None,
+        charge: None,
+        currency: payment.currency,
+        amount: payment.amount,
+        method: payment.method,
+        provider: Provider::Sandbox,
+        started: payment.received_at(),
+        session: None,
+        state: AttemptState::Open,
+    }
 }
 
 fn content(cents: i64) -> Content {
@@ -166,7 +185,7 @@ impl Books {
             Step::Gateway(cents) => {
                 let payment = self.new_payment(number, cents);
                 self.payments.push(payment.clone());
-                Some(invoice.receive(&payment, &id(number), &shop, &now))
+                Some(invoice.receive(&payment, &attempt_of(&payment, invoice), &shop, &now))
             }
             Step::Toggle(place) => {
                 let payment = self.payments.get_mut(place)?;

@@ -241,6 +241,10 @@ impl InvoicePage<'_> {
     }
 
     fn transfer(&self) -> Option<Transfer> {
+        // A transfer is seen only days later, when the charge may have been made.
+        if self.automatic.is_some() && self.invoice.collection.declines == 0 {
+            return None;
+        }
         let amount = self.invoice.due_now(self.document.today);
         Transfer::of_invoice(self.invoice, self.location, amount, self.language)
     }
