@@ -88,6 +88,13 @@ async fn numbers_are_checked_and_taken_as_people_paste_them() {
     let moved = shop.change("bankaccount", &euros["id"], json!({"account_number": NEW_IBAN})).await;
     assert_has(&moved.root(200), json!({"iban": "NL91ABNA0417164300", "account_number": null}));
 
+    let swiss =
+        json!({"iban": "CH9300762011623852957", "bic": "UBSWCHZH80A", "account_number": "1162385"});
+    let swiss = try_account(&shop, "CHF", swiss).await.root(201);
+    let moved =
+        shop.change("bankaccount", &swiss["id"], json!({"iban": "CH5604835012345678009"})).await;
+    assert_has(&moved.root(200), json!({"bic": null, "account_number": null}));
+
     let path = format!("/v2/bankaccounts/{}", text(&dollars["id"]));
     let stranger = world.shop(json!({})).await;
     let staff = shop.user("staff").await;
@@ -102,7 +109,7 @@ async fn numbers_are_checked_and_taken_as_people_paste_them() {
     shop.delete(&path).await.is(204);
     shop.get(&path).await.is(404);
     let listed = shop.list("bankaccounts?sort=currency").await;
-    assert_eq!(column(&listed, "currency"), ["EUR", "GBP", "NOK"]);
+    assert_eq!(column(&listed, "currency"), ["CHF", "EUR", "GBP", "NOK"]);
 }
 
 #[tokio::test]
@@ -196,6 +203,8 @@ async fn a_norwegian_account_gives_kids_and_an_invoices_own_account_comes_first(
         let page = page.says(account).says("Takk for handelen").text();
         assert_eq!(page.contains("NO93 8601 1117 947"), is_ours);
     }
+    let elsewhere = json!({"user": user["_id"]["$oid"], "amount": 10, "currency": "NOK", "account_number": "12345678903"});
+    assert_eq!(kvass.post("/invoices", elsewhere).await.is(200).json()["message"], Value::Null);
 }
 
 #[tokio::test]

@@ -13,6 +13,7 @@ mod shape;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use domain::bank::entry::Entry;
 use serde_json::Value;
 
 use self::files::{GoldenItem, items_in, read_or_create};
@@ -47,6 +48,7 @@ fn shape_of(kind: &Kind) -> Shape {
     match kind.name {
         "answer" => shape.add::<Reply>("answer.packed"),
         "imports" => shape.add::<ImportRow>("imports.(object)[]"),
+        "bank_statements" => shape.add::<Entry>("bank_statements.(object)[]"),
         _ => {}
     }
     shape
