@@ -39,7 +39,7 @@ pub(crate) async fn autopay_note(
         return Ok(None);
     };
     let Some(consent) = wallet.consents.last().cloned() else { return Ok(None) };
-    let is_retry = invoice.is_some_and(|invoice| invoice.collection.declines > 0);
+    let is_retry = invoice.is_some_and(|invoice| invoice.collection.was_declined());
     let stop_url = urls.stop_autopay(&wallet);
     let mut note = AutopayNote { consent, stop_url, charge: None, notice: None, is_retry };
     let Some(invoice) = invoice.filter(|_| kind.announces_charge()) else { return Ok(Some(note)) };

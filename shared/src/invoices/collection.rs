@@ -66,7 +66,7 @@ pub(crate) async fn awaits_charge(
     today: Date,
 ) -> Result<bool> {
     let announced = announced_charge(app, invoice, contact, today).await?;
-    let was_declined = invoice.collection.declines > 0;
+    let was_declined = invoice.collection.was_declined();
     Ok(announced.is_some_and(|(_, wallet)| !(was_declined && wallet.is_in_trouble(today))))
 }
 

@@ -152,8 +152,9 @@ impl PayForm<'_> {
     fn transfer(&self) -> Option<Transfer> {
         let Visit { frame, today, .. } = self.visit;
         // A transfer is seen only days later, when a charge may have been made.
-        let pays_itself =
-            |open: &OpenInvoice| open.charged_on.is_some() && open.invoice.collection.declines == 0;
+        let pays_itself = |open: &OpenInvoice| {
+            open.charged_on.is_some() && !open.invoice.collection.was_declined()
+        };
         let payable =
             self.invoices.iter().filter(|open| open.standing.is_payable() && !pays_itself(open));
         let payable: Vec<&Invoice> = payable.map(|open| &open.invoice).collect();

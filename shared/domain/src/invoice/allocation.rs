@@ -72,6 +72,7 @@ impl Invoice {
         if amount.is_positive() {
             let invoice = change.invoice();
             invoice.payment_failed = false;
+            invoice.collection.declines = 0;
             invoice.paid_at = invoice.paid_at.or(payment.received.filter(|_| is_new_money));
         }
         if posted.write_off {

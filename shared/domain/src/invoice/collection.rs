@@ -22,11 +22,18 @@ pub struct Collection {
     /// Its attempt is an automatic one.
     #[serde(skip_serializing_if = "is_default")]
     pub is_charging: bool,
-    /// Its failed charges since the last that went through.
+    /// Its failed charges since money last came.
     #[serde(skip_serializing_if = "is_default")]
     pub declines: usize,
     /// What is due up to that day is left to the payer, and nothing is charged until it is paid.
     pub by_hand_through: Option<Date>,
+}
+
+impl Collection {
+    /// Whether one of its charges has failed, and no money has come since.
+    pub fn was_declined(&self) -> bool {
+        self.declines > 0
+    }
 }
 
 impl Invoice {
@@ -114,7 +121,6 @@ impl ChangeBuilder<'_> {
         collection.declines += 1;
         let has_no_tries_left = collection.declines > retries(charge.method.method).len();
         if has_no_tries_left || charge.decline == Some(Decline::NeedsPayer) {
-            collection.declines = 0;
             collection.by_hand_through = collection.by_hand_through.max(Some(today));
         }
     }

@@ -146,10 +146,7 @@ impl Invoice {
         invoice.attempt.take_if(|current| *current == attempt.id);
         invoice.pending.retain(|(id, _)| *id != transaction);
         match payment.status {
-            Status::Settled if is_alone => {
-                invoice.collection.declines = 0;
-                self.pay(&mut change, EntryKind::Payment, payment);
-            }
+            Status::Settled if is_alone => self.pay(&mut change, EntryKind::Payment, payment),
             // Its share may take a further commit to be posted. Until then nobody is asked for it.
             Status::Settled => invoice.pending.push((transaction, amount)),
             Status::Pending => {
@@ -331,6 +328,7 @@ impl Invoice {
         change.post_entry(Entry { transaction: Some(transaction.clone()), ..entry });
         let invoice = change.invoice();
         invoice.payment_failed = false;
+        invoice.collection.declines = 0;
         invoice.paid_at = invoice.paid_at.or(received);
         change.modified(match kind {
             EntryKind::Link => HistoryEvent::Linked { transaction, amount },

@@ -185,7 +185,7 @@ impl Books {
             Step::Gateway(cents) => {
                 let payment = self.new_payment(number, cents);
                 self.payments.push(payment.clone());
-                Some(invoice.receive(&payment, &attempt_of(&payment, invoice), &shop, &now))
+                Some(invoice.receive(&payment, &attempt_of(&payment, &invoice), &shop, &now))
             }
             Step::Toggle(place) => {
                 let payment = self.payments.get_mut(place)?;

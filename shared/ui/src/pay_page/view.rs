@@ -204,7 +204,13 @@ impl InvoicePage<'_> {
         let language = self.language;
         let mut notices = Vec::from_iter(self.automatic.clone());
         if invoice.payment_failed {
-            notices.push(language.text("pay.debit_failed").into());
+            // Only an automatic payment can fail and be no bank payment.
+            let key = if invoice.collection.was_declined() {
+                "pay.payment_failed"
+            } else {
+                "pay.debit_failed"
+            };
+            notices.push(language.text(key).into());
         }
         let unverified: Money = self.unverified.iter().map(|debit| debit.amount).sum();
         let under_way = invoice.pending_sum() - unverified;
@@ -242,7 +248,7 @@ impl InvoicePage<'_> {
 
     fn transfer(&self) -> Option<Transfer> {
         // A transfer is seen only days later, when the charge may have been made.
-        if self.automatic.is_some() && self.invoice.collection.declines == 0 {
+        if self.automatic.is_some() && !self.invoice.collection.was_declined() {
             return None;
         }
         let amount = self.invoice.due_now(self.document.today);
