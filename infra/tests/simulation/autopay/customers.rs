@@ -119,6 +119,7 @@ impl Episode {
             "action": "sale",
             "payment_method": "cash",
             "transaction_amount": dollars(PREPAYMENT),
+            "allocations": [],
             "contact_id": customer.id,
         });
         self.installation
