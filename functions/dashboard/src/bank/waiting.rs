@@ -68,7 +68,7 @@ fn warning(request: &DashboardRequest, doubt: Doubt, entry: &Entry) -> Notice {
     Notice::warning(html! {
         @match doubt {
             Doubt::MayRepeat => {
-                "This may be a transfer that you have already. Another statement had the same amount for this invoice. "
+                "This may be a transfer that you have already. Another statement had the same amount from this payer or for this invoice. "
                 a href=(matched_url(request, entry)) { "Compare them" } ", and set this one aside if they are the same."
             },
             Doubt::MayBeTakenBack => {
