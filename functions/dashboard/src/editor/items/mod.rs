@@ -83,13 +83,13 @@ mod tests {
     use super::is_variant;
 
     #[test]
-    fn a_description_may_be_added_to_or_shortened_and_not_replaced() {
-        for kept in ["design WORK", "Design work, March", "Extra design work", "Design"] {
+    fn a_description_may_be_added_to_and_not_shortened_or_replaced() {
+        for kept in ["design WORK", "Design work, March", "Extra design work"] {
             assert!(is_variant(kept, "Design work"), "{kept}");
         }
-        for other in ["Plumbing work", "Hosting", "Designer chair", ""] {
+        for other in ["Plumbing work", "Design", "Hosting", "Designer chair", ""] {
             assert!(!is_variant(other, "Design work"), "{other}");
         }
-        assert!(is_variant("設計作業三月分", "設計作業"));
+        assert!(is_variant("設計作業、三月分", "設計作業"));
     }
 }
