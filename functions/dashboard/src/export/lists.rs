@@ -75,6 +75,7 @@ pub static INVOICES: Export<Summary> = Export {
         "send_date" => invoice.rare().send_on;
         "next_due_date" => invoice.next_due();
         "quote_id" => &invoice.rare().quote;
+        "payment_reference" => &invoice.rare().payment_reference;
     },
 };
 
