@@ -86,6 +86,7 @@ impl InvoiceFields {
         patch.dates.issued_at = self.issued_date.clone();
         patch.remittance.account_number = self.account_number.clone();
         patch.remittance.payment_reference = self.message.clone();
+        patch.remittance.is_message = true;
         patch
     }
 

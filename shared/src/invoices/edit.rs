@@ -49,8 +49,11 @@ pub async fn edit_invoice(
     {
         problems.keep(numbers::reserve(tx, location, id, number).await)?;
     }
-    let remittance = &content.details.remittance;
-    problems.keep(references::reserve(tx, &location.id, id, Some(&invoice), remittance).await)?;
+    if !command.patch.remittance.is_message || invoice.bank_details(location).is_some() {
+        let remittance = &content.details.remittance;
+        problems
+            .keep(references::reserve(tx, &location.id, id, Some(&invoice), remittance).await)?;
+    }
 
     match problems.finish(invoice.edit(content, command.status, location, &staff.audit(tx)))? {
         Some(change) => {

@@ -268,6 +268,8 @@ impl ReminderPlanPatch {
 pub struct RemittancePatch {
     pub account_number: Given<String>,
     pub payment_reference: Given<String>,
+    /// The reference is a message to the payer. It may repeat, unless one of our accounts is printed with it.
+    pub is_message: bool,
     pub instructions: Given<String>,
 }
 

@@ -23,7 +23,7 @@ impl Invoice {
         location.bank_details(self.currency, self.details.remittance.account_number.as_ref())
     }
 
-    pub(super) fn fixed_bank_details(&self) -> Option<&BankDetails> {
+    pub fn fixed_bank_details(&self) -> Option<&BankDetails> {
         let details = self.letterhead.as_ref()?.bank_account.as_deref()?;
         let own_account = self.details.remittance.account_number.as_ref();
         own_account.is_none_or(|number| details.has_number(number)).then_some(details)

@@ -24,8 +24,8 @@ impl ClaimedReferences {
 
     /// A claim names one invoice, so of two with the same reference, one is reported.
     pub fn faults(&self, invoices: &HashMap<InvoiceId, Invoice>) -> Vec<String> {
-        // A deleted draft has given its reference up.
-        let holders = invoices.values().filter(|invoice| invoice.was_issued() || !invoice.deleted);
+        // Where none of our accounts is printed, a reference may be a message, which has no claim.
+        let holders = invoices.values().filter(|invoice| invoice.fixed_bank_details().is_some());
         let fault = |invoice: &Invoice| {
             let id = &invoice.id;
             let reference = invoice.details.remittance.unique_reference()?;
