@@ -197,7 +197,7 @@ fn faults_card(request: &DashboardRequest, read: &Statement) -> Markup {
             p.muted {
                 "Nothing was imported. "
                 @if read.needs_date_order { "Choose the date format above." }
-                @else { "Download the statement again, in another format if your bank offers one." }
+                @else { "If your bank offers another format, that may read." }
             }
             (faults_table(&read.errors))
             div.buttons { (Button::link("Choose another file", request.url("/bank/import"))) }

@@ -29,7 +29,7 @@ pub async fn choose(request: DashboardRequest) -> Answer {
                 "You see what would be booked before anything is imported."
             }
             p.small.muted {
-                "CAMT (XML, or a ZIP of them), MT940, OFX, QFX and CSV files are read. "
+                "CAMT (XML, or a ZIP of them), MT940, OFX, QFX, CSV and Excel files are read. "
                 "Statements may overlap: a transfer that you have already is left out."
             }
             (request.form("/bank/import", Json::Null).around(html! {
