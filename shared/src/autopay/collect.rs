@@ -17,7 +17,7 @@ use super::charge::carry_out;
 use super::outlook::{Outlook, outlook};
 use crate::accounts::contacts::contact_of;
 use crate::invoices::{
-    charge_notice, find_wallet, load_invoice, location_for_entries, save_change,
+    charge_notice, find_wallet, load_invoice, location_for_entries, probably_paid, save_change,
 };
 use crate::payments::stripe::report_refusal;
 use crate::payments::{Ask, add_attempt, apply_up_to, save_wallet, settle_attempt};
@@ -170,6 +170,10 @@ async fn charge_now(
     let Case { invoice, contact, wallet } = case;
     if let Some(id) = &wallet.charging {
         return Ok(Step::Finish(id.clone()));
+    }
+    let today = location.zone.day(tx.now());
+    if probably_paid(tx, &location.id, today).await?.contains(&invoice.id) {
+        return Ok(Step::Wait(location.reminder_moment(add_days(today, 1))));
     }
     if let Some(id) = &invoice.attempt {
         return Ok(Step::Expire(id.clone()));

@@ -9,10 +9,11 @@ use domain::invoice::Summary;
 use domain::transaction::Transaction;
 use jiff::civil::Date;
 
-use crate::invoices::customer_books;
+use crate::invoices::{customer_books, probably_paid};
 use crate::{App, Result};
 
-/// Those of `invoices` that are paused, by themselves or with their customer, or that credit covers.
+/// Those of `invoices` that are paused, by themselves or with their customer, that credit covers,
+/// or that a waiting transfer probably pays.
 pub async fn held_invoices(
     app: &App,
     location: &LocationId,
@@ -41,6 +42,7 @@ pub async fn held_invoices(
         let books = customer_books(app, location, &Customer::Contact(id)).await?;
         held.extend(books.covered_by_credit(today).into_iter().cloned());
     }
+    held.extend(probably_paid(app, location, today).await?);
     Ok(held)
 }
 

@@ -1,5 +1,5 @@
 //! Whether an invoice's customer is not to be chased: they have disputed or promised to pay, their
-//! credit covers the invoice, or it is going to be charged.
+//! credit covers the invoice, it is going to be charged, or a transfer for it waits to be matched.
 
 use domain::audit::Actor;
 use domain::contact::Contact;
@@ -8,12 +8,14 @@ use domain::invoice::{Change, Invoice};
 use jiff::civil::Date;
 
 use super::credit_sources::credit_sources;
-use super::{awaits_charge, contact_of_invoice, customer_books};
+use super::{awaits_charge, contact_of_invoice, customer_books, probably_paid};
 use crate::{App, Result};
 
 /// Whether nobody should be reminded of it today, for its own sake or its customer's.
 pub async fn is_chasing_paused(app: &App, invoice: &Invoice, today: Date) -> Result<bool> {
-    Ok(invoice.is_paused_on(today) || is_customer_held(app, invoice, today).await?)
+    Ok(invoice.is_paused_on(today)
+        || is_customer_held(app, invoice, today).await?
+        || probably_paid(app, &invoice.location, today).await?.contains(&invoice.id))
 }
 
 async fn is_customer_held(app: &App, invoice: &Invoice, today: Date) -> Result<bool> {

@@ -17,6 +17,7 @@ pub(crate) mod references;
 pub mod revisions;
 mod save;
 mod send;
+mod transfers;
 mod trial;
 mod upgrade;
 pub mod views;
@@ -43,6 +44,8 @@ pub(crate) use self::send::send_when_due;
 pub use self::send::{
     SendInvoice, call_off_sending, issue_and_send, remind_invoice, resend_invoice, send_invoice,
 };
+pub use self::transfers::matcher;
+pub(crate) use self::transfers::probably_paid;
 pub use self::trial::{
     find_test_invoice, is_still_a_test, remove_test_invoice, send_test_invoice,
     test_invoice_address, test_invoice_amount,

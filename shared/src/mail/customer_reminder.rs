@@ -14,7 +14,7 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use crate::accounts::contacts::surviving_contact;
-use crate::invoices::{awaits_charge, customer_books, invoices_by_id};
+use crate::invoices::{awaits_charge, customer_books, invoices_by_id, probably_paid};
 use crate::payments::load_after_gateway_sync;
 use crate::queue::Ending;
 use crate::records::keys;
@@ -111,6 +111,8 @@ pub(super) async fn debts_to_remind_of(
     let open: Vec<InvoiceId> =
         books.open_invoices(today).iter().map(|open| open.id.clone()).collect();
 
+    let transferred = probably_paid(app, &location.id, today).await?;
+
     let mut debts = BTreeMap::new();
     let mut currencies_with_reason = Vec::new();
     for ids in open.chunks(AT_ONCE) {
@@ -119,6 +121,7 @@ pub(super) async fn debts_to_remind_of(
                 invoice = load_after_gateway_sync(app, &invoice.id).await?.value;
             }
             if !invoice.is_chased_with(&contact, today)
+                || transferred.contains(&invoice.id)
                 || awaits_charge(app, &invoice, &contact, today).await?
             {
                 continue;

@@ -6,11 +6,15 @@ use serde_with::skip_serializing_none;
 
 use super::entry::Entry;
 use crate::audit::Stamps;
+use crate::calendar::days_between;
 use crate::ids::{BankEntryId, ContactId, ImportId, InvoiceId, LocationId, TransactionId};
 use crate::is_default;
 use crate::location::Location;
 use crate::refusal::Refusal;
 use crate::transaction::{Method, Transaction};
+
+/// A transfer that nobody looks at must not keep a debt from being collected for ever.
+const HOLDING_DAYS: i32 = 14;
 
 #[skip_serializing_none]
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -90,6 +94,14 @@ impl BankEntry {
     pub fn check_can_pay(&self) -> Result<(), Refusal> {
         self.check_waiting()?;
         if self.entry.is_money_in() { Ok(()) } else { Err(Refusal::EntryNotMoneyIn) }
+    }
+
+    /// Whether what it probably pays is left alone, until a person has decided.
+    pub fn holds_chasing(&self, location: &Location, today: Date) -> bool {
+        let waits_since = location.zone.day(self.stamps.modified.at);
+        self.status == EntryStatus::Waiting
+            && self.doubt.is_none()
+            && days_between(waits_since, today) < HOLDING_DAYS
     }
 
     /// The day on which its money counts. The payment of a match that was undone counted until then,

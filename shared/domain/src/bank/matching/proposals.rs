@@ -132,6 +132,25 @@ impl Matcher {
         different
     }
 
+    /// The invoices of its likeliest proposal, if it names them, or is their customer's and about
+    /// what they owe.
+    pub fn probably_paid_by(&self, entry: &Entry) -> Vec<InvoiceId> {
+        let Some(Proposal::Pay { shares, basis, .. }) = self.proposals(entry).into_iter().next()
+        else {
+            return Vec::new();
+        };
+        let is_probable = |share: &Share| match basis {
+            Basis::Reference | Basis::Number => true,
+            Basis::Account | Basis::Name => {
+                let is_whole_part =
+                    |invoice: &Summary| invoice.exact_amounts(entry.date).contains(&share.amount);
+                share.is_short || self.invoice(&share.invoice).is_some_and(is_whole_part)
+            }
+            Basis::Amount => false,
+        };
+        shares.into_iter().filter(is_probable).map(|share| share.invoice).collect()
+    }
+
     fn payers(&self, entry: &Entry) -> Vec<(ContactId, Basis)> {
         let by_account =
             entry.payer_account.as_ref().and_then(|account| self.by_account.get(account));
