@@ -148,5 +148,6 @@ pub static CUSTOMERS: Export<Contact> = Export {
         "reminders_paused_until" => contact.details.pause.until;
         "disputed" => contact.details.pause.is_disputed;
         "merged_into" => &contact.merged_into;
+        "autopay" => contact.paying.is_automatic;
     },
 };
