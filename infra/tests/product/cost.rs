@@ -37,6 +37,8 @@ impl Meter {
                 .iter()
                 .for_each(|key| self.read(key)),
             "TransactWriteItems" => self.commit(call["TransactItems"].as_array().unwrap()),
+            // A reminder looks for waiting transfers, and there are none.
+            "Query" if call.to_string().contains("bank_entries") => self.read_units += 1,
             other => panic!("{other} is not part of an invoice's life"),
         }
     }
