@@ -24,7 +24,6 @@ enum Habit {
 const HABITS: [Habit; 5] =
     [Habit::Exactly, Habit::LessFee, Habit::WithoutNumber, Habit::Exactly, Habit::Half];
 
-/// Its job runs once the server is up.
 pub async fn import_statement(app: &App, staff: &Staff, today: Date) -> Result<()> {
     let first_day = add_days(today, -DAYS_COVERED);
     let entry = |date, amount, text: &str, payer: Option<&str>| Entry {

@@ -69,6 +69,7 @@ async fn live_through_year(
     studio.close_books_if_due(today).await?;
     studio.leave_draft(today).await?;
     studio.tend_accounts(today).await?;
+    run_new_jobs(worker, new_jobs).await?;
     Ok(merchant)
 }
 
