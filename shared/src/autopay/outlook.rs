@@ -29,9 +29,8 @@ pub(super) async fn outlook(
     let today = location.zone.day(app.now());
     let plan = |told: Date| wallet.plan(invoice, contact, told, today);
     // A promise that is taken back, for one, brings the charge forward.
-    let is_still_true = |notice: &ChargeNotice| {
-        plan(notice.first_sent).is_none_or(|charge| charge.day >= notice.announced_for)
-    };
+    let is_still_true =
+        |notice: &ChargeNotice| plan(notice.first_sent).is_none_or(|charge| notice.allows(charge));
     let notice = charge_notice(app, invoice, wallet).await?.filter(is_still_true);
     let is_possible = |charge: &PlannedCharge| {
         let both = offer(app, location, invoice).zip(wallet.consent());

@@ -53,7 +53,7 @@ pub async fn announced_charge(
     let notice = charge_notice(app, invoice, &wallet).await?.filter(|notice| !notice.is_refused);
     let charge = notice.and_then(|notice| {
         let charge = wallet.plan(invoice, contact, notice.first_sent, today)?;
-        Some(charge).filter(|charge| charge.day >= notice.announced_for)
+        Some(charge).filter(|charge| notice.allows(*charge))
     });
     Ok(charge.map(|charge| (charge, wallet)))
 }

@@ -38,8 +38,8 @@ async fn has_credit(app: &App, contact: &Contact) -> Result<bool> {
     Ok(!credit_sources(app, &contact.location, &contact.id).await?.is_empty())
 }
 
-/// `change` is without the fee. A request reads no list for it. If the customer has any credit or pays automatically, it leaves
-/// the fee to the job.
+/// `change` is without the fee. A request reads no list for it: if the customer has any credit or
+/// pays automatically, it leaves the fee to the job.
 pub(super) async fn is_late_fee_held(app: &App, change: &Change, today: Date) -> Result<bool> {
     let invoice = &change.invoice;
     match change.audit.by {

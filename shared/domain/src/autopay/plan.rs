@@ -39,6 +39,11 @@ pub struct PlannedCharge {
 }
 
 impl ChargeNotice {
+    /// A charge may come later than its customer was told, and never sooner.
+    pub fn allows(&self, charge: PlannedCharge) -> bool {
+        charge.day >= self.announced_for
+    }
+
     pub fn holds_for(&self, invoice: &Invoice, wallet: &Wallet) -> bool {
         self.round == invoice.collection.round && wallet.is_in_force(&self.consent)
     }
